@@ -1,0 +1,114 @@
+//! A filter with its attributes resolved and its values typed.
+
+use super::Operator;
+use crate::scim::text::fold;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Constant(bool),
+    Present(Field),
+    /// False when the field has no value. `ne` is never here: it becomes `Not` of `eq`.
+    Compare(Field, Operator, Scalar),
+    /// One element of the collection satisfies the inner condition.
+    Any(Collection, Box<Condition>),
+    And(Vec<Condition>),
+    Or(Vec<Condition>),
+    Not(Box<Condition>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Scalar {
+    Text(String),
+    Bool(bool),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collection {
+    Emails,
+    Roles,
+    Groups,
+    Members,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Id,
+    ExternalId,
+    DisplayName,
+    Created,
+    LastModified,
+    UserName,
+    Active,
+    FormattedName,
+    GivenName,
+    FamilyName,
+    MiddleName,
+    // Of an email or a role.
+    Value,
+    Type,
+    Display,
+    Primary,
+    // Of a member, or of one of a user's groups.
+    ReferenceId,
+    ReferenceDisplay,
+}
+
+impl Field {
+    /// The form in which this field's text is compared: names ignore case, ids do not.
+    pub fn key(self, text: &str) -> String {
+        match self {
+            Self::Id
+            | Self::ExternalId
+            | Self::ReferenceId
+            | Self::Created
+            | Self::LastModified => text.to_owned(),
+            _ => fold(text),
+        }
+    }
+}
+
+impl Condition {
+    pub fn text(field: Field, operator: Operator, text: &str) -> Self {
+        Self::Compare(field, operator, Scalar::Text(text.to_owned()))
+    }
+
+    pub fn negated(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+
+    /// Tests one element of a list, as a PATCH path does. Lists of resources are filtered in SQL.
+    pub fn matches(&self, value_of: &impl Fn(Field) -> Option<Scalar>) -> bool {
+        match self {
+            Self::Constant(answer) => *answer,
+            Self::Present(field) => {
+                value_of(*field).is_some_and(|value| value != Scalar::Text(String::new()))
+            }
+            Self::Compare(field, operator, wanted) => match (value_of(*field), wanted) {
+                (Some(Scalar::Text(text)), Scalar::Text(wanted)) => {
+                    operator.holds(&field.key(&text), &field.key(wanted))
+                }
+                (value, wanted) => value.as_ref() == Some(wanted),
+            },
+            Self::Any(..) => false,
+            Self::And(terms) => terms.iter().all(|term| term.matches(value_of)),
+            Self::Or(terms) => terms.iter().any(|term| term.matches(value_of)),
+            Self::Not(inner) => !inner.matches(value_of),
+        }
+    }
+}
+
+impl Operator {
+    pub(super) fn holds(self, text: &str, wanted: &str) -> bool {
+        match self {
+            Self::Eq => text == wanted,
+            Self::Ne => text != wanted,
+            Self::Co => text.contains(wanted),
+            Self::Sw => text.starts_with(wanted),
+            Self::Ew => text.ends_with(wanted),
+            Self::Gt => text > wanted,
+            Self::Ge => text >= wanted,
+            Self::Lt => text < wanted,
+            Self::Le => text <= wanted,
+        }
+    }
+}

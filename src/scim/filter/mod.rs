@@ -1,0 +1,30 @@
+//! Filters and PATCH paths (RFC 7644, sections 3.4.2.2 and 3.5.2).
+//!
+//! Text is parsed into a [`Filter`], which keeps what was written so that the rules can judge it,
+//! and then resolved into a [`Condition`], which is typed and ready to evaluate.
+
+mod condition;
+mod parse;
+mod resolve;
+mod support;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+pub use condition::{Collection, Condition, Field, Scalar};
+pub use parse::{parse_filter, parse_path};
+pub use resolve::resolve_element_filter;
+pub use syntax::{AttrPath, Filter, Literal, Operator, Path};
+
+use super::{Error, Findings, ResourceType};
+
+/// Reads the `filter` parameter of a list request.
+pub fn read(
+    text: &str,
+    resource: ResourceType,
+    findings: &mut Findings,
+) -> Result<Condition, Error> {
+    let filter = parse_filter(text)?;
+    support::judge(&filter, resource, findings);
+    resolve::resolve_filter(&filter, resource, findings)
+}

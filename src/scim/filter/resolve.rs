@@ -1,0 +1,207 @@
+//! From a filter as written to a typed condition.
+
+use super::{AttrPath, Collection, Condition, Field, Filter, Literal, Operator, Scalar};
+use crate::scim::text::{excerpt, fold, parse_bool};
+use crate::scim::{Error, ErrorKind, Findings, ResourceType, Rule, Timestamp};
+
+const NAME_PARTS: [Field; 4] =
+    [Field::FormattedName, Field::GivenName, Field::FamilyName, Field::MiddleName];
+
+pub fn resolve_filter(
+    filter: &Filter,
+    resource: ResourceType,
+    findings: &mut Findings,
+) -> Result<Condition, Error> {
+    Resolver { resource, location: "filter", findings }.filter(filter, Scope::Resource)
+}
+
+/// Resolves what stands between the brackets of a PATCH path.
+pub fn resolve_element_filter(
+    filter: &Filter,
+    collection: Collection,
+    location: &str,
+    findings: &mut Findings,
+) -> Result<Condition, Error> {
+    let resource = match collection {
+        Collection::Members => ResourceType::Group,
+        _ => ResourceType::User,
+    };
+    Resolver { resource, location, findings }.filter(filter, Scope::Element(collection))
+}
+
+/// What a name is looked up in: the resource, or the attribute before a bracket or dot.
+#[derive(Clone, Copy)]
+enum Scope {
+    Resource,
+    Name,
+    Meta,
+    Element(Collection),
+    Unknown,
+}
+
+#[derive(Clone, Copy)]
+enum Target {
+    Field(Field),
+    /// The same for every resource of a type.
+    Fixed(&'static str),
+    Complex(Scope),
+    /// RFC 7644 treats an attribute that the server lacks as one without a value.
+    Unknown,
+}
+
+struct Resolver<'a, 'l> {
+    resource: ResourceType,
+    location: &'a str,
+    findings: &'a mut Findings<'l>,
+}
+
+impl Resolver<'_, '_> {
+    fn filter(&mut self, filter: &Filter, scope: Scope) -> Result<Condition, Error> {
+        let mut all = |terms: &[Filter]| -> Result<Vec<_>, _> {
+            terms.iter().map(|term| self.filter(term, scope)).collect()
+        };
+        match filter {
+            Filter::And(terms) => all(terms).map(Condition::And),
+            Filter::Or(terms) => all(terms).map(Condition::Or),
+            Filter::Not(inner) => self.filter(inner, scope).map(Condition::negated),
+            Filter::Parenthesised(inner) => self.filter(inner, scope),
+            Filter::Within(path, inner) => {
+                let scope = self.target(path, scope).0.inner_scope();
+                Ok(inside(scope, self.filter(inner, scope)?))
+            }
+            Filter::Present(path) => Ok(self.present(path, scope)),
+            Filter::Compare(path, Operator::Ne, value) if value.is_null() => {
+                Ok(self.present(path, scope))
+            }
+            Filter::Compare(path, Operator::Eq, value) if value.is_null() => {
+                Ok(self.present(path, scope).negated())
+            }
+            Filter::Compare(path, operator, value) => {
+                let (target, parent) = match self.target(path, scope) {
+                    (Target::Complex(list @ Scope::Element(_)), _) => {
+                        (self.lookup("value", list), list)
+                    }
+                    other => other,
+                };
+                let condition = match operator {
+                    Operator::Ne => self.compare(path, target, Operator::Eq, value)?.negated(),
+                    _ => self.compare(path, target, *operator, value)?,
+                };
+                Ok(inside(parent, condition))
+            }
+        }
+    }
+
+    fn present(&self, path: &AttrPath, scope: Scope) -> Condition {
+        let (target, parent) = self.target(path, scope);
+        let condition = match target {
+            Target::Field(field) => Condition::Present(field),
+            Target::Complex(Scope::Name) => {
+                Condition::Or(NAME_PARTS.map(Condition::Present).into())
+            }
+            Target::Complex(scope) => inside(scope, Condition::Constant(true)),
+            Target::Fixed(_) => Condition::Constant(true),
+            Target::Unknown => Condition::Constant(false),
+        };
+        inside(parent, condition)
+    }
+
+    fn compare(
+        &mut self,
+        path: &AttrPath,
+        target: Target,
+        operator: Operator,
+        value: &Literal,
+    ) -> Result<Condition, Error> {
+        let location = self.location;
+        let invalid = |why: &str| {
+            let attribute = excerpt(&path.to_string());
+            ErrorKind::InvalidFilter.because(format!("{location} compares {attribute}, {why}."))
+        };
+        let field = match target {
+            Target::Field(field) => field,
+            Target::Fixed(text) => {
+                return Ok(Condition::Constant(operator.holds(&fold(text), &fold(value.text()))));
+            }
+            Target::Complex(_) => return Err(invalid("which needs a sub-attribute")),
+            Target::Unknown => return Ok(Condition::Constant(false)),
+        };
+        if let Field::Active | Field::Primary = field {
+            return parse_bool(value.text())
+                .filter(|_| operator == Operator::Eq)
+                .map(|flag| Condition::Compare(field, operator, Scalar::Bool(flag)))
+                .ok_or_else(|| invalid("which takes only eq or ne with true or false"));
+        }
+        if let Literal::Bare(_) = value {
+            self.findings.note(Rule::UnquotedFilterValue, location, "has a value without quotes");
+        }
+        let is_time = matches!(field, Field::Created | Field::LastModified);
+        if is_time && !matches!(operator, Operator::Co | Operator::Sw | Operator::Ew) {
+            let time = Timestamp::try_from(value.text().to_owned()).map_err(|why| invalid(&why))?;
+            return Ok(Condition::text(field, operator, time.as_str()));
+        }
+        Ok(Condition::text(field, operator, value.text()))
+    }
+
+    /// What `path` names, and the scope that its dot entered.
+    fn target(&self, path: &AttrPath, scope: Scope) -> (Target, Scope) {
+        match path.within(self.resource) {
+            Some((name, None)) => (self.lookup(&name, scope), Scope::Resource),
+            Some((name, Some(sub))) => {
+                let parent = self.lookup(&name, scope).inner_scope();
+                (self.lookup(&sub, parent), parent)
+            }
+            None => (Target::Unknown, Scope::Resource),
+        }
+    }
+
+    fn lookup(&self, name: &str, scope: Scope) -> Target {
+        use Collection::{Emails, Groups, Members, Roles};
+        let user = self.resource == ResourceType::User;
+        let list = |collection| Target::Complex(Scope::Element(collection));
+        Target::Field(match (scope, name) {
+            (Scope::Resource, "id") => Field::Id,
+            (Scope::Resource, "externalid") => Field::ExternalId,
+            (Scope::Resource, "displayname") => Field::DisplayName,
+            (Scope::Resource, "username") if user => Field::UserName,
+            (Scope::Resource, "active") if user => Field::Active,
+            (Scope::Resource, "name") if user => return Target::Complex(Scope::Name),
+            (Scope::Resource, "emails") if user => return list(Emails),
+            (Scope::Resource, "roles") if user => return list(Roles),
+            (Scope::Resource, "groups") if user => return list(Groups),
+            (Scope::Resource, "members") if !user => return list(Members),
+            (Scope::Resource, "meta") => return Target::Complex(Scope::Meta),
+            (Scope::Resource, "schemas") => return Target::Fixed(self.resource.urn()),
+            (Scope::Meta, "resourcetype") => return Target::Fixed(self.resource.name()),
+            (Scope::Meta, "created") => Field::Created,
+            (Scope::Meta, "lastmodified") => Field::LastModified,
+            (Scope::Name, "formatted") => Field::FormattedName,
+            (Scope::Name, "givenname") => Field::GivenName,
+            (Scope::Name, "familyname") => Field::FamilyName,
+            (Scope::Name, "middlename") => Field::MiddleName,
+            (Scope::Element(Emails | Roles), "value") => Field::Value,
+            (Scope::Element(Emails | Roles), "type") => Field::Type,
+            (Scope::Element(Emails | Roles), "primary") => Field::Primary,
+            (Scope::Element(Roles), "display") => Field::Display,
+            (Scope::Element(Groups | Members), "value") => Field::ReferenceId,
+            (Scope::Element(Groups | Members), "display") => Field::ReferenceDisplay,
+            _ => return Target::Unknown,
+        })
+    }
+}
+
+impl Target {
+    fn inner_scope(self) -> Scope {
+        match self {
+            Self::Complex(scope) => scope,
+            _ => Scope::Unknown,
+        }
+    }
+}
+
+fn inside(scope: Scope, condition: Condition) -> Condition {
+    match scope {
+        Scope::Element(collection) => Condition::Any(collection, Box::new(condition)),
+        _ => condition,
+    }
+}

@@ -1,0 +1,60 @@
+//! Which filters GitHub documents: one `eq` on one of a few attributes.
+
+use super::{AttrPath, Filter, Operator};
+use crate::scim::text::excerpt;
+use crate::scim::{Findings, ResourceType, Rule};
+
+pub fn judge(filter: &Filter, resource: ResourceType, findings: &mut Findings) {
+    if resource == ResourceType::User && is_email_lookup(filter) {
+        findings.note(Rule::EmailFilter, "filter", "looks a user up by email");
+    } else if let Some(feature) = unsupported_feature(filter, resource) {
+        let problem = format_args!("uses {feature}, which GHES does not support");
+        findings.note(Rule::UnsupportedFilter, "filter", problem);
+    }
+}
+
+fn unsupported_feature(filter: &Filter, resource: ResourceType) -> Option<String> {
+    Some(match filter {
+        Filter::Compare(path, Operator::Eq, value) => {
+            let documented = ["id", "externalId", "displayName"]
+                .into_iter()
+                .chain((resource == ResourceType::User).then_some("userName"))
+                .any(|name| names(path, resource, name, None));
+            match (documented, value.is_null()) {
+                (true, false) => return None,
+                (true, true) => "a comparison with null".into(),
+                (false, _) => format!("the attribute {}", excerpt(&path.to_string())),
+            }
+        }
+        Filter::Compare(_, operator, _) => format!("the operator \"{}\"", operator.name()),
+        Filter::Present(_) => "the operator \"pr\"".into(),
+        Filter::And(_) => "\"and\"".into(),
+        Filter::Or(_) => "\"or\"".into(),
+        Filter::Not(_) => "\"not\"".into(),
+        Filter::Parenthesised(_) => "parentheses".into(),
+        Filter::Within(path, _) => format!("brackets on {}", excerpt(&path.to_string())),
+    })
+}
+
+fn is_email_lookup(filter: &Filter) -> bool {
+    let is_eq = |filter: &Filter, name, sub| {
+        matches!(filter, Filter::Compare(path, Operator::Eq, value)
+            if names(path, ResourceType::User, name, sub) && !value.is_null())
+    };
+    match filter {
+        Filter::Within(path, inner) if names(path, ResourceType::User, "emails", None) => {
+            match inner.as_ref() {
+                Filter::And(terms) => matches!(terms.as_slice(), [kind, value]
+                    if is_eq(kind, "type", None) && is_eq(value, "value", None)),
+                inner => is_eq(inner, "value", None),
+            }
+        }
+        _ => is_eq(filter, "emails", None) || is_eq(filter, "emails", Some("value")),
+    }
+}
+
+fn names(path: &AttrPath, resource: ResourceType, name: &str, sub: Option<&str>) -> bool {
+    path.within(resource).is_some_and(|(found, found_sub)| {
+        found.eq_ignore_ascii_case(name) && found_sub.as_deref() == sub
+    })
+}

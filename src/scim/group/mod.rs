@@ -1,0 +1,119 @@
+//! Groups. A request is read into a [`GroupEdit`] without the stored members, so that the cost of
+//! a change does not depend on the size of the group.
+
+mod members;
+
+use serde_json::Value;
+
+pub use members::MemberEdit;
+
+use super::filter::{Collection, Condition, Field, Operator, Scalar, resolve_element_filter};
+use super::patch::{Op, Operation, READ_ONLY, for_each_operation};
+use super::read::{self, Place};
+use super::{Error, Findings, GROUP_URN, ResourceType, Rule};
+
+/// The net effect of a POST, PUT or PATCH. `None` leaves an attribute as it is.
+#[derive(Debug, Default)]
+pub struct GroupEdit {
+    pub display_name: Option<String>,
+    pub external_id: Option<Option<String>>,
+    pub members: MemberEdit,
+}
+
+impl GroupEdit {
+    /// Reads the body of a POST or PUT, which sets everything.
+    pub fn from_body(body: &Value, findings: &mut Findings) -> Result<Self, Error> {
+        let names = ["schemas", "externalId", "displayName", "members"];
+        let [schemas, external_id, display_name, members] =
+            read::attributes(body, Place::Body, names, READ_ONLY, findings)?
+                .map(|value| value.unwrap_or(&Value::Null));
+        read::schemas(Some(schemas), GROUP_URN, Rule::MissingAttribute, findings)?;
+        let mut edit = Self {
+            display_name: read::identifier(display_name, Place::Body.key("displayName"))?,
+            external_id: Some(read::identifier(external_id, Place::Body.key("externalId"))?),
+            members: MemberEdit::default(),
+        };
+        edit.members.clear();
+        if !members.is_null() {
+            let place = Place::Body.key("members");
+            edit.members.add(read::array(members, place)?, place, findings)?;
+        }
+        edit.finish(true, findings)
+    }
+
+    pub fn from_patch(body: &Value, findings: &mut Findings) -> Result<Self, Error> {
+        let mut edit = Self::default();
+        let mut touches_name = false;
+        for_each_operation(body, ResourceType::Group, findings, &mut |operation, findings| {
+            let text = || {
+                operation.require_plain_path()?;
+                read::identifier(operation.new_value(), operation.value_place)
+            };
+            match operation.attribute {
+                "displayname" => (edit.display_name, touches_name) = (text()?, true),
+                "externalid" => edit.external_id = Some(text()?),
+                "members" => edit.patch_members(operation, findings)?,
+                _ => operation.note_unknown(findings),
+            }
+            Ok(())
+        })?;
+        edit.finish(touches_name, findings)
+    }
+
+    fn finish(self, touches_name: bool, findings: &mut Findings) -> Result<Self, Error> {
+        if self.external_id == Some(None) {
+            findings.note(Rule::MissingAttribute, "externalId", "is required");
+        }
+        if touches_name && self.display_name.is_none() {
+            return Err(read::required("displayName"));
+        }
+        Ok(self)
+    }
+
+    fn patch_members(
+        &mut self,
+        operation: &Operation,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        let place = operation.value_place;
+        if operation.sub.is_some() {
+            return Err(operation.invalid_path("a member can only be added or removed whole"));
+        }
+        match (operation.op, operation.filter) {
+            (Op::Remove, Some(filter)) => {
+                operation.note(Rule::FilteredMemberPath, findings);
+                let location = operation.path_place.to_string();
+                let selector =
+                    resolve_element_filter(filter, Collection::Members, &location, findings)?;
+                self.remove_selected(selector).ok_or_else(|| {
+                    operation.invalid_path("members are selected by value eq \"ID\"")
+                })
+            }
+            (_, Some(_)) => Err(operation.invalid_path("only remove can select members")),
+            (Op::Remove, None) if operation.value.is_null() => {
+                self.members.clear();
+                Ok(())
+            }
+            (Op::Remove, None) => self.members.remove(operation.elements()?, place, findings),
+            (op, None) => {
+                if op == Op::Replace {
+                    self.members.clear();
+                }
+                self.members.add(operation.elements()?, place, findings)
+            }
+        }
+    }
+
+    fn remove_selected(&mut self, selector: Condition) -> Option<()> {
+        match selector {
+            Condition::Compare(Field::ReferenceId, Operator::Eq, Scalar::Text(id)) => {
+                self.members.remove_id(id);
+                Some(())
+            }
+            Condition::Or(terms) => {
+                terms.into_iter().try_for_each(|term| self.remove_selected(term))
+            }
+            _ => None,
+        }
+    }
+}

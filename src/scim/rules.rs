@@ -1,0 +1,279 @@
+//! The ways in which a request can leave what GitHub documents, and what happens when it does.
+
+use std::str::FromStr;
+
+use serde::{Serialize, Serializer};
+
+use super::ErrorKind;
+use super::text::{nearest, quote};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// Accepted.
+    Allow,
+    /// Accepted, and recorded as a finding.
+    Warn,
+    /// Refused, and recorded.
+    Deny,
+}
+
+impl Level {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Allow => "allow",
+            Self::Warn => "warn",
+            Self::Deny => "deny",
+        }
+    }
+}
+
+pub struct RuleInfo {
+    pub name: &'static str,
+    pub default: Level,
+    pub refusal: ErrorKind,
+    /// Completes "The request …".
+    pub request: &'static str,
+    pub when_accepted: &'static str,
+    pub advice: &'static str,
+    /// Starts with documented, observed or assumed.
+    pub evidence: &'static str,
+}
+
+macro_rules! rules {
+    ($($rule:ident($name:literal, $default:ident, $refusal:ident) { $($key:ident: $text:literal,)* })*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Rule { $($rule,)* }
+
+        impl Rule {
+            pub const ALL: &[Rule] = &[$(Rule::$rule,)*];
+
+            pub fn info(self) -> &'static RuleInfo {
+                match self {
+                    $(Rule::$rule => &RuleInfo {
+                        name: $name,
+                        default: Level::$default,
+                        refusal: ErrorKind::$refusal,
+                        $($key: $text,)*
+                    },)*
+                }
+            }
+        }
+    };
+}
+
+rules! {
+    MissingAttribute("missing-attribute", Deny, BreaksSchema) {
+        request: "lacks a required attribute: the core URN in `schemas`, `externalId`, or a user's `active`, `displayName` or `emails`",
+        when_accepted: "`active` is true in a POST and otherwise stays as it was; the rest stay absent",
+        advice: "Send `schemas` with the core URN and `externalId`, and for a user also `active`, `displayName` and at least one email.",
+        evidence: "documented: the reference marks these as required",
+    }
+    UnsupportedFilter("unsupported-filter", Deny, InvalidFilter) {
+        request: "filters with another operator or attribute, or with `and`, `or`, `not` or parentheses",
+        when_accepted: "evaluated as RFC 7644 says",
+        advice: "Send one `eq` comparison on `externalId`, `id`, `displayName` or a user's `userName`.",
+        evidence: "documented: the reference lists the filters and rules out combining them",
+    }
+    FilteredPath("filtered-path", Deny, InvalidPath) {
+        request: "selects whole elements of a user, as in `emails[type eq \"work\"]`",
+        when_accepted: "applied",
+        advice: "Replace the whole list, with the path `emails` or `roles`.",
+        evidence: "documented: the reference says that this path fails",
+    }
+    EmptyArrayValue("empty-array-value", Deny, BreaksSchema) {
+        request: "patches a user with the value `[]`",
+        when_accepted: "clears the attribute",
+        advice: "To clear roles, replace them with `[{\"value\":\"\"}]`, or PUT the user without them.",
+        evidence: "observed: refused for `roles` on GitHub's cloud",
+    }
+    UnknownMember("unknown-member", Deny, InvalidValue) {
+        request: "adds a member id that is no user",
+        when_accepted: "that member is skipped",
+        advice: "Create the user first, and send the `id` from that reply, not the `externalId`.",
+        evidence: "documented: users must exist before a group refers to them",
+    }
+    FilteredSubAttribute("filtered-sub-attribute", Warn, InvalidPath) {
+        request: "selects a sub-attribute, as in `emails[type eq 'work'].value`",
+        when_accepted: "applied; the element is made if none matches",
+        advice: "Replace the whole list, with the path `emails` or `roles`.",
+        evidence: "documented both ways: the reference rules out filters in paths, yet its example uses this one",
+    }
+    FilteredMemberPath("filtered-member-path", Warn, InvalidPath) {
+        request: "removes a member by `members[value eq \"ID\"]`",
+        when_accepted: "applied",
+        advice: "Send `remove` with the path `members` and the value `[{\"value\":\"ID\"}]`.",
+        evidence: "assumed: Okta sends it, but the reference shows no such path",
+    }
+    EnterprisePath("enterprise-path", Warn, NotFound) {
+        request: "has `/enterprises/{slug}` in its root",
+        when_accepted: "served",
+        advice: "Use the root `/api/v3/scim/v2`.",
+        evidence: "documented both ways: the OpenAPI description has it, the GHES docs say to leave it out",
+    }
+    MissingPatchSchema("missing-patch-schema", Warn, BreaksSchema) {
+        request: "is a PATCH without the PatchOp URN in `schemas`",
+        when_accepted: "applied",
+        advice: "Add `\"schemas\":[\"urn:ietf:params:scim:api:messages:2.0:PatchOp\"]`.",
+        evidence: "documented both ways: required, yet absent from one example",
+    }
+    MissingSubAttribute("missing-sub-attribute", Warn, BreaksSchema) {
+        request: "lacks an email's `type` or `primary`, or a name's `givenName` or `familyName`",
+        when_accepted: "stored as sent",
+        advice: "Give each email `value`, `type` and `primary`, and a name both `givenName` and `familyName`.",
+        evidence: "documented: the OpenAPI description marks these as required",
+    }
+    UnknownAttribute("unknown-attribute", Warn, BreaksSchema) {
+        request: "sets an attribute that GHES lacks, such as `title` or the enterprise extension",
+        when_accepted: "dropped",
+        advice: "Remove the attribute from the connector's mapping.",
+        evidence: "documented: the reference lists the supported attributes",
+    }
+    UnknownSchema("unknown-schema", Warn, BreaksSchema) {
+        request: "lists other URIs in `schemas`",
+        when_accepted: "dropped",
+        advice: "List only the core URN, or in a PATCH only the PatchOp URN.",
+        evidence: "documented: the reference allows one value",
+    }
+    OpCase("op-case", Warn, BreaksSchema) {
+        request: "writes an `op` with capitals, as in `Replace`",
+        when_accepted: "applied",
+        advice: "Write `add`, `replace` or `remove`. For Entra ID, append `?aadOptscim062020` to the tenant URL.",
+        evidence: "documented: the OpenAPI description lists lower case only",
+    }
+    StringBoolean("string-boolean", Warn, BreaksSchema) {
+        request: "sends a boolean as a string, as in `\"False\"`",
+        when_accepted: "stored as a boolean",
+        advice: "Send `true` or `false` without quotes.",
+        evidence: "documented: these attributes are typed as booleans",
+    }
+    EncodedRole("encoded-role", Warn, BreaksSchema) {
+        request: "has a role as JSON inside a string",
+        when_accepted: "the inner `value` is the role",
+        advice: "Send the role itself, as in `{\"value\":\"user\"}`.",
+        evidence: "assumed: Entra ID sends it, but the reference shows plain values only",
+    }
+    UnknownRole("unknown-role", Warn, BreaksSchema) {
+        request: "has a role that GitHub does not list",
+        when_accepted: "echoed; grants nothing",
+        advice: "Send `user`, `enterprise_owner`, `billing_manager` or `guest_collaborator`.",
+        evidence: "documented: the OpenAPI description lists the roles",
+    }
+    RemoveRoles("remove-roles", Warn, InvalidPath) {
+        request: "uses `remove` on `roles`",
+        when_accepted: "removed",
+        advice: "Replace `roles` with the roles that remain, or with `[{\"value\":\"\"}]` for none.",
+        evidence: "observed: ignored on GitHub's cloud, so the user kept the role",
+    }
+    EmailFilter("email-filter", Warn, InvalidFilter) {
+        request: "filters users on `emails`, `emails.value` or `emails[type eq \"work\"].value`",
+        when_accepted: "evaluated",
+        advice: "Look users up by `userName` or `externalId`.",
+        evidence: "documented both ways: not among the filters, yet suggested for finding an `externalId`",
+    }
+    UnquotedFilterValue("unquoted-filter-value", Warn, InvalidFilter) {
+        request: "leaves a filter's text unquoted, as in `externalId eq e1`",
+        when_accepted: "read as text",
+        advice: "Put the value in double quotes.",
+        evidence: "assumed: RFC 7644 and the reference quote every value",
+    }
+    SharedEmail("shared-email", Warn, Uniqueness) {
+        request: "uses another user's email",
+        when_accepted: "stored",
+        advice: "Give each user an address of their own.",
+        evidence: "assumed: the reference does not say which duplicates it refuses",
+    }
+    DuplicateGroupName("duplicate-group-name", Warn, Uniqueness) {
+        request: "uses another group's `displayName`",
+        when_accepted: "stored",
+        advice: "Give each group a name of its own.",
+        evidence: "assumed: the reference does not say which duplicates it refuses",
+    }
+    UntidyPath("untidy-path", Warn, NotFound) {
+        request: "has a doubled or trailing slash, as in `//Users` or `/Users/`",
+        when_accepted: "served",
+        advice: "Remove the extra slash; it often comes from the end of the configured base URL.",
+        evidence: "assumed: the reference shows tidy paths only",
+    }
+    MissingUserAgent("missing-user-agent", Warn, Forbidden) {
+        request: "has no `User-Agent`",
+        when_accepted: "served",
+        advice: "Send a `User-Agent` header that names the connector.",
+        evidence: "documented: GitHub's REST API requires it",
+    }
+    Discovery("discovery", Warn, NotFound) {
+        request: "asks for `/ServiceProviderConfig`, `/Schemas` or `/ResourceTypes`",
+        when_accepted: "served, true to the current levels",
+        advice: "Make the connector work when this endpoint answers 404.",
+        evidence: "assumed: the reference has no such endpoints",
+    }
+    AttributeSelection("attribute-selection", Warn, InvalidValue) {
+        request: "uses `attributes=`, or `excludedAttributes=` for anything but a group's `members`",
+        when_accepted: "applied",
+        advice: "Read whole resources; only `excludedAttributes=members` on groups is documented.",
+        evidence: "assumed: the reference shows no other selection",
+    }
+}
+
+impl Rule {
+    pub fn name(self) -> &'static str {
+        self.info().name
+    }
+}
+
+impl FromStr for Rule {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|rule| rule.name() == name).ok_or_else(|| {
+            let nearest = nearest(name, Self::ALL.iter().map(|rule| rule.name()));
+            format!("unknown rule {}; did you mean {}?", quote(name), nearest.unwrap_or_default())
+        })
+    }
+}
+
+impl Serialize for Rule {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl Serialize for Level {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Lenient,
+    Default,
+    Strict,
+}
+
+/// The level of every rule.
+#[derive(Clone, Debug)]
+pub struct Levels([Level; Rule::ALL.len()]);
+
+impl Levels {
+    pub fn new(mode: Mode) -> Self {
+        Self(std::array::from_fn(|index| match mode {
+            Mode::Lenient => Level::Warn,
+            Mode::Default => Rule::ALL[index].info().default,
+            Mode::Strict => Level::Deny,
+        }))
+    }
+
+    pub const ALLOW_ALL: &Self = &Self([Level::Allow; Rule::ALL.len()]);
+
+    pub fn get(&self, rule: Rule) -> Level {
+        self.0[rule as usize]
+    }
+
+    pub fn set(&mut self, rule: Rule, level: Level) {
+        self.0[rule as usize] = level;
+    }
+
+    pub fn denies(&self, rule: Rule) -> bool {
+        self.get(rule) == Level::Deny
+    }
+}

@@ -1,0 +1,100 @@
+//! The `attributes` and `excludedAttributes` parameters (RFC 7644, section 3.9).
+
+use serde_json::Value;
+
+use super::filter::parse_path;
+use super::query::Parameters;
+use super::text::quote;
+use super::{Error, ErrorKind, Findings, ResourceType, Rule};
+
+const ALWAYS_RETURNED: [&str; 2] = ["schemas", "id"];
+
+/// An attribute and perhaps a sub-attribute, in lower case.
+type Names = (String, Option<String>);
+
+#[derive(Default)]
+pub struct Selection {
+    only: Option<Vec<Names>>,
+    excluded: Vec<Names>,
+}
+
+impl Selection {
+    pub fn read(
+        parameters: &Parameters,
+        resource: ResourceType,
+        findings: &mut Findings,
+    ) -> Result<Self, Error> {
+        let mut names_in = |parameter: &str| -> Result<Option<Vec<Names>>, Error> {
+            let Some(list) = parameters.get(parameter)?.filter(|list| !list.trim().is_empty())
+            else {
+                return Ok(None);
+            };
+            let documented = resource == ResourceType::Group
+                && parameter == "excludedAttributes"
+                && list.trim().eq_ignore_ascii_case("members");
+            if !documented {
+                findings.note(
+                    Rule::AttributeSelection,
+                    parameter,
+                    format_args!("is {}", quote(list)),
+                );
+            }
+            let mut names = Vec::new();
+            for text in list.split(',').filter(|text| !text.trim().is_empty()) {
+                let path = parse_path(text).ok().filter(|path| path.filter.is_none()).ok_or_else(
+                    || {
+                        let cause =
+                            format!("{parameter} has {}, which is no attribute name.", quote(text));
+                        ErrorKind::InvalidValue.because(cause)
+                    },
+                )?;
+                names.extend(path.attribute.within(resource));
+            }
+            Ok(Some(names))
+        };
+        Ok(Self {
+            only: names_in("attributes")?,
+            excluded: names_in("excludedAttributes")?.unwrap_or_default(),
+        })
+    }
+
+    pub fn wants_members(&self) -> bool {
+        self.keeps("members", None)
+    }
+
+    /// False if leaving out a group's members, which are then never read, is all that is asked.
+    pub fn needs_trimming(&self) -> bool {
+        self.only.is_some()
+            || self.excluded.iter().any(|(name, sub)| name != "members" || sub.is_some())
+    }
+
+    pub fn trim(&self, resource: &mut Value) {
+        let Some(attributes) = resource.as_object_mut() else { return };
+        attributes.retain(|name, value| {
+            if ALWAYS_RETURNED.contains(&name.as_str()) {
+                return true;
+            }
+            let parts = match value {
+                Value::Array(elements) => elements.as_mut_slice(),
+                other => std::slice::from_mut(other),
+            };
+            for part in parts.iter_mut().filter_map(Value::as_object_mut) {
+                part.retain(|sub, _| self.keeps(name, Some(sub)));
+            }
+            self.keeps(name, None)
+        });
+    }
+
+    fn keeps(&self, name: &str, sub: Option<&str>) -> bool {
+        let covers = |(listed, listed_sub): &Names, partly: bool| {
+            listed.eq_ignore_ascii_case(name)
+                && match (listed_sub, sub) {
+                    (Some(listed), Some(sub)) => listed.eq_ignore_ascii_case(sub),
+                    (Some(_), None) => partly,
+                    (None, _) => true,
+                }
+        };
+        self.only.as_ref().is_none_or(|only| only.iter().any(|names| covers(names, true)))
+            && !self.excluded.iter().any(|names| covers(names, false))
+    }
+}

@@ -1,0 +1,54 @@
+//! Points in time, in the one spelling that is stored and served.
+
+use chrono::{DateTime, Datelike, SecondsFormat, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::text::quote;
+
+/// RFC 3339 in UTC with milliseconds. The width is fixed, so text order is time order.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Timestamp(String);
+
+impl Timestamp {
+    pub fn now() -> Self {
+        Utc::now().into()
+    }
+
+    /// Wraps text that was a `Timestamp` when it was stored.
+    pub fn from_stored(text: String) -> Self {
+        Self(text)
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn unix_millis(&self) -> i64 {
+        DateTime::parse_from_rfc3339(&self.0).map_or(0, |time| time.timestamp_millis())
+    }
+
+    /// Without the fraction, as GitHub's REST API writes times.
+    pub fn whole_seconds(&self) -> String {
+        format!("{}Z", self.0.split('.').next().unwrap_or_default())
+    }
+}
+
+impl From<DateTime<Utc>> for Timestamp {
+    fn from(time: DateTime<Utc>) -> Self {
+        Self(time.to_rfc3339_opts(SecondsFormat::Millis, true))
+    }
+}
+
+impl TryFrom<String> for Timestamp {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        DateTime::parse_from_rfc3339(&text)
+            .ok()
+            .map(|time| time.to_utc())
+            .filter(|time| (0..=9999).contains(&time.year()))
+            .map(Self::from)
+            .ok_or_else(|| format!("{} is not a time such as 2026-01-31T09:30:00Z", quote(&text)))
+    }
+}

@@ -1,0 +1,131 @@
+//! A user while a request is being applied. POST, PUT and PATCH all end in [`Draft::finish`].
+
+use serde_json::Value;
+
+use super::elements::List;
+use super::{Element, Name, User};
+use crate::scim::patch::READ_ONLY;
+use crate::scim::read::{self, Place};
+use crate::scim::{Error, Findings, Rule, USER_URN};
+
+#[derive(Default)]
+pub(super) struct Draft {
+    pub external_id: Option<String>,
+    pub active: Option<bool>,
+    pub user_name: Option<String>,
+    pub name: Name,
+    pub display_name: Option<String>,
+    pub emails: Vec<Element>,
+    pub roles: Option<Vec<Element>>,
+}
+
+/// The body of a POST or PUT.
+#[derive(Debug)]
+pub struct UserBody {
+    user: User,
+    states_active: bool,
+}
+
+impl UserBody {
+    pub fn read(body: &Value, findings: &mut Findings) -> Result<Self, Error> {
+        let names = [
+            "schemas",
+            "externalId",
+            "active",
+            "userName",
+            "name",
+            "displayName",
+            "emails",
+            "roles",
+        ];
+        let [schemas, external_id, active, user_name, name, display_name, emails, roles] =
+            read::attributes(body, Place::Body, names, READ_ONLY, findings)?
+                .map(|value| value.unwrap_or(&Value::Null));
+        let at = |name| Place::Key(&Place::Body, name);
+        read::schemas(Some(schemas), USER_URN, Rule::MissingAttribute, findings)?;
+        let mut draft = Draft {
+            external_id: read::identifier(external_id, at("externalId"))?,
+            active: read::boolean(active, at("active"), findings)?,
+            user_name: read::identifier(user_name, at("userName"))?,
+            name: Name::default(),
+            display_name: read::identifier(display_name, at("displayName"))?,
+            emails: List::Emails.read_array(emails, at("emails"), findings)?.unwrap_or_default(),
+            roles: List::Roles.read_array(roles, at("roles"), findings)?,
+        };
+        draft.merge_name(name, at("name"), findings)?;
+        let states_active = draft.active.is_some();
+        Ok(Self { user: draft.finish(None, findings)?, states_active })
+    }
+
+    pub fn into_new_user(self) -> User {
+        self.user
+    }
+
+    /// A PUT that omits `active` must not bring a suspended user back.
+    pub fn replacing(self, stored: &User) -> User {
+        let active = if self.states_active { self.user.active } else { stored.active };
+        User { active, ..self.user }
+    }
+}
+
+impl Draft {
+    pub fn of(user: &User) -> Self {
+        let User { external_id, active, user_name, name, display_name, emails, roles } =
+            user.clone();
+        let (active, user_name) = (Some(active), Some(user_name));
+        Self { external_id, active, user_name, name, display_name, emails, roles }
+    }
+
+    /// Sets the parts that `value` has and leaves the others, as RFC 7644 says. Null clears all.
+    pub fn merge_name(
+        &mut self,
+        value: &Value,
+        place: Place,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        if value.is_null() {
+            self.name = Name::default();
+            return Ok(());
+        }
+        let given = read::attributes(value, place, Name::PARTS, &[], findings)?;
+        for ((part, key), value) in self.name.parts_mut().into_iter().zip(Name::PARTS).zip(given) {
+            if let Some(value) = value {
+                *part = read::string(value, place.key(key))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks what is required. A gap that `before` already had is not this request's doing.
+    pub fn finish(self, before: Option<&User>, findings: &mut Findings) -> Result<User, Error> {
+        let had = |has: fn(&User) -> bool| before.is_none_or(has);
+        for (attribute, lost) in [
+            ("externalId", self.external_id.is_none() && had(|user| user.external_id.is_some())),
+            ("active", self.active.is_none()),
+            ("displayName", self.display_name.is_none() && had(|user| user.display_name.is_some())),
+            ("emails", self.emails.is_empty() && had(|user| !user.emails.is_empty())),
+        ] {
+            if lost {
+                findings.note(Rule::MissingAttribute, attribute, "is required");
+            }
+        }
+        let old_name = before.map(|user| &user.name).filter(|name| !name.is_empty());
+        for (attribute, new, old) in [
+            ("name.givenName", &self.name.given_name, old_name.map(|name| &name.given_name)),
+            ("name.familyName", &self.name.family_name, old_name.map(|name| &name.family_name)),
+        ] {
+            if !self.name.is_empty() && new.is_none() && old.is_none_or(Option::is_some) {
+                findings.note(Rule::MissingSubAttribute, attribute, "is missing");
+            }
+        }
+        Ok(User {
+            external_id: self.external_id,
+            active: self.active.or(before.map(|user| user.active)).unwrap_or(true),
+            user_name: self.user_name.ok_or_else(|| read::required("userName"))?,
+            name: self.name,
+            display_name: self.display_name,
+            emails: self.emails,
+            roles: self.roles,
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! Reading a user's emails and roles.
+
+use serde_json::Value;
+
+use super::{Element, Role};
+use crate::scim::filter::{Collection, Field, Scalar};
+use crate::scim::read::{self, Place};
+use crate::scim::text::{is_email_address, quote};
+use crate::scim::{Error, ErrorKind, Findings, Rule, json, limits};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum List {
+    Emails,
+    Roles,
+}
+
+impl List {
+    pub fn collection(self) -> Collection {
+        match self {
+            Self::Emails => Collection::Emails,
+            Self::Roles => Collection::Roles,
+        }
+    }
+
+    pub fn sub_attribute(self, name: &str) -> Option<Field> {
+        match name {
+            "value" => Some(Field::Value),
+            "type" => Some(Field::Type),
+            "primary" => Some(Field::Primary),
+            "display" if self == Self::Roles => Some(Field::Display),
+            _ => None,
+        }
+    }
+
+    pub fn check_length(self, length: usize) -> Result<(), Error> {
+        if length > limits::ELEMENTS {
+            let name = if self == Self::Emails { "emails" } else { "roles" };
+            let cause = format!("A user can have at most {} {name}.", limits::ELEMENTS);
+            return Err(ErrorKind::InvalidValue.because(cause));
+        }
+        Ok(())
+    }
+
+    pub fn read_array(
+        self,
+        value: &Value,
+        place: Place,
+        findings: &mut Findings,
+    ) -> Result<Option<Vec<Element>>, Error> {
+        match value {
+            Value::Null => Ok(None),
+            _ => self.read_all(read::array(value, place)?, place, findings).map(Some),
+        }
+    }
+
+    pub fn read_all(
+        self,
+        items: &[Value],
+        place: Place,
+        findings: &mut Findings,
+    ) -> Result<Vec<Element>, Error> {
+        self.check_length(items.len())?;
+        let mut elements = Vec::with_capacity(items.len());
+        for (index, item) in items.iter().enumerate() {
+            let place = place.index(index);
+            let mut element = Element::default();
+            if !self.merge(&mut element, item, place, findings)? {
+                return Err(read::required(place.key("value")));
+            }
+            self.note_gaps(&element, place, findings);
+            // A role with an empty value is how GitHub is told "no roles".
+            if !element.value.is_empty() {
+                elements.push(element);
+            }
+        }
+        Ok(elements)
+    }
+
+    pub fn note_gaps(self, element: &Element, place: Place, findings: &mut Findings) {
+        let gaps = [("type", element.kind.is_none()), ("primary", element.primary.is_none())];
+        for (key, _) in gaps.into_iter().filter(|(_, absent)| *absent && self == Self::Emails) {
+            findings.note(Rule::MissingSubAttribute, place.key(key), "is missing");
+        }
+    }
+
+    /// Sets the sub-attributes that `item` has, and tells whether `value` was one of them.
+    pub fn merge(
+        self,
+        element: &mut Element,
+        item: &Value,
+        place: Place,
+        findings: &mut Findings,
+    ) -> Result<bool, Error> {
+        const NAMES: [&str; 4] = ["value", "type", "primary", "display"];
+        let given = read::attributes(item, place, NAMES, &[], findings)?;
+        for (name, value) in NAMES.into_iter().zip(given) {
+            match (self.sub_attribute(name), value) {
+                (Some(field), Some(value)) => {
+                    self.set(element, field, value, place.key(name), findings)?;
+                }
+                (None, Some(value)) if !value.is_null() => {
+                    findings.note(Rule::UnknownAttribute, place.key(name), "is not stored by GHES");
+                }
+                _ => {}
+            }
+        }
+        Ok(given[0].is_some_and(|value| !value.is_null()))
+    }
+
+    pub fn set(
+        self,
+        element: &mut Element,
+        field: Field,
+        value: &Value,
+        place: Place,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        match field {
+            Field::Primary => element.primary = read::boolean(value, place, findings)?,
+            Field::Type => element.kind = read::string(value, place)?,
+            Field::Display => element.display = read::string(value, place)?,
+            _ => {
+                element.value = match (self, read::string(value, place)?) {
+                    (_, None) => String::new(),
+                    (Self::Emails, Some(text)) => email(text, place)?,
+                    (Self::Roles, Some(text)) => role(text, place, findings),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Element {
+    pub(super) fn get(&self, field: Field) -> Option<Scalar> {
+        match field {
+            Field::Value => Some(Scalar::Text(self.value.clone())),
+            Field::Type => self.kind.clone().map(Scalar::Text),
+            Field::Display => self.display.clone().map(Scalar::Text),
+            Field::Primary => self.primary.map(Scalar::Bool),
+            _ => None,
+        }
+    }
+}
+
+fn email(text: String, place: Place) -> Result<String, Error> {
+    if is_email_address(&text) {
+        return Ok(text);
+    }
+    let error = ErrorKind::InvalidValue.because("Email values must be valid email addresses.");
+    Err(error.with_hint(format!("{place} is {}.", quote(&text))))
+}
+
+fn role(text: String, place: Place, findings: &mut Findings) -> String {
+    // Entra ID sends "{\"id\":\"…\",\"value\":\"user\",\"displayName\":\"User\"}".
+    let encoded = text.trim_start().starts_with('{').then(|| json::parse(&text).ok()).flatten();
+    let role = match encoded.as_ref().and_then(|object| object.get("value")?.as_str()) {
+        Some(inner) => {
+            findings.note(Rule::EncodedRole, place, "is JSON inside a string");
+            inner.to_owned()
+        }
+        None => text,
+    };
+    if !role.is_empty() && Role::from_value(&role).is_none() {
+        findings.note(Rule::UnknownRole, place, format_args!("is {}", quote(&role)));
+    }
+    role
+}

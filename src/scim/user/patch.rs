@@ -1,0 +1,235 @@
+//! Applying a PATCH to a user. It works on a copy, so a failure leaves nothing half done.
+
+use serde_json::Value;
+
+use super::draft::Draft;
+use super::elements::List;
+use super::{Element, Name, User};
+use crate::scim::filter::{Condition, Field, Operator, Scalar, resolve_element_filter};
+use crate::scim::patch::{Op, Operation, for_each_operation};
+use crate::scim::text::{fold, quote};
+use crate::scim::{Error, ErrorKind, Findings, Levels, ResourceType, Rule, read};
+
+impl User {
+    pub fn patched(&self, body: &Value, findings: &mut Findings) -> Result<User, Error> {
+        let mut draft = Draft::of(self);
+        for_each_operation(body, ResourceType::User, findings, &mut |operation, findings| {
+            apply(&mut draft, operation, findings)
+        })?;
+        // An element may get its type in one operation and its value in the next.
+        draft.emails.retain(|email| !email.value.is_empty());
+        draft.roles.iter_mut().for_each(|roles| roles.retain(|role| !role.value.is_empty()));
+        draft.finish(Some(self), findings)
+    }
+}
+
+fn apply(draft: &mut Draft, operation: &Operation, findings: &mut Findings) -> Result<(), Error> {
+    let place = operation.value_place;
+    let mut value = operation.new_value();
+    if value.as_array().is_some_and(Vec::is_empty) {
+        findings.note(Rule::EmptyArrayValue, place, "is an empty array");
+        if operation.op == Op::Add {
+            return Ok(());
+        }
+        value = &Value::Null;
+    }
+    let text = || operation.require_plain_path().and_then(|()| read::identifier(value, place));
+    match operation.attribute {
+        "username" => draft.user_name = text()?,
+        "externalid" => draft.external_id = text()?,
+        "displayname" => draft.display_name = text()?,
+        "active" => {
+            operation.require_plain_path()?;
+            draft.active = read::boolean(value, place, findings)?;
+        }
+        "name" if operation.filter.is_some() => {
+            return Err(operation.invalid_path("name is not a list"));
+        }
+        "name" => match operation.sub {
+            None => draft.merge_name(value, place, findings)?,
+            Some(sub) => {
+                let mut parts = Name::PARTS.into_iter().zip(draft.name.parts_mut());
+                match parts.find(|(name, _)| name.eq_ignore_ascii_case(sub)) {
+                    Some((_, part)) => *part = read::string(value, place)?,
+                    None => operation.note_unknown(findings),
+                }
+            }
+        },
+        "emails" => {
+            ListEdit { list: List::Emails, operation, value }.apply(&mut draft.emails, findings)?
+        }
+        "roles" => {
+            if operation.op == Op::Remove {
+                findings.note(Rule::RemoveRoles, operation.path_place, "removes from roles");
+            }
+            let before = draft.roles.take();
+            let mut roles = before.clone().unwrap_or_default();
+            ListEdit { list: List::Roles, operation, value }.apply(&mut roles, findings)?;
+            let stays_listed = before.is_some() && operation.op != Op::Remove;
+            draft.roles = (stays_listed || !roles.is_empty()).then_some(roles);
+        }
+        _ => operation.note_unknown(findings),
+    }
+    Ok(())
+}
+
+/// One operation on `emails` or `roles`.
+struct ListEdit<'a> {
+    list: List,
+    operation: &'a Operation<'a>,
+    /// Null when the target is to be cleared.
+    value: &'a Value,
+}
+
+impl ListEdit<'_> {
+    fn apply(&self, elements: &mut Vec<Element>, findings: &mut Findings) -> Result<(), Error> {
+        let operation = self.operation;
+        let field = operation.sub.and_then(|sub| self.list.sub_attribute(sub));
+        match (operation.filter, operation.sub) {
+            (_, Some(_)) if field.is_none() => operation.note_unknown(findings),
+            (None, None) => self.edit_whole_list(elements, findings)?,
+            (None, Some(_)) => {
+                self.edit_selected(elements, &Condition::Constant(true), field, findings)?;
+            }
+            (Some(filter), sub) => {
+                let rule =
+                    if sub.is_some() { Rule::FilteredSubAttribute } else { Rule::FilteredPath };
+                operation.note(rule, findings);
+                let (collection, location) =
+                    (self.list.collection(), operation.path_place.to_string());
+                let selector = resolve_element_filter(filter, collection, &location, findings)?;
+                self.edit_selected(elements, &selector, field, findings)?;
+            }
+        }
+        self.list.check_length(elements.len())
+    }
+
+    fn edit_whole_list(
+        &self,
+        elements: &mut Vec<Element>,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        let (operation, place) = (self.operation, self.operation.value_place);
+        if operation.value.is_null() {
+            elements.clear();
+            return Ok(());
+        }
+        let items = operation.elements()?;
+        match operation.op {
+            Op::Replace => *elements = self.list.read_all(items, place, findings)?,
+            Op::Add => {
+                for new in self.list.read_all(items, place, findings)? {
+                    if new.primary == Some(true) {
+                        elements.iter_mut().for_each(demote);
+                    }
+                    let same = |old: &&mut Element| same_value(old, &new) && old.kind == new.kind;
+                    match elements.iter_mut().find(same) {
+                        Some(old) => {
+                            old.primary = new.primary.or(old.primary);
+                            old.display = new.display.or(old.display.take());
+                        }
+                        None => elements.push(new),
+                    }
+                }
+            }
+            Op::Remove => {
+                // These only point at stored elements, so they need not be complete.
+                let named =
+                    self.list.read_all(items, place, &mut Findings::new(Levels::ALLOW_ALL))?;
+                elements.retain(|old| !named.iter().any(|named| same_value(old, named)));
+            }
+        }
+        Ok(())
+    }
+
+    fn edit_selected(
+        &self,
+        elements: &mut Vec<Element>,
+        selector: &Condition,
+        field: Option<Field>,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        let is_selected = |element: &Element| selector.matches(&|field| element.get(field));
+        if self.value.is_null() && matches!(field, None | Some(Field::Value)) {
+            elements.retain(|element| !is_selected(element));
+            return Ok(());
+        }
+        let mut selected: Vec<bool> = elements.iter().map(is_selected).collect();
+        if !selected.contains(&true) && !self.value.is_null() {
+            let mut made = Element::default();
+            self.describe(&mut made, selector, findings)?;
+            elements.push(made);
+            selected.push(true);
+        }
+        let mut promoted = false;
+        for (element, _) in elements.iter_mut().zip(&selected).filter(|(_, selected)| **selected) {
+            self.edit_element(element, field, findings)?;
+            promoted |= element.primary == Some(true);
+        }
+        let others =
+            elements.iter_mut().zip(selected).filter(|(_, selected)| promoted && !selected);
+        others.for_each(|(element, _)| demote(element));
+        Ok(())
+    }
+
+    fn edit_element(
+        &self,
+        element: &mut Element,
+        field: Option<Field>,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        let place = self.operation.value_place;
+        let Some(field) = field else {
+            let item = match self.value.as_array().map(Vec::as_slice) {
+                Some([only]) => only,
+                _ => self.value,
+            };
+            self.list.merge(element, item, place, findings)?;
+            return match self.list == List::Emails && element.value.is_empty() {
+                true => Err(read::required(place.key("value"))),
+                false => Ok(()),
+            };
+        };
+        if self.value.is_null() && self.list == List::Emails {
+            let problem = "removes a sub-attribute that an email needs";
+            findings.note(Rule::MissingSubAttribute, self.operation.path_place, problem);
+        }
+        self.list.set(element, field, self.value, place, findings)
+    }
+
+    /// Makes a new element fit `selector`, which is possible only if it is made of equalities.
+    fn describe(
+        &self,
+        element: &mut Element,
+        selector: &Condition,
+        findings: &mut Findings,
+    ) -> Result<(), Error> {
+        let place = self.operation.path_place;
+        match selector {
+            Condition::Constant(true) => Ok(()),
+            Condition::Compare(field, Operator::Eq, wanted) => {
+                let value = match wanted {
+                    Scalar::Text(text) => Value::from(text.as_str()),
+                    Scalar::Bool(flag) => Value::from(*flag),
+                };
+                self.list.set(element, *field, &value, place, findings)
+            }
+            Condition::And(terms) => {
+                terms.iter().try_for_each(|term| self.describe(element, term, findings))
+            }
+            _ => Err(ErrorKind::NoTarget.because(format!(
+                "{place} is {}, which matches nothing.",
+                quote(self.operation.path_text)
+            ))),
+        }
+    }
+}
+
+fn same_value(a: &Element, b: &Element) -> bool {
+    fold(&a.value) == fold(&b.value)
+}
+
+/// RFC 7644, section 3.5.2: making one element primary takes that from the others.
+fn demote(element: &mut Element) {
+    element.primary = element.primary.map(|_| false);
+}
