@@ -1,0 +1,113 @@
+//! Who is in which group. A suspended member stays stored, and is hidden when SCIM reads.
+
+use super::accounts::{self, Linked};
+use super::session::BATCH;
+use super::sql::{Row, Sql, args, sql};
+use super::{GroupRecord, Result, Session, groups};
+use crate::scim::Timestamp;
+use crate::scim::query::Window;
+use crate::scim::render::Page;
+
+/// As much of a user as a change of membership needs.
+#[derive(Debug)]
+pub struct Member {
+    pub seq: i64,
+    pub id: String,
+    pub active: bool,
+    pub account_id: i64,
+    pub login: String,
+}
+
+const COLUMNS: &str = "u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
+const FROM_MEMBERS: &str = " FROM memberships m JOIN users u ON u.seq = m.user_seq \
+    JOIN accounts a ON a.id = u.account_id WHERE m.group_seq = ?";
+
+impl Session {
+    /// The users among `ids` in order of creation, each with whether it is in the group now.
+    pub async fn candidates(
+        &mut self,
+        group_seq: i64,
+        ids: &[&str],
+    ) -> Result<Vec<(Member, bool)>> {
+        let mut found = Vec::with_capacity(ids.len());
+        for ids in ids.chunks(BATCH) {
+            let statement = select_candidates(group_seq, ids);
+            found.extend(self.all(statement, |row| Ok((read(row)?, row.flag()?))).await?);
+        }
+        found.sort_by_key(|(member, _)| member.seq);
+        Ok(found)
+    }
+
+    pub async fn members(&mut self, group_seq: i64) -> Result<Vec<Member>> {
+        let statement = sql!("SELECT ").push(COLUMNS).append(sql!(FROM_MEMBERS, group_seq));
+        self.all(statement.push(" ORDER BY m.user_seq"), read).await
+    }
+
+    pub async fn member_accounts(
+        &mut self,
+        group_seq: i64,
+        only_active: bool,
+        window: Window,
+    ) -> Result<Page<Linked>> {
+        let source = || {
+            sql!(FROM_MEMBERS, group_seq).push(if only_active { " AND u.active = 1" } else { "" })
+        };
+        let page = sql!("SELECT ").push(accounts::COLUMNS).push(", u.id").append(source());
+        let page = page.push(" ORDER BY m.user_seq").window(window);
+        self.page(
+            page,
+            accounts::read_with_user_id,
+            sql!("SELECT count(*)").append(source()),
+            window,
+        )
+        .await
+    }
+
+    /// Stops counting at `limit`.
+    pub async fn member_count(&mut self, group_seq: i64, limit: i64) -> Result<i64> {
+        let statement = "SELECT count(*) FROM (SELECT 1 FROM memberships WHERE group_seq = ? LIMIT ?) AS counted";
+        self.number(sql!(statement, group_seq, limit)).await
+    }
+
+    pub async fn groups_of(&mut self, user_seq: i64) -> Result<Vec<GroupRecord>> {
+        let join = " JOIN memberships m ON m.group_seq = g.seq WHERE m.user_seq = ? ORDER BY g.seq";
+        self.all(groups::select().append(sql!(join, user_seq)), groups::read).await
+    }
+
+    pub async fn add_members(&mut self, group_seq: i64, user_seqs: &[i64]) -> Result<()> {
+        let rows = user_seqs.iter().map(|user_seq| args![group_seq, *user_seq]).collect();
+        self.insert(sql!("INSERT INTO memberships (group_seq, user_seq)"), rows).await
+    }
+
+    pub async fn remove_members(&mut self, group_seq: i64, user_seqs: &[i64]) -> Result<()> {
+        for user_seqs in user_seqs.chunks(BATCH) {
+            let delete =
+                sql!("DELETE FROM memberships WHERE group_seq = ? AND user_seq IN ", group_seq);
+            self.queue_batch(delete.list(user_seqs.iter().copied())).await?;
+        }
+        Ok(())
+    }
+
+    /// Marks the groups of a user as modified.
+    pub fn touch_groups_of(&mut self, user_seq: i64, now: &Timestamp) {
+        let statement = "UPDATE external_groups SET modified = ? \
+            WHERE seq IN (SELECT group_seq FROM memberships WHERE user_seq = ?)";
+        self.queue(sql!(statement, now, user_seq));
+    }
+}
+
+pub(super) fn select_candidates(group_seq: i64, ids: &[&str]) -> Sql {
+    let rest = ", (SELECT count(*) FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq) \
+        FROM users u JOIN accounts a ON a.id = u.account_id WHERE u.id IN ";
+    sql!("SELECT ").push(COLUMNS).append(sql!(rest, group_seq)).list(ids.iter().copied())
+}
+
+fn read(row: &mut Row) -> Result<Member> {
+    Ok(Member {
+        seq: row.take()?,
+        id: row.take()?,
+        active: row.flag()?,
+        account_id: row.take()?,
+        login: row.take()?,
+    })
+}

@@ -1,0 +1,231 @@
+//! Identities: their records, and what makes them unique.
+
+use super::accounts::{self, Account};
+use super::sql::{Arg, Row, Sql, args, sql};
+use super::{Result, Session, bookmarks};
+use crate::scim::query::Window;
+use crate::scim::render::{Meta, Page};
+use crate::scim::text::fold;
+use crate::scim::user::{Element, User};
+
+#[derive(Clone, Debug)]
+pub struct UserRecord {
+    /// The order of creation.
+    pub seq: i64,
+    pub id: String,
+    pub user: User,
+    pub meta: Meta,
+    pub account: Account,
+}
+
+pub enum UserKey<'a> {
+    Id(&'a str),
+    UserName(&'a str),
+    ExternalId(&'a str),
+}
+
+/// Who else has the values that a user asks for, and the numbers that a new user would get.
+pub struct Claims {
+    pub next_seq: i64,
+    pub next_account_id: i64,
+    pub user_name_taken: bool,
+    pub external_id_taken: bool,
+    /// In folded form.
+    pub shared_email: Option<String>,
+    /// The id of the user that the account in `login_holder` belongs to.
+    pub login_user: Option<String>,
+    pub login_holder: Option<Account>,
+}
+
+const FROM_RECORDS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
+
+impl Session {
+    pub async fn user(&mut self, key: UserKey<'_>) -> Result<Option<UserRecord>> {
+        let condition = match key {
+            UserKey::Id(id) => sql!(" WHERE u.id = ?", id),
+            UserKey::UserName(name) => sql!(" WHERE u.user_name_key = ?", fold(name)),
+            UserKey::ExternalId(id) => sql!(" WHERE u.external_id = ?", id),
+        };
+        self.optional(select_records().append(condition), read_record).await
+    }
+
+    pub async fn users_after(&mut self, seq: i64, limit: i64) -> Result<Vec<UserRecord>> {
+        let page = sql!(" WHERE u.seq > ? ORDER BY u.seq LIMIT ?", seq, limit);
+        self.all(select_records().append(page), read_record).await
+    }
+
+    /// Users with `text` somewhere in a name, an id or the login.
+    pub async fn search_users(&mut self, text: &str, window: Window) -> Result<Page<UserRecord>> {
+        if text.is_empty() {
+            let page = sql!(" WHERE u.seq >= ")
+                .append(bookmarks::seq_at(window.offset))
+                .append(sql!(" ORDER BY u.seq LIMIT ?", window.limit));
+            let items = self.all(select_records().append(page), read_record).await?;
+            return Ok(Page { total: self.user_count().await?, items });
+        }
+        let position = self.dialect.pick("instr(", "strpos(");
+        let matches = || {
+            let folded = ["u.user_name_key", "u.display_name_key", "a.handle_key", "a.alias"];
+            let terms = (folded.map(|column| (column, fold(text))).into_iter())
+                .chain(["u.id", "u.external_id"].map(|column| (column, text.to_owned())))
+                .map(|(column, needle)| sql!(position, needle).push(column).push(", ?) > 0"));
+            let by_email = sql!(
+                " OR u.seq IN (SELECT user_seq FROM user_elements WHERE list = 'emails' AND value_key = ?)",
+                fold(text)
+            );
+            sql!(" WHERE ").append(Sql::join(terms, " OR ")).append(by_email)
+        };
+        let page = select_records().append(matches()).push(" ORDER BY u.seq").window(window);
+        let count = sql!("SELECT count(*)").push(FROM_RECORDS).append(matches());
+        self.page(page, read_record, count, window).await
+    }
+
+    pub async fn user_count(&mut self) -> Result<i64> {
+        self.number(sql!("SELECT ").push(bookmarks::USER_COUNT)).await
+    }
+
+    /// `own_seq` is the user being changed, whose values do not count against itself.
+    pub async fn claims(
+        &mut self,
+        user: &User,
+        login: &str,
+        emails: &[&str],
+        own_seq: i64,
+    ) -> Result<Claims> {
+        let shared_email = match emails {
+            [] => sql!("CAST(NULL AS TEXT)"),
+            _ => {
+                sql!("(SELECT value_key FROM user_elements WHERE list = 'emails' AND value_key IN ")
+                    .list(emails.iter().map(|email| fold(email)))
+                    .append(sql!(" AND user_seq <> ? ORDER BY value_key LIMIT 1)", own_seq))
+            }
+        };
+        let statement = sql!(
+            "SELECT (SELECT coalesce(max(seq), 0) + 1 FROM users), (SELECT max(id) + 1 FROM accounts), \
+             (SELECT count(*) FROM users WHERE user_name_key = ? AND seq <> ?), \
+             (SELECT count(*) FROM users WHERE external_id = ? AND seq <> ?), \
+             (SELECT id FROM accounts WHERE handle_key = ? UNION ALL SELECT id FROM accounts WHERE alias = ? LIMIT 1), ",
+            fold(&user.user_name),
+            own_seq,
+            user.external_id.as_deref(),
+            own_seq,
+            fold(login),
+            fold(login),
+        );
+        let (holder_id, mut claims) = self.one(statement.append(shared_email), read_claims).await?;
+        if let Some(id) = holder_id {
+            let holder = accounts::select_with_user_id().append(sql!(" WHERE a.id = ?", id));
+            let (account, user_id) = self.one(holder, accounts::read_with_user_id).await?;
+            (claims.login_holder, claims.login_user) = (Some(account), user_id);
+        }
+        Ok(claims)
+    }
+
+    /// The records' accounts must be stored already.
+    pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<()> {
+        let mut rows = Vec::with_capacity(records.len());
+        for record in records {
+            let fixed =
+                args![record.seq, record.id.as_str(), record.account.id, &record.meta.created];
+            rows.push(fixed.into_iter().chain(changing_columns(record)?).collect());
+        }
+        let into =
+            sql!("INSERT INTO users (seq, id, account_id, created, ").push(CHANGING).push(")");
+        self.insert::<Vec<Arg>>(into, rows).await?;
+        for statement in records.iter().filter_map(|record| bookmarks::after_insert(record.seq)) {
+            self.queue(statement);
+        }
+        self.insert_elements(records).await
+    }
+
+    pub async fn update_user(&mut self, record: &UserRecord) -> Result<()> {
+        let update =
+            sql!("UPDATE users SET (").push(CHANGING).push(") = ").list(changing_columns(record)?);
+        self.queue(update.append(sql!(" WHERE seq = ?", record.seq)));
+        self.queue(sql!("DELETE FROM user_elements WHERE user_seq = ?", record.seq));
+        self.insert_elements(std::slice::from_ref(record)).await
+    }
+
+    /// Its emails, roles and memberships go with it.
+    pub fn delete_user(&mut self, seq: i64) {
+        self.queue(sql!("DELETE FROM users WHERE seq = ?", seq));
+        bookmarks::after_delete(seq).into_iter().for_each(|statement| self.queue(statement));
+    }
+
+    async fn insert_elements(&mut self, records: &[UserRecord]) -> Result<()> {
+        let mut rows = Vec::new();
+        for UserRecord { seq, user, .. } in records {
+            let emails = user.emails.iter().map(|email| ("emails", email));
+            let elements = emails.chain(user.roles().iter().map(|role| ("roles", role)));
+            for (ordinal, (list, Element { value, display, kind, primary })) in (0..).zip(elements)
+            {
+                rows.push(args![
+                    *seq,
+                    ordinal,
+                    list,
+                    fold(value),
+                    key(kind),
+                    key(display),
+                    *primary
+                ]);
+            }
+        }
+        let into = "INSERT INTO user_elements (user_seq, ordinal, list, value_key, type_key, display_key, is_primary)";
+        self.insert(sql!(into), rows).await
+    }
+}
+
+const CHANGING: &str = "modified, active, document, external_id, user_name_key, display_name, \
+    display_name_key, formatted_name_key, given_name_key, family_name_key, middle_name_key";
+
+fn changing_columns(UserRecord { user, meta, .. }: &UserRecord) -> Result<[Arg; 11]> {
+    Ok(args![
+        &meta.last_modified,
+        user.active,
+        serde_json::to_string(user)?,
+        user.external_id.as_deref(),
+        fold(&user.user_name),
+        user.display_name.as_deref(),
+        key(&user.display_name),
+        key(&user.name.formatted),
+        key(&user.name.given_name),
+        key(&user.name.family_name),
+        key(&user.name.middle_name),
+    ])
+}
+
+fn key(text: &Option<String>) -> Option<String> {
+    text.as_deref().map(fold)
+}
+
+fn select_records() -> Sql {
+    sql!("SELECT u.seq, u.id, u.document, u.created, u.modified, ")
+        .push(accounts::COLUMNS)
+        .push(FROM_RECORDS)
+}
+
+fn read_record(row: &mut Row) -> Result<UserRecord> {
+    Ok(UserRecord {
+        seq: row.take()?,
+        id: row.take()?,
+        user: serde_json::from_str(&row.take::<String>()?)?,
+        meta: row.meta()?,
+        account: accounts::read(row)?,
+    })
+}
+
+fn read_claims(row: &mut Row) -> Result<(Option<i64>, Claims)> {
+    let (next_seq, next_account_id) = (row.take()?, row.take()?);
+    let (user_name_taken, external_id_taken) = (row.flag()?, row.flag()?);
+    let holder_id = row.take()?;
+    let claims = Claims {
+        next_seq,
+        next_account_id,
+        user_name_taken,
+        external_id_taken,
+        shared_email: row.take()?,
+        login_user: None,
+        login_holder: None,
+    };
+    Ok((holder_id, claims))
+}
