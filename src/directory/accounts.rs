@@ -1,0 +1,72 @@
+//! Looking up accounts, and making the local ones that SCIM can adopt.
+
+use serde::Deserialize;
+
+use super::{
+    Account, AccountKind, AccountQuery, Directory, Linked, Result, account, conflict, login,
+};
+use crate::scim::read::{Place, storable};
+use crate::scim::text::{is_email_address, quote};
+use crate::scim::{self, ErrorKind, Timestamp};
+
+/// The first migration makes this account. It owns every token.
+pub const ADMIN_LOGIN: &str = "scim-admin";
+pub const ADMIN_ID: i64 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a login")]
+pub struct LocalAccount {
+    pub login: String,
+    pub email: Option<String>,
+    pub name: Option<String>,
+}
+
+impl LocalAccount {
+    pub(super) fn into_account(
+        self,
+        id: i64,
+        now: &Timestamp,
+    ) -> std::result::Result<Account, scim::Error> {
+        login::check(&self.login)?;
+        storable(self.name.as_deref().unwrap_or_default(), Place::Body.key("name"))?;
+        if let Some(email) = self.email.as_deref().filter(|email| !is_email_address(email)) {
+            return Err(ErrorKind::InvalidValue
+                .because(format!("The email {} is not an address.", quote(email))));
+        }
+        Ok(Account {
+            email: self.email,
+            name: self.name,
+            ..account::new(id, AccountKind::User, &self.login, now)
+        })
+    }
+}
+
+impl Directory {
+    /// The account that goes by `login` now. A login that is only reserved names nobody.
+    pub async fn account(&self, login: &str) -> Result<Option<Account>> {
+        let holder = self.store.read().await?.login_holder(login).await?;
+        Ok(holder
+            .map(|(account, _)| account)
+            .filter(|account| account.login().eq_ignore_ascii_case(login)))
+    }
+
+    pub async fn accounts_after(
+        &self,
+        id: i64,
+        limit: i64,
+        query: AccountQuery,
+    ) -> Result<Vec<Linked>> {
+        Ok(self.store.read().await?.accounts_after(id, limit, query).await?)
+    }
+
+    pub async fn create_account(&self, local: LocalAccount) -> Result<Account> {
+        let mut session = self.store.write().await?;
+        let account = local.into_account(session.next_account_id().await?, &Timestamp::now())?;
+        if session.login_holder(account.login()).await?.is_some() {
+            return Err(conflict(format!("The login {} is taken.", quote(account.login()))));
+        }
+        session.insert_accounts(&[&account]).await?;
+        session.commit().await?;
+        Ok(account)
+    }
+}

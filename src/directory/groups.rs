@@ -1,0 +1,180 @@
+//! Provisioning, changing and deleting groups.
+
+use std::collections::HashSet;
+
+use super::audit::{About, Change, ScimCall};
+use super::{Directory, GroupRecord, Result, View, conflict, new_id, not_found, teams};
+use crate::scim::group::{GroupEdit, MemberEdit};
+use crate::scim::render::{Meta, Resource};
+use crate::scim::text::quote;
+use crate::scim::{Findings, ResourceType, Rule};
+use crate::store::{Member, Session, TeamQuery};
+
+impl Directory {
+    pub async fn create_group(
+        &self,
+        edit: &GroupEdit,
+        view: View,
+        call: ScimCall<'_>,
+        findings: &mut Findings<'_>,
+    ) -> Result<Resource> {
+        let mut change = self.change().await?;
+        let blank = GroupRecord {
+            seq: change.session.next_group_seq().await?,
+            id: new_id(),
+            external_id: None,
+            display_name: String::new(),
+            meta: Meta::new(&change.now),
+        };
+        let (group, delta) = plan(&mut change.session, &blank, edit, findings).await?;
+        change.session.insert_groups(&[&group]).await?;
+        for action in ["external_group.provision", "external_group.update_display_name"] {
+            change.log(action, &[About::Group(&group)]).await?;
+        }
+        delta.apply(&mut change, &group).await?;
+        let resource = change.session.resource(view, &group.id).await?;
+        change.succeed(call, 201, About::Group(&group)).await?;
+        resource.ok_or_else(|| not_found(ResourceType::Group, &group.id))
+    }
+
+    /// Returns the group, unless it ends up with `reply_limit` members or more.
+    pub async fn update_group(
+        &self,
+        id: &str,
+        edit: &GroupEdit,
+        (view, reply_limit): (View, Option<i64>),
+        call: ScimCall<'_>,
+        findings: &mut Findings<'_>,
+    ) -> Result<Option<Resource>> {
+        let mut change = self.change().await?;
+        let old =
+            change.session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?;
+        let (mut group, delta) = plan(&mut change.session, &old, edit, findings).await?;
+        if group != old || !delta.is_empty() {
+            group.meta.last_modified = change.now.clone();
+            change.session.update_group(&group);
+            change.log("external_group.update", &[About::Group(&group)]).await?;
+            if group.display_name != old.display_name {
+                change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
+            }
+            delta.apply(&mut change, &group).await?;
+        }
+        let resource = match reply_limit {
+            Some(limit) if change.session.member_count(group.seq, limit).await? >= limit => None,
+            _ => change.session.resource(view, id).await?,
+        };
+        change
+            .succeed(call, if resource.is_some() { 200 } else { 204 }, About::Group(&group))
+            .await?;
+        Ok(resource)
+    }
+
+    pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
+        let mut change = self.change().await?;
+        let group =
+            change.session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?;
+        change.log("external_group.delete", &[About::Group(&group)]).await?;
+        for team in change.session.teams(TeamQuery::OfGroup(group.seq)).await? {
+            teams::relink(&mut change, &team, None).await?;
+        }
+        change.session.delete_group(group.seq);
+        change.succeed(call, 204, About::Group(&group)).await
+    }
+}
+
+/// Works out what `edit` makes of a group, and refuses it if it must. Nothing is written.
+async fn plan(
+    session: &mut Session,
+    old: &GroupRecord,
+    edit: &GroupEdit,
+    findings: &mut Findings<'_>,
+) -> Result<(GroupRecord, Delta)> {
+    let group = GroupRecord {
+        external_id: edit.external_id.as_ref().unwrap_or(&old.external_id).clone(),
+        display_name: edit.display_name.as_ref().unwrap_or(&old.display_name).clone(),
+        ..old.clone()
+    };
+    if edit.external_id.is_some() || edit.display_name.is_some() {
+        let (external_id_taken, name_taken) = session.group_clashes(&group).await?;
+        if external_id_taken {
+            let external_id = quote(group.external_id.as_deref().unwrap_or_default());
+            return Err(conflict(format!(
+                "A group with the externalId {external_id} already exists."
+            )));
+        }
+        if name_taken && edit.display_name.is_some() {
+            let problem =
+                format_args!("is {}, which another group has", quote(&group.display_name));
+            findings.note(Rule::DuplicateGroupName, "displayName", problem);
+        }
+    }
+    let delta = Delta::plan(session, group.seq, &edit.members, findings).await?;
+    findings.verdict()?;
+    Ok((group, delta))
+}
+
+/// Who really joins and leaves.
+#[derive(Default)]
+struct Delta {
+    added: Vec<Member>,
+    removed: Vec<Member>,
+}
+
+impl Delta {
+    async fn plan(
+        session: &mut Session,
+        group_seq: i64,
+        edit: &MemberEdit,
+        findings: &mut Findings<'_>,
+    ) -> Result<Self> {
+        let ids: Vec<&str> = edit.ids().collect();
+        let named = session.candidates(group_seq, &ids).await?;
+        let known: HashSet<&str> = named.iter().map(|(member, _)| member.id.as_str()).collect();
+        for (id, location) in edit.additions().filter(|(id, _)| !known.contains(id)) {
+            findings.note(
+                Rule::UnknownMember,
+                location,
+                format_args!("is {}, which is no user's id", quote(id)),
+            );
+        }
+        let mut delta = Self::default();
+        for (member, is_member) in named {
+            match (is_member, edit.ends_as_member(&member.id)) {
+                (false, true) => delta.added.push(member),
+                (true, false) => delta.removed.push(member),
+                _ => {}
+            }
+        }
+        if edit.drops_unnamed() {
+            delta.removed = session.members(group_seq).await?;
+            delta.removed.retain(|member| !edit.ends_as_member(&member.id));
+        }
+        Ok(delta)
+    }
+
+    fn is_empty(&self) -> bool {
+        self.added.is_empty() && self.removed.is_empty()
+    }
+
+    async fn apply(&self, change: &mut Change, group: &GroupRecord) -> Result<()> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let teams = change.session.teams(TeamQuery::OfGroup(group.seq)).await?;
+        let seqs = |members: &[Member]| members.iter().map(|member| member.seq).collect::<Vec<_>>();
+        change.session.add_members(group.seq, &seqs(&self.added)).await?;
+        change.session.remove_members(group.seq, &seqs(&self.removed)).await?;
+        for (members, group_action, team_action) in [
+            (&self.added, "external_group.add_member", "team.add_member"),
+            (&self.removed, "external_group.remove_member", "team.remove_member"),
+        ] {
+            for member in members {
+                change.log(group_action, &[About::Group(group), About::from(member)]).await?;
+                for team in if member.active { teams.as_slice() } else { &[] } {
+                    change.log(team_action, &[About::from(member), About::Team(team)]).await?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,326 @@
+//! From the text of a seed to a [`Seed`]. Rules do not apply; types, limits and uniqueness do.
+
+use serde_json::Value;
+use serde_json::value::RawValue;
+use unicode_normalization::UnicodeNormalization;
+
+use super::Seed;
+use super::format::{
+    AccountEntry, Document, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times,
+    UserAccount, UserExtras, VERSION, Versioned,
+};
+use super::register::{Names, Numbers, Position, invalid};
+use crate::directory::{
+    ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, GroupRecord, Idp, LocalAccount, Team, UserRecord,
+    account, login, new_id,
+};
+use crate::scim::read::{Place, storable};
+use crate::scim::text::{fold, quote};
+use crate::scim::user::{User, UserBody};
+use crate::scim::{Error, Findings, Levels, Timestamp, encoding, json};
+
+const MAX_ID_LENGTH: usize = 128;
+
+impl Seed {
+    /// An error names the entry and the cause.
+    pub fn parse(bytes: &[u8], idp: Idp) -> Result<Self, Error> {
+        let text =
+            encoding::decode(bytes).map_err(|cause| invalid(format!("The text {cause}.")))?;
+        let document = read_document(&text)?;
+        let users = read_entries("users", document.users, read_user)?;
+        let accounts: Vec<AccountEntry> = read_entries("accounts", document.accounts, json::typed)?;
+        let groups: Vec<GroupEntry> = read_entries("groups", document.groups, json::typed)?;
+        let organizations: Vec<OrganizationEntry> =
+            read_entries("organizations", document.organizations, json::typed)?;
+
+        let account_ids = (users
+            .iter()
+            .map(|(_, extras)| extras.account.as_ref().and_then(|account| account.id)))
+        .chain(accounts.iter().map(|entry| entry.id))
+        .chain(organizations.iter().map(|entry| entry.id));
+        let teams = organizations.iter().flat_map(|entry| entry.teams.iter().flatten());
+        let mut builder = Builder {
+            seed: Self::default(),
+            idp,
+            now: Timestamp::now(),
+            logins: Names::new("login"),
+            user_ids: Names::new("id"),
+            user_names: Names::new("userName"),
+            user_external_ids: Names::new("externalId"),
+            group_ids: Names::new("id"),
+            group_external_ids: Names::new("externalId"),
+            account_numbers: Numbers::new(ADMIN_ID + 1, account_ids),
+            group_numbers: Numbers::new(1, groups.iter().map(|entry| entry.number)),
+            team_numbers: Numbers::new(1, teams.map(|entry| entry.id)),
+        };
+        builder.each("users", users, Builder::user)?;
+        builder.each("accounts", accounts, Builder::account)?;
+        builder.each("groups", groups, Builder::group)?;
+        builder.each("organizations", organizations, Builder::organization)?;
+        Ok(builder.seed)
+    }
+}
+
+fn read_document(text: &str) -> Result<Document<'_>, Error> {
+    if !text.trim_start().starts_with('{') {
+        return Err(invalid(
+            "Expected a JSON object with users, groups, accounts or organizations.".into(),
+        ));
+    }
+    if let Ok(Versioned { version: Some(version) }) = serde_json::from_str(text)
+        && version != VERSION
+    {
+        return Err(invalid(format!(
+            "The format version is {version}, and this release reads version {VERSION}. A newer release may read it."
+        )));
+    }
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    let document = json::typed_from(&mut deserializer)?;
+    deserializer.end().map_err(|error| invalid(format!("Problems parsing JSON: {error}.")))?;
+    Ok(document)
+}
+
+fn read_entries<T>(
+    list: &'static str,
+    entries: Option<Vec<&RawValue>>,
+    read: fn(&Value) -> Result<T, Error>,
+) -> Result<Vec<T>, Error> {
+    let entries = entries.unwrap_or_default().into_iter().enumerate();
+    entries
+        .map(|(index, text)| {
+            json::parse(text.get())
+                .and_then(|value| read(&value))
+                .map_err(at(Position(list, index)))
+        })
+        .collect()
+}
+
+fn read_user(entry: &Value) -> Result<(User, UserExtras), Error> {
+    let body = UserBody::read(entry, &mut Findings::new(Levels::ALLOW_ALL))?;
+    Ok((body.into_new_user(), json::typed(entry)?))
+}
+
+fn at(position: Position) -> impl Fn(Error) -> Error {
+    move |error| invalid(format!("{position}: {error}"))
+}
+
+struct Builder {
+    seed: Seed,
+    idp: Idp,
+    now: Timestamp,
+    logins: Names,
+    user_ids: Names,
+    user_names: Names,
+    user_external_ids: Names,
+    group_ids: Names,
+    group_external_ids: Names,
+    account_numbers: Numbers,
+    group_numbers: Numbers,
+    team_numbers: Numbers,
+}
+
+impl Builder {
+    fn each<T>(
+        &mut self,
+        list: &'static str,
+        entries: Vec<T>,
+        add: fn(&mut Self, T, Position) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        entries.into_iter().enumerate().try_for_each(|(index, entry)| {
+            add(self, entry, Position(list, index)).map_err(at(Position(list, index)))
+        })
+    }
+
+    fn user(
+        &mut self,
+        (user, extras): (User, UserExtras),
+        position: Position,
+    ) -> Result<(), Error> {
+        let id = scim_id(extras.id)?;
+        self.user_ids.claim(id.clone(), position)?;
+        self.user_names.claim(fold(&user.user_name), position)?;
+        if let Some(external_id) = &user.external_id {
+            self.user_external_ids.claim(external_id.clone(), position)?;
+        }
+        let account = self.account_of(&user, extras.account.unwrap_or_default())?;
+        self.claim_logins(&account, position)?;
+        let meta = Times::or_now(extras.meta, &self.now);
+        self.seed.users.push(UserRecord { seq: position.1 as i64 + 1, id, user, meta, account });
+        Ok(())
+    }
+
+    fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Error> {
+        let handle = login::from_user_name(&user.user_name)?;
+        if stated.reserved_login.is_some_and(|reserved| reserved != handle) {
+            return Err(invalid(format!(
+                "account.reservedLogin must be {}, as userName gives.",
+                quote(&handle)
+            )));
+        }
+        let id = self.account_numbers.assign("account.id", stated.id)?;
+        let fresh = account::new(id, AccountKind::User, &handle, &self.now);
+        let mut account = account::following(&fresh, user, &handle, self.idp, &self.now);
+        if !user.active {
+            let login =
+                stated.login.map_or_else(|| account.login().to_owned(), |login| fold(&login));
+            let hidden = LocalAccount { login, email: stated.email, name: None }
+                .into_account(id, &self.now)?;
+            account.alias = hidden.handle;
+            account.email = hidden.email.or(account.email);
+            account.suspended = stated.suspended_at.or(account.suspended);
+        }
+        Ok(Account { meta: Times::or_now(stated.meta, &self.now), ..account })
+    }
+
+    fn account(&mut self, entry: AccountEntry, position: Position) -> Result<(), Error> {
+        let id = self.account_numbers.assign("id", entry.id)?;
+        let local = LocalAccount { login: entry.login, email: entry.email, name: entry.name };
+        let mut account = Account {
+            meta: Times::or_now(entry.meta, &self.now),
+            ..local.into_account(id, &self.now)?
+        };
+        if entry.deleted == Some(true) {
+            account.kind = AccountKind::Deleted;
+            account.alias = account.handle.take().as_deref().map(fold);
+            account.suspended = Some(entry.suspended_at.unwrap_or_else(|| self.now.clone()));
+        } else if entry.suspended_at.is_some() {
+            return Err(invalid(
+                "suspendedAt needs \"deleted\": true; a local account is never suspended.".into(),
+            ));
+        }
+        self.claim_logins(&account, position)?;
+        self.seed.accounts.push(account);
+        Ok(())
+    }
+
+    fn claim_logins(&mut self, account: &Account, position: Position) -> Result<(), Error> {
+        for login in account.handle.iter().chain(&account.alias).map(|login| fold(login)) {
+            if login == ADMIN_LOGIN {
+                return Err(invalid(format!(
+                    "The login {ADMIN_LOGIN} belongs to the account that owns the tokens."
+                )));
+            }
+            self.logins.claim(login, position)?;
+        }
+        Ok(())
+    }
+
+    fn group(&mut self, entry: GroupEntry, position: Position) -> Result<(), Error> {
+        let group = GroupRecord {
+            seq: self.group_numbers.assign("number", entry.number)?,
+            id: scim_id(entry.id)?,
+            external_id: entry.external_id.map(|id| name("externalId", id)).transpose()?,
+            display_name: name("displayName", entry.display_name)?,
+            meta: Times::or_now(entry.meta, &self.now),
+        };
+        self.group_ids.claim(group.id.clone(), position)?;
+        if let Some(external_id) = &group.external_id {
+            self.group_external_ids.claim(external_id.clone(), position)?;
+        }
+        let mut members = Vec::new();
+        for (index, member) in entry.members.iter().flatten().enumerate() {
+            let (MemberEntry::Name(name) | MemberEntry::Scim { value: name }) = member;
+            let user =
+                self.user_ids.index_of(name).or_else(|| self.user_names.index_of(&fold(name)));
+            let unknown = || {
+                invalid(format!(
+                    "members[{index}] is {}, which is no user's userName or id.",
+                    quote(name)
+                ))
+            };
+            members.push(user.ok_or_else(unknown)? as i64 + 1);
+        }
+        members.sort_unstable();
+        members.dedup();
+        self.seed.groups.push((group, members));
+        Ok(())
+    }
+
+    fn organization(&mut self, entry: OrganizationEntry, position: Position) -> Result<(), Error> {
+        let id = self.account_numbers.assign("id", entry.id)?;
+        let organization = Account {
+            kind: AccountKind::Organization,
+            meta: Times::or_now(entry.meta, &self.now),
+            ..LocalAccount { login: entry.login, email: None, name: entry.name }
+                .into_account(id, &self.now)?
+        };
+        self.claim_logins(&organization, position)?;
+        let mut slugs = Names::new("slug");
+        for (index, entry) in entry.teams.into_iter().flatten().enumerate() {
+            let position = Position("teams", index);
+            let team = self.team(entry, &organization).map_err(at(position))?;
+            slugs.claim(team.slug.clone(), position).map_err(at(position))?;
+            self.seed.teams.push(team);
+        }
+        self.seed.accounts.push(organization);
+        Ok(())
+    }
+
+    fn team(&mut self, entry: TeamEntry, organization: &Account) -> Result<Team, Error> {
+        let team_name = name("name", entry.name)?;
+        let slug = slug(entry.slug.as_ref().unwrap_or(&team_name));
+        if slug.is_empty() {
+            return Err(invalid(format!(
+                "The team {} needs a slug with ASCII letters or digits.",
+                quote(&team_name)
+            )));
+        }
+        Ok(Team {
+            id: self.team_numbers.assign("id", entry.id)?,
+            organization_id: organization.id,
+            organization: organization.login().to_owned(),
+            name: team_name,
+            slug: name("slug", slug)?,
+            group_seq: entry.group.map(|group| self.group_called(&group)).transpose()?,
+        })
+    }
+
+    fn group_called(&self, name: &str) -> Result<i64, Error> {
+        if let Some((group, _)) =
+            self.group_ids.index_of(name).and_then(|index| self.seed.groups.get(index))
+        {
+            return Ok(group.seq);
+        }
+        let key = fold(name);
+        let mut named =
+            self.seed.groups.iter().filter(|(group, _)| fold(&group.display_name) == key);
+        match (named.next(), named.next()) {
+            (Some((group, _)), None) => Ok(group.seq),
+            (None, _) => Err(invalid(format!(
+                "group is {}, which is no group's displayName or id.",
+                quote(name)
+            ))),
+            _ => Err(invalid(format!(
+                "Several groups are called {}; name one by its id.",
+                quote(name)
+            ))),
+        }
+    }
+}
+
+/// Ids go into URLs and JSON unescaped, so they keep to characters that need no escaping.
+fn scim_id(stated: Option<String>) -> Result<String, Error> {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
+    match stated {
+        None => Ok(new_id()),
+        Some(id) if (1..=MAX_ID_LENGTH).contains(&id.len()) && id.chars().all(is_plain) => Ok(id),
+        Some(id) => Err(invalid(format!(
+            "The id {} must be 1 to {MAX_ID_LENGTH} ASCII letters, digits, hyphens or underscores.",
+            quote(&id)
+        ))),
+    }
+}
+
+fn name(attribute: &str, text: String) -> Result<String, Error> {
+    storable(&text, Place::Body.key(attribute))?;
+    if text.trim().is_empty() { Err(invalid(format!("{attribute} is empty."))) } else { Ok(text) }
+}
+
+fn slug(name: &str) -> String {
+    let plain: String =
+        name.nfd().filter(|c| !unicode_normalization::char::is_combining_mark(*c)).collect();
+    let words = plain
+        .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_ascii_lowercase()
+}

@@ -1,0 +1,140 @@
+//! The entries of a seed as they are written. Released keys never change their meaning.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use crate::scim::Timestamp;
+use crate::scim::render::Meta;
+
+pub const VERSION: u64 = 1;
+
+/// Entries stay text until their turn, so that 100,000 users are never one tree in memory.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with users, groups, accounts or organizations")]
+pub struct Document<'a> {
+    #[serde(rename = "version")]
+    _version: Option<u64>,
+    #[serde(borrow)]
+    pub users: Option<Vec<&'a RawValue>>,
+    #[serde(borrow)]
+    pub groups: Option<Vec<&'a RawValue>>,
+    #[serde(borrow)]
+    pub accounts: Option<Vec<&'a RawValue>>,
+    #[serde(borrow)]
+    pub organizations: Option<Vec<&'a RawValue>>,
+}
+
+/// Read on its own first, since a newer format may have keys that this one refuses.
+#[derive(Deserialize)]
+pub struct Versioned {
+    pub version: Option<u64>,
+}
+
+/// What a user's entry has beside its SCIM attributes.
+#[derive(Deserialize)]
+pub struct UserExtras {
+    pub id: Option<String>,
+    pub meta: Option<Times>,
+    pub account: Option<UserAccount>,
+}
+
+/// Other keys are ignored, so that a SCIM reply's `meta` can be pasted in.
+#[derive(Default, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", expecting = "an object with created and lastModified")]
+pub struct Times {
+    created: Option<Timestamp>,
+    last_modified: Option<Timestamp>,
+}
+
+impl Times {
+    pub fn of(meta: &Meta) -> Option<Self> {
+        Some(Self {
+            created: Some(meta.created.clone()),
+            last_modified: Some(meta.last_modified.clone()),
+        })
+    }
+
+    pub fn or_now(times: Option<Self>, now: &Timestamp) -> Meta {
+        let Self { created, last_modified } = times.unwrap_or_default();
+        let created = created.or(last_modified.clone()).unwrap_or_else(|| now.clone());
+        Meta { last_modified: last_modified.unwrap_or_else(|| created.clone()), created }
+    }
+}
+
+/// What cannot be derived from the identity. All but `id` and `meta` is for suspended users.
+#[derive(Default, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object")]
+pub struct UserAccount {
+    pub id: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub login: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reserved_login: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub email: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suspended_at: Option<Timestamp>,
+    pub meta: Option<Times>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object with a displayName")]
+pub struct GroupEntry {
+    #[serde(rename = "schemas", skip_serializing)]
+    pub _schemas: Option<Value>,
+    pub id: Option<String>,
+    /// The `group_id` of the REST API.
+    pub number: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub external_id: Option<String>,
+    pub display_name: String,
+    pub members: Option<Vec<MemberEntry>>,
+    pub meta: Option<Times>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a userName or an id")]
+pub enum MemberEntry {
+    Name(String),
+    Scim { value: String },
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object with a login")]
+pub struct AccountEntry {
+    pub id: Option<i64>,
+    pub login: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub email: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// The account of a deleted user.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deleted: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suspended_at: Option<Timestamp>,
+    pub meta: Option<Times>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a login")]
+pub struct OrganizationEntry {
+    pub id: Option<i64>,
+    pub login: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    pub teams: Option<Vec<TeamEntry>>,
+    pub meta: Option<Times>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a name")]
+pub struct TeamEntry {
+    pub id: Option<i64>,
+    pub name: String,
+    pub slug: Option<String>,
+    /// A group's id or `displayName`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
+}

@@ -1,0 +1,53 @@
+//! Storing a seed, all or nothing.
+
+use super::Seed;
+use crate::directory::{Directory, Result};
+use crate::store::Session;
+
+/// Users between two lines of progress.
+const STEP: usize = 10_000;
+
+impl Directory {
+    /// Replaces the whole directory, and empties the audit log, which spoke of the old one.
+    pub async fn replace(&self, seed: &Seed) -> Result<()> {
+        store(self.store.write().await?.in_bulk(), seed).await
+    }
+
+    /// Applies `seed` if the database is new, and tells whether it was.
+    pub async fn seed_once(&self, seed: &Seed) -> Result<bool> {
+        let mut session = self.store.write().await?.in_bulk();
+        let is_new = session.is_new().await?;
+        if is_new {
+            store(session, seed).await?;
+        }
+        Ok(is_new)
+    }
+}
+
+async fn store(mut session: Session, seed: &Seed) -> Result<()> {
+    let is_large = seed.users.len() >= STEP;
+    session.clear();
+    session.insert_accounts(&seed.accounts.iter().collect::<Vec<_>>()).await?;
+    let mut stored = 0;
+    for users in seed.users.chunks(STEP) {
+        session
+            .insert_accounts(&users.iter().map(|record| &record.account).collect::<Vec<_>>())
+            .await?;
+        session.insert_users(users).await?;
+        stored += users.len();
+        if is_large {
+            tracing::info!("importing: {stored} of {} users", seed.users.len());
+        }
+    }
+    session.insert_groups(&seed.groups.iter().map(|(group, _)| group).collect::<Vec<_>>()).await?;
+    for (group, members) in &seed.groups {
+        session.add_members(group.seq, members).await?;
+    }
+    session.insert_teams(&seed.teams).await?;
+    if is_large {
+        session.refresh_statistics();
+    }
+    session.commit().await?;
+    tracing::info!(users = seed.users.len(), groups = seed.groups.len(), "directory replaced");
+    Ok(())
+}

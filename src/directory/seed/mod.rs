@@ -1,0 +1,20 @@
+//! Seeds, imports and exports, which share one format.
+
+mod check;
+mod export;
+mod format;
+mod import;
+mod register;
+
+use super::{Account, GroupRecord, Team, UserRecord};
+
+/// A whole directory, checked and ready to store.
+#[derive(Default)]
+pub struct Seed {
+    users: Vec<UserRecord>,
+    /// Those without an identity.
+    accounts: Vec<Account>,
+    /// Each with the sequence numbers of its members.
+    groups: Vec<(GroupRecord, Vec<i64>)>,
+    teams: Vec<Team>,
+}

@@ -1,0 +1,85 @@
+//! Keeping the names and numbers of a seed unique.
+
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
+use std::fmt;
+
+use crate::scim::query::LARGEST;
+use crate::scim::text::quote;
+use crate::scim::{Error, ErrorKind};
+
+/// An entry of the seed, such as `users[3]`.
+#[derive(Clone, Copy)]
+pub struct Position(pub &'static str, pub usize);
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}[{}]", self.0, self.1)
+    }
+}
+
+pub fn invalid(cause: String) -> Error {
+    ErrorKind::InvalidValue.because(cause)
+}
+
+/// Which entry has which value of one attribute.
+pub struct Names {
+    attribute: &'static str,
+    owners: HashMap<String, Position>,
+}
+
+impl Names {
+    pub fn new(attribute: &'static str) -> Self {
+        Self { attribute, owners: HashMap::new() }
+    }
+
+    pub fn claim(&mut self, key: String, position: Position) -> Result<(), Error> {
+        match self.owners.entry(key) {
+            Entry::Vacant(free) => {
+                free.insert(position);
+                Ok(())
+            }
+            Entry::Occupied(taken) => Err(invalid(format!(
+                "The {} {} is taken by {}.",
+                self.attribute,
+                quote(taken.key()),
+                taken.get()
+            ))),
+        }
+    }
+
+    pub fn index_of(&self, key: &str) -> Option<usize> {
+        self.owners.get(key).map(|position| position.1)
+    }
+}
+
+/// Hands out numbers above all those that the seed states itself.
+pub struct Numbers {
+    first: i64,
+    last: i64,
+    used: HashSet<i64>,
+}
+
+impl Numbers {
+    pub fn new(first: i64, stated: impl Iterator<Item = Option<i64>>) -> Self {
+        let last = stated.flatten().filter(|number| *number <= LARGEST).fold(first - 1, i64::max);
+        Self { first, last, used: HashSet::new() }
+    }
+
+    pub fn assign(&mut self, attribute: &str, stated: Option<i64>) -> Result<i64, Error> {
+        let number = stated.unwrap_or_else(|| {
+            self.last += 1;
+            self.last
+        });
+        if !(self.first..=LARGEST).contains(&number) {
+            return Err(invalid(format!(
+                "{attribute} must be between {} and {LARGEST}.",
+                self.first
+            )));
+        }
+        if !self.used.insert(number) {
+            return Err(invalid(format!("{attribute} {number} is used twice.")));
+        }
+        Ok(number)
+    }
+}
