@@ -1,0 +1,124 @@
+//! Starting and stopping the server.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+
+use super::{logging, print};
+use crate::config::{self, Config, SCIM_ROOT, SeedSource, Tls, Token};
+use crate::directory::Directory;
+use crate::directory::seed::Seed;
+use crate::http::{self, App, shell_quote};
+use crate::store::Store;
+
+const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
+
+pub fn run(config: Config) -> Result<(), String> {
+    logging::start(&config);
+    let runtime =
+        tokio::runtime::Runtime::new().map_err(|error| format!("cannot start: {error}"))?;
+    let outcome = runtime.block_on(serve(config));
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn serve(mut config: Config) -> Result<(), String> {
+    let stop = stop_signal().map_err(|error| format!("cannot listen for signals: {error}"))?;
+    let mut stop = std::pin::pin!(stop);
+    let token_is_random = config.tokens.is_empty();
+    if token_is_random {
+        config.tokens.push(Token::random());
+    }
+    // Whatever can be refused is checked before the database is touched.
+    let seed = config.seed.as_ref().map(|source| read_seed(source, &config)).transpose()?;
+    let cannot_listen = |error| format!("cannot listen on {}: {error}", config.listen);
+    let listener = TcpListener::bind(config.listen).await.map_err(cannot_listen)?;
+    let address = listener.local_addr().map_err(cannot_listen)?;
+    let tls = config.tls.as_ref().map(http::tls::acceptor).transpose()?;
+    let directory = tokio::select! {
+        directory = open(&config, seed.as_ref()) => directory?,
+        () = &mut stop => return Ok(()),
+    };
+
+    tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
+    print(&banner(&config, address, token_is_random));
+    let app = Arc::new(App::new(config, directory, seed.unwrap_or_default()));
+    http::server::serve(app.clone(), listener, tls, stop).await;
+    let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.directory.close()).await;
+    tracing::info!("stopped");
+    Ok(())
+}
+
+fn read_seed(source: &SeedSource, config: &Config) -> Result<Seed, String> {
+    let (name, bytes) = match source {
+        SeedSource::Json(text) => ("--seed-json".into(), Ok(text.clone().into_bytes())),
+        SeedSource::File(path) => (path.display().to_string(), std::fs::read(path)),
+    };
+    let bytes = bytes.map_err(|error| format!("cannot read the seed {name}: {error}"))?;
+    Seed::parse(&bytes, config.idp).map_err(|error| format!("{name}: {error}"))
+}
+
+async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, String> {
+    let store = Store::open(&config.database).await;
+    let store =
+        store.map_err(|error| format!("cannot open the database {}: {error}", config.database))?;
+    let directory = Directory::new(store, config.idp);
+    if let Some(seed) = seed
+        && !directory
+            .seed_once(seed)
+            .await
+            .map_err(|error| format!("cannot store the seed: {error}"))?
+    {
+        tracing::info!(
+            "the seed was not applied, since the database is not new; a reset applies it"
+        );
+    }
+    Ok(directory)
+}
+
+fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String {
+    let origin = format!("{}://{}", config.scheme(), config::reachable(address));
+    let mut lines = vec![("SCIM URL:", format!("{origin}{SCIM_ROOT}"))];
+    lines.extend(config.base_url.iter().map(|base| ("Public URL:", format!("{base}{SCIM_ROOT}"))));
+    if config.control {
+        lines.push(("Inspector:", format!("{origin}/_emulator/")));
+    }
+    if let Some(token) = config.tokens.first().filter(|_| token_is_random).map(Token::secret) {
+        let trust = match &config.tls {
+            Some(Tls::SelfSigned { certificate, .. }) => {
+                let path = std::path::absolute(certificate).unwrap_or_else(|_| certificate.clone());
+                format!(" --cacert {}", shell_quote(&path.to_string_lossy()))
+            }
+            _ => String::new(),
+        };
+        let url = format!("{origin}{SCIM_ROOT}/Users");
+        let url = if address.is_ipv6() { shell_quote(&url) } else { url };
+        lines.push(("Token:", token.to_owned()));
+        lines
+            .push(("Try it:", format!("\n  curl{trust} -H 'Authorization: Bearer {token}' {url}")));
+    }
+    lines.iter().map(|(label, text)| format!("{label:<12}{text}\n")).collect()
+}
+
+/// The handlers are installed by this call, so that a signal during start-up is not missed.
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async {
+        let _ = tokio::signal::ctrl_c().await;
+    })
+}

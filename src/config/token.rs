@@ -1,0 +1,72 @@
+//! Access tokens. The type has no `Debug` or `Display`, so that one cannot be logged by accident.
+
+use std::str::FromStr;
+
+use rand::distr::{Alphanumeric, SampleString};
+use ring::digest::{Digest, SHA256, digest};
+use subtle::ConstantTimeEq;
+
+pub const ADMIN_SCOPE: &str = "admin:enterprise";
+/// Fine-grained tokens and those of GitHub Apps.
+const NOT_CLASSIC: [&str; 3] = ["github_pat_", "ghs_", "ghu_"];
+
+pub struct Token {
+    secret: String,
+    hash: Digest,
+    pub scopes: Vec<String>,
+}
+
+impl Token {
+    pub fn random() -> Self {
+        let secret = format!("ghp_{}", Alphanumeric.sample_string(&mut rand::rng(), 36));
+        Self::new(&secret, vec![ADMIN_SCOPE.into()])
+    }
+
+    fn new(secret: &str, scopes: Vec<String>) -> Self {
+        Self { secret: secret.to_owned(), hash: digest(&SHA256, secret.as_bytes()), scopes }
+    }
+
+    pub fn secret(&self) -> &str {
+        &self.secret
+    }
+
+    pub fn is_classic(&self) -> bool {
+        !NOT_CLASSIC.iter().any(|prefix| self.secret.starts_with(prefix))
+    }
+
+    pub fn has_scope(&self, scope: &str) -> bool {
+        self.scopes.iter().any(|own| own == scope)
+    }
+
+    /// The index of the token that was presented. Hashes are compared, all of them and in constant
+    /// time, so that timing shows neither a token's content nor its length.
+    pub fn find(tokens: &[Self], presented: &[u8]) -> Option<usize> {
+        let hash = digest(&SHA256, presented);
+        let is_match = |token: &Self| bool::from(token.hash.as_ref().ct_eq(hash.as_ref()));
+        tokens
+            .iter()
+            .enumerate()
+            .fold(None, |found, (index, token)| is_match(token).then_some(index).or(found))
+    }
+}
+
+impl FromStr for Token {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (secret, scopes) = text.rsplit_once('=').unwrap_or((text, ADMIN_SCOPE));
+        if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
+            return Err("a token must be one or more printable ASCII characters");
+        }
+        let is_scope = |scope: &str| {
+            !scope.is_empty()
+                && scope.chars().all(|c| c.is_ascii_lowercase() || matches!(c, ':' | '_'))
+        };
+        if !scopes.split(',').all(is_scope) {
+            return Err(
+                "the last = must be followed by scopes, as in TOKEN=scim:enterprise,read:org",
+            );
+        }
+        Ok(Self::new(secret, scopes.split(',').map(Into::into).collect()))
+    }
+}

@@ -1,0 +1,80 @@
+//! GitHub's primary rate limit: a fixed window of an hour, which a token's first request opens.
+
+use std::collections::HashMap;
+
+use parking_lot::Mutex;
+use serde::Serialize;
+
+const WINDOW_SECONDS: i64 = 3600;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Quota {
+    pub limit: u32,
+    pub used: u32,
+    pub remaining: u32,
+    /// When the window ends, in seconds since the epoch.
+    pub reset: i64,
+}
+
+pub struct RateLimiter {
+    limit: u32,
+    /// By the index of the token.
+    windows: Mutex<HashMap<usize, Quota>>,
+}
+
+impl RateLimiter {
+    pub fn new(limit: u32) -> Self {
+        Self { limit, windows: Mutex::default() }
+    }
+
+    pub fn peek(&self, token: usize, now: i64) -> Quota {
+        self.current(self.windows.lock().get(&token), now)
+    }
+
+    /// Counts a request, and tells whether it is within the limit.
+    pub fn spend(&self, token: usize, now: i64) -> (Quota, bool) {
+        let mut windows = self.windows.lock();
+        let mut quota = self.current(windows.get(&token), now);
+        let allowed = quota.remaining > 0;
+        if allowed {
+            quota.used += 1;
+            quota.remaining -= 1;
+            windows.insert(token, quota);
+        }
+        (quota, allowed)
+    }
+
+    pub fn clear(&self) {
+        self.windows.lock().clear();
+    }
+
+    fn current(&self, stored: Option<&Quota>, now: i64) -> Quota {
+        let fresh = Quota {
+            limit: self.limit,
+            used: 0,
+            remaining: self.limit,
+            reset: now + WINDOW_SECONDS,
+        };
+        stored.copied().filter(|quota| now < quota.reset).unwrap_or(fresh)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_window_ends_an_hour_after_its_first_request() {
+        let limiter = RateLimiter::new(2);
+        assert!(limiter.spend(0, 100).1);
+        assert!(limiter.spend(0, 3000).1);
+        assert_eq!(
+            limiter.spend(0, 3699),
+            (Quota { limit: 2, used: 2, remaining: 0, reset: 3700 }, false)
+        );
+        assert_eq!(
+            limiter.spend(0, 3700),
+            (Quota { limit: 2, used: 1, remaining: 1, reset: 7300 }, true)
+        );
+    }
+}

@@ -1,0 +1,39 @@
+//! A journalled request as a shell command.
+
+use crate::emulator::journal::Exchange;
+use crate::emulator::redact::REDACTED;
+
+/// Headers that curl works out itself.
+const IMPLIED: [&str; 6] =
+    ["host", "content-length", "transfer-encoding", "connection", "accept-encoding", "expect"];
+
+/// Inside single quotes a POSIX shell gives meaning to nothing but the closing quote.
+pub fn shell_quote(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+pub fn command(exchange: &Exchange) -> String {
+    let method = match exchange.method.as_str() {
+        "HEAD" => "--head".into(),
+        plain if plain.chars().all(|c| c.is_ascii_uppercase()) => format!("-X {plain}"),
+        odd => format!("-X {}", shell_quote(odd)),
+    };
+    let mut words = vec![
+        format!("curl --globoff {method} {}", shell_quote(&exchange.url())),
+        r#"-H "Authorization: Bearer $TOKEN""#.to_owned(),
+    ];
+    let repeated = exchange
+        .request
+        .headers()
+        .filter(|(name, value)| !IMPLIED.contains(name) && *value != REDACTED);
+    words.extend(
+        repeated.map(|(name, value)| format!("-H {}", shell_quote(&format!("{name}: {value}")))),
+    );
+    if exchange.request.header("user-agent").is_none() {
+        words.push("-H 'user-agent:'".into());
+    }
+    if !exchange.request.body.is_empty() {
+        words.push(format!("--data-raw {}", shell_quote(&exchange.request.body)));
+    }
+    words.join(" \\\n  ")
+}

@@ -1,0 +1,69 @@
+//! What every page has around its content.
+
+use axum::response::Html;
+use maud::{DOCTYPE, Markup, html};
+
+use super::HOME;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tab {
+    Requests,
+    Findings,
+    Users,
+    Groups,
+    AuditLog,
+    Faults,
+}
+
+const TABS: [(Tab, &str, &str); 6] = [
+    (Tab::Requests, "Requests", HOME),
+    (Tab::Findings, "Findings", "/_emulator/ui/findings"),
+    (Tab::Users, "Users", "/_emulator/ui/users"),
+    (Tab::Groups, "Groups", "/_emulator/ui/groups"),
+    (Tab::AuditLog, "Audit log", "/_emulator/ui/audit-log"),
+    (Tab::Faults, "Faults", "/_emulator/ui/faults"),
+];
+
+pub fn page(current: Option<Tab>, title: &str, content: Markup) -> Html<String> {
+    document(
+        title,
+        html! {
+            a.skip href="#content" { "Skip to content" }
+            header.bar {
+                (brand())
+                nav aria-label="Sections" {
+                    @for (tab, name, href) in TABS {
+                        a href=(href) aria-current=[(current == Some(tab)).then_some("page")] { (name) }
+                    }
+                }
+                div.actions {
+                    a.button href="/_emulator/ui/reset" { "Reset…" }
+                    form method="post" action="/_emulator/ui/sign-out" { button { "Sign out" } }
+                }
+            }
+            main #content { (content) }
+        },
+    )
+}
+
+pub fn brand() -> Markup {
+    html! { a.brand href=(HOME) { img src="/_emulator/ui/icon.svg" alt="" width="24" height="24"; "ghes-scim" } }
+}
+
+pub fn document(title: &str, body: Markup) -> Html<String> {
+    let markup = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) " · ghes-scim" }
+                link rel="icon" href="/_emulator/ui/icon.svg";
+                link rel="stylesheet" href="/_emulator/ui/style.css";
+                script type="module" src="/_emulator/ui/live.js" {}
+            }
+            body { (body) }
+        }
+    };
+    Html(markup.into_string())
+}

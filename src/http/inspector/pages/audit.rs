@@ -1,0 +1,58 @@
+//! The audit log, newest first.
+
+use axum::extract::State;
+use axum::http::Uri;
+use maud::{Markup, html};
+
+use crate::directory::{AuditEvent, AuditQuery};
+use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::widgets::{self, Listing, PAGE_SIZE};
+use crate::http::inspector::{Page, Shared};
+use crate::scim::query::Window;
+
+pub async fn list(State(app): Shared, uri: Uri) -> Page {
+    let listing = Listing::read(&uri)?;
+    let action = listing.search.trim_start_matches("action:");
+    let query = AuditQuery {
+        actions: Some(action.to_owned()).filter(|action| !action.is_empty()).into_iter().collect(),
+        excluded_actions: Vec::new(),
+        oldest_first: false,
+        after: listing.parameters.integer("after")?,
+        window: Window { offset: 0, limit: PAGE_SIZE + 1 },
+    };
+    let mut events = app.directory.audit_log(&query).await?;
+    let has_older = events.len() as i64 > PAGE_SIZE;
+    events.truncate(PAGE_SIZE as usize);
+    let content = html! {
+        (widgets::heading("Audit log", html! {}))
+        (listing.search_form("Action or category, such as user.suspend or team"))
+        @if events.is_empty() {
+            (widgets::empty(if action.is_empty() { "Nothing has been logged." } else { "No event has that action." }))
+        } @else {
+            (widgets::table(&["Time", "Action", "Details"], html! { @for event in &events { (row(event)) } }))
+            nav.pager aria-label="Pages" {
+                @if query.after.is_some() { a.button href=(listing.href(&[("after", String::new())])) { "Newest" } }
+                @if let Some(last) = events.last().filter(|_| has_older) {
+                    a.button href=(listing.href(&[("after", last.id.to_string())])) { "Older" }
+                }
+            }
+        }
+    };
+    Ok(layout::page(Some(Tab::AuditLog), "Audit log", content))
+}
+
+fn row(event: &AuditEvent) -> Markup {
+    // The ids are for programs; the REST endpoint has them.
+    let details = event.details.iter().filter(|(name, _)| !name.ends_with("_id"));
+    html! {
+        tr {
+            td.tight.muted { (widgets::time(&event.created)) }
+            td.tight { code.failure[event.action.ends_with("failure")] { (event.action) } }
+            td { div.details {
+                @for (name, value) in details {
+                    span { span.muted { (name) } " " (value.as_str().map_or_else(|| value.to_string(), Into::into)) }
+                }
+            } }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Adding and clearing faults.
+
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::response::{Html, IntoResponse, Redirect, Response};
+use maud::{Markup, html};
+use serde_json::Value;
+
+use crate::emulator::faults::{Fault, MAX_DELAY_MS, When};
+use crate::http::App;
+use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::{PageError, Shared, session, widgets};
+use crate::scim::json::typed;
+use crate::scim::query::Parameters;
+
+const HERE: &str = "/_emulator/ui/faults";
+
+pub async fn list(State(app): Shared) -> Html<String> {
+    page(&app, &Parameters::new(Vec::new()), None)
+}
+
+pub async fn add(State(app): Shared, request: Request) -> Result<Response, PageError> {
+    let form = session::read_form(&app, request).await?;
+    // The fields have the names of the API's, so the same checks apply.
+    let filled = form.pairs().iter().filter(|(_, text)| !text.trim().is_empty());
+    let json: Value = filled
+        .map(|(name, text)| (name, text.parse().unwrap_or_else(|_| Value::from(text.trim()))))
+        .collect();
+    Ok(match typed(&json).and_then(|fault| app.faults.add(fault)) {
+        Ok(_) => Redirect::to(HERE).into_response(),
+        Err(error) => {
+            (StatusCode::BAD_REQUEST, page(&app, &form, Some(&error.detail()))).into_response()
+        }
+    })
+}
+
+pub async fn clear(State(app): Shared) -> Redirect {
+    app.faults.clear();
+    Redirect::to(HERE)
+}
+
+fn page(app: &App, form: &Parameters, problem: Option<&str>) -> Html<String> {
+    let faults = app.faults.list();
+    let content = html! {
+        (widgets::heading("Faults", widgets::live_mark()))
+        div #live {
+            @if faults.is_empty() {
+                (widgets::empty("No fault is waiting. Add one to see how a connector copes."))
+            } @else {
+                (widgets::table(&["Requests", "Effect", "When", "To skip", "To fail"], html! {
+                    @for fault in &faults { (row(fault)) }
+                }))
+                form.pager method="post" action={ (HERE) "/clear" } { button #clear { "Clear all faults" } }
+            }
+        }
+        form.card.stack method="post" action=(HERE) {
+            h2 { "Add a fault" }
+            @if let Some(problem) = problem { (widgets::alert(problem)) }
+            (fields(form))
+            div { button.primary { "Add fault" } }
+        }
+    };
+    layout::page(Some(Tab::Faults), "Faults", content)
+}
+
+fn fields(form: &Parameters) -> Markup {
+    let value = |name| form.get(name).ok().flatten().unwrap_or_default();
+    let number = |label: &str, name, hint: &str, max: Option<u64>| {
+        html! { label { (label) input type="number" name=(name) value=(value(name)) placeholder=(hint) min="0" max=[max]; } }
+    };
+    html! {
+        div.fields {
+            label { "Method" select name="method" {
+                option value="" { "Any" }
+                @for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] { option selected[value("method") == method] { (method) } }
+            } }
+            label { "Path starts with" input name="path" value=(value("path")) placeholder="any, or /Users"; }
+            (number("Requests to skip", "skip", "0", None))
+            (number("Requests to fail", "times", "1", None))
+            (number("Status", "status", "none, or 503", Some(599)))
+            (number("Retry-After (seconds)", "retryAfter", "none", None))
+            (number("Delay (ms)", "delayMs", "0", Some(MAX_DELAY_MS)))
+            label { "When" select name="when" {
+                option value="before" { "Before the write" }
+                option value="after" selected[value("when") == "after"] { "After the write is stored" }
+            } }
+        }
+        label.check {
+            input type="checkbox" name="disconnect" value="true" checked[value("disconnect") == "true"];
+            "Drop the connection instead of answering"
+        }
+    }
+}
+
+fn row(fault: &Fault) -> Markup {
+    html! {
+        tr {
+            td.request { b { (fault.method.as_deref().unwrap_or("Any")) } " " (fault.path.as_deref().unwrap_or("/")) }
+            td { div.badges {
+                @if let Some(status) = fault.status.or(fault.disconnect.then_some(0)) { (widgets::status(status)) }
+                @if let Some(seconds) = fault.retry_after { span.badge { "Retry-After " (seconds) } }
+                @if fault.delay_ms > 0 { span.badge { (fault.delay_ms) " ms delay" } }
+            } }
+            td { (if fault.when == When::After { "after the write" } else { "before the write" }) }
+            td data-label="To skip" { (fault.skip) }
+            td data-label="To fail" { (fault.times.unwrap_or(1)) }
+        }
+    }
+}

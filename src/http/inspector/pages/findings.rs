@@ -1,0 +1,55 @@
+//! Findings by rule.
+
+use axum::extract::State;
+use maud::{Markup, html};
+
+use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::{HOME, Page, Shared, widgets};
+use crate::scim::{Finding, Level};
+
+pub async fn list(State(app): Shared) -> Page {
+    let mut tallies = app.journal.tallies();
+    tallies
+        .sort_by_key(|tally| (tally.example.level != Level::Deny, std::cmp::Reverse(tally.count)));
+    let content = html! {
+        (widgets::heading("Findings", widgets::live_mark()))
+        div #live {
+            @if tallies.is_empty() {
+                (widgets::empty("No findings: no request has left GitHub's documented contract."))
+            }
+            @for tally in &tallies {
+                @let rule = tally.example.rule.name();
+                (card(&[&tally.example], html! {
+                    a.end id=(rule) href={ (HOME) "?rule=" (rule) } {
+                        (widgets::number(tally.count as i64)) @if tally.count == 1 { " request" } @else { " requests" }
+                    }
+                }))
+            }
+        }
+    };
+    Ok(layout::page(Some(Tab::Findings), "Findings", content))
+}
+
+/// Explains findings of one rule.
+pub fn card(findings: &[&Finding], beside: Markup) -> Markup {
+    let Some(Finding { rule, level, .. }) = findings.first() else { return html! {} };
+    let info = rule.info();
+    html! {
+        section.card.stack.finding {
+            div.heading { h2 { (info.name) } (widgets::level(*level, level.name())) (beside) }
+            dl {
+                dt { "Meaning" } dd { "The request " (widgets::prose(info.request)) "." }
+                dt { "Seen" } dd { @for finding in findings { div { code { (finding.message) } } } }
+                dt { "Send instead" } dd { (widgets::prose(info.advice)) }
+                dt { "Outcome" }
+                dd {
+                    @match level {
+                        Level::Deny => { "Refused. " code { "--warn " (info.name) } " would accept it." }
+                        _ => { "Accepted: " (widgets::prose(info.when_accepted)) "." }
+                    }
+                }
+                dt { "Evidence" } dd.muted { (widgets::prose(info.evidence)) }
+            }
+        }
+    }
+}

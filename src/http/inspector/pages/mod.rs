@@ -1,0 +1,9 @@
+//! One file for each section of the inspector.
+
+pub mod audit;
+pub mod faults;
+pub mod findings;
+pub mod groups;
+pub mod requests;
+pub mod reset;
+pub mod users;

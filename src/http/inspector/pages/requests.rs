@@ -1,0 +1,167 @@
+//! The journal, and one request from it.
+
+use axum::extract::{Path, State};
+use axum::http::{HeaderMap, Uri};
+use maud::{Markup, html};
+use serde_json::Value;
+
+use crate::config::SCIM_ROOT;
+use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, RequestFilter};
+use crate::http::call;
+use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::widgets::{self, Listing};
+use crate::http::inspector::{Page, Shared, curl, shell_quote};
+use crate::http::reply::ApiError;
+use crate::scim::{Finding, Rule, Timestamp};
+
+const FIRST_USER: &str = r#"{
+    "schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"],
+    "externalId": "e1", "userName": "ada@example.com", "displayName": "Ada", "active": true,
+    "emails": [{"value": "ada@example.com", "type": "work", "primary": true}]
+  }"#;
+
+pub async fn list(State(app): Shared, uri: Uri, headers: HeaderMap) -> Page {
+    let listing = Listing::read(&uri)?;
+    let exchanges = app.journal.exchanges(&RequestFilter::read(&listing.parameters)?);
+    let (window, (kept, dropped)) = (listing.window(), app.journal.counts());
+    let shown = exchanges.iter().rev().skip(window.offset as usize).take(window.limit as usize);
+    let har =
+        format!("/_emulator/ui/download/requests{}", listing.href(&[("format", "har".into())]));
+    let content = html! {
+        (widgets::heading("Requests", html! {
+            (widgets::live_mark())
+            a.button.end href=(har) download="ghes-scim.har" { "Download HAR" }
+        }))
+        (filters(&listing))
+        div #live {
+            @if kept == 0 {
+                (welcome(&format!("{}{SCIM_ROOT}", call::origin(&app.config, &headers))))
+            } @else if exchanges.is_empty() {
+                (widgets::empty("No request matches these filters."))
+            } @else {
+                (widgets::table(&["Status", "Request", "Findings", "Time (UTC)", "Took"], html! {
+                    @for exchange in shown { (row(exchange)) }
+                }))
+                (listing.pager(exchanges.len() as i64))
+                @if dropped > 0 {
+                    p.muted { (widgets::number(dropped as i64)) " older requests have left the journal. Their findings still count." }
+                }
+            }
+        }
+    };
+    Ok(layout::page(Some(Tab::Requests), "Requests", content))
+}
+
+fn filters(listing: &Listing) -> Markup {
+    let value = |name| listing.parameters.get(name).ok().flatten().unwrap_or_default();
+    let select = |label: &str, name, options: &[&str]| {
+        html! {
+            label { (label) select name=(name) {
+                option value="" { "Any" }
+                @for option in options { option selected[value(name) == *option] { (option) } }
+            } }
+        }
+    };
+    let rules: Vec<&str> = Rule::ALL.iter().map(|rule| rule.name()).collect();
+    html! {
+        form.filters role="search" {
+            label.grow { "Path contains" input type="search" name="path" value=(value("path")); }
+            (select("Method", "method", &["GET", "POST", "PUT", "PATCH", "DELETE"]))
+            (select("Status", "status", &["2xx", "4xx", "400", "401", "403", "404", "409", "429", "5xx"]))
+            (select("Rule", "rule", &rules))
+            button { "Filter" }
+        }
+    }
+}
+
+fn welcome(root: &str) -> Markup {
+    let first = format!(
+        "curl {} \\\n  -H \"Authorization: Bearer $TOKEN\" \\\n  -d {}",
+        shell_quote(&format!("{root}/Users")),
+        shell_quote(FIRST_USER)
+    );
+    html! {
+        section.card.stack {
+            h2 { "Waiting for the first request" }
+            p { "Paste this URL into your identity provider as its SCIM base URL, with one of this server's tokens." }
+            (widgets::snippet(root))
+            p { "Or provision a user by hand, with your token in " code { "TOKEN" } ":" }
+            (widgets::snippet(&first))
+        }
+    }
+}
+
+fn row(exchange: &Exchange) -> Markup {
+    let query: Vec<String> = form_urlencoded::parse(exchange.query.as_bytes())
+        .map(|(name, value)| format!("{name}={value}"))
+        .collect();
+    let path = exchange
+        .path
+        .strip_prefix(SCIM_ROOT)
+        .filter(|rest| !rest.is_empty())
+        .unwrap_or(&exchange.path);
+    html! {
+        tr {
+            td.tight { (widgets::status(exchange.status)) }
+            td {
+                a.request id={ "request-" (exchange.id) } href={ "/_emulator/ui/requests/" (exchange.id) } {
+                    b { (exchange.method) } " " (path)
+                    @if !query.is_empty() { span.muted { "?" (query.join("&")) } }
+                }
+            }
+            td { div.badges {
+                @for rule in Finding::rules(&exchange.findings) {
+                    @if let Some(finding) = exchange.findings.iter().find(|finding| finding.rule == rule) {
+                        (widgets::level(finding.level, rule.name()))
+                    }
+                }
+                @if exchange.fault.is_some() { span.badge { "fault" } }
+            } }
+            td.tight.muted { (Timestamp::from(exchange.time).as_str().get(11..19).unwrap_or_default()) }
+            td.tight.muted { (format!("{:.1} ms", exchange.milliseconds())) }
+        }
+    }
+}
+
+pub async fn show(State(app): Shared, Path(id): Path<String>) -> Page {
+    let exchange = id.parse().ok().and_then(|id| app.journal.exchange(id)).ok_or_else(|| {
+        ApiError::not_found(format!(
+            "That request is not in the journal, which keeps at most {MAX_REQUESTS}."
+        ))
+    })?;
+    let title = format!("{} {}", exchange.method, exchange.path);
+    let content = html! {
+        div.heading { (widgets::status(exchange.status)) h1.request { (title) } }
+        p.muted {
+            (widgets::time(&exchange.time.into())) " · " (format!("{:.1} ms", exchange.milliseconds()))
+            @for (name, value) in form_urlencoded::parse(exchange.query.as_bytes()) { " · " code { (name) "=" (value) } }
+        }
+        @if let Some(error) = &exchange.error { (widgets::alert(error)) }
+        @for rule in Finding::rules(&exchange.findings) {
+            @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == rule).collect();
+            (super::findings::card(&found, html! {}))
+        }
+        div.columns { (message("Request", &exchange.request)) (message("Reply", &exchange.response)) }
+        section.card.stack { h2 { "Repeat it" } (widgets::snippet(&curl::command(&exchange))) }
+    };
+    Ok(layout::page(Some(Tab::Requests), &title, content))
+}
+
+fn message(title: &str, message: &Message) -> Markup {
+    let pretty = serde_json::from_str::<Value>(&message.body).map(|value| format!("{value:#}"));
+    html! {
+        section.card.stack {
+            h2 { (title) }
+            details {
+                summary { (message.headers().count()) " headers" }
+                dl.headers { @for (name, value) in message.headers() { dt { (name) } dd { (value) } } }
+            }
+            @if let Some(omission) = message.omission { p.notice { (omission.explanation()) } }
+            @if !message.body.is_empty() {
+                (widgets::snippet(pretty.as_deref().unwrap_or(&message.body)))
+            } @else if message.omission.is_none() {
+                p.muted { "No body." }
+            }
+        }
+    }
+}

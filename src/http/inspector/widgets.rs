@@ -1,0 +1,138 @@
+//! Pieces that several pages use.
+
+use axum::http::Uri;
+use maud::{Markup, html};
+
+use crate::directory::{Account, GroupRecord, Team};
+use crate::http::call;
+use crate::scim::query::{Parameters, Window};
+use crate::scim::{Error, Level, Timestamp};
+
+pub const PAGE_SIZE: i64 = 50;
+
+/// The query of a page that lists things.
+pub struct Listing {
+    pub parameters: Parameters,
+    pub search: String,
+    page: i64,
+}
+
+impl Listing {
+    pub fn read(uri: &Uri) -> Result<Self, Error> {
+        let parameters = call::parameters(uri)?;
+        let search = parameters.get("q")?.unwrap_or_default().trim().to_owned();
+        Ok(Self { search, page: parameters.integer("page")?.unwrap_or(1).max(1), parameters })
+    }
+
+    pub fn window(&self) -> Window {
+        Window { offset: (self.page - 1) * PAGE_SIZE, limit: PAGE_SIZE }
+    }
+
+    pub fn href(&self, changes: &[(&str, String)]) -> String {
+        format!("?{}", call::query_with(&self.parameters, changes))
+    }
+
+    pub fn search_form(&self, label: &str) -> Markup {
+        html! {
+            form.filters role="search" {
+                label.grow { (label) input type="search" name="q" value=(self.search); }
+                button { "Search" }
+            }
+        }
+    }
+
+    pub fn pager(&self, total: i64) -> Markup {
+        let Window { offset, limit } = self.window();
+        let link = |page: i64, name| html! { a.button id=(name) href=(self.href(&[("page", page.to_string())])) { (name) } };
+        html! {
+            nav.pager aria-label="Pages" {
+                span.muted { (number((offset + 1).min(total))) "–" (number((offset + limit).min(total))) " of " (number(total)) }
+                @if self.page > 1 { (link(self.page - 1, "Previous")) }
+                @if offset + limit < total { (link(self.page + 1, "Next")) }
+            }
+        }
+    }
+}
+
+/// In a narrow window each row becomes a card.
+pub fn table(columns: &[&str], rows: Markup) -> Markup {
+    html! {
+        div.card.flush { table {
+            thead { tr { @for column in columns { th scope="col" { (column) } } } }
+            tbody { (rows) }
+        } }
+    }
+}
+
+pub fn heading(title: &str, beside: Markup) -> Markup {
+    html! { div.heading { h1 { (title) } (beside) } }
+}
+
+pub fn live_mark() -> Markup {
+    html! { span #connection.badge.good role="status" { "Live" } }
+}
+
+pub fn empty(text: &str) -> Markup {
+    html! { p.card.empty { (text) } }
+}
+
+pub fn alert(text: &str) -> Markup {
+    html! { p.alert role="alert" { (text) } }
+}
+
+pub fn snippet(text: &str) -> Markup {
+    html! { div.snippet { pre tabindex="0" { (text) } button.copy type="button" { "Copy" } } }
+}
+
+/// Our own prose, in which backticks mark code.
+pub fn prose(text: &str) -> Markup {
+    html! { @for (index, part) in text.split('`').enumerate() { @if index % 2 == 1 { code { (part) } } @else { (part) } } }
+}
+
+pub fn optional(text: Option<&str>) -> Markup {
+    html! { @match text { Some(text) => (text), None => span.muted { "none" } } }
+}
+
+pub fn status(status: u16) -> Markup {
+    html! {
+        @match status {
+            0 => span.badge.bad { "dropped" },
+            ..400 => span.badge.good { (status) },
+            _ => span.badge.bad { (status) },
+        }
+    }
+}
+
+pub fn level(level: Level, text: &str) -> Markup {
+    html! { span.badge.(if level == Level::Deny { "bad" } else { "warn" }) { (text) } }
+}
+
+pub fn state(account: &Account) -> Markup {
+    html! { @if account.suspended.is_some() { span.badge.warn { "suspended" } } @else { span.badge.good { "active" } } }
+}
+
+pub fn group_link(group: &GroupRecord) -> Markup {
+    html! { a href={ "/_emulator/ui/groups/" (group.seq) } { (group.display_name) } }
+}
+
+pub fn teams(teams: &[Team]) -> Markup {
+    listed(teams.iter().map(|team| html! { code { (team.organization) "/" (team.slug) } }))
+}
+
+pub fn listed(items: impl ExactSizeIterator<Item = Markup>) -> Markup {
+    html! {
+        @if items.len() == 0 { span.muted { "none" } }
+        @for (index, item) in items.enumerate() { @if index > 0 { ", " } (item) }
+    }
+}
+
+pub fn time(time: &Timestamp) -> Markup {
+    html! { time datetime=(time.as_str()) { (time.whole_seconds().replace('T', " ").replace('Z', " UTC")) } }
+}
+
+pub fn number(number: i64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", self::number(number / 1000), number % 1000),
+    }
+}

@@ -1,0 +1,92 @@
+//! Accepting connections, and stopping.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::{GracefulShutdown, Watcher};
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpListener;
+use tokio::time::timeout;
+use tokio_rustls::TlsAcceptor;
+use tower::ServiceExt;
+
+use super::App;
+
+/// How long requests in flight get to finish. A container has to stop within two seconds.
+const GRACE: Duration = Duration::from_millis(1000);
+
+/// Marks a response that is not to be sent: its connection is dropped instead.
+#[derive(Clone)]
+pub(super) struct Disconnect;
+
+pub async fn serve(
+    app: Arc<App>,
+    listener: TcpListener,
+    tls: Option<TlsAcceptor>,
+    stop: impl Future<Output = ()>,
+) {
+    let patience = app.config.request_timeout;
+    let router = super::router(app);
+    let connections = GracefulShutdown::new();
+    let accept_forever = async {
+        loop {
+            let stream = match listener.accept().await {
+                Ok((stream, _)) => stream,
+                Err(error) => {
+                    // Usually no file descriptors are left, which time mends.
+                    tracing::error!("cannot accept a connection: {error}");
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                    continue;
+                }
+            };
+            let _ = stream.set_nodelay(true);
+            let (router, tls, watcher) = (router.clone(), tls.clone(), connections.watcher());
+            tokio::spawn(async move {
+                let Some(tls) = tls else {
+                    return converse(stream, router, patience, watcher).await;
+                };
+                match timeout(patience, tls.accept(stream)).await {
+                    Ok(Ok(stream)) => converse(stream, router, patience, watcher).await,
+                    Ok(Err(error)) => tracing::info!("a TLS handshake failed: {error}"),
+                    Err(_) => tracing::debug!("a TLS handshake timed out"),
+                }
+            });
+        }
+    };
+    tokio::select! {
+        () = stop => {}
+        () = accept_forever => {}
+    }
+    drop(listener);
+    let _ = timeout(GRACE, connections.shutdown()).await;
+}
+
+async fn converse<S>(stream: S, router: Router, patience: Duration, watcher: Watcher)
+where
+    S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
+{
+    let service = service_fn(move |request| {
+        let answer = router.clone().oneshot(request);
+        async move {
+            let Ok(response) = answer.await;
+            match response.extensions().get::<Disconnect>() {
+                Some(_) => Err(io::Error::other("dropped by a fault")),
+                None => Ok(response),
+            }
+        }
+    });
+    let connection = http1::Builder::new()
+        .timer(TokioTimer::new())
+        .header_read_timeout(patience)
+        // A request runs to its end even if the client hangs up, so it is journalled and logged.
+        .half_close(true)
+        .serve_connection(TokioIo::new(stream), service);
+    if let Err(error) = watcher.watch(connection).await {
+        tracing::debug!("a connection ended early: {error}");
+    }
+}

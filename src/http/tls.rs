@@ -1,0 +1,126 @@
+//! Certificates, given or self-signed.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rcgen::{CertificateParams, DnType, ExtendedKeyUsagePurpose, KeyPair};
+use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::crypto::CryptoProvider;
+use tokio_rustls::rustls::pki_types::pem::PemObject;
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use tokio_rustls::rustls::server::ParsedCertificate;
+use tokio_rustls::rustls::{self, ServerConfig};
+
+use crate::config::Tls;
+use crate::scim::encoding;
+use crate::scim::text::quote;
+
+const LOCAL_NAMES: [&str; 3] = ["localhost", "127.0.0.1", "::1"];
+
+/// ring, which sqlx uses too, so that the binary holds one TLS backend.
+#[allow(
+    deprecated,
+    reason = "ring lacks post-quantum key exchange, which a test server can do without"
+)]
+pub fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
+}
+
+pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, String> {
+    let (certificate, key) = match tls {
+        Tls::Files { certificate, key } => (certificate, key.clone()),
+        Tls::SelfSigned { certificate, names } => {
+            (certificate, keep_self_signed(certificate, names)?)
+        }
+    };
+    let private_key = PrivateKeyDer::from_pem_slice(read(&key)?.as_bytes())
+        .map_err(|_| format!("{} holds no unencrypted PEM private key", key.display()))?;
+    let chain = certificates(certificate)?;
+    let config = ServerConfig::builder_with_provider(provider())
+        .with_safe_default_protocol_versions()
+        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key))
+        .map_err(|error| {
+            format!("cannot use {} with {}: {error}", certificate.display(), key.display())
+        })?;
+    Ok(Arc::new(config).into())
+}
+
+pub fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, String> {
+    let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(read(path)?.as_bytes()).collect();
+    chain
+        .ok()
+        .filter(|chain| !chain.is_empty())
+        .ok_or_else(|| format!("{} holds no PEM certificate", path.display()))
+}
+
+fn read(path: &Path) -> Result<String, String> {
+    let bytes =
+        fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    Ok(encoding::decode(&bytes)
+        .map_err(|cause| format!("{} {cause}", path.display()))?
+        .into_owned())
+}
+
+/// Clients have been told to trust the certificate, so it is replaced only when it lacks a name.
+/// Returns the path of its key.
+fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, String> {
+    let key_path = path.with_added_extension("key");
+    let names: Vec<String> =
+        LOCAL_NAMES.into_iter().map(Into::into).chain(extra_names.iter().cloned()).collect();
+    let parse = |name: &String| {
+        ServerName::try_from(name.clone())
+            .map_err(|_| format!("--tls-name: {} is no host name or address", quote(name)))
+    };
+    let server_names: Vec<_> = names.iter().map(parse).collect::<Result<_, _>>()?;
+    if fs::metadata(path).is_ok_and(|file| file.len() > 0) {
+        if !key_path.exists() {
+            let (path, key_path) = (path.display(), key_path.display());
+            return Err(format!(
+                "{path} exists but {key_path} does not; remove it to get a new certificate"
+            ));
+        }
+        let covers_all = |certificate: ParsedCertificate| {
+            server_names
+                .iter()
+                .all(|name| rustls::client::verify_server_name(&certificate, name).is_ok())
+        };
+        if certificates(path)?
+            .first()
+            .is_some_and(|der| ParsedCertificate::try_from(der).is_ok_and(covers_all))
+        {
+            return Ok(key_path);
+        }
+        tracing::warn!(
+            "replacing {}, which lacks a name; clients must trust the new one",
+            path.display()
+        );
+    }
+    let (certificate, key) =
+        generate(names).map_err(|error| format!("cannot make a certificate: {error}"))?;
+    write(&key_path, &key, 0o600)?;
+    write(path, &certificate, 0o644)?;
+    Ok(key_path)
+}
+
+fn generate(names: Vec<String>) -> Result<(String, String), rcgen::Error> {
+    let key = KeyPair::generate()?;
+    let mut parameters = CertificateParams::new(names)?;
+    parameters.distinguished_name.push(DnType::CommonName, "ghes-scim");
+    parameters.extended_key_usages.push(ExtendedKeyUsagePurpose::ServerAuth);
+    Ok((parameters.self_signed(&key)?.pem(), key.serialize_pem()))
+}
+
+fn write(
+    path: &Path,
+    pem: &str,
+    #[cfg_attr(not(unix), expect(unused_variables))] mode: u32,
+) -> Result<(), String> {
+    let mut options = fs::OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    let file = options.write(true).create(true).truncate(true).open(path);
+    file.and_then(|mut file| file.write_all(pem.as_bytes()))
+        .map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
