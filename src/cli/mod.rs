@@ -132,15 +132,17 @@ fn one_line(error: &clap::Error) -> String {
     };
     let names_flag =
         error.get(ContextKind::InvalidArg).is_some_and(|word| is_flag(word.to_string()));
-    let problem = match error.kind() {
-        ErrorKind::InvalidSubcommand | ErrorKind::UnknownArgument if !names_flag => {
+    let problem = match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
+        (_, Some(word)) if command().find_subcommand(word.to_string()).is_some() => {
+            format!("the command {word} has to come before the flags")
+        }
+        (ErrorKind::UnknownArgument, _) | (_, Some(_)) if !names_flag => {
             "an argument is neither a command nor the value of a flag".into()
         }
         _ => {
             let text = error.to_string();
-            let first_paragraph =
-                text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-            first_paragraph.split_whitespace().collect::<Vec<_>>().join(" ")
+            let first_paragraph = text.trim_start_matches("error: ").split("\n\n").next();
+            first_paragraph.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")
         }
     };
     format!("{problem}; {advice}")

@@ -50,3 +50,10 @@ impl ResourceType {
         }
     }
 }
+
+/// Property tests give the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(7644), failure_persistence: None, ..Config::default() }
+}

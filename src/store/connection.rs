@@ -122,7 +122,7 @@ impl Connector {
 
     pub async fn connect(&self) -> Result<Connection> {
         let driver = match self {
-            Self::Sqlite(options) => Driver::Sqlite(options.connect().await?),
+            Self::Sqlite(options) => Driver::Sqlite(connect_sqlite(options).await?),
             Self::Postgres(options) => {
                 // A frozen replica must not keep the write lock. Compiling a long filter to
                 // machine code takes far longer than running it.
@@ -141,6 +141,22 @@ impl Connector {
     pub fn pool(self, size: usize) -> Result<Pool<Self>> {
         let pool = Pool::builder(self).max_size(size).queue_mode(QueueMode::Lifo).build();
         pool.map_err(|error| Error::Failed(error.to_string()))
+    }
+}
+
+/// When two processes switch a new file to WAL at once, one is told "busy" without any waiting.
+async fn connect_sqlite(options: &SqliteConnectOptions) -> Result<SqliteConnection> {
+    const BUSY: &str = "5";
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        match options.connect().await {
+            Err(sqlx::Error::Database(error))
+                if error.code().is_some_and(|code| code == BUSY) && Instant::now() < deadline =>
+            {
+                tokio::time::sleep(Duration::from_millis(5)).await;
+            }
+            outcome => return Ok(outcome?),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Bringing a database up to this release's schema. A released migration is never edited.
 
+use sqlx::Connection as _;
 use sqlx::migrate::{MigrateError, Migrator};
 
 use super::connection::{Connection, Driver};
@@ -10,8 +11,15 @@ static POSTGRES: Migrator = sqlx::migrate!("migrations/postgres");
 
 pub async fn run(connection: &mut Connection) -> Result<()> {
     let outcome = match &mut connection.driver {
-        Driver::Sqlite(connection) => SQLITE.run_direct(None, connection, false).await,
-        // Takes an advisory lock, so replicas that start together migrate once.
+        // Processes that start together must migrate once. On Postgres sqlx locks by itself.
+        Driver::Sqlite(connection) => {
+            let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
+            let outcome = SQLITE.run_direct(None, &mut *transaction, false).await;
+            if outcome.is_ok() {
+                transaction.commit().await?;
+            }
+            outcome
+        }
         Driver::Postgres(connection) => POSTGRES.run_direct(None, connection.as_mut(), false).await,
     };
     outcome.map_err(|error| match error {

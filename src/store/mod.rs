@@ -17,6 +17,8 @@ mod resources;
 mod session;
 mod sql;
 mod teams;
+#[cfg(test)]
+mod tests;
 mod users;
 
 use deadpool::managed::Pool;

@@ -90,7 +90,9 @@ pub(super) async fn wrong_method() -> ApiError {
 async fn health(State(app): Shared) -> Answer {
     let cause = match tokio::time::timeout(HEALTH_TIMEOUT, app.directory.ping()).await {
         Ok(Ok(())) => {
-            return Ok(Reply::plain(&json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")})));
+            return Ok(Reply::plain(
+                &json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")}),
+            ));
         }
         Ok(Err(error)) => error.to_string(),
         Err(_) => "timed out".into(),

@@ -1,0 +1,74 @@
+use std::time::Duration;
+
+use super::sql::Sql;
+use super::*;
+use crate::scim::query::{ListQuery, Window};
+use crate::scim::{Findings, Levels, ResourceType, filter};
+
+/// The steps of SQLite's plan that read a whole table.
+async fn scans(store: &Store, statement: Sql) -> Vec<String> {
+    let detail = |row: &mut sql::Row| {
+        (0..3).try_for_each(|_| row.take::<i64>().map(drop))?;
+        row.take::<String>()
+    };
+    let explain = sql!("EXPLAIN QUERY PLAN ").append(statement);
+    let mut steps = store.read().await.unwrap().all(explain, detail).await.unwrap();
+    steps.retain(|step| step.starts_with("SCAN"));
+    steps
+}
+
+fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
+    let filter = text
+        .map(|text| filter::read(text, resource, &mut Findings::new(Levels::ALLOW_ALL)).unwrap());
+    view.select_page(
+        &ListQuery { filter, window: Window { offset: 900, limit: 30 } },
+        Dialect::Sqlite,
+    )
+}
+
+/// The same is checked on Postgres by the integration tests.
+#[tokio::test]
+async fn documented_lookups_use_indexes_on_sqlite() {
+    let store = Store::open(&Location::Memory).await.unwrap();
+    let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
+    let mut lookups = vec![users(None), memberships::select_candidates(1, &["a"])];
+    for name in
+        ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
+    {
+        lookups.push(users(Some(&format!("{name} eq 'x'"))));
+    }
+    for name in ["id", "externalId", "displayName"] {
+        lookups.push(page(View::Group, ResourceType::Group, Some(&format!("{name} eq 'x'"))));
+    }
+    for lookup in lookups {
+        assert_eq!(scans(&store, lookup.clone()).await, [""; 0], "{lookup:?}");
+    }
+    assert_eq!(scans(&store, users(Some("userName co 'x'"))).await, ["SCAN u"]);
+}
+
+#[tokio::test]
+async fn memory_keeps_its_data_through_idleness_and_the_loss_of_every_pooled_connection() {
+    let store = Store::open(&Location::Memory).await.unwrap();
+    let mut session = store.write().await.unwrap();
+    session.clear();
+    session.commit().await.unwrap();
+
+    tokio::time::pause();
+    tokio::time::sleep(Duration::from_secs(90 * 24 * 3600)).await;
+    tokio::time::resume();
+    assert!(store.write().await.unwrap().rows(sql!("not SQL")).await.is_err());
+    assert_eq!(store.writer.status().size, 0);
+
+    assert!(!store.read().await.unwrap().is_new().await.unwrap());
+}
+
+#[tokio::test]
+async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
+    let store = Store::open(&Location::Memory).await.unwrap();
+    let twin = "INSERT INTO accounts (id, kind, handle, handle_key, site_admin, created, modified) \
+        VALUES (2, 'user', 'x', 'scim-admin', 0, '', '')";
+    assert!(matches!(store.write().await.unwrap().rows(sql!(twin)).await, Err(Error::Duplicate)));
+    let mut session = store.write().await.unwrap();
+    session.add_members(1, &[1]).await.unwrap();
+    assert!(session.commit().await.unwrap_err().to_string().contains("FOREIGN KEY"));
+}

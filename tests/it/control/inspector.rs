@@ -1,0 +1,146 @@
+//! What can be checked without a browser. `interop/browser.test.js` does the rest.
+
+use crate::support::*;
+
+on_both_databases!(every_page_shows_hostile_text_as_text, users_are_searched_and_paged);
+
+const SIGN_IN: &str = "/_emulator/ui/sign-in";
+
+fn signed_in(server: &Server) -> Client {
+    let browser = server.header("authorization", "");
+    let reply = browser.send_bytes("POST", SIGN_IN, format!("token={TOKEN}"));
+    browser.header("cookie", reply.header("set-cookie").split(';').next().unwrap())
+}
+
+#[test]
+fn only_an_admin_token_signs_in() {
+    let server =
+        Launch::in_memory().args(&["--token", TOKEN, "--token", "scim=scim:enterprise"]).start();
+    let browser = server.header("authorization", "");
+    assert_eq!(browser.get("/").header("location"), "/_emulator/");
+    for path in ["/_emulator/", "/_emulator/ui/users", "/_emulator/ui/download/state"] {
+        assert_eq!(
+            browser.header("cookie", "ghes_scim_session=guess").get(path).header("location"),
+            SIGN_IN
+        );
+    }
+    let attempt = |token| browser.send_bytes("POST", SIGN_IN, format!("token={token}"));
+    assert_eq!(
+        [attempt("wrong").status, attempt("scim").status, attempt(TOKEN).status],
+        [401, 403, 303]
+    );
+    let cookie = attempt(TOKEN).header("set-cookie").to_owned();
+    assert!(
+        cookie.contains("HttpOnly")
+            && cookie.contains("SameSite=Strict")
+            && !cookie.contains(TOKEN),
+        "{cookie}"
+    );
+    let home = signed_in(&server).get("/_emulator/");
+    assert!(home.text.contains(&format!("{}{ROOT}", server.origin)));
+    assert!(
+        home.header("content-security-policy")
+            .starts_with("default-src 'none'; script-src 'self';")
+    );
+    signed_in(&server).get("/_emulator/state").expect(401);
+}
+
+#[test]
+fn writes_from_another_site_are_refused() {
+    let server = Launch::in_memory().start();
+    server.add_user("ada");
+    let browser = signed_in(&server);
+    let reset = |name, value: &str| {
+        browser.header(name, value).send_bytes("POST", "/_emulator/ui/reset", "").status
+    };
+    assert_eq!(
+        [
+            reset("origin", "http://127.0.0.1:1"),
+            reset("origin", "null"),
+            reset("sec-fetch-site", "same-site")
+        ],
+        [403; 3]
+    );
+    assert_eq!(server.read("Users")["totalResults"], 1);
+    assert_eq!(reset("origin", &server.origin), 303);
+    assert_eq!(server.read("Users")["totalResults"], 0);
+}
+
+#[test]
+fn the_curl_line_repeats_the_request() {
+    let server = Launch::in_memory().start();
+    let body = with(user("ada"), json!({"displayName": "O'Neil $(exit 1) `x` \\ \"é\""}));
+    let (_, ada) = server.header("x-note", "it's").create("Users", body.clone());
+    server.delete(&ada).expect(204);
+    let page = signed_in(&server).get("/_emulator/ui/requests/1").text;
+    let escaped = page.split_once(">curl ").unwrap().1.split_once("</pre>").unwrap().0;
+    let line = format!("curl --noproxy '*' {}", escaped.replace("&quot;", "\""));
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &line])
+            .env("TOKEN", TOKEN)
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    let repeated = &server.read("/_emulator/requests")["requests"][2];
+    assert_eq!(
+        [&repeated["status"], &repeated["request"]["body"]],
+        [&json!(201), &json!(body.to_string())]
+    );
+    assert_eq!(repeated["request"]["headers"]["x-note"], "it's");
+}
+
+fn every_page_shows_hostile_text_as_text(database: &Database) {
+    let server = database.start(&[]);
+    let hostile = "\"><script>alert(1)</script>";
+    let (id, _) =
+        server.create("Users", with(user("ada"), json!({"displayName": hostile, hostile: 1})));
+    server.add_group(hostile, &[&id]);
+    server
+        .post("/_emulator/faults", json!({"path": format!("/{hostile}"), "status": 500}))
+        .expect(201);
+    let search = "users?q=%22%3E%3Cscript%3E";
+    for page in [
+        "requests/1",
+        "findings",
+        "users",
+        search,
+        &format!("users/{id}"),
+        "groups",
+        "groups/1",
+        "audit-log",
+        "faults",
+    ] {
+        let reply = signed_in(&server).get(&format!("/_emulator/ui/{page}"));
+        assert_eq!(reply.status, 200, "{page}");
+        assert!(
+            reply.text.contains("&lt;script&gt;alert") && !reply.text.contains("<script>"),
+            "{page}"
+        );
+    }
+    for page in ["requests/99", "users/x", "groups/x", "groups/9"] {
+        assert_eq!(signed_in(&server).get(&format!("/_emulator/ui/{page}")).status, 404);
+    }
+}
+
+fn users_are_searched_and_paged(database: &Database) {
+    let server = database.start(&[]);
+    server.import(seed_of(120));
+    server.create("Users", with(user("Ada.Lee"), json!({"emails": [email("other@example.org")]})));
+    for (query, range) in [
+        ("", "1–50 of 121"),
+        ("page=3", "101–121 of 121"),
+        ("q=U1", "1–31 of 31"),
+        ("q=u&page=2", "51–100 of 121"),
+        ("q=ada-lee", "1–1 of 1"),
+        ("q=other@example.org", "1–1 of 1"),
+        ("q=%25", "No user matches"),
+    ] {
+        assert!(
+            signed_in(&server).get(&format!("/_emulator/ui/users?{query}")).text.contains(range),
+            "{query}"
+        );
+    }
+}

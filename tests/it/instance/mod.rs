@@ -1,0 +1,5 @@
+mod accounts;
+mod audit_log;
+mod seeds;
+mod story;
+mod teams;

@@ -1,0 +1,15 @@
+//! Black-box tests: each starts the real binary and talks to it over loopback.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "helpers fail their test by panicking"
+)]
+
+#[macro_use]
+mod support;
+
+mod control;
+mod instance;
+mod operations;
+mod scim;

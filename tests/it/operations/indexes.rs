@@ -1,0 +1,52 @@
+//! SQLite's plans are checked by the store's own tests.
+
+use crate::support::*;
+
+const USERS: i64 = 10_000;
+
+#[test]
+fn documented_lookups_use_indexes_on_postgres() {
+    let Some(database) = Database::postgres() else { return };
+    let total = |column: &str| -> i64 {
+        let query = format!(
+            "SELECT CAST(coalesce(sum({column}), 0) AS TEXT) FROM pg_stat_user_tables WHERE schemaname = current_schema"
+        );
+        database.sql(&query)[0].parse().unwrap()
+    };
+    // A backend reports its counters when it ends, at the latest.
+    let rows_read_by = |name: &str, work: &dyn Fn(&Server)| {
+        let before = total("seq_tup_read + idx_tup_fetch");
+        work(&Launch::on(&format!("{}&application_name={name}", database.url)).start());
+        let connected =
+            format!("SELECT usename FROM pg_stat_activity WHERE application_name = '{name}'");
+        eventually("its connections end", || database.sql(&connected).is_empty());
+        total("seq_tup_read + idx_tup_fetch") - before
+    };
+    let users: Value =
+        (0..USERS).map(|n| with(user(&format!("u{n}")), json!({"id": format!("u{n}")}))).collect();
+    let groups: Value = (0..USERS)
+        .map(|n| with(group(&format!("g{n}"), &[&format!("u{n}")]), json!({"id": format!("g{n}")})))
+        .collect();
+    rows_read_by("import", &|server| server.import(json!({"users": users, "groups": groups})));
+
+    let lookups = rows_read_by("lookups", &|server| {
+        let on_users = [
+            "id eq 'u9000'",
+            "externalId eq 'ext-u9000'",
+            "userName eq 'u9000@example.com'",
+            "displayName eq 'User u9000'",
+            "emails eq 'u9000@example.com'",
+        ];
+        for filter in on_users {
+            assert_eq!(server.listed(&filtered("Users", filter), "id"), ["u9000"]);
+        }
+        for filter in ["id eq 'g9000'", "externalId eq 'ext-g9000'", "displayName eq 'g9000'"] {
+            assert_eq!(server.listed(&filtered("Groups", filter), "id"), ["g9000"]);
+        }
+        assert_eq!(server.listed("Users?startIndex=9001&count=1", "id"), ["u9000"]);
+        server
+            .patch("Groups/g9000", op("add", "members", members(&[&server.add_user("new").0])))
+            .expect(200);
+    });
+    assert!((1..USERS / 10).contains(&lookups), "{lookups} rows were read");
+}

@@ -1,0 +1,9 @@
+mod configuration;
+mod durability;
+mod https;
+mod indexes;
+mod limits;
+mod outages;
+mod replicas;
+mod start_and_stop;
+mod upgrades;

@@ -1,0 +1,61 @@
+//! The files in `tests/fixtures` were written by a release, and are never changed.
+
+use crate::support::*;
+
+on_both_databases!(
+    a_version_1_database_opens_whole,
+    a_version_1_export_imports_whole,
+    a_newer_database_is_refused
+);
+
+const EXPORT: &str = include_str!("../../fixtures/v1/export.json");
+
+/// A later format may have more keys, and a higher version.
+fn assert_holds_version_1(server: &Server) {
+    let expected = with(serde_json::from_str(EXPORT).unwrap(), json!({"version": null}));
+    assert!(contains(&server.export(), &expected), "{}", server.export());
+    assert_eq!(
+        server.listed(&filtered("Users", "displayName eq \"CHLOÉ MARTIN\""), "externalId"),
+        ["e3"]
+    );
+    assert_eq!(
+        server.listed(&filtered("Users", "emails eq \"dev.patel@example.com\""), "externalId"),
+        ["e4"]
+    );
+    server
+        .post("Users", with(user("x"), json!({"userName": "finn-berg"})))
+        .refused(409, "suspended user");
+    server.add_group("New", &[&server.add_user("new").0]);
+    assert_eq!(server.read("Users?count=0")["totalResults"], 6);
+}
+
+fn a_version_1_database_opens_whole(database: &Database) {
+    database.sql(match database.is_sqlite() {
+        true => include_str!("../../fixtures/v1/sqlite.sql"),
+        false => include_str!("../../fixtures/v1/postgres.sql"),
+    });
+    let server = database.start(&["--seed", COMPANY]);
+    let logged = [
+        "external_identity.deprovision",
+        "user.remove_email",
+        "team.remove_member",
+        "external_identity.scim_api_success",
+    ];
+    assert_eq!(pluck(&server.audit_events(""), "action"), logged);
+    assert_holds_version_1(&server);
+}
+
+fn a_version_1_export_imports_whole(database: &Database) {
+    assert_holds_version_1(&database.start(&["--seed-json", EXPORT]));
+}
+
+fn a_newer_database_is_refused(database: &Database) {
+    drop(database.start(&[]));
+    database.sql(
+        "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time) \
+         SELECT 9999, 'future', success, checksum, 0 FROM _sqlx_migrations WHERE version = 1",
+    );
+    assert!(
+        database.launch(&[]).refusal().contains("written by a newer release (schema version 9999)")
+    );
+}

@@ -1,0 +1,10 @@
+mod connectors;
+mod discovery;
+mod filter_property;
+mod groups;
+mod lists;
+mod parity_property;
+mod patch;
+mod rules;
+mod transport;
+mod users;

@@ -1,0 +1,160 @@
+use crate::support::*;
+
+on_both_databases!(every_rule_at_each_level, a_refusal_names_all_that_is_wrong);
+
+/// A request that breaks exactly one rule.
+struct Case {
+    rule: &'static str,
+    request: (&'static str, String, Value),
+    refused: u16,
+    location: &'static str,
+    /// A JSON pointer into the reply of the accepted request, and what is there.
+    accepted: (&'static str, Value),
+}
+
+fn state() -> Value {
+    json!({
+        "users": [with(user("ada"), json!({"id": "a", "roles": [{"value": "user"}]}))],
+        "groups": [{"id": "g", "displayName": "Eng", "members": ["a"]}],
+    })
+}
+
+#[rustfmt::skip]
+fn cases() -> Vec<Case> {
+    let get = |path: &str| ("GET", path.to_owned(), Value::Null);
+    let find = |filter| get(&filtered("Users", filter));
+    let post = |changes| ("POST", "Users".to_owned(), with(user("ben"), changes));
+    let change = |body| ("PATCH", "Users/a".to_owned(), body);
+    let change_group = |body| ("PATCH", "Groups/g".to_owned(), body);
+    let found = || ("/Resources/0/id", json!("a"));
+    let case = |rule, request, refused, location, accepted| Case { rule, request, refused, location, accepted };
+    vec![
+        case("missing-attribute", post(json!({"active": null})), 400, "active", ("/active", json!(true))),
+        case("unsupported-filter", find("userName sw \"AD\""), 400, "filter", found()),
+        case("filtered-path", change(op("replace", "emails[type eq \"work\"]", email("n@example.com"))), 400, "Operations[0].path", ("/emails/0/value", json!("n@example.com"))),
+        case("empty-array-value", change(op("replace", "roles", json!([]))), 400, "Operations[0].value", ("/roles", json!([]))),
+        case("unknown-member", change_group(op("replace", "members", members(&["ghost"]))), 400, "Operations[0].value[0].value", ("/members", json!([]))),
+        case("filtered-sub-attribute", change(op("replace", "emails[type eq 'work'].value", json!("n@example.com"))), 400, "Operations[0].path", ("/emails/0/value", json!("n@example.com"))),
+        case("filtered-member-path", change_group(op("remove", "members[value eq \"a\"]", Value::Null)), 400, "Operations[0].path", ("/members", json!([]))),
+        case("enterprise-path", get("enterprises/acme/Users"), 404, "path", found()),
+        case("missing-patch-schema", change(with(set_active(false), json!({"schemas": null}))), 400, "schemas", ("/active", json!(false))),
+        case("missing-sub-attribute", post(json!({"name": {"givenName": "B"}})), 400, "name.familyName", ("/name", json!({"givenName": "B"}))),
+        case("unknown-attribute", post(json!({"title": "Dr"})), 400, "title", ("/title", Value::Null)),
+        case("unknown-schema", post(json!({"schemas": [USER_URN, "urn:x"]})), 400, "schemas[1]", ("/schemas", json!([USER_URN]))),
+        case("op-case", change(op("Replace", "active", json!(false))), 400, "Operations[0].op", ("/active", json!(false))),
+        case("string-boolean", change(op("replace", "active", json!("False"))), 400, "Operations[0].value", ("/active", json!(false))),
+        case("encoded-role", post(json!({"roles": [{"value": "{\"value\":\"user\"}"}]})), 400, "roles[0].value", ("/roles/0/value", json!("user"))),
+        case("unknown-role", post(json!({"roles": [{"value": "wizard"}]})), 400, "roles[0].value", ("/roles/0/value", json!("wizard"))),
+        case("remove-roles", change(op("remove", "roles", Value::Null)), 400, "Operations[0].path", ("/roles", Value::Null)),
+        case("email-filter", find("emails[type eq \"work\"].value eq \"ADA@example.com\""), 400, "filter", found()),
+        case("unquoted-filter-value", find("externalId eq ext-ada"), 400, "filter", found()),
+        case("shared-email", post(json!({"emails": [email("ADA@example.com")]})), 409, "emails[0].value", ("/emails/0/value", json!("ADA@example.com"))),
+        case("duplicate-group-name", ("POST", "Groups".into(), group("ENG", &[])), 409, "displayName", ("/displayName", json!("ENG"))),
+        case("untidy-path", get("Users/"), 404, "path", found()),
+        case("missing-user-agent", get("Users"), 403, "User-Agent", found()),
+        case("discovery", get("ServiceProviderConfig"), 404, "path", ("/patch/supported", json!(true))),
+        case("attribute-selection", get("Users/a?attributes=userName"), 400, "attributes", ("/emails", Value::Null)),
+    ]
+}
+
+impl Case {
+    fn send(&self, server: &Server, state: &Value) -> Reply {
+        server.import(state.clone());
+        let client = server
+            .header("user-agent", if self.rule == "missing-user-agent" { "" } else { "tests" });
+        client.send(self.request.0, &self.request.1, &self.request.2)
+    }
+
+    fn assert_accepted(&self, reply: &Reply) {
+        assert!(matches!(reply.status, 200 | 201), "{}: {}", self.rule, reply.text);
+        assert_eq!(
+            reply.json.pointer(self.accepted.0).unwrap_or(&Value::Null),
+            &self.accepted.1,
+            "{}",
+            self.rule
+        );
+    }
+
+    fn assert_recorded(&self, server: &Server, reply: &Reply, level: &str) {
+        assert_eq!(reply.findings(), [self.rule]);
+        let journal = server.read(&format!("/_emulator/requests?rule={}", self.rule));
+        let finding = &journal["requests"][0]["findings"][0];
+        assert_eq!(
+            [&finding["level"], &finding["location"]],
+            [level, self.location],
+            "{}",
+            self.rule
+        );
+    }
+}
+
+fn every_rule_at_each_level(database: &Database) {
+    let every_rule: Vec<&str> = cases().iter().map(|case| case.rule).collect();
+    let allowing = database.start(&["--mode", "strict", "--allow", &every_rule.join(",")]);
+    let (lenient, strict) =
+        (database.start(&["--mode", "lenient"]), database.start(&["--mode", "strict"]));
+    strict.import(state());
+    let untouched = strict.export();
+    for case in cases() {
+        let reply = case.send(&allowing, &untouched);
+        case.assert_accepted(&reply);
+        assert!(reply.findings().is_empty(), "{}", case.rule);
+
+        let reply = case.send(&lenient, &untouched);
+        case.assert_accepted(&reply);
+        case.assert_recorded(&lenient, &reply, "warn");
+
+        let reply = case.send(&strict, &untouched);
+        reply.refused(case.refused, &format!("(rule {})", case.rule));
+        case.assert_recorded(&strict, &reply, "deny");
+        assert!(strict.log().contains(&format!("relax=\"--warn {}\"", case.rule)));
+        assert_eq!(strict.export(), untouched, "{}", case.rule);
+    }
+}
+
+fn a_refusal_names_all_that_is_wrong(database: &Database) {
+    let server = database.start(&["--deny", "unknown-attribute"]);
+    let reply = server.post(
+        "Users",
+        json!({"schemas": [USER_URN, "urn:x"], "userName": "ada", "active": true, "title": "Dr"}),
+    );
+    assert_eq!(reply.findings(), ["missing-attribute", "unknown-attribute", "unknown-schema"]);
+    reply.refused(400, "title is not stored by GHES.");
+    reply.refused(400, "externalId is required. displayName is required. emails is required.");
+}
+
+fn printed_rules(arguments: &[&str]) -> Value {
+    let output = Launch::bare().args(&["rules", "--format", "json"]).args(arguments).finish();
+    serde_json::from_str::<Value>(&output.stdout).unwrap()["rules"].take()
+}
+
+#[test]
+fn every_rule_has_a_case_and_the_first_five_are_denied_by_default() {
+    let rules = printed_rules(&[]);
+    assert_eq!(pluck(&rules, "rule"), cases().iter().map(|case| case.rule).collect::<Vec<_>>());
+    assert_eq!(pluck(&rules, "level"), [vec!["deny"; 5], vec!["warn"; 20]].concat());
+}
+
+#[test]
+fn the_rules_command_shows_current_levels() {
+    let rules = printed_rules(&[
+        "--mode",
+        "strict",
+        "--warn",
+        "unsupported-filter",
+        "--allow",
+        "missing-attribute",
+    ]);
+    assert_eq!(pluck(&rules, "level")[..3], ["allow", "warn", "deny"]);
+    assert!(Launch::bare().args(&["rules"]).finish().stdout.contains("Evidence: observed"));
+}
+
+#[test]
+fn the_docs_hold_the_table_that_the_command_prints() {
+    let table = Launch::bare().args(&["rules", "--format", "markdown"]).finish().stdout;
+    assert!(table.lines().count() > 25);
+    assert!(
+        include_str!("../../../docs/rules.md").contains(&table),
+        "paste this into docs/rules.md:\n{table}"
+    );
+}

@@ -1,0 +1,103 @@
+//! An empty database for each test.
+
+use std::io::Write;
+use std::sync::{LazyLock, Once};
+
+use sqlx::{AssertSqlSafe, Connection, Row};
+use tempfile::TempDir;
+
+use super::postgres::Cluster;
+use super::{Launch, Server};
+
+const URL_VARIABLE: &str = "TEST_POSTGRES_URL";
+
+static SHARED: LazyLock<Option<(String, Option<Cluster>)>> =
+    LazyLock::new(|| match std::env::var(URL_VARIABLE) {
+        Ok(url) if !url.is_empty() => Some((url, None)),
+        _ => Cluster::new("-F -N 300").map(|cluster| (cluster.url(), Some(cluster))),
+    });
+
+pub struct Database {
+    pub url: String,
+    directory: Option<TempDir>,
+    schema: Option<String>,
+}
+
+impl Database {
+    pub fn sqlite() -> Self {
+        let directory = tempfile::tempdir().unwrap();
+        let url = format!("sqlite://{}", directory.path().join("test.db").display());
+        Self { url, directory: Some(directory), schema: None }
+    }
+
+    /// A schema of its own on the shared server.
+    pub fn postgres() -> Option<Self> {
+        let (server, _) = SHARED.as_ref().or_else(Self::skip_postgres)?;
+        let schema = format!("test_{}", uuid::Uuid::new_v4().simple());
+        let separator = if server.contains('?') { '&' } else { '?' };
+        let url = format!("{server}{separator}options=-c%20search_path%3D{schema}");
+        let database = Self { url, directory: None, schema: Some(schema.clone()) };
+        database.sql(&format!("CREATE SCHEMA {schema}"));
+        Some(database)
+    }
+
+    pub fn skip_postgres<T>() -> Option<T> {
+        static NOTICE: Once = Once::new();
+        let in_ci =
+            std::env::var("CI").is_ok_and(|value| !matches!(value.as_str(), "" | "false" | "0"));
+        assert!(!in_ci, "CI has to test Postgres: install it, or set {URL_VARIABLE}");
+        // Not eprintln, which the test harness would hide.
+        let notice =
+            format!("\nPostgres tests were SKIPPED: install Postgres, or set {URL_VARIABLE}.\n\n");
+        NOTICE.call_once(|| std::io::stderr().write_all(notice.as_bytes()).unwrap());
+        None
+    }
+
+    pub fn is_sqlite(&self) -> bool {
+        self.directory.is_some()
+    }
+
+    pub fn launch(&self, arguments: &[&str]) -> Launch {
+        Launch::on(&self.url).args(arguments)
+    }
+
+    pub fn start(&self, arguments: &[&str]) -> Server {
+        self.launch(arguments).start()
+    }
+
+    /// Runs statements behind the server's back, and returns the first column, which must be text.
+    pub fn sql(&self, statements: &str) -> Vec<String> {
+        let statements = sqlx::raw_sql(AssertSqlSafe(statements));
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(
+            async {
+                if self.is_sqlite() {
+                    let mut connection =
+                        sqlx::SqliteConnection::connect(&format!("{}?mode=rwc", self.url))
+                            .await
+                            .unwrap();
+                    let rows = statements.fetch_all(&mut connection).await.unwrap();
+                    let texts = rows.iter().map(|row| row.get(0)).collect();
+                    connection.close().await.unwrap();
+                    texts
+                } else {
+                    let mut connection = sqlx::PgConnection::connect(&self.url).await.unwrap();
+                    statements
+                        .fetch_all(&mut connection)
+                        .await
+                        .unwrap()
+                        .iter()
+                        .map(|row| row.get(0))
+                        .collect()
+                }
+            },
+        )
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        if let Some(schema) = self.schema.as_ref().filter(|_| !std::thread::panicking()) {
+            self.sql(&format!("DROP SCHEMA {schema} CASCADE"));
+        }
+    }
+}

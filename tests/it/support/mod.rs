@@ -1,0 +1,157 @@
+//! What the tests share.
+
+mod client;
+mod database;
+pub mod postgres;
+mod server;
+
+pub use client::{Client, Reply};
+pub use database::Database;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+pub use serde_json::{Value, json};
+pub use server::{Launch, Server, TOKEN};
+
+pub const USER_URN: &str = "urn:ietf:params:scim:schemas:core:2.0:User";
+pub const GROUP_URN: &str = "urn:ietf:params:scim:schemas:core:2.0:Group";
+pub const PATCH_URN: &str = "urn:ietf:params:scim:api:messages:2.0:PatchOp";
+pub const ROOT: &str = "/api/v3/scim/v2";
+pub const COMPANY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/config/example-company.json");
+
+/// Makes two tests of each function: `NAME::sqlite` and `NAME::postgres`.
+macro_rules! on_both_databases {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[test]
+            fn sqlite() {
+                super::$test(&$crate::support::Database::sqlite());
+            }
+
+            #[test]
+            fn postgres() {
+                if let Some(database) = $crate::support::Database::postgres() {
+                    super::$test(&database);
+                }
+            }
+        }
+    )*};
+}
+
+/// A user that breaks no rule.
+pub fn user(name: &str) -> Value {
+    json!({
+        "schemas": [USER_URN],
+        "externalId": format!("ext-{name}"),
+        "active": true,
+        "userName": format!("{name}@example.com"),
+        "displayName": format!("User {name}"),
+        "emails": [email(&format!("{name}@example.com"))],
+    })
+}
+
+pub fn email(address: &str) -> Value {
+    json!({"value": address, "type": "work", "primary": true})
+}
+
+pub fn group(name: &str, ids: &[&str]) -> Value {
+    json!({"schemas": [GROUP_URN], "externalId": format!("ext-{name}"), "displayName": name, "members": members(ids)})
+}
+
+pub fn members(ids: &[&str]) -> Value {
+    ids.iter().map(|id| json!({"value": id})).collect()
+}
+
+pub fn patch(operations: Value) -> Value {
+    json!({"schemas": [PATCH_URN], "Operations": operations})
+}
+
+pub fn op(op: &str, path: &str, value: Value) -> Value {
+    patch(json!([{"op": op, "path": path, "value": value}]))
+}
+
+pub fn set_active(active: bool) -> Value {
+    op("replace", "active", json!(active))
+}
+
+/// `body` with some keys changed. Null removes one.
+pub fn with(mut body: Value, changes: Value) -> Value {
+    let object = body.as_object_mut().unwrap();
+    object.extend(changes.as_object().unwrap().clone());
+    object.retain(|_, value| !value.is_null());
+    body
+}
+
+/// The text under `key` in each item of a list.
+pub fn pluck(list: &Value, key: &str) -> Vec<String> {
+    let items = list.as_array().unwrap_or_else(|| panic!("not a list: {list}"));
+    items
+        .iter()
+        .map(|item| item[key].as_str().unwrap_or_else(|| panic!("no {key} in {item}")).to_owned())
+        .collect()
+}
+
+pub fn filtered(endpoint: &str, filter: &str) -> String {
+    format!(
+        "{endpoint}?filter={}",
+        form_urlencoded::byte_serialize(filter.as_bytes()).collect::<String>()
+    )
+}
+
+/// A seed of users `u0`, `u1`, … whose ids are their names.
+pub fn seed_of(users: usize) -> Value {
+    json!({"users": (0..users).map(|n| json!({"id": format!("u{n}"), "userName": format!("u{n}")})).collect::<Value>()})
+}
+
+pub fn seeded_runner(cases: u32) -> TestRunner {
+    TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(7644),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    })
+}
+
+/// Waits for something that is bound to happen. The limit only keeps a broken build from hanging.
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    for _ in 0..3000 {
+        if holds() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    panic!("gave up waiting until {what}");
+}
+
+/// Runs `work(0)` to `work(count - 1)` on a thread each, released together.
+pub fn at_once<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let start = std::sync::Barrier::new(count);
+    let (start, work) = (&start, &work);
+    std::thread::scope(|scope| {
+        let spawn = |index| {
+            scope.spawn(move || {
+                start.wait();
+                work(index)
+            })
+        };
+        (0..count)
+            .map(spawn)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|thread| thread.join().unwrap())
+            .collect()
+    })
+}
+
+/// Objects may have more keys than expected, and null expects none. Lists must be as long.
+pub fn contains(actual: &Value, expected: &Value) -> bool {
+    match (actual, expected) {
+        (Value::Object(_), Value::Object(keys)) => {
+            keys.iter().all(|(key, value)| contains(&actual[key], value))
+        }
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| contains(a, b))
+        }
+        _ => actual == expected,
+    }
+}

@@ -1,0 +1,126 @@
+//! A throwaway Postgres server, from the installed binaries.
+
+use std::net::TcpListener;
+use std::os::unix::fs::{MetadataExt, chown};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+
+/// Postgres refuses to run as root.
+const NOBODY: u32 = 65534;
+/// Cleans up when its input closes, which happens even if this process is killed.
+const JANITOR: &str = r#"read -r _; "$1/pg_ctl" -D "$2/data" -m immediate stop; rm -rf "$2""#;
+
+pub struct Cluster {
+    binaries: PathBuf,
+    directory: PathBuf,
+    options: String,
+    pub port: u16,
+    janitor: Child,
+}
+
+impl Cluster {
+    /// `None` if Postgres is not installed. `options` are for the `postgres` command.
+    pub fn new(options: &str) -> Option<Self> {
+        let binaries = find_binaries()?;
+        let directory =
+            tempfile::Builder::new().prefix("ghes-scim-postgres-").tempdir().unwrap().keep();
+        if directory.metadata().unwrap().uid() == 0 {
+            chown(&directory, Some(NOBODY), Some(NOBODY)).unwrap();
+        }
+        let janitor = Command::new("sh")
+            .args(["-c", JANITOR, "janitor"])
+            .args([&binaries, &directory])
+            .process_group(0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .run_in(&directory)
+            .spawn()
+            .unwrap();
+        let port = unused_port();
+        let options = format!("-h 127.0.0.1 -p {port} -k '' {options}");
+        let cluster = Self { binaries, directory, options, port, janitor };
+        cluster.run(
+            "initdb",
+            &[
+                "-D",
+                "data",
+                "-U",
+                "postgres",
+                "-A",
+                "trust",
+                "-E",
+                "UTF8",
+                "--no-locale",
+                "--no-sync",
+            ],
+        );
+        cluster.control("start");
+        Some(cluster)
+    }
+
+    pub fn url(&self) -> String {
+        format!("postgres://postgres@127.0.0.1:{}/postgres", self.port)
+    }
+
+    /// `start`, or `stop` as in a crash.
+    pub fn control(&self, action: &str) {
+        self.run(
+            "pg_ctl",
+            &["-D", "data", "-l", "log", "-o", &self.options, "-m", "immediate", "-w", action],
+        );
+    }
+
+    fn run(&self, program: &str, arguments: &[&str]) {
+        let output = Command::new(self.binaries.join(program))
+            .args(arguments)
+            .run_in(&self.directory)
+            .output()
+            .unwrap();
+        let log = std::fs::read_to_string(self.directory.join("log")).unwrap_or_default();
+        assert!(
+            output.status.success(),
+            "{program} failed: {}{log}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        let _ = self.janitor.wait();
+    }
+}
+
+/// A port below the range that the system hands out, so that no other test's socket can take it
+/// before its server starts, or while that server is stopped.
+pub fn unused_port() -> u16 {
+    let mut candidates = std::iter::repeat_with(|| rand::random_range(20_000..30_000));
+    candidates.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
+}
+
+trait RunIn {
+    fn run_in(&mut self, directory: &std::path::Path) -> &mut Self;
+}
+
+impl RunIn for Command {
+    fn run_in(&mut self, directory: &std::path::Path) -> &mut Self {
+        if directory.metadata().unwrap().uid() == NOBODY {
+            self.uid(NOBODY).gid(NOBODY);
+        }
+        self.current_dir(directory)
+    }
+}
+
+fn find_binaries() -> Option<PathBuf> {
+    let on_path: Vec<PathBuf> =
+        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
+    // Debian keeps them off the PATH.
+    let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
+    let mut candidates =
+        on_path.into_iter().chain(versions.map(|version| version.path().join("bin")));
+    candidates.find(|directory| {
+        ["initdb", "pg_ctl", "postgres"].iter().all(|name| directory.join(name).exists())
+    })
+}

@@ -1,0 +1,164 @@
+//! Running the binary.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::ops::Deref;
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
+
+use tempfile::TempDir;
+
+use super::Client;
+
+pub const TOKEN: &str = "ghp_theTestsOwnAdminToken";
+const BINARY: &str = env!("CARGO_BIN_EXE_ghes-scim");
+
+pub struct Launch {
+    command: Command,
+    directory: TempDir,
+}
+
+pub struct Finished {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Launch {
+    /// With no settings at all, in an empty working directory.
+    pub fn bare() -> Self {
+        Self::of(Command::new(BINARY))
+    }
+
+    pub fn on(database: &str) -> Self {
+        Self::bare().serving(database)
+    }
+
+    pub fn in_memory() -> Self {
+        Self::on("sqlite::memory:")
+    }
+
+    /// Runs shell commands first, in the process that then becomes the server.
+    pub fn after_shell(script: &str, database: &str) -> Self {
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("{script}; exec \"$0\" \"$@\""), BINARY]);
+        Self::of(command).serving(database)
+    }
+
+    fn of(mut command: Command) -> Self {
+        let directory = tempfile::tempdir().unwrap();
+        for (name, _) in std::env::vars()
+            .filter(|(name, _)| name.starts_with("GHES_SCIM_") || name == "SSL_CERT_FILE")
+        {
+            command.env_remove(name);
+        }
+        command.current_dir(&directory).stdin(Stdio::null());
+        Self { command, directory }
+    }
+
+    /// By variable, so that a test can override each by flag.
+    fn serving(self, database: &str) -> Self {
+        self.env("GHES_SCIM_LISTEN", "127.0.0.1:0")
+            .env("GHES_SCIM_DATABASE", database)
+            .env("GHES_SCIM_TOKEN", TOKEN)
+    }
+
+    pub fn args(mut self, arguments: &[&str]) -> Self {
+        self.command.args(arguments);
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: &str) -> Self {
+        self.command.env(name, value);
+        self
+    }
+
+    pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.directory.path().join(name), content).unwrap();
+        self
+    }
+
+    /// For a command that ends by itself.
+    pub fn finish(mut self) -> Finished {
+        let output = self.command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Finished {
+            code: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    /// The one line with which the start is refused.
+    #[track_caller]
+    pub fn refusal(self) -> String {
+        let Err((status, log)) = self.try_start() else { panic!("the server started") };
+        assert_eq!((status.code(), log.lines().count()), (Some(2), 1), "{log}");
+        log.trim_end().strip_prefix("ghes-scim: ").unwrap().to_owned()
+    }
+
+    #[track_caller]
+    pub fn start(self) -> Server {
+        self.try_start()
+            .unwrap_or_else(|(status, log)| panic!("the server ended with {status}: {log}"))
+    }
+
+    fn try_start(mut self) -> Result<Server, (ExitStatus, String)> {
+        let log = File::create(self.directory.path().join("log")).unwrap();
+        let mut child = self.command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
+        let mut stdout = BufReader::new(child.stdout.take().unwrap());
+        let mut line = String::new();
+        stdout.read_line(&mut line).unwrap();
+        let origin =
+            line.split_whitespace().last().unwrap_or_default().trim_end_matches(super::ROOT);
+        let mut server =
+            Server { client: Client::new(origin), child, stdout, directory: self.directory };
+        if line.is_empty() { Err((server.child.wait().unwrap(), server.log())) } else { Ok(server) }
+    }
+}
+
+/// Killed when dropped. It derefs to a client with the admin token.
+pub struct Server {
+    client: Client,
+    child: Child,
+    stdout: BufReader<ChildStdout>,
+    directory: TempDir,
+}
+
+impl Server {
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.directory().join("log")).unwrap()
+    }
+
+    pub fn directory(&self) -> &Path {
+        self.directory.path()
+    }
+
+    pub fn stdout_line_with(&mut self, text: &str) -> String {
+        (&mut self.stdout).lines().map(Result::unwrap).find(|line| line.contains(text)).unwrap()
+    }
+
+    pub fn signal(&self, name: &str) {
+        let script = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    }
+
+    pub fn wait(&mut self) -> ExitStatus {
+        self.child.wait().unwrap()
+    }
+}
+
+impl Deref for Server {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.client
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
