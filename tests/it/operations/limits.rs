@@ -6,6 +6,9 @@ on_both_databases!(each_limit_accepts_its_bound_and_refuses_one_more);
 
 const MIB: usize = 1024 * 1024;
 
+/// The bound, the status and words of the refusal, and a request of any size.
+type Limit<'a> = (usize, u16, &'a str, &'a dyn Fn(usize) -> Reply);
+
 fn each_limit_accepts_its_bound_and_refuses_one_more(database: &Database) {
     // 512 MiB. The worker threads are fixed because each one's stack counts.
     let server = Launch::after_shell("ulimit -d 524288 || true", &database.url)
@@ -29,7 +32,7 @@ fn each_limit_accepts_its_bound_and_refuses_one_more(database: &Database) {
         let body = user("ada").to_string();
         server.send_bytes("PUT", &ada, " ".repeat(n - body.len()) + &body)
     };
-    let limits: [(usize, u16, &str, &dyn Fn(usize) -> Reply); 8] = [
+    let limits: [Limit; 8] = [
         (32 * MIB, 413, "larger than 32 MiB", &padded),
         (64, 400, "nested more than 64 deep", &|n| {
             put_text("[".repeat(n - 1) + &"]".repeat(n - 1))

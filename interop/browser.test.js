@@ -1,0 +1,90 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { test } from "node:test";
+import { chromium } from "playwright-core";
+import { start, TOKEN, user } from "./server.js";
+
+const HOSTILE = "<script>alert(1)</script>";
+
+test("a person watches a connector in the inspector", async (context) => {
+  const origin = await start(context);
+  const scim = (method, body) =>
+    fetch(`${origin}/api/v3/scim/v2/Users`, {
+      method,
+      body: JSON.stringify(body),
+      headers: { authorization: `Bearer ${TOKEN}` },
+    });
+  const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
+  const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+  context.after(() => browser.close());
+  const page = await browser.newPage();
+  const trouble = [];
+  page.on("dialog", (dialog) => trouble.push(`a script ran: ${dialog.message()}`) && dialog.dismiss());
+  page.on("pageerror", (error) => trouble.push(error.message));
+  page.on("console", (message) => message.type() === "error" && trouble.push(message.text()));
+  page.on("request", (request) => request.url().startsWith(origin) || trouble.push(request.url()));
+  const sees = (text) => page.getByText(text).first().waitFor();
+  const follow = (name) => page.getByRole("link", { name, exact: true }).click();
+  const press = (name) => page.getByRole("button", { name, exact: true }).click();
+
+  await context.test("signs in by keyboard", async () => {
+    await page.goto(origin);
+    await page.locator("input:focus").waitFor();
+    await page.keyboard.type(TOKEN);
+    await page.keyboard.press("Enter");
+    await sees(`${origin}/api/v3/scim/v2`);
+    assert.equal(await page.evaluate(() => document.cookie), "");
+  });
+
+  await context.test("sees a request arrive, and opens its finding", async () => {
+    assert.equal((await scim("POST", user("ada", { displayName: HOSTILE, title: "Dr" }))).status, 201);
+    await follow("POST /Users");
+    await page.getByRole("heading", { name: "unknown-attribute" }).waitFor();
+    await sees("title is not stored by GHES.");
+    await sees("Bearer $TOKEN");
+  });
+
+  await context.test("finds a user whose name is shown as text", async () => {
+    await scim("POST", user("ben"));
+    await follow("Users");
+    await page.getByRole("searchbox").fill("<script>");
+    await press("Search");
+    await sees("1–1 of 1");
+    await follow("ada@example.com");
+    await page.getByRole("heading", { name: HOSTILE }).waitFor();
+  });
+
+  await context.test("adds a fault, and clears it", async () => {
+    await follow("Faults");
+    await page.getByLabel("Status").fill("503");
+    await page.getByLabel("Requests to fail").fill("5");
+    await press("Add fault");
+    await sees("Clear all faults");
+    assert.equal((await scim("GET")).status, 503);
+    await press("Clear all faults");
+    await sees("No fault is waiting");
+    assert.equal((await scim("GET")).status, 200);
+  });
+
+  await context.test("fits every page into a narrow window", async () => {
+    await page.setViewportSize({ width: 360, height: 700 });
+    for (const path of ["", "ui/findings", "ui/users", "ui/groups", "ui/audit-log", "ui/faults", "ui/requests/1"]) {
+      assert.equal((await page.goto(`${origin}/_emulator/${path}`)).status(), 200);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);
+    }
+  });
+
+  await context.test("is asked before a reset", async () => {
+    const users = async () => (await (await scim("GET")).json()).totalResults;
+    await follow("Reset…");
+    await sees("Reset the emulator?");
+    assert.equal(await users(), 2);
+    await press("Reset everything");
+    await sees("Waiting for the first request");
+    assert.equal(await users(), 0);
+  });
+
+  await press("Sign out");
+  await sees("Sign in to the inspector");
+  assert.deepEqual(trouble, []);
+});
