@@ -1,0 +1,86 @@
+//! `cargo bench`: ghes-scim against a bare axum server and against its peers, on loopback.
+//!
+//! Names after `--` choose the subjects, as in `cargo bench -- floor sqlite`.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a wrong reply must end the run"
+)]
+
+mod floor;
+mod load;
+#[path = "../../tests/it/support/postgres.rs"]
+mod postgres;
+mod report;
+mod subject;
+mod work;
+
+use std::time::Duration;
+
+use report::Results;
+use subject::{Kind, Subject};
+use work::{Directory, Work};
+
+const ROUNDS: usize = 5;
+const SLICE: Duration = Duration::from_secs(1);
+
+fn main() {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    if let [command, port] = arguments.as_slice()
+        && command == floor::COMMAND
+    {
+        return floor::serve(port);
+    }
+    let chosen = |kind: &Kind| {
+        arguments.is_empty() || arguments.iter().any(|name| kind.name().starts_with(name))
+    };
+    let subjects: Vec<Subject> =
+        Kind::ALL.into_iter().filter(chosen).map(Subject::prepare).collect();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    print!("{}", runtime.block_on(measure(&subjects)).markdown());
+}
+
+async fn measure(subjects: &[Subject]) -> Results {
+    let mut results = Results::new();
+    eprintln!("starting each subject {ROUNDS} times");
+    for _ in 0..ROUNDS {
+        for subject in subjects {
+            results.add(
+                report::START,
+                subject.kind,
+                subject.start().await.1.as_secs_f64() * 1000.0,
+            );
+        }
+    }
+
+    let (mut processes, mut directories) = (Vec::new(), Vec::new());
+    for subject in subjects {
+        eprintln!("loading {}", subject.kind.name());
+        let (process, _) = subject.start().await;
+        results.add(report::IDLE, subject.kind, process.resident_mib());
+        directories.push(Directory::load(subject.kind, process.port).await);
+        processes.push(process);
+    }
+
+    // Creating comes last, since it makes the directories larger.
+    for works in [Work::STEADY.as_slice(), &[Work::Create]] {
+        // Round 0 warms up caches and compilers, and does not count.
+        for round in 0..=ROUNDS {
+            eprintln!("round {round} of {ROUNDS}");
+            for work in works {
+                for directory in directories.iter().filter(|directory| work.suits(directory.kind)) {
+                    let figure = directory.measure(*work, SLICE).await;
+                    if round > 0 {
+                        results.add(work.name(), directory.kind, figure);
+                    }
+                }
+            }
+        }
+    }
+    for (subject, process) in subjects.iter().zip(&processes) {
+        results.add(report::AFTER, subject.kind, process.resident_mib());
+    }
+    results
+}

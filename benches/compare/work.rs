@@ -1,0 +1,230 @@
+//! The requests that are measured, and what makes each reply right.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::load::{CONNECTIONS, Connection, Request, drive};
+use crate::subject::Kind;
+
+const PAGE: usize = 100;
+const SMALL_GROUP: usize = 200;
+
+#[derive(Clone, Copy)]
+pub enum Work {
+    Get,
+    ByUserName,
+    ByExternalId,
+    Page,
+    EveryPage,
+    SmallGroup,
+    LargeGroup,
+    Create,
+}
+
+impl Work {
+    /// Those that leave the directory as it was.
+    pub const STEADY: [Self; 7] = [
+        Self::Get,
+        Self::ByUserName,
+        Self::ByExternalId,
+        Self::Page,
+        Self::EveryPage,
+        Self::SmallGroup,
+        Self::LargeGroup,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Get => "GET a user, per second",
+            Self::ByUserName => "Filter by `userName`, per second",
+            Self::ByExternalId => "Filter by `externalId`, per second",
+            Self::Page => "A page of 100, per second",
+            Self::EveryPage => "Read every page, ms",
+            Self::SmallGroup => "Add or remove one of 200 members, ms",
+            Self::LargeGroup => "The same in a group of half the users, ms",
+            Self::Create => "Create users, per second",
+        }
+    }
+
+    /// The floor runs beside each rate, so that both meet the same noise.
+    pub fn suits(self, kind: Kind) -> bool {
+        match kind {
+            Kind::Floor => !matches!(self, Self::EveryPage | Self::SmallGroup | Self::LargeGroup),
+            Kind::WireMock => matches!(self, Self::Get),
+            Kind::SqliteSmall => matches!(self, Self::EveryPage),
+            _ => true,
+        }
+    }
+}
+
+/// A scrambled name, since a company's users do not arrive in alphabetical order.
+fn name(number: usize) -> String {
+    format!("u{:08x}", (number as u32).wrapping_mul(2_654_435_761))
+}
+
+fn user(name: &str) -> String {
+    format!(
+        r#"{{"schemas":["urn:ietf:params:scim:schemas:core:2.0:User"],"externalId":"ext-{name}","active":true,"userName":"{name}@example.com","name":{{"givenName":"Given","familyName":"Family {name}"}},"displayName":"Given Family {name}","emails":[{{"value":"{name}@example.com","type":"work","primary":true}}],"roles":[{{"value":"user","primary":true}}]}}"#
+    )
+}
+
+pub fn constant_reply() -> String {
+    let (id, time) = (uuid::Uuid::nil(), "2026-01-01T00:00:00.000Z");
+    let rest = format!(
+        r#"{{"id":"{id}","groups":[],"meta":{{"resourceType":"User","created":"{time}","lastModified":"{time}","location":"http://localhost/api/v3/scim/v2/Users/{id}"}},"#
+    );
+    user(&name(0)).replacen('{', &rest, 1)
+}
+
+/// A running subject, and what it holds.
+pub struct Directory {
+    pub kind: Kind,
+    port: u16,
+    root: &'static str,
+    /// Ids and names, in the order of the pages.
+    users: Vec<(String, String)>,
+    /// The paths of the small group and the large one.
+    groups: Vec<String>,
+    created: Cell<usize>,
+}
+
+impl Directory {
+    /// Provisions the users through SCIM, as a first sync does.
+    pub async fn load(kind: Kind, port: u16) -> Self {
+        let mut directory = Self {
+            kind,
+            port,
+            root: kind.root(),
+            users: Vec::new(),
+            groups: Vec::new(),
+            created: Cell::new(0),
+        };
+        drive(port, CONNECTIONS, || {
+            (directory.created.get() < kind.users()).then(|| directory.create())
+        })
+        .await;
+
+        let mut connection = Connection::new(port);
+        let mut ask = async |request| {
+            serde_json::from_slice::<Value>(connection.send(&request).await.unwrap()).unwrap()
+        };
+        for start in (0..kind.users()).step_by(PAGE) {
+            let page = ask(Request::get(&directory.page_path(start), "Resources")).await;
+            let text = |user: &Value, key| {
+                user[key].as_str().unwrap().trim_start_matches("ext-").to_owned()
+            };
+            let users = page["Resources"].as_array().unwrap().iter();
+            directory.users.extend(users.map(|user| (text(user, "id"), text(user, "externalId"))));
+        }
+        assert_eq!(
+            directory.users.iter().collect::<HashSet<_>>().len(),
+            kind.users(),
+            "{}",
+            kind.name()
+        );
+
+        for size in
+            [SMALL_GROUP, kind.users() / 2].into_iter().filter(|_| Work::LargeGroup.suits(kind))
+        {
+            let members: Value =
+                directory.users[..size].iter().map(|(id, _)| json!({"value": id})).collect();
+            let name = format!("g{size}");
+            let schemas = ["urn:ietf:params:scim:schemas:core:2.0:Group"];
+            let body = json!({"schemas": schemas, "externalId": name, "displayName": name, "members": members});
+            let path = format!("{}/Groups", directory.root);
+            let group = ask(Request::new("POST", &path, &body.to_string(), &[201], &name)).await;
+            directory.groups.push(format!("{path}/{}", group["id"].as_str().unwrap()));
+        }
+        directory
+    }
+
+    pub async fn measure(&self, work: Work, slice: Duration) -> f64 {
+        let deadline = Instant::now() + slice;
+        match work {
+            Work::EveryPage => {
+                let (pages, next) = (self.users.len() / PAGE, Cell::new(0));
+                let rate = drive(self.port, 1, || {
+                    (next.get() < pages).then(|| self.page(next.replace(next.get() + 1)))
+                })
+                .await;
+                pages as f64 / rate * 1000.0
+            }
+            Work::SmallGroup => self.toggle_member(&self.groups[0], deadline).await,
+            Work::LargeGroup => self.toggle_member(&self.groups[1], deadline).await,
+            _ => {
+                drive(self.port, CONNECTIONS, || {
+                    (Instant::now() < deadline).then(|| self.random(work))
+                })
+                .await
+            }
+        }
+    }
+
+    fn random(&self, work: Work) -> Request {
+        let root = self.root;
+        if self.users.is_empty() {
+            return Request::get(&format!("{root}/Users/{}", uuid::Uuid::nil()), "\"userName\"");
+        }
+        let index = rand::random_range(0..self.users.len());
+        let (id, name) = &self.users[index];
+        match work {
+            Work::Get => Request::get(&format!("{root}/Users/{id}"), name),
+            Work::ByUserName => Request::get(
+                &format!("{root}/Users?filter=userName%20eq%20%22{name}%40example.com%22"),
+                id,
+            ),
+            Work::ByExternalId => {
+                Request::get(&format!("{root}/Users?filter=externalId%20eq%20%22ext-{name}%22"), id)
+            }
+            Work::Page => self.page(index / PAGE),
+            _ => self.create(),
+        }
+    }
+
+    fn create(&self) -> Request {
+        let name = name(self.created.replace(self.created.get() + 1));
+        Request::new("POST", &format!("{}/Users", self.root), &user(&name), &[201], &name)
+    }
+
+    fn page_path(&self, start: usize) -> String {
+        format!("{}/Users?startIndex={}&count={PAGE}", self.root, start + 1)
+    }
+
+    fn page(&self, number: usize) -> Request {
+        Request::get(&self.page_path(number * PAGE), &self.users[number * PAGE + PAGE - 1].0)
+    }
+
+    /// Adds and removes a user in turn, on one connection, and returns the milliseconds for one.
+    async fn toggle_member(&self, group: &str, deadline: Instant) -> f64 {
+        let (id, _) = self.users.last().unwrap();
+        let patch = |operation: Value| {
+            let body = json!({"schemas": ["urn:ietf:params:scim:api:messages:2.0:PatchOp"], "Operations": [operation]});
+            Request::new("PATCH", group, &body.to_string(), &[200, 204], "")
+        };
+        let both = [
+            patch(json!({"op": "add", "path": "members", "value": [{"value": id}]})),
+            patch(json!({"op": "remove", "path": format!("members[value eq \"{id}\"]")})),
+        ];
+        let (mut connection, read) = (Connection::new(self.port), Request::get(group, "members"));
+        // A 204 proves nothing, so the effect is checked before the clock starts.
+        for (request, is_member) in both.iter().zip([true, false]) {
+            connection.send(request).await.unwrap();
+            assert_eq!(
+                memchr::memmem::find(connection.send(&read).await.unwrap(), id.as_bytes())
+                    .is_some(),
+                is_member
+            );
+        }
+        let (started, mut changes) = (Instant::now(), 0);
+        while changes == 0 || Instant::now() < deadline {
+            for request in &both {
+                connection.send(request).await.unwrap();
+                changes += 1;
+            }
+        }
+        started.elapsed().as_secs_f64() * 1000.0 / f64::from(changes)
+    }
+}
