@@ -1,14 +1,13 @@
 //! One line for each request. The query stays out: it may hold a token.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{Request, State};
-use axum::middleware::Next;
+use axum::extract::Request;
+use axum::http::{Method, Uri};
 use axum::response::Response;
 
-use super::App;
 use super::server::Disconnect;
+use crate::emulator::redact::Redactor;
 
 /// What a handler has to add to its line.
 #[derive(Clone, Default)]
@@ -21,17 +20,31 @@ pub struct Notes {
     pub is_poll: bool,
 }
 
-pub async fn one_line(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
-    let (started, method, uri) = (Instant::now(), request.method().clone(), request.uri().clone());
-    let mut response = next.run(request).await;
-    let notes: Notes = response.extensions_mut().remove().unwrap_or_default();
-    let dropped = response.extensions().get::<Disconnect>().is_some();
-    let status = if dropped { 0 } else { response.status().as_u16() };
-    let (path, error) =
-        (app.redactor.text(uri.path()), notes.error.as_deref().map(|text| app.redactor.text(text)));
+pub struct Line {
+    started: Instant,
+    method: Method,
+    uri: Uri,
+}
 
-    // Strings are written quoted and escaped, so a request cannot forge a line.
-    macro_rules! line {
+impl Line {
+    pub fn begin(request: &Request) -> Self {
+        Self {
+            started: Instant::now(),
+            method: request.method().clone(),
+            uri: request.uri().clone(),
+        }
+    }
+
+    pub fn write(self, redactor: &Redactor, response: &mut Response) {
+        let Self { started, method, uri } = self;
+        let notes: Notes = response.extensions_mut().remove().unwrap_or_default();
+        let dropped = response.extensions().get::<Disconnect>().is_some();
+        let status = if dropped { 0 } else { response.status().as_u16() };
+        let (path, error) =
+            (redactor.text(uri.path()), notes.error.as_deref().map(|text| redactor.text(text)));
+
+        // Strings are written quoted and escaped, so a request cannot forge a line.
+        macro_rules! line {
         ($level:ident) => {
             tracing::$level!(
                 method = %method,
@@ -44,11 +57,11 @@ pub async fn one_line(State(app): State<Arc<App>>, request: Request, next: Next)
             )
         };
     }
-    match status {
-        500.. => line!(error),
-        _ if notes.findings.is_some() => line!(warn),
-        _ if notes.is_poll => line!(debug),
-        _ => line!(info),
+        match status {
+            500.. => line!(error),
+            _ if notes.findings.is_some() => line!(warn),
+            _ if notes.is_poll => line!(debug),
+            _ => line!(info),
+        }
     }
-    response
 }

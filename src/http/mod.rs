@@ -12,15 +12,8 @@ mod reply;
 mod rest;
 mod scim;
 pub mod server;
+mod site;
 pub mod tls;
-
-use std::sync::Arc;
-
-use axum::Router;
-use axum::http::StatusCode;
-use axum::middleware::from_fn_with_state;
-use axum::response::IntoResponse;
-use tower_http::catch_panic::CatchPanicLayer;
 
 use crate::config::Config;
 use crate::directory::seed::Seed;
@@ -30,7 +23,7 @@ use crate::emulator::journal::Journal;
 use crate::emulator::rate_limit::RateLimiter;
 use crate::emulator::redact::Redactor;
 pub use inspector::shell_quote;
-use reply::{ApiError, Style};
+use reply::ApiError;
 
 /// The release of GHES whose API description the replies follow.
 const GHES_VERSION: &str = "3.19.0";
@@ -76,22 +69,4 @@ impl App {
             _ => Ok(()),
         }
     }
-}
-
-/// Whatever is not the emulator's own goes to [`pipeline`], which plays GHES.
-fn router(app: Arc<App>) -> Router {
-    let own = match app.config.control {
-        true => control::router(&app).merge(inspector::router(&app)),
-        false => control::health_only(),
-    };
-    own.fallback(pipeline::serve)
-        .layer(CatchPanicLayer::custom(|_| {
-            let error = ApiError::new(
-                StatusCode::INTERNAL_SERVER_ERROR,
-                "A bug in ghes-scim; see its log.",
-            );
-            error.reply(Style::Scim).into_response()
-        }))
-        .layer(from_fn_with_state(app.clone(), log::one_line))
-        .with_state(app)
 }

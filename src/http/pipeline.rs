@@ -1,9 +1,8 @@
 //! What every request to the emulated GHES goes through, in order.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use axum::extract::{Request, State};
+use axum::extract::Request;
 use axum::http::request::Parts;
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -42,7 +41,7 @@ pub struct Passage<'a> {
     quota: Option<Quota>,
 }
 
-pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Response {
+pub async fn serve(app: &App, request: Request) -> Response {
     let (parts, body) = request.into_parts();
     let mut unread = Unread::new(body, &parts.headers);
     let mut passage = Passage {
@@ -60,7 +59,7 @@ pub async fn serve(State(app): State<Arc<App>>, request: Request) -> Response {
         .map(Target::Scim)
         .or_else(|| rest::Route::parse(path).map(Target::Rest));
     let outcome = match &target {
-        Some(target) => answer(&app, target, &mut passage, &mut unread, &mut findings).await,
+        Some(target) => answer(app, target, &mut passage, &mut unread, &mut findings).await,
         None => Err(ApiError::not_found(format!("Nothing is here. The SCIM root is {SCIM_ROOT}."))),
     };
     let style = if let Some(Target::Scim(_)) = target { Style::Scim } else { Style::Rest };

@@ -4,7 +4,9 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
+use axum::body::Body;
+use hyper::Request;
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -13,9 +15,9 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
-use tower::ServiceExt;
 
 use super::App;
+use super::site::Site;
 
 /// How long requests in flight get to finish. A container has to stop within two seconds.
 const GRACE: Duration = Duration::from_millis(1000);
@@ -31,7 +33,7 @@ pub async fn serve(
     stop: impl Future<Output = ()>,
 ) {
     let patience = app.config.request_timeout;
-    let router = super::router(app);
+    let site = Site::new(app);
     let connections = GracefulShutdown::new();
     let accept_forever = async {
         loop {
@@ -45,13 +47,13 @@ pub async fn serve(
                 }
             };
             let _ = stream.set_nodelay(true);
-            let (router, tls, watcher) = (router.clone(), tls.clone(), connections.watcher());
+            let (site, tls, watcher) = (site.clone(), tls.clone(), connections.watcher());
             tokio::spawn(async move {
                 let Some(tls) = tls else {
-                    return converse(stream, router, patience, watcher).await;
+                    return converse(stream, site, watcher).await;
                 };
                 match timeout(patience, tls.accept(stream)).await {
-                    Ok(Ok(stream)) => converse(stream, router, patience, watcher).await,
+                    Ok(Ok(stream)) => converse(stream, site, watcher).await,
                     Ok(Err(error)) => tracing::info!("a TLS handshake failed: {error}"),
                     Err(_) => tracing::debug!("a TLS handshake timed out"),
                 }
@@ -66,14 +68,15 @@ pub async fn serve(
     let _ = timeout(GRACE, connections.shutdown()).await;
 }
 
-async fn converse<S>(stream: S, router: Router, patience: Duration, watcher: Watcher)
+async fn converse<S>(stream: S, site: Site, watcher: Watcher)
 where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {
-    let service = service_fn(move |request| {
-        let answer = router.clone().oneshot(request);
+    let patience = site.app.config.request_timeout;
+    let service = service_fn(move |request: Request<Incoming>| {
+        let answer = site.clone().respond(request.map(Body::new));
         async move {
-            let Ok(response) = answer.await;
+            let response = answer.await;
             match response.extensions().get::<Disconnect>() {
                 Some(_) => Err(io::Error::other("dropped by a fault")),
                 None => Ok(response),

@@ -86,7 +86,7 @@ impl Session {
                 AccountQuery::People => " AND a.kind <> 'organization'",
                 AccountQuery::WithoutIdentity => " AND a.kind <> 'admin' AND u.id IS NULL",
             });
-        self.all(statement.append(sql!(" ORDER BY a.id LIMIT ?", limit)), read_with_user_id).await
+        self.all(statement.push(" ORDER BY a.id").limit(limit), read_with_user_id).await
     }
 
     pub async fn next_account_id(&mut self) -> Result<i64> {

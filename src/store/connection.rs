@@ -8,7 +8,9 @@ use sqlx::postgres::PgConnection;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection as _, Database, Encode, Executor, IntoArguments, Type};
 
+use super::shared_commit::SharedCommit;
 use super::sql::{Arg, Dialect, Row, Sql};
+use super::statements::BATCH;
 use super::{Error, Location, Result};
 
 /// How long Postgres gets to accept a connection or answer a ping.
@@ -17,7 +19,7 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 pub const PATIENCE: Duration = Duration::from_secs(8);
 /// A connection that was idle for longer is pinged, in case the server restarted meanwhile.
 const TRUSTED_IDLE: Duration = Duration::from_millis(100);
-/// Statements with more values come in too many shapes to be worth caching.
+/// Statements with more values come in too many shapes to be worth caching, full batches aside.
 const CACHED_ARGS: usize = 200;
 
 pub enum Driver {
@@ -27,8 +29,10 @@ pub enum Driver {
 
 pub struct Connection {
     pub driver: Driver,
-    /// False while a statement or transaction is under way. Such a connection is never reused.
+    /// False while a statement, or a transaction that nobody is to share, is under way. Such a
+    /// connection is never reused.
     pub settled: bool,
+    pub shared: Option<SharedCommit>,
     last_used: Instant,
 }
 
@@ -74,7 +78,8 @@ where
         // Only the simple protocol takes several statements in one message.
         connection.fetch_all(sqlx::raw_sql(text)).await?
     } else {
-        let query = sqlx::query(text).persistent(args.len() <= CACHED_ARGS);
+        let recurs = args.len() <= CACHED_ARGS || args.len().is_multiple_of(BATCH);
+        let query = sqlx::query(text).persistent(recurs);
         let query = args.into_iter().fold(query, |query, arg| match arg {
             Arg::Text(text) => query.bind(text),
             Arg::Integer(number) => query.bind(number),
@@ -112,7 +117,10 @@ impl Connector {
                 sqlite
                     .filename(path)
                     .journal_mode(SqliteJournalMode::Wal)
-                    .synchronous(SqliteSynchronous::Normal),
+                    .synchronous(SqliteSynchronous::Normal)
+                    // Each checkpoint stops the writer for two syncs, so make them rarer: at 32 MiB.
+                    .pragma("wal_autocheckpoint", "8192")
+                    .pragma("journal_size_limit", "41943040"),
             )),
             Location::Postgres(options) => {
                 Self::Postgres(Box::new(options.clone().disable_statement_logging()))
@@ -135,7 +143,7 @@ impl Connector {
                 Driver::Postgres(Box::new(within(CONNECT_TIMEOUT, connect).await?))
             }
         };
-        Ok(Connection { driver, settled: true, last_used: Instant::now() })
+        Ok(Connection { driver, settled: true, shared: None, last_used: Instant::now() })
     }
 
     pub fn pool(self, size: usize) -> Result<Pool<Self>> {
@@ -171,6 +179,7 @@ impl Manager for Connector {
     async fn recycle(&self, connection: &mut Connection, _: &Metrics) -> RecycleResult<Error> {
         match &mut connection.driver {
             _ if !connection.settled => Err(RecycleError::message("left in mid-use")),
+            _ if connection.shared.is_some() => Ok(()),
             Driver::Postgres(postgres) if connection.last_used.elapsed() > TRUSTED_IDLE => {
                 Ok(within(CONNECT_TIMEOUT, async { Ok(postgres.ping().await?) }).await?)
             }

@@ -1,8 +1,8 @@
 //! Who is in which group. A suspended member stays stored, and is hidden when SCIM reads.
 
 use super::accounts::{self, Linked};
-use super::session::BATCH;
 use super::sql::{Row, Sql, args, sql};
+use super::statements::BATCH;
 use super::{GroupRecord, Result, Session, groups};
 use crate::scim::Timestamp;
 use crate::scim::query::Window;
@@ -65,8 +65,8 @@ impl Session {
 
     /// Stops counting at `limit`.
     pub async fn member_count(&mut self, group_seq: i64, limit: i64) -> Result<i64> {
-        let statement = "SELECT count(*) FROM (SELECT 1 FROM memberships WHERE group_seq = ? LIMIT ?) AS counted";
-        self.number(sql!(statement, group_seq, limit)).await
+        let some = sql!("SELECT 1 FROM memberships WHERE group_seq = ?", group_seq).limit(limit);
+        self.number(sql!("SELECT count(*) FROM (").append(some).push(") AS counted")).await
     }
 
     pub async fn groups_of(&mut self, user_seq: i64) -> Result<Vec<GroupRecord>> {

@@ -15,7 +15,9 @@ mod memberships;
 mod migrate;
 mod resources;
 mod session;
+mod shared_commit;
 mod sql;
+mod statements;
 mod teams;
 #[cfg(test)]
 mod tests;
@@ -35,7 +37,7 @@ use sql::{Dialect, sql};
 pub use teams::{Team, TeamQuery};
 pub use users::{Claims, UserKey, UserRecord};
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     #[error("{0}")]
     Unavailable(String),
@@ -80,7 +82,7 @@ pub struct Store {
     writer: Pool<Connector>,
     /// An in-memory database lives only while a connection to it does. This one is never used, so
     /// nothing can retire it.
-    _anchor: Option<tokio::sync::Mutex<Connection>>,
+    anchor: Option<tokio::sync::Mutex<Connection>>,
 }
 
 impl Store {
@@ -95,7 +97,7 @@ impl Store {
             Location::File(_) => (connector.pool(4)?, None),
             Location::Postgres(_) => (connector.pool(8)?, None),
         };
-        Ok(Self { dialect: location.dialect(), readers, writer, _anchor: anchor })
+        Ok(Self { dialect: location.dialect(), readers, writer, anchor: anchor })
     }
 
     /// For reads where each statement may see a later state than the one before. A task must hold
@@ -107,17 +109,19 @@ impl Store {
     /// For several reads of one unchanging state.
     pub async fn snapshot(&self) -> Result<Session> {
         let mut session = self.read().await?;
-        session.begin(self.dialect.pick("BEGIN", "BEGIN ISOLATION LEVEL REPEATABLE READ"));
+        session.begin(self.dialect.pick("BEGIN", "BEGIN ISOLATION LEVEL REPEATABLE READ"), None);
         Ok(session)
     }
 
     /// A transaction that excludes every other writer. Dropping it undoes it.
     pub async fn write(&self) -> Result<Session> {
         let mut session = Session::lease(&self.writer, self.dialect).await?;
-        session.begin(self.dialect.pick(
+        let statement = self.dialect.pick(
             "BEGIN IMMEDIATE",
             "BEGIN ISOLATION LEVEL READ COMMITTED; LOCK TABLE instance IN EXCLUSIVE MODE",
-        ));
+        );
+        // In memory a commit is cheap, and readers use this connection too.
+        session.begin(statement, self.anchor.is_none().then_some(&self.writer));
         Ok(session)
     }
 

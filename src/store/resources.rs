@@ -1,11 +1,17 @@
 //! Users and groups as SCIM reads them. Each comes from one statement, references included.
+//!
+//! sqlx allocates for each column and sends each row across threads. So a user is packed into one
+//! text, and a page of users into one row, between control characters that JSON never holds raw.
 
 use super::sql::{Dialect, Row, Sql, sql};
-use super::{Result, Session, bookmarks, filter, groups};
-use crate::scim::ResourceType;
+use super::{Error, Result, Session, bookmarks, filter, groups};
 use crate::scim::filter::{Condition, Field, Operator};
 use crate::scim::query::{ListQuery, Window};
-use crate::scim::render::{Page, Reference, Resource};
+use crate::scim::render::{Meta, Page, Reference, Resource};
+use crate::scim::{ResourceType, Timestamp};
+
+const BETWEEN_USERS: char = '\x1e';
+const BETWEEN_FIELDS: char = '\x1f';
 
 /// What to read of each resource.
 #[derive(Clone, Copy)]
@@ -23,42 +29,28 @@ impl Session {
     }
 
     pub async fn resources(&mut self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
-        let count = match (view, &query.filter) {
-            (View::User, None) => sql!("SELECT ").push(bookmarks::USER_COUNT),
-            (_, filter) => {
-                sql!("SELECT count(*)").append(view.source(filter.as_ref(), self.dialect))
-            }
-        };
-        self.page(view.select_page(query, self.dialect), view.reader(), count, query.window).await
+        if let (View::User, None) = (view, &query.filter) {
+            return self.one(select_user_page(query.window, self.dialect), read_user_page).await;
+        }
+        let (page, dialect) = (view.select_page(query, self.dialect), self.dialect);
+        let count = sql!("SELECT count(*)").append(view.source(query.filter.as_ref(), dialect));
+        self.page(page, view.reader(), count, query.window).await
     }
 }
 
 impl View {
     pub(super) fn select_page(self, query: &ListQuery, dialect: Dialect) -> Sql {
-        let Window { offset, limit } = query.window;
         let select = self.select(dialect).append(self.source(query.filter.as_ref(), dialect));
-        match (self, &query.filter) {
-            (Self::User, None) => select
-                .push(" WHERE u.seq >= ")
-                .append(bookmarks::seq_at(offset))
-                .append(sql!(" ORDER BY u.seq LIMIT ?", limit)),
-            (Self::User, Some(_)) => select.push(" ORDER BY u.seq").window(query.window),
-            _ => select.push(" ORDER BY g.seq").window(query.window),
-        }
+        let order = if let Self::User = self { " ORDER BY u.seq" } else { " ORDER BY g.seq" };
+        select.push(order).window(query.window)
     }
 
     fn select(self, dialect: Dialect) -> Sql {
-        let aggregate = dialect.pick("json_group_array(json_array(", "json_agg(json_build_array(");
-        let references = |rest| sql!("(SELECT CAST(").push(aggregate).push(rest);
         match self {
-            Self::User => sql!("SELECT u.id, u.document, u.created, u.modified, ").append(references(
-                "r.seq, r.id, r.display_name)) AS TEXT) FROM memberships m \
-                 JOIN external_groups r ON r.seq = m.group_seq WHERE m.user_seq = u.seq AND u.active = 1)",
-            )),
-            Self::Group => sql!("SELECT ").push(groups::COLUMNS).push(", ").append(references(
-                "r.seq, r.id, r.display_name)) AS TEXT) FROM memberships m \
-                 JOIN users r ON r.seq = m.user_seq WHERE m.group_seq = g.seq AND r.active = 1)",
-            )),
+            Self::User => sql!("SELECT ").append(packed_user(dialect)),
+            Self::Group => sql!("SELECT ").push(groups::COLUMNS).push(", ").append(references(dialect)).push(
+                "memberships m JOIN users r ON r.seq = m.user_seq WHERE m.group_seq = g.seq AND r.active = 1)",
+            ),
             Self::GroupWithoutMembers => sql!("SELECT ").push(groups::COLUMNS),
         }
     }
@@ -78,22 +70,63 @@ impl View {
 
     fn reader(self) -> fn(&mut Row) -> Result<Resource> {
         match self {
-            Self::User => |row| {
-                let (id, attributes, meta) = (row.take()?, row.take()?, row.meta()?);
-                Ok(Resource { id, attributes, meta, references: Some(read_references(row)?) })
-            },
+            Self::User => |row| Ok(unpack_user(row.text()?)?.1),
             Self::Group => |row| {
                 let group = groups::read(row)?;
-                Ok(Resource { references: Some(read_references(row)?), ..group.into() })
+                Ok(Resource { references: Some(read_references(row.text()?)?), ..group.into() })
             },
             Self::GroupWithoutMembers => |row| Ok(groups::read(row)?.into()),
         }
     }
 }
 
-fn read_references(row: &mut Row) -> Result<Vec<Reference>> {
-    let json = row.take::<Option<String>>()?;
-    let mut references: Vec<Reference> = serde_json::from_str(json.as_deref().unwrap_or("[]"))?;
+/// A subquery up to its `FROM`, for a JSON array of the rows aliased `r`.
+fn references(dialect: Dialect) -> Sql {
+    let aggregate = dialect.pick("json_group_array(json_array(", "json_agg(json_build_array(");
+    sql!("(SELECT CAST(").push(aggregate).push("r.seq, r.id, r.display_name)) AS TEXT) FROM ")
+}
+
+fn packed_user(dialect: Dialect) -> Sql {
+    sql!("concat_ws('\x1f', u.seq, u.id, u.created, u.modified, u.document, ").append(references(dialect)).push(
+        "memberships m JOIN external_groups r ON r.seq = m.group_seq WHERE m.user_seq = u.seq AND u.active = 1))",
+    )
+}
+
+pub(super) fn select_user_page(window: Window, dialect: Dialect) -> Sql {
+    sql!("SELECT ")
+        .push(bookmarks::USER_COUNT)
+        .push(", string_agg(packed, '\x1e') FROM (SELECT ")
+        .append(packed_user(dialect))
+        .push(" AS packed FROM users u WHERE u.seq >= ")
+        .append(bookmarks::seq_at(window.offset))
+        .push(" ORDER BY u.seq")
+        .limit(window.limit)
+        .push(") AS page")
+}
+
+fn read_user_page(row: &mut Row) -> Result<Page<Resource>> {
+    let total = row.take()?;
+    let mut users: Vec<_> =
+        row.text()?.split_terminator(BETWEEN_USERS).map(unpack_user).collect::<Result<_>>()?;
+    // SQL promises no order inside an aggregate.
+    users.sort_by_key(|(seq, _)| *seq);
+    Ok(Page { total, items: users.into_iter().map(|(_, user)| user).collect() })
+}
+
+fn unpack_user(packed: &str) -> Result<(i64, Resource)> {
+    let mut fields = packed.split(BETWEEN_FIELDS);
+    let mut next = || fields.next().unwrap_or_default();
+    let seq = next().parse().map_err(|_| Error::Failed("a stored user is damaged".into()))?;
+    let id = next().to_owned();
+    let [created, last_modified] = [next(), next()].map(|text| Timestamp::from_stored(text.into()));
+    let (attributes, references) = (next().to_owned(), Some(read_references(next())?));
+    Ok((seq, Resource { id, attributes, references, meta: Meta { created, last_modified } }))
+}
+
+/// Postgres makes NULL of no rows, which arrives here as no text.
+fn read_references(json: &str) -> Result<Vec<Reference>> {
+    let mut references: Vec<Reference> =
+        if json.is_empty() { Vec::new() } else { serde_json::from_str(json)? };
     references.sort_by_key(|reference| reference.position);
     Ok(references)
 }

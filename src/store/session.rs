@@ -1,26 +1,35 @@
-//! A leased connection. Round trips are the main cost, so statements that return nothing are
-//! queued, and travel with the next read or with the commit.
+//! A leased connection. Round trips are the main cost, so statements that write are queued, and
+//! travel with the next read or with the commit.
 
 use std::time::Duration;
 
 use deadpool::managed::{Object, Pool, PoolError};
 
 use super::connection::{Connector, PATIENCE, within};
-use super::sql::{Arg, Dialect, Row, Sql, sql};
+use super::shared_commit::{self, SharedCommit};
+use super::sql::{Dialect, Row, Sql, sql};
 use super::{Error, Result};
-use crate::scim::query::Window;
-use crate::scim::render::Page;
 
-/// Rows in one statement. At 15 columns this stays well below SQLite's 32,766 bound values.
-pub(super) const BATCH: usize = 500;
 const BULK_PATIENCE: Duration = Duration::from_secs(300);
+
+/// What dropping the session has to undo.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    Nothing,
+    Transaction,
+    /// It joined the transaction of earlier writers, and has sent no write of its own yet.
+    Joined,
+    Savepoint,
+}
 
 pub struct Session {
     pub(super) dialect: Dialect,
     /// `None` once a statement has failed.
     connection: Option<Object<Connector>>,
-    queued: Vec<Sql>,
-    in_transaction: bool,
+    pub(super) queued: Vec<Sql>,
+    scope: Scope,
+    /// The pool, if the writers that wait on it may share this commit.
+    shares_with: Option<Pool<Connector>>,
     patience: Duration,
 }
 
@@ -32,17 +41,12 @@ impl Session {
                 other => Error::Unavailable(other.to_string()),
             })
         };
-        let connection = Some(match dialect {
+        let connection = match dialect {
             Dialect::Sqlite => lease.await?,
             Dialect::Postgres => within(PATIENCE, lease).await?,
-        });
-        Ok(Self {
-            dialect,
-            connection,
-            queued: Vec::new(),
-            in_transaction: false,
-            patience: PATIENCE,
-        })
+        };
+        let (connection, queued, scope) = (Some(connection), Vec::new(), Scope::Nothing);
+        Ok(Self { dialect, connection, queued, scope, shares_with: None, patience: PATIENCE })
     }
 
     /// For work on the whole directory, where one statement can take long.
@@ -51,120 +55,82 @@ impl Session {
         self
     }
 
+    pub(super) fn begin(&mut self, statement: &'static str, shares_with: Option<&Pool<Connector>>) {
+        self.shares_with = shares_with.cloned();
+        if self.connection.as_ref().is_some_and(|connection| connection.shared.is_some()) {
+            self.scope = Scope::Joined;
+        } else {
+            self.scope = Scope::Transaction;
+            self.queue(sql!(statement));
+        }
+    }
+
+    /// Returns once the transaction is committed, by this session or by one that shares it.
     pub async fn commit(mut self) -> Result<()> {
-        self.in_transaction = false;
-        self.rows(sql!("COMMIT")).await.map(drop)
+        if self.scope == Scope::Savepoint {
+            self.queued.insert(0, sql!("RELEASE SAVEPOINT own"));
+        }
+        self.scope = Scope::Nothing;
+        if let Some(pool) = self.shares_with.take().filter(|pool| pool.status().waiting > 0)
+            && let Some(mut connection) = self.connection.take()
+        {
+            let ticket =
+                connection.shared.get_or_insert_with(SharedCommit::new).add(&mut self.queued);
+            connection.settled = true;
+            drop(connection);
+            match shared_commit::wait(ticket, &pool).await? {
+                Some(connection) => self.connection = Some(connection),
+                None => return Ok(()),
+            }
+        }
+        self.rows(sql!("COMMIT")).await?;
+        let shared = self.connection.as_mut().and_then(|connection| connection.shared.take());
+        shared.into_iter().for_each(|shared| shared.announce(Ok(())));
+        Ok(())
     }
 
-    pub(super) fn begin(&mut self, statement: &'static str) {
-        self.in_transaction = true;
-        self.queue(sql!(statement));
-    }
-
+    /// Every statement that writes goes through here.
     pub(super) fn queue(&mut self, statement: Sql) {
         self.queued.push(statement);
     }
 
-    /// Queues a statement that may be one of very many.
-    pub(super) async fn queue_batch(&mut self, statement: Sql) -> Result<()> {
-        if self.queued.iter().map(Sql::arg_count).sum::<usize>() + statement.arg_count() >= BATCH {
-            return self.rows(statement).await.map(drop);
-        }
-        self.queue(statement);
-        Ok(())
-    }
-
-    /// `into` is the statement up to its `VALUES`.
-    pub(super) async fn insert<R: IntoIterator<Item = Arg>>(
-        &mut self,
-        into: Sql,
-        rows: Vec<R>,
-    ) -> Result<()> {
-        let mut rows = rows.into_iter().map(row_values);
-        while rows.len() > 0 {
-            let values = Sql::join(rows.by_ref().take(BATCH), ", ");
-            self.queue_batch(into.clone().push(" VALUES ").append(values)).await?;
-        }
-        Ok(())
-    }
-
     pub(super) async fn rows(&mut self, statement: Sql) -> Result<Vec<Row>> {
-        self.queue(statement);
-        let mut connection = self
-            .connection
-            .take()
-            .ok_or_else(|| Error::Failed("an earlier statement failed".into()))?;
+        self.send(Some(statement)).await
+    }
+
+    pub(super) async fn send(&mut self, last: Option<Sql>) -> Result<Vec<Row>> {
+        let failed = || Error::Failed("an earlier statement failed".into());
+        let mut connection = self.connection.take().ok_or_else(failed)?;
+        let mut statements =
+            connection.shared.as_mut().map(SharedCommit::take_unsent).unwrap_or_default();
+        if self.scope == Scope::Joined && !self.queued.is_empty() {
+            self.scope = Scope::Savepoint;
+            statements.push(sql!("SAVEPOINT own"));
+        }
+        statements.extend(self.queued.drain(..).chain(last));
         connection.settled = false;
-        match connection.run(std::mem::take(&mut self.queued), self.patience).await {
+        match connection.run(statements, self.patience).await {
             Ok(rows) => {
-                connection.settled = !self.in_transaction;
+                connection.settled = self.scope != Scope::Transaction;
                 self.connection = Some(connection);
                 Ok(rows)
             }
             Err(error) => {
                 // Closing is the one sure way to end its transaction, whatever went wrong.
-                drop(Object::take(connection));
+                let shared = Object::take(connection).shared;
+                shared.into_iter().for_each(|shared| shared.announce(Err(error.clone())));
                 Err(error)
             }
         }
     }
-
-    pub(super) async fn all<T>(
-        &mut self,
-        statement: Sql,
-        read: fn(&mut Row) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        self.rows(statement).await?.iter_mut().map(read).collect()
-    }
-
-    pub(super) async fn optional<T>(
-        &mut self,
-        statement: Sql,
-        read: fn(&mut Row) -> Result<T>,
-    ) -> Result<Option<T>> {
-        self.rows(statement).await?.first_mut().map(read).transpose()
-    }
-
-    pub(super) async fn one<T>(
-        &mut self,
-        statement: Sql,
-        read: fn(&mut Row) -> Result<T>,
-    ) -> Result<T> {
-        self.optional(statement, read)
-            .await?
-            .ok_or_else(|| Error::Failed("a row is missing".into()))
-    }
-
-    pub(super) async fn number(&mut self, statement: Sql) -> Result<i64> {
-        self.one(statement, Row::take).await
-    }
-
-    /// Runs `count` only when the page itself does not show where the list ends.
-    pub(super) async fn page<T>(
-        &mut self,
-        statement: Sql,
-        read: fn(&mut Row) -> Result<T>,
-        count: Sql,
-        window: Window,
-    ) -> Result<Page<T>> {
-        let items = self.all(statement, read).await?;
-        let length = items.len() as i64;
-        let total = match length < window.limit && (length > 0 || window.offset == 0) {
-            true => window.offset + length,
-            false => self.number(count).await?,
-        };
-        Ok(Page { total, items })
-    }
-}
-
-fn row_values(row: impl IntoIterator<Item = Arg>) -> Sql {
-    Sql::default().list(row)
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
-        if let Some(mut connection) =
-            self.connection.take().filter(|connection| !connection.settled)
+        let Some(mut connection) = self.connection.take() else { return };
+        if let (Scope::Savepoint, Some(shared)) = (self.scope, &mut connection.shared) {
+            shared.add(&mut vec![sql!("ROLLBACK TO SAVEPOINT own; RELEASE SAVEPOINT own")]);
+        } else if !connection.settled
             && let Ok(runtime) = tokio::runtime::Handle::try_current()
         {
             runtime.spawn(async move {

@@ -75,7 +75,12 @@ impl Sql {
     }
 
     pub fn window(self, window: Window) -> Self {
-        self.push(" LIMIT ? OFFSET ?").bind(window.limit).bind(window.offset)
+        self.limit(window.limit).push(" OFFSET ?").bind(window.offset)
+    }
+
+    /// With a bare `LIMIT ?`, SQLite prepares the statement anew each time that it runs.
+    pub fn limit(self, rows: i64) -> Self {
+        self.push(" LIMIT CAST(? AS BIGINT)").bind(rows)
     }
 
     pub fn arg_count(&self) -> usize {
@@ -150,6 +155,16 @@ impl Row {
             DriverRow::Sqlite(row) => row.try_get(self.column - 1)?,
             DriverRow::Postgres(row) => row.try_get(self.column - 1)?,
         })
+    }
+
+    /// Without a copy. NULL is empty.
+    pub fn text(&mut self) -> Result<&str> {
+        self.column += 1;
+        let text: Option<&str> = match &self.row {
+            DriverRow::Sqlite(row) => row.try_get(self.column - 1)?,
+            DriverRow::Postgres(row) => row.try_get(self.column - 1)?,
+        };
+        Ok(text.unwrap_or_default())
     }
 
     pub fn flag(&mut self) -> Result<bool> {

@@ -31,7 +31,10 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
 async fn documented_lookups_use_indexes_on_sqlite() {
     let store = Store::open(&Location::Memory).await.unwrap();
     let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
-    let mut lookups = vec![users(None), memberships::select_candidates(1, &["a"])];
+    let mut lookups = vec![
+        resources::select_user_page(Window { offset: 900, limit: 30 }, Dialect::Sqlite),
+        memberships::select_candidates(1, &["a"]),
+    ];
     for name in
         ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
     {

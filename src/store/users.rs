@@ -50,7 +50,7 @@ impl Session {
     }
 
     pub async fn users_after(&mut self, seq: i64, limit: i64) -> Result<Vec<UserRecord>> {
-        let page = sql!(" WHERE u.seq > ? ORDER BY u.seq LIMIT ?", seq, limit);
+        let page = sql!(" WHERE u.seq > ? ORDER BY u.seq", seq).limit(limit);
         self.all(select_records().append(page), read_record).await
     }
 
@@ -59,7 +59,8 @@ impl Session {
         if text.is_empty() {
             let page = sql!(" WHERE u.seq >= ")
                 .append(bookmarks::seq_at(window.offset))
-                .append(sql!(" ORDER BY u.seq LIMIT ?", window.limit));
+                .push(" ORDER BY u.seq")
+                .limit(window.limit);
             let items = self.all(select_records().append(page), read_record).await?;
             return Ok(Page { total: self.user_count().await?, items });
         }

@@ -1,0 +1,85 @@
+//! The usual ways to run a statement.
+
+use super::sql::{Arg, Row, Sql};
+use super::{Error, Result, Session};
+use crate::scim::query::Window;
+use crate::scim::render::Page;
+
+/// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
+pub const BATCH: usize = 250;
+
+impl Session {
+    /// Queues a statement that may be one of very many.
+    pub(super) async fn queue_batch(&mut self, statement: Sql) -> Result<()> {
+        self.queue(statement);
+        if self.queued.iter().map(Sql::arg_count).sum::<usize>() >= BATCH {
+            self.send(None).await?;
+        }
+        Ok(())
+    }
+
+    /// `into` is the statement up to its `VALUES`.
+    pub(super) async fn insert<R: IntoIterator<Item = Arg>>(
+        &mut self,
+        into: Sql,
+        rows: Vec<R>,
+    ) -> Result<()> {
+        let mut rows = rows.into_iter().map(row_values);
+        while rows.len() > 0 {
+            let values = Sql::join(rows.by_ref().take(BATCH), ", ");
+            self.queue_batch(into.clone().push(" VALUES ").append(values)).await?;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn all<T>(
+        &mut self,
+        statement: Sql,
+        read: fn(&mut Row) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.rows(statement).await?.iter_mut().map(read).collect()
+    }
+
+    pub(super) async fn optional<T>(
+        &mut self,
+        statement: Sql,
+        read: fn(&mut Row) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.rows(statement).await?.first_mut().map(read).transpose()
+    }
+
+    pub(super) async fn one<T>(
+        &mut self,
+        statement: Sql,
+        read: fn(&mut Row) -> Result<T>,
+    ) -> Result<T> {
+        self.optional(statement, read)
+            .await?
+            .ok_or_else(|| Error::Failed("a row is missing".into()))
+    }
+
+    pub(super) async fn number(&mut self, statement: Sql) -> Result<i64> {
+        self.one(statement, Row::take).await
+    }
+
+    /// Runs `count` only when the page itself does not show where the list ends.
+    pub(super) async fn page<T>(
+        &mut self,
+        statement: Sql,
+        read: fn(&mut Row) -> Result<T>,
+        count: Sql,
+        window: Window,
+    ) -> Result<Page<T>> {
+        let items = self.all(statement, read).await?;
+        let length = items.len() as i64;
+        let total = match length < window.limit && (length > 0 || window.offset == 0) {
+            true => window.offset + length,
+            false => self.number(count).await?,
+        };
+        Ok(Page { total, items })
+    }
+}
+
+fn row_values(row: impl IntoIterator<Item = Arg>) -> Sql {
+    Sql::default().list(row)
+}
