@@ -55,13 +55,13 @@ impl Directory {
     }
 
     pub async fn resource(&self, view: View, id: &str) -> Result<Resource> {
-        let found = self.store.read().await?.resource(view, id).await?;
+        let found = self.store.resource(view, id).await?;
         let kind = if let View::User = view { ResourceType::User } else { ResourceType::Group };
         found.ok_or_else(|| not_found(kind, id))
     }
 
     pub async fn resources(&self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
-        Ok(self.store.read().await?.resources(view, query).await?)
+        Ok(self.store.resources(view, query).await?)
     }
 
     pub async fn ping(&self) -> Result<()> {

@@ -83,7 +83,7 @@ fn any(collection: Collection, inner: Sql, dialect: Dialect) -> Sql {
     .push(")")
 }
 
-fn column(field: Field, resource: ResourceType) -> &'static str {
+pub fn column(field: Field, resource: ResourceType) -> &'static str {
     match (field, resource) {
         (Field::Id, User) | (Field::ReferenceId, Group) => "u.id",
         (Field::Id, Group) | (Field::ReferenceId, User) => "g.id",

@@ -11,6 +11,7 @@ mod filter;
 mod groups;
 mod instance;
 mod location;
+mod lookups;
 mod memberships;
 mod migrate;
 mod resources;
@@ -30,6 +31,7 @@ pub use audit::{AuditEvent, AuditQuery};
 use connection::{Connection, Connector};
 pub use groups::GroupRecord;
 pub use location::Location;
+use lookups::Lookups;
 pub use memberships::Member;
 pub use resources::View;
 pub use session::Session;
@@ -80,6 +82,7 @@ pub struct Store {
     readers: Pool<Connector>,
     /// One connection, so that writers queue here and not on the database's lock.
     writer: Pool<Connector>,
+    lookups: [Lookups; 3],
     /// An in-memory database lives only while a connection to it does. This one is never used, so
     /// nothing can retire it.
     anchor: Option<tokio::sync::Mutex<Connection>>,
@@ -97,7 +100,10 @@ impl Store {
             Location::File(_) => (connector.pool(4)?, None),
             Location::Postgres(_) => (connector.pool(8)?, None),
         };
-        Ok(Self { dialect: location.dialect(), readers, writer, anchor: anchor })
+        let dialect = location.dialect();
+        let lookups =
+            lookups::UNIQUE_FIELDS.map(|field| Lookups::start(field, readers.clone(), dialect));
+        Ok(Self { dialect, readers, writer, lookups, anchor })
     }
 
     /// For reads where each statement may see a later state than the one before. A task must hold

@@ -3,9 +3,10 @@
 //! sqlx allocates for each column and sends each row across threads. So a user is packed into one
 //! text, and a page of users into one row, between control characters that JSON never holds raw.
 
+use super::lookups::Lookups;
 use super::sql::{Dialect, Row, Sql, sql};
-use super::{Error, Result, Session, bookmarks, filter, groups};
-use crate::scim::filter::{Condition, Field, Operator};
+use super::{Error, Result, Session, Store, bookmarks, filter, groups};
+use crate::scim::filter::{Condition, Field, Operator, Scalar};
 use crate::scim::query::{ListQuery, Window};
 use crate::scim::render::{Meta, Page, Reference, Resource};
 use crate::scim::{ResourceType, Timestamp};
@@ -21,6 +22,31 @@ pub enum View {
     GroupWithoutMembers,
 }
 
+impl Store {
+    pub async fn resource(&self, view: View, id: &str) -> Result<Option<Resource>> {
+        match self.lookups_for(view, Field::Id) {
+            Some(lookups) => lookups.find(id).await,
+            None => self.read().await?.resource(view, id).await,
+        }
+    }
+
+    pub async fn resources(&self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
+        if let Some(Condition::Compare(field, Operator::Eq, Scalar::Text(text))) = &query.filter
+            && let Some(lookups) = self.lookups_for(view, *field)
+        {
+            let found = lookups.find(text).await?;
+            let (total, is_shown) =
+                (found.is_some().into(), query.window.offset == 0 && query.window.limit > 0);
+            return Ok(Page { total, items: found.into_iter().filter(|_| is_shown).collect() });
+        }
+        self.read().await?.resources(view, query).await
+    }
+
+    fn lookups_for(&self, view: View, field: Field) -> Option<&Lookups> {
+        self.lookups.iter().find(|lookups| matches!(view, View::User) && lookups.field == field)
+    }
+}
+
 impl Session {
     pub async fn resource(&mut self, view: View, id: &str) -> Result<Option<Resource>> {
         let by_id = Condition::text(Field::Id, Operator::Eq, id);
@@ -28,7 +54,7 @@ impl Session {
         self.optional(statement, view.reader()).await
     }
 
-    pub async fn resources(&mut self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
+    async fn resources(&mut self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
         if let (View::User, None) = (view, &query.filter) {
             return self.one(select_user_page(query.window, self.dialect), read_user_page).await;
         }
@@ -86,7 +112,7 @@ fn references(dialect: Dialect) -> Sql {
     sql!("(SELECT CAST(").push(aggregate).push("r.seq, r.id, r.display_name)) AS TEXT) FROM ")
 }
 
-fn packed_user(dialect: Dialect) -> Sql {
+pub(super) fn packed_user(dialect: Dialect) -> Sql {
     sql!("concat_ws('\x1f', u.seq, u.id, u.created, u.modified, u.document, ").append(references(dialect)).push(
         "memberships m JOIN external_groups r ON r.seq = m.group_seq WHERE m.user_seq = u.seq AND u.active = 1))",
     )
@@ -113,7 +139,7 @@ fn read_user_page(row: &mut Row) -> Result<Page<Resource>> {
     Ok(Page { total, items: users.into_iter().map(|(_, user)| user).collect() })
 }
 
-fn unpack_user(packed: &str) -> Result<(i64, Resource)> {
+pub(super) fn unpack_user(packed: &str) -> Result<(i64, Resource)> {
     let mut fields = packed.split(BETWEEN_FIELDS);
     let mut next = || fields.next().unwrap_or_default();
     let seq = next().parse().map_err(|_| Error::Failed("a stored user is damaged".into()))?;

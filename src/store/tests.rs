@@ -43,6 +43,10 @@ async fn documented_lookups_use_indexes_on_sqlite() {
     for name in ["id", "externalId", "displayName"] {
         lookups.push(page(View::Group, ResourceType::Group, Some(&format!("{name} eq 'x'"))));
     }
+    lookups.extend(
+        lookups::UNIQUE_FIELDS
+            .map(|field| lookups::select(field, ["a", "b"].into_iter(), Dialect::Sqlite)),
+    );
     for lookup in lookups {
         assert_eq!(scans(&store, lookup.clone()).await, [""; 0], "{lookup:?}");
     }
