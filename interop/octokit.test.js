@@ -88,7 +88,10 @@ test("the instance shows what provisioning did, page by page", async (context) =
     return all.flat();
   };
   const events = await pages("GET /enterprises/{enterprise}/audit-log", { enterprise: "acme", order: "asc" });
-  assert.deepEqual(events.filter(({ action }) => action === "user.create").map((event) => event.user), names);
+  assert.deepEqual(
+    events.filter(({ action }) => action === "user.create").map((event) => event.user),
+    names,
+  );
   const accounts = await pages("GET /users");
   assert.equal(accounts.length, 49);
   const profiles = await Promise.all(accounts.map(({ login }) => call(`GET /users/${login}`)));

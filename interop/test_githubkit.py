@@ -38,12 +38,18 @@ def test_twelve_operations(start):
     staff = engineering | {"displayName": "Staff"}
     replaced = admin.set_information_for_provisioned_enterprise_group(group.id, "acme", data=staff)
     assert replaced.parsed_data.display_name == "Staff"
-    joined = admin.update_attribute_for_enterprise_group(group.id, "acme", data=patch("add", "members", [{"value": user.id}]))
+    joined = admin.update_attribute_for_enterprise_group(
+        group.id, "acme", data=patch("add", "members", [{"value": user.id}])
+    )
     # This is the one operation for which githubkit names no model.
     assert [member.value for member in type(group).model_validate(joined.json()).members] == [user.id]
 
-    assert admin.get_provisioning_information_for_enterprise_user(user.id, "acme").parsed_data.groups[0].display == "Staff"
-    assert admin.get_provisioning_information_for_enterprise_group(group.id, "acme").parsed_data.members[0].display == "A"
+    assert (
+        admin.get_provisioning_information_for_enterprise_user(user.id, "acme").parsed_data.groups[0].display == "Staff"
+    )
+    assert (
+        admin.get_provisioning_information_for_enterprise_group(group.id, "acme").parsed_data.members[0].display == "A"
+    )
     users = admin.list_provisioned_identities_enterprise("acme", filter_='externalId eq "e1"').parsed_data
     assert [found.id for found in users.resources] == [user.id]
     groups = admin.list_provisioned_groups_enterprise("acme", excluded_attributes="members").parsed_data

@@ -57,13 +57,13 @@ impl From<sqlx::Error> for Error {
                 _ => Self::Failed(error.to_string()),
             };
         };
-        // Postgres classes 08 and 57 are lost connections and shutdowns.
-        let is_outage = |code: &str| code.len() == 5 && ["08", "57"].contains(&&code[..2]);
+        // Postgres's classes for a lost connection and a shutdown, and SQLite's code for "busy".
+        let is_outage = |code: &str| {
+            code == "5" || (code.len() == 5 && matches!(code.get(..2), Some("08" | "57")))
+        };
         match cause.code() {
             _ if cause.is_unique_violation() => Self::Duplicate,
-            Some(code) if code.is_ascii() && is_outage(&code) => {
-                Self::Unavailable(cause.message().into())
-            }
+            Some(code) if is_outage(&code) => Self::Unavailable(cause.message().into()),
             _ => Self::Failed(cause.message().into()),
         }
     }

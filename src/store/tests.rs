@@ -31,10 +31,7 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
 async fn documented_lookups_use_indexes_on_sqlite() {
     let store = Store::open(&Location::Memory).await.unwrap();
     let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
-    let mut lookups = vec![
-        resources::select_user_page(Window { offset: 900, limit: 30 }, Dialect::Sqlite),
-        memberships::select_candidates(1, &["a"]),
-    ];
+    let mut lookups = vec![memberships::select_candidates(1, &["a"])];
     for name in
         ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
     {
@@ -51,6 +48,10 @@ async fn documented_lookups_use_indexes_on_sqlite() {
         assert_eq!(scans(&store, lookup.clone()).await, [""; 0], "{lookup:?}");
     }
     assert_eq!(scans(&store, users(Some("userName co 'x'"))).await, ["SCAN u"]);
+
+    // A deep page reads through its own rows, and takes the last bookmark.
+    let deep = resources::select_user_page(Window { offset: 900, limit: 30 }, Dialect::Sqlite);
+    assert_eq!(scans(&store, deep).await, ["SCAN page", "SCAN b"]);
 }
 
 #[tokio::test]
@@ -78,4 +79,46 @@ async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
     let mut session = store.write().await.unwrap();
     session.add_members(1, &[1]).await.unwrap();
     assert!(session.commit().await.unwrap_err().to_string().contains("FOREIGN KEY"));
+}
+
+/// Three writers queue up, so that they share a commit. The second sends `middle` and gives up.
+/// Returns the others' outcomes, and the actions that were stored.
+async fn share_a_commit(middle: &'static str) -> ([bool; 2], Vec<String>) {
+    let directory = tempfile::tempdir().unwrap();
+    let store = Store::open(&Location::File(directory.path().join("test.db"))).await.unwrap();
+    let event = |action| {
+        sql!("INSERT INTO audit_events (created, action, details) VALUES ('', ?, '{}')", action)
+    };
+    let mut first = store.write().await.unwrap();
+    first.queue(event("first"));
+    let second = async {
+        let mut session = store.write().await.unwrap();
+        session.queue(event("second"));
+        session.queue(sql!(middle));
+        let _ = session.send(None).await;
+    };
+    let third = async {
+        let mut session = store.write().await.unwrap();
+        session.queue(event("third"));
+        session.commit().await
+    };
+    let ((), third, first) = tokio::join!(biased; second, third, first.commit());
+    let actions = sql!("SELECT action FROM audit_events ORDER BY id");
+    (
+        [first.is_ok(), third.is_ok()],
+        store.read().await.unwrap().all(actions, sql::Row::take).await.unwrap(),
+    )
+}
+
+#[tokio::test]
+async fn a_writer_that_gives_up_undoes_only_its_own_part_of_a_shared_commit() {
+    assert_eq!(
+        share_a_commit("DELETE FROM audit_events").await,
+        ([true, true], vec!["first".into(), "third".into()])
+    );
+}
+
+#[tokio::test]
+async fn a_failed_statement_fails_the_earlier_writers_that_share_its_transaction() {
+    assert_eq!(share_a_commit("not SQL").await, ([false, true], vec!["third".into()]));
 }

@@ -13,7 +13,7 @@ use crate::http::call;
 use crate::http::reply::{ApiError, Reply, Style};
 use crate::scim::Timestamp;
 
-/// An export of 100,000 users is about 70 MiB.
+/// An export of 100,000 users is about 55 MiB.
 const IMPORT_BYTES: usize = 256 * 1024 * 1024;
 
 pub async fn export(State(app): Shared) -> Answer {

@@ -6,6 +6,7 @@ on_both_databases!(
     replicas_started_together_migrate_and_seed_once,
     one_of_many_racing_creates_wins,
     racing_changes_lose_nothing,
+    each_of_many_readers_sees_its_own_write_on_the_other_replica,
     deleting_a_user_who_is_being_added_leaves_no_dangling_member,
 );
 
@@ -70,4 +71,17 @@ fn deleting_a_user_who_is_being_added_leaves_no_dangling_member(database: &Datab
         assert!(matches!(statuses[..], [204, 200 | 400]), "{statuses:?}");
     }
     assert_eq!(database.sql("SELECT CAST(count(*) AS TEXT) FROM memberships"), ["0"]);
+}
+
+fn each_of_many_readers_sees_its_own_write_on_the_other_replica(database: &Database) {
+    let replicas = two_replicas(database);
+    at_once(24, |n| {
+        let (writer, reader) = (&replicas[n % 2], &replicas[1 - n % 2]);
+        let by_name = filtered("Users", &format!("userName eq \"U{n}@example.com\""));
+        let (id, path) = writer.add_user(&format!("u{n}"));
+        assert_eq!(reader.read(&path)["id"], id);
+        assert_eq!(reader.listed(&by_name, "id"), [id]);
+        writer.delete(&path).expect(204);
+        reader.get(&path).expect(404);
+    });
 }

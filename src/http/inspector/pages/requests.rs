@@ -16,8 +16,8 @@ use crate::scim::{Finding, Rule, Timestamp};
 
 const FIRST_USER: &str = r#"{
     "schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"],
-    "externalId": "e1", "userName": "ada@example.com", "displayName": "Ada", "active": true,
-    "emails": [{"value": "ada@example.com", "type": "work", "primary": true}]
+    "externalId": "first-try", "userName": "first.try@example.com", "displayName": "First Try", "active": true,
+    "emails": [{"value": "first.try@example.com", "type": "work", "primary": true}]
   }"#;
 
 pub async fn list(State(app): Shared, uri: Uri, headers: HeaderMap) -> Page {

@@ -1,0 +1,21 @@
+#![no_main]
+
+use ghes_scim_fuzz::scim::group::GroupEdit;
+use ghes_scim_fuzz::scim::user::UserBody;
+use ghes_scim_fuzz::scim::{Findings, Levels, Mode, json};
+use serde_json::json;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(body) = json::parse_body(bytes) else { return };
+    let levels = Levels::new(Mode::Lenient);
+    let findings = &mut Findings::new(&levels);
+    let _ = GroupEdit::from_patch(&body, findings);
+
+    let stored = json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}], "roles": [{"value": "user"}]});
+    let user = UserBody::read(&stored, findings).unwrap().into_new_user();
+    // Whatever a PATCH makes has to load again from an export.
+    if let Ok(patched) = user.patched(&body, findings) {
+        let exported = json::parse(&json!(patched).to_string()).unwrap();
+        assert_eq!(UserBody::read(&exported, findings).unwrap().into_new_user(), patched);
+    }
+});
