@@ -45,18 +45,18 @@ impl Line {
 
         // Strings are written quoted and escaped, so a request cannot forge a line.
         macro_rules! line {
-        ($level:ident) => {
-            tracing::$level!(
-                method = %method,
-                path = &*path,
-                status,
-                ms = started.elapsed().as_micros() as f64 / 1000.0,
-                findings = notes.findings,
-                error = error.as_deref(),
-                relax = notes.relax,
-            )
-        };
-    }
+            ($level:ident) => {
+                tracing::$level!(
+                    method = %method,
+                    path = &*path,
+                    status,
+                    ms = started.elapsed().as_micros() as f64 / 1000.0,
+                    findings = notes.findings,
+                    error = error.as_deref(),
+                    relax = notes.relax,
+                )
+            };
+        }
         match status {
             500.. => line!(error),
             _ if notes.findings.is_some() => line!(warn),

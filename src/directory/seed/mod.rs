@@ -1,9 +1,10 @@
 //! Seeds, imports and exports, which share one format.
 
-mod check;
+mod build;
 mod export;
 mod format;
 mod import;
+mod parse;
 mod register;
 
 use super::{Account, GroupRecord, Team, UserRecord};

@@ -83,3 +83,8 @@ impl Numbers {
         Ok(number)
     }
 }
+
+/// Puts the entry before an error's cause.
+pub fn at(position: Position) -> impl Fn(Error) -> Error {
+    move |error| invalid(format!("{position}: {error}"))
+}

@@ -1,107 +1,57 @@
-//! From the text of a seed to a [`Seed`]. Rules do not apply; types, limits and uniqueness do.
+//! From the entries of a seed to records: numbered, linked to each other, and unique.
 
-use serde_json::Value;
-use serde_json::value::RawValue;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Seed;
 use super::format::{
-    AccountEntry, Document, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times,
-    UserAccount, UserExtras, VERSION, Versioned,
+    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times, UserAccount,
+    UserExtras,
 };
-use super::register::{Names, Numbers, Position, invalid};
+use super::register::{Names, Numbers, Position, at, invalid};
 use crate::directory::{
     ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, GroupRecord, Idp, LocalAccount, Team, UserRecord,
     account, login, new_id,
 };
 use crate::scim::read::{Place, storable};
 use crate::scim::text::{fold, quote};
-use crate::scim::user::{User, UserBody};
-use crate::scim::{Error, Findings, Levels, Timestamp, encoding, json};
+use crate::scim::user::User;
+use crate::scim::{Error, Timestamp};
 
 const MAX_ID_LENGTH: usize = 128;
 
-impl Seed {
-    /// An error names the entry and the cause.
-    pub fn parse(bytes: &[u8], idp: Idp) -> Result<Self, Error> {
-        let text =
-            encoding::decode(bytes).map_err(|cause| invalid(format!("The text {cause}.")))?;
-        let document = read_document(&text)?;
-        let users = read_entries("users", document.users, read_user)?;
-        let accounts: Vec<AccountEntry> = read_entries("accounts", document.accounts, json::typed)?;
-        let groups: Vec<GroupEntry> = read_entries("groups", document.groups, json::typed)?;
-        let organizations: Vec<OrganizationEntry> =
-            read_entries("organizations", document.organizations, json::typed)?;
-
-        let account_ids = (users
-            .iter()
-            .map(|(_, extras)| extras.account.as_ref().and_then(|account| account.id)))
-        .chain(accounts.iter().map(|entry| entry.id))
-        .chain(organizations.iter().map(|entry| entry.id));
-        let teams = organizations.iter().flat_map(|entry| entry.teams.iter().flatten());
-        let mut builder = Builder {
-            seed: Self::default(),
-            idp,
-            now: Timestamp::now(),
-            logins: Names::new("login"),
-            user_ids: Names::new("id"),
-            user_names: Names::new("userName"),
-            user_external_ids: Names::new("externalId"),
-            group_ids: Names::new("id"),
-            group_external_ids: Names::new("externalId"),
-            account_numbers: Numbers::new(ADMIN_ID + 1, account_ids),
-            group_numbers: Numbers::new(1, groups.iter().map(|entry| entry.number)),
-            team_numbers: Numbers::new(1, teams.map(|entry| entry.id)),
-        };
-        builder.each("users", users, Builder::user)?;
-        builder.each("accounts", accounts, Builder::account)?;
-        builder.each("groups", groups, Builder::group)?;
-        builder.each("organizations", organizations, Builder::organization)?;
-        Ok(builder.seed)
-    }
+pub struct Entries {
+    pub users: Vec<(User, UserExtras)>,
+    pub accounts: Vec<AccountEntry>,
+    pub groups: Vec<GroupEntry>,
+    pub organizations: Vec<OrganizationEntry>,
 }
 
-fn read_document(text: &str) -> Result<Document<'_>, Error> {
-    if !text.trim_start().starts_with('{') {
-        return Err(invalid(
-            "Expected a JSON object with users, groups, accounts or organizations.".into(),
-        ));
-    }
-    if let Ok(Versioned { version: Some(version) }) = serde_json::from_str(text)
-        && version != VERSION
-    {
-        return Err(invalid(format!(
-            "The format version is {version}, and this release reads version {VERSION}. A newer release may read it."
-        )));
-    }
-    let mut deserializer = serde_json::Deserializer::from_str(text);
-    let document = json::typed_from(&mut deserializer)?;
-    deserializer.end().map_err(|error| invalid(format!("Problems parsing JSON: {error}.")))?;
-    Ok(document)
-}
-
-fn read_entries<T>(
-    list: &'static str,
-    entries: Option<Vec<&RawValue>>,
-    read: fn(&Value) -> Result<T, Error>,
-) -> Result<Vec<T>, Error> {
-    let entries = entries.unwrap_or_default().into_iter().enumerate();
-    entries
-        .map(|(index, text)| {
-            json::parse(text.get())
-                .and_then(|value| read(&value))
-                .map_err(at(Position(list, index)))
-        })
-        .collect()
-}
-
-fn read_user(entry: &Value) -> Result<(User, UserExtras), Error> {
-    let body = UserBody::read(entry, &mut Findings::new(Levels::ALLOW_ALL))?;
-    Ok((body.into_new_user(), json::typed(entry)?))
-}
-
-fn at(position: Position) -> impl Fn(Error) -> Error {
-    move |error| invalid(format!("{position}: {error}"))
+pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Error> {
+    let Entries { users, accounts, groups, organizations } = entries;
+    let account_ids =
+        (users.iter().map(|(_, extras)| extras.account.as_ref().and_then(|account| account.id)))
+            .chain(accounts.iter().map(|entry| entry.id))
+            .chain(organizations.iter().map(|entry| entry.id));
+    let teams = organizations.iter().flat_map(|entry| entry.teams.iter().flatten());
+    let mut builder = Builder {
+        seed: Seed::default(),
+        idp,
+        now: Timestamp::now(),
+        logins: Names::new("login"),
+        user_ids: Names::new("id"),
+        user_names: Names::new("userName"),
+        user_external_ids: Names::new("externalId"),
+        group_ids: Names::new("id"),
+        group_external_ids: Names::new("externalId"),
+        account_numbers: Numbers::new(ADMIN_ID + 1, account_ids),
+        group_numbers: Numbers::new(1, groups.iter().map(|entry| entry.number)),
+        team_numbers: Numbers::new(1, teams.map(|entry| entry.id)),
+    };
+    builder.each("users", users, Builder::user)?;
+    builder.each("accounts", accounts, Builder::account)?;
+    builder.each("groups", groups, Builder::group)?;
+    builder.each("organizations", organizations, Builder::organization)?;
+    Ok(builder.seed)
 }
 
 struct Builder {
