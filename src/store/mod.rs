@@ -54,6 +54,8 @@ impl From<sqlx::Error> for Error {
         let sqlx::Error::Database(cause) = &error else {
             return match error {
                 sqlx::Error::Io(cause) => Self::Unavailable(cause.to_string()),
+                // How a server looks that goes away in the middle of the handshake.
+                sqlx::Error::Protocol(cause) => Self::Unavailable(cause),
                 _ => Self::Failed(error.to_string()),
             };
         };
