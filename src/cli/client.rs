@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::Value;
 use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
 
-use crate::config::{self, ADMIN_SCOPE, Config, Tls};
+use crate::config::{self, Config, Tls};
 use crate::http;
 
 const TIMEOUT: Duration = Duration::from_secs(4);
@@ -29,8 +29,7 @@ pub fn findings(
     url: Option<&str>,
     ca_cert: Option<&str>,
 ) -> Result<Value, String> {
-    let token =
-        config.tokens.iter().find(|token| token.is_classic() && token.has_scope(ADMIN_SCOPE));
+    let token = config.tokens.iter().find(|token| token.is_admin());
     let token = token.ok_or(
         "report needs a token with the scope admin:enterprise, by --token or GHES_SCIM_TOKEN",
     )?;

@@ -34,6 +34,10 @@ impl Token {
         !NOT_CLASSIC.iter().any(|prefix| self.secret.starts_with(prefix))
     }
 
+    pub fn is_admin(&self) -> bool {
+        self.is_classic() && self.has_scope(ADMIN_SCOPE)
+    }
+
     pub fn has_scope(&self, scope: &str) -> bool {
         self.scopes.iter().any(|own| own == scope)
     }

@@ -5,10 +5,10 @@ use crate::scim::Timestamp;
 use crate::scim::render::Meta;
 use crate::scim::user::{Role, User};
 
-pub fn new(id: i64, kind: AccountKind, login: &str, now: &Timestamp) -> Account {
+pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
     Account {
         id,
-        kind,
+        kind: AccountKind::User,
         handle: Some(login.to_owned()),
         alias: None,
         email: None,

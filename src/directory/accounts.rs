@@ -2,9 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{
-    Account, AccountKind, AccountQuery, Directory, Linked, Result, account, conflict, login,
-};
+use super::{Account, AccountQuery, Directory, Linked, Result, account, conflict, login};
 use crate::scim::read::{Place, storable};
 use crate::scim::text::{is_email_address, quote};
 use crate::scim::{self, ErrorKind, Timestamp};
@@ -33,11 +31,7 @@ impl LocalAccount {
             return Err(ErrorKind::InvalidValue
                 .because(format!("The email {} is not an address.", quote(email))));
         }
-        Ok(Account {
-            email: self.email,
-            name: self.name,
-            ..account::new(id, AccountKind::User, &self.login, now)
-        })
+        Ok(Account { email: self.email, name: self.name, ..account::new(id, &self.login, now) })
     }
 }
 

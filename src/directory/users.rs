@@ -32,7 +32,7 @@ impl Directory {
         let adopted = claims.login_holder.as_ref().filter(|holder| is_local(holder, &claims));
         judge_claims(&claims, &user, &handle, adopted, findings)?;
 
-        let fresh = account::new(claims.next_account_id, AccountKind::User, &handle, &change.now);
+        let fresh = account::new(claims.next_account_id, &handle, &change.now);
         let account =
             account::following(adopted.unwrap_or(&fresh), &user, &handle, self.idp, &change.now);
         let record = UserRecord {

@@ -110,7 +110,6 @@ pub struct Tally {
     pub path: String,
 }
 
-#[derive(Default)]
 pub struct RequestFilter<'a> {
     method: Option<&'a str>,
     path: Option<&'a str>,
@@ -164,14 +163,11 @@ impl Journal {
         let mut state = self.0.lock();
         state.last_id += 1;
         exchange.id = state.last_id;
-        for rule in Finding::rules(&exchange.findings) {
-            if let Some(example) =
-                exchange.findings.iter().find(|finding| finding.rule == rule).cloned()
-            {
-                let count = state.tallies.get(&rule).map_or(0, |tally| tally.count) + 1;
-                let (method, path) = (exchange.method.clone(), exchange.path.clone());
-                state.tallies.insert(rule, Tally { count, example, method, path });
-            }
+        for example in Finding::firsts(&exchange.findings).into_iter().cloned() {
+            let rule = example.rule;
+            let count = state.tallies.get(&rule).map_or(0, |tally| tally.count) + 1;
+            let (method, path) = (exchange.method.clone(), exchange.path.clone());
+            state.tallies.insert(rule, Tally { count, example, method, path });
         }
         state.bytes += exchange.bytes();
         state.exchanges.push_back(Arc::new(exchange));

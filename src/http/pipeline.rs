@@ -181,14 +181,15 @@ async fn inject(fault: Option<&Fault>, moment: When) -> Result<(), ApiError> {
 }
 
 fn notes(findings: &[Finding], reply: &Reply) -> Notes {
-    let list = |rules: Vec<Rule>, prefix: &str, separator| {
-        let names: Vec<String> = rules.iter().map(|rule| [prefix, rule.name()].concat()).collect();
+    let list = |firsts: Vec<&Finding>, prefix: &str, separator| {
+        let names: Vec<String> =
+            firsts.iter().map(|first| [prefix, first.rule.name()].concat()).collect();
         (!names.is_empty()).then(|| names.join(separator))
     };
     Notes {
-        findings: list(Finding::rules(findings), "", ","),
+        findings: list(Finding::firsts(findings), "", ","),
         relax: list(
-            Finding::rules(findings.iter().filter(|finding| finding.level == Level::Deny)),
+            Finding::firsts(findings.iter().filter(|finding| finding.level == Level::Deny)),
             "--warn ",
             " ",
         ),

@@ -44,14 +44,18 @@ impl<'a> Findings<'a> {
 
     /// Fails if a denied rule was broken. The first such rule decides the status.
     pub fn verdict(&self) -> Result<(), Error> {
-        let denied = Finding::rules(self.found.iter().filter(|found| found.level == Level::Deny));
+        let denied = Finding::firsts(self.found.iter().filter(|found| found.level == Level::Deny));
         let Some(first) = denied.first() else { return Ok(()) };
-        let explain = |rule: &Rule| {
+        let explain = |Finding { rule, .. }: &Finding| {
             let found = self.found.iter().filter(|finding| finding.rule == *rule);
             let messages: Vec<&str> = found.map(|finding| finding.message.as_str()).collect();
             format!("{} {} (rule {})", messages.join(" "), rule.info().advice, rule.name())
         };
-        Err(first.info().refusal.because(denied.iter().map(explain).collect::<Vec<_>>().join(" ")))
+        Err(first
+            .rule
+            .info()
+            .refusal
+            .because(denied.iter().copied().map(explain).collect::<Vec<_>>().join(" ")))
     }
 
     pub fn into_vec(self) -> Vec<Finding> {
@@ -60,14 +64,14 @@ impl<'a> Findings<'a> {
 }
 
 impl Finding {
-    /// The distinct rules among `findings`, in order of first appearance.
-    pub fn rules<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Rule> {
-        let mut rules = Vec::new();
+    /// The first finding of each rule, in order.
+    pub fn firsts<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
+        let mut firsts: Vec<&Finding> = Vec::new();
         for finding in findings {
-            if !rules.contains(&finding.rule) {
-                rules.push(finding.rule);
+            if firsts.iter().all(|first| first.rule != finding.rule) {
+                firsts.push(finding);
             }
         }
-        rules
+        firsts
     }
 }

@@ -22,6 +22,8 @@ const TRUSTED_IDLE: Duration = Duration::from_millis(100);
 /// Statements with more values come in too many shapes to be worth caching, full batches aside.
 const CACHED_ARGS: usize = 200;
 
+pub const SQLITE_BUSY: &str = "5";
+
 pub enum Driver {
     Sqlite(SqliteConnection),
     Postgres(Box<PgConnection>),
@@ -154,12 +156,12 @@ impl Connector {
 
 /// When two processes switch a new file to WAL at once, one is told "busy" without any waiting.
 async fn connect_sqlite(options: &SqliteConnectOptions) -> Result<SqliteConnection> {
-    const BUSY: &str = "5";
     let deadline = Instant::now() + PATIENCE;
     loop {
         match options.connect().await {
             Err(sqlx::Error::Database(error))
-                if error.code().is_some_and(|code| code == BUSY) && Instant::now() < deadline =>
+                if error.code().is_some_and(|code| code == SQLITE_BUSY)
+                    && Instant::now() < deadline =>
             {
                 tokio::time::sleep(Duration::from_millis(5)).await;
             }

@@ -28,7 +28,7 @@ pub fn to_sql(condition: &Condition, resource: ResourceType, dialect: Dialect) -
 }
 
 /// Avoids `LIKE`, which ignores case on SQLite alone and gives meaning to `%` and `_`.
-fn compare(column: &'static str, operator: Operator, key: String, dialect: Dialect) -> Sql {
+pub fn compare(column: &'static str, operator: Operator, key: String, dialect: Dialect) -> Sql {
     let length = key.chars().count() as i64;
     let infix = |symbol| sql!(column).push(symbol);
     let comparison = match operator {

@@ -59,9 +59,10 @@ impl From<sqlx::Error> for Error {
                 _ => Self::Failed(error.to_string()),
             };
         };
-        // Postgres's classes for a lost connection and a shutdown, and SQLite's code for "busy".
+        // Postgres's classes for a lost connection and a shutdown.
         let is_outage = |code: &str| {
-            code == "5" || (code.len() == 5 && matches!(code.get(..2), Some("08" | "57")))
+            code == connection::SQLITE_BUSY
+                || (code.len() == 5 && matches!(code.get(..2), Some("08" | "57")))
         };
         match cause.code() {
             _ if cause.is_unique_violation() => Self::Duplicate,

@@ -143,12 +143,9 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn take<T>(&mut self) -> Result<T>
+    pub fn take<'r, T>(&'r mut self) -> Result<T>
     where
-        T: for<'r> Decode<'r, Sqlite>
-            + for<'r> Decode<'r, Postgres>
-            + Type<Sqlite>
-            + Type<Postgres>,
+        T: Decode<'r, Sqlite> + Decode<'r, Postgres> + Type<Sqlite> + Type<Postgres>,
     {
         self.column += 1;
         Ok(match &self.row {
@@ -159,12 +156,7 @@ impl Row {
 
     /// Without a copy. NULL is empty.
     pub fn text(&mut self) -> Result<&str> {
-        self.column += 1;
-        let text: Option<&str> = match &self.row {
-            DriverRow::Sqlite(row) => row.try_get(self.column - 1)?,
-            DriverRow::Postgres(row) => row.try_get(self.column - 1)?,
-        };
-        Ok(text.unwrap_or_default())
+        Ok(self.take::<Option<&str>>()?.unwrap_or_default())
     }
 
     pub fn flag(&mut self) -> Result<bool> {

@@ -59,7 +59,7 @@ impl Session {
     }
 
     pub(super) async fn number(&mut self, statement: Sql) -> Result<i64> {
-        self.one(statement, Row::take).await
+        self.one(statement, |row| row.take()).await
     }
 
     /// Runs `count` only when the page itself does not show where the list ends.

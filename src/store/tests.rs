@@ -106,7 +106,7 @@ async fn share_a_commit(middle: &'static str) -> ([bool; 2], Vec<String>) {
     let actions = sql!("SELECT action FROM audit_events ORDER BY id");
     (
         [first.is_ok(), third.is_ok()],
-        store.read().await.unwrap().all(actions, sql::Row::take).await.unwrap(),
+        store.read().await.unwrap().all(actions, |row| row.take()).await.unwrap(),
     )
 }
 

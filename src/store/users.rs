@@ -2,7 +2,8 @@
 
 use super::accounts::{self, Account};
 use super::sql::{Arg, Row, Sql, args, sql};
-use super::{Result, Session, bookmarks};
+use super::{Result, Session, bookmarks, filter};
+use crate::scim::filter::Operator;
 use crate::scim::query::Window;
 use crate::scim::render::{Meta, Page};
 use crate::scim::text::fold;
@@ -64,12 +65,14 @@ impl Session {
             let items = self.all(select_records().append(page), read_record).await?;
             return Ok(Page { total: self.user_count().await?, items });
         }
-        let position = self.dialect.pick("instr(", "strpos(");
+
         let matches = || {
             let folded = ["u.user_name_key", "u.display_name_key", "a.handle_key", "a.alias"];
             let terms = (folded.map(|column| (column, fold(text))).into_iter())
                 .chain(["u.id", "u.external_id"].map(|column| (column, text.to_owned())))
-                .map(|(column, needle)| sql!(position, needle).push(column).push(", ?) > 0"));
+                .map(|(column, needle)| {
+                    filter::compare(column, Operator::Co, needle, self.dialect)
+                });
             let by_email = sql!(
                 " OR u.seq IN (SELECT user_seq FROM user_elements WHERE list = 'emails' AND value_key = ?)",
                 fold(text)

@@ -108,7 +108,7 @@ impl Builder {
             )));
         }
         let id = self.account_numbers.assign("account.id", stated.id)?;
-        let fresh = account::new(id, AccountKind::User, &handle, &self.now);
+        let fresh = account::new(id, &handle, &self.now);
         let mut account = account::following(&fresh, user, &handle, self.idp, &self.now);
         if !user.active {
             let login =

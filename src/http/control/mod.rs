@@ -30,7 +30,7 @@ const OPENAPI: &str = include_str!("openapi.json");
 const HEALTH: &str = "/_emulator/health";
 const HEALTH_TIMEOUT: Duration = Duration::from_secs(2);
 /// For every body but that of an import.
-const SMALL_BODY_BYTES: usize = 1024 * 1024;
+pub(super) const SMALL_BODY_BYTES: usize = 1024 * 1024;
 
 type Shared = State<Arc<App>>;
 type Answer = Result<Reply, ApiError>;

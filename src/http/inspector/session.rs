@@ -14,29 +14,27 @@ use subtle::ConstantTimeEq;
 use super::{HOME, PageError, Shared, layout, widgets};
 use crate::config::{ADMIN_SCOPE, Token};
 use crate::http::body::Unread;
+use crate::http::control::SMALL_BODY_BYTES;
 use crate::http::{App, auth, call};
 use crate::scim::query::Parameters;
 
 pub const SIGN_IN: &str = "/_emulator/ui/sign-in";
 const COOKIE: &str = "ghes_scim_session";
-const FORM_BYTES: usize = 1024 * 1024;
 
 pub async fn require(State(app): Shared, request: Request, next: Next) -> Response {
     let (tokens, headers) = (&app.config.tokens, request.headers());
-    let is_admin = |caller: auth::Caller| caller.authorize(ADMIN_SCOPE).is_ok();
+
     let is_session = |cookie: Cookie| {
-        let admins = tokens
-            .iter()
-            .enumerate()
-            .filter(|(index, token)| is_admin(auth::Caller { index: *index, token }));
-        let mut proofs = admins.map(|(_, token)| proof(token));
+        let mut proofs = tokens.iter().filter(|token| token.is_admin()).map(proof);
         cookie.name() == COOKIE
             && proofs.any(|proof| proof.as_bytes().ct_eq(cookie.value().as_bytes()).into())
     };
     let lines =
         headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
     let signed_in = lines.flat_map(Cookie::split_parse).flatten().any(is_session);
-    match signed_in || auth::authenticate(tokens, headers).is_ok_and(is_admin) {
+    match signed_in
+        || auth::authenticate(tokens, headers).is_ok_and(|caller| caller.token.is_admin())
+    {
         true => next.run(request).await,
         false => Redirect::to(SIGN_IN).into_response(),
     }
@@ -56,7 +54,7 @@ pub fn is_same_origin(headers: &HeaderMap) -> bool {
 }
 
 pub async fn read_form(app: &App, request: Request) -> Result<Parameters, PageError> {
-    Ok(call::form(&Unread::of(request).read(FORM_BYTES, app.config.request_timeout).await?)?)
+    Ok(call::form(&Unread::of(request).read(SMALL_BODY_BYTES, app.config.request_timeout).await?)?)
 }
 
 pub async fn form() -> Html<String> {

@@ -9,6 +9,7 @@ use crate::scim::query::{Parameters, Window};
 use crate::scim::{Error, Level, Timestamp};
 
 pub const PAGE_SIZE: i64 = 50;
+pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
 
 /// The query of a page that lists things.
 pub struct Listing {
@@ -60,6 +61,16 @@ pub fn table(columns: &[&str], rows: Markup) -> Markup {
         div.card.flush { table {
             thead { tr { @for column in columns { th scope="col" { (column) } } } }
             tbody { (rows) }
+        } }
+    }
+}
+
+/// One of `options`, or any.
+pub fn select(label: &str, name: &str, chosen: &str, options: &[&str]) -> Markup {
+    html! {
+        label { (label) select name=(name) {
+            option value="" { "Any" }
+            @for option in options { option selected[chosen == *option] { (option) } }
         } }
     }
 }

@@ -70,10 +70,7 @@ fn fields(form: &Parameters) -> Markup {
     };
     html! {
         div.fields {
-            label { "Method" select name="method" {
-                option value="" { "Any" }
-                @for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] { option selected[value("method") == method] { (method) } }
-            } }
+            (widgets::select("Method", "method", value("method"), widgets::METHODS))
             label { "Path starts with" input name="path" value=(value("path")) placeholder="any, or /Users"; }
             (number("Requests to skip", "skip", "0", None))
             (number("Requests to fail", "times", "1", None))

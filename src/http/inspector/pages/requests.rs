@@ -54,19 +54,12 @@ pub async fn list(State(app): Shared, uri: Uri, headers: HeaderMap) -> Page {
 
 fn filters(listing: &Listing) -> Markup {
     let value = |name| listing.parameters.get(name).ok().flatten().unwrap_or_default();
-    let select = |label: &str, name, options: &[&str]| {
-        html! {
-            label { (label) select name=(name) {
-                option value="" { "Any" }
-                @for option in options { option selected[value(name) == *option] { (option) } }
-            } }
-        }
-    };
+    let select = |label, name, options: &[&str]| widgets::select(label, name, value(name), options);
     let rules: Vec<&str> = Rule::ALL.iter().map(|rule| rule.name()).collect();
     html! {
         form.filters role="search" {
             label.grow { "Path contains" input type="search" name="path" value=(value("path")); }
-            (select("Method", "method", &["GET", "POST", "PUT", "PATCH", "DELETE"]))
+            (select("Method", "method", widgets::METHODS))
             (select("Status", "status", &["2xx", "4xx", "400", "401", "403", "404", "409", "429", "5xx"]))
             (select("Rule", "rule", &rules))
             button { "Filter" }
@@ -110,10 +103,8 @@ fn row(exchange: &Exchange) -> Markup {
                 }
             }
             td { div.badges {
-                @for rule in Finding::rules(&exchange.findings) {
-                    @if let Some(finding) = exchange.findings.iter().find(|finding| finding.rule == rule) {
-                        (widgets::level(finding.level, rule.name()))
-                    }
+                @for finding in Finding::firsts(&exchange.findings) {
+                    (widgets::level(finding.level, finding.rule.name()))
                 }
                 @if exchange.fault.is_some() { span.badge { "fault" } }
             } }
@@ -137,8 +128,8 @@ pub async fn show(State(app): Shared, Path(id): Path<String>) -> Page {
             @for (name, value) in form_urlencoded::parse(exchange.query.as_bytes()) { " · " code { (name) "=" (value) } }
         }
         @if let Some(error) = &exchange.error { (widgets::alert(error)) }
-        @for rule in Finding::rules(&exchange.findings) {
-            @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == rule).collect();
+        @for first in Finding::firsts(&exchange.findings) {
+            @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == first.rule).collect();
             (super::findings::card(&found, html! {}))
         }
         div.columns { (message("Request", &exchange.request)) (message("Reply", &exchange.response)) }
