@@ -3,11 +3,13 @@
 //! The product is the `ghes-scim` command and its HTTP interface. The library only lets the binary
 //! stay thin, and has no other public item than [`run`].
 
+mod base;
 mod cli;
 mod config;
 mod directory;
 mod emulator;
 mod http;
+mod rules;
 mod scim;
 mod store;
 

@@ -7,7 +7,7 @@ use axum::serve::ListenerExt;
 pub const COMMAND: &str = "serve-floor";
 
 pub fn serve(port: &str) {
-    let body = Bytes::from(crate::work::constant_reply());
+    let body = Bytes::from(crate::sample::constant_reply());
     let router =
         Router::new().fallback(async move || ([("content-type", "application/scim+json")], body));
     tokio::runtime::Runtime::new().unwrap().block_on(async {

@@ -9,17 +9,20 @@
 )]
 
 mod floor;
+mod kind;
 mod load;
 #[path = "../../tests/it/support/postgres.rs"]
 mod postgres;
 mod report;
+mod sample;
 mod subject;
 mod work;
 
 use std::time::Duration;
 
+use kind::Kind;
 use report::Results;
-use subject::{Kind, Subject};
+use subject::Subject;
 use work::{Directory, Work};
 
 const ROUNDS: usize = 5;
@@ -34,7 +37,9 @@ fn main() {
         return floor::serve(port);
     }
     let chosen = |kind: &Kind| {
-        arguments.is_empty() || arguments.iter().any(|name| kind.name().starts_with(name))
+        let is_named =
+            arguments.is_empty() || arguments.iter().any(|name| kind.name().starts_with(name));
+        is_named && (*kind != Kind::Baseline || Kind::baseline_binary().is_some())
     };
     let subjects: Vec<Subject> =
         Kind::ALL.into_iter().filter(chosen).map(Subject::prepare).collect();

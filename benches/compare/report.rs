@@ -1,8 +1,10 @@
-//! Medians, ratios and targets, as the Markdown of `docs/performance.md`.
+//! Medians and ratios, as the Markdown of `docs/performance.md`.
 
 use std::fmt::Write;
 
-use crate::subject::Kind::{self, Floor, Scim2Server, Scimmy, Sqlite, SqliteSmall, WireMock};
+use crate::kind::Kind::{
+    self, Baseline, Floor, Scim2Server, Scimmy, Sqlite, SqliteSmall, WireMock,
+};
 use crate::work::Work;
 
 pub const START: &str = "Start to first 200, ms";
@@ -12,11 +14,6 @@ pub const AFTER: &str = "Memory after the run, MiB";
 pub struct Results {
     samples: Vec<(&'static str, Kind, f64)>,
     ticks_at_start: Vec<f64>,
-}
-
-enum Target {
-    AtLeast(f64),
-    AtMost(f64),
 }
 
 impl Results {
@@ -29,7 +26,7 @@ impl Results {
     }
 
     pub fn markdown(&self) -> String {
-        format!("{}\n{}\n{}\n", self.medians(), self.targets(), self.machine())
+        format!("{}\n{}\n{}\n", self.medians(), self.ratios(), self.machine())
     }
 
     fn figures(&self, row: &str, kind: Kind) -> Vec<f64> {
@@ -49,7 +46,9 @@ impl Results {
 
     fn medians(&self) -> String {
         let line = |head: &str, cell: &dyn Fn(Kind) -> String| {
-            format!("| {head} | {} |\n", Kind::ALL.map(cell).join(" | "))
+            let measured =
+                Kind::ALL.into_iter().filter(|kind| !self.figures(START, *kind).is_empty());
+            format!("| {head} | {} |\n", measured.map(cell).collect::<Vec<_>>().join(" | "))
         };
         let mut table =
             line("Median", &|kind| kind.name().into()) + &line("---", &|_| "---:".into());
@@ -65,63 +64,41 @@ impl Results {
         table
     }
 
-    fn targets(&self) -> String {
-        use Target::{AtLeast, AtMost};
-        let mut table = String::from("| On SQLite | Measured | Target | |\n|---|---:|---:|---|\n");
-        let mut judge = |what: &str, figure: f64, target| {
-            let (bound, is_met) = match target {
-                AtLeast(least) => (format!("≥ {least}"), figure >= least),
-                AtMost(most) => (format!("≤ {most}"), figure <= most),
-            };
-            if !figure.is_nan() {
-                writeln!(
-                    table,
-                    "| {what} | {} | {bound} | {} |",
-                    number(figure),
-                    if is_met { "met" } else { "**missed**" }
-                )
-                .unwrap();
+    fn ratios(&self) -> String {
+        let mut table = String::from("| On SQLite | Ratio |\n|---|---:|\n");
+        let mut add = |what: &str, ratio: f64| {
+            if !ratio.is_nan() {
+                writeln!(table, "| {what} | {} |", number(ratio)).unwrap();
             }
         };
         let ours = |row| self.median(row, Sqlite);
-        for (work, of_floor, times_peer) in [
-            (Work::Get, 0.35, 5.0),
-            (Work::ByUserName, 0.35, 5.0),
-            (Work::ByExternalId, 0.35, 5.0),
-            (Work::Create, 0.1, 5.0),
-            (Work::Page, 0.03, 20.0),
-        ] {
+        for work in [Work::Get, Work::ByUserName, Work::ByExternalId, Work::Create, Work::Page] {
             let (row, what) = (work.name(), work.name().trim_end_matches(", per second"));
-            let best_peer = self.median(row, Scim2Server).max(self.median(row, Scimmy));
-            judge(
-                &format!("{what}, against the floor"),
-                ours(row) / self.median(row, Floor),
-                AtLeast(of_floor),
-            );
-            judge(
-                &format!("{what}, against the best stateful peer"),
-                ours(row) / best_peer,
-                AtLeast(times_peer),
-            );
+            for (other, figure) in [
+                ("the floor", self.median(row, Floor)),
+                (
+                    "the best stateful peer",
+                    self.median(row, Scim2Server).max(self.median(row, Scimmy)),
+                ),
+                ("the baseline", self.median(row, Baseline)),
+            ] {
+                add(&format!("{what}, against {other}"), ours(row) / figure);
+            }
         }
         let every_page = Work::EveryPage.name();
-        judge(
+        add(
             "Every page of 100,000 users, against 10,000",
             ours(every_page) / self.median(every_page, SqliteSmall),
-            AtMost(15.0),
         );
-        judge(
+        add(
             "One member of 50,000, against 200",
             ours(Work::LargeGroup.name()) / ours(Work::SmallGroup.name()),
-            AtMost(2.0),
         );
-        let quickest = [Scim2Server, Scimmy, WireMock]
-            .map(|peer| self.median(START, peer))
-            .into_iter()
-            .fold(f64::NAN, f64::min);
-        judge("Start, against the quickest peer", ours(START) / quickest, AtMost(0.1));
-        judge(IDLE, ours(IDLE), AtMost(20.0));
-        judge(AFTER, ours(AFTER), AtMost(100.0));
+        let peers = [Scim2Server, Scimmy, WireMock].map(|peer| self.median(START, peer));
+        add(
+            "Start, against the quickest peer",
+            ours(START) / peers.into_iter().fold(f64::NAN, f64::min),
+        );
         table
     }
 

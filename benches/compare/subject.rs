@@ -1,4 +1,4 @@
-//! The servers that are measured, and how each is started.
+//! How each server is started.
 
 use std::fs::File;
 use std::process::{Child, Command, Stdio};
@@ -7,65 +7,13 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 use tempfile::TempDir;
 
+use crate::kind::Kind;
 use crate::load::{Connection, Request, TOKEN};
 use crate::postgres::{Cluster, unused_port};
-use crate::{floor, work};
+use crate::{floor, sample};
 
 const PEERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 const START_TIMEOUT: Duration = Duration::from_secs(60);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Floor,
-    Sqlite,
-    /// To show how reading every page scales.
-    SqliteSmall,
-    Postgres,
-    Scim2Server,
-    Scimmy,
-    WireMock,
-}
-
-impl Kind {
-    pub const ALL: [Self; 7] = [
-        Self::Floor,
-        Self::Sqlite,
-        Self::SqliteSmall,
-        Self::Postgres,
-        Self::Scim2Server,
-        Self::Scimmy,
-        Self::WireMock,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Floor => "floor",
-            Self::Sqlite => "sqlite",
-            Self::SqliteSmall => "sqlite-small",
-            Self::Postgres => "postgres",
-            Self::Scim2Server => "scim2-server",
-            Self::Scimmy => "scimmy",
-            Self::WireMock => "wiremock",
-        }
-    }
-
-    /// None for a server that stores nothing.
-    pub fn users(self) -> usize {
-        match self {
-            Self::Floor | Self::WireMock => 0,
-            Self::Sqlite | Self::Postgres => 100_000,
-            Self::SqliteSmall | Self::Scim2Server | Self::Scimmy => 10_000,
-        }
-    }
-
-    pub fn root(self) -> &'static str {
-        match self {
-            Self::Scim2Server => "/v2",
-            Self::Scimmy => "/scim/v2",
-            _ => "/api/v3/scim/v2",
-        }
-    }
-}
 
 pub struct Subject {
     pub kind: Kind,
@@ -121,9 +69,10 @@ impl Subject {
             Kind::Floor => {
                 with(std::env::current_exe().unwrap().to_str().unwrap(), &[floor::COMMAND, port])
             }
-            Kind::Sqlite | Kind::SqliteSmall | Kind::Postgres => {
+            Kind::Sqlite | Kind::Baseline | Kind::SqliteSmall | Kind::Postgres => {
+                let baseline = Kind::baseline_binary().filter(|_| self.kind == Kind::Baseline);
                 let mut command = with(
-                    env!("CARGO_BIN_EXE_ghes-scim"),
+                    baseline.as_deref().unwrap_or(env!("CARGO_BIN_EXE_ghes-scim")),
                     &["--token", TOKEN, "--listen", &format!("127.0.0.1:{port}")],
                 );
                 command.args(
@@ -137,7 +86,7 @@ impl Subject {
             ),
             Kind::Scimmy => with("node", &[&format!("{PEERS}/scimmy.js"), port]),
             Kind::WireMock => {
-                let stub = json!({"request": {"method": "GET"}, "response": {"status": 200, "body": work::constant_reply()}});
+                let stub = json!({"request": {"method": "GET"}, "response": {"status": 200, "body": sample::constant_reply()}});
                 std::fs::create_dir(directory.path().join("mappings")).unwrap();
                 std::fs::write(directory.path().join("mappings/stub.json"), stub.to_string())
                     .unwrap();

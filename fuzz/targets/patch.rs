@@ -1,14 +1,14 @@
 #![no_main]
 
+use ghes_scim_fuzz::base::json;
+use ghes_scim_fuzz::rules::{Findings, Levels, Mode};
 use ghes_scim_fuzz::scim::group::GroupEdit;
 use ghes_scim_fuzz::scim::user::UserBody;
-use ghes_scim_fuzz::scim::{Findings, Levels, Mode, json};
 use serde_json::json;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(body) = json::parse_body(bytes) else { return };
-    let levels = Levels::new(Mode::Lenient);
-    let findings = &mut Findings::new(&levels);
+    let findings = &Findings::new(Levels::new(Mode::Lenient));
     let _ = GroupEdit::from_patch(&body, findings);
 
     let stored = json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}], "roles": [{"value": "user"}]});

@@ -1,7 +1,7 @@
 #![no_main]
 
+use ghes_scim_fuzz::rules::Findings;
 use ghes_scim_fuzz::scim::filter::{Collection, parse_path, resolve_element_filter};
-use ghes_scim_fuzz::scim::{Findings, Levels};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(path) = parse_path(text) else { return };
@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         parse_path(&path.attribute.to_string()).map(|plain| plain.attribute),
         Ok(path.attribute)
     );
-    let findings = &mut Findings::new(Levels::ALLOW_ALL);
+    let findings = &Findings::unjudged();
     if let Some(Ok(condition)) = path
         .filter
         .map(|filter| resolve_element_filter(&filter, Collection::Roles, "path", findings))

@@ -1,9 +1,36 @@
 //! `ghes-scim report`: a running server's findings, as the last step of a connector's CI job.
 
-use serde::Deserialize;
+use std::path::PathBuf;
 
-use super::{Format, client, print};
-use crate::config::Config;
+use clap::Args;
+use serde::Deserialize;
+use serde_json::Value;
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
+
+use super::client::{self, Address};
+use super::error::CommandError;
+use super::output::{Format, Outcome, print};
+use crate::config::settings::{self, CONFIG, LISTEN, TOKEN};
+use crate::config::{Config, Flags, Tls};
+use crate::http::tls::certificates;
+
+#[derive(Args)]
+#[command(
+    arg = TOKEN.arg().help("An admin token [env: GHES_SCIM_TOKEN]"),
+    args = settings::args(&[LISTEN, CONFIG]),
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    address: Address,
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// A PEM certificate to trust for HTTPS
+    #[arg(long, value_name = "FILE")]
+    ca_cert: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+}
 
 #[derive(Deserialize)]
 struct Report {
@@ -28,22 +55,33 @@ struct Example {
     message: String,
 }
 
-/// Tells whether there were no findings.
-pub fn run(
-    config: &Config,
-    url: Option<&str>,
-    ca_cert: Option<&str>,
-    format: Format,
-) -> Result<bool, String> {
-    let json = client::findings(config, url, ca_cert)?;
-    let report = Report::deserialize(&json)
-        .map_err(|error| format!("the reply is no list of findings: {error}"))?;
-    print(&match format {
+pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
+    let json = fetch(arguments, &Config::load(&arguments.flags)?)?;
+    let report = Report::deserialize(&json).map_err(CommandError::NoReport)?;
+    print(&match arguments.format {
         Format::Text => report.text(),
         Format::Markdown => report.markdown(),
         Format::Json => format!("{json:#}\n"),
     });
-    Ok(report.findings.is_empty())
+    Ok(if report.findings.is_empty() { Outcome::Passed } else { Outcome::Failed })
+}
+
+fn fetch(arguments: &Arguments, config: &Config) -> Result<Value, CommandError> {
+    let token =
+        config.tokens.iter().find(|token| token.is_admin()).ok_or(CommandError::NoAdminToken)?;
+    let trusted = arguments.ca_cert.clone().or_else(|| match &config.tls {
+        Some(Tls::SelfSigned { certificate, .. }) => Some(certificate.clone()),
+        _ => std::env::var_os("SSL_CERT_FILE").map(PathBuf::from),
+    });
+    let origin = arguments.address.origin(config)?;
+    let mut tls = TlsConfig::builder();
+    if let Some(path) = trusted.filter(|_| origin.starts_with("https:")) {
+        let chain = certificates(&path)?;
+        tls = tls.root_certs(RootCerts::from(
+            chain.iter().map(|der| Certificate::from_der(der).to_owned()),
+        ));
+    }
+    Ok(client::get(&origin, "findings", Some(token.secret()), tls)?)
 }
 
 impl Report {

@@ -1,11 +1,31 @@
 //! `ghes-scim rules`. The Markdown form is the table in the docs.
 
+use crate::config::Config;
+use clap::Args;
 use serde_json::{Value, json};
 
-use super::Format;
-use crate::scim::{Levels, Rule};
+use super::error::CommandError;
+use super::output::{Format, Outcome, print};
+use crate::config::Flags;
+use crate::config::settings::{self, ALLOW, CONFIG, DENY, MODE, WARN};
+use crate::rules::{Levels, Rule};
 
-pub fn table(levels: &Levels, format: Format) -> String {
+#[derive(Args)]
+#[command(args = settings::args(&[MODE, ALLOW, WARN, DENY, CONFIG]))]
+pub struct Arguments {
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(Arguments { format, flags }: &Arguments) -> Result<Outcome, CommandError> {
+    print(&table(&Config::load(flags)?.sandbox.levels, *format));
+    Ok(Outcome::Passed)
+}
+
+fn table(levels: &Levels, format: Format) -> String {
     let rows = Rule::ALL
         .iter()
         .map(|rule| (rule.info(), levels.get(*rule).name(), rule.info().refusal.status()));

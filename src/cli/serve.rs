@@ -4,36 +4,59 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use clap::Args;
 use tokio::net::TcpListener;
 
-use super::{logging, print};
-use crate::config::{self, Config, SCIM_ROOT, SeedSource, Tls, Token};
+use super::error::CommandError;
+use super::logging;
+use super::output::{Outcome, print};
+use crate::base::text::shell_quote;
+use crate::config::{self, Config, Flags, SCIM_ROOT, SeedSource, Tls, Token, settings};
 use crate::directory::Directory;
 use crate::directory::seed::Seed;
-use crate::http::{self, App, shell_quote};
+use crate::emulator::Sandbox;
+use crate::http::{self, App};
 use crate::store::Store;
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
-pub fn run(config: Config) -> Result<(), String> {
-    logging::start(&config);
-    let runtime =
-        tokio::runtime::Runtime::new().map_err(|error| format!("cannot start: {error}"))?;
-    let outcome = runtime.block_on(serve(config));
-    runtime.shutdown_background();
-    outcome
+const EXAMPLES: &str = "\
+Examples:
+  Serve the example company from memory, with a token of your choice:
+    ghes-scim --database sqlite::memory: --seed config/example-company.json --token my-token
+
+  Refuse whatever GitHub does not document:
+    ghes-scim --mode strict
+
+  Fail a CI job if the connector left a finding:
+    ghes-scim report --url http://localhost:8080 --token my-token";
+
+#[derive(Args)]
+#[command(args = settings::args(settings::ALL), after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    flags: Flags,
 }
 
-async fn serve(mut config: Config) -> Result<(), String> {
-    let stop = stop_signal().map_err(|error| format!("cannot listen for signals: {error}"))?;
+pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
+    let config = Config::load(&arguments.flags)?;
+    logging::start(&config);
+    let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
+    let outcome = runtime.block_on(serve(config));
+    runtime.shutdown_background();
+    outcome.map(|()| Outcome::Passed)
+}
+
+async fn serve(mut config: Config) -> Result<(), CommandError> {
+    let stop = stop_signal().map_err(CommandError::Signals)?;
     let mut stop = std::pin::pin!(stop);
     let token_is_random = config.tokens.is_empty();
     if token_is_random {
-        config.tokens.push(Token::random());
+        config.tokens.push(Token::random().into());
     }
     // Whatever can be refused is checked before the database is touched.
     let seed = config.seed.as_ref().map(|source| read_seed(source, &config)).transpose()?;
-    let cannot_listen = |error| format!("cannot listen on {}: {error}", config.listen);
+    let cannot_listen = |error| CommandError::Listen(config.listen, error);
     let listener = TcpListener::bind(config.listen).await.map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
     let tls = config.tls.as_ref().map(http::tls::acceptor).transpose()?;
@@ -44,32 +67,29 @@ async fn serve(mut config: Config) -> Result<(), String> {
 
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     print(&banner(&config, address, token_is_random));
-    let app = Arc::new(App::new(config, directory, seed.unwrap_or_default()));
-    http::server::serve(app.clone(), listener, tls, stop).await;
-    let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.directory.close()).await;
+    let sandbox = Arc::new(Sandbox::new(config.sandbox.clone(), directory, seed));
+    http::server::serve(Arc::new(App::new(config, sandbox.clone())), listener, tls, stop).await;
+    let _ = tokio::time::timeout(CLOSE_TIMEOUT, sandbox.directory.close()).await;
     tracing::info!("stopped");
     Ok(())
 }
 
-fn read_seed(source: &SeedSource, config: &Config) -> Result<Seed, String> {
+fn read_seed(source: &SeedSource, config: &Config) -> Result<Seed, CommandError> {
     let (name, bytes) = match source {
         SeedSource::Json(text) => ("--seed-json".into(), Ok(text.clone().into_bytes())),
         SeedSource::File(path) => (path.display().to_string(), std::fs::read(path)),
     };
-    let bytes = bytes.map_err(|error| format!("cannot read the seed {name}: {error}"))?;
-    Seed::parse(&bytes, config.idp).map_err(|error| format!("{name}: {error}"))
+    let bytes = bytes.map_err(|cause| CommandError::SeedFile { name: name.clone(), cause })?;
+    Seed::parse(&bytes, config.sandbox.idp).map_err(|cause| CommandError::Seed { name, cause })
 }
 
-async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, String> {
+async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, CommandError> {
     let store = Store::open(&config.database).await;
-    let store =
-        store.map_err(|error| format!("cannot open the database {}: {error}", config.database))?;
-    let directory = Directory::new(store, config.idp);
+    let store = store
+        .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
+    let directory = Directory::new(store, config.sandbox.idp);
     if let Some(seed) = seed
-        && !directory
-            .seed_once(seed)
-            .await
-            .map_err(|error| format!("cannot store the seed: {error}"))?
+        && !directory.seed_once(seed).await.map_err(CommandError::Seeding)?
     {
         tracing::info!(
             "the seed was not applied, since the database is not new; a reset applies it"
@@ -85,7 +105,9 @@ fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String
     if config.control {
         lines.push(("Inspector:", format!("{origin}/_emulator/")));
     }
-    if let Some(token) = config.tokens.first().filter(|_| token_is_random).map(Token::secret) {
+    if let Some(token) =
+        config.tokens.first().filter(|_| token_is_random).map(|token| token.secret())
+    {
         let trust = match &config.tls {
             Some(Tls::SelfSigned { certificate, .. }) => {
                 let path = std::path::absolute(certificate).unwrap_or_else(|_| certificate.clone());

@@ -6,19 +6,34 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::settings::{self, Setting, Shape};
-use crate::scim::encoding;
-use crate::scim::text::{nearest, quote};
+use crate::base::encoding::{self, EncodingError};
+use crate::base::text::{nearest, quote};
 
-pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, String> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read it: {error}"))?;
-    let text = encoding::decode(&bytes).map_err(|cause| format!("the file {cause}"))?;
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("cannot read it: {0}")]
+    Read(#[from] std::io::Error),
+    #[error("the file {0}")]
+    Encoding(#[from] EncodingError),
+    #[error("line {line}: {cause}")]
+    Syntax { line: usize, cause: String },
+    #[error("unknown key {}; did you mean {nearest}?", quote(.key))]
+    UnknownKey { key: String, nearest: &'static str },
+    #[error("{0} is set twice")]
+    Repeated(&'static str),
+    #[error("{key}: a TOML {found} is not valid here")]
+    WrongType { key: &'static str, found: &'static str },
+}
+
+pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, FileError> {
+    let bytes = std::fs::read(path)?;
+    let text = encoding::decode(&bytes)?;
     let table: Table = text.parse().map_err(|error: toml::de::Error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-        format!(
-            "line {}: {}",
-            before.matches('\n').count() + 1,
-            error.message().replace('\n', "; ")
-        )
+        FileError::Syntax {
+            line: before.matches('\n').count() + 1,
+            cause: error.message().replace('\n', "; "),
+        }
     })?;
 
     let keys = || settings::ALL.iter().filter(|setting| setting.name != settings::CONFIG.name);
@@ -26,21 +41,21 @@ pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, String> {
     for (key, value) in table {
         let Some(setting) = keys().find(|setting| setting.name == key.replace('_', "-")) else {
             let nearest = nearest(&key, keys().map(|setting| setting.name)).unwrap_or_default();
-            return Err(format!("unknown key {}; did you mean {nearest}?", quote(&key)));
+            return Err(FileError::UnknownKey { key, nearest });
         };
         if values.insert(setting.name, texts(setting, value)?).is_some() {
-            return Err(format!("{} is set twice", setting.name));
+            return Err(FileError::Repeated(setting.name));
         }
     }
     Ok(values)
 }
 
-fn texts(setting: &Setting, value: Value) -> Result<Vec<String>, String> {
+fn texts(setting: &Setting, value: Value) -> Result<Vec<String>, FileError> {
     let text = |value| match value {
         Value::String(text) => Ok(text),
         Value::Integer(number) => Ok(number.to_string()),
         Value::Boolean(flag) if setting.shape == Shape::Switch => Ok(flag.to_string()),
-        other => Err(format!("{}: a TOML {} is not valid here", setting.name, other.type_str())),
+        other => Err(FileError::WrongType { key: setting.name, found: other.type_str() }),
     };
     match value {
         Value::Array(items) if setting.shape == Shape::List => {

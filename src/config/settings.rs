@@ -16,56 +16,70 @@ pub struct Setting {
     pub default: Option<&'static str>,
     value_name: &'static str,
     help: &'static str,
+    heading: &'static str,
 }
 
 macro_rules! settings {
-    ($($id:ident: $name:literal $value:literal, $shape:ident, $default:expr, $help:literal;)*) => {
-        $(pub const $id: &Setting = &Setting {
+    ($($heading:literal { $($id:ident: $name:literal $value:literal, $shape:ident, $default:expr, $help:literal;)* })*) => {
+        $($(pub const $id: &Setting = &Setting {
             name: $name,
             shape: Shape::$shape,
             default: $default,
             value_name: $value,
             help: $help,
-        };)*
-        pub const ALL: &[&Setting] = &[$($id),*];
+            heading: $heading,
+        };)*)*
+        pub const ALL: &[&Setting] = &[$($($id,)*)*];
     };
 }
 
 settings! {
-    LISTEN: "listen" "ADDR", Single, Some("127.0.0.1:8080"),
-        "Address to listen on; port 0 picks a free port";
-    DATABASE: "database" "URL", Single, Some("sqlite://ghes-scim.db"),
-        "sqlite://FILE, sqlite::memory: or postgres://…";
-    TOKEN: "token" "TOKEN[=SCOPE,…]", List, None,
-        "A token to accept, by default with the scope admin:enterprise. Without any, a random one is printed";
-    MODE: "mode" "MODE", Single, Some("default"),
-        "The levels of all rules: lenient, default or strict";
-    ALLOW: "allow" "RULE", List, None, "Accept what a rule describes, silently";
-    WARN: "warn" "RULE", List, None, "Accept what a rule describes, and record a finding";
-    DENY: "deny" "RULE", List, None, "Refuse what a rule describes";
-    IDP: "idp" "IDP", Single, Some("generic"),
-        "generic, or entra for Entra ID's sign-in matching and unobfuscated emails";
-    ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
-    BASE_URL: "base-url" "URL", Single, None,
-        "The server's public URL behind a proxy, for Location, meta.location and $ref";
-    MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The most resources in a SCIM page";
-    PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),
-        "A group PATCH answers 204 once the group has this many members";
-    RATE_LIMIT: "rate-limit" "N", Single, Some("off"), "Requests per token per hour";
-    REQUEST_TIMEOUT: "request-timeout" "SECONDS", Single, Some("20"),
-        "How long a client may stall in its headers or body, or keep a connection idle";
-    SEED: "seed" "FILE", Single, None, "The first state of a new database, and the state after a reset";
-    SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, with the JSON given in place";
-    TLS_CERT: "tls-cert" "FILE", Single, None, "Serve HTTPS with this PEM certificate chain";
-    TLS_KEY: "tls-key" "FILE", Single, None, "The PEM private key for --tls-cert";
-    TLS_SELF_SIGNED: "tls-self-signed" "FILE", Single, None,
-        "Serve HTTPS with a self-signed certificate, kept in FILE, with its key in FILE.key";
-    TLS_NAME: "tls-name" "NAME", List, None,
-        "A host name or address for the self-signed certificate, beside localhost";
-    NO_CONTROL: "no-control" "BOOL", Switch, None, "Turn off everything under /_emulator except health";
-    LOG_FORMAT: "log-format" "FORMAT", Single, Some("text"), "text or json";
-    LOG_LEVEL: "log-level" "LEVEL", Single, Some("info"), "error, warn, info or debug";
-    CONFIG: "config" "FILE", Single, None, "A TOML file of settings, with the flags' names as keys";
+    "Server" {
+        LISTEN: "listen" "ADDR", Single, Some("127.0.0.1:8080"),
+            "Address to listen on; port 0 picks a free port";
+        TOKEN: "token" "TOKEN[=SCOPE,…]", List, None,
+            "A token to accept, by default with the scope admin:enterprise. Without any, a random one is printed";
+        BASE_URL: "base-url" "URL", Single, None,
+            "The server's public URL behind a proxy, for Location, meta.location and $ref";
+        REQUEST_TIMEOUT: "request-timeout" "SECONDS", Single, Some("20"),
+            "How long a client may stall in its headers or body, or keep a connection idle";
+        NO_CONTROL: "no-control" "BOOL", Switch, None, "Turn off everything under /_emulator except health";
+        CONFIG: "config" "FILE", Single, None, "A TOML file of settings, with the flags' names as keys";
+    }
+    "Data" {
+        DATABASE: "database" "URL", Single, Some("sqlite://ghes-scim.db"),
+            "sqlite://FILE, sqlite::memory: or postgres://…";
+        SEED: "seed" "FILE", Single, None, "The first state of a new database, and the state after a reset";
+        SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, with the JSON given in place";
+    }
+    "Rules" {
+        MODE: "mode" "MODE", Single, Some("default"),
+            "The levels of all rules: lenient, default or strict";
+        ALLOW: "allow" "RULE", List, None, "Accept what a rule describes, silently";
+        WARN: "warn" "RULE", List, None, "Accept what a rule describes, and record a finding";
+        DENY: "deny" "RULE", List, None, "Refuse what a rule describes";
+    }
+    "The emulated GHES" {
+        IDP: "idp" "IDP", Single, Some("generic"),
+            "generic, or entra for Entra ID's sign-in matching and unobfuscated emails";
+        ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
+        MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The most resources in a SCIM page";
+        PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),
+            "A group PATCH answers 204 once the group has this many members";
+        RATE_LIMIT: "rate-limit" "N", Single, Some("off"), "Requests per token per hour";
+    }
+    "HTTPS" {
+        TLS_CERT: "tls-cert" "FILE", Single, None, "Serve HTTPS with this PEM certificate chain";
+        TLS_KEY: "tls-key" "FILE", Single, None, "The PEM private key for --tls-cert";
+        TLS_SELF_SIGNED: "tls-self-signed" "FILE", Single, None,
+            "Serve HTTPS with a self-signed certificate, kept in FILE, with its key in FILE.key";
+        TLS_NAME: "tls-name" "NAME", List, None,
+            "A host name or address for the self-signed certificate, beside localhost";
+    }
+    "Logs" {
+        LOG_FORMAT: "log-format" "FORMAT", Single, Some("text"), "text or json";
+        LOG_LEVEL: "log-level" "LEVEL", Single, Some("info"), "error, warn, info or debug";
+    }
 }
 
 impl Setting {
@@ -80,6 +94,7 @@ impl Setting {
             .long(self.name)
             .value_name(self.value_name)
             .allow_negative_numbers(true)
+            .help_heading(self.heading)
             .help(format!("{}{default} [env: {}]", self.help, self.variable()));
         match self.shape {
             Shape::Single => arg.overrides_with(self.name),
@@ -87,4 +102,8 @@ impl Setting {
             Shape::Switch => arg.num_args(0..=1).require_equals(true).default_missing_value("true"),
         }
     }
+}
+
+pub fn args(settings: &[&Setting]) -> Vec<Arg> {
+    settings.iter().map(|setting| setting.arg()).collect()
 }

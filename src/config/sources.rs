@@ -1,12 +1,11 @@
 //! Where a setting's text comes from. Flag beats variable beats file.
 
 use std::collections::HashMap;
-use std::fmt::Display;
 use std::path::Path;
 
-use clap::ArgMatches;
-
+use super::error::{ConfigError, Invalid};
 use super::file;
+use super::flags::Flags;
 use super::settings::{self, Setting, Shape};
 
 /// In rising order of precedence.
@@ -19,44 +18,40 @@ pub enum Source {
 }
 
 pub struct Sources<'a> {
-    flags: &'a ArgMatches,
+    flags: &'a Flags,
     file_name: String,
     file: HashMap<&'static str, Vec<String>>,
 }
 
 impl<'a> Sources<'a> {
-    pub fn new(flags: &'a ArgMatches) -> Result<Self, String> {
+    pub fn new(flags: &'a Flags) -> Result<Self, ConfigError> {
         let mut sources = Self { flags, file_name: String::new(), file: HashMap::new() };
         if let Some(name) = sources.text(settings::CONFIG)? {
-            sources.file =
-                file::read(Path::new(&name)).map_err(|cause| format!("{name}: {cause}"))?;
+            sources.file = file::read(Path::new(&name))
+                .map_err(|cause| ConfigError::File { name: name.clone(), cause })?;
             sources.file_name = name;
         }
         Ok(sources)
     }
 
     /// An empty variable counts as unset, since Compose and CI systems make those so easily.
-    pub fn values_from(&self, setting: &Setting, source: Source) -> Result<Vec<String>, String> {
+    pub fn values_from(
+        &self,
+        setting: &Setting,
+        source: Source,
+    ) -> Result<Vec<String>, ConfigError> {
         let values: Vec<String> = match source {
             Source::Default => setting.default.map(str::to_owned).into_iter().collect(),
             Source::File => self.file.get(setting.name).cloned().unwrap_or_default(),
             Source::Variable => match std::env::var(setting.variable()) {
                 Ok(text) if !text.trim().is_empty() => vec![text],
                 Ok(_) | Err(std::env::VarError::NotPresent) => Vec::new(),
-                Err(_) => return Err(self.blame(setting, source, "is not valid UTF-8")),
+                Err(_) => return Err(self.blame(setting, source, Invalid::NotUtf8)),
             },
-            Source::Flag => self
-                .flags
-                .try_get_many(setting.name)
-                .ok()
-                .flatten()
-                .into_iter()
-                .flatten()
-                .cloned()
-                .collect(),
+            Source::Flag => self.flags.values(setting),
         };
         if values.iter().any(|value| value.trim().is_empty()) {
-            return Err(self.blame(setting, source, "the value is empty"));
+            return Err(self.blame(setting, source, Invalid::Empty));
         }
         Ok(match setting.shape {
             Shape::List => {
@@ -76,53 +71,59 @@ impl<'a> Sources<'a> {
             .unwrap_or(Source::Default)
     }
 
-    pub fn list<T, E: Display>(
+    pub fn list<T, E: Into<Invalid>>(
         &self,
         setting: &Setting,
         parse: impl Fn(&str) -> Result<T, E>,
-    ) -> Result<Vec<T>, String> {
+    ) -> Result<Vec<T>, ConfigError> {
         let source = self.source(setting);
         let parse = |text: &String| parse(text).map_err(|cause| self.blame(setting, source, cause));
         self.values_from(setting, source)?.iter().map(parse).collect()
     }
 
-    pub fn optional<T, E: Display>(
+    pub fn optional<T, E: Into<Invalid>>(
         &self,
         setting: &Setting,
         parse: impl Fn(&str) -> Result<T, E>,
-    ) -> Result<Option<T>, String> {
+    ) -> Result<Option<T>, ConfigError> {
         Ok(self.list(setting, parse)?.pop())
     }
 
     /// For a setting that has a default.
-    pub fn value<T, E: Display>(
+    pub fn value<T, E: Into<Invalid>>(
         &self,
         setting: &Setting,
         parse: impl Fn(&str) -> Result<T, E>,
-    ) -> Result<T, String> {
-        self.optional(setting, parse)?.ok_or_else(|| format!("--{} is required", setting.name))
+    ) -> Result<T, ConfigError> {
+        self.optional(setting, parse)?.ok_or(ConfigError::Missing(setting.name))
     }
 
-    pub fn text(&self, setting: &Setting) -> Result<Option<String>, String> {
-        self.optional(setting, str::parse::<String>)
+    pub fn text(&self, setting: &Setting) -> Result<Option<String>, ConfigError> {
+        Ok(self.values_from(setting, self.source(setting))?.pop())
     }
 
     /// Of two settings that exclude each other, whether the first is the one to use.
-    pub fn prefers(&self, first: &Setting, second: &Setting) -> Result<bool, String> {
+    pub fn prefers(&self, first: &Setting, second: &Setting) -> Result<bool, ConfigError> {
         match (self.source(first), self.source(second)) {
             (a, b) if a == b && a != Source::Default => {
-                Err(self.blame(first, a, format!("cannot be used together with {}", second.name)))
+                Err(self.blame(first, a, Invalid::Excludes(second.name)))
             }
             (a, b) => Ok(a > b),
         }
     }
 
     /// An error that names the setting the way the user wrote it.
-    pub fn blame(&self, setting: &Setting, source: Source, cause: impl Display) -> String {
-        match source {
-            Source::Flag | Source::Default => format!("--{}: {cause}", setting.name),
-            Source::Variable => format!("{}: {cause}", setting.variable()),
-            Source::File => format!("{}: {}: {cause}", self.file_name, setting.name),
-        }
+    pub fn blame(
+        &self,
+        setting: &Setting,
+        source: Source,
+        cause: impl Into<Invalid>,
+    ) -> ConfigError {
+        let setting = match source {
+            Source::Flag | Source::Default => format!("--{}", setting.name),
+            Source::Variable => setting.variable(),
+            Source::File => format!("{}: {}", self.file_name, setting.name),
+        };
+        ConfigError::Setting { setting, cause: cause.into() }
     }
 }

@@ -1,10 +1,13 @@
 //! Access tokens. The type has no `Debug` or `Display`, so that one cannot be logged by accident.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
 use rand::distr::{Alphanumeric, SampleString};
 use ring::digest::{Digest, SHA256, digest};
 use subtle::ConstantTimeEq;
+
+use super::error::Invalid;
 
 pub const ADMIN_SCOPE: &str = "admin:enterprise";
 /// Fine-grained tokens and those of GitHub Apps.
@@ -44,7 +47,7 @@ impl Token {
 
     /// The index of the token that was presented. Hashes are compared, all of them and in constant
     /// time, so that timing shows neither a token's content nor its length.
-    pub fn find(tokens: &[Self], presented: &[u8]) -> Option<usize> {
+    pub fn find(tokens: &[Arc<Self>], presented: &[u8]) -> Option<usize> {
         let hash = digest(&SHA256, presented);
         let is_match = |token: &Self| bool::from(token.hash.as_ref().ct_eq(hash.as_ref()));
         tokens
@@ -55,21 +58,19 @@ impl Token {
 }
 
 impl FromStr for Token {
-    type Err = &'static str;
+    type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (secret, scopes) = text.rsplit_once('=').unwrap_or((text, ADMIN_SCOPE));
         if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err("a token must be one or more printable ASCII characters");
+            return Err(Invalid::Token);
         }
         let is_scope = |scope: &str| {
             !scope.is_empty()
                 && scope.chars().all(|c| c.is_ascii_lowercase() || matches!(c, ':' | '_'))
         };
         if !scopes.split(',').all(is_scope) {
-            return Err(
-                "the last = must be followed by scopes, as in TOKEN=scim:enterprise,read:org",
-            );
+            return Err(Invalid::Scopes);
         }
         Ok(Self::new(secret, scopes.split(',').map(Into::into).collect()))
     }

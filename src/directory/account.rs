@@ -1,9 +1,11 @@
 //! How an account follows its identity.
 
-use super::{Account, AccountKind, Idp, login};
-use crate::scim::Timestamp;
+use super::instance::Idp;
+use super::login;
+use crate::base::Timestamp;
 use crate::scim::render::Meta;
 use crate::scim::user::{Role, User};
+use crate::store::{Account, AccountKind};
 
 pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
     Account {

@@ -2,10 +2,14 @@
 
 use serde::Deserialize;
 
-use super::{Account, AccountQuery, Directory, Linked, Result, account, conflict, login};
-use crate::scim::read::{Place, storable};
-use crate::scim::text::{is_email_address, quote};
-use crate::scim::{self, ErrorKind, Timestamp};
+use super::error::{Result, conflict};
+use super::instance::Directory;
+use super::{account, login};
+use crate::base::text::{is_email_address, quote};
+use crate::base::{Place, Timestamp};
+use crate::rules::{Reason, Refusal};
+use crate::scim::read::storable;
+use crate::store::{Account, AccountQuery, Linked};
 
 /// The first migration makes this account. It owns every token.
 pub const ADMIN_LOGIN: &str = "scim-admin";
@@ -24,11 +28,11 @@ impl LocalAccount {
         self,
         id: i64,
         now: &Timestamp,
-    ) -> std::result::Result<Account, scim::Error> {
+    ) -> std::result::Result<Account, Refusal> {
         login::check(&self.login)?;
         storable(self.name.as_deref().unwrap_or_default(), Place::Body.key("name"))?;
         if let Some(email) = self.email.as_deref().filter(|email| !is_email_address(email)) {
-            return Err(ErrorKind::InvalidValue
+            return Err(Reason::InvalidValue
                 .because(format!("The email {} is not an address.", quote(email))));
         }
         Ok(Account { email: self.email, name: self.name, ..account::new(id, &self.login, now) })

@@ -1,10 +1,13 @@
 //! Audit events, and the transaction that carries them along with the change.
 
-use serde::{Serialize, Serializer, ser::SerializeMap};
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 
-use super::{AuditEvent, AuditQuery, Directory, GroupRecord, Result, Team, UserRecord};
-use crate::scim::{ResourceType, Timestamp};
-use crate::store::{self, Member, Session};
+use super::error::Result;
+use super::instance::Directory;
+use crate::base::Timestamp;
+use crate::scim::ResourceType;
+use crate::store::{self, AuditEvent, AuditQuery, GroupRecord, Member, Session, Team, UserRecord};
 
 /// How many events wait in memory before they are written.
 const EVENT_BATCH: usize = 500;

@@ -3,12 +3,15 @@
 use std::collections::HashSet;
 
 use super::audit::{About, Change, ScimCall};
-use super::{Directory, GroupRecord, Result, View, conflict, new_id, not_found, teams};
+use super::error::{Result, conflict, not_found};
+use super::instance::{Directory, new_id};
+use super::teams;
+use crate::base::text::quote;
+use crate::rules::{Findings, Rule};
+use crate::scim::ResourceType;
 use crate::scim::group::{GroupEdit, MemberEdit};
 use crate::scim::render::{Meta, Resource};
-use crate::scim::text::quote;
-use crate::scim::{Findings, ResourceType, Rule};
-use crate::store::{Member, Session, TeamQuery};
+use crate::store::{GroupRecord, Member, Session, Team, TeamQuery, View};
 
 impl Directory {
     pub async fn create_group(
@@ -16,7 +19,7 @@ impl Directory {
         edit: &GroupEdit,
         view: View,
         call: ScimCall<'_>,
-        findings: &mut Findings<'_>,
+        findings: &Findings,
     ) -> Result<Resource> {
         let mut change = self.change().await?;
         let blank = GroupRecord {
@@ -31,8 +34,12 @@ impl Directory {
         for action in ["external_group.provision", "external_group.update_display_name"] {
             change.log(action, &[About::Group(&group)]).await?;
         }
-        delta.apply(&mut change, &group).await?;
-        let resource = change.session.resource(view, &group.id).await?;
+        delta.apply(&mut change, &group, &[]).await?;
+        let resource = match view {
+            View::Group if !delta.is_empty() => change.session.resource(view, &group.id).await?,
+            View::Group => Some(Resource { references: Some(Vec::new()), ..group.clone().into() }),
+            _ => Some(group.clone().into()),
+        };
         change.succeed(call, 201, About::Group(&group)).await?;
         resource.ok_or_else(|| not_found(ResourceType::Group, &group.id))
     }
@@ -44,12 +51,16 @@ impl Directory {
         edit: &GroupEdit,
         (view, reply_limit): (View, Option<i64>),
         call: ScimCall<'_>,
-        findings: &mut Findings<'_>,
+        findings: &Findings,
     ) -> Result<Option<Resource>> {
         let mut change = self.change().await?;
         let old =
             change.session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?;
-        let (mut group, delta) = plan(&mut change.session, &old, edit, findings).await?;
+        let (mut group, mut delta) = plan(&mut change.session, &old, edit, findings).await?;
+        if edit.members.drops_unnamed() {
+            delta.removed = change.session.members(old.seq).await?;
+            delta.removed.retain(|member| !edit.members.ends_as_member(&member.id));
+        }
         if group != old || !delta.is_empty() {
             group.meta.last_modified = change.now.clone();
             change.session.update_group(&group);
@@ -57,7 +68,10 @@ impl Directory {
             if group.display_name != old.display_name {
                 change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
             }
-            delta.apply(&mut change, &group).await?;
+            if !delta.is_empty() {
+                let teams = change.session.teams(TeamQuery::OfGroup(group.seq)).await?;
+                delta.apply(&mut change, &group, &teams).await?;
+            }
         }
         let resource = match reply_limit {
             Some(limit) if change.session.member_count(group.seq, limit).await? >= limit => None,
@@ -82,12 +96,13 @@ impl Directory {
     }
 }
 
-/// Works out what `edit` makes of a group, and refuses it if it must. Nothing is written.
+/// Works out what `edit` makes of a group and of the members that it names, and refuses it if it
+/// must. Nothing is written.
 async fn plan(
     session: &mut Session,
     old: &GroupRecord,
     edit: &GroupEdit,
-    findings: &mut Findings<'_>,
+    findings: &Findings,
 ) -> Result<(GroupRecord, Delta)> {
     let group = GroupRecord {
         external_id: edit.external_id.as_ref().unwrap_or(&old.external_id).clone(),
@@ -125,7 +140,7 @@ impl Delta {
         session: &mut Session,
         group_seq: i64,
         edit: &MemberEdit,
-        findings: &mut Findings<'_>,
+        findings: &Findings,
     ) -> Result<Self> {
         let ids: Vec<&str> = edit.ids().collect();
         let named = session.candidates(group_seq, &ids).await?;
@@ -145,10 +160,7 @@ impl Delta {
                 _ => {}
             }
         }
-        if edit.drops_unnamed() {
-            delta.removed = session.members(group_seq).await?;
-            delta.removed.retain(|member| !edit.ends_as_member(&member.id));
-        }
+
         Ok(delta)
     }
 
@@ -156,11 +168,7 @@ impl Delta {
         self.added.is_empty() && self.removed.is_empty()
     }
 
-    async fn apply(&self, change: &mut Change, group: &GroupRecord) -> Result<()> {
-        if self.is_empty() {
-            return Ok(());
-        }
-        let teams = change.session.teams(TeamQuery::OfGroup(group.seq)).await?;
+    async fn apply(&self, change: &mut Change, group: &GroupRecord, teams: &[Team]) -> Result<()> {
         let seqs = |members: &[Member]| members.iter().map(|member| member.seq).collect::<Vec<_>>();
         change.session.add_members(group.seq, &seqs(&self.added)).await?;
         change.session.remove_members(group.seq, &seqs(&self.removed)).await?;
@@ -170,7 +178,7 @@ impl Delta {
         ] {
             for member in members {
                 change.log(group_action, &[About::Group(group), About::from(member)]).await?;
-                for team in if member.active { teams.as_slice() } else { &[] } {
+                for team in if member.active { teams } else { &[] } {
                     change.log(team_action, &[About::from(member), About::Team(team)]).await?;
                 }
             }

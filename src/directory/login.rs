@@ -2,20 +2,20 @@
 
 use ring::digest::{SHA256, digest};
 
-use crate::scim::text::quote;
-use crate::scim::{Error, ErrorKind};
+use crate::base::text::quote;
+use crate::rules::{Reason, Refusal};
 
 const MAX_LENGTH: usize = 39;
 const ALIAS_BYTES: usize = 16;
 
-pub fn from_user_name(user_name: &str) -> Result<String, Error> {
+pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
     let after_domain = user_name.rsplit('\\').next().unwrap_or_default();
     let local_part = after_domain.split('@').next().unwrap_or_default();
     let login: String =
         local_part.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
     match flaw(&login) {
         None => Ok(login),
-        Some(flaw) => Err(ErrorKind::InvalidValue.because(format!(
+        Some(flaw) => Err(Reason::InvalidValue.because(format!(
             "userName {} gives the login {}, which {flaw}.",
             quote(user_name),
             quote(&login)
@@ -24,11 +24,11 @@ pub fn from_user_name(user_name: &str) -> Result<String, Error> {
 }
 
 /// For a login that is given as it is.
-pub fn check(login: &str) -> Result<(), Error> {
+pub fn check(login: &str) -> Result<(), Refusal> {
     match flaw(login) {
         None => Ok(()),
         Some(flaw) => {
-            Err(ErrorKind::InvalidValue.because(format!("The login {} {flaw}.", quote(login))))
+            Err(Reason::InvalidValue.because(format!("The login {} {flaw}.", quote(login))))
         }
     }
 }

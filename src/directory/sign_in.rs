@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Directory, Idp, Result};
-use crate::scim::ErrorKind;
+use super::error::Result;
+use super::instance::{Directory, Idp};
+use crate::rules::Reason;
 use crate::store::UserKey;
 
 #[derive(Deserialize)]
@@ -26,7 +27,7 @@ impl Directory {
     pub async fn sign_in(&self, assertion: &Assertion) -> Result<SignIn> {
         let (name_id, object_id) = (assertion.name_id.as_deref(), assertion.object_id.as_deref());
         if name_id.or(object_id).is_none() {
-            return Err(ErrorKind::InvalidValue.because("nameId is required.").into());
+            return Err(Reason::InvalidValue.because("nameId is required.").into());
         }
         let keys = [
             ("externalId", object_id.filter(|_| self.idp == Idp::Entra).map(UserKey::ExternalId)),

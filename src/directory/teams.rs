@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use super::audit::{About, Change};
-use super::{Account, Directory, GroupRecord, Linked, Result, Team, not_found};
-use crate::scim::query::Window;
-use crate::scim::render::Page;
-use crate::scim::text::quote;
-use crate::scim::{ErrorKind, ResourceType};
-use crate::store::{Member, Session, TeamQuery};
+use super::error::{Result, not_found};
+use super::instance::Directory;
+use crate::base::paging::{Page, Window};
+use crate::base::text::quote;
+use crate::rules::Reason;
+use crate::scim::ResourceType;
+use crate::store::{Account, GroupRecord, Linked, Member, Session, Team, TeamQuery};
 
 /// A group with where it is used, and a page of its members.
 pub struct GroupUsage {
@@ -81,7 +82,7 @@ async fn find(session: &mut Session, organization: &Account, slug: &str) -> Resu
     let query =
         TeamQuery::Named { organization_id: organization.id, slug: &slug.to_ascii_lowercase() };
     let missing = || format!("{} has no team {}.", organization.login(), quote(slug));
-    Ok(session.teams(query).await?.pop().ok_or_else(|| ErrorKind::NotFound.because(missing()))?)
+    Ok(session.teams(query).await?.pop().ok_or_else(|| Reason::NotFound.because(missing()))?)
 }
 
 async fn numbered(session: &mut Session, seq: i64) -> Result<GroupRecord> {

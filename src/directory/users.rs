@@ -3,16 +3,18 @@
 use serde_json::Value;
 
 use super::audit::{About, Change, ScimCall};
-use super::{
-    Account, AccountKind, Directory, GroupRecord, Result, UserRecord, View, account, conflict,
-    login, new_id, not_found,
-};
-use crate::scim::query::Window;
-use crate::scim::render::{Meta, Page, Resource};
-use crate::scim::text::{fold, quote};
+use super::error::{Result, conflict, not_found};
+use super::instance::{Directory, new_id};
+use super::{account, login};
+use crate::base::paging::{Page, Window};
+use crate::base::text::{fold, quote};
+use crate::rules::{Findings, Rule};
+use crate::scim::ResourceType;
+use crate::scim::render::{Meta, Resource};
 use crate::scim::user::{Role, User, UserBody};
-use crate::scim::{Findings, ResourceType, Rule};
-use crate::store::{self, Claims, TeamQuery, UserKey};
+use crate::store::{
+    Account, AccountKind, Claims, GroupRecord, TeamQuery, UserKey, UserRecord, View,
+};
 
 pub enum UserChange {
     Replace(Box<UserBody>),
@@ -24,11 +26,11 @@ impl Directory {
         &self,
         user: User,
         call: ScimCall<'_>,
-        findings: &mut Findings<'_>,
+        findings: &Findings,
     ) -> Result<Resource> {
         let handle = login::from_user_name(&user.user_name)?;
         let mut change = self.change().await?;
-        let claims = change.session.claims(&user, &handle, &emails(&user), 0).await?;
+        let claims = change.session.claims(&user, &handle, &emails(&user), None).await?;
         let adopted = claims.login_holder.as_ref().filter(|holder| is_local(holder, &claims));
         judge_claims(&claims, &user, &handle, adopted, findings)?;
 
@@ -50,12 +52,11 @@ impl Directory {
             change.session.insert_accounts(&[&record.account]).await?;
             change.log("user.create", &about).await?;
         }
-        change.session.insert_users(std::slice::from_ref(&record)).await?;
+        let attributes = change.session.insert_user(&record).await?;
         log_roles(&mut change, None, &record).await?;
         if !record.user.active {
             change.log("user.suspend", &about).await?;
         }
-        let attributes = serde_json::to_string(&record.user).map_err(store::Error::from)?;
         change.succeed(call, 201, About::from(&record)).await?;
         Ok(Resource { id: record.id, attributes, references: Some(Vec::new()), meta: record.meta })
     }
@@ -65,7 +66,7 @@ impl Directory {
         id: &str,
         request: UserChange,
         call: ScimCall<'_>,
-        findings: &mut Findings<'_>,
+        findings: &Findings,
     ) -> Result<Resource> {
         let missing = || not_found(ResourceType::User, id);
         let mut change = self.change().await?;
@@ -79,8 +80,8 @@ impl Directory {
         let handle = login::from_user_name(&user.user_name)?;
         let mut judged = emails(&user);
         judged.retain(|email| !unjudged.contains(email));
-        let claims = change.session.claims(&user, &handle, &judged, old.seq).await?;
-        judge_claims(&claims, &user, &handle, Some(&old.account), findings)?;
+        let claims = change.session.claims(&user, &handle, &judged, Some(&old)).await?;
+        judge_claims(&claims, &user, &handle, None, findings)?;
 
         let mut new = UserRecord { user, ..old.clone() };
         if new.user != old.user {
@@ -147,13 +148,12 @@ fn is_local(holder: &Account, claims: &Claims) -> bool {
     holder.kind == AccountKind::User && claims.login_user.is_none()
 }
 
-/// `own` is the account that the user has or adopts.
 fn judge_claims(
     claims: &Claims,
     user: &User,
     handle: &str,
-    own: Option<&Account>,
-    findings: &mut Findings,
+    adopted: Option<&Account>,
+    findings: &Findings,
 ) -> Result<()> {
     if claims.user_name_taken {
         return Err(conflict(format!(
@@ -165,9 +165,7 @@ fn judge_claims(
         let external_id = quote(user.external_id.as_deref().unwrap_or_default());
         return Err(conflict(format!("A user with the externalId {external_id} already exists.")));
     }
-    if let Some(holder) =
-        claims.login_holder.as_ref().filter(|holder| own.is_none_or(|own| own.id != holder.id))
-    {
+    if let Some(holder) = claims.login_holder.as_ref().filter(|_| adopted.is_none()) {
         let by = match (holder.kind, &claims.login_user) {
             (_, Some(id)) if holder.suspended.is_some() => format!("the suspended user {id}"),
             (_, Some(id)) => format!("the user {id}"),

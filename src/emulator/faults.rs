@@ -3,7 +3,8 @@
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
-use crate::scim::{Error, ErrorKind, limits};
+use crate::rules::{Reason, Refusal};
+use crate::scim::limits;
 
 pub const MAX_DELAY_MS: u64 = 60_000;
 const MAX_FAULTS: usize = 1000;
@@ -80,7 +81,7 @@ struct State {
 }
 
 impl Faults {
-    pub fn add(&self, mut fault: Fault) -> Result<Fault, Error> {
+    pub fn add(&self, mut fault: Fault) -> Result<Fault, Refusal> {
         fault.method = fault.method.map(|method| method.to_ascii_uppercase());
         fault.times.get_or_insert(1);
         let mut state = self.0.lock();
@@ -89,7 +90,7 @@ impl Faults {
                 .then(|| format!("At most {MAX_FAULTS} faults can wait"))
         };
         if let Some(flaw) = fault.flaw().or_else(full) {
-            return Err(ErrorKind::InvalidValue.because(format!("{flaw}.")));
+            return Err(Reason::InvalidValue.because(format!("{flaw}.")));
         }
         state.last_id += 1;
         fault.id = state.last_id;
@@ -106,14 +107,11 @@ impl Faults {
     }
 
     /// Offers a request to the faults, oldest first, until one fires. A spent fault is dropped.
-    pub fn take(&self, method: &str, path: impl Fn() -> String) -> Option<Fault> {
+    pub fn take(&self, method: &str, path: &str) -> Option<Fault> {
         let waiting = &mut self.0.lock().waiting;
-        if waiting.is_empty() {
-            return None;
-        }
-        let path = path();
+
         let mut fired = None;
-        for fault in waiting.iter_mut().filter(|fault| fault.matches(method, &path)) {
+        for fault in waiting.iter_mut().filter(|fault| fault.matches(method, path)) {
             if fault.skip == 0 {
                 fault.times = fault.times.map(|times| times.saturating_sub(1));
                 fired = Some(fault.clone());

@@ -7,9 +7,10 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 use parking_lot::Mutex;
 
-use crate::scim::query::Parameters;
-use crate::scim::text::quote;
-use crate::scim::{Error, ErrorKind, Finding, Rule};
+use super::redact::Clipped;
+use crate::base::parameters::Parameters;
+use crate::base::text::quote;
+use crate::rules::{Finding, Reason, Refusal, Rule, UnknownRule};
 
 pub const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 16 * 1024 * 1024;
@@ -64,11 +65,12 @@ impl Omission {
 }
 
 impl Message {
-    pub fn new(headers: String, size: usize, body: Result<&str, Omission>) -> Self {
-        let text = body.unwrap_or_default();
-        let kept = &text[..text.floor_char_boundary(MAX_BODY_BYTES)];
-        let omission = body.err().or((kept.len() < text.len()).then_some(Omission::Cut));
-        Self { headers, body: kept.to_owned(), size, omission }
+    pub fn new(headers: String, size: usize, body: Result<Clipped, Omission>) -> Self {
+        let (body, omission) = match body {
+            Ok(Clipped { text, is_cut }) => (text, is_cut.then_some(Omission::Cut)),
+            Err(omission) => (String::new(), Some(omission)),
+        };
+        Self { headers, body, size, omission }
     }
 
     pub fn headers(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -118,21 +120,24 @@ pub struct RequestFilter<'a> {
 }
 
 impl<'a> RequestFilter<'a> {
-    pub fn read(parameters: &'a Parameters) -> Result<Self, Error> {
+    pub fn read(parameters: &'a Parameters) -> Result<Self, Refusal> {
         let get = |name| {
-            Ok::<_, Error>(parameters.get(name)?.map(str::trim).filter(|text| !text.is_empty()))
+            Ok::<_, Refusal>(parameters.get(name)?.map(str::trim).filter(|text| !text.is_empty()))
         };
         let status = |text: &str| {
             let bound = |digit| text.replace(['x', 'X'], digit).parse::<u16>();
             let range = bound("0").and_then(|low| Ok(low..=bound("9")?));
             range.map_err(|_| format!("status must be like 404 or 4xx, not {}.", quote(text)))
         };
-        let invalid = |cause: String| ErrorKind::InvalidValue.because(cause);
+        let invalid = |cause: String| Reason::InvalidValue.because(cause);
         Ok(Self {
             method: get("method")?,
             path: get("path")?,
             status: get("status")?.map(status).transpose().map_err(invalid)?,
-            rule: get("rule")?.map(str::parse).transpose().map_err(invalid)?,
+            rule: get("rule")?
+                .map(str::parse)
+                .transpose()
+                .map_err(|error: UnknownRule| invalid(error.to_string()))?,
         })
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use crate::scim::{encoding, json};
+use crate::base::{encoding, json};
 
 pub const REDACTED: &str = "[redacted]";
 /// An attribute or parameter whose name holds one of these has a secret value.
@@ -16,6 +16,13 @@ const GITHUB_PREFIXES: [&str; 6] = ["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "git
 const SHORTEST_SOUGHT: usize = 6;
 /// What has to follow a prefix for a word to be taken for somebody's GitHub token.
 const GITHUB_TOKEN_TAIL: usize = 16;
+const LONGEST_GITHUB_TOKEN: usize = 255;
+
+/// The start of a text.
+pub struct Clipped {
+    pub text: String,
+    pub is_cut: bool,
+}
 
 pub struct Redactor {
     tokens: Vec<String>,
@@ -69,25 +76,48 @@ impl Redactor {
         self.text(&query.split('&').map(redact).collect::<Vec<_>>().join("&")).into_owned()
     }
 
+    /// At most `limit` bytes of [`Redactor::text`], without copying the rest.
+    pub fn clip(&self, text: &str, limit: usize) -> Clipped {
+        // A margin past the cut, so that a token that straddles it is still found.
+        let margin = self.tokens.first().map_or(0, String::len).max(LONGEST_GITHUB_TOKEN);
+        let start = &text[..text.floor_char_boundary(limit + margin)];
+        let clean = self.text(start);
+        // The margin itself may end in half a token.
+        let sure =
+            if start.len() < text.len() { clean.len().saturating_sub(margin) } else { limit };
+        let kept = &clean[..clean.floor_char_boundary(sure.min(limit))];
+        Clipped {
+            text: kept.to_owned(),
+            is_cut: start.len() < text.len() || kept.len() < clean.len(),
+        }
+    }
+
     /// `None` for a body that may hold a secret but does not parse, so that nobody can say where.
-    pub fn body(&self, bytes: &[u8]) -> Option<String> {
+    pub fn body(&self, bytes: &[u8], limit: usize) -> Option<Clipped> {
         let text = encoding::decode(bytes)
             .unwrap_or_else(|_| String::from_utf8_lossy(bytes).replace('\0', "").into());
         let mentions = mentions_secret(&text);
         // An escape can spell a name that the search above would miss.
         if !mentions && !text.contains("\\u00") {
-            return Some(self.text(&text).into_owned());
+            return Some(self.clip(&text, limit));
         }
         let mut value = json::parse(&text).ok()?;
         let clean =
             if redact_json(&mut value) || mentions { value.to_string().into() } else { text };
-        Some(self.text(&clean).into_owned())
+        Some(self.clip(&clean, limit))
     }
 }
 
+/// Searches in pieces that overlap, so that a large body is not copied to lower its case.
 fn mentions_secret(text: &str) -> bool {
-    let lower = text.to_ascii_lowercase();
-    SECRET_NAMES.iter().any(|name| lower.contains(name))
+    const PIECE: usize = 4096;
+    const OVERLAP: usize = 16;
+    (0..text.len()).step_by(PIECE).any(|start| {
+        let piece =
+            text.floor_char_boundary(start)..text.floor_char_boundary(start + PIECE + OVERLAP);
+        let lower = text[piece].to_ascii_lowercase();
+        SECRET_NAMES.iter().any(|name| lower.contains(name))
+    })
 }
 
 /// Whether a filter names a secret attribute, outside its quoted values.
@@ -135,5 +165,27 @@ fn redact_json(value: &mut Value) -> bool {
             true
         }
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_cut_leaves_a_part_of_a_token() {
+        let token = "Q".repeat(40);
+        let redactor = Redactor::new([token.as_str()].into_iter());
+        let text = format!("{token} ").repeat(100);
+        for limit in 900..1000 {
+            let clipped = redactor.clip(&text, limit);
+            assert!(clipped.is_cut && clipped.text.starts_with(REDACTED));
+            assert!(!clipped.text.contains('Q'), "{}", clipped.text);
+        }
+    }
+
+    #[test]
+    fn a_secret_name_is_found_wherever_it_stands() {
+        assert!((4080..4120).all(|at| mentions_secret(&("x".repeat(at) + "CredentiaLé"))));
     }
 }

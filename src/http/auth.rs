@@ -1,18 +1,19 @@
 //! Who is asking, and whether they may.
 
+use std::sync::Arc;
+
 use axum::http::{HeaderMap, StatusCode, header};
 
-use super::reply::ApiError;
+use super::error::ApiError;
 use crate::config::Token;
 
 /// A configured token that a request presented.
-#[derive(Clone, Copy)]
-pub struct Caller<'a> {
+pub struct Caller {
     pub index: usize,
-    pub token: &'a Token,
+    pub token: Arc<Token>,
 }
 
-pub fn authenticate<'a>(tokens: &'a [Token], headers: &HeaderMap) -> Result<Caller<'a>, ApiError> {
+pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller, ApiError> {
     let Some(credentials) = headers.get(header::AUTHORIZATION) else {
         return Err(unauthorized("Must authenticate to access this API."));
     };
@@ -28,17 +29,17 @@ pub fn authenticate<'a>(tokens: &'a [Token], headers: &HeaderMap) -> Result<Call
     }
 }
 
-pub fn identify<'a>(tokens: &'a [Token], secret: &str) -> Result<Caller<'a>, ApiError> {
+pub fn identify(tokens: &[Arc<Token>], secret: &str) -> Result<Caller, ApiError> {
     Token::find(tokens, secret.trim().as_bytes())
-        .and_then(|index| Some(Caller { index, token: tokens.get(index)? }))
+        .and_then(|index| Some(Caller { index, token: tokens.get(index)?.clone() }))
         .ok_or_else(|| {
             unauthorized("Bad credentials").with_hint("this server was not started with that token")
         })
 }
 
-impl Caller<'_> {
+impl Caller {
     /// `accepted` lists scopes as `X-Accepted-OAuth-Scopes` does. If it is empty, any will do.
-    pub fn authorize(self, accepted: &str) -> Result<(), ApiError> {
+    pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
         let message = if !self.token.is_classic() {
             "This API takes only a personal access token (classic), not a fine-grained or app token.".into()
         } else if !accepted.is_empty()

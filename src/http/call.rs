@@ -1,68 +1,131 @@
-//! A request, taken apart for the handlers.
+//! A request to the emulated GHES, as the layers and the handler share it.
 
-use std::borrow::Cow;
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
 
+use axum::body::Bytes;
+use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::uri::Authority;
-use axum::http::{HeaderMap, Method, Uri, header};
+use axum::http::{Method, Uri};
+use parking_lot::Mutex;
+use serde_json::Value;
 
-use crate::config::Config;
-use crate::scim::query::Parameters;
-use crate::scim::{Error, ErrorKind};
+use super::app::App;
+use super::auth::Caller;
+use super::body::Unread;
+use super::error::ApiError;
+use super::gate::Gate;
+use crate::base::{Malformed, json};
+use crate::directory::{Directory, ScimCall};
+use crate::emulator::Sandbox;
+use crate::emulator::rate_limit::Quota;
+use crate::rules::Findings;
+use crate::scim::ResourceType;
 
-pub struct Call<'a> {
-    /// GET for HEAD, whose body the server drops.
-    pub method: &'a str,
-    pub uri: &'a Uri,
+/// The URL of a request, noted before the router cuts its root off.
+#[derive(Clone, Default)]
+pub struct Target {
+    pub sent: Uri,
+    /// What the router was given.
+    pub tidy: Uri,
+}
+
+#[derive(Clone)]
+pub struct Call(Arc<Details>);
+
+pub struct Details {
+    pub sandbox: Arc<Sandbox>,
+    pub gate: Gate,
+    pub method: Method,
+    pub target: Target,
     /// What the URLs in a reply start with.
-    pub origin: &'a str,
-    pub body: &'a [u8],
+    pub origin: String,
+    pub findings: Findings,
+    /// Taken by the layer that reads it, which sets `body`.
+    pub unread: Mutex<Option<Unread>>,
+    pub body: OnceLock<Bytes>,
+    pub caller: OnceLock<Caller>,
+    pub quota: OnceLock<Quota>,
+    /// The fault that fired.
+    pub fault: OnceLock<u64>,
+    /// The path as it was sent, less any token.
+    audited_path: String,
+    root_length: usize,
 }
 
-impl<'a> Call<'a> {
-    pub fn new(parts: &'a Parts, origin: &'a str, body: &'a [u8]) -> Self {
-        let method = if parts.method == Method::HEAD { "GET" } else { parts.method.as_str() };
-        Self { method, uri: &parts.uri, origin, body }
+impl Call {
+    /// `parts` are as the route sees them, with the path below its root.
+    pub fn open(app: &App, gate: Gate, parts: &Parts, unread: Unread) -> Self {
+        let target: Target = parts.extensions.get().cloned().unwrap_or_default();
+        let path = target.tidy.path();
+        Self(Arc::new(Details {
+            sandbox: app.sandbox.clone(),
+            gate,
+            method: parts.method.clone(),
+            root_length: path.strip_suffix(parts.uri.path()).unwrap_or(path).len(),
+            audited_path: app.redactor.text(target.sent.path()).into_owned(),
+            target,
+            origin: app.origin(&parts.headers),
+            findings: Findings::new(app.sandbox.settings.levels),
+            body: if unread.is_empty() { Bytes::new().into() } else { OnceLock::new() },
+            unread: Mutex::new(Some(unread)),
+            caller: OnceLock::new(),
+            quota: OnceLock::new(),
+            fault: OnceLock::new(),
+        }))
+    }
+
+    pub fn directory(&self) -> &Directory {
+        &self.sandbox.directory
+    }
+
+    /// Such as `/api/v3/scim/v2`.
+    pub fn root(&self) -> &str {
+        self.target.tidy.path().get(..self.root_length).unwrap_or_default()
+    }
+
+    pub fn root_url(&self) -> String {
+        [&self.origin, self.root()].concat()
+    }
+
+    pub fn below_root(&self) -> &str {
+        let rest = self.target.tidy.path().get(self.root_length..);
+        rest.filter(|rest| !rest.is_empty()).unwrap_or("/")
+    }
+
+    pub fn is_read(&self) -> bool {
+        matches!(self.method, Method::GET | Method::HEAD)
+    }
+
+    pub fn accepted_scopes(&self) -> &'static str {
+        if self.is_read() { self.gate.scopes.read } else { self.gate.scopes.write }
+    }
+
+    pub fn caller(&self) -> Result<&Caller, ApiError> {
+        self.caller.get().ok_or_else(ApiError::bug)
+    }
+
+    pub fn audited(&self, resource: ResourceType) -> ScimCall<'_> {
+        ScimCall { resource, method: self.method.as_str(), path: &self.audited_path }
+    }
+
+    pub fn json(&self) -> Result<Value, Malformed> {
+        json::parse_body(self.body.get().map_or(&[], |bytes| bytes))
     }
 }
 
-pub fn origin(config: &Config, headers: &HeaderMap) -> String {
-    config.base_url.clone().unwrap_or_else(|| {
-        let is_host = |host: &&str| !host.contains('@') && host.parse::<Authority>().is_ok();
-        let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).filter(is_host);
-        [config.scheme(), "://", host.unwrap_or("localhost")].concat()
-    })
-}
+impl Deref for Call {
+    type Target = Details;
 
-/// Reads a query string or a form.
-pub fn form(text: &[u8]) -> Result<Parameters, Error> {
-    if percent_encoding::percent_decode(text).decode_utf8().is_err() {
-        return Err(
-            ErrorKind::InvalidValue.because("The parameters are not percent-encoded UTF-8.")
-        );
+    fn deref(&self) -> &Details {
+        &self.0
     }
-    Ok(Parameters::new(form_urlencoded::parse(text).into_owned().collect()))
 }
 
-pub fn parameters(uri: &Uri) -> Result<Parameters, Error> {
-    form(uri.query().unwrap_or_default().as_bytes())
-}
+impl<S: Sync> FromRequestParts<S> for Call {
+    type Rejection = ApiError;
 
-/// Decodes one segment of a path. Nothing stored has a NUL in its name, and Postgres refuses to
-/// look for one, so it becomes a character that is just as absent.
-pub fn segment(raw: &str) -> Cow<'_, str> {
-    let decoded = percent_encoding::percent_decode_str(raw).decode_utf8_lossy();
-    if decoded.contains('\0') { decoded.replace('\0', "\u{FFFD}").into() } else { decoded }
-}
-
-/// The query of `parameters` with some of them set anew. An empty value leaves one out.
-pub fn query_with(parameters: &Parameters, changes: &[(&str, String)]) -> String {
-    let kept = parameters
-        .pairs()
-        .iter()
-        .filter(|(name, _)| changes.iter().all(|(changed, _)| changed != name));
-    form_urlencoded::Serializer::new(String::new())
-        .extend_pairs(kept)
-        .extend_pairs(changes.iter().filter(|(_, value)| !value.is_empty()))
-        .finish()
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
+        parts.extensions.get().cloned().ok_or_else(ApiError::bug)
+    }
 }

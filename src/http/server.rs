@@ -15,16 +15,14 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
+use tower::ServiceExt;
 
-use super::App;
-use super::site::Site;
+use super::app::App;
+use super::reply::Disconnect;
+use super::router::{self, Site};
 
 /// How long requests in flight get to finish. A container has to stop within two seconds.
 const GRACE: Duration = Duration::from_millis(1000);
-
-/// Marks a response that is not to be sent: its connection is dropped instead.
-#[derive(Clone)]
-pub(super) struct Disconnect;
 
 pub async fn serve(
     app: Arc<App>,
@@ -33,7 +31,7 @@ pub async fn serve(
     stop: impl Future<Output = ()>,
 ) {
     let patience = app.config.request_timeout;
-    let site = Site::new(app);
+    let site = router::site(&app);
     let connections = GracefulShutdown::new();
     let accept_forever = async {
         loop {
@@ -50,10 +48,10 @@ pub async fn serve(
             let (site, tls, watcher) = (site.clone(), tls.clone(), connections.watcher());
             tokio::spawn(async move {
                 let Some(tls) = tls else {
-                    return converse(stream, site, watcher).await;
+                    return converse(stream, site, patience, watcher).await;
                 };
                 match timeout(patience, tls.accept(stream)).await {
-                    Ok(Ok(stream)) => converse(stream, site, watcher).await,
+                    Ok(Ok(stream)) => converse(stream, site, patience, watcher).await,
                     Ok(Err(error)) => tracing::info!("a TLS handshake failed: {error}"),
                     Err(_) => tracing::debug!("a TLS handshake timed out"),
                 }
@@ -68,15 +66,14 @@ pub async fn serve(
     let _ = timeout(GRACE, connections.shutdown()).await;
 }
 
-async fn converse<S>(stream: S, site: Site, watcher: Watcher)
+async fn converse<S>(stream: S, site: Site, patience: Duration, watcher: Watcher)
 where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {
-    let patience = site.app.config.request_timeout;
     let service = service_fn(move |request: Request<Incoming>| {
-        let answer = site.clone().respond(request.map(Body::new));
+        let answer = site.clone().oneshot(request.map(Body::new));
         async move {
-            let response = answer.await;
+            let Ok(response) = answer.await;
             match response.extensions().get::<Disconnect>() {
                 Some(_) => Err(io::Error::other("dropped by a fault")),
                 None => Ok(response),

@@ -1,7 +1,7 @@
 //! Certificates, given or self-signed.
 
 use std::fs;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,11 +13,33 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName}
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{self, ServerConfig};
 
+use crate::base::encoding::{self, EncodingError};
+use crate::base::text::quote;
 use crate::config::Tls;
-use crate::scim::encoding;
-use crate::scim::text::quote;
 
 const LOCAL_NAMES: [&str; 3] = ["localhost", "127.0.0.1", "::1"];
+
+#[derive(Debug, thiserror::Error)]
+pub enum TlsError {
+    #[error("cannot read {0}: {1}")]
+    Read(PathBuf, io::Error),
+    #[error("cannot write {0}: {1}")]
+    Write(PathBuf, io::Error),
+    #[error("{0} {1}")]
+    Encoding(PathBuf, EncodingError),
+    #[error("{0} holds no unencrypted PEM private key")]
+    NoKey(PathBuf),
+    #[error("{0} holds no PEM certificate")]
+    NoCertificate(PathBuf),
+    #[error("cannot use {certificate} with {key}: {cause}")]
+    Unusable { certificate: PathBuf, key: PathBuf, cause: Box<rustls::Error> },
+    #[error("--tls-name: {} is no host name or address", quote(.0))]
+    Name(String),
+    #[error("{certificate} exists but {key} does not; remove it to get a new certificate")]
+    KeyIsGone { certificate: PathBuf, key: PathBuf },
+    #[error("cannot make a certificate: {0}")]
+    Generate(#[from] rcgen::Error),
+}
 
 /// ring, which sqlx uses too, so that the binary holds one TLS backend.
 #[allow(
@@ -28,7 +50,7 @@ pub fn provider() -> Arc<CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }
 
-pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, String> {
+pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, TlsError> {
     let (certificate, key) = match tls {
         Tls::Files { certificate, key } => (certificate, key.clone()),
         Tls::SelfSigned { certificate, names } => {
@@ -36,50 +58,44 @@ pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, String> {
         }
     };
     let private_key = PrivateKeyDer::from_pem_slice(read(&key)?.as_bytes())
-        .map_err(|_| format!("{} holds no unencrypted PEM private key", key.display()))?;
+        .map_err(|_| TlsError::NoKey(key.clone()))?;
     let chain = certificates(certificate)?;
     let config = ServerConfig::builder_with_provider(provider())
         .with_safe_default_protocol_versions()
         .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key))
-        .map_err(|error| {
-            format!("cannot use {} with {}: {error}", certificate.display(), key.display())
+        .map_err(|cause| TlsError::Unusable {
+            certificate: certificate.clone(),
+            key,
+            cause: cause.into(),
         })?;
     Ok(Arc::new(config).into())
 }
 
-pub fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, String> {
+pub fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, TlsError> {
     let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(read(path)?.as_bytes()).collect();
-    chain
-        .ok()
-        .filter(|chain| !chain.is_empty())
-        .ok_or_else(|| format!("{} holds no PEM certificate", path.display()))
+    chain.ok().filter(|chain| !chain.is_empty()).ok_or_else(|| TlsError::NoCertificate(path.into()))
 }
 
-fn read(path: &Path) -> Result<String, String> {
-    let bytes =
-        fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+fn read(path: &Path) -> Result<String, TlsError> {
+    let bytes = fs::read(path).map_err(|error| TlsError::Read(path.into(), error))?;
     Ok(encoding::decode(&bytes)
-        .map_err(|cause| format!("{} {cause}", path.display()))?
+        .map_err(|cause| TlsError::Encoding(path.into(), cause))?
         .into_owned())
 }
 
 /// Clients have been told to trust the certificate, so it is replaced only when it lacks a name.
 /// Returns the path of its key.
-fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, String> {
+fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, TlsError> {
     let key_path = path.with_added_extension("key");
     let names: Vec<String> =
         LOCAL_NAMES.into_iter().map(Into::into).chain(extra_names.iter().cloned()).collect();
     let parse = |name: &String| {
-        ServerName::try_from(name.clone())
-            .map_err(|_| format!("--tls-name: {} is no host name or address", quote(name)))
+        ServerName::try_from(name.clone()).map_err(|_| TlsError::Name(name.clone()))
     };
     let server_names: Vec<_> = names.iter().map(parse).collect::<Result<_, _>>()?;
     if fs::metadata(path).is_ok_and(|file| file.len() > 0) {
         if !key_path.exists() {
-            let (path, key_path) = (path.display(), key_path.display());
-            return Err(format!(
-                "{path} exists but {key_path} does not; remove it to get a new certificate"
-            ));
+            return Err(TlsError::KeyIsGone { certificate: path.into(), key: key_path });
         }
         let covers_all = |certificate: ParsedCertificate| {
             server_names
@@ -97,8 +113,7 @@ fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, Stri
             path.display()
         );
     }
-    let (certificate, key) =
-        generate(names).map_err(|error| format!("cannot make a certificate: {error}"))?;
+    let (certificate, key) = generate(names)?;
     write(&key_path, &key, 0o600)?;
     write(path, &certificate, 0o644)?;
     Ok(key_path)
@@ -116,11 +131,11 @@ fn write(
     path: &Path,
     pem: &str,
     #[cfg_attr(not(unix), expect(unused_variables))] mode: u32,
-) -> Result<(), String> {
+) -> Result<(), TlsError> {
     let mut options = fs::OpenOptions::new();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
     let file = options.write(true).create(true).truncate(true).open(path);
     file.and_then(|mut file| file.write_all(pem.as_bytes()))
-        .map_err(|error| format!("cannot write {}: {error}", path.display()))
+        .map_err(|error| TlsError::Write(path.into(), error))
 }

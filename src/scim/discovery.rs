@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::json::merged;
+use super::schema::{LIST_URN, ResourceType};
 use super::user::Role;
-use super::{LIST_URN, Levels, ResourceType, Rule};
+use crate::base::json::merged;
+use crate::rules::{Levels, Rule};
 
 const RESOURCE_TYPES: [ResourceType; 2] = [ResourceType::User, ResourceType::Group];
 

@@ -3,9 +3,11 @@
 use serde_json::Value;
 
 use super::filter::{Filter, Path, parse_path};
-use super::read::{self, Place};
-use super::text::quote;
-use super::{Error, ErrorKind, Findings, PATCH_URN, ResourceType, Rule, limits};
+use super::schema::{PATCH_URN, ResourceType};
+use super::{limits, read};
+use crate::base::Place;
+use crate::base::text::quote;
+use crate::rules::{Findings, Reason, Refusal, Rule};
 
 /// What the server makes itself. Connectors echo these, so in a body they are ignored.
 pub const READ_ONLY: &[&str] = &["id", "meta", "groups"];
@@ -37,22 +39,22 @@ impl Operation<'_> {
         if self.op == Op::Remove { &Value::Null } else { self.value }
     }
 
-    pub fn note(&self, rule: Rule, findings: &mut Findings) {
+    pub fn note(&self, rule: Rule, findings: &Findings) {
         findings.note(rule, self.path_place, format_args!("is {}", quote(self.path_text)));
     }
 
-    pub fn note_unknown(&self, findings: &mut Findings) {
+    pub fn note_unknown(&self, findings: &Findings) {
         let problem = format_args!("names {}, which GHES does not store", quote(self.path_text));
         findings.note(Rule::UnknownAttribute, self.path_place, problem);
     }
 
-    pub fn invalid_path(&self, why: &str) -> Error {
+    pub fn invalid_path(&self, why: &str) -> Refusal {
         let (place, path) = (self.path_place, quote(self.path_text));
-        ErrorKind::InvalidPath.because(format!("{place} is {path}, but {why}."))
+        Reason::InvalidPath.because(format!("{place} is {path}, but {why}."))
     }
 
     /// Fails if the path goes inside an attribute that has no parts.
-    pub fn require_plain_path(&self) -> Result<(), Error> {
+    pub fn require_plain_path(&self) -> Result<(), Refusal> {
         match (self.sub, self.filter) {
             (None, None) => Ok(()),
             _ => Err(self.invalid_path("that attribute has no parts")),
@@ -60,7 +62,7 @@ impl Operation<'_> {
     }
 
     /// The elements that the value lists. RFC 7644 lets one element stand without its array.
-    pub fn elements(&self) -> Result<&[Value], Error> {
+    pub fn elements(&self) -> Result<&[Value], Refusal> {
         match self.value {
             Value::Object(_) => Ok(std::slice::from_ref(self.value)),
             value => read::array(value, self.value_place),
@@ -68,15 +70,15 @@ impl Operation<'_> {
     }
 }
 
-type Visitor<'v> = dyn FnMut(&Operation, &mut Findings) -> Result<(), Error> + 'v;
+type Visitor<'v> = dyn FnMut(&Operation, &Findings) -> Result<(), Refusal> + 'v;
 
 /// Reads a PATCH body and hands its operations to `visit`, in order.
 pub(super) fn for_each_operation(
     body: &Value,
     resource: ResourceType,
-    findings: &mut Findings,
+    findings: &Findings,
     visit: &mut Visitor,
-) -> Result<(), Error> {
+) -> Result<(), Refusal> {
     let [schemas, operations] =
         read::attributes(body, Place::Body, ["schemas", "Operations"], READ_ONLY, findings)?;
     read::schemas(schemas, PATCH_URN, Rule::MissingPatchSchema, findings)?;
@@ -85,24 +87,24 @@ pub(super) fn for_each_operation(
     let operations = operations.filter(|value| !value.is_null());
     let operations = read::array(operations.ok_or_else(|| read::required(place))?, place)?;
     if operations.is_empty() {
-        return Err(ErrorKind::BreaksSchema.because("Operations needs at least one operation."));
+        return Err(Reason::BreaksSchema.because("Operations needs at least one operation."));
     }
     if operations.len() > limits::OPERATIONS {
         let cause = format!("Operations has more than {} operations.", limits::OPERATIONS);
-        return Err(ErrorKind::InvalidValue.because(cause));
+        return Err(Reason::InvalidValue.because(cause));
     }
     let mut reader = Reader { resource, findings, visit };
     operations.iter().enumerate().try_for_each(|(i, item)| reader.operation(item, place.index(i)))
 }
 
-struct Reader<'a, 'l, 'v> {
+struct Reader<'a, 'v> {
     resource: ResourceType,
-    findings: &'a mut Findings<'l>,
+    findings: &'a Findings,
     visit: &'a mut Visitor<'v>,
 }
 
-impl Reader<'_, '_, '_> {
-    fn operation(&mut self, item: &Value, place: Place) -> Result<(), Error> {
+impl Reader<'_, '_> {
+    fn operation(&mut self, item: &Value, place: Place) -> Result<(), Refusal> {
         let [op, path, value] =
             read::attributes(item, place, ["op", "path", "value"], &[], self.findings)?;
         let op = self.op(op.unwrap_or(&Value::Null), place.key("op"))?;
@@ -115,22 +117,22 @@ impl Reader<'_, '_, '_> {
             Value::String(text) if !text.is_empty() => {
                 if is_read_only(text) {
                     let cause = format!("{path_place} is {}, which is read-only.", quote(text));
-                    return Err(ErrorKind::Mutability.because(cause));
+                    return Err(Reason::Mutability.because(cause));
                 }
                 let path = parse_path(text).map_err(|cause| {
-                    ErrorKind::InvalidPath.because(format!("{path_place} {} {cause}.", quote(text)))
+                    Reason::InvalidPath.because(format!("{path_place} {} {cause}.", quote(text)))
                 })?;
                 self.attribute(op, (Some(path), text, path_place), value, value_place)
             }
             Value::Null | Value::String(_) if op == Op::Remove => {
-                Err(ErrorKind::NoTarget.because(format!("{path_place} is required to remove.")))
+                Err(Reason::NoTarget.because(format!("{path_place} is required to remove.")))
             }
             Value::Null | Value::String(_) => self.keys_as_paths(op, value, value_place),
             other => Err(read::wrong_type(other, path_place, "a string")),
         }
     }
 
-    fn op(&mut self, value: &Value, place: Place) -> Result<Op, Error> {
+    fn op(&mut self, value: &Value, place: Place) -> Result<Op, Refusal> {
         let text = read::string(value, place)?.ok_or_else(|| read::required(place))?;
         let op = match text.to_ascii_lowercase().as_str() {
             "add" => Op::Add,
@@ -138,7 +140,7 @@ impl Reader<'_, '_, '_> {
             "remove" => Op::Remove,
             _ => {
                 let cause = format!("{place} is {}, not add, replace or remove.", quote(&text));
-                return Err(ErrorKind::BreaksSchema.because(cause));
+                return Err(Reason::BreaksSchema.because(cause));
             }
         };
         if text.contains(char::is_uppercase) {
@@ -147,7 +149,7 @@ impl Reader<'_, '_, '_> {
         Ok(op)
     }
 
-    fn keys_as_paths(&mut self, op: Op, value: &Value, place: Place) -> Result<(), Error> {
+    fn keys_as_paths(&mut self, op: Op, value: &Value, place: Place) -> Result<(), Refusal> {
         for (key, value) in read::object(value, place)? {
             let place = place.key(key);
             if key.eq_ignore_ascii_case(self.resource.urn()) {
@@ -156,7 +158,7 @@ impl Reader<'_, '_, '_> {
                 // A key that is no path at all is one more attribute that GHES lacks.
                 let path = match parse_path(key) {
                     Err(cause) if key.contains('[') => {
-                        return Err(ErrorKind::InvalidPath.because(format!("{place} {cause}.")));
+                        return Err(Reason::InvalidPath.because(format!("{place} {cause}.")));
                     }
                     parsed => parsed.ok(),
                 };
@@ -172,7 +174,7 @@ impl Reader<'_, '_, '_> {
         (path, path_text, path_place): (Option<Path>, &str, Place),
         value: &Value,
         value_place: Place,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Refusal> {
         if op == Op::Add && value.is_null() {
             return Ok(());
         }

@@ -4,64 +4,28 @@ use std::fmt;
 
 use serde_json::{Map, Value};
 
-use super::text::{excerpt, parse_bool, quote};
-use super::{Error, ErrorKind, Findings, Rule, limits};
+use super::limits;
+use crate::base::text::{parse_bool, quote};
+use crate::base::{Malformed, Place};
+use crate::rules::{Findings, Reason, Refusal, Rule};
 
-/// A position in the body, such as `emails[0].value`. It costs nothing until it is printed.
-#[derive(Clone, Copy)]
-pub enum Place<'a> {
-    Body,
-    Key(&'a Place<'a>, &'a str),
-    Index(&'a Place<'a>, usize),
+pub fn wrong_type(value: &Value, place: Place, expected: &str) -> Refusal {
+    Malformed::wrong_type(value, place, expected).into()
 }
 
-impl<'a> Place<'a> {
-    pub fn key(&'a self, key: &'a str) -> Self {
-        Self::Key(self, key)
-    }
-
-    pub fn index(&'a self, index: usize) -> Self {
-        Self::Index(self, index)
-    }
+pub fn required(place: impl fmt::Display) -> Refusal {
+    Reason::BreaksSchema.because(format!("{place} is required."))
 }
 
-impl fmt::Display for Place<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Body => f.write_str("the body"),
-            Self::Key(Self::Body, key) => f.write_str(&excerpt(key)),
-            Self::Key(parent, key) => write!(f, "{parent}.{}", excerpt(key)),
-            Self::Index(parent, index) => write!(f, "{parent}[{index}]"),
-        }
-    }
-}
-
-/// Names the type that was sent but never the value, which could be a password.
-pub fn wrong_type(value: &Value, place: Place, expected: &str) -> Error {
-    let found = match value {
-        Value::Null => "null",
-        Value::Bool(_) => "a boolean",
-        Value::Number(_) => "a number",
-        Value::String(_) => "a string",
-        Value::Array(_) => "an array",
-        Value::Object(_) => "an object",
-    };
-    ErrorKind::BreaksSchema.because(format!("{place} must be {expected}, not {found}."))
-}
-
-pub fn required(place: impl fmt::Display) -> Error {
-    ErrorKind::BreaksSchema.because(format!("{place} is required."))
-}
-
-pub fn object<'v>(value: &'v Value, place: Place) -> Result<&'v Map<String, Value>, Error> {
+pub fn object<'v>(value: &'v Value, place: Place) -> Result<&'v Map<String, Value>, Refusal> {
     value.as_object().ok_or_else(|| wrong_type(value, place, "an object"))
 }
 
-pub fn array<'v>(value: &'v Value, place: Place) -> Result<&'v [Value], Error> {
+pub fn array<'v>(value: &'v Value, place: Place) -> Result<&'v [Value], Refusal> {
     value.as_array().map(Vec::as_slice).ok_or_else(|| wrong_type(value, place, "an array"))
 }
 
-pub fn string(value: &Value, place: Place) -> Result<Option<String>, Error> {
+pub fn string(value: &Value, place: Place) -> Result<Option<String>, Refusal> {
     match value {
         Value::Null => Ok(None),
         Value::String(text) => storable(text, place).map(|()| Some(text.clone())),
@@ -70,23 +34,19 @@ pub fn string(value: &Value, place: Place) -> Result<Option<String>, Error> {
 }
 
 /// A string that names something, so that an empty one is as good as none.
-pub fn identifier(value: &Value, place: Place) -> Result<Option<String>, Error> {
+pub fn identifier(value: &Value, place: Place) -> Result<Option<String>, Refusal> {
     Ok(string(value, place)?.filter(|text| !text.trim().is_empty()))
 }
 
-pub fn storable(text: &str, place: Place) -> Result<(), Error> {
+pub fn storable(text: &str, place: Place) -> Result<(), Refusal> {
     if text.len() > limits::STRING_BYTES {
         let cause = format!("{place} is longer than {} bytes.", limits::STRING_BYTES);
-        return Err(ErrorKind::InvalidValue.because(cause));
+        return Err(Reason::InvalidValue.because(cause));
     }
     Ok(())
 }
 
-pub fn boolean(
-    value: &Value,
-    place: Place,
-    findings: &mut Findings,
-) -> Result<Option<bool>, Error> {
+pub fn boolean(value: &Value, place: Place, findings: &Findings) -> Result<Option<bool>, Refusal> {
     match (value, value.as_str().and_then(parse_bool)) {
         (Value::Null, _) => Ok(None),
         (Value::Bool(flag), _) => Ok(Some(*flag)),
@@ -105,15 +65,15 @@ pub fn attributes<'v, const N: usize>(
     place: Place,
     names: [&str; N],
     ignored: &[&str],
-    findings: &mut Findings,
-) -> Result<[Option<&'v Value>; N], Error> {
+    findings: &Findings,
+) -> Result<[Option<&'v Value>; N], Refusal> {
     let mut picked = [None; N];
     for (key, item) in object(value, place)? {
         let is_key = |name: &&str| name.eq_ignore_ascii_case(key);
         match names.iter().position(is_key) {
             Some(index) if picked[index].is_some_and(|earlier| earlier != item) => {
                 let cause = format!("{} is given twice, with different values.", place.key(key));
-                return Err(ErrorKind::BreaksSchema.because(cause));
+                return Err(Reason::BreaksSchema.because(cause));
             }
             Some(index) => picked[index] = Some(item),
             None if item.is_null() || ignored.iter().any(is_key) => {}
@@ -128,8 +88,8 @@ pub fn schemas(
     value: Option<&Value>,
     urn: &str,
     missing: Rule,
-    findings: &mut Findings,
-) -> Result<(), Error> {
+    findings: &Findings,
+) -> Result<(), Refusal> {
     let place = Place::Body.key("schemas");
     let mut listed = false;
     if let Some(value) = value.filter(|value| !value.is_null()) {

@@ -6,8 +6,10 @@ use std::fmt::Write;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::schema::{LIST_URN, ResourceType};
 use super::selection::Selection;
-use super::{LIST_URN, ResourceType, Timestamp};
+use crate::base::Timestamp;
+use crate::base::paging::Page;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -39,11 +41,6 @@ pub struct Resource {
     /// A user's groups, or a group's members unless they were excluded.
     pub references: Option<Vec<Reference>>,
     pub meta: Meta,
-}
-
-pub struct Page<T> {
-    pub total: i64,
-    pub items: Vec<T>,
 }
 
 pub struct Renderer<'a> {

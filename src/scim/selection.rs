@@ -3,9 +3,10 @@
 use serde_json::Value;
 
 use super::filter::parse_path;
-use super::query::Parameters;
-use super::text::quote;
-use super::{Error, ErrorKind, Findings, ResourceType, Rule};
+use super::schema::ResourceType;
+use crate::base::parameters::Parameters;
+use crate::base::text::quote;
+use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const ALWAYS_RETURNED: [&str; 2] = ["schemas", "id"];
 
@@ -22,9 +23,9 @@ impl Selection {
     pub fn read(
         parameters: &Parameters,
         resource: ResourceType,
-        findings: &mut Findings,
-    ) -> Result<Self, Error> {
-        let mut names_in = |parameter: &str| -> Result<Option<Vec<Names>>, Error> {
+        findings: &Findings,
+    ) -> Result<Self, Refusal> {
+        let names_in = |parameter: &str| -> Result<Option<Vec<Names>>, Refusal> {
             let Some(list) = parameters.get(parameter)?.filter(|list| !list.trim().is_empty())
             else {
                 return Ok(None);
@@ -45,7 +46,7 @@ impl Selection {
                     || {
                         let cause =
                             format!("{parameter} has {}, which is no attribute name.", quote(text));
-                        ErrorKind::InvalidValue.because(cause)
+                        Reason::InvalidValue.because(cause)
                     },
                 )?;
                 names.extend(path.attribute.within(resource));

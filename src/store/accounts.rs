@@ -1,10 +1,11 @@
 //! Accounts. People and organizations share one set of logins and ids, as on GitHub.
 
+use super::error::Result;
+use super::session::Session;
 use super::sql::{Arg, Row, Sql, args, sql};
-use super::{Result, Session};
-use crate::scim::Timestamp;
+use crate::base::Timestamp;
+use crate::base::text::fold;
 use crate::scim::render::Meta;
-use crate::scim::text::fold;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AccountKind {

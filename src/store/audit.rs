@@ -2,10 +2,11 @@
 
 use serde_json::{Map, Value};
 
+use super::error::Result;
+use super::session::Session;
 use super::sql::{Sql, args, sql};
-use super::{Result, Session};
-use crate::scim::Timestamp;
-use crate::scim::query::Window;
+use crate::base::Timestamp;
+use crate::base::paging::Window;
 
 pub struct AuditEvent {
     pub id: i64,

@@ -8,10 +8,10 @@ use sqlx::postgres::PgConnection;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection as _, Database, Encode, Executor, IntoArguments, Type};
 
+use super::error::{Error, Result, SQLITE_BUSY};
+use super::location::Location;
 use super::shared_commit::SharedCommit;
-use super::sql::{Arg, Dialect, Row, Sql};
-use super::statements::BATCH;
-use super::{Error, Location, Result};
+use super::sql::{Arg, BATCH, Dialect, Row, Sql};
 
 /// How long Postgres gets to accept a connection or answer a ping.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
@@ -21,8 +21,6 @@ pub const PATIENCE: Duration = Duration::from_secs(8);
 const TRUSTED_IDLE: Duration = Duration::from_millis(100);
 /// Statements with more values come in too many shapes to be worth caching, full batches aside.
 const CACHED_ARGS: usize = 200;
-
-pub const SQLITE_BUSY: &str = "5";
 
 pub enum Driver {
     Sqlite(SqliteConnection),

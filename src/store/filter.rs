@@ -1,7 +1,8 @@
 //! Conditions as SQL. Users are aliased `u`, groups `g`, and emails and roles `e`.
 
 use super::sql::{Dialect, Sql, sql};
-use crate::scim::ResourceType::{self, Group, User};
+use crate::scim::ResourceType;
+use crate::scim::ResourceType::{Group, User};
 use crate::scim::filter::{Collection, Condition, Field, Operator, Scalar};
 
 /// A comparison with a missing value yields NULL, which `WHERE`, `AND` and `OR` treat as false.

@@ -2,13 +2,15 @@
 
 use serde_json::json;
 
+use super::error::Result;
+use super::filter;
+use super::session::Session;
 use super::sql::{Row, Sql, args, sql};
-use super::{Result, Session, filter};
+use crate::base::paging::{Page, Window};
+use crate::base::text::fold;
 use crate::scim::ResourceType;
 use crate::scim::filter::{Condition, Field, Operator};
-use crate::scim::query::Window;
-use crate::scim::render::{Meta, Page, Resource};
-use crate::scim::text::fold;
+use crate::scim::render::{Meta, Resource};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GroupRecord {

@@ -1,7 +1,8 @@
 //! The directory as a whole.
 
+use super::error::Result;
+use super::session::Session;
 use super::sql::{Dialect, sql};
-use super::{Result, Session};
 
 impl Session {
     /// True while no seed or import has been applied, and no account or group was ever made.

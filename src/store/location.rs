@@ -7,7 +7,7 @@ use std::str::FromStr;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::sqlite::SqliteConnectOptions;
 
-use super::Dialect;
+use super::sql::Dialect;
 
 #[derive(Clone)]
 pub enum Location {
@@ -25,9 +25,23 @@ impl Location {
     }
 }
 
+/// None repeats the URL, which may hold a password.
+#[derive(Debug, thiserror::Error)]
+pub enum LocationError {
+    #[error("expected sqlite://FILE, sqlite::memory: or postgres://…")]
+    UnknownScheme,
+    #[error("the SQLite URL has no file name")]
+    NoFile,
+    #[error("the SQLite URL is not valid")]
+    InvalidSqlite,
+    #[error("a SQLite URL takes no parameters")]
+    SqliteParameters,
+    #[error("the Postgres URL is not valid; percent-encode any / ? # or @ in its password")]
+    InvalidPostgres,
+}
+
 impl FromStr for Location {
-    /// Never repeats the URL, which may hold a password.
-    type Err = &'static str;
+    type Err = LocationError;
 
     fn from_str(url: &str) -> Result<Self, Self::Err> {
         match url.split_once(':') {
@@ -36,11 +50,11 @@ impl FromStr for Location {
                 let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
                 match (path, query) {
                     (":memory:", _) | (_, "mode=memory") => Ok(Self::Memory),
-                    ("", _) => Err("the SQLite URL has no file name"),
+                    ("", _) => Err(LocationError::NoFile),
                     (_, "" | "mode=rwc") => SqliteConnectOptions::from_str(url)
                         .map(|options| Self::File(options.get_filename().to_owned()))
-                        .map_err(|_| "the SQLite URL is not valid"),
-                    _ => Err("a SQLite URL takes no parameters"),
+                        .map_err(|_| LocationError::InvalidSqlite),
+                    _ => Err(LocationError::SqliteParameters),
                 }
             }
             Some(("postgres" | "postgresql", _)) => {
@@ -51,9 +65,9 @@ impl FromStr for Location {
                     .ok()
                     .filter(|_| !url::Url::parse(url).is_ok_and(is_misread))
                     .map(|options| Self::Postgres(Box::new(options)))
-                    .ok_or("the Postgres URL is not valid; percent-encode any / ? # or @ in its password")
+                    .ok_or(LocationError::InvalidPostgres)
             }
-            _ => Err("expected sqlite://FILE, sqlite::memory: or postgres://…"),
+            _ => Err(LocationError::UnknownScheme),
         }
     }
 }

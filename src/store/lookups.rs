@@ -6,9 +6,11 @@ use deadpool::managed::Pool;
 use tokio::sync::{mpsc, oneshot};
 
 use super::connection::Connector;
-use super::resources::{packed_user, unpack_user};
+use super::error::{Error, Result};
+use super::filter;
+use super::packed::{packed_user, unpack_user};
+use super::session::Session;
 use super::sql::{Dialect, Sql, sql};
-use super::{Error, Result, Session, filter};
 use crate::scim::ResourceType;
 use crate::scim::filter::Field;
 use crate::scim::render::Resource;

@@ -1,12 +1,12 @@
 //! Who is in which group. A suspended member stays stored, and is hidden when SCIM reads.
 
 use super::accounts::{self, Linked};
-use super::sql::{Row, Sql, args, sql};
-use super::statements::BATCH;
-use super::{GroupRecord, Result, Session, groups};
-use crate::scim::Timestamp;
-use crate::scim::query::Window;
-use crate::scim::render::Page;
+use super::error::Result;
+use super::groups::{self, GroupRecord};
+use super::session::Session;
+use super::sql::{BATCH, Row, Sql, args, sql};
+use crate::base::Timestamp;
+use crate::base::paging::{Page, Window};
 
 /// As much of a user as a change of membership needs.
 #[derive(Debug)]

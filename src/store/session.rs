@@ -6,9 +6,9 @@ use std::time::Duration;
 use deadpool::managed::{Object, Pool, PoolError};
 
 use super::connection::{Connector, PATIENCE, within};
-use super::shared_commit::{self, SharedCommit};
+use super::error::{Error, Result};
+use super::shared_commit::{SharedCommit, Ticket};
 use super::sql::{Dialect, Row, Sql, sql};
-use super::{Error, Result};
 
 const BULK_PATIENCE: Duration = Duration::from_secs(300);
 
@@ -78,7 +78,7 @@ impl Session {
                 connection.shared.get_or_insert_with(SharedCommit::new).add(&mut self.queued);
             connection.settled = true;
             drop(connection);
-            match shared_commit::wait(ticket, &pool).await? {
+            match wait_for_commit(ticket, &pool).await? {
                 Some(connection) => self.connection = Some(connection),
                 None => return Ok(()),
             }
@@ -137,5 +137,23 @@ impl Drop for Session {
                 connection.settled = connection.run(vec![sql!("ROLLBACK")], PATIENCE).await.is_ok();
             });
         }
+    }
+}
+
+/// Gives the connection if it falls to this writer to commit, or `None` if another has done so.
+async fn wait_for_commit(
+    mut ticket: Ticket,
+    pool: &Pool<Connector>,
+) -> Result<Option<Object<Connector>>> {
+    let lease = tokio::select! {
+        biased;
+        _ = ticket.changed() => None,
+        lease = pool.get() => lease.ok(),
+    };
+    let (is_open, outcome) = (ticket.has_changed().is_ok(), ticket.borrow().clone());
+    match (outcome, lease) {
+        (Some(outcome), _) => outcome.map(|()| None),
+        (None, Some(connection)) if is_open => Ok(Some(connection)),
+        (None, _) => Err(Error::Unavailable("the connection was lost before the commit".into())),
     }
 }

@@ -2,14 +2,12 @@
 //! and queues again behind them. Whoever of them gets the connection back first commits for all.
 //! Nobody is answered before that commit, so the gain costs no durability.
 
-use deadpool::managed::{Object, Pool};
 use tokio::sync::watch;
 
-use super::connection::Connector;
+use super::error::Result;
 use super::sql::Sql;
-use super::{Error, Result};
 
-type Ticket = watch::Receiver<Option<Result<()>>>;
+pub type Ticket = watch::Receiver<Option<Result<()>>>;
 
 /// The finished writes in a connection's open transaction.
 pub struct SharedCommit {
@@ -33,20 +31,5 @@ impl SharedCommit {
 
     pub fn announce(self, outcome: Result<()>) {
         self.outcome.send_replace(Some(outcome));
-    }
-}
-
-/// Gives the connection if it falls to this writer to commit, or `None` if another has done so.
-pub async fn wait(mut ticket: Ticket, pool: &Pool<Connector>) -> Result<Option<Object<Connector>>> {
-    let lease = tokio::select! {
-        biased;
-        _ = ticket.changed() => None,
-        lease = pool.get() => lease.ok(),
-    };
-    let (is_open, outcome) = (ticket.has_changed().is_ok(), ticket.borrow().clone());
-    match (outcome, lease) {
-        (Some(outcome), _) => outcome.map(|()| None),
-        (None, Some(connection)) if is_open => Ok(Some(connection)),
-        (None, _) => Err(Error::Unavailable("the connection was lost before the commit".into())),
     }
 }

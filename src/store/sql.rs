@@ -1,14 +1,16 @@
 //! Statements and rows, apart from any one driver.
 
-use sqlx::Row as _;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{AssertSqlSafe, Decode, Postgres, SqlSafeStr, SqlStr, Sqlite, Type};
+use sqlx::{AssertSqlSafe, Decode, Postgres, Row as _, SqlSafeStr, SqlStr, Sqlite, Type};
 
-use super::Result;
-use crate::scim::Timestamp;
-use crate::scim::query::Window;
+use super::error::Result;
+use crate::base::Timestamp;
+use crate::base::paging::Window;
 use crate::scim::render::Meta;
+
+/// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
+pub const BATCH: usize = 250;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

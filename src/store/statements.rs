@@ -1,12 +1,9 @@
 //! The usual ways to run a statement.
 
-use super::sql::{Arg, Row, Sql};
-use super::{Error, Result, Session};
-use crate::scim::query::Window;
-use crate::scim::render::Page;
-
-/// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
-pub const BATCH: usize = 250;
+use super::error::{Error, Result};
+use super::session::Session;
+use super::sql::{Arg, BATCH, Row, Sql};
+use crate::base::paging::{Page, Window};
 
 impl Session {
     /// Queues a statement that may be one of very many.

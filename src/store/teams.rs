@@ -1,7 +1,8 @@
 //! Teams. Their members are not stored: they are the active members of the linked group.
 
+use super::error::Result;
+use super::session::Session;
 use super::sql::{args, sql};
-use super::{Result, Session};
 
 #[derive(Clone, Debug)]
 pub struct Team {

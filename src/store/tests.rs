@@ -1,9 +1,11 @@
 use std::time::Duration;
 
-use super::sql::Sql;
+use super::sql::{Dialect, Sql, sql};
 use super::*;
-use crate::scim::query::{ListQuery, Window};
-use crate::scim::{Findings, Levels, ResourceType, filter};
+use crate::base::paging::Window;
+use crate::rules::Findings;
+use crate::scim::query::ListQuery;
+use crate::scim::{ResourceType, filter};
 
 /// The steps of SQLite's plan that read a whole table.
 async fn scans(store: &Store, statement: Sql) -> Vec<String> {
@@ -18,8 +20,7 @@ async fn scans(store: &Store, statement: Sql) -> Vec<String> {
 }
 
 fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
-    let filter = text
-        .map(|text| filter::read(text, resource, &mut Findings::new(Levels::ALLOW_ALL)).unwrap());
+    let filter = text.map(|text| filter::read(text, resource, &Findings::unjudged()).unwrap());
     view.select_page(
         &ListQuery { filter, window: Window { offset: 900, limit: 30 } },
         Dialect::Sqlite,

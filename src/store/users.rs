@@ -1,12 +1,14 @@
 //! Identities: their records, and what makes them unique.
 
 use super::accounts::{self, Account};
+use super::error::Result;
+use super::session::Session;
 use super::sql::{Arg, Row, Sql, args, sql};
-use super::{Result, Session, bookmarks, filter};
+use super::{bookmarks, filter};
+use crate::base::paging::{Page, Window};
+use crate::base::text::fold;
 use crate::scim::filter::Operator;
-use crate::scim::query::Window;
-use crate::scim::render::{Meta, Page};
-use crate::scim::text::fold;
+use crate::scim::render::Meta;
 use crate::scim::user::{Element, User};
 
 #[derive(Clone, Debug)]
@@ -88,14 +90,15 @@ impl Session {
         self.number(sql!("SELECT ").push(bookmarks::USER_COUNT)).await
     }
 
-    /// `own_seq` is the user being changed, whose values do not count against itself.
+    /// `own` is the user being changed, whose values and account do not count against itself.
     pub async fn claims(
         &mut self,
         user: &User,
         login: &str,
         emails: &[&str],
-        own_seq: i64,
+        own: Option<&UserRecord>,
     ) -> Result<Claims> {
+        let own_seq = own.map_or(0, |own| own.seq);
         let shared_email = match emails {
             [] => sql!("CAST(NULL AS TEXT)"),
             _ => {
@@ -117,7 +120,7 @@ impl Session {
             fold(login),
         );
         let (holder_id, mut claims) = self.one(statement.append(shared_email), read_claims).await?;
-        if let Some(id) = holder_id {
+        if let Some(id) = holder_id.filter(|id| own.is_none_or(|own| own.account.id != *id)) {
             let holder = accounts::select_with_user_id().append(sql!(" WHERE a.id = ?", id));
             let (account, user_id) = self.one(holder, accounts::read_with_user_id).await?;
             (claims.login_holder, claims.login_user) = (Some(account), user_id);
@@ -127,15 +130,30 @@ impl Session {
 
     /// The records' accounts must be stored already.
     pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<()> {
-        let mut rows = Vec::with_capacity(records.len());
-        for record in records {
+        let documents = records.iter().map(|record| serde_json::to_string(&record.user));
+        self.insert_documents(records, documents.collect::<serde_json::Result<_>>()?).await
+    }
+
+    /// Returns the user's attributes as they were stored, which is how they are served.
+    pub async fn insert_user(&mut self, record: &UserRecord) -> Result<String> {
+        let document = serde_json::to_string(&record.user)?;
+        self.insert_documents(std::slice::from_ref(record), vec![document.clone()]).await?;
+        Ok(document)
+    }
+
+    async fn insert_documents(
+        &mut self,
+        records: &[UserRecord],
+        documents: Vec<String>,
+    ) -> Result<()> {
+        let row = |(record, document): (&UserRecord, String)| {
             let fixed =
                 args![record.seq, record.id.as_str(), record.account.id, &record.meta.created];
-            rows.push(fixed.into_iter().chain(changing_columns(record)?).collect());
-        }
+            fixed.into_iter().chain(changing_columns(record, document)).collect()
+        };
         let into =
             sql!("INSERT INTO users (seq, id, account_id, created, ").push(CHANGING).push(")");
-        self.insert::<Vec<Arg>>(into, rows).await?;
+        self.insert::<Vec<Arg>>(into, records.iter().zip(documents).map(row).collect()).await?;
         for statement in records.iter().filter_map(|record| bookmarks::after_insert(record.seq)) {
             self.queue(statement);
         }
@@ -143,8 +161,8 @@ impl Session {
     }
 
     pub async fn update_user(&mut self, record: &UserRecord) -> Result<()> {
-        let update =
-            sql!("UPDATE users SET (").push(CHANGING).push(") = ").list(changing_columns(record)?);
+        let columns = changing_columns(record, serde_json::to_string(&record.user)?);
+        let update = sql!("UPDATE users SET (").push(CHANGING).push(") = ").list(columns);
         self.queue(update.append(sql!(" WHERE seq = ?", record.seq)));
         self.queue(sql!("DELETE FROM user_elements WHERE user_seq = ?", record.seq));
         self.insert_elements(std::slice::from_ref(record)).await
@@ -182,11 +200,11 @@ impl Session {
 const CHANGING: &str = "modified, active, document, external_id, user_name_key, display_name, \
     display_name_key, formatted_name_key, given_name_key, family_name_key, middle_name_key";
 
-fn changing_columns(UserRecord { user, meta, .. }: &UserRecord) -> Result<[Arg; 11]> {
-    Ok(args![
+fn changing_columns(UserRecord { user, meta, .. }: &UserRecord, document: String) -> [Arg; 11] {
+    args![
         &meta.last_modified,
         user.active,
-        serde_json::to_string(user)?,
+        document,
         user.external_id.as_deref(),
         fold(&user.user_name),
         user.display_name.as_deref(),
@@ -195,7 +213,7 @@ fn changing_columns(UserRecord { user, meta, .. }: &UserRecord) -> Result<[Arg; 
         key(&user.name.given_name),
         key(&user.name.family_name),
         key(&user.name.middle_name),
-    ])
+    ]
 }
 
 fn key(text: &Option<String>) -> Option<String> {

@@ -9,6 +9,7 @@
 #[macro_use]
 mod support;
 
+mod architecture;
 mod control;
 mod instance;
 mod operations;

@@ -2,20 +2,21 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Seed;
 use super::format::{
     AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times, UserAccount,
     UserExtras,
 };
+use super::records::Seed;
 use super::register::{Names, Numbers, Position, at, invalid};
-use crate::directory::{
-    ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, GroupRecord, Idp, LocalAccount, Team, UserRecord,
-    account, login, new_id,
-};
-use crate::scim::read::{Place, storable};
-use crate::scim::text::{fold, quote};
+use crate::base::text::{fold, quote};
+use crate::base::{Place, Timestamp};
+use crate::directory::accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
+use crate::directory::instance::{Idp, new_id};
+use crate::directory::{account, login};
+use crate::rules::Refusal;
+use crate::scim::read::storable;
 use crate::scim::user::User;
-use crate::scim::{Error, Timestamp};
+use crate::store::{Account, AccountKind, GroupRecord, Team, UserRecord};
 
 const MAX_ID_LENGTH: usize = 128;
 
@@ -26,7 +27,7 @@ pub struct Entries {
     pub organizations: Vec<OrganizationEntry>,
 }
 
-pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Error> {
+pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Refusal> {
     let Entries { users, accounts, groups, organizations } = entries;
     let account_ids =
         (users.iter().map(|(_, extras)| extras.account.as_ref().and_then(|account| account.id)))
@@ -74,8 +75,8 @@ impl Builder {
         &mut self,
         list: &'static str,
         entries: Vec<T>,
-        add: fn(&mut Self, T, Position) -> Result<(), Error>,
-    ) -> Result<(), Error> {
+        add: fn(&mut Self, T, Position) -> Result<(), Refusal>,
+    ) -> Result<(), Refusal> {
         entries.into_iter().enumerate().try_for_each(|(index, entry)| {
             add(self, entry, Position(list, index)).map_err(at(Position(list, index)))
         })
@@ -85,7 +86,7 @@ impl Builder {
         &mut self,
         (user, extras): (User, UserExtras),
         position: Position,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Refusal> {
         let id = scim_id(extras.id)?;
         self.user_ids.claim(id.clone(), position)?;
         self.user_names.claim(fold(&user.user_name), position)?;
@@ -99,7 +100,7 @@ impl Builder {
         Ok(())
     }
 
-    fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Error> {
+    fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Refusal> {
         let handle = login::from_user_name(&user.user_name)?;
         if stated.reserved_login.is_some_and(|reserved| reserved != handle) {
             return Err(invalid(format!(
@@ -122,7 +123,7 @@ impl Builder {
         Ok(Account { meta: Times::or_now(stated.meta, &self.now), ..account })
     }
 
-    fn account(&mut self, entry: AccountEntry, position: Position) -> Result<(), Error> {
+    fn account(&mut self, entry: AccountEntry, position: Position) -> Result<(), Refusal> {
         let id = self.account_numbers.assign("id", entry.id)?;
         let local = LocalAccount { login: entry.login, email: entry.email, name: entry.name };
         let mut account = Account {
@@ -143,7 +144,7 @@ impl Builder {
         Ok(())
     }
 
-    fn claim_logins(&mut self, account: &Account, position: Position) -> Result<(), Error> {
+    fn claim_logins(&mut self, account: &Account, position: Position) -> Result<(), Refusal> {
         for login in account.handle.iter().chain(&account.alias).map(|login| fold(login)) {
             if login == ADMIN_LOGIN {
                 return Err(invalid(format!(
@@ -155,7 +156,7 @@ impl Builder {
         Ok(())
     }
 
-    fn group(&mut self, entry: GroupEntry, position: Position) -> Result<(), Error> {
+    fn group(&mut self, entry: GroupEntry, position: Position) -> Result<(), Refusal> {
         let group = GroupRecord {
             seq: self.group_numbers.assign("number", entry.number)?,
             id: scim_id(entry.id)?,
@@ -186,7 +187,11 @@ impl Builder {
         Ok(())
     }
 
-    fn organization(&mut self, entry: OrganizationEntry, position: Position) -> Result<(), Error> {
+    fn organization(
+        &mut self,
+        entry: OrganizationEntry,
+        position: Position,
+    ) -> Result<(), Refusal> {
         let id = self.account_numbers.assign("id", entry.id)?;
         let organization = Account {
             kind: AccountKind::Organization,
@@ -206,7 +211,7 @@ impl Builder {
         Ok(())
     }
 
-    fn team(&mut self, entry: TeamEntry, organization: &Account) -> Result<Team, Error> {
+    fn team(&mut self, entry: TeamEntry, organization: &Account) -> Result<Team, Refusal> {
         let team_name = name("name", entry.name)?;
         let slug = slug(entry.slug.as_ref().unwrap_or(&team_name));
         if slug.is_empty() {
@@ -225,7 +230,7 @@ impl Builder {
         })
     }
 
-    fn group_called(&self, name: &str) -> Result<i64, Error> {
+    fn group_called(&self, name: &str) -> Result<i64, Refusal> {
         if let Some((group, _)) =
             self.group_ids.index_of(name).and_then(|index| self.seed.groups.get(index))
         {
@@ -249,7 +254,7 @@ impl Builder {
 }
 
 /// Ids go into URLs and JSON unescaped, so they keep to characters that need no escaping.
-fn scim_id(stated: Option<String>) -> Result<String, Error> {
+fn scim_id(stated: Option<String>) -> Result<String, Refusal> {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
     match stated {
         None => Ok(new_id()),
@@ -261,7 +266,7 @@ fn scim_id(stated: Option<String>) -> Result<String, Error> {
     }
 }
 
-fn name(attribute: &str, text: String) -> Result<String, Error> {
+fn name(attribute: &str, text: String) -> Result<String, Refusal> {
     storable(&text, Place::Body.key(attribute))?;
     if text.trim().is_empty() { Err(invalid(format!("{attribute} is empty."))) } else { Ok(text) }
 }

@@ -6,13 +6,14 @@ use super::format::{
     AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times, UserAccount,
     VERSION,
 };
-use crate::directory::{
-    Account, AccountKind, AccountQuery, Directory, GroupRecord, Result, Team, UserRecord,
-};
-use crate::scim::query::Window;
+use crate::base::paging::Window;
+use crate::directory::error::Result;
+use crate::directory::instance::Directory;
 use crate::scim::render::Meta;
 use crate::scim::user::User;
-use crate::store::{self, TeamQuery};
+use crate::store::{
+    self, Account, AccountKind, AccountQuery, GroupRecord, Team, TeamQuery, UserRecord,
+};
 
 /// Users read at a time.
 const STEP: i64 = 2000;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use crate::scim::Timestamp;
+use crate::base::Timestamp;
 use crate::scim::render::Meta;
 
 pub const VERSION: u64 = 1;

@@ -1,7 +1,8 @@
 //! Storing a seed, all or nothing.
 
-use super::Seed;
-use crate::directory::{Directory, Result};
+use super::records::Seed;
+use crate::directory::error::Result;
+use crate::directory::instance::Directory;
 use crate::store::Session;
 
 /// Users between two lines of progress.

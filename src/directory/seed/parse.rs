@@ -1,33 +1,35 @@
 //! From the text of a seed to its entries, each of the right type and within the limits.
 
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::Seed;
 use super::build::{Entries, build};
 use super::format::{Document, UserExtras, VERSION, Versioned};
+use super::records::Seed;
 use super::register::{Position, at, invalid};
-use crate::directory::Idp;
+use crate::base::{encoding, json};
+use crate::directory::instance::Idp;
+use crate::rules::{Findings, Refusal};
 use crate::scim::user::{User, UserBody};
-use crate::scim::{Error, Findings, Levels, encoding, json};
 
 impl Seed {
     /// An error names the entry and the cause.
-    pub fn parse(bytes: &[u8], idp: Idp) -> Result<Self, Error> {
+    pub fn parse(bytes: &[u8], idp: Idp) -> Result<Self, Refusal> {
         let text =
             encoding::decode(bytes).map_err(|cause| invalid(format!("The text {cause}.")))?;
         let document = read_document(&text)?;
         let entries = Entries {
             users: read_entries("users", document.users, read_user)?,
-            accounts: read_entries("accounts", document.accounts, json::typed)?,
-            groups: read_entries("groups", document.groups, json::typed)?,
-            organizations: read_entries("organizations", document.organizations, json::typed)?,
+            accounts: read_entries("accounts", document.accounts, read_entry)?,
+            groups: read_entries("groups", document.groups, read_entry)?,
+            organizations: read_entries("organizations", document.organizations, read_entry)?,
         };
         build(entries, idp)
     }
 }
 
-fn read_document(text: &str) -> Result<Document<'_>, Error> {
+fn read_document(text: &str) -> Result<Document<'_>, Refusal> {
     if !text.trim_start().starts_with('{') {
         return Err(invalid(
             "Expected a JSON object with users, groups, accounts or organizations.".into(),
@@ -49,20 +51,25 @@ fn read_document(text: &str) -> Result<Document<'_>, Error> {
 fn read_entries<T>(
     list: &'static str,
     entries: Option<Vec<&RawValue>>,
-    read: fn(&Value) -> Result<T, Error>,
-) -> Result<Vec<T>, Error> {
+    read: fn(&Value) -> Result<T, Refusal>,
+) -> Result<Vec<T>, Refusal> {
     let entries = entries.unwrap_or_default().into_iter().enumerate();
     entries
         .map(|(index, text)| {
             json::parse(text.get())
+                .map_err(Refusal::from)
                 .and_then(|value| read(&value))
                 .map_err(at(Position(list, index)))
         })
         .collect()
 }
 
+fn read_entry<T: DeserializeOwned>(entry: &Value) -> Result<T, Refusal> {
+    Ok(json::typed(entry)?)
+}
+
 /// Rules do not apply, so that any export loads in any mode.
-fn read_user(entry: &Value) -> Result<(User, UserExtras), Error> {
-    let body = UserBody::read(entry, &mut Findings::new(Levels::ALLOW_ALL))?;
+fn read_user(entry: &Value) -> Result<(User, UserExtras), Refusal> {
+    let body = UserBody::read(entry, &Findings::unjudged())?;
     Ok((body.into_new_user(), json::typed(entry)?))
 }

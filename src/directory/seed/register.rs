@@ -4,9 +4,9 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use crate::scim::query::LARGEST;
-use crate::scim::text::quote;
-use crate::scim::{Error, ErrorKind};
+use crate::base::json::LARGEST;
+use crate::base::text::quote;
+use crate::rules::{Reason, Refusal};
 
 /// An entry of the seed, such as `users[3]`.
 #[derive(Clone, Copy)]
@@ -18,8 +18,8 @@ impl fmt::Display for Position {
     }
 }
 
-pub fn invalid(cause: String) -> Error {
-    ErrorKind::InvalidValue.because(cause)
+pub fn invalid(cause: String) -> Refusal {
+    Reason::InvalidValue.because(cause)
 }
 
 /// Which entry has which value of one attribute.
@@ -33,7 +33,7 @@ impl Names {
         Self { attribute, owners: HashMap::new() }
     }
 
-    pub fn claim(&mut self, key: String, position: Position) -> Result<(), Error> {
+    pub fn claim(&mut self, key: String, position: Position) -> Result<(), Refusal> {
         match self.owners.entry(key) {
             Entry::Vacant(free) => {
                 free.insert(position);
@@ -66,7 +66,7 @@ impl Numbers {
         Self { first, last, used: HashSet::new() }
     }
 
-    pub fn assign(&mut self, attribute: &str, stated: Option<i64>) -> Result<i64, Error> {
+    pub fn assign(&mut self, attribute: &str, stated: Option<i64>) -> Result<i64, Refusal> {
         let number = stated.unwrap_or_else(|| {
             self.last += 1;
             self.last
@@ -85,6 +85,6 @@ impl Numbers {
 }
 
 /// Puts the entry before an error's cause.
-pub fn at(position: Position) -> impl Fn(Error) -> Error {
+pub fn at(position: Position) -> impl Fn(Refusal) -> Refusal {
     move |error| invalid(format!("{position}: {error}"))
 }

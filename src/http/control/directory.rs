@@ -1,47 +1,43 @@
 //! Reading and replacing the directory from outside SCIM.
 
-use axum::extract::{Request, State};
-use axum::http::{StatusCode, Uri};
+use axum::http::StatusCode;
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Answer, Shared, Typed};
+use crate::base::Timestamp;
 use crate::directory::seed::Seed;
 use crate::directory::{Account, AccountKind, AccountQuery, Assertion, LocalAccount};
-use crate::http::body::Unread;
-use crate::http::call;
-use crate::http::reply::{ApiError, Reply, Style};
-use crate::scim::Timestamp;
+use crate::http::error::{Answer, ApiError};
+use crate::http::extract::{Current, Query, Typed, Upload};
+use crate::http::reply::Reply;
 
 /// An export of 100,000 users is about 55 MiB.
 const IMPORT_BYTES: usize = 256 * 1024 * 1024;
 
-pub async fn export(State(app): Shared) -> Answer {
-    Ok(Reply::json(Style::Control, app.directory.export().await?))
+pub async fn export(Current(sandbox): Current) -> Answer {
+    Ok(Reply::json(sandbox.directory.export().await?))
 }
 
-pub async fn import(State(app): Shared, request: Request) -> Answer {
-    let bytes = Unread::of(request).read(IMPORT_BYTES, app.config.request_timeout).await?;
-    let idp = app.config.idp;
+pub async fn import(Current(sandbox): Current, Upload(bytes): Upload<IMPORT_BYTES>) -> Answer {
+    let idp = sandbox.settings.idp;
     let seed =
         tokio::task::spawn_blocking(move || Seed::parse(&bytes, idp)).await.map_err(internal)??;
-    app.directory.replace(&seed).await?;
+    sandbox.directory.replace(&seed).await?;
     Ok(Reply::no_content())
 }
 
-pub async fn reset(State(app): Shared) -> Answer {
-    app.reset().await?;
+pub async fn reset(Current(sandbox): Current) -> Answer {
+    sandbox.reset().await?;
     Ok(Reply::no_content())
 }
 
-pub async fn accounts(State(app): Shared, uri: Uri) -> Answer {
+pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> Answer {
     #[derive(Serialize)]
     struct Accounts<'a> {
         accounts: Vec<AccountView<'a>>,
     }
-    let parameters = call::parameters(&uri)?;
     let (since, limit) = (parameters.integer("since")?.unwrap_or(0), parameters.integer("limit")?);
-    let linked = app
+    let linked = sandbox
         .directory
         .accounts_after(since, limit.unwrap_or(i64::MAX).max(0), AccountQuery::People)
         .await?;
@@ -49,16 +45,19 @@ pub async fn accounts(State(app): Shared, uri: Uri) -> Answer {
         .iter()
         .map(|(account, scim_id)| AccountView::new(account, scim_id.as_deref()))
         .collect();
-    Ok(Reply::json(Style::Control, serde_json::to_vec(&Accounts { accounts }).map_err(internal)?))
+    Ok(Reply::json(serde_json::to_vec(&Accounts { accounts }).map_err(internal)?))
 }
 
-pub async fn create_account(State(app): Shared, Typed(local): Typed<LocalAccount>) -> Answer {
-    let account = app.directory.create_account(local).await?;
+pub async fn create_account(
+    Current(sandbox): Current,
+    Typed(local): Typed<LocalAccount>,
+) -> Answer {
+    let account = sandbox.directory.create_account(local).await?;
     Ok(Reply::plain(&json!(AccountView::new(&account, None))).created())
 }
 
-pub async fn sign_in(State(app): Shared, Typed(assertion): Typed<Assertion>) -> Answer {
-    Ok(Reply::plain(&json!(app.directory.sign_in(&assertion).await?)))
+pub async fn sign_in(Current(sandbox): Current, Typed(assertion): Typed<Assertion>) -> Answer {
+    Ok(Reply::plain(&json!(sandbox.directory.sign_in(&assertion).await?)))
 }
 
 fn internal(error: impl std::error::Error) -> ApiError {

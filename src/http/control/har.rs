@@ -3,9 +3,9 @@
 use axum::http::StatusCode;
 use serde_json::{Value, json};
 
+use crate::base::Timestamp;
+use crate::base::json::merged;
 use crate::emulator::journal::{Exchange, Message, Omission};
-use crate::scim::Timestamp;
-use crate::scim::json::merged;
 
 pub fn log<'a>(exchanges: impl Iterator<Item = &'a Exchange>) -> Value {
     json!({"log": {

@@ -1,23 +1,22 @@
 //! The journal and the findings as JSON.
 
-use axum::extract::State;
-use axum::http::{StatusCode, Uri};
+use axum::http::StatusCode;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
-use super::{Answer, Shared, har};
+use super::har;
+use crate::base::Timestamp;
 use crate::emulator::journal::{Exchange, Message, Omission, RequestFilter, Tally};
-use crate::http::call;
-use crate::http::reply::{ApiError, Reply};
-use crate::scim::Timestamp;
+use crate::http::error::{Answer, ApiError};
+use crate::http::extract::{Current, Query};
+use crate::http::reply::Reply;
 
-pub async fn requests(State(app): Shared, uri: Uri) -> Answer {
-    let parameters = call::parameters(&uri)?;
-    let exchanges = app.journal.exchanges(&RequestFilter::read(&parameters)?);
+pub async fn requests(Current(sandbox): Current, Query(parameters): Query) -> Answer {
+    let exchanges = sandbox.journal.exchanges(&RequestFilter::read(&parameters)?);
     let exchanges = exchanges.iter().map(AsRef::as_ref);
     Ok(Reply::plain(&match parameters.get("format")? {
         None | Some("json") => {
-            json!({"requests": exchanges.map(exchange).collect::<Value>(), "dropped": app.journal.counts().1})
+            json!({"requests": exchanges.map(exchange).collect::<Value>(), "dropped": sandbox.journal.counts().1})
         }
         Some("har") => har::log(exchanges),
         Some(_) => {
@@ -26,19 +25,19 @@ pub async fn requests(State(app): Shared, uri: Uri) -> Answer {
     }))
 }
 
-pub async fn clear_requests(State(app): Shared) -> Reply {
-    app.journal.clear_requests();
+pub async fn clear_requests(Current(sandbox): Current) -> Reply {
+    sandbox.journal.clear_requests();
     Reply::no_content()
 }
 
-pub async fn findings(State(app): Shared) -> Reply {
-    let (kept, dropped) = app.journal.counts();
-    let findings: Value = app.journal.tallies().iter().map(tally).collect();
+pub async fn findings(Current(sandbox): Current) -> Reply {
+    let (kept, dropped) = sandbox.journal.counts();
+    let findings: Value = sandbox.journal.tallies().iter().map(tally).collect();
     Reply::plain(&json!({"findings": findings, "requests": kept as u64 + dropped}))
 }
 
-pub async fn clear_findings(State(app): Shared) -> Reply {
-    app.journal.clear_findings();
+pub async fn clear_findings(Current(sandbox): Current) -> Reply {
+    sandbox.journal.clear_findings();
     Reply::no_content()
 }
 

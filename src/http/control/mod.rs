@@ -1,39 +1,32 @@
 //! The control API, under `/_emulator`. `openapi.json` beside this file describes it.
 
 mod directory;
+mod faults;
 mod har;
+mod health;
 mod journal;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{FromRequest, Request, State};
+use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, any, get, post};
-use serde::de::DeserializeOwned;
-use serde_json::json;
 
-pub(super) use directory::export;
-pub(super) use journal::requests;
-
+use super::app::{App, Shared};
+use super::auth;
 use super::body::Unread;
-use super::reply::{ApiError, Reply, Style};
-use super::{App, auth};
+use super::error::ApiError;
+use super::reply::Reply;
 use crate::config::ADMIN_SCOPE;
-use crate::emulator::faults::Fault;
-use crate::scim::json::{parse_body, typed};
+
+pub use directory::export;
+pub use journal::requests;
 
 const OPENAPI: &str = include_str!("openapi.json");
 const HEALTH: &str = "/_emulator/health";
-const HEALTH_TIMEOUT: Duration = Duration::from_secs(2);
-/// For every body but that of an import.
-pub(super) const SMALL_BODY_BYTES: usize = 1024 * 1024;
-
-type Shared = State<Arc<App>>;
-type Answer = Result<Reply, ApiError>;
 
 fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
     [
@@ -43,12 +36,12 @@ fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
         ("/_emulator/sign-in", post(directory::sign_in)),
         ("/_emulator/requests", get(journal::requests).delete(journal::clear_requests)),
         ("/_emulator/findings", get(journal::findings).delete(journal::clear_findings)),
-        ("/_emulator/faults", get(faults).post(add_fault).delete(clear_faults)),
-        ("/_emulator/openapi.json", get(async || Reply::json(Style::Control, OPENAPI))),
+        ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),
+        ("/_emulator/openapi.json", get(async || Reply::json(OPENAPI))),
     ]
 }
 
-pub fn router(app: &Arc<App>) -> Router<Arc<App>> {
+pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let add = |router: Router<_>, (path, methods): (_, MethodRouter<_>)| {
         router.route(path, methods.fallback(wrong_method))
     };
@@ -64,7 +57,7 @@ pub fn health_only() -> Router<Arc<App>> {
         false => ApiError::not_found("The control API is turned off by --no-control."),
     };
     Router::new()
-        .route(HEALTH, get(health).fallback(wrong_method))
+        .route(HEALTH, get(health::check).fallback(wrong_method))
         .route("/_emulator/{*rest}", any(unknown))
 }
 
@@ -80,50 +73,11 @@ async fn require_admin(State(app): Shared, request: Request, next: Next) -> Resp
     }
 }
 
-pub(super) async fn wrong_method() -> ApiError {
+pub async fn wrong_method() -> ApiError {
     ApiError::new(
         StatusCode::METHOD_NOT_ALLOWED,
         "This endpoint does not take that method; see the Allow header.",
     )
-}
-
-async fn health(State(app): Shared) -> Answer {
-    let cause = match tokio::time::timeout(HEALTH_TIMEOUT, app.directory.ping()).await {
-        Ok(Ok(())) => {
-            return Ok(Reply::plain(
-                &json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")}),
-            ));
-        }
-        Ok(Err(error)) => error.to_string(),
-        Err(_) => "timed out".into(),
-    };
-    Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "The database does not answer.")
-        .with_hint(cause))
-}
-
-async fn faults(State(app): Shared) -> Reply {
-    Reply::plain(&json!({"faults": app.faults.list()}))
-}
-
-async fn add_fault(State(app): Shared, Typed(fault): Typed<Fault>) -> Answer {
-    Ok(Reply::plain(&json!(app.faults.add(fault)?)).created())
-}
-
-async fn clear_faults(State(app): Shared) -> Reply {
-    app.faults.clear();
-    Reply::no_content()
-}
-
-/// A JSON body, read as tolerantly as a SCIM one: whatever its Content-Type or byte-order mark.
-struct Typed<T>(T);
-
-impl<T: DeserializeOwned> FromRequest<Arc<App>> for Typed<T> {
-    type Rejection = ApiError;
-
-    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
-        let bytes = Unread::of(request).read(SMALL_BODY_BYTES, app.config.request_timeout).await?;
-        Ok(Self(typed(&parse_body(&bytes)?)?))
-    }
 }
 
 #[cfg(test)]

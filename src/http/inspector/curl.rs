@@ -1,16 +1,12 @@
 //! A journalled request as a shell command.
 
+use crate::base::text::shell_quote;
 use crate::emulator::journal::Exchange;
 use crate::emulator::redact::REDACTED;
 
 /// Headers that curl works out itself.
 const IMPLIED: [&str; 6] =
     ["host", "content-length", "transfer-encoding", "connection", "accept-encoding", "expect"];
-
-/// Inside single quotes a POSIX shell gives meaning to nothing but the closing quote.
-pub fn shell_quote(text: &str) -> String {
-    format!("'{}'", text.replace('\'', r"'\''"))
-}
 
 pub fn command(exchange: &Exchange) -> String {
     let method = match exchange.method.as_str() {

@@ -3,7 +3,7 @@
 use axum::response::Html;
 use maud::{DOCTYPE, Markup, html};
 
-use super::HOME;
+pub const HOME: &str = "/_emulator/";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tab {

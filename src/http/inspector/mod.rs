@@ -1,7 +1,10 @@
 //! The web page for people. It is rendered here, by maud, which escapes whatever it is given.
 
 mod curl;
+mod forms;
+mod guard;
 mod layout;
+mod page;
 mod pages;
 mod session;
 mod widgets;
@@ -9,26 +12,17 @@ mod widgets;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::{Request, State};
-use axum::http::{HeaderName, HeaderValue, StatusCode, header};
-use axum::middleware::{Next, from_fn, from_fn_with_state};
-use axum::response::{Html, IntoResponse, Redirect, Response};
+use axum::http::header;
+use axum::middleware::{from_fn, from_fn_with_state};
+use axum::response::Redirect;
 use axum::routing::{get, post};
-pub use curl::shell_quote;
 
-use super::log::Notes;
-use super::reply::ApiError;
-use super::{App, control};
+use super::app::App;
+use super::control;
+use layout::HOME;
 use pages::{audit, faults, findings, groups, requests, users};
 
-const HOME: &str = "/_emulator/";
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
-
-type Shared = State<Arc<App>>;
-type Page = Result<Html<String>, PageError>;
-
-pub fn router(app: &Arc<App>) -> Router<Arc<App>> {
+pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let asset = |kind: &'static str, text: &'static str| {
         get(async move || ([(header::CONTENT_TYPE, kind)], text))
     };
@@ -64,52 +58,5 @@ pub fn router(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator", home.clone())
         .route("/", home)
         .method_not_allowed_fallback(control::wrong_method)
-        .route_layer(from_fn(guard))
-}
-
-async fn guard(request: Request, next: Next) -> Response {
-    let is_poll = request.headers().contains_key("x-inspector-poll");
-    let mut response =
-        match request.method().is_safe() || session::is_same_origin(request.headers()) {
-            true => next.run(request).await,
-            false => ApiError::new(StatusCode::FORBIDDEN, "A write from another site is refused.")
-                .into_response(),
-        };
-    let headers: [(HeaderName, &str); 4] = [
-        (header::CONTENT_SECURITY_POLICY, POLICY),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (header::REFERRER_POLICY, "same-origin"),
-        (header::CACHE_CONTROL, "no-store"),
-    ];
-    response
-        .headers_mut()
-        .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
-    if is_poll {
-        response.extensions_mut().insert(Notes { is_poll, ..Notes::default() });
-    }
-    response
-}
-
-/// An error as a page.
-struct PageError(ApiError);
-
-impl<E: Into<ApiError>> From<E> for PageError {
-    fn from(error: E) -> Self {
-        Self(error.into())
-    }
-}
-
-impl IntoResponse for PageError {
-    fn into_response(self) -> Response {
-        let title = self.0.status.canonical_reason().unwrap_or("Error");
-        (
-            self.0.status,
-            layout::page(
-                None,
-                title,
-                maud::html! { h1 { (title) } (widgets::alert(&self.0.message)) },
-            ),
-        )
-            .into_response()
-    }
+        .route_layer(from_fn(guard::protect))
 }

@@ -2,7 +2,7 @@
 //! and across restarts, and still opens nothing but the inspector.
 
 use axum::extract::{Request, State};
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -11,12 +11,14 @@ use maud::html;
 use ring::hmac;
 use subtle::ConstantTimeEq;
 
-use super::{HOME, PageError, Shared, layout, widgets};
+use super::forms::Form;
+use super::layout::{self, HOME};
+use super::page::PageError;
+use super::widgets;
 use crate::config::{ADMIN_SCOPE, Token};
-use crate::http::body::Unread;
-use crate::http::control::SMALL_BODY_BYTES;
-use crate::http::{App, auth, call};
-use crate::scim::query::Parameters;
+use crate::http::app::Shared;
+use crate::http::auth;
+use crate::http::extract::Origin;
 
 pub const SIGN_IN: &str = "/_emulator/ui/sign-in";
 const COOKIE: &str = "ghes_scim_session";
@@ -25,7 +27,7 @@ pub async fn require(State(app): Shared, request: Request, next: Next) -> Respon
     let (tokens, headers) = (&app.config.tokens, request.headers());
 
     let is_session = |cookie: Cookie| {
-        let mut proofs = tokens.iter().filter(|token| token.is_admin()).map(proof);
+        let mut proofs = tokens.iter().filter(|token| token.is_admin()).map(|token| proof(token));
         cookie.name() == COOKIE
             && proofs.any(|proof| proof.as_bytes().ct_eq(cookie.value().as_bytes()).into())
     };
@@ -40,35 +42,20 @@ pub async fn require(State(app): Shared, request: Request, next: Next) -> Respon
     }
 }
 
-/// SameSite does not tell ports or subdomains apart, so writes check where they come from too. A
-/// request with neither header is not from a browser, and carries no cookie but its own.
-pub fn is_same_origin(headers: &HeaderMap) -> bool {
-    let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
-    match (text("sec-fetch-site"), text("origin")) {
-        (Some(site), _) => matches!(site, "same-origin" | "none"),
-        (None, Some(origin)) => {
-            origin.split_once("://").is_some_and(|(_, host)| Some(host) == text("host"))
-        }
-        (None, None) => true,
-    }
-}
-
-pub async fn read_form(app: &App, request: Request) -> Result<Parameters, PageError> {
-    Ok(call::form(&Unread::of(request).read(SMALL_BODY_BYTES, app.config.request_timeout).await?)?)
-}
-
 pub async fn form() -> Html<String> {
     page(None)
 }
 
-pub async fn sign_in(State(app): Shared, request: Request) -> Result<Response, PageError> {
-    let is_secure = call::origin(&app.config, request.headers()).starts_with("https:");
-    let form = read_form(&app, request).await?;
+pub async fn sign_in(
+    State(app): Shared,
+    Origin(origin): Origin,
+    Form(form): Form,
+) -> Result<Response, PageError> {
     let caller = auth::identify(&app.config.tokens, form.get("token")?.unwrap_or_default());
     Ok(match caller.and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller)) {
         Ok(caller) => {
-            let mut cookie = cookie(proof(caller.token));
-            cookie.set_secure(is_secure);
+            let mut cookie = cookie(proof(&caller.token));
+            cookie.set_secure(origin.starts_with("https:"));
             ([(header::SET_COOKIE, cookie.to_string())], Redirect::to(HOME)).into_response()
         }
         Err(error) if error.status == StatusCode::UNAUTHORIZED => {

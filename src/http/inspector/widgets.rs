@@ -1,59 +1,12 @@
 //! Pieces that several pages use.
 
-use axum::http::Uri;
 use maud::{Markup, html};
 
+use crate::base::Timestamp;
 use crate::directory::{Account, GroupRecord, Team};
-use crate::http::call;
-use crate::scim::query::{Parameters, Window};
-use crate::scim::{Error, Level, Timestamp};
+use crate::rules::Level;
 
-pub const PAGE_SIZE: i64 = 50;
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
-
-/// The query of a page that lists things.
-pub struct Listing {
-    pub parameters: Parameters,
-    pub search: String,
-    page: i64,
-}
-
-impl Listing {
-    pub fn read(uri: &Uri) -> Result<Self, Error> {
-        let parameters = call::parameters(uri)?;
-        let search = parameters.get("q")?.unwrap_or_default().trim().to_owned();
-        Ok(Self { search, page: parameters.integer("page")?.unwrap_or(1).max(1), parameters })
-    }
-
-    pub fn window(&self) -> Window {
-        Window { offset: (self.page - 1) * PAGE_SIZE, limit: PAGE_SIZE }
-    }
-
-    pub fn href(&self, changes: &[(&str, String)]) -> String {
-        format!("?{}", call::query_with(&self.parameters, changes))
-    }
-
-    pub fn search_form(&self, label: &str) -> Markup {
-        html! {
-            form.filters role="search" {
-                label.grow { (label) input type="search" name="q" value=(self.search); }
-                button { "Search" }
-            }
-        }
-    }
-
-    pub fn pager(&self, total: i64) -> Markup {
-        let Window { offset, limit } = self.window();
-        let link = |page: i64, name| html! { a.button id=(name) href=(self.href(&[("page", page.to_string())])) { (name) } };
-        html! {
-            nav.pager aria-label="Pages" {
-                span.muted { (number((offset + 1).min(total))) "–" (number((offset + limit).min(total))) " of " (number(total)) }
-                @if self.page > 1 { (link(self.page - 1, "Previous")) }
-                @if offset + limit < total { (link(self.page + 1, "Next")) }
-            }
-        }
-    }
-}
 
 /// In a narrow window each row becomes a card.
 pub fn table(columns: &[&str], rows: Markup) -> Markup {

@@ -2,21 +2,21 @@
 
 use serde_json::{Value, json};
 
+use super::errors::unprocessable;
 use super::paging::Paging;
-use super::unprocessable;
+use crate::base::json::merged;
+use crate::base::paging::Window;
+use crate::base::text::quote;
 use crate::directory::{ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery};
-use crate::http::App;
 use crate::http::call::Call;
-use crate::http::reply::{ApiError, Reply};
-use crate::scim::json::merged;
-use crate::scim::query::Window;
-use crate::scim::text::quote;
+use crate::http::error::{Answer, ApiError};
+use crate::http::extract::Segments;
+use crate::http::reply::Reply;
 
 const MAX_TERMS: usize = 100;
 
-pub async fn list(app: &App, slug: &str, call: &Call<'_>) -> Result<Reply, ApiError> {
-    app.serves_enterprise(slug)?;
-    let paging = Paging::read(call)?;
+pub async fn list(Segments(slug): Segments<String>, call: Call, paging: Paging) -> Answer {
+    call.sandbox.serves_enterprise(&slug)?;
     let choice = |name: &str, choices: &[&'static str]| match paging.parameters.get(name)? {
         Some(value) if !choices.contains(&value) => Err(unprocessable(format!(
             "{name} is {}, not one of {}.",
@@ -43,7 +43,7 @@ pub async fn list(app: &App, slug: &str, call: &Call<'_>) -> Result<Reply, ApiEr
         after: after.or(before),
         window,
     };
-    let mut events = app.directory.audit_log(&query).await?;
+    let mut events = call.directory().audit_log(&query).await?;
     let (has_more, is_inside) =
         (paging.cut(&mut events).is_some(), query.after.is_some() || window.offset > 0);
     if backwards {
@@ -65,7 +65,7 @@ pub async fn list(app: &App, slug: &str, call: &Call<'_>) -> Result<Reply, ApiEr
             .map(|first| link("prev", ("before", "after"), first)),
     ];
     Ok(paging.reply(
-        &events.into_iter().map(|event| render(event, slug)).collect(),
+        &events.into_iter().map(|event| render(event, &slug)).collect(),
         links.into_iter().flatten(),
     ))
 }

@@ -1,11 +1,16 @@
 //! `per_page`, `page` and the `Link` header.
 
+use axum::extract::FromRequestParts;
 use axum::http::header;
+use axum::http::request::Parts;
 use serde_json::Value;
 
-use crate::http::call::{self, Call};
-use crate::http::reply::{ApiError, Reply};
-use crate::scim::query::{Parameters, Window};
+use crate::base::paging::Window;
+use crate::base::parameters::Parameters;
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::http::extract::Query;
+use crate::http::reply::Reply;
 
 const DEFAULT_PER_PAGE: i64 = 30;
 const MAX_PER_PAGE: i64 = 100;
@@ -13,22 +18,29 @@ const MAX_PER_PAGE: i64 = 100;
 /// A relation such as `next`, and the parameters that lead there.
 pub type Link = (&'static str, Vec<(&'static str, String)>);
 
-pub struct Paging<'a> {
-    call: &'a Call<'a>,
+pub struct Paging {
+    /// Without its query.
+    url: String,
     pub parameters: Parameters,
     pub per_page: i64,
     page: i64,
 }
 
-impl<'a> Paging<'a> {
-    pub fn read(call: &'a Call<'a>) -> Result<Self, ApiError> {
-        let parameters = call::parameters(call.uri)?;
+impl<S: Sync> FromRequestParts<S> for Paging {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
+        let call = Call::from_request_parts(parts, state).await?;
+        let Query(parameters) = Query::from_request_parts(parts, state).await?;
         let positive =
             |name| Ok::<_, ApiError>(parameters.integer(name)?.filter(|number| *number > 0));
         let per_page = positive("per_page")?.unwrap_or(DEFAULT_PER_PAGE).min(MAX_PER_PAGE);
-        Ok(Self { call, per_page, page: positive("page")?.unwrap_or(1), parameters })
+        let url = [&call.origin, call.target.sent.path()].concat();
+        Ok(Self { url, per_page, page: positive("page")?.unwrap_or(1), parameters })
     }
+}
 
+impl Paging {
     /// Clients send an empty cursor for the first page.
     pub fn cursor(&self, name: &str) -> Result<Option<i64>, ApiError> {
         match self.parameters.get(name)? {
@@ -63,14 +75,12 @@ impl<'a> Paging<'a> {
 
     pub fn reply(&self, body: &Value, links: impl IntoIterator<Item = Link>) -> Reply {
         let link = |(relation, changes): Link| {
-            let query = call::query_with(&self.parameters, &changes);
-            format!("<{}{}?{query}>; rel=\"{relation}\"", self.call.origin, self.call.uri.path())
+            format!("<{}?{}>; rel=\"{relation}\"", self.url, self.parameters.query_with(&changes))
         };
         let links: Vec<String> = links.into_iter().map(link).collect();
-        let mut reply = Reply::plain(body);
-        if !links.is_empty() {
-            reply.set(header::LINK, links.join(", "));
+        match links.is_empty() {
+            true => Reply::plain(body),
+            false => Reply::plain(body).with_header(header::LINK, links.join(", ")),
         }
-        reply
     }
 }

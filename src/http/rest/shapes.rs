@@ -4,9 +4,9 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
+use crate::base::Timestamp;
+use crate::base::json::merged;
 use crate::directory::{Account, AccountKind, GroupRecord, GroupUsage};
-use crate::scim::Timestamp;
-use crate::scim::json::merged;
 
 pub fn simple_user(account: &Account, origin: &str) -> Value {
     let url = format!("{origin}/api/v3/users/{}", account.login());

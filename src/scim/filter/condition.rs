@@ -1,7 +1,7 @@
 //! A filter with its attributes resolved and its values typed.
 
-use super::Operator;
-use crate::scim::text::fold;
+use super::syntax::Operator;
+use crate::base::text::fold;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Condition {

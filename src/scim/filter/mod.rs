@@ -14,17 +14,15 @@ mod tests;
 pub use condition::{Collection, Condition, Field, Scalar};
 pub use parse::{parse_filter, parse_path};
 pub use resolve::resolve_element_filter;
-pub use syntax::{AttrPath, Filter, Literal, Operator, Path};
+pub use syntax::{Filter, Operator, Path};
 
-use super::{Error, Findings, ResourceType};
+use super::schema::ResourceType;
+use crate::rules::{Findings, Refusal};
+use resolve::resolve_filter;
 
 /// Reads the `filter` parameter of a list request.
-pub fn read(
-    text: &str,
-    resource: ResourceType,
-    findings: &mut Findings,
-) -> Result<Condition, Error> {
+pub fn read(text: &str, resource: ResourceType, findings: &Findings) -> Result<Condition, Refusal> {
     let filter = parse_filter(text)?;
     support::judge(&filter, resource, findings);
-    resolve::resolve_filter(&filter, resource, findings)
+    resolve_filter(&filter, resource, findings)
 }

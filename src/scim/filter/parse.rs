@@ -1,12 +1,26 @@
 //! A recursive-descent parser. It is our own because GitHub documents single quotes, which the
 //! SCIM crates refuse. Errors give a position and never repeat a value.
 
-use super::{AttrPath, Filter, Literal, Operator, Path};
-use crate::scim::{Error, ErrorKind, limits};
+use super::syntax::{AttrPath, Filter, Literal, Operator, Path};
+use crate::rules::{Reason, Refusal};
+use crate::scim::limits;
 
-type Parsed<T> = Result<T, String>;
+/// Each continues a sentence that names the filter or the path.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SyntaxError {
+    #[error("is longer than {} bytes (4 KiB)", limits::FILTER_BYTES)]
+    TooLong,
+    #[error("is nested more than {} levels deep", limits::FILTER_DEPTH)]
+    TooDeep,
+    #[error("contains a NUL character")]
+    Nul,
+    #[error("is not valid: expected {what} at character {position}")]
+    Expected { what: String, position: usize },
+}
 
-pub fn parse_filter(text: &str) -> Result<Filter, Error> {
+type Parsed<T> = Result<T, SyntaxError>;
+
+pub fn parse_filter(text: &str) -> Result<Filter, Refusal> {
     // GitHub's reference writes ?filter="externalId eq '1'", outer quotes included.
     let trimmed = text.trim();
     let inner = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
@@ -14,11 +28,10 @@ pub fn parse_filter(text: &str) -> Result<Filter, Error> {
         let unescaped = serde_json::from_str::<String>(trimmed).map_err(|_| cause)?;
         Parser::whole(&unescaped, Parser::disjunction)
     });
-    parsed.map_err(|cause| ErrorKind::InvalidFilter.because(format!("The filter {cause}.")))
+    parsed.map_err(|cause| Reason::InvalidFilter.because(format!("The filter {cause}.")))
 }
 
-/// The error continues a sentence that names the path.
-pub fn parse_path(text: &str) -> Result<Path, String> {
+pub fn parse_path(text: &str) -> Parsed<Path> {
     Parser::whole(text, Parser::path)
 }
 
@@ -32,7 +45,7 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn whole<T>(text: &'a str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if text.len() > limits::FILTER_BYTES {
-            return Err(format!("is longer than {} bytes (4 KiB)", limits::FILTER_BYTES));
+            return Err(SyntaxError::TooLong);
         }
         let mut parser = Self { text, rest: text, depth: 0, in_brackets: false };
         let parsed = rule(&mut parser)?;
@@ -112,7 +125,7 @@ impl<'a> Parser<'a> {
     fn nested(&mut self, closer: char) -> Parsed<Filter> {
         self.depth += 1;
         if self.depth > limits::FILTER_DEPTH {
-            return Err(format!("is nested more than {} levels deep", limits::FILTER_DEPTH));
+            return Err(SyntaxError::TooDeep);
         }
         let inner = self.disjunction()?;
         self.depth -= 1;
@@ -165,7 +178,7 @@ impl<'a> Parser<'a> {
             }
         };
         match literal.text().contains('\0') {
-            true => Err("contains a NUL character".into()),
+            true => Err(SyntaxError::Nul),
             false => Ok(literal),
         }
     }
@@ -214,9 +227,9 @@ impl<'a> Parser<'a> {
         self.rest = self.rest.trim_start();
     }
 
-    fn expected(&self, what: &str) -> String {
+    fn expected(&self, what: &str) -> SyntaxError {
         let position = self.text.chars().count() - self.rest.chars().count() + 1;
-        format!("is not valid: expected {what} at character {position}")
+        SyntaxError::Expected { what: what.to_owned(), position }
     }
 }
 

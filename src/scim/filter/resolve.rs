@@ -1,8 +1,11 @@
 //! From a filter as written to a typed condition.
 
-use super::{AttrPath, Collection, Condition, Field, Filter, Literal, Operator, Scalar};
-use crate::scim::text::{excerpt, fold, parse_bool};
-use crate::scim::{Error, ErrorKind, Findings, ResourceType, Rule, Timestamp};
+use super::condition::{Collection, Condition, Field, Scalar};
+use super::syntax::{AttrPath, Filter, Literal, Operator};
+use crate::base::Timestamp;
+use crate::base::text::{excerpt, fold, parse_bool};
+use crate::rules::{Findings, Reason, Refusal, Rule};
+use crate::scim::schema::ResourceType;
 
 const NAME_PARTS: [Field; 4] =
     [Field::FormattedName, Field::GivenName, Field::FamilyName, Field::MiddleName];
@@ -10,8 +13,8 @@ const NAME_PARTS: [Field; 4] =
 pub fn resolve_filter(
     filter: &Filter,
     resource: ResourceType,
-    findings: &mut Findings,
-) -> Result<Condition, Error> {
+    findings: &Findings,
+) -> Result<Condition, Refusal> {
     Resolver { resource, location: "filter", findings }.filter(filter, Scope::Resource)
 }
 
@@ -20,8 +23,8 @@ pub fn resolve_element_filter(
     filter: &Filter,
     collection: Collection,
     location: &str,
-    findings: &mut Findings,
-) -> Result<Condition, Error> {
+    findings: &Findings,
+) -> Result<Condition, Refusal> {
     let resource = match collection {
         Collection::Members => ResourceType::Group,
         _ => ResourceType::User,
@@ -49,15 +52,15 @@ enum Target {
     Unknown,
 }
 
-struct Resolver<'a, 'l> {
+struct Resolver<'a> {
     resource: ResourceType,
     location: &'a str,
-    findings: &'a mut Findings<'l>,
+    findings: &'a Findings,
 }
 
-impl Resolver<'_, '_> {
-    fn filter(&mut self, filter: &Filter, scope: Scope) -> Result<Condition, Error> {
-        let mut all = |terms: &[Filter]| -> Result<Vec<_>, _> {
+impl Resolver<'_> {
+    fn filter(&self, filter: &Filter, scope: Scope) -> Result<Condition, Refusal> {
+        let all = |terms: &[Filter]| -> Result<Vec<_>, _> {
             terms.iter().map(|term| self.filter(term, scope)).collect()
         };
         match filter {
@@ -107,16 +110,16 @@ impl Resolver<'_, '_> {
     }
 
     fn compare(
-        &mut self,
+        &self,
         path: &AttrPath,
         target: Target,
         operator: Operator,
         value: &Literal,
-    ) -> Result<Condition, Error> {
+    ) -> Result<Condition, Refusal> {
         let location = self.location;
         let invalid = |why: &str| {
             let attribute = excerpt(&path.to_string());
-            ErrorKind::InvalidFilter.because(format!("{location} compares {attribute}, {why}."))
+            Reason::InvalidFilter.because(format!("{location} compares {attribute}, {why}."))
         };
         let field = match target {
             Target::Field(field) => field,
@@ -137,7 +140,8 @@ impl Resolver<'_, '_> {
         }
         let is_time = matches!(field, Field::Created | Field::LastModified);
         if is_time && !matches!(operator, Operator::Co | Operator::Sw | Operator::Ew) {
-            let time = Timestamp::try_from(value.text().to_owned()).map_err(|why| invalid(&why))?;
+            let time = Timestamp::try_from(value.text().to_owned())
+                .map_err(|why| invalid(&why.to_string()))?;
             return Ok(Condition::text(field, operator, time.as_str()));
         }
         Ok(Condition::text(field, operator, value.text()))

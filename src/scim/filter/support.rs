@@ -1,10 +1,11 @@
 //! Which filters GitHub documents: one `eq` on one of a few attributes.
 
-use super::{AttrPath, Filter, Operator};
-use crate::scim::text::excerpt;
-use crate::scim::{Findings, ResourceType, Rule};
+use super::syntax::{AttrPath, Filter, Operator};
+use crate::base::text::excerpt;
+use crate::rules::{Findings, Rule};
+use crate::scim::schema::ResourceType;
 
-pub fn judge(filter: &Filter, resource: ResourceType, findings: &mut Findings) {
+pub fn judge(filter: &Filter, resource: ResourceType, findings: &Findings) {
     if resource == ResourceType::User && is_email_lookup(filter) {
         findings.note(Rule::EmailFilter, "filter", "looks a user up by email");
     } else if let Some(feature) = unsupported_feature(filter, resource) {

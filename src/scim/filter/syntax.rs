@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::scim::ResourceType;
+use crate::scim::schema::ResourceType;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Filter {

@@ -3,15 +3,19 @@ use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::parse::SyntaxError;
+use super::syntax::{AttrPath, Literal};
 use super::*;
-use crate::scim::{Levels, seeded};
+use crate::base::testing::seeded;
+use crate::rules::{Findings, Reason};
+use crate::scim::schema::{ResourceType, USER_URN};
 
 fn attr_path() -> impl Strategy<Value = AttrPath> {
     let name = || {
         select(&["userName", "emails", "value", "a-b_1", "$ref", "nota", "order", "pr"][..])
             .prop_map(String::from)
     };
-    (option::of(Just(crate::scim::USER_URN.to_owned())), name(), option::of(name()))
+    (option::of(Just(USER_URN.to_owned())), name(), option::of(name()))
         .prop_map(|(schema, name, sub)| AttrPath { schema, name, sub })
 }
 
@@ -73,8 +77,8 @@ proptest! {
 
     #[test]
     fn any_text_is_read_or_refused_as_a_filter(text in near_misses()) {
-        if let Err(error) = read(&text, ResourceType::User, &mut Findings::new(Levels::ALLOW_ALL)) {
-            prop_assert_eq!(error.kind, crate::scim::ErrorKind::InvalidFilter);
+        if let Err(error) = read(&text, ResourceType::User, &Findings::unjudged()) {
+            prop_assert_eq!(error.reason, Reason::InvalidFilter);
         }
     }
 
@@ -82,7 +86,8 @@ proptest! {
     fn any_text_is_read_or_refused_as_a_path(text in near_misses()) {
         match parse_path(&text) {
             Ok(path) => prop_assert!(text.contains(&path.attribute.name)),
-            Err(cause) => prop_assert!(cause.contains("at character") || cause.contains("NUL")),
+Err(SyntaxError::Expected { position, .. }) => prop_assert!(position <= text.chars().count() + 1),
+            Err(cause) => prop_assert_eq!(cause, SyntaxError::Nul),
         }
     }
 }

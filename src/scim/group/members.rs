@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use crate::scim::read::{self, Place};
-use crate::scim::{Error, Findings};
+use crate::base::Place;
+use crate::rules::{Findings, Refusal};
+use crate::scim::read;
 
 #[derive(Debug, Default)]
 pub struct MemberEdit {
@@ -49,8 +50,8 @@ impl MemberEdit {
         &mut self,
         items: &[Value],
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         for (index, item) in items.iter().enumerate() {
             let place = place.index(index);
             let mention = self.named.entry(member_id(item, place, findings)?).or_default();
@@ -64,8 +65,8 @@ impl MemberEdit {
         &mut self,
         items: &[Value],
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         for (index, item) in items.iter().enumerate() {
             self.remove_id(member_id(item, place.index(index), findings)?);
         }
@@ -77,7 +78,7 @@ impl MemberEdit {
     }
 }
 
-fn member_id(item: &Value, place: Place, findings: &mut Findings) -> Result<String, Error> {
+fn member_id(item: &Value, place: Place, findings: &Findings) -> Result<String, Refusal> {
     // "$+ref" is how the examples in GitHub's reference spell it.
     let ignored = ["$ref", "$+ref", "display", "displayName", "type"];
     let [id] = read::attributes(item, place, ["value"], &ignored, findings)?;

@@ -5,12 +5,14 @@ mod members;
 
 use serde_json::Value;
 
-pub use members::MemberEdit;
-
 use super::filter::{Collection, Condition, Field, Operator, Scalar, resolve_element_filter};
 use super::patch::{Op, Operation, READ_ONLY, for_each_operation};
-use super::read::{self, Place};
-use super::{Error, Findings, GROUP_URN, ResourceType, Rule};
+use super::read;
+use super::schema::{GROUP_URN, ResourceType};
+use crate::base::Place;
+use crate::rules::{Findings, Refusal, Rule};
+
+pub use members::MemberEdit;
 
 /// The net effect of a POST, PUT or PATCH. `None` leaves an attribute as it is.
 #[derive(Debug, Default)]
@@ -22,7 +24,7 @@ pub struct GroupEdit {
 
 impl GroupEdit {
     /// Reads the body of a POST or PUT, which sets everything.
-    pub fn from_body(body: &Value, findings: &mut Findings) -> Result<Self, Error> {
+    pub fn from_body(body: &Value, findings: &Findings) -> Result<Self, Refusal> {
         let names = ["schemas", "externalId", "displayName", "members"];
         let [schemas, external_id, display_name, members] =
             read::attributes(body, Place::Body, names, READ_ONLY, findings)?
@@ -41,7 +43,7 @@ impl GroupEdit {
         edit.finish(true, findings)
     }
 
-    pub fn from_patch(body: &Value, findings: &mut Findings) -> Result<Self, Error> {
+    pub fn from_patch(body: &Value, findings: &Findings) -> Result<Self, Refusal> {
         let mut edit = Self::default();
         let mut touches_name = false;
         for_each_operation(body, ResourceType::Group, findings, &mut |operation, findings| {
@@ -60,7 +62,7 @@ impl GroupEdit {
         edit.finish(touches_name, findings)
     }
 
-    fn finish(self, touches_name: bool, findings: &mut Findings) -> Result<Self, Error> {
+    fn finish(self, touches_name: bool, findings: &Findings) -> Result<Self, Refusal> {
         if self.external_id == Some(None) {
             findings.note(Rule::MissingAttribute, "externalId", "is required");
         }
@@ -70,11 +72,7 @@ impl GroupEdit {
         Ok(self)
     }
 
-    fn patch_members(
-        &mut self,
-        operation: &Operation,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+    fn patch_members(&mut self, operation: &Operation, findings: &Findings) -> Result<(), Refusal> {
         let place = operation.value_place;
         if operation.sub.is_some() {
             return Err(operation.invalid_path("a member can only be added or removed whole"));

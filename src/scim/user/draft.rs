@@ -2,11 +2,13 @@
 
 use serde_json::Value;
 
+use super::attributes::{Element, Name, User};
 use super::elements::List;
-use super::{Element, Name, User};
+use crate::base::Place;
+use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::patch::READ_ONLY;
-use crate::scim::read::{self, Place};
-use crate::scim::{Error, Findings, Rule, USER_URN};
+use crate::scim::read;
+use crate::scim::schema::USER_URN;
 
 #[derive(Default)]
 pub(super) struct Draft {
@@ -27,7 +29,7 @@ pub struct UserBody {
 }
 
 impl UserBody {
-    pub fn read(body: &Value, findings: &mut Findings) -> Result<Self, Error> {
+    pub fn read(body: &Value, findings: &Findings) -> Result<Self, Refusal> {
         let names = [
             "schemas",
             "externalId",
@@ -81,8 +83,8 @@ impl Draft {
         &mut self,
         value: &Value,
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         if value.is_null() {
             self.name = Name::default();
             return Ok(());
@@ -97,7 +99,7 @@ impl Draft {
     }
 
     /// Checks what is required. A gap that `before` already had is not this request's doing.
-    pub fn finish(self, before: Option<&User>, findings: &mut Findings) -> Result<User, Error> {
+    pub fn finish(self, before: Option<&User>, findings: &Findings) -> Result<User, Refusal> {
         let had = |has: fn(&User) -> bool| before.is_none_or(has);
         for (attribute, lost) in [
             ("externalId", self.external_id.is_none() && had(|user| user.external_id.is_some())),

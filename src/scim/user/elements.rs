@@ -2,11 +2,13 @@
 
 use serde_json::Value;
 
-use super::{Element, Role};
+use super::attributes::Element;
+use super::role::Role;
+use crate::base::text::{is_email_address, quote};
+use crate::base::{Place, json};
+use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Collection, Field, Scalar};
-use crate::scim::read::{self, Place};
-use crate::scim::text::{is_email_address, quote};
-use crate::scim::{Error, ErrorKind, Findings, Rule, json, limits};
+use crate::scim::{limits, read};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum List {
@@ -32,11 +34,11 @@ impl List {
         }
     }
 
-    pub fn check_length(self, length: usize) -> Result<(), Error> {
+    pub fn check_length(self, length: usize) -> Result<(), Refusal> {
         if length > limits::ELEMENTS {
             let name = if self == Self::Emails { "emails" } else { "roles" };
             let cause = format!("A user can have at most {} {name}.", limits::ELEMENTS);
-            return Err(ErrorKind::InvalidValue.because(cause));
+            return Err(Reason::InvalidValue.because(cause));
         }
         Ok(())
     }
@@ -45,8 +47,8 @@ impl List {
         self,
         value: &Value,
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<Option<Vec<Element>>, Error> {
+        findings: &Findings,
+    ) -> Result<Option<Vec<Element>>, Refusal> {
         match value {
             Value::Null => Ok(None),
             _ => self.read_all(read::array(value, place)?, place, findings).map(Some),
@@ -57,8 +59,8 @@ impl List {
         self,
         items: &[Value],
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<Vec<Element>, Error> {
+        findings: &Findings,
+    ) -> Result<Vec<Element>, Refusal> {
         self.check_length(items.len())?;
         let mut elements = Vec::with_capacity(items.len());
         for (index, item) in items.iter().enumerate() {
@@ -76,7 +78,7 @@ impl List {
         Ok(elements)
     }
 
-    pub fn note_gaps(self, element: &Element, place: Place, findings: &mut Findings) {
+    pub fn note_gaps(self, element: &Element, place: Place, findings: &Findings) {
         let gaps = [("type", element.kind.is_none()), ("primary", element.primary.is_none())];
         for (key, _) in gaps.into_iter().filter(|(_, absent)| *absent && self == Self::Emails) {
             findings.note(Rule::MissingSubAttribute, place.key(key), "is missing");
@@ -89,8 +91,8 @@ impl List {
         element: &mut Element,
         item: &Value,
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<bool, Error> {
+        findings: &Findings,
+    ) -> Result<bool, Refusal> {
         const NAMES: [&str; 4] = ["value", "type", "primary", "display"];
         let given = read::attributes(item, place, NAMES, &[], findings)?;
         for (name, value) in NAMES.into_iter().zip(given) {
@@ -113,8 +115,8 @@ impl List {
         field: Field,
         value: &Value,
         place: Place,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         match field {
             Field::Primary => element.primary = read::boolean(value, place, findings)?,
             Field::Type => element.kind = read::string(value, place)?,
@@ -143,15 +145,15 @@ impl Element {
     }
 }
 
-fn email(text: String, place: Place) -> Result<String, Error> {
+fn email(text: String, place: Place) -> Result<String, Refusal> {
     if is_email_address(&text) {
         return Ok(text);
     }
-    let error = ErrorKind::InvalidValue.because("Email values must be valid email addresses.");
+    let error = Reason::InvalidValue.because("Email values must be valid email addresses.");
     Err(error.with_hint(format!("{place} is {}.", quote(&text))))
 }
 
-fn role(text: String, place: Place, findings: &mut Findings) -> String {
+fn role(text: String, place: Place, findings: &Findings) -> String {
     // Entra ID sends "{\"id\":\"…\",\"value\":\"user\",\"displayName\":\"User\"}".
     let encoded = text.trim_start().starts_with('{').then(|| json::parse(&text).ok()).flatten();
     let role = match encoded.as_ref().and_then(|object| object.get("value")?.as_str()) {

@@ -2,16 +2,18 @@
 
 use serde_json::Value;
 
+use super::attributes::{Element, Name, User};
 use super::draft::Draft;
 use super::elements::List;
-use super::{Element, Name, User};
+use crate::base::text::{fold, quote};
+use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Condition, Field, Operator, Scalar, resolve_element_filter};
 use crate::scim::patch::{Op, Operation, for_each_operation};
-use crate::scim::text::{fold, quote};
-use crate::scim::{Error, ErrorKind, Findings, Levels, ResourceType, Rule, read};
+use crate::scim::read;
+use crate::scim::schema::ResourceType;
 
 impl User {
-    pub fn patched(&self, body: &Value, findings: &mut Findings) -> Result<User, Error> {
+    pub fn patched(&self, body: &Value, findings: &Findings) -> Result<User, Refusal> {
         let mut draft = Draft::of(self);
         for_each_operation(body, ResourceType::User, findings, &mut |operation, findings| {
             apply(&mut draft, operation, findings)
@@ -23,7 +25,7 @@ impl User {
     }
 }
 
-fn apply(draft: &mut Draft, operation: &Operation, findings: &mut Findings) -> Result<(), Error> {
+fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Result<(), Refusal> {
     let place = operation.value_place;
     let mut value = operation.new_value();
     if value.as_array().is_some_and(Vec::is_empty) {
@@ -82,7 +84,7 @@ struct ListEdit<'a> {
 }
 
 impl ListEdit<'_> {
-    fn apply(&self, elements: &mut Vec<Element>, findings: &mut Findings) -> Result<(), Error> {
+    fn apply(&self, elements: &mut Vec<Element>, findings: &Findings) -> Result<(), Refusal> {
         let operation = self.operation;
         let field = operation.sub.and_then(|sub| self.list.sub_attribute(sub));
         match (operation.filter, operation.sub) {
@@ -107,8 +109,8 @@ impl ListEdit<'_> {
     fn edit_whole_list(
         &self,
         elements: &mut Vec<Element>,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         let (operation, place) = (self.operation, self.operation.value_place);
         if operation.value.is_null() {
             elements.clear();
@@ -134,8 +136,7 @@ impl ListEdit<'_> {
             }
             Op::Remove => {
                 // These only point at stored elements, so they need not be complete.
-                let named =
-                    self.list.read_all(items, place, &mut Findings::new(Levels::ALLOW_ALL))?;
+                let named = self.list.read_all(items, place, &Findings::unjudged())?;
                 elements.retain(|old| !named.iter().any(|named| same_value(old, named)));
             }
         }
@@ -147,8 +148,8 @@ impl ListEdit<'_> {
         elements: &mut Vec<Element>,
         selector: &Condition,
         field: Option<Field>,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         let is_selected = |element: &Element| selector.matches(&|field| element.get(field));
         if self.value.is_null() && matches!(field, None | Some(Field::Value)) {
             elements.retain(|element| !is_selected(element));
@@ -176,8 +177,8 @@ impl ListEdit<'_> {
         &self,
         element: &mut Element,
         field: Option<Field>,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         let place = self.operation.value_place;
         let Some(field) = field else {
             let item = match self.value.as_array().map(Vec::as_slice) {
@@ -202,8 +203,8 @@ impl ListEdit<'_> {
         &self,
         element: &mut Element,
         selector: &Condition,
-        findings: &mut Findings,
-    ) -> Result<(), Error> {
+        findings: &Findings,
+    ) -> Result<(), Refusal> {
         let place = self.operation.path_place;
         match selector {
             Condition::Constant(true) => Ok(()),
@@ -217,7 +218,7 @@ impl ListEdit<'_> {
             Condition::And(terms) => {
                 terms.iter().try_for_each(|term| self.describe(element, term, findings))
             }
-            _ => Err(ErrorKind::NoTarget.because(format!(
+            _ => Err(Reason::NoTarget.because(format!(
                 "{place} is {}, which matches nothing.",
                 quote(self.operation.path_text)
             ))),

@@ -4,10 +4,11 @@ use proptest::sample::select;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::scim::{Findings, Levels, seeded};
+use crate::base::testing::seeded;
+use crate::rules::Findings;
 
 fn read(body: &Value) -> User {
-    UserBody::read(body, &mut Findings::new(Levels::ALLOW_ALL)).unwrap().into_new_user()
+    UserBody::read(body, &Findings::unjudged()).unwrap().into_new_user()
 }
 
 fn operation() -> impl Strategy<Value = Value> {
@@ -44,9 +45,9 @@ proptest! {
     #[test]
     fn whatever_a_patch_makes_is_a_valid_body(operations in vec(operation(), 1..4)) {
         let user = read(&json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}]}));
-        match user.patched(&json!({"Operations": operations}), &mut Findings::new(Levels::ALLOW_ALL)) {
+        match user.patched(&json!({"Operations": operations}), &Findings::unjudged()) {
             Ok(patched) => prop_assert_eq!(read(&json!(patched)), patched),
-            Err(error) => prop_assert_eq!(error.kind.status(), 400),
+            Err(error) => prop_assert_eq!(error.reason.status(), 400),
         }
     }
 }

@@ -1,17 +1,16 @@
 //! The audit log, newest first.
 
-use axum::extract::State;
-use axum::http::Uri;
 use maud::{Markup, html};
 
+use crate::base::paging::Window;
 use crate::directory::{AuditEvent, AuditQuery};
+use crate::http::extract::Current;
+use crate::http::inspector::forms::{Listing, PAGE_SIZE};
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::widgets::{self, Listing, PAGE_SIZE};
-use crate::http::inspector::{Page, Shared};
-use crate::scim::query::Window;
+use crate::http::inspector::page::Page;
+use crate::http::inspector::widgets;
 
-pub async fn list(State(app): Shared, uri: Uri) -> Page {
-    let listing = Listing::read(&uri)?;
+pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let action = listing.search.trim_start_matches("action:");
     let query = AuditQuery {
         actions: Some(action.to_owned()).filter(|action| !action.is_empty()).into_iter().collect(),
@@ -20,7 +19,7 @@ pub async fn list(State(app): Shared, uri: Uri) -> Page {
         after: listing.parameters.integer("after")?,
         window: Window { offset: 0, limit: PAGE_SIZE + 1 },
     };
-    let mut events = app.directory.audit_log(&query).await?;
+    let mut events = sandbox.directory.audit_log(&query).await?;
     let has_older = events.len() as i64 > PAGE_SIZE;
     events.truncate(PAGE_SIZE as usize);
     let content = html! {

@@ -1,46 +1,47 @@
 //! Adding and clearing faults.
 
-use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 use serde_json::Value;
 
+use crate::base::json::typed;
+use crate::base::parameters::Parameters;
+use crate::emulator::Sandbox;
 use crate::emulator::faults::{Fault, MAX_DELAY_MS, When};
-use crate::http::App;
+use crate::http::extract::Current;
+use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::{PageError, Shared, session, widgets};
-use crate::scim::json::typed;
-use crate::scim::query::Parameters;
+use crate::http::inspector::widgets;
+use crate::rules::Refusal;
 
 const HERE: &str = "/_emulator/ui/faults";
 
-pub async fn list(State(app): Shared) -> Html<String> {
-    page(&app, &Parameters::new(Vec::new()), None)
+pub async fn list(Current(sandbox): Current) -> Html<String> {
+    page(&sandbox, &Parameters::default(), None)
 }
 
-pub async fn add(State(app): Shared, request: Request) -> Result<Response, PageError> {
-    let form = session::read_form(&app, request).await?;
+pub async fn add(Current(sandbox): Current, Form(form): Form) -> Response {
     // The fields have the names of the API's, so the same checks apply.
     let filled = form.pairs().iter().filter(|(_, text)| !text.trim().is_empty());
     let json: Value = filled
         .map(|(name, text)| (name, text.parse().unwrap_or_else(|_| Value::from(text.trim()))))
         .collect();
-    Ok(match typed(&json).and_then(|fault| app.faults.add(fault)) {
+    match typed(&json).map_err(Refusal::from).and_then(|fault| sandbox.faults.add(fault)) {
         Ok(_) => Redirect::to(HERE).into_response(),
         Err(error) => {
-            (StatusCode::BAD_REQUEST, page(&app, &form, Some(&error.detail()))).into_response()
+            (StatusCode::BAD_REQUEST, page(&sandbox, &form, Some(&error.detail()))).into_response()
         }
-    })
+    }
 }
 
-pub async fn clear(State(app): Shared) -> Redirect {
-    app.faults.clear();
+pub async fn clear(Current(sandbox): Current) -> Redirect {
+    sandbox.faults.clear();
     Redirect::to(HERE)
 }
 
-fn page(app: &App, form: &Parameters, problem: Option<&str>) -> Html<String> {
-    let faults = app.faults.list();
+fn page(sandbox: &Sandbox, form: &Parameters, problem: Option<&str>) -> Html<String> {
+    let faults = sandbox.faults.list();
     let content = html! {
         (widgets::heading("Faults", widgets::live_mark()))
         div #live {

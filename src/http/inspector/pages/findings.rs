@@ -1,14 +1,15 @@
 //! Findings by rule.
 
-use axum::extract::State;
 use maud::{Markup, html};
 
-use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::{HOME, Page, Shared, widgets};
-use crate::scim::{Finding, Level};
+use crate::http::extract::Current;
+use crate::http::inspector::layout::{self, HOME, Tab};
+use crate::http::inspector::page::Page;
+use crate::http::inspector::widgets;
+use crate::rules::{Finding, Level};
 
-pub async fn list(State(app): Shared) -> Page {
-    let mut tallies = app.journal.tallies();
+pub async fn list(Current(sandbox): Current) -> Page {
+    let mut tallies = sandbox.journal.tallies();
     tallies
         .sort_by_key(|tally| (tally.example.level != Level::Deny, std::cmp::Reverse(tally.count)));
     let content = html! {

@@ -1,21 +1,21 @@
 //! Groups, with their members and teams.
 
-use axum::extract::{Path, State};
-use axum::http::Uri;
+use axum::extract::Path;
 use maud::html;
 
 use crate::directory::GroupUsage;
+use crate::http::error::ApiError;
+use crate::http::extract::Current;
+use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::widgets::{self, Listing, optional};
-use crate::http::inspector::{Page, Shared};
-use crate::http::reply::ApiError;
+use crate::http::inspector::page::Page;
+use crate::http::inspector::widgets::{self, optional};
 
-pub async fn list(State(app): Shared, uri: Uri) -> Page {
-    let listing = Listing::read(&uri)?;
-    let page = app.directory.search_groups(&listing.search, listing.window()).await?;
+pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+    let page = sandbox.directory.search_groups(&listing.search, listing.window()).await?;
     let mut rows = Vec::new();
     for group in &page.items {
-        rows.push((group, app.directory.group_summary(group).await?));
+        rows.push((group, sandbox.directory.group_summary(group).await?));
     }
     let content = html! {
         (widgets::heading("Groups", html! {}))
@@ -39,11 +39,10 @@ pub async fn list(State(app): Shared, uri: Uri) -> Page {
     Ok(layout::page(Some(Tab::Groups), "Groups", content))
 }
 
-pub async fn show(State(app): Shared, Path(number): Path<String>, uri: Uri) -> Page {
-    let listing = Listing::read(&uri)?;
+pub async fn show(Current(sandbox): Current, Path(number): Path<String>, listing: Listing) -> Page {
     let number = number.parse().map_err(|_| ApiError::not_found("No group has that number."))?;
     let GroupUsage { group, teams, members } =
-        app.directory.group_usage(number, false, listing.window()).await?;
+        sandbox.directory.group_usage(number, false, listing.window()).await?;
     let content = html! {
         (widgets::heading(&group.display_name, html! {}))
         section.card {

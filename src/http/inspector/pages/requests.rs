@@ -1,18 +1,20 @@
 //! The journal, and one request from it.
 
-use axum::extract::{Path, State};
-use axum::http::{HeaderMap, Uri};
+use axum::extract::Path;
 use maud::{Markup, html};
 use serde_json::Value;
 
+use crate::base::Timestamp;
+use crate::base::text::shell_quote;
 use crate::config::SCIM_ROOT;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, RequestFilter};
-use crate::http::call;
+use crate::http::error::ApiError;
+use crate::http::extract::{Current, Origin};
+use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::widgets::{self, Listing};
-use crate::http::inspector::{Page, Shared, curl, shell_quote};
-use crate::http::reply::ApiError;
-use crate::scim::{Finding, Rule, Timestamp};
+use crate::http::inspector::page::Page;
+use crate::http::inspector::{curl, widgets};
+use crate::rules::{Finding, Rule};
 
 const FIRST_USER: &str = r#"{
     "schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"],
@@ -20,10 +22,9 @@ const FIRST_USER: &str = r#"{
     "emails": [{"value": "first.try@example.com", "type": "work", "primary": true}]
   }"#;
 
-pub async fn list(State(app): Shared, uri: Uri, headers: HeaderMap) -> Page {
-    let listing = Listing::read(&uri)?;
-    let exchanges = app.journal.exchanges(&RequestFilter::read(&listing.parameters)?);
-    let (window, (kept, dropped)) = (listing.window(), app.journal.counts());
+pub async fn list(Current(sandbox): Current, listing: Listing, Origin(origin): Origin) -> Page {
+    let exchanges = sandbox.journal.exchanges(&RequestFilter::read(&listing.parameters)?);
+    let (window, (kept, dropped)) = (listing.window(), sandbox.journal.counts());
     let shown = exchanges.iter().rev().skip(window.offset as usize).take(window.limit as usize);
     let har =
         format!("/_emulator/ui/download/requests{}", listing.href(&[("format", "har".into())]));
@@ -35,7 +36,7 @@ pub async fn list(State(app): Shared, uri: Uri, headers: HeaderMap) -> Page {
         (filters(&listing))
         div #live {
             @if kept == 0 {
-                (welcome(&format!("{}{SCIM_ROOT}", call::origin(&app.config, &headers))))
+                (welcome(&format!("{origin}{SCIM_ROOT}")))
             } @else if exchanges.is_empty() {
                 (widgets::empty("No request matches these filters."))
             } @else {
@@ -114,12 +115,13 @@ fn row(exchange: &Exchange) -> Markup {
     }
 }
 
-pub async fn show(State(app): Shared, Path(id): Path<String>) -> Page {
-    let exchange = id.parse().ok().and_then(|id| app.journal.exchange(id)).ok_or_else(|| {
-        ApiError::not_found(format!(
-            "That request is not in the journal, which keeps at most {MAX_REQUESTS}."
-        ))
-    })?;
+pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
+    let exchange =
+        id.parse().ok().and_then(|id| sandbox.journal.exchange(id)).ok_or_else(|| {
+            ApiError::not_found(format!(
+                "That request is not in the journal, which keeps at most {MAX_REQUESTS}."
+            ))
+        })?;
     let title = format!("{} {}", exchange.method, exchange.path);
     let content = html! {
         div.heading { (widgets::status(exchange.status)) h1.request { (title) } }

@@ -1,20 +1,19 @@
 //! Identities, beside the accounts that they produced.
 
-use axum::extract::{Path, State};
-use axum::http::Uri;
+use axum::extract::Path;
 use maud::{Markup, html};
 
 use crate::directory::{GroupRecord, UserRecord};
-use crate::http::call;
+use crate::http::extract::Current;
+use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::widgets::{self, Listing, listed, optional};
-use crate::http::inspector::{Page, Shared};
+use crate::http::inspector::page::Page;
+use crate::http::inspector::widgets::{self, listed, optional};
 
 const GROUPS_IN_A_ROW: usize = 3;
 
-pub async fn list(State(app): Shared, uri: Uri) -> Page {
-    let listing = Listing::read(&uri)?;
-    let page = app.directory.search_users(&listing.search, listing.window()).await?;
+pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+    let page = sandbox.directory.search_users(&listing.search, listing.window()).await?;
     let content = html! {
         (widgets::heading("Users", html! {
             a.button.end href="/_emulator/ui/download/state" download="ghes-scim-state.json" { "Export all" }
@@ -58,8 +57,8 @@ fn roles(record: &UserRecord) -> Markup {
     listed(record.user.roles().iter().map(|role| html! { (role.value) }))
 }
 
-pub async fn show(State(app): Shared, Path(id): Path<String>) -> Page {
-    let (record, groups) = app.directory.user_with_groups(&call::segment(&id)).await?;
+pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
+    let (record, groups) = sandbox.directory.user_with_groups(&id).await?;
     let UserRecord { id, user, account, meta, .. } = &record;
     let title = user.display_name.as_ref().unwrap_or(&user.user_name);
     let content = html! {

@@ -2,9 +2,13 @@
 
 use std::fmt::Display;
 
+use parking_lot::Mutex;
 use serde::Serialize;
 
-use super::{Error, Level, Levels, Rule};
+use super::level::Level;
+use super::levels::Levels;
+use super::refusal::Refusal;
+use super::table::Rule;
 
 /// One PATCH can break the same rule 100,000 times, and the first few say it all.
 const KEPT_PER_RULE: usize = 10;
@@ -21,45 +25,57 @@ pub struct Finding {
 
 /// Collects findings while a request is read. A denied one does not stop the reading, so that a
 /// refusal can name everything that is wrong; [`Findings::verdict`] turns them into that refusal.
-pub struct Findings<'a> {
-    levels: &'a Levels,
-    found: Vec<Finding>,
+/// Each step of a request adds to the same list, so it is shared and not passed along.
+pub struct Findings {
+    levels: Levels,
+    found: Mutex<Vec<Finding>>,
 }
 
-impl<'a> Findings<'a> {
-    pub fn new(levels: &'a Levels) -> Self {
-        Self { levels, found: Vec::new() }
+impl Findings {
+    pub fn new(levels: Levels) -> Self {
+        Self { levels, found: Mutex::default() }
+    }
+
+    /// For input to which rules do not apply.
+    pub fn unjudged() -> Self {
+        Self::new(Levels::ALLOW_ALL)
     }
 
     /// `problem` continues a sentence that starts with `location`.
-    pub fn note(&mut self, rule: Rule, location: impl Display, problem: impl Display) {
-        let level = self.levels.get(rule);
-        let earlier = self.found.iter().filter(|finding| finding.rule == rule).count();
+    pub fn note(&self, rule: Rule, location: impl Display, problem: impl Display) {
+        let (level, mut found) = (self.levels.get(rule), self.found.lock());
+        let earlier = found.iter().filter(|finding| finding.rule == rule).count();
         if level != Level::Allow && earlier < KEPT_PER_RULE {
             let location = location.to_string();
             let message = format!("{location} {problem}.");
-            self.found.push(Finding { rule, level, location, message, advice: rule.info().advice });
+            found.push(Finding { rule, level, location, message, advice: rule.info().advice });
         }
     }
 
     /// Fails if a denied rule was broken. The first such rule decides the status.
-    pub fn verdict(&self) -> Result<(), Error> {
-        let denied = Finding::firsts(self.found.iter().filter(|found| found.level == Level::Deny));
+    pub fn verdict(&self) -> Result<(), Refusal> {
+        let found = self.found.lock();
+        let denied = Finding::firsts(found.iter().filter(|found| found.level == Level::Deny));
         let Some(first) = denied.first() else { return Ok(()) };
         let explain = |Finding { rule, .. }: &Finding| {
-            let found = self.found.iter().filter(|finding| finding.rule == *rule);
+            let found = found.iter().filter(|finding| finding.rule == *rule);
             let messages: Vec<&str> = found.map(|finding| finding.message.as_str()).collect();
             format!("{} {} (rule {})", messages.join(" "), rule.info().advice, rule.name())
         };
-        Err(first
-            .rule
-            .info()
-            .refusal
-            .because(denied.iter().copied().map(explain).collect::<Vec<_>>().join(" ")))
+        let causes: Vec<String> = denied.iter().copied().map(explain).collect();
+        Err(first.rule.info().refusal.because(causes.join(" ")))
     }
 
-    pub fn into_vec(self) -> Vec<Finding> {
-        self.found
+    /// Each rule once, in the order in which they were broken.
+    pub fn broken_rules(&self) -> Vec<(Rule, Level)> {
+        Finding::firsts(self.found.lock().iter())
+            .iter()
+            .map(|first| (first.rule, first.level))
+            .collect()
+    }
+
+    pub fn to_vec(&self) -> Vec<Finding> {
+        self.found.lock().clone()
     }
 }
 

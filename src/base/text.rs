@@ -47,3 +47,8 @@ pub fn is_email_address(text: &str) -> bool {
     let options = email_address::Options::default().without_display_text();
     email_address::EmailAddress::parse_with_options(text, options).is_ok()
 }
+
+/// Inside single quotes a POSIX shell gives meaning to nothing but the closing quote.
+pub fn shell_quote(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}

@@ -40,15 +40,19 @@ impl From<DateTime<Utc>> for Timestamp {
     }
 }
 
-impl TryFrom<String> for Timestamp {
-    type Error = String;
+#[derive(Debug, thiserror::Error)]
+#[error("{} is not a time such as 2026-01-31T09:30:00Z", quote(.0))]
+pub struct InvalidTime(String);
 
-    fn try_from(text: String) -> Result<Self, String> {
+impl TryFrom<String> for Timestamp {
+    type Error = InvalidTime;
+
+    fn try_from(text: String) -> Result<Self, InvalidTime> {
         DateTime::parse_from_rfc3339(&text)
             .ok()
             .map(|time| time.to_utc())
             .filter(|time| (0..=9999).contains(&time.year()))
             .map(Self::from)
-            .ok_or_else(|| format!("{} is not a time such as 2026-01-31T09:30:00Z", quote(&text)))
+            .ok_or(InvalidTime(text))
     }
 }

@@ -1,36 +1,17 @@
-//! The ways in which a request can leave what GitHub documents, and what happens when it does.
+//! Every rule, with its default level, its advice and its evidence.
 
 use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
-use super::ErrorKind;
-use super::text::{nearest, quote};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Level {
-    /// Accepted.
-    Allow,
-    /// Accepted, and recorded as a finding.
-    Warn,
-    /// Refused, and recorded.
-    Deny,
-}
-
-impl Level {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Allow => "allow",
-            Self::Warn => "warn",
-            Self::Deny => "deny",
-        }
-    }
-}
+use super::level::Level;
+use super::refusal::Reason;
+use crate::base::text::{nearest, quote};
 
 pub struct RuleInfo {
     pub name: &'static str,
     pub default: Level,
-    pub refusal: ErrorKind,
+    pub refusal: Reason,
     /// Completes "The request …".
     pub request: &'static str,
     pub when_accepted: &'static str,
@@ -52,7 +33,7 @@ macro_rules! rules {
                     $(Rule::$rule => &RuleInfo {
                         name: $name,
                         default: Level::$default,
-                        refusal: ErrorKind::$refusal,
+                        refusal: Reason::$refusal,
                         $($key: $text,)*
                     },)*
                 }
@@ -220,13 +201,20 @@ impl Rule {
     }
 }
 
-impl FromStr for Rule {
-    type Err = String;
+#[derive(Debug, thiserror::Error)]
+#[error("unknown rule {}; did you mean {nearest}?", quote(.name))]
+pub struct UnknownRule {
+    name: String,
+    nearest: &'static str,
+}
 
-    fn from_str(name: &str) -> Result<Self, String> {
+impl FromStr for Rule {
+    type Err = UnknownRule;
+
+    fn from_str(name: &str) -> Result<Self, UnknownRule> {
         Self::ALL.iter().copied().find(|rule| rule.name() == name).ok_or_else(|| {
             let nearest = nearest(name, Self::ALL.iter().map(|rule| rule.name()));
-            format!("unknown rule {}; did you mean {}?", quote(name), nearest.unwrap_or_default())
+            UnknownRule { name: name.to_owned(), nearest: nearest.unwrap_or_default() }
         })
     }
 }
@@ -234,46 +222,5 @@ impl FromStr for Rule {
 impl Serialize for Rule {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())
-    }
-}
-
-impl Serialize for Level {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Lenient,
-    Default,
-    Strict,
-}
-
-/// The level of every rule.
-#[derive(Clone, Debug)]
-pub struct Levels([Level; Rule::ALL.len()]);
-
-impl Levels {
-    pub fn new(mode: Mode) -> Self {
-        Self(std::array::from_fn(|index| match mode {
-            Mode::Lenient => Level::Warn,
-            Mode::Default => Rule::ALL[index].info().default,
-            Mode::Strict => Level::Deny,
-        }))
-    }
-
-    pub const ALLOW_ALL: &Self = &Self([Level::Allow; Rule::ALL.len()]);
-
-    pub fn get(&self, rule: Rule) -> Level {
-        self.0[rule as usize]
-    }
-
-    pub fn set(&mut self, rule: Rule, level: Level) {
-        self.0[rule as usize] = level;
-    }
-
-    pub fn denies(&self, rule: Rule) -> bool {
-        self.get(rule) == Level::Deny
     }
 }

@@ -1,28 +1,33 @@
-//! Parsing a JSON body within the limits.
+//! Parsing JSON within the limits.
 
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde_json::Value;
 
-use super::read::{self, Place};
-use super::{Error, ErrorKind, encoding, limits};
+use super::encoding;
+use super::malformed::Malformed;
+use super::place::Place;
 
+const MAX_DEPTH: usize = 64;
+/// A parsed value costs far more memory than its two bytes of text, so size alone is no bound.
+const MAX_VALUES: usize = 1_000_000;
+/// The largest whole number that every JSON reader holds exactly.
+pub const LARGEST: i64 = (1 << 53) - 1;
 /// serde repeats the value at fault, however long.
 const MESSAGE_CHARS: usize = 400;
 
-pub fn parse_body(bytes: &[u8]) -> Result<Value, Error> {
-    let text = encoding::decode(bytes)
-        .map_err(|cause| ErrorKind::InvalidSyntax.because(format!("The body {cause}.")))?;
+pub fn parse_body(bytes: &[u8]) -> Result<Value, Malformed> {
+    let text =
+        encoding::decode(bytes).map_err(|cause| Malformed::Syntax(format!("The body {cause}.")))?;
     if text.trim().is_empty() {
-        return Err(ErrorKind::InvalidSyntax.because("The body is empty; send a JSON object."));
+        return Err(Malformed::Syntax("The body is empty; send a JSON object.".into()));
     }
     parse(&text)
 }
 
-pub fn parse(text: &str) -> Result<Value, Error> {
+pub fn parse(text: &str) -> Result<Value, Malformed> {
     check_size(text)?;
-    let value = serde_json::from_str(text).map_err(|error| {
-        ErrorKind::InvalidSyntax.because(format!("Problems parsing JSON: {error}."))
-    })?;
+    let value = serde_json::from_str(text)
+        .map_err(|error| Malformed::Syntax(format!("Problems parsing JSON: {error}.")))?;
     // JSON has no other way to write NUL.
     if text.contains("\\u0000") {
         refuse_nul(&value, Place::Body)?;
@@ -31,7 +36,7 @@ pub fn parse(text: &str) -> Result<Value, Error> {
 }
 
 /// Measures depth and the number of values before anything is allocated for them.
-fn check_size(text: &str) -> Result<(), Error> {
+fn check_size(text: &str) -> Result<(), Malformed> {
     let (mut depth, mut values) = (0_usize, 0_usize);
     let mut in_string = false;
     let mut bytes = text.bytes();
@@ -44,21 +49,21 @@ fn check_size(text: &str) -> Result<(), Error> {
             (false, b',') => values += 1,
             _ => continue,
         }
-        if depth > limits::JSON_DEPTH {
-            let cause = format!("The JSON is nested more than {} deep.", limits::JSON_DEPTH);
-            return Err(ErrorKind::InvalidSyntax.because(cause));
+        if depth > MAX_DEPTH {
+            let cause = format!("The JSON is nested more than {MAX_DEPTH} deep.");
+            return Err(Malformed::Syntax(cause));
         }
-        if values > limits::JSON_VALUES {
-            let cause = format!("The JSON holds more than {} values.", limits::JSON_VALUES);
-            return Err(ErrorKind::InvalidSyntax.because(cause));
+        if values > MAX_VALUES {
+            let cause = format!("The JSON holds more than {MAX_VALUES} values.");
+            return Err(Malformed::Syntax(cause));
         }
     }
     Ok(())
 }
 
-fn refuse_nul(value: &Value, place: Place) -> Result<(), Error> {
+fn refuse_nul(value: &Value, place: Place) -> Result<(), Malformed> {
     let refuse = |text: &str, place: Place| match text.contains('\0') {
-        true => Err(ErrorKind::InvalidValue.because(format!("{place} contains a NUL character."))),
+        true => Err(Malformed::Value(format!("{place} contains a NUL character."))),
         false => Ok(()),
     };
     match value {
@@ -75,17 +80,21 @@ fn refuse_nul(value: &Value, place: Place) -> Result<(), Error> {
 }
 
 /// Reads a parsed value into a type. An error names the key at fault.
-pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T, Error> {
+pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T, Malformed> {
     // serde would take the items of an array as the fields, in order.
-    read::object(value, Place::Body)?;
+    if !value.is_object() {
+        return Err(Malformed::wrong_type(value, Place::Body, "an object"));
+    }
     typed_from(value)
 }
 
-pub fn typed_from<'de, T: Deserialize<'de>>(source: impl Deserializer<'de>) -> Result<T, Error> {
+pub fn typed_from<'de, T: Deserialize<'de>>(
+    source: impl Deserializer<'de>,
+) -> Result<T, Malformed> {
     serde_path_to_error::deserialize(source).map_err(|error| {
         let cause: String =
             error.to_string().chars().take(MESSAGE_CHARS).filter(|c| !c.is_control()).collect();
-        ErrorKind::InvalidValue.because(format!("{cause}."))
+        Malformed::Value(format!("{cause}."))
     })
 }
 

@@ -1,0 +1,46 @@
+//! The one place where bytes become text, for bodies, seeds and configuration files.
+
+use std::borrow::Cow;
+
+/// Each completes a sentence such as "The body …".
+#[derive(Debug, thiserror::Error)]
+pub enum EncodingError {
+    #[error("is UTF-32; use UTF-8")]
+    Utf32,
+    #[error("looks like UTF-16 without a byte-order mark; use UTF-8")]
+    UnmarkedUtf16,
+    #[error("starts with a UTF-16 byte-order mark but is not valid UTF-16")]
+    BrokenUtf16,
+    #[error(
+        "is not valid UTF-8 at byte {byte} (line {line}); it may be in a legacy encoding such as \
+         Windows-1252, so convert it to UTF-8"
+    )]
+    BrokenUtf8 { byte: usize, line: usize },
+}
+
+/// Reads UTF-8, and UTF-16 with a byte-order mark, which Windows tools write.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
+    match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err(EncodingError::Utf32),
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes).map(Cow::Owned),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes).map(Cow::Owned),
+        [0, 1..=0xFF, ..] | [1..=0xFF, 0, ..] => Err(EncodingError::UnmarkedUtf16),
+        _ => match std::str::from_utf8(bytes) {
+            Ok(text) => Ok(Cow::Borrowed(text.trim_start_matches('\u{FEFF}'))),
+            Err(error) => {
+                let byte = error.valid_up_to();
+                let line = 1 + bytes.iter().take(byte).filter(|byte| **byte == b'\n').count();
+                Err(EncodingError::BrokenUtf8 { byte, line })
+            }
+        },
+    }
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, EncodingError> {
+    let (pairs, odd_byte) = bytes.as_chunks::<2>();
+    char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<String, _>>()
+        .ok()
+        .filter(|_| odd_byte.is_empty())
+        .ok_or(EncodingError::BrokenUtf16)
+}

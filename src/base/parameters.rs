@@ -1,0 +1,59 @@
+//! Query strings and forms.
+
+use std::num::IntErrorKind;
+
+use super::json::LARGEST;
+use super::malformed::Malformed;
+use super::text::quote;
+
+#[derive(Default)]
+pub struct Parameters(Vec<(String, String)>);
+
+impl Parameters {
+    pub fn parse(text: &[u8]) -> Result<Self, Malformed> {
+        if percent_encoding::percent_decode(text).decode_utf8().is_err() {
+            return Err(Malformed::Value("The parameters are not percent-encoded UTF-8.".into()));
+        }
+        Ok(Self(form_urlencoded::parse(text).into_owned().collect()))
+    }
+
+    /// The query string with some parameters set anew. An empty value leaves one out.
+    pub fn query_with(&self, changes: &[(&str, String)]) -> String {
+        let kept =
+            self.0.iter().filter(|(name, _)| changes.iter().all(|(changed, _)| changed != name));
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(kept)
+            .extend_pairs(changes.iter().filter(|(_, value)| !value.is_empty()))
+            .finish()
+    }
+
+    pub fn pairs(&self) -> &[(String, String)] {
+        &self.0
+    }
+
+    pub fn get(&self, name: &str) -> Result<Option<&str>, Malformed> {
+        let mut values =
+            self.0.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str());
+        let first = values.next();
+        let invalid = |why| Err(Malformed::Value(format!("The parameter {name} {why}.")));
+        match first {
+            Some(first) if values.any(|other| other != first) => invalid("is given more than once"),
+            Some(first) if first.contains('\0') => invalid("contains a NUL character"),
+            _ => Ok(first),
+        }
+    }
+
+    /// A number beyond [`LARGEST`] counts as that, which leaves room to compute with it.
+    pub fn integer(&self, name: &str) -> Result<Option<i64>, Malformed> {
+        let Some(text) = self.get(name)? else { return Ok(None) };
+        match text.trim().parse::<i64>() {
+            Ok(number) => Ok(Some(number.clamp(-LARGEST, LARGEST))),
+            Err(error) if *error.kind() == IntErrorKind::PosOverflow => Ok(Some(LARGEST)),
+            Err(error) if *error.kind() == IntErrorKind::NegOverflow => Ok(Some(-LARGEST)),
+            Err(_) => Err(Malformed::Value(format!(
+                "{name} must be a whole number, not {}.",
+                quote(text)
+            ))),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! `ghes-scim healthcheck`, which is a container's health check.
+
+use crate::config::Config;
+use clap::Args;
+use serde_json::Value;
+use ureq::tls::TlsConfig;
+
+use super::client::{self, Address, ClientError};
+use super::error::CommandError;
+use super::output::{Outcome, complain};
+use crate::config::Flags;
+use crate::config::settings::{self, CONFIG, LISTEN};
+
+#[derive(Args)]
+#[command(args = settings::args(&[LISTEN, CONFIG]))]
+pub struct Arguments {
+    #[command(flatten)]
+    address: Address,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(Arguments { address, flags }: &Arguments) -> Result<Outcome, CommandError> {
+    let config = Config::load(flags)?;
+    Ok(check(address, &config)
+        .inspect_err(|cause| complain(cause))
+        .map_or(Outcome::Failed, |_| Outcome::Passed))
+}
+
+fn check(address: &Address, config: &Config) -> Result<Value, ClientError> {
+    // No secret is sent, and a given certificate seldom names the loopback address.
+    let ask = |origin: &str| {
+        client::get(origin, "health", None, TlsConfig::builder().disable_verification(true))
+    };
+    let origin = address.origin(config)?;
+    // In a container, TLS may have been turned on by a flag that this process cannot see.
+    ask(&origin).or_else(|cause| match origin.strip_prefix("http:") {
+        Some(rest) if address.url.is_none() => ask(&format!("https:{rest}")).map_err(|_| cause),
+        _ => Err(cause),
+    })
+}

@@ -1,0 +1,33 @@
+//! What a command tells whoever ran it.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use clap::ValueEnum;
+
+/// How a command that could run ended.
+pub enum Outcome {
+    Passed,
+    Failed,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Text,
+    Markdown,
+    Json,
+}
+
+/// Unlike `print!`, this does not panic when the reader has gone.
+pub fn print(text: &str) {
+    let mut stdout = std::io::stdout().lock();
+    let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+}
+
+pub fn complain(cause: impl Display) {
+    let _ = writeln!(
+        std::io::stderr(),
+        "ghes-scim: {}",
+        cause.to_string().replace(char::is_control, " ")
+    );
+}

@@ -1,0 +1,54 @@
+//! Why the settings cannot be used. Each error is one line, and holds no token or password.
+
+use super::file::FileError;
+use crate::base::text::quote;
+use crate::rules::{Level, Rule, UnknownRule};
+use crate::store::LocationError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ConfigError {
+    /// `setting` is written the way that the user wrote it.
+    #[error("{setting}: {cause}")]
+    Setting { setting: String, cause: Invalid },
+    #[error("{name}: {cause}")]
+    File { name: String, cause: FileError },
+    #[error("--{0} is required")]
+    Missing(&'static str),
+    #[error("--{0} needs --{1}")]
+    Needs(&'static str, &'static str),
+    #[error("--{0} and --{1} must be given together")]
+    Together(&'static str, &'static str),
+}
+
+/// What is wrong with the value of one setting.
+#[derive(Debug, thiserror::Error)]
+pub enum Invalid {
+    #[error("the value is empty")]
+    Empty,
+    #[error("is not valid UTF-8")]
+    NotUtf8,
+    #[error("cannot be used together with {0}")]
+    Excludes(&'static str),
+    #[error("expected an address and a port, such as 127.0.0.1:8080")]
+    Address,
+    #[error("expected a URL such as https://scim.example.com, without credentials or a query")]
+    Url,
+    #[error("a slug has only ASCII letters, digits, hyphens and underscores")]
+    Slug,
+    #[error("expected a whole number from {least} to {}", u32::MAX)]
+    Number { least: u32 },
+    #[error("{} is not one of {}", quote(.given), .choices.join(", "))]
+    Choice { given: String, choices: Vec<&'static str> },
+    #[error("a token must be one or more printable ASCII characters")]
+    Token,
+    #[error("the last = must be followed by scopes, as in TOKEN=scim:enterprise,read:org")]
+    Scopes,
+    #[error("a token is given twice; list its scopes together")]
+    RepeatedToken,
+    #[error("{} is also set to {}", .0.name(), .1.name())]
+    TwoLevels(Rule, Level),
+    #[error(transparent)]
+    Rule(#[from] UnknownRule),
+    #[error(transparent)]
+    Database(#[from] LocationError),
+}

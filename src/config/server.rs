@@ -1,0 +1,103 @@
+//! The settings of the whole process.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::error::{ConfigError, Invalid};
+use super::flags::Flags;
+use super::sandbox::SandboxSettings;
+use super::settings;
+use super::sources::Sources;
+use super::token::Token;
+use super::values::{address, base_url, comma_separated, one_of, seconds, switch};
+use crate::store::Location;
+
+pub struct Config {
+    pub listen: SocketAddr,
+    pub database: Location,
+    pub tokens: Vec<Arc<Token>>,
+    pub sandbox: SandboxSettings,
+    /// Without a trailing slash.
+    pub base_url: Option<String>,
+    pub request_timeout: Duration,
+    pub seed: Option<SeedSource>,
+    pub tls: Option<Tls>,
+    pub control: bool,
+    pub json_logs: bool,
+    pub log_level: tracing::Level,
+}
+
+pub enum SeedSource {
+    File(PathBuf),
+    Json(String),
+}
+
+pub enum Tls {
+    Files { certificate: PathBuf, key: PathBuf },
+    SelfSigned { certificate: PathBuf, names: Vec<String> },
+}
+
+impl Config {
+    pub fn load(flags: &Flags) -> Result<Self, ConfigError> {
+        use settings::*;
+        let sources = Sources::new(flags)?;
+        let log_levels = [
+            ("error", tracing::Level::ERROR),
+            ("warn", tracing::Level::WARN),
+            ("info", tracing::Level::INFO),
+            ("debug", tracing::Level::DEBUG),
+        ];
+        Ok(Self {
+            listen: sources.value(LISTEN, address)?,
+            database: sources.value(DATABASE, str::parse)?,
+            tokens: tokens(&sources)?,
+            sandbox: SandboxSettings::read(&sources)?,
+            base_url: sources.optional(BASE_URL, base_url)?,
+            request_timeout: sources.value(REQUEST_TIMEOUT, seconds)?,
+            seed: match sources.prefers(SEED, SEED_JSON)? {
+                true => sources.text(SEED)?.map(|path| SeedSource::File(path.into())),
+                false => sources.text(SEED_JSON)?.map(SeedSource::Json),
+            },
+            tls: tls(&sources)?,
+            control: !sources.optional(NO_CONTROL, switch)?.unwrap_or(false),
+            json_logs: sources.value(LOG_FORMAT, one_of(&[("text", false), ("json", true)]))?,
+            log_level: sources.value(LOG_LEVEL, one_of(&log_levels))?,
+        })
+    }
+
+    pub fn scheme(&self) -> &'static str {
+        if self.tls.is_some() { "https" } else { "http" }
+    }
+}
+
+fn tokens(sources: &Sources) -> Result<Vec<Arc<Token>>, ConfigError> {
+    let tokens = sources.list(settings::TOKEN, |text| text.parse::<Token>().map(Arc::new))?;
+    let is_repeated = |(index, token): (usize, &Arc<Token>)| {
+        Token::find(&tokens, token.secret().as_bytes()) != Some(index)
+    };
+    if tokens.iter().enumerate().any(is_repeated) {
+        let source = sources.source(settings::TOKEN);
+        return Err(sources.blame(settings::TOKEN, source, Invalid::RepeatedToken));
+    }
+    Ok(tokens)
+}
+
+fn tls(sources: &Sources) -> Result<Option<Tls>, ConfigError> {
+    use settings::{TLS_CERT, TLS_KEY, TLS_NAME, TLS_SELF_SIGNED};
+    let names = sources.values_from(TLS_NAME, sources.source(TLS_NAME))?;
+    if sources.prefers(TLS_SELF_SIGNED, TLS_CERT)? {
+        let names = comma_separated(&names).map(Into::into).collect();
+        let path = sources.text(TLS_SELF_SIGNED)?;
+        return Ok(path.map(|path| Tls::SelfSigned { certificate: path.into(), names }));
+    }
+    match (sources.text(TLS_CERT)?, sources.text(TLS_KEY)?) {
+        (Some(certificate), Some(key)) => {
+            Ok(Some(Tls::Files { certificate: certificate.into(), key: key.into() }))
+        }
+        (None, None) if names.is_empty() => Ok(None),
+        (None, None) => Err(ConfigError::Needs(TLS_NAME.name, TLS_SELF_SIGNED.name)),
+        _ => Err(ConfigError::Together(TLS_CERT.name, TLS_KEY.name)),
+    }
+}

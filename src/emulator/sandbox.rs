@@ -1,0 +1,54 @@
+//! One emulated GHES.
+
+use super::faults::Faults;
+use super::journal::Journal;
+use super::rate_limit::RateLimiter;
+use crate::config::SandboxSettings;
+use crate::directory::seed::Seed;
+use crate::directory::{self, Directory};
+use crate::rules::{Reason, Refusal};
+
+/// All that a handler may act on.
+pub struct Sandbox {
+    pub settings: SandboxSettings,
+    pub directory: Directory,
+    pub journal: Journal,
+    pub faults: Faults,
+    pub rate_limiter: Option<RateLimiter>,
+    /// What a reset goes back to.
+    seed: Option<Seed>,
+}
+
+impl Sandbox {
+    pub fn new(settings: SandboxSettings, directory: Directory, seed: Option<Seed>) -> Self {
+        Self {
+            journal: Journal::default(),
+            faults: Faults::default(),
+            rate_limiter: settings.rate_limit.map(RateLimiter::new),
+            settings,
+            directory,
+            seed,
+        }
+    }
+
+    pub fn has_seed(&self) -> bool {
+        self.seed.is_some()
+    }
+
+    pub async fn reset(&self) -> directory::Result<()> {
+        self.directory.replace(self.seed.as_ref().unwrap_or(&Seed::default())).await?;
+        self.journal.clear_requests();
+        self.journal.clear_findings();
+        self.faults.clear();
+        self.rate_limiter.iter().for_each(RateLimiter::clear);
+        Ok(())
+    }
+
+    pub fn serves_enterprise(&self, slug: &str) -> Result<(), Refusal> {
+        match &self.settings.enterprise {
+            Some(own) if !own.eq_ignore_ascii_case(slug) => Err(Reason::NotFound
+                .because(format!("The enterprise here is {own}; no other slug answers."))),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The whole server. Layers and extractors see it; a handler gets only a sandbox.
+
+use std::sync::Arc;
+
+use crate::config::Config;
+use axum::extract::State;
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, header};
+
+use crate::emulator::Sandbox;
+use crate::emulator::redact::Redactor;
+
+pub struct App {
+    pub config: Config,
+    pub redactor: Redactor,
+    pub sandbox: Arc<Sandbox>,
+}
+
+pub type Shared = State<Arc<App>>;
+
+impl App {
+    pub fn new(config: Config, sandbox: Arc<Sandbox>) -> Self {
+        let redactor = Redactor::new(config.tokens.iter().map(|token| token.secret()));
+        Self { config, redactor, sandbox }
+    }
+
+    /// What the URLs in a reply start with.
+    pub fn origin(&self, headers: &HeaderMap) -> String {
+        self.config.base_url.clone().unwrap_or_else(|| {
+            let is_host = |host: &&str| !host.contains('@') && host.parse::<Authority>().is_ok();
+            let host =
+                headers.get(header::HOST).and_then(|host| host.to_str().ok()).filter(is_host);
+            [self.config.scheme(), "://", host.unwrap_or("localhost")].concat()
+        })
+    }
+}

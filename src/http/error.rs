@@ -1,0 +1,160 @@
+//! The one place where an error gets its status and its body.
+
+use axum::http::{HeaderName, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::{Value, json};
+
+use super::reply::{PLAIN_JSON, Reply, SCIM_JSON, set_header};
+use crate::base::Malformed;
+use crate::rules::{Reason, Refusal};
+use crate::scim::ERROR_URN;
+use crate::{directory, scim, store};
+
+const SCIM_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest/enterprise-admin/scim";
+const REST_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest";
+
+pub type Answer = Result<Reply, ApiError>;
+
+#[derive(Clone, Copy)]
+pub enum Style {
+    Scim,
+    /// GitHub's plain JSON.
+    Rest,
+    /// The emulator's own API, which GitHub's documentation says nothing about.
+    Control,
+}
+
+#[derive(Clone, Debug)]
+pub struct ApiError {
+    pub status: StatusCode,
+    pub message: String,
+    scim_type: Option<&'static str>,
+    hint: Option<String>,
+    header: Option<Box<(HeaderName, String)>>,
+}
+
+impl ApiError {
+    pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), scim_type: None, hint: None, header: None }
+    }
+
+    pub fn not_found(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::NOT_FOUND, message)
+    }
+
+    pub fn bug() -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "A bug in ghes-scim; see its log.")
+    }
+
+    pub fn wrong_method(allowed: &str) -> Self {
+        Self::new(
+            StatusCode::METHOD_NOT_ALLOWED,
+            format!("This endpoint takes the methods {allowed}."),
+        )
+        .with_header(header::ALLOW, allowed)
+    }
+
+    pub fn with_header(self, name: HeaderName, value: impl ToString) -> Self {
+        Self { header: Some(Box::new((name, value.to_string()))), ..self }
+    }
+
+    /// More than the reply may say, because the reply has to keep GitHub's words.
+    pub fn with_hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// For the log and the journal.
+    pub fn explanation(&self) -> String {
+        match &self.hint {
+            Some(hint) => format!("{} ({hint})", self.message),
+            None => self.message.clone(),
+        }
+    }
+
+    fn body(&self, style: Style) -> Value {
+        let (code, message) = (self.status.as_u16(), &self.message);
+        match style {
+            Style::Scim => {
+                // GitHub's description types the status as a number, but as a string in its 404.
+                let is_string = matches!(code, 401 | 403 | 404);
+                let mut body = json!({
+                    "schemas": [ERROR_URN],
+                    "status": if is_string { json!(code.to_string()) } else { json!(code) },
+                    "scimType": self.scim_type,
+                    "detail": message,
+                    "message": message,
+                    "documentation_url": SCIM_DOCS,
+                });
+                if let Some(fields) = body.as_object_mut() {
+                    fields.retain(|_, value| !value.is_null());
+                }
+                body
+            }
+            Style::Rest => {
+                json!({"message": message, "documentation_url": REST_DOCS, "status": code.to_string()})
+            }
+            Style::Control => json!({"message": message, "status": code.to_string()}),
+        }
+    }
+}
+
+/// The response carries the error for the layers to read, and gets its body from [`Style::render`].
+impl IntoResponse for ApiError {
+    fn into_response(mut self) -> Response {
+        let mut response = self.status.into_response();
+        if let Some((name, value)) = self.header.take().map(|header| *header) {
+            set_header(&mut response, name, value);
+        }
+        response.extensions_mut().insert(self);
+        response
+    }
+}
+
+impl Style {
+    /// Gives an error its body, and leaves any other response as it is.
+    pub fn render(self, mut response: Response) -> Response {
+        if let Some(body) = response.extensions().get().map(|error: &ApiError| error.body(self)) {
+            let kind = if let Self::Scim = self { SCIM_JSON } else { PLAIN_JSON };
+            response.headers_mut().insert(header::CONTENT_TYPE, kind);
+            *response.body_mut() = body.to_string().into();
+        }
+        response
+    }
+}
+
+impl From<Malformed> for ApiError {
+    fn from(error: Malformed) -> Self {
+        Refusal::from(error).into()
+    }
+}
+
+impl From<Refusal> for ApiError {
+    fn from(error: Refusal) -> Self {
+        let status = StatusCode::from_u16(error.reason.status()).unwrap_or(StatusCode::BAD_REQUEST);
+        let message = error.detail();
+        Self {
+            scim_type: scim::scim_type(error.reason),
+            hint: error.hint,
+            ..Self::new(status, message)
+        }
+    }
+}
+
+impl From<directory::Error> for ApiError {
+    fn from(error: directory::Error) -> Self {
+        match error {
+            directory::Error::Refused(error) => error.into(),
+            directory::Error::Store(store::Error::Duplicate) => {
+                Reason::Uniqueness.because("Duplicate record detected.").into()
+            }
+            directory::Error::Store(store::Error::Unavailable(cause)) => Self::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                format!("The database is unavailable: {cause}."),
+            ),
+            directory::Error::Store(store::Error::Failed(cause)) => Self::new(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                format!("The database failed: {cause}."),
+            ),
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The extractors that all handlers share.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use axum::extract::{FromRequest, FromRequestParts, Path, Request};
+use axum::http::request::Parts;
+use serde::de::DeserializeOwned;
+
+use super::app::App;
+use super::body::{SMALL_BODY_BYTES, Unread};
+use super::error::ApiError;
+use crate::base::json;
+use crate::base::parameters::Parameters;
+use crate::emulator::Sandbox;
+
+/// The sandbox that a request to the emulator's own endpoints acts on.
+pub struct Current(pub Arc<Sandbox>);
+
+impl FromRequestParts<Arc<App>> for Current {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(_: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
+        Ok(Self(app.sandbox.clone()))
+    }
+}
+
+/// The scheme and host by which the client knows this server.
+pub struct Origin(pub String);
+
+impl FromRequestParts<Arc<App>> for Origin {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
+        Ok(Self(app.origin(&parts.headers)))
+    }
+}
+
+/// The parameters of the path. One of the wrong type names nothing, and so is a 404.
+pub struct Segments<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Segments<T> {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
+        let path = Path::from_request_parts(parts, state).await;
+        path.map(|Path(segments)| Self(segments))
+            .map_err(|_| ApiError::not_found("Not Found").with_hint("the path needs a number"))
+    }
+}
+
+pub struct Query(pub Parameters);
+
+impl<S: Sync> FromRequestParts<S> for Query {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
+        Ok(Self(Parameters::parse(parts.uri.query().unwrap_or_default().as_bytes())?))
+    }
+}
+
+/// A body of at most `LIMIT` bytes, sent to the emulator's own endpoints.
+pub struct Upload<const LIMIT: usize = SMALL_BODY_BYTES>(pub Vec<u8>);
+
+impl<const LIMIT: usize> FromRequest<Arc<App>> for Upload<LIMIT> {
+    type Rejection = ApiError;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
+        Unread::of(request).read(LIMIT, app.config.request_timeout).await.map(Self)
+    }
+}
+
+/// A JSON body, read as tolerantly as a SCIM one: whatever its Content-Type or byte-order mark.
+pub struct Typed<T>(pub T);
+
+impl<T: DeserializeOwned> FromRequest<Arc<App>> for Typed<T> {
+    type Rejection = ApiError;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
+        let Upload(bytes): Upload = Upload::from_request(request, app).await?;
+        Ok(Self(json::typed(&json::parse_body(&bytes)?)?))
+    }
+}

@@ -1,0 +1,58 @@
+//! What the layers need to know about a line of a route table.
+
+use crate::scim::ResourceType;
+
+#[derive(Clone, Copy)]
+pub struct Gate {
+    pub api: Api,
+    pub scopes: Scopes,
+    /// Whether a request counts against the rate limit.
+    pub is_metered: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Api {
+    Scim(ScimEndpoint),
+    Rest,
+    /// Below neither root.
+    Nowhere,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ScimEndpoint {
+    Resources(ResourceType),
+    Discovery,
+    Unknown,
+}
+
+/// Each is a list as in `X-Accepted-OAuth-Scopes`. If it is empty, any token will do.
+#[derive(Clone, Copy)]
+pub struct Scopes {
+    pub read: &'static str,
+    pub write: &'static str,
+}
+
+impl Scopes {
+    pub const ANY: Self = Self::of("");
+    const SCIM: Self = Self::of("admin:enterprise, scim:enterprise");
+
+    pub const fn of(scopes: &'static str) -> Self {
+        Self { read: scopes, write: scopes }
+    }
+}
+
+impl Gate {
+    pub const NOWHERE: Self = Self { api: Api::Nowhere, ..Self::rest(Scopes::ANY) };
+
+    pub const fn scim(endpoint: ScimEndpoint) -> Self {
+        Self { api: Api::Scim(endpoint), ..Self::rest(Scopes::SCIM) }
+    }
+
+    pub const fn rest(scopes: Scopes) -> Self {
+        Self { api: Api::Rest, scopes, is_metered: true }
+    }
+
+    pub const fn unmetered(self) -> Self {
+        Self { is_metered: false, ..self }
+    }
+}

@@ -1,0 +1,47 @@
+//! What keeps other sites from using or framing the inspector.
+
+use axum::extract::Request;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+
+use crate::http::error::ApiError;
+use crate::http::layers::Poll;
+
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+pub async fn protect(request: Request, next: Next) -> Response {
+    let is_poll = request.headers().contains_key("x-inspector-poll");
+    let mut response = match request.method().is_safe() || is_same_origin(request.headers()) {
+        true => next.run(request).await,
+        false => ApiError::new(StatusCode::FORBIDDEN, "A write from another site is refused.")
+            .into_response(),
+    };
+    let headers: [(HeaderName, &str); 4] = [
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "same-origin"),
+        (header::CACHE_CONTROL, "no-store"),
+    ];
+    response
+        .headers_mut()
+        .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    if is_poll {
+        response.extensions_mut().insert(Poll);
+    }
+    response
+}
+
+/// SameSite does not tell ports or subdomains apart, so writes check where they come from too. A
+/// request with neither header is not from a browser, and carries no cookie but its own.
+fn is_same_origin(headers: &HeaderMap) -> bool {
+    let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
+    match (text("sec-fetch-site"), text("origin")) {
+        (Some(site), _) => matches!(site, "same-origin" | "none"),
+        (None, Some(origin)) => {
+            origin.split_once("://").is_some_and(|(_, host)| Some(host) == text("host"))
+        }
+        (None, None) => true,
+    }
+}

@@ -1,0 +1,51 @@
+//! Failing a SCIM request on demand.
+
+use std::time::Duration;
+
+use axum::extract::Request;
+use axum::http::{StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+
+use crate::emulator::faults::{Fault, When};
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::http::reply::Disconnect;
+
+pub async fn inject(call: Call, request: Request, next: Next) -> Response {
+    let Some(fault) = call.sandbox.faults.take(call.method.as_str(), call.below_root()) else {
+        return next.run(request).await;
+    };
+    let _ = call.fault.set(fault.id);
+    if fault.when == When::After {
+        let response = next.run(request).await;
+        return strike(&fault).await.unwrap_or(response);
+    }
+    match strike(&fault).await {
+        Some(failure) => failure,
+        None => next.run(request).await,
+    }
+}
+
+/// `None` for a fault that only delays.
+async fn strike(fault: &Fault) -> Option<Response> {
+    if fault.delay_ms > 0 {
+        tokio::time::sleep(Duration::from_millis(fault.delay_ms)).await;
+    }
+    let status = match fault.status.and_then(|status| StatusCode::from_u16(status).ok()) {
+        Some(status) => status,
+        // Never sent: the connection is dropped in its place.
+        None if fault.disconnect => StatusCode::BAD_GATEWAY,
+        None => return None,
+    };
+    let mut error =
+        ApiError::new(status, format!("Fault {} was injected through the control API.", fault.id));
+    if let Some(seconds) = fault.retry_after {
+        error = error.with_header(header::RETRY_AFTER, seconds);
+    }
+    let mut response = error.into_response();
+    if fault.disconnect {
+        response.extensions_mut().insert(Disconnect);
+    }
+    Some(response)
+}

@@ -1,0 +1,90 @@
+//! Making a journal entry of a request and its reply.
+
+use std::borrow::Cow;
+use std::time::Instant;
+
+use axum::body::Body;
+use axum::extract::{Request, State};
+use axum::http::HeaderMap;
+use axum::middleware::Next;
+use axum::response::Response;
+use chrono::Utc;
+use http_body_util::BodyExt;
+
+use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
+use crate::emulator::redact::{REDACTED, Redactor};
+use crate::http::app::Shared;
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::http::reply::status_sent;
+
+pub async fn record(State(app): Shared, call: Call, request: Request, next: Next) -> Response {
+    if !app.config.control {
+        return next.run(request).await;
+    }
+    let (redactor, started) = (&app.redactor, Instant::now());
+    let request_headers = header_lines(redactor, request.headers(), Redactor::is_secret_header);
+    let mut response = next.run(request).await;
+    // Every reply is one piece in memory, so this neither waits nor copies.
+    let body = std::mem::take(response.body_mut()).collect().await.unwrap_or_default().to_bytes();
+
+    let clean = |text: &str| redactor.text(text).into_owned();
+    let mut findings = call.findings.to_vec();
+    for finding in &mut findings {
+        (finding.location, finding.message) = (clean(&finding.location), clean(&finding.message));
+    }
+    let (duration, status, uri) = (started.elapsed(), status_sent(&response), &call.target.sent);
+    call.sandbox.journal.record(Exchange {
+        id: 0,
+        time: Utc::now() - duration,
+        duration,
+        method: call.method.to_string(),
+        origin: clean(&call.origin),
+        path: clean(uri.path()),
+        query: uri.query().map(|query| redactor.query(query)).unwrap_or_default(),
+        status,
+        request: request_message(redactor, request_headers, &call),
+        response: match status {
+            0 => Message::default(),
+            _ => reply_message(redactor, response.headers(), &body),
+        },
+        findings,
+        error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
+        fault: call.fault.get().copied(),
+    });
+    response.map(|_| Body::from(body))
+}
+
+fn request_message(redactor: &Redactor, headers: String, call: &Call) -> Message {
+    match call.body.get() {
+        Some(body) => Message::new(
+            headers,
+            body.len(),
+            redactor.body(body, MAX_BODY_BYTES).ok_or(Omission::Withheld),
+        ),
+        None => Message::new(headers, 0, Err(Omission::Unread)),
+    }
+}
+
+fn reply_message(redactor: &Redactor, headers: &HeaderMap, body: &[u8]) -> Message {
+    let text = std::str::from_utf8(body).unwrap_or_default();
+    let headers = header_lines(redactor, headers, |_| false);
+    Message::new(headers, body.len(), Ok(redactor.clip(text, MAX_BODY_BYTES)))
+}
+
+fn header_lines(redactor: &Redactor, headers: &HeaderMap, is_secret: fn(&str) -> bool) -> String {
+    let mut lines = String::with_capacity(384);
+    for (name, value) in headers {
+        let value = match is_secret(name.as_str()) {
+            true => REDACTED.into(),
+            false => value
+                .to_str()
+                .map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::Borrowed),
+        };
+        lines.extend([name.as_str(), ": ", &value, "\n"]);
+    }
+    match redactor.text(&lines) {
+        Cow::Owned(clean) => clean,
+        Cow::Borrowed(_) => lines,
+    }
+}

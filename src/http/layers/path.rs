@@ -1,0 +1,70 @@
+//! Paths that a router would refuse, but that are only a finding here.
+
+use std::borrow::Cow;
+
+use axum::extract::Request;
+use axum::middleware::Next;
+use axum::response::Response;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use crate::base::text::{excerpt, quote};
+use crate::http::call::{Call, Target};
+use crate::http::error::ApiError;
+use crate::http::gate::{Api, ScimEndpoint};
+use crate::rules::Rule;
+
+/// Runs in front of the router.
+pub fn tidy_path(mut request: Request) -> Request {
+    let sent = request.uri().clone();
+    if let Some(path) = tidied(sent.path()) {
+        let query = sent.query().map(|query| format!("?{query}")).unwrap_or_default();
+        *request.uri_mut() = (path + &query).parse().unwrap_or_else(|_| sent.clone());
+    }
+    let tidy = request.uri().clone();
+    request.extensions_mut().insert(Target { sent, tidy });
+    request
+}
+
+pub async fn judge(call: Call, request: Request, next: Next) -> Result<Response, ApiError> {
+    if call.gate.api != Api::Scim(ScimEndpoint::Unknown) {
+        if let Some((_, slug)) = call.root().split_once("/enterprises/") {
+            call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
+            let problem = format_args!("has /enterprises/{}", excerpt(slug));
+            call.findings.note(Rule::EnterprisePath, "path", problem);
+        }
+        let path = call.target.sent.path();
+        if has_spare_slash(path) {
+            call.findings.note(Rule::UntidyPath, "path", format_args!("is {}", quote(path)));
+        }
+    }
+    Ok(next.run(request).await)
+}
+
+fn has_spare_slash(path: &str) -> bool {
+    path.ends_with('/') || path.contains("//")
+}
+
+/// `None` for a path that can stay as it is. Only SCIM forgives spare slashes.
+fn tidied(path: &str) -> Option<String> {
+    if !has_spare_slash(path) && !path.contains('%') {
+        return None;
+    }
+    let all: Vec<Cow<str>> = path.split('/').skip(1).map(decodable).collect();
+    let filled: Vec<&str> =
+        all.iter().map(AsRef::as_ref).filter(|segment: &&str| !segment.is_empty()).collect();
+    let is_scim =
+        filled.strip_prefix(&["api", "v3"]).unwrap_or(&filled).starts_with(&["scim", "v2"]);
+    Some(format!("/{}", if is_scim { filled.join("/") } else { all.join("/") }))
+}
+
+/// Nothing stored has a NUL or broken UTF-8 in its name, and Postgres refuses to look for either,
+/// so they become a character that is just as absent.
+fn decodable(segment: &str) -> Cow<'_, str> {
+    let decoded = percent_decode_str(segment).decode_utf8_lossy();
+    match decoded.contains(['\0', '\u{FFFD}']) {
+        true => utf8_percent_encode(&decoded.replace('\0', "\u{FFFD}"), NON_ALPHANUMERIC)
+            .to_string()
+            .into(),
+        false => segment.into(),
+    }
+}

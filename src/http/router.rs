@@ -1,0 +1,38 @@
+//! The whole site: each area's route table, at its roots.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::Request;
+use axum::routing::any;
+use tower::Layer;
+use tower::util::{MapRequest, MapRequestLayer};
+
+use super::app::App;
+use super::error::ApiError;
+use super::gate::Gate;
+use super::{control, inspector, layers, rest, scim};
+use crate::config::SCIM_ROOT;
+
+pub type Site = MapRequest<Router, fn(Request) -> Request>;
+
+pub fn site(app: &Arc<App>) -> Site {
+    let own = match app.config.control {
+        true => control::routes(app).merge(inspector::routes(app)),
+        false => control::health_only(),
+    };
+    let scim = scim::routes(app);
+    let router = layers::around_own(app, own)
+        .nest(SCIM_ROOT, scim.clone())
+        .nest("/api/v3/scim/v2/enterprises/{enterprise}", scim.clone())
+        .nest("/scim/v2", scim.clone())
+        .nest("/scim/v2/enterprises/{enterprise}", scim)
+        .merge(rest::routes(app))
+        .fallback(layers::around_ghes(app, Gate::NOWHERE, any(nowhere)));
+    // A layer on the router itself would run only after a route was chosen.
+    MapRequestLayer::new(layers::tidy_path as _).layer(router.with_state(app.clone()))
+}
+
+async fn nowhere() -> ApiError {
+    ApiError::not_found(format!("Nothing is here. The SCIM root is {SCIM_ROOT}."))
+}

@@ -1,0 +1,51 @@
+//! The endpoints by which a generic client learns what a server can do.
+
+use serde_json::Value;
+
+use super::extract::Id;
+use crate::base::text::{excerpt, quote};
+use crate::config::SandboxSettings;
+use crate::http::call::Call;
+use crate::http::error::{Answer, ApiError};
+use crate::http::extract::Segments;
+use crate::http::reply::Reply;
+use crate::rules::{Refusal, Rule};
+use crate::scim::discovery::Discovery;
+
+pub async fn service_provider_config(call: Call) -> Answer {
+    serve(&call, |discovery| Some(discovery.service_provider_config()))
+}
+
+pub async fn resource_types(call: Call) -> Answer {
+    serve(&call, |discovery| discovery.resource_types(None))
+}
+
+pub async fn resource_type(Segments(Id { id }): Segments<Id>, call: Call) -> Answer {
+    serve(&call, |discovery| discovery.resource_types(Some(&id)))
+}
+
+pub async fn schemas(call: Call) -> Answer {
+    serve(&call, |discovery| discovery.schemas(None))
+}
+
+pub async fn schema(Segments(Id { id }): Segments<Id>, call: Call) -> Answer {
+    serve(&call, |discovery| discovery.schemas(Some(&id)))
+}
+
+pub async fn wrong_method(call: Call) -> Answer {
+    judge(&call)?;
+    Err(ApiError::wrong_method("GET"))
+}
+
+fn serve(call: &Call, document: impl Fn(&Discovery) -> Option<Value>) -> Answer {
+    judge(call)?;
+    let SandboxSettings { levels, max_page_size, .. } = &call.sandbox.settings;
+    let discovery = Discovery { root: &call.root_url(), levels, max_page_size: *max_page_size };
+    let missing = || ApiError::not_found(format!("{} is not found.", excerpt(call.below_root())));
+    Ok(Reply::scim(document(&discovery).ok_or_else(missing)?.to_string()))
+}
+
+fn judge(call: &Call) -> Result<(), Refusal> {
+    call.findings.note(Rule::Discovery, "path", format_args!("is {}", quote(call.below_root())));
+    call.findings.verdict()
+}

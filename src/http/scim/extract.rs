@@ -1,0 +1,105 @@
+//! What the handlers of users and groups take from a request.
+
+use std::ops::Deref;
+
+use axum::extract::FromRequestParts;
+use axum::http::header;
+use axum::http::request::Parts;
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::base::paging::Page;
+use crate::base::parameters::Parameters;
+use crate::directory::{ScimCall, View};
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::http::extract::Query;
+use crate::http::gate::{Api, ScimEndpoint};
+use crate::http::reply::Reply;
+use crate::rules::{Findings, Refusal};
+use crate::scim::ResourceType;
+use crate::scim::query::ListQuery;
+use crate::scim::render::{Renderer, Resource};
+use crate::scim::selection::Selection;
+
+/// The `{id}` of the path.
+#[derive(Deserialize)]
+pub struct Id {
+    pub id: String,
+}
+
+/// A call on users or on groups that has broken no denied rule so far, and how to answer it.
+pub struct Operation {
+    call: Call,
+    resource: ResourceType,
+    parameters: Parameters,
+    selection: Selection,
+}
+
+impl<S: Sync> FromRequestParts<S> for Operation {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
+        let call = Call::from_request_parts(parts, state).await?;
+        let Api::Scim(ScimEndpoint::Resources(resource)) = call.gate.api else {
+            return Err(ApiError::bug());
+        };
+        let Query(parameters) = Query::from_request_parts(parts, state).await?;
+        let selection = Selection::read(&parameters, resource, &call.findings)?;
+        call.findings.verdict()?;
+        Ok(Self { call, resource, parameters, selection })
+    }
+}
+
+impl Operation {
+    pub fn audit(&self) -> ScimCall<'_> {
+        self.audited(self.resource)
+    }
+
+    pub fn view(&self) -> View {
+        match self.resource {
+            ResourceType::User => View::User,
+            ResourceType::Group if self.selection.wants_members() => View::Group,
+            ResourceType::Group => View::GroupWithoutMembers,
+        }
+    }
+
+    pub fn list_query(&self) -> Result<ListQuery, Refusal> {
+        let most = self.sandbox.settings.max_page_size;
+        let query = ListQuery::read(&self.parameters, self.resource, most, &self.findings)?;
+        self.findings.verdict().map(|()| query)
+    }
+
+    pub fn read_body<T>(
+        &self,
+        read: fn(&Value, &Findings) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        let body = read(&self.json()?, &self.findings)?;
+        self.findings.verdict().map(|()| body)
+    }
+
+    pub fn show(&self, resource: &Resource) -> Reply {
+        Reply::scim(self.renderer().one(resource))
+    }
+
+    pub fn show_created(&self, resource: &Resource) -> Reply {
+        let location = format!("{}/{}s/{}", self.root_url(), self.resource.name(), resource.id);
+        self.show(resource).created().with_header(header::LOCATION, location)
+    }
+
+    pub fn show_page(&self, page: &Page<Resource>, query: &ListQuery) -> Reply {
+        Reply::scim(self.renderer().list(page, query.window.offset + 1))
+    }
+
+    fn renderer(&self) -> Renderer<'_> {
+        Renderer::new(self.resource, &self.root_url(), &self.selection)
+    }
+}
+
+impl Deref for Operation {
+    type Target = Call;
+
+    fn deref(&self) -> &Call {
+        &self.call
+    }
+}

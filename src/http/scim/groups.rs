@@ -1,0 +1,43 @@
+//! The six operations on groups.
+
+use super::extract::{Id, Operation};
+use crate::http::error::Answer;
+use crate::http::extract::Segments;
+use crate::http::reply::Reply;
+use crate::scim::group::GroupEdit;
+
+pub async fn list(call: Operation) -> Answer {
+    let query = call.list_query()?;
+    Ok(call.show_page(&call.directory().resources(call.view(), &query).await?, &query))
+}
+
+pub async fn get(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    Ok(call.show(&call.directory().resource(call.view(), &id).await?))
+}
+
+pub async fn create(call: Operation) -> Answer {
+    let edit = call.read_body(GroupEdit::from_body)?;
+    let group = call.directory().create_group(&edit, call.view(), call.audit(), &call.findings);
+    Ok(call.show_created(&group.await?))
+}
+
+pub async fn replace(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    update(&call, &id, &call.read_body(GroupEdit::from_body)?, None).await
+}
+
+pub async fn patch(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    let reply_limit = call.sandbox.settings.patch_reply_limit.into();
+    update(&call, &id, &call.read_body(GroupEdit::from_patch)?, Some(reply_limit)).await
+}
+
+pub async fn delete(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    call.directory().delete_group(&id, call.audit()).await?;
+    Ok(Reply::no_content())
+}
+
+async fn update(call: &Operation, id: &str, edit: &GroupEdit, reply_limit: Option<i64>) -> Answer {
+    let reply = (call.view(), reply_limit);
+    let group =
+        call.directory().update_group(id, edit, reply, call.audit(), &call.findings).await?;
+    Ok(group.map_or_else(Reply::no_content, |group| call.show(&group)))
+}

@@ -1,0 +1,39 @@
+//! The six operations on users.
+
+use super::extract::{Id, Operation};
+use crate::directory::{UserChange, View};
+use crate::http::error::Answer;
+use crate::http::extract::Segments;
+use crate::http::reply::Reply;
+use crate::scim::user::UserBody;
+
+pub async fn list(call: Operation) -> Answer {
+    let query = call.list_query()?;
+    Ok(call.show_page(&call.directory().resources(View::User, &query).await?, &query))
+}
+
+pub async fn get(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    Ok(call.show(&call.directory().resource(View::User, &id).await?))
+}
+
+pub async fn create(call: Operation) -> Answer {
+    let user = call.read_body(UserBody::read)?.into_new_user();
+    Ok(call.show_created(&call.directory().create_user(user, call.audit(), &call.findings).await?))
+}
+
+pub async fn replace(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    update(&call, &id, UserChange::Replace(Box::new(call.read_body(UserBody::read)?))).await
+}
+
+pub async fn patch(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    update(&call, &id, UserChange::Patch(call.json()?)).await
+}
+
+pub async fn delete(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+    call.directory().delete_user(&id, call.audit()).await?;
+    Ok(Reply::no_content())
+}
+
+async fn update(call: &Operation, id: &str, change: UserChange) -> Answer {
+    Ok(call.show(&call.directory().update_user(id, change, call.audit(), &call.findings).await?))
+}

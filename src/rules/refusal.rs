@@ -1,0 +1,70 @@
+//! Why a request was refused.
+
+use crate::base::Malformed;
+
+/// How GitHub starts the detail for a body that breaks its schema.
+const MISCONFIGURED: &str = "Misconfigured IdP, missing or misconfigured attributes:";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// The body is not JSON.
+    InvalidSyntax,
+    /// The body is JSON, but not of the documented shape.
+    BreaksSchema,
+    InvalidValue,
+    InvalidFilter,
+    InvalidPath,
+    NoTarget,
+    Mutability,
+    Uniqueness,
+    NotFound,
+    Forbidden,
+}
+
+impl Reason {
+    pub fn status(self) -> u16 {
+        match self {
+            Self::Forbidden => 403,
+            Self::NotFound => 404,
+            Self::Uniqueness => 409,
+            _ => 400,
+        }
+    }
+
+    pub fn because(self, cause: impl Into<String>) -> Refusal {
+        Refusal { reason: self, cause: cause.into(), hint: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}{}", hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default())]
+pub struct Refusal {
+    pub reason: Reason,
+    cause: String,
+    /// For the log and the journal, where the reply has to keep GitHub's exact words.
+    pub hint: Option<String>,
+}
+
+impl Refusal {
+    pub fn with_hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// The text of the reply.
+    pub fn detail(&self) -> String {
+        match self.reason {
+            Reason::BreaksSchema => format!("{MISCONFIGURED} {}", self.cause),
+            _ => self.cause.clone(),
+        }
+    }
+}
+
+impl From<Malformed> for Refusal {
+    fn from(error: Malformed) -> Self {
+        match error {
+            Malformed::Syntax(cause) => Reason::InvalidSyntax.because(cause),
+            Malformed::Shape(cause) => Reason::BreaksSchema.because(cause),
+            Malformed::Value(cause) => Reason::InvalidValue.because(cause),
+        }
+    }
+}
