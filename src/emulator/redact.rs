@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use memchr::memmem::Finder;
 use serde_json::Value;
 
 use crate::base::{encoding, json};
@@ -25,7 +26,8 @@ pub struct Clipped {
 }
 
 pub struct Redactor {
-    tokens: Vec<String>,
+    /// Each with a searcher, which costs more to make than to use.
+    tokens: Vec<(String, Finder<'static>)>,
 }
 
 impl Redactor {
@@ -38,14 +40,18 @@ impl Redactor {
         // Longest first, in case one token starts with another.
         tokens.sort_by(|a, b| b.len().cmp(&a.len()).then(a.cmp(b)));
         tokens.dedup();
-        Self { tokens }
+        let searchable = |token: String| {
+            let finder = Finder::new(&token).into_owned();
+            (token, finder)
+        };
+        Self { tokens: tokens.into_iter().map(searchable).collect() }
     }
 
     /// Removes this server's tokens, and whatever has the shape of a GitHub token.
     pub fn text<'a>(&self, text: &'a str) -> Cow<'a, str> {
         let mut text = Cow::Borrowed(text);
-        for token in &self.tokens {
-            if text.contains(token) {
+        for (token, finder) in &self.tokens {
+            if finder.find(text.as_bytes()).is_some() {
                 text = text.replace(token, REDACTED).into();
             }
         }
@@ -60,8 +66,10 @@ impl Redactor {
 
     /// `name` is in lower case.
     pub fn is_secret_header(name: &str) -> bool {
-        name.ends_with("auth")
-            || SECRET_HEADERS.iter().chain(&SECRET_NAMES).any(|part| name.contains(part))
+        let is_everyday =
+            matches!(name, "host" | "user-agent" | "accept" | "content-type" | "content-length");
+        let mut parts = SECRET_HEADERS.iter().chain(&SECRET_NAMES);
+        !is_everyday && (name.ends_with("auth") || parts.any(|part| name.contains(part)))
     }
 
     pub fn query(&self, query: &str) -> String {
@@ -79,7 +87,8 @@ impl Redactor {
     /// At most `limit` bytes of [`Redactor::text`], without copying the rest.
     pub fn clip(&self, text: &str, limit: usize) -> Clipped {
         // A margin past the cut, so that a token that straddles it is still found.
-        let margin = self.tokens.first().map_or(0, String::len).max(LONGEST_GITHUB_TOKEN);
+        let margin =
+            self.tokens.first().map_or(0, |(token, _)| token.len()).max(LONGEST_GITHUB_TOKEN);
         let start = &text[..text.floor_char_boundary(limit + margin)];
         let clean = self.text(start);
         // The margin itself may end in half a token.

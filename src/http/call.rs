@@ -6,13 +6,10 @@ use std::sync::{Arc, OnceLock};
 use axum::body::Bytes;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::{Method, Uri};
-use parking_lot::Mutex;
+use axum::http::{HeaderMap, Method, Uri};
 use serde_json::Value;
 
 use super::app::App;
-use super::auth::Caller;
-use super::body::Unread;
 use super::error::ApiError;
 use super::gate::Gate;
 use crate::base::{Malformed, json};
@@ -41,13 +38,10 @@ pub struct Details {
     /// What the URLs in a reply start with.
     pub origin: String,
     pub findings: Findings,
-    /// Taken by the layer that reads it, which sets `body`.
-    pub unread: Mutex<Option<Unread>>,
+    pub headers: HeaderMap,
+    /// Set once it has been read.
     pub body: OnceLock<Bytes>,
-    pub caller: OnceLock<Caller>,
     pub quota: OnceLock<Quota>,
-    /// The fault that fired.
-    pub fault: OnceLock<u64>,
     /// The path as it was sent, less any token.
     audited_path: String,
     root_length: usize,
@@ -55,8 +49,8 @@ pub struct Details {
 
 impl Call {
     /// `parts` are as the route sees them, with the path below its root.
-    pub fn open(app: &App, gate: Gate, parts: &Parts, unread: Unread) -> Self {
-        let target: Target = parts.extensions.get().cloned().unwrap_or_default();
+    pub fn open(app: &App, gate: Gate, parts: &mut Parts) -> Self {
+        let target: Target = parts.extensions.remove().unwrap_or_default();
         let path = target.tidy.path();
         Self(Arc::new(Details {
             sandbox: app.sandbox.clone(),
@@ -67,11 +61,9 @@ impl Call {
             target,
             origin: app.origin(&parts.headers),
             findings: Findings::new(app.sandbox.settings.levels),
-            body: if unread.is_empty() { Bytes::new().into() } else { OnceLock::new() },
-            unread: Mutex::new(Some(unread)),
-            caller: OnceLock::new(),
+            headers: std::mem::take(&mut parts.headers),
+            body: OnceLock::new(),
             quota: OnceLock::new(),
-            fault: OnceLock::new(),
         }))
     }
 
@@ -99,10 +91,6 @@ impl Call {
 
     pub fn accepted_scopes(&self) -> &'static str {
         if self.is_read() { self.gate.scopes.read } else { self.gate.scopes.write }
-    }
-
-    pub fn caller(&self) -> Result<&Caller, ApiError> {
-        self.caller.get().ok_or_else(ApiError::bug)
     }
 
     pub fn audited(&self, resource: ResourceType) -> ScimCall<'_> {

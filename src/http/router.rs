@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::routing::any;
 use tower::Layer;
 use tower::util::{MapRequest, MapRequestLayer};
 
 use super::app::App;
-use super::error::ApiError;
 use super::gate::Gate;
-use super::{control, inspector, layers, rest, scim};
+use super::layers::{self, Handlers};
+use super::{control, inspector, rest, scim};
 use crate::config::SCIM_ROOT;
 
 pub type Site = MapRequest<Router, fn(Request) -> Request>;
@@ -28,11 +27,7 @@ pub fn site(app: &Arc<App>) -> Site {
         .nest("/scim/v2", scim.clone())
         .nest("/scim/v2/enterprises/{enterprise}", scim)
         .merge(rest::routes(app))
-        .fallback(layers::around_ghes(app, Gate::NOWHERE, any(nowhere)));
+        .fallback(layers::around_ghes(app, Gate::NOWHERE, Handlers::new()));
     // A layer on the router itself would run only after a route was chosen.
     MapRequestLayer::new(layers::tidy_path as _).layer(router.with_state(app.clone()))
-}
-
-async fn nowhere() -> ApiError {
-    ApiError::not_found(format!("Nothing is here. The SCIM root is {SCIM_ROOT}."))
 }

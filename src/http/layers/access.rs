@@ -1,29 +1,21 @@
 //! The token, its rate limit and its scopes.
 
-use axum::extract::{Request, State};
 use axum::http::{StatusCode, header};
-use axum::middleware::Next;
-use axum::response::Response;
 use chrono::Utc;
 
-use crate::http::app::Shared;
+use super::visit::Visit;
 use crate::http::auth;
-use crate::http::call::Call;
 use crate::http::error::ApiError;
 
-pub async fn authenticate(
-    State(app): Shared,
-    call: Call,
-    request: Request,
-    next: Next,
-) -> Result<Response, ApiError> {
-    let _ = call.caller.set(auth::authenticate(&app.config.tokens, request.headers())?);
-    Ok(next.run(request).await)
+pub fn authenticate(visit: &Visit) -> Result<(), ApiError> {
+    let _ = visit.caller.set(auth::authenticate(&visit.app.config.tokens, &visit.call.headers)?);
+    Ok(())
 }
 
-pub async fn limit_rate(call: Call, request: Request, next: Next) -> Result<Response, ApiError> {
+pub fn limit_rate(visit: &Visit) -> Result<(), ApiError> {
+    let call = &visit.call;
     if let Some(limiter) = &call.sandbox.rate_limiter {
-        let (token, now) = (call.caller()?.index, Utc::now().timestamp());
+        let (token, now) = (visit.caller()?.index, Utc::now().timestamp());
         let (quota, is_allowed) = match call.gate.is_metered {
             true => limiter.spend(token, now),
             false => (limiter.peek(token, now), true),
@@ -38,10 +30,11 @@ pub async fn limit_rate(call: Call, request: Request, next: Next) -> Result<Resp
                 .with_header(header::RETRY_AFTER, quota.reset - now));
         }
     }
-    Ok(next.run(request).await)
+    Ok(())
 }
 
-pub async fn check_scopes(call: Call, request: Request, next: Next) -> Result<Response, ApiError> {
-    call.caller()?.authorize(call.accepted_scopes())?;
-    Ok(next.run(request).await)
+pub fn check_scopes(visit: &Visit) -> Result<(), ApiError> {
+    let call = &visit.call;
+    visit.caller()?.authorize(call.accepted_scopes())?;
+    Ok(())
 }

@@ -1,29 +1,30 @@
 //! Failing a SCIM request on demand.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use axum::extract::Request;
 use axum::http::{StatusCode, header};
-use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
+use super::step::Waiting;
+use super::visit::Visit;
 use crate::emulator::faults::{Fault, When};
-use crate::http::call::Call;
 use crate::http::error::ApiError;
+use crate::http::gate::Api;
 use crate::http::reply::Disconnect;
 
-pub async fn inject(call: Call, request: Request, next: Next) -> Response {
-    let Some(fault) = call.sandbox.faults.take(call.method.as_str(), call.below_root()) else {
-        return next.run(request).await;
-    };
-    let _ = call.fault.set(fault.id);
-    if fault.when == When::After {
-        let response = next.run(request).await;
-        return strike(&fault).await.unwrap_or(response);
-    }
-    match strike(&fault).await {
-        Some(failure) => failure,
-        None => next.run(request).await,
+pub fn strike_before(visit: &Arc<Visit>) -> Option<Waiting> {
+    let call = &visit.call;
+    let Api::Scim(_) = call.gate.api else { return None };
+    let fault = call.sandbox.faults.take(call.method.as_str(), call.below_root())?;
+    let _ = visit.fault.set(fault.clone());
+    (fault.when == When::Before).then(|| Box::pin(async move { strike(&fault).await }) as _)
+}
+
+pub async fn strike_after(visit: Arc<Visit>, response: Response) -> Response {
+    match visit.fault.get().filter(|fault| fault.when == When::After) {
+        Some(fault) => Box::pin(strike(fault)).await.unwrap_or(response),
+        None => response,
     }
 }
 

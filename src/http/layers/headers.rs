@@ -1,12 +1,12 @@
 //! GitHub's headers, and the version of the API.
 
-use axum::extract::Request;
+use std::sync::Arc;
+
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
-use axum::middleware::Next;
 use axum::response::Response;
 
+use super::visit::Visit;
 use crate::base::text::quote;
-use crate::http::call::Call;
 use crate::http::error::{ApiError, Style};
 use crate::http::gate::Api;
 use crate::http::reply::set_header;
@@ -17,22 +17,23 @@ pub const GHES_VERSION: &str = "3.19.0";
 const API_VERSIONS: [&str; 2] = ["2022-11-28", "2026-03-10"];
 
 /// Also gives an error its body, in the style of the API that was asked.
-pub async fn add_githubs(call: Call, request: Request, next: Next) -> Response {
-    let version = api_version(request.headers()).unwrap_or(API_VERSIONS[0]);
+pub async fn add_githubs(visit: Arc<Visit>, response: Response) -> Response {
+    let call = &visit.call;
+    let version = api_version(&call.headers).unwrap_or(API_VERSIONS[0]);
     let style = if let Api::Scim(_) = call.gate.api { Style::Scim } else { Style::Rest };
-    let mut response = style.render(next.run(request).await);
+    let mut response = style.render(response);
     macro_rules! set {
         ($name:literal, $value:expr) => {
             set_header(&mut response, const { HeaderName::from_static($name) }, $value)
         };
     }
-    set!("x-github-request-id", uuid::Uuid::new_v4().to_string());
+    set!("x-github-request-id", &*uuid::Uuid::new_v4().hyphenated().encode_lower(&mut [0; 36]));
     set!("x-github-enterprise-version", const { HeaderValue::from_static(GHES_VERSION) });
     set!("x-github-api-version-selected", HeaderValue::from_static(version));
     if call.gate.api != Api::Nowhere {
         set!("x-accepted-oauth-scopes", HeaderValue::from_static(call.accepted_scopes()));
     }
-    if let Some(caller) = call.caller.get() {
+    if let Some(caller) = visit.caller.get() {
         set!("x-oauth-scopes", caller.token.scopes.join(", "));
     }
     if let Some(quota) = call.quota.get() {
@@ -50,9 +51,9 @@ pub async fn add_githubs(call: Call, request: Request, next: Next) -> Response {
     response
 }
 
-pub async fn check_version(request: Request, next: Next) -> Result<Response, ApiError> {
-    api_version(request.headers())?;
-    Ok(next.run(request).await)
+pub fn check_version(visit: &Visit) -> Result<(), ApiError> {
+    api_version(&visit.call.headers)?;
+    Ok(())
 }
 
 fn api_version(headers: &HeaderMap) -> Result<&'static str, ApiError> {

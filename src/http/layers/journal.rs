@@ -1,33 +1,31 @@
 //! Making a journal entry of a request and its reply.
 
 use std::borrow::Cow;
-use std::time::Instant;
+use std::sync::Arc;
 
 use axum::body::Body;
-use axum::extract::{Request, State};
 use axum::http::HeaderMap;
-use axum::middleware::Next;
 use axum::response::Response;
 use chrono::Utc;
 use http_body_util::BodyExt;
 
+use super::visit::Visit;
 use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::emulator::redact::{REDACTED, Redactor};
-use crate::http::app::Shared;
 use crate::http::call::Call;
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
 
-pub async fn record(State(app): Shared, call: Call, request: Request, next: Next) -> Response {
+pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
+    let Visit { app, call, started, .. } = &*visit;
     if !app.config.control {
-        return next.run(request).await;
+        return response;
     }
-    let (redactor, started) = (&app.redactor, Instant::now());
-    let request_headers = header_lines(redactor, request.headers(), Redactor::is_secret_header);
-    let mut response = next.run(request).await;
     // Every reply is one piece in memory, so this neither waits nor copies.
-    let body = std::mem::take(response.body_mut()).collect().await.unwrap_or_default().to_bytes();
+    let collected = std::mem::take(response.body_mut()).collect().await;
+    let body = collected.unwrap_or_default().to_bytes();
 
+    let redactor = &app.redactor;
     let clean = |text: &str| redactor.text(text).into_owned();
     let mut findings = call.findings.to_vec();
     for finding in &mut findings {
@@ -43,19 +41,20 @@ pub async fn record(State(app): Shared, call: Call, request: Request, next: Next
         path: clean(uri.path()),
         query: uri.query().map(|query| redactor.query(query)).unwrap_or_default(),
         status,
-        request: request_message(redactor, request_headers, &call),
+        request: request_message(redactor, call),
         response: match status {
             0 => Message::default(),
             _ => reply_message(redactor, response.headers(), &body),
         },
         findings,
         error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
-        fault: call.fault.get().copied(),
+        fault: visit.fault.get().map(|fault| fault.id),
     });
     response.map(|_| Body::from(body))
 }
 
-fn request_message(redactor: &Redactor, headers: String, call: &Call) -> Message {
+fn request_message(redactor: &Redactor, call: &Call) -> Message {
+    let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
     match call.body.get() {
         Some(body) => Message::new(
             headers,

@@ -1,33 +1,49 @@
 //! One line for each request. The query stays out: it may hold a token.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{Request, State};
+use axum::http::{Method, Uri};
 use axum::middleware::Next;
 use axum::response::Response;
 
-use crate::http::app::Shared;
-use crate::http::call::{Call, Target};
+use super::visit::Visit;
+use crate::http::app::{App, Shared};
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
-use crate::rules::Level;
+use crate::rules::{Level, Rule};
 
 /// Marks the answer to the inspector's asking for news, once a second.
 #[derive(Clone)]
 pub struct Poll;
 
-pub async fn write_line(State(app): Shared, request: Request, next: Next) -> Response {
-    let (started, method) = (Instant::now(), request.method().clone());
-    let uri =
-        request.extensions().get().map_or(request.uri(), |target: &Target| &target.sent).clone();
-    let mut response = next.run(request).await;
+pub async fn visit(visit: Arc<Visit>, response: Response) -> Response {
+    let Visit { app, call, started, .. } = &*visit;
+    write_line(
+        app,
+        (&call.method, &call.target.sent, *started),
+        &call.findings.broken_rules(),
+        response,
+    )
+}
 
+pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Response {
+    let (method, uri, started) = (request.method().clone(), request.uri().clone(), Instant::now());
+    let response = next.run(request).await;
+    write_line(&app, (&method, &uri, started), &[], response)
+}
+
+fn write_line(
+    app: &App,
+    (method, uri, started): (&Method, &Uri, Instant),
+    broken: &[(Rule, Level)],
+    response: Response,
+) -> Response {
     let status = status_sent(&response);
     let error = response.extensions().get().map(ApiError::explanation);
     let (path, error) =
         (app.redactor.text(uri.path()), error.as_deref().map(|text| app.redactor.text(text)));
-    let call = response.extensions_mut().remove::<Call>();
-    let broken = call.map(|call| call.findings.broken_rules()).unwrap_or_default();
     let list = |names: Vec<String>, separator| (!names.is_empty()).then(|| names.join(separator));
     let findings = list(broken.iter().map(|(rule, _)| rule.name().into()).collect(), ",");
     // The flags that would have let a refused request through.

@@ -6,21 +6,26 @@ mod faults;
 mod headers;
 mod journal;
 mod log;
-mod opening;
 mod path;
 mod reading;
+mod step;
+mod visit;
 
-use std::convert::Infallible;
+use std::any::Any;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::middleware::{from_fn, from_fn_with_state, map_response};
+use axum::middleware::{from_fn_with_state, map_response};
+use axum::response::{IntoResponse, Response};
 use axum::routing::MethodRouter;
+use tower::ServiceBuilder;
 use tower_http::catch_panic::CatchPanicLayer;
 
 use super::app::App;
-use super::error::Style;
-use super::gate::{Api, Gate};
+use super::error::{ApiError, Style};
+use super::gate::Gate;
+use step::{after, before, waiting};
+use visit::Visit;
 
 pub use headers::GHES_VERSION;
 pub use log::Poll;
@@ -28,43 +33,40 @@ pub use path::tidy_path;
 
 pub type Handlers = MethodRouter<Arc<App>>;
 
-/// The layers of a route of the emulated GHES, in the order in which a request meets them.
+/// The layers of a route of the emulated GHES, in the order in which a request meets them. Its
+/// response meets them in reverse.
 pub fn around_ghes(app: &Arc<App>, gate: Gate, handlers: Handlers) -> Handlers {
-    let observe = (
-        from_fn_with_state(app.clone(), log::write_line),
-        CatchPanicLayer::custom(opening::on_panic),
-        from_fn_with_state((app.clone(), gate), opening::open_call),
-        from_fn_with_state(app.clone(), journal::record),
-        from_fn(headers::add_githubs),
-    );
-    let admit = (
-        from_fn_with_state(app.clone(), access::authenticate),
-        from_fn(access::limit_rate),
-        from_fn(access::check_scopes),
-        from_fn(headers::check_version),
-        from_fn_with_state(app.clone(), reading::read),
-    );
-    let scim = (
-        from_fn(faults::inject),
-        from_fn(path::judge),
-        from_fn_with_state(app.clone(), audit::log_failure),
-    );
-    let rest = from_fn(reading::refuse_denied);
-
-    // Each `layer` goes around those before it.
-    let admitted: Handlers = match gate.api {
-        Api::Scim(_) => handlers.layer::<_, Infallible>(scim).layer(admit),
-        Api::Rest => handlers.layer::<_, Infallible>(rest).layer(admit),
-        Api::Nowhere => handlers,
-    };
-    admitted.layer(observe)
+    let app = app.clone();
+    handlers.layer(
+        ServiceBuilder::new()
+            .map_request(move |request| Visit::begin(&app, gate, request))
+            .layer(after(log::visit))
+            .layer(CatchPanicLayer::custom(on_panic))
+            .layer(after(journal::record))
+            .layer(after(headers::add_githubs))
+            .layer(before(path::require_root))
+            .layer(before(access::authenticate))
+            .layer(before(access::limit_rate))
+            .layer(before(access::check_scopes))
+            .layer(before(headers::check_version))
+            .layer(waiting(reading::read))
+            .layer(before(reading::refuse_denied))
+            .layer(after(faults::strike_after))
+            .layer(waiting(faults::strike_before))
+            .layer(before(path::judge))
+            .layer(after(audit::log_failure)),
+    )
 }
 
 /// The emulator's own endpoints are only logged.
 pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> {
     routes.route_layer((
-        from_fn_with_state(app.clone(), log::write_line),
-        CatchPanicLayer::custom(opening::on_panic),
+        from_fn_with_state(app.clone(), log::own_request),
+        CatchPanicLayer::custom(on_panic),
         map_response(async |response| Style::Control.render(response)),
     ))
+}
+
+fn on_panic(_: Box<dyn Any + Send>) -> Response {
+    Style::Scim.render(ApiError::bug().into_response())
 }

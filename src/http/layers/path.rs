@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use axum::extract::Request;
-use axum::middleware::Next;
-use axum::response::Response;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
+use super::visit::Visit;
 use crate::base::text::{excerpt, quote};
-use crate::http::call::{Call, Target};
+use crate::config::SCIM_ROOT;
+use crate::http::call::Target;
 use crate::http::error::ApiError;
 use crate::http::gate::{Api, ScimEndpoint};
 use crate::rules::Rule;
@@ -25,8 +25,19 @@ pub fn tidy_path(mut request: Request) -> Request {
     request
 }
 
-pub async fn judge(call: Call, request: Request, next: Next) -> Result<Response, ApiError> {
-    if call.gate.api != Api::Scim(ScimEndpoint::Unknown) {
+/// Before the token is looked at, since a wrong URL is the likelier mistake.
+pub fn require_root(visit: &Visit) -> Result<(), ApiError> {
+    match visit.call.gate.api {
+        Api::Nowhere => {
+            Err(ApiError::not_found(format!("Nothing is here. The SCIM root is {SCIM_ROOT}.")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn judge(visit: &Visit) -> Result<(), ApiError> {
+    let call = &visit.call;
+    if matches!(call.gate.api, Api::Scim(endpoint) if endpoint != ScimEndpoint::Unknown) {
         if let Some((_, slug)) = call.root().split_once("/enterprises/") {
             call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
             let problem = format_args!("has /enterprises/{}", excerpt(slug));
@@ -37,7 +48,7 @@ pub async fn judge(call: Call, request: Request, next: Next) -> Result<Response,
             call.findings.note(Rule::UntidyPath, "path", format_args!("is {}", quote(path)));
         }
     }
-    Ok(next.run(request).await)
+    Ok(())
 }
 
 fn has_spare_slash(path: &str) -> bool {

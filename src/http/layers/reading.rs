@@ -1,34 +1,34 @@
 //! Taking in the rest of a request that was admitted.
 
-use axum::extract::{Request, State};
-use axum::http::{HeaderValue, header};
-use axum::middleware::Next;
-use axum::response::Response;
+use std::sync::Arc;
 
-use crate::http::app::Shared;
+use axum::http::{HeaderValue, header};
+use axum::response::IntoResponse;
+
+use super::step::Waiting;
+use super::visit::Visit;
 use crate::http::body::BODY_BYTES;
-use crate::http::call::Call;
 use crate::http::error::ApiError;
+use crate::http::gate::Api;
 use crate::rules::Rule;
 
-pub async fn read(
-    State(app): Shared,
-    call: Call,
-    request: Request,
-    next: Next,
-) -> Result<Response, ApiError> {
-    let unread = call.unread.lock().take();
-    if let Some(mut unread) = unread {
-        let _ = call.body.set(unread.read(BODY_BYTES, app.config.request_timeout).await?.into());
-    }
-    if request.headers().get(header::USER_AGENT).is_none_or(HeaderValue::is_empty) {
-        call.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
-    }
-    Ok(next.run(request).await)
+pub fn read(visit: &Arc<Visit>) -> Option<Waiting> {
+    let mut unread = visit.unread.lock().take().filter(|unread| !unread.is_empty())?;
+    let visit = visit.clone();
+    Some(Box::pin(async move {
+        let body = unread.read(BODY_BYTES, visit.app.config.request_timeout).await;
+        body.map(|body| visit.call.body.set(body.into())).err().map(ApiError::into_response)
+    }))
 }
 
 /// SCIM's handlers give this verdict themselves, so that one refusal names all that is wrong.
-pub async fn refuse_denied(call: Call, request: Request, next: Next) -> Result<Response, ApiError> {
-    call.findings.verdict()?;
-    Ok(next.run(request).await)
+pub fn refuse_denied(visit: &Visit) -> Result<(), ApiError> {
+    let call = &visit.call;
+    if call.headers.get(header::USER_AGENT).is_none_or(HeaderValue::is_empty) {
+        call.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
+    }
+    if call.gate.api == Api::Rest {
+        call.findings.verdict()?;
+    }
+    Ok(())
 }

@@ -1,0 +1,56 @@
+//! What the layers know of a request beyond the call that its handler gets.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use axum::body::{Body, Bytes};
+use axum::extract::Request;
+use parking_lot::Mutex;
+
+use crate::emulator::faults::Fault;
+use crate::http::app::App;
+use crate::http::auth::Caller;
+use crate::http::body::Unread;
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::http::gate::Gate;
+
+pub struct Visit {
+    pub app: Arc<App>,
+    pub call: Call,
+    pub started: Instant,
+    /// Taken by the layer that reads it.
+    pub unread: Mutex<Option<Unread>>,
+    pub caller: OnceLock<Caller>,
+    /// The fault that fired.
+    pub fault: OnceLock<Fault>,
+}
+
+impl Visit {
+    pub fn begin(app: &Arc<App>, gate: Gate, request: Request) -> Request {
+        let (mut parts, body) = request.into_parts();
+        let unread = Unread::new(body, &parts.headers);
+        let call = Call::open(app, gate, &mut parts);
+        if unread.is_empty() {
+            let _ = call.body.set(Bytes::new());
+        }
+        parts.extensions.insert(call.clone());
+        parts.extensions.insert(Arc::new(Self {
+            app: app.clone(),
+            call,
+            started: Instant::now(),
+            unread: Mutex::new(Some(unread)),
+            caller: OnceLock::new(),
+            fault: OnceLock::new(),
+        }));
+        Request::from_parts(parts, Body::empty())
+    }
+
+    pub fn of(request: &Request) -> Result<&Arc<Self>, ApiError> {
+        request.extensions().get().ok_or_else(ApiError::bug)
+    }
+
+    pub fn caller(&self) -> Result<&Caller, ApiError> {
+        self.caller.get().ok_or_else(ApiError::bug)
+    }
+}
