@@ -2,6 +2,7 @@
 
 use ghes_scim_fuzz::base::json;
 use ghes_scim_fuzz::rules::{Findings, Levels, Mode};
+use ghes_scim_fuzz::scim::Purpose;
 use ghes_scim_fuzz::scim::group::GroupEdit;
 use ghes_scim_fuzz::scim::user::UserBody;
 use serde_json::json;
@@ -9,13 +10,16 @@ use serde_json::json;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(body) = json::parse_body(bytes) else { return };
     let findings = &Findings::new(Levels::new(Mode::Lenient));
-    let _ = GroupEdit::from_patch(&body, findings);
+    let _ = GroupEdit::from_patch("g", &body, findings);
 
     let stored = json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}], "roles": [{"value": "user"}]});
-    let user = UserBody::read(&stored, findings).unwrap().into_new_user();
+    let user = UserBody::read(&stored, Purpose::Create, findings).unwrap().into_new_user();
     // Whatever a PATCH makes has to load again from an export.
-    if let Ok(patched) = user.patched(&body, findings) {
+    if let Ok(patched) = user.patched("a", &body, findings) {
         let exported = json::parse(&json!(patched).to_string()).unwrap();
-        assert_eq!(UserBody::read(&exported, findings).unwrap().into_new_user(), patched);
+        assert_eq!(
+            UserBody::read(&exported, Purpose::Create, findings).unwrap().into_new_user(),
+            patched
+        );
     }
 });

@@ -5,6 +5,8 @@ use std::borrow::Cow;
 /// Each completes a sentence such as "The body …".
 #[derive(Debug, thiserror::Error)]
 pub enum EncodingError {
+    #[error("is compressed with {0}; unpack it first")]
+    Compressed(&'static str),
     #[error("is UTF-32; use UTF-8")]
     Utf32,
     #[error("looks like UTF-16 without a byte-order mark; use UTF-8")]
@@ -21,6 +23,12 @@ pub enum EncodingError {
 /// Reads UTF-8, and UTF-16 with a byte-order mark, which Windows tools write.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     match bytes {
+        [0x1F, 0x8B, ..] => Err(EncodingError::Compressed("gzip")),
+        [0x78, 0x01 | 0x9C | 0xDA, ..] if std::str::from_utf8(bytes).is_err() => {
+            Err(EncodingError::Compressed("deflate"))
+        }
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => Err(EncodingError::Compressed("zstd")),
+        [b'P', b'K', 3, 4, ..] => Err(EncodingError::Compressed("zip")),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err(EncodingError::Utf32),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes).map(Cow::Owned),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes).map(Cow::Owned),
@@ -34,6 +42,10 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
             }
         },
     }
+}
+
+pub fn has_byte_order_mark(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0xEF, 0xBB, 0xBF, ..])
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, EncodingError> {

@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::encoding;
 use super::malformed::Malformed;
 use super::place::Place;
+use super::text::one_line;
 
 const MAX_DEPTH: usize = 64;
 /// A parsed value costs far more memory than its two bytes of text, so size alone is no bound.
@@ -92,10 +93,21 @@ pub fn typed_from<'de, T: Deserialize<'de>>(
     source: impl Deserializer<'de>,
 ) -> Result<T, Malformed> {
     serde_path_to_error::deserialize(source).map_err(|error| {
-        let cause: String =
-            error.to_string().chars().take(MESSAGE_CHARS).filter(|c| !c.is_control()).collect();
+        let cause = one_line(&error.to_string().chars().take(MESSAGE_CHARS).collect::<String>());
         Malformed::Value(format!("{cause}."))
     })
+}
+
+/// To JSON Schema `5.0` is an integer, but not to serde. This mends the values of one object.
+pub fn with_whole_numbers(mut object: Value) -> Value {
+    for value in object.as_object_mut().into_iter().flat_map(|entries| entries.values_mut()) {
+        let is_whole =
+            |number: &f64| number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(number);
+        if let Some(number) = value.as_f64().filter(|number| value.is_f64() && is_whole(number)) {
+            *value = (number as u64).into();
+        }
+    }
+    object
 }
 
 /// Two objects as one. Where both have a key, the second wins.

@@ -1,11 +1,13 @@
 //! Tools that every layer uses. Nothing here knows of GitHub or does I/O.
 
 pub mod encoding;
+pub mod invisible;
 pub mod json;
 mod malformed;
 pub mod paging;
 pub mod parameters;
 mod place;
+pub mod repeated_key;
 #[cfg(test)]
 pub mod testing;
 pub mod text;

@@ -1,6 +1,6 @@
 //! Comparing and quoting what users send.
 
-use std::fmt::Write;
+use super::invisible;
 
 const QUOTED_CHARS: usize = 120;
 
@@ -10,21 +10,16 @@ pub fn fold(text: &str) -> String {
     if text.is_ascii() { text.to_ascii_lowercase() } else { caseless::default_case_fold_str(text) }
 }
 
-/// Text from a request, made fit for a message: short, and on one line.
+/// Text from a request, made fit for a message: short, on one line, and with nothing hidden.
 pub fn excerpt(text: &str) -> String {
-    let mut short = String::new();
-    let mut chars = text.chars();
-    for c in chars.by_ref().take(QUOTED_CHARS) {
-        if c.is_control() {
-            let _ = write!(short, "{}", c.escape_default());
-        } else {
-            short.push(c);
-        }
-    }
-    if chars.next().is_some() {
-        short.push('…');
-    }
-    short
+    let end = text.char_indices().nth(QUOTED_CHARS).map_or(text.len(), |(index, _)| index);
+    one_line(&text[..end]) + if end < text.len() { "…" } else { "" }
+}
+
+/// With escapes for control characters, and code points for other invisible ones.
+pub fn one_line(text: &str) -> String {
+    let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    invisible::reveal(&text.chars().map(escape).collect::<String>()).into_owned()
 }
 
 pub fn quote(text: &str) -> String {
@@ -51,4 +46,14 @@ pub fn is_email_address(text: &str) -> bool {
 /// Inside single quotes a POSIX shell gives meaning to nothing but the closing quote.
 pub fn shell_quote(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// Whether `typed` looks like a slip for `name`, which is in lower case.
+pub fn resembles(typed: &str, name: &str) -> bool {
+    let typed = excerpt(typed).to_ascii_lowercase();
+    typed.contains(name) || strsim::osa_distance(&typed, name) <= 1
+}
+
+pub fn same_folded(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { fold(a) == fold(b) }
 }

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
+use crate::base::text::one_line;
 use clap::ValueEnum;
 
 /// How a command that could run ended.
@@ -25,9 +26,5 @@ pub fn print(text: &str) {
 }
 
 pub fn complain(cause: impl Display) {
-    let _ = writeln!(
-        std::io::stderr(),
-        "ghes-scim: {}",
-        cause.to_string().replace(char::is_control, " ")
-    );
+    let _ = writeln!(std::io::stderr(), "ghes-scim: {}", one_line(&cause.to_string()));
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::base::text::one_line;
 use clap::Args;
 use serde::Deserialize;
 use serde_json::Value;
@@ -124,7 +125,7 @@ impl Report {
 
 impl Example {
     fn line(&self) -> String {
-        format!("{} {}: {}", self.method, self.path, self.message).replace(char::is_control, " ")
+        one_line(&format!("{} {}: {}", self.method, self.path, self.message))
     }
 }
 

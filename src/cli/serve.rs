@@ -87,7 +87,8 @@ async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, Command
     let store = Store::open(&config.database).await;
     let store = store
         .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
-    let directory = Directory::new(store, config.sandbox.idp);
+    let directory =
+        Directory::new(store, config.sandbox.idp, config.sandbox.reserved_logins.clone());
     if let Some(seed) = seed
         && !directory.seed_once(seed).await.map_err(CommandError::Seeding)?
     {

@@ -35,6 +35,8 @@ pub enum Invalid {
     Url,
     #[error("a slug has only ASCII letters, digits, hyphens and underscores")]
     Slug,
+    #[error("{} is no login, which has only ASCII letters, digits and hyphens", quote(.0))]
+    Login(String),
     #[error("expected a whole number from {least} to {}", u32::MAX)]
     Number { least: u32 },
     #[error("{} is not one of {}", quote(.given), .choices.join(", "))]

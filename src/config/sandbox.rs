@@ -3,7 +3,7 @@
 use super::error::{ConfigError, Invalid};
 use super::settings;
 use super::sources::{Source, Sources};
-use super::values::{at_least, comma_separated, limit, one_of, slug};
+use super::values::{at_least, comma_separated, limit, logins, one_of, slug};
 use crate::directory::Idp;
 use crate::rules::{Level, Levels, Mode, Rule};
 
@@ -11,6 +11,7 @@ use crate::rules::{Level, Levels, Mode, Rule};
 pub struct SandboxSettings {
     pub levels: Levels,
     pub idp: Idp,
+    pub reserved_logins: Vec<String>,
     pub enterprise: Option<String>,
     pub max_page_size: u32,
     pub patch_reply_limit: u32,
@@ -23,6 +24,7 @@ impl SandboxSettings {
         Ok(Self {
             levels: levels(sources)?,
             idp: sources.value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
+            reserved_logins: sources.list(RESERVED_LOGIN, logins)?.concat(),
             enterprise: sources.optional(ENTERPRISE, slug)?,
             max_page_size: sources.value(MAX_PAGE_SIZE, at_least(1))?,
             patch_reply_limit: sources.value(PATCH_REPLY_LIMIT, at_least(0))?,

@@ -62,6 +62,8 @@ settings! {
     "The emulated GHES" {
         IDP: "idp" "IDP", Single, Some("generic"),
             "generic, or entra for Entra ID's sign-in matching and unobfuscated emails";
+        RESERVED_LOGIN: "reserved-login" "LOGIN", List, None,
+            "A login that your GHES reserves, beside admin, enterprise, login, staff and support";
         ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
         MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The most resources in a SCIM page";
         PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),

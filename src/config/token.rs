@@ -10,8 +10,6 @@ use subtle::ConstantTimeEq;
 use super::error::Invalid;
 
 pub const ADMIN_SCOPE: &str = "admin:enterprise";
-/// Fine-grained tokens and those of GitHub Apps.
-const NOT_CLASSIC: [&str; 3] = ["github_pat_", "ghs_", "ghu_"];
 
 pub struct Token {
     secret: String,
@@ -34,7 +32,11 @@ impl Token {
     }
 
     pub fn is_classic(&self) -> bool {
-        !NOT_CLASSIC.iter().any(|prefix| self.secret.starts_with(prefix))
+        !self.secret.starts_with("github_pat_") && !self.is_of_app()
+    }
+
+    pub fn is_of_app(&self) -> bool {
+        ["ghs_", "ghu_"].iter().any(|prefix| self.secret.starts_with(prefix))
     }
 
     pub fn is_admin(&self) -> bool {

@@ -80,3 +80,12 @@ pub fn seconds(text: &str) -> Result<Duration, Invalid> {
 pub fn comma_separated(values: &[String]) -> impl Iterator<Item = &str> {
     values.iter().flat_map(|text| text.split(',')).filter(|item| !item.is_empty())
 }
+
+/// Separated by commas.
+pub fn logins(text: &str) -> Result<Vec<String>, Invalid> {
+    let is_login = |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+    let read = |name: &str| {
+        is_login(name).then(|| name.to_owned()).ok_or_else(|| Invalid::Login(name.into()))
+    };
+    comma_separated(&[text.to_owned()]).map(read).collect()
+}

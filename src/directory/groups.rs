@@ -1,17 +1,16 @@
 //! Provisioning, changing and deleting groups.
 
-use std::collections::HashSet;
-
-use super::audit::{About, Change, ScimCall};
+use super::audit::{About, ScimCall};
 use super::error::{Result, conflict, not_found};
 use super::instance::{Directory, new_id};
+use super::members::Delta;
 use super::teams;
 use crate::base::text::quote;
 use crate::rules::{Findings, Rule};
 use crate::scim::ResourceType;
-use crate::scim::group::{GroupEdit, MemberEdit};
+use crate::scim::group::GroupEdit;
 use crate::scim::render::{Meta, Resource};
-use crate::store::{GroupRecord, Member, Session, Team, TeamQuery, View};
+use crate::store::{GroupRecord, Session, TeamQuery, View};
 
 impl Directory {
     pub async fn create_group(
@@ -126,63 +125,4 @@ async fn plan(
     let delta = Delta::plan(session, group.seq, &edit.members, findings).await?;
     findings.verdict()?;
     Ok((group, delta))
-}
-
-/// Who really joins and leaves.
-#[derive(Default)]
-struct Delta {
-    added: Vec<Member>,
-    removed: Vec<Member>,
-}
-
-impl Delta {
-    async fn plan(
-        session: &mut Session,
-        group_seq: i64,
-        edit: &MemberEdit,
-        findings: &Findings,
-    ) -> Result<Self> {
-        let ids: Vec<&str> = edit.ids().collect();
-        let named = session.candidates(group_seq, &ids).await?;
-        let known: HashSet<&str> = named.iter().map(|(member, _)| member.id.as_str()).collect();
-        for (id, location) in edit.additions().filter(|(id, _)| !known.contains(id)) {
-            findings.note(
-                Rule::UnknownMember,
-                location,
-                format_args!("is {}, which is no user's id", quote(id)),
-            );
-        }
-        let mut delta = Self::default();
-        for (member, is_member) in named {
-            match (is_member, edit.ends_as_member(&member.id)) {
-                (false, true) => delta.added.push(member),
-                (true, false) => delta.removed.push(member),
-                _ => {}
-            }
-        }
-
-        Ok(delta)
-    }
-
-    fn is_empty(&self) -> bool {
-        self.added.is_empty() && self.removed.is_empty()
-    }
-
-    async fn apply(&self, change: &mut Change, group: &GroupRecord, teams: &[Team]) -> Result<()> {
-        let seqs = |members: &[Member]| members.iter().map(|member| member.seq).collect::<Vec<_>>();
-        change.session.add_members(group.seq, &seqs(&self.added)).await?;
-        change.session.remove_members(group.seq, &seqs(&self.removed)).await?;
-        for (members, group_action, team_action) in [
-            (&self.added, "external_group.add_member", "team.add_member"),
-            (&self.removed, "external_group.remove_member", "team.remove_member"),
-        ] {
-            for member in members {
-                change.log(group_action, &[About::Group(group), About::from(member)]).await?;
-                for team in if member.active { teams } else { &[] } {
-                    change.log(team_action, &[About::from(member), About::Team(team)]).await?;
-                }
-            }
-        }
-        Ok(())
-    }
 }

@@ -17,11 +17,13 @@ pub enum Idp {
 pub struct Directory {
     pub(super) store: Store,
     pub(super) idp: Idp,
+    /// Beside those that GitHub names.
+    pub(super) reserved_logins: Vec<String>,
 }
 
 impl Directory {
-    pub fn new(store: Store, idp: Idp) -> Self {
-        Self { store, idp }
+    pub fn new(store: Store, idp: Idp, reserved_logins: Vec<String>) -> Self {
+        Self { store, idp, reserved_logins }
     }
 
     pub async fn resource(&self, view: View, id: &str) -> Result<Resource> {

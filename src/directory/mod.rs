@@ -8,9 +8,11 @@ mod error;
 mod groups;
 mod instance;
 mod login;
+mod members;
 pub mod seed;
 mod sign_in;
 mod teams;
+mod user_events;
 mod users;
 
 pub use accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};

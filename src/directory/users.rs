@@ -1,20 +1,21 @@
 //! Provisioning, changing, suspending and deleting users.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use super::audit::{About, Change, ScimCall};
 use super::error::{Result, conflict, not_found};
 use super::instance::{Directory, new_id};
+use super::user_events::{log_roles, log_teams, log_update};
 use super::{account, login};
 use crate::base::paging::{Page, Window};
 use crate::base::text::{fold, quote};
-use crate::rules::{Findings, Rule};
+use crate::rules::{Findings, Levels, Mode, Rule};
 use crate::scim::ResourceType;
 use crate::scim::render::{Meta, Resource};
-use crate::scim::user::{Role, User, UserBody};
-use crate::store::{
-    Account, AccountKind, Claims, GroupRecord, TeamQuery, UserKey, UserRecord, View,
-};
+use crate::scim::user::{User, UserBody};
+use crate::store::{Account, AccountKind, Claims, GroupRecord, UserKey, UserRecord, View};
 
 pub enum UserChange {
     Replace(Box<UserBody>),
@@ -29,6 +30,8 @@ impl Directory {
         findings: &Findings,
     ) -> Result<Resource> {
         let handle = login::from_user_name(&user.user_name)?;
+        login::judge(&user.user_name, &handle, &self.reserved_logins, findings);
+        findings.verdict()?;
         let mut change = self.change().await?;
         let claims = change.session.claims(&user, &handle, &emails(&user), None).await?;
         let adopted = claims.login_holder.as_ref().filter(|holder| is_local(holder, &claims));
@@ -73,14 +76,20 @@ impl Directory {
         let old = change.session.user(UserKey::Id(id)).await?.ok_or_else(missing)?;
         // Rules judge the request, and a PATCH does not speak for the emails that it leaves alone.
         let (user, unjudged) = match request {
-            UserChange::Replace(body) => (body.replacing(&old.user), Vec::new()),
-            UserChange::Patch(body) => (old.user.patched(&body, findings)?, emails(&old.user)),
+            UserChange::Replace(body) => {
+                judge_echoed_groups(&mut change, &old, &body.echoed_groups, findings).await?;
+                (body.replacing(&old.user), Vec::new())
+            }
+            UserChange::Patch(body) => (old.user.patched(id, &body, findings)?, emails(&old.user)),
         };
         findings.verdict()?;
-        let handle = login::from_user_name(&user.user_name)?;
+        let mut handle = self.login_after(&old, &user, findings)?;
         let mut judged = emails(&user);
         judged.retain(|email| !unjudged.contains(email));
-        let claims = change.session.claims(&user, &handle, &judged, Some(&old)).await?;
+        let mut claims = change.session.claims(&user, &handle, &judged, Some(&old)).await?;
+        if !user.active && claims.login_holder.take().is_some() {
+            handle = old.account.handle.clone().unwrap_or_default();
+        }
         judge_claims(&claims, &user, &handle, None, findings)?;
 
         let mut new = UserRecord { user, ..old.clone() };
@@ -95,6 +104,29 @@ impl Directory {
         let resource = change.session.resource(View::User, id).await?.ok_or_else(missing)?;
         change.succeed(call, 200, About::from(&new)).await?;
         Ok(resource)
+    }
+
+    /// The login that an update asks for. Nothing may stand in the way of a suspension, so a user who
+    /// ends up inactive keeps the old one unless the new one is sound. It is judged on their return.
+    fn login_after(&self, old: &UserRecord, user: &User, findings: &Findings) -> Result<String> {
+        let held = old.account.handle.as_deref().unwrap_or_default();
+        let (before, name) = (&old.user.user_name, &user.user_name);
+        if user.active {
+            let login = login::from_user_name(name)?;
+            if !login.eq_ignore_ascii_case(held) {
+                login::judge(name, &login, &self.reserved_logins, findings);
+            }
+            findings.verdict()?;
+            return Ok(login);
+        }
+        let is_sound = |login: &String| {
+            let doubts = Findings::new(Levels::new(Mode::Strict));
+            login::judge(name, login, &self.reserved_logins, &doubts);
+            doubts.verdict().is_ok()
+        };
+        let is_renamed = name != before && !login::is_soft_deleted(name, before);
+        let login = login::from_user_name(name).ok().filter(|login| is_renamed && is_sound(login));
+        Ok(login.unwrap_or_else(|| held.to_owned()))
     }
 
     pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
@@ -144,6 +176,23 @@ fn emails(user: &User) -> Vec<&str> {
     user.emails.iter().map(|email| email.value.as_str()).collect()
 }
 
+async fn judge_echoed_groups(
+    change: &mut Change,
+    user: &UserRecord,
+    ids: &[String],
+    findings: &Findings,
+) -> Result<()> {
+    if !ids.is_empty() {
+        let groups = change.session.groups_of(user.seq).await?;
+        let own: HashSet<&String> = groups.iter().map(|group| &group.id).collect();
+        if let Some(id) = ids.iter().find(|id| !own.contains(id)) {
+            let problem = format_args!("has {}, which the user does not join this way", quote(id));
+            findings.note(Rule::ReadOnlyAttribute, "groups", problem);
+        }
+    }
+    Ok(())
+}
+
 fn is_local(holder: &Account, claims: &Claims) -> bool {
     holder.kind == AccountKind::User && claims.login_user.is_none()
 }
@@ -187,48 +236,4 @@ fn judge_claims(
         findings.note(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
     }
     Ok(findings.verdict()?)
-}
-
-async fn log_update(change: &mut Change, old: &UserRecord, new: &UserRecord) -> Result<()> {
-    // Events name the person by the real login, not by the hash that hides it.
-    let named = if old.user.active && !new.user.active { old } else { new };
-    let about = [About::from(named)];
-    if (User { active: old.user.active, ..new.user.clone() }) != old.user {
-        change.log("external_identity.update", &about).await?;
-    }
-    log_roles(change, Some(&old.user), new).await?;
-    if old.user.active == new.user.active {
-        return Ok(());
-    }
-    let (account_action, identity_action, team_action) = match new.user.active {
-        true => ("user.unsuspend", "external_identity.provision", "team.add_member"),
-        false => ("user.suspend", "external_identity.deprovision", "team.remove_member"),
-    };
-    change.log(account_action, &about).await?;
-    change.log("user.remove_email", &about).await?;
-    change
-        .log("user.rename", &[About::from(new), About::Field("old_login", old.account.login())])
-        .await?;
-    change.log(identity_action, &about).await?;
-    log_teams(change, team_action, named).await
-}
-
-async fn log_roles(change: &mut Change, old: Option<&User>, new: &UserRecord) -> Result<()> {
-    for (role, gained, lost) in [
-        (Role::EnterpriseOwner, "business.add_admin", "business.remove_admin"),
-        (Role::BillingManager, "business.add_billing_manager", "business.remove_billing_manager"),
-    ] {
-        let has = new.user.has_role(role);
-        if has != old.is_some_and(|old| old.has_role(role)) {
-            change.log(if has { gained } else { lost }, &[About::from(new)]).await?;
-        }
-    }
-    Ok(())
-}
-
-async fn log_teams(change: &mut Change, action: &'static str, record: &UserRecord) -> Result<()> {
-    for team in change.session.teams(TeamQuery::OfUser(record.seq)).await? {
-        change.log(action, &[About::from(record), About::Team(&team)]).await?;
-    }
-    Ok(())
 }

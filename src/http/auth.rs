@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use axum::http::{HeaderMap, StatusCode, header};
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::error::ApiError;
 use crate::config::Token;
@@ -11,6 +12,8 @@ use crate::config::Token;
 pub struct Caller {
     pub index: usize,
     pub token: Arc<Token>,
+    /// It came as the password of `Authorization: Basic`.
+    pub is_basic: bool,
 }
 
 pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller, ApiError> {
@@ -24,6 +27,16 @@ pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller
         {
             identify(tokens, secret)
         }
+        Some((scheme, encoded)) if scheme.eq_ignore_ascii_case("basic") => {
+            let pair = BASE64_STANDARD.decode(encoded.trim()).unwrap_or_default();
+            let pair = String::from_utf8_lossy(&pair);
+            let (_, password) = pair.split_once(':').unwrap_or_default();
+            let caller = identify(tokens, password);
+            let hint = "with Basic, the password must be a token that this server was started with";
+            caller
+                .map(|caller| Caller { is_basic: true, ..caller })
+                .map_err(|error| error.with_hint(hint))
+        }
         _ => Err(unauthorized("Bad credentials")
             .with_hint("the Authorization header must be: Bearer TOKEN")),
     }
@@ -31,27 +44,35 @@ pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller
 
 pub fn identify(tokens: &[Arc<Token>], secret: &str) -> Result<Caller, ApiError> {
     Token::find(tokens, secret.trim().as_bytes())
-        .and_then(|index| Some(Caller { index, token: tokens.get(index)?.clone() }))
+        .and_then(|index| {
+            Some(Caller { index, token: tokens.get(index)?.clone(), is_basic: false })
+        })
         .ok_or_else(|| {
             unauthorized("Bad credentials").with_hint("this server was not started with that token")
         })
 }
 
 impl Caller {
-    /// `accepted` lists scopes as `X-Accepted-OAuth-Scopes` does. If it is empty, any will do.
+    /// Only a classic token will do.
     pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
-        let message = if !self.token.is_classic() {
-            "This API takes only a personal access token (classic), not a fine-grained or app token.".into()
-        } else if !accepted.is_empty()
-            && !accepted.split(", ").any(|scope| self.token.has_scope(scope))
-        {
-            format!(
-                "The token needs one of these scopes: {accepted}. It has: {}.",
-                self.token.scopes.join(", ")
-            )
-        } else {
+        match self.token.is_classic() {
+            true => self.check_scopes(accepted),
+            false => Err(ApiError::new(
+                StatusCode::FORBIDDEN,
+                "This API takes only a personal access token (classic), not a fine-grained or app token.",
+            )),
+        }
+    }
+
+    /// `accepted` lists scopes as `X-Accepted-OAuth-Scopes` does. If it is empty, any will do.
+    pub fn check_scopes(&self, accepted: &str) -> Result<(), ApiError> {
+        if accepted.is_empty() || accepted.split(", ").any(|scope| self.token.has_scope(scope)) {
             return Ok(());
-        };
+        }
+        let message = format!(
+            "The token needs one of these scopes: {accepted}. It has: {}.",
+            self.token.scopes.join(", ")
+        );
         Err(ApiError::new(StatusCode::FORBIDDEN, message))
     }
 }

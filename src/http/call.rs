@@ -6,17 +6,18 @@ use std::sync::{Arc, OnceLock};
 use axum::body::Bytes;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, Method, Uri};
+use axum::http::{HeaderMap, Method, Uri, header};
 use serde_json::Value;
 
 use super::app::App;
 use super::error::ApiError;
 use super::gate::Gate;
-use crate::base::{Malformed, json};
+use crate::base::text::excerpt;
+use crate::base::{Malformed, Place, encoding, json, repeated_key};
 use crate::directory::{Directory, ScimCall};
 use crate::emulator::Sandbox;
 use crate::emulator::rate_limit::Quota;
-use crate::rules::Findings;
+use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::ResourceType;
 
 /// The URL of a request, noted before the router cuts its root off.
@@ -26,6 +27,10 @@ pub struct Target {
     /// What the router was given.
     pub tidy: Uri,
 }
+
+/// Marks a request whose URL came with these characters raw.
+#[derive(Clone)]
+pub struct Repaired(pub String);
 
 #[derive(Clone)]
 pub struct Call(Arc<Details>);
@@ -45,6 +50,7 @@ pub struct Details {
     /// The path as it was sent, less any token.
     audited_path: String,
     root_length: usize,
+    content_encoding: Option<String>,
 }
 
 impl Call {
@@ -59,6 +65,9 @@ impl Call {
             root_length: path.strip_suffix(parts.uri.path()).unwrap_or(path).len(),
             audited_path: app.redactor.text(target.sent.path()).into_owned(),
             target,
+            content_encoding: (parts.headers.get(header::CONTENT_ENCODING))
+                .map(|coding| excerpt(&String::from_utf8_lossy(coding.as_bytes())))
+                .filter(|coding| !coding.is_empty() && !coding.eq_ignore_ascii_case("identity")),
             origin: app.origin(&parts.headers),
             findings: Findings::new(app.sandbox.settings.levels),
             headers: std::mem::take(&mut parts.headers),
@@ -97,8 +106,29 @@ impl Call {
         ScimCall { resource, method: self.method.as_str(), path: &self.audited_path }
     }
 
+    pub fn judge_not_emulated(&self) -> Result<(), Refusal> {
+        let (method, path) = (excerpt(self.method.as_str()), excerpt(self.target.sent.path()));
+        self.findings.note(
+            Rule::NotEmulated,
+            "path",
+            format_args!("is {path}, where {method} is not emulated"),
+        );
+        self.findings.verdict()
+    }
+
     pub fn json(&self) -> Result<Value, Malformed> {
-        json::parse_body(self.body.get().map_or(&[], |bytes| bytes))
+        let bytes = self.body.get().map_or(&[][..], |bytes| bytes);
+        let value = json::parse_body(bytes).map_err(|error| match &self.content_encoding {
+            Some(coding) => Malformed::Syntax(format!("The body is compressed with {coding}, as Content-Encoding says; send it uncompressed.")),
+            None => error,
+        })?;
+        if encoding::has_byte_order_mark(bytes) {
+            self.findings.note(Rule::Encoding, Place::Body, "starts with a byte-order mark");
+        }
+        if let Some(key) = encoding::decode(bytes).ok().and_then(|text| repeated_key::find(&text)) {
+            self.findings.note(Rule::RepeatedValue, excerpt(&key), "stands twice in one object");
+        }
+        Ok(value)
     }
 }
 

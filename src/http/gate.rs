@@ -8,6 +8,10 @@ pub struct Gate {
     pub scopes: Scopes,
     /// Whether a request counts against the rate limit.
     pub is_metered: bool,
+    /// False for a line that catches what the others do not serve.
+    pub is_served: bool,
+    /// The query parameters that GitHub documents for GET. It has none for any other method.
+    parameters: &'static [&'static str],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,8 +25,7 @@ pub enum Api {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ScimEndpoint {
     Resources(ResourceType),
-    Discovery,
-    Unknown,
+    Other,
 }
 
 /// Each is a list as in `X-Accepted-OAuth-Scopes`. If it is empty, any token will do.
@@ -49,7 +52,22 @@ impl Gate {
     }
 
     pub const fn rest(scopes: Scopes) -> Self {
-        Self { api: Api::Rest, scopes, is_metered: true }
+        Self { api: Api::Rest, scopes, is_metered: true, is_served: true, parameters: &[] }
+    }
+
+    pub const fn taking(self, parameters: &'static [&'static str]) -> Self {
+        Self { parameters, ..self }
+    }
+
+    pub fn takes(&self, parameter: &str, is_read: bool) -> bool {
+        // These two have a rule of their own.
+        let selects = matches!(self.api, Api::Scim(ScimEndpoint::Resources(_)))
+            && matches!(parameter, "attributes" | "excludedAttributes");
+        selects || (is_read && self.parameters.contains(&parameter))
+    }
+
+    pub const fn unserved(self) -> Self {
+        Self { is_served: false, ..self }
     }
 
     pub const fn unmetered(self) -> Self {

@@ -11,7 +11,7 @@ use super::refusal::Refusal;
 use super::table::Rule;
 
 /// One PATCH can break the same rule 100,000 times, and the first few say it all.
-const KEPT_PER_RULE: usize = 10;
+pub const KEPT_PER_RULE: usize = 10;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
@@ -43,12 +43,23 @@ impl Findings {
 
     /// `problem` continues a sentence that starts with `location`.
     pub fn note(&self, rule: Rule, location: impl Display, problem: impl Display) {
+        self.advise(rule, location, problem, rule.info().advice);
+    }
+
+    /// For a case in which the rule's own advice would mislead.
+    pub fn advise(
+        &self,
+        rule: Rule,
+        location: impl Display,
+        problem: impl Display,
+        advice: &'static str,
+    ) {
         let (level, mut found) = (self.levels.get(rule), self.found.lock());
         let earlier = found.iter().filter(|finding| finding.rule == rule).count();
         if level != Level::Allow && earlier < KEPT_PER_RULE {
             let location = location.to_string();
             let message = format!("{location} {problem}.");
-            found.push(Finding { rule, level, location, message, advice: rule.info().advice });
+            found.push(Finding { rule, level, location, message, advice });
         }
     }
 
@@ -57,10 +68,10 @@ impl Findings {
         let found = self.found.lock();
         let denied = Finding::firsts(found.iter().filter(|found| found.level == Level::Deny));
         let Some(first) = denied.first() else { return Ok(()) };
-        let explain = |Finding { rule, .. }: &Finding| {
+        let explain = |Finding { rule, advice, .. }: &Finding| {
             let found = found.iter().filter(|finding| finding.rule == *rule);
             let messages: Vec<&str> = found.map(|finding| finding.message.as_str()).collect();
-            format!("{} {} (rule {})", messages.join(" "), rule.info().advice, rule.name())
+            format!("{} {advice} (rule {})", messages.join(" "), rule.name())
         };
         let causes: Vec<String> = denied.iter().copied().map(explain).collect();
         Err(first.rule.info().refusal.because(causes.join(" ")))

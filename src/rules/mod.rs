@@ -6,7 +6,7 @@ mod levels;
 mod refusal;
 mod table;
 
-pub use findings::{Finding, Findings};
+pub use findings::{Finding, Findings, KEPT_PER_RULE};
 pub use level::Level;
 pub use levels::{Levels, Mode};
 pub use refusal::{Reason, Refusal};

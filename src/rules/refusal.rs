@@ -19,6 +19,7 @@ pub enum Reason {
     Uniqueness,
     NotFound,
     Forbidden,
+    NotImplemented,
 }
 
 impl Reason {
@@ -27,6 +28,7 @@ impl Reason {
             Self::Forbidden => 403,
             Self::NotFound => 404,
             Self::Uniqueness => 409,
+            Self::NotImplemented => 501,
             _ => 400,
         }
     }

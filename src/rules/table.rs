@@ -193,6 +193,120 @@ rules! {
         advice: "Read whole resources; only `excludedAttributes=members` on groups is documented.",
         evidence: "assumed: the reference shows no other selection",
     }
+    ReservedLogin("reserved-login", Deny, InvalidValue) {
+        request: "has a `userName` that gives a reserved login, such as `admin`",
+        when_accepted: "the account gets that login",
+        advice: "Give this person another `userName`.",
+        evidence: "documented: GHES reserves these names; the status is assumed",
+    }
+    AppToken("app-token", Deny, Forbidden) {
+        request: "comes with a GitHub App's token, `ghs_` or `ghu_`",
+        when_accepted: "served, if the token has the scope",
+        advice: "Use a personal access token (classic).",
+        evidence: "documented both ways: the reference rules apps out, newer permission tables let them in",
+    }
+    NotEmulated("not-emulated", Warn, NotImplemented) {
+        request: "asks for a route that GHES may have and ghes-scim lacks",
+        when_accepted: "answered with 404",
+        advice: "Test this call elsewhere: the answer here says nothing about GHES.",
+        evidence: "assumed: a client can take our 404 for an answer",
+    }
+    BasicAuthentication("basic-authentication", Warn, Forbidden) {
+        request: "gives SCIM its token as the password of `Authorization: Basic`",
+        when_accepted: "served",
+        advice: "Send `Authorization: Bearer TOKEN`.",
+        evidence: "assumed: documented for REST in GHES 3.2, never for SCIM",
+    }
+    ApiVersion("api-version", Warn, InvalidValue) {
+        request: "asks for the API version `2026-03-10`",
+        when_accepted: "served",
+        advice: "Send `X-GitHub-Api-Version: 2022-11-28`, unless your GHES is 3.21 or later.",
+        evidence: "documented: that version arrives in GHES 3.21",
+    }
+    UnsupportedHeader("unsupported-header", Warn, InvalidValue) {
+        request: "has a header that asks for what is not done, such as `If-Match`, or for a format other than JSON",
+        when_accepted: "the header is ignored",
+        advice: "Leave the header out, and do not rely on what it asks for.",
+        evidence: "assumed: the reference shows no such header",
+    }
+    UnknownParameter("unknown-parameter", Warn, InvalidValue) {
+        request: "has a query parameter that its operation does not take, such as `per_page` on SCIM",
+        when_accepted: "the parameter is ignored",
+        advice: "Leave it out. SCIM pages by `startIndex` and `count`.",
+        evidence: "documented: the reference lists each operation's parameters",
+    }
+    PageRange("page-range", Warn, InvalidValue) {
+        request: "asks for a page out of range, as in `startIndex=0` or `count=1000`",
+        when_accepted: "moved into the range",
+        advice: "Count from 1, ask for at most 100, and go on by the number that came back.",
+        evidence: "assumed: the reference gives no bounds",
+    }
+    Encoding("encoding", Warn, InvalidSyntax) {
+        request: "has a URL with raw quotes or the like, or a body with a byte-order mark",
+        when_accepted: "read as it was meant",
+        advice: "Percent-encode the URL, and send the body as UTF-8 without a byte-order mark.",
+        evidence: "assumed: RFC 3986 and RFC 8259 rule these out",
+    }
+    LetterCase("letter-case", Warn, BreaksSchema) {
+        request: "writes a key, path, URN or operator in another letter case, as in `UserName`",
+        when_accepted: "read as if it were right",
+        advice: "Write each name exactly as the reference does.",
+        evidence: "assumed: RFC 7643 ignores case, but the OpenAPI description has one spelling",
+    }
+    PathForm("path-form", Warn, InvalidPath) {
+        request: "names an attribute in a form that GitHub does not show: after a URN, with a dot in a key of `value`, or as `emails.value`",
+        when_accepted: "applied",
+        advice: "Put a plain name, such as `displayName` or `name.givenName`, in `path` or at the start of a filter.",
+        evidence: "assumed: the reference shows plain paths only",
+    }
+    NullValue("null-value", Warn, BreaksSchema) {
+        request: "has `null` as a value",
+        when_accepted: "read as absent, so a `replace` or a `remove` clears the whole attribute",
+        advice: "Leave the key out. To clear an attribute, `remove` it; to remove members, list them.",
+        evidence: "documented: the OpenAPI description allows no null",
+    }
+    MissingList("missing-list", Warn, BreaksSchema) {
+        request: "has one object where GitHub shows a list",
+        when_accepted: "read as a list of one",
+        advice: "Put the object in an array.",
+        evidence: "documented: members, emails and roles are arrays",
+    }
+    RepeatedValue("repeated-value", Warn, BreaksSchema) {
+        request: "has two primary emails, or one key, parameter, header or list item twice",
+        when_accepted: "a list is stored as sent; of two keys the last counts",
+        advice: "Send each once, and mark one element as primary.",
+        evidence: "assumed: the reference does not say which would count",
+    }
+    UnusedValue("unused-value", Warn, BreaksSchema) {
+        request: "has a body on a GET or DELETE, or a `value` in a `remove` that takes none",
+        when_accepted: "it is ignored",
+        advice: "Leave it out: it does not narrow what the request does.",
+        evidence: "documented: the reference shows none",
+    }
+    ReadOnlyAttribute("read-only-attribute", Warn, Mutability) {
+        request: "sets `id`, `meta` or `groups`, other than by echoing a reply",
+        when_accepted: "dropped",
+        advice: "Take the `id` from the reply, and change memberships through the group's `members`.",
+        evidence: "documented: the request bodies do not have them",
+    }
+    MemberIdentifier("member-identifier", Warn, InvalidValue) {
+        request: "removes a member by another of their identifiers, such as `externalId`",
+        when_accepted: "nothing changes, so the person keeps their access",
+        advice: "Send the user's `id`, exactly as its reply had it.",
+        evidence: "documented: memberships are referenced by `id`",
+    }
+    NonAsciiLogin("non-ascii-login", Warn, InvalidValue) {
+        request: "has a `userName` whose login is made from letters outside ASCII, as in `jörg`",
+        when_accepted: "each such letter becomes a hyphen",
+        advice: "Map `userName` to a spelling in ASCII.",
+        evidence: "assumed: GitHub does not say what becomes of them",
+    }
+    InvisibleCharacter("invisible-character", Warn, InvalidValue) {
+        request: "has an invisible or direction-changing character in a value",
+        when_accepted: "used as sent",
+        advice: "Remove the character at the identity provider; it often comes from pasting.",
+        evidence: "assumed: GitHub does not say whether it keeps them",
+    }
 }
 
 impl Rule {

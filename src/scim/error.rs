@@ -11,6 +11,6 @@ pub fn scim_type(reason: Reason) -> Option<&'static str> {
         Reason::NoTarget => Some("noTarget"),
         Reason::Mutability => Some("mutability"),
         Reason::Uniqueness => Some("uniqueness"),
-        Reason::NotFound | Reason::Forbidden => None,
+        Reason::NotFound | Reason::Forbidden | Reason::NotImplemented => None,
     }
 }

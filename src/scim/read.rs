@@ -1,5 +1,6 @@
 //! Typed reads from a JSON body, shared by POST, PUT and PATCH. Errors name the place at fault.
 
+use crate::base::invisible;
 use std::fmt;
 
 use serde_json::{Map, Value};
@@ -25,17 +26,39 @@ pub fn array<'v>(value: &'v Value, place: Place) -> Result<&'v [Value], Refusal>
     value.as_array().map(Vec::as_slice).ok_or_else(|| wrong_type(value, place, "an array"))
 }
 
-pub fn string(value: &Value, place: Place) -> Result<Option<String>, Refusal> {
+pub fn string(value: &Value, place: Place, findings: &Findings) -> Result<Option<String>, Refusal> {
     match value {
         Value::Null => Ok(None),
-        Value::String(text) => storable(text, place).map(|()| Some(text.clone())),
+        Value::String(text) => {
+            storable(text, place)?;
+            note_invisible(text, place, findings);
+            Ok(Some(text.clone()))
+        }
         _ => Err(wrong_type(value, place, "a string")),
     }
 }
 
+pub fn note_invisible(text: &str, place: impl fmt::Display, findings: &Findings) {
+    if let Some(hidden) = invisible::first(text) {
+        let problem = format_args!("has {}, in {}", invisible::code_point(hidden), quote(text));
+        findings.note(Rule::InvisibleCharacter, place, problem);
+    }
+}
+
+/// `written` is `name`, perhaps in another letter case.
+pub fn note_case(written: &str, name: &str, place: impl fmt::Display, findings: &Findings) {
+    if written != name {
+        findings.note(Rule::LetterCase, place, format_args!("has {} for {name}", quote(written)));
+    }
+}
+
 /// A string that names something, so that an empty one is as good as none.
-pub fn identifier(value: &Value, place: Place) -> Result<Option<String>, Refusal> {
-    Ok(string(value, place)?.filter(|text| !text.trim().is_empty()))
+pub fn identifier(
+    value: &Value,
+    place: Place,
+    findings: &Findings,
+) -> Result<Option<String>, Refusal> {
+    Ok(string(value, place, findings)?.filter(|text| !text.trim().is_empty()))
 }
 
 pub fn storable(text: &str, place: Place) -> Result<(), Refusal> {
@@ -59,26 +82,40 @@ pub fn boolean(value: &Value, place: Place, findings: &Findings) -> Result<Optio
 }
 
 /// Picks the attributes `names` out of an object, ignoring case. An attribute that is not there
-/// is `None`. Any other key that has a value is reported, unless it is in `ignored`.
+/// is `None`. Any other key is reported, and so is a null.
 pub fn attributes<'v, const N: usize>(
     value: &'v Value,
     place: Place,
     names: [&str; N],
-    ignored: &[&str],
+    findings: &Findings,
+) -> Result<[Option<&'v Value>; N], Refusal> {
+    let picked = pick(value, place, names, findings)?;
+    for (name, _) in names.iter().zip(picked).filter(|(_, value)| value.is_some_and(Value::is_null))
+    {
+        findings.note(Rule::NullValue, place.key(name), "is null");
+    }
+    Ok(picked)
+}
+
+/// Like [`attributes`], but leaves nulls for the caller to judge.
+pub fn pick<'v, const N: usize>(
+    value: &'v Value,
+    place: Place,
+    names: [&str; N],
     findings: &Findings,
 ) -> Result<[Option<&'v Value>; N], Refusal> {
     let mut picked = [None; N];
     for (key, item) in object(value, place)? {
-        let is_key = |name: &&str| name.eq_ignore_ascii_case(key);
-        match names.iter().position(is_key) {
-            Some(index) if picked[index].is_some_and(|earlier| earlier != item) => {
-                let cause = format!("{} is given twice, with different values.", place.key(key));
-                return Err(Reason::BreaksSchema.because(cause));
-            }
-            Some(index) => picked[index] = Some(item),
-            None if item.is_null() || ignored.iter().any(is_key) => {}
-            None => findings.note(Rule::UnknownAttribute, place.key(key), "is not stored by GHES"),
+        let place = place.key(key);
+        let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(key)) else {
+            findings.note(Rule::UnknownAttribute, place, "is not stored by GHES");
+            continue;
+        };
+        if picked[index].replace(item).is_some_and(|earlier| earlier != item) {
+            return Err(Reason::BreaksSchema
+                .because(format!("{place} is given twice, with different values.")));
         }
+        note_case(key, names[index], place, findings);
     }
     Ok(picked)
 }
@@ -97,7 +134,10 @@ pub fn schemas(
             let place = place.index(index);
             let uri = item.as_str().ok_or_else(|| wrong_type(item, place, "a string"))?;
             if uri.eq_ignore_ascii_case(urn) {
-                listed = true;
+                note_case(uri, urn, place, findings);
+                if std::mem::replace(&mut listed, true) {
+                    findings.note(Rule::RepeatedValue, place, "is listed twice");
+                }
             } else {
                 findings.note(Rule::UnknownSchema, place, format_args!("is {}", quote(uri)));
             }

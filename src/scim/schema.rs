@@ -27,3 +27,10 @@ impl ResourceType {
         }
     }
 }
+
+/// An attribute's or a sub-attribute's name as GitHub spells it, if it is one that GHES stores.
+pub fn spelling(name: &str) -> Option<&'static str> {
+    const NAMES: &str = "id externalId active userName displayName name emails roles members \
+        formatted familyName givenName middleName value type primary display";
+    NAMES.split(' ').find(|known| known.eq_ignore_ascii_case(name))
+}

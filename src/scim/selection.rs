@@ -23,16 +23,15 @@ impl Selection {
     pub fn read(
         parameters: &Parameters,
         resource: ResourceType,
+        is_read: bool,
         findings: &Findings,
     ) -> Result<Self, Refusal> {
         let names_in = |parameter: &str| -> Result<Option<Vec<Names>>, Refusal> {
-            let Some(list) = parameters.get(parameter)?.filter(|list| !list.trim().is_empty())
-            else {
-                return Ok(None);
-            };
-            let documented = resource == ResourceType::Group
+            let Some(list) = parameters.get(parameter)? else { return Ok(None) };
+            let documented = is_read
+                && resource == ResourceType::Group
                 && parameter == "excludedAttributes"
-                && list.trim().eq_ignore_ascii_case("members");
+                && list == "members";
             if !documented {
                 findings.note(
                     Rule::AttributeSelection,
@@ -51,7 +50,7 @@ impl Selection {
                 )?;
                 names.extend(path.attribute.within(resource));
             }
-            Ok(Some(names))
+            Ok(Some(names).filter(|_| !list.trim().is_empty()))
         };
         Ok(Self {
             only: names_in("attributes")?,

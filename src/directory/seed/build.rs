@@ -101,7 +101,11 @@ impl Builder {
     }
 
     fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Refusal> {
-        let handle = login::from_user_name(&user.user_name)?;
+        let handle = match &stated.reserved_login {
+            // A suspended user's name is not judged, so it may give another login, or none.
+            Some(reserved) if !user.active => login::check(reserved).map(|()| reserved.clone())?,
+            _ => login::from_user_name(&user.user_name)?,
+        };
         if stated.reserved_login.is_some_and(|reserved| reserved != handle) {
             return Err(invalid(format!(
                 "account.reservedLogin must be {}, as userName gives.",

@@ -11,6 +11,7 @@ use super::register::{Position, at, invalid};
 use crate::base::{encoding, json};
 use crate::directory::instance::Idp;
 use crate::rules::{Findings, Refusal};
+use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};
 
 impl Seed {
@@ -70,6 +71,6 @@ fn read_entry<T: DeserializeOwned>(entry: &Value) -> Result<T, Refusal> {
 
 /// Rules do not apply, so that any export loads in any mode.
 fn read_user(entry: &Value) -> Result<(User, UserExtras), Refusal> {
-    let body = UserBody::read(entry, &Findings::unjudged())?;
+    let body = UserBody::read(entry, Purpose::Create, &Findings::unjudged())?;
     Ok((body.into_new_user(), json::typed(entry)?))
 }

@@ -82,7 +82,7 @@ fn tally(Tally { count, example, method, path }: &Tally) -> Value {
         "level": example.level,
         "count": count,
         "description": format!("The request {}.", info.request),
-        "advice": info.advice,
+        "advice": example.advice,
         "evidence": info.evidence,
         "example": {"method": method, "path": path, "location": example.location, "message": example.message},
     })

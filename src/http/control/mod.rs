@@ -1,5 +1,6 @@
 //! The control API, under `/_emulator`. `openapi.json` beside this file describes it.
 
+mod description;
 mod directory;
 mod faults;
 mod har;
@@ -19,13 +20,11 @@ use super::app::{App, Shared};
 use super::auth;
 use super::body::Unread;
 use super::error::ApiError;
-use super::reply::Reply;
 use crate::config::ADMIN_SCOPE;
 
 pub use directory::export;
 pub use journal::requests;
 
-const OPENAPI: &str = include_str!("openapi.json");
 const HEALTH: &str = "/_emulator/health";
 
 fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
@@ -37,7 +36,7 @@ fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
         ("/_emulator/requests", get(journal::requests).delete(journal::clear_requests)),
         ("/_emulator/findings", get(journal::findings).delete(journal::clear_findings)),
         ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),
-        ("/_emulator/openapi.json", get(async || Reply::json(OPENAPI))),
+        ("/_emulator/openapi.json", get(description::serve)),
     ]
 }
 
@@ -89,7 +88,7 @@ mod tests {
     /// The methods of each path are checked over HTTP, in the integration tests.
     #[test]
     fn the_description_has_exactly_the_routed_paths() {
-        let description: serde_json::Value = serde_json::from_str(OPENAPI).unwrap();
+        let description: serde_json::Value = serde_json::from_str(description::OPENAPI).unwrap();
         let described: BTreeSet<&str> =
             description["paths"].as_object().unwrap().keys().map(String::as_str).collect();
         let routed: BTreeSet<&str> =

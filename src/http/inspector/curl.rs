@@ -1,5 +1,6 @@
 //! A journalled request as a shell command.
 
+use crate::base::invisible;
 use crate::base::text::shell_quote;
 use crate::emulator::journal::Exchange;
 use crate::emulator::redact::REDACTED;
@@ -29,7 +30,14 @@ pub fn command(exchange: &Exchange) -> String {
         words.push("-H 'user-agent:'".into());
     }
     if !exchange.request.body.is_empty() {
-        words.push(format!("--data-raw {}", shell_quote(&exchange.request.body)));
+        // As JSON escapes, since the page would spell these out in a way that changes the body.
+        let escape = |c: char| {
+            c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
+        };
+        words.push(format!(
+            "--data-raw {}",
+            shell_quote(&invisible::replace(&exchange.request.body, escape))
+        ));
     }
     words.join(" \\\n  ")
 }

@@ -1,5 +1,6 @@
 //! What every page has around its content.
 
+use crate::base::invisible;
 use axum::response::Html;
 use maud::{DOCTYPE, Markup, html};
 
@@ -65,5 +66,7 @@ pub fn document(title: &str, body: Markup) -> Html<String> {
             body { (body) }
         }
     };
-    Html(markup.into_string())
+    // Here, so that no page can show a name that hides or reverses a part of itself.
+    let spell = |c| format!("&lt;{}&gt;", invisible::code_point(c));
+    Html(invisible::replace(&markup.into_string(), spell).into_owned())
 }

@@ -6,6 +6,8 @@ use chrono::Utc;
 use super::visit::Visit;
 use crate::http::auth;
 use crate::http::error::ApiError;
+use crate::http::gate::Api;
+use crate::rules::Rule;
 
 pub fn authenticate(visit: &Visit) -> Result<(), ApiError> {
     let _ = visit.caller.set(auth::authenticate(&visit.app.config.tokens, &visit.call.headers)?);
@@ -35,6 +37,16 @@ pub fn limit_rate(visit: &Visit) -> Result<(), ApiError> {
 
 pub fn check_scopes(visit: &Visit) -> Result<(), ApiError> {
     let call = &visit.call;
-    visit.caller()?.authorize(call.accepted_scopes())?;
+    let caller = visit.caller()?;
+    if caller.token.is_of_app() {
+        call.findings.note(Rule::AppToken, "Authorization", "has the token of a GitHub App");
+        call.findings.verdict()?;
+        caller.check_scopes(call.accepted_scopes())?;
+    } else {
+        caller.authorize(call.accepted_scopes())?;
+    }
+    if caller.is_basic && matches!(call.gate.api, Api::Scim(_)) {
+        call.findings.note(Rule::BasicAuthentication, "Authorization", "is Basic");
+    }
     Ok(())
 }

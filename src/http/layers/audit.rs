@@ -14,7 +14,6 @@ use crate::scim::ResourceType;
 /// A failure of the database itself is left out: there is nowhere to write it.
 pub async fn log_failure(visit: Arc<Visit>, response: Response) -> Response {
     if let Api::Scim(ScimEndpoint::Resources(resource)) = visit.call.gate.api
-        && matches!(visit.call.method.as_str(), "POST" | "PUT" | "PATCH" | "DELETE")
         && response.status().is_client_error()
         && let Some(error) = response.extensions().get::<ApiError>().cloned()
     {

@@ -10,6 +10,7 @@ use crate::base::text::quote;
 use crate::http::error::{ApiError, Style};
 use crate::http::gate::Api;
 use crate::http::reply::set_header;
+use crate::rules::Rule;
 
 /// The release of GHES whose API description the replies follow.
 pub const GHES_VERSION: &str = "3.19.0";
@@ -52,7 +53,12 @@ pub async fn add_githubs(visit: Arc<Visit>, response: Response) -> Response {
 }
 
 pub fn check_version(visit: &Visit) -> Result<(), ApiError> {
-    api_version(&visit.call.headers)?;
+    let call = &visit.call;
+    let version = api_version(&call.headers)?;
+    if version != API_VERSIONS[0] {
+        let problem = format_args!("is {version}, which GHES {GHES_VERSION} does not have");
+        call.findings.note(Rule::ApiVersion, "X-GitHub-Api-Version", problem);
+    }
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use axum::body::Body;
-use axum::http::HeaderMap;
+use axum::http::{HeaderMap, Method};
 use axum::response::Response;
 use chrono::Utc;
 use http_body_util::BodyExt;
@@ -44,6 +44,7 @@ pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
         request: request_message(redactor, call),
         response: match status {
             0 => Message::default(),
+            _ if call.method == Method::HEAD => reply_message(redactor, response.headers(), &[]),
             _ => reply_message(redactor, response.headers(), &body),
         },
         findings,

@@ -2,6 +2,7 @@
 
 mod access;
 mod audit;
+mod envelope;
 mod faults;
 mod headers;
 mod journal;
@@ -50,7 +51,7 @@ pub fn around_ghes(app: &Arc<App>, gate: Gate, handlers: Handlers) -> Handlers {
             .layer(before(access::check_scopes))
             .layer(before(headers::check_version))
             .layer(waiting(reading::read))
-            .layer(before(reading::refuse_denied))
+            .layer(before(envelope::judge))
             .layer(after(faults::strike_after))
             .layer(waiting(faults::strike_before))
             .layer(before(path::judge))

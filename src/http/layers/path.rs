@@ -8,9 +8,10 @@ use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode
 use super::visit::Visit;
 use crate::base::text::{excerpt, quote};
 use crate::config::SCIM_ROOT;
+use crate::http::auth;
 use crate::http::call::Target;
 use crate::http::error::ApiError;
-use crate::http::gate::{Api, ScimEndpoint};
+use crate::http::gate::Api;
 use crate::rules::Rule;
 
 /// Runs in front of the router.
@@ -25,19 +26,23 @@ pub fn tidy_path(mut request: Request) -> Request {
     request
 }
 
-/// Before the token is looked at, since a wrong URL is the likelier mistake.
-pub fn require_root(visit: &Visit) -> Result<(), ApiError> {
-    match visit.call.gate.api {
-        Api::Nowhere => {
-            Err(ApiError::not_found(format!("Nothing is here. The SCIM root is {SCIM_ROOT}.")))
-        }
-        _ => Ok(()),
+/// Before the token is required, since a wrong URL is the likelier mistake.
+pub fn require_root(Visit { app, call, .. }: &Visit) -> Result<(), ApiError> {
+    if call.gate.api != Api::Nowhere {
+        return Ok(());
     }
+    let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
+    // Without a token it is a browser or a scanner, and no finding.
+    if auth::authenticate(&app.config.tokens, &call.headers).is_ok() {
+        call.judge_not_emulated()
+            .map_err(|refusal| refusal.reason.because(format!("{missing} {refusal}")))?;
+    }
+    Err(ApiError::not_found(missing))
 }
 
 pub fn judge(visit: &Visit) -> Result<(), ApiError> {
     let call = &visit.call;
-    if matches!(call.gate.api, Api::Scim(endpoint) if endpoint != ScimEndpoint::Unknown) {
+    if matches!(call.gate.api, Api::Scim(_)) && call.gate.is_served {
         if let Some((_, slug)) = call.root().split_once("/enterprises/") {
             call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
             let problem = format_args!("has /enterprises/{}", excerpt(slug));

@@ -11,7 +11,7 @@ use crate::emulator::faults::Fault;
 use crate::http::app::App;
 use crate::http::auth::Caller;
 use crate::http::body::Unread;
-use crate::http::call::Call;
+use crate::http::call::{Call, Repaired};
 use crate::http::error::ApiError;
 use crate::http::gate::Gate;
 
@@ -19,6 +19,7 @@ pub struct Visit {
     pub app: Arc<App>,
     pub call: Call,
     pub started: Instant,
+    pub repaired: Option<Repaired>,
     /// Taken by the layer that reads it.
     pub unread: Mutex<Option<Unread>>,
     pub caller: OnceLock<Caller>,
@@ -34,11 +35,13 @@ impl Visit {
         if unread.is_empty() {
             let _ = call.body.set(Bytes::new());
         }
+        let repaired = parts.extensions.remove();
         parts.extensions.insert(call.clone());
         parts.extensions.insert(Arc::new(Self {
             app: app.clone(),
             call,
             started: Instant::now(),
+            repaired,
             unread: Mutex::new(Some(unread)),
             caller: OnceLock::new(),
             fault: OnceLock::new(),

@@ -7,11 +7,13 @@ use super::organizations::Organization;
 use super::paging::Paging;
 use super::shapes;
 use super::teams::Slug;
+use crate::base::text::excerpt;
 use crate::directory::Account;
 use crate::http::call::Call;
 use crate::http::error::Answer;
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
+use crate::rules::Rule;
 
 pub async fn list(_: Organization, call: Call, paging: Paging) -> Answer {
     let text = paging.parameters.get("display_name")?.unwrap_or_default();
@@ -47,7 +49,14 @@ pub async fn link(
     call: Call,
     paging: Paging,
 ) -> Answer {
-    let number = call.json()?.get("group_id").and_then(Value::as_i64);
+    let body = call.json()?;
+    for key in
+        body.as_object().into_iter().flat_map(|keys| keys.keys()).filter(|key| *key != "group_id")
+    {
+        call.findings.note(Rule::UnknownAttribute, excerpt(key), "is no field of this operation");
+    }
+    call.findings.verdict()?;
+    let number = body.get("group_id").and_then(Value::as_i64);
     let number =
         number.ok_or_else(|| unprocessable("group_id is required, and must be an integer."))?;
     call.directory().link_team(&organization, &team, Some(number)).await?;

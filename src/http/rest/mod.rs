@@ -34,15 +34,15 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/meta", through(ANY, get(instance::meta)))
         .route("/rate_limit", through(ANY.unmetered(), get(instance::rate_limit)))
         .route("/user", through(ANY, get(users::viewer)))
-        .route("/users", through(USERS, get(users::list)))
+        .route("/users", through(USERS.taking(&["since", "per_page"]), get(users::list)))
         .route("/users/{login}", through(USERS, get(users::get)))
-        .route("/enterprises/{enterprise}/audit-log", through(AUDIT_LOG, get(audit_log::list)))
+        .route("/enterprises/{enterprise}/audit-log", through(AUDIT_LOG.taking(&["phrase", "include", "after", "before", "order", "page", "per_page"]), get(audit_log::list)))
         .route("/orgs/{org}", through(ORGS, get(organizations::get)))
-        .route("/orgs/{org}/external-groups", through(ORGS, get(external_groups::list)))
-        .route("/orgs/{org}/external-group/{group}", through(ORGS, get(external_groups::get)))
+        .route("/orgs/{org}/external-groups", through(ORGS.taking(&["display_name", "page", "per_page"]), get(external_groups::list)))
+        .route("/orgs/{org}/external-group/{group}", through(ORGS.taking(&["page", "per_page"]), get(external_groups::get)))
         .route("/orgs/{org}/teams/{team}/external-groups", through(ORGS, get(external_groups::of_team).patch(external_groups::link).delete(external_groups::unlink)))
-        .route("/orgs/{org}/teams/{team}/members", through(ORGS, get(teams::members)))
-        .route("/", through(ANY, Handlers::new()))
-        .route("/{*rest}", through(ANY, Handlers::new()));
-    Router::new().nest("/api/v3", routes).route("/api/v3/", through(ANY, Handlers::new()))
+        .route("/orgs/{org}/teams/{team}/members", through(ORGS.taking(&["role", "page", "per_page"]), get(teams::members)))
+        .route("/", through(ANY.unserved(), Handlers::new()))
+        .route("/{*rest}", through(ANY.unserved(), Handlers::new()));
+    Router::new().nest("/api/v3", routes).route("/api/v3/", through(ANY.unserved(), Handlers::new()))
 }

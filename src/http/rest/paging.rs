@@ -11,6 +11,7 @@ use crate::http::call::Call;
 use crate::http::error::ApiError;
 use crate::http::extract::Query;
 use crate::http::reply::Reply;
+use crate::rules::Rule;
 
 const DEFAULT_PER_PAGE: i64 = 30;
 const MAX_PER_PAGE: i64 = 100;
@@ -32,11 +33,22 @@ impl<S: Sync> FromRequestParts<S> for Paging {
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
         let call = Call::from_request_parts(parts, state).await?;
         let Query(parameters) = Query::from_request_parts(parts, state).await?;
-        let positive =
-            |name| Ok::<_, ApiError>(parameters.integer(name)?.filter(|number| *number > 0));
+        let positive = |name| {
+            let number = parameters.integer(name)?;
+            if let Some(number @ ..=0) = number {
+                call.findings.note(
+                    Rule::PageRange,
+                    name,
+                    format_args!("is {number}, and was ignored"),
+                );
+            }
+            Ok::<_, ApiError>(number.filter(|number| *number > 0))
+        };
         let per_page = positive("per_page")?.unwrap_or(DEFAULT_PER_PAGE).min(MAX_PER_PAGE);
         let url = [&call.origin, call.target.sent.path()].concat();
-        Ok(Self { url, per_page, page: positive("page")?.unwrap_or(1), parameters })
+        let page = positive("page")?.unwrap_or(1);
+        call.findings.verdict()?;
+        Ok(Self { url, per_page, page, parameters })
     }
 }
 

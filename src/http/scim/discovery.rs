@@ -34,7 +34,7 @@ pub async fn schema(Segments(Id { id }): Segments<Id>, call: Call) -> Answer {
 
 pub async fn wrong_method(call: Call) -> Answer {
     judge(&call)?;
-    Err(ApiError::wrong_method("GET"))
+    Err(ApiError::wrong_method("GET, HEAD"))
 }
 
 fn serve(call: &Call, document: impl Fn(&Discovery) -> Option<Value>) -> Answer {

@@ -45,7 +45,7 @@ impl<S: Sync> FromRequestParts<S> for Operation {
             return Err(ApiError::bug());
         };
         let Query(parameters) = Query::from_request_parts(parts, state).await?;
-        let selection = Selection::read(&parameters, resource, &call.findings)?;
+        let selection = Selection::read(&parameters, resource, call.is_read(), &call.findings)?;
         call.findings.verdict()?;
         Ok(Self { call, resource, parameters, selection })
     }
@@ -72,7 +72,7 @@ impl Operation {
 
     pub fn read_body<T>(
         &self,
-        read: fn(&Value, &Findings) -> Result<T, Refusal>,
+        read: impl Fn(&Value, &Findings) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         let body = read(&self.json()?, &self.findings)?;
         self.findings.verdict().map(|()| body)

@@ -4,6 +4,7 @@ use super::extract::{Id, Operation};
 use crate::http::error::Answer;
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
+use crate::scim::Purpose;
 use crate::scim::group::GroupEdit;
 
 pub async fn list(call: Operation) -> Answer {
@@ -16,18 +17,22 @@ pub async fn get(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
 }
 
 pub async fn create(call: Operation) -> Answer {
-    let edit = call.read_body(GroupEdit::from_body)?;
+    let edit =
+        call.read_body(|body, findings| GroupEdit::from_body(body, Purpose::Create, findings))?;
     let group = call.directory().create_group(&edit, call.view(), call.audit(), &call.findings);
     Ok(call.show_created(&group.await?))
 }
 
 pub async fn replace(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
-    update(&call, &id, &call.read_body(GroupEdit::from_body)?, None).await
+    let edit = call
+        .read_body(|body, findings| GroupEdit::from_body(body, Purpose::Replace(&id), findings))?;
+    update(&call, &id, &edit, None).await
 }
 
 pub async fn patch(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
     let reply_limit = call.sandbox.settings.patch_reply_limit.into();
-    update(&call, &id, &call.read_body(GroupEdit::from_patch)?, Some(reply_limit)).await
+    let edit = call.read_body(|body, findings| GroupEdit::from_patch(&id, body, findings))?;
+    update(&call, &id, &edit, Some(reply_limit)).await
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {

@@ -19,19 +19,20 @@ use unserved::{not_found, only};
 
 const USERS: Gate = Gate::scim(ScimEndpoint::Resources(ResourceType::User));
 const GROUPS: Gate = Gate::scim(ScimEndpoint::Resources(ResourceType::Group));
-const DISCOVERY: Gate = Gate::scim(ScimEndpoint::Discovery);
-const UNKNOWN: Gate = Gate::scim(ScimEndpoint::Unknown);
+const DISCOVERY: Gate = Gate::scim(ScimEndpoint::Other);
+const UNKNOWN: Gate = DISCOVERY.unserved();
+const LIST: &[&str] = &["filter", "startIndex", "count"];
 
 #[rustfmt::skip]
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let through = |gate, handlers| layers::around_ghes(app, gate, handlers);
-    let list = || only("GET, POST");
-    let item = || only("GET, PUT, PATCH, DELETE");
+    let list = || only("GET, POST, HEAD");
+    let item = || only("GET, PUT, PATCH, DELETE, HEAD");
     let document = || any(discovery::wrong_method);
     Router::new()
-        .route("/Users", through(USERS, list().get(users::list).post(users::create)))
+        .route("/Users", through(USERS.taking(LIST), list().get(users::list).post(users::create)))
         .route("/Users/{id}", through(USERS, item().get(users::get).put(users::replace).patch(users::patch).delete(users::delete)))
-        .route("/Groups", through(GROUPS, list().get(groups::list).post(groups::create)))
+        .route("/Groups", through(GROUPS.taking(LIST), list().get(groups::list).post(groups::create)))
         .route("/Groups/{id}", through(GROUPS, item().get(groups::get).put(groups::replace).patch(groups::patch).delete(groups::delete)))
         .route("/ServiceProviderConfig", through(DISCOVERY, document().get(discovery::service_provider_config)))
         .route("/ResourceTypes", through(DISCOVERY, document().get(discovery::resource_types)))

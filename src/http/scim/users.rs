@@ -5,6 +5,7 @@ use crate::directory::{UserChange, View};
 use crate::http::error::Answer;
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
+use crate::scim::Purpose;
 use crate::scim::user::UserBody;
 
 pub async fn list(call: Operation) -> Answer {
@@ -17,12 +18,16 @@ pub async fn get(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
 }
 
 pub async fn create(call: Operation) -> Answer {
-    let user = call.read_body(UserBody::read)?.into_new_user();
+    let user = call
+        .read_body(|body, findings| UserBody::read(body, Purpose::Create, findings))?
+        .into_new_user();
     Ok(call.show_created(&call.directory().create_user(user, call.audit(), &call.findings).await?))
 }
 
 pub async fn replace(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
-    update(&call, &id, UserChange::Replace(Box::new(call.read_body(UserBody::read)?))).await
+    let body =
+        call.read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
+    update(&call, &id, UserChange::Replace(Box::new(body))).await
 }
 
 pub async fn patch(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {

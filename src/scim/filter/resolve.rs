@@ -1,6 +1,7 @@
 //! From a filter as written to a typed condition.
 
 use super::condition::{Collection, Condition, Field, Scalar};
+use super::support::judge_spelling;
 use super::syntax::{AttrPath, Filter, Literal, Operator};
 use crate::base::Timestamp;
 use crate::base::text::{excerpt, fold, parse_bool};
@@ -29,7 +30,9 @@ pub fn resolve_element_filter(
         Collection::Members => ResourceType::Group,
         _ => ResourceType::User,
     };
-    Resolver { resource, location, findings }.filter(filter, Scope::Element(collection))
+    let resolver = Resolver { resource, location, findings };
+    resolver.check_names(filter, Scope::Element(collection), false)?;
+    resolver.filter(filter, Scope::Element(collection))
 }
 
 /// What a name is looked up in: the resource, or the attribute before a bracket or dot.
@@ -93,6 +96,33 @@ impl Resolver<'_> {
                 Ok(inside(parent, condition))
             }
         }
+    }
+
+    /// An attribute that we lack has no value, so to negate a test of it would select everything.
+    fn check_names(&self, filter: &Filter, scope: Scope, is_negated: bool) -> Result<(), Refusal> {
+        let (path, holds_when_absent) = match filter {
+            Filter::And(terms) | Filter::Or(terms) => {
+                return terms.iter().try_for_each(|term| self.check_names(term, scope, is_negated));
+            }
+            Filter::Not(inner) => return self.check_names(inner, scope, !is_negated),
+            Filter::Parenthesised(inner) => return self.check_names(inner, scope, is_negated),
+            Filter::Present(path) | Filter::Within(path, _) => (path, false),
+            Filter::Compare(path, Operator::Eq, value) => (path, value.is_null()),
+            Filter::Compare(path, operator, value) => {
+                (path, *operator == Operator::Ne && !value.is_null())
+            }
+        };
+        if !matches!(self.target(path, scope).0, Target::Unknown) {
+            judge_spelling(path, self.location, self.findings);
+            return Ok(());
+        }
+        let problem =
+            format!("selects by {}, which GHES does not store", excerpt(&path.to_string()));
+        if holds_when_absent != is_negated {
+            return Err(Reason::InvalidPath.because(format!("{} {problem}.", self.location)));
+        }
+        self.findings.note(Rule::UnknownAttribute, self.location, problem);
+        Ok(())
     }
 
     fn present(&self, path: &AttrPath, scope: Scope) -> Condition {

@@ -1,16 +1,34 @@
 //! Which filters GitHub documents: one `eq` on one of a few attributes.
 
+use std::fmt::Display;
+
 use super::syntax::{AttrPath, Filter, Operator};
 use crate::base::text::excerpt;
 use crate::rules::{Findings, Rule};
-use crate::scim::schema::ResourceType;
+use crate::scim::read;
+use crate::scim::schema::{ResourceType, spelling};
 
-pub fn judge(filter: &Filter, resource: ResourceType, findings: &Findings) {
+/// `text` is the filter as it was written.
+pub fn judge(filter: &Filter, text: &str, resource: ResourceType, findings: &Findings) {
     if resource == ResourceType::User && is_email_lookup(filter) {
         findings.note(Rule::EmailFilter, "filter", "looks a user up by email");
     } else if let Some(feature) = unsupported_feature(filter, resource) {
         let problem = format_args!("uses {feature}, which GHES does not support");
         findings.note(Rule::UnsupportedFilter, "filter", problem);
+    } else if let Filter::Compare(path, _, value) = filter {
+        judge_spelling(path, "filter", findings);
+        read::note_invisible(value.text(), "filter", findings);
+        let mut words = text.split(' ');
+        match (words.nth(1), words.next()) {
+            (Some(word), Some(rest)) if word.eq_ignore_ascii_case("eq") && !rest.is_empty() => {
+                read::note_case(word, "eq", "filter", findings)
+            }
+            _ => findings.note(
+                Rule::PathForm,
+                "filter",
+                "does not have one space on each side of eq",
+            ),
+        }
     }
 }
 
@@ -58,4 +76,18 @@ fn names(path: &AttrPath, resource: ResourceType, name: &str, sub: Option<&str>)
     path.within(resource).is_some_and(|(found, found_sub)| {
         found.eq_ignore_ascii_case(name) && found_sub.as_deref() == sub
     })
+}
+
+/// How the names in a filter or a PATCH path are written.
+pub fn judge_spelling(path: &AttrPath, place: impl Display + Copy, findings: &Findings) {
+    for written in [Some(&path.name), path.sub.as_ref()].into_iter().flatten() {
+        read::note_case(written, spelling(written).unwrap_or(written), place, findings);
+    }
+    if path.schema.is_some() {
+        findings.note(
+            Rule::PathForm,
+            place,
+            format_args!("has a URN before {}", excerpt(&path.name)),
+        );
+    }
 }

@@ -1,10 +1,13 @@
 //! A sequence of membership operations, folded into their net effect.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 use serde_json::Value;
 
 use crate::base::Place;
-use crate::rules::{Findings, Refusal};
+use crate::base::text::quote;
+use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read;
 
 #[derive(Debug, Default)]
@@ -19,6 +22,7 @@ struct Mention {
     added_in_round: Option<usize>,
     /// Where the request first added this id, for the finding if it is no user.
     added_at: Option<String>,
+    removed_at: Option<String>,
 }
 
 impl MemberEdit {
@@ -42,6 +46,13 @@ impl MemberEdit {
             .filter_map(|(id, mention)| Some((id.as_str(), mention.added_at.as_deref()?)))
     }
 
+    /// Each id that was removed at some point, with its place in the request.
+    pub fn removals(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.named
+            .iter()
+            .filter_map(|(id, mention)| Some((id.as_str(), mention.removed_at.as_deref()?)))
+    }
+
     pub(super) fn clear(&mut self) {
         self.round += 1;
     }
@@ -52,11 +63,10 @@ impl MemberEdit {
         place: Place,
         findings: &Findings,
     ) -> Result<(), Refusal> {
-        for (index, item) in items.iter().enumerate() {
-            let place = place.index(index);
-            let mention = self.named.entry(member_id(item, place, findings)?).or_default();
+        for (index, id) in member_ids(items, place, findings)?.into_iter().enumerate() {
+            let mention = self.named.entry(id).or_default();
             mention.added_in_round = Some(self.round);
-            mention.added_at.get_or_insert_with(|| place.key("value").to_string());
+            mention.added_at.get_or_insert_with(|| place.index(index).key("value").to_string());
         }
         Ok(())
     }
@@ -67,21 +77,44 @@ impl MemberEdit {
         place: Place,
         findings: &Findings,
     ) -> Result<(), Refusal> {
-        for (index, item) in items.iter().enumerate() {
-            self.remove_id(member_id(item, place.index(index), findings)?);
+        for (index, id) in member_ids(items, place, findings)?.into_iter().enumerate() {
+            self.remove_id(id, place.index(index).key("value"));
         }
         Ok(())
     }
 
-    pub(super) fn remove_id(&mut self, id: String) {
-        self.named.entry(id).or_default().added_in_round = None;
+    pub(super) fn remove_id(&mut self, id: String, place: Place) {
+        let mention = self.named.entry(id).or_default();
+        mention.added_in_round = None;
+        mention.removed_at.get_or_insert_with(|| place.to_string());
     }
+}
+
+fn member_ids(items: &[Value], place: Place, findings: &Findings) -> Result<Vec<String>, Refusal> {
+    let read = |(index, item)| member_id(item, place.index(index), findings);
+    let ids: Vec<String> = items.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+    let mut seen = HashSet::new();
+    for (index, id) in ids.iter().enumerate().filter(|(_, id)| !seen.insert(*id)) {
+        findings.note(
+            Rule::RepeatedValue,
+            place.index(index),
+            format_args!("is {} again", quote(id)),
+        );
+    }
+    Ok(ids)
 }
 
 fn member_id(item: &Value, place: Place, findings: &Findings) -> Result<String, Refusal> {
     // "$+ref" is how the examples in GitHub's reference spell it.
-    let ignored = ["$ref", "$+ref", "display", "displayName", "type"];
-    let [id] = read::attributes(item, place, ["value"], &ignored, findings)?;
+    const KEYS: [&str; 5] = ["value", "$ref", "$+ref", "display", "displayName"];
+    let [id, labels @ ..] = read::attributes(item, place, KEYS, findings)?;
+    for (key, label) in KEYS.iter().skip(1).zip(labels) {
+        match label {
+            Some(Value::String(text)) => read::note_invisible(text, place.key(key), findings),
+            Some(Value::Null) | None => {}
+            Some(_) => findings.note(Rule::UnusedValue, place.key(key), "is not a string"),
+        }
+    }
     let place = place.key("value");
-    read::string(id.unwrap_or(&Value::Null), place)?.ok_or_else(|| read::required(place))
+    read::string(id.unwrap_or(&Value::Null), place, findings)?.ok_or_else(|| read::required(place))
 }

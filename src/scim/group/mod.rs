@@ -5,8 +5,10 @@ mod members;
 
 use serde_json::Value;
 
+use super::echo::Purpose;
 use super::filter::{Collection, Condition, Field, Operator, Scalar, resolve_element_filter};
-use super::patch::{Op, Operation, READ_ONLY, for_each_operation};
+use super::operation::{Op, Operation};
+use super::patch::for_each_operation;
 use super::read;
 use super::schema::{GROUP_URN, ResourceType};
 use crate::base::Place;
@@ -24,15 +26,20 @@ pub struct GroupEdit {
 
 impl GroupEdit {
     /// Reads the body of a POST or PUT, which sets everything.
-    pub fn from_body(body: &Value, findings: &Findings) -> Result<Self, Refusal> {
-        let names = ["schemas", "externalId", "displayName", "members"];
-        let [schemas, external_id, display_name, members] =
-            read::attributes(body, Place::Body, names, READ_ONLY, findings)?
+    pub fn from_body(body: &Value, purpose: Purpose, findings: &Findings) -> Result<Self, Refusal> {
+        let names = ["schemas", "externalId", "displayName", "members", "id", "meta"];
+        let [schemas, external_id, display_name, members, id, meta] =
+            read::attributes(body, Place::Body, names, findings)?
                 .map(|value| value.unwrap_or(&Value::Null));
+        purpose.judge_body(&[id, meta].map(Some), findings);
         read::schemas(Some(schemas), GROUP_URN, Rule::MissingAttribute, findings)?;
         let mut edit = Self {
-            display_name: read::identifier(display_name, Place::Body.key("displayName"))?,
-            external_id: Some(read::identifier(external_id, Place::Body.key("externalId"))?),
+            display_name: read::identifier(display_name, Place::Body.key("displayName"), findings)?,
+            external_id: Some(read::identifier(
+                external_id,
+                Place::Body.key("externalId"),
+                findings,
+            )?),
             members: MemberEdit::default(),
         };
         edit.members.clear();
@@ -43,22 +50,27 @@ impl GroupEdit {
         edit.finish(true, findings)
     }
 
-    pub fn from_patch(body: &Value, findings: &Findings) -> Result<Self, Refusal> {
+    pub fn from_patch(id: &str, body: &Value, findings: &Findings) -> Result<Self, Refusal> {
         let mut edit = Self::default();
         let mut touches_name = false;
-        for_each_operation(body, ResourceType::Group, findings, &mut |operation, findings| {
-            let text = || {
-                operation.require_plain_path()?;
-                read::identifier(operation.new_value(), operation.value_place)
-            };
-            match operation.attribute {
-                "displayname" => (edit.display_name, touches_name) = (text()?, true),
-                "externalid" => edit.external_id = Some(text()?),
-                "members" => edit.patch_members(operation, findings)?,
-                _ => operation.note_unknown(findings),
-            }
-            Ok(())
-        })?;
+        for_each_operation(
+            body,
+            (ResourceType::Group, id),
+            findings,
+            &mut |operation, findings| {
+                let text = || {
+                    operation.require_plain_path()?;
+                    read::identifier(operation.new_value(), operation.value_place, findings)
+                };
+                match operation.attribute {
+                    "displayname" => (edit.display_name, touches_name) = (text()?, true),
+                    "externalid" => edit.external_id = Some(text()?),
+                    "members" => edit.patch_members(operation, findings)?,
+                    _ => operation.note_unknown(findings),
+                }
+                Ok(())
+            },
+        )?;
         edit.finish(touches_name, findings)
     }
 
@@ -83,33 +95,37 @@ impl GroupEdit {
                 let location = operation.path_place.to_string();
                 let selector =
                     resolve_element_filter(filter, Collection::Members, &location, findings)?;
-                self.remove_selected(selector).ok_or_else(|| {
+                self.remove_selected(selector, operation.path_place).ok_or_else(|| {
                     operation.invalid_path("members are selected by value eq \"ID\"")
                 })
             }
             (_, Some(_)) => Err(operation.invalid_path("only remove can select members")),
             (Op::Remove, None) if operation.value.is_null() => {
+                operation.allow_emptying()?;
                 self.members.clear();
                 Ok(())
             }
-            (Op::Remove, None) => self.members.remove(operation.elements()?, place, findings),
+            (Op::Remove, None) => {
+                self.members.remove(operation.elements(findings)?, place, findings)
+            }
             (op, None) => {
                 if op == Op::Replace {
+                    operation.allow_emptying()?;
                     self.members.clear();
                 }
-                self.members.add(operation.elements()?, place, findings)
+                self.members.add(operation.elements(findings)?, place, findings)
             }
         }
     }
 
-    fn remove_selected(&mut self, selector: Condition) -> Option<()> {
+    fn remove_selected(&mut self, selector: Condition, place: Place) -> Option<()> {
         match selector {
             Condition::Compare(Field::ReferenceId, Operator::Eq, Scalar::Text(id)) => {
-                self.members.remove_id(id);
+                self.members.remove_id(id, place);
                 Some(())
             }
             Condition::Or(terms) => {
-                terms.into_iter().try_for_each(|term| self.remove_selected(term))
+                terms.into_iter().try_for_each(|term| self.remove_selected(term, place))
             }
             _ => None,
         }

@@ -6,7 +6,7 @@ use super::attributes::{Element, Name, User};
 use super::elements::List;
 use crate::base::Place;
 use crate::rules::{Findings, Refusal, Rule};
-use crate::scim::patch::READ_ONLY;
+use crate::scim::echo::{Purpose, group_ids};
 use crate::scim::read;
 use crate::scim::schema::USER_URN;
 
@@ -26,10 +26,12 @@ pub(super) struct Draft {
 pub struct UserBody {
     user: User,
     states_active: bool,
+    /// The ids in `groups`.
+    pub echoed_groups: Vec<String>,
 }
 
 impl UserBody {
-    pub fn read(body: &Value, findings: &Findings) -> Result<Self, Refusal> {
+    pub fn read(body: &Value, purpose: Purpose, findings: &Findings) -> Result<Self, Refusal> {
         let names = [
             "schemas",
             "externalId",
@@ -39,24 +41,43 @@ impl UserBody {
             "displayName",
             "emails",
             "roles",
+            "id",
+            "meta",
+            "groups",
         ];
-        let [schemas, external_id, active, user_name, name, display_name, emails, roles] =
-            read::attributes(body, Place::Body, names, READ_ONLY, findings)?
-                .map(|value| value.unwrap_or(&Value::Null));
+        let [
+            schemas,
+            external_id,
+            active,
+            user_name,
+            name,
+            display_name,
+            emails,
+            roles,
+            id,
+            meta,
+            groups,
+        ] = read::attributes(body, Place::Body, names, findings)?
+            .map(|value| value.unwrap_or(&Value::Null));
+        purpose.judge_body(&[id, meta, groups].map(Some), findings);
         let at = |name| Place::Key(&Place::Body, name);
         read::schemas(Some(schemas), USER_URN, Rule::MissingAttribute, findings)?;
         let mut draft = Draft {
-            external_id: read::identifier(external_id, at("externalId"))?,
+            external_id: read::identifier(external_id, at("externalId"), findings)?,
             active: read::boolean(active, at("active"), findings)?,
-            user_name: read::identifier(user_name, at("userName"))?,
+            user_name: read::identifier(user_name, at("userName"), findings)?,
             name: Name::default(),
-            display_name: read::identifier(display_name, at("displayName"))?,
+            display_name: read::identifier(display_name, at("displayName"), findings)?,
             emails: List::Emails.read_array(emails, at("emails"), findings)?.unwrap_or_default(),
             roles: List::Roles.read_array(roles, at("roles"), findings)?,
         };
         draft.merge_name(name, at("name"), findings)?;
         let states_active = draft.active.is_some();
-        Ok(Self { user: draft.finish(None, findings)?, states_active })
+        Ok(Self {
+            user: draft.finish(None, findings)?,
+            states_active,
+            echoed_groups: group_ids(groups).unwrap_or_default(),
+        })
     }
 
     pub fn into_new_user(self) -> User {
@@ -89,10 +110,13 @@ impl Draft {
             self.name = Name::default();
             return Ok(());
         }
-        let given = read::attributes(value, place, Name::PARTS, &[], findings)?;
+        let given = read::attributes(value, place, Name::PARTS, findings)?;
+        if self.name.is_empty() && given.iter().all(Option::is_none) {
+            findings.note(Rule::MissingSubAttribute, place, "has no givenName or familyName");
+        }
         for ((part, key), value) in self.name.parts_mut().into_iter().zip(Name::PARTS).zip(given) {
             if let Some(value) = value {
-                *part = read::string(value, place.key(key))?;
+                *part = read::string(value, place.key(key), findings)?;
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::attributes::Element;
 use super::role::Role;
-use crate::base::text::{is_email_address, quote};
+use crate::base::text::{is_email_address, quote, same_folded};
 use crate::base::{Place, json};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Collection, Field, Scalar};
@@ -61,24 +61,63 @@ impl List {
         place: Place,
         findings: &Findings,
     ) -> Result<Vec<Element>, Refusal> {
-        self.check_length(items.len())?;
-        let mut elements = Vec::with_capacity(items.len());
-        for (index, item) in items.iter().enumerate() {
-            let place = place.index(index);
-            let mut element = Element::default();
-            if !self.merge(&mut element, item, place, findings)? {
-                return Err(read::required(place.key("value")));
-            }
-            self.note_gaps(&element, place, findings);
-            // A role with an empty value is how GitHub is told "no roles".
-            if !element.value.is_empty() {
-                elements.push(element);
+        let mut elements = self.read_named(items, place, findings)?;
+        for (index, element) in elements.iter().enumerate() {
+            let (place, earlier) = (place.index(index), &elements[..index]);
+            self.note_gaps(element, place, findings);
+            if element.value.is_empty() {
+                findings.note(Rule::UnknownRole, place.key("value"), "is empty");
+            } else if earlier.iter().any(|other| self.is_same(other, element)) {
+                findings.note(
+                    Rule::RepeatedValue,
+                    place,
+                    format_args!("is {} again", quote(&element.value)),
+                );
+            } else if element.primary == Some(true)
+                && earlier.iter().any(|other| other.primary == Some(true))
+            {
+                findings.note(
+                    Rule::RepeatedValue,
+                    place.key("primary"),
+                    "is true for a second element",
+                );
             }
         }
+        elements.retain(|element| !element.value.is_empty());
         Ok(elements)
     }
 
-    pub fn note_gaps(self, element: &Element, place: Place, findings: &Findings) {
+    /// For elements that only point at stored ones, and so need not be complete.
+    pub fn read_named(
+        self,
+        items: &[Value],
+        place: Place,
+        findings: &Findings,
+    ) -> Result<Vec<Element>, Refusal> {
+        self.check_length(items.len())?;
+        let read = |(index, item)| {
+            let (place, mut element) = (place.index(index), Element::default());
+            match self.merge(&mut element, item, place, findings)? {
+                true => Ok(element),
+                false => Err(read::required(place.key("value"))),
+            }
+        };
+        items.iter().enumerate().map(read).collect()
+    }
+
+    /// A role is one whatever its spelling or `type`. An address may stand once for each `type`.
+    pub fn is_same(self, a: &Element, b: &Element) -> bool {
+        match (self, Role::from_value(&a.value), Role::from_value(&b.value)) {
+            (Self::Roles, None, None) => same_folded(&a.value, &b.value),
+            (Self::Roles, one, other) => one == other,
+            (Self::Emails, ..) => {
+                same_folded(&a.value, &b.value)
+                    && a.kind.as_ref().zip(b.kind.as_ref()).is_none_or(|(a, b)| same_folded(a, b))
+            }
+        }
+    }
+
+    fn note_gaps(self, element: &Element, place: Place, findings: &Findings) {
         let gaps = [("type", element.kind.is_none()), ("primary", element.primary.is_none())];
         for (key, _) in gaps.into_iter().filter(|(_, absent)| *absent && self == Self::Emails) {
             findings.note(Rule::MissingSubAttribute, place.key(key), "is missing");
@@ -94,13 +133,13 @@ impl List {
         findings: &Findings,
     ) -> Result<bool, Refusal> {
         const NAMES: [&str; 4] = ["value", "type", "primary", "display"];
-        let given = read::attributes(item, place, NAMES, &[], findings)?;
+        let given = read::attributes(item, place, NAMES, findings)?;
         for (name, value) in NAMES.into_iter().zip(given) {
             match (self.sub_attribute(name), value) {
                 (Some(field), Some(value)) => {
                     self.set(element, field, value, place.key(name), findings)?;
                 }
-                (None, Some(value)) if !value.is_null() => {
+                (None, Some(_)) => {
                     findings.note(Rule::UnknownAttribute, place.key(name), "is not stored by GHES");
                 }
                 _ => {}
@@ -119,10 +158,10 @@ impl List {
     ) -> Result<(), Refusal> {
         match field {
             Field::Primary => element.primary = read::boolean(value, place, findings)?,
-            Field::Type => element.kind = read::string(value, place)?,
-            Field::Display => element.display = read::string(value, place)?,
+            Field::Type => element.kind = read::string(value, place, findings)?,
+            Field::Display => element.display = read::string(value, place, findings)?,
             _ => {
-                element.value = match (self, read::string(value, place)?) {
+                element.value = match (self, read::string(value, place, findings)?) {
                     (_, None) => String::new(),
                     (Self::Emails, Some(text)) => email(text, place)?,
                     (Self::Roles, Some(text)) => role(text, place, findings),

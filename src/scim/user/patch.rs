@@ -1,23 +1,27 @@
 //! Applying a PATCH to a user. It works on a copy, so a failure leaves nothing half done.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::attributes::{Element, Name, User};
 use super::draft::Draft;
 use super::elements::List;
-use crate::base::text::{fold, quote};
+use crate::base::text::quote;
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Condition, Field, Operator, Scalar, resolve_element_filter};
-use crate::scim::patch::{Op, Operation, for_each_operation};
+use crate::scim::operation::{Op, Operation};
+use crate::scim::patch::for_each_operation;
 use crate::scim::read;
 use crate::scim::schema::ResourceType;
 
 impl User {
-    pub fn patched(&self, body: &Value, findings: &Findings) -> Result<User, Refusal> {
+    pub fn patched(&self, id: &str, body: &Value, findings: &Findings) -> Result<User, Refusal> {
         let mut draft = Draft::of(self);
-        for_each_operation(body, ResourceType::User, findings, &mut |operation, findings| {
-            apply(&mut draft, operation, findings)
-        })?;
+        for_each_operation(
+            body,
+            (ResourceType::User, id),
+            findings,
+            &mut |operation, findings| apply(&mut draft, operation, findings),
+        )?;
         // An element may get its type in one operation and its value in the next.
         draft.emails.retain(|email| !email.value.is_empty());
         draft.roles.iter_mut().for_each(|roles| roles.retain(|role| !role.value.is_empty()));
@@ -35,7 +39,8 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
         }
         value = &Value::Null;
     }
-    let text = || operation.require_plain_path().and_then(|()| read::identifier(value, place));
+    let text =
+        || operation.require_plain_path().and_then(|()| read::identifier(value, place, findings));
     match operation.attribute {
         "username" => draft.user_name = text()?,
         "externalid" => draft.external_id = text()?,
@@ -52,7 +57,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
             Some(sub) => {
                 let mut parts = Name::PARTS.into_iter().zip(draft.name.parts_mut());
                 match parts.find(|(name, _)| name.eq_ignore_ascii_case(sub)) {
-                    Some((_, part)) => *part = read::string(value, place)?,
+                    Some((_, part)) => *part = read::string(value, place, findings)?,
                     None => operation.note_unknown(findings),
                 }
             }
@@ -91,6 +96,10 @@ impl ListEdit<'_> {
             (_, Some(_)) if field.is_none() => operation.note_unknown(findings),
             (None, None) => self.edit_whole_list(elements, findings)?,
             (None, Some(_)) => {
+                operation.note(Rule::PathForm, findings);
+                if self.value.is_null() {
+                    operation.allow_emptying()?;
+                }
                 self.edit_selected(elements, &Condition::Constant(true), field, findings)?;
             }
             (Some(filter), sub) => {
@@ -113,21 +122,28 @@ impl ListEdit<'_> {
     ) -> Result<(), Refusal> {
         let (operation, place) = (self.operation, self.operation.value_place);
         if operation.value.is_null() {
+            operation.allow_emptying()?;
             elements.clear();
             return Ok(());
         }
-        let items = operation.elements()?;
+        let items = operation.elements(findings)?;
         match operation.op {
-            Op::Replace => *elements = self.list.read_all(items, place, findings)?,
+            Op::Replace => {
+                operation.allow_emptying()?;
+                // How GitHub is told "no roles".
+                let is_none = self.list == List::Roles && items == [json!({"value": ""})];
+                *elements =
+                    self.list.read_all(if is_none { &[] } else { items }, place, findings)?;
+            }
             Op::Add => {
                 for new in self.list.read_all(items, place, findings)? {
                     if new.primary == Some(true) {
                         elements.iter_mut().for_each(demote);
                     }
-                    let same = |old: &&mut Element| same_value(old, &new) && old.kind == new.kind;
-                    match elements.iter_mut().find(same) {
+                    match elements.iter_mut().find(|old| self.list.is_same(old, &new)) {
                         Some(old) => {
                             old.primary = new.primary.or(old.primary);
+                            old.kind = new.kind.or(old.kind.take());
                             old.display = new.display.or(old.display.take());
                         }
                         None => elements.push(new),
@@ -135,9 +151,8 @@ impl ListEdit<'_> {
                 }
             }
             Op::Remove => {
-                // These only point at stored elements, so they need not be complete.
-                let named = self.list.read_all(items, place, &Findings::unjudged())?;
-                elements.retain(|old| !named.iter().any(|named| same_value(old, named)));
+                let named = self.list.read_named(items, place, findings)?;
+                elements.retain(|old| !named.iter().any(|named| self.list.is_same(old, named)));
             }
         }
         Ok(())
@@ -185,6 +200,11 @@ impl ListEdit<'_> {
                 Some([only]) => only,
                 _ => self.value,
             };
+            // An email keeps what the object leaves out, since GitHub requires all of its parts.
+            if self.operation.op == Op::Replace && self.list == List::Roles {
+                *element =
+                    Element { value: std::mem::take(&mut element.value), ..Element::default() };
+            }
             self.list.merge(element, item, place, findings)?;
             return match self.list == List::Emails && element.value.is_empty() {
                 true => Err(read::required(place.key("value"))),
@@ -224,10 +244,6 @@ impl ListEdit<'_> {
             ))),
         }
     }
-}
-
-fn same_value(a: &Element, b: &Element) -> bool {
-    fold(&a.value) == fold(&b.value)
 }
 
 /// RFC 7644, section 3.5.2: making one element primary takes that from the others.

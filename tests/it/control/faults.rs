@@ -55,7 +55,7 @@ fn a_delay_holds_only_its_own_request(database: &Database) {
     server.add_user("ada");
     assert_eq!(server.read("/_emulator/requests")["requests"].as_array().unwrap().len(), 1);
 
-    server.post(FAULTS, json!({"delayMs": 1})).expect(201);
+    server.post(FAULTS, json!({"delayMs": 1.0})).expect(201);
     server.read("Users");
 }
 

@@ -55,6 +55,14 @@ fn requests_are_recorded_and_filtered(database: &Database) {
     );
     assert_eq!(har["entries"][2]["response"]["statusText"], "Unauthorized");
 
+    server.send_bytes("HEAD", "Users", "");
+    let head =
+        &server.read("/_emulator/requests?format=har&method=HEAD")["log"]["entries"][0]["response"];
+    assert_eq!(
+        json!([head["status"], head["bodySize"], head["content"]["text"]]),
+        json!([200, 0, ""])
+    );
+
     server.delete("/_emulator/requests").expect(204);
     assert!(requests(&server, "").is_empty());
     assert_eq!(

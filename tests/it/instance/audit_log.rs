@@ -13,6 +13,7 @@ fn successes_and_failures_describe_their_request(database: &Database) {
     server.patch(&ada, op("replace", "userName", json!("-"))).expect(400);
     server.post("Groups", group("Eng", &["ghost"])).expect(400);
     server.get("Users/0").expect(404);
+    server.read(&ada);
     server.token("wrong").delete(&ada).expect(401);
     let events = server.audit_events("-action:user+-action:external_identity.provision");
     let summary = |n: usize| {
@@ -37,7 +38,11 @@ fn successes_and_failures_describe_their_request(database: &Database) {
         json!(["external_group.scim_api_failure", "POST", format!("{ROOT}/Groups"), 400, null])
     );
     assert!(events[2]["message"].as_str().unwrap().contains("ghost"));
-    assert_eq!(events.as_array().unwrap().len(), 3);
+    assert_eq!(
+        summary(3),
+        json!(["external_identity.scim_api_failure", "GET", format!("{ROOT}/Users/0"), 404, "0"])
+    );
+    assert_eq!(events.as_array().unwrap().len(), 4);
 }
 
 fn the_log_is_searched_and_paged_both_ways(database: &Database) {

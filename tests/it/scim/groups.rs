@@ -14,9 +14,8 @@ fn members_and_groups_refer_to_each_other(database: &Database) {
     let server = database.start(&["--mode", "strict"]);
     let (ada, ada_path) = server.add_user("ada");
     let member =
-        json!({"value": ada, "$ref": null, "display": "x", "displayName": "x", "type": "User"});
-    let (id, path) =
-        server.create("Groups", with(group("Eng", &[]), json!({"members": [member, member]})));
+        json!({"value": ada, "$ref": "x", "$+ref": "x", "display": "x", "displayName": "x"});
+    let (id, path) = server.create("Groups", with(group("Eng", &[]), json!({"members": [member]})));
     let url = |path: &str| format!("{}{ROOT}/{path}", server.origin);
     assert_eq!(
         server.read(&path)["members"],
@@ -48,7 +47,7 @@ fn membership_operations_apply_in_order(database: &Database) {
     let on = |op: &str, ids: &[&str]| json!({"op": op, "path": "members", "value": members(ids)});
     let remove = |path: &str| json!({"op": "remove", "path": path});
     for (operations, expected) in [
-        (json!([on("add", &["u0", "u2"])]), &["u0", "u1", "u2"][..]),
+        (json!([on("add", &["u0", "u2", "u2"])]), &["u0", "u1", "u2"][..]),
         (json!([on("remove", &["u0", "u2", "nobody"])]), &["u1"]),
         (json!([on("remove", &[])]), &["u0", "u1"]),
         (json!([remove("members")]), &[]),

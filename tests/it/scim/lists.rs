@@ -71,12 +71,12 @@ fn documented_filters_match(database: &Database) {
     server.add_group("Ops", &[]);
     for (endpoint, filter, expected) in [
         ("Users", r#"userName eq "CORP\\ADA""#, Some(&id)),
-        ("Users", r"USERNAME EQ 'corp\ada'", Some(&id)),
+        ("Users", r"userName eq 'corp\ada'", Some(&id)),
         ("Users", "\"externalId eq 'ext-ada'\"", Some(&id)),
         ("Users", r#""externalId eq "ext-ada"""#, Some(&id)),
         ("Users", r#""externalId eq \"ext-ada\"""#, Some(&id)),
         ("Users", r#"displayName eq "\u00e9MILE \"o'strasse\" 100%""#, Some(&id)),
-        ("Users", &format!("{USER_URN}:id eq \"{id}\""), Some(&id)),
+        ("Users", &format!("id eq \"{id}\""), Some(&id)),
         ("Users", &format!("id eq \"{}\"", id.to_uppercase()), None),
         ("Users", "externalId eq \"EXT-ADA\"", None),
         ("Users", "userName eq \"' OR 1=1 --\"", None),

@@ -3,6 +3,8 @@ use crate::support::*;
 on_both_databases!(
     operations_change_what_they_name,
     one_bad_operation_undoes_the_rest,
+    a_role_is_held_once_and_replaced_whole,
+    a_key_that_is_not_understood_never_widens_an_operation,
     rules_judge_the_request_not_the_stored_user
 );
 
@@ -80,6 +82,13 @@ fn operations_change_what_they_name(database: &Database) {
             op("replace", "roles[primary eq \"True\"].value", json!("enterprise_owner")),
             json!({"roles": [{"value": "enterprise_owner", "primary": true}, {"value": "billing_manager"}]}),
         ),
+        (op("add", "emails", json!([{"value": "HOME@example.com"}])), json!({})),
+        (op("remove", "emails", json!([{"value": "home@example.com", "type": "work"}])), json!({})),
+        (op("add", "roles", json!([{"value": "Billing Manager"}])), json!({})),
+        (
+            op("remove", "roles", json!([{"value": "User"}])),
+            json!({"roles": [{"value": "billing_manager"}]}),
+        ),
         (op("replace", "phoneNumbers[type eq \"work\"].value", json!("1")), json!({})),
     ] {
         server.put(&path, ada()).expect(200);
@@ -122,6 +131,18 @@ fn one_bad_operation_undoes_the_rest(database: &Database) {
         (json!({"op": "remove", "path": "userName"}), 400, "invalidSyntax", "userName is required"),
         (json!({"op": "replace", "path": "id", "value": "x"}), 400, "mutability", "read-only"),
         (
+            json!({"op": "replace", "path": format!("{USER_URN}:id"), "value": "x"}),
+            400,
+            "mutability",
+            "read-only",
+        ),
+        (
+            json!({"op": "remove", "path": format!("{USER_URN}:meta.created")}),
+            400,
+            "mutability",
+            "read-only",
+        ),
+        (
             json!({"op": "replace", "path": "active.x", "value": true}),
             400,
             "invalidPath",
@@ -153,7 +174,7 @@ fn one_bad_operation_undoes_the_rest(database: &Database) {
         ),
         (json!({"op": "replace", "path": "userName", "value": "BEN"}), 409, "uniqueness", "taken"),
     ] {
-        let first = json!({"op": "replace", "value": {"displayName": "Changed", "active": false}});
+        let first = json!({"op": "replace", "value": {"displayName": "Changed", "roles": [{"value": "user"}]}});
         assert_eq!(
             server.patch(&path, patch(json!([first, last]))).refused(status, cause)["scimType"],
             kind
@@ -174,4 +195,74 @@ fn rules_judge_the_request_not_the_stored_user(database: &Database) {
     strict.patch(&path, op("replace", "name.givenName", json!("B"))).expect(200);
     strict.patch(&path, op("remove", "emails", Value::Null)).refused(400, "emails is required");
     assert_eq!(lenient.put(&path, sparse).expect(200)["active"], false);
+}
+
+fn a_role_is_held_once_and_replaced_whole(database: &Database) {
+    let server = database.start(&["--mode", "lenient"]);
+    let owner = json!({"value": "enterprise_owner", "display": "Owner", "type": "app"});
+    let (_, path) = server.create("Users", with(user("ada"), json!({"roles": [owner]})));
+    let roles = |request| server.patch(&path, request).expect(200)["roles"].take();
+    assert_eq!(roles(op("add", "roles", json!([{"value": "enterprise_owner"}]))), json!([owner]));
+    let retyped = json!({"value": "enterprise_owner", "type": "other"});
+    assert_eq!(roles(op("add", "roles", json!([retyped]))), json!([with(owner, retyped)]));
+    let selected = "roles[value eq \"enterprise_owner\"]";
+    assert_eq!(
+        roles(op("replace", selected, json!({"value": "USER"}))),
+        json!([{"value": "USER"}])
+    );
+    // That spelling grants nothing, so it must not stand in for the role.
+    assert_eq!(
+        pluck(&roles(op("add", "roles", json!([{"value": "user"}]))), "value"),
+        ["USER", "user"]
+    );
+}
+
+fn a_key_that_is_not_understood_never_widens_an_operation(database: &Database) {
+    let server = database.start(&["--mode", "lenient", "--allow", "unknown-attribute"]);
+    let (id, ada) = server.create("Users", ada());
+    let eng = server.add_group("Eng", &[&id, &server.add_user("ben").0]);
+    let (before, one) = (server.export(), members(&[&id]));
+    for (path, operation, cause) in [
+        (
+            &eng,
+            json!({"op": "remove", "path": "members", "values": one}),
+            "Operations[0].values is no key",
+        ),
+        (
+            &eng,
+            json!({"op": "remove", "path": "members", "value": null, "members": one}),
+            "Operations[0].members is no key",
+        ),
+        (
+            &eng,
+            json!({"op": "replace", "path": "members", "filter": "x", "value": one}),
+            "Operations[0].filter is no key",
+        ),
+        (
+            &eng,
+            json!({"op": "replace", "paht": "x", "value": {"displayName": "x"}}),
+            "Operations[0].paht is no key",
+        ),
+        (
+            &eng,
+            json!({"op": "add", "path": "members", "values": one}),
+            "Operations[0].values is no key",
+        ),
+        (&ada, json!({"op": "remove", "path": "emails", "values": [home()]}), "would empty emails"),
+        (
+            &ada,
+            json!({"op": "remove", "path": "roles.value", "where": "user"}),
+            "would empty roles",
+        ),
+        (&ada, json!({"op": "remove", "path": "emails[typ ne \"work\"]"}), "selects by typ"),
+        (&ada, json!({"op": "remove", "path": "roles[not (name eq \"user\")]"}), "selects by name"),
+    ] {
+        server.patch(path, patch(json!([operation]))).refused(400, cause);
+    }
+    assert_eq!(server.export(), before);
+    let named = json!({"name": "removeMember", "op": "remove", "path": "members", "value": one});
+    assert_eq!(
+        server.patch(&eng, patch(json!([named]))).expect(200)["members"].as_array().unwrap().len(),
+        1
+    );
 }

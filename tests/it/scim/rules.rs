@@ -2,6 +2,8 @@ use crate::support::*;
 
 on_both_databases!(every_rule_at_each_level, a_refusal_names_all_that_is_wrong);
 
+const APP_TOKEN: &str = "ghs_anInstallation";
+
 /// A request that breaks exactly one rule.
 struct Case {
     rule: &'static str,
@@ -54,19 +56,47 @@ fn cases() -> Vec<Case> {
         case("missing-user-agent", get("Users"), 403, "User-Agent", found()),
         case("discovery", get("ServiceProviderConfig"), 404, "path", ("/patch/supported", json!(true))),
         case("attribute-selection", get("Users/a?attributes=userName"), 400, "attributes", ("/emails", Value::Null)),
+        case("reserved-login", post(json!({"userName": "Admin@example.com"})), 400, "userName", ("/userName", json!("Admin@example.com"))),
+        case("app-token", get("Users"), 403, "Authorization", found()),
+        case("not-emulated", get("/api/v3/repos/a/b"), 501, "path", ("/message", json!("Not Found"))),
+        case("basic-authentication", get("Users"), 403, "Authorization", found()),
+        case("api-version", get("Users"), 400, "X-GitHub-Api-Version", found()),
+        case("unsupported-header", change(set_active(false)), 400, "if-match", ("/active", json!(false))),
+        case("unknown-parameter", get("Users?per_page=100&page=2"), 400, "per_page", found()),
+        case("page-range", get("Users?startIndex=0"), 400, "startIndex", found()),
+        case("encoding", post(json!({})), 400, "the body", ("/displayName", json!("User ben"))),
+        case("letter-case", post(json!({"userName": null, "UserName": "ben"})), 400, "UserName", ("/userName", json!("ben"))),
+        case("path-form", change(op("replace", &format!("{USER_URN}:active"), json!(false))), 400, "Operations[0].path", ("/active", json!(false))),
+        case("null-value", change_group(patch(json!([{"op": "remove", "path": "members", "value": null}]))), 400, "Operations[0].value", ("/members", json!([]))),
+        case("missing-list", change_group(op("remove", "members", json!({"value": "a"}))), 400, "Operations[0].value", ("/members", json!([]))),
+        case("repeated-value", post(json!({"emails": [email("b@example.com"), email("c@example.com")]})), 400, "emails[1].primary", ("/emails/1/primary", json!(true))),
+        case("unused-value", change(op("remove", "name", json!({"middleName": "x"}))), 400, "Operations[0].value", ("/name", Value::Null)),
+        case("read-only-attribute", post(json!({"groups": [{"value": "g"}]})), 400, "groups", ("/groups", json!([]))),
+        case("member-identifier", change_group(op("remove", "members", members(&["ext-ada"]))), 400, "Operations[0].value[0].value", ("/members/0/value", json!("a"))),
+        case("non-ascii-login", post(json!({"userName": "jörg"})), 400, "userName", ("/userName", json!("jörg"))),
+        case("invisible-character", post(json!({"displayName": "\u{202E}B"})), 400, "displayName", ("/displayName", json!("\u{202E}B"))),
     ]
 }
 
 impl Case {
     fn send(&self, server: &Server, state: &Value) -> Reply {
         server.import(state.clone());
-        let client = server
-            .header("user-agent", if self.rule == "missing-user-agent" { "" } else { "tests" });
-        client.send(self.request.0, &self.request.1, &self.request.2)
+        let (method, path, body) = &self.request;
+        let client = match self.rule {
+            "missing-user-agent" => server.header("user-agent", ""),
+            "app-token" => server.token(APP_TOKEN),
+            "basic-authentication" => server.basic(TOKEN),
+            "api-version" => server.header("x-github-api-version", "2026-03-10"),
+            "unsupported-header" => server.header("if-match", "W/\"1\""),
+            "encoding" => return server.send_bytes(method, path, format!("\u{FEFF}{body}")),
+            _ => Client::clone(server),
+        };
+        client.send(method, path, body)
     }
 
     fn assert_accepted(&self, reply: &Reply) {
-        assert!(matches!(reply.status, 200 | 201), "{}: {}", self.rule, reply.text);
+        let statuses: &[u16] = if self.rule == "not-emulated" { &[404] } else { &[200, 201] };
+        assert!(statuses.contains(&reply.status), "{}: {}", self.rule, reply.text);
         assert_eq!(
             reply.json.pointer(self.accepted.0).unwrap_or(&Value::Null),
             &self.accepted.1,
@@ -90,9 +120,11 @@ impl Case {
 
 fn every_rule_at_each_level(database: &Database) {
     let every_rule: Vec<&str> = cases().iter().map(|case| case.rule).collect();
-    let allowing = database.start(&["--mode", "strict", "--allow", &every_rule.join(",")]);
-    let (lenient, strict) =
-        (database.start(&["--mode", "lenient"]), database.start(&["--mode", "strict"]));
+    let start = |flags: &[&str]| {
+        database.launch(flags).args(&["--token", TOKEN, "--token", APP_TOKEN]).start()
+    };
+    let allowing = start(&["--mode", "strict", "--allow", &every_rule.join(",")]);
+    let (lenient, strict) = (start(&["--mode", "lenient"]), start(&["--mode", "strict"]));
     strict.import(state());
     let untouched = strict.export();
     for case in cases() {
@@ -129,10 +161,13 @@ fn printed_rules(arguments: &[&str]) -> Value {
 }
 
 #[test]
-fn every_rule_has_a_case_and_the_first_five_are_denied_by_default() {
+fn every_rule_has_a_case_and_seven_are_denied_by_default() {
     let rules = printed_rules(&[]);
     assert_eq!(pluck(&rules, "rule"), cases().iter().map(|case| case.rule).collect::<Vec<_>>());
-    assert_eq!(pluck(&rules, "level"), [vec!["deny"; 5], vec!["warn"; 20]].concat());
+    assert_eq!(
+        pluck(&rules, "level"),
+        [vec!["deny"; 5], vec!["warn"; 20], vec!["deny"; 2], vec!["warn"; 17]].concat()
+    );
 }
 
 #[test]

@@ -6,6 +6,9 @@ on_both_databases!(
     replies_carry_githubs_headers,
     unknown_paths_and_methods_get_json_errors,
     bodies_are_read_as_windows_writes_them,
+    a_token_may_come_as_a_basic_password,
+    raw_characters_in_a_url_are_served_and_bodies_left_alone,
+    routes_that_are_not_emulated_say_so,
     each_request_logs_one_line_without_secrets,
 );
 
@@ -88,9 +91,10 @@ fn unknown_paths_and_methods_get_json_errors(database: &Database) {
     }
     server.post("Users/.search", json!({})).expect(404);
     server.get("/Users").refused(404, ROOT);
-    assert_eq!(server.delete("Users").header("allow"), "GET, POST");
+    assert_eq!(server.delete("Users").header("allow"), "GET, POST, HEAD");
+    assert_eq!(server.delete("Schemas").header("allow"), "GET, HEAD");
     assert_eq!(
-        server.post("Groups/x", json!({})).refused(405, "GET, PUT, PATCH, DELETE")["status"],
+        server.post("Groups/x", json!({})).refused(405, "GET, PUT, PATCH, DELETE, HEAD")["status"],
         405
     );
     assert_eq!(server.send_bytes("HEAD", "Users", "").status, 200);
@@ -112,6 +116,7 @@ fn bodies_are_read_as_windows_writes_them(database: &Database) {
         (&b"{\"userName\":\"Zo\xEB\"}"[..], "not valid UTF-8 at byte 15"),
         (&utf16("d", u16::to_le_bytes)[2..], "UTF-16 without a byte-order mark"),
         (b"\xFF\xFE{", "not valid UTF-16"),
+        (b"\x1F\x8B\x08\x00", "compressed with gzip"),
         (b"", "empty"),
         (b"{\n\"a\":}", "line 2 column 5"),
         (b"[]", "the body must be an object"),
@@ -140,4 +145,71 @@ fn each_request_logs_one_line_without_secrets(database: &Database) {
     assert!(lines[0].ends_with("findings=\"unknown-attribute\""), "{log}");
     let everything = format!("{log}{}{}", server.export(), server.audit_events(""));
     assert!(!everything.contains("hunter2") && !everything.contains(TOKEN), "{everything}");
+}
+
+fn a_token_may_come_as_a_basic_password(database: &Database) {
+    let server = database.start(&[]);
+    let (scim, rest) = (server.basic(TOKEN).get("Users"), server.basic(TOKEN).get("/api/v3/user"));
+    assert_eq!((scim.status, scim.findings()), (200, vec!["basic-authentication"]));
+    assert_eq!((rest.status, rest.findings()), (200, vec![]));
+    server.basic("hunter2").get("Users").refused(401, "Bad credentials");
+    assert!(!server.get("/_emulator/requests").text.contains("Basic "));
+}
+
+fn raw_characters_in_a_url_are_served_and_bodies_left_alone(database: &Database) {
+    let server = database.start(&[]);
+    let name = "GET /?a=\"<b>\" HTTP/1.1";
+    let head = |line: &str, more: &str| {
+        format!(
+            "{line} HTTP/1.1\r\nHost: a\r\nUser-Agent: a\r\nAuthorization: Bearer {TOKEN}\r\n{more}\r\n"
+        )
+    };
+    let body = |user_name| format!("{:#}", with(user(user_name), json!({"displayName": name})));
+    let (ada, ben, post) = (body("ada"), body("ben"), format!("POST {ROOT}/Users"));
+    // All on one connection, and sent before any reply is read.
+    let replies = Client::until_closed(
+        server.raw(
+            &[
+                head(&post, &format!("Content-Length: {}\r\n", ada.len())) + &ada,
+                head(&format!("GET {ROOT}/Users?filter=userName%20eq%20\"ada@example.com\""), ""),
+                head(&post, "Transfer-Encoding: chunked\r\n")
+                    + &format!("{:x}\r\n{ben}\r\n0\r\n\r\n", ben.len()),
+                head(
+                    &format!("GET {ROOT}/Users?filter=userName eq \"<é#>\""),
+                    "Connection: close\r\n",
+                ),
+            ]
+            .concat(),
+        ),
+    );
+    assert_eq!(replies.matches("\"totalResults\":1").count(), 1, "{replies}");
+    let journal = server.read("/_emulator/requests")["requests"].take();
+    let outcome = |n: usize| json!([journal[n]["status"], pluck(&journal[n]["findings"], "rule")]);
+    assert_eq!(
+        json!([0, 1, 2, 3].map(outcome)),
+        json!([[201, []], [200, ["encoding"]], [201, []], [200, ["encoding"]]])
+    );
+    assert_eq!(journal[3]["query"], "filter=userName%20eq%20%22%3C%C3%A9%23%3E%22");
+    assert_eq!(server.listed("Users", "displayName"), [name, name]);
+    assert_eq!(server.log().matches("findings=\"encoding\"").count(), 2);
+}
+
+fn routes_that_are_not_emulated_say_so(database: &Database) {
+    let (server, strict) =
+        (database.start(&["--seed", COMPANY]), database.start(&["--mode", "strict"]));
+    for (method, path) in [
+        ("GET", "/api/v3/orgs/acme/public_members/ada"),
+        ("GET", "/api/v3/repos/a/b?page=2"),
+        ("PATCH", "/api/v3/user"),
+        ("POST", "/api/graphql"),
+    ] {
+        let reply = server.send(method, path, &Value::Null);
+        assert_eq!((reply.status, reply.findings()), (404, vec!["not-emulated"]), "{path}");
+        strict.send(method, path, &Value::Null).refused(501, "(rule not-emulated)");
+    }
+    for reply in
+        [strict.get("/api/v3/users/nobody"), strict.header("authorization", "").get("/robots.txt")]
+    {
+        assert_eq!((reply.status, reply.findings()), (404, vec![]));
+    }
 }

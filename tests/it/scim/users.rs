@@ -20,9 +20,6 @@ fn a_user_is_echoed_as_sent(database: &Database) {
         json!({
             "name": {"formatted": "Dr. Ada \"M\" Lée", "givenName": "Ada", "familyName": "Lée", "middleName": "M"},
             "roles": [{"value": "User", "primary": false, "display": "User", "type": "app"}],
-            "id": "mine",
-            "groups": [{"value": "x"}],
-            "meta": {"resourceType": "User"},
         }),
     );
     let reply = server.post("Users", sent);
@@ -40,12 +37,14 @@ fn a_user_is_echoed_as_sent(database: &Database) {
 }
 
 fn attribute_names_ignore_case_and_null_is_absent(database: &Database) {
-    let server = database.start(&["--mode", "strict"]);
+    let server = database.start(&[]);
     let body = json!({
         "SCHEMAS": [USER_URN], "externalid": "e1", "Active": true, "USERNAME": "ada", "displayname": "Ada",
         "Emails": [{"VALUE": "a@example.com", "Type": "work", "Primary": true}], "name": null, "title": null,
     });
-    let created = server.post("Users", body).expect(201);
+    let reply = server.post("Users", body);
+    let created = reply.expect(201);
+    assert_eq!(reply.findings(), ["letter-case", "null-value", "unknown-attribute"]);
     assert_eq!(
         (&created["userName"], &created["emails"]),
         (&json!("ada"), &json!([email("a@example.com")]))

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;
 use ureq::http::{HeaderMap, Request};
 
@@ -47,6 +48,13 @@ impl Client {
         client.headers.retain(|(own, _)| !own.eq_ignore_ascii_case(name));
         client.headers.extend((!value.is_empty()).then(|| (name.to_owned(), value.to_owned())));
         client
+    }
+
+    pub fn basic(&self, password: &str) -> Self {
+        self.header(
+            "authorization",
+            &format!("Basic {}", BASE64_STANDARD.encode(format!("anyone:{password}"))),
+        )
     }
 
     pub fn token(&self, token: &str) -> Self {

@@ -64,8 +64,12 @@ pub fn patch(operations: Value) -> Value {
     json!({"schemas": [PATCH_URN], "Operations": operations})
 }
 
+/// A `remove` with null has no value.
 pub fn op(op: &str, path: &str, value: Value) -> Value {
-    patch(json!([{"op": op, "path": path, "value": value}]))
+    match (op, &value) {
+        ("remove", Value::Null) => patch(json!([{"op": op, "path": path}])),
+        _ => patch(json!([{"op": op, "path": path, "value": value}])),
+    }
 }
 
 pub fn set_active(active: bool) -> Value {

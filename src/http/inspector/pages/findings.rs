@@ -33,7 +33,7 @@ pub async fn list(Current(sandbox): Current) -> Page {
 
 /// Explains findings of one rule.
 pub fn card(findings: &[&Finding], beside: Markup) -> Markup {
-    let Some(Finding { rule, level, .. }) = findings.first() else { return html! {} };
+    let Some(Finding { rule, level, advice, .. }) = findings.first() else { return html! {} };
     let info = rule.info();
     html! {
         section.card.stack.finding {
@@ -41,7 +41,7 @@ pub fn card(findings: &[&Finding], beside: Markup) -> Markup {
             dl {
                 dt { "Meaning" } dd { "The request " (widgets::prose(info.request)) "." }
                 dt { "Seen" } dd { @for finding in findings { div { code { (finding.message) } } } }
-                dt { "Send instead" } dd { (widgets::prose(info.advice)) }
+                dt { "Send instead" } dd { (widgets::prose(advice)) }
                 dt { "Outcome" }
                 dd {
                     @match level {

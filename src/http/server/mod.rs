@@ -1,5 +1,8 @@
 //! Accepting connections, and stopping.
 
+mod framing;
+mod wire;
+
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,6 +23,7 @@ use tower::ServiceExt;
 use super::app::App;
 use super::reply::Disconnect;
 use super::router::{self, Site};
+use wire::{Repairs, Wire};
 
 /// How long requests in flight get to finish. A container has to stop within two seconds.
 const GRACE: Duration = Duration::from_millis(1000);
@@ -70,7 +74,12 @@ async fn converse<S>(stream: S, site: Site, patience: Duration, watcher: Watcher
 where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {
-    let service = service_fn(move |request: Request<Incoming>| {
+    let repairs = Repairs::default();
+    let wire = Wire::new(stream, repairs.clone());
+    let service = service_fn(move |mut request: Request<Incoming>| {
+        if let Some(repaired) = repairs.next() {
+            request.extensions_mut().insert(repaired);
+        }
         let answer = site.clone().oneshot(request.map(Body::new));
         async move {
             let Ok(response) = answer.await;
@@ -85,7 +94,7 @@ where
         .header_read_timeout(patience)
         // A request runs to its end even if the client hangs up, so it is journalled and logged.
         .half_close(true)
-        .serve_connection(TokioIo::new(stream), service);
+        .serve_connection(TokioIo::new(wire), service);
     if let Err(error) = watcher.watch(connection).await {
         tracing::debug!("a connection ended early: {error}");
     }

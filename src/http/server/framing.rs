@@ -1,0 +1,209 @@
+//! Following the requests on a connection, so as to mend their request lines. hyper answers a raw
+//! `"` in a query with an empty 400 before any service runs, and curl sends just that.
+//!
+//! Only a request's target is ever changed. At anything unexpected the rest of the connection is
+//! passed on as it is, for hyper to refuse.
+
+use percent_encoding::percent_encode_byte;
+
+/// hyper refuses a longer target, and no header that frames a body comes near it.
+const LONGEST_LINE: usize = 66 * 1024;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Between,
+    Method,
+    /// The rest of the request line, which is held back until it is whole.
+    Target,
+    Header,
+    Body(u64),
+    ChunkSize,
+    /// With the line end that follows its data.
+    Chunk(u64),
+    Trailer,
+    Lost,
+}
+
+#[derive(Default)]
+pub struct Framing {
+    state: State,
+    line: Vec<u8>,
+    /// What follows the headers, as far as they have told.
+    after_head: State,
+}
+
+impl Framing {
+    /// Appends `input` to `output`, mended. Each request line gives `on_request` the characters
+    /// that had to be encoded.
+    pub fn feed(
+        &mut self,
+        mut input: &[u8],
+        output: &mut Vec<u8>,
+        on_request: &mut impl FnMut(String),
+    ) {
+        while let [first, ..] = input {
+            let (length, is_held) = (self.piece_length(input), self.state == State::Target);
+            let (piece, rest) = input.split_at(length);
+            input = rest;
+            if !is_held {
+                output.extend_from_slice(piece);
+            }
+            self.state = match self.state {
+                State::Between if matches!(first, b'\r' | b'\n') => State::Between,
+                State::Method if *first == b' ' => State::Target,
+                State::Between | State::Method if first.is_ascii_graphic() => State::Method,
+                State::Between | State::Method | State::Lost => State::Lost,
+                State::Body(left) if left == length as u64 => State::Between,
+                State::Chunk(left) if left == length as u64 => State::ChunkSize,
+                State::Body(left) => State::Body(left - length as u64),
+                State::Chunk(left) => State::Chunk(left - length as u64),
+                State::Target | State::Header | State::ChunkSize | State::Trailer => {
+                    self.line.extend_from_slice(piece);
+                    self.after_piece_of_line(output, on_request)
+                }
+            };
+        }
+    }
+
+    fn piece_length(&self, input: &[u8]) -> usize {
+        match self.state {
+            State::Between | State::Method => 1,
+            State::Lost => input.len(),
+            State::Body(left) | State::Chunk(left) => left.min(input.len() as u64) as usize,
+            _ => input.iter().position(|byte| *byte == b'\n').map_or(input.len(), |end| end + 1),
+        }
+    }
+
+    fn after_piece_of_line(
+        &mut self,
+        output: &mut Vec<u8>,
+        on_request: &mut impl FnMut(String),
+    ) -> State {
+        let is_whole = self.line.ends_with(b"\n");
+        if !is_whole && self.line.len() <= LONGEST_LINE {
+            return self.state;
+        }
+        let is_blank = matches!(self.line[..], [b'\n'] | [b'\r', b'\n']);
+        let next = match self.state {
+            State::Target if !is_whole => {
+                output.extend_from_slice(&self.line);
+                State::Lost
+            }
+            _ if !is_whole => State::Lost,
+            State::Target => {
+                on_request(mend(&self.line, output));
+                State::Header
+            }
+            State::Header if is_blank => std::mem::take(&mut self.after_head),
+            State::Header => {
+                self.after_head = after_header(&self.line, self.after_head);
+                State::Header
+            }
+            State::ChunkSize => after_chunk_size(&self.line),
+            _ if is_blank => State::Between,
+            _ => State::Trailer,
+        };
+        self.line.clear();
+        next
+    }
+}
+
+/// `line` is a target, a space and a version.
+fn mend(line: &[u8], output: &mut Vec<u8>) -> String {
+    let space = line
+        .iter()
+        .rposition(|byte| *byte == b' ')
+        .filter(|space| line[*space..].starts_with(b" HTTP/1."));
+    let (target, version) = line.split_at(space.unwrap_or(0));
+    let mut raw = Vec::new();
+    for byte in target {
+        if matches!(byte, b' ' | b'"' | b'#' | b'<' | b'>' | b'`' | 0x80..) {
+            output.extend_from_slice(percent_encode_byte(*byte).as_bytes());
+            raw.extend((!byte.is_ascii() || !raw.contains(byte)).then_some(*byte));
+        } else {
+            output.push(*byte);
+        }
+    }
+    output.extend_from_slice(version);
+    String::from_utf8_lossy(&raw).into_owned()
+}
+
+/// As in hyper, chunks overrule a length. It closes the connection at any other disagreement.
+fn after_header(line: &[u8], so_far: State) -> State {
+    let value = |name: &[u8]| {
+        let (start, value) = line.split_at_checked(name.len())?;
+        start.eq_ignore_ascii_case(name).then(|| String::from_utf8_lossy(value.trim_ascii()))
+    };
+    match (value(b"transfer-encoding:"), value(b"content-length:")) {
+        (Some(_), _) => State::ChunkSize,
+        (_, Some(length)) if so_far != State::ChunkSize => match length.parse() {
+            Ok(0) => State::Between,
+            Ok(length) => State::Body(length),
+            Err(_) => State::Lost,
+        },
+        _ => so_far,
+    }
+}
+
+fn after_chunk_size(line: &[u8]) -> State {
+    let digits = line.split(|byte| !byte.is_ascii_hexdigit()).next().unwrap_or_default();
+    match u64::from_str_radix(&String::from_utf8_lossy(digits), 16) {
+        Ok(0) => State::Trailer,
+        Ok(size) => State::Chunk(size.saturating_add(2)),
+        Err(_) => State::Lost,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::testing::seeded;
+
+    /// A body that looks like requests of its own.
+    const DECOY: &str = "\r\n\r\nGET /?a=\"b\" HTTP/1.1\r\n0\r\n\r\n";
+
+    fn request(target: &str, framing: usize) -> String {
+        let size = DECOY.len();
+        let rest = [
+            "\r\n".to_owned(),
+            "Content-Length: 0\n\n\r\n".to_owned(),
+            format!("content-LENGTH:  {size} \r\n\r\n{DECOY}"),
+            format!(
+                "Transfer-Encoding: chunked\r\nContent-Length: 1\r\n\r\n{size:X};a=\"b\"\r\n{DECOY}\r\n0\r\nX: \"y\"\r\n\r\n"
+            ),
+        ];
+        format!("POST {target} HTTP/1.1\r\nX-Note: \"<a b>\"\r\n{}", rest[framing])
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn only_targets_change_however_the_bytes_arrive(
+            requests in vec((any::<bool>(), 0..4_usize), 1..6),
+            piece in 1..200_usize,
+        ) {
+            let stream = |raw: &str| -> String {
+                requests.iter().map(|(is_raw, framing)| request(if *is_raw { raw } else { "/a?b" }, *framing)).collect()
+            };
+            let (mut framing, mut output, mut reports) = (Framing::default(), Vec::new(), Vec::new());
+            for input in stream("/a?b=\"é c\"").as_bytes().chunks(piece) {
+                framing.feed(input, &mut output, &mut |raw| reports.push(raw));
+            }
+            prop_assert_eq!(String::from_utf8(output).unwrap(), stream("/a?b=%22%C3%A9%20c%22"));
+            let expected: Vec<&str> = requests.iter().map(|(is_raw, _)| if *is_raw { "\"é " } else { "" }).collect();
+            prop_assert_eq!(reports, expected);
+        }
+    }
+
+    #[test]
+    fn what_is_not_http_passes_at_once() {
+        let (handshake, mut output) = (b"\x16\x03\x01 \"", Vec::new());
+        Framing::default().feed(handshake, &mut output, &mut |_| panic!("it is no request"));
+        assert_eq!(output, handshake);
+    }
+}
