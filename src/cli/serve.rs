@@ -6,17 +6,18 @@ use std::time::Duration;
 
 use clap::Args;
 use tokio::net::TcpListener;
+use tokio::task::JoinHandle;
 
 use super::error::CommandError;
 use super::logging;
 use super::output::{Outcome, print};
-use crate::base::text::shell_quote;
+use crate::base::text::{quote, shell_quote};
 use crate::config::{self, Config, Flags, SCIM_ROOT, SeedSource, Tls, Token, settings};
 use crate::directory::Directory;
 use crate::directory::seed::Seed;
 use crate::emulator::Sandbox;
 use crate::http::{self, App};
-use crate::store::Store;
+use crate::store::{Location, Store};
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
@@ -66,9 +67,15 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     };
 
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
+    warn_of_ignored_settings(&config);
     print(&banner(&config, address, token_is_random));
     let sandbox = Arc::new(Sandbox::new(config.sandbox.clone(), directory, seed));
+    let pruning = config.audit_retention.map(|days| {
+        let sandbox = sandbox.clone();
+        tokio::spawn(async move { sandbox.directory.keep_audit_log_for(days).await })
+    });
     http::server::serve(Arc::new(App::new(config, sandbox.clone())), listener, tls, stop).await;
+    pruning.inspect(JoinHandle::abort);
     let _ = tokio::time::timeout(CLOSE_TIMEOUT, sandbox.directory.close()).await;
     tracing::info!("stopped");
     Ok(())
@@ -84,7 +91,7 @@ fn read_seed(source: &SeedSource, config: &Config) -> Result<Seed, CommandError>
 }
 
 async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, CommandError> {
-    let store = Store::open(&config.database).await;
+    let store = Store::open(&config.database, config.database_connections).await;
     let store = store
         .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
     let directory =
@@ -97,6 +104,20 @@ async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, Command
         );
     }
     Ok(directory)
+}
+
+fn warn_of_ignored_settings(config: &Config) {
+    match &config.database {
+        Location::Postgres { ignored_parameters, .. } => {
+            for name in ignored_parameters {
+                tracing::warn!("the parameter {} of the database URL is ignored", quote(name));
+            }
+        }
+        Location::Memory if config.database_connections.is_some() => {
+            tracing::warn!("--database-connections is ignored, since a database in memory has one");
+        }
+        _ => {}
+    }
 }
 
 fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String {

@@ -37,8 +37,8 @@ pub enum Invalid {
     Slug,
     #[error("{} is no login, which has only ASCII letters, digits and hyphens", quote(.0))]
     Login(String),
-    #[error("expected a whole number from {least} to {}", u32::MAX)]
-    Number { least: u32 },
+    #[error("expected a whole number from {least} to {most}")]
+    Number { least: u32, most: u32 },
     #[error("{} is not one of {}", quote(.given), .choices.join(", "))]
     Choice { given: String, choices: Vec<&'static str> },
     #[error("a token must be one or more printable ASCII characters")]

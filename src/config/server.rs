@@ -9,19 +9,25 @@ use super::error::{ConfigError, Invalid};
 use super::flags::Flags;
 use super::sandbox::SandboxSettings;
 use super::settings;
-use super::sources::Sources;
+use super::sources::{Source, Sources};
 use super::token::Token;
-use super::values::{address, base_url, comma_separated, one_of, seconds, switch};
+use super::values::{address, base_url, between, comma_separated, limit, one_of, seconds, switch};
 use crate::store::Location;
+
+const MOST_CONNECTIONS: u32 = 1000;
 
 pub struct Config {
     pub listen: SocketAddr,
     pub database: Location,
+    pub database_connections: Option<usize>,
+    /// In days.
+    pub audit_retention: Option<u32>,
     pub tokens: Vec<Arc<Token>>,
     pub sandbox: SandboxSettings,
     /// Without a trailing slash.
     pub base_url: Option<String>,
     pub request_timeout: Duration,
+    pub idle_timeout: Duration,
     pub seed: Option<SeedSource>,
     pub tls: Option<Tls>,
     pub control: bool,
@@ -52,10 +58,21 @@ impl Config {
         Ok(Self {
             listen: sources.value(LISTEN, address)?,
             database: sources.value(DATABASE, str::parse)?,
+            database_connections: sources
+                .optional(DATABASE_CONNECTIONS, between(1, MOST_CONNECTIONS))?
+                .map(|most| most as usize),
+            audit_retention: sources.value(AUDIT_RETENTION, limit)?,
             tokens: tokens(&sources)?,
             sandbox: SandboxSettings::read(&sources)?,
             base_url: sources.optional(BASE_URL, base_url)?,
             request_timeout: sources.value(REQUEST_TIMEOUT, seconds)?,
+            idle_timeout: match (sources.source(IDLE_TIMEOUT), sources.source(REQUEST_TIMEOUT)) {
+                // Whoever sets only the older setting means it for idleness too.
+                (Source::Default, source) if source != Source::Default => {
+                    sources.value(REQUEST_TIMEOUT, seconds)?
+                }
+                _ => sources.value(IDLE_TIMEOUT, seconds)?,
+            },
             seed: match sources.prefers(SEED, SEED_JSON)? {
                 true => sources.text(SEED)?.map(|path| SeedSource::File(path.into())),
                 false => sources.text(SEED_JSON)?.map(SeedSource::Json),

@@ -42,13 +42,18 @@ settings! {
         BASE_URL: "base-url" "URL", Single, None,
             "The server's public URL behind a proxy, for Location, meta.location and $ref";
         REQUEST_TIMEOUT: "request-timeout" "SECONDS", Single, Some("20"),
-            "How long a client may stall in its headers or body, or keep a connection idle";
+            "How long a client may stall in its headers, its body or its reading of a reply";
+        IDLE_TIMEOUT: "idle-timeout" "SECONDS", Single, Some("75"),
+            "How long a connection may stay idle; if only --request-timeout is set, as long as that";
         NO_CONTROL: "no-control" "BOOL", Switch, None, "Turn off everything under /_emulator except health";
         CONFIG: "config" "FILE", Single, None, "A TOML file of settings, with the flags' names as keys";
     }
     "Data" {
         DATABASE: "database" "URL", Single, Some("sqlite://ghes-scim.db"),
             "sqlite://FILE, sqlite::memory: or postgres://…";
+        DATABASE_CONNECTIONS: "database-connections" "N", Single, None,
+            "The most connections to the database [default: 9 on Postgres, 5 on a SQLite file]";
+        AUDIT_RETENTION: "audit-retention" "DAYS", Single, Some("off"), "Delete audit events that are older";
         SEED: "seed" "FILE", Single, None, "The first state of a new database, and the state after a reset";
         SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, with the JSON given in place";
     }

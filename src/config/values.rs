@@ -46,9 +46,13 @@ pub fn slug(text: &str) -> Result<String, Invalid> {
 }
 
 pub fn at_least(least: u32) -> impl Fn(&str) -> Result<u32, Invalid> {
+    between(least, u32::MAX)
+}
+
+pub fn between(least: u32, most: u32) -> impl Fn(&str) -> Result<u32, Invalid> {
     move |text| {
-        let number = text.parse().ok().filter(|number| *number >= least);
-        number.ok_or(Invalid::Number { least })
+        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or(Invalid::Number { least, most })
     }
 }
 

@@ -12,6 +12,10 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error(transparent)]
     Store(#[from] store::Error),
+    #[error(
+        "Other requests kept changing this resource while a large change to it was worked out."
+    )]
+    Contended,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

@@ -1,9 +1,9 @@
 //! Provisioning, changing and deleting groups.
 
-use super::audit::{About, ScimCall};
+use super::audit::{About, Change, ScimCall};
 use super::error::{Result, conflict, not_found};
 use super::instance::{Directory, new_id};
-use super::members::Delta;
+use super::members::{Delta, MANY};
 use super::teams;
 use crate::base::text::quote;
 use crate::rules::{Findings, Rule};
@@ -20,6 +20,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Resource> {
+        let found = self.look_up_many(None, &edit.members, findings).await?;
         let mut change = self.change().await?;
         let blank = GroupRecord {
             seq: change.session.next_group_seq().await?,
@@ -28,19 +29,16 @@ impl Directory {
             display_name: String::new(),
             meta: Meta::new(&change.now),
         };
-        let (group, delta) = plan(&mut change.session, &blank, edit, findings).await?;
+        let group = edited(&mut change.session, &blank, edit, findings).await?;
+        let delta = Delta::plan(&mut change.session, None, &edit.members, found, findings).await?;
+        findings.verdict()?;
         change.session.insert_groups(&[&group]).await?;
         for action in ["external_group.provision", "external_group.update_display_name"] {
             change.log(action, &[About::Group(&group)]).await?;
         }
         delta.apply(&mut change, &group, &[]).await?;
-        let resource = match view {
-            View::Group if !delta.is_empty() => change.session.resource(view, &group.id).await?,
-            View::Group => Some(Resource { references: Some(Vec::new()), ..group.clone().into() }),
-            _ => Some(group.clone().into()),
-        };
-        change.succeed(call, 201, About::Group(&group)).await?;
-        resource.ok_or_else(|| not_found(ResourceType::Group, &group.id))
+        let members = delta.added.len();
+        self.finish(change, (call, 201), group, view, members).await
     }
 
     /// Returns the group, unless it ends up with `reply_limit` members or more.
@@ -52,14 +50,14 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Option<Resource>> {
+        let found = self.look_up_many(Some(id), &edit.members, findings).await?;
         let mut change = self.change().await?;
         let old =
             change.session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?;
-        let (mut group, mut delta) = plan(&mut change.session, &old, edit, findings).await?;
-        if edit.members.drops_unnamed() {
-            delta.removed = change.session.members(old.seq).await?;
-            delta.removed.retain(|member| !edit.members.ends_as_member(&member.id));
-        }
+        let mut group = edited(&mut change.session, &old, edit, findings).await?;
+        let delta =
+            Delta::plan(&mut change.session, Some(old.seq), &edit.members, found, findings).await?;
+        findings.verdict()?;
         if group != old || !delta.is_empty() {
             group.meta.last_modified = change.now.clone();
             change.session.update_group(&group);
@@ -72,14 +70,36 @@ impl Directory {
                 delta.apply(&mut change, &group, &teams).await?;
             }
         }
-        let resource = match reply_limit {
-            Some(limit) if change.session.member_count(group.seq, limit).await? >= limit => None,
-            _ => change.session.resource(view, id).await?,
-        };
-        change
-            .succeed(call, if resource.is_some() { 200 } else { 204 }, About::Group(&group))
-            .await?;
-        Ok(resource)
+        let members =
+            change.session.member_count(group.seq, reply_limit.unwrap_or(MANY as i64 + 1)).await?;
+        if reply_limit.is_some_and(|limit| members >= limit) {
+            return change.succeed(call, 204, About::Group(&group)).await.map(|()| None);
+        }
+        self.finish(change, (call, 200), group, view, members as usize).await.map(Some)
+    }
+
+    /// Commits, and gives the group. With many members it is read afterwards, off the lock.
+    async fn finish(
+        &self,
+        mut change: Change,
+        (call, status): (ScimCall<'_>, u16),
+        group: GroupRecord,
+        view: View,
+        members: usize,
+    ) -> Result<Resource> {
+        let shows_members = matches!(view, View::Group);
+        let mut read = None;
+        if shows_members && (1..=MANY).contains(&members) {
+            read = change.session.resource(view, &group.id).await?;
+        }
+        change.succeed(call, status, About::Group(&group)).await?;
+        if shows_members && members > MANY {
+            read = self.store.resource(view, &group.id).await?;
+        }
+        Ok(read.unwrap_or_else(|| Resource {
+            references: shows_members.then(Vec::new),
+            ..group.into()
+        }))
     }
 
     pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
@@ -95,14 +115,13 @@ impl Directory {
     }
 }
 
-/// Works out what `edit` makes of a group and of the members that it names, and refuses it if it
-/// must. Nothing is written.
-async fn plan(
+/// What `edit` makes of a group, its members aside. Nothing is written.
+async fn edited(
     session: &mut Session,
     old: &GroupRecord,
     edit: &GroupEdit,
     findings: &Findings,
-) -> Result<(GroupRecord, Delta)> {
+) -> Result<GroupRecord> {
     let group = GroupRecord {
         external_id: edit.external_id.as_ref().unwrap_or(&old.external_id).clone(),
         display_name: edit.display_name.as_ref().unwrap_or(&old.display_name).clone(),
@@ -122,7 +141,5 @@ async fn plan(
             findings.note(Rule::DuplicateGroupName, "displayName", problem);
         }
     }
-    let delta = Delta::plan(session, group.seq, &edit.members, findings).await?;
-    findings.verdict()?;
-    Ok((group, delta))
+    Ok(group)
 }

@@ -4,11 +4,13 @@
 mod account;
 mod accounts;
 mod audit;
+pub mod blocking;
 mod error;
 mod groups;
 mod instance;
 mod login;
 mod members;
+mod retention;
 pub mod seed;
 mod sign_in;
 mod teams;

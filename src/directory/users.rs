@@ -1,25 +1,36 @@
 //! Provisioning, changing, suspending and deleting users.
 
 use std::collections::HashSet;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use super::audit::{About, Change, ScimCall};
-use super::error::{Result, conflict, not_found};
+use super::error::{Error, Result, conflict, not_found};
 use super::instance::{Directory, new_id};
 use super::user_events::{log_roles, log_teams, log_update};
-use super::{account, login};
+use super::{account, blocking, login};
 use crate::base::paging::{Page, Window};
 use crate::base::text::{fold, quote};
 use crate::rules::{Findings, Levels, Mode, Rule};
 use crate::scim::ResourceType;
 use crate::scim::render::{Meta, Resource};
 use crate::scim::user::{User, UserBody};
-use crate::store::{Account, AccountKind, Claims, GroupRecord, UserKey, UserRecord, View};
+use crate::store::{Account, AccountKind, Claims, GroupRecord, Session, UserKey, UserRecord, View};
+
+/// A longer PATCH is applied before the write begins, since its path filters can take seconds.
+const QUICK_PATCH_BYTES: usize = 1024;
+const QUICK_PATCH_TIME: Duration = Duration::from_millis(10);
+/// How often a long PATCH is applied anew, when the user has changed meanwhile.
+const ATTEMPTS: usize = 5;
 
 pub enum UserChange {
     Replace(Box<UserBody>),
-    Patch(Value),
+    /// With its size in bytes.
+    Patch {
+        body: Value,
+        size: usize,
+    },
 }
 
 impl Directory {
@@ -71,17 +82,23 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Resource> {
-        let missing = || not_found(ResourceType::User, id);
-        let mut change = self.change().await?;
-        let old = change.session.user(UserKey::Id(id)).await?.ok_or_else(missing)?;
-        // Rules judge the request, and a PATCH does not speak for the emails that it leaves alone.
-        let (user, unjudged) = match request {
+        let is_patch = matches!(request, UserChange::Patch { .. });
+        let (mut change, old, user) = match request {
             UserChange::Replace(body) => {
+                let (mut change, old) = self.change_user(id).await?;
                 judge_echoed_groups(&mut change, &old, &body.echoed_groups, findings).await?;
-                (body.replacing(&old.user), Vec::new())
+                let user = body.replacing(&old.user);
+                (change, old, user)
             }
-            UserChange::Patch(body) => (old.user.patched(id, &body, findings)?, emails(&old.user)),
+            UserChange::Patch { body, size: ..=QUICK_PATCH_BYTES } => {
+                let (change, old) = self.change_user(id).await?;
+                let user = old.user.patched(id, &body, findings)?;
+                (change, old, user)
+            }
+            UserChange::Patch { body, .. } => self.patch_outside_lock(id, &body, findings).await?,
         };
+        // Rules judge the request, and a PATCH does not speak for the emails that it leaves alone.
+        let unjudged = if is_patch { emails(&old.user) } else { Vec::new() };
         findings.verdict()?;
         let mut handle = self.login_after(&old, &user, findings)?;
         let mut judged = emails(&user);
@@ -101,9 +118,49 @@ impl Directory {
             change.session.update_user(&new).await?;
             log_update(&mut change, &old, &new).await?;
         }
-        let resource = change.session.resource(View::User, id).await?.ok_or_else(missing)?;
+        let resource = change.session.resource(View::User, id).await?;
         change.succeed(call, 200, About::from(&new)).await?;
-        Ok(resource)
+        resource.ok_or_else(|| not_found(ResourceType::User, id))
+    }
+
+    async fn change_user(&self, id: &str) -> Result<(Change, UserRecord)> {
+        let mut change = self.change().await?;
+        let record = find(&mut change.session, id).await?;
+        Ok((change, record))
+    }
+
+    /// Begins the write once the user is patched, and still is as it was read.
+    async fn patch_outside_lock(
+        &self,
+        id: &str,
+        body: &Value,
+        findings: &Findings,
+    ) -> Result<(Change, UserRecord, User)> {
+        let mut base = find(&mut self.store.read().await?, id).await?.user;
+        for _ in 0..ATTEMPTS {
+            let (found, started) = (findings.apart(), Instant::now());
+            let patched = blocking::run(|| base.patched(id, body, &found));
+            let spent = started.elapsed();
+            let patched = match patched {
+                Ok(user) => user,
+                Err(refusal) => {
+                    findings.absorb(found);
+                    return Err(refusal.into());
+                }
+            };
+            let (change, old) = self.change_user(id).await?;
+            if old.user == base {
+                findings.absorb(found);
+                return Ok((change, old, patched));
+            }
+            // Now that it is known to be quick, racing writers need not make it try again.
+            if spent < QUICK_PATCH_TIME {
+                let user = old.user.patched(id, body, findings)?;
+                return Ok((change, old, user));
+            }
+            base = old.user;
+        }
+        Err(Error::Contended)
     }
 
     /// The login that an update asks for. Nothing may stand in the way of a suspension, so a user who
@@ -130,9 +187,7 @@ impl Directory {
     }
 
     pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
-        let mut change = self.change().await?;
-        let record = change.session.user(UserKey::Id(id)).await?;
-        let record = record.ok_or_else(|| not_found(ResourceType::User, id))?;
+        let (mut change, record) = self.change_user(id).await?;
         for action in ["external_identity.deprovision", "user.remove_email"] {
             change.log(action, &[About::from(&record)]).await?;
         }
@@ -163,13 +218,14 @@ impl Directory {
 
     pub async fn user_with_groups(&self, id: &str) -> Result<(UserRecord, Vec<GroupRecord>)> {
         let mut session = self.store.read().await?;
-        let record = session
-            .user(UserKey::Id(id))
-            .await?
-            .ok_or_else(|| not_found(ResourceType::User, id))?;
+        let record = find(&mut session, id).await?;
         let groups = session.groups_of(record.seq).await?;
         Ok((record, groups))
     }
+}
+
+async fn find(session: &mut Session, id: &str) -> Result<UserRecord> {
+    session.user(UserKey::Id(id)).await?.ok_or_else(|| not_found(ResourceType::User, id))
 }
 
 fn emails(user: &User) -> Vec<&str> {

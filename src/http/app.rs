@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::config::Config;
 use axum::extract::State;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 
+use super::budget::Budget;
+use crate::config::Config;
 use crate::emulator::Sandbox;
 use crate::emulator::redact::Redactor;
 
 pub struct App {
     pub config: Config,
     pub redactor: Redactor,
+    pub budget: Budget,
     pub sandbox: Arc<Sandbox>,
 }
 
@@ -21,7 +23,7 @@ pub type Shared = State<Arc<App>>;
 impl App {
     pub fn new(config: Config, sandbox: Arc<Sandbox>) -> Self {
         let redactor = Redactor::new(config.tokens.iter().map(|token| token.secret()));
-        Self { config, redactor, sandbox }
+        Self { budget: Budget::new(config.request_timeout), config, redactor, sandbox }
     }
 
     /// What the URLs in a reply start with.

@@ -8,6 +8,8 @@ use axum::http::{HeaderMap, StatusCode, header};
 use http_body_util::BodyExt;
 use tokio::time::{Instant, timeout, timeout_at};
 
+use super::app::App;
+use super::budget::{FREE, Share};
 use super::error::ApiError;
 
 /// For the emulated GHES.
@@ -17,6 +19,13 @@ pub const SMALL_BODY_BYTES: usize = 1024 * 1024;
 /// The whole body may take this many times the longest pause, so that dripping does not help.
 const PAUSES_PER_BODY: u32 = 15;
 const LINGER: Duration = Duration::from_secs(5);
+
+/// A body, with the memory that it and its parsed form may take for as long as this lives.
+#[derive(Default)]
+pub struct Received {
+    pub bytes: Vec<u8>,
+    _shares: [Option<Share>; 2],
+}
 
 pub struct Unread {
     body: Body,
@@ -38,7 +47,8 @@ impl Unread {
         self.body.is_end_stream()
     }
 
-    pub async fn read(&mut self, limit: usize, pause: Duration) -> Result<Vec<u8>, ApiError> {
+    pub async fn read(&mut self, limit: usize, app: &App) -> Result<Received, ApiError> {
+        let (budget, pause) = (&app.budget, app.config.request_timeout);
         let too_large = || {
             let message = format!("The body is larger than {} MiB.", limit >> 20);
             ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, message)
@@ -48,13 +58,11 @@ impl Unread {
             ApiError::new(StatusCode::REQUEST_TIMEOUT, message)
                 .with_header(header::CONNECTION, "close")
         };
-        let mut bytes = Vec::new();
-        if self.is_empty() {
-            return Ok(bytes);
-        }
-        if self.body.size_hint().lower() > limit as u64 {
-            return Err(too_large());
-        }
+        let announced =
+            usize::try_from(self.body.size_hint().lower()).ok().filter(|size| *size <= limit);
+        let announced = announced.ok_or_else(too_large)?;
+        let mut share = budget.for_bytes(announced).await?;
+        let mut bytes = Vec::with_capacity(announced);
         self.held_back = false;
         let deadline = Instant::now() + pause * PAUSES_PER_BODY;
         while let Some(frame) = timeout_at(deadline.min(Instant::now() + pause), self.body.frame())
@@ -72,10 +80,15 @@ impl Unread {
             if bytes.len() + data.len() > limit {
                 return Err(too_large());
             }
+            if share.is_none() && bytes.len() + data.len() > FREE {
+                // It comes in chunks, so it may be as large as it is allowed to be.
+                share = budget.for_bytes(limit).await?;
+            }
             bytes.extend_from_slice(&data);
         }
         self.body = Body::empty();
-        Ok(bytes)
+        let shares = [share, budget.for_parsing(&bytes).await?];
+        Ok(Received { bytes, _shares: shares })
     }
 }
 

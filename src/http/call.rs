@@ -3,18 +3,19 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use axum::body::Bytes;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Method, Uri, header};
 use serde_json::Value;
 
 use super::app::App;
+use super::body::Received;
+use super::budget::FREE;
 use super::error::ApiError;
 use super::gate::Gate;
 use crate::base::text::excerpt;
 use crate::base::{Malformed, Place, encoding, json, repeated_key};
-use crate::directory::{Directory, ScimCall};
+use crate::directory::{Directory, ScimCall, blocking};
 use crate::emulator::Sandbox;
 use crate::emulator::rate_limit::Quota;
 use crate::rules::{Findings, Refusal, Rule};
@@ -45,7 +46,7 @@ pub struct Details {
     pub findings: Findings,
     pub headers: HeaderMap,
     /// Set once it has been read.
-    pub body: OnceLock<Bytes>,
+    pub body: OnceLock<Received>,
     pub quota: OnceLock<Quota>,
     /// The path as it was sent, less any token.
     audited_path: String,
@@ -116,8 +117,21 @@ impl Call {
         self.findings.verdict()
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        self.body.get().map_or(&[], |body| &body.bytes)
+    }
+
+    /// For work whose time grows with the body.
+    pub fn work<T>(&self, work: impl FnOnce() -> T) -> T {
+        if self.bytes().len() > FREE { blocking::run(work) } else { work() }
+    }
+
     pub fn json(&self) -> Result<Value, Malformed> {
-        let bytes = self.body.get().map_or(&[][..], |bytes| bytes);
+        self.work(|| self.parse())
+    }
+
+    fn parse(&self) -> Result<Value, Malformed> {
+        let bytes = self.bytes();
         let value = json::parse_body(bytes).map_err(|error| match &self.content_encoding {
             Some(coding) => Malformed::Syntax(format!("The body is compressed with {coding}, as Content-Encoding says; send it uncompressed.")),
             None => error,

@@ -42,6 +42,10 @@ impl ApiError {
         Self::new(StatusCode::NOT_FOUND, message)
     }
 
+    pub fn unavailable(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, message).with_header(header::RETRY_AFTER, 1)
+    }
+
     pub fn bug() -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "A bug in ghes-scim; see its log.")
     }
@@ -147,10 +151,12 @@ impl From<directory::Error> for ApiError {
             directory::Error::Store(store::Error::Duplicate) => {
                 Reason::Uniqueness.because("Duplicate record detected.").into()
             }
-            directory::Error::Store(store::Error::Unavailable(cause)) => Self::new(
-                StatusCode::SERVICE_UNAVAILABLE,
-                format!("The database is unavailable: {cause}."),
-            ),
+            directory::Error::Contended => Self::unavailable(error.to_string()),
+            directory::Error::Store(
+                error @ (store::Error::Busy(_)
+                | store::Error::Disconnected(_)
+                | store::Error::Unfit(_)),
+            ) => Self::unavailable(format!("The database is unavailable: {error}.")),
             directory::Error::Store(store::Error::Failed(cause)) => Self::new(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 format!("The database failed: {cause}."),

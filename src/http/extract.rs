@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::app::App;
-use super::body::{SMALL_BODY_BYTES, Unread};
+use super::body::{Received, SMALL_BODY_BYTES, Unread};
 use super::error::ApiError;
 use crate::base::json;
 use crate::base::parameters::Parameters;
@@ -60,13 +60,13 @@ impl<S: Sync> FromRequestParts<S> for Query {
 }
 
 /// A body of at most `LIMIT` bytes, sent to the emulator's own endpoints.
-pub struct Upload<const LIMIT: usize = SMALL_BODY_BYTES>(pub Vec<u8>);
+pub struct Upload<const LIMIT: usize = SMALL_BODY_BYTES>(pub Received);
 
 impl<const LIMIT: usize> FromRequest<Arc<App>> for Upload<LIMIT> {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
-        Unread::of(request).read(LIMIT, app.config.request_timeout).await.map(Self)
+        Unread::of(request).read(LIMIT, app).await.map(Self)
     }
 }
 
@@ -77,7 +77,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Typed<T> {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
-        let Upload(bytes): Upload = Upload::from_request(request, app).await?;
-        Ok(Self(json::typed(&json::with_whole_numbers(json::parse_body(&bytes)?))?))
+        let Upload(body): Upload = Upload::from_request(request, app).await?;
+        Ok(Self(json::typed(&json::with_whole_numbers(json::parse_body(&body.bytes)?))?))
     }
 }

@@ -3,6 +3,7 @@
 mod app;
 mod auth;
 mod body;
+mod budget;
 mod call;
 mod control;
 mod error;

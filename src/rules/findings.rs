@@ -41,6 +41,15 @@ impl Findings {
         Self::new(Levels::ALLOW_ALL)
     }
 
+    /// An empty list with the same levels, for an attempt that may have to be made again.
+    pub fn apart(&self) -> Self {
+        Self::new(self.levels)
+    }
+
+    pub fn absorb(&self, other: Self) {
+        self.found.lock().append(&mut other.found.into_inner());
+    }
+
     /// `problem` continues a sentence that starts with `location`.
     pub fn note(&self, rule: Rule, location: impl Display, problem: impl Display) {
         self.advise(rule, location, problem, rule.info().advice);

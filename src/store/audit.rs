@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::error::Result;
 use super::session::Session;
-use super::sql::{Sql, args, sql};
+use super::sql::{BATCH, Sql, args, sql};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
 
@@ -35,6 +35,24 @@ impl Session {
         let rows =
             events.into_iter().map(|(action, details)| args![now, action, details]).collect();
         self.insert(sql!("INSERT INTO audit_events (created, action, details)"), rows).await
+    }
+
+    /// The first few events after `id` that are older than `cutoff`.
+    pub async fn expired_events(&mut self, cutoff: &Timestamp, id: i64) -> Result<Vec<i64>> {
+        let statement = sql!(
+            "SELECT id FROM audit_events WHERE id > ? AND created < ? ORDER BY id",
+            id,
+            cutoff
+        );
+        self.all(statement.limit(BATCH as i64), |row| row.take()).await
+    }
+
+    /// The time is tested again, since after a reset the ids may be those of new events.
+    pub fn delete_expired_events(&mut self, cutoff: &Timestamp, ids: &[i64]) {
+        self.queue(
+            sql!("DELETE FROM audit_events WHERE created < ? AND id IN ", cutoff)
+                .list(ids.iter().copied()),
+        );
     }
 
     pub async fn events(&mut self, query: &AuditQuery) -> Result<Vec<AuditEvent>> {

@@ -1,36 +1,99 @@
 //! Why the database did not do what was asked.
 
-pub const SQLITE_BUSY: &str = "5";
+use sqlx::sqlite::SqliteError;
+
+use crate::base::text::quote;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
+    /// The database said "not now". The same request may well succeed soon.
     #[error("{0}")]
-    Unavailable(String),
+    Busy(String),
+    /// The connection broke or went silent, or none could be made.
+    #[error("{0}")]
+    Disconnected(String),
     #[error("it would duplicate a unique value")]
     Duplicate,
     #[error("{0}")]
     Failed(String),
+    /// The database is of no use to us, however often we ask.
+    #[error(transparent)]
+    Unfit(#[from] Unfit),
 }
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Unfit {
+    #[error(
+        "it was written by a newer release (schema version {0}); upgrade ghes-scim or use another database"
+    )]
+    Newer(i64),
+    #[error("it holds another program's schema; use an empty database")]
+    Foreign,
+    #[error(
+        "its encoding is {0}, not UTF-8; make one with CREATE DATABASE … ENCODING 'UTF8' TEMPLATE template0"
+    )]
+    Encoding(String),
+    #[error("search_path is {}, which names no schema that exists and that this role may use", quote(.0))]
+    SearchPath(String),
+    #[error(
+        "it is behind a pooler in transaction or statement mode, which mixes up prepared statements; \
+         set pool_mode = session, or connect to Postgres directly"
+    )]
+    Pooled,
+    #[error(
+        "the server's TLS certificate is X.509 version 1, which cannot be used; issue it again as \
+         version 3 (openssl x509 -extfile does), or add sslmode=disable to go without TLS"
+    )]
+    OldCertificate,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
 
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
-        let sqlx::Error::Database(cause) = &error else {
-            return match error {
-                sqlx::Error::Io(cause) => Self::Unavailable(cause.to_string()),
-                // How a server looks that goes away in the middle of the handshake.
-                sqlx::Error::Protocol(cause) => Self::Unavailable(cause),
-                _ => Self::Failed(error.to_string()),
-            };
-        };
-        // Postgres's classes for a lost connection and a shutdown.
-        let is_outage = |code: &str| {
-            code == SQLITE_BUSY || (code.len() == 5 && matches!(code.get(..2), Some("08" | "57")))
-        };
-        match cause.code() {
-            _ if cause.is_unique_violation() => Self::Duplicate,
-            Some(code) if is_outage(&code) => Self::Unavailable(cause.message().into()),
-            _ => Self::Failed(cause.message().into()),
+        match error {
+            sqlx::Error::Database(cause) if cause.is_unique_violation() => Self::Duplicate,
+            sqlx::Error::Database(cause) => {
+                let (code, message) =
+                    (cause.code().unwrap_or_default(), cause.message().to_owned());
+                match cause.try_downcast_ref::<SqliteError>() {
+                    Some(_) => of_sqlite(&code, message),
+                    None => of_postgres(&code, message),
+                }
+            }
+            // rustls has no type for this, only the name that its verifier gave.
+            _ if error.to_string().contains("UnsupportedCertVersion") => {
+                Unfit::OldCertificate.into()
+            }
+            sqlx::Error::Io(cause) => Self::Disconnected(cause.to_string()),
+            // How a server looks that goes away in the middle of the handshake.
+            sqlx::Error::Protocol(cause) => Self::Disconnected(cause),
+            _ => Self::Failed(error.to_string()),
         }
+    }
+}
+
+fn of_sqlite(code: &str, message: String) -> Error {
+    const BUSY: u8 = 5;
+    const LOCKED: u8 = 6;
+    // An extended code has the plain one in its lowest byte.
+    match code.parse::<u32>().map(|code| code as u8) {
+        Ok(BUSY | LOCKED) => Error::Busy(message),
+        _ => Error::Failed(message),
+    }
+}
+
+fn of_postgres(code: &str, message: String) -> Error {
+    match code {
+        // A lost connection, a shutdown, and a session that the server found idle for too long.
+        _ if code.starts_with("08") || code.starts_with("57P") || code == "25P03" => {
+            Error::Disconnected(message)
+        }
+        // No memory or connection left; a lock that is held; a statement that ran out of time; a
+        // clash with another transaction; a primary that has become a standby.
+        "53000" | "53200" | "53300" | "53400" | "55006" | "55P03" | "57014" | "40001" | "40P01"
+        | "25006" => Error::Busy(message),
+        _ => Error::Failed(message),
     }
 }
 
@@ -39,5 +102,3 @@ impl From<serde_json::Error> for Error {
         Self::Failed(format!("a stored document is damaged: {error}"))
     }
 }
-
-pub type Result<T> = std::result::Result<T, Error>;

@@ -4,25 +4,20 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use percent_encoding::percent_decode_str;
+use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
-use sqlx::sqlite::SqliteConnectOptions;
+use url::Url;
 
-use super::sql::Dialect;
+/// The parameters of a Postgres URL that sqlx reads. It passes over any other.
+const POSTGRES_PARAMETERS: &str = "application_name dbname host hostaddr options password port ssl-ca ssl-cert ssl-key \
+    ssl-mode ssl-root-cert sslcert sslkey sslmode sslrootcert statement-cache-capacity user";
 
 #[derive(Clone)]
 pub enum Location {
     Memory,
     File(PathBuf),
-    Postgres(Box<PgConnectOptions>),
-}
-
-impl Location {
-    pub(super) fn dialect(&self) -> Dialect {
-        match self {
-            Self::Memory | Self::File(_) => Dialect::Sqlite,
-            Self::Postgres(_) => Dialect::Postgres,
-        }
-    }
+    Postgres { options: Box<PgConnectOptions>, ignored_parameters: Vec<String> },
 }
 
 /// None repeats the URL, which may hold a password.
@@ -38,6 +33,8 @@ pub enum LocationError {
     SqliteParameters,
     #[error("the Postgres URL is not valid; percent-encode any / ? # or @ in its password")]
     InvalidPostgres,
+    #[error("the Postgres URL has a parameter that is not valid: {0}")]
+    PostgresParameter(sqlx::error::BoxDynError),
 }
 
 impl FromStr for Location {
@@ -45,31 +42,67 @@ impl FromStr for Location {
 
     fn from_str(url: &str) -> Result<Self, Self::Err> {
         match url.split_once(':') {
-            Some(("sqlite", rest)) => {
-                let rest = rest.trim_start_matches("//");
-                let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
-                match (path, query) {
-                    (":memory:", _) | (_, "mode=memory") => Ok(Self::Memory),
-                    ("", _) => Err(LocationError::NoFile),
-                    (_, "" | "mode=rwc") => SqliteConnectOptions::from_str(url)
-                        .map(|options| Self::File(options.get_filename().to_owned()))
-                        .map_err(|_| LocationError::InvalidSqlite),
-                    _ => Err(LocationError::SqliteParameters),
-                }
-            }
-            Some(("postgres" | "postgresql", _)) => {
-                // An unescaped / or # in a password moves the rest of it into parts that we print.
-                let is_misread =
-                    |url: url::Url| url.path().contains('@') || url.fragment().is_some();
-                PgConnectOptions::from_str(url)
-                    .ok()
-                    .filter(|_| !url::Url::parse(url).is_ok_and(is_misread))
-                    .map(|options| Self::Postgres(Box::new(options)))
-                    .ok_or(LocationError::InvalidPostgres)
-            }
+            Some(("sqlite", rest)) => sqlite(rest.trim_start_matches("//")),
+            Some(("postgres" | "postgresql", rest)) => postgres(rest),
             _ => Err(LocationError::UnknownScheme),
         }
     }
+}
+
+fn sqlite(text: &str) -> Result<Location, LocationError> {
+    let (path, query) = text.split_once('?').unwrap_or((text, ""));
+    let path = percent_decode_str(path).decode_utf8().map_err(|_| LocationError::InvalidSqlite)?;
+    // SQLite has URLs of its own, which start with `file:`.
+    let name = path.strip_prefix("file:").unwrap_or(&path);
+    match (name, query) {
+        _ if name == ":memory:" || query.split('&').any(|pair| pair == "mode=memory") => {
+            Ok(Location::Memory)
+        }
+        ("", _) => Err(LocationError::NoFile),
+        (_, "" | "mode=rwc") => Ok(Location::File(path.as_ref().into())),
+        _ => Err(LocationError::SqliteParameters),
+    }
+}
+
+fn postgres(text: &str) -> Result<Location, LocationError> {
+    // An unescaped / or # in a password moves the rest of it into parts that we print.
+    let is_misread = |url: &Url| url.path().contains('@') || url.fragment().is_some();
+    let url = Url::parse(&format!("postgres:{text}")).ok().or_else(|| without_host(text));
+    let url = url.filter(|url| !is_misread(url)).ok_or(LocationError::InvalidPostgres)?;
+    let options = PgConnectOptions::from_url(&url).map_err(|error| match error {
+        sqlx::Error::Configuration(cause) => LocationError::PostgresParameter(cause),
+        _ => LocationError::InvalidPostgres,
+    })?;
+    let is_read = |name: &str| {
+        name.starts_with("options[") || POSTGRES_PARAMETERS.split(' ').any(|known| known == name)
+    };
+    let names = url.query_pairs().map(|(name, _)| name.into_owned());
+    Ok(Location::Postgres {
+        options: options.into(),
+        ignored_parameters: names.filter(|name| !is_read(name)).collect(),
+    })
+}
+
+/// libpq takes `//user@/db`, for a socket or `?host=`, but no URL may have a user and no host. So
+/// the user, the password and the port become parameters.
+fn without_host(text: &str) -> Option<Url> {
+    let text = text.strip_prefix("//")?;
+    let (authority, rest) = text.split_at(text.find(['/', '?']).unwrap_or(text.len()));
+    let (credentials, port) = authority.rsplit_once('@').unwrap_or(("", authority));
+    let port = if port.is_empty() {
+        port
+    } else {
+        port.strip_prefix(':').filter(|port| port.parse::<u16>().is_ok())?
+    };
+    let (user, password) = credentials.split_once(':').unwrap_or((credentials, ""));
+    let mut url = Url::parse(&format!("postgres://{rest}")).ok()?;
+    let given: Vec<(String, String)> = url.query_pairs().into_owned().collect();
+    let moved = [("user", user), ("password", password), ("port", port)]
+        .into_iter()
+        .filter(|(_, value)| !value.is_empty());
+    let moved = moved.map(|(name, value)| (name, percent_decode_str(value).decode_utf8_lossy()));
+    url.query_pairs_mut().clear().extend_pairs(moved).extend_pairs(given);
+    Some(url)
 }
 
 /// Without credentials.
@@ -78,9 +111,15 @@ impl fmt::Display for Location {
         match self {
             Self::Memory => f.write_str("sqlite::memory:"),
             Self::File(path) => write!(f, "sqlite://{}", path.display()),
-            Self::Postgres(options) => {
-                let database = options.get_database().unwrap_or_default();
-                write!(f, "postgres://{}:{}/{database}", options.get_host(), options.get_port())
+            Self::Postgres { options, .. } => {
+                let (database, port) =
+                    (options.get_database().unwrap_or_default(), options.get_port());
+                match options.get_socket() {
+                    Some(folder) => {
+                        write!(f, "postgres://:{port}/{database}?host={}", folder.display())
+                    }
+                    None => write!(f, "postgres://{}:{port}/{database}", options.get_host()),
+                }
             }
         }
     }

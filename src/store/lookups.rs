@@ -2,13 +2,12 @@
 //! costs more than the search, so lookups that arrive during one go together in the next. Each is
 //! still read after it arrived, and so sees every write that was acknowledged before.
 
-use deadpool::managed::Pool;
 use tokio::sync::{mpsc, oneshot};
 
-use super::connection::Connector;
 use super::error::{Error, Result};
 use super::filter;
 use super::packed::{packed_user, unpack_user};
+use super::pool::Pool;
 use super::session::Session;
 use super::sql::{Dialect, Sql, sql};
 use crate::scim::ResourceType;
@@ -30,15 +29,15 @@ pub struct Lookups {
 }
 
 impl Lookups {
-    pub fn start(field: Field, pool: Pool<Connector>, dialect: Dialect) -> Self {
+    pub fn start(field: Field, pool: Pool) -> Self {
         let (queue, mut waiting) = mpsc::unbounded_channel::<Lookup>();
         tokio::spawn(async move {
             let mut batch = Vec::new();
             while waiting.recv_many(&mut batch, MOST_AT_ONCE).await > 0 {
                 let statement =
-                    select(field, batch.iter().map(|lookup| lookup.key.as_str()), dialect);
+                    select(field, batch.iter().map(|lookup| lookup.key.as_str()), pool.dialect);
                 let read = async {
-                    let mut session = Session::lease(&pool, dialect).await?;
+                    let mut session = Session::read(&pool).await?;
                     session
                         .all(statement, |row| Ok((row.take::<String>()?, row.take::<String>()?)))
                         .await
@@ -62,7 +61,7 @@ impl Lookups {
     pub async fn find(&self, text: &str) -> Result<Option<Resource>> {
         let (answer, answered) = oneshot::channel();
         let _ = self.queue.send(Lookup { key: self.field.key(text), answer });
-        answered.await.map_err(|_| Error::Unavailable("the server is stopping".into()))?
+        answered.await.map_err(|_| Error::Busy("the server is stopping".into()))?
     }
 }
 

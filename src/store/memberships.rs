@@ -1,10 +1,10 @@
 //! Who is in which group. A suspended member stays stored, and is hidden when SCIM reads.
 
 use super::accounts::{self, Linked};
-use super::error::Result;
+use super::error::{Error, Result};
 use super::groups::{self, GroupRecord};
 use super::session::Session;
-use super::sql::{BATCH, Row, Sql, args, sql};
+use super::sql::{Arg, BATCH, Row, Sql, args, sql};
 use crate::base::Timestamp;
 use crate::base::paging::{Page, Window};
 
@@ -18,7 +18,9 @@ pub struct Member {
     pub login: String,
 }
 
-const COLUMNS: &str = "u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
+/// Many members as one text, since sqlx is slow with many rows. No field holds a space or a comma.
+const PACKED: &str =
+    "SELECT string_agg(concat_ws(' ', u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
 const FROM_MEMBERS: &str = " FROM memberships m JOIN users u ON u.seq = m.user_seq \
     JOIN accounts a ON a.id = u.account_id WHERE m.group_seq = ?";
 
@@ -29,18 +31,38 @@ impl Session {
         group_seq: i64,
         ids: &[&str],
     ) -> Result<Vec<(Member, bool)>> {
-        let mut found = Vec::with_capacity(ids.len());
-        for ids in ids.chunks(BATCH) {
-            let statement = select_candidates(group_seq, ids);
-            found.extend(self.all(statement, |row| Ok((read(row)?, row.flag()?))).await?);
+        self.in_batches(ids, |ids| select_candidates(group_seq, "u.id", ids)).await
+    }
+
+    /// The same by sequence number, which is quicker.
+    pub async fn candidates_by_seq(
+        &mut self,
+        group_seq: i64,
+        seqs: &[i64],
+    ) -> Result<Vec<(Member, bool)>> {
+        self.in_batches(seqs, |seqs| select_candidates(group_seq, "u.seq", seqs)).await
+    }
+
+    /// In order of creation.
+    pub async fn members(&mut self, group_seq: i64) -> Result<Vec<Member>> {
+        let statement = sql!(PACKED).push(", 1), ',')").append(sql!(FROM_MEMBERS, group_seq));
+        let mut members: Vec<Member> =
+            self.one(statement, read_packed).await?.into_iter().map(|(member, _)| member).collect();
+        members.sort_by_key(|member| member.seq);
+        Ok(members)
+    }
+
+    async fn in_batches<T>(
+        &mut self,
+        keys: &[T],
+        select: impl Fn(&[T]) -> Sql,
+    ) -> Result<Vec<(Member, bool)>> {
+        let mut found = Vec::new();
+        for keys in keys.chunks(BATCH) {
+            found.extend(self.one(select(keys), read_packed).await?);
         }
         found.sort_by_key(|(member, _)| member.seq);
         Ok(found)
-    }
-
-    pub async fn members(&mut self, group_seq: i64) -> Result<Vec<Member>> {
-        let statement = sql!("SELECT ").push(COLUMNS).append(sql!(FROM_MEMBERS, group_seq));
-        self.all(statement.push(" ORDER BY m.user_seq"), read).await
     }
 
     pub async fn member_accounts(
@@ -96,18 +118,28 @@ impl Session {
     }
 }
 
-pub(super) fn select_candidates(group_seq: i64, ids: &[&str]) -> Sql {
-    let rest = ", (SELECT count(*) FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq) \
-        FROM users u JOIN accounts a ON a.id = u.account_id WHERE u.id IN ";
-    sql!("SELECT ").push(COLUMNS).append(sql!(rest, group_seq)).list(ids.iter().copied())
+pub(super) fn select_candidates(
+    group_seq: i64,
+    column: &'static str,
+    keys: &[impl Into<Arg> + Copy],
+) -> Sql {
+    let rest = ", (SELECT count(*) FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq)), ',') \
+        FROM users u JOIN accounts a ON a.id = u.account_id WHERE ";
+    sql!(PACKED).append(sql!(rest, group_seq)).push(column).push(" IN ").list(keys.iter().copied())
 }
 
-fn read(row: &mut Row) -> Result<Member> {
-    Ok(Member {
-        seq: row.take()?,
-        id: row.take()?,
-        active: row.flag()?,
-        account_id: row.take()?,
-        login: row.take()?,
-    })
+fn read_packed(row: &mut Row) -> Result<Vec<(Member, bool)>> {
+    let unpack = |packed: &str| {
+        let mut fields = packed.split(' ');
+        let member = Member {
+            seq: fields.next()?.parse().ok()?,
+            id: fields.next()?.to_owned(),
+            active: fields.next()? == "1",
+            account_id: fields.next()?.parse().ok()?,
+            login: fields.next()?.to_owned(),
+        };
+        Some((member, fields.next()? == "1"))
+    };
+    let members: Option<_> = row.text()?.split_terminator(',').map(unpack).collect();
+    members.ok_or_else(|| Error::Failed("a stored member is damaged".into()))
 }

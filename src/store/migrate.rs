@@ -1,10 +1,11 @@
 //! Bringing a database up to this release's schema. A released migration is never edited.
 
-use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
-use sqlx::{Connection as _, SqlStr};
+use sqlx::migrate::{Migrate, MigrateError, Migration, MigrationType, Migrator};
+use sqlx::{Connection as _, Executor, SqlStr};
 
 use super::connection::{Connection, Driver};
-use super::error::{Error, Result};
+use super::error::{Error, Result, Unfit};
+use super::patience::{BULK_PATIENCE, PATIENCE, answer_within};
 use super::sql::Dialect;
 
 /// The version, the description, and the SQL for SQLite and for Postgres. A database remembers each
@@ -25,31 +26,46 @@ fn migrator(dialect: Dialect) -> Migrator {
     Migrator::with_migrations(migrations.into())
 }
 
+/// Another replica's migration may keep us waiting, and our own may take long.
+const ON_POSTGRES: &str = "SET lock_timeout = '20s'; SET statement_timeout = '300s'";
+
 pub async fn run(connection: &mut Connection) -> Result<()> {
-    let outcome = match &mut connection.driver {
+    match &mut connection.driver {
         // Processes that start together must migrate once. On Postgres sqlx locks by itself.
         Driver::Sqlite(connection) => {
             let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
-            let outcome =
-                migrator(Dialect::Sqlite).run_direct(None, &mut *transaction, false).await;
-            if outcome.is_ok() {
-                transaction.commit().await?;
-            }
-            outcome
+            apply(&mut *transaction, Dialect::Sqlite).await?;
+            Ok(transaction.commit().await?)
         }
         Driver::Postgres(connection) => {
-            migrator(Dialect::Postgres).run_direct(None, connection.as_mut(), false).await
+            answer_within(PATIENCE, async { Ok(connection.execute(ON_POSTGRES).await?) }).await?;
+            answer_within(BULK_PATIENCE, apply(connection.as_mut(), Dialect::Postgres)).await
         }
+    }
+}
+
+async fn apply(connection: &mut impl Migrate, dialect: Dialect) -> Result<()> {
+    let migrator = migrator(dialect);
+    let version = match migrator.run_direct(None, connection, false).await {
+        Ok(()) => return Ok(()),
+        Err(MigrateError::VersionMissing(version)) => version,
+        Err(MigrateError::VersionMismatch(_) | MigrateError::Dirty(_)) => {
+            return Err(Unfit::Foreign.into());
+        }
+        Err(error) => return Err(explain(error)),
     };
-    outcome.map_err(|error| match error {
-        MigrateError::VersionMissing(version) => Error::Failed(format!(
-            "it was written by a newer release (schema version {version}); upgrade ghes-scim or \
-             use another database"
-        )),
-        MigrateError::VersionMismatch(_) => {
-            Error::Failed("it holds another program's schema; use an empty database".into())
-        }
+    // Every sqlx program keeps its history in the same table. Ours starts with our first migration.
+    let applied = connection.list_applied_migrations("_sqlx_migrations").await.map_err(explain)?;
+    let is_ours = applied
+        .first()
+        .zip(migrator.iter().next())
+        .is_some_and(|(theirs, ours)| theirs.checksum == ours.checksum);
+    Err(if is_ours { Unfit::Newer(version) } else { Unfit::Foreign }.into())
+}
+
+fn explain(error: MigrateError) -> Error {
+    match error {
         MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
         other => Error::Failed(other.to_string()),
-    })
+    }
 }

@@ -18,14 +18,19 @@ mod memberships;
 mod migrate;
 mod namesakes;
 mod packed;
+mod patience;
+mod pool;
+mod postgres;
 mod resources;
 mod session;
 mod shared_commit;
 mod sql;
+mod sqlite;
 mod statements;
 mod teams;
 #[cfg(test)]
 mod tests;
+mod turn;
 mod users;
 
 pub use accounts::{Account, AccountKind, AccountQuery, Linked};

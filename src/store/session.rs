@@ -3,90 +3,167 @@
 
 use std::time::Duration;
 
-use deadpool::managed::{Object, Pool, PoolError};
-
-use super::connection::{Connector, PATIENCE, within};
 use super::error::{Error, Result};
-use super::shared_commit::{SharedCommit, Ticket};
+use super::patience::{BULK_PATIENCE, PATIENCE, queue_within};
+use super::pool::{Leased, Pool};
+use super::shared_commit::{Failure, SAVEPOINT, SharedCommit};
 use super::sql::{Dialect, Row, Sql, sql};
-
-const BULK_PATIENCE: Duration = Duration::from_secs(300);
-
-/// What dropping the session has to undo.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Scope {
-    Nothing,
-    Transaction,
-    /// It joined the transaction of earlier writers, and has sent no write of its own yet.
-    Joined,
-    Savepoint,
-}
+use super::turn::{Turn, Turns};
 
 pub struct Session {
     pub(super) dialect: Dialect,
-    /// `None` once a statement has failed.
-    connection: Option<Object<Connector>>,
     pub(super) queued: Vec<Sql>,
-    scope: Scope,
-    /// The pool, if the writers that wait on it may share this commit.
-    shares_with: Option<Pool<Connector>>,
+    pool: Pool,
+    /// `None` once it is lost.
+    connection: Option<Leased>,
+    /// The earlier writers whose transaction this one has joined.
+    shared: Option<SharedCommit>,
+    turn: Option<Turn>,
+    /// Set if later writers may share this commit.
+    shares_through: Option<Turns>,
+    in_transaction: bool,
+    /// Nothing has been sent yet, so that another connection would do as well.
+    is_fresh: bool,
+    has_written: bool,
     patience: Duration,
 }
 
 impl Session {
-    pub(super) async fn lease(pool: &Pool<Connector>, dialect: Dialect) -> Result<Self> {
-        let lease = async {
-            pool.get().await.map_err(|error| match error {
-                PoolError::Backend(error) => error,
-                other => Error::Unavailable(other.to_string()),
-            })
-        };
-        let connection = match dialect {
-            Dialect::Sqlite => lease.await?,
-            Dialect::Postgres => within(PATIENCE, lease).await?,
-        };
-        let (connection, queued, scope) = (Some(connection), Vec::new(), Scope::Nothing);
-        Ok(Self { dialect, connection, queued, scope, shares_with: None, patience: PATIENCE })
+    /// Each statement is a transaction of its own.
+    pub(super) async fn read(pool: &Pool) -> Result<Self> {
+        Ok(Self::on(pool, pool.lease().await?, None))
     }
 
-    /// For work on the whole directory, where one statement can take long.
-    pub fn in_bulk(mut self) -> Self {
-        self.patience = BULK_PATIENCE;
-        self
+    pub(super) async fn snapshot(pool: &Pool, patience: Duration) -> Result<Self> {
+        let mut session = Self::read(pool).await?;
+        let begin = session.begin("BEGIN", "BEGIN ISOLATION LEVEL REPEATABLE READ", patience);
+        session.queue(begin);
+        Ok(session)
     }
 
-    pub(super) fn begin(&mut self, statement: &'static str, shares_with: Option<&Pool<Connector>>) {
-        self.shares_with = shares_with.cloned();
-        if self.connection.as_ref().is_some_and(|connection| connection.shared.is_some()) {
-            self.scope = Scope::Joined;
-        } else {
-            self.scope = Scope::Transaction;
-            self.queue(sql!(statement));
+    /// Joins the transaction that earlier writers have left open, or begins one that later ones may.
+    pub(super) async fn write_shared(pool: &Pool, turns: &Turns) -> Result<Self> {
+        let mut session = Self::in_turn(pool, turns).await?;
+        session.shares_through = Some(turns.clone());
+        if session.shared.is_none() {
+            session.begin_writing(PATIENCE);
+        }
+        Ok(session)
+    }
+
+    pub(super) async fn write_alone(
+        pool: &Pool,
+        turns: &Turns,
+        patience: Duration,
+    ) -> Result<Self> {
+        let mut session = Self::in_turn(pool, turns).await?;
+        if session.shared.is_some() {
+            session.commit_now().await?;
+        }
+        session.begin_writing(patience);
+        Ok(session)
+    }
+
+    async fn in_turn(pool: &Pool, turns: &Turns) -> Result<Self> {
+        let mut turn = queue_within(pool.patience(), "the turn to write", turns.take()).await?;
+        let mut session = match turn.take() {
+            Some((connection, shared)) => Self::on(pool, connection, Some(shared)),
+            None => Self::on(pool, pool.lease().await?, None),
+        };
+        session.turn = Some(turn);
+        Ok(session)
+    }
+
+    fn on(pool: &Pool, connection: Leased, shared: Option<SharedCommit>) -> Self {
+        Self {
+            dialect: pool.dialect,
+            queued: Vec::new(),
+            pool: pool.clone(),
+            connection: Some(connection),
+            in_transaction: shared.is_some(),
+            is_fresh: shared.is_none(),
+            shared,
+            turn: None,
+            shares_through: None,
+            has_written: false,
+            patience: PATIENCE,
+        }
+    }
+
+    fn begin(
+        &mut self,
+        on_sqlite: &'static str,
+        on_postgres: &'static str,
+        patience: Duration,
+    ) -> Sql {
+        (self.in_transaction, self.patience) = (true, patience);
+        match self.dialect {
+            Dialect::Postgres if patience == BULK_PATIENCE => {
+                sql!(on_postgres).push("; SET LOCAL statement_timeout = '300s'")
+            }
+            dialect => sql!(dialect.pick(on_sqlite, on_postgres)),
+        }
+    }
+
+    fn begin_writing(&mut self, patience: Duration) {
+        let begin = self.begin("BEGIN IMMEDIATE", "BEGIN ISOLATION LEVEL READ COMMITTED", patience);
+        let savepoint = self.shares_through.as_ref().map(|_| sql!(SAVEPOINT));
+        match self.dialect {
+            Dialect::Sqlite => self.queued.extend([begin].into_iter().chain(savepoint)),
+            Dialect::Postgres => {
+                // A constraint that somebody has deferred would fail the commit, and so all writers.
+                let lock =
+                    sql!("LOCK TABLE instance IN EXCLUSIVE MODE; SET CONSTRAINTS ALL IMMEDIATE");
+                self.queue(Sql::join([begin, lock].into_iter().chain(savepoint), "; "));
+            }
         }
     }
 
     /// Returns once the transaction is committed, by this session or by one that shares it.
     pub async fn commit(mut self) -> Result<()> {
-        if self.scope == Scope::Savepoint {
-            self.queued.insert(0, sql!("RELEASE SAVEPOINT own"));
+        // Only a transaction that has begun can be left to others.
+        let turns = self.shares_through.take().filter(|turns| turns.are_wanted() && !self.is_fresh);
+        if turns.is_none() && self.shared.is_none() {
+            return self.commit_now().await;
         }
-        self.scope = Scope::Nothing;
-        if let Some(pool) = self.shares_with.take().filter(|pool| pool.status().waiting > 0)
-            && let Some(mut connection) = self.connection.take()
-        {
-            let ticket =
-                connection.shared.get_or_insert_with(SharedCommit::new).add(&mut self.queued);
-            connection.settled = true;
-            drop(connection);
-            match wait_for_commit(ticket, &pool).await? {
-                Some(connection) => self.connection = Some(connection),
-                None => return Ok(()),
+        let (statements, dialect) = (std::mem::take(&mut self.queued), self.dialect);
+        let mut ticket = self.shared.get_or_insert_default().finish(statements, dialect);
+        self.has_written = false;
+        if let Some(turns) = turns {
+            self.hand_over();
+            let mut turn = tokio::select! {
+                biased;
+                outcome = &mut ticket => return outcome.unwrap_or_else(|_| Err(lost())),
+                turn = turns.take() => turn,
+            };
+            if let Ok(outcome) = ticket.try_recv() {
+                return outcome;
             }
+            (self.connection, self.shared) = turn.take().unzip();
+            self.turn = Some(turn);
         }
-        self.rows(sql!("COMMIT")).await?;
-        let shared = self.connection.as_mut().and_then(|connection| connection.shared.take());
-        shared.into_iter().for_each(|shared| shared.announce(Ok(())));
-        Ok(())
+        let _ = self.commit_now().await;
+        ticket.try_recv().unwrap_or_else(|_| Err(lost()))
+    }
+
+    async fn commit_now(&mut self) -> Result<()> {
+        // Nobody can know whether a commit that got no answer took place, so it is never repeated.
+        if self.is_fresh && self.dialect == Dialect::Postgres {
+            self.send(None).await?;
+        }
+        let outcome = self.rows(sql!("COMMIT")).await.map(drop);
+        self.shared.take().into_iter().for_each(|shared| shared.announce(&outcome));
+        if let (Ok(()), Some(connection)) = (&outcome, &mut self.connection) {
+            (self.in_transaction, connection.settled) = (false, true);
+        }
+        outcome
+    }
+
+    /// Leaves the open transaction to the next writer.
+    fn hand_over(&mut self) {
+        if let Some(mut turn) = self.turn.take() {
+            *turn = self.connection.take().zip(self.shared.take());
+        }
     }
 
     /// Every statement that writes goes through here.
@@ -99,26 +176,44 @@ impl Session {
     }
 
     pub(super) async fn send(&mut self, last: Option<Sql>) -> Result<Vec<Row>> {
-        let failed = || Error::Failed("an earlier statement failed".into());
-        let mut connection = self.connection.take().ok_or_else(failed)?;
-        let mut statements =
-            connection.shared.as_mut().map(SharedCommit::take_unsent).unwrap_or_default();
-        if self.scope == Scope::Joined && !self.queued.is_empty() {
-            self.scope = Scope::Savepoint;
-            statements.push(sql!("SAVEPOINT own"));
+        self.has_written |= !self.queued.is_empty();
+        let statements: Vec<Sql> = self.queued.drain(..).chain(last).collect();
+        if std::mem::take(&mut self.is_fresh) && self.dialect == Dialect::Postgres {
+            match self.run(statements.clone()).await {
+                // The connection died in the pool, and nothing of ours has taken effect.
+                Err(Error::Disconnected(_)) => self.connection = Some(self.pool.lease().await?),
+                outcome => return outcome,
+            }
         }
-        statements.extend(self.queued.drain(..).chain(last));
+        self.run(statements).await
+    }
+
+    async fn run(&mut self, statements: Vec<Sql>) -> Result<Vec<Row>> {
+        let mut connection = self.connection.take().ok_or_else(lost)?;
         connection.settled = false;
-        match connection.run(statements, self.patience).await {
+        let outcome = match &mut self.shared {
+            Some(shared) => shared.run(&mut connection, statements, self.patience).await,
+            None => connection
+                .run(statements, self.patience)
+                .await
+                .map_err(|stopped| Failure::Whole(stopped.error)),
+        };
+        match outcome {
             Ok(rows) => {
-                connection.settled = self.scope != Scope::Transaction;
+                connection.settled = !self.in_transaction;
                 self.connection = Some(connection);
                 Ok(rows)
             }
-            Err(error) => {
-                // Closing is the one sure way to end its transaction, whatever went wrong.
-                let shared = Object::take(connection).shared;
-                shared.into_iter().for_each(|shared| shared.announce(Err(error.clone())));
+            Err(Failure::Own(error)) => {
+                self.connection = Some(connection);
+                Err(error)
+            }
+            Err(Failure::Whole(error)) => {
+                self.pool.discard(connection, &error);
+                self.shared
+                    .take()
+                    .into_iter()
+                    .for_each(|shared| shared.announce(&Err(error.clone())));
                 Err(error)
             }
         }
@@ -127,33 +222,25 @@ impl Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        let Some(mut connection) = self.connection.take() else { return };
-        if let (Scope::Savepoint, Some(shared)) = (self.scope, &mut connection.shared) {
-            shared.add(&mut vec![sql!("ROLLBACK TO SAVEPOINT own; RELEASE SAVEPOINT own")]);
-        } else if !connection.settled
+        // If every earlier writer has failed, nobody would come back to commit.
+        if let Some(shared) = self.shared.as_mut().filter(|shared| shared.has_writers()) {
+            if self.has_written {
+                shared.give_up();
+            }
+            self.hand_over();
+        } else if let Some(mut connection) =
+            self.connection.take().filter(|connection| !connection.settled)
             && let Ok(runtime) = tokio::runtime::Handle::try_current()
         {
+            let turn = self.turn.take();
             runtime.spawn(async move {
                 connection.settled = connection.run(vec![sql!("ROLLBACK")], PATIENCE).await.is_ok();
+                drop((connection, turn));
             });
         }
     }
 }
 
-/// Gives the connection if it falls to this writer to commit, or `None` if another has done so.
-async fn wait_for_commit(
-    mut ticket: Ticket,
-    pool: &Pool<Connector>,
-) -> Result<Option<Object<Connector>>> {
-    let lease = tokio::select! {
-        biased;
-        _ = ticket.changed() => None,
-        lease = pool.get() => lease.ok(),
-    };
-    let (is_open, outcome) = (ticket.has_changed().is_ok(), ticket.borrow().clone());
-    match (outcome, lease) {
-        (Some(outcome), _) => outcome.map(|()| None),
-        (None, Some(connection)) if is_open => Ok(Some(connection)),
-        (None, _) => Err(Error::Unavailable("the connection was lost before the commit".into())),
-    }
+fn lost() -> Error {
+    Error::Disconnected("the connection was lost before the commit".into())
 }

@@ -30,9 +30,9 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
 /// The same is checked on Postgres by the integration tests.
 #[tokio::test]
 async fn documented_lookups_use_indexes_on_sqlite() {
-    let store = Store::open(&Location::Memory).await.unwrap();
+    let store = Store::open(&Location::Memory, None).await.unwrap();
     let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
-    let mut lookups = vec![memberships::select_candidates(1, &["a"])];
+    let mut lookups = vec![memberships::select_candidates(1, "u.id", &["a"])];
     for name in
         ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
     {
@@ -57,7 +57,7 @@ async fn documented_lookups_use_indexes_on_sqlite() {
 
 #[tokio::test]
 async fn memory_keeps_its_data_through_idleness_and_the_loss_of_every_pooled_connection() {
-    let store = Store::open(&Location::Memory).await.unwrap();
+    let store = Store::open(&Location::Memory, None).await.unwrap();
     let mut session = store.write().await.unwrap();
     session.clear();
     session.commit().await.unwrap();
@@ -66,14 +66,14 @@ async fn memory_keeps_its_data_through_idleness_and_the_loss_of_every_pooled_con
     tokio::time::sleep(Duration::from_secs(90 * 24 * 3600)).await;
     tokio::time::resume();
     assert!(store.write().await.unwrap().rows(sql!("not SQL")).await.is_err());
-    assert_eq!(store.writer.status().size, 0);
+    assert_eq!(store.writers.size(), 0);
 
     assert!(!store.read().await.unwrap().is_new().await.unwrap());
 }
 
 #[tokio::test]
 async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
-    let store = Store::open(&Location::Memory).await.unwrap();
+    let store = Store::open(&Location::Memory, None).await.unwrap();
     let twin = "INSERT INTO accounts (id, kind, handle, handle_key, site_admin, created, modified) \
         VALUES (2, 'user', 'x', 'scim-admin', 0, '', '')";
     assert!(matches!(store.write().await.unwrap().rows(sql!(twin)).await, Err(Error::Duplicate)));
@@ -82,16 +82,24 @@ async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
     assert!(session.commit().await.unwrap_err().to_string().contains("FOREIGN KEY"));
 }
 
+const HARMLESS: &str = "UPDATE instance SET seeded = 1";
+const REFUSED: &str = "UPDATE instance SET id = 2";
+
 /// Three writers queue up, so that they share a commit. The second sends `middle` and gives up.
 /// Returns the others' outcomes, and the actions that were stored.
-async fn share_a_commit(middle: &'static str) -> ([bool; 2], Vec<String>) {
+async fn share_a_commit(
+    end_of_first: &'static str,
+    middle: &'static str,
+) -> ([bool; 2], Vec<String>) {
     let directory = tempfile::tempdir().unwrap();
-    let store = Store::open(&Location::File(directory.path().join("test.db"))).await.unwrap();
+    let store = Store::open(&Location::File(directory.path().join("test.db")), None).await.unwrap();
     let event = |action| {
         sql!("INSERT INTO audit_events (created, action, details) VALUES ('', ?, '{}')", action)
     };
     let mut first = store.write().await.unwrap();
     first.queue(event("first"));
+    first.send(None).await.unwrap();
+    first.queue(sql!(end_of_first));
     let second = async {
         let mut session = store.write().await.unwrap();
         session.queue(event("second"));
@@ -114,12 +122,16 @@ async fn share_a_commit(middle: &'static str) -> ([bool; 2], Vec<String>) {
 #[tokio::test]
 async fn a_writer_that_gives_up_undoes_only_its_own_part_of_a_shared_commit() {
     assert_eq!(
-        share_a_commit("DELETE FROM audit_events").await,
+        share_a_commit(HARMLESS, "DELETE FROM audit_events").await,
         ([true, true], vec!["first".into(), "third".into()])
     );
 }
 
 #[tokio::test]
-async fn a_failed_statement_fails_the_earlier_writers_that_share_its_transaction() {
-    assert_eq!(share_a_commit("not SQL").await, ([false, true], vec!["third".into()]));
+async fn a_failed_statement_fails_only_its_own_writer() {
+    assert_eq!(
+        share_a_commit(HARMLESS, REFUSED).await,
+        ([true, true], vec!["first".into(), "third".into()])
+    );
+    assert_eq!(share_a_commit(REFUSED, HARMLESS).await, ([false, true], vec!["third".into()]));
 }

@@ -29,7 +29,7 @@ struct UserEntry<'a> {
 
 impl Directory {
     pub async fn export(&self) -> Result<Vec<u8>> {
-        let mut session = self.store.snapshot().await?.in_bulk();
+        let mut session = self.store.snapshot_in_bulk().await?;
         let mut out = Output(format!("{{\"version\":{VERSION}").into_bytes());
 
         out.open("users");

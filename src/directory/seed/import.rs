@@ -11,12 +11,16 @@ const STEP: usize = 10_000;
 impl Directory {
     /// Replaces the whole directory, and empties the audit log, which spoke of the old one.
     pub async fn replace(&self, seed: &Seed) -> Result<()> {
-        store(self.store.write().await?.in_bulk(), seed).await
+        store(self.store.write_in_bulk().await?, seed).await
     }
 
     /// Applies `seed` if the database is new, and tells whether it was.
     pub async fn seed_once(&self, seed: &Seed) -> Result<bool> {
-        let mut session = self.store.write().await?.in_bulk();
+        // A replica that joins a busy directory has no need of its lock.
+        if !self.store.read().await?.is_new().await? {
+            return Ok(false);
+        }
+        let mut session = self.store.write_in_bulk().await?;
         let is_new = session.is_new().await?;
         if is_new {
             store(session, seed).await?;

@@ -1,5 +1,6 @@
 //! Reading and replacing the directory from outside SCIM.
 
+use crate::directory::blocking;
 use axum::http::StatusCode;
 use serde::Serialize;
 use serde_json::json;
@@ -18,10 +19,8 @@ pub async fn export(Current(sandbox): Current) -> Answer {
     Ok(Reply::json(sandbox.directory.export().await?))
 }
 
-pub async fn import(Current(sandbox): Current, Upload(bytes): Upload<IMPORT_BYTES>) -> Answer {
-    let idp = sandbox.settings.idp;
-    let seed =
-        tokio::task::spawn_blocking(move || Seed::parse(&bytes, idp)).await.map_err(internal)??;
+pub async fn import(Current(sandbox): Current, Upload(body): Upload<IMPORT_BYTES>) -> Answer {
+    let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.idp))?;
     sandbox.directory.replace(&seed).await?;
     Ok(Reply::no_content())
 }

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use axum::http::StatusCode;
 use serde_json::json;
 
 use crate::http::error::{Answer, ApiError};
@@ -21,6 +20,5 @@ pub async fn check(Current(sandbox): Current) -> Answer {
         Ok(Err(error)) => error.to_string(),
         Err(_) => "timed out".into(),
     };
-    Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "The database does not answer.")
-        .with_hint(cause))
+    Err(ApiError::unavailable("The database does not answer.").with_hint(cause))
 }

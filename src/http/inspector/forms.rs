@@ -21,8 +21,8 @@ impl FromRequest<Arc<App>> for Form {
     type Rejection = PageError;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, PageError> {
-        let Upload(bytes): Upload = Upload::from_request(request, app).await?;
-        Ok(Self(Parameters::parse(&bytes)?))
+        let Upload(body): Upload = Upload::from_request(request, app).await?;
+        Ok(Self(Parameters::parse(&body.bytes)?))
     }
 }
 

@@ -1,19 +1,23 @@
 //! What keeps other sites from using or framing the inspector.
 
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use url::Url;
 
+use crate::http::app::Shared;
 use crate::http::error::ApiError;
 use crate::http::layers::Poll;
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-pub async fn protect(request: Request, next: Next) -> Response {
+pub async fn protect(State(app): Shared, request: Request, next: Next) -> Response {
     let is_poll = request.headers().contains_key("x-inspector-poll");
-    let mut response = match request.method().is_safe() || is_same_origin(request.headers()) {
+    let mut response = match request.method().is_safe()
+        || is_same_origin(request.headers(), app.config.base_url.as_deref())
+    {
         true => next.run(request).await,
         false => ApiError::new(StatusCode::FORBIDDEN, "A write from another site is refused.")
             .into_response(),
@@ -35,12 +39,15 @@ pub async fn protect(request: Request, next: Next) -> Response {
 
 /// SameSite does not tell ports or subdomains apart, so writes check where they come from too. A
 /// request with neither header is not from a browser, and carries no cookie but its own.
-fn is_same_origin(headers: &HeaderMap) -> bool {
+fn is_same_origin(headers: &HeaderMap, base_url: Option<&str>) -> bool {
     let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
     match (text("sec-fetch-site"), text("origin")) {
         (Some(site), _) => matches!(site, "same-origin" | "none"),
         (None, Some(origin)) => {
-            origin.split_once("://").is_some_and(|(_, host)| Some(host) == text("host"))
+            // A proxy may have put its own name for us in Host.
+            let public = base_url.and_then(|url| Url::parse(url).ok());
+            public.is_some_and(|url| url.origin().ascii_serialization() == origin)
+                || origin.split_once("://").is_some_and(|(_, host)| Some(host) == text("host"))
         }
         (None, None) => true,
     }

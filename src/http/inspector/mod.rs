@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::http::header;
-use axum::middleware::{from_fn, from_fn_with_state};
+use axum::middleware::from_fn_with_state;
 use axum::response::Redirect;
 use axum::routing::{get, post};
 
@@ -58,5 +58,5 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator", home.clone())
         .route("/", home)
         .method_not_allowed_fallback(control::wrong_method)
-        .route_layer(from_fn(guard::protect))
+        .route_layer(from_fn_with_state(app.clone(), guard::protect))
 }

@@ -41,7 +41,7 @@ pub fn judge(Visit { call, repaired, .. }: &Visit) -> Result<(), ApiError> {
     // A route that is not served says so, and nobody knows what it would have taken.
     if call.gate.is_served {
         judge_parameters(call, call.target.sent.query().unwrap_or_default());
-        let has_body = call.body.get().is_some_and(|body| !body.trim_ascii().is_empty());
+        let has_body = !call.bytes().trim_ascii().is_empty();
         if has_body && (call.is_read() || call.method == Method::DELETE) {
             call.findings.note(
                 Rule::UnusedValue,

@@ -12,6 +12,7 @@ use http_body_util::BodyExt;
 use super::visit::Visit;
 use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::emulator::redact::{REDACTED, Redactor};
+use crate::http::body::Received;
 use crate::http::call::Call;
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
@@ -57,10 +58,10 @@ pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
 fn request_message(redactor: &Redactor, call: &Call) -> Message {
     let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
     match call.body.get() {
-        Some(body) => Message::new(
+        Some(Received { bytes: body, .. }) => Message::new(
             headers,
             body.len(),
-            redactor.body(body, MAX_BODY_BYTES).ok_or(Omission::Withheld),
+            call.work(|| redactor.body(body, MAX_BODY_BYTES)).ok_or(Omission::Withheld),
         ),
         None => Message::new(headers, 0, Err(Omission::Unread)),
     }

@@ -13,7 +13,7 @@ pub fn read(visit: &Arc<Visit>) -> Option<Waiting> {
     let mut unread = visit.unread.lock().take().filter(|unread| !unread.is_empty())?;
     let visit = visit.clone();
     Some(Box::pin(async move {
-        let body = unread.read(BODY_BYTES, visit.app.config.request_timeout).await;
-        body.map(|body| visit.call.body.set(body.into())).err().map(ApiError::into_response)
+        let body = unread.read(BODY_BYTES, &visit.app).await;
+        body.map(|body| visit.call.body.set(body)).err().map(ApiError::into_response)
     }))
 }

@@ -3,14 +3,14 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use axum::body::{Body, Bytes};
+use axum::body::Body;
 use axum::extract::Request;
 use parking_lot::Mutex;
 
 use crate::emulator::faults::Fault;
 use crate::http::app::App;
 use crate::http::auth::Caller;
-use crate::http::body::Unread;
+use crate::http::body::{Received, Unread};
 use crate::http::call::{Call, Repaired};
 use crate::http::error::ApiError;
 use crate::http::gate::Gate;
@@ -33,7 +33,7 @@ impl Visit {
         let unread = Unread::new(body, &parts.headers);
         let call = Call::open(app, gate, &mut parts);
         if unread.is_empty() {
-            let _ = call.body.set(Bytes::new());
+            let _ = call.body.set(Received::default());
         }
         let repaired = parts.extensions.remove();
         parts.extensions.insert(call.clone());

@@ -74,7 +74,7 @@ impl Operation {
         &self,
         read: impl Fn(&Value, &Findings) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
-        let body = read(&self.json()?, &self.findings)?;
+        let body = self.work(|| read(&self.json()?, &self.findings))?;
         self.findings.verdict().map(|()| body)
     }
 

@@ -31,7 +31,7 @@ pub async fn replace(Segments(Id { id }): Segments<Id>, call: Operation) -> Answ
 }
 
 pub async fn patch(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
-    update(&call, &id, UserChange::Patch(call.json()?)).await
+    update(&call, &id, UserChange::Patch { body: call.json()?, size: call.bytes().len() }).await
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {

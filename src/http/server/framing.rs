@@ -33,7 +33,23 @@ pub struct Framing {
     after_head: State,
 }
 
+/// What the client has yet to send.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Awaited {
+    Request,
+    RestOfHead,
+    Body,
+}
+
 impl Framing {
+    pub fn awaited(&self) -> Awaited {
+        match self.state {
+            State::Between => Awaited::Request,
+            State::Method | State::Target | State::Header | State::Lost => Awaited::RestOfHead,
+            State::Body(_) | State::ChunkSize | State::Chunk(_) | State::Trailer => Awaited::Body,
+        }
+    }
+
     /// Appends `input` to `output`, mended. Each request line gives `on_request` the characters
     /// that had to be encoded.
     pub fn feed(

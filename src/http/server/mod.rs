@@ -1,5 +1,6 @@
 //! Accepting connections, and stopping.
 
+mod alarm;
 mod framing;
 mod wire;
 
@@ -12,7 +13,7 @@ use hyper::Request;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
@@ -23,7 +24,7 @@ use tower::ServiceExt;
 use super::app::App;
 use super::reply::Disconnect;
 use super::router::{self, Site};
-use wire::{Repairs, Wire};
+use wire::{Repairs, Timeouts, Wire};
 
 /// How long requests in flight get to finish. A container has to stop within two seconds.
 const GRACE: Duration = Duration::from_millis(1000);
@@ -34,7 +35,7 @@ pub async fn serve(
     tls: Option<TlsAcceptor>,
     stop: impl Future<Output = ()>,
 ) {
-    let patience = app.config.request_timeout;
+    let timeouts = Timeouts { idle: app.config.idle_timeout, stall: app.config.request_timeout };
     let site = router::site(&app);
     let connections = GracefulShutdown::new();
     let accept_forever = async {
@@ -52,10 +53,10 @@ pub async fn serve(
             let (site, tls, watcher) = (site.clone(), tls.clone(), connections.watcher());
             tokio::spawn(async move {
                 let Some(tls) = tls else {
-                    return converse(stream, site, patience, watcher).await;
+                    return converse(stream, site, timeouts, watcher).await;
                 };
-                match timeout(patience, tls.accept(stream)).await {
-                    Ok(Ok(stream)) => converse(stream, site, patience, watcher).await,
+                match timeout(timeouts.stall, tls.accept(stream)).await {
+                    Ok(Ok(stream)) => converse(stream, site, timeouts, watcher).await,
                     Ok(Err(error)) => tracing::info!("a TLS handshake failed: {error}"),
                     Err(_) => tracing::debug!("a TLS handshake timed out"),
                 }
@@ -70,12 +71,12 @@ pub async fn serve(
     let _ = timeout(GRACE, connections.shutdown()).await;
 }
 
-async fn converse<S>(stream: S, site: Site, patience: Duration, watcher: Watcher)
+async fn converse<S>(stream: S, site: Site, timeouts: Timeouts, watcher: Watcher)
 where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {
     let repairs = Repairs::default();
-    let wire = Wire::new(stream, repairs.clone());
+    let wire = Wire::new(stream, repairs.clone(), timeouts);
     let service = service_fn(move |mut request: Request<Incoming>| {
         if let Some(repaired) = repairs.next() {
             request.extensions_mut().insert(repaired);
@@ -90,8 +91,7 @@ where
         }
     });
     let connection = http1::Builder::new()
-        .timer(TokioTimer::new())
-        .header_read_timeout(patience)
+        .header_read_timeout(None)
         // A request runs to its end even if the client hangs up, so it is journalled and logged.
         .half_close(true)
         .serve_connection(TokioIo::new(wire), service);

@@ -1,15 +1,18 @@
-//! A connection as hyper reads it: with its request lines mended.
+//! A connection as hyper reads it: with its request lines mended, and a limit on each wait. hyper
+//! has one limit for idleness and headers alike, and none for a client that does not read.
 
 use std::collections::VecDeque;
 use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::framing::Framing;
+use super::alarm::Alarm;
+use super::framing::{Awaited, Framing};
 use crate::http::call::Repaired;
 
 /// For each request that hyper has yet to hand over, what had to be encoded in its target.
@@ -23,6 +26,13 @@ impl Repairs {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Timeouts {
+    pub idle: Duration,
+    /// For a whole head, and for each pause in taking a reply.
+    pub stall: Duration,
+}
+
 pub struct Wire<S> {
     stream: S,
     framing: Framing,
@@ -30,11 +40,44 @@ pub struct Wire<S> {
     /// Mended bytes, and how many of them hyper has taken.
     ready: Vec<u8>,
     taken: usize,
+    timeouts: Timeouts,
+    reading: Alarm,
+    writing: Alarm,
 }
 
 impl<S> Wire<S> {
-    pub fn new(stream: S, repairs: Repairs) -> Self {
-        Self { stream, framing: Framing::default(), repairs, ready: Vec::new(), taken: 0 }
+    pub fn new(stream: S, repairs: Repairs, timeouts: Timeouts) -> Self {
+        Self {
+            stream,
+            framing: Framing::default(),
+            repairs,
+            ready: Vec::new(),
+            taken: 0,
+            timeouts,
+            reading: Alarm::new(),
+            writing: Alarm::new(),
+        }
+    }
+
+    /// A body's pauses are timed by its reader, which can answer with 408.
+    fn wait_for_input(&mut self, context: &mut Context) -> Poll<io::Result<()>> {
+        match self.framing.awaited() {
+            Awaited::Request => self.reading.poll(context, self.timeouts.idle),
+            Awaited::RestOfHead => self.reading.poll(context, self.timeouts.stall),
+            Awaited::Body => Poll::Pending,
+        }
+    }
+
+    fn time_output<T>(
+        &mut self,
+        context: &mut Context,
+        outcome: Poll<io::Result<T>>,
+    ) -> Poll<io::Result<T>> {
+        if outcome.is_pending() {
+            return self.writing.poll(context, self.timeouts.stall);
+        }
+        self.writing.clear();
+        outcome
     }
 }
 
@@ -48,13 +91,22 @@ impl<S: AsyncRead + Unpin> AsyncRead for Wire<S> {
         while wire.taken == wire.ready.len() {
             wire.ready.clear();
             wire.taken = 0;
-            ready!(Pin::new(&mut wire.stream).poll_read(context, buffer))?;
+            if Pin::new(&mut wire.stream).poll_read(context, buffer)?.is_pending() {
+                return wire.wait_for_input(context);
+            }
             if buffer.filled().len() == start {
                 return Poll::Ready(Ok(()));
             }
+            let before = wire.framing.awaited();
             let on_request = &mut |raw| wire.repairs.0.lock().push_back(raw);
             wire.framing.feed(&buffer.filled()[start..], &mut wire.ready, on_request);
             buffer.set_filled(start);
+            // A head has one limit however it drips in, and blank lines begin no request.
+            if wire.framing.awaited() != before
+                || before == Awaited::Request && !wire.ready.trim_ascii().is_empty()
+            {
+                wire.reading.clear();
+            }
         }
         let end = wire.ready.len().min(wire.taken + buffer.remaining());
         buffer.put_slice(&wire.ready[wire.taken..end]);
@@ -77,7 +129,12 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Wire<S> {
         context: &mut Context,
         slices: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.stream).poll_write_vectored(context, slices)
+        let outcome = Pin::new(&mut self.stream).poll_write_vectored(context, slices);
+        // A client that is still taking a reply is not idle.
+        if outcome.is_ready() {
+            self.reading.clear();
+        }
+        self.time_output(context, outcome)
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -85,10 +142,15 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Wire<S> {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_flush(context)
+        // Only a write shows progress: a flush of TCP is ready even while the client takes nothing.
+        match Pin::new(&mut self.stream).poll_flush(context) {
+            Poll::Pending => self.time_output(context, Poll::Pending),
+            done => done,
+        }
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_shutdown(context)
+        let outcome = Pin::new(&mut self.stream).poll_shutdown(context);
+        self.time_output(context, outcome)
     }
 }

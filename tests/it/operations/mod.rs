@@ -1,9 +1,15 @@
 mod configuration;
+mod connections;
+mod database_urls;
 mod durability;
 mod https;
 mod indexes;
 mod limits;
 mod outages;
+mod postgres_setups;
+mod proxies;
 mod replicas;
+mod retention;
 mod start_and_stop;
 mod upgrades;
+mod writes;

@@ -108,6 +108,17 @@ fn a_large_group_answers_a_patch_with_204_but_is_never_cut(database: &Database) 
         ),
         ["u0"]
     );
+    // So many that they are looked up before the write, and shown after it.
+    for kept in [&ids[..1100], &ids[100..]] {
+        assert_eq!(
+            pluck(&server.put(&path, group("All", kept)).expect(200)["members"], "value"),
+            kept
+        );
+    }
+    assert_eq!(
+        pluck(&server.post("Groups", group("Too", &ids)).expect(201)["members"], "value"),
+        ids
+    );
     database
         .start(&["--patch-reply-limit", "0"])
         .patch(&path, op("replace", "members", json!([])))

@@ -1,7 +1,6 @@
 //! An empty database for each test.
 
-use std::io::Write;
-use std::sync::{LazyLock, Once};
+use std::sync::LazyLock;
 
 use sqlx::{AssertSqlSafe, Connection, Row};
 use tempfile::TempDir;
@@ -42,15 +41,27 @@ impl Database {
     }
 
     pub fn skip_postgres<T>() -> Option<T> {
-        static NOTICE: Once = Once::new();
-        let in_ci =
-            std::env::var("CI").is_ok_and(|value| !matches!(value.as_str(), "" | "false" | "0"));
-        assert!(!in_ci, "CI has to test Postgres: install it, or set {URL_VARIABLE}");
-        // Not eprintln, which the test harness would hide.
-        let notice =
-            format!("\nPostgres tests were SKIPPED: install Postgres, or set {URL_VARIABLE}.\n\n");
-        NOTICE.call_once(|| std::io::stderr().write_all(notice.as_bytes()).unwrap());
-        None
+        super::skip("Postgres", &format!("install Postgres, or set {URL_VARIABLE}"))
+    }
+
+    /// One that the test has set up itself.
+    pub fn at(url: &str) -> Self {
+        Self { url: url.to_owned(), directory: None, schema: None }
+    }
+
+    /// Runs `work` while a Postgres transaction that has run `statement` stays open.
+    pub fn while_holding<T>(&self, statement: &str, work: impl FnOnce() -> T) -> T {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let mut connection = runtime.block_on(sqlx::PgConnection::connect(&self.url)).unwrap();
+        runtime
+            .block_on(
+                sqlx::raw_sql(AssertSqlSafe(format!("BEGIN; {statement}")))
+                    .execute(&mut connection),
+            )
+            .unwrap();
+        let outcome = work();
+        runtime.block_on(connection.close()).unwrap();
+        outcome
     }
 
     pub fn is_sqlite(&self) -> bool {

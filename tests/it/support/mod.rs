@@ -1,9 +1,15 @@
 //! What the tests share.
 
 mod client;
+pub mod daemon;
 mod database;
 pub mod postgres;
+pub mod relay;
 mod server;
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::sync::Mutex;
 
 pub use client::{Client, Reply};
 pub use database::Database;
@@ -113,6 +119,20 @@ pub fn seeded_runner(cases: u32) -> TestRunner {
         max_shrink_iters: 200,
         ..Config::default()
     })
+}
+
+/// Says that tests are skipped for want of a program. In CI that is a failure.
+pub fn skip<T>(program: &str, remedy: &str) -> Option<T> {
+    let in_ci =
+        std::env::var("CI").is_ok_and(|value| !matches!(value.as_str(), "" | "false" | "0"));
+    assert!(!in_ci, "CI has to test {program}: {remedy}");
+    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if TOLD.lock().unwrap().insert(program.to_owned()) {
+        // Not eprintln, which the test harness would hide.
+        let notice = format!("\n{program} tests were SKIPPED: {remedy}.\n\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    }
+    None
 }
 
 /// Waits for something that is bound to happen. The limit only keeps a broken build from hanging.

@@ -13,7 +13,8 @@ const JANITOR: &str = r#"read -r _; "$1/pg_ctl" -D "$2/data" -m immediate stop; 
 
 pub struct Cluster {
     binaries: PathBuf,
-    directory: PathBuf,
+    /// Also where its socket is.
+    pub directory: PathBuf,
     options: String,
     pub port: u16,
     janitor: Child,
@@ -23,11 +24,7 @@ impl Cluster {
     /// `None` if Postgres is not installed. `options` are for the `postgres` command.
     pub fn new(options: &str) -> Option<Self> {
         let binaries = find_binaries()?;
-        let directory =
-            tempfile::Builder::new().prefix("ghes-scim-postgres-").tempdir().unwrap().keep();
-        if directory.metadata().unwrap().uid() == 0 {
-            chown(&directory, Some(NOBODY), Some(NOBODY)).unwrap();
-        }
+        let directory = unprivileged_directory().keep();
         let janitor = Command::new("sh")
             .args(["-c", JANITOR, "janitor"])
             .args([&binaries, &directory])
@@ -39,7 +36,7 @@ impl Cluster {
             .spawn()
             .unwrap();
         let port = unused_port();
-        let options = format!("-h 127.0.0.1 -p {port} -k '' {options}");
+        let options = format!("-h 127.0.0.1 -p {port} -k {} {options}", directory.display());
         let cluster = Self { binaries, directory, options, port, janitor };
         cluster.run(
             "initdb",
@@ -93,6 +90,15 @@ impl Drop for Cluster {
     }
 }
 
+/// For a program that [`RunIn::run_in`] starts.
+pub fn unprivileged_directory() -> tempfile::TempDir {
+    let directory = tempfile::Builder::new().prefix("ghes-scim-").tempdir().unwrap();
+    if directory.path().metadata().unwrap().uid() == 0 {
+        chown(&directory, Some(NOBODY), Some(NOBODY)).unwrap();
+    }
+    directory
+}
+
 /// A port below the range that the system hands out, so that no other test's socket can take it
 /// before its server starts, or while that server is stopped.
 pub fn unused_port() -> u16 {
@@ -100,7 +106,7 @@ pub fn unused_port() -> u16 {
     candidates.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
 }
 
-trait RunIn {
+pub trait RunIn {
     fn run_in(&mut self, directory: &std::path::Path) -> &mut Self;
 }
 

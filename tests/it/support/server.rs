@@ -143,6 +143,15 @@ impl Server {
         assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
     }
 
+    /// The most memory that it has held, where the system tells.
+    pub fn peak_mib(&self) -> Option<u64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
+        let kib = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next())?;
+        Some(kib.parse::<u64>().unwrap() / 1024)
+    }
+
     pub fn wait(&mut self) -> ExitStatus {
         self.child.wait().unwrap()
     }

@@ -1,0 +1,47 @@
+//! Connecting to SQLite.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use sqlx::ConnectOptions;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous};
+
+use super::error::{Error, Result};
+use super::patience::PATIENCE;
+
+/// With the memdb VFS, connections that use one name share one database.
+pub fn in_memory() -> SqliteConnectOptions {
+    common().vfs("memdb").filename(format!("/{}", uuid::Uuid::new_v4()))
+}
+
+/// A commit is in the log before it is acknowledged, so it survives a killed process.
+pub fn in_file(path: &Path) -> SqliteConnectOptions {
+    common()
+        .filename(path)
+        .journal_mode(SqliteJournalMode::Wal)
+        .synchronous(SqliteSynchronous::Normal)
+        // Each checkpoint stops the writer for two syncs, so make them rarer: at 32 MiB.
+        .pragma("wal_autocheckpoint", "8192")
+        .pragma("journal_size_limit", "41943040")
+}
+
+fn common() -> SqliteConnectOptions {
+    SqliteConnectOptions::new()
+        .create_if_missing(true)
+        .busy_timeout(PATIENCE)
+        .pragma("temp_store", "MEMORY")
+        .disable_statement_logging()
+}
+
+/// When two processes switch a new file to WAL at once, one is told "busy" without any waiting.
+pub async fn connect(options: &SqliteConnectOptions) -> Result<SqliteConnection> {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        match options.connect().await.map_err(Error::from) {
+            Err(Error::Busy(_)) if Instant::now() < deadline => {
+                tokio::time::sleep(Duration::from_millis(5)).await
+            }
+            outcome => return outcome,
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! One write must not harm the others.
+
+use crate::support::*;
+
+on_both_databases!(
+    a_write_that_the_database_refuses_fails_alone,
+    long_patches_that_race_lose_nothing
+);
+
+fn a_write_that_the_database_refuses_fails_alone(database: &Database) {
+    let server = database.start(&[]);
+    database.sql(match database.is_sqlite() {
+        true => "CREATE TRIGGER tenth BEFORE INSERT ON users WHEN new.external_id LIKE '%0' BEGIN SELECT RAISE(ABORT, 'tenth'); END",
+        false => "ALTER TABLE users ADD CONSTRAINT tenth CHECK (external_id NOT LIKE '%0')",
+    });
+    at_once(30, |thread| {
+        for n in (0..10).map(|n| thread * 10 + (n + thread) % 10) {
+            let reply = server.post("Users", user(&format!("u{n}")));
+            drop(if n % 10 == 0 { reply.refused(500, "tenth") } else { reply.expect(201) });
+        }
+    });
+    let state = server.export();
+    assert_eq!((state["users"].as_array().unwrap().len(), &state["accounts"]), (270, &json!([])));
+    assert_eq!(
+        pluck(&server.audit_events("action:user.create"), "scim_user_id"),
+        pluck(&state["users"], "id")
+    );
+    // No transaction was left open, or another replica could not write.
+    database.start(&[]).add_user("last");
+}
+
+/// With enough operations to be applied outside the lock, and `last` behind them.
+fn long_patch(last: Value) -> Value {
+    let path = format!("emails[{}].type", vec!["type eq \"work\""; 50].join(" or "));
+    let slow = json!({"op": "replace", "path": path, "value": "work"});
+    patch([vec![slow; 3], vec![last]].concat().into())
+}
+
+fn long_patches_that_race_lose_nothing(database: &Database) {
+    let server = database.start(&[]);
+    let (_, ada) = server.add_user("ada");
+    at_once(4, |n| {
+        let reply = server.patch(&ada, long_patch(json!({"op": "add", "path": "emails", "value": [email(&format!("{n}@example.com"))]})));
+        assert_eq!(
+            (reply.status, reply.findings()),
+            (200, vec!["filtered-sub-attribute"]),
+            "{}",
+            reply.text
+        );
+    });
+    assert_eq!(server.read(&ada)["emails"].as_array().unwrap().len(), 5);
+    assert_eq!(
+        server.read("/_emulator/requests")["requests"][4]["findings"].as_array().unwrap().len(),
+        3
+    );
+}
+
+#[test]
+fn long_work_is_done_without_the_write_lock() {
+    let Some(database) = Database::postgres() else { return };
+    let server = Launch::on(&format!("{}%20-c%20lock_timeout%3D50", database.url)).start();
+    let (_, ada) = server.add_user("ada");
+    let eng = server.add_group("Eng", &[]);
+    let strangers: Value = (0..2000).map(|n| json!({"value": n.to_string()})).collect();
+    database.while_holding("LOCK TABLE instance IN EXCLUSIVE MODE", || {
+        server.patch(&ada, set_active(false)).expect(503);
+        // Each gets as far as its fault, which it could not if it asked for the lock first.
+        server
+            .patch(&ada, long_patch(json!({"op": "remove", "path": "id"})))
+            .refused(400, "Operations[3]");
+        server.patch(&eng, op("add", "members", strangers)).refused(400, "no user's id");
+    });
+}
