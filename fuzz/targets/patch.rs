@@ -8,7 +8,7 @@ use ghes_scim_fuzz::scim::user::UserBody;
 use serde_json::json;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(body) = json::parse_body(bytes) else { return };
+    let Ok(body) = json::parse_body(bytes).map(|document| document.value) else { return };
     let findings = &Findings::new(Levels::new(Mode::Lenient));
     let _ = GroupEdit::from_patch("g", &body, findings);
 

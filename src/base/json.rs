@@ -3,6 +3,7 @@
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde_json::Value;
 
+use super::document::Document;
 use super::encoding;
 use super::malformed::Malformed;
 use super::place::Place;
@@ -16,24 +17,28 @@ pub const LARGEST: i64 = (1 << 53) - 1;
 /// serde repeats the value at fault, however long.
 const MESSAGE_CHARS: usize = 400;
 
-pub fn parse_body(bytes: &[u8]) -> Result<Value, Malformed> {
+pub fn parse_body(bytes: &[u8]) -> Result<Document, Malformed> {
     let text =
         encoding::decode(bytes).map_err(|cause| Malformed::Syntax(format!("The body {cause}.")))?;
     if text.trim().is_empty() {
         return Err(Malformed::Syntax("The body is empty; send a JSON object.".into()));
     }
-    parse(&text)
+    read(&text)
 }
 
 pub fn parse(text: &str) -> Result<Value, Malformed> {
+    read(text).map(|document| document.value)
+}
+
+fn read(text: &str) -> Result<Document, Malformed> {
     check_size(text)?;
-    let value = serde_json::from_str(text)
+    let document: Document = serde_json::from_str(text)
         .map_err(|error| Malformed::Syntax(format!("Problems parsing JSON: {error}.")))?;
     // JSON has no other way to write NUL.
     if text.contains("\\u0000") {
-        refuse_nul(&value, Place::Body)?;
+        refuse_nul(&document.value, Place::Body)?;
     }
-    Ok(value)
+    Ok(document)
 }
 
 /// Measures depth and the number of values before anything is allocated for them.

@@ -1,5 +1,6 @@
 //! Tools that every layer uses. Nothing here knows of GitHub or does I/O.
 
+mod document;
 pub mod encoding;
 pub mod invisible;
 pub mod json;
@@ -7,12 +8,12 @@ mod malformed;
 pub mod paging;
 pub mod parameters;
 mod place;
-pub mod repeated_key;
 #[cfg(test)]
 pub mod testing;
 pub mod text;
 mod time;
 
+pub use document::Document;
 pub use malformed::Malformed;
 pub use place::Place;
 pub use time::Timestamp;

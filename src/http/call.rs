@@ -14,7 +14,7 @@ use super::budget::FREE;
 use super::error::ApiError;
 use super::gate::Gate;
 use crate::base::text::excerpt;
-use crate::base::{Malformed, Place, encoding, json, repeated_key};
+use crate::base::{Document, Malformed, Place, encoding, json};
 use crate::directory::{Directory, ScimCall, blocking};
 use crate::emulator::Sandbox;
 use crate::emulator::rate_limit::Quota;
@@ -132,14 +132,14 @@ impl Call {
 
     fn parse(&self) -> Result<Value, Malformed> {
         let bytes = self.bytes();
-        let value = json::parse_body(bytes).map_err(|error| match &self.content_encoding {
+        let Document { value, repeated_key } = json::parse_body(bytes).map_err(|error| match &self.content_encoding {
             Some(coding) => Malformed::Syntax(format!("The body is compressed with {coding}, as Content-Encoding says; send it uncompressed.")),
             None => error,
         })?;
         if encoding::has_byte_order_mark(bytes) {
             self.findings.note(Rule::Encoding, Place::Body, "starts with a byte-order mark");
         }
-        if let Some(key) = encoding::decode(bytes).ok().and_then(|text| repeated_key::find(&text)) {
+        if let Some(key) = repeated_key {
             self.findings.note(Rule::RepeatedValue, excerpt(&key), "stands twice in one object");
         }
         Ok(value)

@@ -78,6 +78,6 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Typed<T> {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
         let Upload(body): Upload = Upload::from_request(request, app).await?;
-        Ok(Self(json::typed(&json::with_whole_numbers(json::parse_body(&body.bytes)?))?))
+        Ok(Self(json::typed(&json::with_whole_numbers(json::parse_body(&body.bytes)?.value))?))
     }
 }

@@ -103,8 +103,14 @@ impl Session {
 
     pub async fn remove_members(&mut self, group_seq: i64, user_seqs: &[i64]) -> Result<()> {
         for user_seqs in user_seqs.chunks(BATCH) {
-            let delete =
-                sql!("DELETE FROM memberships WHERE group_seq = ? AND user_seq IN ", group_seq);
+            // The range keeps Postgres from walking the whole group for each batch.
+            let (least, most) = (user_seqs.iter().min().copied(), user_seqs.iter().max().copied());
+            let delete = sql!(
+                "DELETE FROM memberships WHERE group_seq = ? AND user_seq BETWEEN ? AND ? AND user_seq IN ",
+                group_seq,
+                least,
+                most
+            );
             self.queue_batch(delete.list(user_seqs.iter().copied())).await?;
         }
         Ok(())

@@ -1,0 +1,65 @@
+//! A parsed JSON text. serde_json's own reading says nothing of a key that stands twice, and leaves
+//! room to spare in each object, which doubles the memory of a long list of members.
+
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::{Map, Value};
+
+pub struct Document {
+    pub value: Value,
+    /// One that stands twice in some object. Its last value is the one that was kept.
+    pub repeated_key: Option<String>,
+}
+
+impl<'de> Deserialize<'de> for Document {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        source.deserialize_any(Reader)
+    }
+}
+
+struct Reader;
+
+macro_rules! scalars {
+    ($($method:ident($kind:ty)),*) => {$(
+        fn $method<E>(self, value: $kind) -> Result<Document, E> {
+            Ok(Document { value: value.into(), repeated_key: None })
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for Reader {
+    type Value = Document;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("JSON")
+    }
+
+    scalars!(visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64), visit_str(&str));
+
+    fn visit_unit<E>(self) -> Result<Document, E> {
+        Ok(Document { value: Value::Null, repeated_key: None })
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Document, A::Error> {
+        let (mut items, mut repeated_key) = (Vec::with_capacity(1), None);
+        while let Some(item) = source.next_element::<Document>()? {
+            items.push(item.value);
+            repeated_key = repeated_key.or(item.repeated_key);
+        }
+        items.shrink_to_fit();
+        Ok(Document { value: items.into(), repeated_key })
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Document, A::Error> {
+        let entries: Vec<(String, Document)> =
+            std::iter::from_fn(|| source.next_entry().transpose()).collect::<Result<_, _>>()?;
+        let (mut object, mut repeated_key) = (Map::with_capacity(entries.len()), None);
+        for (key, item) in entries {
+            let twin = object.contains_key(&key).then(|| key.clone());
+            repeated_key = repeated_key.or(twin).or(item.repeated_key);
+            object.insert(key, item.value);
+        }
+        Ok(Document { value: object.into(), repeated_key })
+    }
+}
