@@ -113,11 +113,15 @@ impl Results {
         let floor = self.figures(Work::Get.name(), Floor);
         let [low, high] =
             [f64::min, f64::max].map(|pick| number(floor.iter().copied().fold(f64::NAN, pick)));
-        format!(
-            "{} cores of {model}. CPU steal was {:.1}% of the run. Beside the GETs, the floor ranged from {low} to {high}.",
+        let mut line = format!(
+            "{} cores of {model}. CPU steal was {:.1}% of the run.",
             std::thread::available_parallelism().unwrap(),
             spent[7] / spent.iter().sum::<f64>() * 100.0,
-        )
+        );
+        if !floor.is_empty() {
+            write!(line, " Beside the GETs, the floor ranged from {low} to {high}.").unwrap();
+        }
+        line
     }
 }
 
