@@ -85,6 +85,11 @@ impl Sql {
         self.push(" LIMIT CAST(? AS BIGINT)").bind(rows)
     }
 
+    /// Whether it inserts given values, and so reads nothing that an earlier statement wrote.
+    pub fn inserts_values(&self) -> bool {
+        self.text.starts_with("INSERT INTO ") && self.text.contains(") VALUES (?")
+    }
+
     pub fn arg_count(&self) -> usize {
         self.args.len()
     }

@@ -2,7 +2,7 @@
 
 use super::error::{Error, Result};
 use super::session::Session;
-use super::sql::{Arg, BATCH, Row, Sql};
+use super::sql::{Arg, BATCH, Dialect, Row, Sql, sql};
 use crate::base::paging::{Page, Window};
 
 impl Session {
@@ -27,6 +27,20 @@ impl Session {
             self.queue_batch(into.clone().push(" VALUES ").append(values)).await?;
         }
         Ok(())
+    }
+
+    /// Saves a round trip on Postgres, where each statement takes one. The two must fill different
+    /// tables, since they then run in no set order; foreign keys are checked after both.
+    pub(super) fn fuse_last_inserts(&mut self) {
+        if self.dialect == Dialect::Postgres
+            && let [.., first, second] = self.queued.as_mut_slice()
+            && first.inserts_values()
+            && second.inserts_values()
+        {
+            let (one, other) = (std::mem::take(first), std::mem::take(second));
+            *first = sql!("WITH fused AS (").append(one).push(") ").append(other);
+            self.queued.pop();
+        }
     }
 
     pub(super) async fn all<T>(

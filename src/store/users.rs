@@ -138,6 +138,7 @@ impl Session {
     pub async fn insert_user(&mut self, record: &UserRecord) -> Result<String> {
         let document = serde_json::to_string(&record.user)?;
         self.insert_documents(std::slice::from_ref(record), vec![document.clone()]).await?;
+        self.fuse_last_inserts();
         Ok(document)
     }
 
