@@ -54,6 +54,22 @@ test("a person watches a connector in the inspector", async (context) => {
     await page.getByRole("heading", { name: HOSTILE }).waitFor();
   });
 
+  await context.test("sees why a user is in an organization", async () => {
+    const post = (path, body) =>
+      fetch(`${origin}/api/v3/${path}`, {
+        method: "POST",
+        body: JSON.stringify(body),
+        headers: { authorization: `Bearer ${TOKEN}` },
+      });
+    await post("admin/organizations", { login: "acme", admin: "ada" });
+    await post("orgs/acme/teams", { name: HOSTILE });
+    await follow("Organizations");
+    await follow("acme");
+    await sees("Added by hand, as an owner");
+    await follow(HOSTILE);
+    await sees("by hand, as a maintainer");
+  });
+
   await context.test("adds a fault, and clears it", async () => {
     await follow("Faults");
     await page.getByLabel("Status").fill("503");
@@ -68,7 +84,8 @@ test("a person watches a connector in the inspector", async (context) => {
 
   await context.test("fits every page into a narrow window", async () => {
     await page.setViewportSize({ width: 360, height: 700 });
-    for (const path of ["", "ui/findings", "ui/users", "ui/groups", "ui/audit-log", "ui/faults", "ui/requests/1"]) {
+    const pages = "findings users groups organizations organizations/4 teams/1 audit-log faults requests/1".split(" ");
+    for (const path of ["", ...pages.map((name) => `ui/${name}`)]) {
       assert.equal((await page.goto(`${origin}/_emulator/${path}`)).status(), 200);
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);
     }

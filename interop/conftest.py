@@ -17,6 +17,12 @@ class Server:
     def origin(self):
         return self.url.removesuffix("/api/v3/scim/v2")
 
+    def send(self, method, path, body=None):
+        """A path without a leading slash is below the SCIM root."""
+        url = self.origin + path if path.startswith("/") else f"{self.url}/{path}"
+        reply = httpx.request(method, url, json=body, headers={"Authorization": f"Bearer {self.token}"})
+        return reply.raise_for_status().json() if reply.content else reply.raise_for_status()
+
 
 @pytest.fixture
 def start(monkeypatch):
@@ -31,8 +37,7 @@ def start(monkeypatch):
         process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
         processes.append(process)
         server = Server(process.stdout.readline().split()[-1])
-        reset = httpx.post(f"{server.origin}/_emulator/reset", headers={"Authorization": f"Bearer {TOKEN}"})
-        reset.raise_for_status()
+        server.send("POST", "/_emulator/reset")
         return server
 
     yield start

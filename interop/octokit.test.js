@@ -13,9 +13,13 @@ const description = JSON.parse(readFileSync(file, "utf8"));
 const check = checker(description);
 const paths = Object.keys(description.paths).sort((a, b) => a.split("{").length - b.split("{").length);
 
-/** The description's template for a URL. It knows SCIM only under an enterprise. */
+/** The description's template for a URL. It knows SCIM only under an enterprise, and no organization by id. */
 function template(url) {
-  const path = new URL(url).pathname.replace("/api/v3", "").replace("/scim/v2/", "/scim/v2/enterprises/acme/");
+  const path = new URL(url).pathname
+    .replace("/api/v3", "")
+    .replace("/scim/v2/", "/scim/v2/enterprises/acme/")
+    .replace(/^\/organizations\/\d+\/team\//, "/orgs/acme/teams/")
+    .replace(/^\/organizations\/\d+/, "/orgs/acme");
   return paths.find((candidate) => new RegExp(`^${candidate.replace(/\{\w+\}/g, "[^/]+")}$`).test(path));
 }
 
@@ -109,4 +113,50 @@ test("the instance shows what provisioning did, page by page", async (context) =
   assert.equal((await call("GET /meta")).installed_version, "3.19.0");
   assert.equal((await call("GET /rate_limit")).rate.limit, 1000);
   await assert.rejects(call("GET /users/nobody"), { status: 404 });
+});
+
+test("organizations and teams are managed by hand", async (context) => {
+  const { call, operations } = await connect(context, "--seed", COMPANY);
+  assert.match((await call("GET /")).current_user_url, /\/user$/);
+  const labs = await call("POST /admin/organizations", { login: "labs", admin: "scim-admin", profile_name: "Labs" });
+  assert.equal((await call(`GET /organizations/${labs.id}`)).name, "Labs");
+  assert.equal((await call("GET /organizations")).length, 2);
+  assert.equal((await call("GET /user/orgs"))[0].login, "labs");
+  assert.deepEqual(await call("GET /users/ada-lee/orgs"), []);
+  assert.equal((await call("GET /user/2")).login, "ada-lee");
+
+  const parent = await call("POST /orgs/labs/teams", { name: "Parent", privacy: "closed" });
+  await assert.rejects(call("POST /orgs/labs/teams", { name: "Parent" }), { status: 422, message: /must be unique/ });
+  for (const address of [
+    () => "/orgs/labs/teams/child",
+    (id) => `/organizations/${labs.id}/team/${id}`,
+    (id) => `/teams/${id}`,
+  ]) {
+    const team = address((await call("POST /orgs/labs/teams", { name: "Child", parent_team_id: parent.id })).id);
+    assert.equal((await call(`PATCH ${team}`, { description: "New" })).parent.slug, "parent");
+    assert.equal((await call(`GET ${team}`)).description, "New");
+    await assert.rejects(call(`PATCH ${team}`, { privacy: "secret" }), { status: 422 });
+    assert.equal((await call("GET /orgs/labs/teams")).length, 2);
+    assert.equal((await call(`GET /teams/${parent.id}/teams`))[0].slug, "child");
+    assert.deepEqual(await call(`GET ${team}/teams`), []);
+    assert.equal((await call(`PUT ${team}/memberships/ada-lee`, { role: "maintainer" })).state, "active");
+    assert.equal((await call(`GET ${team}/memberships/ada-lee`)).role, "maintainer");
+    assert.equal((await call(`GET ${team}/members`)).length, 2);
+    await call(`DELETE ${team}/memberships/ada-lee`);
+    await assert.rejects(call(`GET ${team}/memberships/ada-lee`), { status: 404 });
+    await call(`DELETE ${team}`);
+    await assert.rejects(call(`GET ${team}`), { status: 404 });
+  }
+  for (const method of ["PUT", "GET", "DELETE"]) await call(`${method} /teams/${parent.id}/members/ada-lee`);
+  await assert.rejects(call("PUT /orgs/acme/teams/platform/memberships/ada-lee"), { status: 403 });
+
+  assert.equal((await call("PUT /orgs/labs/memberships/dev-patel", { role: "admin" })).user.login, "dev-patel");
+  assert.equal((await call("GET /orgs/labs/memberships/dev-patel")).role, "admin");
+  assert.equal((await call("GET /orgs/labs/members")).length, 3);
+  await call("GET /orgs/labs/members/dev-patel");
+  await call("DELETE /orgs/labs/memberships/dev-patel");
+  await call("DELETE /orgs/labs/members/ada-lee");
+  await assert.rejects(call("GET /orgs/labs/members/ada-lee"), { status: 404 });
+  await assert.rejects(call("DELETE /orgs/acme/members/ada-lee"), { status: 403 });
+  assert.equal(operations.size, 34);
 });

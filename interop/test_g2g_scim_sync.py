@@ -2,7 +2,6 @@
 
 import asyncio
 
-import httpx
 from g2g_scim_sync.github_client import GitHubScimClient
 from g2g_scim_sync.models import GitHubGroup, ScimUser
 
@@ -32,5 +31,5 @@ def test_a_life_over_self_signed_https(start, tmp_path, monkeypatch):
     server = start("--tls-self-signed", certificate, "--warn", "missing-attribute")
     asyncio.run(provision(server))
 
-    reply = httpx.get(f"{server.origin}/_emulator/findings", headers={"Authorization": f"Bearer {server.token}"})
-    assert [finding["rule"] for finding in reply.json()["findings"]] == ["missing-attribute", "enterprise-path"]
+    findings = server.send("GET", "/_emulator/findings")["findings"]
+    assert [finding["rule"] for finding in findings] == ["missing-attribute", "enterprise-path"]

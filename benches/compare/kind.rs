@@ -9,18 +9,20 @@ pub enum Kind {
     /// To show how reading every page scales.
     SqliteSmall,
     Postgres,
+    BaselinePostgres,
     Scim2Server,
     Scimmy,
     WireMock,
 }
 
 impl Kind {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Floor,
         Self::Sqlite,
         Self::Baseline,
         Self::SqliteSmall,
         Self::Postgres,
+        Self::BaselinePostgres,
         Self::Scim2Server,
         Self::Scimmy,
         Self::WireMock,
@@ -30,6 +32,10 @@ impl Kind {
         std::env::var("BASELINE_BINARY").ok()
     }
 
+    pub fn is_baseline(self) -> bool {
+        matches!(self, Self::Baseline | Self::BaselinePostgres)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Floor => "floor",
@@ -37,6 +43,7 @@ impl Kind {
             Self::Baseline => "baseline",
             Self::SqliteSmall => "sqlite-small",
             Self::Postgres => "postgres",
+            Self::BaselinePostgres => "baseline-postgres",
             Self::Scim2Server => "scim2-server",
             Self::Scimmy => "scimmy",
             Self::WireMock => "wiremock",
@@ -47,7 +54,7 @@ impl Kind {
     pub fn users(self) -> usize {
         match self {
             Self::Floor | Self::WireMock => 0,
-            Self::Sqlite | Self::Baseline | Self::Postgres => 100_000,
+            Self::Sqlite | Self::Baseline | Self::Postgres | Self::BaselinePostgres => 100_000,
             Self::SqliteSmall | Self::Scim2Server | Self::Scimmy => 10_000,
         }
     }

@@ -16,6 +16,7 @@ mod postgres;
 mod report;
 mod sample;
 mod subject;
+mod teams;
 mod work;
 
 use std::time::Duration;
@@ -39,7 +40,7 @@ fn main() {
     let chosen = |kind: &Kind| {
         let is_named =
             arguments.is_empty() || arguments.iter().any(|name| kind.name().starts_with(name));
-        is_named && (*kind != Kind::Baseline || Kind::baseline_binary().is_some())
+        is_named && (!kind.is_baseline() || Kind::baseline_binary().is_some())
     };
     let subjects: Vec<Subject> =
         Kind::ALL.into_iter().filter(chosen).map(Subject::prepare).collect();
@@ -69,8 +70,19 @@ async fn measure(subjects: &[Subject]) -> Results {
         processes.push(process);
     }
 
-    // Creating comes last, since it makes the directories larger.
-    for works in [Work::STEADY.as_slice(), &[Work::Create]] {
+    // Creating and linking come last, since they make the directories larger.
+    for works in [Work::STEADY.as_slice(), &[Work::Create], &Work::WITH_TEAMS] {
+        if works == Work::WITH_TEAMS {
+            for (subject, process) in subjects.iter().zip(&processes) {
+                results.add(report::AFTER, subject.kind, process.resident_mib());
+            }
+            for directory in
+                directories.iter().filter(|directory| Work::SmallLinked.suits(directory.kind))
+            {
+                eprintln!("linking teams on {}", directory.kind.name());
+                teams::link(directory.port).await;
+            }
+        }
         // Round 0 warms up caches and compilers, and does not count.
         for round in 0..=ROUNDS {
             eprintln!("round {round} of {ROUNDS}");
@@ -83,9 +95,6 @@ async fn measure(subjects: &[Subject]) -> Results {
                 }
             }
         }
-    }
-    for (subject, process) in subjects.iter().zip(&processes) {
-        results.add(report::AFTER, subject.kind, process.resident_mib());
     }
     results
 }

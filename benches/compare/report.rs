@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use crate::kind::Kind::{
-    self, Baseline, Floor, Scim2Server, Scimmy, Sqlite, SqliteSmall, WireMock,
+    self, Baseline, BaselinePostgres, Floor, Postgres, Scim2Server, Scimmy, Sqlite, SqliteSmall,
+    WireMock,
 };
 use crate::work::Work;
 
@@ -53,12 +54,13 @@ impl Results {
         let mut table =
             line("Median", &|kind| kind.name().into()) + &line("---", &|_| "---:".into());
         table += &line("Users", &|kind| number(kind.users() as f64));
-        for row in Work::STEADY.map(Work::name).into_iter().chain([
-            Work::Create.name(),
-            START,
-            IDLE,
-            AFTER,
-        ]) {
+        for row in Work::STEADY
+            .into_iter()
+            .chain([Work::Create])
+            .chain(Work::WITH_TEAMS)
+            .map(Work::name)
+            .chain([START, IDLE, AFTER])
+        {
             table += &line(row, &|kind| number(self.median(row, kind)));
         }
         table
@@ -84,6 +86,10 @@ impl Results {
             ] {
                 add(&format!("{what}, against {other}"), ours(row) / figure);
             }
+            add(
+                &format!("{what} on Postgres, against the baseline there"),
+                self.median(row, Postgres) / self.median(row, BaselinePostgres),
+            );
         }
         let every_page = Work::EveryPage.name();
         add(
@@ -93,6 +99,10 @@ impl Results {
         add(
             "One member of 50,000, against 200",
             ours(Work::LargeGroup.name()) / ours(Work::SmallGroup.name()),
+        );
+        add(
+            "The same with linked teams",
+            ours(Work::LargeLinked.name()) / ours(Work::SmallLinked.name()),
         );
         let peers = [Scim2Server, Scimmy, WireMock].map(|peer| self.median(START, peer));
         add(

@@ -35,7 +35,7 @@ impl Subject {
         );
         Self {
             kind,
-            cluster: (kind == Kind::Postgres)
+            cluster: matches!(kind, Kind::Postgres | Kind::BaselinePostgres)
                 .then(|| Cluster::new("").expect("Postgres is not installed")),
         }
     }
@@ -69,8 +69,12 @@ impl Subject {
             Kind::Floor => {
                 with(std::env::current_exe().unwrap().to_str().unwrap(), &[floor::COMMAND, port])
             }
-            Kind::Sqlite | Kind::Baseline | Kind::SqliteSmall | Kind::Postgres => {
-                let baseline = Kind::baseline_binary().filter(|_| self.kind == Kind::Baseline);
+            Kind::Sqlite
+            | Kind::Baseline
+            | Kind::SqliteSmall
+            | Kind::Postgres
+            | Kind::BaselinePostgres => {
+                let baseline = Kind::baseline_binary().filter(|_| self.kind.is_baseline());
                 let mut command = with(
                     baseline.as_deref().unwrap_or(env!("CARGO_BIN_EXE_ghes-scim")),
                     &["--token", TOKEN, "--listen", &format!("127.0.0.1:{port}")],

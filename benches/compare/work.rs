@@ -9,11 +9,13 @@ use serde_json::{Value, json};
 use crate::kind::Kind;
 use crate::load::{CONNECTIONS, Connection, Request, drive};
 use crate::sample::{name, user};
+use crate::teams;
 
 const PAGE: usize = 100;
 const SMALL_GROUP: usize = 200;
+const MEMBERS_AT_ONCE: usize = 10_000;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Work {
     Get,
     ByUserName,
@@ -23,6 +25,9 @@ pub enum Work {
     SmallGroup,
     LargeGroup,
     Create,
+    SmallLinked,
+    LargeLinked,
+    AuditSearch,
 }
 
 impl Work {
@@ -37,6 +42,8 @@ impl Work {
         Self::LargeGroup,
     ];
 
+    pub const WITH_TEAMS: [Self; 3] = [Self::SmallLinked, Self::LargeLinked, Self::AuditSearch];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Get => "GET a user, per second",
@@ -47,12 +54,16 @@ impl Work {
             Self::SmallGroup => "Add or remove one of 200 members, ms",
             Self::LargeGroup => "The same in a group of half the users, ms",
             Self::Create => "Create users, per second",
+            Self::SmallLinked => "One of 200 members, with 12 linked teams, ms",
+            Self::LargeLinked => "One of 50,000 members, with 12 linked teams, ms",
+            Self::AuditSearch => "Find a user's event among a million, per second",
         }
     }
 
     /// The floor runs beside each rate, so that both meet the same noise.
     pub fn suits(self, kind: Kind) -> bool {
         match kind {
+            _ if Self::WITH_TEAMS.contains(&self) => matches!(kind, Kind::Sqlite | Kind::Postgres),
             Kind::Floor => !matches!(self, Self::EveryPage | Self::SmallGroup | Self::LargeGroup),
             Kind::WireMock => matches!(self, Self::Get),
             Kind::SqliteSmall => matches!(self, Self::EveryPage),
@@ -64,7 +75,7 @@ impl Work {
 /// A running subject, and what it holds.
 pub struct Directory {
     pub kind: Kind,
-    port: u16,
+    pub port: u16,
     root: &'static str,
     /// Ids and names, in the order of the pages.
     users: Vec<(String, String)>,
@@ -111,14 +122,20 @@ impl Directory {
         for size in
             [SMALL_GROUP, kind.users() / 2].into_iter().filter(|_| Work::LargeGroup.suits(kind))
         {
-            let members: Value =
-                directory.users[..size].iter().map(|(id, _)| json!({"value": id})).collect();
+            let mut parts = directory.users[..size]
+                .chunks(MEMBERS_AT_ONCE)
+                .map(|users| users.iter().map(|(id, _)| json!({"value": id})).collect::<Value>());
             let name = format!("g{size}");
             let schemas = ["urn:ietf:params:scim:schemas:core:2.0:Group"];
-            let body = json!({"schemas": schemas, "externalId": name, "displayName": name, "members": members});
+            let body = json!({"schemas": schemas, "externalId": name, "displayName": name, "members": parts.next()});
             let path = format!("{}/Groups", directory.root);
             let group = ask(Request::new("POST", &path, &body.to_string(), &[201], &name)).await;
-            directory.groups.push(format!("{path}/{}", group["id"].as_str().unwrap()));
+            let path = format!("{path}/{}", group["id"].as_str().unwrap());
+            for members in parts {
+                let add = patch(&path, json!({"op": "add", "path": "members", "value": members}));
+                Connection::new(port).send(&add).await.unwrap();
+            }
+            directory.groups.push(path);
         }
         directory
     }
@@ -134,8 +151,12 @@ impl Directory {
                 .await;
                 pages as f64 / rate * 1000.0
             }
-            Work::SmallGroup => self.toggle_member(&self.groups[0], deadline).await,
-            Work::LargeGroup => self.toggle_member(&self.groups[1], deadline).await,
+            Work::SmallGroup | Work::SmallLinked => {
+                self.toggle_member(&self.groups[0], deadline).await
+            }
+            Work::LargeGroup | Work::LargeLinked => {
+                self.toggle_member(&self.groups[1], deadline).await
+            }
             _ => {
                 drive(self.port, CONNECTIONS, || {
                     (Instant::now() < deadline).then(|| self.random(work))
@@ -162,6 +183,7 @@ impl Directory {
                 Request::get(&format!("{root}/Users?filter=externalId%20eq%20%22ext-{name}%22"), id)
             }
             Work::Page => self.page(index / PAGE),
+            Work::AuditSearch => teams::search(name, id),
             _ => self.create(),
         }
     }
@@ -182,13 +204,9 @@ impl Directory {
     /// Adds and removes a user in turn, on one connection, and returns the milliseconds for one.
     async fn toggle_member(&self, group: &str, deadline: Instant) -> f64 {
         let (id, _) = self.users.last().unwrap();
-        let patch = |operation: Value| {
-            let body = json!({"schemas": ["urn:ietf:params:scim:api:messages:2.0:PatchOp"], "Operations": [operation]});
-            Request::new("PATCH", group, &body.to_string(), &[200, 204], "")
-        };
         let both = [
-            patch(json!({"op": "add", "path": "members", "value": [{"value": id}]})),
-            patch(json!({"op": "remove", "path": format!("members[value eq \"{id}\"]")})),
+            patch(group, json!({"op": "add", "path": "members", "value": [{"value": id}]})),
+            patch(group, json!({"op": "remove", "path": format!("members[value eq \"{id}\"]")})),
         ];
         let (mut connection, read) = (Connection::new(self.port), Request::get(group, "members"));
         // A 204 proves nothing, so the effect is checked before the clock starts.
@@ -209,4 +227,9 @@ impl Directory {
         }
         started.elapsed().as_secs_f64() * 1000.0 / f64::from(changes)
     }
+}
+
+fn patch(path: &str, operation: Value) -> Request {
+    let body = json!({"schemas": ["urn:ietf:params:scim:api:messages:2.0:PatchOp"], "Operations": [operation]});
+    Request::new("PATCH", path, &body.to_string(), &[200, 204], "")
 }

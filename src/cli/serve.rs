@@ -87,15 +87,16 @@ fn read_seed(source: &SeedSource, config: &Config) -> Result<Seed, CommandError>
         SeedSource::File(path) => (path.display().to_string(), std::fs::read(path)),
     };
     let bytes = bytes.map_err(|cause| CommandError::SeedFile { name: name.clone(), cause })?;
-    Seed::parse(&bytes, config.sandbox.idp).map_err(|cause| CommandError::Seed { name, cause })
+    Seed::parse(&bytes, config.sandbox.policy.idp)
+        .map_err(|cause| CommandError::Seed { name, cause })
 }
 
 async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, CommandError> {
     let store = Store::open(&config.database, config.database_connections).await;
     let store = store
         .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
-    let directory =
-        Directory::new(store, config.sandbox.idp, config.sandbox.reserved_logins.clone());
+    let directory = Directory::new(store, config.sandbox.policy.clone());
+    directory.finish_logging().await;
     if let Some(seed) = seed
         && !directory.seed_once(seed).await.map_err(CommandError::Seeding)?
     {

@@ -4,14 +4,13 @@ use super::error::{ConfigError, Invalid};
 use super::settings;
 use super::sources::{Source, Sources};
 use super::values::{at_least, comma_separated, limit, logins, one_of, slug};
-use crate::directory::Idp;
+use crate::directory::{Idp, Policy};
 use crate::rules::{Level, Levels, Mode, Rule};
 
 #[derive(Clone)]
 pub struct SandboxSettings {
     pub levels: Levels,
-    pub idp: Idp,
-    pub reserved_logins: Vec<String>,
+    pub policy: Policy,
     pub enterprise: Option<String>,
     pub max_page_size: u32,
     pub patch_reply_limit: u32,
@@ -23,8 +22,12 @@ impl SandboxSettings {
         use settings::*;
         Ok(Self {
             levels: levels(sources)?,
-            idp: sources.value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
-            reserved_logins: sources.list(RESERVED_LOGIN, logins)?.concat(),
+            policy: Policy {
+                idp: sources
+                    .value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
+                reserved_logins: sources.list(RESERVED_LOGIN, logins)?.concat(),
+                max_member_changes: sources.value(MAX_MEMBER_CHANGES, limit)?,
+            },
             enterprise: sources.optional(ENTERPRISE, slug)?,
             max_page_size: sources.value(MAX_PAGE_SIZE, at_least(1))?,
             patch_reply_limit: sources.value(PATCH_REPLY_LIMIT, at_least(0))?,

@@ -54,6 +54,8 @@ settings! {
         DATABASE_CONNECTIONS: "database-connections" "N", Single, None,
             "The most connections to the database [default: 9 on Postgres, 5 on a SQLite file]";
         AUDIT_RETENTION: "audit-retention" "DAYS", Single, Some("off"), "Delete audit events that are older";
+        MAX_MEMBER_CHANGES: "max-member-changes" "N", Single, Some("60000"),
+            "The most users whose membership one request may change, or off. On Postgres an addition counts 3 times";
         SEED: "seed" "FILE", Single, None, "The first state of a new database, and the state after a reset";
         SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, with the JSON given in place";
     }

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::error::{Result, conflict};
+use super::find::going_by;
 use super::instance::Directory;
 use super::{account, login};
 use crate::base::text::{is_email_address, quote};
@@ -40,12 +41,12 @@ impl LocalAccount {
 }
 
 impl Directory {
-    /// The account that goes by `login` now. A login that is only reserved names nobody.
     pub async fn account(&self, login: &str) -> Result<Option<Account>> {
-        let holder = self.store.read().await?.login_holder(login).await?;
-        Ok(holder
-            .map(|(account, _)| account)
-            .filter(|account| account.login().eq_ignore_ascii_case(login)))
+        Ok(going_by(&mut self.store.read().await?, login).await?.map(|(account, _)| account))
+    }
+
+    pub async fn account_by_id(&self, id: i64) -> Result<Option<Account>> {
+        Ok(self.store.read().await?.account_by_id(id).await?.map(|(account, _)| account))
     }
 
     pub async fn accounts_after(

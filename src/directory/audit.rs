@@ -1,104 +1,45 @@
-//! Audit events, and the transaction that carries them along with the change.
+//! The transaction that carries audit events along with a change.
 
-use serde::ser::SerializeMap;
-use serde::{Serialize, Serializer};
+use std::sync::Arc;
 
-use super::error::Result;
+use super::error::{Error, Result};
+use super::event::{About, ScimCall, event};
 use super::instance::Directory;
+use super::known::{Known, Moving};
+use super::member_limit::MemberLimit;
+use super::pending::{self, Pending};
 use crate::base::Timestamp;
+use crate::base::paging::Window;
 use crate::scim::ResourceType;
-use crate::store::{self, AuditEvent, AuditQuery, GroupRecord, Member, Session, Team, UserRecord};
+use crate::store::{self, AuditEvent, AuditQuery, Session, Store};
 
-/// How many events wait in memory before they are written.
-const EVENT_BATCH: usize = 500;
-
-/// The SCIM request behind a change, as the audit log shows it.
-#[derive(Clone, Copy)]
-pub struct ScimCall<'a> {
-    pub resource: ResourceType,
-    pub method: &'a str,
-    pub path: &'a str,
-}
-
-/// Something that an event is about. Each adds a few fields, under GitHub's names.
-#[derive(Clone, Copy)]
-pub(super) enum About<'a> {
-    User { login: &'a str, account_id: i64, scim_id: &'a str },
-    Group(&'a GroupRecord),
-    Team(&'a Team),
-    Call(ScimCall<'a>, u16),
-    Field(&'static str, &'a str),
-}
-
-impl<'a> From<&'a UserRecord> for About<'a> {
-    fn from(record: &'a UserRecord) -> Self {
-        Self::User {
-            login: record.account.login(),
-            account_id: record.account.id,
-            scim_id: &record.id,
-        }
-    }
-}
-
-impl<'a> From<&'a Member> for About<'a> {
-    fn from(member: &'a Member) -> Self {
-        Self::User { login: &member.login, account_id: member.account_id, scim_id: &member.id }
-    }
-}
-
-struct Details<'a>(&'a [About<'a>]);
-
-impl Serialize for Details<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        for about in self.0 {
-            match about {
-                About::User { login, account_id, scim_id } => {
-                    map.serialize_entry("user", login)?;
-                    map.serialize_entry("user_id", account_id)?;
-                    map.serialize_entry("scim_user_id", scim_id)?;
-                }
-                About::Group(group) => {
-                    map.serialize_entry("external_group", &group.display_name)?;
-                    map.serialize_entry("external_group_id", &group.seq)?;
-                    map.serialize_entry("scim_group_id", &group.id)?;
-                }
-                About::Team(team) => {
-                    map.serialize_entry("org", &team.organization)?;
-                    map.serialize_entry("org_id", &team.organization_id)?;
-                    map.serialize_entry("team", &format!("{}/{}", team.organization, team.slug))?;
-                }
-                About::Call(call, status) => {
-                    map.serialize_entry("request_method", call.method)?;
-                    map.serialize_entry("url_path", call.path)?;
-                    map.serialize_entry("status_code", status)?;
-                }
-                About::Field(name, value) => map.serialize_entry(name, value)?,
-            }
-        }
-        map.end()
-    }
-}
+/// More members than this are looked up before a write, and shown after it.
+pub const MANY: usize = 1000;
+const ATTEMPTS: usize = 5;
 
 /// A write in progress. Dropping it undoes the change and its events.
 pub(super) struct Change {
     pub session: Session,
     pub now: Timestamp,
-    events: Vec<(&'static str, String)>,
+    pub events: Pending,
+    pub limit: MemberLimit,
+    pub known: Known,
+    store: Arc<Store>,
 }
 
 impl Change {
-    pub async fn log(&mut self, action: &'static str, about: &[About<'_>]) -> store::Result<()> {
-        self.events.push((action, serde_json::to_string(&Details(about))?));
-        if self.events.len() >= EVENT_BATCH {
-            self.session.insert_events(&self.now, std::mem::take(&mut self.events)).await?;
-        }
+    pub fn log(&mut self, action: &'static str, about: &[About<'_>]) -> store::Result<()> {
+        self.events.push(event(action, about)?);
         Ok(())
     }
 
     pub async fn commit(mut self) -> Result<()> {
-        self.session.insert_events(&self.now, self.events).await?;
-        Ok(self.session.commit().await?)
+        let left_backlog = self.events.store(&mut self.session, &self.now).await?;
+        self.session.commit().await?;
+        if left_backlog {
+            try_to_catch_up(&self.store).await;
+        }
+        Ok(())
     }
 
     /// Commits a change that SCIM asked for, and that will be answered with `status`.
@@ -112,7 +53,7 @@ impl Change {
             ResourceType::User => "external_identity.scim_api_success",
             ResourceType::Group => "external_group.scim_api_success",
         };
-        self.log(action, &[subject, About::Call(call, status)]).await?;
+        self.log(action, &[subject, About::Call(call, status)])?;
         self.commit().await
     }
 }
@@ -120,7 +61,33 @@ impl Change {
 impl Directory {
     pub(super) async fn change(&self) -> Result<Change> {
         let session = self.store.write().await?;
-        Ok(Change { session, now: Timestamp::now(), events: Vec::new() })
+        Ok(Change {
+            session,
+            now: Timestamp::now(),
+            events: Pending::default(),
+            limit: self.member_limit,
+            known: Known::default(),
+            store: self.store.clone(),
+        })
+    }
+
+    /// Begins a write, having read first what it needs of these people if they are many.
+    pub(super) async fn change_moving(&self, moving: Moving) -> Result<Change> {
+        let count = moving.user_seqs.len() + moving.account_ids.len();
+        // A write beyond the limit will be refused without looking at anybody.
+        if count <= MANY || self.member_limit.check(0, count).is_err() {
+            return self.change().await;
+        }
+        let _one_at_a_time = self.large_change.lock().await;
+        for _ in 0..ATTEMPTS {
+            pending::catch_up(&self.store).await?;
+            let (known, mark) = Known::read(&mut self.store.read().await?, &moving).await?;
+            let mut change = self.change().await?;
+            if let Some(known) = known.still(&mut change.session, mark).await? {
+                return Ok(Change { known, ..change });
+            }
+        }
+        Err(Error::Contended)
     }
 
     /// A refused write left no transaction to log in, so this one is its own.
@@ -138,11 +105,24 @@ impl Directory {
         let mut about = vec![About::Call(call, status), About::Field("message", message)];
         about.extend(id.map(|id| About::Field(id_field, id)));
         let mut change = self.change().await?;
-        change.log(action, &about).await?;
+        change.log(action, &about)?;
         change.commit().await
     }
 
-    pub async fn audit_log(&self, query: &AuditQuery) -> Result<Vec<AuditEvent>> {
-        Ok(self.store.read().await?.events(query).await?)
+    /// Logs the events that a killed process left waiting, so that they come before later ones.
+    pub async fn finish_logging(&self) {
+        try_to_catch_up(&self.store).await;
+    }
+
+    pub async fn audit_log(&self, query: &AuditQuery, window: Window) -> Result<Vec<AuditEvent>> {
+        pending::catch_up(&self.store).await?;
+        Ok(self.store.read().await?.events(query, window).await?)
+    }
+}
+
+/// Their change stands either way, and the next reader of the log tries again.
+async fn try_to_catch_up(store: &Store) {
+    if let Err(error) = pending::catch_up(store).await {
+        tracing::warn!("some audit events may still be waiting to be logged: {error}");
     }
 }

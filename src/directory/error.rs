@@ -1,5 +1,7 @@
 //! Why an operation on the directory failed.
 
+use serde::Serialize;
+
 use crate::base::Malformed;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
@@ -16,6 +18,31 @@ pub enum Error {
         "Other requests kept changing this resource while a large change to it was worked out."
     )]
     Contended,
+    #[error(transparent)]
+    Invalid(#[from] Flaw),
+    /// Says what is not there.
+    #[error("{0}")]
+    Missing(String),
+}
+
+/// A field that cannot be as it is, in the terms of the REST API's 422.
+#[derive(Clone, Debug, Serialize, thiserror::Error)]
+#[error("{message}")]
+pub struct Flaw {
+    pub resource: &'static str,
+    pub code: &'static str,
+    pub field: &'static str,
+    pub message: String,
+}
+
+impl Flaw {
+    pub fn invalid(
+        resource: &'static str,
+        field: &'static str,
+        message: impl Into<String>,
+    ) -> Self {
+        Self { resource, code: "invalid", field, message: message.into() }
+    }
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

@@ -1,10 +1,11 @@
 //! Provisioning, changing and deleting groups.
 
-use super::audit::{About, Change, ScimCall};
+use super::audit::{Change, MANY};
 use super::error::{Result, conflict, not_found};
+use super::event::{About, ScimCall};
+use super::following;
 use super::instance::{Directory, new_id};
-use super::members::{Delta, MANY};
-use super::teams;
+use super::members::Delta;
 use crate::base::text::quote;
 use crate::rules::{Findings, Rule};
 use crate::scim::ResourceType;
@@ -20,8 +21,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Resource> {
-        let found = self.look_up_many(None, &edit.members, findings).await?;
-        let mut change = self.change().await?;
+        let (mut change, found) = self.change_members(None, &edit.members, findings).await?;
         let blank = GroupRecord {
             seq: change.session.next_group_seq().await?,
             id: new_id(),
@@ -30,11 +30,11 @@ impl Directory {
             meta: Meta::new(&change.now),
         };
         let group = edited(&mut change.session, &blank, edit, findings).await?;
-        let delta = Delta::plan(&mut change.session, None, &edit.members, found, findings).await?;
+        let delta = Delta::plan(&mut change, None, &edit.members, found, findings).await?;
         findings.verdict()?;
         change.session.insert_groups(&[&group]).await?;
         for action in ["external_group.provision", "external_group.update_display_name"] {
-            change.log(action, &[About::Group(&group)]).await?;
+            change.log(action, &[About::Group(&group)])?;
         }
         delta.apply(&mut change, &group, &[]).await?;
         let members = delta.added.len();
@@ -50,20 +50,18 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Option<Resource>> {
-        let found = self.look_up_many(Some(id), &edit.members, findings).await?;
-        let mut change = self.change().await?;
+        let (mut change, found) = self.change_members(Some(id), &edit.members, findings).await?;
         let old =
             change.session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?;
         let mut group = edited(&mut change.session, &old, edit, findings).await?;
-        let delta =
-            Delta::plan(&mut change.session, Some(old.seq), &edit.members, found, findings).await?;
+        let delta = Delta::plan(&mut change, Some(old.seq), &edit.members, found, findings).await?;
         findings.verdict()?;
         if group != old || !delta.is_empty() {
             group.meta.last_modified = change.now.clone();
             change.session.update_group(&group);
-            change.log("external_group.update", &[About::Group(&group)]).await?;
+            change.log("external_group.update", &[About::Group(&group)])?;
             if group.display_name != old.display_name {
-                change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
+                change.log("external_group.update_display_name", &[About::Group(&group)])?;
             }
             if !delta.is_empty() {
                 let teams = change.session.teams(TeamQuery::OfGroup(group.seq)).await?;
@@ -103,13 +101,15 @@ impl Directory {
     }
 
     pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
-        let mut change = self.change().await?;
+        let seq = self.store.read().await?.group(id).await?.map(|group| group.seq);
+        let mut change = self.change_moving(self.members_of(&[seq]).await?).await?;
         let group =
             change.session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?;
-        change.log("external_group.delete", &[About::Group(&group)]).await?;
-        for team in change.session.teams(TeamQuery::OfGroup(group.seq)).await? {
-            teams::relink(&mut change, &team, None).await?;
-        }
+        change.log("external_group.delete", &[About::Group(&group)])?;
+        let teams = change.session.teams(TeamQuery::OfGroup(group.seq)).await?;
+        let members = change.session.member_count(group.seq, i64::MAX).await?;
+        change.limit.check(0, members as usize)?;
+        following::relink(&mut change, &teams, None).await?;
         change.session.delete_group(group.seq);
         change.succeed(call, 204, About::Group(&group)).await
     }

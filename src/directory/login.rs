@@ -26,8 +26,7 @@ pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
 
 /// For a login that an account is about to get. `reserved` adds to GitHub's names.
 pub fn judge(user_name: &str, login: &str, reserved: &[String], findings: &Findings) {
-    let mut reserved = RESERVED.into_iter().chain(reserved.iter().map(String::as_str));
-    if reserved.any(|name| name.eq_ignore_ascii_case(login)) {
+    if is_reserved(login, reserved) {
         let problem = format_args!("gives the login {}, which is reserved", quote(login));
         findings.note(Rule::ReservedLogin, "userName", problem);
     }
@@ -36,6 +35,13 @@ pub fn judge(user_name: &str, login: &str, reserved: &[String], findings: &Findi
             format_args!("has {}, and so gives the login {}", name_letter(letter), quote(login));
         findings.note(Rule::NonAsciiLogin, "userName", problem);
     }
+}
+
+pub fn is_reserved(login: &str, more: &[String]) -> bool {
+    RESERVED
+        .into_iter()
+        .chain(more.iter().map(String::as_str))
+        .any(|name| name.eq_ignore_ascii_case(login))
 }
 
 /// When a person is deleted in Entra ID, it puts the 32 hex digits of their id before their name.

@@ -2,22 +2,22 @@
 
 use std::collections::HashSet;
 
-use super::audit::{About, Change};
+use super::audit::{Change, MANY};
 use super::error::{Result, not_found};
+use super::event::{About, Person, event};
 use super::instance::Directory;
+use super::known::Moving;
+use super::moves::{Move, active, log_moves};
 use crate::base::text::quote;
 use crate::rules::{Findings, KEPT_PER_RULE, Rule};
 use crate::scim::ResourceType;
 use crate::scim::group::MemberEdit;
 use crate::store::{GroupRecord, Member, Namesake, Session, Team};
 
-/// More members than this are looked up before a write, and shown after it.
-pub const MANY: usize = 1000;
 /// Groups are numbered from 1.
 const NO_GROUP: i64 = 0;
 
 /// Who really joins and leaves.
-#[derive(Default)]
 pub struct Delta {
     pub added: Vec<Member>,
     removed: Vec<Member>,
@@ -26,46 +26,39 @@ pub struct Delta {
 impl Delta {
     /// `found` are the users that the edit names, if they were looked up before the write began.
     pub async fn plan(
-        session: &mut Session,
+        change: &mut Change,
         group: Option<i64>,
         edit: &MemberEdit,
         found: Option<Vec<Member>>,
         findings: &Findings,
     ) -> Result<Self> {
-        let group_seq = group.unwrap_or(NO_GROUP);
-        let mut current = match group {
-            Some(seq) if edit.drops_unnamed() || found.is_some() => session.members(seq).await?,
-            _ => Vec::new(),
-        };
-        let named = match found {
-            None => look_up(session, group_seq, edit, findings).await?,
-            // Only those who seem to join or leave are read again, as they are now.
-            Some(found) => {
-                let current: HashSet<&str> =
-                    current.iter().map(|member| member.id.as_str()).collect();
-                let changes = |user: &&Member| {
-                    current.contains(user.id.as_str()) != edit.ends_as_member(&user.id)
-                };
-                let seqs: Vec<i64> = found.iter().filter(changes).map(|user| user.seq).collect();
-                let mut named = session.candidates_by_seq(group_seq, &seqs).await?;
-                // A deleted user's number can have gone to another.
-                named.retain(|(user, _)| edit.names(&user.id));
-                named
+        let (session, group_seq) = (&mut change.session, group.unwrap_or(NO_GROUP));
+        let found = match found {
+            Some(found) if keep_their_numbers(session, &found).await? => found,
+            _ => {
+                let named = look_up(session, group_seq, edit, findings).await?;
+                if !edit.drops_unnamed() {
+                    let delta = Self::of(named, edit);
+                    change.limit.check(delta.added.len(), delta.removed.len())?;
+                    return Ok(delta);
+                }
+                named.into_iter().map(|(user, _)| user).collect()
             }
         };
-        let mut delta = Self::default();
-        for (member, is_member) in named {
-            match (is_member, edit.ends_as_member(&member.id)) {
-                (false, true) => delta.added.push(member),
-                (true, false) => delta.removed.push(member),
-                _ => {}
-            }
-        }
-        if edit.drops_unnamed() {
-            current.retain(|member| !edit.ends_as_member(&member.id));
-            delta.removed = current;
-        }
-        Ok(delta)
+        let (joining, leaving) = compare(session, group, edit, &found).await?;
+        change.limit.check(joining.len(), leaving.len())?;
+        let added = change.known.members(session, &joining).await?;
+        Ok(Self { added, removed: change.known.members(session, &leaving).await? })
+    }
+
+    /// `named` are users, each with whether it is a member now.
+    fn of(named: Vec<(Member, bool)>, edit: &MemberEdit) -> Self {
+        let changing = named
+            .into_iter()
+            .filter(|(user, is_member)| *is_member != edit.ends_as_member(&user.id));
+        let (added, removed) =
+            changing.map(|(user, _)| user).partition(|user| edit.ends_as_member(&user.id));
+        Self { added, removed }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -79,45 +72,84 @@ impl Delta {
         teams: &[Team],
     ) -> Result<()> {
         let seqs = |members: &[Member]| members.iter().map(|member| member.seq).collect::<Vec<_>>();
-        change.session.add_members(group.seq, &seqs(&self.added)).await?;
-        change.session.remove_members(group.seq, &seqs(&self.removed)).await?;
-        for (members, group_action, team_action) in [
-            (&self.added, "external_group.add_member", "team.add_member"),
-            (&self.removed, "external_group.remove_member", "team.remove_member"),
+        change.session.add_members(group.seq, &seqs(&self.added));
+        change.session.remove_members(group.seq, &seqs(&self.removed));
+        for (members, action, direction) in [
+            (&self.added, "external_group.add_member", Move::Join),
+            (&self.removed, "external_group.remove_member", Move::Leave),
         ] {
-            for member in members {
-                change.log(group_action, &[About::Group(group), About::from(member)]).await?;
-                for team in if member.active { teams } else { &[] } {
-                    change.log(team_action, &[About::from(member), About::Team(team)]).await?;
-                }
-            }
+            let people: Vec<Person> = members.iter().map(Person::from).collect();
+            change.events.push_for_each(
+                &people,
+                &[(event(action, &[About::Group(group)])?, &HashSet::new())],
+            );
+            log_moves(change, direction, &active(members), teams).await?;
         }
         Ok(())
     }
 }
 
 impl Directory {
-    /// The users that an edit of the group `id` names, if they are too many to look up under the lock.
-    pub(super) async fn look_up_many(
+    /// Begins a write that applies `edit` to the group `id`, or to a new one. Also returns the users
+    /// that it names, if they are too many to look up under the lock.
+    pub(super) async fn change_members(
         &self,
         id: Option<&str>,
         edit: &MemberEdit,
         findings: &Findings,
-    ) -> Result<Option<Vec<Member>>> {
-        if edit.ids().nth(MANY).is_none() {
-            return Ok(None);
-        }
-        let mut session = self.store.read().await?;
-        let group_seq = match id {
-            Some(id) => {
-                session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?.seq
+    ) -> Result<(Change, Option<Vec<Member>>)> {
+        let names_many = edit.ids().nth(MANY).is_some();
+        let (mut found, mut moving) = (None, Moving::default());
+        if names_many || (id.is_some() && edit.drops_unnamed()) {
+            let mut session = self.store.read().await?;
+            let group = match id {
+                Some(id) => Some(
+                    session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))?.seq,
+                ),
+                None => None,
+            };
+            if names_many {
+                let named =
+                    look_up(&mut session, group.unwrap_or(NO_GROUP), edit, findings).await?;
+                findings.verdict()?;
+                found = Some(named.into_iter().map(|(member, _)| member).collect::<Vec<_>>());
             }
-            None => NO_GROUP,
-        };
-        let named = look_up(&mut session, group_seq, edit, findings).await?;
-        findings.verdict()?;
-        Ok(Some(named.into_iter().map(|(member, _)| member).collect()))
+            let (joining, leaving) =
+                compare(&mut session, group, edit, found.as_deref().unwrap_or_default()).await?;
+            moving.user_seqs = [joining, leaving].concat();
+        }
+        Ok((self.change_moving(moving).await?, found))
     }
+}
+
+/// The numbers of those who join, and of those who leave. `named` are the users that `edit` names.
+async fn compare(
+    session: &mut Session,
+    group: Option<i64>,
+    edit: &MemberEdit,
+    named: &[Member],
+) -> Result<(Vec<i64>, Vec<i64>)> {
+    let mut current = match group {
+        Some(seq) => session.member_seqs(seq).await?,
+        None => HashSet::new(),
+    };
+    let (mut joining, mut leaving) = (Vec::new(), Vec::new());
+    for user in named {
+        match (current.remove(&user.seq), edit.ends_as_member(&user.id)) {
+            (false, true) => joining.push(user.seq),
+            (true, false) => leaving.push(user.seq),
+            _ => {}
+        }
+    }
+    leaving.extend(current.into_iter().filter(|_| edit.drops_unnamed()));
+    Ok((joining, leaving))
+}
+
+/// A new user takes the number after the highest, so none of theirs has gone to another while the
+/// last of them is there.
+async fn keep_their_numbers(session: &mut Session, users: &[Member]) -> Result<bool> {
+    let Some(last) = users.last() else { return Ok(true) };
+    Ok(session.members_by_seq(&[last.seq]).await?.first().is_some_and(|user| user.id == last.id))
 }
 
 /// Each user that the edit names, with whether it is a member now.

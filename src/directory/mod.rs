@@ -6,25 +6,40 @@ mod accounts;
 mod audit;
 pub mod blocking;
 mod error;
+mod event;
+mod find;
+mod following;
 mod groups;
 mod instance;
+mod known;
 mod login;
+mod member_limit;
 mod members;
+mod moves;
+mod organizations;
+mod pending;
+pub mod phrase;
 mod retention;
 pub mod seed;
 mod sign_in;
+mod team;
+mod team_members;
 mod teams;
 mod user_events;
 mod users;
 
 pub use accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
-pub use audit::ScimCall;
-pub use error::{Error, Result};
-pub use instance::{Directory, Idp};
+pub use error::{Error, Flaw, Result};
+pub use event::ScimCall;
+pub use following::GroupUsage;
+pub use instance::{Directory, Idp, Policy};
+pub use organizations::NewOrganization;
 pub use sign_in::Assertion;
-pub use teams::GroupUsage;
+pub use team::TeamFields;
+pub use teams::{TeamEdit, TeamName, TeamProfile};
 pub use users::UserChange;
 
 pub use crate::store::{
-    Account, AccountKind, AccountQuery, AuditEvent, AuditQuery, GroupRecord, Team, UserRecord, View,
+    Account, AccountKind, AccountQuery, AuditEvent, AuditQuery, Claim, GroupRecord, Only, Seat,
+    Team, TeamQuery, UserRecord, View,
 };

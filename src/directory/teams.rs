@@ -1,123 +1,194 @@
-//! Teams, and the groups that they follow.
+//! Making, changing and deleting teams.
 
-use std::collections::HashSet;
-
-use super::audit::{About, Change};
-use super::error::{Result, not_found};
+use super::accounts::ADMIN_ID;
+use super::audit::Change;
+use super::error::{Flaw, Result};
+use super::event::{About, Person};
+use super::find::{claims_in, going_by, organization_by_id, team_by_id};
+use super::following;
 use super::instance::Directory;
-use crate::base::paging::{Page, Window};
-use crate::base::text::quote;
-use crate::rules::Reason;
-use crate::scim::ResourceType;
-use crate::store::{Account, GroupRecord, Linked, Member, Session, Team, TeamQuery};
+use super::moves::{Move, log_moves};
+use super::team::{self, CLOSED, TeamFields};
+use super::team_members::add_to_team;
+use crate::base::paging::Window;
+use crate::base::text::{quote, same_folded};
+use crate::scim::render::Meta;
+use crate::store::{Account, Circle, Linked, Only, Session, Team, TeamQuery};
 
-/// A group with where it is used, and a page of its members.
-pub struct GroupUsage {
-    pub group: GroupRecord,
-    pub teams: Vec<Team>,
-    pub members: Page<Linked>,
+/// Each takes several queries, under the write lock.
+const MAX_MAINTAINERS: usize = 100;
+
+/// How a request names a team inside its organization.
+pub enum TeamName {
+    Id(i64),
+    Slug(String),
+}
+
+#[derive(Default)]
+pub struct TeamEdit {
+    pub fields: TeamFields,
+    pub parent: Option<Option<TeamName>>,
+}
+
+/// A team with what its full form shows.
+pub struct TeamProfile {
+    pub team: Team,
+    pub parent: Option<Team>,
+    pub organization: Account,
+    pub members: i64,
 }
 
 impl Directory {
-    pub async fn team(&self, organization: &Account, slug: &str) -> Result<Team> {
-        find(&mut self.store.read().await?, organization, slug).await
+    pub async fn teams(&self, query: TeamQuery<'_>) -> Result<Vec<Team>> {
+        Ok(self.store.read().await?.teams(query).await?)
     }
 
-    pub async fn team_members(&self, team: &Team, window: Window) -> Result<Page<Linked>> {
-        match team.group_seq {
-            Some(seq) => Ok(self.store.read().await?.member_accounts(seq, true, window).await?),
-            None => Ok(Page { total: 0, items: Vec::new() }),
-        }
+    pub async fn team_profile(&self, id: i64) -> Result<TeamProfile> {
+        profile(&mut self.store.snapshot().await?, id).await
     }
 
-    /// Links a team to the group with this number, or with `None` unlinks it.
-    pub async fn link_team(
+    /// Its creator becomes a maintainer unasked, as on GHES.
+    pub async fn create_team(
         &self,
-        organization: &Account,
-        slug: &str,
-        group_seq: Option<i64>,
-    ) -> Result<()> {
+        organization_id: i64,
+        edit: TeamEdit,
+        maintainers: &[String],
+    ) -> Result<TeamProfile> {
+        if maintainers.len() > MAX_MAINTAINERS {
+            let message = format!(
+                "maintainers has more than {MAX_MAINTAINERS} logins, which is ghes-scim's limit. Add the rest one by one."
+            );
+            return Err(Flaw::invalid("Team", "maintainers", message).into());
+        }
         let mut change = self.change().await?;
-        let team = find(&mut change.session, organization, slug).await?;
-        let group = match group_seq {
-            Some(seq) => Some(numbered(&mut change.session, seq).await?),
-            None => None,
-        };
-        if team.group_seq != group_seq {
-            relink(&mut change, &team, group.as_ref()).await?;
+        let organization = organization_by_id(&mut change.session, organization_id).await?;
+        let mut blank =
+            team::new(change.session.next_team_id().await?, &organization, Meta::new(&change.now));
+        if let Some(Some(_)) = edit.parent {
+            blank.privacy = CLOSED.into();
+        }
+        let team = edited(&mut change.session, &blank, edit).await?;
+        let mut people = Vec::from_iter(change.session.account_by_id(ADMIN_ID).await?);
+        for login in maintainers {
+            people.push(maintainer(&mut change.session, &organization, login).await?);
+        }
+        change.session.insert_teams(std::slice::from_ref(&team)).await?;
+        change.log("team.create", &[About::Team(&team)])?;
+        for person in &people {
+            add_to_team(&mut change, &team, person, true).await?;
+        }
+        finish(change, team.id).await
+    }
+
+    pub async fn update_team(&self, id: i64, edit: TeamEdit) -> Result<TeamProfile> {
+        let mut change = self.change().await?;
+        let old = team_by_id(&mut change.session, id).await?;
+        let mut team = edited(&mut change.session, &old, edit).await?;
+        if team != old {
+            team.meta.last_modified = change.now.clone();
+            change.session.update_team(&team);
+        }
+        for (action, has_changed) in [
+            ("team.rename", team.name != old.name),
+            ("team.change_privacy", team.privacy != old.privacy),
+            ("team.change_parent_team", team.parent_id != old.parent_id),
+        ] {
+            if has_changed {
+                change.log(action, &[About::Team(&team)])?;
+            }
+        }
+        finish(change, id).await
+    }
+
+    /// Its descendants go with it.
+    pub async fn delete_team(&self, team: &Team) -> Result<()> {
+        let mut moving = self.members_of(&[team.group_seq]).await?;
+        let seats =
+            self.store.read().await?.added_by_hand(Circle::Team(team.id), Only::All).await?;
+        moving.account_ids = seats.into_iter().map(|seat| seat.account.id).collect();
+        let mut change = self.change_moving(moving).await?;
+        let mut doomed = vec![team_by_id(&mut change.session, team.id).await?];
+        let mut searched = 0;
+        while let Some(parent) = doomed.get(searched).map(|team| team.id) {
+            doomed.extend(change.session.teams(TeamQuery::OfParent(parent)).await?);
+            searched += 1;
+        }
+        let mut leaving = 0;
+        for team in doomed.iter().rev() {
+            following::relink(&mut change, std::slice::from_ref(team), None).await?;
+            let seats = change.session.added_by_hand(Circle::Team(team.id), Only::All).await?;
+            leaving += seats.len();
+            change.limit.check(0, leaving)?;
+            let people: Vec<Person> =
+                seats.iter().map(|seat| Person::of(&seat.account, &seat.scim_id)).collect();
+            log_moves(&mut change, Move::Leave, &people, std::slice::from_ref(team)).await?;
+            change.session.delete_team(team.id);
+            change.log("team.destroy", &[About::Team(team)])?;
         }
         change.commit().await
     }
-
-    pub async fn group(&self, seq: i64) -> Result<GroupRecord> {
-        numbered(&mut self.store.read().await?, seq).await
-    }
-
-    pub async fn search_groups(&self, text: &str, window: Window) -> Result<Page<GroupRecord>> {
-        Ok(self.store.read().await?.search_groups(text, window).await?)
-    }
-
-    pub async fn group_usage(
-        &self,
-        seq: i64,
-        only_active: bool,
-        window: Window,
-    ) -> Result<GroupUsage> {
-        let mut session = self.store.snapshot().await?;
-        let group = numbered(&mut session, seq).await?;
-        let teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
-        let members = session.member_accounts(group.seq, only_active, window).await?;
-        Ok(GroupUsage { group, teams, members })
-    }
-
-    /// The teams of a group, and how many members it stores, suspended ones included.
-    pub async fn group_summary(&self, group: &GroupRecord) -> Result<(Vec<Team>, i64)> {
-        let mut session = self.store.read().await?;
-        let teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
-        Ok((teams, session.member_count(group.seq, i64::MAX).await?))
-    }
 }
 
-async fn find(session: &mut Session, organization: &Account, slug: &str) -> Result<Team> {
-    let query =
-        TeamQuery::Named { organization_id: organization.id, slug: &slug.to_ascii_lowercase() };
-    let missing = || format!("{} has no team {}.", organization.login(), quote(slug));
-    Ok(session.teams(query).await?.pop().ok_or_else(|| Reason::NotFound.because(missing()))?)
+async fn edited(session: &mut Session, old: &Team, edit: TeamEdit) -> Result<Team> {
+    let others = session.teams(TeamQuery::OfOrganization(old.organization_id)).await?;
+    let mut team = old.clone();
+    edit.fields.apply(&mut team)?;
+    if let Some(parent) = edit.parent {
+        team.parent_id = parent.map(|name| parent_id(&name, &others)).transpose()?;
+    }
+    let is_twin = |other: &Team| {
+        other.id != team.id && (other.slug == team.slug || same_folded(&other.name, &team.name))
+    };
+    if team.name != old.name && others.iter().any(is_twin) {
+        let message = "Name must be unique for this org".into();
+        return Err(Flaw { resource: "Team", field: "data", code: "unprocessable", message }.into());
+    }
+    team::check_place(&team, &others)?;
+    Ok(team)
 }
 
-async fn numbered(session: &mut Session, seq: i64) -> Result<GroupRecord> {
-    session.group_by_seq(seq).await?.ok_or_else(|| not_found(ResourceType::Group, &seq.to_string()))
-}
-
-/// Whoever is in both the old group and the new one stays on the team, without an event.
-pub(super) async fn relink(
-    change: &mut Change,
-    team: &Team,
-    new: Option<&GroupRecord>,
-) -> Result<()> {
-    let (mut before, mut after) = (Vec::new(), Vec::new());
-    if let Some(seq) = team.group_seq {
-        let old = numbered(&mut change.session, seq).await?;
-        change.log("external_group.unlink", &[About::Group(&old), About::Team(team)]).await?;
-        before = change.session.members(seq).await?;
-    }
-    if let Some(new) = new {
-        change.log("external_group.link", &[About::Group(new), About::Team(team)]).await?;
-        after = change.session.members(new.seq).await?;
-    }
-    for (action, members) in [
-        ("team.remove_member", only_in(&before, &after)),
-        ("team.add_member", only_in(&after, &before)),
-    ] {
-        for member in members {
-            change.log(action, &[About::from(member), About::Team(team)]).await?;
+fn parent_id(name: &TeamName, teams: &[Team]) -> std::result::Result<i64, Flaw> {
+    let (field, found) = match name {
+        TeamName::Id(id) => ("parent_team_id", teams.iter().find(|team| team.id == *id)),
+        TeamName::Slug(slug) => {
+            ("parent_team_slug", teams.iter().find(|team| team.slug.eq_ignore_ascii_case(slug)))
         }
-    }
-    change.session.link_team(team.id, new.map(|group| group.seq));
-    Ok(())
+    };
+    found.map(|team| team.id).ok_or_else(|| {
+        Flaw::invalid("Team", field, format!("{field} names no team of this organization."))
+    })
 }
 
-fn only_in<'a>(members: &'a [Member], others: &[Member]) -> Vec<&'a Member> {
-    let others: HashSet<i64> = others.iter().map(|member| member.seq).collect();
-    members.iter().filter(|member| member.active && !others.contains(&member.seq)).collect()
+async fn maintainer(session: &mut Session, organization: &Account, login: &str) -> Result<Linked> {
+    if let Some(person) = going_by(session, login).await?
+        && (person.0.id == ADMIN_ID
+            || !claims_in(session, organization.id, person.0.id).await?.is_empty())
+    {
+        return Ok(person);
+    }
+    let message =
+        format!("maintainers has {}, who is no member of {}.", quote(login), organization.login());
+    Err(Flaw::invalid("Team", "maintainers", message).into())
+}
+
+async fn finish(mut change: Change, id: i64) -> Result<TeamProfile> {
+    let profile = profile(&mut change.session, id).await?;
+    change.commit().await.map(|()| profile)
+}
+
+async fn profile(session: &mut Session, id: i64) -> Result<TeamProfile> {
+    let team = team_by_id(session, id).await?;
+    let parent = match team.parent_id {
+        Some(id) => Some(team_by_id(session, id).await?),
+        None => None,
+    };
+    Ok(TeamProfile {
+        parent,
+        organization: organization_by_id(session, team.organization_id).await?,
+        members: session
+            .team_members(&team, Only::All, Window { offset: 0, limit: 0 })
+            .await?
+            .total,
+        team,
+    })
 }

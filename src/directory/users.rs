@@ -5,9 +5,11 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use super::audit::{About, Change, ScimCall};
+use super::audit::Change;
 use super::error::{Error, Result, conflict, not_found};
+use super::event::{About, ScimCall};
 use super::instance::{Directory, new_id};
+use super::moves::Move;
 use super::user_events::{log_roles, log_teams, log_update};
 use super::{account, blocking, login};
 use crate::base::paging::{Page, Window};
@@ -59,17 +61,17 @@ impl Directory {
             account,
         };
         let about = [About::from(&record)];
-        change.log("external_identity.provision", &about).await?;
+        change.log("external_identity.provision", &about)?;
         if adopted.is_some() {
             change.session.update_account(&record.account);
         } else {
             change.session.insert_accounts(&[&record.account]).await?;
-            change.log("user.create", &about).await?;
+            change.log("user.create", &about)?;
         }
         let attributes = change.session.insert_user(&record).await?;
-        log_roles(&mut change, None, &record).await?;
+        log_roles(&mut change, None, &record)?;
         if !record.user.active {
-            change.log("user.suspend", &about).await?;
+            change.log("user.suspend", &about)?;
         }
         change.succeed(call, 201, About::from(&record)).await?;
         Ok(Resource { id: record.id, attributes, references: Some(Vec::new()), meta: record.meta })
@@ -189,10 +191,10 @@ impl Directory {
     pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
         let (mut change, record) = self.change_user(id).await?;
         for action in ["external_identity.deprovision", "user.remove_email"] {
-            change.log(action, &[About::from(&record)]).await?;
+            change.log(action, &[About::from(&record)])?;
         }
         if record.user.active {
-            log_teams(&mut change, "team.remove_member", &record).await?;
+            log_teams(&mut change, Move::Leave, &record).await?;
         }
         change.session.touch_groups_of(record.seq, &change.now);
         change.session.delete_user(record.seq);

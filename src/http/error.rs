@@ -6,9 +6,11 @@ use serde_json::{Value, json};
 
 use super::reply::{PLAIN_JSON, Reply, SCIM_JSON, set_header};
 use crate::base::Malformed;
+use crate::base::json::merged;
+use crate::directory::{self, Flaw};
 use crate::rules::{Reason, Refusal};
-use crate::scim::ERROR_URN;
-use crate::{directory, scim, store};
+use crate::scim::{self, ERROR_URN};
+use crate::store;
 
 const SCIM_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest/enterprise-admin/scim";
 const REST_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest";
@@ -30,16 +32,34 @@ pub struct ApiError {
     pub message: String,
     scim_type: Option<&'static str>,
     hint: Option<String>,
+    flaw: Option<Box<Flaw>>,
     header: Option<Box<(HeaderName, String)>>,
 }
 
 impl ApiError {
     pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), scim_type: None, hint: None, header: None }
+        Self {
+            status,
+            message: message.into(),
+            scim_type: None,
+            hint: None,
+            flaw: None,
+            header: None,
+        }
     }
 
     pub fn not_found(message: impl Into<String>) -> Self {
         Self::new(StatusCode::NOT_FOUND, message)
+    }
+
+    /// GitHub's REST API says only this, whatever was missing.
+    pub fn missing(hint: impl Into<String>) -> Self {
+        Self::not_found("Not Found").with_hint(hint)
+    }
+
+    /// A 422 that says the flaw in its message too.
+    pub fn unprocessable(flaw: Flaw) -> Self {
+        Self { message: flaw.message.clone(), hint: None, ..flaw.into() }
     }
 
     pub fn unavailable(message: impl Into<String>) -> Self {
@@ -95,7 +115,12 @@ impl ApiError {
                 body
             }
             Style::Rest => {
-                json!({"message": message, "documentation_url": REST_DOCS, "status": code.to_string()})
+                let errors =
+                    self.flaw.as_ref().map_or_else(|| json!({}), |flaw| json!({"errors": [flaw]}));
+                merged(
+                    json!({"message": message, "documentation_url": REST_DOCS, "status": code.to_string()}),
+                    errors,
+                )
             }
             Style::Control => json!({"message": message, "status": code.to_string()}),
         }
@@ -126,6 +151,14 @@ impl Style {
     }
 }
 
+impl From<Flaw> for ApiError {
+    fn from(flaw: Flaw) -> Self {
+        let error = Self::new(StatusCode::UNPROCESSABLE_ENTITY, "Validation Failed")
+            .with_hint(&flaw.message);
+        Self { flaw: Some(flaw.into()), ..error }
+    }
+}
+
 impl From<Malformed> for ApiError {
     fn from(error: Malformed) -> Self {
         Refusal::from(error).into()
@@ -151,6 +184,8 @@ impl From<directory::Error> for ApiError {
             directory::Error::Store(store::Error::Duplicate) => {
                 Reason::Uniqueness.because("Duplicate record detected.").into()
             }
+            directory::Error::Invalid(flaw) => flaw.into(),
+            directory::Error::Missing(what) => Self::missing(what),
             directory::Error::Contended => Self::unavailable(error.to_string()),
             directory::Error::Store(
                 error @ (store::Error::Busy(_)

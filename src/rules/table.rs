@@ -194,7 +194,7 @@ rules! {
         evidence: "assumed: the reference shows no other selection",
     }
     ReservedLogin("reserved-login", Deny, InvalidValue) {
-        request: "has a `userName` that gives a reserved login, such as `admin`",
+        request: "gives a user or an organization a reserved login, such as `admin`",
         when_accepted: "the account gets that login",
         advice: "Give this person another `userName`.",
         evidence: "documented: GHES reserves these names; the status is assumed",
@@ -206,8 +206,8 @@ rules! {
         evidence: "documented both ways: the reference rules apps out, newer permission tables let them in",
     }
     NotEmulated("not-emulated", Warn, NotImplemented) {
-        request: "asks for a route that GHES may have and ghes-scim lacks",
-        when_accepted: "answered with 404",
+        request: "asks for a route or a field that GHES may have and ghes-scim lacks",
+        when_accepted: "a route answers 404, and a field is ignored",
         advice: "Test this call elsewhere: the answer here says nothing about GHES.",
         evidence: "assumed: a client can take our 404 for an answer",
     }

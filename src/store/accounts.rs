@@ -59,6 +59,7 @@ pub type Linked = (Account, Option<String>);
 pub enum AccountQuery {
     All,
     People,
+    Organizations,
     /// Local accounts, organizations and the accounts of deleted users.
     WithoutIdentity,
 }
@@ -75,6 +76,11 @@ impl Session {
         self.optional(select_with_user_id().append(condition), read_with_user_id).await
     }
 
+    pub async fn account_by_id(&mut self, id: i64) -> Result<Option<Linked>> {
+        self.optional(select_with_user_id().append(sql!(" WHERE a.id = ?", id)), read_with_user_id)
+            .await
+    }
+
     pub async fn accounts_after(
         &mut self,
         id: i64,
@@ -85,6 +91,7 @@ impl Session {
             select_with_user_id().append(sql!(" WHERE a.id > ?", id)).push(match query {
                 AccountQuery::All => "",
                 AccountQuery::People => " AND a.kind <> 'organization'",
+                AccountQuery::Organizations => " AND a.kind = 'organization'",
                 AccountQuery::WithoutIdentity => " AND a.kind <> 'admin' AND u.id IS NULL",
             });
         self.all(statement.push(" ORDER BY a.id").limit(limit), read_with_user_id).await
@@ -99,7 +106,7 @@ impl Session {
             args![account.id].into_iter().chain(changing_columns(account)).collect()
         };
         let rows: Vec<Vec<Arg>> = accounts.iter().map(row).collect();
-        self.insert(sql!("INSERT INTO accounts (id, ").push(CHANGING).push(")"), rows).await
+        self.insert("accounts", sql!("id, ").push(CHANGING), rows).await
     }
 
     pub fn update_account(&mut self, account: &Account) {
@@ -126,7 +133,7 @@ fn changing_columns(account: &Account) -> [Arg; 10] {
     ]
 }
 
-pub(super) fn select_with_user_id() -> Sql {
+fn select_with_user_id() -> Sql {
     sql!("SELECT ")
         .push(COLUMNS)
         .push(", u.id FROM accounts a LEFT JOIN users u ON u.account_id = a.id")

@@ -1,40 +1,98 @@
-//! The audit log.
+//! Writing and pruning the audit log.
 
-use serde_json::{Map, Value};
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::error::Result;
 use super::session::Session;
-use super::sql::{BATCH, Sql, args, sql};
+use super::sql::{BATCH, Row, args, sql};
 use crate::base::Timestamp;
-use crate::base::paging::Window;
+use crate::base::text::fold;
 
-pub struct AuditEvent {
-    pub id: i64,
-    pub created: Timestamp,
-    pub action: String,
-    pub details: Map<String, Value>,
+#[derive(Clone, Deserialize, Serialize)]
+pub struct NewEvent {
+    pub action: Cow<'static, str>,
+    /// A JSON object.
+    pub details: String,
+    /// The logins in it, by which it can be found.
+    pub user: Option<String>,
+    pub organization: Option<String>,
 }
 
-pub struct AuditQuery {
-    /// Actions such as `user.suspend`, or categories such as `user`. Empty means all.
-    pub actions: Vec<String>,
-    pub excluded_actions: Vec<String>,
-    pub oldest_first: bool,
-    /// Only events that come after this one in the order asked for.
-    pub after: Option<i64>,
-    pub window: Window,
+/// A point in the directory's history.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    imports: i64,
+    last_event: i64,
 }
 
 impl Session {
-    /// Each event is an action and a JSON object.
-    pub async fn insert_events(
+    pub async fn insert_events(&mut self, now: &Timestamp, events: Vec<NewEvent>) -> Result<()> {
+        let row = |NewEvent { action, details, user, organization }| {
+            args![
+                now,
+                action.into_owned(),
+                details,
+                user.as_deref().map(fold),
+                organization.as_deref().map(fold)
+            ]
+        };
+        let columns = sql!("created, action, details, user_key, org_key");
+        self.insert("audit_events", columns, events.into_iter().map(row).collect()).await
+    }
+
+    pub async fn mark(&mut self) -> Result<Mark> {
+        let statement =
+            sql!("SELECT seeded, (SELECT coalesce(max(id), 0) FROM audit_events) FROM instance");
+        self.one(statement, |row| Ok(Mark { imports: row.take()?, last_event: row.take()? })).await
+    }
+
+    /// The accounts that events since `mark` are about. `None` if there are more than `most` such
+    /// events, or if the log cannot tell.
+    pub async fn accounts_logged_since(
         &mut self,
-        now: &Timestamp,
-        events: Vec<(&'static str, String)>,
-    ) -> Result<()> {
-        let rows =
-            events.into_iter().map(|(action, details)| args![now, action, details]).collect();
-        self.insert(sql!("INSERT INTO audit_events (created, action, details)"), rows).await
+        mark: Mark,
+        most: usize,
+    ) -> Result<Option<Vec<i64>>> {
+        let now = self.mark().await?;
+        let is_told = now.imports == mark.imports
+            && (0..=most as i64).contains(&(now.last_event - mark.last_event));
+        if !is_told || self.has_backlog().await? {
+            return Ok(None);
+        }
+        let statement = sql!("SELECT details FROM audit_events WHERE id > ?", mark.last_event);
+        let read =
+            |row: &mut Row| Ok(serde_json::from_str::<Value>(row.text()?)?["user_id"].as_i64());
+        Ok(Some(self.all(statement, read).await?.into_iter().flatten().collect()))
+    }
+
+    pub async fn push_backlog(&mut self, now: &Timestamp, batch: String) -> Result<()> {
+        self.queue_batch(sql!(
+            "INSERT INTO audit_backlog (created, batch) VALUES (?, ?)",
+            now,
+            batch
+        ))
+        .await
+    }
+
+    pub async fn has_backlog(&mut self) -> Result<bool> {
+        Ok(self.optional(sql!("SELECT id FROM audit_backlog LIMIT 1"), |_| Ok(())).await?.is_some())
+    }
+
+    /// Its id, the time of its change, and the batch.
+    pub async fn oldest_of_backlog(&mut self) -> Result<Option<(i64, Timestamp, String)>> {
+        let statement = sql!("SELECT id, created, batch FROM audit_backlog ORDER BY id LIMIT 1");
+        self.optional(statement, |row| Ok((row.take()?, row.time()?, row.take()?))).await
+    }
+
+    /// `rest` is what remains of the batch, if anything does.
+    pub fn shorten_backlog(&mut self, id: i64, rest: Option<String>) {
+        self.queue(match rest {
+            Some(rest) => sql!("UPDATE audit_backlog SET batch = ? WHERE id = ?", rest, id),
+            None => sql!("DELETE FROM audit_backlog WHERE id = ?", id),
+        });
     }
 
     /// The first few events after `id` that are older than `cutoff`.
@@ -54,38 +112,4 @@ impl Session {
                 .list(ids.iter().copied()),
         );
     }
-
-    pub async fn events(&mut self, query: &AuditQuery) -> Result<Vec<AuditEvent>> {
-        let mut statement =
-            sql!("SELECT id, created, action, details FROM audit_events WHERE 1 = 1");
-        for (keyword, actions) in
-            [(" AND (", &query.actions), (" AND NOT (", &query.excluded_actions)]
-        {
-            if !actions.is_empty() {
-                let any = Sql::join(actions.iter().map(|name| is_action(name)), " OR ");
-                statement = statement.push(keyword).append(any).push(")");
-            }
-        }
-        let (beyond, order) = match query.oldest_first {
-            true => (" AND id > ?", " ORDER BY id"),
-            false => (" AND id < ?", " ORDER BY id DESC"),
-        };
-        if let Some(id) = query.after {
-            statement = statement.append(sql!(beyond, id));
-        }
-        self.all(statement.push(order).window(query.window), |row| {
-            Ok(AuditEvent {
-                id: row.take()?,
-                created: row.time()?,
-                action: row.take()?,
-                details: serde_json::from_str(&row.take::<String>()?)?,
-            })
-        })
-        .await
-    }
-}
-
-/// A slash is the character after the dot, so the range holds exactly the category's actions.
-fn is_action(name: &str) -> Sql {
-    sql!("action = ? OR (action > ? AND action < ?)", name, format!("{name}."), format!("{name}/"))
 }

@@ -9,7 +9,7 @@ use super::patience::{BULK_PATIENCE, CONNECT_PATIENCE, PATIENCE};
 use super::pool::{Pool, Target};
 use super::resources::View;
 use super::session::Session;
-use super::sql::sql;
+use super::sql::{Dialect, sql};
 use super::turn::Turns;
 use crate::base::paging::Page;
 use crate::scim::filter::{Condition, Field, Operator, Scalar};
@@ -85,6 +85,10 @@ impl Store {
     /// For work on the whole directory, which must not hold up other writers' commit.
     pub async fn write_in_bulk(&self) -> Result<Session> {
         Session::write_alone(&self.writers, &self.turns, BULK_PATIENCE).await
+    }
+
+    pub fn is_postgres(&self) -> bool {
+        self.writers.dialect == Dialect::Postgres
     }
 
     pub async fn ping(&self) -> Result<()> {

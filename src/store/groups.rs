@@ -85,8 +85,9 @@ impl Session {
                 modified
             ]
         };
-        let into = "INSERT INTO external_groups (seq, id, external_id, display_name, display_name_key, created, modified)";
-        self.insert(sql!(into), groups.iter().copied().map(row).collect()).await?;
+        let columns =
+            sql!("seq, id, external_id, display_name, display_name_key, created, modified");
+        self.insert("external_groups", columns, groups.iter().copied().map(row).collect()).await?;
         self.queue(sql!("UPDATE instance SET last_group_seq = (SELECT coalesce(max(seq), 0) FROM external_groups)"));
         Ok(())
     }

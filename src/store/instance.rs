@@ -15,7 +15,10 @@ impl Session {
     /// Removes everything but the administrator's account.
     pub fn clear(&mut self) {
         for statement in [
+            "DELETE FROM audit_backlog",
             "DELETE FROM audit_events",
+            "DELETE FROM team_members",
+            "DELETE FROM organization_members",
             "DELETE FROM teams",
             "DELETE FROM memberships",
             "DELETE FROM external_groups",
@@ -23,7 +26,7 @@ impl Session {
             "DELETE FROM users",
             "DELETE FROM user_bookmarks WHERE first_seq > 0",
             "DELETE FROM accounts WHERE kind <> 'admin'",
-            "UPDATE instance SET seeded = 1, last_group_seq = 0",
+            "UPDATE instance SET seeded = seeded + 1, last_group_seq = 0, last_team_id = 0",
         ] {
             self.queue(sql!(statement));
         }

@@ -6,7 +6,7 @@ use tokio::sync::{mpsc, oneshot};
 
 use super::error::{Error, Result};
 use super::filter;
-use super::packed::{packed_user, unpack_user};
+use super::packed::{Fields, packed_user, unpack_user};
 use super::pool::Pool;
 use super::session::Session;
 use super::sql::{Dialect, Sql, sql};
@@ -50,7 +50,8 @@ impl Lookups {
                 for Lookup { key, answer } in batch.drain(..) {
                     let _ = answer.send(found.as_ref().map_err(Error::clone).and_then(|rows| {
                         let own = rows.iter().find(|(found, _)| *found == key);
-                        own.map(|(_, packed)| Ok(unpack_user(packed)?.1)).transpose()
+                        own.map(|(_, packed)| Ok(unpack_user(&mut Fields::of(packed))?.1))
+                            .transpose()
                     }));
                 }
             }

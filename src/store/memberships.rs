@@ -1,10 +1,13 @@
 //! Who is in which group. A suspended member stays stored, and is hidden when SCIM reads.
 
+use std::collections::HashSet;
+
 use super::accounts::{self, Linked};
-use super::error::{Error, Result};
+use super::error::Result;
 use super::groups::{self, GroupRecord};
+use super::packed::{self, Fields};
 use super::session::Session;
-use super::sql::{Arg, BATCH, Row, Sql, args, sql};
+use super::sql::{BATCH, NUMBERS, Row, Sql, sql};
 use crate::base::Timestamp;
 use crate::base::paging::{Page, Window};
 
@@ -18,9 +21,8 @@ pub struct Member {
     pub login: String,
 }
 
-/// Many members as one text, since sqlx is slow with many rows. No field holds a space or a comma.
-const PACKED: &str =
-    "SELECT string_agg(concat_ws(' ', u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
+const COLUMNS: &str = "u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
+const FROM_USERS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
 const FROM_MEMBERS: &str = " FROM memberships m JOIN users u ON u.seq = m.user_seq \
     JOIN accounts a ON a.id = u.account_id WHERE m.group_seq = ?";
 
@@ -31,38 +33,34 @@ impl Session {
         group_seq: i64,
         ids: &[&str],
     ) -> Result<Vec<(Member, bool)>> {
-        self.in_batches(ids, |ids| select_candidates(group_seq, "u.id", ids)).await
-    }
-
-    /// The same by sequence number, which is quicker.
-    pub async fn candidates_by_seq(
-        &mut self,
-        group_seq: i64,
-        seqs: &[i64],
-    ) -> Result<Vec<(Member, bool)>> {
-        self.in_batches(seqs, |seqs| select_candidates(group_seq, "u.seq", seqs)).await
-    }
-
-    /// In order of creation.
-    pub async fn members(&mut self, group_seq: i64) -> Result<Vec<Member>> {
-        let statement = sql!(PACKED).push(", 1), ',')").append(sql!(FROM_MEMBERS, group_seq));
-        let mut members: Vec<Member> =
-            self.one(statement, read_packed).await?.into_iter().map(|(member, _)| member).collect();
-        members.sort_by_key(|member| member.seq);
-        Ok(members)
-    }
-
-    async fn in_batches<T>(
-        &mut self,
-        keys: &[T],
-        select: impl Fn(&[T]) -> Sql,
-    ) -> Result<Vec<(Member, bool)>> {
         let mut found = Vec::new();
-        for keys in keys.chunks(BATCH) {
-            found.extend(self.one(select(keys), read_packed).await?);
+        for ids in ids.chunks(BATCH) {
+            let read = |row: &mut Row| {
+                packed::unpack(row.text()?, |fields| Ok((unpack(fields)?, fields.number()? == 1)))
+            };
+            found.extend(self.one(select_candidates(group_seq, ids), read).await?);
         }
         found.sort_by_key(|(member, _)| member.seq);
         Ok(found)
+    }
+
+    /// Those of the users that exist, in order of creation.
+    pub async fn members_by_seq(&mut self, seqs: &[i64]) -> Result<Vec<Member>> {
+        let mut found = Vec::new();
+        for seqs in seqs.chunks(NUMBERS) {
+            let select = sql!("SELECT ").append(packed::rows(sql!(COLUMNS))).push(FROM_USERS);
+            let statement = select.push(" WHERE u.seq").among(seqs, self.dialect);
+            found.extend(self.one(statement, |row| packed::unpack(row.text()?, unpack)).await?);
+        }
+        found.sort_by_key(|member| member.seq);
+        Ok(found)
+    }
+
+    pub async fn member_seqs(&mut self, group_seq: i64) -> Result<HashSet<i64>> {
+        let select = sql!("SELECT ").append(packed::rows(sql!("user_seq")));
+        let statement = select.append(sql!(" FROM memberships WHERE group_seq = ?", group_seq));
+        let read = |row: &mut Row| packed::unpack(row.text()?, |fields| fields.number());
+        Ok(self.one(statement, read).await?.into_iter().collect())
     }
 
     pub async fn member_accounts(
@@ -87,7 +85,9 @@ impl Session {
 
     /// Stops counting at `limit`.
     pub async fn member_count(&mut self, group_seq: i64, limit: i64) -> Result<i64> {
-        let some = sql!("SELECT 1 FROM memberships WHERE group_seq = ?", group_seq).limit(limit);
+        // For a large group Postgres would scan the table, unless it needs the order of the index.
+        let some = "SELECT 1 FROM memberships WHERE group_seq BETWEEN ? AND ? ORDER BY group_seq";
+        let some = sql!(some, group_seq, group_seq).limit(limit);
         self.number(sql!("SELECT count(*) FROM (").append(some).push(") AS counted")).await
     }
 
@@ -96,24 +96,28 @@ impl Session {
         self.all(groups::select().append(sql!(join, user_seq)), groups::read).await
     }
 
-    pub async fn add_members(&mut self, group_seq: i64, user_seqs: &[i64]) -> Result<()> {
-        let rows = user_seqs.iter().map(|user_seq| args![group_seq, *user_seq]).collect();
-        self.insert(sql!("INSERT INTO memberships (group_seq, user_seq)"), rows).await
+    pub fn add_members(&mut self, group_seq: i64, user_seqs: &[i64]) {
+        for user_seqs in user_seqs.chunks(NUMBERS) {
+            let insert = sql!(
+                "INSERT INTO memberships (group_seq, user_seq) SELECT ?, value FROM (",
+                group_seq
+            );
+            self.queue(insert.select_each(user_seqs, self.dialect).push(") AS added"));
+        }
     }
 
-    pub async fn remove_members(&mut self, group_seq: i64, user_seqs: &[i64]) -> Result<()> {
-        for user_seqs in user_seqs.chunks(BATCH) {
+    pub fn remove_members(&mut self, group_seq: i64, user_seqs: &[i64]) {
+        for user_seqs in user_seqs.chunks(NUMBERS) {
             // The range keeps Postgres from walking the whole group for each batch.
             let (least, most) = (user_seqs.iter().min().copied(), user_seqs.iter().max().copied());
             let delete = sql!(
-                "DELETE FROM memberships WHERE group_seq = ? AND user_seq BETWEEN ? AND ? AND user_seq IN ",
+                "DELETE FROM memberships WHERE group_seq = ? AND user_seq BETWEEN ? AND ? AND user_seq",
                 group_seq,
                 least,
                 most
             );
-            self.queue_batch(delete.list(user_seqs.iter().copied())).await?;
+            self.queue(delete.among(user_seqs, self.dialect));
         }
-        Ok(())
     }
 
     /// Marks the groups of a user as modified.
@@ -124,28 +128,20 @@ impl Session {
     }
 }
 
-pub(super) fn select_candidates(
-    group_seq: i64,
-    column: &'static str,
-    keys: &[impl Into<Arg> + Copy],
-) -> Sql {
-    let rest = ", (SELECT count(*) FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq)), ',') \
-        FROM users u JOIN accounts a ON a.id = u.account_id WHERE ";
-    sql!(PACKED).append(sql!(rest, group_seq)).push(column).push(" IN ").list(keys.iter().copied())
+pub(super) fn select_candidates(group_seq: i64, ids: &[&str]) -> Sql {
+    let is_member =
+        ", (SELECT count(*) FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq)";
+    let select =
+        sql!("SELECT ").append(packed::rows(sql!(COLUMNS).append(sql!(is_member, group_seq))));
+    select.push(FROM_USERS).push(" WHERE u.id IN ").list(ids.iter().copied())
 }
 
-fn read_packed(row: &mut Row) -> Result<Vec<(Member, bool)>> {
-    let unpack = |packed: &str| {
-        let mut fields = packed.split(' ');
-        let member = Member {
-            seq: fields.next()?.parse().ok()?,
-            id: fields.next()?.to_owned(),
-            active: fields.next()? == "1",
-            account_id: fields.next()?.parse().ok()?,
-            login: fields.next()?.to_owned(),
-        };
-        Some((member, fields.next()? == "1"))
-    };
-    let members: Option<_> = row.text()?.split_terminator(',').map(unpack).collect();
-    members.ok_or_else(|| Error::Failed("a stored member is damaged".into()))
+fn unpack(fields: &mut Fields) -> Result<Member> {
+    Ok(Member {
+        seq: fields.number()?,
+        id: fields.text().to_owned(),
+        active: fields.number()? == 1,
+        account_id: fields.number()?,
+        login: fields.text().to_owned(),
+    })
 }

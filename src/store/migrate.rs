@@ -10,12 +10,20 @@ use super::sql::Dialect;
 
 /// The version, the description, and the SQL for SQLite and for Postgres. A database remembers each
 /// one's checksum.
-const MIGRATIONS: [(i64, &str, &str, &str); 1] = [(
-    1,
-    "directory",
-    include_str!("../../migrations/sqlite/0001_directory.sql"),
-    include_str!("../../migrations/postgres/0001_directory.sql"),
-)];
+const MIGRATIONS: [(i64, &str, &str, &str); 2] = [
+    (
+        1,
+        "directory",
+        include_str!("../../migrations/sqlite/0001_directory.sql"),
+        include_str!("../../migrations/postgres/0001_directory.sql"),
+    ),
+    (
+        2,
+        "teams",
+        include_str!("../../migrations/sqlite/0002_teams.sql"),
+        include_str!("../../migrations/postgres/0002_teams.sql"),
+    ),
+];
 
 /// Built by hand, since sqlx's `migrate!` compiles the drivers a second time.
 fn migrator(dialect: Dialect) -> Migrator {

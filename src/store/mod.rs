@@ -5,7 +5,9 @@
 
 mod accounts;
 mod audit;
+mod audit_search;
 mod bookmarks;
+mod claims;
 mod connection;
 mod database;
 mod error;
@@ -22,6 +24,7 @@ mod patience;
 mod pool;
 mod postgres;
 mod resources;
+mod rosters;
 mod session;
 mod shared_commit;
 mod sql;
@@ -34,7 +37,9 @@ mod turn;
 mod users;
 
 pub use accounts::{Account, AccountKind, AccountQuery, Linked};
-pub use audit::{AuditEvent, AuditQuery};
+pub use audit::{Mark, NewEvent};
+pub use audit_search::{AuditEvent, AuditQuery, Period, Terms};
+pub use claims::Claim;
 pub use database::Store;
 pub use error::{Error, Result};
 pub use groups::GroupRecord;
@@ -42,6 +47,7 @@ pub use location::{Location, LocationError};
 pub use memberships::Member;
 pub use namesakes::Namesake;
 pub use resources::View;
+pub use rosters::{Circle, Only, Seat};
 pub use session::Session;
 pub use teams::{Team, TeamQuery};
 pub use users::{Claims, UserKey, UserRecord};

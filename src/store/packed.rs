@@ -1,15 +1,49 @@
-//! Users and references as one text each.
+//! Many values as one text.
 //!
-//! sqlx allocates for each column and sends each row across threads. So a user is packed into one
-//! text, and a page of users into one row, between control characters that JSON never holds raw.
+//! sqlx allocates for each column and sends each row across threads. So fields are packed into one
+//! text, and rows into one row, between control characters that no id, login or JSON holds raw.
+
+use std::str::Split;
 
 use super::error::{Error, Result};
 use super::sql::{Dialect, Sql, sql};
 use crate::base::Timestamp;
 use crate::scim::render::{Meta, Reference, Resource};
 
-pub const BETWEEN_USERS: char = '\x1e';
-const BETWEEN_FIELDS: char = '\x1f';
+/// The fields of one packed row, from left to right.
+pub struct Fields<'a>(Split<'a, char>);
+
+impl<'a> Fields<'a> {
+    pub fn of(packed: &'a str) -> Self {
+        Self(packed.split('\x1f'))
+    }
+
+    pub fn text(&mut self) -> &'a str {
+        self.0.next().unwrap_or_default()
+    }
+
+    pub fn number(&mut self) -> Result<i64> {
+        self.text().parse().map_err(|_| Error::Failed("a stored row is damaged".into()))
+    }
+
+    fn time(&mut self) -> Timestamp {
+        Timestamp::from_stored(self.text().into())
+    }
+}
+
+/// Only the last of the columns may be NULL.
+fn fields(columns: Sql) -> Sql {
+    sql!("concat_ws('\x1f', ").append(columns).push(")")
+}
+
+/// An aggregate of these columns, in no set order.
+pub fn rows(columns: Sql) -> Sql {
+    sql!("string_agg(").append(fields(columns)).push(", '\x1e')")
+}
+
+pub fn unpack<T>(packed: &str, read: fn(&mut Fields) -> Result<T>) -> Result<Vec<T>> {
+    packed.split_terminator('\x1e').map(|row| read(&mut Fields::of(row))).collect()
+}
 
 /// A subquery up to its `FROM`, for a JSON array of the rows aliased `r`.
 pub fn references(dialect: Dialect) -> Sql {
@@ -18,19 +52,17 @@ pub fn references(dialect: Dialect) -> Sql {
 }
 
 pub fn packed_user(dialect: Dialect) -> Sql {
-    sql!("concat_ws('\x1f', u.seq, u.id, u.created, u.modified, u.document, ").append(references(dialect)).push(
-        "memberships m JOIN external_groups r ON r.seq = m.group_seq WHERE m.user_seq = u.seq AND u.active = 1))",
-    )
+    fields(sql!("u.seq, u.id, u.created, u.modified, u.document, ").append(references(dialect)).push(
+        "memberships m JOIN external_groups r ON r.seq = m.group_seq WHERE m.user_seq = u.seq AND u.active = 1)",
+    ))
 }
 
-pub fn unpack_user(packed: &str) -> Result<(i64, Resource)> {
-    let mut fields = packed.split(BETWEEN_FIELDS);
-    let mut next = || fields.next().unwrap_or_default();
-    let seq = next().parse().map_err(|_| Error::Failed("a stored user is damaged".into()))?;
-    let id = next().to_owned();
-    let [created, last_modified] = [next(), next()].map(|text| Timestamp::from_stored(text.into()));
-    let (attributes, references) = (next().to_owned(), Some(read_references(next())?));
-    Ok((seq, Resource { id, attributes, references, meta: Meta { created, last_modified } }))
+pub fn unpack_user(fields: &mut Fields) -> Result<(i64, Resource)> {
+    let (seq, id) = (fields.number()?, fields.text().to_owned());
+    let meta = Meta { created: fields.time(), last_modified: fields.time() };
+    let (attributes, references) =
+        (fields.text().to_owned(), Some(read_references(fields.text())?));
+    Ok((seq, Resource { id, attributes, references, meta }))
 }
 
 /// Postgres makes NULL of no rows, which arrives here as no text.

@@ -1,7 +1,7 @@
 //! Users and groups as SCIM reads them. Each comes from one statement, references included.
 
 use super::error::Result;
-use super::packed::{BETWEEN_USERS, packed_user, read_references, references, unpack_user};
+use super::packed::{self, Fields, packed_user, read_references, references, unpack_user};
 use super::session::Session;
 use super::sql::{Dialect, Row, Sql, sql};
 use super::{bookmarks, filter, groups};
@@ -72,7 +72,7 @@ impl View {
 
     fn reader(self) -> fn(&mut Row) -> Result<Resource> {
         match self {
-            Self::User => |row| Ok(unpack_user(row.text()?)?.1),
+            Self::User => |row| Ok(unpack_user(&mut Fields::of(row.text()?))?.1),
             Self::Group => |row| {
                 let group = groups::read(row)?;
                 Ok(Resource { references: Some(read_references(row.text()?)?), ..group.into() })
@@ -85,7 +85,9 @@ impl View {
 pub(super) fn select_user_page(window: Window, dialect: Dialect) -> Sql {
     sql!("SELECT ")
         .push(bookmarks::USER_COUNT)
-        .push(", string_agg(packed, '\x1e') FROM (SELECT ")
+        .push(", ")
+        .append(packed::rows(sql!("packed")))
+        .push(" FROM (SELECT ")
         .append(packed_user(dialect))
         .push(" AS packed FROM users u WHERE u.seq >= ")
         .append(bookmarks::seq_at(window.offset))
@@ -96,8 +98,7 @@ pub(super) fn select_user_page(window: Window, dialect: Dialect) -> Sql {
 
 fn read_user_page(row: &mut Row) -> Result<Page<Resource>> {
     let total = row.take()?;
-    let mut users: Vec<_> =
-        row.text()?.split_terminator(BETWEEN_USERS).map(unpack_user).collect::<Result<_>>()?;
+    let mut users: Vec<_> = packed::unpack(row.text()?, unpack_user)?;
     // SQL promises no order inside an aggregate.
     users.sort_by_key(|(seq, _)| *seq);
     Ok(Page { total, items: users.into_iter().map(|(_, user)| user).collect() })

@@ -13,6 +13,8 @@ use super::turn::{Turn, Turns};
 pub struct Session {
     pub(super) dialect: Dialect,
     pub(super) queued: Vec<Sql>,
+    /// Its table, if the statement that was queued last only inserts given values.
+    pub(super) last_insert: Option<&'static str>,
     pool: Pool,
     /// `None` once it is lost.
     connection: Option<Leased>,
@@ -78,6 +80,7 @@ impl Session {
         Self {
             dialect: pool.dialect,
             queued: Vec::new(),
+            last_insert: None,
             pool: pool.clone(),
             connection: Some(connection),
             in_transaction: shared.is_some(),
@@ -169,6 +172,7 @@ impl Session {
     /// Every statement that writes goes through here.
     pub(super) fn queue(&mut self, statement: Sql) {
         self.queued.push(statement);
+        self.last_insert = None;
     }
 
     pub(super) async fn rows(&mut self, statement: Sql) -> Result<Vec<Row>> {

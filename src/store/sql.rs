@@ -11,6 +11,8 @@ use crate::scim::render::Meta;
 
 /// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
 pub const BATCH: usize = 250;
+/// The same for [`Sql::select_each`].
+pub const NUMBERS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -76,6 +78,26 @@ impl Sql {
         values.into_iter().enumerate().fold(self, add).push(")")
     }
 
+    /// Adds a query for these numbers. They travel as one value, so it is prepared only once.
+    pub fn select_each(self, numbers: &[i64], dialect: Dialect) -> Self {
+        let list = numbers.iter().map(i64::to_string).collect::<Vec<_>>().join(",");
+        match dialect {
+            Dialect::Sqlite => {
+                self.push("SELECT value FROM json_each(?)").bind(format!("[{list}]"))
+            }
+            Dialect::Postgres => {
+                self.push("SELECT unnest(CAST(? AS BIGINT[])) AS value").bind(format!("{{{list}}}"))
+            }
+        }
+    }
+
+    /// Like ` IN ` with a [`Self::list`].
+    pub fn among(self, numbers: &[i64], dialect: Dialect) -> Self {
+        self.push(dialect.pick(" IN (", " = ANY (ARRAY("))
+            .select_each(numbers, dialect)
+            .push(dialect.pick(")", "))"))
+    }
+
     pub fn window(self, window: Window) -> Self {
         self.limit(window.limit).push(" OFFSET ?").bind(window.offset)
     }
@@ -83,11 +105,6 @@ impl Sql {
     /// With a bare `LIMIT ?`, SQLite prepares the statement anew each time that it runs.
     pub fn limit(self, rows: i64) -> Self {
         self.push(" LIMIT CAST(? AS BIGINT)").bind(rows)
-    }
-
-    /// Whether it inserts given values, and so reads nothing that an earlier statement wrote.
-    pub fn inserts_values(&self) -> bool {
-        self.text.starts_with("INSERT INTO ") && self.text.contains(") VALUES (?")
     }
 
     pub fn arg_count(&self) -> usize {

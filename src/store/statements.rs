@@ -15,32 +15,34 @@ impl Session {
         Ok(())
     }
 
-    /// `into` is the statement up to its `VALUES`.
     pub(super) async fn insert<R: IntoIterator<Item = Arg>>(
         &mut self,
-        into: Sql,
+        table: &'static str,
+        columns: Sql,
         rows: Vec<R>,
     ) -> Result<()> {
+        let into = sql!("INSERT INTO ").push(table).push(" (").append(columns).push(") VALUES ");
         let mut rows = rows.into_iter().map(row_values);
         while rows.len() > 0 {
-            let values = Sql::join(rows.by_ref().take(BATCH), ", ");
-            self.queue_batch(into.clone().push(" VALUES ").append(values)).await?;
+            let statement = into.clone().append(Sql::join(rows.by_ref().take(BATCH), ", "));
+            // Each statement takes a round trip on Postgres, so two inserts go as one. They then run
+            // in no set order, and their foreign keys are checked after both.
+            let fuses = self.dialect == Dialect::Postgres
+                && self.last_insert.is_some_and(|other| other != table);
+            match self.queued.pop_if(|_| fuses) {
+                Some(first) => {
+                    self.queue_batch(
+                        sql!("WITH fused AS (").append(first).push(") ").append(statement),
+                    )
+                    .await?
+                }
+                None => {
+                    self.queue_batch(statement).await?;
+                    self.last_insert = Some(table);
+                }
+            }
         }
         Ok(())
-    }
-
-    /// Saves a round trip on Postgres, where each statement takes one. The two must fill different
-    /// tables, since they then run in no set order; foreign keys are checked after both.
-    pub(super) fn fuse_last_inserts(&mut self) {
-        if self.dialect == Dialect::Postgres
-            && let [.., first, second] = self.queued.as_mut_slice()
-            && first.inserts_values()
-            && second.inserts_values()
-        {
-            let (one, other) = (std::mem::take(first), std::mem::take(second));
-            *first = sql!("WITH fused AS (").append(one).push(") ").append(other);
-            self.queued.pop();
-        }
     }
 
     pub(super) async fn all<T>(

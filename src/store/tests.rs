@@ -32,7 +32,7 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
 async fn documented_lookups_use_indexes_on_sqlite() {
     let store = Store::open(&Location::Memory, None).await.unwrap();
     let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
-    let mut lookups = vec![memberships::select_candidates(1, "u.id", &["a"])];
+    let mut lookups = vec![memberships::select_candidates(1, &["a"])];
     for name in
         ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
     {
@@ -78,7 +78,7 @@ async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
         VALUES (2, 'user', 'x', 'scim-admin', 0, '', '')";
     assert!(matches!(store.write().await.unwrap().rows(sql!(twin)).await, Err(Error::Duplicate)));
     let mut session = store.write().await.unwrap();
-    session.add_members(1, &[1]).await.unwrap();
+    session.add_members(1, &[1]);
     assert!(session.commit().await.unwrap_err().to_string().contains("FOREIGN KEY"));
 }
 

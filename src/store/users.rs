@@ -121,9 +121,8 @@ impl Session {
         );
         let (holder_id, mut claims) = self.one(statement.append(shared_email), read_claims).await?;
         if let Some(id) = holder_id.filter(|id| own.is_none_or(|own| own.account.id != *id)) {
-            let holder = accounts::select_with_user_id().append(sql!(" WHERE a.id = ?", id));
-            let (account, user_id) = self.one(holder, accounts::read_with_user_id).await?;
-            (claims.login_holder, claims.login_user) = (Some(account), user_id);
+            let (account, user_id) = self.account_by_id(id).await?.unzip();
+            (claims.login_holder, claims.login_user) = (account, user_id.flatten());
         }
         Ok(claims)
     }
@@ -138,7 +137,6 @@ impl Session {
     pub async fn insert_user(&mut self, record: &UserRecord) -> Result<String> {
         let document = serde_json::to_string(&record.user)?;
         self.insert_documents(std::slice::from_ref(record), vec![document.clone()]).await?;
-        self.fuse_last_inserts();
         Ok(document)
     }
 
@@ -152,9 +150,9 @@ impl Session {
                 args![record.seq, record.id.as_str(), record.account.id, &record.meta.created];
             fixed.into_iter().chain(changing_columns(record, document)).collect()
         };
-        let into =
-            sql!("INSERT INTO users (seq, id, account_id, created, ").push(CHANGING).push(")");
-        self.insert::<Vec<Arg>>(into, records.iter().zip(documents).map(row).collect()).await?;
+        let columns = sql!("seq, id, account_id, created, ").push(CHANGING);
+        self.insert::<Vec<Arg>>("users", columns, records.iter().zip(documents).map(row).collect())
+            .await?;
         for statement in records.iter().filter_map(|record| bookmarks::after_insert(record.seq)) {
             self.queue(statement);
         }
@@ -193,8 +191,8 @@ impl Session {
                 ]);
             }
         }
-        let into = "INSERT INTO user_elements (user_seq, ordinal, list, value_key, type_key, display_key, is_primary)";
-        self.insert(sql!(into), rows).await
+        let columns = sql!("user_seq, ordinal, list, value_key, type_key, display_key, is_primary");
+        self.insert("user_elements", columns, rows).await
     }
 }
 

@@ -1,22 +1,21 @@
 //! From the entries of a seed to records: numbered, linked to each other, and unique.
 
-use unicode_normalization::UnicodeNormalization;
+use std::collections::HashMap;
 
 use super::format::{
-    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times, UserAccount,
-    UserExtras,
+    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, Times, UserAccount, UserExtras,
 };
 use super::records::Seed;
-use super::register::{Names, Numbers, Position, at, invalid};
+use super::register::{Names, Numbers, Position, at, invalid, name};
+use super::teams::Known;
+use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
-use crate::base::{Place, Timestamp};
 use crate::directory::accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
 use crate::directory::instance::{Idp, new_id};
 use crate::directory::{account, login};
 use crate::rules::Refusal;
-use crate::scim::read::storable;
 use crate::scim::user::User;
-use crate::store::{Account, AccountKind, GroupRecord, Team, UserRecord};
+use crate::store::{Account, AccountKind, Circle, GroupRecord, UserRecord};
 
 const MAX_ID_LENGTH: usize = 128;
 
@@ -39,6 +38,7 @@ pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Refusal> {
         idp,
         now: Timestamp::now(),
         logins: Names::new("login"),
+        account_ids: HashMap::from([(ADMIN_LOGIN.into(), ADMIN_ID)]),
         user_ids: Names::new("id"),
         user_names: Names::new("userName"),
         user_external_ids: Names::new("externalId"),
@@ -60,6 +60,8 @@ struct Builder {
     idp: Idp,
     now: Timestamp,
     logins: Names,
+    /// Of people, by folded login.
+    account_ids: HashMap<String, i64>,
     user_ids: Names,
     user_names: Names,
     user_external_ids: Names,
@@ -155,7 +157,10 @@ impl Builder {
                     "The login {ADMIN_LOGIN} belongs to the account that owns the tokens."
                 )));
             }
-            self.logins.claim(login, position)?;
+            self.logins.claim(login.clone(), position)?;
+            if account.kind != AccountKind::Organization {
+                self.account_ids.insert(login, account.id);
+            }
         }
         Ok(())
     }
@@ -204,56 +209,21 @@ impl Builder {
                 .into_account(id, &self.now)?
         };
         self.claim_logins(&organization, position)?;
-        let mut slugs = Names::new("slug");
-        for (index, entry) in entry.teams.into_iter().flatten().enumerate() {
-            let position = Position("teams", index);
-            let team = self.team(entry, &organization).map_err(at(position))?;
-            slugs.claim(team.slug.clone(), position).map_err(at(position))?;
+        let known = Known {
+            logins: &self.account_ids,
+            groups: &self.seed.groups,
+            group_ids: &self.group_ids,
+        };
+        let members = known.seats(entry.members, "admin")?;
+        let teams =
+            known.teams(&organization, entry.teams.unwrap_or_default(), &mut self.team_numbers)?;
+        self.seed.seats.push((Circle::Organization(id), members));
+        for (team, members) in teams {
+            self.seed.seats.push((Circle::Team(team.id), members));
             self.seed.teams.push(team);
         }
         self.seed.accounts.push(organization);
         Ok(())
-    }
-
-    fn team(&mut self, entry: TeamEntry, organization: &Account) -> Result<Team, Refusal> {
-        let team_name = name("name", entry.name)?;
-        let slug = slug(entry.slug.as_ref().unwrap_or(&team_name));
-        if slug.is_empty() {
-            return Err(invalid(format!(
-                "The team {} needs a slug with ASCII letters or digits.",
-                quote(&team_name)
-            )));
-        }
-        Ok(Team {
-            id: self.team_numbers.assign("id", entry.id)?,
-            organization_id: organization.id,
-            organization: organization.login().to_owned(),
-            name: team_name,
-            slug: name("slug", slug)?,
-            group_seq: entry.group.map(|group| self.group_called(&group)).transpose()?,
-        })
-    }
-
-    fn group_called(&self, name: &str) -> Result<i64, Refusal> {
-        if let Some((group, _)) =
-            self.group_ids.index_of(name).and_then(|index| self.seed.groups.get(index))
-        {
-            return Ok(group.seq);
-        }
-        let key = fold(name);
-        let mut named =
-            self.seed.groups.iter().filter(|(group, _)| fold(&group.display_name) == key);
-        match (named.next(), named.next()) {
-            (Some((group, _)), None) => Ok(group.seq),
-            (None, _) => Err(invalid(format!(
-                "group is {}, which is no group's displayName or id.",
-                quote(name)
-            ))),
-            _ => Err(invalid(format!(
-                "Several groups are called {}; name one by its id.",
-                quote(name)
-            ))),
-        }
     }
 }
 
@@ -268,18 +238,4 @@ fn scim_id(stated: Option<String>) -> Result<String, Refusal> {
             quote(&id)
         ))),
     }
-}
-
-fn name(attribute: &str, text: String) -> Result<String, Refusal> {
-    storable(&text, Place::Body.key(attribute))?;
-    if text.trim().is_empty() { Err(invalid(format!("{attribute} is empty."))) } else { Ok(text) }
-}
-
-fn slug(name: &str) -> String {
-    let plain: String =
-        name.nfd().filter(|c| !unicode_normalization::char::is_combining_mark(*c)).collect();
-    let words = plain
-        .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
-        .filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_ascii_lowercase()
 }

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::format::{
-    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times, UserAccount,
-    VERSION,
+    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, SeatEntry, TeamEntry, Times,
+    UserAccount, VERSION,
 };
 use crate::base::paging::Window;
 use crate::directory::error::Result;
@@ -12,7 +12,8 @@ use crate::directory::instance::Directory;
 use crate::scim::render::Meta;
 use crate::scim::user::User;
 use crate::store::{
-    self, Account, AccountKind, AccountQuery, GroupRecord, Team, TeamQuery, UserRecord,
+    self, Account, AccountKind, AccountQuery, Circle, GroupRecord, Only, Seat, Session, TeamQuery,
+    UserRecord,
 };
 
 /// Users read at a time.
@@ -42,7 +43,9 @@ impl Directory {
         out.open("groups");
         let groups = session.search_groups("", Window { offset: 0, limit: i64::MAX }).await?.items;
         for group in &groups {
-            let members = session.members(group.seq).await?;
+            let mut seqs = Vec::from_iter(session.member_seqs(group.seq).await?);
+            seqs.sort_unstable();
+            let members = session.members_by_seq(&seqs).await?;
             out.entry(&GroupEntry {
                 _schemas: None,
                 id: Some(group.id.clone()),
@@ -57,7 +60,6 @@ impl Directory {
         }
 
         let accounts = session.accounts_after(0, i64::MAX, AccountQuery::WithoutIdentity).await?;
-        let teams = session.teams(TeamQuery::All).await?;
         let (organizations, people): (Vec<_>, Vec<_>) = accounts
             .into_iter()
             .map(|(account, _)| account)
@@ -65,9 +67,9 @@ impl Directory {
         out.open("accounts");
         people.into_iter().try_for_each(|account| out.entry(&account_entry(account)))?;
         out.open("organizations");
-        organizations
-            .into_iter()
-            .try_for_each(|account| out.entry(&organization_entry(account, &teams, &groups)))?;
+        for account in organizations {
+            out.entry(&organization_entry(&mut session, account, &groups).await?)?;
+        }
         Ok(out.finish())
     }
 }
@@ -97,29 +99,55 @@ fn account_entry(account: Account) -> AccountEntry {
     }
 }
 
-fn organization_entry(
+async fn organization_entry(
+    session: &mut Session,
     account: Account,
-    teams: &[Team],
     groups: &[GroupRecord],
-) -> OrganizationEntry {
-    let entry = |team: &Team| TeamEntry {
-        id: Some(team.id),
-        name: team.name.clone(),
-        slug: Some(team.slug.clone()),
-        group: groups
-            .iter()
-            .find(|group| Some(group.seq) == team.group_seq)
-            .map(|group| group.id.clone()),
-    };
-    OrganizationEntry {
+) -> Result<OrganizationEntry> {
+    let teams = session.teams(TeamQuery::OfOrganization(account.id)).await?;
+    let mut entries = Vec::with_capacity(teams.len());
+    for team in &teams {
+        entries.push(TeamEntry {
+            id: Some(team.id),
+            name: team.name.clone(),
+            slug: Some(team.slug.clone()),
+            group: groups
+                .iter()
+                .find(|group| Some(group.seq) == team.group_seq)
+                .map(|group| group.id.clone()),
+            description: team.description.clone(),
+            privacy: Some(team.privacy.clone()),
+            notification_setting: Some(team.notification_setting.clone()),
+            permission: Some(team.permission.clone()),
+            parent: teams
+                .iter()
+                .find(|other| Some(other.id) == team.parent_id)
+                .map(|parent| parent.slug.clone()),
+            members: seat_entries(session, Circle::Team(team.id), "maintainer").await?,
+            meta: Times::of(&team.meta),
+        });
+    }
+    Ok(OrganizationEntry {
         id: Some(account.id),
         login: account.login().to_owned(),
-        teams: Some(
-            teams.iter().filter(|team| team.organization_id == account.id).map(entry).collect(),
-        ),
+        members: seat_entries(session, Circle::Organization(account.id), "admin").await?,
+        teams: Some(entries),
         meta: Times::of(&account.meta),
         name: account.name,
-    }
+    })
+}
+
+async fn seat_entries(
+    session: &mut Session,
+    circle: Circle,
+    leader: &str,
+) -> Result<Option<Vec<SeatEntry>>> {
+    let entry = |seat: &Seat| SeatEntry::WithRole {
+        login: seat.account.login().to_owned(),
+        role: Some(if seat.leads { leader } else { "member" }.to_owned()),
+    };
+    let seats = session.added_by_hand(circle, Only::All).await?;
+    Ok((!seats.is_empty()).then(|| seats.iter().map(entry).collect()))
 }
 
 struct Output(Vec<u8>);

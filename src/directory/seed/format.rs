@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use crate::base::Timestamp;
 use crate::scim::render::Meta;
 
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// Entries stay text until their turn, so that 100,000 users are never one tree in memory.
 #[derive(Deserialize)]
@@ -124,12 +124,15 @@ pub struct OrganizationEntry {
     pub login: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    /// Those who were added by hand.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<Vec<SeatEntry>>,
     pub teams: Option<Vec<TeamEntry>>,
     pub meta: Option<Times>,
 }
 
 #[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields, expecting = "an object with a name")]
+#[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object with a name")]
 pub struct TeamEntry {
     pub id: Option<i64>,
     pub name: String,
@@ -137,4 +140,27 @@ pub struct TeamEntry {
     /// A group's id or `displayName`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    pub privacy: Option<String>,
+    pub notification_setting: Option<String>,
+    pub permission: Option<String>,
+    /// A slug or a name in the same organization.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parent: Option<String>,
+    /// Those who were added by hand.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub members: Option<Vec<SeatEntry>>,
+    pub meta: Option<Times>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected a login, or an object with a login and a role"
+)]
+pub enum SeatEntry {
+    Login(String),
+    WithRole { login: String, role: Option<String> },
 }

@@ -46,9 +46,12 @@ async fn store(mut session: Session, seed: &Seed) -> Result<()> {
     }
     session.insert_groups(&seed.groups.iter().map(|(group, _)| group).collect::<Vec<_>>()).await?;
     for (group, members) in &seed.groups {
-        session.add_members(group.seq, members).await?;
+        session.add_members(group.seq, members);
     }
     session.insert_teams(&seed.teams).await?;
+    for (circle, members) in &seed.seats {
+        session.add_by_hand(*circle, members).await?;
+    }
     if is_large {
         session.refresh_statistics();
     }

@@ -7,5 +7,6 @@ mod import;
 mod parse;
 mod records;
 mod register;
+mod teams;
 
 pub use records::Seed;

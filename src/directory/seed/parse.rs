@@ -37,10 +37,10 @@ fn read_document(text: &str) -> Result<Document<'_>, Refusal> {
         ));
     }
     if let Ok(Versioned { version: Some(version) }) = serde_json::from_str(text)
-        && version != VERSION
+        && !(1..=VERSION).contains(&version)
     {
         return Err(invalid(format!(
-            "The format version is {version}, and this release reads version {VERSION}. A newer release may read it."
+            "The format version is {version}, and this release reads versions 1 to {VERSION}. A newer release may read it."
         )));
     }
     let mut deserializer = serde_json::Deserializer::from_str(text);

@@ -4,9 +4,11 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
+use crate::base::Place;
 use crate::base::json::LARGEST;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
+use crate::scim::read::storable;
 
 /// An entry of the seed, such as `users[3]`.
 #[derive(Clone, Copy)]
@@ -87,4 +89,9 @@ impl Numbers {
 /// Puts the entry before an error's cause.
 pub fn at(position: Position) -> impl Fn(Refusal) -> Refusal {
     move |error| invalid(format!("{position}: {error}"))
+}
+
+pub fn name(attribute: &str, text: String) -> Result<String, Refusal> {
+    storable(&text, Place::Body.key(attribute))?;
+    if text.trim().is_empty() { Err(invalid(format!("{attribute} is empty."))) } else { Ok(text) }
 }

@@ -20,7 +20,7 @@ pub async fn export(Current(sandbox): Current) -> Answer {
 }
 
 pub async fn import(Current(sandbox): Current, Upload(body): Upload<IMPORT_BYTES>) -> Answer {
-    let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.idp))?;
+    let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.policy.idp))?;
     sandbox.directory.replace(&seed).await?;
     Ok(Reply::no_content())
 }

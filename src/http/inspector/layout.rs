@@ -12,15 +12,17 @@ pub enum Tab {
     Findings,
     Users,
     Groups,
+    Organizations,
     AuditLog,
     Faults,
 }
 
-const TABS: [(Tab, &str, &str); 6] = [
+const TABS: [(Tab, &str, &str); 7] = [
     (Tab::Requests, "Requests", HOME),
     (Tab::Findings, "Findings", "/_emulator/ui/findings"),
     (Tab::Users, "Users", "/_emulator/ui/users"),
     (Tab::Groups, "Groups", "/_emulator/ui/groups"),
+    (Tab::Organizations, "Organizations", "/_emulator/ui/organizations"),
     (Tab::AuditLog, "Audit log", "/_emulator/ui/audit-log"),
     (Tab::Faults, "Faults", "/_emulator/ui/faults"),
 ];

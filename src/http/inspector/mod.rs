@@ -20,7 +20,7 @@ use axum::routing::{get, post};
 use super::app::App;
 use super::control;
 use layout::HOME;
-use pages::{audit, faults, findings, groups, requests, users};
+use pages::{audit, faults, findings, groups, organizations, requests, users};
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let asset = |kind: &'static str, text: &'static str| {
@@ -35,6 +35,9 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator/ui/users/{id}", get(users::show))
         .route("/_emulator/ui/groups", get(groups::list))
         .route("/_emulator/ui/groups/{number}", get(groups::show))
+        .route("/_emulator/ui/organizations", get(organizations::list))
+        .route("/_emulator/ui/organizations/{id}", get(organizations::show))
+        .route("/_emulator/ui/teams/{id}", get(organizations::show_team))
         .route("/_emulator/ui/findings", get(findings::list))
         .route("/_emulator/ui/audit-log", get(audit::list))
         .route("/_emulator/ui/faults", get(faults::list).post(faults::add))

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::base::Timestamp;
-use crate::directory::{Account, GroupRecord, Team};
+use crate::directory::{Account, Claim, GroupRecord, Team};
 use crate::rules::Level;
 
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -80,7 +80,32 @@ pub fn group_link(group: &GroupRecord) -> Markup {
 }
 
 pub fn teams(teams: &[Team]) -> Markup {
-    listed(teams.iter().map(|team| html! { code { (team.organization) "/" (team.slug) } }))
+    listed(
+        teams
+            .iter()
+            .map(|team| team_link(team.id, &format!("{}/{}", team.organization, team.slug))),
+    )
+}
+
+pub fn team_link(id: i64, text: &str) -> Markup {
+    html! { a href={ "/_emulator/ui/teams/" (id) } { (text) } }
+}
+
+pub fn organization_link(id: i64, login: &str) -> Markup {
+    html! { a href={ "/_emulator/ui/organizations/" (id) } { (login) } }
+}
+
+/// One reason for which a person is in an organization.
+pub fn reason(claim: &Claim) -> Markup {
+    html! { div {
+        @match (&claim.team, &claim.group) {
+            (None, _) => { "Added by hand" @if claim.leads { ", as an owner" } }
+            (Some((id, slug)), None) => { "Added to " (team_link(*id, slug)) " by hand" @if claim.leads { ", as a maintainer" } }
+            (Some((id, slug)), Some((number, name))) => {
+                "On " (team_link(*id, slug)) " through the group " a href={ "/_emulator/ui/groups/" (number) } { (name) }
+            }
+        }
+    } }
 }
 
 pub fn listed(items: impl ExactSizeIterator<Item = Markup>) -> Markup {

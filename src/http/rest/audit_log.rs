@@ -2,48 +2,32 @@
 
 use serde_json::{Value, json};
 
-use super::errors::unprocessable;
 use super::paging::Paging;
 use crate::base::json::merged;
 use crate::base::paging::Window;
-use crate::base::text::quote;
-use crate::directory::{ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery};
+use crate::directory::{ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, Flaw, phrase};
 use crate::http::call::Call;
 use crate::http::error::{Answer, ApiError};
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
 
-const MAX_TERMS: usize = 100;
-
 pub async fn list(Segments(slug): Segments<String>, call: Call, paging: Paging) -> Answer {
     call.sandbox.serves_enterprise(&slug)?;
-    let choice = |name: &str, choices: &[&'static str]| match paging.parameters.get(name)? {
-        Some(value) if !choices.contains(&value) => Err(unprocessable(format!(
-            "{name} is {}, not one of {}.",
-            quote(value),
-            choices.join(", ")
-        ))),
-        value => Ok(value),
-    };
-    let ascending = choice("order", &["desc", "asc"])? == Some("asc");
-    let (actions, excluded_actions) =
-        read_phrase(paging.parameters.get("phrase")?.unwrap_or_default())?;
-    if choice("include", &["web", "git", "all"])? == Some("git") {
-        return Ok(Reply::plain(&json!([])));
-    }
+    let ascending = paging.choice("order", &["desc", "asc"])? == Some("asc");
+    let search =
+        phrase::read(paging.parameters.get("phrase")?.unwrap_or_default()).map_err(|error| {
+            ApiError::unprocessable(Flaw::invalid("Search", "phrase", error.to_string()))
+        })?;
+    let is_of_git = paging.choice("include", &["web", "git", "all"])? == Some("git");
+    let Some(search) = search.filter(|_| !is_of_git) else { return Ok(Reply::plain(&json!([]))) };
 
     // A page before a cursor is a page after it in the opposite order, turned around.
     let (after, before) = (paging.cursor("after")?, paging.cursor("before")?);
     let backwards = after.is_none() && before.is_some();
     let window = Window { limit: paging.per_page + 1, ..paging.window() };
-    let query = AuditQuery {
-        actions,
-        excluded_actions,
-        oldest_first: ascending != backwards,
-        after: after.or(before),
-        window,
-    };
-    let mut events = call.directory().audit_log(&query).await?;
+    let query =
+        AuditQuery { oldest_first: ascending != backwards, after: after.or(before), ..search };
+    let mut events = call.directory().audit_log(&query, window).await?;
     let (has_more, is_inside) =
         (paging.cut(&mut events).is_some(), query.after.is_some() || window.offset > 0);
     if backwards {
@@ -68,28 +52,6 @@ pub async fn list(Segments(slug): Segments<String>, call: Call, paging: Paging) 
         &events.into_iter().map(|event| render(event, &slug)).collect(),
         links.into_iter().flatten(),
     ))
-}
-
-/// A term that is not understood is refused, since ignoring it would answer another question.
-fn read_phrase(phrase: &str) -> Result<(Vec<String>, Vec<String>), ApiError> {
-    let (mut actions, mut excluded) = (Vec::new(), Vec::new());
-    for (index, term) in phrase.split_whitespace().enumerate() {
-        let (list, name) = match term.split_once(':') {
-            _ if index >= MAX_TERMS => {
-                return Err(unprocessable(format!("phrase has more than {MAX_TERMS} terms.")));
-            }
-            Some(("action", name)) => (&mut actions, name),
-            Some(("-action", name)) => (&mut excluded, name),
-            _ => {
-                let term = quote(term);
-                return Err(unprocessable(format!(
-                    "phrase has {term}, but only action: and -action: are emulated."
-                )));
-            }
-        };
-        list.push(name.trim_matches('"').trim_end_matches(".*").to_ascii_lowercase());
-    }
-    Ok((actions, excluded))
 }
 
 fn render(event: AuditEvent, enterprise: &str) -> Value {

@@ -2,18 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::errors::unprocessable;
-use super::organizations::Organization;
+use super::fields::Fields;
+use super::named::{NamedTeam, Organization};
 use super::paging::Paging;
 use super::shapes;
-use super::teams::Slug;
-use crate::base::text::excerpt;
-use crate::directory::Account;
 use crate::http::call::Call;
-use crate::http::error::Answer;
+use crate::http::error::{Answer, ApiError};
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
-use crate::rules::Rule;
 
 pub async fn list(_: Organization, call: Call, paging: Paging) -> Answer {
     let text = paging.parameters.get("display_name")?.unwrap_or_default();
@@ -28,52 +24,30 @@ pub async fn get(
     call: Call,
     paging: Paging,
 ) -> Answer {
-    show(&call, &organization, number, &paging).await
+    show(&call, organization.id, number, &paging).await
 }
 
-pub async fn of_team(
-    Organization(organization): Organization,
-    Segments(Slug { team }): Segments<Slug>,
-    call: Call,
-) -> Answer {
-    let groups = match call.directory().team(&organization, &team).await?.group_seq {
-        Some(number) => vec![shapes::group_summary(&call.directory().group(number).await?)],
-        None => Vec::new(),
-    };
+pub async fn of_team(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+    let groups: Value =
+        call.directory().group_of(&team).await?.iter().map(shapes::group_summary).collect();
     Ok(Reply::plain(&json!({"groups": groups})))
 }
 
-pub async fn link(
-    Organization(organization): Organization,
-    Segments(Slug { team }): Segments<Slug>,
-    call: Call,
-    paging: Paging,
-) -> Answer {
-    let body = call.json()?;
-    for key in
-        body.as_object().into_iter().flat_map(|keys| keys.keys()).filter(|key| *key != "group_id")
-    {
-        call.findings.note(Rule::UnknownAttribute, excerpt(key), "is no field of this operation");
-    }
-    call.findings.verdict()?;
-    let number = body.get("group_id").and_then(Value::as_i64);
-    let number =
-        number.ok_or_else(|| unprocessable("group_id is required, and must be an integer."))?;
-    call.directory().link_team(&organization, &team, Some(number)).await?;
-    show(&call, &organization, number, &paging).await
+pub async fn link(NamedTeam(team): NamedTeam, call: Call, paging: Paging) -> Answer {
+    let mut fields = Fields::of(&call, "ExternalGroup")?;
+    let number = fields.required("group_id", "an integer").map_err(ApiError::unprocessable)?;
+    fields.finish()?;
+    call.directory().link_team(&team, Some(number)).await?;
+    show(&call, team.organization_id, number, &paging).await
 }
 
-pub async fn unlink(
-    Organization(organization): Organization,
-    Segments(Slug { team }): Segments<Slug>,
-    call: Call,
-) -> Answer {
-    call.directory().link_team(&organization, &team, None).await?;
+pub async fn unlink(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+    call.directory().link_team(&team, None).await?;
     Ok(Reply::no_content())
 }
 
-async fn show(call: &Call, organization: &Account, number: i64, paging: &Paging) -> Answer {
+async fn show(call: &Call, organization_id: i64, number: i64, paging: &Paging) -> Answer {
     let mut usage = call.directory().group_usage(number, true, paging.window()).await?;
-    usage.teams.retain(|team| team.organization_id == organization.id);
+    usage.teams.retain(|team| team.organization_id == organization_id);
     Ok(paging.reply(&shapes::group(&usage), paging.numbered_links(usage.members.total)))
 }

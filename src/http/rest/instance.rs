@@ -7,6 +7,33 @@ use crate::http::error::{Answer, ApiError};
 use crate::http::layers::GHES_VERSION;
 use crate::http::reply::Reply;
 
+/// Each is a key of the root, less its `_url`, and a path. Most lead to what is not emulated.
+const LINKS: &str = "current_user=/user authorizations=/authorizations code_search=/search/code?q={query} \
+    commit_search=/search/commits?q={query} emails=/user/emails emojis=/emojis events=/events feeds=/feeds \
+    followers=/user/followers following=/user/following{/target} gists=/gists{/gist_id} \
+    issue_search=/search/issues?q={query} issues=/issues keys=/user/keys label_search=/search/labels?q={query} \
+    notifications=/notifications organization=/orgs/{org} organization_repositories=/orgs/{org}/repos \
+    organization_teams=/orgs/{org}/teams public_gists=/gists/public rate_limit=/rate_limit \
+    repository=/repos/{owner}/{repo} repository_search=/search/repositories?q={query} \
+    current_user_repositories=/user/repos starred=/user/starred{/owner}{/repo} starred_gists=/gists/starred \
+    user=/users/{user} user_organizations=/user/orgs user_repositories=/users/{user}/repos \
+    user_search=/search/users?q={query}";
+
+pub async fn root(call: Call) -> Reply {
+    let origin = &call.origin;
+    let links = LINKS.split(' ').filter_map(|link| link.split_once('='));
+    let links = links.map(|(name, path)| (format!("{name}_url"), format!("{origin}/api/v3{path}")));
+    let settings = format!("{origin}/settings/connections/applications{{/client_id}}");
+    Reply::plain(
+        &links.chain([("current_user_authorizations_html_url".into(), settings)]).collect(),
+    )
+}
+
+pub async fn not_emulated(call: Call) -> Answer {
+    call.judge_not_emulated()?;
+    Err(ApiError::missing("ghes-scim does not emulate this endpoint"))
+}
+
 pub async fn meta() -> Reply {
     Reply::plain(
         &json!({"verifiable_password_authentication": false, "installed_version": GHES_VERSION}),

@@ -1,48 +1,74 @@
-//! The part of GitHub's REST API that shows what provisioning did.
+//! The part of GitHub's REST API that shows what provisioning did, and manages the teams that follow it.
 
 mod audit_log;
-mod errors;
 mod external_groups;
+mod fields;
 mod instance;
+mod named;
+mod organization_members;
 mod organizations;
 mod paging;
 mod shapes;
+mod team_members;
 mod teams;
 mod users;
 
 use std::sync::Arc;
 
 use axum::Router;
-use axum::routing::{any, get};
+use axum::routing::{any, get, post};
 
 use super::app::App;
 use super::gate::{Gate, Scopes};
 use super::layers::{self, Handlers};
 
-const ANY: Gate = Gate::rest(Scopes::ANY);
-const USERS: Gate = Gate::rest(Scopes::of("admin:enterprise, read:user, user"));
+const READ_ORG: &str = "admin:enterprise, admin:org, read:org, write:org";
+const PUBLIC: Gate = Gate::rest(Scopes::ANY);
+const OWN_ORGS: Gate =
+    Gate::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"));
+const SITE_ADMIN: Gate = Gate::rest(Scopes::of("admin:enterprise, site_admin"));
 const AUDIT_LOG: Gate = Gate::rest(Scopes::of("admin:enterprise, read:audit_log"));
-const ORGS: Gate = Gate::rest(Scopes {
-    read: "admin:enterprise, admin:org, read:org, write:org",
-    write: "admin:enterprise, admin:org",
-});
+const MEMBERS: Gate =
+    Gate::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org, write:org" });
+const GROUPS: Gate = Gate::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org" });
+
+const PAGES: &[&str] = &["page", "per_page"];
+const SINCE: &[&str] = &["since", "per_page"];
 
 #[rustfmt::skip]
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
-    let through = |gate, handlers: Handlers| layers::around_ghes(app, gate, handlers.merge(any(errors::not_emulated)));
+    let through = |gate, handlers: Handlers| layers::around_ghes(app, gate, handlers.merge(any(instance::not_emulated)));
+    let team = Router::new()
+        .route("/", through(MEMBERS, get(teams::get).patch(teams::update).delete(teams::delete)))
+        .route("/teams", through(MEMBERS.taking(PAGES), get(teams::children)))
+        .route("/members", through(MEMBERS.taking(&["role", "page", "per_page"]), get(team_members::list)))
+        .route("/members/{login}", through(MEMBERS, get(team_members::check).put(team_members::add).delete(team_members::remove)))
+        .route("/memberships/{login}", through(MEMBERS, get(team_members::get).put(team_members::set).delete(team_members::remove)))
+        .route("/external-groups", through(GROUPS, get(external_groups::of_team).patch(external_groups::link).delete(external_groups::unlink)));
     let routes = Router::new()
-        .route("/meta", through(ANY, get(instance::meta)))
-        .route("/rate_limit", through(ANY.unmetered(), get(instance::rate_limit)))
-        .route("/user", through(ANY, get(users::viewer)))
-        .route("/users", through(USERS.taking(&["since", "per_page"]), get(users::list)))
-        .route("/users/{login}", through(USERS, get(users::get)))
+        .route("/", through(PUBLIC, get(instance::root)))
+        .route("/meta", through(PUBLIC, get(instance::meta)))
+        .route("/rate_limit", through(PUBLIC.unmetered(), get(instance::rate_limit)))
+        .route("/user", through(PUBLIC, get(users::viewer)))
+        .route("/user/{id}", through(PUBLIC, get(users::by_id)))
+        .route("/user/orgs", through(OWN_ORGS.taking(PAGES), get(organizations::of_viewer)))
+        .route("/users", through(PUBLIC.taking(SINCE), get(users::list)))
+        .route("/users/{login}", through(PUBLIC, get(users::get)))
+        .route("/users/{login}/orgs", through(PUBLIC.taking(PAGES), get(organizations::of_user)))
         .route("/enterprises/{enterprise}/audit-log", through(AUDIT_LOG.taking(&["phrase", "include", "after", "before", "order", "page", "per_page"]), get(audit_log::list)))
-        .route("/orgs/{org}", through(ORGS, get(organizations::get)))
-        .route("/orgs/{org}/external-groups", through(ORGS.taking(&["display_name", "page", "per_page"]), get(external_groups::list)))
-        .route("/orgs/{org}/external-group/{group}", through(ORGS.taking(&["page", "per_page"]), get(external_groups::get)))
-        .route("/orgs/{org}/teams/{team}/external-groups", through(ORGS, get(external_groups::of_team).patch(external_groups::link).delete(external_groups::unlink)))
-        .route("/orgs/{org}/teams/{team}/members", through(ORGS.taking(&["role", "page", "per_page"]), get(teams::members)))
-        .route("/", through(ANY.unserved(), Handlers::new()))
-        .route("/{*rest}", through(ANY.unserved(), Handlers::new()));
-    Router::new().nest("/api/v3", routes).route("/api/v3/", through(ANY.unserved(), Handlers::new()))
+        .route("/admin/organizations", through(SITE_ADMIN, post(organizations::create)))
+        .route("/organizations", through(PUBLIC.taking(SINCE), get(organizations::list)))
+        .route("/organizations/{org_id}", through(PUBLIC, get(organizations::get)))
+        .route("/orgs/{org}", through(PUBLIC, get(organizations::get)))
+        .route("/orgs/{org}/members", through(MEMBERS.taking(&["filter", "role", "page", "per_page"]), get(organization_members::list)))
+        .route("/orgs/{org}/members/{login}", through(MEMBERS, get(organization_members::check).delete(organization_members::remove)))
+        .route("/orgs/{org}/memberships/{login}", through(MEMBERS, get(organization_members::get).put(organization_members::set).delete(organization_members::end)))
+        .route("/orgs/{org}/external-groups", through(GROUPS.taking(&["display_name", "page", "per_page"]), get(external_groups::list)))
+        .route("/orgs/{org}/external-group/{group}", through(GROUPS.taking(PAGES), get(external_groups::get)))
+        .route("/orgs/{org}/teams", through(MEMBERS.taking(PAGES), get(teams::list).post(teams::create)))
+        .nest("/orgs/{org}/teams/{team}", team.clone())
+        .nest("/organizations/{org_id}/team/{team_id}", team.clone())
+        .nest("/teams/{team_id}", team)
+        .route("/{*rest}", through(PUBLIC.unserved(), Handlers::new()));
+    Router::new().nest("/api/v3", routes).route("/api/v3/", through(PUBLIC, get(instance::root)))
 }

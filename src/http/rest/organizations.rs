@@ -1,39 +1,50 @@
 //! Organizations.
 
-use axum::extract::FromRequestParts;
-use axum::http::request::Parts;
-use serde::Deserialize;
-
-use super::errors::not_found;
+use super::fields::Fields;
+use super::named::{Organization, account_called};
+use super::paging::Paging;
 use super::shapes;
-use crate::base::text::quote;
-use crate::directory::{Account, AccountKind};
+use super::users::list_since;
+use crate::directory::{ADMIN_ID, AccountQuery, NewOrganization};
 use crate::http::call::Call;
-use crate::http::error::ApiError;
+use crate::http::error::Answer;
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
 
-/// The one that the `{org}` of the path names.
-pub struct Organization(pub Account);
-
-impl<S: Send + Sync> FromRequestParts<S> for Organization {
-    type Rejection = ApiError;
-
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
-        #[derive(Deserialize)]
-        struct Named {
-            org: String,
-        }
-        let Segments(Named { org }) = Segments::from_request_parts(parts, state).await?;
-        let account =
-            Call::from_request_parts(parts, state).await?.directory().account(&org).await?;
-        account
-            .filter(|account| account.kind == AccountKind::Organization)
-            .map(Self)
-            .ok_or_else(|| not_found(format!("the seed has no organization {}", quote(&org))))
-    }
+pub async fn list(call: Call, paging: Paging) -> Answer {
+    list_since(&call, &paging, AccountQuery::Organizations, shapes::simple_organization).await
 }
 
 pub async fn get(Organization(organization): Organization, call: Call) -> Reply {
     Reply::plain(&shapes::organization(&organization, &call.origin))
+}
+
+pub async fn create(call: Call) -> Answer {
+    let mut fields = Fields::of(&call, "Organization")?;
+    let new = NewOrganization {
+        login: fields.required("login", "a string")?,
+        admin: fields.required("admin", "a string")?,
+        name: fields.text("profile_name")?,
+    };
+    fields.finish()?;
+    let organization = call.directory().create_organization(new, &call.findings).await?;
+    Ok(Reply::plain(&shapes::simple_organization(&organization, &call.origin)).created())
+}
+
+pub async fn of_viewer(call: Call, paging: Paging) -> Answer {
+    let mut claims = call.directory().claims_of(ADMIN_ID).await?;
+    claims.dedup_by_key(|claim| claim.organization_id);
+    let mut organizations = Vec::new();
+    for claim in paging.window().of(&claims) {
+        organizations.extend(call.directory().account_by_id(claim.organization_id).await?);
+    }
+    let shown =
+        organizations.iter().map(|account| shapes::simple_organization(account, &call.origin));
+    Ok(paging.numbered(shown, claims.len() as i64))
+}
+
+/// GitHub lists only memberships that their holders have made public, and here nobody can.
+pub async fn of_user(Segments(login): Segments<String>, call: Call, paging: Paging) -> Answer {
+    account_called(&call, &login).await?;
+    Ok(paging.numbered(std::iter::empty(), 0))
 }

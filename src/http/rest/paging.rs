@@ -7,6 +7,8 @@ use serde_json::Value;
 
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
+use crate::base::text::quote;
+use crate::directory::{Flaw, Only};
 use crate::http::call::Call;
 use crate::http::error::ApiError;
 use crate::http::extract::Query;
@@ -61,6 +63,24 @@ impl Paging {
         }
     }
 
+    /// The parameter `name`, if it is given, which must be one of `choices`.
+    pub fn choice(&self, name: &'static str, choices: &[&str]) -> Result<Option<&str>, ApiError> {
+        match self.parameters.get(name)? {
+            Some(value) if !choices.contains(&value) => {
+                let message =
+                    format!("{name} is {}, not one of {}.", quote(value), choices.join(", "));
+                Err(ApiError::unprocessable(Flaw::invalid("Search", name, message)))
+            }
+            value => Ok(value),
+        }
+    }
+
+    /// Whom the parameter `role` asks for, where `leader` is the role beside `member`.
+    pub fn role(&self, leader: &str) -> Result<Only, ApiError> {
+        let role = self.choice("role", &["all", "member", leader])?.filter(|role| *role != "all");
+        Ok(role.map_or(Only::All, |role| Only::Leading(role == leader)))
+    }
+
     pub fn window(&self) -> Window {
         Window { offset: (self.page - 1) * self.per_page, limit: self.per_page }
     }
@@ -83,6 +103,10 @@ impl Paging {
         .into_iter()
         .filter(|(_, _, applies)| *applies)
         .map(|(relation, page, _)| (relation, vec![("page", page.to_string())]))
+    }
+
+    pub fn numbered(&self, items: impl Iterator<Item = Value>, total: i64) -> Reply {
+        self.reply(&items.collect(), self.numbered_links(total))
     }
 
     pub fn reply(&self, body: &Value, links: impl IntoIterator<Item = Link>) -> Reply {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::base::Timestamp;
 use crate::base::json::merged;
-use crate::directory::{Account, AccountKind, GroupRecord, GroupUsage};
+use crate::directory::{Account, AccountKind, GroupRecord, GroupUsage, Seat, Team, TeamProfile};
 
 pub fn simple_user(account: &Account, origin: &str) -> Value {
     let url = format!("{origin}/api/v3/users/{}", account.login());
@@ -49,14 +49,56 @@ pub fn full_user(account: &Account, origin: &str) -> Value {
     merged(merged(simple_user(account, origin), profile), activity(account))
 }
 
-pub fn team_member(account: &Account, origin: &str) -> Value {
-    merged(simple_user(account, origin), json!({"role": "member", "inherited": false}))
+pub fn team_member(seat: &Seat, origin: &str) -> Value {
+    merged(
+        simple_user(&seat.account, origin),
+        json!({"role": team_role(seat), "inherited": seat.is_inherited}),
+    )
 }
 
-pub fn organization(account: &Account, origin: &str) -> Value {
-    let url = format!("{origin}/api/v3/orgs/{}", account.login());
-    let profile = json!({
-        "name": account.name.as_deref().unwrap_or(account.login()),
+pub fn team_membership(team: &Team, seat: &Seat, origin: &str) -> Value {
+    let url = format!("{}/memberships/{}", team_url(team, origin), seat.account.login());
+    json!({"url": url, "role": team_role(seat), "state": "active"})
+}
+
+pub fn team(team: &Team, parent: Option<&Team>, origin: &str) -> Value {
+    merged(
+        simple_team(team, origin),
+        json!({"parent": parent.map(|parent| simple_team(parent, origin))}),
+    )
+}
+
+pub fn full_team(profile: &TeamProfile, origin: &str) -> Value {
+    let details = json!({
+        "members_count": profile.members,
+        "repos_count": 0,
+        "created_at": profile.team.meta.created.whole_seconds(),
+        "updated_at": profile.team.meta.last_modified.whole_seconds(),
+        "organization": organization(&profile.organization, origin),
+    });
+    merged(team(&profile.team, profile.parent.as_ref(), origin), details)
+}
+
+pub fn organization_membership(
+    organization: &Account,
+    member: &Account,
+    leads: bool,
+    origin: &str,
+) -> Value {
+    let url = organization_url(organization, origin);
+    json!({
+        "url": format!("{url}/memberships/{}", member.login()),
+        "state": "active",
+        "role": if leads { "admin" } else { "member" },
+        "organization_url": url,
+        "organization": simple_organization(organization, origin),
+        "user": simple_user(member, origin),
+    })
+}
+
+pub fn simple_organization(account: &Account, origin: &str) -> Value {
+    let url = organization_url(account, origin);
+    let links = json!({
         "url": url,
         "repos_url": format!("{url}/repos"),
         "events_url": format!("{url}/events"),
@@ -65,11 +107,18 @@ pub fn organization(account: &Account, origin: &str) -> Value {
         "members_url": format!("{url}/members{{/member}}"),
         "public_members_url": format!("{url}/public_members{{/member}}"),
         "description": null,
+    });
+    merged(identity(account, origin), links)
+}
+
+pub fn organization(account: &Account, origin: &str) -> Value {
+    let profile = json!({
+        "name": account.name.as_deref().unwrap_or(account.login()),
         "has_organization_projects": false,
         "has_repository_projects": false,
         "archived_at": null,
     });
-    merged(merged(identity(account, origin), profile), activity(account))
+    merged(merged(simple_organization(account, origin), profile), activity(account))
 }
 
 pub fn group_summary(group: &GroupRecord) -> Value {
@@ -100,12 +149,49 @@ pub fn group(usage: &GroupUsage) -> Value {
     )
 }
 
+fn simple_team(team: &Team, origin: &str) -> Value {
+    let url = team_url(team, origin);
+    json!({
+        "id": team.id,
+        "node_id": node_id("Team", team.id),
+        "name": team.name,
+        "slug": team.slug,
+        "description": team.description,
+        "privacy": team.privacy,
+        "notification_setting": team.notification_setting,
+        "permission": team.permission,
+        "type": "organization",
+        "organization_id": team.organization_id,
+        "url": url,
+        "html_url": format!("{origin}/orgs/{}/teams/{}", team.organization, team.slug),
+        "members_url": format!("{url}/members{{/member}}"),
+        "repositories_url": format!("{url}/repos"),
+    })
+}
+
+/// By ids, so that it outlasts a rename.
+fn team_url(team: &Team, origin: &str) -> String {
+    format!("{origin}/api/v3/organizations/{}/team/{}", team.organization_id, team.id)
+}
+
+fn team_role(seat: &Seat) -> &'static str {
+    if seat.leads { "maintainer" } else { "member" }
+}
+
+fn organization_url(account: &Account, origin: &str) -> String {
+    format!("{origin}/api/v3/orgs/{}", account.login())
+}
+
+fn node_id(kind: &str, id: i64) -> String {
+    BASE64_STANDARD.encode(format!("0{}:{kind}{id}", kind.len()))
+}
+
 fn identity(account: &Account, origin: &str) -> Value {
     let kind = if account.kind == AccountKind::Organization { "Organization" } else { "User" };
     json!({
         "login": account.login(),
         "id": account.id,
-        "node_id": BASE64_STANDARD.encode(format!("0{}:{kind}{}", kind.len(), account.id)),
+        "node_id": node_id(kind, account.id),
         "type": kind,
         "avatar_url": format!("{origin}/avatars/u/{}", account.id),
         "html_url": format!("{origin}/{}", account.login()),

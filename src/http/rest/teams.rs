@@ -1,37 +1,81 @@
 //! Teams.
 
-use serde::Deserialize;
-use serde_json::json;
-
-use super::errors::unprocessable;
-use super::organizations::Organization;
+use super::fields::Fields;
+use super::named::{NamedTeam, Organization};
 use super::paging::Paging;
 use super::shapes;
+use crate::directory::{Flaw, Team, TeamEdit, TeamFields, TeamName, TeamProfile, TeamQuery};
 use crate::http::call::Call;
 use crate::http::error::Answer;
-use crate::http::extract::Segments;
 use crate::http::reply::Reply;
 
-/// The `{team}` of the path.
-#[derive(Deserialize)]
-pub struct Slug {
-    pub team: String,
+pub async fn list(Organization(organization): Organization, call: Call, paging: Paging) -> Answer {
+    let teams = call.directory().teams(TeamQuery::OfOrganization(organization.id)).await?;
+    let show = |team: &Team| {
+        shapes::team(
+            team,
+            teams.iter().find(|other| Some(other.id) == team.parent_id),
+            &call.origin,
+        )
+    };
+    Ok(paging.numbered(paging.window().of(&teams).map(show), teams.len() as i64))
 }
 
-pub async fn members(
-    Organization(organization): Organization,
-    Segments(Slug { team }): Segments<Slug>,
-    call: Call,
-    paging: Paging,
-) -> Answer {
-    let team = call.directory().team(&organization, &team).await?;
-    match paging.parameters.get("role")? {
-        None | Some("all" | "member") => {}
-        // A group gives its members no other role.
-        Some("maintainer") => return Ok(Reply::plain(&json!([]))),
-        Some(_) => return Err(unprocessable("role must be member, maintainer or all.")),
-    }
-    let page = call.directory().team_members(&team, paging.window()).await?;
-    let members = page.items.iter().map(|(account, _)| shapes::team_member(account, &call.origin));
-    Ok(paging.reply(&members.collect(), paging.numbered_links(page.total)))
+pub async fn children(NamedTeam(parent): NamedTeam, call: Call, paging: Paging) -> Answer {
+    let teams = call.directory().teams(TeamQuery::OfParent(parent.id)).await?;
+    let shown =
+        paging.window().of(&teams).map(|team| shapes::team(team, Some(&parent), &call.origin));
+    Ok(paging.numbered(shown, teams.len() as i64))
+}
+
+pub async fn get(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+    Ok(show(&call, &call.directory().team_profile(team.id).await?))
+}
+
+pub async fn create(Organization(organization): Organization, call: Call) -> Answer {
+    let mut fields = Fields::of(&call, "Team")?;
+    let name = fields.required("name", "a string")?;
+    let edit = read_edit(&mut fields, Some(name))?;
+    let maintainers: Vec<String> =
+        fields.optional("maintainers", "an array of logins")?.unwrap_or_default();
+    fields.not_emulated("repo_names");
+    fields.finish()?;
+    Ok(show(&call, &call.directory().create_team(organization.id, edit, &maintainers).await?)
+        .created())
+}
+
+pub async fn update(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+    let mut fields = Fields::of(&call, "Team")?;
+    let name = fields.text("name")?;
+    let edit = read_edit(&mut fields, name)?;
+    fields.finish()?;
+    Ok(show(&call, &call.directory().update_team(team.id, edit).await?))
+}
+
+pub async fn delete(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+    call.directory().delete_team(&team).await?;
+    Ok(Reply::no_content())
+}
+
+fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Flaw> {
+    let by_id: Option<Option<i64>> = fields.optional("parent_team_id", "an integer or null")?;
+    let by_slug: Option<Option<String>> =
+        fields.optional("parent_team_slug", "a string or null")?;
+    let parent =
+        by_id.flatten().map(TeamName::Id).or(by_slug.clone().flatten().map(TeamName::Slug));
+    fields.not_emulated("ldap_dn");
+    Ok(TeamEdit {
+        parent: (by_id.is_some() || by_slug.is_some()).then_some(parent),
+        fields: TeamFields {
+            name,
+            description: fields.optional("description", "a string")?,
+            privacy: fields.text("privacy")?,
+            notification_setting: fields.text("notification_setting")?,
+            permission: fields.text("permission")?,
+        },
+    })
+}
+
+fn show(call: &Call, profile: &TeamProfile) -> Reply {
+    Reply::plain(&shapes::full_team(profile, &call.origin))
 }

@@ -1,12 +1,13 @@
 //! Accounts.
 
-use super::errors::not_found;
+use serde_json::Value;
+
+use super::named::account_called;
 use super::paging::Paging;
-use super::shapes;
-use crate::base::text::quote;
-use crate::directory::{ADMIN_LOGIN, AccountQuery};
+use super::{instance, shapes};
+use crate::directory::{ADMIN_LOGIN, Account, AccountQuery};
 use crate::http::call::Call;
-use crate::http::error::Answer;
+use crate::http::error::{Answer, ApiError};
 use crate::http::extract::Segments;
 use crate::http::reply::Reply;
 
@@ -15,17 +16,34 @@ pub async fn viewer(call: Call) -> Answer {
 }
 
 pub async fn get(Segments(login): Segments<String>, call: Call) -> Answer {
-    let missing = || not_found(format!("no account goes by {} now", quote(&login)));
-    let account = call.directory().account(&login).await?.ok_or_else(missing)?;
+    Ok(Reply::plain(&shapes::full_user(&account_called(&call, &login).await?, &call.origin)))
+}
+
+pub async fn by_id(Segments(id): Segments<String>, call: Call) -> Answer {
+    // GitHub has many more routes here, such as /user/repos.
+    let Ok(id) = id.parse() else { return instance::not_emulated(call).await };
+    let account = call
+        .directory()
+        .account_by_id(id)
+        .await?
+        .ok_or_else(|| ApiError::missing("no account has that id"))?;
     Ok(Reply::plain(&shapes::full_user(&account, &call.origin)))
 }
 
 pub async fn list(call: Call, paging: Paging) -> Answer {
+    list_since(&call, &paging, AccountQuery::All, shapes::simple_user).await
+}
+
+pub async fn list_since(
+    call: &Call,
+    paging: &Paging,
+    query: AccountQuery,
+    shape: fn(&Account, &str) -> Value,
+) -> Answer {
     let since = paging.cursor("since")?.unwrap_or(0);
-    let mut accounts =
-        call.directory().accounts_after(since, paging.per_page + 1, AccountQuery::All).await?;
+    let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
     let next =
         paging.cut(&mut accounts).map(|(last, _)| ("next", vec![("since", last.id.to_string())]));
-    let users = accounts.iter().map(|(account, _)| shapes::simple_user(account, &call.origin));
-    Ok(paging.reply(&users.collect(), next))
+    Ok(paging
+        .reply(&accounts.iter().map(|(account, _)| shape(account, &call.origin)).collect(), next))
 }

@@ -35,10 +35,6 @@ impl MemberEdit {
         self.named.keys().map(String::as_str)
     }
 
-    pub fn names(&self, id: &str) -> bool {
-        self.named.contains_key(id)
-    }
-
     pub fn ends_as_member(&self, id: &str) -> bool {
         self.named.get(id).is_some_and(|mention| mention.added_in_round == Some(self.round))
     }

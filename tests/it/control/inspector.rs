@@ -2,7 +2,11 @@
 
 use crate::support::*;
 
-on_both_databases!(every_page_shows_hostile_text_as_text, users_are_searched_and_paged);
+on_both_databases!(
+    every_page_shows_hostile_text_as_text,
+    users_are_searched_and_paged,
+    each_member_of_an_organization_has_a_reason
+);
 
 const SIGN_IN: &str = "/_emulator/ui/sign-in";
 
@@ -101,6 +105,11 @@ fn every_page_shows_hostile_text_as_text(database: &Database) {
     server
         .post("/_emulator/faults", json!({"path": format!("/{hostile}"), "status": 500}))
         .expect(201);
+    let organization = json!({"login": "acme", "admin": "ada", "profile_name": hostile});
+    server.post("/api/v3/admin/organizations", organization).expect(201);
+    server
+        .post(&format!("{ACME}/teams"), json!({"name": hostile, "description": hostile}))
+        .expect(201);
     let search = "users?q=%22%3E%3Cscript%3E";
     for page in [
         "requests/1",
@@ -110,6 +119,9 @@ fn every_page_shows_hostile_text_as_text(database: &Database) {
         &format!("users/{id}"),
         "groups",
         "groups/1",
+        "organizations",
+        "organizations/3",
+        "teams/1",
         "audit-log",
         "faults",
     ] {
@@ -120,7 +132,7 @@ fn every_page_shows_hostile_text_as_text(database: &Database) {
             "{page}"
         );
     }
-    for page in ["requests/99", "users/x", "groups/x", "groups/9"] {
+    for page in ["requests/99", "users/x", "groups/x", "groups/9", "organizations/1", "teams/x"] {
         assert_eq!(signed_in(&server).get(&format!("/_emulator/ui/{page}")).status, 404);
     }
 }
@@ -143,4 +155,28 @@ fn users_are_searched_and_paged(database: &Database) {
             "{query}"
         );
     }
+}
+
+fn each_member_of_an_organization_has_a_reason(database: &Database) {
+    let server = database.start(&["--seed", COMPANY]);
+    server.put(&format!("{ACME}/memberships/old-hand"), json!({"role": "admin"})).expect(200);
+    server.put("/api/v3/teams/3/memberships/ben-okafor", json!({})).expect(200);
+    let words = |page: &str| -> String {
+        let html = signed_in(&server).get(&format!("/_emulator/ui/{page}")).text;
+        html.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
+    };
+    let (organization, ben) = (
+        format!("organizations/{}", server.read(ACME)["id"]),
+        format!("users/{}", server.listed("Users", "id")[1]),
+    );
+    assert!(words(&organization).contains("Added by hand, as an owner"));
+    for page in [&organization, &ben, "teams/3"] {
+        assert!(
+            words(page)
+                .contains("On billing through the group FinanceAdded to release-managers by hand"),
+            "{page}"
+        );
+    }
+    let log = words("audit-log?q=user:old-hand");
+    assert!(log.contains("org.add_member") && !log.contains("team.add_member"));
 }

@@ -51,7 +51,7 @@ fn a_bad_import_names_its_entry_and_keeps_the_old_state(database: &Database) {
     for (state, cause) in [
         (json!([]), "Expected a JSON object"),
         (json!({"user": []}), "unknown field `user`"),
-        (json!({"version": 2, "widgets": []}), "The format version is 2"),
+        (json!({"version": 99, "widgets": []}), "The format version is 99"),
         (json!({"users": {}}), "users: invalid type"),
         (second(json!("b")), "users[1]: the body must be an object"),
         (second(json!({})), "users[1]: userName is required"),
@@ -119,7 +119,7 @@ fn reset_returns_to_the_seed_and_clears_the_rest(database: &Database) {
     unseeded.post("/_emulator/reset", Value::Null).expect(204);
     assert_eq!(
         unseeded.export(),
-        json!({"version": 1, "users": [], "groups": [], "accounts": [], "organizations": []})
+        json!({"version": 2, "users": [], "groups": [], "accounts": [], "organizations": []})
     );
 }
 

@@ -120,10 +120,17 @@ fn each_endpoint_checks_its_scopes(database: &Database) {
     for (path, allowed) in [
         ("/api/v3/meta", "scim audit org people"),
         ("/api/v3/user", "scim audit org people"),
-        ("/api/v3/users", "people"),
-        ("/api/v3/users/ada-lee", "people"),
+        ("/api/v3/", "scim audit org people"),
+        ("/api/v3/user/2", "scim audit org people"),
+        ("/api/v3/user/orgs", "org"),
+        ("/api/v3/users", "scim audit org people"),
+        ("/api/v3/users/ada-lee", "scim audit org people"),
+        ("/api/v3/users/ada-lee/orgs", "scim audit org people"),
+        ("/api/v3/organizations", "scim audit org people"),
         ("/api/v3/enterprises/acme/audit-log", "audit"),
-        ("/api/v3/orgs/acme", "org"),
+        ("/api/v3/orgs/acme", "scim audit org people"),
+        ("/api/v3/orgs/acme/members", "org"),
+        ("/api/v3/teams/1", "org"),
         ("/api/v3/orgs/acme/teams/platform/members", "org"),
         ("/_emulator/accounts", ""),
     ] {
@@ -136,6 +143,11 @@ fn each_endpoint_checks_its_scopes(database: &Database) {
         .token("org")
         .delete("/api/v3/orgs/acme/teams/platform/external-groups")
         .refused(403, "admin:org");
+    server
+        .token("org")
+        .post("/api/v3/orgs/acme/teams", json!({"name": "x"}))
+        .refused(403, "write:org");
+    server.token("org").post("/api/v3/admin/organizations", json!({})).refused(403, "site_admin");
     let scim = server.token("scim");
     assert_eq!(scim.read("/api/v3/user")["login"], "scim-admin");
     scim.get("/api/v3/rate_limit").refused(404, "Rate limiting is not enabled.");

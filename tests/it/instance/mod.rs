@@ -1,5 +1,10 @@
 mod accounts;
 mod audit_log;
+mod audit_search;
+mod external_groups;
+mod following;
+mod organizations;
 mod seeds;
 mod story;
+mod team_members;
 mod teams;

@@ -48,7 +48,7 @@ fn a_joiner_moves_leaves_and_is_rehired(database: &Database) {
     let (id, ada) = server.add_user("Ada.Lee");
     instance.logged("external_identity.provision user.create external_identity.scim_api_success");
     server.patch("Groups/eng", op("add", "members", members(&[&id]))).expect(200);
-    instance.logged("external_group.update external_group.add_member team.add_member external_group.scim_api_success");
+    instance.logged("external_group.update external_group.add_member team.add_member org.add_member external_group.scim_api_success");
     let number = server.read("/api/v3/users/Ada-Lee")["id"].as_i64().unwrap();
     assert_eq!(instance.sign_in("ada.lee@example.com"), "Ada-Lee");
     assert_eq!(instance.teams(), [vec!["Ada-Lee"], vec![]]);
@@ -62,9 +62,9 @@ fn a_joiner_moves_leaves_and_is_rehired(database: &Database) {
     instance
         .logged("external_identity.update business.add_admin external_identity.scim_api_success");
     server.patch("Groups/eng", op("remove", "members", members(&[&id]))).expect(200);
-    instance.logged("external_group.update external_group.remove_member team.remove_member external_group.scim_api_success");
+    instance.logged("external_group.update external_group.remove_member team.remove_member org.remove_member external_group.scim_api_success");
     server.patch("Groups/fin", op("add", "members", members(&[&id]))).expect(200);
-    instance.logged("external_group.update external_group.add_member team.add_member external_group.scim_api_success");
+    instance.logged("external_group.update external_group.add_member team.add_member org.add_member external_group.scim_api_success");
     let working = instance.account(number);
     assert_eq!(
         [&working["login"], &working["site_admin"], &working["suspended_at"]],
@@ -75,7 +75,7 @@ fn a_joiner_moves_leaves_and_is_rehired(database: &Database) {
 
     // She leaves.
     server.patch(&ada, set_active(false)).expect(200);
-    instance.logged("user.suspend user.remove_email user.rename external_identity.deprovision team.remove_member external_identity.scim_api_success");
+    instance.logged("user.suspend user.remove_email user.rename external_identity.deprovision team.remove_member org.remove_member external_identity.scim_api_success");
     let away = instance.account(number);
     assert!(away["suspended_at"].is_string());
     assert!(!format!("{}{}", away["login"], away["email"]).contains("Park"), "{away}");
@@ -85,7 +85,7 @@ fn a_joiner_moves_leaves_and_is_rehired(database: &Database) {
 
     // She is rehired.
     server.patch(&ada, set_active(true)).expect(200);
-    instance.logged("user.unsuspend user.remove_email user.rename external_identity.provision team.add_member external_identity.scim_api_success");
+    instance.logged("user.unsuspend user.remove_email user.rename external_identity.provision team.add_member org.add_member external_identity.scim_api_success");
     assert_eq!(
         with(instance.account(number), json!({"updated_at": 0})),
         with(working, json!({"updated_at": 0}))
@@ -94,7 +94,7 @@ fn a_joiner_moves_leaves_and_is_rehired(database: &Database) {
 
     // She is deleted, and a later hire under her name is somebody new.
     server.delete(&ada).expect(204);
-    instance.logged("external_identity.deprovision user.remove_email team.remove_member external_identity.scim_api_success");
+    instance.logged("external_identity.deprovision user.remove_email team.remove_member org.remove_member external_identity.scim_api_success");
     let erased = instance.account(number);
     assert_eq!([&erased["name"], &erased["site_admin"]], [&Value::Null, &json!(false)]);
     assert!(erased["suspended_at"].is_string());

@@ -50,10 +50,13 @@ fn a_postgres_url_may_have_a_user_and_no_host() {
 
 fn another_programs_database_is_named_as_such(database: &Database) {
     drop(database.start(&[]));
+    database.sql("DELETE FROM _sqlx_migrations WHERE version > 1");
     // Most programs number their migrations by the time, and some from 1.
     for version in [20_240_101_120_000_i64, 1] {
         let checksum = if database.is_sqlite() { "x'00'" } else { "'a'" };
-        database.sql(&format!("UPDATE _sqlx_migrations SET version = {version}, checksum = {checksum} WHERE version = (SELECT min(version) FROM _sqlx_migrations) OR version > 9999"));
+        database.sql(&format!(
+            "UPDATE _sqlx_migrations SET version = {version}, checksum = {checksum}"
+        ));
         let refusal = database.launch(&[]).refusal();
         assert!(refusal.contains("another program's"), "{refusal}");
     }

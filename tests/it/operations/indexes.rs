@@ -27,7 +27,13 @@ fn documented_lookups_use_indexes_on_postgres() {
     let groups: Value = (0..USERS)
         .map(|n| with(group(&format!("g{n}"), &[&format!("u{n}")]), json!({"id": format!("g{n}")})))
         .collect();
-    rows_read_by("import", &|server| server.import(json!({"users": users, "groups": groups})));
+    rows_read_by("import", &|server| {
+        let everyone = json!({"id": "all", "displayName": "all", "members": pluck(&users, "id")});
+        let groups = [groups.as_array().unwrap().clone(), vec![everyone]].concat();
+        let teams = json!([{"name": "one", "group": "g9000"}, {"name": "all"}]);
+        server.import(json!({"users": users, "groups": groups, "organizations": [{"login": "acme", "teams": teams}]}));
+        server.patch("/api/v3/teams/2/external-groups", json!({"group_id": USERS + 1})).expect(200);
+    });
 
     let lookups = rows_read_by("lookups", &|server| {
         let on_users = [
@@ -47,6 +53,18 @@ fn documented_lookups_use_indexes_on_postgres() {
         server
             .patch("Groups/g9000", op("add", "members", members(&[&server.add_user("new").0])))
             .expect(200);
+        server.patch("Groups/all", op("remove", "members", members(&["u9000"]))).expect(204);
+        for path in ["members/u9001", "teams/all/members/u9001"] {
+            server.get(&format!("{ACME}/{path}")).expect(204);
+        }
+        for (phrase, count) in [
+            ("action:team.add_member+user:u77", 1),
+            ("action:external_group.link", 1),
+            ("org:other", 0),
+            ("created:%3C2020-01-01", 0),
+        ] {
+            assert_eq!(server.audit_events(phrase).as_array().unwrap().len(), count);
+        }
     });
     assert!((1..USERS / 10).contains(&lookups), "{lookups} rows were read");
 }

@@ -4,6 +4,7 @@ mod database_urls;
 mod durability;
 mod https;
 mod indexes;
+mod large_changes;
 mod limits;
 mod outages;
 mod postgres_setups;

@@ -25,6 +25,8 @@ fn assert_holds_version_1(server: &Server) {
     server
         .post("Users", with(user("x"), json!({"userName": "finn-berg"})))
         .refused(409, "suspended user");
+    assert_eq!(server.logins(&format!("{ACME}/members")), ["ada-lee", "chloe-martin", "dev-patel"]);
+    assert_eq!(server.post(&format!("{ACME}/teams"), json!({"name": "New"})).expect(201)["id"], 4);
     server.add_group("New", &[&server.add_user("new").0]);
     assert_eq!(server.read("Users?count=0")["totalResults"], 6);
 }
@@ -34,6 +36,8 @@ fn a_version_1_database_opens_whole(database: &Database) {
         true => include_str!("../../fixtures/v1/sqlite.sql"),
         false => include_str!("../../fixtures/v1/postgres.sql"),
     });
+    // Version 1 logged a request for the id "\0" like this.
+    database.sql(r#"UPDATE audit_events SET details = replace(details, '"url_path":"', '"url_path":"\u0000')"#);
     let server = database.start(&["--seed", COMPANY]);
     let logged = [
         "external_identity.deprovision",
@@ -42,6 +46,10 @@ fn a_version_1_database_opens_whole(database: &Database) {
         "external_identity.scim_api_success",
     ];
     assert_eq!(pluck(&server.audit_events(""), "action"), logged);
+    assert_eq!(
+        pluck(&server.audit_events("user:BEN-okafor+org:acme"), "action"),
+        ["team.remove_member"]
+    );
     assert_holds_version_1(&server);
 }
 

@@ -13,6 +13,7 @@ on_both_databases!(every_scenario_plays_out);
 struct Scenario {
     about: String,
     flags: Vec<String>,
+    seed: Option<Value>,
     headers: HashMap<String, String>,
     steps: Vec<Step>,
     /// A part of the final export.
@@ -42,12 +43,12 @@ fn every_scenario_plays_out(database: &Database) {
             serde_json::from_slice(&std::fs::read(file.unwrap().path()).unwrap()).unwrap(),
         )
     });
-    assert!(played.count() >= 7);
+    assert!(played.count() >= 9);
 }
 
 fn play(database: &Database, scenario: Scenario) {
     let server = database.start(&scenario.flags.iter().map(String::as_str).collect::<Vec<_>>());
-    server.import(json!({}));
+    server.import(scenario.seed.unwrap_or(json!({})));
     let client = scenario
         .headers
         .iter()
@@ -63,13 +64,17 @@ fn play(database: &Database, scenario: Scenario) {
         let context = format!("{} Step {index}, {}", scenario.about, step.request);
         let request = fill(&ids, &json!(step.request));
         let (method, path) = request.as_str().unwrap().split_once(' ').unwrap();
-        let reply = client.send(method, &format!("{ROOT}{path}"), &fill(&ids, &step.body));
+        let reply = client.send(
+            method,
+            &format!("{}{path}", if path.starts_with("/api/") { "" } else { ROOT }),
+            &fill(&ids, &step.body),
+        );
         assert_eq!(reply.status, step.status, "{context}: {}", reply.text);
         assert_eq!(reply.findings(), step.findings, "{context}");
         if let Some(expected) = step.reply {
             assert!(contains(&reply.json, &fill(&ids, &expected)), "{context}: {}", reply.text);
         }
-        ids.extend(step.save.map(|name| (name, reply.json["id"].as_str().unwrap().to_owned())));
+        ids.extend(step.save.map(|name| (name, reply.json["id"].to_string().replace('"', ""))));
     }
     let state = server.export();
     assert!(

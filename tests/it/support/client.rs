@@ -167,6 +167,25 @@ impl Client {
         pages.iter().flat_map(|page| page.as_array().unwrap().clone()).collect()
     }
 
+    /// The logins in a REST list.
+    #[track_caller]
+    pub fn logins(&self, path: &str) -> Vec<String> {
+        self.all_pages(path).iter().flat_map(|page| pluck(page, "login")).collect()
+    }
+
+    /// The events of teams and organizations that `work` logs, each as its action, user and place.
+    pub fn moves_of(&self, work: impl FnOnce()) -> Vec<String> {
+        let events = || self.audit_events("action:team+action:org").as_array().unwrap().clone();
+        let before = events().len();
+        work();
+        let words = |event: &Value| {
+            let words =
+                [&event["action"], &event["user"], event.get("team").unwrap_or(&event["org"])];
+            words.iter().filter_map(|word| word.as_str()).collect::<Vec<_>>().join(" ")
+        };
+        events()[before..].iter().map(words).collect()
+    }
+
     /// Opens a connection and writes `text` as it is.
     pub fn raw(&self, text: &str) -> TcpStream {
         let mut stream = TcpStream::connect(self.origin.split_once("://").unwrap().1).unwrap();
@@ -207,6 +226,17 @@ impl Reply {
             self.text
         );
         body
+    }
+
+    /// Asserts a 422 of the REST API that names `field`, and has `cause` in what it says of it.
+    #[track_caller]
+    pub fn invalid(&self, field: &str, cause: &str) {
+        let error = &self.expect(422)["errors"][0];
+        assert!(
+            error["field"] == field && error["message"].as_str().unwrap().contains(cause),
+            "{}",
+            self.text
+        );
     }
 
     /// Empty if it is absent.

@@ -21,6 +21,7 @@ pub const USER_URN: &str = "urn:ietf:params:scim:schemas:core:2.0:User";
 pub const GROUP_URN: &str = "urn:ietf:params:scim:schemas:core:2.0:Group";
 pub const PATCH_URN: &str = "urn:ietf:params:scim:api:messages:2.0:PatchOp";
 pub const ROOT: &str = "/api/v3/scim/v2";
+pub const ACME: &str = "/api/v3/orgs/acme";
 pub const COMPANY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/config/example-company.json");
 
 /// Makes two tests of each function: `NAME::sqlite` and `NAME::postgres`.

@@ -1,9 +1,11 @@
 //! The audit log, newest first.
 
+use axum::http::StatusCode;
 use maud::{Markup, html};
 
 use crate::base::paging::Window;
-use crate::directory::{AuditEvent, AuditQuery};
+use crate::directory::{AuditEvent, AuditQuery, phrase};
+use crate::http::error::ApiError;
 use crate::http::extract::Current;
 use crate::http::inspector::forms::{Listing, PAGE_SIZE};
 use crate::http::inspector::layout::{self, Tab};
@@ -11,26 +13,31 @@ use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets;
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
-    let action = listing.search.trim_start_matches("action:");
-    let query = AuditQuery {
-        actions: Some(action.to_owned()).filter(|action| !action.is_empty()).into_iter().collect(),
-        excluded_actions: Vec::new(),
-        oldest_first: false,
-        after: listing.parameters.integer("after")?,
-        window: Window { offset: 0, limit: PAGE_SIZE + 1 },
+    // A bare word is an action.
+    let text = &listing.search;
+    let phrase =
+        if text.is_empty() || text.contains(':') { text.clone() } else { format!("action:{text}") };
+    let search = phrase::read(&phrase)
+        .map_err(|error| ApiError::new(StatusCode::BAD_REQUEST, error.to_string()))?;
+    let (after, window) =
+        (listing.parameters.integer("after")?, Window { offset: 0, limit: PAGE_SIZE + 1 });
+    let mut events = match search {
+        Some(search) => {
+            sandbox.directory.audit_log(&AuditQuery { after, ..search }, window).await?
+        }
+        None => Vec::new(),
     };
-    let mut events = sandbox.directory.audit_log(&query).await?;
     let has_older = events.len() as i64 > PAGE_SIZE;
     events.truncate(PAGE_SIZE as usize);
     let content = html! {
         (widgets::heading("Audit log", html! {}))
-        (listing.search_form("Action or category, such as user.suspend or team"))
+        (listing.search_form("An action such as user.suspend, or terms such as action:team user:ada org:acme"))
         @if events.is_empty() {
-            (widgets::empty(if action.is_empty() { "Nothing has been logged." } else { "No event has that action." }))
+            (widgets::empty(if text.is_empty() { "Nothing has been logged." } else { "No event matches." }))
         } @else {
             (widgets::table(&["Time", "Action", "Details"], html! { @for event in &events { (row(event)) } }))
             nav.pager aria-label="Pages" {
-                @if query.after.is_some() { a.button href=(listing.href(&[("after", String::new())])) { "Newest" } }
+                @if after.is_some() { a.button href=(listing.href(&[("after", String::new())])) { "Newest" } }
                 @if let Some(last) = events.last().filter(|_| has_older) {
                     a.button href=(listing.href(&[("after", last.id.to_string())])) { "Older" }
                 }

@@ -4,6 +4,7 @@ pub mod audit;
 pub mod faults;
 pub mod findings;
 pub mod groups;
+pub mod organizations;
 pub mod requests;
 pub mod reset;
 pub mod users;

@@ -60,6 +60,7 @@ fn roles(record: &UserRecord) -> Markup {
 pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
     let (record, groups) = sandbox.directory.user_with_groups(&id).await?;
     let UserRecord { id, user, account, meta, .. } = &record;
+    let claims = sandbox.directory.claims_of(account.id).await?;
     let title = user.display_name.as_ref().unwrap_or(&user.user_name);
     let content = html! {
         (widgets::heading(title, widgets::state(account)))
@@ -90,6 +91,10 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
                     dd {
                         (listed(groups.iter().map(widgets::group_link)))
                         @if !user.active && !groups.is_empty() { span.muted { " (hidden while suspended)" } }
+                    }
+                    @for claims in claims.chunk_by(|a, b| a.organization_id == b.organization_id) {
+                        dt { "In " (widgets::organization_link(claims[0].organization_id, &claims[0].organization)) }
+                        dd { @for claim in claims { (widgets::reason(claim)) } }
                     }
                 }
             }

@@ -1,0 +1,158 @@
+//! Organizations and teams, and why each person is in one.
+
+use axum::extract::Path;
+use maud::{Markup, html};
+
+use crate::base::paging;
+use crate::directory::{AccountKind, AccountQuery, Directory, Only, Seat, Team, TeamQuery};
+use crate::http::error::ApiError;
+use crate::http::extract::Current;
+use crate::http::inspector::forms::Listing;
+use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::page::{Page, PageError};
+use crate::http::inspector::widgets::{self, optional};
+
+pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+    let directory = &sandbox.directory;
+    let organizations = directory.accounts_after(0, i64::MAX, AccountQuery::Organizations).await?;
+    let mut rows = Vec::new();
+    for (account, _) in listing.window().of(&organizations) {
+        let members = directory
+            .organization_members(account.id, Only::All, paging::Window::FIRST)
+            .await?
+            .total;
+        rows.push((
+            account,
+            members,
+            directory.teams(TeamQuery::OfOrganization(account.id)).await?.len(),
+        ));
+    }
+    let content = html! {
+        (widgets::heading("Organizations", html! {}))
+        @if organizations.is_empty() {
+            (widgets::empty("There is no organization. Put one in the seed, or POST to /api/v3/admin/organizations."))
+        } @else {
+            (widgets::table(&["Organization", "Name", "Members", "Teams"], html! {
+                @for (account, members, teams) in rows {
+                    tr {
+                        td { (widgets::organization_link(account.id, account.login())) }
+                        td data-label="Name" { (optional(account.name.as_deref())) }
+                        td data-label="Members" { (widgets::number(members)) }
+                        td data-label="Teams" { (widgets::number(teams as i64)) }
+                    }
+                }
+            }))
+            (listing.pager(organizations.len() as i64))
+        }
+    };
+    Ok(layout::page(Some(Tab::Organizations), "Organizations", content))
+}
+
+pub async fn show(Current(sandbox): Current, Path(id): Path<String>, listing: Listing) -> Page {
+    let directory = &sandbox.directory;
+    let account = directory.account_by_id(id.parse().unwrap_or_default()).await?;
+    let organization = account.filter(|account| account.kind == AccountKind::Organization);
+    let organization =
+        organization.ok_or_else(|| ApiError::not_found("No organization has that id."))?;
+    let teams = directory.teams(TeamQuery::OfOrganization(organization.id)).await?;
+    let seats =
+        directory.organization_members(organization.id, Only::All, listing.window()).await?;
+    let members = members(directory, (organization.id, "owner"), &seats, &listing).await?;
+    let content = html! {
+        (widgets::heading(organization.login(), html! {}))
+        h2 { "Teams" }
+        @if teams.is_empty() {
+            (widgets::empty("This organization has no teams."))
+        } @else {
+            (widgets::table(&["Team", "Members are", "Privacy", "Parent"], html! {
+                @for team in &teams {
+                    tr {
+                        td { (widgets::team_link(team.id, &team.name)) }
+                        td data-label="Members are" { (source(team)) }
+                        td data-label="Privacy" { (team.privacy) }
+                        td data-label="Parent" { (parent(teams.iter().find(|other| Some(other.id) == team.parent_id))) }
+                    }
+                }
+            }))
+        }
+        (members)
+    };
+    Ok(layout::page(Some(Tab::Organizations), organization.login(), content))
+}
+
+pub async fn show_team(
+    Current(sandbox): Current,
+    Path(id): Path<String>,
+    listing: Listing,
+) -> Page {
+    let directory = &sandbox.directory;
+    let profile = directory.team_profile(id.parse().unwrap_or_default()).await?;
+    let team = &profile.team;
+    let seats = directory.team_members(team, Only::All, listing.window()).await?;
+    let members =
+        members(directory, (team.organization_id, "maintainer"), &seats, &listing).await?;
+    let content = html! {
+        (widgets::heading(&team.name, html! {}))
+        section.card {
+            dl {
+                dt { "Organization" } dd { (widgets::organization_link(team.organization_id, &team.organization)) }
+                dt { "Slug" } dd { code { (team.slug) } }
+                dt { "id" } dd { (team.id) }
+                dt { "Description" } dd { (optional(team.description.as_deref())) }
+                dt { "Privacy" } dd { (team.privacy) }
+                dt { "Parent" } dd { (parent(profile.parent.as_ref())) }
+                dt { "Members are" } dd { (source(team)) }
+            }
+        }
+        (members)
+    };
+    Ok(layout::page(Some(Tab::Organizations), &team.name, content))
+}
+
+/// `leader` is the role beside `member`.
+async fn members(
+    directory: &Directory,
+    (organization_id, leader): (i64, &str),
+    seats: &paging::Page<Seat>,
+    listing: &Listing,
+) -> Result<Markup, PageError> {
+    let mut rows = Vec::new();
+    for seat in &seats.items {
+        rows.push((seat, directory.claims_of(seat.account.id).await?));
+    }
+    Ok(html! {
+        h2 { "Members" }
+        @if seats.total == 0 {
+            (widgets::empty("There are no members."))
+        } @else {
+            (widgets::table(&["Login", "Role", "State", "Why in the organization"], html! {
+                @for (seat, claims) in rows {
+                    tr {
+                        td { @match &seat.scim_id {
+                            Some(id) => a href={ "/_emulator/ui/users/" (id) } { (seat.account.login()) },
+                            None => (seat.account.login()),
+                        } }
+                        td data-label="Role" {
+                            (if seat.leads { leader } else { "member" })
+                            @if seat.is_inherited { span.muted { ", through a child team" } }
+                        }
+                        td.tight { (widgets::state(&seat.account)) }
+                        td { @for claim in claims.iter().filter(|claim| claim.organization_id == organization_id) { (widgets::reason(claim)) } }
+                    }
+                }
+            }))
+            (listing.pager(seats.total))
+        }
+    })
+}
+
+fn source(team: &Team) -> Markup {
+    html! { @match team.group_seq {
+        Some(number) => a href={ "/_emulator/ui/groups/" (number) } { "those of a group" },
+        None => "added by hand",
+    } }
+}
+
+fn parent(parent: Option<&Team>) -> Markup {
+    widgets::listed(parent.iter().map(|team| widgets::team_link(team.id, &team.name)))
+}

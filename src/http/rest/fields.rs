@@ -1,0 +1,103 @@
+//! Reading the body of a REST request. A field of the wrong type is GitHub's 422.
+
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use crate::base::Malformed;
+use crate::base::text::{excerpt, quote};
+use crate::directory::Flaw;
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::rules::{Refusal, Rule};
+use crate::scim::read::note_invisible;
+
+pub struct Fields<'a> {
+    call: &'a Call,
+    /// What GitHub's errors call the thing that the body describes.
+    resource: &'static str,
+    unread: Map<String, Value>,
+}
+
+impl<'a> Fields<'a> {
+    /// No body is as good as `{}`.
+    pub fn of(call: &'a Call, resource: &'static str) -> Result<Self, ApiError> {
+        let body = if call.bytes().trim_ascii().is_empty() { Ok(Value::Null) } else { call.json() };
+        match body {
+            Ok(Value::Null) => Ok(Self { call, resource, unread: Map::new() }),
+            Ok(Value::Object(unread)) => Ok(Self { call, resource, unread }),
+            Ok(_) => Err(Flaw::invalid(resource, "data", "The body must be a JSON object.").into()),
+            Err(Malformed::Value(cause)) => Err(Flaw::invalid(resource, "data", cause).into()),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// `kind` completes "… must be". Ask for an `Option` to allow null.
+    pub fn optional<T: DeserializeOwned>(
+        &mut self,
+        field: &'static str,
+        kind: &str,
+    ) -> Result<Option<T>, Flaw> {
+        let Some(value) = self.unread.shift_remove(field) else { return Ok(None) };
+        if let Some(text) = value.as_str().filter(|_| field != "description") {
+            note_invisible(text, field, &self.call.findings);
+        }
+        serde_json::from_value(value)
+            .map(Some)
+            .map_err(|_| Flaw::invalid(self.resource, field, format!("{field} must be {kind}.")))
+    }
+
+    pub fn text(&mut self, field: &'static str) -> Result<Option<String>, Flaw> {
+        self.optional(field, "a string")
+    }
+
+    pub fn required<T: DeserializeOwned>(
+        &mut self,
+        field: &'static str,
+        kind: &str,
+    ) -> Result<T, Flaw> {
+        let missing = Flaw {
+            code: "missing_field",
+            ..Flaw::invalid(
+                self.resource,
+                field,
+                format!("{field} is required, and must be {kind}."),
+            )
+        };
+        self.optional(field, kind)?.ok_or(missing)
+    }
+
+    /// Whether `role` is `leader` and not `member`, which is the default.
+    pub fn leads(&mut self, leader: &str) -> Result<bool, Flaw> {
+        match self.text("role")?.as_deref() {
+            None | Some("member") => Ok(false),
+            Some(role) if role == leader => Ok(true),
+            Some(role) => Err(Flaw::invalid(
+                self.resource,
+                "role",
+                format!("role is {}, not member or {leader}.", quote(role)),
+            )),
+        }
+    }
+
+    /// For a field that GitHub documents and we cannot honour.
+    pub fn not_emulated(&mut self, field: &'static str) {
+        let is_empty = |value: &Value| {
+            value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
+        };
+        if self.unread.shift_remove(field).is_some_and(|value| !is_empty(&value)) {
+            self.call.findings.note(Rule::NotEmulated, field, "is not emulated, and was ignored");
+        }
+    }
+
+    /// Reports whatever was not asked for.
+    pub fn finish(self) -> Result<(), Refusal> {
+        for key in self.unread.keys() {
+            self.call.findings.note(
+                Rule::UnknownAttribute,
+                excerpt(key),
+                "is no field of this operation",
+            );
+        }
+        self.call.findings.verdict()
+    }
+}
