@@ -9,6 +9,7 @@ mod config;
 mod directory;
 mod emulator;
 mod http;
+mod rehearsal;
 mod rules;
 mod scim;
 mod store;

@@ -13,6 +13,7 @@ mod kind;
 mod load;
 #[path = "../../tests/it/support/postgres.rs"]
 mod postgres;
+mod rehearsal;
 mod report;
 mod sample;
 mod subject;
@@ -37,13 +38,19 @@ fn main() {
     {
         return floor::serve(port);
     }
+    let is_named =
+        |whole: &str| arguments.is_empty() || arguments.iter().any(|name| whole.starts_with(name));
+    if is_named(rehearsal::NAME) {
+        println!("{}", rehearsal::markdown());
+    }
     let chosen = |kind: &Kind| {
-        let is_named =
-            arguments.is_empty() || arguments.iter().any(|name| kind.name().starts_with(name));
-        is_named && (!kind.is_baseline() || Kind::baseline_binary().is_some())
+        is_named(kind.name()) && (!kind.is_baseline() || Kind::baseline_binary().is_some())
     };
     let subjects: Vec<Subject> =
         Kind::ALL.into_iter().filter(chosen).map(Subject::prepare).collect();
+    if subjects.is_empty() {
+        return;
+    }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     print!("{}", runtime.block_on(measure(&subjects)).markdown());
 }

@@ -118,11 +118,13 @@ pub struct Process {
 
 impl Process {
     pub fn resident_mib(&self) -> f64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
-        let kib =
-            status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next());
-        kib.unwrap().parse::<f64>().unwrap() / 1024.0
+        status_kib(self.child.id(), "VmRSS:").unwrap() as f64 / 1024.0
     }
+}
+
+pub fn status_kib(process: u32, key: &str) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    status.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok())
 }
 
 impl Drop for Process {

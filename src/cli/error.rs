@@ -6,6 +6,7 @@ use std::net::SocketAddr;
 use super::client::ClientError;
 use crate::config::ConfigError;
 use crate::http::tls::TlsError;
+use crate::rehearsal::InputError;
 use crate::rules::Refusal;
 use crate::{directory, store};
 
@@ -19,6 +20,12 @@ pub enum CommandError {
     Tls(#[from] TlsError),
     #[error(transparent)]
     Client(#[from] ClientError),
+    #[error("{name}: {cause}")]
+    Input { name: String, cause: InputError },
+    #[error("cannot write the seed {name}: {cause}")]
+    SeedOutput { name: String, cause: io::Error },
+    #[error("cannot print the report: {0}")]
+    Output(io::Error),
     #[error("cannot start: {0}")]
     Start(io::Error),
     #[error("cannot listen for signals: {0}")]

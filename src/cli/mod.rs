@@ -5,6 +5,7 @@ mod error;
 mod healthcheck;
 mod logging;
 mod output;
+mod rehearse;
 mod report;
 mod rules;
 mod serve;
@@ -17,7 +18,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use error::CommandError;
 use output::{Outcome, complain};
 
-/// `report` and `healthcheck` exit with 1 for bad news, so a failure to get any news differs.
+/// Commands exit with 1 for bad news, so a failure to get any news differs.
 const CANNOT_RUN: u8 = 2;
 
 #[derive(Parser)]
@@ -33,6 +34,8 @@ struct CommandLine {
 enum Command {
     /// Start the server (the default)
     Serve(serve::Arguments),
+    /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
+    Rehearse(rehearse::Arguments),
     /// Print the rules, with their levels and evidence
     Rules(rules::Arguments),
     /// Print a running server's findings, and exit with 1 if there are any
@@ -65,6 +68,7 @@ impl Command {
     fn run(self) -> Result<Outcome, CommandError> {
         match self {
             Self::Serve(arguments) => serve::run(&arguments),
+            Self::Rehearse(arguments) => rehearse::run(&arguments),
             Self::Rules(arguments) => rules::run(&arguments),
             Self::Report(arguments) => report::run(&arguments),
             Self::Healthcheck(arguments) => healthcheck::run(&arguments),

@@ -25,6 +25,11 @@ pub struct LocalAccount {
 }
 
 impl LocalAccount {
+    /// Whether a seed can hold it.
+    pub fn check(self) -> std::result::Result<(), Refusal> {
+        self.into_account(0, &Timestamp::now()).map(drop)
+    }
+
     pub(super) fn into_account(
         self,
         id: i64,

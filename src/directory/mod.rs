@@ -3,8 +3,10 @@
 
 mod account;
 mod accounts;
+mod admission;
 mod audit;
 pub mod blocking;
+mod dry_run;
 mod error;
 mod event;
 mod find;
@@ -29,6 +31,7 @@ mod user_events;
 mod users;
 
 pub use accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
+pub use dry_run::DryRun;
 pub use error::{Error, Flaw, Result};
 pub use event::ScimCall;
 pub use following::GroupUsage;

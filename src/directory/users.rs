@@ -5,20 +5,21 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+use super::admission::{self, emails, judge_claims};
 use super::audit::Change;
-use super::error::{Error, Result, conflict, not_found};
+use super::error::{Error, Result, not_found};
 use super::event::{About, ScimCall};
 use super::instance::{Directory, new_id};
 use super::moves::Move;
 use super::user_events::{log_roles, log_teams, log_update};
 use super::{account, blocking, login};
 use crate::base::paging::{Page, Window};
-use crate::base::text::{fold, quote};
+use crate::base::text::quote;
 use crate::rules::{Findings, Levels, Mode, Rule};
 use crate::scim::ResourceType;
 use crate::scim::render::{Meta, Resource};
 use crate::scim::user::{User, UserBody};
-use crate::store::{Account, AccountKind, Claims, GroupRecord, Session, UserKey, UserRecord, View};
+use crate::store::{GroupRecord, Session, UserKey, UserRecord, View};
 
 /// A longer PATCH is applied before the write begins, since its path filters can take seconds.
 const QUICK_PATCH_BYTES: usize = 1024;
@@ -42,13 +43,10 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Resource> {
-        let handle = login::from_user_name(&user.user_name)?;
-        login::judge(&user.user_name, &handle, &self.reserved_logins, findings);
-        findings.verdict()?;
+        let handle = admission::login_for(&user, &self.reserved_logins, findings)?;
         let mut change = self.change().await?;
         let claims = change.session.claims(&user, &handle, &emails(&user), None).await?;
-        let adopted = claims.login_holder.as_ref().filter(|holder| is_local(holder, &claims));
-        judge_claims(&claims, &user, &handle, adopted, findings)?;
+        let adopted = admission::admit(&claims, &user, &handle, findings)?;
 
         let fresh = account::new(claims.next_account_id, &handle, &change.now);
         let account =
@@ -230,10 +228,6 @@ async fn find(session: &mut Session, id: &str) -> Result<UserRecord> {
     session.user(UserKey::Id(id)).await?.ok_or_else(|| not_found(ResourceType::User, id))
 }
 
-fn emails(user: &User) -> Vec<&str> {
-    user.emails.iter().map(|email| email.value.as_str()).collect()
-}
-
 async fn judge_echoed_groups(
     change: &mut Change,
     user: &UserRecord,
@@ -249,49 +243,4 @@ async fn judge_echoed_groups(
         }
     }
     Ok(())
-}
-
-fn is_local(holder: &Account, claims: &Claims) -> bool {
-    holder.kind == AccountKind::User && claims.login_user.is_none()
-}
-
-fn judge_claims(
-    claims: &Claims,
-    user: &User,
-    handle: &str,
-    adopted: Option<&Account>,
-    findings: &Findings,
-) -> Result<()> {
-    if claims.user_name_taken {
-        return Err(conflict(format!(
-            "A user with the userName {} already exists.",
-            quote(&user.user_name)
-        )));
-    }
-    if claims.external_id_taken {
-        let external_id = quote(user.external_id.as_deref().unwrap_or_default());
-        return Err(conflict(format!("A user with the externalId {external_id} already exists.")));
-    }
-    if let Some(holder) = claims.login_holder.as_ref().filter(|_| adopted.is_none()) {
-        let by = match (holder.kind, &claims.login_user) {
-            (_, Some(id)) if holder.suspended.is_some() => format!("the suspended user {id}"),
-            (_, Some(id)) => format!("the user {id}"),
-            (AccountKind::Admin, _) => "the account that owns the tokens".into(),
-            (AccountKind::Organization, _) => "an organization".into(),
-            (AccountKind::Deleted, _) => "the account of a deleted user".into(),
-            (AccountKind::User, _) => "a local account".into(),
-        };
-        let (user_name, login) = (quote(&user.user_name), quote(handle));
-        return Err(conflict(format!(
-            "userName {user_name} gives the login {login}, which is taken by {by}."
-        )));
-    }
-    if let Some(key) = &claims.shared_email
-        && let Some((index, email)) =
-            user.emails.iter().enumerate().find(|(_, email)| fold(&email.value) == *key)
-    {
-        let problem = format_args!("is {}, which another user has", quote(&email.value));
-        findings.note(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
-    }
-    Ok(findings.verdict()?)
 }

@@ -17,4 +17,4 @@ pub mod user;
 
 pub use echo::Purpose;
 pub use error::scim_type;
-pub use schema::{ERROR_URN, ResourceType};
+pub use schema::{ERROR_URN, ResourceType, USER_URN};

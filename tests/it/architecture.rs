@@ -4,8 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up.
-const LAYERS: [&str; 9] =
-    ["base", "rules", "scim", "store", "directory", "config", "emulator", "http", "cli"];
+const LAYERS: [&str; 10] = [
+    "base",
+    "rules",
+    "scim",
+    "store",
+    "directory",
+    "config",
+    "emulator",
+    "rehearsal",
+    "http",
+    "cli",
+];
 
 type Module = Vec<String>;
 type Imports = BTreeMap<Module, BTreeSet<Module>>;

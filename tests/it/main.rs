@@ -13,4 +13,5 @@ mod architecture;
 mod control;
 mod instance;
 mod operations;
+mod rehearsal;
 mod scim;

@@ -134,15 +134,19 @@ impl Builder {
         let local = LocalAccount { login: entry.login, email: entry.email, name: entry.name };
         let mut account = Account {
             meta: Times::or_now(entry.meta, &self.now),
+            site_admin: entry.site_admin == Some(true),
             ..local.into_account(id, &self.now)?
         };
         if entry.deleted == Some(true) {
             account.kind = AccountKind::Deleted;
             account.alias = account.handle.take().as_deref().map(fold);
+        }
+        if entry.deleted == Some(true) || entry.suspended == Some(true) {
             account.suspended = Some(entry.suspended_at.unwrap_or_else(|| self.now.clone()));
         } else if entry.suspended_at.is_some() {
             return Err(invalid(
-                "suspendedAt needs \"deleted\": true; a local account is never suspended.".into(),
+                "suspendedAt needs \"deleted\": true, or \"suspended\": true for a local account."
+                    .into(),
             ));
         }
         self.claim_logins(&account, position)?;

@@ -91,6 +91,9 @@ fn account_entry(account: Account) -> AccountEntry {
     AccountEntry {
         id: Some(account.id),
         login: account.login().to_owned(),
+        site_admin: account.site_admin.then_some(true),
+        suspended: (account.kind == AccountKind::User && account.suspended.is_some())
+            .then_some(true),
         deleted: (account.kind == AccountKind::Deleted).then_some(true),
         meta: Times::of(&account.meta),
         email: account.email,

@@ -109,6 +109,11 @@ pub struct AccountEntry {
     pub email: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub site_admin: Option<bool>,
+    /// By an administrator, so that it keeps its login and can be adopted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suspended: Option<bool>,
     /// The account of a deleted user.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deleted: Option<bool>,

@@ -1,0 +1,167 @@
+//! CSV, with commas, semicolons or tabs, and whatever stands above its header.
+
+use csv::{ReaderBuilder, StringRecord};
+
+use super::error::InputError;
+use super::table::{LineCounter, Lines, Table, Visit, is_secret};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// How many lines that hold anything are tried as the header.
+const CANDIDATES: usize = 20;
+const MAX_HEADER_BYTES: usize = 64 << 10;
+
+pub struct Delimited<'a> {
+    text: &'a str,
+    /// From the header on.
+    body: &'a str,
+    delimiter: u8,
+    columns: Vec<String>,
+}
+
+impl<'a> Delimited<'a> {
+    /// The header is the line with the most columns among those that `is_known`, or else among all.
+    pub fn open(text: &'a str, is_known: &dyn Fn(&[String]) -> bool) -> Result<Self, InputError> {
+        let (mut best, mut delimiters, mut body) = (None::<(_, Self)>, DELIMITERS.to_vec(), text);
+        let mut tried = 0;
+        for line in text.split_inclusive('\n') {
+            if let Some(stated) = stated_delimiter(line) {
+                delimiters = vec![stated];
+            } else if !is_blank(line) && !is_preamble(line) {
+                let head =
+                    line.get(..line.floor_char_boundary(MAX_HEADER_BYTES)).unwrap_or_default();
+                for delimiter in delimiters.iter().copied() {
+                    let cells = reader(head, delimiter)
+                        .into_records()
+                        .next()
+                        .and_then(Result::ok)
+                        .unwrap_or_default();
+                    let columns: Vec<String> =
+                        cells.iter().map(|cell| tidy(cell).to_owned()).collect();
+                    // A row of data must never be taken for a header, and so be printed.
+                    let is_data =
+                        columns.iter().any(|cell| cell.contains('@') && !cell.starts_with('@'));
+                    let rank = (
+                        is_known(&columns),
+                        columns.iter().filter(|name| !name.is_empty()).count(),
+                    );
+                    if is_data && rank.1 > 1 {
+                        tried = CANDIDATES;
+                    } else if !is_data && best.as_ref().is_none_or(|(best, _)| rank > *best) {
+                        best = Some((rank, Self { text, body, delimiter, columns }));
+                    }
+                }
+                tried += 1;
+                if tried >= CANDIDATES
+                    || best.as_ref().is_some_and(|((is_known, count), _)| *is_known && *count > 1)
+                {
+                    break;
+                }
+            }
+            body = body.get(line.len()..).unwrap_or_default();
+        }
+        let is_header = |(rank, table): &((bool, usize), Self)| {
+            rank.0 || !table.body.lines().next().is_some_and(|line| line.contains('@'))
+        };
+        best.filter(is_header).map(|(_, table)| table).ok_or(InputError::NoHeader)
+    }
+
+    /// A quote that is never closed swallows the rows after it.
+    fn has_open_quote(&self, raw: &str) -> bool {
+        let opens = raw.starts_with('"')
+            || raw.as_bytes().windows(2).any(|pair| pair == [self.delimiter, b'"']);
+        opens && memchr::memchr_iter(b'"', raw.as_bytes()).count() % 2 == 1
+    }
+}
+
+impl Table for Delimited<'_> {
+    fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    fn rows(
+        &self,
+        wanted: &[usize],
+        notes: &mut Vec<String>,
+        visit: Visit,
+    ) -> Result<(), InputError> {
+        let (mut counter, mut record) = (LineCounter::new(self.text), StringRecord::new());
+        let (mut titles, mut headers, mut uneven) =
+            (Lines::default(), Lines::default(), Lines::default());
+        let above = self.text.get(..self.text.len() - self.body.len()).unwrap_or_default();
+        for line in above.lines().filter(|line| !is_blank(line) && !is_preamble(line)) {
+            titles.push(counter.line_of(line));
+        }
+        let (mut reader, mut start) = (reader(self.body, self.delimiter), 0);
+        let has_secrets = self.columns.iter().any(|column| is_secret(column));
+        while reader.read_record(&mut record).map_err(std::io::Error::from)? {
+            let (is_first, end) = (start == 0, reader.position().byte() as usize);
+            let raw =
+                self.body.get(start..end).unwrap_or_default().trim_start_matches(['\r', '\n']);
+            let line = counter.line_of(raw);
+            start = end;
+            if is_first || record.iter().all(|cell| tidy(cell).is_empty()) {
+                continue;
+            }
+            if record.iter().map(tidy).eq(&self.columns) || is_preamble(raw) {
+                headers.push(line);
+                continue;
+            }
+            if self.has_open_quote(raw) {
+                return Err(InputError::at(line, "has a quote that is never closed"));
+            }
+            let cells: Option<Vec<&str>> =
+                wanted.iter().map(|index| record.get(*index).map(tidy)).collect();
+            // Cells may have moved, and one of them might be a password.
+            let fits = record.len() == self.columns.len()
+                || (record.len() < self.columns.len() && !has_secrets);
+            let Some(cells) = cells.filter(|_| fits) else {
+                let problem = format!(
+                    "has {} cells, and the header has {}",
+                    record.len(),
+                    self.columns.len()
+                );
+                return Err(InputError::at(line, problem));
+            };
+            if record.len() != self.columns.len() {
+                uneven.push(line);
+            }
+            visit(line, &cells)?;
+        }
+        titles.note("Not read, since above the header", notes);
+        headers.note("Not read, since a second header", notes);
+        uneven.note("Shorter than the header, and read from the left", notes);
+        Ok(())
+    }
+}
+
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes())
+}
+
+/// Files that were joined have a byte-order mark in the middle.
+fn tidy(cell: &str) -> &str {
+    cell.trim_start_matches('\u{FEFF}').trim()
+}
+
+fn is_blank(line: &str) -> bool {
+    line.bytes()
+        .all(|byte| byte.is_ascii_whitespace() || byte == b'"' || DELIMITERS.contains(&byte))
+}
+
+/// What Excel, PowerShell and Entra ID's template put first.
+fn is_preamble(line: &str) -> bool {
+    ["sep=", "#type ", "version:"].iter().any(|start| after(start, line).is_some())
+}
+
+fn stated_delimiter(line: &str) -> Option<u8> {
+    after("sep=", line)?.bytes().next().filter(|byte| byte.is_ascii_punctuation() || *byte == b'\t')
+}
+
+fn after<'a>(start: &str, line: &'a str) -> Option<&'a str> {
+    let (head, rest) = line.trim_start_matches(['"', '\u{FEFF}']).split_at_checked(start.len())?;
+    head.eq_ignore_ascii_case(start).then_some(rest)
+}

@@ -1,0 +1,60 @@
+//! Why a file cannot be read. Each message follows the file's name.
+
+use std::io;
+
+use crate::base::encoding::EncodingError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum InputError {
+    #[error("cannot read it: {0}")]
+    Unreadable(#[from] io::Error),
+    #[error("it has more than {0}, which is the limit")]
+    TooLarge(&'static str),
+    #[error(
+        "it is empty. If it is a report of GHES, that may have been still in the making; download it again"
+    )]
+    Empty,
+    #[error("it is a web page, perhaps one to sign in; download the file again")]
+    WebPage,
+    #[error("it is a workbook or an archive; save it as CSV, or unpack it")]
+    Workbook,
+    #[error(
+        "line {0} is not UTF-8, and the file does not say what it is. Name its encoding, as in --encoding windows-1252"
+    )]
+    Ambiguous(usize),
+    #[error("it looks like UTF-16 without a byte-order mark. If so, give --encoding {0}")]
+    Unmarked(&'static str),
+    #[error("it is not valid {0}; check --encoding")]
+    Misdeclared(&'static str),
+    #[error("it {0}")]
+    Encoding(EncodingError),
+    #[error("line {line} {problem}")]
+    Damaged { line: usize, problem: String },
+    #[error(
+        "it has no header row, so nothing says what its columns are. Add one; ghe-user-csv does with -d"
+    )]
+    NoHeader,
+    #[error(
+        "its shape is not known. Its columns are {columns}. Name the one to use, as in --column {example}"
+    )]
+    UnknownShape { columns: String, example: String },
+    #[error("--column names {wanted}, but its columns are {columns}")]
+    NoSuchColumn { wanted: String, columns: String },
+    #[error("--column names {0}, but a password column is never read")]
+    SecretColumn(String),
+    #[error("it has two columns called {0}; remove or rename one")]
+    RepeatedColumn(String),
+    #[error(
+        "its shape is {0:?}, so the files may be swapped. People come first, and accounts after --accounts"
+    )]
+    Swapped(&'static str),
+    #[error("it lists no people")]
+    NoPeople,
+}
+
+impl InputError {
+    /// `problem` continues "line 3 …".
+    pub(super) fn at(line: usize, problem: impl Into<String>) -> Self {
+        Self::Damaged { line, problem: problem.into() }
+    }
+}

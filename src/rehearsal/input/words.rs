@@ -1,0 +1,35 @@
+//! The ways in which a cell says yes or no.
+
+/// With Excel's translations of TRUE and FALSE.
+const YES: &str = "true yes y 1 ja oui sí si sim wahr vrai verdadero vero verdadeiro waar sant sand sann tosi prawda pravda igaz \
+    doğru adevărat истина істина αληθές";
+const NO: &str = "false no n 0 nein nee non não falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis yanliş \
+    yanlış fals ложь хибність ψευδές";
+
+/// Okta's and Google's statuses, without their spaces and underscores.
+const SENT: &str =
+    "active enabled provisioned recovery passwordexpired lockedout pendinguseraction passwordreset";
+const NOT_SENT: &str = "staged suspended deprovisioned deactivated archived disabled inactive";
+
+pub fn boolean(text: &str) -> Option<bool> {
+    choose(text, YES, NO)
+}
+
+pub fn is_enabled(text: &str) -> Option<bool> {
+    boolean(text).or_else(|| choose(text, SENT, NOT_SENT))
+}
+
+pub fn is_suspended(text: &str) -> Option<bool> {
+    boolean(text).or_else(|| choose(text, "suspended", "active"))
+}
+
+pub fn is_admin(text: &str) -> Option<bool> {
+    boolean(text).or_else(|| choose(text, "admin", "user"))
+}
+
+fn choose(text: &str, yes: &str, no: &str) -> Option<bool> {
+    let word = text.to_lowercase().replace([' ', '_'], "");
+    [(yes, true), (no, false)]
+        .into_iter()
+        .find_map(|(words, meaning)| words.split(' ').any(|known| known == word).then_some(meaning))
+}

@@ -1,0 +1,8 @@
+//! `ghes-scim rehearse`.
+
+mod files;
+mod outcomes;
+mod parity_property;
+mod reports;
+mod run;
+mod shapes;

@@ -1,0 +1,65 @@
+use super::run::*;
+use crate::support::*;
+
+const HOSTILE: &str =
+    "userName\n=1+1\n@SUM(A1)\n\"a;=cmd|x, \"\"q\"\"\"\n\"\u{1b}[2J\u{9b}\u{202E}b\nc-\"\nZoë-\n";
+
+#[test]
+fn the_readme_shows_the_real_output() {
+    let readme = include_str!("../../../README.md");
+    let (command, output) = readme
+        .split_once("$ ghes-scim ")
+        .unwrap()
+        .1
+        .split_once("```")
+        .unwrap()
+        .0
+        .split_once('\n')
+        .unwrap();
+    let launch =
+        Launch::after_shell(&format!("cd '{}'", env!("CARGO_MANIFEST_DIR")), "sqlite::memory:");
+    let run = launch.args(&command.split(' ').collect::<Vec<_>>()).finish();
+    assert_eq!((run.stdout.as_str(), run.stderr.as_str(), run.code), (output, "", 1));
+}
+
+#[test]
+fn text_has_no_wall_of_people() {
+    let people: String = (0..300).map(|n| format!("fine{n}\nbad{n}-\n")).collect();
+    let text = rehearse(format!("userName\n{people}"), "", &[]).stdout;
+    assert!(
+        text.contains("300 created, 0 adopted, 300 refused")
+            && text.contains("and 250 more")
+            && !text.contains("fine")
+    );
+}
+
+#[test]
+fn csv_has_every_row_and_no_formula() {
+    let sheet = rehearse(HOSTILE, "login\n-2+3\n", &["--format", "csv"]).stdout;
+    assert!(
+        sheet.starts_with("\u{FEFF}kind,userName,") && sheet.matches("\r\n").count() == 7,
+        "{sheet}"
+    );
+    let rows: Vec<_> =
+        csv::Reader::from_reader(sheet.as_bytes()).into_records().map(Result::unwrap).collect();
+    assert_eq!(
+        [&rows[0][1], &rows[2][1], &rows[4][1], &rows[5][2]],
+        ["'=1+1", "a;'=cmd|x, \"q\"", "Zoë-", "'-2+3"]
+    );
+    for piece in rows.iter().flatten().flat_map(|cell| cell.split(';')) {
+        assert!(!piece.starts_with(['=', '+', '-', '@']), "{piece}");
+    }
+}
+
+#[test]
+fn names_stay_text_in_a_terminal() {
+    for format in ["text", "csv", "json"] {
+        let run = rehearse(HOSTILE, "login\n\u{1b}[31m\n", &["--format", format]);
+        assert!(
+            run.stdout.contains("[2J")
+                && !(run.stdout + &run.stderr).contains(['\u{1b}', '\u{9b}', '\u{202E}']),
+            "{format}"
+        );
+    }
+    assert_eq!(report(HOSTILE, "", &[])["people"][3]["userName"], "\u{1b}[2J\u{9b}\u{202E}b\nc-");
+}
