@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::error::InputError;
 use super::field::Field;
 use super::shapes::{ORGANIZATIONS, is_called};
-use super::sheet::{ACCOUNTS, Options, Reading, Row};
+use super::sheet::{ACCOUNTS, Cell, Options, Reading, Row};
 use super::table::Lines;
 use super::words;
 use crate::base::text::{fold, quote};
@@ -31,7 +31,8 @@ pub struct Accounts {
 impl Accounts {
     /// Adds those of one more file, given as its name and its content.
     pub fn read(&mut self, file: (&str, &[u8]), options: &Options) -> Result<(), InputError> {
-        let [mut organizations, mut bots, mut repeats] = [(); 3].map(|()| Lines::default());
+        let [mut organizations, mut bots, mut repeats, mut blanks] =
+            [(); 4].map(|()| Lines::default());
         let (users_before, organizations_before) = (self.users.len(), self.organizations.len());
         let mut reading = ACCOUNTS.read(file, options, &mut |row| {
             let account = existing(&row)?;
@@ -53,6 +54,12 @@ impl Accounts {
                     self.organizations.push(account.login);
                 }
                 (None, _) => {
+                    if [Field::SiteAdmin, Field::Suspended]
+                        .into_iter()
+                        .any(|field| is_blank(&row, field))
+                    {
+                        blanks.push(row.line);
+                    }
                     self.places.insert(key, Some(self.users.len()));
                     self.users.push(account);
                 }
@@ -79,6 +86,10 @@ impl Accounts {
             reading.notes.push("It adds no accounts.".into());
         }
         organizations.note("An organization, whose login nobody can get", &mut reading.notes);
+        blanks.note(
+            "Taken as an active user, where the role or the state is empty",
+            &mut reading.notes,
+        );
         bots.note("Left out, since not a person", &mut reading.notes);
         repeats.note("A login that was listed before, and counts once", &mut reading.notes);
         self.readings.push(reading);
@@ -100,10 +111,19 @@ impl Existing {
     }
 }
 
+/// Such a cell is empty for an account that is not suspended.
+fn is_time(cell: &Cell) -> bool {
+    is_called(cell.column, "suspended_at")
+}
+
+fn is_blank(row: &Row, field: Field) -> bool {
+    row.get(field).is_some_and(|cell| cell.text.is_empty() && !is_time(&cell))
+}
+
 fn existing(row: &Row) -> Result<Existing, InputError> {
     let filled = |field| row.get(field).filter(|cell| !cell.text.is_empty());
     let flag = |field, read: fn(&str) -> Option<bool>, expected| match filled(field) {
-        Some(cell) if is_called(cell.column, "suspended_at") => Ok(true),
+        Some(cell) if is_time(&cell) => Ok(true),
         Some(cell) => read(&cell.text).ok_or_else(|| row.cannot_read(&cell, expected)),
         None => Ok(false),
     };

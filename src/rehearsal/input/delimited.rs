@@ -19,14 +19,17 @@ pub struct Delimited<'a> {
 }
 
 impl<'a> Delimited<'a> {
-    /// The header is the line with the most columns among those that `is_known`, or else among all.
+    /// The header is the first line that `is_known`. Failing that, it is the one with the most columns,
+    /// for an error to list.
     pub fn open(text: &'a str, is_known: &dyn Fn(&[String]) -> bool) -> Result<Self, InputError> {
         let (mut best, mut delimiters, mut body) = (None::<(_, Self)>, DELIMITERS.to_vec(), text);
-        let mut tried = 0;
+        let (mut tried, mut is_past_data) = (0, false);
         for line in text.split_inclusive('\n') {
             if let Some(stated) = stated_delimiter(line) {
                 delimiters = vec![stated];
             } else if !is_blank(line) && !is_preamble(line) {
+                // Data may hold a password, so it must not be listed as columns.
+                is_past_data |= line.contains('@') || line.contains("\":");
                 let head =
                     line.get(..line.floor_char_boundary(MAX_HEADER_BYTES)).unwrap_or_default();
                 for delimiter in delimiters.iter().copied() {
@@ -37,21 +40,19 @@ impl<'a> Delimited<'a> {
                         .unwrap_or_default();
                     let columns: Vec<String> =
                         cells.iter().map(|cell| tidy(cell).to_owned()).collect();
-                    // A row of data must never be taken for a header, and so be printed.
-                    let is_data =
-                        columns.iter().any(|cell| cell.contains('@') && !cell.starts_with('@'));
                     let rank = (
                         is_known(&columns),
                         columns.iter().filter(|name| !name.is_empty()).count(),
                     );
-                    if is_data && rank.1 > 1 {
-                        tried = CANDIDATES;
-                    } else if !is_data && best.as_ref().is_none_or(|(best, _)| rank > *best) {
+                    if (rank.0 || !is_past_data)
+                        && best.as_ref().is_none_or(|(best, _)| rank > *best)
+                    {
                         best = Some((rank, Self { text, body, delimiter, columns }));
                     }
                 }
                 tried += 1;
-                if tried >= CANDIDATES
+                // A title can look like a header of one column.
+                if tried == CANDIDATES
                     || best.as_ref().is_some_and(|((is_known, count), _)| *is_known && *count > 1)
                 {
                     break;
@@ -59,10 +60,7 @@ impl<'a> Delimited<'a> {
             }
             body = body.get(line.len()..).unwrap_or_default();
         }
-        let is_header = |(rank, table): &((bool, usize), Self)| {
-            rank.0 || !table.body.lines().next().is_some_and(|line| line.contains('@'))
-        };
-        best.filter(is_header).map(|(_, table)| table).ok_or(InputError::NoHeader)
+        best.map(|(_, table)| table).ok_or(InputError::NoHeader)
     }
 
     /// A quote that is never closed swallows the rows after it.

@@ -27,7 +27,9 @@ fn a_file_as_people_save_it_gives_the_same_result() {
             )
         },
         &|text| text.replace("true", "VRAI").replace("false", "FAUX").replace(',', " , "),
-        &|text| format!("Users of Example, Inc.,,,,\nExported by ada@example.com\n,,,,\n{text}"),
+        &|text| {
+            format!("Users of Example, Inc.,,,,\nExported by ada@example.com, today\n,,,,\n{text}")
+        },
         &|text| text.replace('\n', "\n\n,,,,\n"),
         &|text| format!("{text}{}\n", text.lines().next().unwrap()),
         &|text| {
@@ -125,6 +127,10 @@ fn what_cannot_be_read_is_named() {
         assert!(said.starts_with("ghes-scim: accounts: ") && said.contains(cause), "{said}");
     }
     assert!(
+        notes(&report(PEOPLE, "login,role\nada,user\nTotal,\n", &[]))
+            .contains("the state is empty: line 3")
+    );
+    assert!(
         notes(&report(format!("{head}ben,true\n"), "", &[]))
             .contains("Shorter than the header, and read from the left: line 5")
     );
@@ -139,6 +145,7 @@ fn a_password_is_never_printed() {
         (format!("{head}Lee, Ada,ada@example.com,hunter2,No\n"), "email=City"),
         (format!("{head}ada@example.com,hunter2,No,No\n"), "displayName=[displayName]"),
         ("Ada,ada@example.com,hunter2,No\n".into(), "email=City"),
+        ("// saved today\n{\"a\":1,\"password\":\"hunter2\"}".into(), "email=City"),
         (
             r#"{"userName":"ada","passwordProfile":{"password":"hunter2"}}"#.into(),
             "email=passwordProfile.password",
