@@ -154,9 +154,11 @@ test("organizations and teams are managed by hand", async (context) => {
   assert.equal((await call("GET /orgs/labs/memberships/dev-patel")).role, "admin");
   assert.equal((await call("GET /orgs/labs/members")).length, 3);
   await call("GET /orgs/labs/members/dev-patel");
+  assert.deepEqual(await call("GET /orgs/labs/public_members"), []);
+  await assert.rejects(call("GET /orgs/labs/public_members/dev-patel"), { status: 404 });
   await call("DELETE /orgs/labs/memberships/dev-patel");
   await call("DELETE /orgs/labs/members/ada-lee");
   await assert.rejects(call("GET /orgs/labs/members/ada-lee"), { status: 404 });
   await assert.rejects(call("DELETE /orgs/acme/members/ada-lee"), { status: 403 });
-  assert.equal(operations.size, 34);
+  assert.equal(operations.size, 36);
 });

@@ -27,7 +27,7 @@ use report::Results;
 use subject::Subject;
 use work::{Directory, Work};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 const SLICE: Duration = Duration::from_secs(1);
 
 fn main() {

@@ -67,7 +67,8 @@ impl Results {
     }
 
     fn ratios(&self) -> String {
-        let mut table = String::from("| On SQLite | Ratio |\n|---|---:|\n");
+        let mut table =
+            String::from("| On SQLite, unless it says otherwise | Ratio |\n|---|---:|\n");
         let mut add = |what: &str, ratio: f64| {
             if !ratio.is_nan() {
                 writeln!(table, "| {what} | {} |", number(ratio)).unwrap();

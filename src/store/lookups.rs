@@ -34,6 +34,10 @@ impl Lookups {
         tokio::spawn(async move {
             let mut batch = Vec::new();
             while waiting.recv_many(&mut batch, MOST_AT_ONCE).await > 0 {
+                // Requests that are ready to run get to join this batch.
+                tokio::task::yield_now().await;
+                let room = MOST_AT_ONCE - batch.len();
+                batch.extend(std::iter::from_fn(|| waiting.try_recv().ok()).take(room));
                 let statement =
                     select(field, batch.iter().map(|lookup| lookup.key.as_str()), pool.dialect);
                 let read = async {

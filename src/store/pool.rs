@@ -84,7 +84,8 @@ impl Manager for Keeper {
         if let Some((_, error)) = last_failure.as_ref().filter(|(time, _)| *time > asked) {
             return Err(error.clone());
         }
-        let outcome = self.target.connect().await;
+        // Unboxed, this would make the future of every request several kilobytes larger.
+        let outcome = Box::pin(self.target.connect()).await;
         outcome.inspect_err(|error| *last_failure = Some((Instant::now(), error.clone())))
     }
 

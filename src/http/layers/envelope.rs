@@ -59,7 +59,8 @@ pub fn judge(Visit { call, repaired, .. }: &Visit) -> Result<(), ApiError> {
 
 fn judge_parameters(call: &Call, query: &str) {
     let mut seen = Vec::new();
-    for (name, _) in form_urlencoded::parse(query.as_bytes()) {
+    let names = query.split('&').filter_map(|pair| pair.split('=').next());
+    for (name, _) in names.flat_map(|name| form_urlencoded::parse(name.as_bytes())) {
         if name.is_empty() || name == ENTRA_FLAG {
             continue;
         }

@@ -63,6 +63,8 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/orgs/{org}/members", through(MEMBERS.taking(&["filter", "role", "page", "per_page"]), get(organization_members::list)))
         .route("/orgs/{org}/members/{login}", through(MEMBERS, get(organization_members::check).delete(organization_members::remove)))
         .route("/orgs/{org}/memberships/{login}", through(MEMBERS, get(organization_members::get).put(organization_members::set).delete(organization_members::end)))
+        .route("/orgs/{org}/public_members", through(PUBLIC.taking(PAGES), get(organization_members::list_public)))
+        .route("/orgs/{org}/public_members/{login}", through(PUBLIC, get(organization_members::check_public)))
         .route("/orgs/{org}/external-groups", through(GROUPS.taking(&["display_name", "page", "per_page"]), get(external_groups::list)))
         .route("/orgs/{org}/external-group/{group}", through(GROUPS.taking(PAGES), get(external_groups::get)))
         .route("/orgs/{org}/teams", through(MEMBERS.taking(PAGES), get(teams::list).post(teams::create)))

@@ -79,6 +79,15 @@ pub async fn end(
     was_member.then(Reply::no_content).ok_or_else(no_member)
 }
 
+/// Only its holder can make a membership public, and here nobody signs in.
+pub async fn list_public(_: Organization, paging: Paging) -> Reply {
+    paging.numbered(std::iter::empty(), 0)
+}
+
+pub async fn check_public(_: Organization) -> ApiError {
+    ApiError::missing("no membership is public")
+}
+
 async fn seat(call: &Call, organization: &Account, login: &str) -> Result<Seat, ApiError> {
     let only = Only::Account(account_called(call, login).await?.id);
     call.directory()

@@ -164,6 +164,11 @@ fn every_url_that_clients_follow_answers(database: &Database) {
         follow(members_url, "/ada-lee").expect(204);
         follow(members_url, "/emi-sato").expect(404);
     }
+    let public = &team["organization"]["public_members_url"];
+    assert_eq!(
+        (follow(public, "").expect(200), follow(public, "/ada-lee").status),
+        (json!([]), 404)
+    );
     let user = &in_organization["user"];
     for url in [
         &root["current_user_url"],
