@@ -5,6 +5,8 @@ use crate::support::*;
 on_both_databases!(
     a_version_1_database_opens_whole,
     a_version_1_export_imports_whole,
+    a_version_2_database_opens_whole,
+    a_version_2_export_imports_whole,
     a_newer_database_is_refused
 );
 
@@ -55,6 +57,33 @@ fn a_version_1_database_opens_whole(database: &Database) {
 
 fn a_version_1_export_imports_whole(database: &Database) {
     assert_holds_version_1(&database.start(&["--seed-json", EXPORT]));
+}
+
+const EXPORT_2: &str = include_str!("../../fixtures/v2/export.json");
+
+fn assert_holds_version_2(server: &Server) {
+    let expected = with(serde_json::from_str(EXPORT_2).unwrap(), json!({"version": null}));
+    assert!(contains(&server.export(), &expected), "{}", server.export());
+    assert_eq!(server.logins(&format!("{ACME}/teams/staff/members")), ["emi-sato", "old-hand"]);
+    assert_eq!(server.logins(&format!("{ACME}/members?role=admin")), ["boss"]);
+}
+
+fn a_version_2_database_opens_whole(database: &Database) {
+    database.sql(match database.is_sqlite() {
+        true => include_str!("../../fixtures/v2/sqlite.sql"),
+        false => include_str!("../../fixtures/v2/postgres.sql"),
+    });
+    let server = database.start(&[]);
+    assert_holds_version_2(&server);
+    assert_eq!(
+        pluck(&server.audit_events("org:acme+action:org.add_member"), "user"),
+        ["scim-admin", "ada-lee"]
+    );
+    assert_eq!(server.post(&format!("{ACME}/teams"), json!({"name": "New"})).expect(201)["id"], 7);
+}
+
+fn a_version_2_export_imports_whole(database: &Database) {
+    assert_holds_version_2(&database.start(&["--seed-json", EXPORT_2]));
 }
 
 fn a_newer_database_is_refused(database: &Database) {
