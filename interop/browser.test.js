@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { chromium } from "playwright-core";
+import { open } from "./browser.js";
 import { start, TOKEN, user } from "./server.js";
 
 const HOSTILE = "<script>alert(1)</script>";
@@ -14,15 +13,7 @@ test("a person watches a connector in the inspector", async (context) => {
       body: JSON.stringify(body),
       headers: { authorization: `Bearer ${TOKEN}` },
     });
-  const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
-  const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
-  context.after(() => browser.close());
-  const page = await browser.newPage();
-  const trouble = [];
-  page.on("dialog", (dialog) => trouble.push(`a script ran: ${dialog.message()}`) && dialog.dismiss());
-  page.on("pageerror", (error) => trouble.push(error.message));
-  page.on("console", (message) => message.type() === "error" && trouble.push(message.text()));
-  page.on("request", (request) => request.url().startsWith(origin) || trouble.push(request.url()));
+  const { page, trouble } = await open(context, origin);
   const sees = (text) => page.getByText(text).first().waitFor();
   const follow = (name) => page.getByRole("link", { name, exact: true }).click();
   const press = (name) => page.getByRole("button", { name, exact: true }).click();
@@ -84,7 +75,8 @@ test("a person watches a connector in the inspector", async (context) => {
 
   await context.test("fits every page into a narrow window", async () => {
     await page.setViewportSize({ width: 360, height: 700 });
-    const pages = "findings users groups organizations organizations/4 teams/1 audit-log faults requests/1".split(" ");
+    const pages =
+      "findings users groups organizations organizations/4 teams/1 sign-ins audit-log faults requests/1".split(" ");
     for (const path of ["", ...pages.map((name) => `ui/${name}`)]) {
       assert.equal((await page.goto(`${origin}/_emulator/${path}`)).status(), 200);
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);

@@ -1,5 +1,7 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
@@ -17,6 +19,16 @@ export async function start(context, ...flags) {
   const { origin } = new URL(line.split(" ").at(-1));
   await fetch(`${origin}/_emulator/reset`, { method: "POST", headers: { authorization: `Bearer ${TOKEN}` } });
   return origin;
+}
+
+/** An RSA key and its certificate, which are also the files `key` and `certificate` in a folder for one test. */
+export function keyPair(context) {
+  const folder = mkdtempSync(`${tmpdir()}/idp-`);
+  context.after(() => rmSync(folder, { recursive: true }));
+  const command = "req -x509 -nodes -subj /CN=idp -keyout key -out certificate";
+  execFileSync("openssl", command.split(" "), { cwd: folder, stdio: "ignore" });
+  const read = (name) => readFileSync(`${folder}/${name}`, "utf8");
+  return { folder, key: read("key"), certificate: read("certificate") };
 }
 
 export function user(name, changes = {}) {

@@ -5,10 +5,15 @@ import sys
 from pathlib import Path
 
 # No schema can say that a seed's names are unique and that its references resolve.
+# Without an identity provider, a samlResponse gets 404.
 SETTINGS = """
 [[operations]]
 include-operation-id = "importState"
 checks.positive_data_acceptance.enabled = false
+
+[[operations]]
+include-operation-id = "checkSignIn"
+checks.positive_data_acceptance.expected-statuses = ["200", "404"]
 """
 
 

@@ -11,6 +11,7 @@ mod emulator;
 mod http;
 mod rehearsal;
 mod rules;
+mod saml;
 mod scim;
 mod store;
 

@@ -3,6 +3,8 @@
 use super::invisible;
 
 const QUOTED_CHARS: usize = 120;
+const LONG_CHARS: usize = 600;
+const QUOTED_ITEMS: usize = 10;
 
 /// The form in which names are compared. It is computed here because SQLite and Postgres disagree
 /// about `lower()` outside ASCII.
@@ -12,7 +14,11 @@ pub fn fold(text: &str) -> String {
 
 /// Text from a request, made fit for a message: short, on one line, and with nothing hidden.
 pub fn excerpt(text: &str) -> String {
-    let end = text.char_indices().nth(QUOTED_CHARS).map_or(text.len(), |(index, _)| index);
+    shorten(text, QUOTED_CHARS)
+}
+
+fn shorten(text: &str, chars: usize) -> String {
+    let end = text.char_indices().nth(chars).map_or(text.len(), |(index, _)| index);
     one_line(&text[..end]) + if end < text.len() { "…" } else { "" }
 }
 
@@ -24,6 +30,23 @@ pub fn one_line(text: &str) -> String {
 
 pub fn quote(text: &str) -> String {
     format!("\"{}\"", excerpt(text))
+}
+
+/// For a URL or a message, whose end matters.
+pub fn quote_long(text: &str) -> String {
+    format!("\"{}\"", shorten(text, LONG_CHARS))
+}
+
+/// The first few of `texts`, or "none".
+pub fn quote_some(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut texts = texts.into_iter();
+    let quoted: Vec<String> =
+        texts.by_ref().take(QUOTED_ITEMS).map(|text| quote_long(text.as_ref())).collect();
+    match (quoted.join(", "), texts.count()) {
+        (none, _) if none.is_empty() => "none".into(),
+        (all, 0) => all,
+        (first, more) => format!("{first} and {more} more"),
+    }
 }
 
 /// The candidate that is the fewest edits away from a mistyped name.

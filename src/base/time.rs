@@ -24,8 +24,17 @@ impl Timestamp {
         &self.0
     }
 
+    /// `None` for a year that does not have four digits.
+    pub fn checked(time: DateTime<Utc>) -> Option<Self> {
+        (0..=9999).contains(&time.year()).then(|| time.into())
+    }
+
+    pub fn instant(&self) -> DateTime<Utc> {
+        DateTime::parse_from_rfc3339(&self.0).unwrap_or_default().to_utc()
+    }
+
     pub fn unix_millis(&self) -> i64 {
-        DateTime::parse_from_rfc3339(&self.0).map_or(0, |time| time.timestamp_millis())
+        self.instant().timestamp_millis()
     }
 
     /// Without the fraction, as GitHub's REST API writes times.
@@ -50,9 +59,7 @@ impl TryFrom<String> for Timestamp {
     fn try_from(text: String) -> Result<Self, InvalidTime> {
         DateTime::parse_from_rfc3339(&text)
             .ok()
-            .map(|time| time.to_utc())
-            .filter(|time| (0..=9999).contains(&time.year()))
-            .map(Self::from)
+            .and_then(|time| Self::checked(time.to_utc()))
             .ok_or(InvalidTime(text))
     }
 }

@@ -12,7 +12,9 @@ use super::error::CommandError;
 use super::logging;
 use super::output::{Outcome, print};
 use crate::base::text::{quote, shell_quote};
-use crate::config::{self, Config, Flags, SCIM_ROOT, SeedSource, Tls, Token, settings};
+use crate::config::{
+    self, Config, Flags, SCIM_ROOT, SamlSettings, SeedSource, Tls, Token, settings,
+};
 use crate::directory::Directory;
 use crate::directory::seed::Seed;
 use crate::emulator::Sandbox;
@@ -57,6 +59,7 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     }
     // Whatever can be refused is checked before the database is touched.
     let seed = config.seed.as_ref().map(|source| read_seed(source, &config)).transpose()?;
+    let provider = config.saml.as_ref().map(SamlSettings::load).transpose()?;
     let cannot_listen = |error| CommandError::Listen(config.listen, error);
     let listener = TcpListener::bind(config.listen).await.map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
@@ -69,7 +72,8 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(&config);
     print(&banner(&config, address, token_is_random));
-    let sandbox = Arc::new(Sandbox::new(config.sandbox.clone(), directory, seed));
+    let sandbox =
+        Arc::new(Sandbox::new(config.sandbox.clone(), directory, seed, provider.map(Arc::new)));
     let pruning = config.audit_retention.map(|days| {
         let sandbox = sandbox.clone();
         tokio::spawn(async move { sandbox.directory.keep_audit_log_for(days).await })
@@ -127,6 +131,9 @@ fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String
     lines.extend(config.base_url.iter().map(|base| ("Public URL:", format!("{base}{SCIM_ROOT}"))));
     if config.control {
         lines.push(("Inspector:", format!("{origin}/_emulator/")));
+    }
+    if config.saml.is_some() {
+        lines.push(("Sign-in:", format!("{}/sso", config.base_url.as_ref().unwrap_or(&origin))));
     }
     if let Some(token) =
         config.tokens.first().filter(|_| token_is_random).map(|token| token.secret())

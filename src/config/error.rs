@@ -1,8 +1,10 @@
 //! Why the settings cannot be used. Each error is one line, and holds no token or password.
 
 use super::file::FileError;
+use crate::base::encoding::EncodingError;
 use crate::base::text::quote;
 use crate::rules::{Level, Rule, UnknownRule};
+use crate::saml::{CertificateError, MetadataError};
 use crate::store::LocationError;
 
 #[derive(Debug, thiserror::Error)]
@@ -12,6 +14,13 @@ pub enum ConfigError {
     Setting { setting: String, cause: Invalid },
     #[error("{name}: {cause}")]
     File { name: String, cause: FileError },
+    /// `name` is that of the file which the setting names.
+    #[error("{setting}: {name} {cause}")]
+    Content { setting: String, name: String, cause: Invalid },
+    #[error("--{0} needs --saml-idp-metadata, or --saml-sso-url with --saml-certificate")]
+    NeedsProvider(&'static str),
+    #[error("the identity provider's metadata has no {0}; give one with --{1}")]
+    MetadataLacks(&'static str, &'static str),
     #[error("--{0} is required")]
     Missing(&'static str),
     #[error("--{0} needs --{1}")]
@@ -49,6 +58,18 @@ pub enum Invalid {
     RepeatedToken,
     #[error("{} is also set to {}", .0.name(), .1.name())]
     TwoLevels(Rule, Level),
+    #[error("expected the identity provider's sign-on URL, such as https://idp.example.com/sso")]
+    SignOnUrl,
+    #[error("cannot be read: {0}")]
+    File(std::io::Error),
+    #[error("is a certificate, and not metadata; give it to --saml-certificate")]
+    CertificateAsMetadata,
+    #[error(transparent)]
+    Encoding(#[from] EncodingError),
+    #[error(transparent)]
+    Certificate(#[from] CertificateError),
+    #[error(transparent)]
+    Metadata(#[from] MetadataError),
     #[error(transparent)]
     Rule(#[from] UnknownRule),
     #[error(transparent)]

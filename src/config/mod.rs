@@ -3,6 +3,7 @@
 mod error;
 mod file;
 mod flags;
+mod saml;
 mod sandbox;
 mod server;
 pub mod settings;
@@ -12,6 +13,7 @@ mod values;
 
 pub use error::{ConfigError, Invalid};
 pub use flags::Flags;
+pub use saml::SamlSettings;
 pub use sandbox::SandboxSettings;
 pub use server::{Config, SeedSource, Tls};
 pub use token::{ADMIN_SCOPE, Token};

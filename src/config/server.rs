@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::error::{ConfigError, Invalid};
 use super::flags::Flags;
+use super::saml::SamlSettings;
 use super::sandbox::SandboxSettings;
 use super::settings;
 use super::sources::{Source, Sources};
@@ -29,6 +30,7 @@ pub struct Config {
     pub request_timeout: Duration,
     pub idle_timeout: Duration,
     pub seed: Option<SeedSource>,
+    pub saml: Option<SamlSettings>,
     pub tls: Option<Tls>,
     pub control: bool,
     pub json_logs: bool,
@@ -77,6 +79,7 @@ impl Config {
                 true => sources.text(SEED)?.map(|path| SeedSource::File(path.into())),
                 false => sources.text(SEED_JSON)?.map(SeedSource::Json),
             },
+            saml: SamlSettings::read(&sources)?,
             tls: tls(&sources)?,
             control: !sources.optional(NO_CONTROL, switch)?.unwrap_or(false),
             json_logs: sources.value(LOG_FORMAT, one_of(&[("text", false), ("json", true)]))?,

@@ -77,6 +77,19 @@ settings! {
             "A group PATCH answers 204 once the group has this many members";
         RATE_LIMIT: "rate-limit" "N", Single, Some("off"), "Requests per token per hour";
     }
+    "SAML sign-in" {
+        SAML_IDP_METADATA: "saml-idp-metadata" "FILE", Single, None,
+            "The identity provider's metadata: a file, or the XML itself";
+        SAML_SSO_URL: "saml-sso-url" "URL", Single, None, "The identity provider's sign-on URL";
+        SAML_CERTIFICATE: "saml-certificate" "FILE", Single, None,
+            "The identity provider's certificate: a file in PEM or DER, or the PEM itself";
+        SAML_ISSUER: "saml-issuer" "ISSUER", Single, None,
+            "The Issuer that a response must have [default: that of the metadata, or any]";
+        SAML_IDP_INITIATED: "saml-idp-initiated" "BOOL", Switch, None,
+            "Accept sign-ins that the identity provider starts";
+        SAML_USERNAME_ATTRIBUTE: "saml-username-attribute" "NAME", Single, None,
+            "The attribute that is compared with userName, in place of the NameID";
+    }
     "HTTPS" {
         TLS_CERT: "tls-cert" "FILE", Single, None, "Serve HTTPS with this PEM certificate chain";
         TLS_KEY: "tls-key" "FILE", Single, None, "The PEM private key for --tls-cert";
@@ -103,6 +116,8 @@ impl Setting {
             .long(self.name)
             .value_name(self.value_name)
             .allow_negative_numbers(true)
+            // PEM starts with hyphens.
+            .allow_hyphen_values(self.name == SAML_CERTIFICATE.name)
             .help_heading(self.heading)
             .help(format!("{}{default} [env: {}]", self.help, self.variable()));
         match self.shape {

@@ -119,11 +119,14 @@ impl<'a> Sources<'a> {
         source: Source,
         cause: impl Into<Invalid>,
     ) -> ConfigError {
-        let setting = match source {
+        ConfigError::Setting { setting: self.name(setting, source), cause: cause.into() }
+    }
+
+    pub fn name(&self, setting: &Setting, source: Source) -> String {
+        match source {
             Source::Flag | Source::Default => format!("--{}", setting.name),
             Source::Variable => setting.variable(),
             Source::File => format!("{}: {}", self.file_name, setting.name),
-        };
-        ConfigError::Setting { setting, cause: cause.into() }
+        }
     }
 }

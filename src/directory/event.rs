@@ -18,6 +18,7 @@ pub struct ScimCall<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum About<'a> {
     User(Person<'a>),
+    Actor(Person<'a>),
     Organization { login: &'a str, id: i64 },
     Group(&'a GroupRecord),
     Team(&'a Team),
@@ -71,6 +72,10 @@ impl Serialize for Details<'_> {
                     map.serialize_entry("user", login)?;
                     map.serialize_entry("user_id", account_id)?;
                     scim_id.iter().try_for_each(|id| map.serialize_entry("scim_user_id", id))?;
+                }
+                About::Actor(Person { login, account_id, .. }) => {
+                    map.serialize_entry("actor", login)?;
+                    map.serialize_entry("actor_id", account_id)?;
                 }
                 About::Group(group) => {
                     map.serialize_entry("external_group", &group.display_name)?;

@@ -12,6 +12,7 @@ mod event;
 mod find;
 mod following;
 mod groups;
+mod identity;
 mod instance;
 mod known;
 mod login;
@@ -35,14 +36,14 @@ pub use dry_run::DryRun;
 pub use error::{Error, Flaw, Result};
 pub use event::ScimCall;
 pub use following::GroupUsage;
+pub use identity::{Match, Names};
 pub use instance::{Directory, Idp, Policy};
 pub use organizations::NewOrganization;
-pub use sign_in::Assertion;
 pub use team::TeamFields;
 pub use teams::{TeamEdit, TeamName, TeamProfile};
 pub use users::UserChange;
 
 pub use crate::store::{
-    Account, AccountKind, AccountQuery, AuditEvent, AuditQuery, Claim, GroupRecord, Only, Seat,
-    Team, TeamQuery, UserRecord, View,
+    Account, AccountKind, AccountQuery, AuditEvent, AuditQuery, Claim, GroupRecord, Only,
+    SIGN_IN_ACTION, Seat, Team, TeamQuery, UserRecord, View,
 };

@@ -19,9 +19,8 @@ pub enum PhraseError {
     Time(String),
 }
 
-/// `None` if no event can fit.
-pub fn read(phrase: &str) -> Result<Option<AuditQuery>, PhraseError> {
-    let (mut query, mut actors) = (AuditQuery::default(), Terms::default());
+pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
+    let mut query = AuditQuery::default();
     let mut bounds: Option<Period> = None;
     for (index, term) in split(phrase).enumerate() {
         if index >= MAX_TERMS {
@@ -34,7 +33,11 @@ pub fn read(phrase: &str) -> Result<Option<AuditQuery>, PhraseError> {
         match key {
             "action" => add(&mut query.actions, is_wanted, fold(value.trim_end_matches(".*"))),
             _ if value.is_empty() => return Err(unknown()),
-            "actor" => add(&mut actors, is_wanted, fold(value)),
+            "actor" => add(
+                &mut query.actors,
+                is_wanted,
+                Some(fold(value)).filter(|login| login != ADMIN_LOGIN),
+            ),
             "user" => add(&mut query.users, is_wanted, fold(value)),
             "org" => add(&mut query.organizations, is_wanted, fold(value)),
             "created" => {
@@ -53,8 +56,7 @@ pub fn read(phrase: &str) -> Result<Option<AuditQuery>, PhraseError> {
         true => bounds.into_iter().collect(),
         false => periods.into_iter().map(|period| overlap(period, bounds.as_ref())).collect(),
     };
-    // All that happens here is done by the owner of the tokens.
-    Ok(actors.admit(|actor| actor == ADMIN_LOGIN).then_some(query))
+    Ok(query)
 }
 
 /// At whitespace outside double quotes.

@@ -1,56 +1,56 @@
-//! How GHES would match a SAML assertion to an identity. No SAML is spoken.
+//! What a sign-in leaves in the directory: an audit event, and the memory of its assertion.
 
-use serde::{Deserialize, Serialize};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use chrono::{TimeDelta, Utc};
+use ring::digest::{SHA256, digest};
 
 use super::error::Result;
-use super::instance::{Directory, Idp};
-use crate::rules::Reason;
-use crate::store::UserKey;
+use super::event::About;
+use super::instance::{Directory, new_id};
+use crate::base::Timestamp;
+use crate::saml::{Assertion, RequestKey};
+use crate::store::{SIGN_IN_ACTION, UserRecord};
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object with a nameId")]
-pub struct Assertion {
-    name_id: Option<String>,
-    object_id: Option<String>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-pub struct SignIn {
-    allowed: bool,
-    login: Option<String>,
-    matched_by: Option<&'static str>,
-    reason: Option<&'static str>,
-}
+/// How long an expired assertion is remembered, in case a replica's clock is behind.
+const MARGIN: TimeDelta = TimeDelta::hours(1);
 
 impl Directory {
-    pub async fn sign_in(&self, assertion: &Assertion) -> Result<SignIn> {
-        let (name_id, object_id) = (assertion.name_id.as_deref(), assertion.object_id.as_deref());
-        if name_id.or(object_id).is_none() {
-            return Err(Reason::InvalidValue.because("nameId is required.").into());
+    pub async fn request_key(&self) -> Result<RequestKey> {
+        if let Some(key) = self.store.read().await?.request_key().await? {
+            return Ok(RequestKey::new(&key));
         }
-        let keys = [
-            ("externalId", object_id.filter(|_| self.idp == Idp::Entra).map(UserKey::ExternalId)),
-            ("userName", name_id.map(UserKey::UserName)),
-        ];
-        let mut session = self.store.read().await?;
-        for (matched_by, key) in keys {
-            if let Some(key) = key
-                && let Some(record) = session.user(key).await?
-            {
-                return Ok(SignIn {
-                    allowed: record.user.active,
-                    login: Some(record.account.login().to_owned()),
-                    matched_by: Some(matched_by),
-                    reason: (!record.user.active).then_some("suspended"),
-                });
-            }
-        }
-        Ok(SignIn {
-            allowed: false,
-            login: None,
-            matched_by: None,
-            reason: Some("not provisioned"),
-        })
+        let mut session = self.store.write().await?;
+        session.set_request_key(new_id());
+        let key = session.request_key().await?.unwrap_or_default();
+        session.commit().await?;
+        Ok(RequestKey::new(&key))
     }
+
+    pub async fn has_used(&self, assertion: &Assertion) -> Result<bool> {
+        Ok(self.store.read().await?.is_assertion_used(&id_hash(assertion)).await?)
+    }
+
+    /// False if another request has signed in with this assertion first.
+    pub async fn sign_in(&self, assertion: &Assertion, record: &UserRecord) -> Result<bool> {
+        let (mut change, id_hash) = (self.change().await?, id_hash(assertion));
+        if change.session.is_assertion_used(&id_hash).await? {
+            return Ok(false);
+        }
+        let expires = assertion.end().and_then(Timestamp::checked);
+        change.session.use_assertion(&id_hash, expires.as_ref(), &(Utc::now() - MARGIN).into());
+        let about = [
+            About::from(record),
+            About::Actor(record.into()),
+            About::Field("operation_type", "authentication"),
+            About::Field("issuer", assertion.issuer.as_deref().unwrap_or_default()),
+            About::Field("external_identity_nameid", assertion.name_id().unwrap_or_default()),
+        ];
+        change.log(SIGN_IN_ACTION, &about)?;
+        change.commit().await.map(|()| true)
+    }
+}
+
+/// An ID may be longer than an index allows.
+fn id_hash(assertion: &Assertion) -> String {
+    BASE64_STANDARD.encode(digest(&SHA256, assertion.id.as_bytes()))
 }

@@ -8,6 +8,7 @@ use chrono::{DateTime, Utc};
 use parking_lot::Mutex;
 
 use super::redact::Clipped;
+use super::verdict::Verdict;
 use crate::base::parameters::Parameters;
 use crate::base::text::quote;
 use crate::rules::{Finding, Reason, Refusal, Rule, UnknownRule};
@@ -32,6 +33,7 @@ pub struct Exchange {
     pub findings: Vec<Finding>,
     pub error: Option<String>,
     pub fault: Option<u64>,
+    pub sign_in: Option<Box<Verdict>>,
 }
 
 #[derive(Default)]
@@ -50,6 +52,8 @@ pub enum Omission {
     Cut,
     Withheld,
     Unread,
+    Credential,
+    Page,
 }
 
 impl Omission {
@@ -60,6 +64,8 @@ impl Omission {
                 "The body was withheld: it is not valid JSON, and may hold a password."
             }
             Self::Unread => "The body was not read, since the request was refused first.",
+            Self::Credential => "The body was withheld: a SAML response is a credential.",
+            Self::Page => "The body was a page for a browser, and was not kept.",
         }
     }
 }
@@ -99,7 +105,8 @@ impl Exchange {
             self.findings.iter().map(|finding| finding.location.len() + finding.message.len());
         let texts =
             [&self.method, &self.origin, &self.path, &self.query].into_iter().chain(&self.error);
-        messages.into_iter().chain(findings).chain(texts.map(String::len)).sum()
+        let checks = self.sign_in.iter().flat_map(|it| &it.checks).map(|check| check.detail.len());
+        messages.into_iter().chain(findings).chain(checks).chain(texts.map(String::len)).sum()
     }
 }
 
@@ -112,6 +119,7 @@ pub struct Tally {
     pub path: String,
 }
 
+#[derive(Default)]
 pub struct RequestFilter<'a> {
     method: Option<&'a str>,
     path: Option<&'a str>,

@@ -6,5 +6,9 @@ pub mod journal;
 pub mod rate_limit;
 pub mod redact;
 mod sandbox;
+mod sign_in;
+mod verdict;
 
 pub use sandbox::Sandbox;
+pub use sign_in::{Attempt, SignInError};
+pub use verdict::Verdict;

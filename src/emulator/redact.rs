@@ -9,7 +9,7 @@ use crate::base::{encoding, json};
 
 pub const REDACTED: &str = "[redacted]";
 /// An attribute or parameter whose name holds one of these has a secret value.
-const SECRET_NAMES: [&str; 5] = ["passw", "pwd", "secret", "token", "credential"];
+const SECRET_NAMES: [&str; 6] = ["passw", "pwd", "secret", "token", "credential", "samlresponse"];
 const SECRET_HEADERS: [&str; 6] =
     ["authorization", "authentication", "cookie", "key", "session", "signature"];
 const GITHUB_PREFIXES: [&str; 6] = ["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_"];

@@ -1,5 +1,7 @@
 //! One emulated GHES.
 
+use std::sync::Arc;
+
 use super::faults::Faults;
 use super::journal::Journal;
 use super::rate_limit::RateLimiter;
@@ -7,6 +9,7 @@ use crate::config::SandboxSettings;
 use crate::directory::seed::Seed;
 use crate::directory::{self, Directory};
 use crate::rules::{Reason, Refusal};
+use crate::saml::Provider;
 
 /// All that a handler may act on.
 pub struct Sandbox {
@@ -15,18 +18,25 @@ pub struct Sandbox {
     pub journal: Journal,
     pub faults: Faults,
     pub rate_limiter: Option<RateLimiter>,
+    pub(super) provider: Option<Arc<Provider>>,
     /// What a reset goes back to.
     seed: Option<Seed>,
 }
 
 impl Sandbox {
-    pub fn new(settings: SandboxSettings, directory: Directory, seed: Option<Seed>) -> Self {
+    pub fn new(
+        settings: SandboxSettings,
+        directory: Directory,
+        seed: Option<Seed>,
+        provider: Option<Arc<Provider>>,
+    ) -> Self {
         Self {
             journal: Journal::default(),
             faults: Faults::default(),
             rate_limiter: settings.rate_limit.map(RateLimiter::new),
             settings,
             directory,
+            provider,
             seed,
         }
     }

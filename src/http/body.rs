@@ -14,7 +14,7 @@ use super::error::ApiError;
 
 /// For the emulated GHES.
 pub const BODY_BYTES: usize = 32 * 1024 * 1024;
-/// For the emulator's own endpoints, imports aside.
+/// For sign-ins, and for the emulator's own endpoints, imports aside.
 pub const SMALL_BODY_BYTES: usize = 1024 * 1024;
 /// The whole body may take this many times the longest pause, so that dripping does not help.
 const PAUSES_PER_BODY: u32 = 15;

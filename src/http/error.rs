@@ -8,6 +8,7 @@ use super::reply::{PLAIN_JSON, Reply, SCIM_JSON, set_header};
 use crate::base::Malformed;
 use crate::base::json::merged;
 use crate::directory::{self, Flaw};
+use crate::emulator::SignInError;
 use crate::rules::{Reason, Refusal};
 use crate::scim::{self, ERROR_URN};
 use crate::store;
@@ -173,6 +174,16 @@ impl From<Refusal> for ApiError {
             scim_type: scim::scim_type(error.reason),
             hint: error.hint,
             ..Self::new(status, message)
+        }
+    }
+}
+
+impl From<SignInError> for ApiError {
+    fn from(error: SignInError) -> Self {
+        match error {
+            SignInError::NoProvider(_) => Self::not_found(error.to_string()),
+            SignInError::Unreadable(_) => Self::new(StatusCode::BAD_REQUEST, error.to_string()),
+            SignInError::Directory(error) => error.into(),
         }
     }
 }

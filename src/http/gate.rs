@@ -18,7 +18,8 @@ pub struct Gate {
 pub enum Api {
     Scim(ScimEndpoint),
     Rest,
-    /// Below neither root.
+    Saml,
+    /// Below no root.
     Nowhere,
 }
 
@@ -46,6 +47,8 @@ impl Scopes {
 
 impl Gate {
     pub const NOWHERE: Self = Self { api: Api::Nowhere, ..Self::rest(Scopes::ANY) };
+
+    pub const SAML: Self = Self { api: Api::Saml, ..Self::rest(Scopes::ANY) };
 
     pub const fn scim(endpoint: ScimEndpoint) -> Self {
         Self { api: Api::Scim(endpoint), ..Self::rest(Scopes::SCIM) }

@@ -14,6 +14,7 @@ mod layers;
 mod reply;
 mod rest;
 mod router;
+mod saml;
 mod scim;
 pub mod server;
 pub mod tls;

@@ -10,7 +10,7 @@ use tower::util::{MapRequest, MapRequestLayer};
 use super::app::App;
 use super::gate::Gate;
 use super::layers::{self, Handlers};
-use super::{control, inspector, rest, scim};
+use super::{control, inspector, rest, saml, scim};
 use crate::config::SCIM_ROOT;
 
 pub type Site = MapRequest<Router, fn(Request) -> Request>;
@@ -27,6 +27,7 @@ pub fn site(app: &Arc<App>) -> Site {
         .nest("/scim/v2", scim.clone())
         .nest("/scim/v2/enterprises/{enterprise}", scim)
         .merge(rest::routes(app))
+        .merge(saml::routes(app))
         .fallback(layers::around_ghes(app, Gate::NOWHERE, Handlers::new()));
     // A layer on the router itself would run only after a route was chosen.
     MapRequestLayer::new(layers::tidy_path as _).layer(router.with_state(app.clone()))

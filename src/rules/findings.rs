@@ -72,6 +72,10 @@ impl Findings {
         }
     }
 
+    pub fn denies(&self, rule: Rule) -> bool {
+        self.levels.denies(rule)
+    }
+
     /// Fails if a denied rule was broken. The first such rule decides the status.
     pub fn verdict(&self) -> Result<(), Refusal> {
         let found = self.found.lock();

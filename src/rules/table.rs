@@ -307,6 +307,18 @@ rules! {
         advice: "Remove the character at the identity provider; it often comes from pasting.",
         evidence: "assumed: GitHub does not say whether it keeps them",
     }
+    NormalizedName("normalized-name", Deny, Forbidden) {
+        request: "is a SAML sign-in whose name agrees with a `userName` only once both are made into logins",
+        when_accepted: "it signs in as that user",
+        advice: "Send the same value in SAML and in SCIM, since GHES may not link the two.",
+        evidence: "documented both ways: the SCIM reference wants the values equal, and the PingFederate guide normalises them",
+    }
+    AdministratorAttribute("administrator-attribute", Warn, Forbidden) {
+        request: "is a SAML sign-in whose `administrator` attribute disagrees with the role that SCIM gave",
+        when_accepted: "SCIM's role stands",
+        advice: "Leave the attribute out, or make it agree with the role `enterprise_owner`.",
+        evidence: "assumed: GitHub does not say whether the attribute counts once SCIM is on",
+    }
 }
 
 impl Rule {

@@ -11,6 +11,9 @@ use super::sql::{Dialect, Row, Sql, sql};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
 
+/// The one event whose actor is its user. All else is done by the owner of the tokens.
+pub const SIGN_IN_ACTION: &str = "business.sso_response";
+
 pub struct AuditEvent {
     pub id: i64,
     pub created: Timestamp,
@@ -31,7 +34,7 @@ impl<T> Default for Terms<T> {
 }
 
 impl<T> Terms<T> {
-    pub fn admit(&self, fits: impl Fn(&T) -> bool) -> bool {
+    fn admit(&self, fits: impl Fn(&T) -> bool) -> bool {
         (self.wanted.is_empty() || self.wanted.iter().any(&fits)) && !self.unwanted.iter().any(fits)
     }
 
@@ -58,6 +61,8 @@ pub struct AuditQuery {
     /// Actions such as `user.suspend`, or categories such as `user`.
     pub actions: Terms<String>,
     pub users: Terms<String>,
+    /// `None` is the owner of the tokens.
+    pub actors: Terms<Option<String>>,
     pub organizations: Terms<String>,
     pub periods: Terms<Period>,
     pub oldest_first: bool,
@@ -78,7 +83,15 @@ impl AuditQuery {
             column("created").append(sql!(" BETWEEN ? AND ?", &period.first, &period.last))
         };
         let actions = Terms { wanted: actions.unwrap_or_default().to_vec(), unwanted: Vec::new() };
+        let did_it =
+            |actor: &Option<String>| match actor {
+                None => column("action").append(sql!(" <> ?", SIGN_IN_ACTION)),
+                Some(login) => column("action")
+                    .append(sql!(" = ? AND ", SIGN_IN_ACTION))
+                    .append(is("user_key")(login)),
+            };
         (self.users.to_sql(is("user_key")))
+            .append(self.actors.to_sql(did_it))
             .append(self.organizations.to_sql(is("org_key")))
             .append(self.periods.to_sql(within))
             .append(actions.to_sql(is("action")))
@@ -92,6 +105,11 @@ impl AuditQuery {
         let each = |values: &'a [String]| values.iter().map(|value| vec![value.as_str()]).collect();
         if !self.users.wanted.is_empty() {
             return Some((&["user_key"], each(&self.users.wanted)));
+        }
+        let actors = self.actors.wanted.iter().map(|actor| Some(vec![actor.as_deref()?]));
+        if let Some(people) = actors.collect::<Option<Vec<_>>>().filter(|people| !people.is_empty())
+        {
+            return Some((&["user_key"], people));
         }
         let (organizations, actions) = (&self.organizations.wanted, actions?);
         if !(1..=MOST_PAGES).contains(&(organizations.len() * actions.len())) {

@@ -17,6 +17,7 @@ impl Session {
         for statement in [
             "DELETE FROM audit_backlog",
             "DELETE FROM audit_events",
+            "DELETE FROM used_assertions",
             "DELETE FROM team_members",
             "DELETE FROM organization_members",
             "DELETE FROM teams",

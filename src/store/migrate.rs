@@ -10,7 +10,7 @@ use super::sql::Dialect;
 
 /// The version, the description, and the SQL for SQLite and for Postgres. A database remembers each
 /// one's checksum.
-const MIGRATIONS: [(i64, &str, &str, &str); 2] = [
+const MIGRATIONS: [(i64, &str, &str, &str); 3] = [
     (
         1,
         "directory",
@@ -22,6 +22,12 @@ const MIGRATIONS: [(i64, &str, &str, &str); 2] = [
         "teams",
         include_str!("../../migrations/sqlite/0002_teams.sql"),
         include_str!("../../migrations/postgres/0002_teams.sql"),
+    ),
+    (
+        3,
+        "sign in",
+        include_str!("../../migrations/sqlite/0003_sign_in.sql"),
+        include_str!("../../migrations/postgres/0003_sign_in.sql"),
     ),
 ];
 

@@ -27,6 +27,7 @@ mod resources;
 mod rosters;
 mod session;
 mod shared_commit;
+mod sign_ins;
 mod sql;
 mod sqlite;
 mod statements;
@@ -38,7 +39,7 @@ mod users;
 
 pub use accounts::{Account, AccountKind, AccountQuery, Linked};
 pub use audit::{Mark, NewEvent};
-pub use audit_search::{AuditEvent, AuditQuery, Period, Terms};
+pub use audit_search::{AuditEvent, AuditQuery, Period, SIGN_IN_ACTION, Terms};
 pub use claims::Claim;
 pub use database::Store;
 pub use error::{Error, Result};

@@ -25,6 +25,8 @@ pub enum UserKey<'a> {
     Id(&'a str),
     UserName(&'a str),
     ExternalId(&'a str),
+    /// The first who has it.
+    Email(&'a str),
 }
 
 /// Who else has the values that a user asks for, and the numbers that a new user would get.
@@ -48,6 +50,10 @@ impl Session {
             UserKey::Id(id) => sql!(" WHERE u.id = ?", id),
             UserKey::UserName(name) => sql!(" WHERE u.user_name_key = ?", fold(name)),
             UserKey::ExternalId(id) => sql!(" WHERE u.external_id = ?", id),
+            UserKey::Email(email) => sql!(
+                " WHERE u.seq = (SELECT min(user_seq) FROM user_elements WHERE list = 'emails' AND value_key = ?)",
+                fold(email)
+            ),
         };
         self.optional(select_records().append(condition), read_record).await
     }

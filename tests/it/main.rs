@@ -14,4 +14,5 @@ mod control;
 mod instance;
 mod operations;
 mod rehearsal;
+mod saml;
 mod scim;

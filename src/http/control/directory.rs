@@ -1,13 +1,12 @@
 //! Reading and replacing the directory from outside SCIM.
 
-use crate::directory::blocking;
 use axum::http::StatusCode;
 use serde::Serialize;
 use serde_json::json;
 
 use crate::base::Timestamp;
 use crate::directory::seed::Seed;
-use crate::directory::{Account, AccountKind, AccountQuery, Assertion, LocalAccount};
+use crate::directory::{Account, AccountKind, AccountQuery, LocalAccount, blocking};
 use crate::http::error::{Answer, ApiError};
 use crate::http::extract::{Current, Query, Typed, Upload};
 use crate::http::reply::Reply;
@@ -53,10 +52,6 @@ pub async fn create_account(
 ) -> Answer {
     let account = sandbox.directory.create_account(local).await?;
     Ok(Reply::plain(&json!(AccountView::new(&account, None))).created())
-}
-
-pub async fn sign_in(Current(sandbox): Current, Typed(assertion): Typed<Assertion>) -> Answer {
-    Ok(Reply::plain(&json!(sandbox.directory.sign_in(&assertion).await?)))
 }
 
 fn internal(error: impl std::error::Error) -> ApiError {

@@ -53,6 +53,7 @@ fn exchange(exchange: &Exchange) -> Value {
         "findings": exchange.findings,
         "error": exchange.error,
         "fault": exchange.fault,
+        "signIn": exchange.sign_in,
         "request": message(&exchange.request),
         "response": message(&exchange.response),
     })

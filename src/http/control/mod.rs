@@ -6,6 +6,7 @@ mod faults;
 mod har;
 mod health;
 mod journal;
+mod sign_in;
 
 use std::sync::Arc;
 
@@ -32,7 +33,7 @@ fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
         ("/_emulator/state", get(directory::export).put(directory::import)),
         ("/_emulator/reset", post(directory::reset)),
         ("/_emulator/accounts", get(directory::accounts).post(directory::create_account)),
-        ("/_emulator/sign-in", post(directory::sign_in)),
+        ("/_emulator/sign-in", post(sign_in::check)),
         ("/_emulator/requests", get(journal::requests).delete(journal::clear_requests)),
         ("/_emulator/findings", get(journal::findings).delete(journal::clear_findings)),
         ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),

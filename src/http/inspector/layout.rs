@@ -1,10 +1,12 @@
 //! What every page has around its content.
 
-use crate::base::invisible;
 use axum::response::Html;
 use maud::{DOCTYPE, Markup, html};
 
+use crate::base::invisible;
+
 pub const HOME: &str = "/_emulator/";
+pub const STYLE: &str = include_str!("assets/style.css");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tab {
@@ -13,16 +15,18 @@ pub enum Tab {
     Users,
     Groups,
     Organizations,
+    SignIns,
     AuditLog,
     Faults,
 }
 
-const TABS: [(Tab, &str, &str); 7] = [
+const TABS: [(Tab, &str, &str); 8] = [
     (Tab::Requests, "Requests", HOME),
     (Tab::Findings, "Findings", "/_emulator/ui/findings"),
     (Tab::Users, "Users", "/_emulator/ui/users"),
     (Tab::Groups, "Groups", "/_emulator/ui/groups"),
     (Tab::Organizations, "Organizations", "/_emulator/ui/organizations"),
+    (Tab::SignIns, "Sign-ins", "/_emulator/ui/sign-ins"),
     (Tab::AuditLog, "Audit log", "/_emulator/ui/audit-log"),
     (Tab::Faults, "Faults", "/_emulator/ui/faults"),
 ];
@@ -54,6 +58,15 @@ pub fn brand() -> Markup {
 }
 
 pub fn document(title: &str, body: Markup) -> Html<String> {
+    let head = html! {
+        link rel="icon" href="/_emulator/ui/icon.svg";
+        link rel="stylesheet" href="/_emulator/ui/style.css";
+        script type="module" src="/_emulator/ui/live.js" {}
+    };
+    document_with(head, title, body)
+}
+
+pub fn document_with(head: Markup, title: &str, body: Markup) -> Html<String> {
     let markup = html! {
         (DOCTYPE)
         html lang="en" {
@@ -61,9 +74,7 @@ pub fn document(title: &str, body: Markup) -> Html<String> {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (title) " · ghes-scim" }
-                link rel="icon" href="/_emulator/ui/icon.svg";
-                link rel="stylesheet" href="/_emulator/ui/style.css";
-                script type="module" src="/_emulator/ui/live.js" {}
+                (head)
             }
             body { (body) }
         }

@@ -1,9 +1,11 @@
 //! The web page for people. It is rendered here, by maud, which escapes whatever it is given.
 
+mod checks;
 mod curl;
 mod forms;
 mod guard;
 mod layout;
+pub mod outside;
 mod page;
 mod pages;
 mod session;
@@ -20,7 +22,7 @@ use axum::routing::{get, post};
 use super::app::App;
 use super::control;
 use layout::HOME;
-use pages::{audit, faults, findings, groups, organizations, requests, users};
+use pages::{audit, faults, findings, groups, organizations, requests, sign_ins, users};
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let asset = |kind: &'static str, text: &'static str| {
@@ -38,6 +40,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator/ui/organizations", get(organizations::list))
         .route("/_emulator/ui/organizations/{id}", get(organizations::show))
         .route("/_emulator/ui/teams/{id}", get(organizations::show_team))
+        .route("/_emulator/ui/sign-ins", get(sign_ins::list).post(sign_ins::check))
         .route("/_emulator/ui/findings", get(findings::list))
         .route("/_emulator/ui/audit-log", get(audit::list))
         .route("/_emulator/ui/faults", get(faults::list).post(faults::add))
@@ -48,10 +51,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route_layer(from_fn_with_state(app.clone(), session::require))
         .route(session::SIGN_IN, get(session::form).post(session::sign_in))
         .route("/_emulator/ui/sign-out", post(session::sign_out))
-        .route(
-            "/_emulator/ui/style.css",
-            asset("text/css; charset=utf-8", include_str!("assets/style.css")),
-        )
+        .route("/_emulator/ui/style.css", asset("text/css; charset=utf-8", layout::STYLE))
         .route(
             "/_emulator/ui/live.js",
             asset("text/javascript; charset=utf-8", include_str!("assets/live.js")),

@@ -44,10 +44,18 @@ pub async fn add_githubs(visit: Arc<Visit>, response: Response) -> Response {
         set!("x-ratelimit-reset", quota.reset);
         set!("x-ratelimit-resource", "core");
     }
+    add_findings(visit, response).await
+}
+
+pub async fn add_findings(visit: Arc<Visit>, mut response: Response) -> Response {
     let broken: Vec<&str> =
-        call.findings.broken_rules().iter().map(|(rule, _)| rule.name()).collect();
+        visit.call.findings.broken_rules().iter().map(|(rule, _)| rule.name()).collect();
     if !broken.is_empty() {
-        set!("x-emulator-findings", broken.join(","));
+        set_header(
+            &mut response,
+            const { HeaderName::from_static("x-emulator-findings") },
+            broken.join(","),
+        );
     }
     response
 }

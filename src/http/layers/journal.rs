@@ -10,11 +10,13 @@ use chrono::Utc;
 use http_body_util::BodyExt;
 
 use super::visit::Visit;
+use crate::emulator::Verdict;
 use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::emulator::redact::{REDACTED, Redactor};
 use crate::http::body::Received;
 use crate::http::call::Call;
 use crate::http::error::ApiError;
+use crate::http::gate::Api;
 use crate::http::reply::status_sent;
 
 pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
@@ -51,6 +53,10 @@ pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
         findings,
         error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
         fault: visit.fault.get().map(|fault| fault.id),
+        sign_in: response.extensions().get::<Verdict>().cloned().map(|mut verdict| {
+            verdict.checks.iter_mut().for_each(|check| check.detail = clean(&check.detail));
+            verdict.into()
+        }),
     });
     response.map(|_| Body::from(body))
 }
@@ -58,6 +64,9 @@ pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
 fn request_message(redactor: &Redactor, call: &Call) -> Message {
     let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
     match call.body.get() {
+        Some(Received { bytes, .. }) if call.gate.api == Api::Saml && !bytes.is_empty() => {
+            Message::new(headers, bytes.len(), Err(Omission::Credential))
+        }
         Some(Received { bytes: body, .. }) => Message::new(
             headers,
             body.len(),
@@ -68,9 +77,11 @@ fn request_message(redactor: &Redactor, call: &Call) -> Message {
 }
 
 fn reply_message(redactor: &Redactor, headers: &HeaderMap, body: &[u8]) -> Message {
-    let text = std::str::from_utf8(body).unwrap_or_default();
-    let headers = header_lines(redactor, headers, |_| false);
-    Message::new(headers, body.len(), Ok(redactor.clip(text, MAX_BODY_BYTES)))
+    let kept = match body.starts_with(b"<!DOCTYPE html>") {
+        true => Err(Omission::Page),
+        false => Ok(redactor.clip(std::str::from_utf8(body).unwrap_or_default(), MAX_BODY_BYTES)),
+    };
+    Message::new(header_lines(redactor, headers, |_| false), body.len(), kept)
 }
 
 fn header_lines(redactor: &Redactor, headers: &HeaderMap, is_secret: fn(&str) -> bool) -> String {

@@ -9,6 +9,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 
 use super::visit::Visit;
+use crate::emulator::Verdict;
 use crate::http::app::{App, Shared};
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
@@ -41,7 +42,12 @@ fn write_line(
     response: Response,
 ) -> Response {
     let status = status_sent(&response);
-    let error = response.extensions().get().map(ApiError::explanation);
+    let refusal =
+        response.extensions().get::<Verdict>().filter(|verdict| !verdict.allowed).map(|verdict| {
+            let names: Vec<&str> = verdict.failures().map(|check| check.name).collect();
+            format!("The sign-in failed these checks: {}.", names.join(", "))
+        });
+    let error = response.extensions().get().map(ApiError::explanation).or(refusal);
     let (path, error) =
         (app.redactor.text(uri.path()), error.as_deref().map(|text| app.redactor.text(text)));
     let list = |names: Vec<String>, separator| (!names.is_empty()).then(|| names.join(separator));

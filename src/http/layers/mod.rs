@@ -13,6 +13,7 @@ mod step;
 mod visit;
 
 use std::any::Any;
+use std::future::ready;
 use std::sync::Arc;
 
 use axum::Router;
@@ -23,6 +24,7 @@ use tower::ServiceBuilder;
 use tower_http::catch_panic::CatchPanicLayer;
 
 use super::app::App;
+use super::call::Call;
 use super::error::{ApiError, Style};
 use super::gate::Gate;
 use step::{after, before, waiting};
@@ -56,6 +58,25 @@ pub fn around_ghes(app: &Arc<App>, gate: Gate, handlers: Handlers) -> Handlers {
             .layer(waiting(faults::strike_before))
             .layer(before(path::judge))
             .layer(after(audit::log_failure)),
+    )
+}
+
+/// A browser signs in without a token. `finish` gives an error its body.
+pub fn around_sign_in(
+    app: &Arc<App>,
+    handlers: Handlers,
+    finish: fn(&Call, Response) -> Response,
+) -> Handlers {
+    let app = app.clone();
+    handlers.layer(
+        ServiceBuilder::new()
+            .map_request(move |request| Visit::begin(&app, Gate::SAML, request))
+            .layer(after(log::visit))
+            .layer(CatchPanicLayer::custom(on_panic))
+            .layer(after(journal::record))
+            .layer(after(headers::add_findings))
+            .layer(after(move |visit: Arc<Visit>, response| ready(finish(&visit.call, response))))
+            .layer(waiting(reading::read)),
     )
 }
 

@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 use super::paging::Paging;
 use crate::base::json::merged;
 use crate::base::paging::Window;
-use crate::directory::{ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, Flaw, phrase};
+use crate::directory::{
+    ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, Flaw, SIGN_IN_ACTION, phrase,
+};
 use crate::http::call::Call;
 use crate::http::error::{Answer, ApiError};
 use crate::http::extract::Segments;
@@ -18,8 +20,9 @@ pub async fn list(Segments(slug): Segments<String>, call: Call, paging: Paging) 
         phrase::read(paging.parameters.get("phrase")?.unwrap_or_default()).map_err(|error| {
             ApiError::unprocessable(Flaw::invalid("Search", "phrase", error.to_string()))
         })?;
-    let is_of_git = paging.choice("include", &["web", "git", "all"])? == Some("git");
-    let Some(search) = search.filter(|_| !is_of_git) else { return Ok(Reply::plain(&json!([]))) };
+    if paging.choice("include", &["web", "git", "all"])? == Some("git") {
+        return Ok(Reply::plain(&json!([])));
+    }
 
     // A page before a cursor is a page after it in the opposite order, turned around.
     let (after, before) = (paging.cursor("after")?, paging.cursor("before")?);
@@ -66,5 +69,7 @@ fn render(event: AuditEvent, enterprise: &str) -> Value {
         "business_id": 1,
         "created_at": time,
     });
-    merged(common, event.details.into())
+    let named =
+        if event.action == SIGN_IN_ACTION { json!({"name": enterprise}) } else { json!({}) };
+    merged(merged(common, named), event.details.into())
 }

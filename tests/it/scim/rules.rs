@@ -161,12 +161,23 @@ fn printed_rules(arguments: &[&str]) -> Value {
 }
 
 #[test]
-fn every_rule_has_a_case_and_seven_are_denied_by_default() {
+fn every_rule_has_a_case_and_eight_are_denied_by_default() {
     let rules = printed_rules(&[]);
-    assert_eq!(pluck(&rules, "rule"), cases().iter().map(|case| case.rule).collect::<Vec<_>>());
+    let of_sign_ins = crate::saml::identity::RULES.map(|(rule, ..)| rule);
+    assert_eq!(
+        pluck(&rules, "rule"),
+        cases().iter().map(|case| case.rule).chain(of_sign_ins).collect::<Vec<_>>()
+    );
     assert_eq!(
         pluck(&rules, "level"),
-        [vec!["deny"; 5], vec!["warn"; 20], vec!["deny"; 2], vec!["warn"; 17]].concat()
+        [
+            vec!["deny"; 5],
+            vec!["warn"; 20],
+            vec!["deny"; 2],
+            vec!["warn"; 17],
+            vec!["deny", "warn"]
+        ]
+        .concat()
     );
 }
 

@@ -21,12 +21,7 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
         .map_err(|error| ApiError::new(StatusCode::BAD_REQUEST, error.to_string()))?;
     let (after, window) =
         (listing.parameters.integer("after")?, Window { offset: 0, limit: PAGE_SIZE + 1 });
-    let mut events = match search {
-        Some(search) => {
-            sandbox.directory.audit_log(&AuditQuery { after, ..search }, window).await?
-        }
-        None => Vec::new(),
-    };
+    let mut events = sandbox.directory.audit_log(&AuditQuery { after, ..search }, window).await?;
     let has_older = events.len() as i64 > PAGE_SIZE;
     events.truncate(PAGE_SIZE as usize);
     let content = html! {

@@ -7,4 +7,5 @@ pub mod groups;
 pub mod organizations;
 pub mod requests;
 pub mod reset;
+pub mod sign_ins;
 pub mod users;

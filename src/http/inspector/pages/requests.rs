@@ -7,13 +7,13 @@ use serde_json::Value;
 use crate::base::Timestamp;
 use crate::base::text::shell_quote;
 use crate::config::SCIM_ROOT;
-use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, RequestFilter};
+use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, Omission, RequestFilter};
 use crate::http::error::ApiError;
 use crate::http::extract::{Current, Origin};
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
-use crate::http::inspector::{curl, widgets};
+use crate::http::inspector::{checks, curl, widgets};
 use crate::rules::{Finding, Rule};
 
 const FIRST_USER: &str = r#"{
@@ -107,6 +107,7 @@ fn row(exchange: &Exchange) -> Markup {
                 @for finding in Finding::firsts(&exchange.findings) {
                     (widgets::level(finding.level, finding.rule.name()))
                 }
+                @if let Some(verdict) = &exchange.sign_in { (checks::badges(verdict)) }
                 @if exchange.fault.is_some() { span.badge { "fault" } }
             } }
             td.tight.muted { (Timestamp::from(exchange.time).as_str().get(11..19).unwrap_or_default()) }
@@ -130,12 +131,15 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
             @for (name, value) in form_urlencoded::parse(exchange.query.as_bytes()) { " · " code { (name) "=" (value) } }
         }
         @if let Some(error) = &exchange.error { (widgets::alert(error)) }
+        @if let Some(verdict) = &exchange.sign_in { h2 { (checks::headline(verdict)) } (checks::report(verdict)) }
         @for first in Finding::firsts(&exchange.findings) {
             @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == first.rule).collect();
             (super::findings::card(&found, html! {}))
         }
         div.columns { (message("Request", &exchange.request)) (message("Reply", &exchange.response)) }
-        section.card.stack { h2 { "Repeat it" } (widgets::snippet(&curl::command(&exchange))) }
+        @if exchange.request.omission != Some(Omission::Credential) {
+            section.card.stack { h2 { "Repeat it" } (widgets::snippet(&curl::command(&exchange))) }
+        }
     };
     Ok(layout::page(Some(Tab::Requests), &title, content))
 }

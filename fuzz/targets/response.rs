@@ -1,0 +1,36 @@
+#![no_main]
+
+use std::sync::LazyLock;
+
+use ghes_scim_fuzz::saml::{Certificate, Context, Delivery, Provider, Response, Service, binding};
+
+const CERTIFICATE: &str = include_str!("../../tests/fixtures/saml/certificate.pem");
+
+static PROVIDER: LazyLock<Provider> = LazyLock::new(|| Provider {
+    sign_on: "https://idp.example.com".parse().unwrap(),
+    certificates: Certificate::all_in(CERTIFICATE).unwrap(),
+    issuer: Some("https://idp.example.com".into()),
+    may_initiate: true,
+    username_attribute: None,
+});
+
+// The corpus starts with the one response that this certificate's key has ever signed.
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let Ok(xml) = binding::pasted(text) else { return };
+    let Ok(response) = Response::read(&xml, &PROVIDER.certificates) else { return };
+    let service = Service::at("https://ghes.example.com");
+    let now = Default::default();
+    let checks = response.checks(&Context {
+        service: &service,
+        provider: &PROVIDER,
+        now,
+        delivery: Delivery::Pasted,
+    });
+    assert_eq!(checks[0].passed, Some(response.verified().is_some()));
+    if let Some(assertion) = response.verified() {
+        assert_eq!(
+            (assertion.name_id(), assertion.attribute_names().count()),
+            (Some("ada@example.com"), 0)
+        );
+    }
+});

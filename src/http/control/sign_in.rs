@@ -1,0 +1,50 @@
+//! Checking a sign-in without a browser: by names that somebody typed, or by a captured response.
+
+use axum::http::StatusCode;
+use serde::Deserialize;
+use serde_json::json;
+
+use crate::base::Timestamp;
+use crate::directory::Names;
+use crate::http::error::{Answer, ApiError};
+use crate::http::extract::{Current, Origin, Typed};
+use crate::http::reply::Reply;
+
+#[derive(Deserialize)]
+#[serde(
+    rename_all = "camelCase",
+    deny_unknown_fields,
+    expecting = "an object with a nameId or a samlResponse"
+)]
+pub struct Question {
+    name_id: Option<String>,
+    object_id: Option<String>,
+    saml_response: Option<String>,
+    at: Option<Timestamp>,
+}
+
+pub async fn check(
+    Current(sandbox): Current,
+    Origin(origin): Origin,
+    Typed(question): Typed<Question>,
+) -> Answer {
+    let (name, object_id) = (question.name_id.as_deref(), question.object_id.as_deref());
+    let invalid = |message| Err(ApiError::new(StatusCode::BAD_REQUEST, message));
+    let verdict = match (&question.saml_response, name.or(object_id)) {
+        (Some(pasted), None) => {
+            let at = question.at.as_ref().map(Timestamp::instant);
+            sandbox.sign_ins(&origin)?.examine(pasted, at).await?
+        }
+        (Some(_), Some(_)) => return invalid("samlResponse cannot go with nameId or objectId."),
+        (None, None) => return invalid("nameId is required. Or send a samlResponse."),
+        (None, Some(_)) if question.at.is_some() => {
+            return invalid("at goes only with a samlResponse.");
+        }
+        (None, Some(_)) => {
+            sandbox
+                .judge_names(&Names { name, source: "NameID", object_id, ..Names::default() })
+                .await?
+        }
+    };
+    Ok(Reply::plain(&json!(verdict)))
+}

@@ -1,0 +1,43 @@
+//! The checks of a sign-in.
+
+use maud::{Markup, html};
+
+use super::widgets;
+use crate::emulator::Verdict;
+use crate::saml::Check;
+
+pub fn headline(verdict: &Verdict) -> String {
+    match &verdict.login {
+        Some(login) if verdict.allowed => format!("Signed in as {login}"),
+        _ => "The sign-in is refused".into(),
+    }
+}
+
+/// The failures come first.
+pub fn report(verdict: &Verdict) -> Markup {
+    let rest = verdict.checks.iter().filter(|check| !check.failed());
+    widgets::table(
+        &["Result", "Check", "Detail"],
+        html! { @for check in verdict.failures().chain(rest) { (row(check)) } },
+    )
+}
+
+fn row(check: &Check) -> Markup {
+    html! {
+        tr id={ "check-" (check.name) } {
+            td.tight {
+                @match check.passed {
+                    Some(true) => span.badge.good { "passed" },
+                    Some(false) => span.badge.bad { "failed" },
+                    None => span.badge { "not checked" },
+                }
+            }
+            td.tight { code { (check.name) } }
+            td.muted[!check.failed()] { (check.detail) }
+        }
+    }
+}
+
+pub fn badges(verdict: &Verdict) -> Markup {
+    html! { @for check in verdict.failures() { span.badge.bad { (check.name) } } }
+}

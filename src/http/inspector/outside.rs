@@ -1,0 +1,44 @@
+//! Pages in the inspector's style for somebody who is not signed in to it. They load nothing, and so
+//! work with `--no-control` too.
+
+use std::sync::LazyLock;
+
+use axum::response::Html;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use maud::{Markup, PreEscaped, html};
+use ring::digest::{SHA256, digest};
+
+use super::{checks, layout, widgets};
+use crate::emulator::Verdict;
+
+/// The `Content-Security-Policy` for them.
+pub static POLICY: LazyLock<String> = LazyLock::new(|| {
+    let style = BASE64_STANDARD.encode(digest(&SHA256, layout::STYLE.as_bytes()));
+    format!(
+        "default-src 'none'; style-src 'sha256-{style}'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    )
+});
+
+pub fn verdict(verdict: &Verdict, origin: &str) -> Html<String> {
+    let content = html! {
+        (checks::report(verdict))
+        div.actions {
+            a.button href={ (origin) "/sso" } { "Sign in again" }
+            span.muted { "This is a check by ghes-scim, and not GitHub. It opens no session." }
+        }
+    };
+    page(&checks::headline(verdict), content)
+}
+
+pub fn problem(message: &str) -> Html<String> {
+    page("No sign-in was checked", widgets::alert(message))
+}
+
+fn page(title: &str, content: Markup) -> Html<String> {
+    let head = html! { link rel="icon" href="data:,"; style { (PreEscaped(layout::STYLE)) } };
+    layout::document_with(
+        head,
+        title,
+        html! { main.outside { p.brand { "ghes-scim" } h1 { (title) } (content) } },
+    )
+}

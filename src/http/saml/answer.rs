@@ -1,0 +1,50 @@
+//! A page for a browser, and JSON for whoever asks for that.
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+
+use crate::base::json::merged;
+use crate::emulator::Verdict;
+use crate::http::call::Call;
+use crate::http::error::ApiError;
+use crate::http::inspector::outside;
+use crate::http::reply::{Reply, set_header};
+
+pub fn wants_json(call: &Call) -> bool {
+    let mut accepted =
+        call.headers.get_all(header::ACCEPT).iter().filter_map(|it| it.to_str().ok());
+    accepted.any(|types| types.to_ascii_lowercase().contains("json"))
+}
+
+pub fn of_verdict(call: &Call, verdict: &Verdict) -> Response {
+    let status = if verdict.allowed { StatusCode::OK } else { StatusCode::FORBIDDEN };
+    match wants_json(call) {
+        true => (status, Reply::plain(&json!(verdict))).into_response(),
+        false => (status, outside::verdict(verdict, &call.origin)).into_response(),
+    }
+}
+
+/// Gives an error its body, and every reply its headers.
+pub fn finish(call: &Call, mut response: Response) -> Response {
+    if let Some(ApiError { status, message, .. }) = response.extensions().get() {
+        let rendered = match wants_json(call) {
+            true => {
+                let error =
+                    json!({"reason": message, "message": message, "status": status.as_str()});
+                Reply::plain(&merged(json!(Verdict::default()), error)).into_response()
+            }
+            false => outside::problem(message).into_response(),
+        };
+        let (parts, body) = rendered.into_parts();
+        response.headers_mut().extend(parts.headers);
+        *response.body_mut() = body;
+    }
+    set_header(&mut response, header::CONTENT_SECURITY_POLICY, outside::POLICY.as_str());
+    let headers =
+        [(header::X_CONTENT_TYPE_OPTIONS, "nosniff"), (header::CACHE_CONTROL, "no-store")];
+    response
+        .headers_mut()
+        .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    response
+}

@@ -1,0 +1,67 @@
+//! The identity provider that we trust, and what its metadata says of it.
+
+use url::Url;
+
+use super::binding;
+use super::certificate::{Certificate, CertificateError};
+use super::xml::{self, METADATA, Node, SIGNATURE, XmlError};
+
+pub struct Provider {
+    pub sign_on: Url,
+    /// There is at least one.
+    pub certificates: Vec<Certificate>,
+    pub issuer: Option<String>,
+    /// Whether it may start a sign-in by itself.
+    pub may_initiate: bool,
+    /// Takes the place of the NameID.
+    pub username_attribute: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Metadata {
+    pub issuer: Option<String>,
+    /// For the HTTP-Redirect binding.
+    pub sign_on: Option<String>,
+    pub certificates: Vec<Certificate>,
+}
+
+/// Each completes a sentence that starts with a file's name.
+#[derive(Debug, thiserror::Error)]
+pub enum MetadataError {
+    #[error("{0}")]
+    Xml(#[from] XmlError),
+    #[error("describes no identity provider: it has no IDPSSODescriptor")]
+    NoProvider,
+    #[error("describes {0} identity providers; give the metadata of one")]
+    Several(usize),
+    #[error("{0}")]
+    Certificate(#[from] CertificateError),
+}
+
+impl Metadata {
+    pub fn read(text: &str) -> Result<Self, MetadataError> {
+        let document = xml::parse(text)?;
+        let entities = Node::root(&document)?.all(METADATA, "EntityDescriptor");
+        let roles: Vec<(Node, Node)> = entities
+            .filter_map(|entity| Some((entity, entity.child(METADATA, "IDPSSODescriptor")?)))
+            .collect();
+        let (entity, role) = match roles[..] {
+            [] => return Err(MetadataError::NoProvider),
+            [only] => only,
+            _ => return Err(MetadataError::Several(roles.len())),
+        };
+        // Entra ID's metadata has certificates in its own signature and in other roles too.
+        let keys = role.children(METADATA, "KeyDescriptor");
+        let signing = keys.filter(|key| key.attribute("use").is_none_or(|it| it == "signing"));
+        let certificates = signing.filter_map(|key| key.all(SIGNATURE, "X509Certificate").next());
+        let mut services = role.children(METADATA, "SingleSignOnService");
+        let redirect = services.find(|it| it.attribute("Binding") == Some(binding::REDIRECT));
+        Ok(Self {
+            issuer: entity.attribute("entityID").map(Into::into),
+            sign_on: redirect.and_then(|service| service.attribute("Location")).map(Into::into),
+            certificates: certificates
+                .map(|certificate| Certificate::from_base64(&certificate.text()))
+                .collect::<Result<_, _>>()?,
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! Reading a response, and finding out what its signatures cover.
+
+use std::collections::HashSet;
+
+use super::assertion::{Assertion, owned};
+use super::binding::BindingError;
+use super::certificate::Certificate;
+use super::signature::{self, NOT_SIGNED};
+use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError};
+use crate::base::text::quote;
+
+pub struct Response {
+    /// How the assertion is signed, or why it cannot be trusted.
+    pub(super) signature: Result<String, String>,
+    /// Whether the `Response` element has a signature of its own, good or not.
+    pub(super) is_signed_whole: bool,
+    /// From the outermost to the most specific.
+    pub(super) status_codes: Vec<String>,
+    pub(super) status_message: Option<String>,
+    pub(super) issuer: Option<String>,
+    pub(super) destination: Option<String>,
+    pub(super) in_response_to: Option<String>,
+    /// If there is exactly one. Others get it only from [`Response::verified`].
+    pub(super) assertion: Option<Assertion>,
+}
+
+/// Why a text is no SAML response.
+#[derive(Debug, thiserror::Error)]
+pub enum Unreadable {
+    #[error("The SAML response {0}.")]
+    Binding(#[from] BindingError),
+    #[error("The SAML response {0}.")]
+    Xml(#[from] XmlError),
+    #[error("Expected a Response of SAML 2.0, but the XML is {} or has another namespace.", quote(.0))]
+    OtherMessage(String),
+}
+
+impl Response {
+    pub fn read(text: &str, trusted: &[Certificate]) -> Result<Self, Unreadable> {
+        let document = xml::parse(text)?;
+        let response = Node::root(&document)?;
+        if !response.is(PROTOCOL, "Response") {
+            return Err(Unreadable::OtherMessage(response.name().into()));
+        }
+        let (assertion, status) = (only_assertion(response), response.child(PROTOCOL, "Status"));
+        let codes =
+            std::iter::successors(status, |outer| outer.child(PROTOCOL, "StatusCode")).skip(1);
+        Ok(Self {
+            signature: assertion.clone().and_then(|assertion| verify(response, assertion, trusted)),
+            is_signed_whole: response.child(SIGNATURE, "Signature").is_some(),
+            status_codes: codes.map(|code| owned(code, "Value").unwrap_or_default()).collect(),
+            status_message: status
+                .and_then(|it| it.child(PROTOCOL, "StatusMessage"))
+                .map(Node::text),
+            issuer: response.child(ASSERTION, "Issuer").map(Node::text),
+            destination: owned(response, "Destination"),
+            in_response_to: owned(response, "InResponseTo"),
+            assertion: assertion.ok().map(Assertion::read),
+        })
+    }
+
+    /// The assertion, if the identity provider really made it.
+    pub fn verified(&self) -> Option<&Assertion> {
+        self.assertion.as_ref().filter(|_| self.signature.is_ok())
+    }
+}
+
+/// Counted in the whole document, so that no second one can hide and be read in its place.
+fn only_assertion(response: Node<'_>) -> Result<Node<'_>, String> {
+    if response.all(ASSERTION, "EncryptedAssertion").next().is_some() {
+        return Err("The assertion is encrypted, and ghes-scim cannot decrypt it. Turn encryption off at the identity provider for this check.".into());
+    }
+    match response.all(ASSERTION, "Assertion").collect::<Vec<_>>()[..] {
+        [only] if only.is_child_of(response) => Ok(only),
+        [] => Err("No assertion found. Expected exactly one in the Response.".into()),
+        [_] => Err("No assertion found. Expected one directly in the Response, but it is inside another element.".into()),
+        ref all => Err(format!("Expected exactly one assertion, but the response has {}.", all.len())),
+    }
+}
+
+fn verify(response: Node, assertion: Node, trusted: &[Certificate]) -> Result<String, String> {
+    let mut ids = HashSet::new();
+    if let Some(id) =
+        response.tree().filter_map(|node| node.attribute("ID")).find(|id| !ids.insert(*id))
+    {
+        return Err(format!("{NOT_SIGNED} Two elements have the ID {}.", quote(id)));
+    }
+    if owned(assertion, "ID").is_none() {
+        return Err(format!("{NOT_SIGNED} The Assertion has no ID."));
+    }
+    let signed: Vec<(Node, Node)> = [response, assertion]
+        .into_iter()
+        .filter_map(|element| Some((element, element.child(SIGNATURE, "Signature")?)))
+        .collect();
+    if response.all(SIGNATURE, "Signature").count() > signed.len() {
+        return Err(format!(
+            "{NOT_SIGNED} Expected at most one signature each directly in the Response and the Assertion, but there is another."
+        ));
+    }
+    if signed.is_empty() {
+        return Err(format!(
+            "{NOT_SIGNED} Expected a signature on the Response or the Assertion, but neither has one."
+        ));
+    }
+    let verify = |(element, signature)| signature::verify(element, signature, trusted);
+    Ok(signed.into_iter().map(verify).collect::<Result<Vec<_>, _>>()?.join(" "))
+}

@@ -1,0 +1,107 @@
+//! Ourselves as a service provider: our names, our metadata and our requests.
+
+use bergshamra_xml::uppsala::XmlWriter;
+use ring::hmac;
+use subtle::ConstantTimeEq;
+use url::Url;
+
+use super::binding;
+use super::xml::{ASSERTION, METADATA, PROTOCOL};
+use crate::base::Timestamp;
+
+const ANY_NAME_ID: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified";
+
+#[derive(Debug)]
+pub struct Service {
+    pub entity_id: String,
+    /// The URL of the assertion consumer service.
+    pub consumer: String,
+}
+
+impl Service {
+    pub const CONSUMER_PATH: &str = "/saml/consume";
+
+    pub fn at(origin: &str) -> Self {
+        Self { entity_id: origin.to_owned(), consumer: [origin, Self::CONSUMER_PATH].concat() }
+    }
+
+    /// It has no certificate, since we neither sign nor decrypt.
+    pub fn metadata(&self) -> String {
+        let mut xml = XmlWriter::new();
+        xml.write_declaration();
+        xml.start_element(
+            "md:EntityDescriptor",
+            &[("xmlns:md", METADATA), ("entityID", &self.entity_id)],
+        );
+        let role = [
+            ("AuthnRequestsSigned", "false"),
+            ("WantAssertionsSigned", "false"),
+            ("protocolSupportEnumeration", PROTOCOL),
+        ];
+        xml.start_element("md:SPSSODescriptor", &role);
+        text_element(&mut xml, "md:NameIDFormat", ANY_NAME_ID);
+        let consumer = [("Binding", binding::POST), ("Location", &self.consumer), ("index", "0")];
+        xml.empty_element("md:AssertionConsumerService", &consumer);
+        xml.end_element("md:SPSSODescriptor");
+        xml.end_element("md:EntityDescriptor");
+        xml.into_string()
+    }
+
+    /// The URL that asks the identity provider at `sign_on` who the browser's user is.
+    pub fn request(
+        &self,
+        sign_on: &Url,
+        id: &str,
+        now: &Timestamp,
+        relay_state: Option<&str>,
+    ) -> Url {
+        let mut xml = XmlWriter::new();
+        let attributes = [
+            ("xmlns:samlp", PROTOCOL),
+            ("xmlns:saml", ASSERTION),
+            ("ID", id),
+            ("Version", "2.0"),
+            ("IssueInstant", &now.whole_seconds()),
+            ("Destination", sign_on.as_str()),
+            ("ProtocolBinding", binding::POST),
+            ("AssertionConsumerServiceURL", &self.consumer),
+        ];
+        xml.start_element("samlp:AuthnRequest", &attributes);
+        text_element(&mut xml, "saml:Issuer", &self.entity_id);
+        xml.empty_element(
+            "samlp:NameIDPolicy",
+            &[("AllowCreate", "true"), ("Format", ANY_NAME_ID)],
+        );
+        xml.end_element("samlp:AuthnRequest");
+        binding::redirect(sign_on, xml.as_str(), relay_state)
+    }
+}
+
+fn text_element(xml: &mut XmlWriter, name: &str, text: &str) {
+    xml.start_element(name, &[]);
+    xml.text(text);
+    xml.end_element(name);
+}
+
+/// Seals the ids of our requests. So any replica knows them, and a visitor leaves nothing to store.
+pub struct RequestKey(hmac::Key);
+
+impl RequestKey {
+    const SEAL_DIGITS: usize = 32;
+
+    pub fn new(secret: &str) -> Self {
+        Self(hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes()))
+    }
+
+    /// `nonce` has only letters and digits.
+    pub fn id(&self, nonce: &str) -> String {
+        let seal = hmac::sign(&self.0, nonce.as_bytes());
+        let bytes = seal.as_ref().iter().take(Self::SEAL_DIGITS / 2);
+        format!("_{nonce}-{}", bytes.map(|byte| format!("{byte:02x}")).collect::<String>())
+    }
+
+    pub fn made(&self, id: &str) -> bool {
+        let nonce = id.strip_prefix('_').and_then(|rest| rest.split('-').next());
+        nonce.is_some_and(|nonce| self.id(nonce).as_bytes().ct_eq(id.as_bytes()).into())
+    }
+}

@@ -1,0 +1,137 @@
+//! XML within bounds, whose elements are found by namespace and never by prefix.
+
+use std::collections::HashSet;
+
+use bergshamra_xml::uppsala::Parser;
+use bergshamra_xml::{Document, Element, NodeId};
+
+use crate::base::text::excerpt;
+
+pub const PROTOCOL: &str = "urn:oasis:names:tc:SAML:2.0:protocol";
+pub const ASSERTION: &str = "urn:oasis:names:tc:SAML:2.0:assertion";
+pub const METADATA: &str = "urn:oasis:names:tc:SAML:2.0:metadata";
+pub const SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#";
+
+/// Room for an assertion with two thousand groups.
+pub const MAX_BYTES: usize = 512 * 1024;
+const MAX_DEPTH: u32 = 32;
+/// Canonical XML can repeat each namespace at each element, so these bound its length.
+const MAX_NODES: usize = 20_000;
+pub const MAX_PREFIXES: usize = 32;
+const MAX_NAMESPACE_BYTES: usize = 256;
+
+/// Each completes a sentence such as "The response …".
+#[derive(Debug, thiserror::Error)]
+pub enum XmlError {
+    #[error("is larger than {} KiB", MAX_BYTES >> 10)]
+    TooLarge,
+    #[error("has a DOCTYPE, which is not accepted")]
+    Doctype,
+    #[error("has more than {MAX_NODES} elements and texts")]
+    TooManyNodes,
+    #[error("has more than {MAX_PREFIXES} namespace prefixes")]
+    TooManyPrefixes,
+    #[error("has a namespace of more than {MAX_NAMESPACE_BYTES} bytes")]
+    LongNamespace,
+    #[error("cannot be read as XML ({})", excerpt(.0))]
+    Syntax(String),
+}
+
+pub fn parse(text: &str) -> Result<Document<'_>, XmlError> {
+    if text.len() > MAX_BYTES {
+        return Err(XmlError::TooLarge);
+    }
+    let read = |resolves_names| {
+        let parser = Parser::with_namespace_aware(resolves_names).with_max_depth(MAX_DEPTH);
+        parser.with_forbid_dtd(true).parse(text.trim_start()).map_err(|error| {
+            match error.to_string() {
+                cause if cause.contains("DOCTYPE") => XmlError::Doctype,
+                cause => XmlError::Syntax(cause),
+            }
+        })
+    };
+    // Resolving copies a namespace into each name, so the bounds are checked without it.
+    check_bounds(&read(false)?)?;
+    read(true)
+}
+
+fn check_bounds(document: &Document) -> Result<(), XmlError> {
+    let (nodes, mut prefixes) = (document.descendants(document.root()), HashSet::new());
+    if nodes.len() > MAX_NODES {
+        return Err(XmlError::TooManyNodes);
+    }
+    let elements = nodes.into_iter().filter_map(|id| document.element(id));
+    for (prefix, namespace) in elements.flat_map(|element| &element.namespace_declarations) {
+        prefixes.insert(prefix);
+        if prefixes.len() > MAX_PREFIXES {
+            return Err(XmlError::TooManyPrefixes);
+        }
+        if prefix.len() + namespace.len() > MAX_NAMESPACE_BYTES {
+            return Err(XmlError::LongNamespace);
+        }
+    }
+    Ok(())
+}
+
+/// An element in its document.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    pub document: &'a Document<'a>,
+    pub id: NodeId,
+    element: &'a Element<'a>,
+}
+
+impl<'a> Node<'a> {
+    pub fn root(document: &'a Document<'a>) -> Result<Self, XmlError> {
+        let root = document.document_element().and_then(|id| Self::at(document, id));
+        root.ok_or_else(|| XmlError::Syntax("it has no element".into()))
+    }
+
+    fn at(document: &'a Document<'a>, id: NodeId) -> Option<Self> {
+        Some(Self { document, id, element: document.element(id)? })
+    }
+
+    pub fn name(self) -> &'a str {
+        &self.element.name.local_name
+    }
+
+    pub fn is(self, namespace: &str, name: &str) -> bool {
+        self.element.matches_name_ns(namespace, name)
+    }
+
+    pub fn is_child_of(self, parent: Self) -> bool {
+        self.document.parent(self.id) == Some(parent.id)
+    }
+
+    pub fn children(self, namespace: &'a str, name: &'a str) -> impl Iterator<Item = Self> {
+        let children = self.document.children_iter(self.id);
+        children
+            .filter_map(move |id| Self::at(self.document, id))
+            .filter(move |child| child.is(namespace, name))
+    }
+
+    pub fn child(self, namespace: &'a str, name: &'a str) -> Option<Self> {
+        self.children(namespace, name).next()
+    }
+
+    /// Itself, and every element inside it.
+    pub fn tree(self) -> impl Iterator<Item = Self> {
+        let inside = self.document.descendants(self.id).into_iter();
+        [self].into_iter().chain(inside.filter_map(move |id| Self::at(self.document, id)))
+    }
+
+    pub fn all(self, namespace: &'a str, name: &'a str) -> impl Iterator<Item = Self> {
+        self.tree().filter(move |node| node.is(namespace, name))
+    }
+
+    /// One without a namespace.
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        let mut attributes = self.element.attributes.iter();
+        attributes.find(|own| own.name.matches(None, name)).map(|own| own.value.as_ref())
+    }
+
+    /// All of it, so that a comment, which no signature covers, cannot cut a name short.
+    pub fn text(self) -> String {
+        self.document.text_content_deep(self.id)
+    }
+}
