@@ -1,7 +1,7 @@
 //! How an account follows its identity.
 
-use super::instance::Idp;
 use super::login;
+use super::policy::Idp;
 use crate::base::Timestamp;
 use crate::scim::render::Meta;
 use crate::scim::user::{Role, User};

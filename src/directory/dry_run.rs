@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use serde_json::Value;
 
 use super::accounts::ADMIN_LOGIN;
-use super::instance::Policy;
+use super::policy::Policy;
 use super::{account, admission, login};
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
@@ -64,8 +64,7 @@ impl<'a> DryRun<'a> {
     fn claims(&self, user: &User, handle: &str) -> Claims {
         let holder = self.holders.get(&fold(handle));
         Claims {
-            next_seq: 0,
-            next_account_id: 0,
+            next: Default::default(),
             user_name_taken: self.user_names.contains(&fold(&user.user_name)),
             external_id_taken: user
                 .external_id

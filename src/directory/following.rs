@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::audit::Change;
+use super::change::Change;
 use super::error::Result;
 use super::event::About;
 use super::find::{group_by_number, team_by_id};

@@ -1,10 +1,12 @@
 //! Provisioning, changing and deleting groups.
 
-use super::audit::{Change, MANY};
+use super::audit::MANY;
+use super::change::Change;
 use super::error::{Result, conflict, not_found};
 use super::event::{About, ScimCall};
 use super::following;
-use super::instance::{Directory, new_id};
+use super::id::new_id;
+use super::instance::Directory;
 use super::members::Delta;
 use crate::base::text::quote;
 use crate::rules::{Findings, Rule};

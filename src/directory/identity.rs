@@ -1,8 +1,9 @@
 //! Which identity a SAML assertion names, and if it names none, which one it nearly does.
 
 use super::error::Result;
-use super::instance::{Directory, Idp};
+use super::instance::Directory;
 use super::login;
+use super::policy::Idp;
 use crate::base::text::quote;
 use crate::rules::{Findings, Rule};
 use crate::store::{AccountKind, Session, UserKey, UserRecord};

@@ -2,35 +2,22 @@
 
 use std::sync::Arc;
 
+use super::arrivals::Arrivals;
 use super::error::{Result, not_found};
 use super::member_limit::MemberLimit;
+use super::policy::{Idp, Policy};
 use crate::base::paging::Page;
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
 use crate::scim::render::Resource;
 use crate::store::{Store, View};
 
-/// The identity provider that the instance is set up for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Idp {
-    Generic,
-    Entra,
-}
-
-/// The settings that a directory goes by.
-#[derive(Clone)]
-pub struct Policy {
-    pub idp: Idp,
-    /// Beside those that GitHub names.
-    pub reserved_logins: Vec<String>,
-    pub max_member_changes: Option<u32>,
-}
-
 pub struct Directory {
     pub(super) store: Arc<Store>,
     pub(super) idp: Idp,
     pub(super) reserved_logins: Vec<String>,
     pub(super) member_limit: MemberLimit,
+    pub(super) arrivals: Arrivals,
     /// Held while a large change reads ahead, since another would make that worthless.
     pub(super) large_change: tokio::sync::Mutex<()>,
 }
@@ -39,8 +26,10 @@ impl Directory {
     pub fn new(store: Store, policy: Policy) -> Self {
         let Policy { idp, reserved_logins, max_member_changes } = policy;
         let member_limit = MemberLimit::new(max_member_changes, store.is_postgres());
+        let store = Arc::new(store);
         Self {
-            store: store.into(),
+            arrivals: Arrivals::start(store.clone(), idp, member_limit),
+            store,
             idp,
             reserved_logins,
             member_limit,
@@ -65,8 +54,4 @@ impl Directory {
     pub async fn close(&self) {
         self.store.close().await;
     }
-}
-
-pub fn new_id() -> String {
-    uuid::Uuid::new_v4().to_string()
 }

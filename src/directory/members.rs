@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::audit::{Change, MANY};
+use super::audit::MANY;
+use super::change::Change;
 use super::error::{Result, not_found};
 use super::event::{About, Person, event};
 use super::instance::Directory;

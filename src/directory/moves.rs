@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::audit::Change;
+use super::change::Change;
 use super::error::Result;
 use super::event::{About, Person, event};
 use crate::store::{Member, Team};

@@ -1,7 +1,7 @@
 //! Making organizations, and changing their members by hand.
 
 use super::accounts::LocalAccount;
-use super::audit::Change;
+use super::change::Change;
 use super::error::{Error, Flaw, Result};
 use super::event::{About, Person};
 use super::find::{claims_in, going_by, organization_by_id, person_called, team_by_id};

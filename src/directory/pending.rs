@@ -111,3 +111,10 @@ pub async fn catch_up(store: &Store) -> Result<()> {
         session.commit().await?;
     }
 }
+
+/// Their change stands either way, and the next reader of the log tries again.
+pub async fn try_to_catch_up(store: &Store) {
+    if let Err(error) = catch_up(store).await {
+        tracing::warn!("some audit events may still be waiting to be logged: {error}");
+    }
+}

@@ -6,7 +6,8 @@ use ring::digest::{SHA256, digest};
 
 use super::error::Result;
 use super::event::About;
-use super::instance::{Directory, new_id};
+use super::id::new_id;
+use super::instance::Directory;
 use crate::base::Timestamp;
 use crate::saml::{Assertion, RequestKey};
 use crate::store::{SIGN_IN_ACTION, UserRecord};

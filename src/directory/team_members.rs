@@ -1,6 +1,6 @@
 //! Changing a team's members by hand.
 
-use super::audit::Change;
+use super::change::Change;
 use super::error::Result;
 use super::event::{About, Person};
 use super::find::{claims_in, person_called, team_by_id};

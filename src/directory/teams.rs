@@ -1,7 +1,7 @@
 //! Making, changing and deleting teams.
 
 use super::accounts::ADMIN_ID;
-use super::audit::Change;
+use super::change::Change;
 use super::error::{Flaw, Result};
 use super::event::{About, Person};
 use super::find::{claims_in, going_by, organization_by_id, team_by_id};

@@ -1,6 +1,6 @@
 //! The audit events of a change to a user.
 
-use super::audit::Change;
+use super::change::Change;
 use super::error::Result;
 use super::event::About;
 use super::moves::{Move, log_moves};

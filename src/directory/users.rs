@@ -6,18 +6,20 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::admission::{self, emails, judge_claims};
-use super::audit::Change;
+use super::arrivals::Outcome;
+use super::change::Change;
 use super::error::{Error, Result, not_found};
 use super::event::{About, ScimCall};
-use super::instance::{Directory, new_id};
+use super::instance::Directory;
 use super::moves::Move;
-use super::user_events::{log_roles, log_teams, log_update};
+use super::newcomers::{self, Newcomer};
+use super::user_events::{log_teams, log_update};
 use super::{account, blocking, login};
 use crate::base::paging::{Page, Window};
 use crate::base::text::quote;
 use crate::rules::{Findings, Levels, Mode, Rule};
 use crate::scim::ResourceType;
-use crate::scim::render::{Meta, Resource};
+use crate::scim::render::Resource;
 use crate::scim::user::{User, UserBody};
 use crate::store::{GroupRecord, Session, UserKey, UserRecord, View};
 
@@ -44,35 +46,18 @@ impl Directory {
         findings: &Findings,
     ) -> Result<Resource> {
         let handle = admission::login_for(&user, &self.reserved_logins, findings)?;
-        let mut change = self.change().await?;
-        let claims = change.session.claims(&user, &handle, &emails(&user), None).await?;
-        let adopted = admission::admit(&claims, &user, &handle, findings)?;
-
-        let fresh = account::new(claims.next_account_id, &handle, &change.now);
-        let account =
-            account::following(adopted.unwrap_or(&fresh), &user, &handle, self.idp, &change.now);
-        let record = UserRecord {
-            seq: claims.next_seq,
-            id: new_id(),
-            user,
-            meta: Meta::new(&change.now),
-            account,
+        let newcomer = Newcomer::new(user, handle, call);
+        let newcomer = match self.arrivals.join(newcomer).await? {
+            Outcome::Created(resource) => return Ok(resource),
+            Outcome::OnTheirOwn(newcomer) => newcomer,
         };
-        let about = [About::from(&record)];
-        change.log("external_identity.provision", &about)?;
-        if adopted.is_some() {
-            change.session.update_account(&record.account);
-        } else {
-            change.session.insert_accounts(&[&record.account]).await?;
-            change.log("user.create", &about)?;
-        }
-        let attributes = change.session.insert_user(&record).await?;
-        log_roles(&mut change, None, &record)?;
-        if !record.user.active {
-            change.log("user.suspend", &about)?;
-        }
-        change.succeed(call, 201, About::from(&record)).await?;
-        Ok(Resource { id: record.id, attributes, references: Some(Vec::new()), meta: record.meta })
+        let Newcomer { user, handle, .. } = &*newcomer;
+        let mut change = self.change().await?;
+        let claims = change.session.claims(user, handle, &emails(user), None).await?;
+        let adopted = admission::admit(&claims, user, handle, findings)?;
+        let created =
+            newcomers::provision(change, self.idp, claims.next, &[(&newcomer, adopted)]).await?;
+        created.into_iter().next().ok_or(Error::Contended)
     }
 
     pub async fn update_user(

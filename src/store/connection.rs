@@ -9,10 +9,7 @@ use sqlx::{Connection as _, Database, Either, Encode, Executor, IntoArguments, T
 
 use super::error::{Error, Result};
 use super::patience::{GRACE, answer_within};
-use super::sql::{Arg, BATCH, Dialect, Row, Sql};
-
-/// Statements with more values come in too many shapes to be worth caching, full batches aside.
-const CACHED_ARGS: usize = 200;
+use super::sql::{Arg, BATCH, Dialect, Row, Sql, USUAL_ARGS};
 
 pub enum Driver {
     Sqlite(SqliteConnection),
@@ -98,7 +95,8 @@ where
         // Only the simple protocol takes several statements in one message.
         connection.fetch_many(sqlx::raw_sql(text))
     } else {
-        let recurs = args.len() <= CACHED_ARGS || args.len().is_multiple_of(BATCH);
+        // Longer statements come in too many shapes to be worth caching, full batches aside.
+        let recurs = args.len() <= USUAL_ARGS || args.len().is_multiple_of(BATCH);
         let query = sqlx::query(text).persistent(recurs);
         connection.fetch_many(args.into_iter().fold(query, |query, arg| match arg {
             Arg::Text(text) => query.bind(text),

@@ -102,3 +102,9 @@ impl From<serde_json::Error> for Error {
         Self::Failed(format!("a stored document is damaged: {error}"))
     }
 }
+
+impl Error {
+    pub(super) fn missing_row() -> Self {
+        Self::Failed("a row is missing".into())
+    }
+}

@@ -35,6 +35,7 @@ mod teams;
 #[cfg(test)]
 mod tests;
 mod turn;
+mod unique;
 mod users;
 
 pub use accounts::{Account, AccountKind, AccountQuery, Linked};
@@ -51,4 +52,5 @@ pub use resources::View;
 pub use rosters::{Circle, Only, Seat};
 pub use session::Session;
 pub use teams::{Team, TeamQuery};
-pub use users::{Claims, UserKey, UserRecord};
+pub use unique::{Claims, NextNumbers, UniqueKeys};
+pub use users::{UserKey, UserRecord};

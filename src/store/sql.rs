@@ -11,7 +11,9 @@ use crate::scim::render::Meta;
 
 /// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
 pub const BATCH: usize = 250;
-/// The same for [`Sql::select_each`].
+/// The values of a few new users. Up to this many, statements travel together and are cached.
+pub const USUAL_ARGS: usize = 600;
+/// Like [`BATCH`], for [`Sql::select_each`].
 pub const NUMBERS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -18,13 +18,11 @@ pub fn in_memory() -> SqliteConnectOptions {
 pub fn in_file(path: &Path) -> SqliteConnectOptions {
     common()
         .filename(path)
-        // A create changes a few bytes in each of a dozen pages, and the disk gets each page whole.
-        .page_size(2048)
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Normal)
-        // Each checkpoint stops the writer for two syncs, so make them rarer: at 48 MiB.
-        .pragma("wal_autocheckpoint", "24576")
-        .pragma("journal_size_limit", "58720256")
+        // Each checkpoint stops the writer for two syncs, so make them rarer: at 32 MiB.
+        .pragma("wal_autocheckpoint", "8192")
+        .pragma("journal_size_limit", "41943040")
 }
 
 fn common() -> SqliteConnectOptions {

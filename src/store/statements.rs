@@ -2,14 +2,14 @@
 
 use super::error::{Error, Result};
 use super::session::Session;
-use super::sql::{Arg, BATCH, Dialect, Row, Sql, sql};
+use super::sql::{Arg, BATCH, Dialect, Row, Sql, USUAL_ARGS, sql};
 use crate::base::paging::{Page, Window};
 
 impl Session {
     /// Queues a statement that may be one of very many.
     pub(super) async fn queue_batch(&mut self, statement: Sql) -> Result<()> {
         self.queue(statement);
-        if self.queued.iter().map(Sql::arg_count).sum::<usize>() >= BATCH {
+        if self.queued.iter().map(Sql::arg_count).sum::<usize>() >= USUAL_ARGS {
             self.send(None).await?;
         }
         Ok(())
@@ -66,9 +66,7 @@ impl Session {
         statement: Sql,
         read: fn(&mut Row) -> Result<T>,
     ) -> Result<T> {
-        self.optional(statement, read)
-            .await?
-            .ok_or_else(|| Error::Failed("a row is missing".into()))
+        self.optional(statement, read).await?.ok_or_else(Error::missing_row)
     }
 
     pub(super) async fn number(&mut self, statement: Sql) -> Result<i64> {

@@ -1,4 +1,4 @@
-//! Identities: their records, and what makes them unique.
+//! The records of identities.
 
 use super::accounts::{self, Account};
 use super::error::Result;
@@ -27,19 +27,6 @@ pub enum UserKey<'a> {
     ExternalId(&'a str),
     /// The first who has it.
     Email(&'a str),
-}
-
-/// Who else has the values that a user asks for, and the numbers that a new user would get.
-pub struct Claims {
-    pub next_seq: i64,
-    pub next_account_id: i64,
-    pub user_name_taken: bool,
-    pub external_id_taken: bool,
-    /// In folded form.
-    pub shared_email: Option<String>,
-    /// The id of the user that the account in `login_holder` belongs to.
-    pub login_user: Option<String>,
-    pub login_holder: Option<Account>,
 }
 
 const FROM_RECORDS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
@@ -96,73 +83,27 @@ impl Session {
         self.number(sql!("SELECT ").push(bookmarks::USER_COUNT)).await
     }
 
-    /// `own` is the user being changed, whose values and account do not count against itself.
-    pub async fn claims(
-        &mut self,
-        user: &User,
-        login: &str,
-        emails: &[&str],
-        own: Option<&UserRecord>,
-    ) -> Result<Claims> {
-        let own_seq = own.map_or(0, |own| own.seq);
-        let shared_email = match emails {
-            [] => sql!("CAST(NULL AS TEXT)"),
-            _ => {
-                sql!("(SELECT value_key FROM user_elements WHERE list = 'emails' AND value_key IN ")
-                    .list(emails.iter().map(|email| fold(email)))
-                    .append(sql!(" AND user_seq <> ? ORDER BY value_key LIMIT 1)", own_seq))
-            }
-        };
-        let statement = sql!(
-            "SELECT (SELECT coalesce(max(seq), 0) + 1 FROM users), (SELECT max(id) + 1 FROM accounts), \
-             (SELECT count(*) FROM users WHERE user_name_key = ? AND seq <> ?), \
-             (SELECT count(*) FROM users WHERE external_id = ? AND seq <> ?), \
-             (SELECT id FROM accounts WHERE handle_key = ? UNION ALL SELECT id FROM accounts WHERE alias = ? LIMIT 1), ",
-            fold(&user.user_name),
-            own_seq,
-            user.external_id.as_deref(),
-            own_seq,
-            fold(login),
-            fold(login),
-        );
-        let (holder_id, mut claims) = self.one(statement.append(shared_email), read_claims).await?;
-        if let Some(id) = holder_id.filter(|id| own.is_none_or(|own| own.account.id != *id)) {
-            let (account, user_id) = self.account_by_id(id).await?.unzip();
-            (claims.login_holder, claims.login_user) = (account, user_id.flatten());
-        }
-        Ok(claims)
-    }
-
-    /// The records' accounts must be stored already.
-    pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<()> {
+    /// Their accounts must be stored already. Returns each one's attributes as they were stored,
+    /// which is how they are served.
+    pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<Vec<String>> {
         let documents = records.iter().map(|record| serde_json::to_string(&record.user));
-        self.insert_documents(records, documents.collect::<serde_json::Result<_>>()?).await
-    }
-
-    /// Returns the user's attributes as they were stored, which is how they are served.
-    pub async fn insert_user(&mut self, record: &UserRecord) -> Result<String> {
-        let document = serde_json::to_string(&record.user)?;
-        self.insert_documents(std::slice::from_ref(record), vec![document.clone()]).await?;
-        Ok(document)
-    }
-
-    async fn insert_documents(
-        &mut self,
-        records: &[UserRecord],
-        documents: Vec<String>,
-    ) -> Result<()> {
-        let row = |(record, document): (&UserRecord, String)| {
+        let documents: Vec<String> = documents.collect::<serde_json::Result<_>>()?;
+        let row = |(record, document): (&UserRecord, &String)| {
             let fixed =
                 args![record.seq, record.id.as_str(), record.account.id, &record.meta.created];
-            fixed.into_iter().chain(changing_columns(record, document)).collect()
+            fixed.into_iter().chain(changing_columns(record, document.clone())).collect()
         };
         let columns = sql!("seq, id, account_id, created, ").push(CHANGING);
-        self.insert::<Vec<Arg>>("users", columns, records.iter().zip(documents).map(row).collect())
-            .await?;
+        self.insert::<Vec<Arg>>(
+            "users",
+            columns,
+            records.iter().zip(&documents).map(row).collect(),
+        )
+        .await?;
         for statement in records.iter().filter_map(|record| bookmarks::after_insert(record.seq)) {
             self.queue(statement);
         }
-        self.insert_elements(records).await
+        self.insert_elements(records).await.map(|()| documents)
     }
 
     pub async fn update_user(&mut self, record: &UserRecord) -> Result<()> {
@@ -239,20 +180,4 @@ fn read_record(row: &mut Row) -> Result<UserRecord> {
         meta: row.meta()?,
         account: accounts::read(row)?,
     })
-}
-
-fn read_claims(row: &mut Row) -> Result<(Option<i64>, Claims)> {
-    let (next_seq, next_account_id) = (row.take()?, row.take()?);
-    let (user_name_taken, external_id_taken) = (row.flag()?, row.flag()?);
-    let holder_id = row.take()?;
-    let claims = Claims {
-        next_seq,
-        next_account_id,
-        user_name_taken,
-        external_id_taken,
-        shared_email: row.take()?,
-        login_user: None,
-        login_holder: None,
-    };
-    Ok((holder_id, claims))
 }

@@ -9,7 +9,7 @@ use super::format::{Document, UserExtras, VERSION, Versioned};
 use super::records::Seed;
 use super::register::{Position, at, invalid};
 use crate::base::{encoding, json};
-use crate::directory::instance::Idp;
+use crate::directory::policy::Idp;
 use crate::rules::{Findings, Refusal};
 use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};

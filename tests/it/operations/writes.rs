@@ -4,6 +4,7 @@ use crate::support::*;
 
 on_both_databases!(
     a_write_that_the_database_refuses_fails_alone,
+    users_who_arrive_together_are_each_judged_as_if_alone,
     long_patches_that_race_lose_nothing
 );
 
@@ -27,6 +28,45 @@ fn a_write_that_the_database_refuses_fails_alone(database: &Database) {
     );
     // No transaction was left open, or another replica could not write.
     database.start(&[]).add_user("last");
+}
+
+fn users_who_arrive_together_are_each_judged_as_if_alone(database: &Database) {
+    let server = database.start(&[]);
+    for round in 0..5 {
+        server.post("/_emulator/accounts", json!({"login": format!("local{round}")})).expect(201);
+        // Four pairs that share one value each, one who adopts an account, and three others.
+        let replies = at_once(12, |n| {
+            let shared = format!("pair{round}");
+            let changes = match n {
+                0 | 1 => json!({"userName": format!("{shared}-name")}),
+                2 | 3 => json!({"externalId": shared}),
+                4 | 5 => json!({"userName": format!("{shared}@{n}.example")}),
+                6 | 7 => json!({"emails": [email(&format!("{shared}@example.org"))]}),
+                8 => json!({"userName": format!("local{round}")}),
+                _ => json!({"active": n != 9}),
+            };
+            server.post("Users", with(user(&format!("u{round}-{n}")), changes))
+        });
+        let count = |pair: &[Reply], has: fn(&Reply) -> bool| {
+            pair.iter().filter(|reply| has(reply)).count()
+        };
+        assert!(replies[..6].chunks(2).all(|pair| count(pair, |reply| reply.status == 409) == 1));
+        assert_eq!(count(&replies[6..8], |reply| reply.findings() == ["shared-email"]), 1);
+        assert_eq!(count(&replies, |reply| reply.status == 201), 9);
+        for reply in replies.iter().filter(|reply| reply.status == 201) {
+            assert_eq!(
+                server.read(&format!("Users/{}", reply.json["id"].as_str().unwrap())),
+                reply.json
+            );
+        }
+    }
+    let count =
+        |action: &str| server.audit_events(&format!("action:{action}")).as_array().unwrap().len();
+    assert_eq!(
+        ["external_identity.provision", "user.create", "user.suspend"].map(count),
+        [45, 40, 5]
+    );
+    assert_eq!(server.export()["accounts"], json!([]));
 }
 
 /// With enough operations to be applied outside the lock, and `last` behind them.

@@ -5,7 +5,9 @@ use crate::support::*;
 
 const OBJECT_ID: &str = "http://schemas.microsoft.com/identity/claims/objectidentifier";
 
-fn sign_in(idp: &Idp, server: &Server, name_id: &str, pairs: &[(&str, &str)]) -> Reply {
+type Pairs<'a> = &'a [(&'a str, &'a str)];
+
+fn sign_in(idp: &Idp, server: &Server, name_id: &str, pairs: Pairs) -> Reply {
     let edits = [("ada@example.com", name_id), ("</saml:Assertion>", &attributes(pairs))];
     consume(server, &idp.response(Signed::Assertion, &edits))
 }
@@ -77,7 +79,7 @@ fn the_username_attribute_takes_the_place_of_the_name_id() {
 }
 
 /// The cases of the rules that are about a sign-in: the rule, the NameID and the attributes.
-pub const RULES: [(&str, &str, &[(&str, &str)]); 2] = [
+pub const RULES: [(&str, &str, Pairs); 2] = [
     ("normalized-name", "CORP\\Ada", &[]),
     ("administrator-attribute", "ada@example.com", &[("administrator", "true")]),
 ];
