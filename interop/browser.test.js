@@ -73,10 +73,28 @@ test("a person watches a connector in the inspector", async (context) => {
     assert.equal((await scim("GET")).status, 200);
   });
 
+  await context.test("opens a sandbox, and comes back", async () => {
+    const body = JSON.stringify({ seed: { users: [{ userName: "only.here" }] } });
+    await fetch(`${origin}/_emulator/sandboxes`, {
+      method: "POST",
+      body,
+      headers: { authorization: `Bearer ${TOKEN}` },
+    });
+    await follow("Sandboxes");
+    await press("Open");
+    await follow("Users");
+    await sees("only.here");
+    await press("Back to the main directory");
+    await follow("Users");
+    await sees("ben@example.com");
+  });
+
   await context.test("fits every page into a narrow window", async () => {
     await page.setViewportSize({ width: 360, height: 700 });
     const pages =
-      "findings users groups organizations organizations/4 teams/1 sign-ins audit-log faults requests/1".split(" ");
+      "findings users groups organizations organizations/4 teams/1 sign-ins audit-log faults sandboxes requests/1".split(
+        " ",
+      );
     for (const path of ["", ...pages.map((name) => `ui/${name}`)]) {
       assert.equal((await page.goto(`${origin}/_emulator/${path}`)).status(), 200);
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);

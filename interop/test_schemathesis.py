@@ -8,7 +8,7 @@ from pathlib import Path
 # Without an identity provider, a samlResponse gets 404.
 SETTINGS = """
 [[operations]]
-include-operation-id = "importState"
+include-operation-id = ["importState", "createSandbox"]
 checks.positive_data_acceptance.enabled = false
 
 [[operations]]
@@ -24,4 +24,4 @@ def test_the_control_api_fits_its_description(start, tmp_path):
     command += ["--header", f"Authorization: Bearer {server.token}", "--no-color"]
     command += ["--seed", "7644", "--max-examples", "50", "--generation-database", "none", "--continue-on-failure"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, check=False)
-    assert run.returncode == 0 and "Tested: 14" in run.stdout, run.stdout + run.stderr
+    assert run.returncode == 0 and "Tested: 17" in run.stdout, run.stdout + run.stderr

@@ -38,6 +38,14 @@ impl Request {
         Self { text, statuses, proof: proof.to_owned() }
     }
 
+    pub fn replacing(&self, old: &str, new: &str) -> Self {
+        Self {
+            text: self.text.replace(old, new),
+            statuses: self.statuses,
+            proof: self.proof.clone(),
+        }
+    }
+
     pub fn get(path: &str, proof: &str) -> Self {
         Self::new("GET", path, "", &[200], proof)
     }

@@ -16,6 +16,7 @@ mod postgres;
 mod rehearsal;
 mod report;
 mod sample;
+mod sandboxes;
 mod subject;
 mod teams;
 mod work;
@@ -43,6 +44,10 @@ fn main() {
     if is_named(rehearsal::NAME) {
         println!("{}", rehearsal::markdown());
     }
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    if is_named(sandboxes::NAME) {
+        println!("{}", runtime.block_on(sandboxes::markdown()));
+    }
     let chosen = |kind: &Kind| {
         is_named(kind.name()) && (!kind.is_baseline() || Kind::baseline_binary().is_some())
     };
@@ -51,7 +56,6 @@ fn main() {
     if subjects.is_empty() {
         return;
     }
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     print!("{}", runtime.block_on(measure(&subjects)).markdown());
 }
 
@@ -63,7 +67,7 @@ async fn measure(subjects: &[Subject]) -> Results {
             results.add(
                 report::START,
                 subject.kind,
-                subject.start().await.1.as_secs_f64() * 1000.0,
+                subject.start(&[]).await.1.as_secs_f64() * 1000.0,
             );
         }
     }
@@ -71,7 +75,7 @@ async fn measure(subjects: &[Subject]) -> Results {
     let (mut processes, mut directories) = (Vec::new(), Vec::new());
     for subject in subjects {
         eprintln!("loading {}", subject.kind.name());
-        let (process, _) = subject.start().await;
+        let (process, _) = subject.start(&[]).await;
         results.add(report::IDLE, subject.kind, process.resident_mib());
         directories.push(Directory::load(subject.kind, process.port).await);
         processes.push(process);

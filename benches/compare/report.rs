@@ -142,7 +142,7 @@ fn cpu_ticks() -> Vec<f64> {
     stat.split_whitespace().skip(1).take(8).map(|ticks| ticks.parse().unwrap()).collect()
 }
 
-fn number(figure: f64) -> String {
+pub fn number(figure: f64) -> String {
     match figure {
         _ if figure.is_nan() || figure == 0.0 => String::new(),
         1000.0.. => format!("{},{:03}", figure as u64 / 1000, figure as u64 % 1000),

@@ -41,11 +41,12 @@ impl Subject {
     }
 
     /// Starts it in a new directory, and tells how long it took to answer with 200.
-    pub async fn start(&self) -> (Process, Duration) {
+    pub async fn start(&self, flags: &[&str]) -> (Process, Duration) {
         let (directory, port) =
             (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), unused_port());
         let mut command = self.command(&port.to_string(), &directory);
         command
+            .args(flags)
             .current_dir(&directory)
             .stdout(Stdio::null())
             .stderr(File::create(directory.path().join("log")).unwrap());

@@ -94,9 +94,20 @@ pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T, Malformed> {
     typed_from(value)
 }
 
-pub fn typed_from<'de, T: Deserialize<'de>>(
-    source: impl Deserializer<'de>,
-) -> Result<T, Malformed> {
+/// For a text that is too large to be held as values first.
+pub fn typed_object<'de, T: Deserialize<'de>>(text: &'de str) -> Result<T, Malformed> {
+    if !text.trim_start().starts_with('{') {
+        return Err(Malformed::Shape("Expected a JSON object.".into()));
+    }
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    let object = typed_from(&mut deserializer)?;
+    deserializer
+        .end()
+        .map_err(|error| Malformed::Value(format!("Problems parsing JSON: {error}.")))?;
+    Ok(object)
+}
+
+fn typed_from<'de, T: Deserialize<'de>>(source: impl Deserializer<'de>) -> Result<T, Malformed> {
     serde_path_to_error::deserialize(source).map_err(|error| {
         let cause = one_line(&error.to_string().chars().take(MESSAGE_CHARS).collect::<String>());
         Malformed::Value(format!("{cause}."))

@@ -1,5 +1,7 @@
 //! Tools that every layer uses. Nothing here knows of GitHub or does I/O.
 
+pub mod allowance;
+pub mod blocking;
 mod document;
 pub mod encoding;
 pub mod invisible;

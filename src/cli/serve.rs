@@ -17,9 +17,11 @@ use crate::config::{
 };
 use crate::directory::Directory;
 use crate::directory::seed::Seed;
-use crate::emulator::Sandbox;
+use crate::emulator::journal::Journal;
+use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
 use crate::http::{self, App};
-use crate::store::{Location, Store};
+use crate::saml::Provider;
+use crate::store::{Location, Store, Use};
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
@@ -64,51 +66,73 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     let listener = TcpListener::bind(config.listen).await.map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
     let tls = config.tls.as_ref().map(http::tls::acceptor).transpose()?;
-    let directory = tokio::select! {
-        directory = open(&config, seed.as_ref()) => directory?,
+    let (main, sandboxes) = tokio::select! {
+        opened = open(&config, seed, provider.map(Arc::new)) => opened?,
         () = &mut stop => return Ok(()),
     };
 
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(&config);
     print(&banner(&config, address, token_is_random));
-    let sandbox =
-        Arc::new(Sandbox::new(config.sandbox.clone(), directory, seed, provider.map(Arc::new)));
-    let pruning = config.audit_retention.map(|days| {
-        let sandbox = sandbox.clone();
-        tokio::spawn(async move { sandbox.directory.keep_audit_log_for(days).await })
+    let app = Arc::new(App::new(config, main, sandboxes));
+    let pruning = app.config.audit_retention.map(|days| {
+        let main = app.main.clone();
+        tokio::spawn(async move { main.directory.keep_audit_log_for(days).await })
     });
-    http::server::serve(Arc::new(App::new(config, sandbox.clone())), listener, tls, stop).await;
+    http::server::serve(app.clone(), listener, tls, stop).await;
     pruning.inspect(JoinHandle::abort);
-    let _ = tokio::time::timeout(CLOSE_TIMEOUT, sandbox.directory.close()).await;
+    let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.main.directory.close()).await;
     tracing::info!("stopped");
     Ok(())
 }
 
-fn read_seed(source: &SeedSource, config: &Config) -> Result<Seed, CommandError> {
+/// With its text.
+fn read_seed(source: &SeedSource, config: &Config) -> Result<(Seed, Vec<u8>), CommandError> {
     let (name, bytes) = match source {
         SeedSource::Json(text) => ("--seed-json".into(), Ok(text.clone().into_bytes())),
         SeedSource::File(path) => (path.display().to_string(), std::fs::read(path)),
     };
     let bytes = bytes.map_err(|cause| CommandError::SeedFile { name: name.clone(), cause })?;
-    Seed::parse(&bytes, config.sandbox.policy.idp)
-        .map_err(|cause| CommandError::Seed { name, cause })
+    let seed = Seed::parse(&bytes, config.sandbox.policy.idp);
+    Ok((seed.map_err(|cause| CommandError::Seed { name, cause })?, bytes))
 }
 
-async fn open(config: &Config, seed: Option<&Seed>) -> Result<Directory, CommandError> {
+async fn open(
+    config: &Config,
+    seed: Option<(Seed, Vec<u8>)>,
+    provider: Option<Arc<Provider>>,
+) -> Result<(Sandbox, Sandboxes), CommandError> {
     let store = Store::open(&config.database, config.database_connections).await;
     let store = store
         .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
-    let directory = Directory::new(store, config.sandbox.policy.clone());
+    let (policy, purpose) =
+        (&config.sandbox.policy, if store.is_postgres() { Use::Postgres } else { Use::Sqlite });
+    let directory = Directory::new(store, policy.clone());
     directory.finish_logging().await;
-    if let Some(seed) = seed
-        && !directory.seed_once(seed).await.map_err(CommandError::Seeding)?
+    let seed = match seed {
+        Some((seed, text)) => Some(
+            ServerSeed::prepare(seed, text, policy.idp, purpose)
+                .await
+                .map_err(CommandError::Seeding)?,
+        ),
+        None => None,
+    };
+    let image = seed.as_ref().map(|seed| seed.image.clone());
+    if let Some(image) = &image
+        && !directory.seed_once(image).await.map_err(CommandError::Seeding)?
     {
         tracing::info!(
             "the seed was not applied, since the database is not new; a reset applies it"
         );
     }
-    Ok(directory)
+    let main = Sandbox::new(
+        config.sandbox.clone(),
+        directory,
+        Journal::default(),
+        image,
+        provider.clone(),
+    );
+    Ok((main, Sandboxes::new(config.sandbox_limits, seed, provider)))
 }
 
 fn warn_of_ignored_settings(config: &Config) {

@@ -1,6 +1,7 @@
 //! Why the settings cannot be used. Each error is one line, and holds no token or password.
 
 use super::file::FileError;
+use super::overrides::OverrideError;
 use crate::base::encoding::EncodingError;
 use crate::base::text::quote;
 use crate::rules::{Level, Rule, UnknownRule};
@@ -21,6 +22,8 @@ pub enum ConfigError {
     NeedsProvider(&'static str),
     #[error("the identity provider's metadata has no {0}; give one with --{1}")]
     MetadataLacks(&'static str, &'static str),
+    #[error(transparent)]
+    Override(#[from] OverrideError),
     #[error("--{0} is required")]
     Missing(&'static str),
     #[error("--{0} needs --{1}")]

@@ -7,7 +7,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use super::settings::{self, Setting};
 
 /// A command chooses which of them it takes, with [`settings::args`].
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Flags(HashMap<&'static str, Vec<String>>);
 
 impl Flags {

@@ -3,6 +3,7 @@
 mod error;
 mod file;
 mod flags;
+mod overrides;
 mod saml;
 mod sandbox;
 mod server;
@@ -15,6 +16,6 @@ pub use error::{ConfigError, Invalid};
 pub use flags::Flags;
 pub use saml::SamlSettings;
 pub use sandbox::SandboxSettings;
-pub use server::{Config, SeedSource, Tls};
+pub use server::{Config, SandboxLimits, SeedSource, Tls};
 pub use token::{ADMIN_SCOPE, Token};
 pub use values::{SCIM_ROOT, base_url, reachable};

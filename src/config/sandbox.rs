@@ -40,7 +40,7 @@ impl SandboxSettings {
 fn levels(sources: &Sources) -> Result<Levels, ConfigError> {
     let modes = [("lenient", Mode::Lenient), ("default", Mode::Default), ("strict", Mode::Strict)];
     let mut levels = Levels::new(sources.value(settings::MODE, one_of(&modes))?);
-    for source in [Source::File, Source::Variable, Source::Flag] {
+    for source in [Source::File, Source::Variable, Source::Flag, Source::Request] {
         let mut named = Vec::new();
         for (setting, level) in [
             (settings::ALLOW, Level::Allow),

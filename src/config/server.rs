@@ -5,17 +5,25 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde_json::{Map, Value};
+
 use super::error::{ConfigError, Invalid};
 use super::flags::Flags;
+use super::overrides;
 use super::saml::SamlSettings;
 use super::sandbox::SandboxSettings;
 use super::settings;
 use super::sources::{Source, Sources};
 use super::token::Token;
-use super::values::{address, base_url, between, comma_separated, limit, one_of, seconds, switch};
+use super::values::{
+    address, at_least, base_url, between, comma_separated, limit, one_of, seconds, switch,
+};
 use crate::store::Location;
 
 const MOST_CONNECTIONS: u32 = 1000;
+
+/// Each is a thread.
+const MOST_SANDBOXES: u32 = 10_000;
 
 pub struct Config {
     pub listen: SocketAddr,
@@ -24,7 +32,9 @@ pub struct Config {
     /// In days.
     pub audit_retention: Option<u32>,
     pub tokens: Vec<Arc<Token>>,
+    /// Those of the main directory.
     pub sandbox: SandboxSettings,
+    pub sandbox_limits: SandboxLimits,
     /// Without a trailing slash.
     pub base_url: Option<String>,
     pub request_timeout: Duration,
@@ -35,6 +45,13 @@ pub struct Config {
     pub control: bool,
     pub json_logs: bool,
     pub log_level: tracing::Level,
+    sources: Sources,
+}
+
+#[derive(Clone, Copy)]
+pub struct SandboxLimits {
+    pub count: usize,
+    pub bytes: usize,
 }
 
 pub enum SeedSource {
@@ -66,6 +83,11 @@ impl Config {
             audit_retention: sources.value(AUDIT_RETENTION, limit)?,
             tokens: tokens(&sources)?,
             sandbox: SandboxSettings::read(&sources)?,
+            sandbox_limits: SandboxLimits {
+                count: sources.value(MAX_SANDBOXES, between(0, MOST_SANDBOXES))? as usize,
+                bytes: (sources.value(SANDBOX_MEMORY, at_least(1))? as usize)
+                    .saturating_mul(1 << 20),
+            },
             base_url: sources.optional(BASE_URL, base_url)?,
             request_timeout: sources.value(REQUEST_TIMEOUT, seconds)?,
             idle_timeout: match (sources.source(IDLE_TIMEOUT), sources.source(REQUEST_TIMEOUT)) {
@@ -84,7 +106,13 @@ impl Config {
             control: !sources.optional(NO_CONTROL, switch)?.unwrap_or(false),
             json_logs: sources.value(LOG_FORMAT, one_of(&[("text", false), ("json", true)]))?,
             log_level: sources.value(LOG_LEVEL, one_of(&log_levels))?,
+            sources,
         })
+    }
+
+    /// The settings of a sandbox, where its own beat all of the server's.
+    pub fn sandbox_with(&self, own: &Map<String, Value>) -> Result<SandboxSettings, ConfigError> {
+        SandboxSettings::read(&self.sources.with_request(overrides::read(own)?))
     }
 
     pub fn scheme(&self) -> &'static str {

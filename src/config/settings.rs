@@ -77,6 +77,10 @@ settings! {
             "A group PATCH answers 204 once the group has this many members";
         RATE_LIMIT: "rate-limit" "N", Single, Some("off"), "Requests per token per hour";
     }
+    "Sandboxes" {
+        MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The most that live at once";
+        SANDBOX_MEMORY: "sandbox-memory" "MIB", Single, Some("1024"), "The most memory that they take together";
+    }
     "SAML sign-in" {
         SAML_IDP_METADATA: "saml-idp-metadata" "FILE", Single, None,
             "The identity provider's metadata: a file, or the XML itself";
@@ -103,6 +107,21 @@ settings! {
         LOG_LEVEL: "log-level" "LEVEL", Single, Some("info"), "error, warn, info or debug";
     }
 }
+
+/// Those that a sandbox may set for itself.
+pub const OF_A_SANDBOX: &[&Setting] = &[
+    MODE,
+    ALLOW,
+    WARN,
+    DENY,
+    IDP,
+    RESERVED_LOGIN,
+    ENTERPRISE,
+    MAX_PAGE_SIZE,
+    PATCH_REPLY_LIMIT,
+    RATE_LIMIT,
+    MAX_MEMBER_CHANGES,
+];
 
 impl Setting {
     pub fn variable(&self) -> String {

@@ -15,23 +15,31 @@ pub enum Source {
     File,
     Variable,
     Flag,
+    /// The request for a sandbox.
+    Request,
 }
 
-pub struct Sources<'a> {
-    flags: &'a Flags,
+#[derive(Clone, Default)]
+pub struct Sources {
+    flags: Flags,
+    request: HashMap<&'static str, Vec<String>>,
     file_name: String,
     file: HashMap<&'static str, Vec<String>>,
 }
 
-impl<'a> Sources<'a> {
-    pub fn new(flags: &'a Flags) -> Result<Self, ConfigError> {
-        let mut sources = Self { flags, file_name: String::new(), file: HashMap::new() };
+impl Sources {
+    pub fn new(flags: &Flags) -> Result<Self, ConfigError> {
+        let mut sources = Self { flags: flags.clone(), ..Self::default() };
         if let Some(name) = sources.text(settings::CONFIG)? {
             sources.file = file::read(Path::new(&name))
                 .map_err(|cause| ConfigError::File { name: name.clone(), cause })?;
             sources.file_name = name;
         }
         Ok(sources)
+    }
+
+    pub fn with_request(&self, request: HashMap<&'static str, Vec<String>>) -> Self {
+        Self { request, ..self.clone() }
     }
 
     /// An empty variable counts as unset, since Compose and CI systems make those so easily.
@@ -49,6 +57,7 @@ impl<'a> Sources<'a> {
                 Err(_) => return Err(self.blame(setting, source, Invalid::NotUtf8)),
             },
             Source::Flag => self.flags.values(setting),
+            Source::Request => self.request.get(setting.name).cloned().unwrap_or_default(),
         };
         if values.iter().any(|value| value.trim().is_empty()) {
             return Err(self.blame(setting, source, Invalid::Empty));
@@ -63,6 +72,9 @@ impl<'a> Sources<'a> {
 
     /// The strongest source that has the setting.
     pub fn source(&self, setting: &Setting) -> Source {
+        if self.request.contains_key(setting.name) {
+            return Source::Request;
+        }
         [Source::Flag, Source::Variable, Source::File]
             .into_iter()
             .find(|source| {
@@ -125,6 +137,7 @@ impl<'a> Sources<'a> {
     pub fn name(&self, setting: &Setting, source: Source) -> String {
         match source {
             Source::Flag | Source::Default => format!("--{}", setting.name),
+            Source::Request => format!("settings.{}", setting.name),
             Source::Variable => setting.variable(),
             Source::File => format!("{}: {}", self.file_name, setting.name),
         }

@@ -27,6 +27,10 @@ impl Token {
         Self { secret: secret.to_owned(), hash: digest(&SHA256, secret.as_bytes()), scopes }
     }
 
+    pub fn hash(secret: &str) -> Vec<u8> {
+        digest(&SHA256, secret.as_bytes()).as_ref().to_vec()
+    }
+
     pub fn secret(&self) -> &str {
         &self.secret
     }

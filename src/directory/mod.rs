@@ -6,7 +6,6 @@ mod accounts;
 mod admission;
 mod arrivals;
 mod audit;
-pub mod blocking;
 mod change;
 mod dry_run;
 mod error;

@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 
 use super::redact::Clipped;
 use super::verdict::Verdict;
+use crate::base::allowance::Portion;
 use crate::base::parameters::Parameters;
 use crate::base::text::quote;
 use crate::rules::{Finding, Reason, Refusal, Rule, UnknownRule};
@@ -160,7 +161,11 @@ impl<'a> RequestFilter<'a> {
 }
 
 #[derive(Default)]
-pub struct Journal(Mutex<State>);
+pub struct Journal {
+    state: Mutex<State>,
+    /// If it shares a bound with others.
+    portion: Option<Portion>,
+}
 
 #[derive(Default)]
 struct State {
@@ -172,8 +177,12 @@ struct State {
 }
 
 impl Journal {
+    pub fn within(portion: Portion) -> Self {
+        Self { state: Mutex::default(), portion: Some(portion) }
+    }
+
     pub fn record(&self, mut exchange: Exchange) {
-        let mut state = self.0.lock();
+        let mut state = self.state.lock();
         state.last_id += 1;
         exchange.id = state.last_id;
         for example in Finding::firsts(&exchange.findings).into_iter().cloned() {
@@ -184,7 +193,9 @@ impl Journal {
         }
         state.bytes += exchange.bytes();
         state.exchanges.push_back(Arc::new(exchange));
-        while (state.exchanges.len() > MAX_REQUESTS || state.bytes > MAX_BYTES)
+        let fits =
+            |bytes| bytes <= MAX_BYTES && self.portion.iter().all(|it| it.resize(bytes).is_ok());
+        while (state.exchanges.len() > MAX_REQUESTS || !fits(state.bytes))
             && let Some(oldest) = state.exchanges.pop_front()
         {
             state.bytes -= oldest.bytes();
@@ -194,7 +205,7 @@ impl Journal {
 
     /// Oldest first.
     pub fn exchanges(&self, filter: &RequestFilter) -> Vec<Arc<Exchange>> {
-        self.0
+        self.state
             .lock()
             .exchanges
             .iter()
@@ -204,25 +215,31 @@ impl Journal {
     }
 
     pub fn exchange(&self, id: u64) -> Option<Arc<Exchange>> {
-        self.0.lock().exchanges.iter().find(|exchange| exchange.id == id).cloned()
+        self.state.lock().exchanges.iter().find(|exchange| exchange.id == id).cloned()
     }
 
     /// How many requests are kept, and how many more fell out to make room.
     pub fn counts(&self) -> (usize, u64) {
-        let state = self.0.lock();
+        let state = self.state.lock();
         (state.exchanges.len(), state.dropped)
     }
 
+    pub fn total(&self) -> u64 {
+        let (kept, dropped) = self.counts();
+        kept as u64 + dropped
+    }
+
     pub fn tallies(&self) -> Vec<Tally> {
-        self.0.lock().tallies.values().cloned().collect()
+        self.state.lock().tallies.values().cloned().collect()
     }
 
     pub fn clear_requests(&self) {
-        let mut state = self.0.lock();
+        let mut state = self.state.lock();
         (state.exchanges, state.bytes, state.dropped) = Default::default();
+        self.portion.iter().for_each(Portion::release);
     }
 
     pub fn clear_findings(&self) {
-        self.0.lock().tallies.clear();
+        self.state.lock().tallies.clear();
     }
 }

@@ -10,6 +10,7 @@ use crate::directory::seed::Seed;
 use crate::directory::{self, Directory};
 use crate::rules::{Reason, Refusal};
 use crate::saml::Provider;
+use crate::store::Image;
 
 /// All that a handler may act on.
 pub struct Sandbox {
@@ -20,18 +21,19 @@ pub struct Sandbox {
     pub rate_limiter: Option<RateLimiter>,
     pub(super) provider: Option<Arc<Provider>>,
     /// What a reset goes back to.
-    seed: Option<Seed>,
+    seed: Option<Arc<Image>>,
 }
 
 impl Sandbox {
     pub fn new(
         settings: SandboxSettings,
         directory: Directory,
-        seed: Option<Seed>,
+        journal: Journal,
+        seed: Option<Arc<Image>>,
         provider: Option<Arc<Provider>>,
     ) -> Self {
         Self {
-            journal: Journal::default(),
+            journal,
             faults: Faults::default(),
             rate_limiter: settings.rate_limit.map(RateLimiter::new),
             settings,
@@ -41,12 +43,11 @@ impl Sandbox {
         }
     }
 
-    pub fn has_seed(&self) -> bool {
-        self.seed.is_some()
-    }
-
     pub async fn reset(&self) -> directory::Result<()> {
-        self.directory.replace(self.seed.as_ref().unwrap_or(&Seed::default())).await?;
+        match &self.seed {
+            Some(image) => self.directory.restore(image).await?,
+            None => self.directory.replace(Seed::default()).await?,
+        }
         self.journal.clear_requests();
         self.journal.clear_findings();
         self.faults.clear();

@@ -4,8 +4,9 @@ use chrono::{DateTime, Utc};
 
 use super::sandbox::Sandbox;
 use super::verdict::{Identity, Verdict};
+use crate::base::blocking;
 use crate::base::text::{quote, quote_some};
-use crate::directory::{self, Match, Names, blocking};
+use crate::directory::{self, Match, Names};
 use crate::rules::{Findings, Rule};
 use crate::saml::{Assertion, Context, Delivery, Provider, Response, Service, Unreadable, binding};
 use crate::scim::user::Role;
@@ -51,7 +52,7 @@ impl Sandbox {
     /// For names that somebody typed.
     pub async fn judge_names(&self, names: &Names<'_>) -> Result<Verdict> {
         let identity = self.identity(names, None, &Findings::new(self.settings.levels)).await?;
-        Ok(Verdict::new(Vec::new(), Some(&identity)))
+        Ok(Verdict { checks: Vec::new(), ..Verdict::new(Vec::new(), Some(&identity)) })
     }
 
     async fn identity(

@@ -15,6 +15,8 @@ pub struct Verdict {
     pub matched_by: Option<&'static str>,
     /// The first check that failed, or for `identity`, why.
     pub reason: Option<&'static str>,
+    /// None are run on names that somebody typed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub checks: Vec<Check>,
 }
 

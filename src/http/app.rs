@@ -8,22 +8,30 @@ use axum::http::{HeaderMap, header};
 
 use super::budget::Budget;
 use crate::config::Config;
-use crate::emulator::Sandbox;
 use crate::emulator::redact::Redactor;
+use crate::emulator::{Sandbox, Sandboxes};
 
 pub struct App {
     pub config: Config,
     pub redactor: Redactor,
     pub budget: Budget,
-    pub sandbox: Arc<Sandbox>,
+    pub main: Arc<Sandbox>,
+    pub sandboxes: Sandboxes,
 }
 
 pub type Shared = State<Arc<App>>;
 
 impl App {
-    pub fn new(config: Config, sandbox: Arc<Sandbox>) -> Self {
+    pub fn new(config: Config, main: Sandbox, sandboxes: Sandboxes) -> Self {
+        // A sandbox's token has the shape of GitHub's, by which it is redacted too.
         let redactor = Redactor::new(config.tokens.iter().map(|token| token.secret()));
-        Self { budget: Budget::new(config.request_timeout), config, redactor, sandbox }
+        Self {
+            budget: Budget::new(config.request_timeout),
+            config,
+            redactor,
+            main: main.into(),
+            sandboxes,
+        }
     }
 
     /// What the URLs in a reply start with.

@@ -5,18 +5,25 @@ use std::sync::Arc;
 use axum::http::{HeaderMap, StatusCode, header};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::app::App;
 use super::error::ApiError;
 use crate::config::Token;
+use crate::emulator::{Sandbox, Stay};
 
-/// A configured token that a request presented.
+/// A token that a request presented.
+#[derive(Clone)]
 pub struct Caller {
+    /// Among the tokens of its sandbox.
     pub index: usize,
+    pub sandbox: Arc<Sandbox>,
+    /// `None` for a token of the server itself.
+    pub stay: Option<Arc<Stay>>,
     pub token: Arc<Token>,
     /// It came as the password of `Authorization: Basic`.
     pub is_basic: bool,
 }
 
-pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller, ApiError> {
+pub fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller, ApiError> {
     let Some(credentials) = headers.get(header::AUTHORIZATION) else {
         return Err(unauthorized("Must authenticate to access this API."));
     };
@@ -25,13 +32,13 @@ pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller
         Some((scheme, secret))
             if ["bearer", "token"].iter().any(|known| known.eq_ignore_ascii_case(scheme)) =>
         {
-            identify(tokens, secret)
+            identify(app, secret)
         }
         Some((scheme, encoded)) if scheme.eq_ignore_ascii_case("basic") => {
             let pair = BASE64_STANDARD.decode(encoded.trim()).unwrap_or_default();
             let pair = String::from_utf8_lossy(&pair);
             let (_, password) = pair.split_once(':').unwrap_or_default();
-            let caller = identify(tokens, password);
+            let caller = identify(app, password);
             let hint = "with Basic, the password must be a token that this server was started with";
             caller
                 .map(|caller| Caller { is_basic: true, ..caller })
@@ -42,17 +49,36 @@ pub fn authenticate(tokens: &[Arc<Token>], headers: &HeaderMap) -> Result<Caller
     }
 }
 
-pub fn identify(tokens: &[Arc<Token>], secret: &str) -> Result<Caller, ApiError> {
-    Token::find(tokens, secret.trim().as_bytes())
-        .and_then(|index| {
-            Some(Caller { index, token: tokens.get(index)?.clone(), is_basic: false })
+pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
+    let (tokens, secret) = (&app.config.tokens, secret.trim());
+    let of_server = Token::find(tokens, secret.as_bytes()).and_then(|index| {
+        Some(Caller {
+            index,
+            token: tokens.get(index)?.clone(),
+            sandbox: app.main.clone(),
+            stay: None,
+            is_basic: false,
         })
-        .ok_or_else(|| {
-            unauthorized("Bad credentials").with_hint("this server was not started with that token")
-        })
+    });
+    let of_sandbox = || {
+        let stay = app.sandboxes.by_token(secret)?.visit();
+        let (token, sandbox) = (stay.token.clone(), stay.sandbox.clone());
+        Some(Caller { index: 0, token, sandbox, stay: Some(stay.into()), is_basic: false })
+    };
+    let hint = "this server was not started with that token, and no living sandbox has it";
+    of_server.or_else(of_sandbox).ok_or_else(|| unauthorized("Bad credentials").with_hint(hint))
 }
 
 impl Caller {
+    pub fn require_server(&self) -> Result<(), ApiError> {
+        let message =
+            "A sandbox's token reaches only that sandbox. Use one of the server's own tokens.";
+        self.stay
+            .is_none()
+            .then_some(())
+            .ok_or_else(|| ApiError::new(StatusCode::FORBIDDEN, message))
+    }
+
     /// Only a classic token will do.
     pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
         match self.token.is_classic() {

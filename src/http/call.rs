@@ -10,12 +10,12 @@ use serde_json::Value;
 
 use super::app::App;
 use super::body::Received;
-use super::budget::FREE;
 use super::error::ApiError;
 use super::gate::Gate;
+use crate::base::blocking;
 use crate::base::text::excerpt;
 use crate::base::{Document, Malformed, Place, encoding, json};
-use crate::directory::{Directory, ScimCall, blocking};
+use crate::directory::{Directory, ScimCall};
 use crate::emulator::Sandbox;
 use crate::emulator::rate_limit::Quota;
 use crate::rules::{Findings, Refusal, Rule};
@@ -56,11 +56,12 @@ pub struct Details {
 
 impl Call {
     /// `parts` are as the route sees them, with the path below its root.
-    pub fn open(app: &App, gate: Gate, parts: &mut Parts) -> Self {
+    pub fn open(app: &App, sandbox: Arc<Sandbox>, gate: Gate, parts: &mut Parts) -> Self {
         let target: Target = parts.extensions.remove().unwrap_or_default();
         let path = target.tidy.path();
         Self(Arc::new(Details {
-            sandbox: app.sandbox.clone(),
+            findings: Findings::new(sandbox.settings.levels),
+            sandbox,
             gate,
             method: parts.method.clone(),
             root_length: path.strip_suffix(parts.uri.path()).unwrap_or(path).len(),
@@ -70,7 +71,6 @@ impl Call {
                 .map(|coding| excerpt(&String::from_utf8_lossy(coding.as_bytes())))
                 .filter(|coding| !coding.is_empty() && !coding.eq_ignore_ascii_case("identity")),
             origin: app.origin(&parts.headers),
-            findings: Findings::new(app.sandbox.settings.levels),
             headers: std::mem::take(&mut parts.headers),
             body: OnceLock::new(),
             quota: OnceLock::new(),
@@ -123,7 +123,7 @@ impl Call {
 
     /// For work whose time grows with the body.
     pub fn work<T>(&self, work: impl FnOnce() -> T) -> T {
-        if self.bytes().len() > FREE { blocking::run(work) } else { work() }
+        blocking::run_if_large(self.bytes().len(), work)
     }
 
     pub fn json(&self) -> Result<Value, Malformed> {

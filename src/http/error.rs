@@ -8,7 +8,7 @@ use super::reply::{PLAIN_JSON, Reply, SCIM_JSON, set_header};
 use crate::base::Malformed;
 use crate::base::json::merged;
 use crate::directory::{self, Flaw};
-use crate::emulator::SignInError;
+use crate::emulator::{SandboxError, SignInError};
 use crate::rules::{Reason, Refusal};
 use crate::scim::{self, ERROR_URN};
 use crate::store;
@@ -178,6 +178,21 @@ impl From<Refusal> for ApiError {
     }
 }
 
+impl From<SandboxError> for ApiError {
+    fn from(error: SandboxError) -> Self {
+        match error {
+            SandboxError::TooMany(_) => Self::new(StatusCode::TOO_MANY_REQUESTS, error.to_string()),
+            SandboxError::Directory(directory::Error::Store(error @ store::Error::Full(_))) => {
+                Self::new(
+                    StatusCode::TOO_MANY_REQUESTS,
+                    format!("There is no room for this sandbox: {error}."),
+                )
+            }
+            SandboxError::Directory(error) => error.into(),
+        }
+    }
+}
+
 impl From<SignInError> for ApiError {
     fn from(error: SignInError) -> Self {
         match error {
@@ -203,6 +218,9 @@ impl From<directory::Error> for ApiError {
                 | store::Error::Disconnected(_)
                 | store::Error::Unfit(_)),
             ) => Self::unavailable(format!("The database is unavailable: {error}.")),
+            directory::Error::Store(error @ store::Error::Full(_)) => {
+                Self::new(StatusCode::INSUFFICIENT_STORAGE, format!("Nothing was stored: {error}."))
+            }
             directory::Error::Store(store::Error::Failed(cause)) => Self::new(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 format!("The database failed: {cause}."),

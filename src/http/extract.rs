@@ -8,6 +8,7 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::app::App;
+use super::auth::Caller;
 use super::body::{Received, SMALL_BODY_BYTES, Unread};
 use super::error::ApiError;
 use crate::base::json;
@@ -15,13 +16,25 @@ use crate::base::parameters::Parameters;
 use crate::emulator::Sandbox;
 
 /// The sandbox that a request to the emulator's own endpoints acts on.
+#[derive(Clone)]
 pub struct Current(pub Arc<Sandbox>);
 
-impl FromRequestParts<Arc<App>> for Current {
-    type Rejection = Infallible;
+impl<S: Sync> FromRequestParts<S> for Current {
+    type Rejection = ApiError;
 
-    async fn from_request_parts(_: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
-        Ok(Self(app.sandbox.clone()))
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
+        parts.extensions.get().cloned().ok_or_else(ApiError::bug)
+    }
+}
+
+/// Refuses the token of a sandbox.
+pub struct OfServer;
+
+impl<S: Sync> FromRequestParts<S> for OfServer {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
+        parts.extensions.get::<Caller>().ok_or_else(ApiError::bug)?.require_server().map(|()| Self)
     }
 }
 

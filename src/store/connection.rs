@@ -11,6 +11,9 @@ use super::error::{Error, Result};
 use super::patience::{GRACE, answer_within};
 use super::sql::{Arg, BATCH, Dialect, Row, Sql, USUAL_ARGS};
 
+/// The driver keeps a buffer as large as its largest message.
+const COPY_BYTES: usize = 64 * 1024;
+
 pub enum Driver {
     Sqlite(SqliteConnection),
     Postgres(Box<PgConnection>),
@@ -65,6 +68,28 @@ impl Connection {
             }
         }
         Ok(rows)
+    }
+
+    pub fn sqlite(&mut self) -> Result<&mut SqliteConnection> {
+        match &mut self.driver {
+            Driver::Sqlite(connection) => Ok(connection),
+            Driver::Postgres(_) => Err(Error::Failed("this needs SQLite".into())),
+        }
+    }
+
+    pub async fn copy_in(&mut self, statement: Sql, rows: &[u8], patience: Duration) -> Result<()> {
+        let Driver::Postgres(connection) = &mut self.driver else {
+            return Err(Error::Failed("this needs Postgres".into()));
+        };
+        let (text, _) = statement.into_parts(Dialect::Postgres);
+        let copy = async {
+            let mut stream = connection.copy_in_raw(text.as_str()).await?;
+            for part in rows.chunks(COPY_BYTES) {
+                stream.send(part).await?;
+            }
+            Ok(stream.finish().await.map(drop)?)
+        };
+        answer_within(patience + GRACE, copy).await
     }
 
     pub async fn close(self) {

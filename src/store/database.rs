@@ -1,16 +1,20 @@
 //! The open database, which hands out sessions.
 
-use super::connection::Connection;
-use super::error::Result;
+use std::sync::Arc;
+
+use super::connections::Connections;
+use super::error::{Error, Result};
+use super::image::{Image, Use};
 use super::location::Location;
 use super::lookups::{self, Lookups};
-use super::migrate;
 use super::patience::{BULK_PATIENCE, CONNECT_PATIENCE, PATIENCE};
 use super::pool::{Pool, Target};
 use super::resources::View;
 use super::session::Session;
 use super::sql::{Dialect, sql};
 use super::turn::Turns;
+use super::{migrate, restore};
+use crate::base::allowance::Portion;
 use crate::base::paging::Page;
 use crate::scim::filter::{Condition, Field, Operator, Scalar};
 use crate::scim::query::ListQuery;
@@ -20,14 +24,11 @@ const POSTGRES_CONNECTIONS: usize = 9;
 const SQLITE_CONNECTIONS: usize = 5;
 
 pub struct Store {
-    readers: Pool,
-    /// The same pool, except on a SQLite file, where a writer of its own keeps its cache of pages.
-    pub(super) writers: Pool,
+    readers: Connections,
+    /// The same, except on a SQLite file, where a writer of its own keeps its cache of pages.
+    writers: Connections,
     turns: Turns,
     lookups: [Lookups; 3],
-    /// An in-memory database lives only while a connection to it does. This one is never used, so
-    /// nothing can retire it.
-    anchor: Option<tokio::sync::Mutex<Connection>>,
 }
 
 impl Store {
@@ -36,26 +37,40 @@ impl Store {
         let target = Target::new(location);
         let mut first = target.connect_first().await?;
         migrate::run(&mut first).await?;
-        let both = |size| Pool::new(&target, size).map(|pool| (pool.clone(), pool));
-        let (readers, writers) = match (location, connections) {
-            (Location::Memory, _) | (_, Some(1)) => both(1)?,
-            (Location::File(_), _) => (
-                Pool::new(&target, connections.unwrap_or(SQLITE_CONNECTIONS) - 1)?,
-                Pool::new(&target, 1)?,
-            ),
-            (Location::Postgres { .. }, _) => both(connections.unwrap_or(POSTGRES_CONNECTIONS))?,
-        };
-        let anchor = match location {
-            Location::Memory => Some(first.into()),
-            Location::File(_) => None,
-            Location::Postgres { .. } => {
+        let pool = |size| Pool::new(&target, size).map(Connections::Pool);
+        Ok(match (location, connections) {
+            (Location::Memory, _) => {
+                Self::on(Connections::Sole(Arc::new(first.into()), None), None)
+            }
+            (Location::File(_), Some(1)) => Self::on(pool(1)?, None),
+            (Location::File(_), _) => {
+                Self::on(pool(connections.unwrap_or(SQLITE_CONNECTIONS) - 1)?, Some(pool(1)?))
+            }
+            (Location::Postgres { .. }, _) => {
                 // Properly, so that its place is free before the first request needs one.
                 let _ = tokio::time::timeout(CONNECT_PATIENCE, first.close()).await;
-                None
+                Self::on(pool(connections.unwrap_or(POSTGRES_CONNECTIONS))?, None)
             }
-        };
+        })
+    }
+
+    /// A database in memory, which may grow as far as `portion` can.
+    pub async fn copy_of(image: &Image, portion: Portion) -> Result<Self> {
+        portion.resize(image.size()).map_err(Error::Full)?;
+        Ok(Self::on(
+            Connections::Sole(Arc::new(image.open().await?.into()), Some(portion.into())),
+            None,
+        ))
+    }
+
+    fn on(readers: Connections, writers: Option<Connections>) -> Self {
         let lookups = lookups::UNIQUE_FIELDS.map(|field| Lookups::start(field, readers.clone()));
-        Ok(Self { readers, writers, turns: Turns::default(), lookups, anchor })
+        Self {
+            writers: writers.unwrap_or_else(|| readers.clone()),
+            readers,
+            turns: Turns::default(),
+            lookups,
+        }
     }
 
     /// For reads where each statement may see a later state than the one before. A task must hold
@@ -75,10 +90,12 @@ impl Store {
 
     /// A transaction that excludes every other writer. Dropping it undoes it.
     pub async fn write(&self) -> Result<Session> {
-        match self.anchor {
+        match self.writers {
             // In memory a commit is cheap, and readers use this connection too.
-            Some(_) => Session::write_alone(&self.writers, &self.turns, PATIENCE).await,
-            None => Session::write_shared(&self.writers, &self.turns).await,
+            Connections::Sole(..) => {
+                Session::write_alone(&self.writers, &self.turns, PATIENCE).await
+            }
+            Connections::Pool(_) => Session::write_shared(&self.writers, &self.turns).await,
         }
     }
 
@@ -87,8 +104,43 @@ impl Store {
         Session::write_alone(&self.writers, &self.turns, BULK_PATIENCE).await
     }
 
+    /// Of a database in memory.
+    pub async fn image(self, purpose: Use) -> Result<Image> {
+        Image::of(self.writers.lease().await?.sqlite()?, purpose).await
+    }
+
+    /// Tells whether it did.
+    pub async fn restore(&self, image: &Image, only_if_new: bool) -> Result<bool> {
+        if self.is_postgres() {
+            let mut session = self.write_in_bulk().await?;
+            if only_if_new && !session.is_new().await? {
+                return Ok(false);
+            }
+            restore::in_postgres(&mut session, image).await?;
+            return session.commit().await.map(|()| true);
+        }
+        let mut session = Session::alone(&self.writers, &self.turns).await?;
+        let mut connection = session.take_connection()?;
+        let outcome = match &self.writers {
+            // No other process can have written to it.
+            Connections::Sole(_, portion) => {
+                portion
+                    .iter()
+                    .try_for_each(|portion| portion.resize(image.size()))
+                    .map_err(Error::Full)?;
+                restore::in_memory(&mut connection, image).await.map(|()| true)
+            }
+            Connections::Pool(_) => restore::in_file(&mut connection, image, only_if_new).await,
+        };
+        outcome.inspect_err(|error| self.writers.discard(connection, error))
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.writers.portion().is_some()
+    }
+
     pub fn is_postgres(&self) -> bool {
-        self.writers.dialect == Dialect::Postgres
+        self.writers.dialect() == Dialect::Postgres
     }
 
     pub async fn ping(&self) -> Result<()> {

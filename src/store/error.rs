@@ -2,6 +2,7 @@
 
 use sqlx::sqlite::SqliteError;
 
+use crate::base::allowance::Exhausted;
 use crate::base::text::quote;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -16,6 +17,8 @@ pub enum Error {
     Duplicate,
     #[error("{0}")]
     Failed(String),
+    #[error("the sandboxes have used up their {} MiB of memory; delete one, or raise --sandbox-memory", .0.limit >> 20)]
+    Full(Exhausted),
     /// The database is of no use to us, however often we ask.
     #[error(transparent)]
     Unfit(#[from] Unfit),

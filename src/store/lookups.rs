@@ -4,10 +4,10 @@
 
 use tokio::sync::{mpsc, oneshot};
 
+use super::connections::Connections;
 use super::error::{Error, Result};
 use super::filter;
 use super::packed::{Fields, packed_user, unpack_user};
-use super::pool::Pool;
 use super::session::Session;
 use super::sql::{Dialect, Sql, sql};
 use crate::scim::ResourceType;
@@ -29,7 +29,7 @@ pub struct Lookups {
 }
 
 impl Lookups {
-    pub fn start(field: Field, pool: Pool) -> Self {
+    pub fn start(field: Field, pool: Connections) -> Self {
         let (queue, mut waiting) = mpsc::unbounded_channel::<Lookup>();
         tokio::spawn(async move {
             let mut batch = Vec::new();
@@ -39,7 +39,7 @@ impl Lookups {
                 let room = MOST_AT_ONCE - batch.len();
                 batch.extend(std::iter::from_fn(|| waiting.try_recv().ok()).take(room));
                 let statement =
-                    select(field, batch.iter().map(|lookup| lookup.key.as_str()), pool.dialect);
+                    select(field, batch.iter().map(|lookup| lookup.key.as_str()), pool.dialect());
                 let read = async {
                     let mut session = Session::read(&pool).await?;
                     session

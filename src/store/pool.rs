@@ -1,7 +1,6 @@
 //! Pooled connections. The pool is deadpool's: sqlx's own pings a connection each time it comes
 //! back, and keeps retrying a stopped server until its timeout.
 
-use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
@@ -19,7 +18,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::connection::{Connection, Driver};
 use super::error::{Error, Result};
 use super::location::Location;
-use super::patience::{BULK_PATIENCE, GRACE, PATIENCE, answer_within, queue_within};
+use super::patience::{GRACE, answer_within};
 use super::sql::Dialect;
 use super::{postgres, sqlite};
 
@@ -65,7 +64,7 @@ impl Target {
     }
 }
 
-struct Keeper {
+pub struct Keeper {
     target: Target,
     /// One at a time: Postgres counts those that are still starting, and may refuse them all.
     /// It holds the last failure, which stands for all who were waiting at the time.
@@ -114,8 +113,8 @@ pub struct Pool {
     pub dialect: Dialect,
 }
 
-pub struct Leased {
-    connection: Object<Keeper>,
+pub struct Pooled {
+    pub connection: Object<Keeper>,
     _seat: OwnedSemaphorePermit,
 }
 
@@ -138,22 +137,13 @@ impl Pool {
         })
     }
 
-    /// How long a request may queue. On SQLite only an import keeps it waiting, and that ends.
-    pub fn patience(&self) -> Duration {
-        self.dialect.pick(BULK_PATIENCE, PATIENCE)
-    }
-
-    pub async fn lease(&self) -> Result<Leased> {
-        queue_within(self.patience(), "a connection", self.wait_for_one()).await?
-    }
-
-    async fn wait_for_one(&self) -> Result<Leased> {
+    pub async fn lease(&self) -> Result<Pooled> {
         let stopping = || Error::Busy("the server is stopping".into());
         let started = Instant::now();
         loop {
             let seat = self.seats.clone().acquire_owned().await.map_err(|_| stopping())?;
             match self.connections.get().await {
-                Ok(connection) => return Ok(Leased { connection, _seat: seat }),
+                Ok(connection) => return Ok(Pooled { connection, _seat: seat }),
                 // The server allows no more, so queue for those that we have.
                 Err(PoolError::Backend(Error::Busy(_) | Error::Disconnected(_)))
                     if self.size() > 0 =>
@@ -183,13 +173,13 @@ impl Pool {
         }
     }
 
-    pub fn size(&self) -> usize {
+    fn size(&self) -> usize {
         self.connections.status().size
     }
 
     /// Closing is the one sure way to end a connection's transaction, whatever went wrong.
-    pub fn discard(&self, leased: Leased, cause: &Error) {
-        drop(Object::take(leased.connection));
+    pub fn discard(&self, pooled: Pooled, cause: &Error) {
+        drop(Object::take(pooled.connection));
         if let Error::Disconnected(_) = cause {
             *self.connections.manager().last_death.lock() = Some(Instant::now());
         }
@@ -199,19 +189,5 @@ impl Pool {
         for connection in self.connections.retain(|_, _| false).removed {
             connection.close().await;
         }
-    }
-}
-
-impl Deref for Leased {
-    type Target = Connection;
-
-    fn deref(&self) -> &Connection {
-        &self.connection
-    }
-}
-
-impl DerefMut for Leased {
-    fn deref_mut(&mut self) -> &mut Connection {
-        &mut self.connection
     }
 }

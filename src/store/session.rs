@@ -3,19 +3,22 @@
 
 use std::time::Duration;
 
+use super::connections::{Connections, Leased};
 use super::error::{Error, Result};
 use super::patience::{BULK_PATIENCE, PATIENCE, queue_within};
-use super::pool::{Leased, Pool};
 use super::shared_commit::{Failure, SAVEPOINT, SharedCommit};
 use super::sql::{Dialect, Row, Sql, sql};
 use super::turn::{Turn, Turns};
+
+/// SQLite's default.
+const PAGE_BYTES: usize = 4096;
 
 pub struct Session {
     pub(super) dialect: Dialect,
     pub(super) queued: Vec<Sql>,
     /// Its table, if the statement that was queued last only inserts given values.
     pub(super) last_insert: Option<&'static str>,
-    pool: Pool,
+    pool: Connections,
     /// `None` once it is lost.
     connection: Option<Leased>,
     /// The earlier writers whose transaction this one has joined.
@@ -32,11 +35,11 @@ pub struct Session {
 
 impl Session {
     /// Each statement is a transaction of its own.
-    pub(super) async fn read(pool: &Pool) -> Result<Self> {
+    pub(super) async fn read(pool: &Connections) -> Result<Self> {
         Ok(Self::on(pool, pool.lease().await?, None))
     }
 
-    pub(super) async fn snapshot(pool: &Pool, patience: Duration) -> Result<Self> {
+    pub(super) async fn snapshot(pool: &Connections, patience: Duration) -> Result<Self> {
         let mut session = Self::read(pool).await?;
         let begin = session.begin("BEGIN", "BEGIN ISOLATION LEVEL REPEATABLE READ", patience);
         session.queue(begin);
@@ -44,7 +47,7 @@ impl Session {
     }
 
     /// Joins the transaction that earlier writers have left open, or begins one that later ones may.
-    pub(super) async fn write_shared(pool: &Pool, turns: &Turns) -> Result<Self> {
+    pub(super) async fn write_shared(pool: &Connections, turns: &Turns) -> Result<Self> {
         let mut session = Self::in_turn(pool, turns).await?;
         session.shares_through = Some(turns.clone());
         if session.shared.is_none() {
@@ -54,19 +57,44 @@ impl Session {
     }
 
     pub(super) async fn write_alone(
-        pool: &Pool,
+        pool: &Connections,
         turns: &Turns,
         patience: Duration,
     ) -> Result<Self> {
-        let mut session = Self::in_turn(pool, turns).await?;
-        if session.shared.is_some() {
-            session.commit_now().await?;
-        }
+        let mut session = Self::alone(pool, turns).await?;
         session.begin_writing(patience);
         Ok(session)
     }
 
-    async fn in_turn(pool: &Pool, turns: &Turns) -> Result<Self> {
+    /// Has the turn, and no transaction.
+    pub(super) async fn alone(pool: &Connections, turns: &Turns) -> Result<Self> {
+        let mut session = Self::in_turn(pool, turns).await?;
+        if session.shared.is_some() {
+            session.commit_now().await?;
+        }
+        Ok(session)
+    }
+
+    /// For what no statement can do. The session is of no use afterwards, but keeps the turn.
+    pub(super) fn take_connection(&mut self) -> Result<Leased> {
+        self.connection.take().ok_or_else(lost)
+    }
+
+    /// `statement` is a `COPY … FROM STDIN`, in a transaction of this session's own.
+    pub(super) async fn copy_in(&mut self, statement: Sql, rows: &[u8]) -> Result<()> {
+        self.send(None).await?;
+        let mut connection = self.take_connection()?;
+        match connection.copy_in(statement, rows, self.patience).await {
+            Ok(()) => self.connection = Some(connection),
+            Err(error) => {
+                self.pool.discard(connection, &error);
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    async fn in_turn(pool: &Connections, turns: &Turns) -> Result<Self> {
         let mut turn = queue_within(pool.patience(), "the turn to write", turns.take()).await?;
         let mut session = match turn.take() {
             Some((connection, shared)) => Self::on(pool, connection, Some(shared)),
@@ -76,9 +104,9 @@ impl Session {
         Ok(session)
     }
 
-    fn on(pool: &Pool, connection: Leased, shared: Option<SharedCommit>) -> Self {
+    fn on(pool: &Connections, connection: Leased, shared: Option<SharedCommit>) -> Self {
         Self {
-            dialect: pool.dialect,
+            dialect: pool.dialect(),
             queued: Vec::new(),
             last_insert: None,
             pool: pool.clone(),
@@ -153,6 +181,15 @@ impl Session {
         // Nobody can know whether a commit that got no answer took place, so it is never repeated.
         if self.is_fresh && self.dialect == Dialect::Postgres {
             self.send(None).await?;
+        }
+        if let Some(portion) = self.pool.portion().cloned() {
+            let pages = self
+                .rows(sql!("PRAGMA page_count"))
+                .await?
+                .first_mut()
+                .map(Row::take::<i64>)
+                .transpose()?;
+            portion.resize(pages.unwrap_or_default() as usize * PAGE_BYTES).map_err(Error::Full)?;
         }
         let outcome = self.rows(sql!("COMMIT")).await.map(drop);
         self.shared.take().into_iter().for_each(|shared| shared.announce(&outcome));

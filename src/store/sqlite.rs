@@ -9,9 +9,12 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, Sq
 use super::error::{Error, Result};
 use super::patience::PATIENCE;
 
-/// With the memdb VFS, connections that use one name share one database.
+/// For a database in memory, whose pages are at hand anyway. In KiB.
+pub const SMALL_CACHE: &str = "PRAGMA cache_size = -512";
+
+/// It belongs to the one connection.
 pub fn in_memory() -> SqliteConnectOptions {
-    common().vfs("memdb").filename(format!("/{}", uuid::Uuid::new_v4()))
+    common().vfs("memdb").filename("private")
 }
 
 /// A commit is in the log before it is acknowledged, so it survives a killed process.

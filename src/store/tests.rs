@@ -56,7 +56,7 @@ async fn documented_lookups_use_indexes_on_sqlite() {
 }
 
 #[tokio::test]
-async fn memory_keeps_its_data_through_idleness_and_the_loss_of_every_pooled_connection() {
+async fn memory_keeps_its_data_through_idleness_and_a_failed_transaction() {
     let store = Store::open(&Location::Memory, None).await.unwrap();
     let mut session = store.write().await.unwrap();
     session.clear();
@@ -65,8 +65,10 @@ async fn memory_keeps_its_data_through_idleness_and_the_loss_of_every_pooled_con
     tokio::time::pause();
     tokio::time::sleep(Duration::from_secs(90 * 24 * 3600)).await;
     tokio::time::resume();
-    assert!(store.write().await.unwrap().rows(sql!("not SQL")).await.is_err());
-    assert_eq!(store.writers.size(), 0);
+    let mut session = store.write().await.unwrap();
+    session.queue(sql!("UPDATE instance SET seeded = 0"));
+    assert!(session.rows(sql!("not SQL")).await.is_err());
+    drop(session);
 
     assert!(!store.read().await.unwrap().is_new().await.unwrap());
 }

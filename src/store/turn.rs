@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::pool::Leased;
+use super::connections::Leased;
 use super::shared_commit::SharedCommit;
 
 /// What one writer leaves for the next: an open transaction, or nothing.

@@ -3,59 +3,77 @@
 use super::records::Seed;
 use crate::directory::error::Result;
 use crate::directory::instance::Directory;
-use crate::store::Session;
+use crate::store::{Image, Location, Store, Use};
 
 /// Users between two lines of progress.
 const STEP: usize = 10_000;
 
-impl Directory {
-    /// Replaces the whole directory, and empties the audit log, which spoke of the old one.
-    pub async fn replace(&self, seed: &Seed) -> Result<()> {
-        store(self.store.write_in_bulk().await?, seed).await
+impl Seed {
+    /// Stores it in a database of its own, and gives its memory back before that is copied.
+    pub async fn into_image(self, purpose: Use) -> Result<Image> {
+        let store = Store::open(&Location::Memory, None).await?;
+        self.replace(&store).await?;
+        drop(self);
+        Ok(store.image(purpose).await?)
     }
 
-    /// Applies `seed` if the database is new, and tells whether it was.
-    pub async fn seed_once(&self, seed: &Seed) -> Result<bool> {
-        // A replica that joins a busy directory has no need of its lock.
-        if !self.store.read().await?.is_new().await? {
-            return Ok(false);
+    async fn replace(&self, store: &Store) -> Result<()> {
+        let (mut session, is_large) = (store.write_in_bulk().await?, self.users.len() >= STEP);
+        session.clear();
+        session.insert_accounts(&self.accounts.iter().collect::<Vec<_>>()).await?;
+        let mut stored = 0;
+        for users in self.users.chunks(STEP) {
+            session
+                .insert_accounts(&users.iter().map(|record| &record.account).collect::<Vec<_>>())
+                .await?;
+            session.insert_users(users).await?;
+            stored += users.len();
+            if is_large {
+                tracing::info!("importing: {stored} of {} users", self.users.len());
+            }
         }
-        let mut session = self.store.write_in_bulk().await?;
-        let is_new = session.is_new().await?;
-        if is_new {
-            store(session, seed).await?;
+        session
+            .insert_groups(&self.groups.iter().map(|(group, _)| group).collect::<Vec<_>>())
+            .await?;
+        for (group, members) in &self.groups {
+            session.add_members(group.seq, members);
         }
-        Ok(is_new)
+        session.insert_teams(&self.teams).await?;
+        for (circle, members) in &self.seats {
+            session.add_by_hand(*circle, members).await?;
+        }
+        if is_large {
+            session.refresh_statistics();
+        }
+        Ok(session.commit().await?)
     }
 }
 
-async fn store(mut session: Session, seed: &Seed) -> Result<()> {
-    let is_large = seed.users.len() >= STEP;
-    session.clear();
-    session.insert_accounts(&seed.accounts.iter().collect::<Vec<_>>()).await?;
-    let mut stored = 0;
-    for users in seed.users.chunks(STEP) {
-        session
-            .insert_accounts(&users.iter().map(|record| &record.account).collect::<Vec<_>>())
-            .await?;
-        session.insert_users(users).await?;
-        stored += users.len();
-        if is_large {
-            tracing::info!("importing: {stored} of {} users", seed.users.len());
+/// Each also empties the audit log, which spoke of the old directory.
+impl Directory {
+    pub async fn replace(&self, seed: Seed) -> Result<()> {
+        let (users, groups) = (seed.users.len(), seed.groups.len());
+        match self.store.is_bounded() {
+            // A database in memory keeps the room that a refused import took.
+            true => self.restore(&seed.into_image(Use::Sandbox).await?).await?,
+            false => seed.replace(&self.store).await?,
         }
+        tracing::info!(users, groups, "directory replaced");
+        Ok(())
     }
-    session.insert_groups(&seed.groups.iter().map(|(group, _)| group).collect::<Vec<_>>()).await?;
-    for (group, members) in &seed.groups {
-        session.add_members(group.seq, members);
+
+    pub async fn restore(&self, image: &Image) -> Result<()> {
+        Ok(self.store.restore(image, false).await.map(drop)?)
     }
-    session.insert_teams(&seed.teams).await?;
-    for (circle, members) in &seed.seats {
-        session.add_by_hand(*circle, members).await?;
+
+    /// Applies `image` if the database is new, and tells whether it was.
+    pub async fn seed_once(&self, image: &Image) -> Result<bool> {
+        // A replica that joins a busy directory has no need of its lock.
+        let is_new = self.store.read().await?.is_new().await?;
+        let applied = is_new && self.store.restore(image, true).await?;
+        if applied {
+            tracing::info!("directory replaced by the seed");
+        }
+        Ok(applied)
     }
-    if is_large {
-        session.refresh_statistics();
-    }
-    session.commit().await?;
-    tracing::info!(users = seed.users.len(), groups = seed.groups.len(), "directory replaced");
-    Ok(())
 }

@@ -43,10 +43,7 @@ fn read_document(text: &str) -> Result<Document<'_>, Refusal> {
             "The format version is {version}, and this release reads versions 1 to {VERSION}. A newer release may read it."
         )));
     }
-    let mut deserializer = serde_json::Deserializer::from_str(text);
-    let document = json::typed_from(&mut deserializer)?;
-    deserializer.end().map_err(|error| invalid(format!("Problems parsing JSON: {error}.")))?;
-    Ok(document)
+    Ok(json::typed_object(text)?)
 }
 
 fn read_entries<T>(

@@ -14,3 +14,14 @@ pub struct Seed {
     /// Those who were added by hand: their accounts' ids, and whether they lead.
     pub(super) seats: Vec<(Circle, Vec<(i64, bool)>)>,
 }
+
+impl Seed {
+    pub fn is_empty(&self) -> bool {
+        self.users.is_empty() && self.accounts.is_empty() && self.groups.is_empty()
+    }
+
+    /// The identity provider decides only what becomes of a suspended account's email.
+    pub fn depends_on_idp(&self) -> bool {
+        self.users.iter().any(|record| !record.user.active)
+    }
+}

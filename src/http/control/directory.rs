@@ -5,14 +5,15 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::base::Timestamp;
+use crate::base::blocking;
 use crate::directory::seed::Seed;
-use crate::directory::{Account, AccountKind, AccountQuery, LocalAccount, blocking};
+use crate::directory::{Account, AccountKind, AccountQuery, LocalAccount};
 use crate::http::error::{Answer, ApiError};
 use crate::http::extract::{Current, Query, Typed, Upload};
 use crate::http::reply::Reply;
 
 /// An export of 100,000 users is about 55 MiB.
-const IMPORT_BYTES: usize = 256 * 1024 * 1024;
+pub const IMPORT_BYTES: usize = 256 * 1024 * 1024;
 
 pub async fn export(Current(sandbox): Current) -> Answer {
     Ok(Reply::json(sandbox.directory.export().await?))
@@ -20,7 +21,7 @@ pub async fn export(Current(sandbox): Current) -> Answer {
 
 pub async fn import(Current(sandbox): Current, Upload(body): Upload<IMPORT_BYTES>) -> Answer {
     let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.policy.idp))?;
-    sandbox.directory.replace(&seed).await?;
+    sandbox.directory.replace(seed).await?;
     Ok(Reply::no_content())
 }
 

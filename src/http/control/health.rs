@@ -2,16 +2,17 @@
 
 use std::time::Duration;
 
+use axum::extract::State;
 use serde_json::json;
 
+use crate::http::app::Shared;
 use crate::http::error::{Answer, ApiError};
-use crate::http::extract::Current;
 use crate::http::reply::Reply;
 
 const TIMEOUT: Duration = Duration::from_secs(2);
 
-pub async fn check(Current(sandbox): Current) -> Answer {
-    let cause = match tokio::time::timeout(TIMEOUT, sandbox.directory.ping()).await {
+pub async fn check(State(app): Shared) -> Answer {
+    let cause = match tokio::time::timeout(TIMEOUT, app.main.directory.ping()).await {
         Ok(Ok(())) => {
             return Ok(Reply::plain(
                 &json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")}),

@@ -31,9 +31,8 @@ pub async fn clear_requests(Current(sandbox): Current) -> Reply {
 }
 
 pub async fn findings(Current(sandbox): Current) -> Reply {
-    let (kept, dropped) = sandbox.journal.counts();
     let findings: Value = sandbox.journal.tallies().iter().map(tally).collect();
-    Reply::plain(&json!({"findings": findings, "requests": kept as u64 + dropped}))
+    Reply::plain(&json!({"findings": findings, "requests": sandbox.journal.total()}))
 }
 
 pub async fn clear_findings(Current(sandbox): Current) -> Reply {

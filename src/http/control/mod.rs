@@ -6,6 +6,7 @@ mod faults;
 mod har;
 mod health;
 mod journal;
+mod sandboxes;
 mod sign_in;
 
 use std::sync::Arc;
@@ -15,12 +16,13 @@ use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{MethodRouter, any, get, post};
+use axum::routing::{MethodRouter, any, delete, get, post};
 
 use super::app::{App, Shared};
 use super::auth;
 use super::body::Unread;
 use super::error::ApiError;
+use super::extract::Current;
 use crate::config::ADMIN_SCOPE;
 
 pub use directory::export;
@@ -28,7 +30,7 @@ pub use journal::requests;
 
 const HEALTH: &str = "/_emulator/health";
 
-fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
+fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 10] {
     [
         ("/_emulator/state", get(directory::export).put(directory::import)),
         ("/_emulator/reset", post(directory::reset)),
@@ -37,6 +39,8 @@ fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 8] {
         ("/_emulator/requests", get(journal::requests).delete(journal::clear_requests)),
         ("/_emulator/findings", get(journal::findings).delete(journal::clear_findings)),
         ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),
+        ("/_emulator/sandboxes", get(sandboxes::list).post(sandboxes::create)),
+        ("/_emulator/sandboxes/{id}", delete(sandboxes::delete)),
         ("/_emulator/openapi.json", get(description::serve)),
     ]
 }
@@ -61,11 +65,16 @@ pub fn health_only() -> Router<Arc<App>> {
         .route("/_emulator/{*rest}", any(unknown))
 }
 
-async fn require_admin(State(app): Shared, request: Request, next: Next) -> Response {
-    match auth::authenticate(&app.config.tokens, request.headers())
-        .and_then(|caller| caller.authorize(ADMIN_SCOPE))
+async fn require_admin(State(app): Shared, mut request: Request, next: Next) -> Response {
+    match auth::authenticate(&app, request.headers())
+        .and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller))
     {
-        Ok(()) => next.run(request).await,
+        Ok(caller) => {
+            request.extensions_mut().insert(Current(caller.sandbox.clone()));
+            // A clone, so that the sandbox is not idle until the handler has ended.
+            request.extensions_mut().insert(caller.clone());
+            next.run(request).await
+        }
         Err(error) => {
             drop(Unread::of(request));
             error.into_response()

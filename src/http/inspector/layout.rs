@@ -1,11 +1,14 @@
 //! What every page has around its content.
 
-use axum::response::Html;
+use axum::Extension;
+use axum::response::{Html, IntoResponse, Response};
 use maud::{DOCTYPE, Markup, html};
 
+use super::viewer::Viewer;
 use crate::base::invisible;
 
 pub const HOME: &str = "/_emulator/";
+pub const OPEN_SANDBOX: &str = "/_emulator/ui/sandboxes/open";
 pub const STYLE: &str = include_str!("assets/style.css");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,9 +21,10 @@ pub enum Tab {
     SignIns,
     AuditLog,
     Faults,
+    Sandboxes,
 }
 
-const TABS: [(Tab, &str, &str); 8] = [
+const TABS: [(Tab, &str, &str); 9] = [
     (Tab::Requests, "Requests", HOME),
     (Tab::Findings, "Findings", "/_emulator/ui/findings"),
     (Tab::Users, "Users", "/_emulator/ui/users"),
@@ -29,28 +33,58 @@ const TABS: [(Tab, &str, &str); 8] = [
     (Tab::SignIns, "Sign-ins", "/_emulator/ui/sign-ins"),
     (Tab::AuditLog, "Audit log", "/_emulator/ui/audit-log"),
     (Tab::Faults, "Faults", "/_emulator/ui/faults"),
+    (Tab::Sandboxes, "Sandboxes", "/_emulator/ui/sandboxes"),
 ];
 
-pub fn page(current: Option<Tab>, title: &str, content: Markup) -> Html<String> {
-    document(
-        title,
-        html! {
-            a.skip href="#content" { "Skip to content" }
-            header.bar {
-                (brand())
-                nav aria-label="Sections" {
-                    @for (tab, name, href) in TABS {
-                        a href=(href) aria-current=[(current == Some(tab)).then_some("page")] { (name) }
-                    }
-                }
-                div.actions {
-                    a.button href="/_emulator/ui/reset" { "Reset…" }
-                    form method="post" action="/_emulator/ui/sign-out" { button { "Sign out" } }
+/// A page that is still without its frame, which depends on who is looking.
+#[derive(Clone)]
+pub struct Content {
+    tab: Option<Tab>,
+    title: String,
+    markup: Markup,
+}
+
+pub fn page(tab: Option<Tab>, title: &str, markup: Markup) -> Content {
+    Content { tab, title: title.into(), markup }
+}
+
+impl IntoResponse for Content {
+    fn into_response(self) -> Response {
+        Extension(self).into_response()
+    }
+}
+
+/// A layer that puts the frame around any [`Content`].
+pub async fn frame(mut response: Response) -> Response {
+    let Some(Content { tab: current, title, markup }) = response.extensions_mut().remove() else {
+        return response;
+    };
+    let Viewer { sandbox, may_switch } = response.extensions_mut().remove().unwrap_or_default();
+    let body = html! {
+        a.skip href="#content" { "Skip to content" }
+        header.bar {
+            (brand())
+            nav aria-label="Sections" {
+                @for (tab, name, href) in TABS.into_iter().filter(|(tab, ..)| may_switch || *tab != Tab::Sandboxes) {
+                    a href=(href) aria-current=[(current == Some(tab)).then_some("page")] { (name) }
                 }
             }
-            main #content { (content) }
-        },
-    )
+            div.actions {
+                a.button href="/_emulator/ui/reset" { "Reset…" }
+                form method="post" action="/_emulator/ui/sign-out" { button { "Sign out" } }
+            }
+        }
+        main #content {
+            @if let Some(id) = sandbox {
+                form.notice.heading method="post" action=(OPEN_SANDBOX) {
+                    span { "This is the sandbox " code { (id) } "." }
+                    @if may_switch { button.end { "Back to the main directory" } }
+                }
+            }
+            (markup)
+        }
+    };
+    (response.into_parts().0, document(&title, body)).into_response()
 }
 
 pub fn brand() -> Markup {

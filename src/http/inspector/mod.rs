@@ -9,20 +9,21 @@ pub mod outside;
 mod page;
 mod pages;
 mod session;
+mod viewer;
 mod widgets;
 
 use std::sync::Arc;
 
 use axum::Router;
 use axum::http::header;
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn_with_state, map_response};
 use axum::response::Redirect;
 use axum::routing::{get, post};
 
 use super::app::App;
 use super::control;
 use layout::HOME;
-use pages::{audit, faults, findings, groups, organizations, requests, sign_ins, users};
+use pages::{audit, faults, findings, groups, organizations, requests, sandboxes, sign_ins, users};
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let asset = |kind: &'static str, text: &'static str| {
@@ -45,11 +46,13 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator/ui/audit-log", get(audit::list))
         .route("/_emulator/ui/faults", get(faults::list).post(faults::add))
         .route("/_emulator/ui/faults/clear", post(faults::clear))
+        .route("/_emulator/ui/sandboxes", get(sandboxes::list))
         .route("/_emulator/ui/reset", get(pages::reset::ask).post(pages::reset::confirm))
         .route("/_emulator/ui/download/state", get(control::export))
         .route("/_emulator/ui/download/requests", get(control::requests))
         .route_layer(from_fn_with_state(app.clone(), session::require))
         .route(session::SIGN_IN, get(session::form).post(session::sign_in))
+        .route(layout::OPEN_SANDBOX, post(sandboxes::open))
         .route("/_emulator/ui/sign-out", post(session::sign_out))
         .route("/_emulator/ui/style.css", asset("text/css; charset=utf-8", layout::STYLE))
         .route(
@@ -61,5 +64,6 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator", home.clone())
         .route("/", home)
         .method_not_allowed_fallback(control::wrong_method)
+        .route_layer(map_response(layout::frame))
         .route_layer(from_fn_with_state(app.clone(), guard::protect))
 }

@@ -1,11 +1,11 @@
 //! What a handler of the inspector returns.
 
-use axum::response::{Html, IntoResponse, Response};
+use axum::response::{IntoResponse, Response};
 
 use super::{layout, widgets};
 use crate::http::error::ApiError;
 
-pub type Page = Result<Html<String>, PageError>;
+pub type Page = Result<layout::Content, PageError>;
 
 /// An error as a page.
 pub struct PageError(ApiError);

@@ -2,9 +2,9 @@
 //! and across restarts, and still opens nothing but the inspector.
 
 use axum::extract::{Request, State};
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::Next;
-use axum::response::{Html, IntoResponse, Redirect, Response};
+use axum::response::{AppendHeaders, Html, IntoResponse, Redirect, Response};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use cookie::{Cookie, SameSite};
 use maud::html;
@@ -14,32 +14,76 @@ use subtle::ConstantTimeEq;
 use super::forms::Form;
 use super::layout::{self, HOME};
 use super::page::PageError;
+use super::viewer::Viewer;
 use super::widgets;
-use crate::config::{ADMIN_SCOPE, Token};
-use crate::http::app::Shared;
-use crate::http::auth;
-use crate::http::extract::Origin;
+use crate::config::ADMIN_SCOPE;
+use crate::http::app::{App, Shared};
+use crate::http::auth::{self, Caller};
+use crate::http::error::ApiError;
+use crate::http::extract::{Current, Origin};
 
 pub const SIGN_IN: &str = "/_emulator/ui/sign-in";
-const COOKIE: &str = "ghes_scim_session";
+const SESSION: &str = "ghes_scim_session";
+/// The id of the sandbox that an administrator has opened.
+const CHOICE: &str = "ghes_scim_sandbox";
 
-pub async fn require(State(app): Shared, request: Request, next: Next) -> Response {
-    let (tokens, headers) = (&app.config.tokens, request.headers());
-
-    let is_session = |cookie: Cookie| {
-        let mut proofs = tokens.iter().filter(|token| token.is_admin()).map(|token| proof(token));
-        cookie.name() == COOKIE
-            && proofs.any(|proof| proof.as_bytes().ct_eq(cookie.value().as_bytes()).into())
+pub async fn require(State(app): Shared, mut request: Request, next: Next) -> Response {
+    let headers = request.headers();
+    let by_token = auth::authenticate(&app, headers).ok().filter(|caller| caller.token.is_admin());
+    let Some(caller) =
+        by_token.or_else(|| cookies(headers, SESSION).find_map(|it| holder(&app, &it)))
+    else {
+        return Redirect::to(SIGN_IN).into_response();
     };
+    let may_switch = caller.stay.is_none();
+    let chosen = cookies(headers, CHOICE).find(|id| may_switch && !id.is_empty());
+    let opened = chosen.as_ref().and_then(|id| Some(app.sandboxes.by_id(id)?.visit()));
+    let viewer = Viewer {
+        sandbox: caller.stay.as_ref().map(|own| own.id.clone()).or(chosen.clone()),
+        may_switch,
+    };
+    let mut response = match (chosen, &opened) {
+        // Never the main directory in its place, which the next click might reset.
+        (Some(_), None) => {
+            PageError::from(ApiError::not_found("This sandbox has expired, or was deleted."))
+                .into_response()
+        }
+        _ => {
+            let sandbox = opened.as_ref().map_or(&caller.sandbox, |opened| &opened.sandbox);
+            request.extensions_mut().insert(Current(sandbox.clone()));
+            request.extensions_mut().insert(caller.clone());
+            request.extensions_mut().insert(viewer.clone());
+            next.run(request).await
+        }
+    };
+    response.extensions_mut().insert(viewer);
+    response
+}
+
+fn cookies(headers: &HeaderMap, name: &str) -> impl Iterator<Item = String> {
     let lines =
         headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
-    let signed_in = lines.flat_map(Cookie::split_parse).flatten().any(is_session);
-    match signed_in
-        || auth::authenticate(tokens, headers).is_ok_and(|caller| caller.token.is_admin())
-    {
-        true => next.run(request).await,
-        false => Redirect::to(SIGN_IN).into_response(),
-    }
+    let all = lines.flat_map(Cookie::split_parse).flatten();
+    all.filter(move |cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned())
+}
+
+/// Whose session this is.
+fn holder(app: &App, session: &str) -> Option<Caller> {
+    let tenant = session.split_once('.').and_then(|(id, _)| app.sandboxes.by_id(id));
+    let is_theirs = |id: Option<&str>, secret| {
+        bool::from(proof(id, secret).as_bytes().ct_eq(session.as_bytes()))
+    };
+    let own = app.config.tokens.iter().filter(|token| token.is_admin()).map(|token| (None, token));
+    let mut candidates =
+        own.chain(tenant.iter().map(|tenant| (Some(tenant.id.as_str()), &tenant.token)));
+    let (_, token) = candidates.find(|(id, token)| is_theirs(*id, token.secret()))?;
+    auth::identify(app, token.secret()).ok()
+}
+
+fn proof(sandbox: Option<&str>, secret: &str) -> String {
+    let key = hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes());
+    let proof = BASE64_URL_SAFE_NO_PAD.encode(hmac::sign(&key, SESSION.as_bytes()));
+    sandbox.map(|id| format!("{id}.")).unwrap_or_default() + &proof
 }
 
 pub async fn form() -> Html<String> {
@@ -51,38 +95,38 @@ pub async fn sign_in(
     Origin(origin): Origin,
     Form(form): Form,
 ) -> Result<Response, PageError> {
-    let caller = auth::identify(&app.config.tokens, form.get("token")?.unwrap_or_default());
+    let caller = auth::identify(&app, form.get("token")?.unwrap_or_default());
     Ok(match caller.and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller)) {
         Ok(caller) => {
-            let mut cookie = cookie(proof(&caller.token));
-            cookie.set_secure(origin.starts_with("https:"));
-            ([(header::SET_COOKIE, cookie.to_string())], Redirect::to(HOME)).into_response()
-        }
-        Err(error) if error.status == StatusCode::UNAUTHORIZED => {
-            (error.status, page(Some("This server was not started with that token.")))
+            let proof =
+                proof(caller.stay.as_ref().map(|own| own.id.as_str()), caller.token.secret());
+            ([(header::SET_COOKIE, cookie(SESSION, &proof, &origin))], Redirect::to(HOME))
                 .into_response()
         }
+        Err(error) if error.status == StatusCode::UNAUTHORIZED => (
+            error.status,
+            page(Some("This server was not started with that token, and no sandbox has it.")),
+        )
+            .into_response(),
         Err(error) => (error.status, page(Some(&error.message))).into_response(),
     })
 }
 
-pub async fn sign_out() -> Response {
-    let mut cookie = cookie(String::new());
-    cookie.make_removal();
-    ([(header::SET_COOKIE, cookie.to_string())], Redirect::to(SIGN_IN)).into_response()
+pub async fn sign_out(Origin(origin): Origin) -> Response {
+    let removals = [SESSION, CHOICE].map(|name| (header::SET_COOKIE, cookie(name, "", &origin)));
+    (AppendHeaders(removals), Redirect::to(SIGN_IN)).into_response()
 }
 
-fn cookie(value: String) -> Cookie<'static> {
-    Cookie::build((COOKIE, value))
-        .path("/_emulator")
-        .http_only(true)
-        .same_site(SameSite::Strict)
-        .build()
+pub fn choice(sandbox: &str, origin: &str) -> String {
+    cookie(CHOICE, &sandbox.chars().filter(char::is_ascii_alphanumeric).collect::<String>(), origin)
 }
 
-fn proof(token: &Token) -> String {
-    let key = hmac::Key::new(hmac::HMAC_SHA256, token.secret().as_bytes());
-    BASE64_URL_SAFE_NO_PAD.encode(hmac::sign(&key, COOKIE.as_bytes()))
+/// An empty value removes it.
+fn cookie(name: &str, value: &str, origin: &str) -> String {
+    let cookie =
+        Cookie::build((name, value)).path("/_emulator").http_only(true).same_site(SameSite::Strict);
+    let cookie = cookie.secure(origin.starts_with("https:"));
+    if value.is_empty() { cookie.removal() } else { cookie }.to_string()
 }
 
 fn page(problem: Option<&str>) -> Html<String> {
@@ -98,7 +142,7 @@ fn page(problem: Option<&str>) -> Html<String> {
                     button.primary { "Sign in" }
                     p.muted {
                         "Use the token that the server printed at start, or one given by " code { "--token" }
-                        " with the scope " code { (ADMIN_SCOPE) } "."
+                        " with the scope " code { (ADMIN_SCOPE) } ". A sandbox's token opens that sandbox."
                     }
                 }
             }

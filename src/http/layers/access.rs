@@ -4,14 +4,12 @@ use axum::http::{StatusCode, header};
 use chrono::Utc;
 
 use super::visit::Visit;
-use crate::http::auth;
 use crate::http::error::ApiError;
 use crate::http::gate::Api;
 use crate::rules::Rule;
 
 pub fn authenticate(visit: &Visit) -> Result<(), ApiError> {
-    let _ = visit.caller.set(auth::authenticate(&visit.app.config.tokens, &visit.call.headers)?);
-    Ok(())
+    visit.caller().map(drop)
 }
 
 pub fn limit_rate(visit: &Visit) -> Result<(), ApiError> {

@@ -34,7 +34,9 @@ pub async fn add_githubs(visit: Arc<Visit>, response: Response) -> Response {
     if call.gate.api != Api::Nowhere {
         set!("x-accepted-oauth-scopes", HeaderValue::from_static(call.accepted_scopes()));
     }
-    if let Some(caller) = visit.caller.get() {
+    if let Ok(caller) = &visit.caller
+        && call.gate.api != Api::Nowhere
+    {
         set!("x-oauth-scopes", caller.token.scopes.join(", "));
     }
     if let Some(quota) = call.quota.get() {

@@ -20,10 +20,12 @@ use crate::rules::{Level, Rule};
 pub struct Poll;
 
 pub async fn visit(visit: Arc<Visit>, response: Response) -> Response {
-    let Visit { app, call, started, .. } = &*visit;
+    let Visit { app, call, started, caller, .. } = &*visit;
+    let stay = caller.as_ref().ok().and_then(|caller| caller.stay.as_ref());
     write_line(
         app,
         (&call.method, &call.target.sent, *started),
+        stay.map(|stay| stay.id.as_str()),
         &call.findings.broken_rules(),
         response,
     )
@@ -32,12 +34,13 @@ pub async fn visit(visit: Arc<Visit>, response: Response) -> Response {
 pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Response {
     let (method, uri, started) = (request.method().clone(), request.uri().clone(), Instant::now());
     let response = next.run(request).await;
-    write_line(&app, (&method, &uri, started), &[], response)
+    write_line(&app, (&method, &uri, started), None, &[], response)
 }
 
 fn write_line(
     app: &App,
     (method, uri, started): (&Method, &Uri, Instant),
+    sandbox: Option<&str>,
     broken: &[(Rule, Level)],
     response: Response,
 ) -> Response {
@@ -64,6 +67,7 @@ fn write_line(
                 path = &*path,
                 status,
                 ms = started.elapsed().as_micros() as f64 / 1000.0,
+                sandbox,
                 findings,
                 error = error.as_deref(),
                 relax,

@@ -8,7 +8,6 @@ use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode
 use super::visit::Visit;
 use crate::base::text::{excerpt, quote};
 use crate::config::SCIM_ROOT;
-use crate::http::auth;
 use crate::http::call::Target;
 use crate::http::error::ApiError;
 use crate::http::gate::Api;
@@ -27,13 +26,13 @@ pub fn tidy_path(mut request: Request) -> Request {
 }
 
 /// Before the token is required, since a wrong URL is the likelier mistake.
-pub fn require_root(Visit { app, call, .. }: &Visit) -> Result<(), ApiError> {
+pub fn require_root(Visit { caller, call, .. }: &Visit) -> Result<(), ApiError> {
     if call.gate.api != Api::Nowhere {
         return Ok(());
     }
     let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
     // Without a token it is a browser or a scanner, and no finding.
-    if auth::authenticate(&app.config.tokens, &call.headers).is_ok() {
+    if caller.is_ok() {
         call.judge_not_emulated()
             .map_err(|refusal| refusal.reason.because(format!("{missing} {refusal}")))?;
     }

@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 
 use crate::emulator::faults::Fault;
 use crate::http::app::App;
-use crate::http::auth::Caller;
+use crate::http::auth::{self, Caller};
 use crate::http::body::{Received, Unread};
 use crate::http::call::{Call, Repaired};
 use crate::http::error::ApiError;
@@ -22,7 +22,8 @@ pub struct Visit {
     pub repaired: Option<Repaired>,
     /// Taken by the layer that reads it.
     pub unread: Mutex<Option<Unread>>,
-    pub caller: OnceLock<Caller>,
+    /// Found first, since it selects the sandbox, but required only by a later layer.
+    pub caller: Result<Caller, ApiError>,
     /// The fault that fired.
     pub fault: OnceLock<Fault>,
 }
@@ -31,7 +32,9 @@ impl Visit {
     pub fn begin(app: &Arc<App>, gate: Gate, request: Request) -> Request {
         let (mut parts, body) = request.into_parts();
         let unread = Unread::new(body, &parts.headers);
-        let call = Call::open(app, gate, &mut parts);
+        let caller = auth::authenticate(app, &parts.headers);
+        let sandbox = caller.as_ref().map_or(&app.main, |caller| &caller.sandbox);
+        let call = Call::open(app, sandbox.clone(), gate, &mut parts);
         if unread.is_empty() {
             let _ = call.body.set(Received::default());
         }
@@ -43,7 +46,7 @@ impl Visit {
             started: Instant::now(),
             repaired,
             unread: Mutex::new(Some(unread)),
-            caller: OnceLock::new(),
+            caller,
             fault: OnceLock::new(),
         }));
         Request::from_parts(parts, Body::empty())
@@ -54,6 +57,6 @@ impl Visit {
     }
 
     pub fn caller(&self) -> Result<&Caller, ApiError> {
-        self.caller.get().ok_or_else(ApiError::bug)
+        self.caller.as_ref().map_err(Clone::clone)
     }
 }

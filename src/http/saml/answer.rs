@@ -30,8 +30,7 @@ pub fn finish(call: &Call, mut response: Response) -> Response {
     if let Some(ApiError { status, message, .. }) = response.extensions().get() {
         let rendered = match wants_json(call) {
             true => {
-                let error =
-                    json!({"reason": message, "message": message, "status": status.as_str()});
+                let error = json!({"reason": message, "checks": [], "message": message, "status": status.as_str()});
                 Reply::plain(&merged(json!(Verdict::default()), error)).into_response()
             }
             false => outside::problem(message).into_response(),

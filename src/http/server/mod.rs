@@ -65,6 +65,7 @@ pub async fn serve(
     };
     tokio::select! {
         () = stop => {}
+        () = app.sandboxes.keep_sweeping() => {}
         () = accept_forever => {}
     }
     drop(listener);

@@ -8,15 +8,19 @@ on_both_databases!(
 fn the_description_and_the_routes_agree_on_methods_and_tokens(database: &Database) {
     let server = database.start(&["--token", TOKEN, "--token", "scim=scim:enterprise"]);
     for (path, operations) in server.read("/_emulator/openapi.json")["paths"].as_object().unwrap() {
+        let path = &path.replace(
+            "{id}",
+            server.post("/_emulator/sandboxes", json!({})).expect(201)["id"].as_str().unwrap(),
+        );
         for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] {
             let status = |client: &Client| client.send(method, path, &Value::Null).status;
             let Some(operation) = operations.get(method.to_lowercase()) else {
                 server.send(method, path, &Value::Null).refused(405, "method");
                 continue;
             };
-            match operation.get("requestBody") {
-                Some(_) => assert_eq!(status(&server), 400, "{method} {path}"),
-                None => assert!(
+            match operation["requestBody"]["required"].as_bool() {
+                Some(true) => assert_eq!(status(&server), 400, "{method} {path}"),
+                _ => assert!(
                     operation["responses"].get(status(&server).to_string()).is_some(),
                     "{method} {path}"
                 ),
@@ -38,5 +42,6 @@ fn no_control_leaves_only_health(database: &Database) {
         server.get(path).expect(404);
     }
     server.post("/_emulator/reset", Value::Null).refused(404, "--no-control");
+    server.post("/_emulator/sandboxes", Value::Null).refused(404, "--no-control");
     server.add_user("ada");
 }

@@ -4,4 +4,6 @@ mod inspector;
 mod journal;
 mod rate_limit;
 mod report;
+mod resets;
+mod sandboxes;
 mod state;

@@ -198,7 +198,7 @@ fn routes_that_are_not_emulated_say_so(database: &Database) {
     let (server, strict) =
         (database.start(&["--seed", COMPANY]), database.start(&["--mode", "strict"]));
     for (method, path) in [
-        ("GET", "/api/v3/orgs/acme/public_members/ada"),
+        ("GET", "/api/v3/orgs/acme/outside_collaborators"),
         ("GET", "/api/v3/repos/a/b?page=2"),
         ("PATCH", "/api/v3/user"),
         ("POST", "/api/graphql"),

@@ -1,7 +1,7 @@
 //! Adding and clearing faults.
 
 use axum::http::StatusCode;
-use axum::response::{Html, IntoResponse, Redirect, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 use serde_json::Value;
 
@@ -17,7 +17,7 @@ use crate::rules::Refusal;
 
 const HERE: &str = "/_emulator/ui/faults";
 
-pub async fn list(Current(sandbox): Current) -> Html<String> {
+pub async fn list(Current(sandbox): Current) -> layout::Content {
     page(&sandbox, &Parameters::default(), None)
 }
 
@@ -40,7 +40,7 @@ pub async fn clear(Current(sandbox): Current) -> Redirect {
     Redirect::to(HERE)
 }
 
-fn page(sandbox: &Sandbox, form: &Parameters, problem: Option<&str>) -> Html<String> {
+fn page(sandbox: &Sandbox, form: &Parameters, problem: Option<&str>) -> layout::Content {
     let faults = sandbox.faults.list();
     let content = html! {
         (widgets::heading("Faults", widgets::live_mark()))

@@ -7,5 +7,6 @@ pub mod groups;
 pub mod organizations;
 pub mod requests;
 pub mod reset;
+pub mod sandboxes;
 pub mod sign_ins;
 pub mod users;

@@ -1,19 +1,24 @@
 //! Resetting, which asks first.
 
-use axum::response::{Html, Redirect};
+use axum::Extension;
+use axum::http::StatusCode;
+use axum::response::Redirect;
 use maud::html;
 
+use crate::http::error::ApiError;
 use crate::http::extract::Current;
+use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, HOME};
 use crate::http::inspector::page::PageError;
+use crate::http::inspector::viewer::Viewer;
 
-pub async fn ask(Current(sandbox): Current) -> Html<String> {
+pub async fn ask(Extension(viewer): Extension<Viewer>) -> layout::Content {
     let content = html! {
         form.card.stack.narrow method="post" {
-            h1 { "Reset the emulator?" }
+            h1 { @if viewer.sandbox.is_some() { "Reset this sandbox?" } @else { "Reset the emulator?" } }
+            input type="hidden" name="sandbox" value=[viewer.sandbox];
             p {
-                @if sandbox.has_seed() { "Users, groups, accounts and teams go back to the seed. " }
-                @else { "All users, groups, accounts and teams are deleted. " }
+                "Users, groups, accounts and teams go back to the seed, or without one are deleted. "
                 "The audit log, requests, findings, faults and rate counters are cleared. This cannot be undone."
             }
             div.actions { a.button href=(HOME) autofocus { "Cancel" } button.danger { "Reset everything" } }
@@ -22,7 +27,16 @@ pub async fn ask(Current(sandbox): Current) -> Html<String> {
     layout::page(None, "Reset", content)
 }
 
-pub async fn confirm(Current(sandbox): Current) -> Result<Redirect, PageError> {
+pub async fn confirm(
+    Current(sandbox): Current,
+    Extension(viewer): Extension<Viewer>,
+    Form(form): Form,
+) -> Result<Redirect, PageError> {
+    if form.get("sandbox")?.is_some_and(|asked| asked != viewer.sandbox.unwrap_or_default()) {
+        let message =
+            "Another tab has opened another directory since you were asked. Nothing was reset.";
+        return Err(ApiError::new(StatusCode::CONFLICT, message).into());
+    }
     sandbox.reset().await?;
     Ok(Redirect::to(HOME))
 }

@@ -1,7 +1,7 @@
 //! Attempts to sign in with SAML, and a box in which to paste a captured one.
 
 use axum::http::StatusCode;
-use axum::response::{Html, IntoResponse, Response};
+use axum::response::{IntoResponse, Response};
 use maud::{Markup, html};
 
 use crate::base::Timestamp;
@@ -14,7 +14,7 @@ use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::PageError;
 use crate::http::inspector::{checks, widgets};
 
-pub async fn list(Current(sandbox): Current, Origin(origin): Origin) -> Html<String> {
+pub async fn list(Current(sandbox): Current, Origin(origin): Origin) -> layout::Content {
     let exchanges = sandbox.journal.exchanges(&RequestFilter::default());
     let attempts = exchanges.iter().rev().filter_map(|it| Some((it, it.sign_in.as_deref()?)));
     let attempts: Vec<_> = attempts.take(PAGE_SIZE as usize).collect();

@@ -1,0 +1,56 @@
+//! The settings that a request for a sandbox holds, under the keys of the file.
+
+use std::collections::HashMap;
+
+use serde_json::{Map, Value};
+
+use super::settings::{self, OF_A_SANDBOX, Setting, Shape};
+use crate::base::text::quote;
+
+#[derive(Debug, thiserror::Error)]
+pub enum OverrideError {
+    #[error("settings has {}, which is {}. A sandbox takes {}", quote(.key), if *.is_known { "a setting of the whole server" } else { "no setting" }, names())]
+    Key { key: String, is_known: bool },
+    #[error("settings has {0} twice")]
+    Repeated(&'static str),
+    #[error("settings.{0}: expected {1}")]
+    WrongType(&'static str, &'static str),
+}
+
+pub fn read(
+    object: &Map<String, Value>,
+) -> Result<HashMap<&'static str, Vec<String>>, OverrideError> {
+    let mut values = HashMap::new();
+    for (key, value) in object {
+        let among = |all: &[&'static Setting]| {
+            all.iter().copied().find(|it| it.name == key.replace('_', "-"))
+        };
+        let unfit =
+            || OverrideError::Key { key: key.clone(), is_known: among(settings::ALL).is_some() };
+        let setting = among(OF_A_SANDBOX).ok_or_else(unfit)?;
+        if values.insert(setting.name, texts(setting, value)?).is_some() {
+            return Err(OverrideError::Repeated(setting.name));
+        }
+    }
+    Ok(values)
+}
+
+fn texts(setting: &Setting, value: &Value) -> Result<Vec<String>, OverrideError> {
+    let is_list = setting.shape == Shape::List;
+    let text = |value: &Value| match value {
+        Value::String(text) => Ok(text.clone()),
+        Value::Number(number) if !is_list => Ok(number.to_string()),
+        _ if is_list => {
+            Err(OverrideError::WrongType(setting.name, "a string or an array of strings"))
+        }
+        _ => Err(OverrideError::WrongType(setting.name, "a string or a number")),
+    };
+    match value {
+        Value::Array(items) if is_list => items.iter().map(text).collect(),
+        single => Ok(vec![text(single)?]),
+    }
+}
+
+fn names() -> String {
+    OF_A_SANDBOX.iter().map(|setting| setting.name).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,117 @@
+//! Making, listing and deleting sandboxes.
+
+use std::time::Duration;
+
+use axum::Extension;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value, json};
+
+use super::directory::IMPORT_BYTES;
+use crate::base::json::{self, merged};
+use crate::base::{blocking, encoding};
+use crate::config::{Config, SCIM_ROOT, SandboxSettings};
+use crate::directory::seed::Seed;
+use crate::emulator::Tenant;
+use crate::http::app::Shared;
+use crate::http::auth::Caller;
+use crate::http::error::{Answer, ApiError};
+use crate::http::extract::{OfServer, Origin, Segments, Upload};
+use crate::http::reply::Reply;
+
+const DEFAULT_TTL: u32 = 600;
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a seed, settings or a ttl")]
+struct Order<'a> {
+    #[serde(borrow)]
+    seed: Option<&'a RawValue>,
+    settings: Option<&'a RawValue>,
+    ttl: Option<f64>,
+}
+
+pub async fn create(
+    _: OfServer,
+    State(app): Shared,
+    Origin(origin): Origin,
+    Upload(body): Upload<IMPORT_BYTES>,
+) -> Answer {
+    let (settings, seed, ttl) =
+        blocking::run_if_large(body.bytes.len(), || read(&body.bytes, &app.config))?;
+    let tenant = app.sandboxes.create(settings, seed, ttl).await?;
+    let keys = json!({"token": tenant.token.secret(), "scimUrl": format!("{origin}{SCIM_ROOT}")});
+    Ok(Reply::plain(&merged(describe(&tenant), keys)).created())
+}
+
+fn read(
+    bytes: &[u8],
+    config: &Config,
+) -> Result<(SandboxSettings, Option<Seed>, Duration), ApiError> {
+    let invalid = |message: String| ApiError::new(StatusCode::BAD_REQUEST, message);
+    let text = encoding::decode(bytes).map_err(|cause| invalid(format!("The body {cause}.")))?;
+    let order: Order =
+        if text.trim().is_empty() { Order::default() } else { json::typed_object(&text)? };
+    let ttl = order.ttl.unwrap_or(DEFAULT_TTL.into());
+    if ttl.fract() != 0.0 || !(1.0..=u32::MAX.into()).contains(&ttl) {
+        return Err(invalid(format!(
+            "ttl must be a whole number of seconds from 1 to {}.",
+            u32::MAX
+        )));
+    }
+    let settings = match order
+        .settings
+        .map(|text| json::parse(text.get()).map(json::with_whole_numbers))
+        .transpose()?
+    {
+        None => Map::new(),
+        Some(Value::Object(settings)) => settings,
+        Some(_) => return Err(invalid("settings must be an object.".into())),
+    };
+    let settings = config.sandbox_with(&settings).map_err(|error| invalid(format!("{error}.")))?;
+    let seed =
+        order.seed.map(|seed| Seed::parse(seed.get().as_bytes(), settings.policy.idp)).transpose();
+    Ok((
+        settings,
+        seed.map_err(|cause| invalid(format!("seed: {cause}")))?,
+        Duration::from_secs(ttl as u64),
+    ))
+}
+
+pub async fn list(_: OfServer, State(app): Shared) -> Reply {
+    let (all, memory) = (app.sandboxes.list(), &app.sandboxes.memory);
+    Reply::plain(&json!({
+        "sandboxes": all.iter().map(|tenant| describe(tenant)).collect::<Value>(),
+        "maxSandboxes": app.sandboxes.most,
+        "bytes": memory.used(),
+        "maxBytes": memory.limit,
+    }))
+}
+
+/// A sandbox may delete itself, so that a test needs no other token for that.
+pub async fn delete(
+    Extension(caller): Extension<Caller>,
+    State(app): Shared,
+    Segments(id): Segments<String>,
+) -> Answer {
+    if caller.stay.as_ref().is_none_or(|own| own.id != id) {
+        caller.require_server()?;
+    }
+    match app.sandboxes.delete(&id).await {
+        true => Ok(Reply::no_content()),
+        false => Err(ApiError::not_found("No sandbox has that id. It may have expired.")),
+    }
+}
+
+fn describe(tenant: &Tenant) -> Value {
+    let journal = &tenant.sandbox.journal;
+    json!({
+        "id": tenant.id,
+        "created": tenant.created,
+        "ttl": tenant.ttl.as_secs(),
+        "idleSeconds": tenant.idle().as_secs(),
+        "requests": journal.total(),
+        "brokenRules": journal.tallies().iter().map(|tally| tally.example.rule).collect::<Vec<_>>(),
+    })
+}

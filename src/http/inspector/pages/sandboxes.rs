@@ -1,0 +1,59 @@
+//! The sandboxes, for an administrator of the server.
+
+use axum::extract::State;
+use axum::http::header;
+use axum::response::{IntoResponse, Redirect, Response};
+use maud::{Markup, html};
+
+use crate::emulator::Tenant;
+use crate::http::app::Shared;
+use crate::http::error::ApiError;
+use crate::http::extract::{OfServer, Origin};
+use crate::http::inspector::forms::Form;
+use crate::http::inspector::layout::{self, HOME, OPEN_SANDBOX, Tab};
+use crate::http::inspector::page::{Page, PageError};
+use crate::http::inspector::{session, widgets};
+
+pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Page {
+    allowed?;
+    let (all, memory) = (app.sandboxes.list(), &app.sandboxes.memory);
+    let content = html! {
+        (widgets::heading("Sandboxes", widgets::live_mark()))
+        div #live {
+            @if all.is_empty() {
+                p.card.empty { "No sandbox is alive. A test makes its own with " code { "POST /_emulator/sandboxes" } "." }
+            } @else {
+                (widgets::table(&["Sandbox", "Requests", "Findings", "Created", "Expires", "Inspect"], html! {
+                    @for tenant in all.iter().rev() { (row(tenant)) }
+                }))
+                p.muted { (all.len()) " of " (app.sandboxes.most) " sandboxes, in " (memory.used() >> 20) " of " (memory.limit >> 20) " MiB." }
+            }
+        }
+    };
+    Ok(layout::page(Some(Tab::Sandboxes), "Sandboxes", content))
+}
+
+fn row(tenant: &Tenant) -> Markup {
+    let (journal, left) = (&tenant.sandbox.journal, tenant.ttl.saturating_sub(tenant.idle()));
+    html! {
+        tr {
+            td { code { (tenant.id) } }
+            td data-label="Requests" { (widgets::number(journal.total() as i64)) }
+            td { div.badges { @for tally in journal.tallies() { (widgets::level(tally.example.level, tally.example.rule.name())) } } }
+            td.tight.muted { (widgets::time(&tenant.created)) }
+            td.tight.muted { "in " (left.as_secs().div_ceil(60).max(1)) " min" }
+            td.tight {
+                form method="post" action=(OPEN_SANDBOX) {
+                    button id={ "open-" (tenant.id) } name="id" value=(tenant.id) { "Open" }
+                }
+            }
+        }
+    }
+}
+
+/// Without an id it goes back to the main directory. The cookie counts only beside a token of the
+/// server, so setting it needs no session.
+pub async fn open(Origin(origin): Origin, Form(form): Form) -> Result<Response, PageError> {
+    let cookie = session::choice(form.get("id")?.unwrap_or_default(), &origin);
+    Ok(([(header::SET_COOKIE, cookie)], Redirect::to(HOME)).into_response())
+}

@@ -1,0 +1,98 @@
+//! Where a session gets its connection.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{Mutex, OwnedMutexGuard};
+
+use super::connection::Connection;
+use super::error::{Error, Result};
+use super::patience::{BULK_PATIENCE, PATIENCE, queue_within};
+use super::pool::{Pool, Pooled};
+use super::sql::{Dialect, sql};
+use crate::base::allowance::Portion;
+
+#[derive(Clone)]
+pub enum Connections {
+    Pool(Pool),
+    /// A database in memory lives in its one connection, which is therefore never retired. The
+    /// portion, if it has one, bounds its size.
+    Sole(Arc<Mutex<Connection>>, Option<Arc<Portion>>),
+}
+
+pub enum Leased {
+    Pooled(Pooled),
+    Sole(OwnedMutexGuard<Connection>),
+}
+
+impl Connections {
+    pub fn dialect(&self) -> Dialect {
+        match self {
+            Self::Pool(pool) => pool.dialect,
+            Self::Sole(..) => Dialect::Sqlite,
+        }
+    }
+
+    pub fn portion(&self) -> Option<&Arc<Portion>> {
+        if let Self::Sole(_, portion) = self { portion.as_ref() } else { None }
+    }
+
+    /// How long a request may queue. On SQLite only an import keeps it waiting, and that ends.
+    pub fn patience(&self) -> Duration {
+        self.dialect().pick(BULK_PATIENCE, PATIENCE)
+    }
+
+    pub async fn lease(&self) -> Result<Leased> {
+        queue_within(self.patience(), "a connection", self.wait_for_one()).await?
+    }
+
+    async fn wait_for_one(&self) -> Result<Leased> {
+        match self {
+            Self::Pool(pool) => pool.lease().await.map(Leased::Pooled),
+            Self::Sole(connection, _) => {
+                let mut connection = connection.clone().lock_owned().await;
+                if !connection.settled {
+                    // It fails only if there is no transaction to end.
+                    let _ = Box::pin(connection.run(vec![sql!("ROLLBACK")], PATIENCE)).await;
+                    connection.settled = true;
+                }
+                Ok(Leased::Sole(connection))
+            }
+        }
+    }
+
+    /// Ends the connection's transaction, whatever went wrong.
+    pub fn discard(&self, leased: Leased, cause: &Error) {
+        if let (Self::Pool(pool), Leased::Pooled(pooled)) = (self, leased) {
+            pool.discard(pooled, cause);
+        }
+    }
+
+    pub async fn close_idle(&self) {
+        match self {
+            Self::Pool(pool) => pool.close_idle().await,
+            Self::Sole(_, portion) => portion.iter().for_each(|portion| portion.release()),
+        }
+    }
+}
+
+impl Deref for Leased {
+    type Target = Connection;
+
+    fn deref(&self) -> &Connection {
+        match self {
+            Self::Pooled(pooled) => &pooled.connection,
+            Self::Sole(connection) => connection,
+        }
+    }
+}
+
+impl DerefMut for Leased {
+    fn deref_mut(&mut self) -> &mut Connection {
+        match self {
+            Self::Pooled(pooled) => &mut pooled.connection,
+            Self::Sole(connection) => connection,
+        }
+    }
+}
