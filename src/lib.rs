@@ -5,6 +5,7 @@
 
 mod base;
 mod cli;
+mod compare;
 mod config;
 mod directory;
 mod emulator;

@@ -1,14 +1,16 @@
-//! Asking a running server, for `report` and `healthcheck`.
+//! Asking a running server.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use axum::http::StatusCode;
 use clap::Args;
 use serde_json::Value;
-use ureq::tls::TlsConfigBuilder;
+use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
 
 use crate::config::{self, Config, Invalid};
 use crate::http;
+use crate::http::tls::TlsError;
 
 const TIMEOUT: Duration = Duration::from_secs(4);
 
@@ -37,6 +39,17 @@ impl Address {
             None => Ok(format!("{}://{}", config.scheme(), config::reachable(config.listen))),
         }
     }
+}
+
+/// Trusts that certificate, or else `SSL_CERT_FILE`, or else the public authorities.
+pub fn trusting(certificate: Option<PathBuf>, origin: &str) -> Result<TlsConfigBuilder, TlsError> {
+    let path = certificate.or_else(|| std::env::var_os("SSL_CERT_FILE").map(PathBuf::from));
+    let Some(path) = path.filter(|_| origin.starts_with("https:")) else {
+        return Ok(TlsConfig::builder());
+    };
+    let chain = http::tls::certificates(&path)?;
+    Ok(TlsConfig::builder()
+        .root_certs(RootCerts::from(chain.iter().map(|der| Certificate::from_der(der).to_owned()))))
 }
 
 pub fn get(

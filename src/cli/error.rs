@@ -4,6 +4,7 @@ use std::io;
 use std::net::SocketAddr;
 
 use super::client::ClientError;
+use crate::compare::{Failure, RecordingError};
 use crate::config::ConfigError;
 use crate::http::tls::TlsError;
 use crate::rehearsal::InputError;
@@ -22,8 +23,12 @@ pub enum CommandError {
     Client(#[from] ClientError),
     #[error("{name}: {cause}")]
     Input { name: String, cause: InputError },
-    #[error("cannot write the seed {name}: {cause}")]
-    SeedOutput { name: String, cause: io::Error },
+    #[error("cannot {verb} {name}: {cause}")]
+    File { verb: &'static str, name: String, cause: io::Error },
+    #[error(transparent)]
+    Compare(#[from] Failure),
+    #[error("{name}: {cause}")]
+    Recording { name: String, cause: RecordingError },
     #[error("cannot print the report: {0}")]
     Output(io::Error),
     #[error("cannot start: {0}")]
@@ -32,8 +37,6 @@ pub enum CommandError {
     Signals(io::Error),
     #[error("cannot listen on {0}: {1}")]
     Listen(SocketAddr, io::Error),
-    #[error("cannot read the seed {name}: {cause}")]
-    SeedFile { name: String, cause: io::Error },
     #[error("{name}: {cause}")]
     Seed { name: String, cause: Refusal },
     #[error("cannot store the seed: {0}")]

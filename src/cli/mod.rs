@@ -1,6 +1,7 @@
 //! The command line. Each command has a file, with its arguments.
 
 mod client;
+mod compare;
 mod error;
 mod healthcheck;
 mod logging;
@@ -9,6 +10,7 @@ mod rehearse;
 mod report;
 mod rules;
 mod serve;
+mod signals;
 mod usage;
 
 use std::process::ExitCode;
@@ -36,6 +38,8 @@ enum Command {
     Serve(serve::Arguments),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
     Rehearse(rehearse::Arguments),
+    /// Ask a real GHES the same questions as the emulator, and exit with 1 if they differ
+    Compare(compare::Arguments),
     /// Print the rules, with their levels and evidence
     Rules(rules::Arguments),
     /// Print a running server's findings, and exit with 1 if there are any
@@ -69,6 +73,7 @@ impl Command {
         match self {
             Self::Serve(arguments) => serve::run(&arguments),
             Self::Rehearse(arguments) => rehearse::run(&arguments),
+            Self::Compare(arguments) => compare::run(&arguments),
             Self::Rules(arguments) => rules::run(&arguments),
             Self::Report(arguments) => report::run(&arguments),
             Self::Healthcheck(arguments) => healthcheck::run(&arguments),

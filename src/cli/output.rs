@@ -28,3 +28,10 @@ pub fn print(text: &str) {
 pub fn complain(cause: impl Display) {
     let _ = writeln!(std::io::stderr(), "ghes-scim: {}", one_line(&cause.to_string()));
 }
+
+/// A cell of a Markdown table, as a code span that it cannot break out of.
+pub fn table_code(text: &str) -> String {
+    let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(longest_run + 1);
+    format!("{fence} {} {fence}", text.replace('|', "\\|"))
+}

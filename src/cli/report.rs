@@ -6,14 +6,12 @@ use crate::base::text::one_line;
 use clap::Args;
 use serde::Deserialize;
 use serde_json::Value;
-use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use super::client::{self, Address};
 use super::error::CommandError;
-use super::output::{Format, Outcome, print};
+use super::output::{Format, Outcome, print, table_code};
 use crate::config::settings::{self, CONFIG, LISTEN, TOKEN};
 use crate::config::{Config, Flags, Tls};
-use crate::http::tls::certificates;
 
 #[derive(Args)]
 #[command(
@@ -70,18 +68,12 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
 fn fetch(arguments: &Arguments, config: &Config) -> Result<Value, CommandError> {
     let token =
         config.tokens.iter().find(|token| token.is_admin()).ok_or(CommandError::NoAdminToken)?;
-    let trusted = arguments.ca_cert.clone().or_else(|| match &config.tls {
+    let own = match &config.tls {
         Some(Tls::SelfSigned { certificate, .. }) => Some(certificate.clone()),
-        _ => std::env::var_os("SSL_CERT_FILE").map(PathBuf::from),
-    });
+        _ => None,
+    };
     let origin = arguments.address.origin(config)?;
-    let mut tls = TlsConfig::builder();
-    if let Some(path) = trusted.filter(|_| origin.starts_with("https:")) {
-        let chain = certificates(&path)?;
-        tls = tls.root_certs(RootCerts::from(
-            chain.iter().map(|der| Certificate::from_der(der).to_owned()),
-        ));
-    }
+    let tls = client::trusting(arguments.ca_cert.clone().or(own), &origin)?;
     Ok(client::get(&origin, "findings", Some(token.secret()), tls)?)
 }
 
@@ -127,13 +119,6 @@ impl Example {
     fn line(&self) -> String {
         one_line(&format!("{} {}: {}", self.method, self.path, self.message))
     }
-}
-
-/// What a connector sent, as a code span that it cannot break out of.
-fn table_code(text: &str) -> String {
-    let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let fence = "`".repeat(longest_run + 1);
-    format!("{fence} {} {fence}", text.replace('|', "\\|"))
 }
 
 fn counted(count: u64, noun: &str) -> String {

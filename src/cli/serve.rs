@@ -11,6 +11,7 @@ use tokio::task::JoinHandle;
 use super::error::CommandError;
 use super::logging;
 use super::output::{Outcome, print};
+use super::signals::Stops;
 use crate::base::text::{quote, shell_quote};
 use crate::config::{
     self, Config, Flags, SCIM_ROOT, SamlSettings, SeedSource, Tls, Token, settings,
@@ -53,8 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
 }
 
 async fn serve(mut config: Config) -> Result<(), CommandError> {
-    let stop = stop_signal().map_err(CommandError::Signals)?;
-    let mut stop = std::pin::pin!(stop);
+    let mut stops = Stops::listen().map_err(CommandError::Signals)?;
     let token_is_random = config.tokens.is_empty();
     if token_is_random {
         config.tokens.push(Token::random().into());
@@ -68,22 +68,36 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     let tls = config.tls.as_ref().map(http::tls::acceptor).transpose()?;
     let (main, sandboxes) = tokio::select! {
         opened = open(&config, seed, provider.map(Arc::new)) => opened?,
-        () = &mut stop => return Ok(()),
+        () = stops.next() => return Ok(()),
     };
 
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(&config);
     print(&banner(&config, address, token_is_random));
+    if config.seed.is_some() {
+        give_back_memory();
+    }
     let app = Arc::new(App::new(config, main, sandboxes));
     let pruning = app.config.audit_retention.map(|days| {
         let main = app.main.clone();
         tokio::spawn(async move { main.directory.keep_audit_log_for(days).await })
     });
-    http::server::serve(app.clone(), listener, tls, stop).await;
+    http::server::serve(app.clone(), listener, tls, stops.next()).await;
     pruning.inspect(JoinHandle::abort);
     let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.main.directory.close()).await;
     tracing::info!("stopped");
     Ok(())
+}
+
+/// The allocator returns freed memory after a second, but only when something makes it look. On an
+/// idle server nothing does, and the end of a thread that has allocated will.
+fn give_back_memory() {
+    for delay in [1100, 2200].map(Duration::from_millis) {
+        let _ = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(delay);
+            std::hint::black_box(Box::new(0));
+        });
+    }
 }
 
 /// With its text.
@@ -92,7 +106,11 @@ fn read_seed(source: &SeedSource, config: &Config) -> Result<(Seed, Vec<u8>), Co
         SeedSource::Json(text) => ("--seed-json".into(), Ok(text.clone().into_bytes())),
         SeedSource::File(path) => (path.display().to_string(), std::fs::read(path)),
     };
-    let bytes = bytes.map_err(|cause| CommandError::SeedFile { name: name.clone(), cause })?;
+    let bytes = bytes.map_err(|cause| CommandError::File {
+        verb: "read the seed",
+        name: name.clone(),
+        cause,
+    })?;
     let seed = Seed::parse(&bytes, config.sandbox.policy.idp);
     Ok((seed.map_err(|cause| CommandError::Seed { name, cause })?, bytes))
 }
@@ -176,25 +194,4 @@ fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String
             .push(("Try it:", format!("\n  curl{trust} -H 'Authorization: Bearer {token}' {url}")));
     }
     lines.iter().map(|(label, text)| format!("{label:<12}{text}\n")).collect()
-}
-
-/// The handlers are installed by this call, so that a signal during start-up is not missed.
-#[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    Ok(async {
-        let _ = tokio::signal::ctrl_c().await;
-    })
 }

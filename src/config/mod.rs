@@ -11,6 +11,7 @@ pub mod settings;
 mod sources;
 mod token;
 mod values;
+mod written;
 
 pub use error::{ConfigError, Invalid};
 pub use flags::Flags;

@@ -4,7 +4,7 @@ use super::error::{ConfigError, Invalid};
 use super::settings;
 use super::sources::{Source, Sources};
 use super::values::{at_least, comma_separated, limit, logins, one_of, slug};
-use crate::directory::{Idp, Policy};
+use crate::directory::{Idp, LoginConflict, Policy};
 use crate::rules::{Level, Levels, Mode, Rule};
 
 #[derive(Clone)]
@@ -26,6 +26,10 @@ impl SandboxSettings {
                 idp: sources
                     .value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
                 reserved_logins: sources.list(RESERVED_LOGIN, logins)?.concat(),
+                login_conflict: sources.value(
+                    LOGIN_CONFLICT,
+                    one_of(&[("409", LoginConflict::Conflict), ("400", LoginConflict::BadRequest)]),
+                )?,
                 max_member_changes: sources.value(MAX_MEMBER_CHANGES, limit)?,
             },
             enterprise: sources.optional(ENTERPRISE, slug)?,

@@ -71,6 +71,8 @@ settings! {
             "generic, or entra for Entra ID's sign-in matching and unobfuscated emails";
         RESERVED_LOGIN: "reserved-login" "LOGIN", List, None,
             "A login that your GHES reserves, beside admin, enterprise, login, staff and support";
+        LOGIN_CONFLICT: "login-conflict" "STATUS", Single, Some("409"),
+            "409 or 400: the status for a user whose login is taken";
         ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
         MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The most resources in a SCIM page";
         PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),
@@ -116,6 +118,7 @@ pub const OF_A_SANDBOX: &[&Setting] = &[
     DENY,
     IDP,
     RESERVED_LOGIN,
+    LOGIN_CONFLICT,
     ENTERPRISE,
     MAX_PAGE_SIZE,
     PATCH_REPLY_LIMIT,

@@ -1,6 +1,7 @@
 //! Whether a user gets a login, and whose account. The server and a dry run both decide here.
 
 use super::login;
+use super::policy::LoginConflict;
 use crate::base::text::{fold, quote};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::user::User;
@@ -18,12 +19,13 @@ pub fn admit<'a>(
     claims: &'a Claims,
     user: &User,
     handle: &str,
+    conflict: LoginConflict,
     findings: &Findings,
 ) -> Result<Option<&'a Account>, Refusal> {
     let is_local =
         |holder: &&Account| holder.kind == AccountKind::User && claims.login_user.is_none();
     let adopted = claims.login_holder.as_ref().filter(is_local);
-    judge_claims(claims, user, handle, adopted, findings).map(|()| adopted)
+    judge_claims(claims, user, handle, adopted, conflict, findings).map(|()| adopted)
 }
 
 pub fn emails(user: &User) -> Vec<&str> {
@@ -35,6 +37,7 @@ pub fn judge_claims(
     user: &User,
     handle: &str,
     adopted: Option<&Account>,
+    conflict: LoginConflict,
     findings: &Findings,
 ) -> Result<(), Refusal> {
     if claims.user_name_taken {
@@ -58,7 +61,11 @@ pub fn judge_claims(
             (AccountKind::User, _) => "a local account".into(),
         };
         let (user_name, login) = (quote(&user.user_name), quote(handle));
-        return Err(Reason::Uniqueness.because(format!(
+        let reason = match conflict {
+            LoginConflict::Conflict => Reason::Uniqueness,
+            LoginConflict::BadRequest => Reason::InvalidValue,
+        };
+        return Err(reason.because(format!(
             "userName {user_name} gives the login {login}, which is taken by {by}."
         )));
     }

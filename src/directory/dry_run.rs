@@ -52,8 +52,14 @@ impl<'a> DryRun<'a> {
         let user = UserBody::read(body, Purpose::Create, findings)?.into_new_user();
         findings.verdict()?;
         let handle = admission::login_for(&user, &self.policy.reserved_logins, findings)?;
-        let adopts =
-            admission::admit(&self.claims(&user, &handle), &user, &handle, findings)?.is_some();
+        let adopts = admission::admit(
+            &self.claims(&user, &handle),
+            &user,
+            &handle,
+            self.policy.login_conflict,
+            findings,
+        )?
+        .is_some();
         self.emails.extend(admission::emails(&user).into_iter().map(fold));
         self.external_ids.extend(user.external_id);
         self.user_names.insert(fold(&user.user_name));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::arrivals::Arrivals;
 use super::error::{Result, not_found};
 use super::member_limit::MemberLimit;
-use super::policy::{Idp, Policy};
+use super::policy::{Idp, LoginConflict, Policy};
 use crate::base::paging::Page;
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
@@ -16,6 +16,7 @@ pub struct Directory {
     pub(super) store: Arc<Store>,
     pub(super) idp: Idp,
     pub(super) reserved_logins: Vec<String>,
+    pub(super) login_conflict: LoginConflict,
     pub(super) member_limit: MemberLimit,
     pub(super) arrivals: Arrivals,
     /// Held while a large change reads ahead, since another would make that worthless.
@@ -24,7 +25,7 @@ pub struct Directory {
 
 impl Directory {
     pub fn new(store: Store, policy: Policy) -> Self {
-        let Policy { idp, reserved_logins, max_member_changes } = policy;
+        let Policy { idp, reserved_logins, login_conflict, max_member_changes } = policy;
         let member_limit = MemberLimit::new(max_member_changes, store.is_postgres());
         let store = Arc::new(store);
         Self {
@@ -32,6 +33,7 @@ impl Directory {
             store,
             idp,
             reserved_logins,
+            login_conflict,
             member_limit,
             large_change: Default::default(),
         }

@@ -43,7 +43,7 @@ pub use following::GroupUsage;
 pub use identity::{Match, Names};
 pub use instance::Directory;
 pub use organizations::NewOrganization;
-pub use policy::{Idp, Policy};
+pub use policy::{Idp, LoginConflict, Policy};
 pub use team::TeamFields;
 pub use teams::{TeamEdit, TeamName, TeamProfile};
 pub use users::UserChange;

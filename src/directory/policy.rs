@@ -7,10 +7,18 @@ pub enum Idp {
     Entra,
 }
 
+/// The status for a login that is taken, on which GitHub's pages disagree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LoginConflict {
+    Conflict,
+    BadRequest,
+}
+
 #[derive(Clone)]
 pub struct Policy {
     pub idp: Idp,
     /// Beside those that GitHub names.
     pub reserved_logins: Vec<String>,
+    pub login_conflict: LoginConflict,
     pub max_member_changes: Option<u32>,
 }

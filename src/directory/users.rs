@@ -55,7 +55,7 @@ impl Directory {
         let Newcomer { user, handle, .. } = &*newcomer;
         let mut change = self.change().await?;
         let claims = change.session.claims(user, handle, &emails(user), None).await?;
-        let adopted = admission::admit(&claims, user, handle, findings)?;
+        let adopted = admission::admit(&claims, user, handle, self.login_conflict, findings)?;
         let created =
             newcomers::provision(change, self.idp, claims.next, &[(&newcomer, adopted)]).await?;
         created.into_iter().next().ok_or(Error::Contended)
@@ -93,7 +93,7 @@ impl Directory {
         if !user.active && claims.login_holder.take().is_some() {
             handle = old.account.handle.clone().unwrap_or_default();
         }
-        judge_claims(&claims, &user, &handle, None, findings)?;
+        judge_claims(&claims, &user, &handle, None, self.login_conflict, findings)?;
 
         let mut new = UserRecord { user, ..old.clone() };
         if new.user != old.user {

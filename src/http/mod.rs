@@ -20,3 +20,4 @@ pub mod server;
 pub mod tls;
 
 pub use app::App;
+pub use router::{Site, site};

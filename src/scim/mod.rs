@@ -17,4 +17,4 @@ pub mod user;
 
 pub use echo::Purpose;
 pub use error::scim_type;
-pub use schema::{ERROR_URN, ResourceType, USER_URN};
+pub use schema::{ERROR_URN, GROUP_URN, PATCH_URN, ResourceType, USER_URN};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up.
-const LAYERS: [&str; 11] = [
+const LAYERS: [&str; 12] = [
     "base",
     "rules",
     "saml",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 11] = [
     "config",
     "emulator",
     "rehearsal",
+    "compare",
     "http",
     "cli",
 ];

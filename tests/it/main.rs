@@ -10,6 +10,7 @@
 mod support;
 
 mod architecture;
+mod compare;
 mod control;
 mod instance;
 mod operations;

@@ -73,7 +73,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
 
     if let Some(path) = &arguments.write_seed {
         let (seed, notes) = rehearsal::seed_of(&accounts);
-        std::fs::write(path, seed).map_err(|cause| CommandError::SeedOutput {
+        std::fs::write(path, seed).map_err(|cause| CommandError::File {
+            verb: "write the seed",
             name: path.display().to_string(),
             cause,
         })?;

@@ -1,5 +1,6 @@
 //! The files in `tests/fixtures` were written by a release, and are never changed.
 
+use crate::saml::idp::{Idp, assert_fails, consume};
 use crate::support::*;
 
 on_both_databases!(
@@ -7,6 +8,7 @@ on_both_databases!(
     a_version_1_export_imports_whole,
     a_version_2_database_opens_whole,
     a_version_2_export_imports_whole,
+    a_version_3_database_opens_whole,
     a_newer_database_is_refused
 );
 
@@ -84,6 +86,32 @@ fn a_version_2_database_opens_whole(database: &Database) {
 
 fn a_version_2_export_imports_whole(database: &Database) {
     assert_holds_version_2(&database.start(&["--seed-json", EXPORT_2]));
+}
+
+/// Somebody has signed in to it with the sample response.
+fn a_version_3_database_opens_whole(database: &Database) {
+    database.sql(match database.is_sqlite() {
+        true => include_str!("../../fixtures/v3/sqlite.sql"),
+        false => include_str!("../../fixtures/v3/postgres.sql"),
+    });
+    let idp = Idp {
+        key: String::new(),
+        certificate: include_str!("../../fixtures/saml/certificate.pem").into(),
+    };
+    let server = idp.trusted_by(database.launch(&[])).start();
+    assert_eq!(pluck(&server.audit_events("action:business.sso_response"), "actor"), ["ada"]);
+    assert_fails(
+        &consume(&server, include_str!("../../fixtures/saml/response.xml")).expect(403),
+        "request",
+        &["used"],
+    );
+    let expected = with(
+        serde_json::from_str(include_str!("../../fixtures/v3/export.json")).unwrap(),
+        json!({"version": null}),
+    );
+    assert!(contains(&server.export(), &expected));
+    server.import(expected.clone());
+    assert!(contains(&server.export(), &expected));
 }
 
 fn a_newer_database_is_refused(database: &Database) {

@@ -3,6 +3,6 @@ mod checks;
 mod flow;
 mod forms;
 pub mod identity;
-mod idp;
+pub mod idp;
 mod input;
 mod settings;

@@ -79,8 +79,15 @@ impl Launch {
     }
 
     /// For a command that ends by itself.
-    pub fn finish(mut self) -> Finished {
-        let output = self.command.output().unwrap();
+    pub fn finish(self) -> Finished {
+        self.finish_telling(drop)
+    }
+
+    /// `tell` gets the id of the process.
+    pub fn finish_telling(mut self, tell: impl FnOnce(u32)) -> Finished {
+        let child = self.command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        tell(child.id());
+        let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Finished {
             code: output.status.code().unwrap(),

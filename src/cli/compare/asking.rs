@@ -1,0 +1,103 @@
+//! Asking the real server, with the person who runs the command kept informed.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::sync::atomic::Ordering::SeqCst;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tokio::runtime::Runtime;
+use url::Url;
+
+use crate::cli::client;
+use crate::cli::error::CommandError;
+use crate::cli::output::complain;
+use crate::cli::signals::Stops;
+use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run};
+use crate::config::settings::TOKEN;
+use crate::config::{self, Invalid};
+use crate::http::tls;
+
+const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with a random prefix. On GHES that leaves \
+    behind three suspended accounts, which cannot be removed, and several hundred audit events. Each user that GHES accepts and the emulator \
+    would refuse leaves one more. No administrator's role is granted.";
+
+/// The token is taken as it is, without the server's syntax for scopes.
+pub fn endpoint(
+    url: &str,
+    token: Option<&str>,
+    enterprise: Option<String>,
+) -> Result<Endpoint, CommandError> {
+    let usage = |cause: String| CommandError::Usage(cause);
+    let url = config::base_url(url).ok().and_then(|_| Url::parse(url).ok());
+    let url = url.ok_or_else(|| usage(format!("--url: {}", Invalid::Url)))?;
+    let token = token.map(Into::into).or(std::env::var(TOKEN.variable()).ok());
+    let token = token.ok_or_else(|| {
+        usage(format!("compare needs the server's token, by --token or {}", TOKEN.variable()))
+    })?;
+    let token = token.trim();
+    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err(usage(format!("--token: {}", Invalid::Token)));
+    }
+    let is_local = matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
+    if url.scheme() == "http" && !is_local {
+        complain("the URL is not HTTPS, so the token travels unencrypted");
+    }
+    Ok(Endpoint::new(url.origin().ascii_serialization(), url.path(), token.into(), enterprise))
+}
+
+pub fn ask(
+    runtime: &Runtime,
+    endpoint: &Endpoint,
+    ca_cert: Option<&Path>,
+    may_write: bool,
+) -> Result<Recording, CommandError> {
+    let tls = client::trusting(ca_cert.map(Into::into), &endpoint.origin)?
+        .unversioned_rustls_crypto_provider(tls::provider());
+    let (probes, interrupts) = (compare::probes(), Interrupts::default());
+    // It is drawn only on a terminal, and goes when it is dropped.
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(probes.len() as u64)
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear);
+    let on_wait =
+        |seconds| bar.suspend(|| complain(format_args!("waiting {seconds} s, as the server asks")));
+    let mut remote =
+        Remote::new(endpoint.origin.clone(), tls.build(), interrupts.clone(), &on_wait);
+
+    let release = compare::preflight(&mut remote, endpoint)?;
+    if may_write {
+        confirm(&endpoint.origin)?;
+    }
+    let mut stops = runtime.block_on(async { Stops::listen() }).map_err(CommandError::Signals)?;
+    runtime.spawn(async move {
+        loop {
+            stops.next().await;
+            interrupts.fetch_add(1, SeqCst);
+        }
+    });
+    let on_probe = |name: &str| {
+        bar.set_message(name.to_owned());
+        bar.inc(1);
+    };
+    let (answers, left) = Run::new(&mut remote, endpoint).all(&probes, may_write, &on_probe);
+    bar.finish_and_clear();
+    left.iter().for_each(|what| {
+        complain(format_args!("left on the server, to be deleted by hand: {what}"))
+    });
+    Ok(Recording::new(release, answers?))
+}
+
+fn confirm(origin: &str) -> Result<(), CommandError> {
+    complain(WHAT_IS_LEFT);
+    if !io::stdin().is_terminal() {
+        return Ok(());
+    }
+    let mut reply = String::new();
+    let _ = write!(io::stderr(), "Write to {origin}? [y/N] ")
+        .and_then(|()| io::stdin().read_line(&mut reply));
+    match reply.trim().to_ascii_lowercase().as_str() {
+        "y" | "yes" => Ok(()),
+        _ => Err(CommandError::Usage("nothing was written".into())),
+    }
+}

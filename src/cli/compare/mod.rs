@@ -1,0 +1,104 @@
+//! `ghes-scim compare`: where a real GHES answers differently from the emulator.
+
+mod asking;
+mod emulator;
+mod files;
+mod print;
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+
+use super::error::CommandError;
+use super::output::{self, Format, Outcome};
+use crate::compare::{self, Comparison};
+use crate::config::settings::{self, *};
+use crate::config::{Config, Flags};
+use emulator::Emulator;
+
+const EXAMPLES: &str = "Examples:
+  Ask your GHES, and change nothing:
+    ghes-scim compare --url https://ghes.example.com/api/v3/scim/v2 --token \"$TOKEN\"
+
+  Ask everything, keep the answers, and make the emulator give them:
+    ghes-scim compare --url https://ghes.example.com --token \"$TOKEN\" --write --record ghes.json --write-config ghes.toml
+
+  Check that again later, with no network:
+    ghes-scim compare --recording ghes.json --config ghes.toml";
+
+#[derive(Args)]
+#[command(
+    args = settings::args(&[MODE, ALLOW, WARN, DENY, IDP, LOGIN_CONFLICT, ENTERPRISE, MAX_PAGE_SIZE, PATCH_REPLY_LIMIT, CONFIG]),
+    group = ArgGroup::new("server").required(true).args(["url", "recording"]),
+    after_help = EXAMPLES,
+)]
+pub struct Arguments {
+    /// The SCIM root of your GHES
+    #[arg(long)]
+    url: Option<String>,
+    /// A token of your GHES with the scope scim:enterprise [env: GHES_SCIM_TOKEN]
+    #[arg(long = "token", value_name = "TOKEN", allow_hyphen_values = true)]
+    secret: Option<String>,
+    /// A PEM certificate to trust for HTTPS
+    #[arg(long, value_name = "FILE")]
+    ca_cert: Option<PathBuf>,
+    /// Also create, change and delete a few users. On GHES each leaves a suspended account
+    #[arg(long)]
+    write: bool,
+    /// Save the server's answers, in a form that is safe to publish
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// Compare against saved answers, with no network
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["secret", "ca_cert", "write", "record"])]
+    recording: Option<PathBuf>,
+    /// Write the settings that make the emulator answer as the server does
+    #[arg(long, value_name = "FILE")]
+    write_config: Option<PathBuf>,
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
+    let Arguments { record, write_config, .. } = arguments;
+    let config = Config::load(&arguments.flags)?;
+    if record.is_some() && record == write_config {
+        return Err(CommandError::Usage("--record and --write-config need a file each".into()));
+    }
+    record.iter().try_for_each(|path| files::check_writable(path, files::is_recording))?;
+    write_config
+        .iter()
+        .try_for_each(|path| files::check_writable(path, files::is_written_config))?;
+
+    let (settings, runtime) =
+        (config.sandbox.clone(), tokio::runtime::Runtime::new().map_err(CommandError::Start)?);
+    let emulator = Emulator::start(&runtime, config)?;
+    let recording = match &arguments.recording {
+        Some(path) => files::read_recording(path)?,
+        None => {
+            let url = arguments.url.as_deref().unwrap_or_default();
+            let endpoint =
+                asking::endpoint(url, arguments.secret.as_deref(), settings.enterprise.clone())?;
+            asking::ask(&runtime, &endpoint, arguments.ca_cert.as_deref(), arguments.write)?
+        }
+    };
+    record.iter().try_for_each(|path| files::write(path, &recording.text()))?;
+
+    let emulate = |settings: &_| emulator.answers(settings, recording.has_writes());
+    let (probes, answers) = (compare::probes(), emulate(&settings)?);
+    let close = |path: &PathBuf| {
+        let closing = compare::close(&probes, &recording.probes, (&settings, &answers), emulate)?;
+        files::write(path, &files::config_text(&closing)).map(|()| closing)
+    };
+    let closing = write_config.as_ref().map(close).transpose()?;
+    let comparison = Comparison::new(&probes, &recording.probes, &answers);
+    output::print(&print::report(
+        &comparison,
+        recording.ghes_version.as_deref(),
+        closing.as_ref(),
+        arguments.format,
+    ));
+    Ok(if comparison.different().next().is_none() { Outcome::Passed } else { Outcome::Failed })
+}

@@ -1,0 +1,131 @@
+//! A comparison as text, Markdown or JSON.
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+
+use crate::base::text::one_line;
+use crate::cli::output::{Format, table_code};
+use crate::compare::{Closing, Comparison, Row};
+
+/// More skipped probes than this, for one reason, are only counted.
+const NAMED: usize = 5;
+
+pub fn report(
+    comparison: &Comparison,
+    release: Option<&str>,
+    closing: Option<&Closing>,
+    format: Format,
+) -> String {
+    let notes = notes(comparison, closing);
+    match format {
+        Format::Text => {
+            let blocks: String = comparison.different().map(text_block).collect();
+            format!("{blocks}{}\n{}\n", notes.join("\n"), summary(comparison, release))
+        }
+        Format::Markdown => {
+            let rows: String = comparison.different().flat_map(markdown_rows).collect();
+            let head = if rows.is_empty() {
+                ""
+            } else {
+                "| Probe | The request | What | Server | Emulator |\n|---|---|---|---|---|\n"
+            };
+            let notes: String = notes.iter().map(|note| format!("- {}\n", plain(note))).collect();
+            format!(
+                "## ghes-scim compare\n\n{}\n\n{head}{rows}\n{notes}",
+                plain(&summary(comparison, release))
+            )
+        }
+        Format::Json => {
+            let probes: Value = comparison.rows.iter().map(json_row).collect();
+            format!(
+                "{:#}\n",
+                json!({"probes": probes, "ghesVersion": release, "unclosed": closing.map(|it| &it.open)})
+            )
+        }
+    }
+}
+
+fn summary(comparison: &Comparison, release: Option<&str>) -> String {
+    let [same, different, skipped] = ["same", "different", "skipped"]
+        .map(|result| comparison.rows.iter().filter(|row| row.result() == result).count());
+    let release =
+        release.map(|release| format!(" The server says that it is GHES {}.", one_line(release)));
+    format!("{same} same, {different} different, {skipped} skipped.{}", release.unwrap_or_default())
+}
+
+fn notes(comparison: &Comparison, closing: Option<&Closing>) -> Vec<String> {
+    let mut reasons = IndexMap::<&str, Vec<&str>>::new();
+    for (why, name) in comparison.rows.iter().filter_map(|row| Some((row.skipped()?, row.name))) {
+        reasons.entry(why).or_default().push(name);
+    }
+    let skipped = reasons.iter().map(|(why, names)| match names.len() {
+        ..=NAMED => format!("Skipped {}: {why}.", names.join(", ")),
+        many => format!("Skipped {many} probes, each since {why}."),
+    });
+    let closed = match closing {
+        Some(Closing { open, .. }) if open.is_empty() => {
+            Some("With the written config, nothing differs.".into())
+        }
+        Some(Closing { open, .. }) => Some(format!(
+            "No setting closes {}. The written config closes the rest.",
+            open.join(", ")
+        )),
+        None => comparison
+            .different()
+            .next()
+            .map(|_| "--write-config FILE writes the settings that close differences.".into()),
+    };
+    skipped.chain(closed).map(|note| one_line(&note)).collect()
+}
+
+fn text_block(row: &Row) -> String {
+    let lines = row.differences.iter().map(|it| {
+        let [server, emulator] = &it.values;
+        format!(
+            "  {}\n",
+            one_line(&format!("{}: {server} on the server, {emulator} in the emulator", it.what))
+        )
+    });
+    format!(
+        "{}: the request {}\n{}\n",
+        row.name,
+        row.about().unwrap_or_default(),
+        lines.collect::<String>()
+    )
+}
+
+fn markdown_rows<'a>(row: &'a Row) -> impl Iterator<Item = String> + 'a {
+    row.differences.iter().enumerate().map(|(index, it)| {
+        let head = match index {
+            0 => format!("`{}` | {}", row.name, row.about().unwrap_or_default()),
+            _ => " | ".into(),
+        };
+        let cells =
+            [&it.what, &it.values[0], &it.values[1]].map(|text| table_code(&one_line(text)));
+        format!("| {head} | {} |\n", cells.join(" | "))
+    })
+}
+
+/// A recording may come from anybody, so its words must not become markup.
+fn plain(text: &str) -> String {
+    text.chars()
+        .flat_map(|c| "\\`*_[]<>&@#|~".contains(c).then_some('\\').into_iter().chain([c]))
+        .collect()
+}
+
+fn json_row(row: &Row) -> Value {
+    let differences = row
+        .differences
+        .iter()
+        .map(|it| json!({"what": it.what, "server": it.values[0], "emulator": it.values[1]}));
+    json!({
+        "name": row.name,
+        "result": row.result(),
+        "description": row.about().map(|about| format!("The request {about}.")),
+        "rule": row.rule,
+        "reason": row.skipped(),
+        "server": row.server.answer(),
+        "emulator": row.emulator.answer(),
+        "differences": differences.collect::<Value>(),
+    })
+}

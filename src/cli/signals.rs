@@ -1,0 +1,37 @@
+//! SIGTERM and Ctrl-C.
+
+use std::io;
+
+#[cfg(unix)]
+pub struct Stops([tokio::signal::unix::Signal; 2]);
+
+#[cfg(unix)]
+impl Stops {
+    /// The handlers are installed by this call, so that no later signal is missed.
+    pub fn listen() -> io::Result<Self> {
+        use tokio::signal::unix::{SignalKind, signal};
+        Ok(Self([signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?]))
+    }
+
+    pub async fn next(&mut self) {
+        let [terminate, interrupt] = &mut self.0;
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    }
+}
+
+#[cfg(not(unix))]
+pub struct Stops;
+
+#[cfg(not(unix))]
+impl Stops {
+    pub fn listen() -> io::Result<Self> {
+        Ok(Self)
+    }
+
+    pub async fn next(&mut self) {
+        let _ = tokio::signal::ctrl_c().await;
+    }
+}

@@ -1,0 +1,87 @@
+//! What a server answered to a probe, less all that may differ without meaning anything.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// By the names of the probes.
+pub type Answers = IndexMap<String, Outcome>;
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(untagged, expecting = "an answer with a status and a reply, or why it was skipped")]
+pub enum Outcome {
+    Answered(Answer),
+    Skipped { skipped: String },
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct Answer {
+    pub status: u16,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scim_type: Option<String>,
+    /// The kind of body.
+    pub reply: String,
+    /// The type of each key, or for a header whether it is there.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub shape: BTreeMap<String, Value>,
+    /// Whom a list holds, or each attribute that was different when it was read back.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub effect: BTreeMap<String, Value>,
+}
+
+/// One thing on which two answers disagree.
+pub struct Difference {
+    pub what: String,
+    pub values: [String; 2],
+}
+
+impl Outcome {
+    pub fn skipped(why: impl Into<String>) -> Self {
+        Self::Skipped { skipped: why.into() }
+    }
+
+    pub fn answer(&self) -> Option<&Answer> {
+        if let Self::Answered(answer) = self { Some(answer) } else { None }
+    }
+}
+
+impl Answer {
+    pub fn differences(&self, other: &Self) -> Vec<Difference> {
+        let both = [self, other];
+        let mut all = Vec::new();
+        let mut add = |what: &str, values: [Option<Value>; 2], absent: &str| {
+            if values[0] != values[1] {
+                let show =
+                    |value: Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
+                all.push(Difference {
+                    what: what.into(),
+                    values: values.map(|it| it.map_or(absent.into(), show)),
+                });
+            }
+        };
+        add("status", both.map(|it| Some(it.status.into())), "");
+        add("scimType", both.map(|it| it.scim_type.clone().map(Into::into)), "none");
+        add("reply", both.map(|it| Some(it.reply.as_str().into())), "");
+        // The keys of a user and of an error have nothing to say to each other.
+        let keys: BTreeSet<_> = both
+            .iter()
+            .flat_map(|it| it.shape.keys())
+            .filter(|_| self.reply == other.reply)
+            .collect();
+        keys.into_iter()
+            .for_each(|key| add(key, both.map(|it| it.shape.get(key).cloned()), "absent"));
+        let keys: BTreeSet<_> = both.iter().flat_map(|it| it.effect.keys()).collect();
+        // What a write has changed counts whatever the reply was.
+        for key in keys.into_iter().filter(|key| key.contains('.') || self.reply == other.reply) {
+            add(
+                key,
+                both.map(|it| it.effect.get(key).cloned()),
+                if key.contains('.') { "unchanged" } else { "none" },
+            );
+        }
+        all
+    }
+}

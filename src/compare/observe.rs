@@ -1,0 +1,185 @@
+//! From a reply to an answer.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Map, Value, json};
+
+use super::answer::{Answer, Outcome};
+use super::probe::{Fixture, Watch};
+use super::script::Script;
+use super::transport::Response;
+
+const HEADERS: [&str; 6] = [
+    "location",
+    "x-accepted-oauth-scopes",
+    "x-github-api-version-selected",
+    "x-github-enterprise-version",
+    "x-github-request-id",
+    "x-oauth-scopes",
+];
+const REFERENCES: [&str; 2] = ["members", "groups"];
+/// The size of the page that the probe `page-size` asks for.
+pub const LARGE_PAGE: usize = 101;
+pub const PAGE_SIZE: &str = "page size";
+
+/// One of our resources as it was read.
+#[derive(Clone)]
+pub struct View {
+    status: u16,
+    attributes: Map<String, Value>,
+    last_modified: Value,
+}
+
+impl View {
+    pub fn of(response: &Response, script: &Script) -> Self {
+        let mut attributes = response
+            .json
+            .as_object()
+            .filter(|_| response.is_success())
+            .cloned()
+            .unwrap_or_default();
+        let last_modified =
+            attributes.shift_remove("meta").unwrap_or_default().get("lastModified").cloned();
+        for key in REFERENCES {
+            // The server may have put our user into groups of its own.
+            if let Some(Value::Array(all)) = attributes.get_mut(key) {
+                let ours = all.iter().filter_map(|it| script.fixture_with(it.get("value")?));
+                *all = ours.map(|fixture| fixture.name().into()).collect();
+            }
+        }
+        Self {
+            status: response.status,
+            attributes,
+            last_modified: last_modified.unwrap_or_default(),
+        }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.status == 200
+    }
+
+    pub fn holds_the_same(&self, other: &Self) -> bool {
+        self.attributes == other.attributes
+    }
+
+    /// What is different from `before`, under keys such as `ada.displayName`.
+    pub fn changes(
+        &self,
+        before: &Self,
+        fixture: Fixture,
+        watch: Watch,
+        script: &Script,
+    ) -> Vec<(String, Value)> {
+        let under = |key: &str, value| (format!("{}.{}", fixture.name(), script.word(key)), value);
+        if !self.exists() {
+            return vec![under("status", self.status.into())];
+        }
+        let keys = self.attributes.keys().chain(before.attributes.keys());
+        let changed = keys.filter(|key| self.attributes.get(*key) != before.attributes.get(*key));
+        let changed = changed.map(|key| match self.attributes.get(key) {
+            Some(names @ Value::Array(_)) if REFERENCES.contains(&key.as_str()) => {
+                under(key, names.clone())
+            }
+            Some(value) => under(key, script.neutral(value)),
+            None => under(key, "removed".into()),
+        });
+        let is_touched = watch == Watch::LastModified && self.last_modified != before.last_modified;
+        changed.chain(is_touched.then(|| under("lastModified", "changed".into()))).collect()
+    }
+}
+
+pub fn observe(
+    response: &Response,
+    watch: Watch,
+    script: &Script,
+    changes: Vec<(String, Value)>,
+) -> Outcome {
+    let mut answer = Answer {
+        status: response.status,
+        scim_type: response.json["scimType"].as_str().map(|word| script.word(word).into()),
+        reply: kind(response).into(),
+        shape: BTreeMap::new(),
+        effect: changes.into_iter().collect(),
+    };
+    let resources = response.json["Resources"].as_array().map_or(&[][..], Vec::as_slice);
+    match watch {
+        Watch::PageSize if response.is_list() => {
+            let is_cut = response.json["totalResults"].as_u64() > Some(resources.len() as u64);
+            if !is_cut && resources.len() < LARGE_PAGE {
+                return Outcome::skipped("the directory has too few users to tell");
+            }
+            answer.effect.insert(PAGE_SIZE.into(), resources.len().min(LARGE_PAGE).into());
+        }
+        Watch::Headers => answer.shape = headers(response, script),
+        Watch::Shape => describe(&response.json, "", script, &mut answer.shape),
+        _ => {}
+    }
+    if response.is_list() && watch != Watch::PageSize {
+        answer.effect.extend(
+            listed(response, resources, script).into_iter().map(|(key, value)| (key.into(), value)),
+        );
+    }
+    Outcome::Answered(answer)
+}
+
+fn kind(response: &Response) -> &'static str {
+    match &response.json {
+        _ if response.is_empty => "empty",
+        Value::Null => "not JSON",
+        _ if !response.is_success() => "error",
+        _ if response.is_list() => "list",
+        _ => "resource",
+    }
+}
+
+/// A filter that is ignored lists other people, of whom nothing is kept, not even how many they are.
+fn listed(response: &Response, resources: &[Value], script: &Script) -> Vec<(&'static str, Value)> {
+    let found: Option<Vec<_>> =
+        resources.iter().map(|it| Some(script.fixture_with(&it["id"])?.name())).collect();
+    let number = |key| (key, json!(response.json[key].as_i64()));
+    match found.filter(|_| response.json["totalResults"].as_u64() <= Some(script.ids.len() as u64))
+    {
+        Some(found) => vec![
+            ("found", json!(found)),
+            number("totalResults"),
+            number("itemsPerPage"),
+            number("startIndex"),
+        ],
+        None => vec![("found", "others too".into())],
+    }
+}
+
+fn headers(response: &Response, script: &Script) -> BTreeMap<String, Value> {
+    let media_type =
+        response.header("content-type").and_then(|text| text.split(';').next()).unwrap_or_default();
+    let media_type: Vec<&str> =
+        media_type.trim().splitn(2, '/').map(|part| script.word(part)).collect();
+    let present = HEADERS.into_iter().filter(|name| response.header(name).is_some());
+    let present = present.map(|name| (name.into(), "present".into()));
+    present.chain([("content-type".into(), media_type.join("/").into())]).collect()
+}
+
+fn describe(value: &Value, path: &str, script: &Script, shape: &mut BTreeMap<String, Value>) {
+    let kind = match value {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(_) => "number",
+        Value::String(_) => "string",
+        Value::Array(items) => {
+            // These can hold what is not ours.
+            let own = items.iter().filter(|_| !matches!(path, "Resources" | "groups"));
+            own.for_each(|item| describe(item, &format!("{path}[]"), script, shape));
+            "array"
+        }
+        Value::Object(entries) => {
+            let dot = if path.is_empty() { "" } else { "." };
+            entries.iter().for_each(|(key, item)| {
+                describe(item, &format!("{path}{dot}{}", script.word(key)), script, shape)
+            });
+            "object"
+        }
+    };
+    if !path.is_empty() {
+        shape.insert(path.into(), kind.into());
+    }
+}

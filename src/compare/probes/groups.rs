@@ -1,0 +1,35 @@
+//! Probes of the group `eng`, which has `ada` and `ben`.
+
+use crate::compare::probe::Fixture::Eng;
+use crate::compare::probe::{Lever, Probe, Step, Watch, group};
+use crate::rules::Rule;
+
+pub fn members(op: &str, value: &str) -> Step {
+    Step::patch(Eng, &format!(r#"{{"op":"{op}","path":"members","value":{value}}}"#))
+}
+
+pub const BEN: &str = r#"[{"value":"$ben"}]"#;
+
+#[rustfmt::skip]
+pub fn all() -> Vec<Probe> {
+    let remove = |path: &str| Step::patch(Eng, &format!(r#"{{"op":"remove","path":"{path}"}}"#));
+    let patches = [
+        Probe::new("remove-member", "removes one member of two", members("remove", BEN)),
+        Probe::new("remove-all-members", "is a `remove` on `members` without a value", remove("members")),
+        Probe::new("present-member", "adds a member who is present", members("add", BEN)),
+        Probe::new("absent-member", "removes a member who has left", members("remove", BEN)).after(members("remove", BEN)),
+        Probe::new("member-order", "adds the older user last", members("add", r#"[{"value":"$ada"}]"#)).after(members("replace", BEN)),
+        Probe::new("members-as-text", "has its list of members as a string", members("add", r#""[{\"value\":\"$ben\"}]""#)),
+        Probe::new("null-members", "replaces `members` with `null`", members("replace", "null")).breaking(Rule::NullValue),
+        Probe::new("group-as-member", "adds a group as a member", members("add", r#"[{"value":"$eng"}]"#)).breaking(Rule::UnknownMember),
+        Probe::of(Rule::UnknownMember, members("add", r#"[{"value":"$p-nobody"}]"#)),
+        Probe::of(Rule::FilteredMemberPath, remove(r#"members[value eq \"$ben\"]"#)),
+        Probe::of(Rule::MemberIdentifier, members("remove", r#"[{"value":"$p-ben-id"}]"#)),
+    ];
+    let others = [
+        Probe::new("create-group", "creates a group", Step::new("POST", "Groups", Eng.body())).making(Eng),
+        Probe::new("read-group", "reads a group", Step::get(Eng.path())).watching(Watch::Shape),
+        Probe::of(Rule::DuplicateGroupName, Step::new("POST", "Groups", group("new", "[]")).but(r#""$p-new""#, r#""$p-eng""#)).reading(Eng),
+    ];
+    others.into_iter().chain(patches.map(|probe| probe.set_by(Lever::PatchReplyLimit))).collect()
+}

@@ -1,0 +1,26 @@
+//! Probes that suspend `ben`, and at last delete him.
+
+use super::groups::{BEN, members};
+use super::users::newcomer;
+use crate::compare::probe::Fixture::{Ben, Eng};
+use crate::compare::probe::{Lever, Probe, Step};
+
+#[rustfmt::skip]
+pub fn all() -> Vec<Probe> {
+    let replace = |path: &str, value: &str| Step::patch(Ben, &format!(r#"{{"op":"replace","path":"{path}","value":{value}}}"#));
+    let (suspend, restore) = (|| replace("active", "false"), || replace("active", "true"));
+    let rename = |name: &str| replace("userName", &format!(r#""{name}@example.com""#));
+    let suspended = |name, about, request| Probe::new(name, about, request).after(suspend());
+    let login = |name, about, user_name| suspended(name, about, newcomer(user_name)).set_by(Lever::LoginConflict);
+    vec![
+        Probe::new("suspend", "suspends a user", suspend()),
+        suspended("suspended-listed", "filters for a suspended user", Step::find("Users", r#"userName eq "$p-ben@example.com""#)),
+        login("suspended-login", "creates a user with the login of a suspended one", "$p.ben@example.org"),
+        login("moved-reservation", "creates a user with the login to which a suspended one was renamed", "$p.ben2@example.org").after(rename("$p-ben2")),
+        login("soft-delete", "creates a user with the login of one whom Entra ID has soft-deleted", "$p.ben@example.org").after(rename("0123456789abcdef0123456789abcdef$p-ben")),
+        suspended("unjudged-name", "gives a suspended user a `userName` without a sound login", rename("$p..ben")),
+        suspended("judged-on-return", "reactivates a user whose `userName` gives no sound login", restore()).after(rename("$p..ben")),
+        suspended("hidden-member-removed", "reactivates a user who was removed from a group meanwhile", restore()).after(members("remove", BEN)),
+        Probe::new("delete-user", "deletes a user, whose id is then read", Step::new("DELETE", Ben.path(), "")).reading(Eng),
+    ]
+}

@@ -1,0 +1,106 @@
+//! Probes of users. A POST that GHES accepts leaves an account behind, so most change `ada` instead.
+
+use crate::compare::probe::Fixture::{Ada, Ben};
+use crate::compare::probe::{Lever, Probe, Step, Watch, user};
+use crate::rules::Rule;
+use crate::scim::{PATCH_URN, USER_URN};
+
+/// A POST of a further user with this `userName`, who shares nothing else with an earlier one.
+pub fn newcomer(user_name: &str) -> Step {
+    Step::new("POST", "Users", user("new$n")).but("$p-new$n@example.com", user_name)
+}
+
+#[rustfmt::skip]
+pub fn creating() -> Vec<Probe> {
+    vec![
+        Probe::new("create-user", "creates a user", Step::new("POST", "Users", Ada.body())).making(Ada),
+        Probe::new("created-headers", "creates a user, and is told where it is", Step::new("POST", "Users", Ben.body())).making(Ben).watching(Watch::Headers),
+        Probe::new("taken-user-name", "creates a user with a `userName` that is taken, in capitals", newcomer("$P-ADA@example.com")).reading(Ada).watching(Watch::Shape),
+        Probe::new("taken-login", "creates a user whose `userName` gives a login that is taken", newcomer("$p.ada@example.org")).reading(Ada).set_by(Lever::LoginConflict),
+        Probe::new("unsound-login", "creates a user whose login would have two hyphens in a row", newcomer("$p..new@example.com")),
+        Probe::new("long-login", "creates a user whose login would have 40 characters", newcomer("$p-aaaaaaaaaaaaaaaaaaaaaaaaaaaaa@example.com")),
+        Probe::new("accent-ends-login", "creates a user whose name ends in `é`", newcomer("$p-josé@example.com")),
+        Probe::new("guest-login", "creates an Entra ID guest, with `#EXT#`", newcomer("$p-bob_x.com#EXT#@example.com")),
+        Probe::of(Rule::NonAsciiLogin, newcomer("$p-jörg@example.com")),
+    ]
+}
+
+#[rustfmt::skip]
+pub fn finding() -> Vec<Probe> {
+    let find = |name, about, filter| Probe::new(name, about, Step::find("Users", filter)).reading(Ada).reading(Ben);
+    let both = r#"displayName eq "$p Probe""#;
+    vec![
+        Probe::new("read-user", "reads a user", Step::get("Users/$ada")).watching(Watch::Shape),
+        Probe::new("selected-attributes", "reads only a user's `userName`", Step::get("Users/$ada?attributes=userName")).watching(Watch::Shape).breaking(Rule::AttributeSelection),
+        find("list-order", "finds two users, in some order", both),
+        Probe::new("second-page", "asks for the second of two users", Step::find("Users", both).and("startIndex=2&count=2")).reading(Ada).reading(Ben),
+        Probe::new("count-zero", "only counts users", Step::find("Users", both).and("count=0")).reading(Ada).reading(Ben),
+        find("name-in-capitals", "filters on a `userName` in capitals", r#"userName eq "$P-ADA@EXAMPLE.COM""#),
+        find("id-in-capitals", "filters on an `externalId` in capitals", r#"externalId eq "$P-ADA-ID""#),
+        find("filter-escape", "has a JSON escape in a filter's value", r#"externalId eq "$p\u002dada-id""#),
+        find("found-by-email", "finds a user by their email", r#"emails.value eq "$p-ben-mail@example.com""#).breaking(Rule::EmailFilter),
+        find("found-unquoted", "finds a user by a value without quotes", "externalId eq $p-ben-id").breaking(Rule::UnquotedFilterValue),
+        Probe::new("name-in-unicode", "filters on a name with `É`, in lower case", Step::find("Users", r#"displayName eq "$p émi""#)).after(replace("displayName", r#""$p Émi""#)),
+    ]
+}
+
+fn change(operations: &str) -> Step {
+    Step::patch(Ada, operations)
+}
+
+fn replace(path: &str, value: &str) -> Step {
+    change(&format!(r#"{{"op":"replace","path":"{path}","value":{value}}}"#))
+}
+
+#[rustfmt::skip]
+pub fn changing() -> Vec<Probe> {
+    let rename = || replace("displayName", r#""Renamed""#);
+    let put = |old: &str, new: &str| Step::put(Ada).but("$p Probe", "Renamed").but(old, new);
+    let adding = |keys: &str| put(r#""active""#, &format!(r#"{keys},"active""#));
+    let add = |path, value: &str| change(&format!(r#"{{"op":"add","path":"{path}","value":{value}}}"#));
+    let email = |name: &str, primary: bool| format!(r#"{{"value":"$p-{name}@example.com","type":"work","primary":{primary}}}"#);
+    vec![
+        Probe::new("patch-user", "replaces a user's `displayName`", rename()).watching(Watch::Shape),
+        Probe::new("no-change", "is a PUT that changes nothing", Step::put(Ada)).watching(Watch::LastModified),
+        Probe::new("broken-json", "has a body that is no JSON", Step::new("PUT", Ada.path(), "{")),
+        Probe::new("wrong-type", "has a list where a string belongs", put(r#""Renamed""#, "[1]")).watching(Watch::Shape),
+        Probe::new("bad-email", "has an email that is no address", put("-mail@example.com", "-mail")),
+        Probe::new("rename", "gives a user a new `userName`", replace("userName", r#""$p-ada2@example.com""#)),
+        Probe::new("rename-to-taken-login", "gives a user a `userName` whose login is taken", replace("userName", r#""$p.ben@example.org""#)).reading(Ben).set_by(Lever::LoginConflict),
+        Probe::new("all-or-none", "has a sound operation, and then one on `id`", rename().but("}]", r#"},{"op":"replace","path":"id","value":"$p"}]"#)),
+        Probe::new("in-order", "replaces one attribute twice", rename().but("}]", r#"},{"op":"replace","path":"displayName","value":"Again"}]"#)),
+        Probe::new("new-primary", "adds a second primary email", add("emails", &format!("[{}]", email("second", true)))),
+        Probe::new("same-email", "adds an email that the user has", add("emails", &format!("[{}]", email("ada-mail", true)))),
+        Probe::new("same-role", "adds a role that the user has, with another `type`", add("roles", r#"[{"value":"user","type":"other"}]"#)),
+        Probe::new("clear-roles", r#"replaces `roles` with `[{"value":""}]`"#, replace("roles", r#"[{"value":""}]"#)),
+        Probe::new("misspelt-path", "has `pth` for `path`", change(r#"{"op":"replace","pth":"name","value":{"displayName":"Renamed"}}"#)).breaking(Rule::UnknownAttribute),
+        Probe::of(Rule::MissingAttribute, Step::put(Ada).but(r#""displayName":"$p Probe","#, "")),
+        Probe::of(Rule::MissingSubAttribute, put(r#","familyName":"Family""#, "")),
+        Probe::of(Rule::MissingPatchSchema, rename().but(&format!(r#""schemas":["{PATCH_URN}"],"#), "")),
+        Probe::of(Rule::MissingList, add("emails", &email("second", false))),
+        Probe::of(Rule::UnknownAttribute, adding(r#""title":"Dr""#)),
+        Probe::of(Rule::UnknownSchema, put(r#"User"]"#, r#"User","urn:example:probe"]"#)),
+        Probe::of(Rule::ReadOnlyAttribute, adding(r#""id":"$p""#)),
+        Probe::of(Rule::FilteredPath, replace(r#"emails[type eq \"work\"]"#, &email("other", true))),
+        Probe::new("selected-role", "replaces a role that a filter selects", replace(r#"roles[value eq \"user\"]"#, r#"{"value":"user","display":"User"}"#)).breaking(Rule::FilteredPath),
+        Probe::of(Rule::FilteredSubAttribute, replace("emails[type eq 'work'].value", r#""$p-other@example.com""#)),
+        Probe::of(Rule::EmptyArrayValue, replace("roles", "[]")),
+        Probe::of(Rule::OpCase, rename().but("replace", "Replace")),
+        Probe::of(Rule::StringBoolean, put(r#""active":true"#, r#""active":"True""#)),
+        Probe::of(Rule::EncodedRole, replace("roles", r#"[{"value":"{\"value\":\"guest_collaborator\"}"}]"#)),
+        Probe::of(Rule::UnknownRole, replace("roles", r#"[{"value":"$p-wizard"}]"#)),
+        Probe::new("role-in-capitals", "has the role `USER`", replace("roles", r#"[{"value":"USER"}]"#)).breaking(Rule::UnknownRole),
+        Probe::of(Rule::RemoveRoles, change(r#"{"op":"remove","path":"roles"}"#)),
+        Probe::of(Rule::SharedEmail, replace("emails", &format!("[{}]", email("ben-mail", true)))).reading(Ben),
+        Probe::of(Rule::Encoding, rename().but("{", "\u{FEFF}{")),
+        Probe::of(Rule::NullValue, replace("name", "null")),
+        Probe::of(Rule::UnusedValue, change(r#"{"op":"remove","path":"name","value":{"middleName":"Middle"}}"#)),
+        Probe::of(Rule::InvisibleCharacter, replace("displayName", r#""Re\u200bnamed""#)),
+        Probe::new("key-in-capitals", "has the key `DISPLAYNAME`", put("displayName", "DISPLAYNAME")).breaking(Rule::LetterCase),
+        Probe::new("path-after-urn", "has a path that starts with the core URN", replace(&format!("{USER_URN}:displayName"), r#""Renamed""#)).breaking(Rule::PathForm),
+        Probe::new("dotted-key", "has no path, and the key `name.givenName`", change(r#"{"op":"replace","value":{"name.givenName":"Renamed"}}"#)).breaking(Rule::PathForm),
+        Probe::new("repeated-key", "has `displayName` twice", adding(r#""displayName":"Again""#)).breaking(Rule::RepeatedValue),
+        Probe::new("two-primaries", "has two primary emails", replace("emails", &format!("[{},{}]", email("first", true), email("second", true)))).breaking(Rule::RepeatedValue),
+        Probe::new("conditional-write", "is a PATCH with an `If-Match` that cannot hold", rename().with("if-match", "W/\"$p\"")).breaking(Rule::UnsupportedHeader),
+    ]
+}

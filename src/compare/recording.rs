@@ -1,0 +1,77 @@
+//! A server's answers as a file. It holds answers alone, so it is as safe to publish as they are.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::answer::Answers;
+use crate::base::{Malformed, json};
+
+const FORMAT: &str = "ghes-scim recording";
+const VERSION: u64 = 1;
+
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct Recording {
+    format: String,
+    version: u64,
+    /// The release of ghes-scim that asked.
+    recorded_by: String,
+    /// The release of GHES, as its header says.
+    pub ghes_version: Option<String>,
+    pub probes: Answers,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RecordingError {
+    #[error("it is not a recording that compare --record wrote")]
+    Foreign,
+    #[error(
+        "its version is {0}, and this release reads version {VERSION}; a newer release may read it"
+    )]
+    Newer(Value),
+    #[error("it has a key twice")]
+    Repeated,
+    #[error(transparent)]
+    Malformed(#[from] Malformed),
+}
+
+impl Recording {
+    pub fn new(ghes_version: Option<String>, probes: Answers) -> Self {
+        let recorded_by = env!("CARGO_PKG_VERSION").into();
+        Self { format: FORMAT.into(), version: VERSION, recorded_by, ghes_version, probes }
+    }
+
+    pub fn read(bytes: &[u8]) -> Result<Self, RecordingError> {
+        let document = json::parse_body(bytes)?;
+        match &document.value {
+            value if value["format"] != FORMAT => Err(RecordingError::Foreign),
+            value if value["version"] != VERSION => {
+                Err(RecordingError::Newer(value["version"].clone()))
+            }
+            _ if document.repeated_key.is_some() => Err(RecordingError::Repeated),
+            value => Ok(json::typed(value)?),
+        }
+    }
+
+    /// One probe to a line, so that two recordings can be compared as text.
+    pub fn text(&self) -> String {
+        let line =
+            |(key, value): (&String, &Value)| format!("{}: {value}", Value::from(key.as_str()));
+        let lines =
+            |object: &Value| object.as_object().into_iter().flatten().map(line).collect::<Vec<_>>();
+        let mut whole = serde_json::json!(self);
+        let probes = whole
+            .as_object_mut()
+            .and_then(|whole| whole.shift_remove("probes"))
+            .unwrap_or_default();
+        format!(
+            "{{{}, \"probes\": {{\n  {}\n}}}}\n",
+            lines(&whole).join(", "),
+            lines(&probes).join(",\n  ")
+        )
+    }
+
+    pub fn has_writes(&self) -> bool {
+        self.probes.get("create-user").is_some_and(|outcome| outcome.answer().is_some())
+    }
+}

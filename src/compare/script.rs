@@ -1,0 +1,136 @@
+//! Turning a probe's steps into requests for one server, and its replies back into words that hold
+//! for any. Only a text that the run has sent itself can come back, so an answer tells nothing of
+//! the server or of anybody else in it.
+
+use std::collections::{BTreeMap, HashSet};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use rand::distr::{Alphanumeric, SampleString};
+use serde_json::Value;
+
+use super::probe::{Fixture, Step};
+use super::transport::{Endpoint, Request};
+use crate::base::text::fold;
+
+const USUAL_HEADERS: [(&str, &str); 3] = [
+    ("authorization", "Bearer $token"),
+    ("user-agent", concat!("ghes-scim-compare/", env!("CARGO_PKG_VERSION"))),
+    ("accept", "application/scim+json"),
+];
+/// For a text that is not ours.
+const OTHER: &str = "(other)";
+
+pub struct Script<'a> {
+    endpoint: &'a Endpoint,
+    /// Ten letters and digits, in lower case.
+    pub prefix: String,
+    pub ids: BTreeMap<Fixture, String>,
+    sent: HashSet<String>,
+    requests: usize,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(endpoint: &'a Endpoint) -> Self {
+        let prefix =
+            format!("gs{}", Alphanumeric.sample_string(&mut rand::rng(), 8).to_ascii_lowercase());
+        Self { endpoint, prefix, ids: BTreeMap::new(), sent: HashSet::new(), requests: 0 }
+    }
+
+    /// `None` if the server's URL has no such root.
+    pub fn request(&mut self, step: &Step) -> Option<Request> {
+        let (Endpoint { root, token, enterprise, .. }, plain_root) =
+            (self.endpoint, self.endpoint.plain_root());
+        let (root, rest) = match step.path.split_once('/') {
+            Some(("$short", rest)) => (plain_root.strip_prefix("/api/v3")?.into(), rest),
+            Some(("$enterprise", rest)) => (
+                format!("{plain_root}/enterprises/{}", enterprise.as_ref().unwrap_or(&self.prefix)),
+                rest,
+            ),
+            _ => (root.clone(), step.path.as_str()),
+        };
+        let typed = step.writes().then_some(("content-type", "application/scim+json"));
+        let usual = USUAL_HEADERS
+            .into_iter()
+            .chain(typed)
+            .filter(|(name, _)| step.headers.iter().all(|(own, _)| own != name));
+        let credentials = BASE64_STANDARD.encode(format!("{}:{token}", self.prefix));
+        let fill = |(name, value)| {
+            (name, self.fill(value).replace("$credentials", &credentials).replace("$token", token))
+        };
+        let headers = usual
+            .chain(step.headers.iter().copied())
+            .filter(|(_, value)| !value.is_empty())
+            .map(fill)
+            .collect();
+        self.requests += 1;
+        let body = self.fill(&step.body).replace("$n", &self.requests.to_string());
+        self.remember(
+            &serde_json::from_str(body.trim_start_matches('\u{FEFF}')).unwrap_or_default(),
+        );
+        Some(Request {
+            method: step.method,
+            path: format!("{root}/{}", self.fill(rest)),
+            headers,
+            body,
+        })
+    }
+
+    fn fill(&self, text: &str) -> String {
+        let text =
+            text.replace("$p", &self.prefix).replace("$P", &self.prefix.to_ascii_uppercase());
+        self.ids
+            .iter()
+            .fold(text, |text, (fixture, id)| text.replace(&format!("${}", fixture.name()), id))
+    }
+
+    fn remember(&mut self, value: &Value) {
+        match value {
+            Value::String(text) => {
+                self.sent.insert(fold(text));
+                if text.starts_with('{') {
+                    self.remember(&serde_json::from_str(text).unwrap_or_default());
+                }
+            }
+            Value::Array(items) => items.iter().for_each(|item| self.remember(item)),
+            Value::Object(entries) => entries.values().for_each(|item| self.remember(item)),
+            _ => {}
+        }
+    }
+
+    pub fn fixture_with(&self, id: &Value) -> Option<Fixture> {
+        self.ids.iter().find(|(_, own)| id == own.as_str()).map(|(fixture, _)| *fixture)
+    }
+
+    /// A part of one of our own resources.
+    pub fn neutral(&self, value: &Value) -> Value {
+        match value {
+            Value::String(text) if self.sent.contains(&fold(text)) => {
+                let text = text
+                    .replace(&self.prefix, "$p")
+                    .replace(&self.prefix.to_ascii_uppercase(), "$P");
+                self.fixture_with(value)
+                    .map_or(text, |fixture| format!("${}", fixture.name()))
+                    .into()
+            }
+            Value::String(_) | Value::Number(_) => OTHER.into(),
+            Value::Array(items) => items.iter().map(|item| self.neutral(item)).collect(),
+            Value::Object(entries) => {
+                entries.iter().map(|(key, item)| (self.word(key), self.neutral(item))).collect()
+            }
+            _ => value.clone(),
+        }
+    }
+
+    /// A key, or a term of the protocol. A host, an address or an id has no such form.
+    pub fn word<'w>(&self, word: &'w str) -> &'w str {
+        let name = word
+            .strip_prefix("urn:ietf:params:scim:")
+            .map_or(word.into(), |urn| urn.replace([':', '.', '2', '0'], ""));
+        let Endpoint { origin, token, enterprise, .. } = self.endpoint;
+        let host = origin.split("://").last().and_then(|host| host.split(':').next());
+        let is_private = [Some(token.as_str()), host, enterprise.as_deref()].contains(&Some(word));
+        let is_word =
+            name.len() <= 40 && name.chars().all(|c| c.is_ascii_alphabetic() || "_$+".contains(c));
+        if is_word && !is_private { word } else { OTHER }
+    }
+}

@@ -1,0 +1,53 @@
+use std::collections::BTreeSet;
+
+use super::probes::{self, UNPROBED};
+use crate::rules::Rule;
+
+#[test]
+fn each_rule_has_a_probe_or_a_reason() {
+    let probes = probes::all();
+    let names: BTreeSet<&str> = probes.iter().map(|probe| probe.name).collect();
+    assert_eq!(names.len(), probes.len(), "two probes have one name");
+    for rule in Rule::ALL {
+        let has_reason = UNPROBED.iter().any(|(unprobed, _)| unprobed == rule);
+        assert_ne!(names.contains(rule.name()), has_reason, "{}", rule.name());
+    }
+}
+
+/// Each such row of the page's tables names its probes, a rule that has one, or "no probe" and why.
+#[test]
+fn each_assumed_or_observed_behaviour_has_a_probe_or_a_reason() {
+    let names: Vec<String> =
+        probes::all().iter().map(|probe| format!("`{}`", probe.name)).collect();
+    let (_, page) = include_str!("../../docs/fidelity.md").split_once("## Transport").unwrap();
+    let evidence = page
+        .lines()
+        .filter_map(|line| Some((line, line.strip_suffix(" |")?.rsplit(" | ").next()?)));
+    let doubtful: Vec<_> =
+        evidence.filter(|(_, it)| it.contains("assumed") || it.contains("observed")).collect();
+    assert!(doubtful.len() > 50);
+    for (line, evidence) in doubtful {
+        assert!(
+            names.iter().any(|name| evidence.contains(name)) || evidence.contains("no probe: "),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn no_probe_grants_an_administrators_role_or_leaves_its_prefix() {
+    for step in probes::all().iter().flat_map(|probe| probe.steps()).filter(|step| step.writes()) {
+        let text = step.body.to_lowercase();
+        assert!(!["owner", "billing", "admin"].iter().any(|role| text.contains(role)), "{text}");
+        match step.method {
+            "POST" => assert!(text.contains(r#""externalid":"$p-"#), "{text}"),
+            _ => assert!(["Users/$ada", "Users/$ben", "Groups/$eng"].contains(&step.path.as_str())),
+        }
+        let names =
+            [r#""username":""#, r#""username","value":""#].map(|key| text.split(key).skip(1));
+        assert!(
+            names.into_iter().flatten().all(|rest| rest.split('@').next().unwrap().contains("$p")),
+            "{text}"
+        );
+    }
+}

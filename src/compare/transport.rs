@@ -1,0 +1,120 @@
+//! What a probe needs of a server, be it far away or in this process.
+
+use serde_json::Value;
+
+use crate::config::SCIM_ROOT;
+
+pub trait Transport {
+    fn send(&mut self, request: &Request) -> Result<Response, Failure>;
+
+    /// From now on requests only clean up, so a first interrupt no longer stops them.
+    fn begin_cleaning(&mut self) {}
+
+    /// Returns once the server is ready for another try, if its reply asked for one.
+    fn wait_as_asked(&mut self, _response: &Response) -> Result<bool, Failure> {
+        Ok(false)
+    }
+}
+
+/// The parts of a server that go into a request, and must never come out in an answer.
+#[derive(Clone)]
+pub struct Endpoint {
+    pub origin: String,
+    /// The path of the SCIM root, without a trailing slash.
+    pub root: String,
+    pub token: String,
+    pub enterprise: Option<String>,
+}
+
+impl Endpoint {
+    /// `path` is that of a URL which somebody gave for a server, with or without the SCIM root.
+    pub fn new(origin: String, path: &str, token: String, enterprise: Option<String>) -> Self {
+        let root = match path.trim_end_matches('/') {
+            "" | "/api/v3" => SCIM_ROOT,
+            root => root,
+        };
+        let named = root.split_once("/enterprises/").map(|(_, slug)| slug.to_owned());
+        Self { origin, root: root.into(), token, enterprise: named.or(enterprise) }
+    }
+
+    pub fn plain_root(&self) -> &str {
+        self.root.split("/enterprises/").next().unwrap_or_default()
+    }
+}
+
+pub struct Request {
+    pub method: &'static str,
+    /// From the origin on, with the query.
+    pub path: String,
+    pub headers: Vec<(&'static str, String)>,
+    pub body: String,
+}
+
+pub struct Response {
+    pub status: u16,
+    /// The names are in lower case.
+    pub headers: Vec<(String, String)>,
+    pub is_empty: bool,
+    /// Null if the body is not JSON.
+    pub json: Value,
+}
+
+impl Response {
+    pub fn new<'a>(
+        status: u16,
+        headers: impl Iterator<Item = (&'a str, &'a [u8])>,
+        body: &[u8],
+    ) -> Self {
+        let header = |(name, value): (&str, _)| {
+            (name.to_owned(), String::from_utf8_lossy(value).into_owned())
+        };
+        let json =
+            crate::base::json::parse_body(body).map(|document| document.value).unwrap_or_default();
+        Self { status, headers: headers.map(header).collect(), is_empty: body.is_empty(), json }
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.iter().find(|(own, _)| own == name).map(|(_, value)| value.as_str())
+    }
+
+    pub fn is_success(&self) -> bool {
+        (200..300).contains(&self.status)
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.json.get("totalResults").is_some()
+    }
+}
+
+/// Why a run cannot go on.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("interrupted")]
+    Interrupted,
+    #[error("cannot reach the server: {0}")]
+    Unreachable(String),
+    #[error("the server's certificate is not trusted ({0}); name its issuer with --ca-cert")]
+    Untrusted(String),
+    #[error("a reply is larger than {0} MiB")]
+    TooLarge(u64),
+    #[error("the server asks to wait for {0} seconds; try again then")]
+    LongWait(u64),
+    #[error("the server still answers {0} after several waits; try again later")]
+    Busy(u16),
+    #[error("the server refuses the token (401{0})")]
+    BadToken(String),
+    #[error(
+        "the token may not use SCIM (403{0}); it needs the scope scim:enterprise or admin:enterprise"
+    )]
+    Forbidden(String),
+    #[error(
+        "the URL redirects ({0}), and no redirect is followed; give the SCIM root itself, as in https://HOST{SCIM_ROOT}"
+    )]
+    Redirect(u16),
+    #[error(
+        "the URL is no SCIM root: GET /Users gives {0} and no list; expected one like https://HOST{SCIM_ROOT}"
+    )]
+    NotScim(String),
+    #[error("the emulator failed: {0}")]
+    Emulator(String),
+}
