@@ -101,6 +101,32 @@ test("a person watches a connector in the inspector", async (context) => {
     }
   });
 
+  await context.test("keeps the words of the Users table whole", async () => {
+    const long = { userName: "alexandria.montgomery@subsidiary.example.com", externalId: crypto.randomUUID() };
+    const { id } = await (
+      await scim("POST", user("al", { ...long, active: false, roles: [{ value: "guest_collaborator" }] }))
+    ).json();
+    await page.setViewportSize({ width: 1100, height: 700 });
+    await page.goto(`${origin}/_emulator/ui/users`);
+    const broken = await page.locator("table").evaluate((table) => {
+      const [texts, words] = [document.createTreeWalker(table, NodeFilter.SHOW_TEXT), []];
+      while (texts.nextNode()) {
+        for (const { 0: word, index } of texts.currentNode.data.matchAll(/\w+/g)) {
+          const range = new Range();
+          range.setStart(texts.currentNode, index);
+          range.setEnd(texts.currentNode, index + word.length);
+          if (new Set([...range.getClientRects()].map(({ top }) => top)).size > 1) words.push(word);
+        }
+      }
+      return [words, table.parentElement.scrollWidth - table.parentElement.clientWidth];
+    });
+    assert.deepEqual(broken, [[], 0]);
+    await fetch(`${origin}/api/v3/scim/v2/Users/${id}`, {
+      method: "DELETE",
+      headers: { authorization: `Bearer ${TOKEN}` },
+    });
+  });
+
   await context.test("is asked before a reset", async () => {
     const users = async () => (await (await scim("GET")).json()).totalResults;
     await follow("Reset…");

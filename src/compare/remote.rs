@@ -51,33 +51,20 @@ impl<'a> Remote<'a> {
     fn go_on(&self) -> Result<(), Failure> {
         (self.interrupts.load(SeqCst) <= self.heeded).then_some(()).ok_or(Failure::Interrupted)
     }
-
-    fn exchange(&self, request: &Request) -> Result<Response, ureq::Error> {
-        let head = ureq::http::Request::builder()
-            .method(request.method)
-            .uri([&*self.origin, &request.path].concat());
-        let head =
-            request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));
-        let response = match request.body.is_empty() {
-            true => self.agent.run(head.body(())?),
-            false => self.agent.run(head.body(&request.body)?),
-        };
-        let (parts, body) = response?.into_parts();
-        let body = body.into_with_config().limit(REPLY_MIB << 20).read_to_vec()?;
-        let headers = parts.headers.iter().map(|(name, value)| (name.as_str(), value.as_bytes()));
-        Ok(Response::new(parts.status.as_u16(), headers, &body))
-    }
 }
 
 impl Transport for Remote<'_> {
     fn send(&mut self, request: &Request) -> Result<Response, Failure> {
         self.go_on()?;
-        self.exchange(request).map_err(|error| match error {
+        let Self { agent, origin, .. } = &*self;
+        // On a thread of its own, which Ctrl-C does not strike: a write must be heard out to be undone.
+        let exchange =
+            std::thread::scope(|scope| scope.spawn(|| exchange(agent, origin, request)).join());
+        exchange.map_err(|_| Failure::Interrupted)?.map_err(|error| match error {
             ureq::Error::BodyExceedsLimit(_) => Failure::TooLarge(REPLY_MIB),
             ureq::Error::Timeout(_) => {
                 Failure::Unreachable(format!("no answer within {} seconds", TIMEOUT.as_secs()))
             }
-            _ if self.go_on().is_err() => Failure::Interrupted,
             error if error.to_string().contains("certificate") => {
                 Failure::Untrusted(error.to_string())
             }
@@ -123,4 +110,18 @@ fn wait_in(response: &Response) -> Option<u64> {
         .and_then(|time| time.parse().ok());
     // GitHub asks for a minute where it names no time.
     stated.or(reset.map(until)).or((response.status == 429).then_some(60))
+}
+
+fn exchange(agent: &Agent, origin: &str, request: &Request) -> Result<Response, ureq::Error> {
+    let head =
+        ureq::http::Request::builder().method(request.method).uri([origin, &request.path].concat());
+    let head = request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));
+    let response = match request.body.is_empty() {
+        true => agent.run(head.body(())?),
+        false => agent.run(head.body(&request.body)?),
+    };
+    let (parts, body) = response?.into_parts();
+    let body = body.into_with_config().limit(REPLY_MIB << 20).read_to_vec()?;
+    let headers = parts.headers.iter().map(|(name, value)| (name.as_str(), value.as_bytes()));
+    Ok(Response::new(parts.status.as_u16(), headers, &body))
 }

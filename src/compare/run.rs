@@ -73,7 +73,10 @@ impl<'a> Run<'a> {
         };
         let answers = probes.iter().map(ask).collect();
         self.transport.begin_cleaning();
-        let _ = self.delete_from(0);
+        for index in (0..self.creations.len()).rev() {
+            // One that cannot be deleted is no reason to leave the others.
+            let _ = self.delete(index);
+        }
         (answers, self.creations.iter().map(Creation::describe).collect())
     }
 
@@ -189,22 +192,25 @@ impl<'a> Run<'a> {
         Err(Failure::Busy(status))
     }
 
-    /// Newest first. Those that stay on the server stay in the list.
+    /// Newest first.
     fn delete_from(&mut self, first: usize) -> Result<()> {
-        for index in (first..self.creations.len()).rev() {
-            let Some(creation) = self.creations.get(index).cloned() else { continue };
-            let ids = match &creation.id {
-                Some(id) => Some(vec![id.clone()]),
-                None => creation.ids_in(&self.send(&creation.search())?),
-            };
-            let mut is_gone = ids.is_some();
-            for id in ids.unwrap_or_default() {
-                let response = self.send(&creation.deletion(&id))?;
-                is_gone &= response.is_success() || response.status == 404;
-            }
-            if is_gone {
-                self.creations.remove(index);
-            }
+        (first..self.creations.len()).rev().try_for_each(|index| self.delete(index))
+    }
+
+    /// One that stays on the server stays in the list.
+    fn delete(&mut self, index: usize) -> Result<()> {
+        let Some(creation) = self.creations.get(index).cloned() else { return Ok(()) };
+        let ids = match &creation.id {
+            Some(id) => Some(vec![id.clone()]),
+            None => creation.ids_in(&self.send(&creation.search())?),
+        };
+        let mut is_gone = ids.is_some();
+        for id in ids.unwrap_or_default() {
+            let response = self.send(&creation.deletion(&id))?;
+            is_gone &= response.is_success() || response.status == 404;
+        }
+        if is_gone {
+            self.creations.remove(index);
         }
         Ok(())
     }

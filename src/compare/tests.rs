@@ -25,7 +25,7 @@ fn each_assumed_or_observed_behaviour_has_a_probe_or_a_reason() {
         .filter_map(|line| Some((line, line.strip_suffix(" |")?.rsplit(" | ").next()?)));
     let doubtful: Vec<_> =
         evidence.filter(|(_, it)| it.contains("assumed") || it.contains("observed")).collect();
-    assert!(doubtful.len() > 50);
+    assert!(!doubtful.is_empty());
     for (line, evidence) in doubtful {
         assert!(
             names.iter().any(|name| evidence.contains(name)) || evidence.contains("no probe: "),

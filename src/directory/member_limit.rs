@@ -5,6 +5,9 @@ use crate::rules::{Reason, Refusal};
 /// Postgres checks the keys of each new member with two queries of its own.
 const ADDITION_ON_POSTGRES: usize = 3;
 
+const PER_DESCENDANT: usize = 600;
+const PER_MEMBER_OF_DESCENDANT: usize = 12;
+
 #[derive(Clone, Copy)]
 pub struct MemberLimit {
     most: usize,
@@ -15,6 +18,19 @@ impl MemberLimit {
     pub fn new(most: Option<u32>, is_postgres: bool) -> Self {
         let addition = if is_postgres { ADDITION_ON_POSTGRES } else { 1 };
         Self { most: most.map_or(usize::MAX, |most| most as usize), addition }
+    }
+
+    /// For a team that is deleted. Those below it are not read ahead, and so cost far more.
+    pub fn check_descendants(self, teams: usize, members: usize) -> Result<(), Refusal> {
+        let (most_teams, most_members) =
+            (self.most / PER_DESCENDANT, self.most / PER_MEMBER_OF_DESCENDANT);
+        if teams <= most_teams && members <= most_members {
+            return Ok(());
+        }
+        Err(Reason::InvalidValue.because(format!(
+            "Below this team are more than {most_teams} teams or {most_members} of their members. That limit is ghes-scim's, not \
+             GitHub's: delete the teams below it first, or raise --max-member-changes."
+        )))
     }
 
     /// `others` leave a group, or join or leave its teams.

@@ -112,13 +112,17 @@ impl Directory {
         while let Some(parent) = doomed.get(searched).map(|team| team.id) {
             doomed.extend(change.session.teams(TeamQuery::OfParent(parent)).await?);
             searched += 1;
+            change.limit.check_descendants(doomed.len() - 1, 0)?;
         }
-        let mut leaving = 0;
+        let (own_id, mut leaving) = (team.id, 0);
         for team in doomed.iter().rev() {
             following::relink(&mut change, std::slice::from_ref(team), None).await?;
             let seats = change.session.added_by_hand(Circle::Team(team.id), Only::All).await?;
             leaving += seats.len();
             change.limit.check(0, leaving)?;
+            if team.id != own_id {
+                change.limit.check_descendants(0, leaving)?;
+            }
             let people: Vec<Person> =
                 seats.iter().map(|seat| Person::of(&seat.account, &seat.scim_id)).collect();
             log_moves(&mut change, Move::Leave, &people, std::slice::from_ref(team)).await?;

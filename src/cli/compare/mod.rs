@@ -49,7 +49,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
     /// Compare against saved answers, with no network
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["secret", "ca_cert", "write", "record"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["secret", "ca_cert", "record"])]
     recording: Option<PathBuf>,
     /// Write the settings that make the emulator answer as the server does
     #[arg(long, value_name = "FILE")]

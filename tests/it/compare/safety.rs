@@ -148,11 +148,13 @@ fn it_cleans_up_on_ctrl_c() {
     let server = Launch::in_memory().start();
     let (pid, told) = mpsc::channel::<u32>();
     let origin = stand_in(&server, move |asked| {
-        if asked.body.contains("\"Replace\"") {
+        if asked.body.contains("jörg") {
             let script = format!("kill -INT {}", told.recv().unwrap());
             assert!(
                 std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success()
             );
+            // The user is stored only after the signal has arrived.
+            std::thread::sleep(std::time::Duration::from_millis(200));
         }
         asked.pass_on()
     });

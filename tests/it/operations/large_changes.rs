@@ -128,3 +128,20 @@ fn what_was_read_ahead_gives_way_to_a_write_in_between() {
     let joined = pluck(&replicas[0].audit_events("action:org.add_member+org:acme"), "scim_user_id");
     assert_eq!(joined[..7], ["u4", "u0", "u1", "u2", "u5", "u6", "u8"]);
 }
+
+#[test]
+fn the_teams_below_a_deleted_one_are_bounded() {
+    let server = Launch::in_memory().args(&["--max-member-changes", "1200"]).start();
+    let logins: Vec<String> = (0..101).map(|n| format!("u{n}")).collect();
+    let teams = json!([
+        {"name": "top"}, {"name": "wide", "parent": "top"}, {"name": "a", "parent": "wide"}, {"name": "b", "parent": "wide"},
+        {"name": "full"}, {"name": "c", "parent": "full", "members": logins},
+    ]);
+    server
+        .import(with(seed_of(101), json!({"organizations": [{"login": "acme", "teams": teams}]})));
+    let delete = |slug: &str| server.delete(&format!("{ACME}/teams/{slug}"));
+    for slug in ["top", "full"] {
+        assert!(delete(slug).text.contains("more than 2 teams or 100 of their members"), "{slug}");
+    }
+    assert_eq!(["wide", "top", "c", "full"].map(|slug| delete(slug).status), [204; 4]);
+}

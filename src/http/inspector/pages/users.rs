@@ -42,7 +42,7 @@ fn row(
                 @if let Some(name) = &user.display_name { div.muted { (name) } }
             }
             td data-label="externalId" { (optional(user.external_id.as_deref())) }
-            td data-label="Login" { code { (account.login()) } }
+            td data-label="Login" { code.hash[account.alias.is_some()] { (account.login()) } }
             td.tight { (widgets::state(account)) }
             td data-label="Roles" { (roles(record)) }
             td data-label="Groups" {
