@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::answer::Answers;
+use crate::base::encoding::{self, EncodingError};
 use crate::base::{Malformed, json};
 
 const FORMAT: &str = "ghes-scim recording";
@@ -28,7 +29,9 @@ pub enum RecordingError {
     #[error(
         "its version is {0}, and this release reads version {VERSION}; a newer release may read it"
     )]
-    Newer(Value),
+    Newer(u64),
+    #[error("it {0}")]
+    Encoding(#[from] EncodingError),
     #[error("it has a key twice")]
     Repeated,
     #[error(transparent)]
@@ -42,14 +45,12 @@ impl Recording {
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, RecordingError> {
-        let document = json::parse_body(bytes)?;
-        match &document.value {
-            value if value["format"] != FORMAT => Err(RecordingError::Foreign),
-            value if value["version"] != VERSION => {
-                Err(RecordingError::Newer(value["version"].clone()))
-            }
-            _ if document.repeated_key.is_some() => Err(RecordingError::Repeated),
-            value => Ok(json::typed(value)?),
+        let document = json::parse_body(encoding::decode(bytes)?.as_bytes())?;
+        match document.value["version"].as_u64().filter(|_| document.value["format"] == FORMAT) {
+            None => Err(RecordingError::Foreign),
+            Some(VERSION) if document.repeated_key.is_some() => Err(RecordingError::Repeated),
+            Some(VERSION) => Ok(json::typed(&document.value)?),
+            Some(other) => Err(RecordingError::Newer(other)),
         }
     }
 

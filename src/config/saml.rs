@@ -9,8 +9,7 @@ use super::settings::{
 };
 use super::sources::Sources;
 use super::values::switch;
-use crate::base::encoding;
-use crate::saml::{Certificate, Metadata, Provider};
+use crate::saml::{self, Certificate, Metadata, Provider};
 
 /// How a certificate in DER starts: a sequence, with its length in two bytes.
 const DER: [u8; 2] = [0x30, 0x82];
@@ -100,7 +99,7 @@ impl Given {
 }
 
 fn metadata(bytes: &[u8]) -> Result<Metadata, Invalid> {
-    match encoding::decode(bytes) {
+    match saml::decode(bytes) {
         Ok(text) if text.trim_start().starts_with('<') => Ok(Metadata::read(&text)?),
         _ if certificates(bytes).is_ok() => Err(Invalid::CertificateAsMetadata),
         text => Ok(Metadata::read(&text?)?),
@@ -112,7 +111,7 @@ fn certificates(bytes: &[u8]) -> Result<Vec<Certificate>, Invalid> {
     if bytes.starts_with(&DER) {
         return Ok(vec![Certificate::from_der(bytes)?]);
     }
-    let text = encoding::decode(bytes)?;
+    let text = saml::decode(bytes)?;
     match text.trim_start().starts_with('<') {
         true => Ok(Metadata::read(&text)?.certificates),
         false => Ok(Certificate::all_in(&text)?),

@@ -8,7 +8,7 @@ use percent_encoding::percent_decode_str;
 use url::Url;
 
 use super::xml::{self, XmlError};
-use crate::base::encoding::{self, EncodingError};
+use crate::base::encoding::EncodingError;
 
 pub const POST: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST";
 pub const REDIRECT: &str = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect";
@@ -71,7 +71,7 @@ pub fn pasted(text: &str) -> Result<String, BindingError> {
 /// Also tells whether it was deflated.
 fn unpack(field: &str) -> Result<(String, bool), BindingError> {
     let bytes = base64(field).ok_or(BindingError::NotBase64)?;
-    let text = |bytes: &[u8]| encoding::decode(bytes).map(|text| text.into_owned());
+    let text = |bytes: &[u8]| xml::decode(bytes).map(|text| text.into_owned());
     let plain = text(&bytes);
     match &plain {
         Ok(text) if text.trim().is_empty() => return Err(BindingError::Empty),

@@ -18,3 +18,4 @@ pub use checks::{Context, Delivery};
 pub use provider::{Metadata, MetadataError, Provider};
 pub use response::{Response, Unreadable};
 pub use service::{RequestKey, Service};
+pub use xml::decode;

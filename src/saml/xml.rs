@@ -1,10 +1,13 @@
 //! XML within bounds, whose elements are found by namespace and never by prefix.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use bergshamra_xml::uppsala::Parser;
 use bergshamra_xml::{Document, Element, NodeId};
+use encoding_rs::Encoding;
 
+use crate::base::encoding::{self, EncodingError};
 use crate::base::text::excerpt;
 
 pub const PROTOCOL: &str = "urn:oasis:names:tc:SAML:2.0:protocol";
@@ -15,6 +18,8 @@ pub const SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#";
 /// Room for an assertion with two thousand groups.
 pub const MAX_BYTES: usize = 512 * 1024;
 const MAX_DEPTH: u32 = 32;
+/// The parser compares each of an element's attributes with every other.
+const MAX_ATTRIBUTES: usize = 64;
 /// Canonical XML can repeat each namespace at each element, so these bound its length.
 const MAX_NODES: usize = 20_000;
 pub const MAX_PREFIXES: usize = 32;
@@ -29,6 +34,8 @@ pub enum XmlError {
     Doctype,
     #[error("has more than {MAX_NODES} elements and texts")]
     TooManyNodes,
+    #[error("has an element with more than {MAX_ATTRIBUTES} attributes")]
+    TooManyAttributes,
     #[error("has more than {MAX_PREFIXES} namespace prefixes")]
     TooManyPrefixes,
     #[error("has a namespace of more than {MAX_NAMESPACE_BYTES} bytes")]
@@ -37,9 +44,23 @@ pub enum XmlError {
     Syntax(String),
 }
 
+/// Unicode, or else the encoding that the XML declaration names.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
+    let declared = || {
+        let declaration = bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
+        let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+        let encoding = Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())?;
+        encoding.output_encoding().decode_without_bom_handling_and_without_replacement(bytes)
+    };
+    encoding::decode(bytes).or_else(|error| declared().ok_or(error))
+}
+
 pub fn parse(text: &str) -> Result<Document<'_>, XmlError> {
     if text.len() > MAX_BYTES {
         return Err(XmlError::TooLarge);
+    }
+    if text.split('<').any(|tag| count_attributes(tag) > MAX_ATTRIBUTES) {
+        return Err(XmlError::TooManyAttributes);
     }
     let read = |resolves_names| {
         let parser = Parser::with_namespace_aware(resolves_names).with_max_depth(MAX_DEPTH);
@@ -53,6 +74,16 @@ pub fn parse(text: &str) -> Result<Document<'_>, XmlError> {
     // Resolving copies a namespace into each name, so the bounds are checked without it.
     check_bounds(&read(false)?)?;
     read(true)
+}
+
+/// `tag` runs from one `<` to the next, since no value may hold one. Each value is in quotes.
+fn count_attributes(tag: &str) -> usize {
+    let (mut rest, mut count) = (tag, 0);
+    while let Some((at, quote @ ("\"" | "'"))) = rest.match_indices(['"', '\'', '>']).next() {
+        rest = rest[at + 1..].split_once(quote).map_or("", |(_, rest)| rest);
+        count += 1;
+    }
+    if tag.starts_with(['!', '?']) { 0 } else { count }
 }
 
 fn check_bounds(document: &Document) -> Result<(), XmlError> {

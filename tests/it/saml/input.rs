@@ -35,6 +35,13 @@ fn a_response_may_be_pasted_in_any_form() {
         form(&[("RelayState", "x"), ("SAMLResponse", &base64), ("other", "y")]),
         format!("SAMLResponse: {base64}\nRelayState: /"),
         encoded(utf16),
+        encoded(
+            [
+                SAMPLE.replace("\"1.0\"", "\"1.0\" encoding=\"ISO-8859-1\"").as_bytes(),
+                b"<!-- \xE9 -->",
+            ]
+            .concat(),
+        ),
         encoded(compress_to_vec(SAMPLE.as_bytes(), 6)),
     ] {
         let verdict =
@@ -75,6 +82,13 @@ fn what_is_no_response_gets_400_with_the_cause() {
         (encoded(edited(SAMPLE, &[("<samlp:Response ", doctype)])), "has a DOCTYPE"),
         (inside(&"<a>".repeat(50_000)), "depth"),
         (inside(&"<a/>".repeat(30_000)), "more than 20000"),
+        (
+            inside(&format!(
+                "<a{}/>",
+                (0..30_000).map(|n| format!(" a{n}='>\"'")).collect::<String>()
+            )),
+            "more than 64 attributes",
+        ),
         (inside(&prefixes), "namespace prefixes"),
         (inside(&format!(r#"<a xmlns="{}"/>"#, "x".repeat(300))), "has a namespace of more than"),
         (inside(&"x".repeat(600_000)), "larger than 512 KiB"),
