@@ -36,7 +36,9 @@ impl Creation {
                 && id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.~".contains(c))
         };
         let id = resource["id"].as_str().filter(is_plain)?;
-        (resource["externalId"] == self.external_id.as_str()).then(|| id.to_owned())
+        let is_ours = resource["externalId"] == self.external_id.as_str()
+            || resource["userName"] == self.name.as_str();
+        is_ours.then(|| id.to_owned())
     }
 
     pub fn search(&self) -> Step {
