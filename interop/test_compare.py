@@ -16,11 +16,11 @@ SCIM2_SERVER = [Path(sys.executable).with_name("scim2-server"), "--bearer-token"
 
 
 @pytest.mark.parametrize(
-    ("command", "root", "can_delete"),
-    [(SCIM2_SERVER, "/v2", True), (["node", PEERS / "scimmy.js"], "/scim/v2", False)],
+    ("command", "root", "alike", "can_delete"),
+    [(SCIM2_SERVER, "/v2", "unknown-uuid", True), (["node", PEERS / "scimmy.js"], "/scim/v2", "head", False)],
     ids=["scim2-server", "SCIMMY"],
 )
-def test_a_generic_server_differs(request, tmp_path, command, root, can_delete):
+def test_a_generic_server_differs(request, tmp_path, command, root, alike, can_delete):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     peer = subprocess.Popen([*command, str(port)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -46,7 +46,7 @@ def test_a_generic_server_differs(request, tmp_path, command, root, can_delete):
 
     first, run = compare("--url", url, "--token", "peer", "--write", "--record", "r", "--write-config", "c")
     assert {"reply-headers", "taken-login", "unsupported-filter"} <= first
-    assert "unknown-parameter" not in first
+    assert alike not in first
     left = users()["totalResults"]
     assert (run.stderr.count("by hand: the user"), left == 0) == (left, can_delete), run.stderr
     still, _ = compare("--recording", "r", "--config", "c")
