@@ -137,6 +137,11 @@ impl Step {
         Self { body: self.body.replacen(old, new, 1), ..self }
     }
 
+    pub fn names(&self, fixture: Fixture) -> bool {
+        let placeholder = format!("${}", fixture.name());
+        self.path.contains(&placeholder) || self.body.contains(&placeholder)
+    }
+
     pub fn writes(&self) -> bool {
         !matches!(self.method, "GET" | "HEAD")
     }
@@ -201,11 +206,7 @@ impl Probe {
 
     /// The fixtures that must exist.
     pub fn needs(&self) -> Vec<Fixture> {
-        let is_named = |fixture: &Fixture| {
-            let placeholder = format!("${}", fixture.name());
-            self.steps()
-                .any(|step| step.path.contains(&placeholder) || step.body.contains(&placeholder))
-        };
+        let is_named = |fixture: &Fixture| self.steps().any(|step| step.names(*fixture));
         Fixture::ALL
             .into_iter()
             .filter(|it| is_named(it) || self.also_watched.contains(it))

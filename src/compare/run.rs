@@ -9,6 +9,7 @@ use super::probe::{Fixture, Probe, Step};
 use super::script::Script;
 use super::transport::{Endpoint, Failure, Response, Transport};
 use crate::base::text::excerpt;
+use crate::emulator::redact::REDACTED;
 
 /// How many users the emulator must hold, to answer the probe of the page size.
 pub const FILLERS: usize = LARGE_PAGE;
@@ -149,11 +150,14 @@ impl<'a> Run<'a> {
         }
         for (fixture, view) in watched.iter().zip(views) {
             self.at_rest.remove(fixture);
-            let put = Probe::new("", "", Step::put(*fixture));
+            let put = Step::put(*fixture);
             if !view.exists() {
                 self.script.ids.remove(fixture);
-            } else if put.needs().iter().all(|it| self.script.ids.contains_key(it)) {
-                self.send(&put.request)?;
+            } else if Fixture::ALL
+                .iter()
+                .all(|it| !put.names(*it) || self.script.ids.contains_key(it))
+            {
+                self.send(&put)?;
             }
         }
         Ok(())
@@ -225,8 +229,7 @@ impl<'a> Run<'a> {
 
     fn said(&self, response: &Response) -> String {
         let message = response.json["detail"].as_str().or(response.json["message"].as_str());
-        let message =
-            message.map(|text| excerpt(&text.replace(&self.endpoint.token, "[redacted]")));
+        let message = message.map(|text| excerpt(&text.replace(&self.endpoint.token, REDACTED)));
         message.map(|message| format!(": {message}")).unwrap_or_default()
     }
 }

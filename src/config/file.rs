@@ -39,7 +39,7 @@ pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, FileError
     let keys = || settings::ALL.iter().filter(|setting| setting.name != settings::CONFIG.name);
     let mut values = HashMap::new();
     for (key, value) in table {
-        let Some(setting) = keys().find(|setting| setting.name == key.replace('_', "-")) else {
+        let Some(setting) = keys().find(|setting| setting.has_key(&key)) else {
             let nearest = nearest(&key, keys().map(|setting| setting.name)).unwrap_or_default();
             return Err(FileError::UnknownKey { key, nearest });
         };

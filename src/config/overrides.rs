@@ -22,9 +22,7 @@ pub fn read(
 ) -> Result<HashMap<&'static str, Vec<String>>, OverrideError> {
     let mut values = HashMap::new();
     for (key, value) in object {
-        let among = |all: &[&'static Setting]| {
-            all.iter().copied().find(|it| it.name == key.replace('_', "-"))
-        };
+        let among = |all: &[&'static Setting]| all.iter().copied().find(|it| it.has_key(key));
         let unfit =
             || OverrideError::Key { key: key.clone(), is_known: among(settings::ALL).is_some() };
         let setting = among(OF_A_SANDBOX).ok_or_else(unfit)?;

@@ -127,6 +127,11 @@ pub const OF_A_SANDBOX: &[&Setting] = &[
 ];
 
 impl Setting {
+    /// A key of the file may have underscores for hyphens.
+    pub fn has_key(&self, key: &str) -> bool {
+        self.name == key.replace('_', "-")
+    }
+
     pub fn variable(&self) -> String {
         format!("GHES_SCIM_{}", self.name.replace('-', "_").to_uppercase())
     }

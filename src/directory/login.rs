@@ -4,7 +4,7 @@ use ring::digest::{SHA256, digest};
 use unicode_normalization::char::is_combining_mark;
 
 use crate::base::invisible;
-use crate::base::text::quote;
+use crate::base::text::{hex, quote};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const MAX_LENGTH: usize = 39;
@@ -111,5 +111,5 @@ fn flaw(login: &str) -> Option<&'static str> {
 /// What a suspended account is called. The id keeps apart those who held one login in turn.
 pub fn alias(account_id: i64, login: &str) -> String {
     let hash = digest(&SHA256, format!("{account_id}:{login}").as_bytes());
-    hash.as_ref().iter().take(ALIAS_BYTES).map(|byte| format!("{byte:02x}")).collect()
+    hex(hash.as_ref().iter().take(ALIAS_BYTES))
 }

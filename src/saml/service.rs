@@ -8,6 +8,7 @@ use url::Url;
 use super::binding;
 use super::xml::{ASSERTION, METADATA, PROTOCOL};
 use crate::base::Timestamp;
+use crate::base::text::hex;
 
 const ANY_NAME_ID: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified";
 
@@ -97,7 +98,7 @@ impl RequestKey {
     pub fn id(&self, nonce: &str) -> String {
         let seal = hmac::sign(&self.0, nonce.as_bytes());
         let bytes = seal.as_ref().iter().take(Self::SEAL_DIGITS / 2);
-        format!("_{nonce}-{}", bytes.map(|byte| format!("{byte:02x}")).collect::<String>())
+        format!("_{nonce}-{}", hex(bytes))
     }
 
     pub fn made(&self, id: &str) -> bool {
