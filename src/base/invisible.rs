@@ -9,6 +9,9 @@ pub fn code_point(c: char) -> String {
 
 /// The first that `text` holds, control characters included.
 pub fn first(text: &str) -> Option<char> {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return None;
+    }
     marked(text).find(|(c, is_hidden)| *is_hidden || c.is_control()).map(|(c, _)| c)
 }
 

@@ -11,10 +11,15 @@ pub struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
     pub fn parse(text: &[u8]) -> Result<Self, Malformed> {
-        if percent_encoding::percent_decode(text).decode_utf8().is_err() {
+        let pairs: Vec<(String, String)> = form_urlencoded::parse(text).into_owned().collect();
+        // Broken UTF-8 has become this character, but so has the character itself.
+        let is_suspect = |text: &String| !text.is_ascii() && text.contains('\u{FFFD}');
+        if pairs.iter().any(|(name, value)| is_suspect(name) || is_suspect(value))
+            && percent_encoding::percent_decode(text).decode_utf8().is_err()
+        {
             return Err(Malformed::Value("The parameters are not percent-encoded UTF-8.".into()));
         }
-        Ok(Self(form_urlencoded::parse(text).into_owned().collect()))
+        Ok(Self(pairs))
     }
 
     /// The query string with some parameters set anew. An empty value leaves one out.
@@ -54,6 +59,20 @@ impl Parameters {
                 "{name} must be a whole number, not {}.",
                 quote(text)
             ))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn broken_utf_8_is_told_from_the_character_that_replaces_it() {
+        let parameters = Parameters::parse(b"a=%EF%BF%BD").unwrap();
+        assert_eq!(parameters.get("a").unwrap(), Some("\u{FFFD}"));
+        for broken in ["a=%E9", "%E9=1", "a=%EF%BF%BD&b=%C3", "a=%C3&%A9"] {
+            assert!(Parameters::parse(broken.as_bytes()).is_err(), "{broken}");
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use memchr::memmem::Finder;
+use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use crate::base::{encoding, json};
@@ -73,6 +74,12 @@ impl Redactor {
     }
 
     pub fn query(&self, query: &str) -> String {
+        // One look at the whole is cheaper than one at each part, and nearly always enough.
+        let spaced = query.replace('+', " ");
+        let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
+        if !mentions_secret(&decoded) && self.text(&decoded) == decoded {
+            return self.text(query).into_owned();
+        }
         let redact = |pair: &str| match form_urlencoded::parse(pair.as_bytes()).next() {
             Some((name, value))
                 if mentions_secret(&name) || tests_secret(&value) || self.text(&value) != value =>
@@ -190,6 +197,22 @@ mod tests {
             let clipped = redactor.clip(&text, limit);
             assert!(clipped.is_cut && clipped.text.starts_with(REDACTED));
             assert!(!clipped.text.contains('Q'), "{}", clipped.text);
+        }
+    }
+
+    #[test]
+    fn a_secret_in_a_query_is_found_however_it_is_encoded() {
+        let redactor = Redactor::new(["s3cr+t/value"].into_iter());
+        for (query, clean) in [
+            ("filter=userName+eq+%22ada%22&count=1", "filter=userName+eq+%22ada%22&count=1"),
+            ("a=1&b=s3cr+t/value", "a=1&b=[redacted]"),
+            ("a=1&b=%733cr%2bt%2fvalue", "a=1&b=[redacted]"),
+            ("a=gh%70_0123456789abcdef&b=1", "a=[redacted]&b=1"),
+            ("%70assword=x&b=1", "%70assword=[redacted]&b=1"),
+            ("filter=%50WD+eq+%22x%22", "filter=[redacted]"),
+            ("filter=userName+eq+%22token%22", "filter=userName+eq+%22token%22"),
+        ] {
+            assert_eq!(redactor.query(query), clean);
         }
     }
 

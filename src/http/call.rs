@@ -49,7 +49,7 @@ pub struct Details {
     pub body: OnceLock<Received>,
     pub quota: OnceLock<Quota>,
     /// The path as it was sent, less any token.
-    audited_path: String,
+    pub redacted_path: String,
     root_length: usize,
     content_encoding: Option<String>,
 }
@@ -65,7 +65,7 @@ impl Call {
             gate,
             method: parts.method.clone(),
             root_length: path.strip_suffix(parts.uri.path()).unwrap_or(path).len(),
-            audited_path: app.redactor.text(target.sent.path()).into_owned(),
+            redacted_path: app.redactor.text(target.sent.path()).into_owned(),
             target,
             content_encoding: (parts.headers.get(header::CONTENT_ENCODING))
                 .map(|coding| excerpt(&String::from_utf8_lossy(coding.as_bytes())))
@@ -104,7 +104,7 @@ impl Call {
     }
 
     pub fn audited(&self, resource: ResourceType) -> ScimCall<'_> {
-        ScimCall { resource, method: self.method.as_str(), path: &self.audited_path }
+        ScimCall { resource, method: self.method.as_str(), path: &self.redacted_path }
     }
 
     pub fn judge_not_emulated(&self) -> Result<(), Refusal> {

@@ -3,23 +3,21 @@
 //! sqlx allocates for each column and sends each row across threads. So fields are packed into one
 //! text, and rows into one row, between control characters that no id, login or JSON holds raw.
 
-use std::str::Split;
-
 use super::error::{Error, Result};
 use super::sql::{Dialect, Sql, sql};
 use crate::base::Timestamp;
 use crate::scim::render::{Meta, Reference, Resource};
 
 /// The fields of one packed row, from left to right.
-pub struct Fields<'a>(Split<'a, char>);
+pub struct Fields<'a>(&'a str);
 
 impl<'a> Fields<'a> {
     pub fn of(packed: &'a str) -> Self {
-        Self(packed.split('\x1f'))
+        Self(packed)
     }
 
     pub fn text(&mut self) -> &'a str {
-        self.0.next().unwrap_or_default()
+        take_until(b'\x1f', &mut self.0)
     }
 
     pub fn number(&mut self) -> Result<i64> {
@@ -41,8 +39,18 @@ pub fn rows(columns: Sql) -> Sql {
     sql!("string_agg(").append(fields(columns)).push(", '\x1e')")
 }
 
-pub fn unpack<T>(packed: &str, read: fn(&mut Fields) -> Result<T>) -> Result<Vec<T>> {
-    packed.split_terminator('\x1e').map(|row| read(&mut Fields::of(row))).collect()
+pub fn unpack<T>(mut packed: &str, read: fn(&mut Fields) -> Result<T>) -> Result<Vec<T>> {
+    let rows =
+        std::iter::from_fn(|| (!packed.is_empty()).then(|| take_until(b'\x1e', &mut packed)));
+    rows.map(|row| read(&mut Fields::of(row))).collect()
+}
+
+/// `str::split` searches several times slower, which shows in a page of users.
+fn take_until<'a>(separator: u8, text: &mut &'a str) -> &'a str {
+    let end = memchr::memchr(separator, text.as_bytes()).unwrap_or(text.len());
+    let taken = text.get(..end).unwrap_or_default();
+    *text = text.get(end + 1..).unwrap_or_default();
+    taken
 }
 
 /// A subquery up to its `FROM`, for a JSON array of the rows aliased `r`.

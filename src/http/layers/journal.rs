@@ -41,7 +41,7 @@ pub async fn record(visit: Arc<Visit>, mut response: Response) -> Response {
         duration,
         method: call.method.to_string(),
         origin: clean(&call.origin),
-        path: clean(uri.path()),
+        path: call.redacted_path.clone(),
         query: uri.query().map(|query| redactor.query(query)).unwrap_or_default(),
         status,
         request: request_message(redactor, call),

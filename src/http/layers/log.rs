@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{Request, State};
-use axum::http::{Method, Uri};
+use axum::http::Method;
 use axum::middleware::Next;
 use axum::response::Response;
 
@@ -24,35 +24,36 @@ pub async fn visit(visit: Arc<Visit>, response: Response) -> Response {
     let stay = caller.as_ref().ok().and_then(|caller| caller.stay.as_ref());
     write_line(
         app,
-        (&call.method, &call.target.sent, *started),
+        (&call.method, &call.redacted_path, *started),
         stay.map(|stay| stay.id.as_str()),
         &call.findings.broken_rules(),
-        response,
-    )
+        &response,
+    );
+    response
 }
 
 pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Response {
     let (method, uri, started) = (request.method().clone(), request.uri().clone(), Instant::now());
     let response = next.run(request).await;
-    write_line(&app, (&method, &uri, started), None, &[], response)
+    write_line(&app, (&method, &app.redactor.text(uri.path()), started), None, &[], &response);
+    response
 }
 
 fn write_line(
     app: &App,
-    (method, uri, started): (&Method, &Uri, Instant),
+    (method, redacted_path, started): (&Method, &str, Instant),
     sandbox: Option<&str>,
     broken: &[(Rule, Level)],
-    response: Response,
-) -> Response {
-    let status = status_sent(&response);
+    response: &Response,
+) {
+    let status = status_sent(response);
     let refusal =
         response.extensions().get::<Verdict>().filter(|verdict| !verdict.allowed).map(|verdict| {
             let names: Vec<&str> = verdict.failures().map(|check| check.name).collect();
             format!("The sign-in failed these checks: {}.", names.join(", "))
         });
     let error = response.extensions().get().map(ApiError::explanation).or(refusal);
-    let (path, error) =
-        (app.redactor.text(uri.path()), error.as_deref().map(|text| app.redactor.text(text)));
+    let error = error.as_deref().map(|text| app.redactor.text(text));
     let list = |names: Vec<String>, separator| (!names.is_empty()).then(|| names.join(separator));
     let findings = list(broken.iter().map(|(rule, _)| rule.name().into()).collect(), ",");
     // The flags that would have let a refused request through.
@@ -64,7 +65,7 @@ fn write_line(
         ($level:ident) => {
             tracing::$level!(
                 method = %method,
-                path = &*path,
+                path = redacted_path,
                 status,
                 ms = started.elapsed().as_micros() as f64 / 1000.0,
                 sandbox,
@@ -80,5 +81,4 @@ fn write_line(
         _ if response.extensions().get::<Poll>().is_some() => line!(debug),
         _ => line!(info),
     }
-    response
 }

@@ -87,7 +87,7 @@ impl Framing {
             State::Between | State::Method => 1,
             State::Lost => input.len(),
             State::Body(left) | State::Chunk(left) => left.min(input.len() as u64) as usize,
-            _ => input.iter().position(|byte| *byte == b'\n').map_or(input.len(), |end| end + 1),
+            _ => memchr::memchr(b'\n', input).map_or(input.len(), |end| end + 1),
         }
     }
 
@@ -132,13 +132,16 @@ fn mend(line: &[u8], output: &mut Vec<u8>) -> String {
         .rposition(|byte| *byte == b' ')
         .filter(|space| line[*space..].starts_with(b" HTTP/1."));
     let (target, version) = line.split_at(space.unwrap_or(0));
+    let is_raw = |byte: &u8| matches!(byte, b' ' | b'"' | b'#' | b'<' | b'>' | b'`' | 0x80..);
     let mut raw = Vec::new();
-    for byte in target {
-        if matches!(byte, b' ' | b'"' | b'#' | b'<' | b'>' | b'`' | 0x80..) {
-            output.extend_from_slice(percent_encode_byte(*byte).as_bytes());
-            raw.extend((!byte.is_ascii() || !raw.contains(byte)).then_some(*byte));
-        } else {
-            output.push(*byte);
+    for run in target.split_inclusive(is_raw) {
+        match run.split_last() {
+            Some((byte, sound)) if is_raw(byte) => {
+                output.extend_from_slice(sound);
+                output.extend_from_slice(percent_encode_byte(*byte).as_bytes());
+                raw.extend((!byte.is_ascii() || !raw.contains(byte)).then_some(*byte));
+            }
+            _ => output.extend_from_slice(run),
         }
     }
     output.extend_from_slice(version);
