@@ -36,6 +36,10 @@ impl Kind {
         matches!(self, Self::Baseline | Self::BaselinePostgres)
     }
 
+    pub fn is_peer(self) -> bool {
+        matches!(self, Self::Scim2Server | Self::Scimmy | Self::WireMock)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Floor => "floor",

@@ -21,15 +21,19 @@ mod subject;
 mod teams;
 mod work;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use kind::Kind;
+use rand::seq::SliceRandom;
 use report::Results;
 use subject::Subject;
 use work::{Directory, Work};
 
 const ROUNDS: usize = 7;
-const SLICE: Duration = Duration::from_secs(1);
+/// How long each subject has for each kind of work in a round.
+const SHARE: Duration = Duration::from_secs(1);
+/// A shared machine changes its pace within a second, so only short turns meet the same noise.
+const TURNS: u32 = 10;
 
 fn main() {
     let arguments: Vec<String> =
@@ -98,14 +102,34 @@ async fn measure(subjects: &[Subject]) -> Results {
         for round in 0..=ROUNDS {
             eprintln!("round {round} of {ROUNDS}");
             for work in works {
-                for directory in directories.iter().filter(|directory| work.suits(directory.kind)) {
-                    let figure = directory.measure(*work, SLICE).await;
-                    if round > 0 {
-                        results.add(work.name(), directory.kind, figure);
-                    }
+                let figures = take_turns(*work, &directories).await;
+                for (kind, figure) in figures.into_iter().filter(|_| round > 0) {
+                    results.add(work.name(), kind, figure);
                 }
             }
         }
     }
     results
+}
+
+/// Each subject's figure for one round of one kind of work.
+async fn take_turns(work: Work, directories: &[Directory]) -> Vec<(Kind, f64)> {
+    let suited = directories.iter().filter(|directory| work.suits(directory.kind));
+    let mut tallies: Vec<_> = suited.map(|directory| (directory, 0.0, 0.0)).collect();
+    for turn in 0..TURNS {
+        tallies.shuffle(&mut rand::rng());
+        for (directory, sum, seconds) in &mut tallies {
+            // A peer can need longer than a short turn for one reply.
+            let turns = if work.is_rate() && !directory.kind.is_peer() { TURNS } else { 1 };
+            if turn < turns {
+                let started = Instant::now();
+                let figure = directory.measure(work, SHARE / turns).await;
+                // A turn that a stall has drawn out counts for all of its time.
+                let taken = started.elapsed().as_secs_f64();
+                *sum += figure * taken;
+                *seconds += taken;
+            }
+        }
+    }
+    tallies.into_iter().map(|(directory, sum, seconds)| (directory.kind, sum / seconds)).collect()
 }

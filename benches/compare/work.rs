@@ -60,6 +60,10 @@ impl Work {
         }
     }
 
+    pub fn is_rate(self) -> bool {
+        self.name().ends_with("per second")
+    }
+
     /// The floor runs beside each rate, so that both meet the same noise.
     pub fn suits(self, kind: Kind) -> bool {
         match kind {
