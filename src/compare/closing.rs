@@ -1,11 +1,11 @@
 //! Finding the settings under which the emulator answers as a server did. None is deduced: each is
-//! tried on the emulator, and kept only if fewer things differ.
+//! tried on the emulator, and kept only if it brings the two closer.
 
 use super::answer::Answers;
 use super::observe::PAGE_SIZE;
 use super::probe::{Lever, Probe};
 use super::report::{Comparison, Row};
-use super::transport::Failure;
+use super::transport::{Failure, NO_ANSWER};
 use crate::config::SandboxSettings;
 use crate::directory::LoginConflict;
 use crate::rules::Level;
@@ -22,8 +22,9 @@ pub struct Closing {
 struct Trial {
     settings: SandboxSettings,
     answers: Answers,
-    /// How many things differ.
-    distance: usize,
+    /// How many probes only one side refuses, and then how many things differ. A refusal in another
+    /// form can differ in more things than an acceptance does, and is still the closer answer.
+    distance: (usize, usize),
 }
 
 /// `first` are the emulator's answers under `settings`.
@@ -34,11 +35,11 @@ pub fn close(
     emulate: impl Fn(&SandboxSettings) -> Result<Answers, Failure>,
 ) -> Result<Closing, Failure> {
     let judge = |settings: SandboxSettings, answers: Answers| {
-        let distance = Comparison::new(probes, server, &answers)
-            .rows
-            .iter()
-            .map(|row| row.differences.len())
-            .sum();
+        let comparison = Comparison::new(probes, server, &answers);
+        let distance = (
+            comparison.different().filter(|row| is_refused_by_one(row)).count(),
+            comparison.different().map(|row| row.differences.len()).sum(),
+        );
         Trial { settings, answers, distance }
     };
     let try_out =
@@ -56,7 +57,7 @@ pub fn close(
     }
     let mut candidates = vec![flipped];
     let mut tried = Vec::new();
-    while best.distance > 0 {
+    while best.distance > (0, 0) {
         for candidate in candidates {
             let trial = try_out(candidate)?;
             if trial.distance < best.distance {
@@ -80,8 +81,8 @@ pub fn close(
 
 /// Only a refusal on one side speaks of a level.
 fn is_refused_by_one(row: &Row) -> bool {
-    let [server, emulator] =
-        [&row.server, &row.emulator].map(|it| it.answer().map(|answer| answer.status >= 400));
+    let [server, emulator] = [&row.server, &row.emulator]
+        .map(|it| it.answer().map(|answer| matches!(answer.status, NO_ANSWER | 400..)));
     server != emulator
 }
 

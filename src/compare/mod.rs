@@ -14,6 +14,7 @@ mod script;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod verbatim;
 
 pub use answer::Answers;
 pub use closing::{Closing, close};

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::answer::{Answer, Outcome};
 use super::probe::{Fixture, Watch};
 use super::script::Script;
-use super::transport::Response;
+use super::transport::{NO_ANSWER, Response};
 
 const HEADERS: [&str; 6] = [
     "location",
@@ -110,6 +110,13 @@ pub fn observe(
             }
             answer.effect.insert(PAGE_SIZE.into(), resources.len().min(LARGE_PAGE).into());
         }
+        Watch::Root => {
+            let location = response.json["meta"]["location"].as_str();
+            let is_named = location.map(|url| url.contains("/enterprises/"));
+            answer
+                .effect
+                .extend(is_named.map(|it| ("location has the enterprise".into(), it.into())));
+        }
         Watch::Headers => answer.shape = headers(response, script),
         Watch::Shape => describe(&response.json, "", script, &mut answer.shape),
         _ => {}
@@ -124,6 +131,7 @@ pub fn observe(
 
 fn kind(response: &Response) -> &'static str {
     match &response.json {
+        _ if response.status == NO_ANSWER => "no answer",
         _ if response.is_empty => "empty",
         Value::Null => "not JSON",
         _ if !response.is_success() => "error",

@@ -1,5 +1,7 @@
 //! What a probe is made of. Its texts have placeholders, which `script.rs` fills in.
 
+use super::transport::Form;
+use super::verbatim;
 use crate::rules::Rule;
 use crate::scim::{GROUP_URN, PATCH_URN, USER_URN};
 
@@ -38,6 +40,8 @@ pub enum Watch {
     Headers,
     LastModified,
     PageSize,
+    /// Whether the reply's own URL names an enterprise.
+    Root,
 }
 
 /// Two users and a group, which all the probes that write share.
@@ -88,16 +92,17 @@ pub fn group(name: &str, members: &str) -> String {
 #[derive(Clone)]
 pub struct Step {
     pub method: &'static str,
-    /// Below the SCIM root, unless it starts with `$short` or `$enterprise`.
+    /// Below the SCIM root, unless it starts with `$short`, `$enterprise` or `$short-enterprise`.
     pub path: String,
     /// Each replaces the usual one of its name. An empty value leaves that out.
     pub headers: Vec<(&'static str, &'static str)>,
     pub body: String,
+    pub form: Form,
 }
 
 impl Step {
     pub fn new(method: &'static str, path: impl Into<String>, body: impl Into<String>) -> Self {
-        Self { method, path: path.into(), headers: Vec::new(), body: body.into() }
+        Self { method, path: path.into(), headers: Vec::new(), body: body.into(), form: Form::Utf8 }
     }
 
     pub fn get(path: impl Into<String>) -> Self {
@@ -131,6 +136,19 @@ impl Step {
         self
     }
 
+    /// With these characters of the URL left unencoded.
+    pub fn raw(self, characters: &str) -> Self {
+        let path = characters
+            .chars()
+            .map(String::from)
+            .fold(self.path, |path, raw| path.replace(&verbatim::encoded(&raw), &raw));
+        Self { path, ..self }
+    }
+
+    pub fn sent_as(self, form: Form) -> Self {
+        Self { form, ..self }
+    }
+
     /// With `old` replaced once in the body.
     pub fn but(self, old: &str, new: &str) -> Self {
         debug_assert!(self.body.contains(old), "no {old} in {}", self.body);
@@ -144,6 +162,12 @@ impl Step {
 
     pub fn writes(&self) -> bool {
         !matches!(self.method, "GET" | "HEAD")
+    }
+
+    /// HTTP lets a server hang up on such a request, so that is an answer and no failure.
+    pub fn is_irregular(&self) -> bool {
+        let has_stray_body = matches!(self.method, "GET" | "DELETE") && !self.body.is_empty();
+        has_stray_body || verbatim::encoded(&self.path) != self.path
     }
 }
 

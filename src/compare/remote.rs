@@ -1,15 +1,17 @@
 //! A server that matters: one request at a time, each bounded, and no redirect followed.
 
+use std::io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
-use ureq::Agent;
+use ureq::config::Config;
 use ureq::tls::TlsConfig;
 
-use super::transport::{Failure, Request, Response, Transport};
+use super::transport::{Failure, NO_ANSWER, Request, Response, Transport};
+use super::verbatim;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 const REPLY_MIB: u64 = 8;
@@ -20,7 +22,7 @@ const TICK: Duration = Duration::from_millis(50);
 pub type Interrupts = Arc<AtomicUsize>;
 
 pub struct Remote<'a> {
-    agent: Agent,
+    config: Config,
     origin: String,
     interrupts: Interrupts,
     /// How many of them are passed over.
@@ -36,7 +38,7 @@ impl<'a> Remote<'a> {
         interrupts: Interrupts,
         on_wait: &'a dyn Fn(u64),
     ) -> Self {
-        let config = Agent::config_builder()
+        let config = Config::builder()
             .http_status_as_error(false)
             .max_redirects(0)
             .proxy(None)
@@ -45,7 +47,7 @@ impl<'a> Remote<'a> {
             .max_idle_connections(0)
             .timeout_global(Some(TIMEOUT))
             .tls_config(tls);
-        Self { agent: config.build().new_agent(), origin, interrupts, heeded: 0, on_wait }
+        Self { config: config.build(), origin, interrupts, heeded: 0, on_wait }
     }
 
     fn go_on(&self) -> Result<(), Failure> {
@@ -56,20 +58,16 @@ impl<'a> Remote<'a> {
 impl Transport for Remote<'_> {
     fn send(&mut self, request: &Request) -> Result<Response, Failure> {
         self.go_on()?;
-        let Self { agent, origin, .. } = &*self;
+        let Self { config, origin, .. } = &*self;
         // On a thread of its own, which Ctrl-C does not strike: a write must be heard out to be undone.
         let exchange =
-            std::thread::scope(|scope| scope.spawn(|| exchange(agent, origin, request)).join());
-        exchange.map_err(|_| Failure::Interrupted)?.map_err(|error| match error {
-            ureq::Error::BodyExceedsLimit(_) => Failure::TooLarge(REPLY_MIB),
-            ureq::Error::Timeout(_) => {
-                Failure::Unreachable(format!("no answer within {} seconds", TIMEOUT.as_secs()))
+            std::thread::scope(|scope| scope.spawn(|| exchange(config, origin, request)).join());
+        match exchange.map_err(|_| Failure::Interrupted)? {
+            Err(error) if request.is_irregular && is_hang_up(&error) => {
+                Ok(Response::new(NO_ANSWER, std::iter::empty(), &[]))
             }
-            error if error.to_string().contains("certificate") => {
-                Failure::Untrusted(error.to_string())
-            }
-            error => Failure::Unreachable(error.to_string()),
-        })
+            outcome => outcome.map_err(failure),
+        }
     }
 
     fn begin_cleaning(&mut self) {
@@ -88,6 +86,27 @@ impl Transport for Remote<'_> {
             std::thread::sleep(TICK);
         }
         Ok(true)
+    }
+}
+
+fn is_hang_up(error: &ureq::Error) -> bool {
+    match error {
+        ureq::Error::Io(error) => {
+            matches!(error.kind(), BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof)
+        }
+        // A server that cannot read the request line may answer without a status line.
+        error => matches!(error, ureq::Error::Protocol(_)),
+    }
+}
+
+fn failure(error: ureq::Error) -> Failure {
+    match error {
+        ureq::Error::BodyExceedsLimit(_) => Failure::TooLarge(REPLY_MIB),
+        ureq::Error::Timeout(_) => {
+            Failure::Unreachable(format!("no answer within {} seconds", TIMEOUT.as_secs()))
+        }
+        error if error.to_string().contains("certificate") => Failure::Untrusted(error.to_string()),
+        error => Failure::Unreachable(error.to_string()),
     }
 }
 
@@ -112,13 +131,14 @@ fn wait_in(response: &Response) -> Option<u64> {
     stated.or(reset.map(until)).or((response.status == 429).then_some(60))
 }
 
-fn exchange(agent: &Agent, origin: &str, request: &Request) -> Result<Response, ureq::Error> {
-    let head =
-        ureq::http::Request::builder().method(request.method).uri([origin, &request.path].concat());
+fn exchange(config: &Config, origin: &str, request: &Request) -> Result<Response, ureq::Error> {
+    let agent = verbatim::agent(config.clone(), &request.path);
+    let url = [origin, &verbatim::encoded(&request.path)].concat();
+    let head = ureq::http::Request::builder().method(request.method).uri(url);
     let head = request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));
     let response = match request.body.is_empty() {
         true => agent.run(head.body(())?),
-        false => agent.run(head.body(&request.body)?),
+        false => agent.run(head.body(request.bytes())?),
     };
     let (parts, body) = response?.into_parts();
     let body = body.into_with_config().limit(REPLY_MIB << 20).read_to_vec()?;

@@ -128,6 +128,7 @@ impl<'a> Run<'a> {
         let is_plain = probe.makes.is_some()
             || response.status == 401
                 && probe.request.headers.is_empty()
+                && !probe.request.is_irregular()
                 && !probe.request.path.starts_with('$');
         if let Some(refusal) = self.refusal(&response).filter(|_| is_plain) {
             return Err(refusal);

@@ -40,15 +40,17 @@ impl<'a> Script<'a> {
     pub fn request(&mut self, step: &Step) -> Option<Request> {
         let (Endpoint { root, token, enterprise, .. }, plain_root) =
             (self.endpoint, self.endpoint.plain_root());
+        let short_root = plain_root.strip_prefix("/api/v3");
+        let below =
+            |root| format!("{root}/enterprises/{}", enterprise.as_ref().unwrap_or(&self.prefix));
         let (root, rest) = match step.path.split_once('/') {
-            Some(("$short", rest)) => (plain_root.strip_prefix("/api/v3")?.into(), rest),
-            Some(("$enterprise", rest)) => (
-                format!("{plain_root}/enterprises/{}", enterprise.as_ref().unwrap_or(&self.prefix)),
-                rest,
-            ),
+            Some(("$short", rest)) => (short_root?.into(), rest),
+            Some(("$enterprise", rest)) => (below(plain_root), rest),
+            Some(("$short-enterprise", rest)) => (below(short_root?), rest),
             _ => (root.clone(), step.path.as_str()),
         };
-        let typed = step.writes().then_some(("content-type", "application/scim+json"));
+        let typed = (step.writes() || !step.body.is_empty())
+            .then_some(("content-type", "application/scim+json"));
         let usual = USUAL_HEADERS
             .into_iter()
             .chain(typed)
@@ -72,6 +74,8 @@ impl<'a> Script<'a> {
             path: format!("{root}/{}", self.fill(rest)),
             headers,
             body,
+            form: step.form,
+            is_irregular: step.is_irregular(),
         })
     }
 

@@ -4,6 +4,9 @@ use serde_json::Value;
 
 use crate::config::SCIM_ROOT;
 
+/// In the place of a status, where a server hung up on an irregular request.
+pub const NO_ANSWER: u16 = 0;
+
 pub trait Transport {
     fn send(&mut self, request: &Request) -> Result<Response, Failure>;
 
@@ -48,6 +51,33 @@ pub struct Request {
     pub path: String,
     pub headers: Vec<(&'static str, String)>,
     pub body: String,
+    pub form: Form,
+    /// See [`Step::is_irregular`](super::probe::Step::is_irregular).
+    pub is_irregular: bool,
+}
+
+/// How the text of a body becomes bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Utf8,
+    /// With a byte-order mark.
+    Utf16,
+    Windows1252,
+    Deflated,
+}
+
+impl Request {
+    pub fn bytes(&self) -> Vec<u8> {
+        let text = &self.body;
+        match self.form {
+            Form::Utf8 => text.as_bytes().into(),
+            Form::Utf16 => {
+                [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect()
+            }
+            Form::Windows1252 => encoding_rs::WINDOWS_1252.encode(text).0.into(),
+            Form::Deflated => miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 6),
+        }
+    }
 }
 
 pub struct Response {
@@ -66,7 +96,7 @@ impl Response {
         body: &[u8],
     ) -> Self {
         let header = |(name, value): (&str, _)| {
-            (name.to_owned(), String::from_utf8_lossy(value).into_owned())
+            (name.to_ascii_lowercase(), String::from_utf8_lossy(value).into_owned())
         };
         let json =
             crate::base::json::parse_body(body).map(|document| document.value).unwrap_or_default();

@@ -20,4 +20,3 @@ pub mod server;
 pub mod tls;
 
 pub use app::App;
-pub use router::{Site, site};

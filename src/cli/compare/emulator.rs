@@ -1,13 +1,10 @@
-//! The emulator inside this process: the same router as the server's, with no socket.
+//! The emulator inside this process: all of the server but its socket.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::body::Body;
-use http_body_util::BodyExt;
 use serde_json::json;
 use tokio::runtime::Runtime;
-use tower::ServiceExt;
 
 use crate::compare::{
     self, Answers, Endpoint, FILLERS, Failure, Request, Response, Run, Transport,
@@ -17,19 +14,20 @@ use crate::directory::Directory;
 use crate::directory::seed::Seed;
 use crate::emulator::journal::Journal;
 use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
-use crate::http::{self, App, Site};
+use crate::http::App;
+use crate::http::server::Service;
 use crate::store::{Location, Store, Use};
 
 pub struct Emulator<'a> {
     runtime: &'a Runtime,
     app: Arc<App>,
-    site: Site,
+    service: Service,
 }
 
 impl<'a> Emulator<'a> {
     pub fn start(runtime: &'a Runtime, config: Config) -> Result<Self, Failure> {
         let app = Arc::new(runtime.block_on(open(config)).map_err(failure)?);
-        Ok(Self { runtime, site: http::site(&app), app })
+        Ok(Self { runtime, service: Service::new(&app), app })
     }
 
     /// Each run has a sandbox of its own.
@@ -55,19 +53,27 @@ impl<'a> Emulator<'a> {
 
 impl Transport for &Emulator<'_> {
     fn send(&mut self, request: &Request) -> Result<Response, Failure> {
-        let head = axum::http::Request::builder().method(request.method).uri(&request.path);
+        let (Request { method, path, headers, .. }, body) = (request, request.bytes());
+        let headers: String =
+            headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
+        // In HTTP/1.0 a reply has no chunks, and ends with its connection.
         let head =
-            request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));
-        let request = head.body(Body::from(request.body.clone())).map_err(failure)?;
-        self.runtime.block_on(async {
-            let Ok(response) = self.site.clone().oneshot(request).await;
-            let (parts, body) = response.into_parts();
-            let body = body.collect().await.map_err(failure)?.to_bytes();
-            let headers =
-                parts.headers.iter().map(|(name, value)| (name.as_str(), value.as_bytes()));
-            Ok(Response::new(parts.status.as_u16(), headers, &body))
-        })
+            format!("{method} {path} HTTP/1.0\r\n{headers}content-length: {}\r\n\r\n", body.len());
+        let request = [head.into_bytes(), body].concat();
+        read_reply(&self.runtime.block_on(self.service.exchange(&request)).map_err(failure)?)
     }
+}
+
+fn read_reply(bytes: &[u8]) -> Result<Response, Failure> {
+    let mut headers = [httparse::EMPTY_HEADER; 64];
+    let mut reply = httparse::Response::new(&mut headers);
+    let (httparse::Status::Complete(length), Some(status)) =
+        (reply.parse(bytes).map_err(failure)?, reply.code)
+    else {
+        return Err(failure("its reply broke off"));
+    };
+    let headers = reply.headers.iter().map(|header| (header.name, header.value));
+    Ok(Response::new(status, headers, &bytes[length..]))
 }
 
 async fn open(config: Config) -> crate::directory::Result<App> {

@@ -1,9 +1,10 @@
-//! Probes that suspend `ben`, and at last delete him.
+//! Probes that suspend `ben`, and at last delete him and the group.
 
 use super::groups::{BEN, members};
 use super::users::newcomer;
-use crate::compare::probe::Fixture::{Ben, Eng};
+use crate::compare::probe::Fixture::{Ada, Ben, Eng};
 use crate::compare::probe::{Lever, Probe, Step};
+use crate::rules::Rule;
 
 #[rustfmt::skip]
 pub fn all() -> Vec<Probe> {
@@ -17,10 +18,14 @@ pub fn all() -> Vec<Probe> {
         suspended("suspended-listed", "filters for a suspended user", Step::find("Users", r#"userName eq "$p-ben@example.com""#)),
         login("suspended-login", "creates a user with the login of a suspended one", "$p.ben@example.org"),
         login("moved-reservation", "creates a user with the login to which a suspended one was renamed", "$p.ben2@example.org").after(rename("$p-ben2")),
+        login("unmoved-reservation", "creates a user with the login of a suspended one, whose new `userName` gives none", "$p.ben@example.org").after(rename("$p..ben")),
         login("soft-delete", "creates a user with the login of one whom Entra ID has soft-deleted", "$p.ben@example.org").after(rename("0123456789abcdef0123456789abcdef$p-ben")),
         suspended("unjudged-name", "gives a suspended user a `userName` without a sound login", rename("$p..ben")),
         suspended("judged-on-return", "reactivates a user whose `userName` gives no sound login", restore()).after(rename("$p..ben")),
+        suspended("taken-on-return", "reactivates a user whose `userName` gives a login that is taken", restore()).after(rename("$p.ada")).reading(Ada).set_by(Lever::LoginConflict),
         suspended("hidden-member-removed", "reactivates a user who was removed from a group meanwhile", restore()).after(members("remove", BEN)),
+        suspended("hidden-member-left-out", "reactivates a user who was left out of a group's PUT meanwhile", restore()).after(Step::put(Eng).but(r#",{"value":"$ben"}"#, "")),
         Probe::new("delete-user", "deletes a user, whose id is then read", Step::new("DELETE", Ben.path(), "")).reading(Eng),
+        Probe::new("body-on-delete", "is a DELETE with a body", Step::new("DELETE", Eng.path(), "{}")).breaking(Rule::UnusedValue),
     ]
 }

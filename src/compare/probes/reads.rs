@@ -11,6 +11,7 @@ pub fn all() -> Vec<Probe> {
     let find = |filter: &str| Step::find("Users", filter);
     let nobody = || find(NOBODY);
     let shape = |name, about, request| Probe::new(name, about, request).watching(Watch::Shape);
+    let raw = |name, about, request: Step, characters| Probe::new(name, about, request.raw(characters)).breaking(Rule::Encoding);
     vec![
         shape("empty-list", "filters for a user who does not exist", nobody()),
         shape("empty-group-list", "filters for a group that does not exist", Step::find("Groups", r#"displayName eq "$p-none""#)),
@@ -27,6 +28,7 @@ pub fn all() -> Vec<Probe> {
         Probe::new("unknown-api-version", "asks for an API version that does not exist", nobody().with("x-github-api-version", "2001-01-01")),
         shape("broken-filter", "has a filter that does not parse", find("userName eq")),
         Probe::new("count-as-text", "has a `count` that is no number", nobody().and("count=many")),
+        Probe::new("start-as-text", "has a `startIndex` that is no number", nobody().and("startIndex=first")),
         Probe::new("negative-count", "has `count=-1`", nobody().and("count=-1")).breaking(Rule::PageRange),
         Probe::new("page-size", "asks for a page of 101 users", Step::get("Users?count=101")).watching(Watch::PageSize).breaking(Rule::PageRange).set_by(Lever::MaxPageSize),
         Probe::of(Rule::PageRange, nobody().and("startIndex=0")),
@@ -36,6 +38,7 @@ pub fn all() -> Vec<Probe> {
         Probe::of(Rule::LetterCase, find(r#"USERNAME eq "$p-nobody""#)),
         Probe::of(Rule::PathForm, find(&format!("{USER_URN}:{NOBODY}"))),
         Probe::of(Rule::EnterprisePath, Step::find("$enterprise/Users", NOBODY)),
+        Probe::new("short-enterprise-path", "uses the root `/scim/v2/enterprises/{slug}`", Step::find("$short-enterprise/Users", NOBODY)).breaking(Rule::EnterprisePath),
         Probe::of(Rule::UntidyPath, Step::find("Users/", NOBODY)),
         Probe::new("doubled-slash", "has `//Users` in its path", Step::find("/Users", NOBODY)).breaking(Rule::UntidyPath),
         Probe::of(Rule::MissingUserAgent, nobody().with("user-agent", "")),
@@ -47,5 +50,10 @@ pub fn all() -> Vec<Probe> {
         Probe::of(Rule::RepeatedValue, nobody().and("count=1&count=1")),
         Probe::of(Rule::AttributeSelection, nobody().and("attributes=userName")),
         Probe::of(Rule::Discovery, Step::get("ServiceProviderConfig")),
+        raw("raw-quotes", "has quotes in its URL that are not encoded", nobody(), "\""),
+        raw("raw-spaces", "has spaces in its URL that are not encoded", nobody(), " "),
+        raw("raw-hash", "has a `#` in its URL that is not encoded", find(r#"userName eq "$p#nobody""#), "#"),
+        raw("raw-brackets", "has `<` and `>` in its URL, not encoded", find(r#"userName eq "$p<>""#), "<>"),
+        Probe::new("body-on-get", "is a GET with a body", Step { body: "{}".into(), ..nobody() }).breaking(Rule::UnusedValue),
     ]
 }

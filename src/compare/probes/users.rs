@@ -2,6 +2,7 @@
 
 use crate::compare::probe::Fixture::{Ada, Ben};
 use crate::compare::probe::{Lever, Probe, Step, Watch, user};
+use crate::compare::transport::Form;
 use crate::rules::Rule;
 use crate::scim::{PATCH_URN, USER_URN};
 
@@ -32,15 +33,18 @@ pub fn finding() -> Vec<Probe> {
     vec![
         Probe::new("read-user", "reads a user", Step::get("Users/$ada")).watching(Watch::Shape),
         Probe::new("selected-attributes", "reads only a user's `userName`", Step::get("Users/$ada?attributes=userName")).watching(Watch::Shape).breaking(Rule::AttributeSelection),
+        Probe::new("reply-root", "reads a user below `/enterprises/{slug}`, and is told where they are", Step::get("$enterprise/Users/$ada")).watching(Watch::Root).breaking(Rule::EnterprisePath),
         find("list-order", "finds two users, in some order", both),
         Probe::new("second-page", "asks for the second of two users", Step::find("Users", both).and("startIndex=2&count=2")).reading(Ada).reading(Ben),
         Probe::new("count-zero", "only counts users", Step::find("Users", both).and("count=0")).reading(Ada).reading(Ben),
         find("name-in-capitals", "filters on a `userName` in capitals", r#"userName eq "$P-ADA@EXAMPLE.COM""#),
         find("id-in-capitals", "filters on an `externalId` in capitals", r#"externalId eq "$P-ADA-ID""#),
         find("filter-escape", "has a JSON escape in a filter's value", r#"externalId eq "$p\u002dada-id""#),
+        find("single-quote-escape", "has a JSON escape in a value in single quotes", r"externalId eq '$p\u002dada-id'"),
         find("found-by-email", "finds a user by their email", r#"emails.value eq "$p-ben-mail@example.com""#).breaking(Rule::EmailFilter),
         find("found-unquoted", "finds a user by a value without quotes", "externalId eq $p-ben-id").breaking(Rule::UnquotedFilterValue),
         Probe::new("name-in-unicode", "filters on a name with `É`, in lower case", Step::find("Users", r#"displayName eq "$p émi""#)).after(replace("displayName", r#""$p Émi""#)),
+        Probe::new("raw-accent", "has an `É` in its URL that is not encoded", Step::find("Users", r#"displayName eq "$p Émi""#).raw("É")).after(replace("displayName", r#""$p Émi""#)).breaking(Rule::Encoding),
     ]
 }
 
@@ -63,14 +67,21 @@ pub fn changing() -> Vec<Probe> {
         Probe::new("patch-user", "replaces a user's `displayName`", rename()).watching(Watch::Shape),
         Probe::new("no-change", "is a PUT that changes nothing", Step::put(Ada)).watching(Watch::LastModified),
         Probe::new("broken-json", "has a body that is no JSON", Step::new("PUT", Ada.path(), "{")),
+        Probe::new("legacy-encoding", "has a body in Windows-1252", replace("displayName", r#""Émi""#).sent_as(Form::Windows1252)),
+        Probe::new("compressed-body", "has a compressed body", rename().sent_as(Form::Deflated).with("content-encoding", "deflate")).breaking(Rule::UnsupportedHeader),
         Probe::new("wrong-type", "has a list where a string belongs", put(r#""Renamed""#, "[1]")).watching(Watch::Shape),
         Probe::new("bad-email", "has an email that is no address", put("-mail@example.com", "-mail")),
         Probe::new("rename", "gives a user a new `userName`", replace("userName", r#""$p-ada2@example.com""#)),
         Probe::new("rename-to-taken-login", "gives a user a `userName` whose login is taken", replace("userName", r#""$p.ben@example.org""#)).reading(Ben).set_by(Lever::LoginConflict),
         Probe::new("all-or-none", "has a sound operation, and then one on `id`", rename().but("}]", r#"},{"op":"replace","path":"id","value":"$p"}]"#)),
+        Probe::new("path-to-meta", "has the path `meta.created`", replace("meta.created", r#""2001-01-01T00:00:00.000Z""#)),
+        Probe::new("path-to-groups", "has the path `groups`", add("groups", r#"[{"value":"$p-none"}]"#)),
+        Probe::new("path-to-schemas", "has the path `schemas`", replace("schemas", &format!(r#"["{USER_URN}"]"#))),
         Probe::new("in-order", "replaces one attribute twice", rename().but("}]", r#"},{"op":"replace","path":"displayName","value":"Again"}]"#)),
         Probe::new("new-primary", "adds a second primary email", add("emails", &format!("[{}]", email("second", true)))),
+        Probe::new("new-primary-role", "adds a second primary role", add("roles", r#"[{"value":"guest_collaborator","primary":true}]"#)).after(replace("roles", r#"[{"value":"user","primary":true}]"#)),
         Probe::new("same-email", "adds an email that the user has", add("emails", &format!("[{}]", email("ada-mail", true)))),
+        Probe::new("email-of-other-type", "adds an email that the user has, with another `type`", add("emails", &format!("[{}]", email("ada-mail", false))).but("work", "home")),
         Probe::new("same-role", "adds a role that the user has, with another `type`", add("roles", r#"[{"value":"user","type":"other"}]"#)),
         Probe::new("clear-roles", r#"replaces `roles` with `[{"value":""}]`"#, replace("roles", r#"[{"value":""}]"#)),
         Probe::new("misspelt-path", "has `pth` for `path`", change(r#"{"op":"replace","pth":"name","value":{"displayName":"Renamed"}}"#)).breaking(Rule::UnknownAttribute),
@@ -81,8 +92,10 @@ pub fn changing() -> Vec<Probe> {
         Probe::of(Rule::UnknownAttribute, adding(r#""title":"Dr""#)),
         Probe::of(Rule::UnknownSchema, put(r#"User"]"#, r#"User","urn:example:probe"]"#)),
         Probe::of(Rule::ReadOnlyAttribute, adding(r#""id":"$p""#)),
+        Probe::new("written-meta", "has no path, and the key `meta`", change(r#"{"op":"replace","value":{"displayName":"Renamed","meta":{"resourceType":"User"}}}"#)).breaking(Rule::ReadOnlyAttribute),
         Probe::of(Rule::FilteredPath, replace(r#"emails[type eq \"work\"]"#, &email("other", true))),
         Probe::new("selected-role", "replaces a role that a filter selects", replace(r#"roles[value eq \"user\"]"#, r#"{"value":"user","display":"User"}"#)).breaking(Rule::FilteredPath),
+        Probe::new("selected-email", "replaces an email that a filter selects with only a `value`", replace(r#"emails[type eq \"work\"]"#, r#"{"value":"$p-other@example.com"}"#)).breaking(Rule::FilteredPath),
         Probe::of(Rule::FilteredSubAttribute, replace("emails[type eq 'work'].value", r#""$p-other@example.com""#)),
         Probe::of(Rule::EmptyArrayValue, replace("roles", "[]")),
         Probe::of(Rule::OpCase, rename().but("replace", "Replace")),
@@ -93,6 +106,7 @@ pub fn changing() -> Vec<Probe> {
         Probe::of(Rule::RemoveRoles, change(r#"{"op":"remove","path":"roles"}"#)),
         Probe::of(Rule::SharedEmail, replace("emails", &format!("[{}]", email("ben-mail", true)))).reading(Ben),
         Probe::of(Rule::Encoding, rename().but("{", "\u{FEFF}{")),
+        Probe::new("utf-16", "has a body in UTF-16", rename().sent_as(Form::Utf16)).breaking(Rule::Encoding),
         Probe::of(Rule::NullValue, replace("name", "null")),
         Probe::of(Rule::UnusedValue, change(r#"{"op":"remove","path":"name","value":{"middleName":"Middle"}}"#)),
         Probe::of(Rule::InvisibleCharacter, replace("displayName", r#""Re\u200bnamed""#)),

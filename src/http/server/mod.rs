@@ -15,7 +15,7 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
-use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpListener;
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
@@ -29,14 +29,40 @@ use wire::{Repairs, Timeouts, Wire};
 /// How long requests in flight get to finish. A container has to stop within two seconds.
 const GRACE: Duration = Duration::from_millis(1000);
 
+/// All that is behind the socket.
+pub struct Service {
+    site: Site,
+    timeouts: Timeouts,
+}
+
+impl Service {
+    pub fn new(app: &Arc<App>) -> Self {
+        let timeouts =
+            Timeouts { idle: app.config.idle_timeout, stall: app.config.request_timeout };
+        Self { site: router::site(app), timeouts }
+    }
+
+    /// One connection inside this process, on which the request must ask to be the last.
+    pub async fn exchange(&self, request: &[u8]) -> io::Result<Vec<u8>> {
+        let ((mut near, far), mut reply) = (tokio::io::duplex(64 << 10), Vec::new());
+        let connections = GracefulShutdown::new();
+        let answer = converse(far, self.site.clone(), self.timeouts, connections.watcher());
+        let ask = async {
+            near.write_all(request).await?;
+            near.read_to_end(&mut reply).await
+        };
+        let (asked, ()) = tokio::join!(ask, answer);
+        asked.map(|_| reply)
+    }
+}
+
 pub async fn serve(
     app: Arc<App>,
     listener: TcpListener,
     tls: Option<TlsAcceptor>,
     stop: impl Future<Output = ()>,
 ) {
-    let timeouts = Timeouts { idle: app.config.idle_timeout, stall: app.config.request_timeout };
-    let site = router::site(&app);
+    let Service { site, timeouts } = Service::new(&app);
     let connections = GracefulShutdown::new();
     let accept_forever = async {
         loop {

@@ -48,8 +48,8 @@ fn each_probe_breaks_only_its_own_rule() {
 fn accepted_but_ignored_differs_from_applied() {
     let server = Launch::in_memory().start();
     let origin = stand_in(&server, |asked| {
-        if asked.body.contains(r#"{"op":"remove","path":"roles"}"#) {
-            (asked.method, asked.body) = ("GET".into(), String::new());
+        if asked.says(r#"{"op":"remove","path":"roles"}"#) {
+            (asked.method, asked.body) = ("GET".into(), Vec::new());
         }
         asked.pass_on()
     });
@@ -101,6 +101,27 @@ fn wording_is_no_difference_but_a_shape_is() {
 }
 
 #[test]
+fn hanging_up_on_an_irregular_request_is_an_answer() {
+    let server = Launch::in_memory().start();
+    let origin = stand_in(&server, |asked| {
+        let has_stray_body = !asked.method.starts_with('P') && !asked.body.is_empty();
+        match has_stray_body || asked.path.contains([' ', '"', '#', '<', 'É']) {
+            true => reply(HANG_UP, &[], ""),
+            false => asked.pass_on(),
+        }
+    });
+    let probes = probes(against(&origin, &["--write"]));
+    let unanswered: Vec<_> =
+        probes.iter().filter(|probe| probe["server"]["reply"] == "no answer").cloned().collect();
+    assert_eq!(named(&unanswered, "different"), named(&probes, "different"));
+    assert_eq!(
+        named(&unanswered, "different").join(" "),
+        "raw-quotes raw-spaces raw-hash raw-brackets body-on-get raw-accent body-on-delete"
+    );
+    assert_eq!(users_and_groups(&server), [json!([]), json!([])]);
+}
+
+#[test]
 fn a_recording_holds_nothing_of_the_server_or_of_other_people() {
     let server = Launch::in_memory().args(&["--seed", COMPANY]).start();
     let (host, everyone) = (server.origin.clone(), server.read("Users"));
@@ -147,10 +168,15 @@ fn a_recording_of_version_1_is_read() {
     let replay = |text: &str| Launch::bare().file("r", text).args(&["compare", "--recording", "r"]);
     assert_eq!(named(&probes(replay(text)), "different"), ["op-case"]);
     let changed = probes(replay(&text.replace("\"op-case\"", "\"from-the-future\"")));
-    assert_eq!(
-        named(&changed, "skipped"),
-        [&["op-case"][..], &UNPROBED, &["from-the-future"]].concat()
-    );
+    let recorded = serde_json::from_str::<Value>(text).unwrap()["probes"].take();
+    let (old, new): (Vec<_>, Vec<_>) = changed
+        .into_iter()
+        .partition(|probe| recorded.get(probe["name"].as_str().unwrap()).is_some());
+    assert_eq!(old.len(), recorded.as_object().unwrap().len());
+    assert_eq!(named(&old, "skipped"), ["op-case"]);
+    let unasked = named(&new, "skipped");
+    assert_eq!(unasked.len(), new.len());
+    assert_eq!(unasked[unasked.len() - 6..], [&UNPROBED[..], &["from-the-future"]].concat());
     for (text, cause) in [
         (text.replace("\"version\": 1", "\"version\": 2").as_str(), "r: its version is 2"),
         (&text.replace("\"status\":200", "\"status\":\"ok\""), "probes.empty-list"),

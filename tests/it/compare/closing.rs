@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::command::*;
+use super::stand_in::*;
 use crate::support::*;
 
 /// Returns the probes as they were without the config, and its text.
@@ -83,6 +84,21 @@ fn the_settings_that_were_given_are_kept_or_undone() {
         &["--idp", "entra", "--allow", "discovery", "--deny", "op-case", "--login-conflict", "400"],
     );
     assert!(config.ends_with("file.\nallow = [\"discovery\"]\nidp = \"entra\"\n"), "{config}");
+}
+
+#[test]
+fn a_refusal_in_another_form_still_sets_the_level() {
+    let (server, files) = (Launch::in_memory().start(), Files::new());
+    let origin = stand_in(&server, |asked| match asked.path.contains([' ', '"', '#', '<']) {
+        true => reply(400, &[], "<html>Bad Request</html>"),
+        false => asked.pass_on(),
+    });
+    against(&origin, &["--write-config", &files.path("c")]).finish();
+    let config = files.read("c");
+    assert!(
+        config.contains("\ndeny = [\"encoding\"]\n") && config.contains("raw-spaces"),
+        "{config}"
+    );
 }
 
 #[test]

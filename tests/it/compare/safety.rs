@@ -148,7 +148,7 @@ fn it_cleans_up_on_ctrl_c() {
     let server = Launch::in_memory().start();
     let (pid, told) = mpsc::channel::<u32>();
     let origin = stand_in(&server, move |asked| {
-        if asked.body.contains("jörg") {
+        if asked.says("jörg") {
             let script = format!("kill -INT {}", told.recv().unwrap());
             assert!(
                 std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success()

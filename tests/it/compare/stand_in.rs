@@ -5,16 +5,35 @@ use std::net::{TcpListener, TcpStream};
 
 use crate::support::*;
 
+/// The status of a reply that is never sent.
+pub const HANG_UP: u16 = 0;
+
 pub struct Asked<'a> {
     pub method: String,
     pub path: String,
-    pub body: String,
-    client: &'a Client,
+    pub body: Vec<u8>,
+    /// Whole lines, without that of the length.
+    headers: String,
+    server: &'a Client,
 }
 
 impl Asked<'_> {
+    pub fn says(&self, text: &str) -> bool {
+        String::from_utf8_lossy(&self.body).contains(text)
+    }
+
+    /// Byte for byte, since some probes send what an HTTP client would not.
     pub fn pass_on(&self) -> Reply {
-        self.client.send_bytes(&self.method, &self.path, &self.body)
+        let Self { method, path, body, headers, server } = self;
+        let length = body.len();
+        let mut stream = server
+            .raw(&format!("{method} {path} HTTP/1.0\r\n{headers}content-length: {length}\r\n\r\n"));
+        stream.write_all(body).unwrap();
+        let text = Client::until_closed(stream);
+        let (head, body) = text.split_once("\r\n\r\n").unwrap();
+        let headers: Vec<_> = head.lines().filter_map(|line| line.split_once(": ")).collect();
+        let reply = reply(head.split(' ').nth(1).unwrap().parse().unwrap(), &headers, body);
+        Reply { json: serde_json::from_str(body).unwrap_or_default(), ..reply }
     }
 }
 
@@ -23,37 +42,34 @@ pub fn stand_in(
     server: &Server,
     mut answer: impl FnMut(&mut Asked) -> Reply + Send + 'static,
 ) -> String {
-    let (listener, bare) = (
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-        server.header("authorization", "").header("user-agent", ""),
-    );
+    let (listener, server) =
+        (TcpListener::bind("127.0.0.1:0").unwrap(), Client::new(&server.origin));
     let origin = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
-        listener.incoming().for_each(|stream| serve(stream.unwrap(), &bare, &mut answer))
+        listener.incoming().for_each(|stream| serve(stream.unwrap(), &server, &mut answer))
     });
     origin
 }
 
-fn serve(mut stream: TcpStream, bare: &Client, answer: &mut impl FnMut(&mut Asked) -> Reply) {
+fn serve(mut stream: TcpStream, server: &Client, answer: &mut impl FnMut(&mut Asked) -> Reply) {
     let mut reader = BufReader::new(&stream);
     let head: Vec<String> =
         (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-    let (mut client, mut body) = (bare.clone(), String::new());
-    for (name, value) in head[1..].iter().filter_map(|line| line.split_once(": ")) {
-        match name {
-            "content-length" => {
-                drop((&mut reader).take(value.parse().unwrap()).read_to_string(&mut body))
+    let (mut headers, mut body) = (String::new(), Vec::new());
+    for line in &head[1..] {
+        match line.strip_prefix("content-length: ") {
+            Some(length) => {
+                drop((&mut reader).take(length.parse().unwrap()).read_to_end(&mut body))
             }
-            _ => client = client.header(name, value),
+            None => headers += &format!("{line}\r\n"),
         }
     }
-    let words: Vec<&str> = head[0].split(' ').collect();
-    let reply = answer(&mut Asked {
-        method: words[0].into(),
-        path: words[1].into(),
-        body,
-        client: &client,
-    });
+    let (method, path) = head[0].strip_suffix(" HTTP/1.1").unwrap().split_once(' ').unwrap();
+    let reply =
+        answer(&mut Asked { method: method.into(), path: path.into(), body, headers, server });
+    if reply.status == HANG_UP {
+        return;
+    }
     let body = if reply.json.is_null() { reply.text } else { reply.json.to_string() };
     let headers = reply.headers.iter().filter(|(name, _)| *name != "content-length");
     let headers: String =
@@ -66,7 +82,7 @@ fn serve(mut stream: TcpStream, bare: &Client, answer: &mut impl FnMut(&mut Aske
     );
 }
 
-pub fn reply(status: u16, headers: &[(&'static str, &str)], text: &str) -> Reply {
+pub fn reply(status: u16, headers: &[(&str, &str)], text: &str) -> Reply {
     let headers =
         headers.iter().map(|(name, value)| (name.parse().unwrap(), value.parse().unwrap()));
     Reply { status, headers: headers.collect(), text: text.into(), json: Value::Null }
