@@ -1,6 +1,5 @@
 //! `ghes-scim healthcheck`, which is a container's health check.
 
-use crate::config::Config;
 use clap::Args;
 use serde_json::Value;
 use ureq::tls::TlsConfig;
@@ -8,8 +7,8 @@ use ureq::tls::TlsConfig;
 use super::client::{self, Address, ClientError};
 use super::error::CommandError;
 use super::output::{Outcome, complain};
-use crate::config::Flags;
 use crate::config::settings::{self, CONFIG, LISTEN};
+use crate::config::{Config, Flags};
 
 #[derive(Args)]
 #[command(args = settings::args(&[LISTEN, CONFIG]))]

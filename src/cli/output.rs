@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use crate::base::text::one_line;
 use clap::ValueEnum;
+
+use crate::base::text::one_line;
 
 /// How a command that could run ended.
 pub enum Outcome {

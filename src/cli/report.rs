@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use crate::base::text::one_line;
 use clap::Args;
 use serde::Deserialize;
 use serde_json::Value;
@@ -10,6 +9,7 @@ use serde_json::Value;
 use super::client::{self, Address};
 use super::error::CommandError;
 use super::output::{Format, Outcome, print, table_code};
+use crate::base::text::one_line;
 use crate::config::settings::{self, CONFIG, LISTEN, TOKEN};
 use crate::config::{Config, Flags, Tls};
 

@@ -1,13 +1,12 @@
 //! `ghes-scim rules`. The Markdown form is the table in the docs.
 
-use crate::config::Config;
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::error::CommandError;
 use super::output::{Format, Outcome, print};
-use crate::config::Flags;
 use crate::config::settings::{self, ALLOW, CONFIG, DENY, MODE, WARN};
+use crate::config::{Config, Flags};
 use crate::rules::{Levels, Rule};
 
 #[derive(Args)]

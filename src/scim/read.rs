@@ -1,13 +1,12 @@
 //! Typed reads from a JSON body, shared by POST, PUT and PATCH. Errors name the place at fault.
 
-use crate::base::invisible;
 use std::fmt;
 
 use serde_json::{Map, Value};
 
 use super::limits;
 use crate::base::text::{parse_bool, quote};
-use crate::base::{Malformed, Place};
+use crate::base::{Malformed, Place, invisible};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 
 pub fn wrong_type(value: &Value, place: Place, expected: &str) -> Refusal {

@@ -1,5 +1,6 @@
 //! A directory that is prepared once, as a whole SQLite database, so that going back to it is a copy.
 
+use futures_util::TryStreamExt;
 use sqlx::sqlite::{SqliteConnection, SqliteOwnedBuf, SqliteRow};
 use sqlx::{Executor, Row};
 
@@ -10,7 +11,6 @@ use super::sql::{Dialect, sql};
 use super::sqlite;
 use super::stash::Stash;
 use crate::base::blocking;
-use futures_util::TryStreamExt;
 
 /// What an image is made for.
 #[derive(Clone, Copy, PartialEq, Eq)]
