@@ -24,6 +24,8 @@ pub struct Recording {
 
 #[derive(Debug, thiserror::Error)]
 pub enum RecordingError {
+    #[error("it is empty")]
+    Empty,
     #[error("it is not a recording that compare --record wrote")]
     Foreign,
     #[error(
@@ -45,7 +47,11 @@ impl Recording {
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, RecordingError> {
-        let document = json::parse_body(encoding::decode(bytes)?.as_bytes())?;
+        let text = encoding::decode(bytes)?;
+        if text.trim().is_empty() {
+            return Err(RecordingError::Empty);
+        }
+        let document = json::parse_body(text.as_bytes())?;
         match document.value["version"].as_u64().filter(|_| document.value["format"] == FORMAT) {
             None => Err(RecordingError::Foreign),
             Some(VERSION) if document.repeated_key.is_some() => Err(RecordingError::Repeated),

@@ -40,9 +40,10 @@ pub fn preflight(transport: &mut dyn Transport, endpoint: &Endpoint) -> Result<O
     match response.status {
         200 if response.is_list() => Ok(release.map(Into::into)),
         300..400 => Err(Failure::Redirect(response.status)),
-        status => Err(run
-            .refusal(&response)
-            .unwrap_or_else(|| Failure::NotScim(format!("{status}{}", run.said(&response))))),
+        status => Err(run.refusal(&response).unwrap_or_else(|| {
+            let said = run.said(&response);
+            Failure::NotScim(format!("{status} and no list{}", said.trim_end_matches('.')))
+        })),
     }
 }
 

@@ -142,7 +142,7 @@ pub enum Failure {
     )]
     Redirect(u16),
     #[error(
-        "the URL is no SCIM root: GET /Users gives {0} and no list; expected one like https://HOST{SCIM_ROOT}"
+        "the URL is no SCIM root: GET /Users gives {0}; expected one like https://HOST{SCIM_ROOT}"
     )]
     NotScim(String),
     #[error("the emulator failed: {0}")]

@@ -182,6 +182,7 @@ fn a_recording_of_version_1_is_read() {
         (&text.replace("\"status\":200", "\"status\":\"ok\""), "probes.empty-list"),
         (&text[..500], "r: Problems parsing JSON"),
         ("{\"users\": []}", "r: it is not a recording"),
+        ("\n", "r: it is empty"),
     ] {
         let line = replay(text).refusal();
         assert!(line.contains(cause), "{line}");

@@ -48,6 +48,11 @@ fn what_cannot_work_ends_in_one_line_before_any_write() {
         (format!("{}/api/v4", server.origin), "reader", "no SCIM root"),
         (fixed(200, &[], "<html>".into()), TOKEN, "no SCIM root: GET /Users gives 200"),
         (
+            fixed(404, &[], json!({"detail": "Not here."}).to_string()),
+            TOKEN,
+            "gives 404 and no list: Not here; expected",
+        ),
+        (
             fixed(401, &[], json!({"detail": format!("{TOKEN}\u{1b}[2J?")}).to_string()),
             TOKEN,
             "401: [redacted]\\u{1b}[2J?",
