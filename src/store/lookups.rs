@@ -7,7 +7,7 @@ use tokio::sync::{mpsc, oneshot};
 use super::connections::Connections;
 use super::error::{Error, Result};
 use super::filter;
-use super::packed::{Fields, packed_user, unpack_user};
+use super::packed::{self, Fields, packed_user, unpack_user};
 use super::session::Session;
 use super::sql::{Dialect, Sql, sql};
 use crate::scim::ResourceType;
@@ -22,6 +22,13 @@ struct Lookup {
     answer: oneshot::Sender<Result<Option<Resource>>>,
 }
 
+struct Found {
+    /// Of its lookup in the batch.
+    place: i64,
+    /// A damaged row fails only the lookup that asked for it.
+    user: Result<Resource>,
+}
+
 /// The queue for one field. Its task ends when this is dropped.
 pub struct Lookups {
     pub field: Field,
@@ -34,29 +41,16 @@ impl Lookups {
         tokio::spawn(async move {
             let mut batch = Vec::new();
             while waiting.recv_many(&mut batch, MOST_AT_ONCE).await > 0 {
-                // Requests that are ready to run get to join this batch.
-                tokio::task::yield_now().await;
-                let room = MOST_AT_ONCE - batch.len();
-                batch.extend(std::iter::from_fn(|| waiting.try_recv().ok()).take(room));
-                let statement =
-                    select(field, batch.iter().map(|lookup| lookup.key.as_str()), pool.dialect());
-                let read = async {
-                    let mut session = Session::read(&pool).await?;
-                    session
-                        .all(statement, |row| Ok((row.take::<String>()?, row.take::<String>()?)))
-                        .await
-                };
-                let found = read.await;
-                if found.is_err() {
-                    // Otherwise the queue would wait out a hung database one batch after another.
-                    batch.extend(std::iter::from_fn(|| waiting.try_recv().ok()));
-                }
-                for Lookup { key, answer } in batch.drain(..) {
-                    let _ = answer.send(found.as_ref().map_err(Error::clone).and_then(|rows| {
-                        let own = rows.iter().find(|(found, _)| *found == key);
-                        own.map(|(_, packed)| Ok(unpack_user(&mut Fields::of(packed))?.1))
-                            .transpose()
-                    }));
+                let keys = batch.iter().map(|lookup| lookup.key.as_str());
+                match read(&pool, select(field, keys, pool.dialect())).await {
+                    Ok(found) => answer_each(batch.drain(..), found),
+                    Err(error) => {
+                        // Otherwise the queue would wait out a hung database, batch after batch.
+                        let queued = std::iter::from_fn(|| waiting.try_recv().ok());
+                        for lookup in batch.drain(..).chain(queued) {
+                            let _ = lookup.answer.send(Err(error.clone()));
+                        }
+                    }
                 }
             }
         });
@@ -70,8 +64,28 @@ impl Lookups {
     }
 }
 
+/// A join, because for `IN` SQLite would first build an index of the keys.
 pub fn select<'a>(field: Field, keys: impl Iterator<Item = &'a str>, dialect: Dialect) -> Sql {
-    let column = filter::column(field, ResourceType::User);
-    let columns = sql!("SELECT ").push(column).push(", ").append(packed_user(dialect));
-    columns.push(" FROM users u WHERE ").push(column).push(" IN ").list(keys)
+    let numbered = keys.zip(0_i64..).map(|(key, place)| sql!("(?, ?)", place, key));
+    sql!("SELECT ")
+        .append(packed::rows(sql!("wanted.column1, ").append(packed_user(dialect))))
+        .push(" FROM (VALUES ")
+        .append(Sql::join(numbered, ", "))
+        .push(") wanted CROSS JOIN users u WHERE wanted.column2 = ")
+        .push(filter::column(field, ResourceType::User))
+}
+
+async fn read(pool: &Connections, statement: Sql) -> Result<Vec<Found>> {
+    Session::read(pool).await?.one(statement, |row| packed::unpack(row.text()?, unpack)).await
+}
+
+fn unpack(fields: &mut Fields) -> Result<Found> {
+    Ok(Found { place: fields.number()?, user: unpack_user(fields).map(|(_, user)| user) })
+}
+
+fn answer_each(batch: impl Iterator<Item = Lookup>, mut found: Vec<Found>) {
+    for (lookup, place) in batch.zip(0..) {
+        let own = found.iter().position(|found| found.place == place);
+        let _ = lookup.answer.send(own.map(|index| found.swap_remove(index).user).transpose());
+    }
 }

@@ -41,14 +41,16 @@ async fn documented_lookups_use_indexes_on_sqlite() {
     for name in ["id", "externalId", "displayName"] {
         lookups.push(page(View::Group, ResourceType::Group, Some(&format!("{name} eq 'x'"))));
     }
-    lookups.extend(
-        lookups::UNIQUE_FIELDS
-            .map(|field| lookups::select(field, ["a", "b"].into_iter(), Dialect::Sqlite)),
-    );
     for lookup in lookups {
         assert_eq!(scans(&store, lookup.clone()).await, [""; 0], "{lookup:?}");
     }
     assert_eq!(scans(&store, users(Some("userName co 'x'"))).await, ["SCAN u"]);
+
+    // A batch reads through its own keys.
+    for field in lookups::UNIQUE_FIELDS {
+        let batch = lookups::select(field, ["a", "b"].into_iter(), Dialect::Sqlite);
+        assert_eq!(scans(&store, batch).await, ["SCAN 2-ROW VALUES CLAUSE"]);
+    }
 
     // A deep page reads through its own rows, and takes the last bookmark.
     let deep = resources::select_user_page(Window { offset: 900, limit: 30 }, Dialect::Sqlite);

@@ -6,6 +6,7 @@ mod https;
 mod indexes;
 mod large_changes;
 mod limits;
+mod lookups;
 mod outages;
 mod postgres_setups;
 mod proxies;
