@@ -13,6 +13,7 @@ use super::resources::View;
 use super::session::Session;
 use super::sql::{Dialect, sql};
 use super::turn::Turns;
+use super::write_behind::WriteBehind;
 use super::{migrate, restore};
 use crate::base::allowance::Portion;
 use crate::base::paging::Page;
@@ -29,6 +30,7 @@ pub struct Store {
     writers: Connections,
     turns: Turns,
     lookups: [Lookups; 3],
+    write_behind: Option<WriteBehind>,
 }
 
 impl Store {
@@ -42,9 +44,12 @@ impl Store {
             (Location::Memory, _) => {
                 Self::on(Connections::Sole(Arc::new(first.into()), None), None)
             }
-            (Location::File(_), Some(1)) => Self::on(pool(1)?, None),
-            (Location::File(_), _) => {
-                Self::on(pool(connections.unwrap_or(SQLITE_CONNECTIONS) - 1)?, Some(pool(1)?))
+            (Location::File(path), _) => {
+                let store = match connections.unwrap_or(SQLITE_CONNECTIONS) {
+                    1 => Self::on(pool(1)?, None),
+                    several => Self::on(pool(several - 1)?, Some(pool(1)?)),
+                };
+                Self { write_behind: WriteBehind::start(path), ..store }
             }
             (Location::Postgres { .. }, _) => {
                 // Properly, so that its place is free before the first request needs one.
@@ -70,6 +75,7 @@ impl Store {
             readers,
             turns: Turns::default(),
             lookups,
+            write_behind: None,
         }
     }
 
@@ -90,6 +96,7 @@ impl Store {
 
     /// A transaction that excludes every other writer. Dropping it undoes it.
     pub async fn write(&self) -> Result<Session> {
+        self.write_behind.iter().for_each(WriteBehind::count_write);
         match self.writers {
             // In memory a commit is cheap, and readers use this connection too.
             Connections::Sole(..) => {

@@ -41,6 +41,7 @@ mod tests;
 mod turn;
 mod unique;
 mod users;
+mod write_behind;
 
 pub use accounts::{Account, AccountKind, AccountQuery, Linked};
 pub use audit::{Mark, NewEvent};

@@ -23,9 +23,9 @@ pub fn in_file(path: &Path) -> SqliteConnectOptions {
         .filename(path)
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Normal)
-        // Each checkpoint stops the writer for two syncs, so make them rarer: at 32 MiB.
-        .pragma("wal_autocheckpoint", "8192")
-        .pragma("journal_size_limit", "41943040")
+        // Each checkpoint stops the writer for two syncs, so make them rarer: at 64 MiB.
+        .pragma("wal_autocheckpoint", "16384")
+        .pragma("journal_size_limit", "83886080")
 }
 
 fn common() -> SqliteConnectOptions {
