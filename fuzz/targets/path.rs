@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         parse_path(&path.attribute.to_string()).map(|plain| plain.attribute),
         Ok(path.attribute)
     );
-    let findings = &Findings::unjudged();
+    let findings = &Findings::unchecked();
     if let Some(Ok(condition)) = path
         .filter
         .map(|filter| resolve_element_filter(&filter, Collection::Roles, "path", findings))

@@ -5,8 +5,8 @@ use serde_json::Value;
 
 use super::document::Document;
 use super::encoding;
+use super::json_path::JsonPath;
 use super::malformed::Malformed;
-use super::place::Place;
 use super::text::one_line;
 
 const MAX_DEPTH: usize = 64;
@@ -36,7 +36,7 @@ fn read(text: &str) -> Result<Document, Malformed> {
         .map_err(|error| Malformed::Syntax(format!("Problems parsing JSON: {error}.")))?;
     // JSON has no other way to write NUL.
     if text.contains("\\u0000") {
-        refuse_nul(&document.value, Place::Body)?;
+        refuse_nul(&document.value, JsonPath::Body)?;
     }
     Ok(document)
 }
@@ -67,8 +67,8 @@ fn check_size(text: &str) -> Result<(), Malformed> {
     Ok(())
 }
 
-fn refuse_nul(value: &Value, place: Place) -> Result<(), Malformed> {
-    let refuse = |text: &str, place: Place| match text.contains('\0') {
+fn refuse_nul(value: &Value, place: JsonPath) -> Result<(), Malformed> {
+    let refuse = |text: &str, place: JsonPath| match text.contains('\0') {
         true => Err(Malformed::Value(format!("{place} contains a NUL character."))),
         false => Ok(()),
     };
@@ -89,7 +89,7 @@ fn refuse_nul(value: &Value, place: Place) -> Result<(), Malformed> {
 pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T, Malformed> {
     // serde would take the items of an array as the fields, in order.
     if !value.is_object() {
-        return Err(Malformed::wrong_type(value, Place::Body, "an object"));
+        return Err(Malformed::wrong_type(value, JsonPath::Body, "an object"));
     }
     typed_from(value)
 }

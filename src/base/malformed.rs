@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::place::Place;
+use super::json_path::JsonPath;
 
 /// Each holds a whole sentence that names the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,7 +20,7 @@ pub enum Malformed {
 
 impl Malformed {
     /// Names the type that was sent but never the value, which could be a password.
-    pub fn wrong_type(value: &Value, place: Place, expected: &str) -> Self {
+    pub fn wrong_type(value: &Value, place: JsonPath, expected: &str) -> Self {
         let found = match value {
             Value::Null => "null",
             Value::Bool(_) => "a boolean",

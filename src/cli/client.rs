@@ -10,7 +10,7 @@ use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
 
 use crate::config::{self, Config, Invalid};
 use crate::http;
-use crate::http::tls::TlsError;
+use crate::http::server::tls::TlsError;
 
 const TIMEOUT: Duration = Duration::from_secs(4);
 
@@ -47,7 +47,7 @@ pub fn trusting(certificate: Option<PathBuf>, origin: &str) -> Result<TlsConfigB
     let Some(path) = path.filter(|_| origin.starts_with("https:")) else {
         return Ok(TlsConfig::builder());
     };
-    let chain = http::tls::certificates(&path)?;
+    let chain = http::server::tls::certificates(&path)?;
     Ok(TlsConfig::builder()
         .root_certs(RootCerts::from(chain.iter().map(|der| Certificate::from_der(der).to_owned()))))
 }
@@ -63,7 +63,7 @@ pub fn get(
         .max_redirects(0)
         .proxy(None)
         .timeout_global(Some(TIMEOUT))
-        .tls_config(tls.unversioned_rustls_crypto_provider(http::tls::provider()).build())
+        .tls_config(tls.unversioned_rustls_crypto_provider(http::server::tls::provider()).build())
         .build()
         .new_agent();
     let url = format!("{origin}/_emulator/{endpoint}");

@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 use super::client::ClientError;
 use crate::compare::{Failure, RecordingError};
 use crate::config::ConfigError;
-use crate::http::tls::TlsError;
+use crate::http::server::tls::TlsError;
 use crate::rehearsal::InputError;
 use crate::rules::Refusal;
 use crate::{directory, store};

@@ -22,7 +22,7 @@ use crate::emulator::journal::Journal;
 use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
 use crate::http::{self, App};
 use crate::saml::Provider;
-use crate::store::{Location, Store, Use};
+use crate::store::{DatabaseUrl, SnapshotUse, Store};
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
@@ -65,7 +65,7 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     let cannot_listen = |error| CommandError::Listen(config.listen, error);
     let listener = TcpListener::bind(config.listen).await.map_err(cannot_listen)?;
     let address = listener.local_addr().map_err(cannot_listen)?;
-    let tls = config.tls.as_ref().map(http::tls::acceptor).transpose()?;
+    let tls = config.tls.as_ref().map(http::server::tls::acceptor).transpose()?;
     let (main, sandboxes) = tokio::select! {
         opened = open(&config, seed, provider.map(Arc::new)) => opened?,
         () = stops.next() => return Ok(()),
@@ -123,8 +123,10 @@ async fn open(
     let store = Store::open(&config.database, config.database_connections).await;
     let store = store
         .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
-    let (policy, purpose) =
-        (&config.sandbox.policy, if store.is_postgres() { Use::Postgres } else { Use::Sqlite });
+    let (policy, purpose) = (
+        &config.sandbox.policy,
+        if store.is_postgres() { SnapshotUse::Postgres } else { SnapshotUse::Sqlite },
+    );
     let directory = Directory::new(store, policy.clone());
     directory.finish_logging().await;
     let seed = match seed {
@@ -155,12 +157,12 @@ async fn open(
 
 fn warn_of_ignored_settings(config: &Config) {
     match &config.database {
-        Location::Postgres { ignored_parameters, .. } => {
+        DatabaseUrl::Postgres { ignored_parameters, .. } => {
             for name in ignored_parameters {
                 tracing::warn!("the parameter {} of the database URL is ignored", quote(name));
             }
         }
-        Location::Memory if config.database_connections.is_some() => {
+        DatabaseUrl::Memory if config.database_connections.is_some() => {
             tracing::warn!("--database-connections is ignored, since a database in memory has one");
         }
         _ => {}

@@ -1,11 +1,12 @@
 //! Asking a real GHES and the emulator the same questions. Nothing here prints.
 
 mod answer;
-mod closing;
-mod creations;
+mod cleanup;
+mod fit_settings;
 mod observe;
 mod probe;
 mod probes;
+mod raw_url;
 mod recording;
 mod remote;
 mod report;
@@ -14,10 +15,9 @@ mod script;
 #[cfg(test)]
 mod tests;
 mod transport;
-mod verbatim;
 
 pub use answer::Answers;
-pub use closing::{Closing, close};
+pub use fit_settings::{Closing, close};
 pub use probes::all as probes;
 pub use recording::{Recording, RecordingError};
 pub use remote::{Interrupts, Remote};

@@ -1,7 +1,7 @@
 //! What a probe is made of. Its texts have placeholders, which `script.rs` fills in.
 
+use super::raw_url;
 use super::transport::Form;
-use super::verbatim;
 use crate::rules::Rule;
 use crate::scim::{GROUP_URN, PATCH_URN, USER_URN};
 
@@ -10,7 +10,7 @@ pub struct Probe {
     /// Completes "The request …".
     pub about: &'static str,
     /// The settings that change the emulator's answer.
-    pub levers: Vec<Lever>,
+    pub levers: Vec<Tunable>,
     /// These must succeed first.
     pub before: Vec<Step>,
     pub request: Step,
@@ -22,7 +22,7 @@ pub struct Probe {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lever {
+pub enum Tunable {
     /// The one rule that the request breaks.
     Rule(Rule),
     LoginConflict,
@@ -141,7 +141,7 @@ impl Step {
         let path = characters
             .chars()
             .map(String::from)
-            .fold(self.path, |path, raw| path.replace(&verbatim::encoded(&raw), &raw));
+            .fold(self.path, |path, raw| path.replace(&raw_url::encoded(&raw), &raw));
         Self { path, ..self }
     }
 
@@ -167,7 +167,7 @@ impl Step {
     /// HTTP lets a server hang up on such a request, so that is an answer and no failure.
     pub fn is_irregular(&self) -> bool {
         let has_stray_body = matches!(self.method, "GET" | "DELETE") && !self.body.is_empty();
-        has_stray_body || verbatim::encoded(&self.path) != self.path
+        has_stray_body || raw_url::encoded(&self.path) != self.path
     }
 }
 
@@ -192,10 +192,10 @@ impl Probe {
     }
 
     pub fn breaking(self, rule: Rule) -> Self {
-        self.set_by(Lever::Rule(rule))
+        self.set_by(Tunable::Rule(rule))
     }
 
-    pub fn set_by(mut self, lever: Lever) -> Self {
+    pub fn set_by(mut self, lever: Tunable) -> Self {
         self.levers.push(lever);
         self
     }
@@ -221,7 +221,7 @@ impl Probe {
     pub fn rule(&self) -> Option<Rule> {
         self.levers
             .iter()
-            .find_map(|lever| if let Lever::Rule(rule) = lever { Some(*rule) } else { None })
+            .find_map(|lever| if let Tunable::Rule(rule) = lever { Some(*rule) } else { None })
     }
 
     pub fn steps(&self) -> impl Iterator<Item = &Step> {

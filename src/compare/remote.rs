@@ -10,8 +10,8 @@ use chrono::{DateTime, Utc};
 use ureq::config::Config;
 use ureq::tls::TlsConfig;
 
+use super::raw_url;
 use super::transport::{Failure, NO_ANSWER, Request, Response, Transport};
-use super::verbatim;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 const REPLY_MIB: u64 = 8;
@@ -132,8 +132,8 @@ fn wait_in(response: &Response) -> Option<u64> {
 }
 
 fn exchange(config: &Config, origin: &str, request: &Request) -> Result<Response, ureq::Error> {
-    let agent = verbatim::agent(config.clone(), &request.path);
-    let url = [origin, &verbatim::encoded(&request.path)].concat();
+    let agent = raw_url::agent(config.clone(), &request.path);
+    let url = [origin, &raw_url::encoded(&request.path)].concat();
     let head = ureq::http::Request::builder().method(request.method).uri(url);
     let head = request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));
     let response = match request.body.is_empty() {

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::answer::{Answers, Outcome};
-use super::creations::Creation;
+use super::cleanup::Creation;
 use super::observe::{LARGE_PAGE, View, observe};
 use super::probe::{Fixture, Probe, Step};
 use super::script::Script;
 use super::transport::{Endpoint, Failure, Response, Transport};
 use crate::base::text::excerpt;
-use crate::emulator::redact::REDACTED;
+use crate::emulator::journal::redact::REDACTED;
 
 /// How many users the emulator must hold, to answer the probe of the page size.
 pub const FILLERS: usize = LARGE_PAGE;

@@ -6,7 +6,7 @@ use crate::base::encoding::EncodingError;
 use crate::base::text::quote;
 use crate::rules::{Level, Rule, UnknownRule};
 use crate::saml::{CertificateError, MetadataError};
-use crate::store::LocationError;
+use crate::store::DatabaseUrlError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ConfigError {
@@ -76,5 +76,5 @@ pub enum Invalid {
     #[error(transparent)]
     Rule(#[from] UnknownRule),
     #[error(transparent)]
-    Database(#[from] LocationError),
+    Database(#[from] DatabaseUrlError),
 }

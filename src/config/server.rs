@@ -18,7 +18,7 @@ use super::token::Token;
 use super::values::{
     address, at_least, base_url, between, comma_separated, limit, one_of, seconds, switch,
 };
-use crate::store::Location;
+use crate::store::DatabaseUrl;
 
 const MOST_CONNECTIONS: u32 = 1000;
 
@@ -27,7 +27,7 @@ const MOST_SANDBOXES: u32 = 10_000;
 
 pub struct Config {
     pub listen: SocketAddr,
-    pub database: Location,
+    pub database: DatabaseUrl,
     pub database_connections: Option<usize>,
     /// In days.
     pub audit_retention: Option<u32>,

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::audit::event::{About, ScimCall, event};
+use super::audit::pending::{self, Pending};
 use super::error::Result;
-use super::event::{About, ScimCall, event};
 use super::known::Known;
 use super::member_limit::MemberLimit;
-use super::pending::{self, Pending};
 use crate::base::Timestamp;
 use crate::scim::ResourceType;
 use crate::store::{self, Session, Store};

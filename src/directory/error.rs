@@ -19,7 +19,7 @@ pub enum Error {
     )]
     Contended,
     #[error(transparent)]
-    Invalid(#[from] Flaw),
+    Invalid(#[from] ValidationError),
     /// Says what is not there.
     #[error("{0}")]
     Missing(String),
@@ -28,14 +28,14 @@ pub enum Error {
 /// A field that cannot be as it is, in the terms of the REST API's 422.
 #[derive(Clone, Debug, Serialize, thiserror::Error)]
 #[error("{message}")]
-pub struct Flaw {
+pub struct ValidationError {
     pub resource: &'static str,
     pub code: &'static str,
     pub field: &'static str,
     pub message: String,
 }
 
-impl Flaw {
+impl ValidationError {
     pub fn invalid(
         resource: &'static str,
         field: &'static str,

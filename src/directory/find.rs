@@ -1,9 +1,11 @@
 //! Lookups that several operations share. What a request named may be gone when its write begins.
 
-use super::error::{Error, Flaw, Result, not_found};
+use super::error::{Error, Result, ValidationError, not_found};
 use crate::base::text::quote;
 use crate::scim::ResourceType;
-use crate::store::{Account, AccountKind, Claim, GroupRecord, Linked, Session, Team, TeamQuery};
+use crate::store::{
+    Account, AccountKind, GroupRecord, Linked, MembershipSource, Session, Team, TeamQuery,
+};
 
 /// The account that goes by `login` now. A login that is only reserved names nobody.
 pub async fn going_by(session: &mut Session, login: &str) -> Result<Option<Linked>> {
@@ -15,12 +17,14 @@ pub async fn going_by(session: &mut Session, login: &str) -> Result<Option<Linke
 
 pub async fn person_called(session: &mut Session, login: &str) -> Result<Linked> {
     match going_by(session, login).await? {
-        Some((account, _)) if account.kind == AccountKind::Organization => Err(Flaw::invalid(
-            "Membership",
-            "username",
-            format!("{} is an organization, not a user.", account.login()),
-        )
-        .into()),
+        Some((account, _)) if account.kind == AccountKind::Organization => {
+            Err(ValidationError::invalid(
+                "Membership",
+                "username",
+                format!("{} is an organization, not a user.", account.login()),
+            )
+            .into())
+        }
         found => {
             found.ok_or_else(|| Error::Missing(format!("no account goes by {} now", quote(login))))
         }
@@ -51,7 +55,7 @@ pub async fn claims_in(
     session: &mut Session,
     organization_id: i64,
     account_id: i64,
-) -> Result<Vec<Claim>> {
+) -> Result<Vec<MembershipSource>> {
     let mut claims = session.claims_to_membership(account_id).await?;
     claims.retain(|claim| claim.organization_id == organization_id);
     Ok(claims)

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::arrivals::Arrivals;
 use super::error::{Result, not_found};
 use super::member_limit::MemberLimit;
 use super::policy::{Idp, LoginConflict, Policy};
+use super::users::arrivals::Arrivals;
 use crate::base::paging::Page;
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;

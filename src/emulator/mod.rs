@@ -4,17 +4,12 @@
 pub mod faults;
 pub mod journal;
 pub mod rate_limit;
-pub mod redact;
 mod sandbox;
-mod sandboxes;
-mod server_seed;
 mod sign_in;
-mod tenant;
-mod verdict;
 
 pub use sandbox::Sandbox;
-pub use sandboxes::{SandboxError, Sandboxes};
-pub use server_seed::ServerSeed;
+pub use sandbox::handle::{ActivityGuard, SandboxHandle};
+pub use sandbox::registry::{SandboxError, Sandboxes};
+pub use sandbox::server_seed::ServerSeed;
+pub use sign_in::verdict::Verdict;
 pub use sign_in::{Attempt, SignInError};
-pub use tenant::{Stay, Tenant};
-pub use verdict::Verdict;

@@ -6,9 +6,9 @@ use axum::extract::State;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 
-use super::budget::Budget;
+use super::request::budget::Budget;
 use crate::config::Config;
-use crate::emulator::redact::Redactor;
+use crate::emulator::journal::redact::Redactor;
 use crate::emulator::{Sandbox, Sandboxes};
 
 pub struct App {

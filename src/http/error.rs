@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::reply::{PLAIN_JSON, Reply, SCIM_JSON, set_header};
 use crate::base::Malformed;
 use crate::base::json::merged;
-use crate::directory::{self, Flaw};
+use crate::directory::{self, ValidationError};
 use crate::emulator::{SandboxError, SignInError};
 use crate::rules::{Reason, Refusal};
 use crate::scim::{self, ERROR_URN};
@@ -16,7 +16,7 @@ use crate::store;
 const SCIM_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest/enterprise-admin/scim";
 const REST_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest";
 
-pub type Answer = Result<Reply, ApiError>;
+pub type ApiResult = Result<Reply, ApiError>;
 
 #[derive(Clone, Copy)]
 pub enum Style {
@@ -33,7 +33,7 @@ pub struct ApiError {
     pub message: String,
     scim_type: Option<&'static str>,
     hint: Option<String>,
-    flaw: Option<Box<Flaw>>,
+    flaw: Option<Box<ValidationError>>,
     header: Option<Box<(HeaderName, String)>>,
 }
 
@@ -59,7 +59,7 @@ impl ApiError {
     }
 
     /// A 422 that says the flaw in its message too.
-    pub fn unprocessable(flaw: Flaw) -> Self {
+    pub fn unprocessable(flaw: ValidationError) -> Self {
         Self { message: flaw.message.clone(), hint: None, ..flaw.into() }
     }
 
@@ -152,8 +152,8 @@ impl Style {
     }
 }
 
-impl From<Flaw> for ApiError {
-    fn from(flaw: Flaw) -> Self {
+impl From<ValidationError> for ApiError {
+    fn from(flaw: ValidationError) -> Self {
         let error = Self::new(StatusCode::UNPROCESSABLE_ENTITY, "Validation Failed")
             .with_hint(&flaw.message);
         Self { flaw: Some(flaw.into()), ..error }
@@ -216,7 +216,7 @@ impl From<directory::Error> for ApiError {
             directory::Error::Store(
                 error @ (store::Error::Busy(_)
                 | store::Error::Disconnected(_)
-                | store::Error::Unfit(_)),
+                | store::Error::UnsupportedDatabase(_)),
             ) => Self::unavailable(format!("The database is unavailable: {error}.")),
             directory::Error::Store(error @ store::Error::Full(_)) => {
                 Self::new(StatusCode::INSUFFICIENT_STORAGE, format!("Nothing was stored: {error}."))

@@ -8,8 +8,8 @@ use tower::Layer;
 use tower::util::{MapRequest, MapRequestLayer};
 
 use super::app::App;
-use super::gate::Gate;
-use super::layers::{self, Handlers};
+use super::middleware::{self, Handlers};
+use super::request::route_policy::RoutePolicy;
 use super::{control, inspector, rest, saml, scim};
 use crate::config::SCIM_ROOT;
 
@@ -21,14 +21,14 @@ pub fn site(app: &Arc<App>) -> Site {
         false => control::health_only(),
     };
     let scim = scim::routes(app);
-    let router = layers::around_own(app, own)
+    let router = middleware::around_own(app, own)
         .nest(SCIM_ROOT, scim.clone())
         .nest("/api/v3/scim/v2/enterprises/{enterprise}", scim.clone())
         .nest("/scim/v2", scim.clone())
         .nest("/scim/v2/enterprises/{enterprise}", scim)
         .merge(rest::routes(app))
         .merge(saml::routes(app))
-        .fallback(layers::around_ghes(app, Gate::NOWHERE, Handlers::new()));
+        .fallback(middleware::around_ghes(app, RoutePolicy::NOWHERE, Handlers::new()));
     // A layer on the router itself would run only after a route was chosen.
-    MapRequestLayer::new(layers::tidy_path as _).layer(router.with_state(app.clone()))
+    MapRequestLayer::new(middleware::tidy_path as _).layer(router.with_state(app.clone()))
 }

@@ -37,7 +37,7 @@ impl Findings {
     }
 
     /// For input to which rules do not apply.
-    pub fn unjudged() -> Self {
+    pub fn unchecked() -> Self {
         Self::new(Levels::ALLOW_ALL)
     }
 
@@ -77,7 +77,7 @@ impl Findings {
     }
 
     /// Fails if a denied rule was broken. The first such rule decides the status.
-    pub fn verdict(&self) -> Result<(), Refusal> {
+    pub fn ensure_none_denied(&self) -> Result<(), Refusal> {
         let found = self.found.lock();
         let denied = Finding::firsts(found.iter().filter(|found| found.level == Level::Deny));
         let Some(first) = denied.first() else { return Ok(()) };

@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::rules::{Findings, Rule};
 
 pub const READ_ONLY: [&str; 3] = ["id", "meta", "groups"];
@@ -18,7 +18,13 @@ pub enum Purpose<'a> {
 
 impl Purpose<'_> {
     /// `name` is one of [`READ_ONLY`].
-    pub(super) fn judge(self, name: &str, value: &Value, place: Place, findings: &Findings) {
+    pub(super) fn check_rules(
+        self,
+        name: &str,
+        value: &Value,
+        place: JsonPath,
+        findings: &Findings,
+    ) {
         let problem = match (self, name) {
             (Self::Replace(own) | Self::Patch(own), "id") if value == own => return,
             (Self::Replace(_) | Self::Patch(_), "id") => "differs from the id in the URL",
@@ -31,10 +37,10 @@ impl Purpose<'_> {
     }
 
     /// `values` are those of [`READ_ONLY`] at the top of a body, as far as the resource has them.
-    pub(super) fn judge_body(self, values: &[Option<&Value>], findings: &Findings) {
+    pub(super) fn check_body(self, values: &[Option<&Value>], findings: &Findings) {
         for (name, value) in READ_ONLY.into_iter().zip(values) {
             if let Some(value) = value.filter(|value| !value.is_null()) {
-                self.judge(name, value, Place::Body.key(name), findings);
+                self.check_rules(name, value, JsonPath::Body.key(name), findings);
             }
         }
     }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::filter::Filter;
 use super::read;
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::base::text::quote;
 use crate::rules::{Findings, Reason, Refusal, Rule};
 
@@ -25,10 +25,10 @@ pub struct Operation<'a> {
     /// Null when a `remove` has none.
     pub value: &'a Value,
     pub path_text: &'a str,
-    pub path_place: Place<'a>,
-    pub value_place: Place<'a>,
+    pub path_place: JsonPath<'a>,
+    pub value_place: JsonPath<'a>,
     /// A key beside `op`, `path` and `value`.
-    pub stray_key: Option<Place<'a>>,
+    pub stray_key: Option<JsonPath<'a>>,
 }
 
 impl Operation<'_> {
@@ -77,7 +77,7 @@ impl Operation<'_> {
     }
 }
 
-pub fn widening(key: Place, effect: &str) -> Refusal {
+pub fn widening(key: JsonPath, effect: &str) -> Refusal {
     Reason::BreaksSchema.because(format!(
         "{key} is no key of an operation, and without it this one would {effect}. The keys are op, \
          path and value."

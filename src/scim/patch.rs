@@ -3,11 +3,11 @@
 use serde_json::Value;
 
 use super::echo::{Purpose, READ_ONLY};
-use super::filter::{Path, judge_spelling, parse_path};
+use super::filter::{Path, check_spelling, parse_path};
 use super::operation::{Op, Operation, widening};
 use super::schema::{PATCH_URN, ResourceType, spelling};
 use super::{limits, read};
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::base::text::{quote, resembles};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 
@@ -25,14 +25,14 @@ pub(super) fn for_each_operation(
     let purpose = Purpose::Patch(id);
     let [schemas, operations, echoed @ ..] = read::attributes(
         body,
-        Place::Body,
+        JsonPath::Body,
         ["schemas", "Operations", "id", "meta", "groups"],
         findings,
     )?;
-    purpose.judge_body(&echoed, findings);
+    purpose.check_body(&echoed, findings);
     read::schemas(schemas, PATCH_URN, Rule::MissingPatchSchema, findings)?;
 
-    let place = Place::Body.key("Operations");
+    let place = JsonPath::Body.key("Operations");
     let operations = operations.filter(|value| !value.is_null());
     let operations = read::array(operations.ok_or_else(|| read::required(place))?, place)?;
     if operations.is_empty() {
@@ -58,12 +58,12 @@ struct Reader<'a, 'v> {
 struct Given<'a> {
     op: Op,
     value: Option<&'a Value>,
-    value_place: Place<'a>,
-    stray_key: Option<Place<'a>>,
+    value_place: JsonPath<'a>,
+    stray_key: Option<JsonPath<'a>>,
 }
 
 impl Reader<'_, '_> {
-    fn operation(&mut self, item: &Value, place: Place) -> Result<(), Refusal> {
+    fn operation(&mut self, item: &Value, place: JsonPath) -> Result<(), Refusal> {
         let [op, path, value] = read::pick(item, place, KEYS, self.findings)?;
         let op = self.op(op.unwrap_or(&Value::Null), place.key("op"))?;
         let is_stray = |key: &&String| !KEYS.iter().any(|known| known.eq_ignore_ascii_case(key));
@@ -105,7 +105,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn op(&mut self, value: &Value, place: Place) -> Result<Op, Refusal> {
+    fn op(&mut self, value: &Value, place: JsonPath) -> Result<Op, Refusal> {
         let text =
             read::string(value, place, self.findings)?.ok_or_else(|| read::required(place))?;
         let op = match text.to_ascii_lowercase().as_str() {
@@ -132,7 +132,7 @@ impl Reader<'_, '_> {
                 self.keys_as_paths(given)?;
             } else if let Some(name) = self.read_only(key) {
                 // Only the plain key can be an echo.
-                self.purpose.judge(
+                self.purpose.check_rules(
                     if key == name { name } else { key },
                     value,
                     place,
@@ -163,7 +163,7 @@ impl Reader<'_, '_> {
         given: Given,
         path: Option<Path>,
         path_text: &str,
-        path_place: Place,
+        path_place: JsonPath,
     ) -> Result<(), Refusal> {
         let names = path.as_ref().and_then(|path| path.attribute.within(self.resource));
         let (attribute, sub) = names.unwrap_or_default();
@@ -179,13 +179,13 @@ impl Reader<'_, '_> {
             stray_key: given.stray_key,
         };
         if let Some(path) = path.as_ref().filter(|path| self.is_stored(path)) {
-            judge_spelling(&path.attribute, path_place, self.findings);
+            check_spelling(&path.attribute, path_place, self.findings);
             if path.filter.is_none() && path_text.contains(char::is_whitespace) {
                 operation.note(Rule::PathForm, self.findings);
             }
         }
         if given.value.is_some() {
-            judge_value(&operation, self.findings);
+            check_value(&operation, self.findings);
         }
         match (operation.op, operation.value) {
             (Op::Add, Value::Null) => Ok(()),
@@ -209,7 +209,7 @@ impl Reader<'_, '_> {
 }
 
 /// For an operation that has the key `value`.
-fn judge_value(operation: &Operation, findings: &Findings) {
+fn check_value(operation: &Operation, findings: &Findings) {
     let &Operation { op, attribute, sub, filter, value, value_place, .. } = operation;
     let names_elements =
         matches!(attribute, "members" | "emails" | "roles") && sub.is_none() && filter.is_none();

@@ -6,10 +6,10 @@ use serde_json::{Map, Value};
 
 use super::limits;
 use crate::base::text::{parse_bool, quote};
-use crate::base::{Malformed, Place, invisible};
+use crate::base::{JsonPath, Malformed, invisible};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 
-pub fn wrong_type(value: &Value, place: Place, expected: &str) -> Refusal {
+pub fn wrong_type(value: &Value, place: JsonPath, expected: &str) -> Refusal {
     Malformed::wrong_type(value, place, expected).into()
 }
 
@@ -17,15 +17,19 @@ pub fn required(place: impl fmt::Display) -> Refusal {
     Reason::BreaksSchema.because(format!("{place} is required."))
 }
 
-pub fn object<'v>(value: &'v Value, place: Place) -> Result<&'v Map<String, Value>, Refusal> {
+pub fn object<'v>(value: &'v Value, place: JsonPath) -> Result<&'v Map<String, Value>, Refusal> {
     value.as_object().ok_or_else(|| wrong_type(value, place, "an object"))
 }
 
-pub fn array<'v>(value: &'v Value, place: Place) -> Result<&'v [Value], Refusal> {
+pub fn array<'v>(value: &'v Value, place: JsonPath) -> Result<&'v [Value], Refusal> {
     value.as_array().map(Vec::as_slice).ok_or_else(|| wrong_type(value, place, "an array"))
 }
 
-pub fn string(value: &Value, place: Place, findings: &Findings) -> Result<Option<String>, Refusal> {
+pub fn string(
+    value: &Value,
+    place: JsonPath,
+    findings: &Findings,
+) -> Result<Option<String>, Refusal> {
     match value {
         Value::Null => Ok(None),
         Value::String(text) => {
@@ -54,13 +58,13 @@ pub fn note_case(written: &str, name: &str, place: impl fmt::Display, findings: 
 /// A string that names something, so that an empty one is as good as none.
 pub fn identifier(
     value: &Value,
-    place: Place,
+    place: JsonPath,
     findings: &Findings,
 ) -> Result<Option<String>, Refusal> {
     Ok(string(value, place, findings)?.filter(|text| !text.trim().is_empty()))
 }
 
-pub fn storable(text: &str, place: Place) -> Result<(), Refusal> {
+pub fn storable(text: &str, place: JsonPath) -> Result<(), Refusal> {
     if text.len() > limits::STRING_BYTES {
         let cause = format!("{place} is longer than {} bytes.", limits::STRING_BYTES);
         return Err(Reason::InvalidValue.because(cause));
@@ -68,7 +72,11 @@ pub fn storable(text: &str, place: Place) -> Result<(), Refusal> {
     Ok(())
 }
 
-pub fn boolean(value: &Value, place: Place, findings: &Findings) -> Result<Option<bool>, Refusal> {
+pub fn boolean(
+    value: &Value,
+    place: JsonPath,
+    findings: &Findings,
+) -> Result<Option<bool>, Refusal> {
     match (value, value.as_str().and_then(parse_bool)) {
         (Value::Null, _) => Ok(None),
         (Value::Bool(flag), _) => Ok(Some(*flag)),
@@ -84,7 +92,7 @@ pub fn boolean(value: &Value, place: Place, findings: &Findings) -> Result<Optio
 /// is `None`. Any other key is reported, and so is a null.
 pub fn attributes<'v, const N: usize>(
     value: &'v Value,
-    place: Place,
+    place: JsonPath,
     names: [&str; N],
     findings: &Findings,
 ) -> Result<[Option<&'v Value>; N], Refusal> {
@@ -99,7 +107,7 @@ pub fn attributes<'v, const N: usize>(
 /// Like [`attributes`], but leaves nulls for the caller to judge.
 pub fn pick<'v, const N: usize>(
     value: &'v Value,
-    place: Place,
+    place: JsonPath,
     names: [&str; N],
     findings: &Findings,
 ) -> Result<[Option<&'v Value>; N], Refusal> {
@@ -126,7 +134,7 @@ pub fn schemas(
     missing: Rule,
     findings: &Findings,
 ) -> Result<(), Refusal> {
-    let place = Place::Body.key("schemas");
+    let place = JsonPath::Body.key("schemas");
     let mut listed = false;
     if let Some(value) = value.filter(|value| !value.is_null()) {
         for (index, item) in array(value, place)?.iter().enumerate() {

@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use super::connections::Connections;
+use super::db::migrate;
+use super::db::pool::{Pool, Target};
+use super::db::session::Session;
+use super::db::source::Connections;
+use super::db::sql::{Dialect, sql};
+use super::db::timeouts::{BULK_TIMEOUT, CONNECT_TIMEOUT, STATEMENT_TIMEOUT};
+use super::db::url::DatabaseUrl;
+use super::db::write_behind::WriteBehind;
+use super::db::write_lock::WriteLock;
 use super::error::{Error, Result};
-use super::image::{Image, Use};
-use super::location::Location;
-use super::lookups::{self, Lookups};
-use super::patience::{BULK_PATIENCE, CONNECT_PATIENCE, PATIENCE};
-use super::pool::{Pool, Target};
-use super::resources::View;
-use super::session::Session;
-use super::sql::{Dialect, sql};
-use super::turn::Turns;
-use super::write_behind::WriteBehind;
-use super::{migrate, restore};
-use crate::base::allowance::Portion;
+use super::queries::lookups::{self, Lookups};
+use super::queries::resources::View;
+use super::snapshot::{Snapshot, SnapshotUse, restore};
+use crate::base::memory_quota::Reservation;
 use crate::base::paging::Page;
 use crate::scim::filter::{Condition, Field, Operator, Scalar};
 use crate::scim::query::ListQuery;
@@ -28,42 +28,42 @@ pub struct Store {
     readers: Connections,
     /// The same, except on a SQLite file, where a writer of its own keeps its cache of pages.
     writers: Connections,
-    turns: Turns,
+    turns: WriteLock,
     lookups: [Lookups; 3],
     write_behind: Option<WriteBehind>,
 }
 
 impl Store {
     /// Connects, and brings the schema up to date. At most `connections` are open at once.
-    pub async fn open(location: &Location, connections: Option<usize>) -> Result<Self> {
+    pub async fn open(location: &DatabaseUrl, connections: Option<usize>) -> Result<Self> {
         let target = Target::new(location);
         let mut first = target.connect_first().await?;
         migrate::run(&mut first).await?;
         let pool = |size| Pool::new(&target, size).map(Connections::Pool);
         Ok(match (location, connections) {
-            (Location::Memory, _) => {
+            (DatabaseUrl::Memory, _) => {
                 Self::on(Connections::Sole(Arc::new(first.into()), None), None)
             }
-            (Location::File(path), _) => {
+            (DatabaseUrl::File(path), _) => {
                 let store = match connections.unwrap_or(SQLITE_CONNECTIONS) {
                     1 => Self::on(pool(1)?, None),
                     several => Self::on(pool(several - 1)?, Some(pool(1)?)),
                 };
                 Self { write_behind: WriteBehind::start(path), ..store }
             }
-            (Location::Postgres { .. }, _) => {
+            (DatabaseUrl::Postgres { .. }, _) => {
                 // Properly, so that its place is free before the first request needs one.
-                let _ = tokio::time::timeout(CONNECT_PATIENCE, first.close()).await;
+                let _ = tokio::time::timeout(CONNECT_TIMEOUT, first.close()).await;
                 Self::on(pool(connections.unwrap_or(POSTGRES_CONNECTIONS))?, None)
             }
         })
     }
 
     /// A database in memory, which may grow as far as `portion` can.
-    pub async fn copy_of(image: &Image, portion: Portion) -> Result<Self> {
-        portion.resize(image.size()).map_err(Error::Full)?;
+    pub async fn copy_of(image: &Snapshot, reservation: Reservation) -> Result<Self> {
+        reservation.resize(image.size()).map_err(Error::Full)?;
         Ok(Self::on(
-            Connections::Sole(Arc::new(image.open().await?.into()), Some(portion.into())),
+            Connections::Sole(Arc::new(image.open().await?.into()), Some(reservation.into())),
             None,
         ))
     }
@@ -73,7 +73,7 @@ impl Store {
         Self {
             writers: writers.unwrap_or_else(|| readers.clone()),
             readers,
-            turns: Turns::default(),
+            turns: WriteLock::default(),
             lookups,
             write_behind: None,
         }
@@ -87,11 +87,11 @@ impl Store {
 
     /// For several reads of one unchanging state.
     pub async fn snapshot(&self) -> Result<Session> {
-        Session::snapshot(&self.readers, PATIENCE).await
+        Session::snapshot(&self.readers, STATEMENT_TIMEOUT).await
     }
 
     pub async fn snapshot_in_bulk(&self) -> Result<Session> {
-        Session::snapshot(&self.readers, BULK_PATIENCE).await
+        Session::snapshot(&self.readers, BULK_TIMEOUT).await
     }
 
     /// A transaction that excludes every other writer. Dropping it undoes it.
@@ -100,7 +100,7 @@ impl Store {
         match self.writers {
             // In memory a commit is cheap, and readers use this connection too.
             Connections::Sole(..) => {
-                Session::write_alone(&self.writers, &self.turns, PATIENCE).await
+                Session::write_alone(&self.writers, &self.turns, STATEMENT_TIMEOUT).await
             }
             Connections::Pool(_) => Session::write_shared(&self.writers, &self.turns).await,
         }
@@ -108,16 +108,16 @@ impl Store {
 
     /// For work on the whole directory, which must not hold up other writers' commit.
     pub async fn write_in_bulk(&self) -> Result<Session> {
-        Session::write_alone(&self.writers, &self.turns, BULK_PATIENCE).await
+        Session::write_alone(&self.writers, &self.turns, BULK_TIMEOUT).await
     }
 
     /// Of a database in memory.
-    pub async fn image(self, purpose: Use) -> Result<Image> {
-        Image::of(self.writers.lease().await?.sqlite()?, purpose).await
+    pub async fn image(self, purpose: SnapshotUse) -> Result<Snapshot> {
+        Snapshot::of(self.writers.lease().await?.sqlite()?, purpose).await
     }
 
     /// Tells whether it did.
-    pub async fn restore(&self, image: &Image, only_if_new: bool) -> Result<bool> {
+    pub async fn restore(&self, image: &Snapshot, only_if_new: bool) -> Result<bool> {
         if self.is_postgres() {
             let mut session = self.write_in_bulk().await?;
             if only_if_new && !session.is_new().await? {
@@ -130,10 +130,10 @@ impl Store {
         let mut connection = session.take_connection()?;
         let outcome = match &self.writers {
             // No other process can have written to it.
-            Connections::Sole(_, portion) => {
-                portion
+            Connections::Sole(_, reservation) => {
+                reservation
                     .iter()
-                    .try_for_each(|portion| portion.resize(image.size()))
+                    .try_for_each(|reservation| reservation.resize(image.size()))
                     .map_err(Error::Full)?;
                 restore::in_memory(&mut connection, image).await.map(|()| true)
             }
@@ -143,7 +143,7 @@ impl Store {
     }
 
     pub fn is_bounded(&self) -> bool {
-        self.writers.portion().is_some()
+        self.writers.reservation().is_some()
     }
 
     pub fn is_postgres(&self) -> bool {

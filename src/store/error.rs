@@ -2,7 +2,7 @@
 
 use sqlx::sqlite::SqliteError;
 
-use crate::base::allowance::Exhausted;
+use crate::base::memory_quota::Exhausted;
 use crate::base::text::quote;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -21,11 +21,11 @@ pub enum Error {
     Full(Exhausted),
     /// The database is of no use to us, however often we ask.
     #[error(transparent)]
-    Unfit(#[from] Unfit),
+    UnsupportedDatabase(#[from] UnsupportedDatabase),
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum Unfit {
+pub enum UnsupportedDatabase {
     #[error(
         "it was written by a newer release (schema version {0}); upgrade ghes-scim or use another database"
     )]
@@ -66,7 +66,7 @@ impl From<sqlx::Error> for Error {
             }
             // rustls has no type for this, only the name that its verifier gave.
             _ if error.to_string().contains("UnsupportedCertVersion") => {
-                Unfit::OldCertificate.into()
+                UnsupportedDatabase::OldCertificate.into()
             }
             sqlx::Error::Io(cause) => Self::Disconnected(cause.to_string()),
             // How a server looks that goes away in the middle of the handshake.

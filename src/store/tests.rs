@@ -1,6 +1,7 @@
 use std::time::Duration;
 
-use super::sql::{Dialect, Sql, sql};
+use super::db::sql::{Dialect, Sql, sql};
+use super::queries::{group_members, lookups, resources};
 use super::*;
 use crate::base::paging::Window;
 use crate::rules::Findings;
@@ -9,7 +10,7 @@ use crate::scim::{ResourceType, filter};
 
 /// The steps of SQLite's plan that read a whole table.
 async fn scans(store: &Store, statement: Sql) -> Vec<String> {
-    let detail = |row: &mut sql::Row| {
+    let detail = |row: &mut db::sql::Row| {
         (0..3).try_for_each(|_| row.take::<i64>().map(drop))?;
         row.take::<String>()
     };
@@ -20,7 +21,7 @@ async fn scans(store: &Store, statement: Sql) -> Vec<String> {
 }
 
 fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
-    let filter = text.map(|text| filter::read(text, resource, &Findings::unjudged()).unwrap());
+    let filter = text.map(|text| filter::read(text, resource, &Findings::unchecked()).unwrap());
     view.select_page(
         &ListQuery { filter, window: Window { offset: 900, limit: 30 } },
         Dialect::Sqlite,
@@ -30,9 +31,9 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
 /// The same is checked on Postgres by the integration tests.
 #[tokio::test]
 async fn documented_lookups_use_indexes_on_sqlite() {
-    let store = Store::open(&Location::Memory, None).await.unwrap();
+    let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
     let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
-    let mut lookups = vec![memberships::select_candidates(1, &["a"])];
+    let mut lookups = vec![group_members::select_candidates(1, &["a"])];
     for name in
         ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
     {
@@ -59,7 +60,7 @@ async fn documented_lookups_use_indexes_on_sqlite() {
 
 #[tokio::test]
 async fn memory_keeps_its_data_through_idleness_and_a_failed_transaction() {
-    let store = Store::open(&Location::Memory, None).await.unwrap();
+    let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
     let mut session = store.write().await.unwrap();
     session.clear();
     session.commit().await.unwrap();
@@ -77,7 +78,7 @@ async fn memory_keeps_its_data_through_idleness_and_a_failed_transaction() {
 
 #[tokio::test]
 async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
-    let store = Store::open(&Location::Memory, None).await.unwrap();
+    let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
     let twin = "INSERT INTO accounts (id, kind, handle, handle_key, site_admin, created, modified) \
         VALUES (2, 'user', 'x', 'scim-admin', 0, '', '')";
     assert!(matches!(store.write().await.unwrap().rows(sql!(twin)).await, Err(Error::Duplicate)));
@@ -96,7 +97,8 @@ async fn share_a_commit(
     middle: &'static str,
 ) -> ([bool; 2], Vec<String>) {
     let directory = tempfile::tempdir().unwrap();
-    let store = Store::open(&Location::File(directory.path().join("test.db")), None).await.unwrap();
+    let store =
+        Store::open(&DatabaseUrl::File(directory.path().join("test.db")), None).await.unwrap();
     let event = |action| {
         sql!("INSERT INTO audit_events (created, action, details) VALUES ('', ?, '{}')", action)
     };

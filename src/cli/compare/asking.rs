@@ -15,7 +15,7 @@ use crate::cli::signals::Stops;
 use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run};
 use crate::config::settings::TOKEN;
 use crate::config::{self, Invalid};
-use crate::http::tls;
+use crate::http::server::tls;
 
 const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with a random prefix. On GHES that leaves \
     behind three suspended accounts, which cannot be removed, and several hundred audit events. Each user that GHES accepts and the emulator \

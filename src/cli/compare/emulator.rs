@@ -16,7 +16,7 @@ use crate::emulator::journal::Journal;
 use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
 use crate::http::App;
 use crate::http::server::Service;
-use crate::store::{Location, Store, Use};
+use crate::store::{DatabaseUrl, SnapshotUse, Store};
 
 pub struct Emulator<'a> {
     runtime: &'a Runtime,
@@ -81,9 +81,14 @@ async fn open(config: Config) -> crate::directory::Result<App> {
     let users: Vec<_> =
         (0..FILLERS).map(|number| json!({"userName": format!("filler{number}")})).collect();
     let text = json!({"users": users}).to_string().into_bytes();
-    let seed = ServerSeed::prepare(Seed::parse(&text, policy.idp)?, text, policy.idp, Use::Sandbox)
-        .await?;
-    let directory = Directory::new(Store::open(&Location::Memory, None).await?, policy.clone());
+    let seed = ServerSeed::prepare(
+        Seed::parse(&text, policy.idp)?,
+        text,
+        policy.idp,
+        SnapshotUse::Sandbox,
+    )
+    .await?;
+    let directory = Directory::new(Store::open(&DatabaseUrl::Memory, None).await?, policy.clone());
     let main = Sandbox::new(config.sandbox.clone(), directory, Journal::default(), None, None);
     let limits = SandboxLimits { count: 1, bytes: usize::MAX };
     Ok(App::new(config, main, Sandboxes::new(limits, Some(seed), None)))

@@ -1,7 +1,7 @@
 //! Probes of the group `eng`, which has `ada` and `ben`.
 
 use crate::compare::probe::Fixture::{Ben, Eng};
-use crate::compare::probe::{Lever, Probe, Step, Watch, group};
+use crate::compare::probe::{Probe, Step, Tunable, Watch, group};
 use crate::rules::Rule;
 
 pub fn members(op: &str, value: &str) -> Step {
@@ -39,5 +39,5 @@ pub fn all() -> Vec<Probe> {
         Probe::new("written-groups", "is a PUT of a user with a group that they are not in", Step::put(Ben).but(r#""active""#, r#""groups":[{"value":"$eng"}],"active""#)).after(members("remove", BEN)).breaking(Rule::ReadOnlyAttribute),
         Probe::of(Rule::DuplicateGroupName, Step::new("POST", "Groups", group("new", "[]")).but(r#""$p-new""#, r#""$p-eng""#)).reading(Eng),
     ];
-    others.into_iter().chain(patches.map(|probe| probe.set_by(Lever::PatchReplyLimit))).collect()
+    others.into_iter().chain(patches.map(|probe| probe.set_by(Tunable::PatchReplyLimit))).collect()
 }

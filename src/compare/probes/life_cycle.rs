@@ -3,7 +3,7 @@
 use super::groups::{BEN, members};
 use super::users::newcomer;
 use crate::compare::probe::Fixture::{Ada, Ben, Eng};
-use crate::compare::probe::{Lever, Probe, Step};
+use crate::compare::probe::{Probe, Step, Tunable};
 use crate::rules::Rule;
 
 #[rustfmt::skip]
@@ -12,7 +12,7 @@ pub fn all() -> Vec<Probe> {
     let (suspend, restore) = (|| replace("active", "false"), || replace("active", "true"));
     let rename = |name: &str| replace("userName", &format!(r#""{name}@example.com""#));
     let suspended = |name, about, request| Probe::new(name, about, request).after(suspend());
-    let login = |name, about, user_name| suspended(name, about, newcomer(user_name)).set_by(Lever::LoginConflict);
+    let login = |name, about, user_name| suspended(name, about, newcomer(user_name)).set_by(Tunable::LoginConflict);
     vec![
         Probe::new("suspend", "suspends a user", suspend()),
         suspended("suspended-listed", "filters for a suspended user", Step::find("Users", r#"userName eq "$p-ben@example.com""#)),
@@ -22,7 +22,7 @@ pub fn all() -> Vec<Probe> {
         login("soft-delete", "creates a user with the login of one whom Entra ID has soft-deleted", "$p.ben@example.org").after(rename("0123456789abcdef0123456789abcdef$p-ben")),
         suspended("unjudged-name", "gives a suspended user a `userName` without a sound login", rename("$p..ben")),
         suspended("judged-on-return", "reactivates a user whose `userName` gives no sound login", restore()).after(rename("$p..ben")),
-        suspended("taken-on-return", "reactivates a user whose `userName` gives a login that is taken", restore()).after(rename("$p.ada")).reading(Ada).set_by(Lever::LoginConflict),
+        suspended("taken-on-return", "reactivates a user whose `userName` gives a login that is taken", restore()).after(rename("$p.ada")).reading(Ada).set_by(Tunable::LoginConflict),
         suspended("hidden-member-removed", "reactivates a user who was removed from a group meanwhile", restore()).after(members("remove", BEN)),
         suspended("hidden-member-left-out", "reactivates a user who was left out of a group's PUT meanwhile", restore()).after(Step::put(Eng).but(r#",{"value":"$ben"}"#, "")),
         Probe::new("delete-user", "deletes a user, whose id is then read", Step::new("DELETE", Ben.path(), "")).reading(Eng),

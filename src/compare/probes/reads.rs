@@ -1,6 +1,6 @@
 //! Probes that only read, and whose answers do not depend on who is in the directory.
 
-use crate::compare::probe::{Lever, Probe, Step, Watch};
+use crate::compare::probe::{Probe, Step, Tunable, Watch};
 use crate::rules::Rule;
 use crate::scim::USER_URN;
 
@@ -30,7 +30,7 @@ pub fn all() -> Vec<Probe> {
         Probe::new("count-as-text", "has a `count` that is no number", nobody().and("count=many")),
         Probe::new("start-as-text", "has a `startIndex` that is no number", nobody().and("startIndex=first")),
         Probe::new("negative-count", "has `count=-1`", nobody().and("count=-1")).breaking(Rule::PageRange),
-        Probe::new("page-size", "asks for a page of 101 users", Step::get("Users?count=101")).watching(Watch::PageSize).breaking(Rule::PageRange).set_by(Lever::MaxPageSize),
+        Probe::new("page-size", "asks for a page of 101 users", Step::get("Users?count=101")).watching(Watch::PageSize).breaking(Rule::PageRange).set_by(Tunable::MaxPageSize),
         Probe::of(Rule::PageRange, nobody().and("startIndex=0")),
         Probe::of(Rule::UnsupportedFilter, find(r#"userName sw "$p-nobody""#)),
         Probe::of(Rule::EmailFilter, find(r#"emails.value eq "$p-nobody@example.com""#)),

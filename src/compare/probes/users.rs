@@ -1,7 +1,7 @@
 //! Probes of users. A POST that GHES accepts leaves an account behind, so most change `ada` instead.
 
 use crate::compare::probe::Fixture::{Ada, Ben};
-use crate::compare::probe::{Lever, Probe, Step, Watch, user};
+use crate::compare::probe::{Probe, Step, Tunable, Watch, user};
 use crate::compare::transport::Form;
 use crate::rules::Rule;
 use crate::scim::{PATCH_URN, USER_URN};
@@ -17,7 +17,7 @@ pub fn creating() -> Vec<Probe> {
         Probe::new("create-user", "creates a user", Step::new("POST", "Users", Ada.body())).making(Ada),
         Probe::new("created-headers", "creates a user, and is told where it is", Step::new("POST", "Users", Ben.body())).making(Ben).watching(Watch::Headers),
         Probe::new("taken-user-name", "creates a user with a `userName` that is taken, in capitals", newcomer("$P-ADA@example.com")).reading(Ada).watching(Watch::Shape),
-        Probe::new("taken-login", "creates a user whose `userName` gives a login that is taken", newcomer("$p.ada@example.org")).reading(Ada).set_by(Lever::LoginConflict),
+        Probe::new("taken-login", "creates a user whose `userName` gives a login that is taken", newcomer("$p.ada@example.org")).reading(Ada).set_by(Tunable::LoginConflict),
         Probe::new("unsound-login", "creates a user whose login would have two hyphens in a row", newcomer("$p..new@example.com")),
         Probe::new("long-login", "creates a user whose login would have 40 characters", newcomer("$p-aaaaaaaaaaaaaaaaaaaaaaaaaaaaa@example.com")),
         Probe::new("accent-ends-login", "creates a user whose name ends in `é`", newcomer("$p-josé@example.com")),
@@ -72,7 +72,7 @@ pub fn changing() -> Vec<Probe> {
         Probe::new("wrong-type", "has a list where a string belongs", put(r#""Renamed""#, "[1]")).watching(Watch::Shape),
         Probe::new("bad-email", "has an email that is no address", put("-mail@example.com", "-mail")),
         Probe::new("rename", "gives a user a new `userName`", replace("userName", r#""$p-ada2@example.com""#)),
-        Probe::new("rename-to-taken-login", "gives a user a `userName` whose login is taken", replace("userName", r#""$p.ben@example.org""#)).reading(Ben).set_by(Lever::LoginConflict),
+        Probe::new("rename-to-taken-login", "gives a user a `userName` whose login is taken", replace("userName", r#""$p.ben@example.org""#)).reading(Ben).set_by(Tunable::LoginConflict),
         Probe::new("all-or-none", "has a sound operation, and then one on `id`", rename().but("}]", r#"},{"op":"replace","path":"id","value":"$p"}]"#)),
         Probe::new("path-to-meta", "has the path `meta.created`", replace("meta.created", r#""2001-01-01T00:00:00.000Z""#)),
         Probe::new("path-to-groups", "has the path `groups`", add("groups", r#"[{"value":"$p-none"}]"#)),

@@ -10,13 +10,13 @@ use super::register::{Names, Numbers, Position, at, invalid, name};
 use super::teams::Known;
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
-use crate::directory::accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
 use crate::directory::id::new_id;
 use crate::directory::policy::Idp;
-use crate::directory::{account, login};
+use crate::directory::users::local_accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
+use crate::directory::users::{account_state, login};
 use crate::rules::Refusal;
 use crate::scim::user::User;
-use crate::store::{Account, AccountKind, Circle, GroupRecord, UserRecord};
+use crate::store::{Account, AccountKind, GroupRecord, OrgOrTeam, UserRecord};
 
 const MAX_ID_LENGTH: usize = 128;
 
@@ -116,8 +116,8 @@ impl Builder {
             )));
         }
         let id = self.account_numbers.assign("account.id", stated.id)?;
-        let fresh = account::new(id, &handle, &self.now);
-        let mut account = account::following(&fresh, user, &handle, self.idp, &self.now);
+        let fresh = account_state::new(id, &handle, &self.now);
+        let mut account = account_state::following(&fresh, user, &handle, self.idp, &self.now);
         if !user.active {
             let login =
                 stated.login.map_or_else(|| account.login().to_owned(), |login| fold(&login));
@@ -222,9 +222,9 @@ impl Builder {
         let members = known.seats(entry.members, "admin")?;
         let teams =
             known.teams(&organization, entry.teams.unwrap_or_default(), &mut self.team_numbers)?;
-        self.seed.seats.push((Circle::Organization(id), members));
+        self.seed.seats.push((OrgOrTeam::Organization(id), members));
         for (team, members) in teams {
-            self.seed.seats.push((Circle::Team(team.id), members));
+            self.seed.seats.push((OrgOrTeam::Team(team.id), members));
             self.seed.teams.push(team);
         }
         self.seed.accounts.push(organization);

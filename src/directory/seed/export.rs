@@ -12,8 +12,8 @@ use crate::directory::instance::Directory;
 use crate::scim::render::Meta;
 use crate::scim::user::User;
 use crate::store::{
-    self, Account, AccountKind, AccountQuery, Circle, GroupRecord, Only, Seat, Session, TeamQuery,
-    UserRecord,
+    self, Account, AccountKind, AccountQuery, GroupRecord, MemberFilter, Membership, OrgOrTeam,
+    Session, TeamQuery, UserRecord,
 };
 
 /// Users read at a time.
@@ -126,14 +126,14 @@ async fn organization_entry(
                 .iter()
                 .find(|other| Some(other.id) == team.parent_id)
                 .map(|parent| parent.slug.clone()),
-            members: seat_entries(session, Circle::Team(team.id), "maintainer").await?,
+            members: seat_entries(session, OrgOrTeam::Team(team.id), "maintainer").await?,
             meta: Times::of(&team.meta),
         });
     }
     Ok(OrganizationEntry {
         id: Some(account.id),
         login: account.login().to_owned(),
-        members: seat_entries(session, Circle::Organization(account.id), "admin").await?,
+        members: seat_entries(session, OrgOrTeam::Organization(account.id), "admin").await?,
         teams: Some(entries),
         meta: Times::of(&account.meta),
         name: account.name,
@@ -142,14 +142,14 @@ async fn organization_entry(
 
 async fn seat_entries(
     session: &mut Session,
-    circle: Circle,
+    circle: OrgOrTeam,
     leader: &str,
 ) -> Result<Option<Vec<SeatEntry>>> {
-    let entry = |seat: &Seat| SeatEntry::WithRole {
+    let entry = |seat: &Membership| SeatEntry::WithRole {
         login: seat.account.login().to_owned(),
         role: Some(if seat.leads { leader } else { "member" }.to_owned()),
     };
-    let seats = session.added_by_hand(circle, Only::All).await?;
+    let seats = session.added_by_hand(circle, MemberFilter::All).await?;
     Ok((!seats.is_empty()).then(|| seats.iter().map(entry).collect()))
 }
 

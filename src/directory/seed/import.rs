@@ -3,15 +3,15 @@
 use super::records::Seed;
 use crate::directory::error::Result;
 use crate::directory::instance::Directory;
-use crate::store::{Image, Location, Store, Use};
+use crate::store::{DatabaseUrl, Snapshot, SnapshotUse, Store};
 
 /// Users between two lines of progress.
 const STEP: usize = 10_000;
 
 impl Seed {
     /// Stores it in a database of its own, and gives its memory back before that is copied.
-    pub async fn into_image(self, purpose: Use) -> Result<Image> {
-        let store = Store::open(&Location::Memory, None).await?;
+    pub async fn into_snapshot(self, purpose: SnapshotUse) -> Result<Snapshot> {
+        let store = Store::open(&DatabaseUrl::Memory, None).await?;
         self.replace(&store).await?;
         drop(self);
         Ok(store.image(purpose).await?)
@@ -55,19 +55,19 @@ impl Directory {
         let (users, groups) = (seed.users.len(), seed.groups.len());
         match self.store.is_bounded() {
             // A database in memory keeps the room that a refused import took.
-            true => self.restore(&seed.into_image(Use::Sandbox).await?).await?,
+            true => self.restore(&seed.into_snapshot(SnapshotUse::Sandbox).await?).await?,
             false => seed.replace(&self.store).await?,
         }
         tracing::info!(users, groups, "directory replaced");
         Ok(())
     }
 
-    pub async fn restore(&self, image: &Image) -> Result<()> {
+    pub async fn restore(&self, image: &Snapshot) -> Result<()> {
         Ok(self.store.restore(image, false).await.map(drop)?)
     }
 
     /// Applies `image` if the database is new, and tells whether it was.
-    pub async fn seed_once(&self, image: &Image) -> Result<bool> {
+    pub async fn seed_once(&self, image: &Snapshot) -> Result<bool> {
         // A replica that joins a busy directory has no need of its lock.
         let is_new = self.store.read().await?.is_new().await?;
         let applied = is_new && self.store.restore(image, true).await?;

@@ -68,6 +68,6 @@ fn read_entry<T: DeserializeOwned>(entry: &Value) -> Result<T, Refusal> {
 
 /// Rules do not apply, so that any export loads in any mode.
 fn read_user(entry: &Value) -> Result<(User, UserExtras), Refusal> {
-    let body = UserBody::read(entry, Purpose::Create, &Findings::unjudged())?;
+    let body = UserBody::read(entry, Purpose::Create, &Findings::unchecked())?;
     Ok((body.into_new_user(), json::typed(entry)?))
 }

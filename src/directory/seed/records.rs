@@ -1,6 +1,6 @@
 //! What a seed becomes once it is read.
 
-use crate::store::{Account, Circle, GroupRecord, Team, UserRecord};
+use crate::store::{Account, GroupRecord, OrgOrTeam, Team, UserRecord};
 
 /// A whole directory, checked and ready to store.
 #[derive(Default)]
@@ -12,7 +12,7 @@ pub struct Seed {
     pub(super) groups: Vec<(GroupRecord, Vec<i64>)>,
     pub(super) teams: Vec<Team>,
     /// Those who were added by hand: their accounts' ids, and whether they lead.
-    pub(super) seats: Vec<(Circle, Vec<(i64, bool)>)>,
+    pub(super) seats: Vec<(OrgOrTeam, Vec<(i64, bool)>)>,
 }
 
 impl Seed {

@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::base::json::LARGEST;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
@@ -92,6 +92,6 @@ pub fn at(position: Position) -> impl Fn(Refusal) -> Refusal {
 }
 
 pub fn name(attribute: &str, text: String) -> Result<String, Refusal> {
-    storable(&text, Place::Body.key(attribute))?;
+    storable(&text, JsonPath::Body.key(attribute))?;
     if text.trim().is_empty() { Err(invalid(format!("{attribute} is empty."))) } else { Ok(text) }
 }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::format::{SeatEntry, TeamEntry, Times};
 use super::register::{Names, Numbers, Position, at, invalid, name};
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::base::text::{fold, quote, same_folded};
-use crate::directory::team::{self, CLOSED, TeamFields};
+use crate::directory::orgs::team_rules::{self, CLOSED, TeamFields};
 use crate::rules::Refusal;
 use crate::scim::read::storable;
 use crate::store::{Account, GroupRecord, Team};
@@ -56,7 +56,8 @@ impl Known<'_> {
             }
         }
         for (index, team) in teams.iter().enumerate() {
-            team::check_place(team, &teams).map_err(|flaw| here(index)(invalid(flaw.message)))?;
+            team_rules::check_place(team, &teams)
+                .map_err(|flaw| here(index)(invalid(flaw.message)))?;
         }
         Ok(teams.into_iter().zip(seats).collect())
     }
@@ -68,7 +69,7 @@ impl Known<'_> {
         numbers: &mut Numbers,
     ) -> Result<(Team, Seats), Refusal> {
         let meta = Times::or_now(entry.meta, &organization.meta.created);
-        let mut team = team::new(numbers.assign("id", entry.id)?, organization, meta);
+        let mut team = team_rules::new(numbers.assign("id", entry.id)?, organization, meta);
         let fields = TeamFields {
             name: Some(name("name", entry.name)?),
             description: Some(entry.description),
@@ -77,8 +78,8 @@ impl Known<'_> {
             permission: entry.permission,
         };
         fields.apply(&mut team).map_err(|flaw| invalid(flaw.message))?;
-        team.slug = entry.slug.as_deref().map_or(team.slug, team::slug);
-        storable(&team.slug, Place::Body.key("slug"))?;
+        team.slug = entry.slug.as_deref().map_or(team.slug, team_rules::slug);
+        storable(&team.slug, JsonPath::Body.key("slug"))?;
         team.group_seq = entry.group.map(|group| self.group_called(&group)).transpose()?;
         let members = self.seats(entry.members, "maintainer")?;
         if team.group_seq.is_some() && !members.is_empty() {

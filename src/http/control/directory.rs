@@ -4,33 +4,32 @@ use axum::http::StatusCode;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::base::Timestamp;
-use crate::base::blocking;
+use crate::base::{Timestamp, blocking};
 use crate::directory::seed::Seed;
 use crate::directory::{Account, AccountKind, AccountQuery, LocalAccount};
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::{Current, Query, Typed, Upload};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::extract::{Current, Query, Typed, Upload};
 
 /// An export of 100,000 users is about 55 MiB.
 pub const IMPORT_BYTES: usize = 256 * 1024 * 1024;
 
-pub async fn export(Current(sandbox): Current) -> Answer {
+pub async fn export(Current(sandbox): Current) -> ApiResult {
     Ok(Reply::json(sandbox.directory.export().await?))
 }
 
-pub async fn import(Current(sandbox): Current, Upload(body): Upload<IMPORT_BYTES>) -> Answer {
+pub async fn import(Current(sandbox): Current, Upload(body): Upload<IMPORT_BYTES>) -> ApiResult {
     let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.policy.idp))?;
     sandbox.directory.replace(seed).await?;
     Ok(Reply::no_content())
 }
 
-pub async fn reset(Current(sandbox): Current) -> Answer {
+pub async fn reset(Current(sandbox): Current) -> ApiResult {
     sandbox.reset().await?;
     Ok(Reply::no_content())
 }
 
-pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> Answer {
+pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> ApiResult {
     #[derive(Serialize)]
     struct Accounts<'a> {
         accounts: Vec<AccountView<'a>>,
@@ -50,7 +49,7 @@ pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> An
 pub async fn create_account(
     Current(sandbox): Current,
     Typed(local): Typed<LocalAccount>,
-) -> Answer {
+) -> ApiResult {
     let account = sandbox.directory.create_account(local).await?;
     Ok(Reply::plain(&json!(AccountView::new(&account, None))).created())
 }

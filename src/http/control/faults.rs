@@ -3,15 +3,15 @@
 use serde_json::json;
 
 use crate::emulator::faults::Fault;
-use crate::http::error::Answer;
-use crate::http::extract::{Current, Typed};
+use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
+use crate::http::request::extract::{Current, Typed};
 
 pub async fn list(Current(sandbox): Current) -> Reply {
     Reply::plain(&json!({"faults": sandbox.faults.list()}))
 }
 
-pub async fn add(Current(sandbox): Current, Typed(fault): Typed<Fault>) -> Answer {
+pub async fn add(Current(sandbox): Current, Typed(fault): Typed<Fault>) -> ApiResult {
     Ok(Reply::plain(&json!(sandbox.faults.add(fault)?)).created())
 }
 

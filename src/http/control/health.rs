@@ -6,12 +6,12 @@ use axum::extract::State;
 use serde_json::json;
 
 use crate::http::app::Shared;
-use crate::http::error::{Answer, ApiError};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 
 const TIMEOUT: Duration = Duration::from_secs(2);
 
-pub async fn check(State(app): Shared) -> Answer {
+pub async fn check(State(app): Shared) -> ApiResult {
     let cause = match tokio::time::timeout(TIMEOUT, app.main.directory.ping()).await {
         Ok(Ok(())) => {
             return Ok(Reply::plain(

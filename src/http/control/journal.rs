@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::har;
 use crate::base::Timestamp;
 use crate::emulator::journal::{Exchange, Message, Omission, RequestFilter, Tally};
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::{Current, Query};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::extract::{Current, Query};
 
-pub async fn requests(Current(sandbox): Current, Query(parameters): Query) -> Answer {
+pub async fn requests(Current(sandbox): Current, Query(parameters): Query) -> ApiResult {
     let exchanges = sandbox.journal.exchanges(&RequestFilter::read(&parameters)?);
     let exchanges = exchanges.iter().map(AsRef::as_ref);
     Ok(Reply::plain(&match parameters.get("format")? {

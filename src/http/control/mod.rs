@@ -18,12 +18,12 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, any, delete, get, post};
 
-use super::app::{App, Shared};
-use super::auth;
-use super::body::Unread;
-use super::error::ApiError;
-use super::extract::Current;
 use crate::config::ADMIN_SCOPE;
+use crate::http::app::{App, Shared};
+use crate::http::error::ApiError;
+use crate::http::request::auth;
+use crate::http::request::body::Unread;
+use crate::http::request::extract::Current;
 
 pub use directory::export;
 pub use journal::requests;

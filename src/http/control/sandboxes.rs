@@ -14,18 +14,18 @@ use crate::base::json::{self, merged};
 use crate::base::{blocking, encoding};
 use crate::config::{Config, SCIM_ROOT, SandboxSettings};
 use crate::directory::seed::Seed;
-use crate::emulator::Tenant;
+use crate::emulator::SandboxHandle;
 use crate::http::app::Shared;
-use crate::http::auth::Caller;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::{OfServer, Origin, Segments, Upload};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::auth::Caller;
+use crate::http::request::extract::{OfServer, Origin, Segments, Upload};
 
 const DEFAULT_TTL: u32 = 600;
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a seed, settings or a ttl")]
-struct Order<'a> {
+struct CreateSandbox<'a> {
     #[serde(borrow)]
     seed: Option<&'a RawValue>,
     settings: Option<&'a RawValue>,
@@ -37,7 +37,7 @@ pub async fn create(
     State(app): Shared,
     Origin(origin): Origin,
     Upload(body): Upload<IMPORT_BYTES>,
-) -> Answer {
+) -> ApiResult {
     let (settings, seed, ttl) =
         blocking::run_if_large(body.bytes.len(), || read(&body.bytes, &app.config))?;
     let tenant = app.sandboxes.create(settings, seed, ttl).await?;
@@ -51,8 +51,8 @@ fn read(
 ) -> Result<(SandboxSettings, Option<Seed>, Duration), ApiError> {
     let invalid = |message: String| ApiError::new(StatusCode::BAD_REQUEST, message);
     let text = encoding::decode(bytes).map_err(|cause| invalid(format!("The body {cause}.")))?;
-    let order: Order =
-        if text.trim().is_empty() { Order::default() } else { json::typed_object(&text)? };
+    let order: CreateSandbox =
+        if text.trim().is_empty() { CreateSandbox::default() } else { json::typed_object(&text)? };
     let ttl = order.ttl.unwrap_or(DEFAULT_TTL.into());
     if ttl.fract() != 0.0 || !(1.0..=u32::MAX.into()).contains(&ttl) {
         return Err(invalid(format!(
@@ -94,7 +94,7 @@ pub async fn delete(
     Extension(caller): Extension<Caller>,
     State(app): Shared,
     Segments(id): Segments<String>,
-) -> Answer {
+) -> ApiResult {
     if caller.stay.as_ref().is_none_or(|own| own.id != id) {
         caller.require_server()?;
     }
@@ -104,7 +104,7 @@ pub async fn delete(
     }
 }
 
-fn describe(tenant: &Tenant) -> Value {
+fn describe(tenant: &SandboxHandle) -> Value {
     let journal = &tenant.sandbox.journal;
     json!({
         "id": tenant.id,

@@ -6,9 +6,9 @@ use serde_json::json;
 
 use crate::base::Timestamp;
 use crate::directory::Names;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::{Current, Origin, Typed};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::extract::{Current, Origin, Typed};
 
 #[derive(Deserialize)]
 #[serde(
@@ -27,7 +27,7 @@ pub async fn check(
     Current(sandbox): Current,
     Origin(origin): Origin,
     Typed(question): Typed<Question>,
-) -> Answer {
+) -> ApiResult {
     let (name, object_id) = (question.name_id.as_deref(), question.object_id.as_deref());
     let invalid = |message| Err(ApiError::new(StatusCode::BAD_REQUEST, message));
     let verdict = match (&question.saml_response, name.or(object_id)) {
@@ -42,7 +42,7 @@ pub async fn check(
         }
         (None, Some(_)) => {
             sandbox
-                .judge_names(&Names { name, source: "NameID", object_id, ..Names::default() })
+                .check_names(&Names { name, source: "NameID", object_id, ..Names::default() })
                 .await?
         }
     };

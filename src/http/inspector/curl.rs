@@ -3,7 +3,7 @@
 use crate::base::invisible;
 use crate::base::text::shell_quote;
 use crate::emulator::journal::Exchange;
-use crate::emulator::redact::REDACTED;
+use crate::emulator::journal::redact::REDACTED;
 
 /// Headers that curl works out itself.
 const IMPLIED: [&str; 6] =

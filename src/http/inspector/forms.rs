@@ -11,7 +11,7 @@ use super::widgets::number;
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
 use crate::http::app::App;
-use crate::http::extract::{Query, Upload};
+use crate::http::request::extract::{Query, Upload};
 
 pub const PAGE_SIZE: i64 = 50;
 

@@ -8,7 +8,7 @@ use url::Url;
 
 use crate::http::app::Shared;
 use crate::http::error::ApiError;
-use crate::http::layers::Poll;
+use crate::http::middleware::Poll;
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";

@@ -18,9 +18,9 @@ use super::viewer::Viewer;
 use super::widgets;
 use crate::config::ADMIN_SCOPE;
 use crate::http::app::{App, Shared};
-use crate::http::auth::{self, Caller};
 use crate::http::error::ApiError;
-use crate::http::extract::{Current, Origin};
+use crate::http::request::auth::{self, Caller};
+use crate::http::request::extract::{Current, Origin};
 
 pub const SIGN_IN: &str = "/_emulator/ui/sign-in";
 const SESSION: &str = "ghes_scim_session";

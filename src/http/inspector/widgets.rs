@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::base::Timestamp;
-use crate::directory::{Account, Claim, GroupRecord, Team};
+use crate::directory::{Account, GroupRecord, MembershipSource, Team};
 use crate::rules::Level;
 
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -96,7 +96,7 @@ pub fn organization_link(id: i64, login: &str) -> Markup {
 }
 
 /// One reason for which a person is in an organization.
-pub fn reason(claim: &Claim) -> Markup {
+pub fn reason(claim: &MembershipSource) -> Markup {
     html! { div {
         @match (&claim.team, &claim.group) {
             (None, _) => { "Added by hand" @if claim.leads { ", as an owner" } }

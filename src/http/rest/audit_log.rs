@@ -5,20 +5,25 @@ use serde_json::{Value, json};
 use super::paging::Paging;
 use crate::base::json::merged;
 use crate::base::paging::Window;
+use crate::directory::search_syntax;
 use crate::directory::{
-    ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, Flaw, SIGN_IN_ACTION, phrase,
+    ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, SIGN_IN_ACTION, ValidationError,
 };
-use crate::http::call::Call;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::Segments;
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 
-pub async fn list(Segments(slug): Segments<String>, call: Call, paging: Paging) -> Answer {
+pub async fn list(
+    Segments(slug): Segments<String>,
+    call: RequestContext,
+    paging: Paging,
+) -> ApiResult {
     call.sandbox.serves_enterprise(&slug)?;
     let ascending = paging.choice("order", &["desc", "asc"])? == Some("asc");
-    let search =
-        phrase::read(paging.parameters.get("phrase")?.unwrap_or_default()).map_err(|error| {
-            ApiError::unprocessable(Flaw::invalid("Search", "phrase", error.to_string()))
+    let search = search_syntax::read(paging.parameters.get("phrase")?.unwrap_or_default())
+        .map_err(|error| {
+            ApiError::unprocessable(ValidationError::invalid("Search", "phrase", error.to_string()))
         })?;
     if paging.choice("include", &["web", "git", "all"])? == Some("git") {
         return Ok(Reply::plain(&json!([])));

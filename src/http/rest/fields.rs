@@ -5,14 +5,14 @@ use serde_json::{Map, Value};
 
 use crate::base::Malformed;
 use crate::base::text::{excerpt, quote};
-use crate::directory::Flaw;
-use crate::http::call::Call;
+use crate::directory::ValidationError;
 use crate::http::error::ApiError;
+use crate::http::request::context::RequestContext;
 use crate::rules::{Refusal, Rule};
 use crate::scim::read::note_invisible;
 
 pub struct Fields<'a> {
-    call: &'a Call,
+    call: &'a RequestContext,
     /// What GitHub's errors call the thing that the body describes.
     resource: &'static str,
     unread: Map<String, Value>,
@@ -20,13 +20,18 @@ pub struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     /// No body is as good as `{}`.
-    pub fn of(call: &'a Call, resource: &'static str) -> Result<Self, ApiError> {
+    pub fn of(call: &'a RequestContext, resource: &'static str) -> Result<Self, ApiError> {
         let body = if call.bytes().trim_ascii().is_empty() { Ok(Value::Null) } else { call.json() };
         match body {
             Ok(Value::Null) => Ok(Self { call, resource, unread: Map::new() }),
             Ok(Value::Object(unread)) => Ok(Self { call, resource, unread }),
-            Ok(_) => Err(Flaw::invalid(resource, "data", "The body must be a JSON object.").into()),
-            Err(Malformed::Value(cause)) => Err(Flaw::invalid(resource, "data", cause).into()),
+            Ok(_) => {
+                Err(ValidationError::invalid(resource, "data", "The body must be a JSON object.")
+                    .into())
+            }
+            Err(Malformed::Value(cause)) => {
+                Err(ValidationError::invalid(resource, "data", cause).into())
+            }
             Err(error) => Err(error.into()),
         }
     }
@@ -36,17 +41,17 @@ impl<'a> Fields<'a> {
         &mut self,
         field: &'static str,
         kind: &str,
-    ) -> Result<Option<T>, Flaw> {
+    ) -> Result<Option<T>, ValidationError> {
         let Some(value) = self.unread.shift_remove(field) else { return Ok(None) };
         if let Some(text) = value.as_str().filter(|_| field != "description") {
             note_invisible(text, field, &self.call.findings);
         }
-        serde_json::from_value(value)
-            .map(Some)
-            .map_err(|_| Flaw::invalid(self.resource, field, format!("{field} must be {kind}.")))
+        serde_json::from_value(value).map(Some).map_err(|_| {
+            ValidationError::invalid(self.resource, field, format!("{field} must be {kind}."))
+        })
     }
 
-    pub fn text(&mut self, field: &'static str) -> Result<Option<String>, Flaw> {
+    pub fn text(&mut self, field: &'static str) -> Result<Option<String>, ValidationError> {
         self.optional(field, "a string")
     }
 
@@ -54,10 +59,10 @@ impl<'a> Fields<'a> {
         &mut self,
         field: &'static str,
         kind: &str,
-    ) -> Result<T, Flaw> {
-        let missing = Flaw {
+    ) -> Result<T, ValidationError> {
+        let missing = ValidationError {
             code: "missing_field",
-            ..Flaw::invalid(
+            ..ValidationError::invalid(
                 self.resource,
                 field,
                 format!("{field} is required, and must be {kind}."),
@@ -67,11 +72,11 @@ impl<'a> Fields<'a> {
     }
 
     /// Whether `role` is `leader` and not `member`, which is the default.
-    pub fn leads(&mut self, leader: &str) -> Result<bool, Flaw> {
+    pub fn leads(&mut self, leader: &str) -> Result<bool, ValidationError> {
         match self.text("role")?.as_deref() {
             None | Some("member") => Ok(false),
             Some(role) if role == leader => Ok(true),
-            Some(role) => Err(Flaw::invalid(
+            Some(role) => Err(ValidationError::invalid(
                 self.resource,
                 "role",
                 format!("role is {}, not member or {leader}.", quote(role)),
@@ -98,6 +103,6 @@ impl<'a> Fields<'a> {
                 "is no field of this operation",
             );
         }
-        self.call.findings.verdict()
+        self.call.findings.ensure_none_denied()
     }
 }

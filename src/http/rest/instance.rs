@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use crate::http::call::Call;
-use crate::http::error::{Answer, ApiError};
-use crate::http::layers::GHES_VERSION;
+use crate::http::error::{ApiError, ApiResult};
+use crate::http::middleware::GHES_VERSION;
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
 
 /// Each is a key of the root, less its `_url`, and a path. Most lead to what is not emulated.
 const LINKS: &str = "current_user=/user authorizations=/authorizations code_search=/search/code?q={query} \
@@ -19,7 +19,7 @@ const LINKS: &str = "current_user=/user authorizations=/authorizations code_sear
     user=/users/{user} user_organizations=/user/orgs user_repositories=/users/{user}/repos \
     user_search=/search/users?q={query}";
 
-pub async fn root(call: Call) -> Reply {
+pub async fn root(call: RequestContext) -> Reply {
     let origin = &call.origin;
     let links = LINKS.split(' ').filter_map(|link| link.split_once('='));
     let links = links.map(|(name, path)| (format!("{name}_url"), format!("{origin}/api/v3{path}")));
@@ -29,8 +29,8 @@ pub async fn root(call: Call) -> Reply {
     )
 }
 
-pub async fn not_emulated(call: Call) -> Answer {
-    call.judge_not_emulated()?;
+pub async fn not_emulated(call: RequestContext) -> ApiResult {
+    call.check_not_emulated()?;
     Err(ApiError::missing("ghes-scim does not emulate this endpoint"))
 }
 
@@ -40,7 +40,7 @@ pub async fn meta() -> Reply {
     )
 }
 
-pub async fn rate_limit(call: Call) -> Answer {
+pub async fn rate_limit(call: RequestContext) -> ApiResult {
     let quota =
         call.quota.get().ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
     let resources = json!({"core": quota, "search": quota, "scim": quota});

@@ -18,26 +18,27 @@ use std::sync::Arc;
 use axum::Router;
 use axum::routing::{any, get, post};
 
-use super::app::App;
-use super::gate::{Gate, Scopes};
-use super::layers::{self, Handlers};
+use crate::http::app::App;
+use crate::http::middleware::{self, Handlers};
+use crate::http::request::route_policy::{RoutePolicy, Scopes};
 
 const READ_ORG: &str = "admin:enterprise, admin:org, read:org, write:org";
-const PUBLIC: Gate = Gate::rest(Scopes::ANY);
-const OWN_ORGS: Gate =
-    Gate::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"));
-const SITE_ADMIN: Gate = Gate::rest(Scopes::of("admin:enterprise, site_admin"));
-const AUDIT_LOG: Gate = Gate::rest(Scopes::of("admin:enterprise, read:audit_log"));
-const MEMBERS: Gate =
-    Gate::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org, write:org" });
-const GROUPS: Gate = Gate::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org" });
+const PUBLIC: RoutePolicy = RoutePolicy::rest(Scopes::ANY);
+const OWN_ORGS: RoutePolicy =
+    RoutePolicy::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"));
+const SITE_ADMIN: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, site_admin"));
+const AUDIT_LOG: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, read:audit_log"));
+const MEMBERS: RoutePolicy =
+    RoutePolicy::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org, write:org" });
+const GROUPS: RoutePolicy =
+    RoutePolicy::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org" });
 
 const PAGES: &[&str] = &["page", "per_page"];
 const SINCE: &[&str] = &["since", "per_page"];
 
 #[rustfmt::skip]
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
-    let through = |gate, handlers: Handlers| layers::around_ghes(app, gate, handlers.merge(any(instance::not_emulated)));
+    let through = |policy, handlers: Handlers| middleware::around_ghes(app, policy, handlers.merge(any(instance::not_emulated)));
     let team = Router::new()
         .route("/", through(MEMBERS, get(teams::get).patch(teams::update).delete(teams::delete)))
         .route("/teams", through(MEMBERS.taking(PAGES), get(teams::children)))

@@ -6,9 +6,9 @@ use serde::Deserialize;
 
 use crate::base::text::quote;
 use crate::directory::{Account, AccountKind, Directory, Team, TeamQuery};
-use crate::http::call::Call;
 use crate::http::error::ApiError;
-use crate::http::extract::Segments;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 
 #[derive(Deserialize)]
 struct Names {
@@ -33,8 +33,11 @@ impl<S: Send + Sync> FromRequestParts<S> for Organization {
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
         let Segments(names) = Segments::from_request_parts(parts, state).await?;
-        let found =
-            organization(Call::from_request_parts(parts, state).await?.directory(), &names).await?;
+        let found = organization(
+            RequestContext::from_request_parts(parts, state).await?.directory(),
+            &names,
+        )
+        .await?;
         found.map(Self).ok_or_else(ApiError::bug)
     }
 }
@@ -44,7 +47,7 @@ impl<S: Send + Sync> FromRequestParts<S> for NamedTeam {
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
         let Segments(names) = Segments::from_request_parts(parts, state).await?;
-        let call = Call::from_request_parts(parts, state).await?;
+        let call = RequestContext::from_request_parts(parts, state).await?;
         let organization_id = organization(call.directory(), &names).await?.map(|found| found.id);
         let slug = names.team.unwrap_or_default().to_ascii_lowercase();
         let query = match (names.team_id, organization_id) {
@@ -68,7 +71,7 @@ async fn organization(directory: &Directory, names: &Names) -> Result<Option<Acc
     found.map(Some).ok_or_else(|| ApiError::missing("there is no such organization"))
 }
 
-pub async fn account_called(call: &Call, login: &str) -> Result<Account, ApiError> {
+pub async fn account_called(call: &RequestContext, login: &str) -> Result<Account, ApiError> {
     let missing = || ApiError::missing(format!("no account goes by {} now", quote(login)));
     call.directory().account(login).await?.ok_or_else(missing)
 }

@@ -5,13 +5,17 @@ use super::named::{Login, Organization, account_called};
 use super::paging::Paging;
 use super::shapes;
 use crate::base::paging::Window;
-use crate::directory::{Account, Only, Seat};
-use crate::http::call::Call;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::Segments;
+use crate::directory::{Account, MemberFilter, Membership};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 
-pub async fn list(Organization(organization): Organization, call: Call, paging: Paging) -> Answer {
+pub async fn list(
+    Organization(organization): Organization,
+    call: RequestContext,
+    paging: Paging,
+) -> ApiResult {
     // Nobody here has a second factor, so all have it disabled and none has an insecure one.
     if paging.choice("filter", &["all", "2fa_disabled", "2fa_insecure"])? == Some("2fa_insecure") {
         return Ok(paging.numbered(std::iter::empty(), 0));
@@ -29,16 +33,16 @@ pub async fn list(Organization(organization): Organization, call: Call, paging: 
 pub async fn check(
     Organization(organization): Organization,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     seat(&call, &organization, &login).await.map(|_| Reply::no_content())
 }
 
 pub async fn get(
     Organization(organization): Organization,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     let seat = seat(&call, &organization, &login).await?;
     Ok(Reply::plain(&shapes::organization_membership(
         &organization,
@@ -51,8 +55,8 @@ pub async fn get(
 pub async fn set(
     Organization(organization): Organization,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     let mut fields = Fields::of(&call, "OrganizationMembership")?;
     let leads = fields.leads("admin")?;
     fields.finish()?;
@@ -63,8 +67,8 @@ pub async fn set(
 pub async fn remove(
     Organization(organization): Organization,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     call.directory().remove_organization_member(organization.id, &login).await?;
     Ok(Reply::no_content())
 }
@@ -73,8 +77,8 @@ pub async fn remove(
 pub async fn end(
     Organization(organization): Organization,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     let was_member = call.directory().remove_organization_member(organization.id, &login).await?;
     was_member.then(Reply::no_content).ok_or_else(no_member)
 }
@@ -88,8 +92,12 @@ pub async fn check_public(_: Organization) -> ApiError {
     ApiError::missing("no membership is public")
 }
 
-async fn seat(call: &Call, organization: &Account, login: &str) -> Result<Seat, ApiError> {
-    let only = Only::Account(account_called(call, login).await?.id);
+async fn seat(
+    call: &RequestContext,
+    organization: &Account,
+    login: &str,
+) -> Result<Membership, ApiError> {
+    let only = MemberFilter::Account(account_called(call, login).await?.id);
     call.directory()
         .organization_members(organization.id, only, Window::FIRST)
         .await?

@@ -6,20 +6,20 @@ use super::paging::Paging;
 use super::shapes;
 use super::users::list_since;
 use crate::directory::{ADMIN_ID, AccountQuery, NewOrganization};
-use crate::http::call::Call;
-use crate::http::error::Answer;
-use crate::http::extract::Segments;
+use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 
-pub async fn list(call: Call, paging: Paging) -> Answer {
+pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
     list_since(&call, &paging, AccountQuery::Organizations, shapes::simple_organization).await
 }
 
-pub async fn get(Organization(organization): Organization, call: Call) -> Reply {
+pub async fn get(Organization(organization): Organization, call: RequestContext) -> Reply {
     Reply::plain(&shapes::organization(&organization, &call.origin))
 }
 
-pub async fn create(call: Call) -> Answer {
+pub async fn create(call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Organization")?;
     let new = NewOrganization {
         login: fields.required("login", "a string")?,
@@ -31,7 +31,7 @@ pub async fn create(call: Call) -> Answer {
     Ok(Reply::plain(&shapes::simple_organization(&organization, &call.origin)).created())
 }
 
-pub async fn of_viewer(call: Call, paging: Paging) -> Answer {
+pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
     let mut claims = call.directory().claims_of(ADMIN_ID).await?;
     claims.dedup_by_key(|claim| claim.organization_id);
     let mut organizations = Vec::new();
@@ -44,7 +44,11 @@ pub async fn of_viewer(call: Call, paging: Paging) -> Answer {
 }
 
 /// GitHub lists only memberships that their holders have made public, and here nobody can.
-pub async fn of_user(Segments(login): Segments<String>, call: Call, paging: Paging) -> Answer {
+pub async fn of_user(
+    Segments(login): Segments<String>,
+    call: RequestContext,
+    paging: Paging,
+) -> ApiResult {
     account_called(&call, &login).await?;
     Ok(paging.numbered(std::iter::empty(), 0))
 }

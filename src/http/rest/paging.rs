@@ -8,11 +8,11 @@ use serde_json::Value;
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
 use crate::base::text::quote;
-use crate::directory::{Flaw, Only};
-use crate::http::call::Call;
+use crate::directory::{MemberFilter, ValidationError};
 use crate::http::error::ApiError;
-use crate::http::extract::Query;
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Query;
 use crate::rules::Rule;
 
 const DEFAULT_PER_PAGE: i64 = 30;
@@ -33,7 +33,7 @@ impl<S: Sync> FromRequestParts<S> for Paging {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
-        let call = Call::from_request_parts(parts, state).await?;
+        let call = RequestContext::from_request_parts(parts, state).await?;
         let Query(parameters) = Query::from_request_parts(parts, state).await?;
         let positive = |name| {
             let number = parameters.integer(name)?;
@@ -49,7 +49,7 @@ impl<S: Sync> FromRequestParts<S> for Paging {
         let per_page = positive("per_page")?.unwrap_or(DEFAULT_PER_PAGE).min(MAX_PER_PAGE);
         let url = [&call.origin, call.target.sent.path()].concat();
         let page = positive("page")?.unwrap_or(1);
-        call.findings.verdict()?;
+        call.findings.ensure_none_denied()?;
         Ok(Self { url, per_page, page, parameters })
     }
 }
@@ -69,16 +69,16 @@ impl Paging {
             Some(value) if !choices.contains(&value) => {
                 let message =
                     format!("{name} is {}, not one of {}.", quote(value), choices.join(", "));
-                Err(ApiError::unprocessable(Flaw::invalid("Search", name, message)))
+                Err(ApiError::unprocessable(ValidationError::invalid("Search", name, message)))
             }
             value => Ok(value),
         }
     }
 
     /// Whom the parameter `role` asks for, where `leader` is the role beside `member`.
-    pub fn role(&self, leader: &str) -> Result<Only, ApiError> {
+    pub fn role(&self, leader: &str) -> Result<MemberFilter, ApiError> {
         let role = self.choice("role", &["all", "member", leader])?.filter(|role| *role != "all");
-        Ok(role.map_or(Only::All, |role| Only::Leading(role == leader)))
+        Ok(role.map_or(MemberFilter::All, |role| MemberFilter::Leading(role == leader)))
     }
 
     pub fn window(&self) -> Window {

@@ -6,7 +6,9 @@ use serde_json::{Value, json};
 
 use crate::base::Timestamp;
 use crate::base::json::merged;
-use crate::directory::{Account, AccountKind, GroupRecord, GroupUsage, Seat, Team, TeamProfile};
+use crate::directory::{
+    Account, AccountKind, GroupRecord, GroupUsage, Membership, Team, TeamProfile,
+};
 
 pub fn simple_user(account: &Account, origin: &str) -> Value {
     let url = format!("{origin}/api/v3/users/{}", account.login());
@@ -49,14 +51,14 @@ pub fn full_user(account: &Account, origin: &str) -> Value {
     merged(merged(simple_user(account, origin), profile), activity(account))
 }
 
-pub fn team_member(seat: &Seat, origin: &str) -> Value {
+pub fn team_member(seat: &Membership, origin: &str) -> Value {
     merged(
         simple_user(&seat.account, origin),
         json!({"role": team_role(seat), "inherited": seat.is_inherited}),
     )
 }
 
-pub fn team_membership(team: &Team, seat: &Seat, origin: &str) -> Value {
+pub fn team_membership(team: &Team, seat: &Membership, origin: &str) -> Value {
     let url = format!("{}/memberships/{}", team_url(team, origin), seat.account.login());
     json!({"url": url, "role": team_role(seat), "state": "active"})
 }
@@ -174,7 +176,7 @@ fn team_url(team: &Team, origin: &str) -> String {
     format!("{origin}/api/v3/organizations/{}/team/{}", team.organization_id, team.id)
 }
 
-fn team_role(seat: &Seat) -> &'static str {
+fn team_role(seat: &Membership) -> &'static str {
     if seat.leads { "maintainer" } else { "member" }
 }
 

@@ -5,13 +5,13 @@ use super::named::{Login, NamedTeam, account_called};
 use super::paging::Paging;
 use super::shapes;
 use crate::base::paging::Window;
-use crate::directory::{Only, Seat, Team};
-use crate::http::call::Call;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::Segments;
+use crate::directory::{MemberFilter, Membership, Team};
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 
-pub async fn list(NamedTeam(team): NamedTeam, call: Call, paging: Paging) -> Answer {
+pub async fn list(NamedTeam(team): NamedTeam, call: RequestContext, paging: Paging) -> ApiResult {
     let page =
         call.directory().team_members(&team, paging.role("maintainer")?, paging.window()).await?;
     Ok(paging.numbered(
@@ -23,16 +23,16 @@ pub async fn list(NamedTeam(team): NamedTeam, call: Call, paging: Paging) -> Ans
 pub async fn check(
     NamedTeam(team): NamedTeam,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     seat(&call, &team, &login).await.map(|_| Reply::no_content())
 }
 
 pub async fn get(
     NamedTeam(team): NamedTeam,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     Ok(Reply::plain(&shapes::team_membership(
         &team,
         &seat(&call, &team, &login).await?,
@@ -43,8 +43,8 @@ pub async fn get(
 pub async fn set(
     NamedTeam(team): NamedTeam,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     let mut fields = Fields::of(&call, "TeamMembership")?;
     let leads = fields.leads("maintainer")?;
     fields.finish()?;
@@ -59,8 +59,8 @@ pub async fn set(
 pub async fn add(
     NamedTeam(team): NamedTeam,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     Fields::of(&call, "TeamMembership")?.finish()?;
     call.directory().set_team_member(team.id, &login, false).await?;
     Ok(Reply::no_content())
@@ -69,14 +69,14 @@ pub async fn add(
 pub async fn remove(
     NamedTeam(team): NamedTeam,
     Segments(Login { login }): Segments<Login>,
-    call: Call,
-) -> Answer {
+    call: RequestContext,
+) -> ApiResult {
     call.directory().remove_team_member(team.id, &login).await?;
     Ok(Reply::no_content())
 }
 
-async fn seat(call: &Call, team: &Team, login: &str) -> Result<Seat, ApiError> {
-    let only = Only::Account(account_called(call, login).await?.id);
+async fn seat(call: &RequestContext, team: &Team, login: &str) -> Result<Membership, ApiError> {
+    let only = MemberFilter::Account(account_called(call, login).await?.id);
     let mut page = call.directory().team_members(team, only, Window::FIRST).await?;
     page.items.pop().ok_or_else(|| ApiError::missing("that account is not on the team"))
 }

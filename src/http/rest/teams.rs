@@ -4,12 +4,18 @@ use super::fields::Fields;
 use super::named::{NamedTeam, Organization};
 use super::paging::Paging;
 use super::shapes;
-use crate::directory::{Flaw, Team, TeamEdit, TeamFields, TeamName, TeamProfile, TeamQuery};
-use crate::http::call::Call;
-use crate::http::error::Answer;
+use crate::directory::{
+    Team, TeamEdit, TeamFields, TeamName, TeamProfile, TeamQuery, ValidationError,
+};
+use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
 
-pub async fn list(Organization(organization): Organization, call: Call, paging: Paging) -> Answer {
+pub async fn list(
+    Organization(organization): Organization,
+    call: RequestContext,
+    paging: Paging,
+) -> ApiResult {
     let teams = call.directory().teams(TeamQuery::OfOrganization(organization.id)).await?;
     let show = |team: &Team| {
         shapes::team(
@@ -21,18 +27,22 @@ pub async fn list(Organization(organization): Organization, call: Call, paging: 
     Ok(paging.numbered(paging.window().of(&teams).map(show), teams.len() as i64))
 }
 
-pub async fn children(NamedTeam(parent): NamedTeam, call: Call, paging: Paging) -> Answer {
+pub async fn children(
+    NamedTeam(parent): NamedTeam,
+    call: RequestContext,
+    paging: Paging,
+) -> ApiResult {
     let teams = call.directory().teams(TeamQuery::OfParent(parent.id)).await?;
     let shown =
         paging.window().of(&teams).map(|team| shapes::team(team, Some(&parent), &call.origin));
     Ok(paging.numbered(shown, teams.len() as i64))
 }
 
-pub async fn get(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+pub async fn get(NamedTeam(team): NamedTeam, call: RequestContext) -> ApiResult {
     Ok(show(&call, &call.directory().team_profile(team.id).await?))
 }
 
-pub async fn create(Organization(organization): Organization, call: Call) -> Answer {
+pub async fn create(Organization(organization): Organization, call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.required("name", "a string")?;
     let edit = read_edit(&mut fields, Some(name))?;
@@ -44,7 +54,7 @@ pub async fn create(Organization(organization): Organization, call: Call) -> Ans
         .created())
 }
 
-pub async fn update(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+pub async fn update(NamedTeam(team): NamedTeam, call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.text("name")?;
     let edit = read_edit(&mut fields, name)?;
@@ -52,12 +62,12 @@ pub async fn update(NamedTeam(team): NamedTeam, call: Call) -> Answer {
     Ok(show(&call, &call.directory().update_team(team.id, edit).await?))
 }
 
-pub async fn delete(NamedTeam(team): NamedTeam, call: Call) -> Answer {
+pub async fn delete(NamedTeam(team): NamedTeam, call: RequestContext) -> ApiResult {
     call.directory().delete_team(&team).await?;
     Ok(Reply::no_content())
 }
 
-fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Flaw> {
+fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, ValidationError> {
     let by_id: Option<Option<i64>> = fields.optional("parent_team_id", "an integer or null")?;
     let by_slug: Option<Option<String>> =
         fields.optional("parent_team_slug", "a string or null")?;
@@ -76,6 +86,6 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Flaw
     })
 }
 
-fn show(call: &Call, profile: &TeamProfile) -> Reply {
+fn show(call: &RequestContext, profile: &TeamProfile) -> Reply {
     Reply::plain(&shapes::full_team(profile, &call.origin))
 }

@@ -6,20 +6,20 @@ use super::named::account_called;
 use super::paging::Paging;
 use super::{instance, shapes};
 use crate::directory::{ADMIN_LOGIN, Account, AccountQuery};
-use crate::http::call::Call;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::Segments;
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 
-pub async fn viewer(call: Call) -> Answer {
+pub async fn viewer(call: RequestContext) -> ApiResult {
     get(Segments(ADMIN_LOGIN.into()), call).await
 }
 
-pub async fn get(Segments(login): Segments<String>, call: Call) -> Answer {
+pub async fn get(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
     Ok(Reply::plain(&shapes::full_user(&account_called(&call, &login).await?, &call.origin)))
 }
 
-pub async fn by_id(Segments(id): Segments<String>, call: Call) -> Answer {
+pub async fn by_id(Segments(id): Segments<String>, call: RequestContext) -> ApiResult {
     // GitHub has many more routes here, such as /user/repos.
     let Ok(id) = id.parse() else { return instance::not_emulated(call).await };
     let account = call
@@ -30,16 +30,16 @@ pub async fn by_id(Segments(id): Segments<String>, call: Call) -> Answer {
     Ok(Reply::plain(&shapes::full_user(&account, &call.origin)))
 }
 
-pub async fn list(call: Call, paging: Paging) -> Answer {
+pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
     list_since(&call, &paging, AccountQuery::All, shapes::simple_user).await
 }
 
 pub async fn list_since(
-    call: &Call,
+    call: &RequestContext,
     paging: &Paging,
     query: AccountQuery,
     shape: fn(&Account, &str) -> Value,
-) -> Answer {
+) -> ApiResult {
     let since = paging.cursor("since")?.unwrap_or(0);
     let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
     let next =

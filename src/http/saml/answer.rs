@@ -6,18 +6,18 @@ use serde_json::json;
 
 use crate::base::json::merged;
 use crate::emulator::Verdict;
-use crate::http::call::Call;
 use crate::http::error::ApiError;
 use crate::http::inspector::outside;
 use crate::http::reply::{Reply, set_header};
+use crate::http::request::context::RequestContext;
 
-pub fn wants_json(call: &Call) -> bool {
+pub fn wants_json(call: &RequestContext) -> bool {
     let mut accepted =
         call.headers.get_all(header::ACCEPT).iter().filter_map(|it| it.to_str().ok());
     accepted.any(|types| types.to_ascii_lowercase().contains("json"))
 }
 
-pub fn of_verdict(call: &Call, verdict: &Verdict) -> Response {
+pub fn of_verdict(call: &RequestContext, verdict: &Verdict) -> Response {
     let status = if verdict.allowed { StatusCode::OK } else { StatusCode::FORBIDDEN };
     match wants_json(call) {
         true => (status, Reply::plain(&json!(verdict))).into_response(),
@@ -26,7 +26,7 @@ pub fn of_verdict(call: &Call, verdict: &Verdict) -> Response {
 }
 
 /// Gives an error its body, and every reply its headers.
-pub fn finish(call: &Call, mut response: Response) -> Response {
+pub fn finish(call: &RequestContext, mut response: Response) -> Response {
     if let Some(ApiError { status, message, .. }) = response.extensions().get() {
         let rendered = match wants_json(call) {
             true => {

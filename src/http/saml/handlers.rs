@@ -6,23 +6,23 @@ use axum::response::{IntoResponse, Response};
 use super::answer;
 use crate::base::parameters::Parameters;
 use crate::emulator::Attempt;
-use crate::http::call::Call;
 use crate::http::error::ApiError;
+use crate::http::request::context::RequestContext;
 use crate::saml::binding::{RELAY_FIELD, RESPONSE_FIELD};
 
 /// Our `RelayState` when we ask anew, so that a provider which never answers a request gets no loop.
 const ASKED_ANEW: &str = "asked-anew";
 
-pub async fn metadata(call: Call) -> Result<Response, ApiError> {
+pub async fn metadata(call: RequestContext) -> Result<Response, ApiError> {
     let xml = call.sandbox.sign_ins(&call.origin)?.service.metadata();
     Ok(([(header::CONTENT_TYPE, "application/xml; charset=utf-8")], xml).into_response())
 }
 
-pub async fn start(call: Call) -> Result<Response, ApiError> {
+pub async fn start(call: RequestContext) -> Result<Response, ApiError> {
     Ok(redirect(call.sandbox.sign_ins(&call.origin)?.start(None).await?))
 }
 
-pub async fn consume(call: Call) -> Result<Response, ApiError> {
+pub async fn consume(call: RequestContext) -> Result<Response, ApiError> {
     let (sign_ins, form) = (call.sandbox.sign_ins(&call.origin)?, Parameters::parse(call.bytes())?);
     let field = form.get(RESPONSE_FIELD)?.ok_or_else(|| {
         let message = format!(

@@ -8,12 +8,12 @@ use std::sync::Arc;
 use axum::Router;
 use axum::routing::{get, post};
 
-use super::app::App;
-use super::layers::{self, Handlers};
+use crate::http::app::App;
+use crate::http::middleware::{self, Handlers};
 use crate::saml::Service;
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
-    let line = |handlers: Handlers| layers::around_sign_in(app, handlers, answer::finish);
+    let line = |handlers: Handlers| middleware::around_sign_in(app, handlers, answer::finish);
     Router::new()
         .route("/saml/metadata", line(get(handlers::metadata).fallback(handlers::only_get)))
         .route("/sso", line(get(handlers::start).fallback(handlers::only_get)))

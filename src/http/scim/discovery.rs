@@ -5,47 +5,47 @@ use serde_json::Value;
 use super::extract::Id;
 use crate::base::text::{excerpt, quote};
 use crate::config::SandboxSettings;
-use crate::http::call::Call;
-use crate::http::error::{Answer, ApiError};
-use crate::http::extract::Segments;
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
 use crate::rules::{Refusal, Rule};
 use crate::scim::discovery::Discovery;
 
-pub async fn service_provider_config(call: Call) -> Answer {
+pub async fn service_provider_config(call: RequestContext) -> ApiResult {
     serve(&call, |discovery| Some(discovery.service_provider_config()))
 }
 
-pub async fn resource_types(call: Call) -> Answer {
+pub async fn resource_types(call: RequestContext) -> ApiResult {
     serve(&call, |discovery| discovery.resource_types(None))
 }
 
-pub async fn resource_type(Segments(Id { id }): Segments<Id>, call: Call) -> Answer {
+pub async fn resource_type(Segments(Id { id }): Segments<Id>, call: RequestContext) -> ApiResult {
     serve(&call, |discovery| discovery.resource_types(Some(&id)))
 }
 
-pub async fn schemas(call: Call) -> Answer {
+pub async fn schemas(call: RequestContext) -> ApiResult {
     serve(&call, |discovery| discovery.schemas(None))
 }
 
-pub async fn schema(Segments(Id { id }): Segments<Id>, call: Call) -> Answer {
+pub async fn schema(Segments(Id { id }): Segments<Id>, call: RequestContext) -> ApiResult {
     serve(&call, |discovery| discovery.schemas(Some(&id)))
 }
 
-pub async fn wrong_method(call: Call) -> Answer {
-    judge(&call)?;
+pub async fn wrong_method(call: RequestContext) -> ApiResult {
+    check_rules(&call)?;
     Err(ApiError::wrong_method("GET, HEAD"))
 }
 
-fn serve(call: &Call, document: impl Fn(&Discovery) -> Option<Value>) -> Answer {
-    judge(call)?;
+fn serve(call: &RequestContext, document: impl Fn(&Discovery) -> Option<Value>) -> ApiResult {
+    check_rules(call)?;
     let SandboxSettings { levels, max_page_size, .. } = &call.sandbox.settings;
     let discovery = Discovery { root: &call.root_url(), levels, max_page_size: *max_page_size };
     let missing = || ApiError::not_found(format!("{} is not found.", excerpt(call.below_root())));
     Ok(Reply::scim(document(&discovery).ok_or_else(missing)?.to_string()))
 }
 
-fn judge(call: &Call) -> Result<(), Refusal> {
+fn check_rules(call: &RequestContext) -> Result<(), Refusal> {
     call.findings.note(Rule::Discovery, "path", format_args!("is {}", quote(call.below_root())));
-    call.findings.verdict()
+    call.findings.ensure_none_denied()
 }

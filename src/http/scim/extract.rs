@@ -11,11 +11,11 @@ use serde_json::Value;
 use crate::base::paging::Page;
 use crate::base::parameters::Parameters;
 use crate::directory::{ScimCall, View};
-use crate::http::call::Call;
 use crate::http::error::ApiError;
-use crate::http::extract::Query;
-use crate::http::gate::{Api, ScimEndpoint};
 use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Query;
+use crate::http::request::route_policy::{Api, ScimEndpoint};
 use crate::rules::{Findings, Refusal};
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
@@ -29,29 +29,29 @@ pub struct Id {
 }
 
 /// A call on users or on groups that has broken no denied rule so far, and how to answer it.
-pub struct Operation {
-    call: Call,
+pub struct ScimRequest {
+    call: RequestContext,
     resource: ResourceType,
     parameters: Parameters,
     selection: Selection,
 }
 
-impl<S: Sync> FromRequestParts<S> for Operation {
+impl<S: Sync> FromRequestParts<S> for ScimRequest {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
-        let call = Call::from_request_parts(parts, state).await?;
-        let Api::Scim(ScimEndpoint::Resources(resource)) = call.gate.api else {
+        let call = RequestContext::from_request_parts(parts, state).await?;
+        let Api::Scim(ScimEndpoint::Resources(resource)) = call.policy.api else {
             return Err(ApiError::bug());
         };
         let Query(parameters) = Query::from_request_parts(parts, state).await?;
         let selection = Selection::read(&parameters, resource, call.is_read(), &call.findings)?;
-        call.findings.verdict()?;
+        call.findings.ensure_none_denied()?;
         Ok(Self { call, resource, parameters, selection })
     }
 }
 
-impl Operation {
+impl ScimRequest {
     pub fn audit(&self) -> ScimCall<'_> {
         self.audited(self.resource)
     }
@@ -67,7 +67,7 @@ impl Operation {
     pub fn list_query(&self) -> Result<ListQuery, Refusal> {
         let most = self.sandbox.settings.max_page_size;
         let query = ListQuery::read(&self.parameters, self.resource, most, &self.findings)?;
-        self.findings.verdict().map(|()| query)
+        self.findings.ensure_none_denied().map(|()| query)
     }
 
     pub fn read_body<T>(
@@ -75,7 +75,7 @@ impl Operation {
         read: impl Fn(&Value, &Findings) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         let body = self.work(|| read(&self.json()?, &self.findings))?;
-        self.findings.verdict().map(|()| body)
+        self.findings.ensure_none_denied().map(|()| body)
     }
 
     pub fn show(&self, resource: &Resource) -> Reply {
@@ -96,10 +96,10 @@ impl Operation {
     }
 }
 
-impl Deref for Operation {
-    type Target = Call;
+impl Deref for ScimRequest {
+    type Target = RequestContext;
 
-    fn deref(&self) -> &Call {
+    fn deref(&self) -> &RequestContext {
         &self.call
     }
 }

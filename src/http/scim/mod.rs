@@ -11,21 +11,21 @@ use std::sync::Arc;
 use axum::Router;
 use axum::routing::any;
 
-use super::app::App;
-use super::gate::{Gate, ScimEndpoint};
-use super::layers;
+use crate::http::app::App;
+use crate::http::middleware;
+use crate::http::request::route_policy::{RoutePolicy, ScimEndpoint};
 use crate::scim::ResourceType;
 use unserved::{not_found, only};
 
-const USERS: Gate = Gate::scim(ScimEndpoint::Resources(ResourceType::User));
-const GROUPS: Gate = Gate::scim(ScimEndpoint::Resources(ResourceType::Group));
-const DISCOVERY: Gate = Gate::scim(ScimEndpoint::Other);
-const UNKNOWN: Gate = DISCOVERY.unserved();
+const USERS: RoutePolicy = RoutePolicy::scim(ScimEndpoint::Resources(ResourceType::User));
+const GROUPS: RoutePolicy = RoutePolicy::scim(ScimEndpoint::Resources(ResourceType::Group));
+const DISCOVERY: RoutePolicy = RoutePolicy::scim(ScimEndpoint::Other);
+const UNKNOWN: RoutePolicy = DISCOVERY.unserved();
 const LIST: &[&str] = &["filter", "startIndex", "count"];
 
 #[rustfmt::skip]
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
-    let through = |gate, handlers| layers::around_ghes(app, gate, handlers);
+    let through = |policy, handlers| middleware::around_ghes(app, policy, handlers);
     let list = || only("GET, POST, HEAD");
     let item = || only("GET, PUT, PATCH, DELETE, HEAD");
     let document = || any(discovery::wrong_method);

@@ -1,44 +1,44 @@
 //! The six operations on users.
 
-use super::extract::{Id, Operation};
+use super::extract::{Id, ScimRequest};
 use crate::directory::{UserChange, View};
-use crate::http::error::Answer;
-use crate::http::extract::Segments;
+use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
+use crate::http::request::extract::Segments;
 use crate::scim::Purpose;
 use crate::scim::user::UserBody;
 
-pub async fn list(call: Operation) -> Answer {
+pub async fn list(call: ScimRequest) -> ApiResult {
     let query = call.list_query()?;
     Ok(call.show_page(&call.directory().resources(View::User, &query).await?, &query))
 }
 
-pub async fn get(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+pub async fn get(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     Ok(call.show(&call.directory().resource(View::User, &id).await?))
 }
 
-pub async fn create(call: Operation) -> Answer {
+pub async fn create(call: ScimRequest) -> ApiResult {
     let user = call
         .read_body(|body, findings| UserBody::read(body, Purpose::Create, findings))?
         .into_new_user();
     Ok(call.show_created(&call.directory().create_user(user, call.audit(), &call.findings).await?))
 }
 
-pub async fn replace(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+pub async fn replace(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     let body =
         call.read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
     update(&call, &id, UserChange::Replace(Box::new(body))).await
 }
 
-pub async fn patch(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+pub async fn patch(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     update(&call, &id, UserChange::Patch { body: call.json()?, size: call.bytes().len() }).await
 }
 
-pub async fn delete(Segments(Id { id }): Segments<Id>, call: Operation) -> Answer {
+pub async fn delete(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     call.directory().delete_user(&id, call.audit()).await?;
     Ok(Reply::no_content())
 }
 
-async fn update(call: &Operation, id: &str, change: UserChange) -> Answer {
+async fn update(call: &ScimRequest, id: &str, change: UserChange) -> ApiResult {
     Ok(call.show(&call.directory().update_user(id, change, call.audit(), &call.findings).await?))
 }

@@ -108,7 +108,7 @@ impl Framing {
             }
             _ if !is_whole => State::Lost,
             State::Target => {
-                on_request(mend(&self.line, output));
+                on_request(encode_target(&self.line, output));
                 State::Header
             }
             State::Header if is_blank => std::mem::take(&mut self.after_head),
@@ -126,7 +126,7 @@ impl Framing {
 }
 
 /// `line` is a target, a space and a version.
-fn mend(line: &[u8], output: &mut Vec<u8>) -> String {
+fn encode_target(line: &[u8], output: &mut Vec<u8>) -> String {
     let space = line
         .iter()
         .rposition(|byte| *byte == b' ')

@@ -1,7 +1,8 @@
 //! Accepting connections, and stopping.
 
-mod alarm;
+mod deadline;
 mod framing;
+pub mod tls;
 mod wire;
 
 use std::io;
@@ -46,7 +47,7 @@ impl Service {
     pub async fn exchange(&self, request: &[u8]) -> io::Result<Vec<u8>> {
         let ((mut near, far), mut reply) = (tokio::io::duplex(64 << 10), Vec::new());
         let connections = GracefulShutdown::new();
-        let answer = converse(far, self.site.clone(), self.timeouts, connections.watcher());
+        let answer = serve_connection(far, self.site.clone(), self.timeouts, connections.watcher());
         let ask = async {
             near.write_all(request).await?;
             near.read_to_end(&mut reply).await
@@ -79,10 +80,10 @@ pub async fn serve(
             let (site, tls, watcher) = (site.clone(), tls.clone(), connections.watcher());
             tokio::spawn(async move {
                 let Some(tls) = tls else {
-                    return converse(stream, site, timeouts, watcher).await;
+                    return serve_connection(stream, site, timeouts, watcher).await;
                 };
                 match timeout(timeouts.stall, tls.accept(stream)).await {
-                    Ok(Ok(stream)) => converse(stream, site, timeouts, watcher).await,
+                    Ok(Ok(stream)) => serve_connection(stream, site, timeouts, watcher).await,
                     Ok(Err(error)) => tracing::info!("a TLS handshake failed: {error}"),
                     Err(_) => tracing::debug!("a TLS handshake timed out"),
                 }
@@ -98,7 +99,7 @@ pub async fn serve(
     let _ = timeout(GRACE, connections.shutdown()).await;
 }
 
-async fn converse<S>(stream: S, site: Site, timeouts: Timeouts, watcher: Watcher)
+async fn serve_connection<S>(stream: S, site: Site, timeouts: Timeouts, watcher: Watcher)
 where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {

@@ -11,9 +11,9 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::alarm::Alarm;
+use super::deadline::Alarm;
 use super::framing::{Awaited, Framing};
-use crate::http::call::Repaired;
+use crate::http::request::context::Repaired;
 
 /// For each request that hyper has yet to hand over, what had to be encoded in its target.
 #[derive(Clone, Default)]

@@ -14,7 +14,7 @@ mod tests;
 pub use condition::{Collection, Condition, Field, Scalar};
 pub use parse::{parse_filter, parse_path};
 pub use resolve::resolve_element_filter;
-pub use support::judge_spelling;
+pub use support::check_spelling;
 pub use syntax::{Filter, Operator, Path};
 
 use super::schema::ResourceType;
@@ -24,6 +24,6 @@ use resolve::resolve_filter;
 /// Reads the `filter` parameter of a list request.
 pub fn read(text: &str, resource: ResourceType, findings: &Findings) -> Result<Condition, Refusal> {
     let filter = parse_filter(text)?;
-    support::judge(&filter, text.trim(), resource, findings);
+    support::check_rules(&filter, text.trim(), resource, findings);
     resolve_filter(&filter, resource, findings)
 }

@@ -1,7 +1,7 @@
 //! From a filter as written to a typed condition.
 
 use super::condition::{Collection, Condition, Field, Scalar};
-use super::support::judge_spelling;
+use super::support::check_spelling;
 use super::syntax::{AttrPath, Filter, Literal, Operator};
 use crate::base::Timestamp;
 use crate::base::text::{excerpt, fold, parse_bool};
@@ -113,7 +113,7 @@ impl Resolver<'_> {
             }
         };
         if !matches!(self.target(path, scope).0, Target::Unknown) {
-            judge_spelling(path, self.location, self.findings);
+            check_spelling(path, self.location, self.findings);
             return Ok(());
         }
         let problem =

@@ -9,14 +9,14 @@ use crate::scim::read;
 use crate::scim::schema::{ResourceType, spelling};
 
 /// `text` is the filter as it was written.
-pub fn judge(filter: &Filter, text: &str, resource: ResourceType, findings: &Findings) {
+pub fn check_rules(filter: &Filter, text: &str, resource: ResourceType, findings: &Findings) {
     if resource == ResourceType::User && is_email_lookup(filter) {
         findings.note(Rule::EmailFilter, "filter", "looks a user up by email");
     } else if let Some(feature) = unsupported_feature(filter, resource) {
         let problem = format_args!("uses {feature}, which GHES does not support");
         findings.note(Rule::UnsupportedFilter, "filter", problem);
     } else if let Filter::Compare(path, _, value) = filter {
-        judge_spelling(path, "filter", findings);
+        check_spelling(path, "filter", findings);
         read::note_invisible(value.text(), "filter", findings);
         let mut words = text.split(' ');
         match (words.nth(1), words.next()) {
@@ -79,7 +79,7 @@ fn names(path: &AttrPath, resource: ResourceType, name: &str, sub: Option<&str>)
 }
 
 /// How the names in a filter or a PATCH path are written.
-pub fn judge_spelling(path: &AttrPath, place: impl Display + Copy, findings: &Findings) {
+pub fn check_spelling(path: &AttrPath, place: impl Display + Copy, findings: &Findings) {
     for written in [Some(&path.name), path.sub.as_ref()].into_iter().flatten() {
         read::note_case(written, spelling(written).unwrap_or(written), place, findings);
     }

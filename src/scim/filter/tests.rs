@@ -77,7 +77,7 @@ proptest! {
 
     #[test]
     fn any_text_is_read_or_refused_as_a_filter(text in near_misses()) {
-        if let Err(error) = read(&text, ResourceType::User, &Findings::unjudged()) {
+        if let Err(error) = read(&text, ResourceType::User, &Findings::unchecked()) {
             prop_assert_eq!(error.reason, Reason::InvalidFilter);
         }
     }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::base::text::quote;
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read;
@@ -60,7 +60,7 @@ impl MemberEdit {
     pub(super) fn add(
         &mut self,
         items: &[Value],
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<(), Refusal> {
         for (index, id) in member_ids(items, place, findings)?.into_iter().enumerate() {
@@ -74,7 +74,7 @@ impl MemberEdit {
     pub(super) fn remove(
         &mut self,
         items: &[Value],
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<(), Refusal> {
         for (index, id) in member_ids(items, place, findings)?.into_iter().enumerate() {
@@ -83,14 +83,18 @@ impl MemberEdit {
         Ok(())
     }
 
-    pub(super) fn remove_id(&mut self, id: String, place: Place) {
+    pub(super) fn remove_id(&mut self, id: String, place: JsonPath) {
         let mention = self.named.entry(id).or_default();
         mention.added_in_round = None;
         mention.removed_at.get_or_insert_with(|| place.to_string());
     }
 }
 
-fn member_ids(items: &[Value], place: Place, findings: &Findings) -> Result<Vec<String>, Refusal> {
+fn member_ids(
+    items: &[Value],
+    place: JsonPath,
+    findings: &Findings,
+) -> Result<Vec<String>, Refusal> {
     let read = |(index, item)| member_id(item, place.index(index), findings);
     let ids: Vec<String> = items.iter().enumerate().map(read).collect::<Result<_, _>>()?;
     let mut seen = HashSet::new();
@@ -104,7 +108,7 @@ fn member_ids(items: &[Value], place: Place, findings: &Findings) -> Result<Vec<
     Ok(ids)
 }
 
-fn member_id(item: &Value, place: Place, findings: &Findings) -> Result<String, Refusal> {
+fn member_id(item: &Value, place: JsonPath, findings: &Findings) -> Result<String, Refusal> {
     // "$+ref" is how the examples in GitHub's reference spell it.
     const KEYS: [&str; 5] = ["value", "$ref", "$+ref", "display", "displayName"];
     let [id, labels @ ..] = read::attributes(item, place, KEYS, findings)?;

@@ -11,7 +11,7 @@ use super::operation::{Op, Operation};
 use super::patch::for_each_operation;
 use super::read;
 use super::schema::{GROUP_URN, ResourceType};
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::rules::{Findings, Refusal, Rule};
 
 pub use members::MemberEdit;
@@ -29,22 +29,26 @@ impl GroupEdit {
     pub fn from_body(body: &Value, purpose: Purpose, findings: &Findings) -> Result<Self, Refusal> {
         let names = ["schemas", "externalId", "displayName", "members", "id", "meta"];
         let [schemas, external_id, display_name, members, id, meta] =
-            read::attributes(body, Place::Body, names, findings)?
+            read::attributes(body, JsonPath::Body, names, findings)?
                 .map(|value| value.unwrap_or(&Value::Null));
-        purpose.judge_body(&[id, meta].map(Some), findings);
+        purpose.check_body(&[id, meta].map(Some), findings);
         read::schemas(Some(schemas), GROUP_URN, Rule::MissingAttribute, findings)?;
         let mut edit = Self {
-            display_name: read::identifier(display_name, Place::Body.key("displayName"), findings)?,
+            display_name: read::identifier(
+                display_name,
+                JsonPath::Body.key("displayName"),
+                findings,
+            )?,
             external_id: Some(read::identifier(
                 external_id,
-                Place::Body.key("externalId"),
+                JsonPath::Body.key("externalId"),
                 findings,
             )?),
             members: MemberEdit::default(),
         };
         edit.members.clear();
         if !members.is_null() {
-            let place = Place::Body.key("members");
+            let place = JsonPath::Body.key("members");
             edit.members.add(read::array(members, place)?, place, findings)?;
         }
         edit.finish(true, findings)
@@ -118,7 +122,7 @@ impl GroupEdit {
         }
     }
 
-    fn remove_selected(&mut self, selector: Condition, place: Place) -> Option<()> {
+    fn remove_selected(&mut self, selector: Condition, place: JsonPath) -> Option<()> {
         match selector {
             Condition::Compare(Field::ReferenceId, Operator::Eq, Scalar::Text(id)) => {
                 self.members.remove_id(id, place);

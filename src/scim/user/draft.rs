@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::attributes::{Element, Name, User};
 use super::elements::List;
-use crate::base::Place;
+use crate::base::JsonPath;
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::echo::{Purpose, group_ids};
 use crate::scim::read;
@@ -57,10 +57,10 @@ impl UserBody {
             id,
             meta,
             groups,
-        ] = read::attributes(body, Place::Body, names, findings)?
+        ] = read::attributes(body, JsonPath::Body, names, findings)?
             .map(|value| value.unwrap_or(&Value::Null));
-        purpose.judge_body(&[id, meta, groups].map(Some), findings);
-        let at = |name| Place::Key(&Place::Body, name);
+        purpose.check_body(&[id, meta, groups].map(Some), findings);
+        let at = |name| JsonPath::Key(&JsonPath::Body, name);
         read::schemas(Some(schemas), USER_URN, Rule::MissingAttribute, findings)?;
         let mut draft = Draft {
             external_id: read::identifier(external_id, at("externalId"), findings)?,
@@ -103,7 +103,7 @@ impl Draft {
     pub fn merge_name(
         &mut self,
         value: &Value,
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<(), Refusal> {
         if value.is_null() {

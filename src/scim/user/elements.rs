@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::attributes::Element;
 use super::role::Role;
 use crate::base::text::{is_email_address, quote, same_folded};
-use crate::base::{Place, json};
+use crate::base::{JsonPath, json};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Collection, Field, Scalar};
 use crate::scim::{limits, read};
@@ -46,7 +46,7 @@ impl List {
     pub fn read_array(
         self,
         value: &Value,
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<Option<Vec<Element>>, Refusal> {
         match value {
@@ -58,7 +58,7 @@ impl List {
     pub fn read_all(
         self,
         items: &[Value],
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<Vec<Element>, Refusal> {
         let mut elements = self.read_named(items, place, findings)?;
@@ -91,7 +91,7 @@ impl List {
     pub fn read_named(
         self,
         items: &[Value],
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<Vec<Element>, Refusal> {
         self.check_length(items.len())?;
@@ -117,7 +117,7 @@ impl List {
         }
     }
 
-    fn note_gaps(self, element: &Element, place: Place, findings: &Findings) {
+    fn note_gaps(self, element: &Element, place: JsonPath, findings: &Findings) {
         let gaps = [("type", element.kind.is_none()), ("primary", element.primary.is_none())];
         for (key, _) in gaps.into_iter().filter(|(_, absent)| *absent && self == Self::Emails) {
             findings.note(Rule::MissingSubAttribute, place.key(key), "is missing");
@@ -129,7 +129,7 @@ impl List {
         self,
         element: &mut Element,
         item: &Value,
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<bool, Refusal> {
         const NAMES: [&str; 4] = ["value", "type", "primary", "display"];
@@ -153,7 +153,7 @@ impl List {
         element: &mut Element,
         field: Field,
         value: &Value,
-        place: Place,
+        place: JsonPath,
         findings: &Findings,
     ) -> Result<(), Refusal> {
         match field {
@@ -184,7 +184,7 @@ impl Element {
     }
 }
 
-fn email(text: String, place: Place) -> Result<String, Refusal> {
+fn email(text: String, place: JsonPath) -> Result<String, Refusal> {
     if is_email_address(&text) {
         return Ok(text);
     }
@@ -192,7 +192,7 @@ fn email(text: String, place: Place) -> Result<String, Refusal> {
     Err(error.with_hint(format!("{place} is {}.", quote(&text))))
 }
 
-fn role(text: String, place: Place, findings: &Findings) -> String {
+fn role(text: String, place: JsonPath, findings: &Findings) -> String {
     // Entra ID sends "{\"id\":\"…\",\"value\":\"user\",\"displayName\":\"User\"}".
     let encoded = text.trim_start().starts_with('{').then(|| json::parse(&text).ok()).flatten();
     let role = match encoded.as_ref().and_then(|object| object.get("value")?.as_str()) {

@@ -9,7 +9,7 @@ use crate::rules::Findings;
 use crate::scim::echo::Purpose;
 
 fn read(body: &Value) -> User {
-    UserBody::read(body, Purpose::Create, &Findings::unjudged()).unwrap().into_new_user()
+    UserBody::read(body, Purpose::Create, &Findings::unchecked()).unwrap().into_new_user()
 }
 
 fn operation() -> impl Strategy<Value = Value> {
@@ -46,7 +46,7 @@ proptest! {
     #[test]
     fn whatever_a_patch_makes_is_a_valid_body(operations in vec(operation(), 1..4)) {
         let user = read(&json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}]}));
-        match user.patched("a", &json!({"Operations": operations}), &Findings::unjudged()) {
+        match user.patched("a", &json!({"Operations": operations}), &Findings::unchecked()) {
             Ok(patched) => prop_assert_eq!(read(&json!(patched)), patched),
             Err(error) => prop_assert_eq!(error.reason.status(), 400),
         }

@@ -4,20 +4,21 @@ use axum::http::StatusCode;
 use maud::{Markup, html};
 
 use crate::base::paging::Window;
-use crate::directory::{AuditEvent, AuditQuery, phrase};
+use crate::directory::search_syntax;
+use crate::directory::{AuditEvent, AuditQuery};
 use crate::http::error::ApiError;
-use crate::http::extract::Current;
 use crate::http::inspector::forms::{Listing, PAGE_SIZE};
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets;
+use crate::http::request::extract::Current;
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     // A bare word is an action.
     let text = &listing.search;
     let phrase =
         if text.is_empty() || text.contains(':') { text.clone() } else { format!("action:{text}") };
-    let search = phrase::read(&phrase)
+    let search = search_syntax::read(&phrase)
         .map_err(|error| ApiError::new(StatusCode::BAD_REQUEST, error.to_string()))?;
     let (after, window) =
         (listing.parameters.integer("after")?, Window { offset: 0, limit: PAGE_SIZE + 1 });

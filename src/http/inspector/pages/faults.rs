@@ -9,10 +9,10 @@ use crate::base::json::typed;
 use crate::base::parameters::Parameters;
 use crate::emulator::Sandbox;
 use crate::emulator::faults::{Fault, MAX_DELAY_MS, When};
-use crate::http::extract::Current;
 use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::widgets;
+use crate::http::request::extract::Current;
 use crate::rules::Refusal;
 
 const HERE: &str = "/_emulator/ui/faults";

@@ -2,10 +2,10 @@
 
 use maud::{Markup, html};
 
-use crate::http::extract::Current;
 use crate::http::inspector::layout::{self, HOME, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets;
+use crate::http::request::extract::Current;
 use crate::rules::{Finding, Level};
 
 pub async fn list(Current(sandbox): Current) -> Page {

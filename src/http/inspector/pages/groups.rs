@@ -5,11 +5,11 @@ use maud::html;
 
 use crate::directory::GroupUsage;
 use crate::http::error::ApiError;
-use crate::http::extract::Current;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets::{self, optional};
+use crate::http::request::extract::Current;
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let page = sandbox.directory.search_groups(&listing.search, listing.window()).await?;

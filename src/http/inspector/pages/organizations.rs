@@ -4,13 +4,15 @@ use axum::extract::Path;
 use maud::{Markup, html};
 
 use crate::base::paging;
-use crate::directory::{AccountKind, AccountQuery, Directory, Only, Seat, Team, TeamQuery};
+use crate::directory::{
+    AccountKind, AccountQuery, Directory, MemberFilter, Membership, Team, TeamQuery,
+};
 use crate::http::error::ApiError;
-use crate::http::extract::Current;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::{Page, PageError};
 use crate::http::inspector::widgets::{self, optional};
+use crate::http::request::extract::Current;
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let directory = &sandbox.directory;
@@ -18,7 +20,7 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let mut rows = Vec::new();
     for (account, _) in listing.window().of(&organizations) {
         let members = directory
-            .organization_members(account.id, Only::All, paging::Window::FIRST)
+            .organization_members(account.id, MemberFilter::All, paging::Window::FIRST)
             .await?
             .total;
         rows.push((
@@ -55,8 +57,9 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>, listing: Li
     let organization =
         organization.ok_or_else(|| ApiError::not_found("No organization has that id."))?;
     let teams = directory.teams(TeamQuery::OfOrganization(organization.id)).await?;
-    let seats =
-        directory.organization_members(organization.id, Only::All, listing.window()).await?;
+    let seats = directory
+        .organization_members(organization.id, MemberFilter::All, listing.window())
+        .await?;
     let members = members(directory, (organization.id, "owner"), &seats, &listing).await?;
     let content = html! {
         (widgets::heading(organization.login(), html! {}))
@@ -88,7 +91,7 @@ pub async fn show_team(
     let directory = &sandbox.directory;
     let profile = directory.team_profile(id.parse().unwrap_or_default()).await?;
     let team = &profile.team;
-    let seats = directory.team_members(team, Only::All, listing.window()).await?;
+    let seats = directory.team_members(team, MemberFilter::All, listing.window()).await?;
     let members =
         members(directory, (team.organization_id, "maintainer"), &seats, &listing).await?;
     let content = html! {
@@ -113,7 +116,7 @@ pub async fn show_team(
 async fn members(
     directory: &Directory,
     (organization_id, leader): (i64, &str),
-    seats: &paging::Page<Seat>,
+    seats: &paging::Page<Membership>,
     listing: &Listing,
 ) -> Result<Markup, PageError> {
     let mut rows = Vec::new();

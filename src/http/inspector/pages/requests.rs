@@ -9,11 +9,11 @@ use crate::base::text::shell_quote;
 use crate::config::SCIM_ROOT;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, Omission, RequestFilter};
 use crate::http::error::ApiError;
-use crate::http::extract::{Current, Origin};
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::{checks, curl, widgets};
+use crate::http::request::extract::{Current, Origin};
 use crate::rules::{Finding, Rule};
 
 const FIRST_USER: &str = r#"{

@@ -6,11 +6,11 @@ use axum::response::Redirect;
 use maud::html;
 
 use crate::http::error::ApiError;
-use crate::http::extract::Current;
 use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, HOME};
 use crate::http::inspector::page::PageError;
 use crate::http::inspector::viewer::Viewer;
+use crate::http::request::extract::Current;
 
 pub async fn ask(Extension(viewer): Extension<Viewer>) -> layout::Content {
     let content = html! {

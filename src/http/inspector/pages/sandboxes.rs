@@ -5,14 +5,14 @@ use axum::http::header;
 use axum::response::{IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 
-use crate::emulator::Tenant;
+use crate::emulator::SandboxHandle;
 use crate::http::app::Shared;
 use crate::http::error::ApiError;
-use crate::http::extract::{OfServer, Origin};
 use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, HOME, OPEN_SANDBOX, Tab};
 use crate::http::inspector::page::{Page, PageError};
 use crate::http::inspector::{session, widgets};
+use crate::http::request::extract::{OfServer, Origin};
 
 pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Page {
     allowed?;
@@ -33,7 +33,7 @@ pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Pa
     Ok(layout::page(Some(Tab::Sandboxes), "Sandboxes", content))
 }
 
-fn row(tenant: &Tenant) -> Markup {
+fn row(tenant: &SandboxHandle) -> Markup {
     let (journal, left) = (&tenant.sandbox.journal, tenant.ttl.saturating_sub(tenant.idle()));
     html! {
         tr {

@@ -8,11 +8,11 @@ use crate::base::Timestamp;
 use crate::emulator::journal::{Exchange, RequestFilter};
 use crate::emulator::{Sandbox, Verdict};
 use crate::http::error::ApiError;
-use crate::http::extract::{Current, Origin};
 use crate::http::inspector::forms::{Form, PAGE_SIZE};
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::PageError;
 use crate::http::inspector::{checks, widgets};
+use crate::http::request::extract::{Current, Origin};
 
 pub async fn list(Current(sandbox): Current, Origin(origin): Origin) -> layout::Content {
     let exchanges = sandbox.journal.exchanges(&RequestFilter::default());

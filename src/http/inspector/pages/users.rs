@@ -4,11 +4,11 @@ use axum::extract::Path;
 use maud::{Markup, html};
 
 use crate::directory::{GroupRecord, UserRecord};
-use crate::http::extract::Current;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets::{self, listed, optional};
+use crate::http::request::extract::Current;
 
 const GROUPS_IN_A_ROW: usize = 3;
 

@@ -1,0 +1,4 @@
+//! SCIM groups and their members.
+
+pub mod members;
+pub mod provision;

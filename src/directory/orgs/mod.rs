@@ -1,0 +1,7 @@
+//! Organizations, their teams, and the links from teams to groups.
+
+pub mod group_link;
+pub mod organizations;
+pub mod team_members;
+pub mod team_rules;
+pub mod teams;

@@ -1,0 +1,112 @@
+//! Which identity a SAML assertion names, and if it names none, which one it nearly does.
+
+use crate::base::text::quote;
+use crate::directory::error::Result;
+use crate::directory::instance::Directory;
+use crate::directory::policy::Idp;
+use crate::directory::users::login;
+use crate::rules::{Findings, Rule};
+use crate::store::{AccountKind, Session, UserKey, UserRecord};
+
+/// How many of an assertion's other names are looked up.
+const ALIASES: usize = 10;
+
+/// What an identity provider says of a person.
+#[derive(Default)]
+pub struct Names<'a> {
+    /// What is compared with `userName`, and what it is called in the assertion.
+    pub name: Option<&'a str>,
+    pub source: &'a str,
+    pub object_id: Option<&'a str>,
+    /// These only help to explain a failure.
+    pub aliases: Vec<&'a str>,
+}
+
+pub struct Match {
+    pub record: UserRecord,
+    pub by: &'static str,
+}
+
+impl Directory {
+    pub async fn identify(&self, names: &Names<'_>, findings: &Findings) -> Result<Option<Match>> {
+        let keys = [
+            (
+                "externalId",
+                names.object_id.filter(|_| self.idp == Idp::Entra).map(UserKey::ExternalId),
+            ),
+            ("userName", names.name.map(UserKey::UserName)),
+        ];
+        let mut session = self.store.read().await?;
+        for (by, key) in keys {
+            if let Some(key) = key
+                && let Some(record) = session.user(key).await?
+            {
+                return Ok(Some(Match { record, by }));
+            }
+        }
+        let Some(name) = names.name else { return Ok(None) };
+        let Some((login, record)) = same_once_normalised(&mut session, name).await? else {
+            return Ok(None);
+        };
+        let (name, user_name) = (quote(name), quote(&record.user.user_name));
+        let problem = format_args!(
+            "is {name}, which agrees with the userName {user_name} only as the login {login}"
+        );
+        findings.note(Rule::NormalizedName, names.source, problem);
+        Ok((!findings.denies(Rule::NormalizedName)).then_some(Match { record, by: "login" }))
+    }
+
+    /// Sentences about those whom `names` may have been meant for.
+    pub async fn near_misses(&self, names: &Names<'_>) -> Result<Vec<String>> {
+        let (mut session, mut seen, mut misses) =
+            (self.store.read().await?, Vec::new(), Vec::new());
+        let aliases = names.aliases.iter().copied().take(ALIASES);
+        for value in names.name.into_iter().chain(names.object_id).chain(aliases).map(str::trim) {
+            let keys = [
+                ("userName", UserKey::UserName(value)),
+                ("externalId", UserKey::ExternalId(value)),
+                ("email", UserKey::Email(value)),
+            ];
+            for (field, key) in keys {
+                let found = session.user(key).await?.filter(|record| !seen.contains(&record.seq));
+                let Some(record) = found else { continue };
+                let remedy = match field == "externalId" && names.object_id == Some(value) {
+                    true => "If the identity provider is Entra ID, set --idp entra.".into(),
+                    false => format!(
+                        "Send that userName as the {}, or provision them with the one that came.",
+                        names.source
+                    ),
+                };
+                misses.push(format!(
+                    "The user with the userName {} may be the same person: their {field} is {}, which the assertion has. {remedy}",
+                    quote(&record.user.user_name),
+                    quote(value)
+                ));
+                seen.push(record.seq);
+            }
+        }
+        if let Some(login) = names.name.and_then(|name| login::from_user_name(name).ok())
+            && let Some((account, None)) = session.login_holder(&login).await?
+            && account.kind == AccountKind::User
+        {
+            misses.push(format!(
+                "The account {login} exists, but SCIM has not provisioned its owner."
+            ));
+        }
+        Ok(misses)
+    }
+}
+
+async fn same_once_normalised(
+    session: &mut Session,
+    name: &str,
+) -> Result<Option<(String, UserRecord)>> {
+    let Ok(login) = login::from_user_name(name) else { return Ok(None) };
+    let Some((_, Some(id))) = session.login_holder(&login).await? else { return Ok(None) };
+    // An account may hold a login that its userName no longer gives, or show a hash.
+    let gives_it = |record: &UserRecord| {
+        login::from_user_name(&record.user.user_name)
+            .is_ok_and(|own| own.eq_ignore_ascii_case(&login))
+    };
+    Ok(session.user(UserKey::Id(&id)).await?.filter(gives_it).map(|record| (login, record)))
+}

@@ -1,0 +1,115 @@
+//! Logins, as GitHub derives them from a `userName`. Nothing is repaired: GitHub does not either.
+
+use ring::digest::{SHA256, digest};
+use unicode_normalization::char::is_combining_mark;
+
+use crate::base::invisible;
+use crate::base::text::{hex, quote};
+use crate::rules::{Findings, Reason, Refusal, Rule};
+
+const MAX_LENGTH: usize = 39;
+const ALIAS_BYTES: usize = 16;
+/// GitHub's examples. The whole list is shown only on an appliance.
+const RESERVED: [&str; 5] = ["admin", "enterprise", "login", "staff", "support"];
+
+pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
+    let source = local_part(user_name);
+    let login: String =
+        source.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+    let Some(flaw) = flaw(&login) else { return Ok(login) };
+    let (user_name, quoted) = (quote(user_name), quote(&login));
+    Err(Reason::InvalidValue.because(match culprit(source, &login) {
+        Some(culprit) => format!("userName {user_name} has {culprit}, which a login cannot hold. So it gives the login {quoted}, which {flaw}."),
+        None => format!("userName {user_name} gives the login {quoted}, which {flaw}."),
+    }))
+}
+
+/// For a login that an account is about to get. `reserved` adds to GitHub's names.
+pub fn check_rules(user_name: &str, login: &str, reserved: &[String], findings: &Findings) {
+    if is_reserved(login, reserved) {
+        let problem = format_args!("gives the login {}, which is reserved", quote(login));
+        findings.note(Rule::ReservedLogin, "userName", problem);
+    }
+    if let Some(letter) = local_part(user_name).chars().find(|c| is_foreign_letter(*c)) {
+        let problem =
+            format_args!("has {}, and so gives the login {}", name_letter(letter), quote(login));
+        findings.note(Rule::NonAsciiLogin, "userName", problem);
+    }
+}
+
+pub fn is_reserved(login: &str, more: &[String]) -> bool {
+    RESERVED
+        .into_iter()
+        .chain(more.iter().map(String::as_str))
+        .any(|name| name.eq_ignore_ascii_case(login))
+}
+
+/// When a person is deleted in Entra ID, it puts the 32 hex digits of their id before their name.
+pub fn is_soft_deleted(user_name: &str, before: &str) -> bool {
+    user_name
+        .strip_suffix(before)
+        .is_some_and(|id| id.len() == 32 && id.chars().all(|c| c.is_ascii_hexdigit()))
+}
+
+fn local_part(user_name: &str) -> &str {
+    user_name.rsplit('\\').next().unwrap_or_default().split('@').next().unwrap_or_default()
+}
+
+/// What became a hyphen where none may stand, if it is not plain to see.
+fn culprit(source: &str, login: &str) -> Option<String> {
+    if source.to_ascii_uppercase().contains("#EXT#") {
+        return Some("Entra ID's guest marker #EXT#".into());
+    }
+    let is_edge_or_hyphen =
+        |index: usize| login.as_bytes().get(index).is_none_or(|byte| *byte == b'-');
+    let is_misplaced =
+        |index: usize| is_edge_or_hyphen(index.wrapping_sub(1)) || is_edge_or_hyphen(index + 1);
+    let is_obscure = |c: char| !c.is_ascii() || c.is_control();
+    let (_, c) =
+        source.chars().enumerate().find(|(index, c)| is_obscure(*c) && is_misplaced(*index))?;
+    Some(match invisible::first(&c.to_string()) {
+        Some(_) => format!("the invisible character {}", invisible::code_point(c)),
+        None if is_foreign_letter(c) => name_letter(c),
+        None => format!("the character {c} ({})", invisible::code_point(c)),
+    })
+}
+
+/// An accent that is stored apart from its letter counts as one.
+fn is_foreign_letter(c: char) -> bool {
+    !c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c))
+}
+
+fn name_letter(c: char) -> String {
+    let kind = if is_combining_mark(c) { "accent" } else { "letter" };
+    format!("the {kind} {} ({})", quote(&c.to_string()), invisible::code_point(c))
+}
+
+/// For a login that is given as it is.
+pub fn check(login: &str) -> Result<(), Refusal> {
+    match flaw(login) {
+        None => Ok(()),
+        Some(flaw) => {
+            Err(Reason::InvalidValue.because(format!("The login {} {flaw}.", quote(login))))
+        }
+    }
+}
+
+fn flaw(login: &str) -> Option<&'static str> {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || c == '-';
+    [
+        (login.is_empty(), "is empty"),
+        (!login.chars().all(is_allowed), "may hold only ASCII letters, digits and hyphens"),
+        (login.starts_with('-'), "starts with a hyphen"),
+        (login.ends_with('-'), "ends with a hyphen"),
+        (login.contains("--"), "has two hyphens in a row"),
+        (login.len() > MAX_LENGTH, "is longer than 39 characters"),
+    ]
+    .into_iter()
+    .find_map(|(applies, flaw)| applies.then_some(flaw))
+}
+
+/// What a suspended account is called. The id keeps apart those who held one login in turn.
+pub fn alias(account_id: i64, login: &str) -> String {
+    let hash = digest(&SHA256, format!("{account_id}:{login}").as_bytes());
+    hex(hash.as_ref().iter().take(ALIAS_BYTES))
+}

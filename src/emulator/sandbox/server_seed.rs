@@ -1,0 +1,48 @@
+//! The server's seed as it was at start, ready to be copied.
+
+use std::sync::Arc;
+
+use tokio::sync::OnceCell;
+
+use crate::base::blocking;
+use crate::directory::seed::Seed;
+use crate::directory::{Idp, Result};
+use crate::store::{Snapshot, SnapshotUse, Stash};
+
+pub struct ServerSeed {
+    idp: Idp,
+    pub image: Arc<Snapshot>,
+    /// Kept if a sandbox with the other `idp` would read it differently.
+    text: Option<Stash>,
+    other_image: OnceCell<Arc<Snapshot>>,
+}
+
+impl ServerSeed {
+    /// `seed` is what `text` gives with `idp`.
+    pub async fn prepare(
+        seed: Seed,
+        text: Vec<u8>,
+        idp: Idp,
+        purpose: SnapshotUse,
+    ) -> Result<Self> {
+        let kept = seed.depends_on_idp().then(|| Stash::aside(&text));
+        drop(text);
+        Ok(Self {
+            idp,
+            image: seed.into_snapshot(purpose).await?.into(),
+            text: kept,
+            other_image: OnceCell::new(),
+        })
+    }
+
+    pub async fn snapshot_for(&self, idp: Idp) -> Result<Arc<Snapshot>> {
+        let Some(text) = self.text.as_ref().filter(|_| idp != self.idp) else {
+            return Ok(self.image.clone());
+        };
+        let prepare = async || {
+            let seed = blocking::run(|| -> Result<_> { Ok(Seed::parse(&text.read()?, idp)?) })?;
+            seed.into_snapshot(SnapshotUse::Sqlite).await.map(Arc::new)
+        };
+        self.other_image.get_or_try_init(prepare).await.cloned()
+    }
+}

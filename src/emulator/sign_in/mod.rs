@@ -1,0 +1,218 @@
+//! Judging a sign-in: the protocol's checks, and then whom the directory finds.
+
+pub mod verdict;
+
+use chrono::{DateTime, Utc};
+
+use crate::base::blocking;
+use crate::base::text::{quote, quote_some};
+use crate::directory::{self, Match, Names};
+use crate::emulator::sandbox::Sandbox;
+use crate::emulator::sign_in::verdict::{Identity, Verdict};
+use crate::rules::{Findings, Rule};
+use crate::saml::{Assertion, Context, Delivery, Provider, Response, Service, Unreadable, binding};
+use crate::scim::user::Role;
+
+#[derive(Debug, thiserror::Error)]
+pub enum SignInError {
+    #[error(
+        "No identity provider is configured. Start the server with --saml-idp-metadata FILE, or with --saml-sso-url URL \
+         and --saml-certificate FILE. Give the identity provider the entity ID {} and the ACS URL {}.", .0.entity_id, .0.consumer
+    )]
+    NoProvider(Service),
+    #[error(transparent)]
+    Unreadable(#[from] Unreadable),
+    #[error(transparent)]
+    Directory(#[from] directory::Error),
+}
+
+type Result<T> = std::result::Result<T, SignInError>;
+
+/// A sandbox as the service provider at some origin.
+pub struct SignIns<'a> {
+    sandbox: &'a Sandbox,
+    provider: &'a Provider,
+    pub service: Service,
+}
+
+/// A response that a browser posted.
+pub struct Attempt {
+    pub verdict: Verdict,
+    /// It is genuine, but answers no request where it has to. GHES then asks anew.
+    pub needs_request: bool,
+}
+
+impl Sandbox {
+    pub fn sign_ins(&self, origin: &str) -> Result<SignIns<'_>> {
+        let service = Service::at(origin);
+        match &self.provider {
+            Some(provider) => Ok(SignIns { sandbox: self, provider, service }),
+            None => Err(SignInError::NoProvider(service)),
+        }
+    }
+
+    /// For names that somebody typed.
+    pub async fn check_names(&self, names: &Names<'_>) -> Result<Verdict> {
+        let identity = self.identity(names, None, &Findings::new(self.settings.levels)).await?;
+        Ok(Verdict { checks: Vec::new(), ..Verdict::new(Vec::new(), Some(&identity)) })
+    }
+
+    async fn identity(
+        &self,
+        names: &Names<'_>,
+        administrator: Option<&str>,
+        findings: &Findings,
+    ) -> Result<Identity> {
+        let found = self.directory.identify(names, findings).await?;
+        let (reason, mut sentences) = match &found {
+            Some(found) if found.record.user.active => {
+                check_administrator(found, administrator, findings);
+                let denied = findings
+                    .ensure_none_denied()
+                    .err()
+                    .map(|_| Rule::AdministratorAttribute.name());
+                (denied, vec![describe(found, names)])
+            }
+            Some(found) => {
+                let remedy = "They are suspended. Assign or enable them at the identity provider, so that SCIM sets active to true.";
+                (Some("suspended"), vec![describe(found, names), remedy.into()])
+            }
+            None => {
+                let sought = match names.name {
+                    Some(name) => format!(
+                        "Expected a user whose userName is the {} {}, but SCIM has provisioned none.",
+                        names.source,
+                        quote(name)
+                    ),
+                    None => format!("There is no {} to compare with userName.", names.source),
+                };
+                (
+                    Some("not provisioned"),
+                    [vec![sought], self.directory.near_misses(names).await?].concat(),
+                )
+            }
+        };
+        let explained = findings.to_vec().into_iter();
+        sentences.extend(
+            explained.map(|it| format!("{} {} (rule {})", it.message, it.advice, it.rule.name())),
+        );
+        Ok(Identity { found, reason, detail: sentences.join(" ") })
+    }
+}
+
+impl SignIns<'_> {
+    /// Where a browser goes to sign in.
+    pub async fn start(&self, relay_state: Option<&str>) -> Result<String> {
+        let key = self.sandbox.directory.request_key().await?;
+        let id = key.id(&uuid::Uuid::new_v4().simple().to_string());
+        Ok(self
+            .service
+            .request(&self.provider.sign_on, &id, &Utc::now().into(), relay_state)
+            .into())
+    }
+
+    /// A sign-in that is allowed is audited, and uses its assertion up.
+    pub async fn consume(&self, field: &str, findings: &Findings) -> Result<Attempt> {
+        let response = self.read(|| binding::posted(field))?;
+        let (directory, now) = (&self.sandbox.directory, Utc::now());
+        let (key, identity) =
+            (directory.request_key().await?, self.identity(&response, findings).await?);
+        let check_rules = |is_replayed| {
+            self.check_rules(
+                &response,
+                now,
+                Delivery::Posted { key: &key, is_replayed },
+                identity.as_ref(),
+            )
+        };
+        let mut verdict = check_rules(false);
+        if let Some(assertion) = response.verified() {
+            let is_replayed = match identity.as_ref().and_then(|identity| identity.found.as_ref()) {
+                Some(found) if verdict.allowed => {
+                    !directory.sign_in(assertion, &found.record).await?
+                }
+                _ => directory.has_used(assertion).await?,
+            };
+            if is_replayed {
+                verdict = check_rules(true);
+            }
+        }
+        let may_pass = self.provider.may_initiate || response.is_solicited(&self.service);
+        Ok(Attempt { verdict, needs_request: identity.is_some() && !may_pass })
+    }
+
+    /// Judges a captured response as of some time, and leaves no trace.
+    pub async fn examine(&self, pasted: &str, at: Option<DateTime<Utc>>) -> Result<Verdict> {
+        let response = self.read(|| binding::pasted(pasted))?;
+        let identity =
+            self.identity(&response, &Findings::new(self.sandbox.settings.levels)).await?;
+        Ok(self.check_rules(
+            &response,
+            at.unwrap_or_else(Utc::now),
+            Delivery::Pasted,
+            identity.as_ref(),
+        ))
+    }
+
+    fn read(
+        &self,
+        unpack: impl FnOnce() -> std::result::Result<String, binding::BindingError>,
+    ) -> Result<Response> {
+        Ok(blocking::run(|| Response::read(&unpack()?, &self.provider.certificates))?)
+    }
+
+    fn check_rules(
+        &self,
+        response: &Response,
+        now: DateTime<Utc>,
+        delivery: Delivery,
+        identity: Option<&Identity>,
+    ) -> Verdict {
+        let context = Context { service: &self.service, provider: self.provider, now, delivery };
+        Verdict::new(response.checks(&context), identity)
+    }
+
+    async fn identity(&self, response: &Response, findings: &Findings) -> Result<Option<Identity>> {
+        let Some(assertion) = response.verified() else { return Ok(None) };
+        let attribute = self.provider.username_attribute.as_deref();
+        let source = attribute.map_or("NameID".into(), |name| format!("attribute {}", quote(name)));
+        let names = Names {
+            name: attribute.map_or(assertion.name_id(), |name| assertion.attribute(name)),
+            source: &source,
+            object_id: assertion.object_id(),
+            aliases: assertion.name_id().into_iter().chain(assertion.aliases()).collect(),
+        };
+        let mut identity =
+            self.sandbox.identity(&names, assertion.attribute("administrator"), findings).await?;
+        if attribute.is_some() && names.name.is_none() {
+            identity.detail += &list_attributes(assertion);
+        }
+        Ok(Some(identity))
+    }
+}
+
+fn list_attributes(assertion: &Assertion) -> String {
+    format!(" The assertion's attributes: {}.", quote_some(assertion.attribute_names()))
+}
+
+fn describe(Match { record, by }: &Match, names: &Names) -> String {
+    let (source, user_name) = (
+        if *by == "externalId" { "object ID" } else { names.source },
+        quote(&record.user.user_name),
+    );
+    format!(
+        "The {source} matches the {by} of the user {user_name}, whose account is {}.",
+        record.account.login()
+    )
+}
+
+/// SCIM's role stands either way.
+fn check_administrator(found: &Match, stated: Option<&str>, findings: &Findings) {
+    let is_owner = found.record.user.has_role(Role::EnterpriseOwner);
+    if let Some(stated) = stated.filter(|stated| (stated.trim() == "true") != is_owner) {
+        let given = if is_owner { "has given" } else { "has not given" };
+        let problem =
+            format_args!("is {}, but SCIM {given} them the role enterprise_owner", quote(stated));
+        findings.note(Rule::AdministratorAttribute, "administrator", problem);
+    }
+}

@@ -1,0 +1,50 @@
+//! The token, its rate limit and its scopes.
+
+use axum::http::{StatusCode, header};
+use chrono::Utc;
+
+use super::context::MiddlewareContext;
+use crate::http::error::ApiError;
+use crate::http::request::route_policy::Api;
+use crate::rules::Rule;
+
+pub fn authenticate(visit: &MiddlewareContext) -> Result<(), ApiError> {
+    visit.caller().map(drop)
+}
+
+pub fn limit_rate(visit: &MiddlewareContext) -> Result<(), ApiError> {
+    let call = &visit.call;
+    if let Some(limiter) = &call.sandbox.rate_limiter {
+        let (token, now) = (visit.caller()?.index, Utc::now().timestamp());
+        let (quota, is_allowed) = match call.policy.is_metered {
+            true => limiter.spend(token, now),
+            false => (limiter.peek(token, now), true),
+        };
+        let _ = call.quota.set(quota);
+        if !is_allowed {
+            let message = format!(
+                "API rate limit exceeded: this token may make {} requests an hour.",
+                quota.limit
+            );
+            return Err(ApiError::new(StatusCode::TOO_MANY_REQUESTS, message)
+                .with_header(header::RETRY_AFTER, quota.reset - now));
+        }
+    }
+    Ok(())
+}
+
+pub fn check_scopes(visit: &MiddlewareContext) -> Result<(), ApiError> {
+    let call = &visit.call;
+    let caller = visit.caller()?;
+    if caller.token.is_of_app() {
+        call.findings.note(Rule::AppToken, "Authorization", "has the token of a GitHub App");
+        call.findings.ensure_none_denied()?;
+        caller.check_scopes(call.accepted_scopes())?;
+    } else {
+        caller.authorize(call.accepted_scopes())?;
+    }
+    if caller.is_basic && matches!(call.policy.api, Api::Scim(_)) {
+        call.findings.note(Rule::BasicAuthentication, "Authorization", "is Basic");
+    }
+    Ok(())
+}

@@ -1,0 +1,39 @@
+//! The audit log's entry for a SCIM request that was refused.
+
+use std::sync::Arc;
+
+use axum::response::Response;
+use percent_encoding::percent_decode_str;
+
+use super::context::MiddlewareContext;
+use crate::base::text::excerpt;
+use crate::http::error::ApiError;
+use crate::http::request::route_policy::{Api, ScimEndpoint};
+use crate::scim::ResourceType;
+
+/// A failure of the database itself is left out: there is nowhere to write it.
+pub async fn log_failure(visit: Arc<MiddlewareContext>, response: Response) -> Response {
+    if let Api::Scim(ScimEndpoint::Resources(resource)) = visit.call.policy.api
+        && response.status().is_client_error()
+        && let Some(error) = response.extensions().get::<ApiError>().cloned()
+    {
+        Box::pin(write(&visit, resource, error)).await;
+    }
+    response
+}
+
+async fn write(
+    MiddlewareContext { app, call, .. }: &MiddlewareContext,
+    resource: ResourceType,
+    error: ApiError,
+) {
+    let id =
+        call.below_root().split('/').nth(2).map(|id| percent_decode_str(id).decode_utf8_lossy());
+    let id = id.map(|id| excerpt(&app.redactor.text(&id)));
+    let (status, message) = (error.status.as_u16(), app.redactor.text(&error.message));
+    let logged =
+        call.directory().log_failure(call.audited(resource), id.as_deref(), status, &message);
+    if let Err(error) = logged.await {
+        tracing::error!("cannot write a failure to the audit log: {error}");
+    }
+}

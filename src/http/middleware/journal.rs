@@ -1,0 +1,102 @@
+//! Making a journal entry of a request and its reply.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::http::{HeaderMap, Method};
+use axum::response::Response;
+use chrono::Utc;
+use http_body_util::BodyExt;
+
+use super::context::MiddlewareContext;
+use crate::emulator::Verdict;
+use crate::emulator::journal::redact::{REDACTED, Redactor};
+use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
+use crate::http::error::ApiError;
+use crate::http::reply::status_sent;
+use crate::http::request::body::Received;
+use crate::http::request::context::RequestContext;
+use crate::http::request::route_policy::Api;
+
+pub async fn record(visit: Arc<MiddlewareContext>, mut response: Response) -> Response {
+    let MiddlewareContext { app, call, started, .. } = &*visit;
+    if !app.config.control {
+        return response;
+    }
+    // Every reply is one piece in memory, so this neither waits nor copies.
+    let collected = std::mem::take(response.body_mut()).collect().await;
+    let body = collected.unwrap_or_default().to_bytes();
+
+    let redactor = &app.redactor;
+    let clean = |text: &str| redactor.text(text).into_owned();
+    let mut findings = call.findings.to_vec();
+    for finding in &mut findings {
+        (finding.location, finding.message) = (clean(&finding.location), clean(&finding.message));
+    }
+    let (duration, status, uri) = (started.elapsed(), status_sent(&response), &call.target.sent);
+    call.sandbox.journal.record(Exchange {
+        id: 0,
+        time: Utc::now() - duration,
+        duration,
+        method: call.method.to_string(),
+        origin: clean(&call.origin),
+        path: call.redacted_path.clone(),
+        query: uri.query().map(|query| redactor.query(query)).unwrap_or_default(),
+        status,
+        request: request_message(redactor, call),
+        response: match status {
+            0 => Message::default(),
+            _ if call.method == Method::HEAD => reply_message(redactor, response.headers(), &[]),
+            _ => reply_message(redactor, response.headers(), &body),
+        },
+        findings,
+        error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
+        fault: visit.fault.get().map(|fault| fault.id),
+        sign_in: response.extensions().get::<Verdict>().cloned().map(|mut verdict| {
+            verdict.checks.iter_mut().for_each(|check| check.detail = clean(&check.detail));
+            verdict.into()
+        }),
+    });
+    response.map(|_| Body::from(body))
+}
+
+fn request_message(redactor: &Redactor, call: &RequestContext) -> Message {
+    let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
+    match call.body.get() {
+        Some(Received { bytes, .. }) if call.policy.api == Api::Saml && !bytes.is_empty() => {
+            Message::new(headers, bytes.len(), Err(Omission::Credential))
+        }
+        Some(Received { bytes: body, .. }) => Message::new(
+            headers,
+            body.len(),
+            call.work(|| redactor.body(body, MAX_BODY_BYTES)).ok_or(Omission::Withheld),
+        ),
+        None => Message::new(headers, 0, Err(Omission::Unread)),
+    }
+}
+
+fn reply_message(redactor: &Redactor, headers: &HeaderMap, body: &[u8]) -> Message {
+    let kept = match body.starts_with(b"<!DOCTYPE html>") {
+        true => Err(Omission::Page),
+        false => Ok(redactor.clip(std::str::from_utf8(body).unwrap_or_default(), MAX_BODY_BYTES)),
+    };
+    Message::new(header_lines(redactor, headers, |_| false), body.len(), kept)
+}
+
+fn header_lines(redactor: &Redactor, headers: &HeaderMap, is_secret: fn(&str) -> bool) -> String {
+    let mut lines = String::with_capacity(384);
+    for (name, value) in headers {
+        let value = match is_secret(name.as_str()) {
+            true => REDACTED.into(),
+            false => value
+                .to_str()
+                .map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::Borrowed),
+        };
+        lines.extend([name.as_str(), ": ", &value, "\n"]);
+    }
+    match redactor.text(&lines) {
+        Cow::Owned(clean) => clean,
+        Cow::Borrowed(_) => lines,
+    }
+}

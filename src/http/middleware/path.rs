@@ -1,0 +1,87 @@
+//! Paths that a router would refuse, but that are only a finding here.
+
+use std::borrow::Cow;
+
+use axum::extract::Request;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use super::context::MiddlewareContext;
+use crate::base::text::{excerpt, quote};
+use crate::config::SCIM_ROOT;
+use crate::http::error::ApiError;
+use crate::http::request::context::Target;
+use crate::http::request::route_policy::Api;
+use crate::rules::Rule;
+
+/// Runs in front of the router.
+pub fn tidy_path(mut request: Request) -> Request {
+    let sent = request.uri().clone();
+    if let Some(path) = tidied(sent.path()) {
+        let query = sent.query().map(|query| format!("?{query}")).unwrap_or_default();
+        *request.uri_mut() = (path + &query).parse().unwrap_or_else(|_| sent.clone());
+    }
+    let tidy = request.uri().clone();
+    request.extensions_mut().insert(Target { sent, tidy });
+    request
+}
+
+/// Before the token is required, since a wrong URL is the likelier mistake.
+pub fn require_root(
+    MiddlewareContext { caller, call, .. }: &MiddlewareContext,
+) -> Result<(), ApiError> {
+    if call.policy.api != Api::Nowhere {
+        return Ok(());
+    }
+    let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
+    // Without a token it is a browser or a scanner, and no finding.
+    if caller.is_ok() {
+        call.check_not_emulated()
+            .map_err(|refusal| refusal.reason.because(format!("{missing} {refusal}")))?;
+    }
+    Err(ApiError::not_found(missing))
+}
+
+pub fn check_rules(visit: &MiddlewareContext) -> Result<(), ApiError> {
+    let call = &visit.call;
+    if matches!(call.policy.api, Api::Scim(_)) && call.policy.is_served {
+        if let Some((_, slug)) = call.root().split_once("/enterprises/") {
+            call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
+            let problem = format_args!("has /enterprises/{}", excerpt(slug));
+            call.findings.note(Rule::EnterprisePath, "path", problem);
+        }
+        let path = call.target.sent.path();
+        if has_spare_slash(path) {
+            call.findings.note(Rule::UntidyPath, "path", format_args!("is {}", quote(path)));
+        }
+    }
+    Ok(())
+}
+
+fn has_spare_slash(path: &str) -> bool {
+    path.ends_with('/') || path.contains("//")
+}
+
+/// `None` for a path that can stay as it is. Only SCIM forgives spare slashes.
+fn tidied(path: &str) -> Option<String> {
+    if !has_spare_slash(path) && !path.contains('%') {
+        return None;
+    }
+    let all: Vec<Cow<str>> = path.split('/').skip(1).map(decodable).collect();
+    let filled: Vec<&str> =
+        all.iter().map(AsRef::as_ref).filter(|segment: &&str| !segment.is_empty()).collect();
+    let is_scim =
+        filled.strip_prefix(&["api", "v3"]).unwrap_or(&filled).starts_with(&["scim", "v2"]);
+    Some(format!("/{}", if is_scim { filled.join("/") } else { all.join("/") }))
+}
+
+/// Nothing stored has a NUL or broken UTF-8 in its name, and Postgres refuses to look for either,
+/// so they become a character that is just as absent.
+fn decodable(segment: &str) -> Cow<'_, str> {
+    let decoded = percent_decode_str(segment).decode_utf8_lossy();
+    match decoded.contains(['\0', '\u{FFFD}']) {
+        true => utf8_percent_encode(&decoded.replace('\0', "\u{FFFD}"), NON_ALPHANUMERIC)
+            .to_string()
+            .into(),
+        false => segment.into(),
+    }
+}

@@ -1,0 +1,133 @@
+//! Judging what any request holds, whatever its operation: its URL, its headers, and a body where
+//! none belongs.
+
+use axum::http::{HeaderMap, HeaderValue, Method, header};
+
+use super::context::MiddlewareContext;
+use crate::base::text::{excerpt, quote};
+use crate::http::error::ApiError;
+use crate::http::request::context::{Repaired, RequestContext};
+use crate::http::request::route_policy::Api;
+use crate::rules::Rule;
+
+/// Entra ID's switch for its newer dialect, which means nothing to the server.
+const ENTRA_FLAG: &str = "aadOptscim062020";
+/// Beside `If-…` and `X-GitHub-…`, these change what a request means to a server that knows them.
+const DEMANDS: [&str; 11] = [
+    "content-digest",
+    "content-md5",
+    "content-range",
+    "digest",
+    "idempotency-key",
+    "prefer",
+    "range",
+    "time-zone",
+    "x-http-method",
+    "x-http-method-override",
+    "x-method-override",
+];
+/// GitHub documents these for its REST API, and a server may ignore each of them.
+const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"];
+
+pub fn check_rules(
+    MiddlewareContext { call, repaired, .. }: &MiddlewareContext,
+) -> Result<(), ApiError> {
+    check_headers(call, &call.headers);
+    if let Some(Repaired(raw)) = repaired {
+        call.findings.note(
+            Rule::Encoding,
+            "URL",
+            format_args!("has {} without percent-encoding", quote(raw)),
+        );
+    }
+    // A route that is not served says so, and nobody knows what it would have taken.
+    if call.policy.is_served {
+        check_parameters(call, call.target.sent.query().unwrap_or_default());
+        let has_body = !call.bytes().trim_ascii().is_empty();
+        if has_body && (call.is_read() || call.method == Method::DELETE) {
+            call.findings.note(
+                Rule::UnusedValue,
+                "the body",
+                format_args!("is not read in a {}", call.method),
+            );
+        }
+    }
+    // SCIM's handlers give the verdict themselves, so that one refusal names all that is wrong.
+    if call.policy.api == Api::Rest {
+        call.findings.ensure_none_denied()?;
+    }
+    Ok(())
+}
+
+fn check_parameters(call: &RequestContext, query: &str) {
+    let mut seen = Vec::new();
+    let names = query.split('&').filter_map(|pair| pair.split('=').next());
+    for (name, _) in names.flat_map(|name| form_urlencoded::parse(name.as_bytes())) {
+        if name.is_empty() || name == ENTRA_FLAG {
+            continue;
+        }
+        if !call.policy.takes(&name, call.is_read()) {
+            call.findings.note(
+                Rule::UnknownParameter,
+                excerpt(&name),
+                "is no parameter of this operation",
+            );
+        } else if seen.contains(&name) {
+            call.findings.note(Rule::RepeatedValue, name, "is given twice");
+        } else {
+            seen.push(name);
+        }
+    }
+}
+
+/// Other headers, such as those that proxies and HTTP libraries add, ask nothing of the server.
+fn check_headers(call: &RequestContext, headers: &HeaderMap) {
+    if headers.get(header::USER_AGENT).is_none_or(HeaderValue::is_empty) {
+        call.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
+    }
+    for name in headers.keys() {
+        let values = headers.get_all(name);
+        let lower = || {
+            let texts = values.iter().map(|value| String::from_utf8_lossy(value.as_bytes()));
+            texts.collect::<Vec<_>>().join(",").to_ascii_lowercase()
+        };
+        let problem = match name.as_str() {
+            "authorization" | "x-github-api-version" => {
+                if values.iter().nth(1).is_some() {
+                    call.findings.note(Rule::RepeatedValue, name, "is sent twice");
+                }
+                continue;
+            }
+            "accept" if !accepts_json(&lower()) => "does not accept JSON",
+            "content-type" if !may_be_json(&lower()) => "names something other than JSON in UTF-8",
+            "content-encoding" if !matches!(lower().trim(), "" | "identity") => "is not undone",
+            name if call.policy.api == Api::Rest && REST_HINTS.contains(&name) => continue,
+            name if name.starts_with("if-")
+                || name.starts_with("x-github-")
+                || DEMANDS.contains(&name) =>
+            {
+                "is ignored"
+            }
+            _ => continue,
+        };
+        call.findings.note(Rule::UnsupportedHeader, excerpt(name.as_str()), problem);
+    }
+}
+
+fn accepts_json(accept: &str) -> bool {
+    accept.is_empty()
+        || ["json", "*/*", "application/*", "vnd.github"].iter().any(|part| accept.contains(part))
+}
+
+/// GitHub's examples set no type, so curl calls their JSON a form, and `fetch` calls it text.
+fn may_be_json(content_type: &str) -> bool {
+    let mut parts = content_type.split(';').map(str::trim);
+    let kind = parts.next().unwrap_or_default();
+    let is_utf8 = |part: &str| {
+        part.strip_prefix("charset=")
+            .is_none_or(|name| matches!(name.trim_matches('"'), "utf-8" | "utf8"))
+    };
+    (kind.ends_with("json")
+        || matches!(kind, "" | "application/x-www-form-urlencoded" | "text/plain"))
+        && parts.all(is_utf8)
+}

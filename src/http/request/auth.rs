@@ -1,0 +1,108 @@
+//! Who is asking, and whether they may.
+
+use std::sync::Arc;
+
+use axum::http::{HeaderMap, StatusCode, header};
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use crate::config::Token;
+use crate::emulator::{ActivityGuard, Sandbox};
+use crate::http::app::App;
+use crate::http::error::ApiError;
+
+/// A token that a request presented.
+#[derive(Clone)]
+pub struct Caller {
+    /// Among the tokens of its sandbox.
+    pub index: usize,
+    pub sandbox: Arc<Sandbox>,
+    /// `None` for a token of the server itself.
+    pub stay: Option<Arc<ActivityGuard>>,
+    pub token: Arc<Token>,
+    /// It came as the password of `Authorization: Basic`.
+    pub is_basic: bool,
+}
+
+pub fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller, ApiError> {
+    let Some(credentials) = headers.get(header::AUTHORIZATION) else {
+        return Err(unauthorized("Must authenticate to access this API."));
+    };
+    let parts = credentials.to_str().ok().and_then(|text| text.trim().split_once([' ', '\t']));
+    match parts {
+        Some((scheme, secret))
+            if ["bearer", "token"].iter().any(|known| known.eq_ignore_ascii_case(scheme)) =>
+        {
+            identify(app, secret)
+        }
+        Some((scheme, encoded)) if scheme.eq_ignore_ascii_case("basic") => {
+            let pair = BASE64_STANDARD.decode(encoded.trim()).unwrap_or_default();
+            let pair = String::from_utf8_lossy(&pair);
+            let (_, password) = pair.split_once(':').unwrap_or_default();
+            let caller = identify(app, password);
+            let hint = "with Basic, the password must be a token that this server was started with";
+            caller
+                .map(|caller| Caller { is_basic: true, ..caller })
+                .map_err(|error| error.with_hint(hint))
+        }
+        _ => Err(unauthorized("Bad credentials")
+            .with_hint("the Authorization header must be: Bearer TOKEN")),
+    }
+}
+
+pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
+    let (tokens, secret) = (&app.config.tokens, secret.trim());
+    let of_server = Token::find(tokens, secret.as_bytes()).and_then(|index| {
+        Some(Caller {
+            index,
+            token: tokens.get(index)?.clone(),
+            sandbox: app.main.clone(),
+            stay: None,
+            is_basic: false,
+        })
+    });
+    let of_sandbox = || {
+        let stay = app.sandboxes.by_token(secret)?.visit();
+        let (token, sandbox) = (stay.token.clone(), stay.sandbox.clone());
+        Some(Caller { index: 0, token, sandbox, stay: Some(stay.into()), is_basic: false })
+    };
+    let hint = "this server was not started with that token, and no living sandbox has it";
+    of_server.or_else(of_sandbox).ok_or_else(|| unauthorized("Bad credentials").with_hint(hint))
+}
+
+impl Caller {
+    pub fn require_server(&self) -> Result<(), ApiError> {
+        let message =
+            "A sandbox's token reaches only that sandbox. Use one of the server's own tokens.";
+        self.stay
+            .is_none()
+            .then_some(())
+            .ok_or_else(|| ApiError::new(StatusCode::FORBIDDEN, message))
+    }
+
+    /// Only a classic token will do.
+    pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
+        match self.token.is_classic() {
+            true => self.check_scopes(accepted),
+            false => Err(ApiError::new(
+                StatusCode::FORBIDDEN,
+                "This API takes only a personal access token (classic), not a fine-grained or app token.",
+            )),
+        }
+    }
+
+    /// `accepted` lists scopes as `X-Accepted-OAuth-Scopes` does. If it is empty, any will do.
+    pub fn check_scopes(&self, accepted: &str) -> Result<(), ApiError> {
+        if accepted.is_empty() || accepted.split(", ").any(|scope| self.token.has_scope(scope)) {
+            return Ok(());
+        }
+        let message = format!(
+            "The token needs one of these scopes: {accepted}. It has: {}.",
+            self.token.scopes.join(", ")
+        );
+        Err(ApiError::new(StatusCode::FORBIDDEN, message))
+    }
+}
+
+fn unauthorized(message: &str) -> ApiError {
+    ApiError::new(StatusCode::UNAUTHORIZED, message).with_header(header::WWW_AUTHENTICATE, "Bearer")
+}

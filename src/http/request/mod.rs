@@ -1,0 +1,8 @@
+//! What handlers and middleware know about a request: its route policy, caller and body.
+
+pub mod auth;
+pub mod body;
+pub mod budget;
+pub mod context;
+pub mod extract;
+pub mod route_policy;

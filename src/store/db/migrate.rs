@@ -1,0 +1,87 @@
+//! Bringing a database up to this release's schema. A released migration is never edited.
+
+use sqlx::migrate::{Migrate, MigrateError, Migration, MigrationType, Migrator};
+use sqlx::{Connection as _, Executor, SqlStr};
+
+use super::connection::{Connection, Driver};
+use super::sql::Dialect;
+use super::timeouts::{BULK_TIMEOUT, STATEMENT_TIMEOUT, answer_within};
+use crate::store::error::{Error, Result, UnsupportedDatabase};
+
+/// The version, the description, and the SQL for SQLite and for Postgres. A database remembers each
+/// one's checksum.
+const MIGRATIONS: [(i64, &str, &str, &str); 3] = [
+    (
+        1,
+        "directory",
+        include_str!("../../../migrations/sqlite/0001_directory.sql"),
+        include_str!("../../../migrations/postgres/0001_directory.sql"),
+    ),
+    (
+        2,
+        "teams",
+        include_str!("../../../migrations/sqlite/0002_teams.sql"),
+        include_str!("../../../migrations/postgres/0002_teams.sql"),
+    ),
+    (
+        3,
+        "sign in",
+        include_str!("../../../migrations/sqlite/0003_sign_in.sql"),
+        include_str!("../../../migrations/postgres/0003_sign_in.sql"),
+    ),
+];
+
+/// Built by hand, since sqlx's `migrate!` compiles the drivers a second time.
+fn migrator(dialect: Dialect) -> Migrator {
+    let migrations = MIGRATIONS.map(|(version, description, sqlite, postgres)| {
+        let text = SqlStr::from_static(dialect.pick(sqlite, postgres));
+        Migration::new(version, description.into(), MigrationType::Simple, text, false)
+    });
+    Migrator::with_migrations(migrations.into())
+}
+
+/// Another replica's migration may keep us waiting, and our own may take long.
+const ON_POSTGRES: &str = "SET lock_timeout = '20s'; SET statement_timeout = '300s'";
+
+pub async fn run(connection: &mut Connection) -> Result<()> {
+    match &mut connection.driver {
+        // Processes that start together must migrate once. On Postgres sqlx locks by itself.
+        Driver::Sqlite(connection) => {
+            let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
+            apply(&mut *transaction, Dialect::Sqlite).await?;
+            Ok(transaction.commit().await?)
+        }
+        Driver::Postgres(connection) => {
+            answer_within(STATEMENT_TIMEOUT, async { Ok(connection.execute(ON_POSTGRES).await?) })
+                .await?;
+            answer_within(BULK_TIMEOUT, apply(connection.as_mut(), Dialect::Postgres)).await
+        }
+    }
+}
+
+async fn apply(connection: &mut impl Migrate, dialect: Dialect) -> Result<()> {
+    let migrator = migrator(dialect);
+    let version = match migrator.run_direct(None, connection, false).await {
+        Ok(()) => return Ok(()),
+        Err(MigrateError::VersionMissing(version)) => version,
+        Err(MigrateError::VersionMismatch(_) | MigrateError::Dirty(_)) => {
+            return Err(UnsupportedDatabase::Foreign.into());
+        }
+        Err(error) => return Err(explain(error)),
+    };
+    // Every sqlx program keeps its history in the same table. Ours starts with our first migration.
+    let applied = connection.list_applied_migrations("_sqlx_migrations").await.map_err(explain)?;
+    let is_ours = applied
+        .first()
+        .zip(migrator.iter().next())
+        .is_some_and(|(theirs, ours)| theirs.checksum == ours.checksum);
+    Err(if is_ours { UnsupportedDatabase::Newer(version) } else { UnsupportedDatabase::Foreign }
+        .into())
+}
+
+fn explain(error: MigrateError) -> Error {
+    match error {
+        MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
+        other => Error::Failed(other.to_string()),
+    }
+}

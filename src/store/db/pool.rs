@@ -1,0 +1,193 @@
+//! Pooled connections. The pool is deadpool's: sqlx's own pings a connection each time it comes
+//! back, and keeps retrying a stopped server until its timeout.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::{Duration, Instant};
+
+use deadpool::managed::{
+    self, Manager, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult,
+};
+use parking_lot::Mutex;
+use sqlx::Connection as _;
+use sqlx::postgres::PgConnectOptions;
+use sqlx::sqlite::SqliteConnectOptions;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::connection::{Connection, Driver};
+use super::sql::Dialect;
+use super::timeouts::{GRACE, answer_within};
+use super::url::DatabaseUrl;
+use super::{postgres, sqlite};
+use crate::store::error::{Error, Result};
+
+/// A connection that was idle for longer is pinged, in case the server restarted meanwhile.
+const TRUSTED_IDLE: Duration = Duration::from_millis(100);
+const PAUSE: Duration = Duration::from_millis(50);
+const PING_TIMEOUT: Duration = Duration::from_secs(1);
+/// How long we make do with fewer connections after the server refused one more.
+const MAKING_DO: Duration = Duration::from_secs(10);
+
+#[derive(Clone)]
+pub enum Target {
+    Sqlite(Box<SqliteConnectOptions>),
+    Postgres(Box<PgConnectOptions>),
+}
+
+impl Target {
+    pub fn new(location: &DatabaseUrl) -> Self {
+        match location {
+            DatabaseUrl::Memory => Self::Sqlite(sqlite::in_memory().into()),
+            DatabaseUrl::File(path) => Self::Sqlite(sqlite::in_file(path).into()),
+            DatabaseUrl::Postgres { options, .. } => {
+                Self::Postgres(postgres::prepared(options).into())
+            }
+        }
+    }
+
+    pub async fn connect(&self) -> Result<Connection> {
+        Ok(Connection::new(match self {
+            Self::Sqlite(options) => Driver::Sqlite(sqlite::connect(options).await?),
+            Self::Postgres(options) => Driver::Postgres(postgres::connect(options).await?.into()),
+        }))
+    }
+
+    /// With the checks that are worth their time only at start.
+    pub async fn connect_first(&self) -> Result<Connection> {
+        match self {
+            Self::Sqlite(_) => self.connect().await,
+            Self::Postgres(options) => Ok(Connection::new(Driver::Postgres(
+                postgres::connect_first(options).await?.into(),
+            ))),
+        }
+    }
+}
+
+pub struct Keeper {
+    target: Target,
+    /// One at a time: Postgres counts those that are still starting, and may refuse them all.
+    /// It holds the last failure, which stands for all who were waiting at the time.
+    connecting: tokio::sync::Mutex<Option<(Instant, Error)>>,
+    /// When a connection was last found dead. Whatever ended it has probably ended its idle peers.
+    last_death: Mutex<Option<Instant>>,
+}
+
+impl Manager for Keeper {
+    type Type = Connection;
+    type Error = Error;
+
+    async fn create(&self) -> Result<Connection> {
+        let asked = Instant::now();
+        let mut last_failure = self.connecting.lock().await;
+        if let Some((_, error)) = last_failure.as_ref().filter(|(time, _)| *time > asked) {
+            return Err(error.clone());
+        }
+        // Unboxed, this would make the future of every request several kilobytes larger.
+        let outcome = Box::pin(self.target.connect()).await;
+        outcome.inspect_err(|error| *last_failure = Some((Instant::now(), error.clone())))
+    }
+
+    async fn recycle(&self, connection: &mut Connection, _: &Metrics) -> RecycleResult<Error> {
+        let is_suspect = self.last_death.lock().is_some_and(|death| connection.last_used <= death);
+        match &mut connection.driver {
+            _ if !connection.settled => Err(RecycleError::message("left in mid-use")),
+            Driver::Postgres(_) if is_suspect => Err(RecycleError::message("a peer has died")),
+            Driver::Postgres(postgres) if connection.last_used.elapsed() > TRUSTED_IDLE => {
+                let answer =
+                    answer_within(PING_TIMEOUT, async { Ok(postgres.ping().await?) }).await;
+                Ok(answer.inspect_err(|_| *self.last_death.lock() = Some(Instant::now()))?)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Pool {
+    connections: managed::Pool<Keeper>,
+    /// One for each connection that we may have. Requests queue here.
+    seats: Arc<Semaphore>,
+    /// Those that have not been withdrawn.
+    open_seats: Arc<AtomicUsize>,
+    pub dialect: Dialect,
+}
+
+pub struct Pooled {
+    pub connection: Object<Keeper>,
+    _seat: OwnedSemaphorePermit,
+}
+
+impl Pool {
+    pub fn new(target: &Target, size: usize) -> Result<Self> {
+        let dialect =
+            if let Target::Sqlite(_) = target { Dialect::Sqlite } else { Dialect::Postgres };
+        let keeper = Keeper {
+            target: target.clone(),
+            connecting: Default::default(),
+            last_death: Mutex::default(),
+        };
+        let connections =
+            managed::Pool::builder(keeper).max_size(size).queue_mode(QueueMode::Lifo).build();
+        Ok(Self {
+            connections: connections.map_err(|error| Error::Failed(error.to_string()))?,
+            seats: Semaphore::new(size).into(),
+            open_seats: Arc::new(size.into()),
+            dialect,
+        })
+    }
+
+    pub async fn lease(&self) -> Result<Pooled> {
+        let stopping = || Error::Busy("the server is stopping".into());
+        let started = Instant::now();
+        loop {
+            let seat = self.seats.clone().acquire_owned().await.map_err(|_| stopping())?;
+            match self.connections.get().await {
+                Ok(connection) => return Ok(Pooled { connection, _seat: seat }),
+                // The server allows no more, so queue for those that we have.
+                Err(PoolError::Backend(Error::Busy(_) | Error::Disconnected(_)))
+                    if self.size() > 0 =>
+                {
+                    self.withdraw(seat).await
+                }
+                // A connection that we have just closed may still count against the limit.
+                Err(PoolError::Backend(Error::Busy(_))) if started.elapsed() < GRACE => {
+                    tokio::time::sleep(PAUSE).await
+                }
+                Err(PoolError::Backend(error)) => return Err(error),
+                Err(_) => return Err(stopping()),
+            }
+        }
+    }
+
+    async fn withdraw(&self, seat: OwnedSemaphorePermit) {
+        let open = self.open_seats.clone();
+        if open.fetch_update(SeqCst, SeqCst, |open| (open > 1).then(|| open - 1)).is_ok() {
+            tokio::spawn(async move {
+                tokio::time::sleep(MAKING_DO).await;
+                open.fetch_add(1, SeqCst);
+                drop(seat);
+            });
+        } else {
+            tokio::time::sleep(PAUSE).await;
+        }
+    }
+
+    fn size(&self) -> usize {
+        self.connections.status().size
+    }
+
+    /// Closing is the one sure way to end a connection's transaction, whatever went wrong.
+    pub fn discard(&self, pooled: Pooled, cause: &Error) {
+        drop(Object::take(pooled.connection));
+        if let Error::Disconnected(_) = cause {
+            *self.connections.manager().last_death.lock() = Some(Instant::now());
+        }
+    }
+
+    pub async fn close_idle(&self) {
+        for connection in self.connections.retain(|_, _| false).removed {
+            connection.close().await;
+        }
+    }
+}

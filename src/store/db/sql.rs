@@ -1,0 +1,211 @@
+//! Statements and rows, apart from any one driver.
+
+use sqlx::postgres::PgRow;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{AssertSqlSafe, Decode, Postgres, Row as _, SqlSafeStr, SqlStr, Sqlite, Type};
+
+use crate::base::Timestamp;
+use crate::base::paging::Window;
+use crate::scim::render::Meta;
+use crate::store::error::Result;
+
+/// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
+pub const BATCH: usize = 250;
+/// The values of a few new users. Up to this many, statements travel together and are cached.
+pub const USUAL_ARGS: usize = 600;
+/// Like [`BATCH`], for [`Sql::select_each`].
+pub const NUMBERS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Sqlite,
+    Postgres,
+}
+
+impl Dialect {
+    pub fn pick<T>(self, sqlite: T, postgres: T) -> T {
+        match self {
+            Self::Sqlite => sqlite,
+            Self::Postgres => postgres,
+        }
+    }
+}
+
+/// A statement with `?` for each value. Its text can only be put together from `&'static str`, so
+/// nothing that a user sent can become SQL.
+#[derive(Clone, Debug, Default)]
+pub struct Sql {
+    text: String,
+    args: Vec<Arg>,
+}
+
+macro_rules! sql {
+    ($text:expr $(, $arg:expr)* $(,)?) => {
+        $crate::store::db::sql::Sql::default().push($text)$(.bind($arg))*
+    };
+}
+pub(in crate::store) use sql;
+
+/// The values of one row, for [`Sql::list`].
+macro_rules! args {
+    ($($arg:expr),* $(,)?) => { [$($crate::store::db::sql::Arg::from($arg)),*] };
+}
+pub(in crate::store) use args;
+
+impl Sql {
+    pub fn push(mut self, text: &'static str) -> Self {
+        self.text.push_str(text);
+        self
+    }
+
+    pub fn bind(mut self, arg: impl Into<Arg>) -> Self {
+        self.args.push(arg.into());
+        self
+    }
+
+    pub fn append(mut self, other: Sql) -> Self {
+        self.text.push_str(&other.text);
+        self.args.extend(other.args);
+        self
+    }
+
+    pub fn join(parts: impl IntoIterator<Item = Sql>, separator: &'static str) -> Self {
+        parts.into_iter().reduce(|all, part| all.push(separator).append(part)).unwrap_or_default()
+    }
+
+    /// Adds `(?, ?, …)`. There must be at least one value.
+    pub fn list(self, values: impl IntoIterator<Item = impl Into<Arg>>) -> Self {
+        let add =
+            |sql: Self, (index, value)| sql.push(if index == 0 { "(?" } else { ", ?" }).bind(value);
+        values.into_iter().enumerate().fold(self, add).push(")")
+    }
+
+    /// Adds a query for these numbers. They travel as one value, so it is prepared only once.
+    pub fn select_each(self, numbers: &[i64], dialect: Dialect) -> Self {
+        let list = numbers.iter().map(i64::to_string).collect::<Vec<_>>().join(",");
+        match dialect {
+            Dialect::Sqlite => {
+                self.push("SELECT value FROM json_each(?)").bind(format!("[{list}]"))
+            }
+            Dialect::Postgres => {
+                self.push("SELECT unnest(CAST(? AS BIGINT[])) AS value").bind(format!("{{{list}}}"))
+            }
+        }
+    }
+
+    /// Like ` IN ` with a [`Self::list`].
+    pub fn among(self, numbers: &[i64], dialect: Dialect) -> Self {
+        self.push(dialect.pick(" IN (", " = ANY (ARRAY("))
+            .select_each(numbers, dialect)
+            .push(dialect.pick(")", "))"))
+    }
+
+    pub fn window(self, window: Window) -> Self {
+        self.limit(window.limit).push(" OFFSET ?").bind(window.offset)
+    }
+
+    /// With a bare `LIMIT ?`, SQLite prepares the statement anew each time that it runs.
+    pub fn limit(self, rows: i64) -> Self {
+        self.push(" LIMIT CAST(? AS BIGINT)").bind(rows)
+    }
+
+    pub fn arg_count(&self) -> usize {
+        self.args.len()
+    }
+
+    pub fn into_parts(self, dialect: Dialect) -> (SqlStr, Vec<Arg>) {
+        let mut text = self.text;
+        if dialect == Dialect::Postgres {
+            let number = |(index, piece): (usize, &str)| match index {
+                0 => piece.to_owned(),
+                _ => format!("${index}{piece}"),
+            };
+            text = text.split('?').enumerate().map(number).collect();
+        }
+        (AssertSqlSafe(text).into_sql_str(), self.args)
+    }
+}
+
+/// Postgres needs the type even of a null.
+#[derive(Clone, Debug)]
+pub enum Arg {
+    Text(Option<String>),
+    Integer(Option<i64>),
+}
+
+macro_rules! into_arg {
+    ($($source:ty => $variant:ident($convert:expr),)*) => {$(
+        impl From<$source> for Arg {
+            fn from(value: $source) -> Self {
+                Some(value).into()
+            }
+        }
+
+        impl From<Option<$source>> for Arg {
+            fn from(value: Option<$source>) -> Self {
+                Self::$variant(value.map($convert))
+            }
+        }
+    )*};
+}
+
+into_arg! {
+    String => Text(std::convert::identity),
+    &str => Text(str::to_owned),
+    &Timestamp => Text(|time| time.as_str().to_owned()),
+    i64 => Integer(std::convert::identity),
+    bool => Integer(i64::from),
+}
+
+enum DriverRow {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+}
+
+/// Gives up its columns from left to right, so that a record can read its part of a joined row.
+pub struct Row {
+    row: DriverRow,
+    column: usize,
+}
+
+impl Row {
+    pub fn take<'r, T>(&'r mut self) -> Result<T>
+    where
+        T: Decode<'r, Sqlite> + Decode<'r, Postgres> + Type<Sqlite> + Type<Postgres>,
+    {
+        self.column += 1;
+        Ok(match &self.row {
+            DriverRow::Sqlite(row) => row.try_get(self.column - 1)?,
+            DriverRow::Postgres(row) => row.try_get(self.column - 1)?,
+        })
+    }
+
+    /// Without a copy. NULL is empty.
+    pub fn text(&mut self) -> Result<&str> {
+        Ok(self.take::<Option<&str>>()?.unwrap_or_default())
+    }
+
+    pub fn flag(&mut self) -> Result<bool> {
+        Ok(self.take::<i64>()? != 0)
+    }
+
+    pub fn time(&mut self) -> Result<Timestamp> {
+        self.take().map(Timestamp::from_stored)
+    }
+
+    pub fn meta(&mut self) -> Result<Meta> {
+        Ok(Meta { created: self.time()?, last_modified: self.time()? })
+    }
+}
+
+impl From<SqliteRow> for Row {
+    fn from(row: SqliteRow) -> Self {
+        Self { row: DriverRow::Sqlite(row), column: 0 }
+    }
+}
+
+impl From<PgRow> for Row {
+    fn from(row: PgRow) -> Self {
+        Self { row: DriverRow::Postgres(row), column: 0 }
+    }
+}

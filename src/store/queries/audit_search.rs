@@ -1,0 +1,276 @@
+//! Searching the audit log. Neither database finds a good plan for "any of these, in the order of
+//! ids". So one kind of term leads: a page is read from its index for each value, and they are merged.
+
+use std::ops::RangeInclusive;
+
+use serde_json::{Map, Value};
+
+use crate::base::Timestamp;
+use crate::base::paging::Window;
+use crate::store::db::session::Session;
+use crate::store::db::sql::{Dialect, Row, Sql, sql};
+use crate::store::error::Result;
+
+/// The one event whose actor is its user. All else is done by the owner of the tokens.
+pub const SIGN_IN_ACTION: &str = "business.sso_response";
+
+pub struct AuditEvent {
+    pub id: i64,
+    pub created: Timestamp,
+    pub action: String,
+    pub details: Map<String, Value>,
+}
+
+/// An event must fit one of `wanted`, if there are any, and none of `unwanted`.
+pub struct Terms<T> {
+    pub wanted: Vec<T>,
+    pub unwanted: Vec<T>,
+}
+
+impl<T> Default for Terms<T> {
+    fn default() -> Self {
+        Self { wanted: Vec::new(), unwanted: Vec::new() }
+    }
+}
+
+impl<T> Terms<T> {
+    fn admit(&self, fits: impl Fn(&T) -> bool) -> bool {
+        (self.wanted.is_empty() || self.wanted.iter().any(&fits)) && !self.unwanted.iter().any(fits)
+    }
+
+    fn to_sql(&self, test: impl Fn(&T) -> Sql) -> Sql {
+        let any = |terms: &[T]| {
+            sql!(" AND (").append(Sql::join(terms.iter().map(&test), " OR ")).push(")")
+        };
+        let wanted = (!self.wanted.is_empty()).then(|| any(&self.wanted));
+        let unwanted =
+            (!self.unwanted.is_empty()).then(|| any(&self.unwanted).push(" IS NOT TRUE"));
+        Sql::join(wanted.into_iter().chain(unwanted), "")
+    }
+}
+
+/// Both ends belong to it.
+pub struct Period {
+    pub first: Timestamp,
+    pub last: Timestamp,
+}
+
+/// Names are in lower case.
+#[derive(Default)]
+pub struct AuditQuery {
+    /// Actions such as `user.suspend`, or categories such as `user`.
+    pub actions: Terms<String>,
+    pub users: Terms<String>,
+    /// `None` is the owner of the tokens.
+    pub actors: Terms<Option<String>>,
+    pub organizations: Terms<String>,
+    pub periods: Terms<Period>,
+    pub oldest_first: bool,
+    /// Only events that come after this one in the order asked for.
+    pub after: Option<i64>,
+}
+
+impl AuditQuery {
+    fn order(&self) -> &'static str {
+        if self.oldest_first { " ORDER BY id" } else { " ORDER BY id DESC" }
+    }
+
+    /// Every term, written so that no index is used for it.
+    fn conditions(&self, actions: Option<&[String]>, dialect: Dialect) -> Sql {
+        let column = |name| sql!(dialect.pick("+", "")).push(name).push(dialect.pick("", " || ''"));
+        let is = |name| move |value: &String| column(name).append(sql!(" = ?", value.as_str()));
+        let within = |period: &Period| {
+            column("created").append(sql!(" BETWEEN ? AND ?", &period.first, &period.last))
+        };
+        let actions = Terms { wanted: actions.unwrap_or_default().to_vec(), unwanted: Vec::new() };
+        let did_it =
+            |actor: &Option<String>| match actor {
+                None => column("action").append(sql!(" <> ?", SIGN_IN_ACTION)),
+                Some(login) => column("action")
+                    .append(sql!(" = ? AND ", SIGN_IN_ACTION))
+                    .append(is("user_key")(login)),
+            };
+        (self.users.to_sql(is("user_key")))
+            .append(self.actors.to_sql(did_it))
+            .append(self.organizations.to_sql(is("org_key")))
+            .append(self.periods.to_sql(within))
+            .append(actions.to_sql(is("action")))
+    }
+
+    /// The columns before `id` in the index that narrows this search most, and the values wanted.
+    fn leader<'a>(
+        &'a self,
+        actions: Option<&'a [String]>,
+    ) -> Option<(&'static [&'static str], Vec<Vec<&'a str>>)> {
+        let each = |values: &'a [String]| values.iter().map(|value| vec![value.as_str()]).collect();
+        if !self.users.wanted.is_empty() {
+            return Some((&["user_key"], each(&self.users.wanted)));
+        }
+        let actors = self.actors.wanted.iter().map(|actor| Some(vec![actor.as_deref()?]));
+        if let Some(people) = actors.collect::<Option<Vec<_>>>().filter(|people| !people.is_empty())
+        {
+            return Some((&["user_key"], people));
+        }
+        let (organizations, actions) = (&self.organizations.wanted, actions?);
+        if !(1..=MOST_PAGES).contains(&(organizations.len() * actions.len())) {
+            return Some((&["action"], each(actions)));
+        }
+        let pairs = organizations
+            .iter()
+            .flat_map(|login| actions.iter().map(move |action| vec![login.as_str(), action]));
+        Some((&["org_key", "action"], pairs.collect()))
+    }
+}
+
+/// Events in a period that is quick to measure.
+const FEW: i64 = 10_000;
+const MOST_PAGES: usize = 100;
+const COLUMNS: &str = "SELECT id, created, action, details FROM audit_events WHERE ";
+/// One step in the index for each.
+const EACH_ACTION: &str = "WITH RECURSIVE found (action) AS (SELECT min(action) FROM audit_events UNION ALL \
+    SELECT (SELECT min(e.action) FROM audit_events e WHERE e.action > found.action) FROM found WHERE action IS NOT NULL) \
+    SELECT action FROM found WHERE action IS NOT NULL";
+
+impl Session {
+    pub async fn events(&mut self, query: &AuditQuery, window: Window) -> Result<Vec<AuditEvent>> {
+        let actions = self.actions_for(query).await?;
+        let Some(ids) = self.ids_for(query).await?.filter(|_| actions != Some(Vec::new())) else {
+            return Ok(Vec::new());
+        };
+        let (dialect, order) = (self.dialect, query.order());
+        let rest = query.conditions(actions.as_deref(), dialect);
+        let Some((columns, keys)) = query.leader(actions.as_deref()) else {
+            let statement = sql!(COLUMNS).append(between(&ids)).append(rest);
+            return self.all(statement.push(order).window(window), read).await;
+        };
+        let pages = keys.iter().map(|key| {
+            let page = page_of_index(columns, key, &ids, rest.clone(), query, dialect);
+            sql!("SELECT id FROM (")
+                .append(page.limit(window.offset + window.limit))
+                .push(") AS page")
+        });
+        let merged = Sql::join(pages, " UNION ").push(order).window(window);
+        self.all(sql!(COLUMNS).push("id IN (").append(merged).push(")").push(order), read).await
+    }
+
+    /// The stored actions that the terms admit, or `None` if the search has no use for them.
+    async fn actions_for(&mut self, query: &AuditQuery) -> Result<Option<Vec<String>>> {
+        let terms = &query.actions;
+        if terms.wanted.is_empty()
+            && terms.unwanted.is_empty()
+            && query.organizations.wanted.is_empty()
+        {
+            return Ok(None);
+        }
+        let mut actions: Vec<String> = self.all(sql!(EACH_ACTION), |row| row.take()).await?;
+        actions.retain(|action| {
+            terms.admit(|name| {
+                action
+                    .strip_prefix(name)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            })
+        });
+        Ok(Some(actions))
+    }
+
+    /// A range that holds every event that is wanted, or `None` if there can be none.
+    async fn ids_for(&mut self, query: &AuditQuery) -> Result<Option<RangeInclusive<i64>>> {
+        let (mut least, mut most) = match query.after {
+            Some(id) if query.oldest_first => (id.saturating_add(1), i64::MAX),
+            Some(id) => (0, id.saturating_sub(1)),
+            None => (0, i64::MAX),
+        };
+        let periods = query.periods.wanted.iter().filter(|_| query.users.wanted.is_empty());
+        let first = periods.clone().map(|period| &period.first).min();
+        if let Some((first, last)) = first.zip(periods.map(|period| &period.last).max()) {
+            let mut span = self.span_of(first, last, FEW).await?;
+            if span.is_some_and(|(.., count)| count == FEW) {
+                // To measure a long period takes long, and is needless if the reading starts in it.
+                let start = sql!("SELECT created FROM audit_events WHERE ")
+                    .append(between(&(least..=most)));
+                let start =
+                    self.optional(start.push(query.order()).push(" LIMIT 1"), Row::time).await?;
+                if start.is_none_or(|start| (first..=last).contains(&&start)) {
+                    return Ok(Some(least..=most));
+                }
+                span = self.span_of(first, last, i64::MAX).await?;
+            }
+            let Some((first, last, _)) = span else { return Ok(None) };
+            (least, most) = (least.max(first), most.min(last));
+        }
+        Ok(Some(least..=most))
+    }
+
+    /// The lowest id, the highest, and the count, among the first `limit` events of a period.
+    async fn span_of(
+        &mut self,
+        first: &Timestamp,
+        last: &Timestamp,
+        limit: i64,
+    ) -> Result<Option<(i64, i64, i64)>> {
+        let events = sql!(
+            "SELECT id FROM audit_events WHERE created BETWEEN ? AND ? ORDER BY created",
+            first,
+            last
+        );
+        let statement =
+            sql!("SELECT min(id), max(id), count(*) FROM (").append(events.limit(limit));
+        let read = |row: &mut Row| Ok((row.take()?, row.take()?, row.take()?));
+        self.optional(statement.push(") AS period HAVING count(*) > 0"), read).await
+    }
+}
+
+/// The ids of the events that have `key` in `columns`, and fit `rest`.
+fn page_of_index(
+    columns: &[&'static str],
+    key: &[&str],
+    ids: &RangeInclusive<i64>,
+    rest: Sql,
+    query: &AuditQuery,
+    dialect: Dialect,
+) -> Sql {
+    let select = sql!("SELECT id FROM audit_events WHERE ");
+    let mut pairs = columns.iter().copied().zip(key.iter().copied());
+    let equal = |select: Sql, (column, value)| {
+        select.push(" AND ").push(column).append(sql!(" = ?", value))
+    };
+    match pairs.next_back() {
+        // Told that a column is equal, Postgres may walk the whole table by id. Only the index has this order.
+        Some((column, value)) if dialect == Dialect::Postgres => {
+            let bound = |test, id: &i64| {
+                sql!(" AND (").push(column).push(", id)").append(sql!(test, value, *id))
+            };
+            let select = pairs
+                .fold(select.push(column).append(sql!(" BETWEEN ? AND ?", value, value)), equal);
+            let select = select
+                .append(bound(" >= (?, ?)", ids.start()))
+                .append(bound(" <= (?, ?)", ids.end()));
+            let direction = if query.oldest_first { "" } else { " DESC" };
+            select
+                .append(rest)
+                .push(" ORDER BY ")
+                .push(column)
+                .push(direction)
+                .push(", id")
+                .push(direction)
+        }
+        last => pairs
+            .chain(last)
+            .fold(select.append(between(ids)), equal)
+            .append(rest)
+            .push(query.order()),
+    }
+}
+
+fn between(ids: &RangeInclusive<i64>) -> Sql {
+    sql!("id BETWEEN ? AND ?", *ids.start(), *ids.end())
+}
+
+fn read(row: &mut Row) -> Result<AuditEvent> {
+    Ok(AuditEvent {
+        id: row.take()?,
+        created: row.time()?,
+        action: row.take()?,
+        details: serde_json::from_str(row.text()?)?,
+    })
+}

@@ -1,0 +1,43 @@
+//! Finding the n-th user, and counting all of them, without walking the table. Every 256th
+//! sequence number has a bookmark that says how many users come before it.
+
+use crate::store::db::sql::{Sql, sql};
+
+const SPACING: i64 = 256;
+
+pub const USER_COUNT: &str = "(SELECT b.users_before + (SELECT count(*) FROM users c WHERE c.seq >= b.first_seq) \
+    FROM user_bookmarks b ORDER BY b.first_seq DESC LIMIT 1)";
+
+/// The sequence number of the user that has `offset` users before it, or NULL.
+pub fn seq_at(offset: i64) -> Sql {
+    let nearest = " FROM user_bookmarks WHERE users_before <= ? \
+        ORDER BY users_before DESC, first_seq DESC LIMIT 1)";
+    sql!("(SELECT seq FROM users WHERE seq >= (SELECT first_seq")
+        .append(sql!(nearest, offset))
+        .append(sql!(" ORDER BY seq LIMIT 1 OFFSET (SELECT ? - users_before", offset))
+        .append(sql!(nearest, offset))
+        .push(")")
+}
+
+/// Users are inserted in rising order of `seq`, and each is passed here afterwards.
+pub fn after_insert(seq: i64) -> Option<Sql> {
+    (seq % SPACING == 0).then(|| {
+        sql!(
+            "INSERT INTO user_bookmarks (first_seq, users_before) SELECT ?, b.users_before + \
+             (SELECT count(*) FROM users c WHERE c.seq >= b.first_seq AND c.seq < ?) \
+             FROM user_bookmarks b ORDER BY b.first_seq DESC LIMIT 1",
+            seq,
+            seq,
+        )
+    })
+}
+
+pub fn after_delete(seq: i64) -> [Sql; 2] {
+    [
+        sql!("UPDATE user_bookmarks SET users_before = users_before - 1 WHERE first_seq > ?", seq),
+        // The next user follows the last one left, and no bookmark may lie ahead of it.
+        sql!(
+            "DELETE FROM user_bookmarks WHERE first_seq > (SELECT coalesce(max(seq), 0) FROM users)"
+        ),
+    ]
+}

@@ -1,0 +1,125 @@
+//! Groups, without their members.
+
+use serde_json::json;
+
+use super::filter;
+use crate::base::paging::{Page, Window};
+use crate::base::text::fold;
+use crate::scim::ResourceType;
+use crate::scim::filter::{Condition, Field, Operator};
+use crate::scim::render::{Meta, Resource};
+use crate::store::db::session::Session;
+use crate::store::db::sql::{Row, Sql, args, sql};
+use crate::store::error::Result;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GroupRecord {
+    /// The order of creation, and the `group_id` of the REST API.
+    pub seq: i64,
+    pub id: String,
+    pub external_id: Option<String>,
+    pub display_name: String,
+    pub meta: Meta,
+}
+
+impl From<GroupRecord> for Resource {
+    fn from(GroupRecord { id, external_id, display_name, meta, .. }: GroupRecord) -> Self {
+        let attributes = match external_id {
+            Some(external_id) => json!({"externalId": external_id, "displayName": display_name}),
+            None => json!({"displayName": display_name}),
+        };
+        Self { id, attributes: attributes.to_string(), references: None, meta }
+    }
+}
+
+pub(in crate::store) const COLUMNS: &str =
+    "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";
+
+impl Session {
+    pub async fn group(&mut self, id: &str) -> Result<Option<GroupRecord>> {
+        self.optional(select().append(sql!(" WHERE g.id = ?", id)), read).await
+    }
+
+    pub async fn group_by_seq(&mut self, seq: i64) -> Result<Option<GroupRecord>> {
+        self.optional(select().append(sql!(" WHERE g.seq = ?", seq)), read).await
+    }
+
+    /// The groups with `text` somewhere in their name.
+    pub async fn search_groups(&mut self, text: &str, window: Window) -> Result<Page<GroupRecord>> {
+        let condition = Condition::text(Field::DisplayName, Operator::Co, text);
+        let matches = || {
+            sql!(" WHERE ").append(filter::to_sql(&condition, ResourceType::Group, self.dialect))
+        };
+        let page = select().append(matches()).push(" ORDER BY g.seq").window(window);
+        let count = sql!("SELECT count(*) FROM external_groups g").append(matches());
+        self.page(page, read, count, window).await
+    }
+
+    /// Whether another group has this one's `externalId`, and whether another has its name.
+    pub async fn group_clashes(&mut self, group: &GroupRecord) -> Result<(bool, bool)> {
+        let statement = sql!(
+            "SELECT (SELECT count(*) FROM external_groups WHERE external_id = ? AND seq <> ?), \
+             (SELECT count(*) FROM external_groups WHERE display_name_key = ? AND seq <> ?)",
+            group.external_id.as_deref(),
+            group.seq,
+            fold(&group.display_name),
+            group.seq,
+        );
+        self.one(statement, |row| Ok((row.flag()?, row.flag()?))).await
+    }
+
+    pub async fn next_group_seq(&mut self) -> Result<i64> {
+        self.number(sql!("SELECT last_group_seq + 1 FROM instance")).await
+    }
+
+    pub async fn insert_groups(&mut self, groups: &[&GroupRecord]) -> Result<()> {
+        let row = |GroupRecord { seq, id, external_id, display_name: name, meta }: &GroupRecord| {
+            let (created, modified) = (&meta.created, &meta.last_modified);
+            args![
+                *seq,
+                id.as_str(),
+                external_id.as_deref(),
+                name.as_str(),
+                fold(name),
+                created,
+                modified
+            ]
+        };
+        let columns =
+            sql!("seq, id, external_id, display_name, display_name_key, created, modified");
+        self.insert("external_groups", columns, groups.iter().copied().map(row).collect()).await?;
+        self.queue(sql!("UPDATE instance SET last_group_seq = (SELECT coalesce(max(seq), 0) FROM external_groups)"));
+        Ok(())
+    }
+
+    pub fn update_group(&mut self, group: &GroupRecord) {
+        self.queue(sql!(
+            "UPDATE external_groups SET external_id = ?, display_name = ?, display_name_key = ?, \
+             modified = ? WHERE seq = ?",
+            group.external_id.as_deref(),
+            group.display_name.as_str(),
+            fold(&group.display_name),
+            &group.meta.last_modified,
+            group.seq,
+        ));
+    }
+
+    /// Its memberships go with it, and its teams are unlinked.
+    pub fn delete_group(&mut self, seq: i64) {
+        self.queue(sql!("DELETE FROM external_groups WHERE seq = ?", seq));
+    }
+}
+
+pub(in crate::store) fn select() -> Sql {
+    sql!("SELECT ").push(COLUMNS).push(" FROM external_groups g")
+}
+
+pub(in crate::store) fn read(row: &mut Row) -> Result<GroupRecord> {
+    Ok(GroupRecord {
+        seq: row.take()?,
+        id: row.take()?,
+        external_id: row.take()?,
+        display_name: row.take()?,
+        meta: row.meta()?,
+    })
+}

@@ -1,0 +1,73 @@
+//! Finding members by what a connector may take for their id.
+
+use crate::base::text::fold;
+use crate::store::db::session::Session;
+use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
+use crate::store::error::Result;
+
+pub struct Namesake {
+    /// Of the name that fits.
+    pub index: usize,
+    pub identifier: String,
+    pub id: String,
+}
+
+/// What each identifier is called, and the join from the names `n` to the user `u` that has it.
+const IDENTIFIERS: [(&str, &str); 7] = [
+    ("externalId", "users u WHERE u.external_id IN (n.exact, n.folded)"),
+    ("userName", "users u WHERE u.user_name_key = n.folded"),
+    (
+        "email",
+        "user_elements e CROSS JOIN users u WHERE e.list = 'emails' AND e.value_key = n.folded AND u.seq = e.user_seq",
+    ),
+    (
+        "login",
+        "accounts a CROSS JOIN users u WHERE a.handle_key = n.folded AND u.account_id = a.id",
+    ),
+    ("displayName", "users u WHERE u.display_name_key = n.folded"),
+    ("account number", "users u WHERE u.account_id = n.number"),
+    ("URL or misspelled id", "users u WHERE u.id = n.tail"),
+];
+
+impl Session {
+    /// One member of the group for each of `names` that fits any, until `enough` are found.
+    pub async fn members_called(
+        &mut self,
+        group_seq: i64,
+        names: &[&str],
+        enough: usize,
+    ) -> Result<Vec<Namesake>> {
+        let mut found = Vec::new();
+        let numbered: Vec<(i64, &&str)> = (0..).zip(names).collect();
+        for batch in numbered.chunks(BATCH) {
+            let rows = batch.iter().map(|(index, name)| {
+                let folded = fold(name.trim());
+                let tail = folded.rsplit('/').next().unwrap_or_default().to_owned();
+                Sql::default().list(args![*index, **name, folded, tail, name.parse::<i64>().ok()])
+            });
+            // SQLite keeps the order of a CROSS JOIN, so each name is looked up in an index.
+            let searches = (0..).zip(IDENTIFIERS).map(|(rank, (identifier, join)): (i64, _)| {
+                sql!("SELECT n.ordinal, ?, ?, u.id FROM n CROSS JOIN ", rank, identifier).push(join).append(sql!(
+                    " AND EXISTS (SELECT 1 FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq)",
+                    group_seq
+                ))
+            });
+            let statement = sql!("WITH n (ordinal, exact, folded, tail, number) AS (VALUES ")
+                .append(Sql::join(rows, ", "))
+                .push(") ")
+                .append(Sql::join(searches, " UNION ALL "))
+                .push(" ORDER BY 1, 2, 4");
+            found.extend(self.all(statement, read).await?);
+            found.dedup_by_key(|namesake| namesake.index);
+            if found.len() >= enough {
+                break;
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn read(row: &mut Row) -> Result<Namesake> {
+    let (index, _rank): (i64, i64) = (row.take()?, row.take()?);
+    Ok(Namesake { index: index as usize, identifier: row.take()?, id: row.take()? })
+}

@@ -1,0 +1,8 @@
+//! The server process: its settings, its connections and its limits.
+
+mod configuration;
+mod connections;
+mod https;
+mod limits;
+mod proxies;
+mod start_and_stop;

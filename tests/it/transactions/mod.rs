@@ -1,0 +1,4 @@
+//! Writes that are large, or that overlap.
+
+mod large_changes;
+mod writes;
