@@ -10,6 +10,7 @@ mod config;
 mod directory;
 mod emulator;
 mod http;
+mod model;
 mod rehearsal;
 mod rules;
 mod saml;

@@ -2,10 +2,9 @@
 
 use super::error::{Error, Result, ValidationError, not_found};
 use crate::base::text::quote;
+use crate::model::{Account, AccountKind, GroupRecord, Linked, MembershipSource, Team};
 use crate::scim::ResourceType;
-use crate::store::{
-    Account, AccountKind, GroupRecord, Linked, MembershipSource, Session, Team, TeamQuery,
-};
+use crate::store::{Session, TeamQuery};
 
 /// The account that goes by `login` now. A login that is only reserved names nobody.
 pub async fn going_by(session: &mut Session, login: &str) -> Result<Option<Linked>> {

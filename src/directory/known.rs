@@ -4,7 +4,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::store::{Mark, Member, Result, Session, Team};
+use crate::model::{GroupMember, Team};
+use crate::store::{Mark, Result, Session};
 
 /// With more events than this since the reading, it is quicker to start over.
 const MOST_EVENTS: usize = 20_000;
@@ -12,7 +13,7 @@ const MOST_EVENTS: usize = 20_000;
 #[derive(Default)]
 pub struct Known {
     /// By the user's number.
-    members: HashMap<i64, Member>,
+    members: HashMap<i64, GroupMember>,
     /// For an account, each of its organizations with the team that it is there through, or 0.
     claims: HashMap<i64, Vec<(i64, i64)>>,
 }
@@ -49,7 +50,11 @@ impl Known {
     }
 
     /// Those of the users that exist, in order of creation.
-    pub async fn members(&mut self, session: &mut Session, seqs: &[i64]) -> Result<Vec<Member>> {
+    pub async fn members(
+        &mut self,
+        session: &mut Session,
+        seqs: &[i64],
+    ) -> Result<Vec<GroupMember>> {
         let mut unknown: Vec<i64> =
             seqs.iter().copied().filter(|seq| !self.members.contains_key(seq)).collect();
         unknown.sort_unstable();

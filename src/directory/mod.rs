@@ -6,7 +6,6 @@ mod change;
 mod error;
 mod find;
 mod groups;
-mod id;
 mod instance;
 mod known;
 mod member_limit;
@@ -27,10 +26,7 @@ pub use orgs::teams::{TeamEdit, TeamName, TeamProfile};
 pub use policy::{Idp, LoginConflict, Policy};
 pub use sign_in::identity::{Match, Names};
 pub use users::dry_run::DryRun;
-pub use users::local_accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
+pub use users::local_accounts::LocalAccount;
 pub use users::provision::UserChange;
 
-pub use crate::store::{
-    Account, AccountKind, AccountQuery, AuditEvent, AuditQuery, GroupRecord, MemberFilter,
-    Membership, MembershipSource, SIGN_IN_ACTION, Team, TeamQuery, UserRecord, View,
-};
+pub use crate::store::{AccountQuery, MemberFilter, TeamQuery, View};

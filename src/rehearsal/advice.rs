@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::input::{Accounts, Existing};
 use super::outcome::{AccountOutcome, AccountResult, Outcome, PersonResult, Warning};
 use crate::base::text::{excerpt, fold, same_folded};
-use crate::directory::{ADMIN_LOGIN, DryRun};
+use crate::directory::DryRun;
+use crate::model::ADMIN_LOGIN;
 
 const RIVALS_NAMED: usize = 3;
 

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::input::Accounts;
 use crate::base::text::quote;
-use crate::directory::{ADMIN_LOGIN, LocalAccount};
+use crate::directory::LocalAccount;
+use crate::model::ADMIN_LOGIN;
 
 /// Returns its text, and a note for each thing that a seed cannot hold.
 pub fn seed_of(accounts: &Accounts) -> (String, Vec<String>) {

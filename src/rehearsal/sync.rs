@@ -6,7 +6,8 @@ use super::advice::Overview;
 use super::input::{Accounts, Person};
 use super::outcome::{Outcome, PersonResult, Report};
 use crate::config::SandboxSettings;
-use crate::directory::{AccountKind, DryRun};
+use crate::directory::DryRun;
+use crate::model::AccountKind;
 use crate::rules::Findings;
 use crate::scim::USER_URN;
 

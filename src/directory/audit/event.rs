@@ -3,8 +3,9 @@
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
+use crate::model::{Account, GroupMember, GroupRecord, NewEvent, Team, UserRecord};
 use crate::scim::ResourceType;
-use crate::store::{self, Account, GroupRecord, Member, NewEvent, Team, UserRecord};
+use crate::store;
 
 /// The SCIM request behind a change, as the audit log shows it.
 #[derive(Clone, Copy)]
@@ -45,8 +46,8 @@ impl<'a> From<&'a UserRecord> for Person<'a> {
     }
 }
 
-impl<'a> From<&'a Member> for Person<'a> {
-    fn from(member: &'a Member) -> Self {
+impl<'a> From<&'a GroupMember> for Person<'a> {
+    fn from(member: &'a GroupMember) -> Self {
         Self { login: &member.login, account_id: member.account_id, scim_id: Some(&member.id) }
     }
 }

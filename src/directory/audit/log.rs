@@ -7,8 +7,8 @@ use crate::directory::change::Change;
 use crate::directory::error::{Error, Result};
 use crate::directory::instance::Directory;
 use crate::directory::known::{Known, Moving};
+use crate::model::{AuditEvent, AuditQuery};
 use crate::scim::ResourceType;
-use crate::store::{AuditEvent, AuditQuery};
 
 /// More members than this are looked up before a write, and shown after it.
 pub const MANY: usize = 1000;

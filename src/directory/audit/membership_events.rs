@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::event::{About, Person, event};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::store::{Member, Team};
+use crate::model::{GroupMember, Team};
 
 #[derive(Clone, Copy)]
 pub enum Move {
@@ -46,6 +46,6 @@ pub async fn log_moves(
 }
 
 /// Suspended members of a group are on none of its teams.
-pub fn active<'a>(members: impl IntoIterator<Item = &'a Member>) -> Vec<Person<'a>> {
+pub fn active<'a>(members: impl IntoIterator<Item = &'a GroupMember>) -> Vec<Person<'a>> {
     members.into_iter().filter(|member| member.active).map(Person::from).collect()
 }

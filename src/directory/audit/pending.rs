@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::event::{Person, about_too};
 use crate::base::Timestamp;
-use crate::store::{NewEvent, Result, Session, Store};
+use crate::model::NewEvent;
+use crate::store::{Result, Session, Store};
 
 /// How many events are written in one turn, at least if there are that many.
 const STEP: usize = 1000;

@@ -4,8 +4,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
 use crate::base::text::{excerpt, fold, quote};
-use crate::directory::users::local_accounts::ADMIN_LOGIN;
-use crate::store::{AuditQuery, Period, Terms};
+use crate::model::{ADMIN_LOGIN, AuditQuery, Period, Terms};
 
 const MAX_TERMS: usize = 100;
 

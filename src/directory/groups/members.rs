@@ -10,18 +10,19 @@ use crate::directory::change::Change;
 use crate::directory::error::{Result, not_found};
 use crate::directory::instance::Directory;
 use crate::directory::known::Moving;
+use crate::model::{GroupMember, GroupRecord, Team};
 use crate::rules::{Findings, KEPT_PER_RULE, Rule};
 use crate::scim::ResourceType;
 use crate::scim::group::MemberEdit;
-use crate::store::{GroupRecord, Member, Namesake, Session, Team};
+use crate::store::{Namesake, Session};
 
 /// Groups are numbered from 1.
 const NO_GROUP: i64 = 0;
 
 /// Who really joins and leaves.
 pub struct Delta {
-    pub added: Vec<Member>,
-    removed: Vec<Member>,
+    pub added: Vec<GroupMember>,
+    removed: Vec<GroupMember>,
 }
 
 impl Delta {
@@ -30,7 +31,7 @@ impl Delta {
         change: &mut Change,
         group: Option<i64>,
         edit: &MemberEdit,
-        found: Option<Vec<Member>>,
+        found: Option<Vec<GroupMember>>,
         findings: &Findings,
     ) -> Result<Self> {
         let (session, group_seq) = (&mut change.session, group.unwrap_or(NO_GROUP));
@@ -53,7 +54,7 @@ impl Delta {
     }
 
     /// `named` are users, each with whether it is a member now.
-    fn of(named: Vec<(Member, bool)>, edit: &MemberEdit) -> Self {
+    fn of(named: Vec<(GroupMember, bool)>, edit: &MemberEdit) -> Self {
         let changing = named
             .into_iter()
             .filter(|(user, is_member)| *is_member != edit.ends_as_member(&user.id));
@@ -72,7 +73,8 @@ impl Delta {
         group: &GroupRecord,
         teams: &[Team],
     ) -> Result<()> {
-        let seqs = |members: &[Member]| members.iter().map(|member| member.seq).collect::<Vec<_>>();
+        let seqs =
+            |members: &[GroupMember]| members.iter().map(|member| member.seq).collect::<Vec<_>>();
         change.session.add_members(group.seq, &seqs(&self.added));
         change.session.remove_members(group.seq, &seqs(&self.removed));
         for (members, action, direction) in [
@@ -98,7 +100,7 @@ impl Directory {
         id: Option<&str>,
         edit: &MemberEdit,
         findings: &Findings,
-    ) -> Result<(Change, Option<Vec<Member>>)> {
+    ) -> Result<(Change, Option<Vec<GroupMember>>)> {
         let names_many = edit.ids().nth(MANY).is_some();
         let (mut found, mut moving) = (None, Moving::default());
         if names_many || (id.is_some() && edit.drops_unnamed()) {
@@ -128,7 +130,7 @@ async fn compare(
     session: &mut Session,
     group: Option<i64>,
     edit: &MemberEdit,
-    named: &[Member],
+    named: &[GroupMember],
 ) -> Result<(Vec<i64>, Vec<i64>)> {
     let mut current = match group {
         Some(seq) => session.member_seqs(seq).await?,
@@ -148,7 +150,7 @@ async fn compare(
 
 /// A new user takes the number after the highest, so none of theirs has gone to another while the
 /// last of them is there.
-async fn keep_their_numbers(session: &mut Session, users: &[Member]) -> Result<bool> {
+async fn keep_their_numbers(session: &mut Session, users: &[GroupMember]) -> Result<bool> {
     let Some(last) = users.last() else { return Ok(true) };
     Ok(session.members_by_seq(&[last.seq]).await?.first().is_some_and(|user| user.id == last.id))
 }
@@ -159,7 +161,7 @@ async fn look_up(
     group_seq: i64,
     edit: &MemberEdit,
     findings: &Findings,
-) -> Result<Vec<(Member, bool)>> {
+) -> Result<Vec<(GroupMember, bool)>> {
     let named = session.candidates(group_seq, &edit.ids().collect::<Vec<_>>()).await?;
     let known: HashSet<&str> = named.iter().map(|(member, _)| member.id.as_str()).collect();
     let is_unknown = |(id, _): &(&str, &str)| !known.contains(id);

@@ -6,14 +6,14 @@ use crate::directory::audit::event::{About, ScimCall};
 use crate::directory::audit::log::MANY;
 use crate::directory::change::Change;
 use crate::directory::error::{Result, conflict, not_found};
-use crate::directory::id::new_id;
 use crate::directory::instance::Directory;
 use crate::directory::orgs::group_link;
+use crate::model::{GroupRecord, new_id};
 use crate::rules::{Findings, Rule};
 use crate::scim::ResourceType;
 use crate::scim::group::GroupEdit;
 use crate::scim::render::{Meta, Resource};
-use crate::store::{GroupRecord, Session, TeamQuery, View};
+use crate::store::{Session, TeamQuery, View};
 
 impl Directory {
     pub async fn create_group(

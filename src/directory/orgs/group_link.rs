@@ -10,8 +10,9 @@ use crate::directory::error::Result;
 use crate::directory::find::{group_by_number, team_by_id};
 use crate::directory::instance::Directory;
 use crate::directory::known::Moving;
+use crate::model::{GroupRecord, Linked, Team};
 use crate::rules::Reason;
-use crate::store::{GroupRecord, Linked, Session, Team, TeamQuery};
+use crate::store::{Session, TeamQuery};
 
 /// A group with where it is used, and a page of its members.
 pub struct GroupUsage {

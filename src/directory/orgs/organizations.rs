@@ -9,10 +9,9 @@ use crate::directory::find::{claims_in, going_by, organization_by_id, person_cal
 use crate::directory::instance::Directory;
 use crate::directory::users::local_accounts::LocalAccount;
 use crate::directory::users::login;
+use crate::model::{Account, AccountKind, Linked, Membership, MembershipSource, OrgOrTeam};
 use crate::rules::{Findings, Reason, Rule};
-use crate::store::{
-    Account, AccountKind, Linked, MemberFilter, Membership, MembershipSource, OrgOrTeam,
-};
+use crate::store::MemberFilter;
 
 pub struct NewOrganization {
     pub login: String,

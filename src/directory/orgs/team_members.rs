@@ -7,8 +7,9 @@ use crate::directory::change::Change;
 use crate::directory::error::Result;
 use crate::directory::find::{claims_in, person_called, team_by_id};
 use crate::directory::instance::Directory;
+use crate::model::{Linked, Membership, OrgOrTeam, Team};
 use crate::rules::Reason;
-use crate::store::{Linked, MemberFilter, Membership, OrgOrTeam, Session, Team};
+use crate::store::{MemberFilter, Session};
 
 impl Directory {
     pub async fn team_members(

@@ -6,9 +6,9 @@ use unicode_normalization::char::is_combining_mark;
 use crate::base::JsonPath;
 use crate::base::text::quote;
 use crate::directory::error::ValidationError;
+use crate::model::{Account, Team};
 use crate::scim::read::storable;
 use crate::scim::render::Meta;
-use crate::store::{Account, Team};
 
 pub const SECRET: &str = "secret";
 pub const CLOSED: &str = "closed";

@@ -11,9 +11,9 @@ use crate::directory::change::Change;
 use crate::directory::error::{Result, ValidationError};
 use crate::directory::find::{claims_in, going_by, organization_by_id, team_by_id};
 use crate::directory::instance::Directory;
-use crate::directory::users::local_accounts::ADMIN_ID;
+use crate::model::{ADMIN_ID, Account, Linked, OrgOrTeam, Team};
 use crate::scim::render::Meta;
-use crate::store::{Account, Linked, MemberFilter, OrgOrTeam, Session, Team, TeamQuery};
+use crate::store::{MemberFilter, Session, TeamQuery};
 
 /// Each takes several queries, under the write lock.
 const MAX_MAINTAINERS: usize = 100;

@@ -10,13 +10,14 @@ use super::register::{Names, Numbers, Position, at, invalid, name};
 use super::teams::Known;
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
-use crate::directory::id::new_id;
 use crate::directory::policy::Idp;
-use crate::directory::users::local_accounts::{ADMIN_ID, ADMIN_LOGIN, LocalAccount};
+use crate::directory::users::local_accounts::LocalAccount;
 use crate::directory::users::{account_state, login};
+use crate::model::{
+    ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, GroupRecord, OrgOrTeam, UserRecord, new_id,
+};
 use crate::rules::Refusal;
 use crate::scim::user::User;
-use crate::store::{Account, AccountKind, GroupRecord, OrgOrTeam, UserRecord};
 
 const MAX_ID_LENGTH: usize = 128;
 
@@ -104,26 +105,27 @@ impl Builder {
     }
 
     fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Refusal> {
-        let handle = match &stated.reserved_login {
+        let reserved_login = match &stated.reserved_login {
             // A suspended user's name is not judged, so it may give another login, or none.
             Some(reserved) if !user.active => login::check(reserved).map(|()| reserved.clone())?,
             _ => login::from_user_name(&user.user_name)?,
         };
-        if stated.reserved_login.is_some_and(|reserved| reserved != handle) {
+        if stated.reserved_login.is_some_and(|reserved| reserved != reserved_login) {
             return Err(invalid(format!(
                 "account.reservedLogin must be {}, as userName gives.",
-                quote(&handle)
+                quote(&reserved_login)
             )));
         }
         let id = self.account_numbers.assign("account.id", stated.id)?;
-        let fresh = account_state::new(id, &handle, &self.now);
-        let mut account = account_state::following(&fresh, user, &handle, self.idp, &self.now);
+        let fresh = account_state::new(id, &reserved_login, &self.now);
+        let mut account =
+            account_state::following(&fresh, user, &reserved_login, self.idp, &self.now);
         if !user.active {
             let login =
                 stated.login.map_or_else(|| account.login().to_owned(), |login| fold(&login));
             let hidden = LocalAccount { login, email: stated.email, name: None }
                 .into_account(id, &self.now)?;
-            account.alias = hidden.handle;
+            account.obfuscated_login = hidden.reserved_login;
             account.email = hidden.email.or(account.email);
             account.suspended = stated.suspended_at.or(account.suspended);
         }
@@ -140,7 +142,7 @@ impl Builder {
         };
         if entry.deleted == Some(true) {
             account.kind = AccountKind::Deleted;
-            account.alias = account.handle.take().as_deref().map(fold);
+            account.obfuscated_login = account.reserved_login.take().as_deref().map(fold);
         }
         if entry.deleted == Some(true) || entry.suspended == Some(true) {
             account.suspended = Some(entry.suspended_at.unwrap_or_else(|| self.now.clone()));
@@ -156,7 +158,9 @@ impl Builder {
     }
 
     fn claim_logins(&mut self, account: &Account, position: Position) -> Result<(), Refusal> {
-        for login in account.handle.iter().chain(&account.alias).map(|login| fold(login)) {
+        for login in
+            account.reserved_login.iter().chain(&account.obfuscated_login).map(|login| fold(login))
+        {
             if login == ADMIN_LOGIN {
                 return Err(invalid(format!(
                     "The login {ADMIN_LOGIN} belongs to the account that owns the tokens."

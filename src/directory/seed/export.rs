@@ -9,12 +9,10 @@ use super::format::{
 use crate::base::paging::Window;
 use crate::directory::error::Result;
 use crate::directory::instance::Directory;
+use crate::model::{Account, AccountKind, GroupRecord, Membership, OrgOrTeam, UserRecord};
 use crate::scim::render::Meta;
 use crate::scim::user::User;
-use crate::store::{
-    self, Account, AccountKind, AccountQuery, GroupRecord, MemberFilter, Membership, OrgOrTeam,
-    Session, TeamQuery, UserRecord,
-};
+use crate::store::{self, AccountQuery, MemberFilter, Session, TeamQuery};
 
 /// Users read at a time.
 const STEP: i64 = 2000;
@@ -78,8 +76,8 @@ fn user_entry(UserRecord { id, user, meta, account, .. }: &UserRecord) -> UserEn
     let if_suspended = |text: &Option<String>| text.clone().filter(|_| !user.active);
     let account = UserAccount {
         id: Some(account.id),
-        login: account.alias.clone(),
-        reserved_login: if_suspended(&account.handle),
+        login: account.obfuscated_login.clone(),
+        reserved_login: if_suspended(&account.reserved_login),
         email: if_suspended(&account.email),
         suspended_at: account.suspended.clone(),
         meta: Times::of(&account.meta),

@@ -1,6 +1,6 @@
 //! What a seed becomes once it is read.
 
-use crate::store::{Account, GroupRecord, OrgOrTeam, Team, UserRecord};
+use crate::model::{Account, GroupRecord, OrgOrTeam, Team, UserRecord};
 
 /// A whole directory, checked and ready to store.
 #[derive(Default)]

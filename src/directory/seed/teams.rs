@@ -7,9 +7,9 @@ use super::register::{Names, Numbers, Position, at, invalid, name};
 use crate::base::JsonPath;
 use crate::base::text::{fold, quote, same_folded};
 use crate::directory::orgs::team_rules::{self, CLOSED, TeamFields};
+use crate::model::{Account, GroupRecord, Team};
 use crate::rules::Refusal;
 use crate::scim::read::storable;
-use crate::store::{Account, GroupRecord, Team};
 
 /// Accounts' ids, each with whether it leads.
 type Seats = Vec<(i64, bool)>;

@@ -7,10 +7,9 @@ use ring::digest::{SHA256, digest};
 use crate::base::Timestamp;
 use crate::directory::audit::event::About;
 use crate::directory::error::Result;
-use crate::directory::id::new_id;
 use crate::directory::instance::Directory;
+use crate::model::{SIGN_IN_ACTION, UserRecord, new_id};
 use crate::saml::{Assertion, RequestKey};
-use crate::store::{SIGN_IN_ACTION, UserRecord};
 
 /// How long an expired assertion is remembered, in case a replica's clock is behind.
 const MARGIN: TimeDelta = TimeDelta::hours(1);

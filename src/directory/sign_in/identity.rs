@@ -5,8 +5,9 @@ use crate::directory::error::Result;
 use crate::directory::instance::Directory;
 use crate::directory::policy::Idp;
 use crate::directory::users::login;
+use crate::model::{AccountKind, UserRecord};
 use crate::rules::{Findings, Rule};
-use crate::store::{AccountKind, Session, UserKey, UserRecord};
+use crate::store::{Session, UserKey};
 
 /// How many of an assertion's other names are looked up.
 const ALIASES: usize = 10;

@@ -3,16 +3,16 @@
 use super::login;
 use crate::base::Timestamp;
 use crate::directory::policy::Idp;
+use crate::model::{Account, AccountKind};
 use crate::scim::render::Meta;
 use crate::scim::user::{Role, User};
-use crate::store::{Account, AccountKind};
 
 pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
     Account {
         id,
         kind: AccountKind::User,
-        handle: Some(login.to_owned()),
-        alias: None,
+        reserved_login: Some(login.to_owned()),
+        obfuscated_login: None,
         email: None,
         name: None,
         site_admin: false,
@@ -25,13 +25,13 @@ pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
 pub fn following(
     account: &Account,
     user: &User,
-    handle: &str,
+    reserved_login: &str,
     idp: Idp,
     now: &Timestamp,
 ) -> Account {
     let mut next = Account {
-        handle: Some(handle.to_owned()),
-        alias: None,
+        reserved_login: Some(reserved_login.to_owned()),
+        obfuscated_login: None,
         email: user.primary_email().map(str::to_owned),
         name: user.display_name.clone().or_else(|| user.name.formatted.clone()),
         site_admin: user.has_role(Role::EnterpriseOwner),
@@ -39,11 +39,14 @@ pub fn following(
         ..account.clone()
     };
     if !user.active {
-        let alias = account.alias.clone().unwrap_or_else(|| login::alias(account.id, handle));
+        let obfuscated_login = account
+            .obfuscated_login
+            .clone()
+            .unwrap_or_else(|| login::obfuscated_login(account.id, reserved_login));
         if idp != Idp::Entra {
-            next.email = next.email.map(|_| obfuscated_email(&alias));
+            next.email = next.email.map(|_| obfuscated_email(&obfuscated_login));
         }
-        next.alias = Some(alias);
+        next.obfuscated_login = Some(obfuscated_login);
         next.suspended = Some(account.suspended.as_ref().unwrap_or(now).clone());
     }
     if next != *account {
@@ -54,13 +57,16 @@ pub fn following(
 
 /// What stays of an account when its identity is deleted: nothing that names the person.
 pub fn erased(account: &Account, now: &Timestamp) -> Account {
-    let alias = account.alias.clone().unwrap_or_else(|| login::alias(account.id, account.login()));
+    let obfuscated_login = account
+        .obfuscated_login
+        .clone()
+        .unwrap_or_else(|| login::obfuscated_login(account.id, account.login()));
     Account {
         id: account.id,
         kind: AccountKind::Deleted,
-        handle: None,
-        email: Some(obfuscated_email(&alias)),
-        alias: Some(alias),
+        reserved_login: None,
+        email: Some(obfuscated_email(&obfuscated_login)),
+        obfuscated_login: Some(obfuscated_login),
         name: None,
         site_admin: false,
         suspended: Some(account.suspended.as_ref().unwrap_or(now).clone()),
@@ -68,6 +74,6 @@ pub fn erased(account: &Account, now: &Timestamp) -> Account {
     }
 }
 
-fn obfuscated_email(alias: &str) -> String {
-    format!("{alias}@obfuscated.invalid")
+fn obfuscated_email(obfuscated_login: &str) -> String {
+    format!("{obfuscated_login}@obfuscated.invalid")
 }

@@ -66,7 +66,7 @@ impl Arrivals {
 
     pub async fn join(&self, newcomer: Box<Newcomer>) -> Result<Outcome> {
         let (keys, (answer, answered)) =
-            (UniqueKeys::of(&newcomer.user, &newcomer.handle), oneshot::channel());
+            (UniqueKeys::of(&newcomer.user, &newcomer.reserved_login), oneshot::channel());
         let _ = self.0.send(Arrival { newcomer, keys, answer });
         answered.await.map_err(|_| store::Error::Busy("the server is stopping".into()))?
     }

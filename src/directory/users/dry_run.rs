@@ -5,15 +5,15 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
-use super::local_accounts::ADMIN_LOGIN;
 use super::{account_state, login, validate};
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::Policy;
+use crate::model::{ADMIN_LOGIN, Account, AccountKind};
 use crate::rules::{Findings, Refusal};
 use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};
-use crate::store::{Account, AccountKind, UserConflicts};
+use crate::store::UserConflicts;
 
 pub struct DryRun<'a> {
     policy: &'a Policy,
@@ -51,11 +51,11 @@ impl<'a> DryRun<'a> {
     pub fn create_user(&mut self, body: &Value, findings: &Findings) -> Result<bool, Refusal> {
         let user = UserBody::read(body, Purpose::Create, findings)?.into_new_user();
         findings.ensure_none_denied()?;
-        let handle = validate::login_for(&user, &self.policy.reserved_logins, findings)?;
+        let reserved_login = validate::login_for(&user, &self.policy.reserved_logins, findings)?;
         let adopts = validate::admit(
-            &self.claims(&user, &handle),
+            &self.claims(&user, &reserved_login),
             &user,
-            &handle,
+            &reserved_login,
             self.policy.login_conflict,
             findings,
         )?
@@ -63,12 +63,12 @@ impl<'a> DryRun<'a> {
         self.emails.extend(validate::emails(&user).into_iter().map(fold));
         self.external_ids.extend(user.external_id);
         self.user_names.insert(fold(&user.user_name));
-        self.holders.insert(fold(&handle), (AccountKind::User, Some(user.user_name)));
+        self.holders.insert(fold(&reserved_login), (AccountKind::User, Some(user.user_name)));
         Ok(adopts)
     }
 
-    fn claims(&self, user: &User, handle: &str) -> UserConflicts {
-        let holder = self.holders.get(&fold(handle));
+    fn claims(&self, user: &User, reserved_login: &str) -> UserConflicts {
+        let holder = self.holders.get(&fold(reserved_login));
         UserConflicts {
             next: Default::default(),
             user_name_taken: self.user_names.contains(&fold(&user.user_name)),
@@ -83,7 +83,7 @@ impl<'a> DryRun<'a> {
             login_user: holder.and_then(|(_, user_name)| user_name.as_deref().map(quote)),
             login_holder: holder.map(|(kind, _)| Account {
                 kind: *kind,
-                ..account_state::new(0, handle, &self.now)
+                ..account_state::new(0, reserved_login, &self.now)
             }),
         }
     }

@@ -4,8 +4,9 @@ use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Move, log_moves};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
+use crate::model::UserRecord;
 use crate::scim::user::{Role, User};
-use crate::store::{TeamQuery, UserRecord};
+use crate::store::TeamQuery;
 
 pub async fn log_update(change: &mut Change, old: &UserRecord, new: &UserRecord) -> Result<()> {
     // Events name the person by the real login, not by the hash that hides it.

@@ -3,18 +3,16 @@
 use serde::Deserialize;
 
 use super::{account_state, login};
+
 use crate::base::text::{is_email_address, quote};
 use crate::base::{JsonPath, Timestamp};
 use crate::directory::error::{Result, conflict};
 use crate::directory::find::going_by;
 use crate::directory::instance::Directory;
+use crate::model::{Account, Linked};
 use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
-use crate::store::{Account, AccountQuery, Linked};
-
-/// The first migration makes this account. It owns every token.
-pub const ADMIN_LOGIN: &str = "scim-admin";
-pub const ADMIN_ID: i64 = 1;
+use crate::store::AccountQuery;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a login")]

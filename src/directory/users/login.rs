@@ -109,7 +109,7 @@ fn flaw(login: &str) -> Option<&'static str> {
 }
 
 /// What a suspended account is called. The id keeps apart those who held one login in turn.
-pub fn alias(account_id: i64, login: &str) -> String {
+pub fn obfuscated_login(account_id: i64, login: &str) -> String {
     let hash = digest(&SHA256, format!("{account_id}:{login}").as_bytes());
     hex(hash.as_ref().iter().take(ALIAS_BYTES))
 }

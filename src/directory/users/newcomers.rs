@@ -5,24 +5,24 @@ use super::events::log_roles;
 use crate::directory::audit::event::{About, ScimCall};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::directory::id::new_id;
 use crate::directory::policy::Idp;
+use crate::model::{Account, UserRecord, new_id};
 use crate::scim::ResourceType;
 use crate::scim::render::{Meta, Resource};
 use crate::scim::user::User;
-use crate::store::{Account, NextNumbers, UserRecord};
+use crate::store::NextNumbers;
 
 /// A POST of a user whose login is sound.
 pub struct Newcomer {
     pub user: User,
-    pub handle: String,
+    pub reserved_login: String,
     method: String,
     path: String,
 }
 
 impl Newcomer {
-    pub fn new(user: User, handle: String, call: ScimCall<'_>) -> Box<Self> {
-        Box::new(Self { user, handle, method: call.method.into(), path: call.path.into() })
+    pub fn new(user: User, reserved_login: String, call: ScimCall<'_>) -> Box<Self> {
+        Box::new(Self { user, reserved_login, method: call.method.into(), path: call.path.into() })
     }
 
     fn call(&self) -> ScimCall<'_> {
@@ -39,11 +39,19 @@ pub async fn provision(
 ) -> Result<Vec<Resource>> {
     let (mut records, mut new_accounts) = (Vec::new(), Vec::new());
     for (seq, (newcomer, adopted)) in (next.user_seq..).zip(admitted) {
-        let Newcomer { user, handle, .. } = newcomer;
-        let fresh =
-            account_state::new(next.account_id + new_accounts.len() as i64, handle, &change.now);
-        let account =
-            account_state::following(adopted.unwrap_or(&fresh), user, handle, idp, &change.now);
+        let Newcomer { user, reserved_login, .. } = newcomer;
+        let fresh = account_state::new(
+            next.account_id + new_accounts.len() as i64,
+            reserved_login,
+            &change.now,
+        );
+        let account = account_state::following(
+            adopted.unwrap_or(&fresh),
+            user,
+            reserved_login,
+            idp,
+            &change.now,
+        );
         let record = UserRecord {
             seq,
             id: new_id(),

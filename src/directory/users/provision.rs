@@ -18,11 +18,12 @@ use crate::directory::audit::membership_events::Move;
 use crate::directory::change::Change;
 use crate::directory::error::{Error, Result, not_found};
 use crate::directory::instance::Directory;
+use crate::model::{GroupRecord, UserRecord};
 use crate::rules::{Findings, Levels, Mode, Rule};
 use crate::scim::ResourceType;
 use crate::scim::render::Resource;
 use crate::scim::user::{User, UserBody};
-use crate::store::{GroupRecord, Session, UserKey, UserRecord, View};
+use crate::store::{Session, UserKey, View};
 
 /// A longer PATCH is applied before the write begins, since its path filters can take seconds.
 const QUICK_PATCH_BYTES: usize = 1024;
@@ -46,16 +47,17 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Resource> {
-        let handle = validate::login_for(&user, &self.reserved_logins, findings)?;
-        let newcomer = Newcomer::new(user, handle, call);
+        let reserved_login = validate::login_for(&user, &self.reserved_logins, findings)?;
+        let newcomer = Newcomer::new(user, reserved_login, call);
         let newcomer = match self.arrivals.join(newcomer).await? {
             Outcome::Created(resource) => return Ok(resource),
             Outcome::OnTheirOwn(newcomer) => newcomer,
         };
-        let Newcomer { user, handle, .. } = &*newcomer;
+        let Newcomer { user, reserved_login, .. } = &*newcomer;
         let mut change = self.change().await?;
-        let claims = change.session.claims(user, handle, &emails(user), None).await?;
-        let adopted = validate::admit(&claims, user, handle, self.login_conflict, findings)?;
+        let claims = change.session.claims(user, reserved_login, &emails(user), None).await?;
+        let adopted =
+            validate::admit(&claims, user, reserved_login, self.login_conflict, findings)?;
         let created =
             newcomers::provision(change, self.idp, claims.next, &[(&newcomer, adopted)]).await?;
         created.into_iter().next().ok_or(Error::Contended)
@@ -86,19 +88,25 @@ impl Directory {
         // Rules judge the request, and a PATCH does not speak for the emails that it leaves alone.
         let unchecked = if is_patch { emails(&old.user) } else { Vec::new() };
         findings.ensure_none_denied()?;
-        let mut handle = self.login_after(&old, &user, findings)?;
+        let mut reserved_login = self.login_after(&old, &user, findings)?;
         let mut checked = emails(&user);
         checked.retain(|email| !unchecked.contains(email));
-        let mut claims = change.session.claims(&user, &handle, &checked, Some(&old)).await?;
+        let mut claims =
+            change.session.claims(&user, &reserved_login, &checked, Some(&old)).await?;
         if !user.active && claims.login_holder.take().is_some() {
-            handle = old.account.handle.clone().unwrap_or_default();
+            reserved_login = old.account.reserved_login.clone().unwrap_or_default();
         }
-        check_claims(&claims, &user, &handle, None, self.login_conflict, findings)?;
+        check_claims(&claims, &user, &reserved_login, None, self.login_conflict, findings)?;
 
         let mut new = UserRecord { user, ..old.clone() };
         if new.user != old.user {
-            new.account =
-                account_state::following(&old.account, &new.user, &handle, self.idp, &change.now);
+            new.account = account_state::following(
+                &old.account,
+                &new.user,
+                &reserved_login,
+                self.idp,
+                &change.now,
+            );
             new.meta.last_modified = change.now.clone();
             change.session.update_account(&new.account);
             change.session.update_user(&new).await?;
@@ -152,7 +160,7 @@ impl Directory {
     /// The login that an update asks for. Nothing may stand in the way of a suspension, so a user who
     /// ends up inactive keeps the old one unless the new one is sound. It is judged on their return.
     fn login_after(&self, old: &UserRecord, user: &User, findings: &Findings) -> Result<String> {
-        let held = old.account.handle.as_deref().unwrap_or_default();
+        let held = old.account.reserved_login.as_deref().unwrap_or_default();
         let (before, name) = (&old.user.user_name, &user.user_name);
         if user.active {
             let login = login::from_user_name(name)?;

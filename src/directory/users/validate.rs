@@ -3,29 +3,30 @@
 use super::login;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::LoginConflict;
+use crate::model::{Account, AccountKind};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::user::User;
-use crate::store::{Account, AccountKind, UserConflicts};
+use crate::store::UserConflicts;
 
 /// The login of a new user.
 pub fn login_for(user: &User, reserved: &[String], findings: &Findings) -> Result<String, Refusal> {
-    let handle = login::from_user_name(&user.user_name)?;
-    login::check_rules(&user.user_name, &handle, reserved, findings);
-    findings.ensure_none_denied().map(|()| handle)
+    let reserved_login = login::from_user_name(&user.user_name)?;
+    login::check_rules(&user.user_name, &reserved_login, reserved, findings);
+    findings.ensure_none_denied().map(|()| reserved_login)
 }
 
 /// Returns the account that a new user adopts, if there is one.
 pub fn admit<'a>(
     claims: &'a UserConflicts,
     user: &User,
-    handle: &str,
+    reserved_login: &str,
     conflict: LoginConflict,
     findings: &Findings,
 ) -> Result<Option<&'a Account>, Refusal> {
     let is_local =
         |holder: &&Account| holder.kind == AccountKind::User && claims.login_user.is_none();
     let adopted = claims.login_holder.as_ref().filter(is_local);
-    check_claims(claims, user, handle, adopted, conflict, findings).map(|()| adopted)
+    check_claims(claims, user, reserved_login, adopted, conflict, findings).map(|()| adopted)
 }
 
 pub fn emails(user: &User) -> Vec<&str> {
@@ -35,7 +36,7 @@ pub fn emails(user: &User) -> Vec<&str> {
 pub fn check_claims(
     claims: &UserConflicts,
     user: &User,
-    handle: &str,
+    reserved_login: &str,
     adopted: Option<&Account>,
     conflict: LoginConflict,
     findings: &Findings,
@@ -60,7 +61,7 @@ pub fn check_claims(
             (AccountKind::Deleted, _) => "the account of a deleted user".into(),
             (AccountKind::User, _) => "a local account".into(),
         };
-        let (user_name, login) = (quote(&user.user_name), quote(handle));
+        let (user_name, login) = (quote(&user.user_name), quote(reserved_login));
         let reason = match conflict {
             LoginConflict::Conflict => Reason::Uniqueness,
             LoginConflict::BadRequest => Reason::InvalidValue,

@@ -6,10 +6,11 @@ use serde_json::json;
 
 use crate::base::{Timestamp, blocking};
 use crate::directory::seed::Seed;
-use crate::directory::{Account, AccountKind, AccountQuery, LocalAccount};
+use crate::directory::{AccountQuery, LocalAccount};
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::extract::{Current, Query, Typed, Upload};
+use crate::model::{Account, AccountKind};
 
 /// An export of 100,000 users is about 55 MiB.
 pub const IMPORT_BYTES: usize = 256 * 1024 * 1024;

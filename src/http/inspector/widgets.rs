@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::base::Timestamp;
-use crate::directory::{Account, GroupRecord, MembershipSource, Team};
+use crate::model::{Account, GroupRecord, MembershipSource, Team};
 use crate::rules::Level;
 
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];

@@ -5,14 +5,12 @@ use serde_json::{Value, json};
 use super::paging::Paging;
 use crate::base::json::merged;
 use crate::base::paging::Window;
-use crate::directory::search_syntax;
-use crate::directory::{
-    ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, SIGN_IN_ACTION, ValidationError,
-};
+use crate::directory::{ValidationError, search_syntax};
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
+use crate::model::{ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, SIGN_IN_ACTION};
 
 pub async fn list(
     Segments(slug): Segments<String>,

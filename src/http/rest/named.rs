@@ -5,10 +5,11 @@ use axum::http::request::Parts;
 use serde::Deserialize;
 
 use crate::base::text::quote;
-use crate::directory::{Account, AccountKind, Directory, Team, TeamQuery};
+use crate::directory::{Directory, TeamQuery};
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
+use crate::model::{Account, AccountKind, Team};
 
 #[derive(Deserialize)]
 struct Names {

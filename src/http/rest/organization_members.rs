@@ -5,11 +5,12 @@ use super::named::{Login, Organization, account_called};
 use super::paging::Paging;
 use super::shapes;
 use crate::base::paging::Window;
-use crate::directory::{Account, MemberFilter, Membership};
+use crate::directory::MemberFilter;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
+use crate::model::{Account, Membership};
 
 pub async fn list(
     Organization(organization): Organization,

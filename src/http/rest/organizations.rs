@@ -5,11 +5,12 @@ use super::named::{Organization, account_called};
 use super::paging::Paging;
 use super::shapes;
 use super::users::list_since;
-use crate::directory::{ADMIN_ID, AccountQuery, NewOrganization};
+use crate::directory::{AccountQuery, NewOrganization};
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
+use crate::model::ADMIN_ID;
 
 pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
     list_since(&call, &paging, AccountQuery::Organizations, shapes::simple_organization).await

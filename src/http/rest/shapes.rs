@@ -6,9 +6,8 @@ use serde_json::{Value, json};
 
 use crate::base::Timestamp;
 use crate::base::json::merged;
-use crate::directory::{
-    Account, AccountKind, GroupRecord, GroupUsage, Membership, Team, TeamProfile,
-};
+use crate::directory::{GroupUsage, TeamProfile};
+use crate::model::{Account, AccountKind, GroupRecord, Membership, Team};
 
 pub fn simple_user(account: &Account, origin: &str) -> Value {
     let url = format!("{origin}/api/v3/users/{}", account.login());

@@ -5,11 +5,12 @@ use super::named::{Login, NamedTeam, account_called};
 use super::paging::Paging;
 use super::shapes;
 use crate::base::paging::Window;
-use crate::directory::{MemberFilter, Membership, Team};
+use crate::directory::MemberFilter;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
+use crate::model::{Membership, Team};
 
 pub async fn list(NamedTeam(team): NamedTeam, call: RequestContext, paging: Paging) -> ApiResult {
     let page =

@@ -4,12 +4,11 @@ use super::fields::Fields;
 use super::named::{NamedTeam, Organization};
 use super::paging::Paging;
 use super::shapes;
-use crate::directory::{
-    Team, TeamEdit, TeamFields, TeamName, TeamProfile, TeamQuery, ValidationError,
-};
+use crate::directory::{TeamEdit, TeamFields, TeamName, TeamProfile, TeamQuery, ValidationError};
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
+use crate::model::Team;
 
 pub async fn list(
     Organization(organization): Organization,

@@ -5,11 +5,12 @@ use serde_json::Value;
 use super::named::account_called;
 use super::paging::Paging;
 use super::{instance, shapes};
-use crate::directory::{ADMIN_LOGIN, Account, AccountQuery};
+use crate::directory::AccountQuery;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
+use crate::model::{ADMIN_LOGIN, Account};
 
 pub async fn viewer(call: RequestContext) -> ApiResult {
     get(Segments(ADMIN_LOGIN.into()), call).await

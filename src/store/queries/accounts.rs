@@ -2,21 +2,10 @@
 
 use crate::base::Timestamp;
 use crate::base::text::fold;
-use crate::scim::render::Meta;
+use crate::model::{Account, AccountKind, Linked};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Arg, Row, Sql, args, sql};
 use crate::store::error::Result;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AccountKind {
-    /// The owner of every token.
-    Admin,
-    /// A local account, or that of an identity.
-    User,
-    /// What is left when an identity is deleted.
-    Deleted,
-    Organization,
-}
 
 impl AccountKind {
     const ALL: [Self; 4] = [Self::Admin, Self::User, Self::Deleted, Self::Organization];
@@ -30,30 +19,6 @@ impl AccountKind {
         }
     }
 }
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Account {
-    pub id: i64,
-    pub kind: AccountKind,
-    /// The login that the account holds. It stays reserved while an alias hides it.
-    pub handle: Option<String>,
-    /// The hash that stands in for the login of a suspended account.
-    pub alias: Option<String>,
-    pub email: Option<String>,
-    pub name: Option<String>,
-    pub site_admin: bool,
-    pub suspended: Option<Timestamp>,
-    pub meta: Meta,
-}
-
-impl Account {
-    pub fn login(&self) -> &str {
-        self.alias.as_deref().or(self.handle.as_deref()).unwrap_or_default()
-    }
-}
-
-/// An account, and the id of its identity if it has one.
-pub type Linked = (Account, Option<String>);
 
 #[derive(Clone, Copy)]
 pub enum AccountQuery {
@@ -121,9 +86,9 @@ impl Session {
 fn changing_columns(account: &Account) -> [Arg; 10] {
     args![
         account.kind.name(),
-        account.handle.as_deref(),
-        account.handle.as_deref().map(fold),
-        account.alias.as_deref(),
+        account.reserved_login.as_deref(),
+        account.reserved_login.as_deref().map(fold),
+        account.obfuscated_login.as_deref(),
         account.email.as_deref(),
         account.name.as_deref(),
         account.site_admin,
@@ -151,8 +116,8 @@ pub(in crate::store) fn read(row: &mut Row) -> Result<Account> {
             .into_iter()
             .find(|known| known.name() == kind)
             .unwrap_or(AccountKind::User),
-        handle: row.take()?,
-        alias: row.take()?,
+        reserved_login: row.take()?,
+        obfuscated_login: row.take()?,
         email: row.take()?,
         name: row.take()?,
         site_admin: row.flag()?,

@@ -1,25 +1,13 @@
 //! Writing and pruning the audit log.
 
-use std::borrow::Cow;
-
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::base::Timestamp;
 use crate::base::text::fold;
+use crate::model::NewEvent;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{BATCH, Row, args, sql};
 use crate::store::error::Result;
-
-#[derive(Clone, Deserialize, Serialize)]
-pub struct NewEvent {
-    pub action: Cow<'static, str>,
-    /// A JSON object.
-    pub details: String,
-    /// The logins in it, by which it can be found.
-    pub user: Option<String>,
-    pub organization: Option<String>,
-}
 
 /// A point in the directory's history.
 #[derive(Clone, Copy)]

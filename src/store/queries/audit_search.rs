@@ -3,35 +3,12 @@
 
 use std::ops::RangeInclusive;
 
-use serde_json::{Map, Value};
-
 use crate::base::Timestamp;
 use crate::base::paging::Window;
+use crate::model::{AuditEvent, AuditQuery, Period, SIGN_IN_ACTION, Terms};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, Sql, sql};
 use crate::store::error::Result;
-
-/// The one event whose actor is its user. All else is done by the owner of the tokens.
-pub const SIGN_IN_ACTION: &str = "business.sso_response";
-
-pub struct AuditEvent {
-    pub id: i64,
-    pub created: Timestamp,
-    pub action: String,
-    pub details: Map<String, Value>,
-}
-
-/// An event must fit one of `wanted`, if there are any, and none of `unwanted`.
-pub struct Terms<T> {
-    pub wanted: Vec<T>,
-    pub unwanted: Vec<T>,
-}
-
-impl<T> Default for Terms<T> {
-    fn default() -> Self {
-        Self { wanted: Vec::new(), unwanted: Vec::new() }
-    }
-}
 
 impl<T> Terms<T> {
     fn admit(&self, fits: impl Fn(&T) -> bool) -> bool {
@@ -47,27 +24,6 @@ impl<T> Terms<T> {
             (!self.unwanted.is_empty()).then(|| any(&self.unwanted).push(" IS NOT TRUE"));
         Sql::join(wanted.into_iter().chain(unwanted), "")
     }
-}
-
-/// Both ends belong to it.
-pub struct Period {
-    pub first: Timestamp,
-    pub last: Timestamp,
-}
-
-/// Names are in lower case.
-#[derive(Default)]
-pub struct AuditQuery {
-    /// Actions such as `user.suspend`, or categories such as `user`.
-    pub actions: Terms<String>,
-    pub users: Terms<String>,
-    /// `None` is the owner of the tokens.
-    pub actors: Terms<Option<String>>,
-    pub organizations: Terms<String>,
-    pub periods: Terms<Period>,
-    pub oldest_first: bool,
-    /// Only events that come after this one in the order asked for.
-    pub after: Option<i64>,
 }
 
 impl AuditQuery {

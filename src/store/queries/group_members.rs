@@ -2,24 +2,15 @@
 
 use std::collections::HashSet;
 
-use super::accounts::{self, Linked};
-use super::groups::{self, GroupRecord};
 use super::packed::{self, Fields};
+use super::{accounts, groups};
 use crate::base::Timestamp;
 use crate::base::paging::{Page, Window};
+use crate::model::GroupMember;
+use crate::model::{GroupRecord, Linked};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{BATCH, NUMBERS, Row, Sql, sql};
 use crate::store::error::Result;
-
-/// As much of a user as a change of membership needs.
-#[derive(Debug)]
-pub struct Member {
-    pub seq: i64,
-    pub id: String,
-    pub active: bool,
-    pub account_id: i64,
-    pub login: String,
-}
 
 const COLUMNS: &str = "u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
 const FROM_USERS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
@@ -32,7 +23,7 @@ impl Session {
         &mut self,
         group_seq: i64,
         ids: &[&str],
-    ) -> Result<Vec<(Member, bool)>> {
+    ) -> Result<Vec<(GroupMember, bool)>> {
         let mut found = Vec::new();
         for ids in ids.chunks(BATCH) {
             let read = |row: &mut Row| {
@@ -45,7 +36,7 @@ impl Session {
     }
 
     /// Those of the users that exist, in order of creation.
-    pub async fn members_by_seq(&mut self, seqs: &[i64]) -> Result<Vec<Member>> {
+    pub async fn members_by_seq(&mut self, seqs: &[i64]) -> Result<Vec<GroupMember>> {
         let mut found = Vec::new();
         for seqs in seqs.chunks(NUMBERS) {
             let select = sql!("SELECT ").append(packed::rows(sql!(COLUMNS))).push(FROM_USERS);
@@ -136,8 +127,8 @@ pub(in crate::store) fn select_candidates(group_seq: i64, ids: &[&str]) -> Sql {
     select.push(FROM_USERS).push(" WHERE u.id IN ").list(ids.iter().copied())
 }
 
-fn unpack(fields: &mut Fields) -> Result<Member> {
-    Ok(Member {
+fn unpack(fields: &mut Fields) -> Result<GroupMember> {
+    Ok(GroupMember {
         seq: fields.number()?,
         id: fields.text().to_owned(),
         active: fields.number()? == 1,

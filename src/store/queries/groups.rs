@@ -1,36 +1,14 @@
 //! Groups, without their members.
 
-use serde_json::json;
-
 use super::filter;
 use crate::base::paging::{Page, Window};
 use crate::base::text::fold;
+use crate::model::GroupRecord;
 use crate::scim::ResourceType;
 use crate::scim::filter::{Condition, Field, Operator};
-use crate::scim::render::{Meta, Resource};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Row, Sql, args, sql};
 use crate::store::error::Result;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct GroupRecord {
-    /// The order of creation, and the `group_id` of the REST API.
-    pub seq: i64,
-    pub id: String,
-    pub external_id: Option<String>,
-    pub display_name: String,
-    pub meta: Meta,
-}
-
-impl From<GroupRecord> for Resource {
-    fn from(GroupRecord { id, external_id, display_name, meta, .. }: GroupRecord) -> Self {
-        let attributes = match external_id {
-            Some(external_id) => json!({"externalId": external_id, "displayName": display_name}),
-            None => json!({"displayName": display_name}),
-        };
-        Self { id, attributes: attributes.to_string(), references: None, meta }
-    }
-}
 
 pub(in crate::store) const COLUMNS: &str =
     "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";

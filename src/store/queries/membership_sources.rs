@@ -3,19 +3,10 @@
 //! does not depend on the size of any group.
 
 use super::packed;
+use crate::model::MembershipSource;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, NUMBERS, Row, Sql, sql};
 use crate::store::error::Result;
-
-pub struct MembershipSource {
-    pub organization_id: i64,
-    pub organization: String,
-    /// Its id and slug. `None` for one who was added to the organization itself.
-    pub team: Option<(i64, String)>,
-    /// The number and name of the group that the team follows.
-    pub group: Option<(i64, String)>,
-    pub leads: bool,
-}
 
 /// Selects an account, an organization, a team or 0, and a role, for the accounts in the list.
 fn claims_of(account_ids: &[i64], dialect: Dialect) -> Sql {

@@ -1,28 +1,12 @@
 //! Who is in an organization or on a team. Only those who were added by hand are stored.
 
-use super::accounts::{self, Account};
-use super::teams::Team;
+use super::accounts;
 use crate::base::paging::{Page, Window};
+use crate::model::{Account, Team};
+use crate::model::{Membership, OrgOrTeam};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::error::Result;
-
-/// An organization or a team, by its id.
-#[derive(Clone, Copy)]
-pub enum OrgOrTeam {
-    Organization(i64),
-    Team(i64),
-}
-
-/// A member.
-pub struct Membership {
-    pub account: Account,
-    pub scim_id: Option<String>,
-    /// An organization's owner, or a team's maintainer.
-    pub leads: bool,
-    /// On a team only through one of its descendants.
-    pub is_inherited: bool,
-}
 
 #[derive(Clone, Copy)]
 pub enum MemberFilter {

@@ -1,25 +1,9 @@
 //! Teams, without their members.
 
-use crate::scim::render::Meta;
+use crate::model::Team;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Arg, Row, args, sql};
 use crate::store::error::Result;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Team {
-    pub id: i64,
-    pub organization_id: i64,
-    pub organization: String,
-    pub name: String,
-    pub slug: String,
-    pub group_seq: Option<i64>,
-    pub description: Option<String>,
-    pub privacy: String,
-    pub notification_setting: String,
-    pub permission: String,
-    pub parent_id: Option<i64>,
-    pub meta: Meta,
-}
 
 pub enum TeamQuery<'a> {
     Id(i64),

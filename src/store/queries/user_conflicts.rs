@@ -2,9 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::accounts::Account;
-use super::users::UserRecord;
 use crate::base::text::fold;
+use crate::model::{Account, UserRecord};
 use crate::scim::user::User;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Row, Sql, sql};

@@ -1,25 +1,14 @@
 //! The records of identities.
 
-use super::accounts::{self, Account};
-use super::{bookmarks, filter};
+use super::{accounts, bookmarks, filter};
 use crate::base::paging::{Page, Window};
 use crate::base::text::fold;
+use crate::model::UserRecord;
 use crate::scim::filter::Operator;
-use crate::scim::render::Meta;
-use crate::scim::user::{Element, User};
+use crate::scim::user::Element;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Arg, Row, Sql, args, sql};
 use crate::store::error::Result;
-
-#[derive(Clone, Debug)]
-pub struct UserRecord {
-    /// The order of creation.
-    pub seq: i64,
-    pub id: String,
-    pub user: User,
-    pub meta: Meta,
-    pub account: Account,
-}
 
 pub enum UserKey<'a> {
     Id(&'a str),

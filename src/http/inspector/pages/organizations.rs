@@ -4,15 +4,14 @@ use axum::extract::Path;
 use maud::{Markup, html};
 
 use crate::base::paging;
-use crate::directory::{
-    AccountKind, AccountQuery, Directory, MemberFilter, Membership, Team, TeamQuery,
-};
+use crate::directory::{AccountQuery, Directory, MemberFilter, TeamQuery};
 use crate::http::error::ApiError;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::{Page, PageError};
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
+use crate::model::{AccountKind, Membership, Team};
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let directory = &sandbox.directory;

@@ -3,12 +3,12 @@
 use axum::extract::Path;
 use maud::{Markup, html};
 
-use crate::directory::{GroupRecord, UserRecord};
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets::{self, listed, optional};
 use crate::http::request::extract::Current;
+use crate::model::{GroupRecord, UserRecord};
 
 const GROUPS_IN_A_ROW: usize = 3;
 
@@ -42,7 +42,7 @@ fn row(
                 @if let Some(name) = &user.display_name { div.muted { (name) } }
             }
             td data-label="externalId" { (optional(user.external_id.as_deref())) }
-            td data-label="Login" { code.hash[account.alias.is_some()] { (account.login()) } }
+            td data-label="Login" { code.hash[account.obfuscated_login.is_some()] { (account.login()) } }
             td.tight { (widgets::state(account)) }
             td data-label="Roles" { (roles(record)) }
             td data-label="Groups" {
@@ -79,7 +79,7 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
                 dl {
                     dt { "Login" } dd { code { (account.login()) } }
                     @if let Some(since) = &account.suspended {
-                        dt { "Reserved login" } dd { code { (optional(account.handle.as_deref())) } }
+                        dt { "Reserved login" } dd { code { (optional(account.reserved_login.as_deref())) } }
                         dt { "Suspended" } dd { (widgets::time(since)) }
                     }
                     dt { "Numeric id" } dd { (account.id) }

@@ -1,0 +1,66 @@
+//! Audit events, and the searches that select them.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::base::Timestamp;
+
+/// The action of a SAML sign-in. It is the only event whose actor is the user. The actor of every
+/// other event is the account that owns the tokens.
+pub const SIGN_IN_ACTION: &str = "business.sso_response";
+
+/// An event that is ready to be stored.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct NewEvent {
+    pub action: Cow<'static, str>,
+    /// The event's own fields, as a JSON object.
+    pub details: String,
+    /// The login of the user in `details`, repeated here so that it can be indexed.
+    pub user: Option<String>,
+    /// The login of the organization in `details`, repeated for the same reason.
+    pub organization: Option<String>,
+}
+
+/// An event in the audit log.
+pub struct AuditEvent {
+    pub id: i64,
+    pub created: Timestamp,
+    pub action: String,
+    pub details: Map<String, Value>,
+}
+
+/// A search of the audit log. All names in it are in lower case.
+#[derive(Default)]
+pub struct AuditQuery {
+    /// Each term is an action such as `user.suspend`, or a category such as `user`.
+    pub actions: Terms<String>,
+    pub users: Terms<String>,
+    /// `None` stands for the account that owns the tokens.
+    pub actors: Terms<Option<String>>,
+    pub organizations: Terms<String>,
+    pub periods: Terms<Period>,
+    pub oldest_first: bool,
+    /// The search returns only events that follow the one with this id, in the requested order.
+    pub after: Option<i64>,
+}
+
+/// The search terms for one field. An event must match one of `wanted`, if there are any, and none
+/// of `unwanted`.
+pub struct Terms<T> {
+    pub wanted: Vec<T>,
+    pub unwanted: Vec<T>,
+}
+
+impl<T> Default for Terms<T> {
+    fn default() -> Self {
+        Self { wanted: Vec::new(), unwanted: Vec::new() }
+    }
+}
+
+/// A span of time that includes both of its ends.
+pub struct Period {
+    pub first: Timestamp,
+    pub last: Timestamp,
+}

@@ -1,0 +1,20 @@
+//! The things that a directory holds, as plain types. Nothing here knows SQL or HTTP.
+
+mod account;
+mod audit;
+mod group;
+mod membership;
+mod team;
+mod user;
+
+pub use account::{ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, Linked};
+pub use audit::{AuditEvent, AuditQuery, NewEvent, Period, SIGN_IN_ACTION, Terms};
+pub use group::{GroupMember, GroupRecord};
+pub use membership::{Membership, MembershipSource, OrgOrTeam};
+pub use team::Team;
+pub use user::UserRecord;
+
+/// Returns a random id for a new SCIM user or group.
+pub fn new_id() -> String {
+    uuid::Uuid::new_v4().to_string()
+}
