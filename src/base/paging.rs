@@ -8,6 +8,7 @@ pub struct Window {
 
 impl Window {
     pub const FIRST: Self = Self { offset: 0, limit: 1 };
+    pub const ALL: Self = Self { offset: 0, limit: i64::MAX };
 
     /// For a list that is at hand whole.
     pub fn of<T>(self, items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {

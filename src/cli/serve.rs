@@ -22,7 +22,7 @@ use crate::emulator::journal::Journal;
 use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
 use crate::http::{self, App};
 use crate::saml::Provider;
-use crate::store::{DatabaseUrl, SnapshotUse, Store};
+use crate::store::{DatabaseUrl, Store};
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
@@ -120,18 +120,16 @@ async fn open(
     seed: Option<(Seed, Vec<u8>)>,
     provider: Option<Arc<Provider>>,
 ) -> Result<(Sandbox, Sandboxes), CommandError> {
-    let store = Store::open(&config.database, config.database_connections).await;
-    let store = store
-        .map_err(|cause| CommandError::Database { location: config.database.to_string(), cause })?;
-    let (policy, purpose) = (
-        &config.sandbox.policy,
-        if store.is_postgres() { SnapshotUse::Postgres } else { SnapshotUse::Sqlite },
-    );
+    let unusable = |cause| CommandError::Database { location: config.database.to_string(), cause };
+    let store =
+        Store::open(&config.database, config.database_connections).await.map_err(unusable)?;
+    let dialect = store.dialect();
+    let policy = &config.sandbox.policy;
     let directory = Directory::new(store, policy.clone());
-    directory.finish_logging().await;
+    directory.log_backlog().await.map_err(unusable)?;
     let seed = match seed {
         Some((seed, text)) => Some(
-            ServerSeed::prepare(seed, text, policy.idp, purpose)
+            ServerSeed::prepare(seed, text, policy.idp, dialect)
                 .await
                 .map_err(CommandError::Seeding)?,
         ),

@@ -1,68 +1,68 @@
-//! The transaction that carries audit events along with a change.
+//! A write transaction together with its audit events.
 
-use std::sync::Arc;
-
+use super::Directory;
 use super::audit::event::{About, ScimCall, event};
-use super::audit::pending::{self, Pending};
 use super::error::Result;
-use super::known::Known;
-use super::member_limit::MemberLimit;
 use crate::base::Timestamp;
+use crate::model::NewEvent;
 use crate::scim::ResourceType;
-use crate::store::{self, Session, Store};
+use crate::store::{BATCH, Store, Transaction};
 
-/// A write in progress. Dropping it undoes the change and its events.
-pub(super) struct Change {
-    pub session: Session,
+/// A write in progress. Dropping it rolls back its rows and its events.
+pub struct Change {
+    pub tx: Transaction,
+    /// The time of the change. It is read under the lock, so times in the audit log never go
+    /// backwards, even with several replicas.
     pub now: Timestamp,
-    pub events: Pending,
-    pub limit: MemberLimit,
-    pub known: Known,
-    store: Arc<Store>,
+    /// Events are inserted a batch at a time, and these are waiting for the next insert.
+    events: Vec<NewEvent>,
+}
+
+impl Directory {
+    /// Waits for the write lock, and begins a change.
+    pub(super) async fn begin(&self) -> Result<Change> {
+        Change::begin(&self.store).await
+    }
 }
 
 impl Change {
-    pub async fn begin(store: &Arc<Store>, limit: MemberLimit) -> Result<Self> {
-        let session = store.write().await?;
-        let (events, known) = Default::default();
-        Ok(Self { session, now: Timestamp::now(), events, limit, known, store: store.clone() })
+    pub async fn begin(store: &Store) -> Result<Self> {
+        let tx = store.write().await?;
+        Ok(Self { tx, now: Timestamp::now(), events: Vec::new() })
     }
 
-    pub fn log(&mut self, action: &'static str, about: &[About<'_>]) -> store::Result<()> {
-        self.events.push(event(action, about)?);
-        Ok(())
+    /// Adds an event to the audit log.
+    pub async fn log(&mut self, action: &'static str, about: &[About<'_>]) -> Result<()> {
+        self.log_event(event(action, about)?).await
     }
 
-    pub async fn commit(mut self) -> Result<()> {
-        let left_backlog = self.events.store(&mut self.session, &self.now).await?;
-        self.session.commit().await?;
-        if left_backlog {
-            pending::try_to_catch_up(&self.store).await;
+    pub async fn log_event(&mut self, event: NewEvent) -> Result<()> {
+        self.events.push(event);
+        if self.events.len() >= BATCH {
+            self.tx.insert_events(&self.now, std::mem::take(&mut self.events)).await?;
+            // One request can log millions of events, so a sandbox must not wait for the commit
+            // to find that they do not fit.
+            self.tx.reserve_memory().await?;
         }
         Ok(())
     }
 
-    /// Commits a change that SCIM asked for, and that will be answered with `status`.
-    pub async fn succeed(
-        mut self,
-        call: ScimCall<'_>,
-        status: u16,
-        subject: About<'_>,
-    ) -> Result<()> {
-        self.log_success(call, status, subject)?;
-        self.commit().await
-    }
-
-    pub fn log_success(
+    /// Logs that the SCIM request behind this change succeeded with `status`.
+    pub async fn log_success(
         &mut self,
         call: ScimCall<'_>,
         status: u16,
         subject: About<'_>,
-    ) -> store::Result<()> {
+    ) -> Result<()> {
         let action = match call.resource {
             ResourceType::User => "external_identity.scim_api_success",
             ResourceType::Group => "external_group.scim_api_success",
         };
-        self.log(action, &[subject, About::Call(call, status)])
+        self.log(action, &[subject, About::Call(call, status)]).await
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        self.tx.insert_events(&self.now, self.events).await?;
+        Ok(self.tx.commit().await?)
     }
 }

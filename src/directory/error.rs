@@ -14,18 +14,14 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error(transparent)]
     Store(#[from] store::Error),
-    #[error(
-        "Other requests kept changing this resource while a large change to it was worked out."
-    )]
-    Contended,
     #[error(transparent)]
     Invalid(#[from] ValidationError),
-    /// Says what is not there.
+    /// The REST API answers this with a bare "Not Found". The text says what was missing.
     #[error("{0}")]
     Missing(String),
 }
 
-/// A field that cannot be as it is, in the terms of the REST API's 422.
+/// An invalid field, in the form that the REST API lists in a 422 response.
 #[derive(Clone, Debug, Serialize, thiserror::Error)]
 #[error("{message}")]
 pub struct ValidationError {

@@ -1,61 +1,104 @@
-//! Lookups that several operations share. What a request named may be gone when its write begins.
+//! Resolving the names and ids in a request.
+//!
+//! An operation takes names as the client sent them, and resolves them in its own transaction or
+//! consistent read. What a name stood for a moment earlier may be gone, or may have another id.
 
 use super::error::{Error, Result, ValidationError, not_found};
 use crate::base::text::quote;
-use crate::model::{Account, AccountKind, GroupRecord, Linked, MembershipSource, Team};
+use crate::model::{
+    Account, AccountKind, GroupRecord, LinkedAccount, MembershipSource, Team, UserRecord,
+};
 use crate::scim::ResourceType;
-use crate::store::{Session, TeamQuery};
+use crate::store::{Session, TeamQuery, UserKey};
 
-/// The account that goes by `login` now. A login that is only reserved names nobody.
-pub async fn going_by(session: &mut Session, login: &str) -> Result<Option<Linked>> {
-    Ok(session
-        .login_holder(login)
-        .await?
-        .filter(|(account, _)| account.login().eq_ignore_ascii_case(login)))
+/// How a request names an organization.
+pub enum OrgRef {
+    Login(String),
+    Id(i64),
 }
 
-pub async fn person_called(session: &mut Session, login: &str) -> Result<Linked> {
-    match going_by(session, login).await? {
-        Some((account, _)) if account.kind == AccountKind::Organization => {
-            Err(ValidationError::invalid(
-                "Membership",
-                "username",
-                format!("{} is an organization, not a user.", account.login()),
-            )
-            .into())
-        }
-        found => {
-            found.ok_or_else(|| Error::Missing(format!("no account goes by {} now", quote(login))))
-        }
-    }
+/// How a request names a team within its organization.
+pub enum TeamName {
+    Slug(String),
+    Id(i64),
 }
 
-pub async fn organization_by_id(session: &mut Session, id: i64) -> Result<Account> {
-    let found = session.account_by_id(id).await?.map(|(account, _)| account);
-    found
-        .filter(|account| account.kind == AccountKind::Organization)
-        .ok_or_else(|| Error::Missing(format!("no organization has the id {id}")))
+/// How a request names a team.
+pub enum TeamRef {
+    InOrganization(OrgRef, TeamName),
+    Id(i64),
 }
 
-pub async fn team_by_id(session: &mut Session, id: i64) -> Result<Team> {
-    session
-        .teams(TeamQuery::Id(id))
-        .await?
-        .pop()
-        .ok_or_else(|| Error::Missing(format!("no team has the id {id}")))
+pub async fn user(session: &mut Session, id: &str) -> Result<UserRecord> {
+    session.user(UserKey::Id(id)).await?.ok_or_else(|| not_found(ResourceType::User, id))
 }
 
+pub async fn group(session: &mut Session, id: &str) -> Result<GroupRecord> {
+    session.group(id).await?.ok_or_else(|| not_found(ResourceType::Group, id))
+}
+
+/// Finds a group by the number that the REST API calls `group_id`.
 pub async fn group_by_number(session: &mut Session, seq: i64) -> Result<GroupRecord> {
     session.group_by_seq(seq).await?.ok_or_else(|| not_found(ResourceType::Group, &seq.to_string()))
 }
 
-/// Empty for one who is no member.
-pub async fn claims_in(
+/// Finds the account that shows `login` now. The reserved login of a suspended user finds nobody.
+pub async fn optional_account(session: &mut Session, login: &str) -> Result<Option<LinkedAccount>> {
+    let holder = session.login_holder(login).await?;
+    Ok(holder.filter(|holder| holder.account.login().eq_ignore_ascii_case(login)))
+}
+
+/// Works like [`optional_account`], but fails if there is no such account.
+pub async fn account(session: &mut Session, login: &str) -> Result<LinkedAccount> {
+    let missing = || Error::Missing(format!("no account goes by {} now", quote(login)));
+    optional_account(session, login).await?.ok_or_else(missing)
+}
+
+/// Works like [`account`], but also fails for an organization.
+pub async fn person(session: &mut Session, login: &str) -> Result<LinkedAccount> {
+    let found = account(session, login).await?;
+    if found.account.kind == AccountKind::Organization {
+        let message = format!("{} is an organization, not a user.", found.account.login());
+        return Err(ValidationError::invalid("Membership", "username", message).into());
+    }
+    Ok(found)
+}
+
+pub async fn organization(session: &mut Session, name: &OrgRef) -> Result<Account> {
+    let found = match name {
+        OrgRef::Login(login) => optional_account(session, login).await?,
+        OrgRef::Id(id) => session.account_by_id(*id).await?,
+    };
+    found
+        .map(|found| found.account)
+        .filter(|account| account.kind == AccountKind::Organization)
+        .ok_or_else(|| Error::Missing("there is no such organization".into()))
+}
+
+pub async fn team(session: &mut Session, name: &TeamRef) -> Result<Team> {
+    let found = match name {
+        TeamRef::Id(id) => session.teams(TeamQuery::Id(*id)).await?.pop(),
+        TeamRef::InOrganization(org, name) => {
+            let organization_id = organization(session, org).await?.id;
+            let query = match name {
+                TeamName::Id(id) => TeamQuery::Id(*id),
+                TeamName::Slug(slug) => {
+                    TeamQuery::Named { organization_id, slug: &slug.to_ascii_lowercase() }
+                }
+            };
+            session.teams(query).await?.pop().filter(|team| team.organization_id == organization_id)
+        }
+    };
+    found.ok_or_else(|| Error::Missing("there is no such team".into()))
+}
+
+/// Lists the reasons why an account is in an organization. There are none if it is not a member.
+pub async fn membership_sources(
     session: &mut Session,
     organization_id: i64,
     account_id: i64,
 ) -> Result<Vec<MembershipSource>> {
-    let mut claims = session.claims_to_membership(account_id).await?;
-    claims.retain(|claim| claim.organization_id == organization_id);
-    Ok(claims)
+    let mut sources = session.membership_sources(account_id).await?;
+    sources.retain(|source| source.organization_id == organization_id);
+    Ok(sources)
 }

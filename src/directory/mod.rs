@@ -1,32 +1,79 @@
-//! What GHES does when it is provisioned. Each operation that writes is one transaction, and its
-//! audit events are part of it.
+//! What GHES does when it is provisioned.
+//!
+//! Every write is one [`change::Change`]: it takes the write lock, resolves every name and id under
+//! it, checks the request, stores its rows and its audit events, and commits. No row number is
+//! carried from before the lock, because an import may have given that number to something else.
 
 mod audit;
 mod change;
 mod error;
 mod find;
 mod groups;
-mod instance;
-mod known;
-mod member_limit;
 mod orgs;
 mod policy;
 pub mod seed;
 mod sign_in;
 mod users;
 
+use std::sync::Arc;
+
+use crate::base::paging::Page;
+use crate::scim::ResourceType;
+use crate::scim::query::ListQuery;
+use crate::scim::render::Resource;
+use crate::store::Store;
+use audit::failures::FailureLog;
+use error::not_found;
+
 pub use audit::event::ScimCall;
 pub use audit::search_syntax;
 pub use error::{Error, Result, ValidationError};
-pub use instance::Directory;
+pub use find::{OrgRef, TeamName, TeamRef};
 pub use orgs::group_link::GroupUsage;
 pub use orgs::organizations::NewOrganization;
 pub use orgs::team_rules::TeamFields;
-pub use orgs::teams::{TeamEdit, TeamName, TeamProfile};
+pub use orgs::teams::{TeamEdit, TeamProfile, TeamWithParent};
 pub use policy::{Idp, LoginConflict, Policy};
+pub use sign_in::assertions::SignInOutcome;
 pub use sign_in::identity::{Match, Names};
 pub use users::dry_run::DryRun;
 pub use users::local_accounts::LocalAccount;
-pub use users::provision::UserChange;
 
-pub use crate::store::{AccountQuery, MemberFilter, TeamQuery, View};
+pub use crate::store::{AccountQuery, View};
+
+/// The users, groups, organizations and audit log of one instance. The folders of this module add
+/// their operations to it.
+pub struct Directory {
+    store: Arc<Store>,
+    policy: Policy,
+    failures: FailureLog,
+}
+
+impl Directory {
+    pub fn new(store: Store, policy: Policy) -> Self {
+        Self { store: Arc::new(store), policy, failures: FailureLog::default() }
+    }
+
+    /// Reads a user or a group by its SCIM id.
+    pub async fn resource(&self, view: View, id: &str) -> Result<Resource> {
+        let found = self.store.resource(view, id).await?;
+        let kind = if let View::User = view { ResourceType::User } else { ResourceType::Group };
+        found.ok_or_else(|| not_found(kind, id))
+    }
+
+    /// Reads a page of the users or groups that match a SCIM query.
+    pub async fn resources(&self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
+        Ok(self.store.resources(view, query).await?)
+    }
+
+    /// Checks that the database answers.
+    pub async fn ping(&self) -> Result<()> {
+        Ok(self.store.ping().await?)
+    }
+
+    /// Lets the audit log catch up with failed requests, and closes the database.
+    pub async fn close(&self) {
+        self.failures.wait_until_logged(&self.store).await;
+        self.store.close().await;
+    }
+}

@@ -1,4 +1,6 @@
-//! The settings that a directory goes by.
+//! The settings that change what a directory accepts.
+
+use crate::rules::{Reason, Refusal};
 
 /// The identity provider that the instance is set up for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -7,7 +9,7 @@ pub enum Idp {
     Entra,
 }
 
-/// The status for a login that is taken, on which GitHub's pages disagree.
+/// The status that a taken login gets. It is a setting because GitHub's pages disagree on it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LoginConflict {
     Conflict,
@@ -17,8 +19,23 @@ pub enum LoginConflict {
 #[derive(Clone)]
 pub struct Policy {
     pub idp: Idp,
-    /// Beside those that GitHub names.
+    /// These logins are reserved in addition to the ones that GitHub documents.
     pub reserved_logins: Vec<String>,
     pub login_conflict: LoginConflict,
+    /// This limits how many users' membership one request may change, and so how long the request
+    /// can make other writers wait.
     pub max_member_changes: Option<u32>,
+}
+
+impl Policy {
+    /// Refuses a request that changes the membership of too many users.
+    pub(super) fn check_member_changes(&self, users: usize) -> Result<(), Refusal> {
+        match self.max_member_changes {
+            Some(limit) if users > limit as usize => Err(Reason::InvalidValue.because(format!(
+                "This request changes the membership of {users} users, and the limit is {limit}. That limit is \
+                 ghes-scim's, not GitHub's: change the members in parts, or raise --max-member-changes."
+            ))),
+            _ => Ok(()),
+        }
+    }
 }

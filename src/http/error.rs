@@ -212,7 +212,6 @@ impl From<directory::Error> for ApiError {
             }
             directory::Error::Invalid(flaw) => flaw.into(),
             directory::Error::Missing(what) => Self::missing(what),
-            directory::Error::Contended => Self::unavailable(error.to_string()),
             directory::Error::Store(
                 error @ (store::Error::Busy(_)
                 | store::Error::Disconnected(_)

@@ -40,5 +40,8 @@ impl Account {
     }
 }
 
-/// An account, and the id of its SCIM user if it has one.
-pub type Linked = (Account, Option<String>);
+/// An account, with the id of the SCIM user that is linked to it, if there is one.
+pub struct LinkedAccount {
+    pub account: Account,
+    pub scim_id: Option<String>,
+}

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use crate::base::Timestamp;
@@ -12,7 +12,7 @@ use crate::base::Timestamp;
 pub const SIGN_IN_ACTION: &str = "business.sso_response";
 
 /// An event that is ready to be stored.
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize)]
 pub struct NewEvent {
     pub action: Cow<'static, str>,
     /// The event's own fields, as a JSON object.

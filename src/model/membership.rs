@@ -3,7 +3,7 @@
 //! A direct member was added through the REST API or a seed. Everybody else is a member because a
 //! team is linked to one of their groups.
 
-use super::account::Account;
+use super::account::LinkedAccount;
 
 /// An organization or a team, identified by its id.
 #[derive(Clone, Copy)]
@@ -12,11 +12,44 @@ pub enum OrgOrTeam {
     Team(i64),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemberRole {
+    Member,
+    /// An organization's owner, or a team's maintainer.
+    Admin,
+}
+
+impl MemberRole {
+    pub fn admin_if(is_admin: bool) -> Self {
+        if is_admin { Self::Admin } else { Self::Member }
+    }
+
+    /// Returns the role's name. GitHub calls an admin `admin` in an organization, and `maintainer`
+    /// on a team, so the caller supplies that name.
+    pub fn name(self, admin_name: &'static str) -> &'static str {
+        match self {
+            Self::Member => "member",
+            Self::Admin => admin_name,
+        }
+    }
+
+    /// Reads a role by its [`Self::name`].
+    pub fn parse(name: &str, admin_name: &'static str) -> Option<Self> {
+        [Self::Member, Self::Admin].into_iter().find(|role| role.name(admin_name) == name)
+    }
+}
+
+/// A direct membership as it is stored.
+#[derive(Clone, Copy)]
+pub struct DirectMember {
+    pub account_id: i64,
+    pub role: MemberRole,
+}
+
 /// A member of an organization or a team.
 pub struct Membership {
-    pub account: Account,
-    pub scim_id: Option<String>,
-    pub leads: bool,
+    pub person: LinkedAccount,
+    pub role: MemberRole,
     /// This is true if the account is on the team only through one of the team's descendants.
     pub is_inherited: bool,
 }
@@ -29,5 +62,5 @@ pub struct MembershipSource {
     pub team: Option<(i64, String)>,
     /// The number and name of the group that the team is linked to, if it is linked.
     pub group: Option<(i64, String)>,
-    pub leads: bool,
+    pub role: MemberRole,
 }

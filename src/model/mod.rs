@@ -7,10 +7,10 @@ mod membership;
 mod team;
 mod user;
 
-pub use account::{ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, Linked};
+pub use account::{ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, LinkedAccount};
 pub use audit::{AuditEvent, AuditQuery, NewEvent, Period, SIGN_IN_ACTION, Terms};
 pub use group::{GroupMember, GroupRecord};
-pub use membership::{Membership, MembershipSource, OrgOrTeam};
+pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};
 pub use team::Team;
 pub use user::UserRecord;
 

@@ -79,19 +79,22 @@ impl From<sqlx::Error> for Error {
 fn of_sqlite(code: &str, message: String) -> Error {
     const BUSY: u8 = 5;
     const LOCKED: u8 = 6;
+    const CANTOPEN: u8 = 14;
     // An extended code has the plain one in its lowest byte.
     match code.parse::<u32>().map(|code| code as u8) {
         Ok(BUSY | LOCKED) => Error::Busy(message),
+        // Once the server runs, this means that the process has no file descriptor left.
+        Ok(CANTOPEN) => Error::Disconnected(message),
         _ => Error::Failed(message),
     }
 }
 
 fn of_postgres(code: &str, message: String) -> Error {
     match code {
-        // A lost connection, a shutdown, and a session that the server found idle for too long.
-        _ if code.starts_with("08") || code.starts_with("57P") || code == "25P03" => {
-            Error::Disconnected(message)
-        }
+        // The connection was lost, or the server is shutting down.
+        _ if code.starts_with("08") || code.starts_with("57P") => Error::Disconnected(message),
+        // The server ended the session, because a transaction was idle or open for too long.
+        "25P03" | "25P04" => Error::Disconnected(message),
         // No memory or connection left; a lock that is held; a statement that ran out of time; a
         // clash with another transaction; a primary that has become a standby.
         "53000" | "53200" | "53300" | "53400" | "55006" | "55P03" | "57014" | "40001" | "40P01"
@@ -103,11 +106,5 @@ fn of_postgres(code: &str, message: String) -> Error {
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Self {
         Self::Failed(format!("a stored document is damaged: {error}"))
-    }
-}
-
-impl Error {
-    pub(super) fn missing_row() -> Self {
-        Self::Failed("a row is missing".into())
     }
 }

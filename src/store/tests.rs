@@ -1,3 +1,4 @@
+use std::task::Poll;
 use std::time::Duration;
 
 use super::db::sql::{Dialect, Sql, sql};
@@ -33,7 +34,7 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
 async fn documented_lookups_use_indexes_on_sqlite() {
     let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
     let users = |text: Option<&str>| page(View::User, ResourceType::User, text);
-    let mut lookups = vec![group_members::select_candidates(1, &["a"])];
+    let mut lookups = vec![group_members::select_named_users(1, &["a"])];
     for name in
         ["id", "externalId", "displayName", "userName", "emails", "emails[type eq 'work'].value"]
     {
@@ -61,17 +62,17 @@ async fn documented_lookups_use_indexes_on_sqlite() {
 #[tokio::test]
 async fn memory_keeps_its_data_through_idleness_and_a_failed_transaction() {
     let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
-    let mut session = store.write().await.unwrap();
-    session.clear();
-    session.commit().await.unwrap();
+    let mut tx = store.write().await.unwrap();
+    tx.clear().await.unwrap();
+    tx.commit().await.unwrap();
 
     tokio::time::pause();
     tokio::time::sleep(Duration::from_secs(90 * 24 * 3600)).await;
     tokio::time::resume();
-    let mut session = store.write().await.unwrap();
-    session.queue(sql!("UPDATE instance SET seeded = 0"));
-    assert!(session.rows(sql!("not SQL")).await.is_err());
-    drop(session);
+    let mut tx = store.write().await.unwrap();
+    tx.execute(sql!("UPDATE instance SET seeded = 0")).await.unwrap();
+    assert!(tx.execute(sql!("not SQL")).await.is_err());
+    assert!(tx.commit().await.is_err());
 
     assert!(!store.read().await.unwrap().is_new().await.unwrap());
 }
@@ -81,63 +82,69 @@ async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
     let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
     let twin = "INSERT INTO accounts (id, kind, handle, handle_key, site_admin, created, modified) \
         VALUES (2, 'user', 'x', 'scim-admin', 0, '', '')";
-    assert!(matches!(store.write().await.unwrap().rows(sql!(twin)).await, Err(Error::Duplicate)));
-    let mut session = store.write().await.unwrap();
-    session.add_members(1, &[1]);
-    assert!(session.commit().await.unwrap_err().to_string().contains("FOREIGN KEY"));
+    let outcome = store.write().await.unwrap().execute(sql!(twin)).await;
+    assert!(matches!(outcome, Err(Error::Duplicate)));
+    let error = store.write().await.unwrap().add_members(1, &[1]).await.unwrap_err();
+    assert!(error.to_string().contains("FOREIGN KEY"));
 }
 
-const HARMLESS: &str = "UPDATE instance SET seeded = 1";
-const REFUSED: &str = "UPDATE instance SET id = 2";
+/// Stores two events in one transaction.
+async fn write_pair(store: &Store) {
+    let event = "INSERT INTO audit_events (created, action, details) VALUES ('', 'a', '{}')";
+    let mut tx = store.write().await.unwrap();
+    tx.execute(sql!(event)).await.unwrap();
+    tx.execute(sql!(event)).await.unwrap();
+    tx.commit().await.unwrap();
+}
 
-/// Three writers queue up, so that they share a commit. The second sends `middle` and gives up.
-/// Returns the others' outcomes, and the actions that were stored.
-async fn share_a_commit(
-    end_of_first: &'static str,
-    middle: &'static str,
-) -> ([bool; 2], Vec<String>) {
+#[tokio::test]
+async fn a_write_that_is_cancelled_at_any_point_is_whole_or_absent() {
     let directory = tempfile::tempdir().unwrap();
-    let store =
-        Store::open(&DatabaseUrl::File(directory.path().join("test.db")), None).await.unwrap();
-    let event = |action| {
-        sql!("INSERT INTO audit_events (created, action, details) VALUES ('', ?, '{}')", action)
-    };
-    let mut first = store.write().await.unwrap();
-    first.queue(event("first"));
-    first.send(None).await.unwrap();
-    first.queue(sql!(end_of_first));
-    let second = async {
-        let mut session = store.write().await.unwrap();
-        session.queue(event("second"));
-        session.queue(sql!(middle));
-        let _ = session.send(None).await;
-    };
-    let third = async {
-        let mut session = store.write().await.unwrap();
-        session.queue(event("third"));
-        session.commit().await
-    };
-    let ((), third, first) = tokio::join!(biased; second, third, first.commit());
-    let actions = sql!("SELECT action FROM audit_events ORDER BY id");
-    (
-        [first.is_ok(), third.is_ok()],
-        store.read().await.unwrap().all(actions, |row| row.take()).await.unwrap(),
-    )
+    for url in [DatabaseUrl::Memory, DatabaseUrl::File(directory.path().join("test.db"))] {
+        let store = Store::open(&url, None).await.unwrap();
+        let mut stored = 0;
+        let mut rolled_back = 0;
+        // Each round lets the write go one step further, until it gets to its end.
+        for steps in 1.. {
+            let mut write = Box::pin(write_pair(&store));
+            let mut polls = 0;
+            let is_finished = std::future::poll_fn(|context| {
+                polls += 1;
+                match write.as_mut().poll(context) {
+                    Poll::Pending if polls < steps => Poll::Pending,
+                    outcome => Poll::Ready(outcome.is_ready()),
+                }
+            })
+            .await;
+            drop(write);
+
+            write_pair(&store).await;
+            let count = sql!("SELECT count(*) FROM audit_events");
+            let added = store.read().await.unwrap().number(count).await.unwrap() - stored;
+            assert!(
+                added == 4 || (added == 2 && !is_finished),
+                "{added} events after {steps} steps"
+            );
+            stored += added;
+            rolled_back += i32::from(added == 2);
+            if is_finished {
+                break;
+            }
+        }
+        assert!(rolled_back > 0);
+    }
 }
 
 #[tokio::test]
-async fn a_writer_that_gives_up_undoes_only_its_own_part_of_a_shared_commit() {
-    assert_eq!(
-        share_a_commit(HARMLESS, "DELETE FROM audit_events").await,
-        ([true, true], vec!["first".into(), "third".into()])
-    );
-}
-
-#[tokio::test]
-async fn a_failed_statement_fails_only_its_own_writer() {
-    assert_eq!(
-        share_a_commit(HARMLESS, REFUSED).await,
-        ([true, true], vec!["first".into(), "third".into()])
-    );
-    assert_eq!(share_a_commit(REFUSED, HARMLESS).await, ([false, true], vec!["third".into()]));
+async fn a_writer_waits_for_its_turn_however_long_that_takes() {
+    let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
+    let first = store.write().await.unwrap();
+    let long_change = async {
+        tokio::time::pause();
+        tokio::time::sleep(Duration::from_secs(3600)).await;
+        tokio::time::resume();
+        first.commit().await
+    };
+    let (second, first) = tokio::join!(store.write(), long_change);
+    assert!(first.is_ok() && second.is_ok());
 }

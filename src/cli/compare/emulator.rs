@@ -16,7 +16,7 @@ use crate::emulator::journal::Journal;
 use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
 use crate::http::App;
 use crate::http::server::Service;
-use crate::store::{DatabaseUrl, SnapshotUse, Store};
+use crate::store::{DatabaseUrl, Dialect, Store};
 
 pub struct Emulator<'a> {
     runtime: &'a Runtime,
@@ -81,13 +81,9 @@ async fn open(config: Config) -> crate::directory::Result<App> {
     let users: Vec<_> =
         (0..FILLERS).map(|number| json!({"userName": format!("filler{number}")})).collect();
     let text = json!({"users": users}).to_string().into_bytes();
-    let seed = ServerSeed::prepare(
-        Seed::parse(&text, policy.idp)?,
-        text,
-        policy.idp,
-        SnapshotUse::Sandbox,
-    )
-    .await?;
+    let seed =
+        ServerSeed::prepare(Seed::parse(&text, policy.idp)?, text, policy.idp, Dialect::Sqlite)
+            .await?;
     let directory = Directory::new(Store::open(&DatabaseUrl::Memory, None).await?, policy.clone());
     let main = Sandbox::new(config.sandbox.clone(), directory, Journal::default(), None, None);
     let limits = SandboxLimits { count: 1, bytes: usize::MAX };

@@ -1,9 +1,9 @@
-//! What an audit event says.
+//! The fields of an audit event.
 
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::model::{Account, GroupMember, GroupRecord, NewEvent, Team, UserRecord};
+use crate::model::{Account, GroupMember, GroupRecord, LinkedAccount, NewEvent, Team, UserRecord};
 use crate::scim::ResourceType;
 use crate::store;
 
@@ -15,53 +15,62 @@ pub struct ScimCall<'a> {
     pub path: &'a str,
 }
 
-/// Something that an event is about. Each adds a few fields, under GitHub's names.
+/// Something that an event is about. Each adds a few fields to the event, under GitHub's names.
 #[derive(Clone, Copy)]
-pub(in crate::directory) enum About<'a> {
-    User(Person<'a>),
-    Actor(Person<'a>),
-    Organization { login: &'a str, id: i64 },
+pub enum About<'a> {
+    User(EventUser<'a>),
+    Actor(EventUser<'a>),
+    Organization {
+        login: &'a str,
+        id: i64,
+    },
     Group(&'a GroupRecord),
     Team(&'a Team),
+    /// The SCIM request, and the status of its response.
     Call(ScimCall<'a>, u16),
     Field(&'static str, &'a str),
 }
 
+impl<'a> About<'a> {
+    pub fn user(user: impl Into<EventUser<'a>>) -> Self {
+        Self::User(user.into())
+    }
+
+    pub fn organization(account: &'a Account) -> Self {
+        Self::Organization { login: account.login(), id: account.id }
+    }
+}
+
+/// A person as an event names them.
 #[derive(Clone, Copy)]
-pub(in crate::directory) struct Person<'a> {
+pub struct EventUser<'a> {
     pub login: &'a str,
     pub account_id: i64,
     pub scim_id: Option<&'a str>,
 }
 
-impl<'a> Person<'a> {
-    pub fn of(account: &'a Account, scim_id: &'a Option<String>) -> Self {
+impl<'a> From<&'a LinkedAccount> for EventUser<'a> {
+    fn from(LinkedAccount { account, scim_id }: &'a LinkedAccount) -> Self {
         Self { login: account.login(), account_id: account.id, scim_id: scim_id.as_deref() }
     }
 }
 
-impl<'a> From<&'a UserRecord> for Person<'a> {
-    fn from(record: &'a UserRecord) -> Self {
-        Self { scim_id: Some(&record.id), ..Self::of(&record.account, &None) }
+impl<'a> From<&'a UserRecord> for EventUser<'a> {
+    fn from(UserRecord { account, id, .. }: &'a UserRecord) -> Self {
+        Self { login: account.login(), account_id: account.id, scim_id: Some(id) }
     }
 }
 
-impl<'a> From<&'a GroupMember> for Person<'a> {
+impl<'a> From<&'a GroupMember> for EventUser<'a> {
     fn from(member: &'a GroupMember) -> Self {
         Self { login: &member.login, account_id: member.account_id, scim_id: Some(&member.id) }
     }
 }
 
-impl<'a, T: Into<Person<'a>>> From<T> for About<'a> {
-    fn from(person: T) -> Self {
-        Self::User(person.into())
-    }
-}
+struct EventFields<'a>(&'a [About<'a>]);
 
-struct Details<'a>(&'a [About<'a>]);
-
-impl Serialize for Details<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+impl Serialize for EventFields<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         for about in self.0 {
             match about {
@@ -69,12 +78,14 @@ impl Serialize for Details<'_> {
                     map.serialize_entry("org", login)?;
                     map.serialize_entry("org_id", id)?;
                 }
-                About::User(Person { login, account_id, scim_id }) => {
+                About::User(EventUser { login, account_id, scim_id }) => {
                     map.serialize_entry("user", login)?;
                     map.serialize_entry("user_id", account_id)?;
-                    scim_id.iter().try_for_each(|id| map.serialize_entry("scim_user_id", id))?;
+                    if let Some(id) = scim_id {
+                        map.serialize_entry("scim_user_id", id)?;
+                    }
                 }
-                About::Actor(Person { login, account_id, .. }) => {
+                About::Actor(EventUser { login, account_id, .. }) => {
                     map.serialize_entry("actor", login)?;
                     map.serialize_entry("actor_id", account_id)?;
                 }
@@ -100,33 +111,17 @@ impl Serialize for Details<'_> {
     }
 }
 
-pub(in crate::directory) fn event(
-    action: &'static str,
-    about: &[About],
-) -> store::Result<NewEvent> {
-    let details = serde_json::to_string(&Details(about))?;
+/// Builds an event that is ready to be stored.
+pub fn event(action: &'static str, about: &[About]) -> store::Result<NewEvent> {
+    let details = serde_json::to_string(&EventFields(about))?;
     let mut event = NewEvent { action: action.into(), details, user: None, organization: None };
     for about in about {
         match about {
-            About::User(person) => event.user = Some(person.login.to_owned()),
+            About::User(user) => event.user = Some(user.login.to_owned()),
             About::Organization { login, .. } => event.organization = Some((*login).to_owned()),
             About::Team(team) => event.organization = Some(team.organization.clone()),
             _ => {}
         }
     }
     Ok(event)
-}
-
-/// `event` must be about something, but no person yet.
-pub(in crate::directory) fn about_too(event: &NewEvent, person: Person) -> store::Result<NewEvent> {
-    let mut details = serde_json::to_string(&Details(&[person.into()]))?;
-    details.pop();
-    details.push(',');
-    details.push_str(event.details.trim_start_matches('{'));
-    Ok(NewEvent {
-        action: event.action.clone(),
-        details,
-        user: Some(person.login.to_owned()),
-        organization: event.organization.clone(),
-    })
 }

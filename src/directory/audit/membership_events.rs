@@ -1,51 +1,64 @@
-//! The audit events of people who join or leave teams, and with them perhaps an organization.
+//! The audit events of people who join or leave teams, and perhaps an organization with them.
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::event::{About, Person, event};
+use super::event::{About, EventUser};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
 use crate::model::{GroupMember, Team};
 
 #[derive(Clone, Copy)]
-pub enum Move {
+pub enum Direction {
     Join,
     Leave,
 }
 
-/// `teams` are all that these people join or leave in this step. Whoever has no other claim to a
-/// team's organization moves in or out of that too, so it does not matter if the step is stored yet.
-pub async fn log_moves(
+/// Logs that each of `people` joins or leaves all of `teams`.
+///
+/// They also join or leave each team's organization, unless they are in another of its teams or
+/// are direct members of it. Only the other teams decide that, so it does not matter whether the
+/// change to `teams` is stored before or after this call.
+pub async fn log_team_changes(
     change: &mut Change,
-    direction: Move,
-    people: &[Person<'_>],
+    direction: Direction,
+    people: &[EventUser<'_>],
     teams: &[Team],
 ) -> Result<()> {
-    let (team_action, organization_action) = match direction {
-        Move::Join => ("team.add_member", "org.add_member"),
-        Move::Leave => ("team.remove_member", "org.remove_member"),
-    };
     if people.is_empty() || teams.is_empty() {
         return Ok(());
     }
-    let account_ids: Vec<i64> = people.iter().map(|person| person.account_id).collect();
-    let members_anyway =
-        change.known.members_apart_from(&mut change.session, teams, &account_ids).await?;
-    let (nobody, mut events) = (HashSet::new(), Vec::new());
+    let (team_action, organization_action) = match direction {
+        Direction::Join => ("team.add_member", "org.add_member"),
+        Direction::Leave => ("team.remove_member", "org.remove_member"),
+    };
     for team in teams {
-        events.push((event(team_action, &[About::Team(team)])?, &nobody));
+        for person in people {
+            change.log(team_action, &[About::User(*person), About::Team(team)]).await?;
+        }
     }
+
+    let team_ids: HashSet<i64> = teams.iter().map(|team| team.id).collect();
+    let account_ids: Vec<i64> = people.iter().map(|person| person.account_id).collect();
+    let sources = change.tx.membership_source_ids(&account_ids).await?;
+    let members_anyway: HashSet<(i64, i64)> = sources
+        .into_iter()
+        .filter(|source| source.team_id.is_none_or(|id| !team_ids.contains(&id)))
+        .map(|source| (source.organization_id, source.account_id))
+        .collect();
     let organizations: BTreeMap<i64, &str> =
-        teams.iter().map(|team| (team.organization_id, &*team.organization)).collect();
+        teams.iter().map(|team| (team.organization_id, team.organization.as_str())).collect();
     for (id, login) in organizations {
-        let spared = members_anyway.get(&id).unwrap_or(&nobody);
-        events.push((event(organization_action, &[About::Organization { login, id }])?, spared));
+        for person in people {
+            if !members_anyway.contains(&(id, person.account_id)) {
+                let about = [About::User(*person), About::Organization { login, id }];
+                change.log(organization_action, &about).await?;
+            }
+        }
     }
-    change.events.push_for_each(people, &events);
     Ok(())
 }
 
-/// Suspended members of a group are on none of its teams.
-pub fn active<'a>(members: impl IntoIterator<Item = &'a GroupMember>) -> Vec<Person<'a>> {
-    members.into_iter().filter(|member| member.active).map(Person::from).collect()
+/// Returns the members who are not suspended. Only they are on the teams of their group.
+pub fn active(members: &[GroupMember]) -> Vec<EventUser<'_>> {
+    members.iter().filter(|member| member.active).map(EventUser::from).collect()
 }

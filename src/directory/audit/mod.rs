@@ -1,8 +1,8 @@
 //! The audit log: what its events say, and how it is searched and pruned.
 
+pub mod backlog;
 pub mod event;
+pub mod failures;
 pub mod log;
 pub mod membership_events;
-pub mod pending;
-pub mod retention;
 pub mod search_syntax;

@@ -1,84 +1,97 @@
-//! Teams that follow groups.
+//! Linking a team to a group, which makes the group's active users the team's members.
 
 use std::collections::HashSet;
 
 use crate::base::paging::{Page, Window};
+use crate::directory::Directory;
 use crate::directory::audit::event::About;
-use crate::directory::audit::membership_events::{Move, active, log_moves};
+use crate::directory::audit::membership_events::{Direction, active, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::directory::find::{group_by_number, team_by_id};
-use crate::directory::instance::Directory;
-use crate::directory::known::Moving;
-use crate::model::{GroupRecord, Linked, Team};
+use crate::directory::find::{self, OrgRef, TeamRef};
+use crate::directory::policy::Policy;
+use crate::model::{GroupRecord, LinkedAccount, Team};
 use crate::rules::Reason;
 use crate::store::{Session, TeamQuery};
 
-/// A group with where it is used, and a page of its members.
+/// A group, with the teams that are linked to it and a page of its members.
 pub struct GroupUsage {
     pub group: GroupRecord,
     pub teams: Vec<Team>,
-    pub members: Page<Linked>,
+    pub members: Page<LinkedAccount>,
 }
 
 impl Directory {
-    /// GHES refuses even to answer this for a team with members who were added by hand.
-    pub async fn group_of(&self, team: &Team) -> Result<Option<GroupRecord>> {
-        let mut session = self.store.read().await?;
+    /// Returns the group that a team is linked to. As on GHES, even this read is refused for a team
+    /// that has direct members.
+    pub async fn group_of(&self, team: &TeamRef) -> Result<Option<GroupRecord>> {
+        let mut session = self.store.read_consistent().await?;
+        let team = find::team(&mut session, team).await?;
         match team.group_seq {
             Some(seq) => Ok(session.group_by_seq(seq).await?),
-            None => refuse_explicit_members(&mut session, team).await.map(|()| None),
+            None => refuse_direct_members(&mut session, &team).await.map(|()| None),
         }
     }
 
-    /// Links a team to the group with this number, or with `None` unlinks it.
-    pub async fn link_team(&self, team: &Team, group_seq: Option<i64>) -> Result<()> {
-        let id = team.id;
-        let mut change =
-            self.change_moving(self.members_of(&[team.group_seq, group_seq]).await?).await?;
-        let session = &mut change.session;
-        let team = team_by_id(session, id).await?;
-        let mut group = None;
-        if let Some(seq) = group_seq {
-            group = Some(group_by_number(session, seq).await?);
-            refuse_explicit_members(session, &team).await?;
-            if team.parent_id.is_some() || !session.teams(TeamQuery::OfParent(id)).await?.is_empty()
-            {
-                let cause = "This team cannot be externally managed since it is nested: it has a parent or a child team.";
-                return Err(Reason::InvalidValue.because(cause).into());
-            }
+    /// Links a team to the group with this number. Returns the group as the team's organization
+    /// sees it.
+    pub async fn link_team(
+        &self,
+        team: &TeamRef,
+        number: i64,
+        window: Window,
+    ) -> Result<GroupUsage> {
+        let mut change = self.begin().await?;
+        let team = find::team(&mut change.tx, team).await?;
+        let group = find::group_by_number(&mut change.tx, number).await?;
+        refuse_direct_members(&mut change.tx, &team).await?;
+        if team.parent_id.is_some()
+            || !change.tx.teams(TeamQuery::OfParent(team.id)).await?.is_empty()
+        {
+            let cause = "This team cannot be externally managed since it is nested: it has a parent or a child team.";
+            return Err(Reason::InvalidValue.because(cause).into());
         }
-        relink(&mut change, &[team], group.as_ref()).await?;
+        relink(&mut change, std::slice::from_ref(&team), Some(&group), &self.policy).await?;
+        let usage = usage_in(&mut change.tx, team.organization_id, group, window).await?;
+        change.commit().await?;
+        Ok(usage)
+    }
+
+    pub async fn unlink_team(&self, team: &TeamRef) -> Result<()> {
+        let mut change = self.begin().await?;
+        let team = find::team(&mut change.tx, team).await?;
+        relink(&mut change, &[team], None, &self.policy).await?;
         change.commit().await
     }
 
-    /// Those who are in one of these groups, and not in two.
-    pub(in crate::directory) async fn members_of(&self, groups: &[Option<i64>]) -> Result<Moving> {
-        let mut seqs = HashSet::new();
-        for group in groups.iter().flatten() {
-            seqs = &seqs ^ &self.store.read().await?.member_seqs(*group).await?;
-        }
-        Ok(Moving { user_seqs: Vec::from_iter(seqs), ..Moving::default() })
-    }
-
+    /// Reads a page of the groups that have `text` in their name.
     pub async fn search_groups(&self, text: &str, window: Window) -> Result<Page<GroupRecord>> {
         Ok(self.store.read().await?.search_groups(text, window).await?)
     }
 
-    pub async fn group_usage(
+    /// Reads a group as an organization sees it: with its own teams, and the active members.
+    pub async fn group_in_organization(
         &self,
-        seq: i64,
-        only_active: bool,
+        organization: &OrgRef,
+        number: i64,
         window: Window,
     ) -> Result<GroupUsage> {
-        let mut session = self.store.snapshot().await?;
-        let group = group_by_number(&mut session, seq).await?;
+        let mut session = self.store.read_consistent().await?;
+        let organization = find::organization(&mut session, organization).await?;
+        let group = find::group_by_number(&mut session, number).await?;
+        usage_in(&mut session, organization.id, group, window).await
+    }
+
+    /// Reads a group with the teams of every organization, and with its suspended members too.
+    pub async fn group_usage(&self, number: i64, window: Window) -> Result<GroupUsage> {
+        let mut session = self.store.read_consistent().await?;
+        let group = find::group_by_number(&mut session, number).await?;
         let teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
-        let members = session.member_accounts(group.seq, only_active, window).await?;
+        let members = session.member_accounts(group.seq, false, window).await?;
         Ok(GroupUsage { group, teams, members })
     }
 
-    /// The teams of a group, and how many members it stores, suspended ones included.
+    /// Returns a group's teams, and the number of its members, suspended ones included.
     pub async fn group_summary(&self, group: &GroupRecord) -> Result<(Vec<Team>, i64)> {
         let mut session = self.store.read().await?;
         let teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
@@ -86,8 +99,20 @@ impl Directory {
     }
 }
 
-async fn refuse_explicit_members(session: &mut Session, team: &Team) -> Result<()> {
-    match session.someone_added_by_hand(team.id).await? {
+async fn usage_in(
+    session: &mut Session,
+    organization_id: i64,
+    group: GroupRecord,
+    window: Window,
+) -> Result<GroupUsage> {
+    let mut teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
+    teams.retain(|team| team.organization_id == organization_id);
+    let members = session.member_accounts(group.seq, true, window).await?;
+    Ok(GroupUsage { group, teams, members })
+}
+
+async fn refuse_direct_members(session: &mut Session, team: &Team) -> Result<()> {
+    match session.any_direct_member(team.id).await? {
         Some(login) => Err(Reason::InvalidValue
             .because("This team cannot be externally managed since it has explicit members.")
             .with_hint(format!(
@@ -98,40 +123,48 @@ async fn refuse_explicit_members(session: &mut Session, team: &Team) -> Result<(
     }
 }
 
-/// The teams must follow the same group now, or none. Whoever is in both the old group and the new
-/// one stays on them, without an event.
-pub(in crate::directory) async fn relink(
+/// Links the teams to the group `new`, or with `None` unlinks them. They must all be linked to the
+/// same group now, or to none. A user who is in both groups stays on them, and gets no event.
+pub async fn relink(
     change: &mut Change,
     teams: &[Team],
     new: Option<&GroupRecord>,
+    policy: &Policy,
 ) -> Result<()> {
     let group_seq = new.map(|group| group.seq);
-    let old = match teams.first().map(|team| team.group_seq).filter(|old| *old != group_seq) {
-        Some(Some(seq)) => Some(group_by_number(&mut change.session, seq).await?),
-        Some(None) => None,
-        None => return Ok(()),
+    let Some(first) = teams.first().filter(|team| team.group_seq != group_seq) else {
+        return Ok(());
     };
-    let before = log_links(change, "external_group.unlink", old.as_ref(), teams).await?;
-    let after = log_links(change, "external_group.link", new, teams).await?;
-    change.limit.check(0, before.symmetric_difference(&after).count())?;
-    for (direction, seqs) in [(Move::Leave, &before - &after), (Move::Join, &after - &before)] {
-        let members = change.known.members(&mut change.session, &Vec::from_iter(seqs)).await?;
-        log_moves(change, direction, &active(&members), teams).await?;
+    let mut before = HashSet::new();
+    if let Some(seq) = first.group_seq {
+        let old = find::group_by_number(&mut change.tx, seq).await?;
+        before = change.tx.member_seqs(seq).await?;
+        log_for_each(change, "external_group.unlink", &old, teams).await?;
     }
-    teams.iter().for_each(|team| change.session.update_team(&Team { group_seq, ..team.clone() }));
-    Ok(())
+    let mut after = HashSet::new();
+    if let Some(new) = new {
+        after = change.tx.member_seqs(new.seq).await?;
+        log_for_each(change, "external_group.link", new, teams).await?;
+    }
+    policy.check_member_changes(before.symmetric_difference(&after).count())?;
+
+    for team in teams {
+        change.tx.update_team(&Team { group_seq, ..team.clone() }).await?;
+    }
+    let leaving = change.tx.members_by_seq(&before - &after).await?;
+    log_team_changes(change, Direction::Leave, &active(&leaving), teams).await?;
+    let joining = change.tx.members_by_seq(&after - &before).await?;
+    log_team_changes(change, Direction::Join, &active(&joining), teams).await
 }
 
-/// Returns the numbers of the group's members.
-async fn log_links(
+async fn log_for_each(
     change: &mut Change,
     action: &'static str,
-    group: Option<&GroupRecord>,
+    group: &GroupRecord,
     teams: &[Team],
-) -> Result<HashSet<i64>> {
-    let Some(group) = group else { return Ok(HashSet::new()) };
+) -> Result<()> {
     for team in teams {
-        change.log(action, &[About::Group(group), About::Team(team)])?;
+        change.log(action, &[About::Group(group), About::Team(team)]).await?;
     }
-    Ok(change.session.member_seqs(group.seq).await?)
+    Ok(())
 }

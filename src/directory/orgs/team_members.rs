@@ -1,93 +1,127 @@
-//! Changing a team's members by hand.
+//! Reading a team's members, and changing its direct ones.
 
 use crate::base::paging::{Page, Window};
-use crate::directory::audit::event::{About, Person};
-use crate::directory::audit::membership_events::{Move, log_moves};
+use crate::directory::Directory;
+use crate::directory::audit::event::About;
+use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
-use crate::directory::error::Result;
-use crate::directory::find::{claims_in, person_called, team_by_id};
-use crate::directory::instance::Directory;
-use crate::model::{Linked, Membership, OrgOrTeam, Team};
+use crate::directory::error::{Error, Result};
+use crate::directory::find::{self, TeamRef};
+use crate::model::{
+    DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam, Team,
+};
 use crate::rules::Reason;
-use crate::store::{MemberFilter, Session};
+use crate::store::{MembersOf, Session};
 
 impl Directory {
+    /// Reads a page of a team's members, or of those with `role`.
     pub async fn team_members(
         &self,
-        team: &Team,
-        only: MemberFilter,
+        team: &TeamRef,
+        role: Option<MemberRole>,
         window: Window,
     ) -> Result<Page<Membership>> {
-        Ok(self.store.read().await?.team_members(team, only, window).await?)
+        let mut session = self.store.read_consistent().await?;
+        let team = find::team(&mut session, team).await?;
+        Ok(session.members(MembersOf::Team(&team), role, window).await?)
     }
 
-    /// Returns the member as they now read.
+    /// Returns the team, and the membership of the account with this login.
+    pub async fn team_membership(&self, team: &TeamRef, login: &str) -> Result<(Team, Membership)> {
+        let mut session = self.store.read_consistent().await?;
+        let team = find::team(&mut session, team).await?;
+        let person = find::account(&mut session, login).await?;
+        let membership = membership(&mut session, &team, &person).await?;
+        Ok((team, membership))
+    }
+
+    /// Makes a person a direct member, and returns the team and the membership.
     pub async fn set_team_member(
         &self,
-        id: i64,
+        team: &TeamRef,
         login: &str,
-        leads: bool,
-    ) -> Result<Option<Membership>> {
-        let mut change = self.change().await?;
-        let team = unlinked(&mut change.session, id, "create or update").await?;
-        let person = person_called(&mut change.session, login).await?;
-        add_to_team(&mut change, &team, &person, leads).await?;
-        let seat = change
-            .session
-            .team_members(&team, MemberFilter::Account(person.0.id), Window::FIRST)
-            .await?
-            .items
-            .pop();
-        change.commit().await.map(|()| seat)
+        role: MemberRole,
+    ) -> Result<(Team, Membership)> {
+        let mut change = self.begin().await?;
+        let team = find::team(&mut change.tx, team).await?;
+        refuse_if_linked(&team, "create or update")?;
+        let person = find::person(&mut change.tx, login).await?;
+        add_to_team(&mut change, &team, &person, role).await?;
+        let membership = membership(&mut change.tx, &team, &person).await?;
+        change.commit().await?;
+        Ok((team, membership))
     }
 
-    pub async fn remove_team_member(&self, id: i64, login: &str) -> Result<()> {
-        let mut change = self.change().await?;
-        let team = unlinked(&mut change.session, id, "remove").await?;
-        let (account, scim_id) = person_called(&mut change.session, login).await?;
-        if !change
-            .session
-            .added_by_hand(OrgOrTeam::Team(id), MemberFilter::Account(account.id))
-            .await?
-            .is_empty()
-        {
-            log_moves(&mut change, Move::Leave, &[Person::of(&account, &scim_id)], &[team]).await?;
-            change.session.remove_by_hand(OrgOrTeam::Team(id), account.id);
+    /// Removes a direct member. It does nothing if the person is not one.
+    pub async fn remove_team_member(&self, team: &TeamRef, login: &str) -> Result<()> {
+        let mut change = self.begin().await?;
+        let team = find::team(&mut change.tx, team).await?;
+        refuse_if_linked(&team, "remove")?;
+        let person = find::person(&mut change.tx, login).await?;
+        let sources = change.tx.membership_sources(person.account.id).await?;
+        if direct_role(&sources, &team).is_some() {
+            change.tx.remove_direct_member(OrgOrTeam::Team(team.id), person.account.id).await?;
+            log_team_changes(&mut change, Direction::Leave, &[(&person).into()], &[team]).await?;
         }
         change.commit().await
     }
 }
 
-/// One who is not in the organization yet is added to it by hand too.
-pub(in crate::directory) async fn add_to_team(
+/// Makes a person a direct member of a team. If they are not in its organization yet, they become a
+/// direct member of that too.
+pub async fn add_to_team(
     change: &mut Change,
     team: &Team,
-    (account, scim_id): &Linked,
-    leads: bool,
+    person: &LinkedAccount,
+    role: MemberRole,
 ) -> Result<()> {
-    let person = Person::of(account, scim_id);
-    let claims = claims_in(&mut change.session, team.organization_id, account.id).await?;
-    match claims.iter().find(|claim| claim.team.as_ref().is_some_and(|(id, _)| *id == team.id)) {
-        None => log_moves(change, Move::Join, &[person], std::slice::from_ref(team)).await?,
-        Some(claim) if claim.leads == leads => return Ok(()),
+    let account_id = person.account.id;
+    let sources =
+        find::membership_sources(&mut change.tx, team.organization_id, account_id).await?;
+    match direct_role(&sources, team) {
+        None => {
+            log_team_changes(change, Direction::Join, &[person.into()], std::slice::from_ref(team))
+                .await?
+        }
+        Some(old_role) if old_role == role => return Ok(()),
         Some(_) => {
-            let action = if leads { "team.promote_maintainer" } else { "team.demote_maintainer" };
-            change.log(action, &[About::User(person), About::Team(team)])?;
+            let action = match role {
+                MemberRole::Admin => "team.promote_maintainer",
+                MemberRole::Member => "team.demote_maintainer",
+            };
+            change.log(action, &[About::user(person), About::Team(team)]).await?;
         }
     }
-    if claims.is_empty() {
+    if sources.is_empty() {
+        let member = DirectMember { account_id, role: MemberRole::Member };
         change
-            .session
-            .add_by_hand(OrgOrTeam::Organization(team.organization_id), &[(account.id, false)])
+            .tx
+            .add_direct_members(OrgOrTeam::Organization(team.organization_id), &[member])
             .await?;
     }
-    Ok(change.session.add_by_hand(OrgOrTeam::Team(team.id), &[(account.id, leads)]).await?)
+    let member = DirectMember { account_id, role };
+    Ok(change.tx.add_direct_members(OrgOrTeam::Team(team.id), &[member]).await?)
 }
 
-async fn unlinked(session: &mut Session, id: i64, verb: &str) -> Result<Team> {
-    let team = team_by_id(session, id).await?;
+/// Returns the role that a person has on an unlinked team, if they are a direct member of it.
+fn direct_role(sources: &[MembershipSource], team: &Team) -> Option<MemberRole> {
+    let is_team =
+        |source: &&MembershipSource| matches!(source.team, Some((id, _)) if id == team.id);
+    sources.iter().find(is_team).map(|source| source.role)
+}
+
+async fn membership(
+    session: &mut Session,
+    team: &Team,
+    person: &LinkedAccount,
+) -> Result<Membership> {
+    let found = session.member(MembersOf::Team(team), person.account.id).await?;
+    found.ok_or_else(|| Error::Missing("that account is not on the team".into()))
+}
+
+fn refuse_if_linked(team: &Team, verb: &str) -> Result<()> {
     if team.group_seq.is_none() {
-        return Ok(team);
+        return Ok(());
     }
     let cause = format!(
         "You cannot {verb} members for an external group backed team since they are managed by the identity provider."

@@ -1,5 +1,7 @@
 //! What a team may be. The REST API and seeds both go by this.
 
+use std::collections::{HashMap, HashSet};
+
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -59,7 +61,7 @@ impl TeamFields {
         ] {
             if let Some(given) = given {
                 if !choices.contains(&given.as_str()) {
-                    return Err(flaw(
+                    return Err(invalid(
                         field,
                         format!("{field} is {}, not one of {}.", quote(&given), choices.join(", ")),
                     ));
@@ -75,7 +77,7 @@ impl TeamFields {
             [("name", Some(&team.name)), ("description", team.description.as_ref())]
         {
             storable(text.map_or("", |text| text), JsonPath::Body.key(field))
-                .map_err(|refusal| flaw(field, refusal.to_string()))?;
+                .map_err(|refusal| invalid(field, refusal.to_string()))?;
         }
         Ok(())
     }
@@ -89,45 +91,71 @@ pub fn slug(name: &str) -> String {
     words.collect::<Vec<_>>().join("-").to_ascii_lowercase()
 }
 
-/// `others` are the teams of its organization. An earlier state of `team` among them is passed over.
-pub fn check_place(team: &Team, others: &[Team]) -> Result<(), ValidationError> {
-    if team.slug.is_empty() {
-        return Err(flaw(
-            "name",
-            format!("The team {} needs a slug with ASCII letters or digits.", quote(&team.name)),
-        ));
-    }
-    let parent_of =
-        |child: &Team| child.parent_id.and_then(|id| others.iter().find(|other| other.id == id));
-    let mut ancestors =
-        std::iter::successors(parent_of(team), |ancestor| parent_of(ancestor)).take(others.len());
-    if ancestors.any(|ancestor| ancestor.id == team.id) {
-        return Err(flaw("parent_team_id", "A team cannot be nested inside itself."));
-    }
-    let parent = parent_of(team);
-    let is_nested = parent.is_some() || others.iter().any(|other| other.parent_id == Some(team.id));
-    for nested in parent.into_iter().chain(is_nested.then_some(team)) {
-        let field = if nested.id == team.id && nested.group_seq.is_none() {
-            "privacy"
-        } else {
-            "parent_team_id"
-        };
-        let cause = match (nested.group_seq, nested.privacy.as_str()) {
-            (Some(_), _) => "is linked to a group",
-            (None, SECRET) => "is secret",
-            _ => continue,
-        };
-        return Err(flaw(
-            field,
-            format!(
-                "The team {} {cause}, and so can be neither a parent nor a child.",
-                nested.slug
-            ),
-        ));
-    }
-    Ok(())
+/// How the teams of one organization are nested. It is built in one pass, so that checking all of
+/// a seed's teams takes linear time however deep they are.
+pub struct Hierarchy<'a> {
+    by_id: HashMap<i64, &'a Team>,
+    parents: HashSet<i64>,
+    /// The teams that are their own ancestors.
+    in_cycle: HashSet<i64>,
 }
 
-fn flaw(field: &'static str, message: impl Into<String>) -> ValidationError {
+impl<'a> Hierarchy<'a> {
+    pub fn of(teams: impl IntoIterator<Item = &'a Team>) -> Self {
+        let by_id: HashMap<i64, &Team> = teams.into_iter().map(|team| (team.id, team)).collect();
+        let mut visited = HashSet::new();
+        let mut in_cycle = HashSet::new();
+        for start in by_id.keys() {
+            // Walk up to the top, or to a team that was visited before.
+            let mut path = Vec::new();
+            let mut next = Some(*start);
+            while let Some(id) = next.filter(|id| visited.insert(*id)) {
+                path.push(id);
+                next = by_id.get(&id).and_then(|team| team.parent_id);
+            }
+            // If that team is on this same path, the rest of the path is a cycle.
+            in_cycle.extend(path.into_iter().skip_while(|id| Some(*id) != next));
+        }
+        let parents = by_id.values().filter_map(|team| team.parent_id).collect();
+        Self { by_id, parents, in_cycle }
+    }
+
+    /// Checks that one of the teams has a slug, and may be nested as it is.
+    pub fn check(&self, team: &Team) -> Result<(), ValidationError> {
+        if team.slug.is_empty() {
+            let message = format!(
+                "The team {} needs a slug with ASCII letters or digits.",
+                quote(&team.name)
+            );
+            return Err(invalid("name", message));
+        }
+        if self.in_cycle.contains(&team.id) {
+            return Err(invalid("parent_team_id", "A team cannot be nested inside itself."));
+        }
+        if let Some(parent) = team.parent_id.and_then(|id| self.by_id.get(&id)) {
+            check_nestable(parent, "parent_team_id")?;
+        }
+        if team.parent_id.is_some() || self.parents.contains(&team.id) {
+            check_nestable(team, "privacy")?;
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a linked or a secret team. `privacy_field` is the field that is blamed for a secret one.
+fn check_nestable(team: &Team, privacy_field: &'static str) -> Result<(), ValidationError> {
+    let (field, cause) = if team.group_seq.is_some() {
+        ("parent_team_id", "is linked to a group")
+    } else if team.privacy == SECRET {
+        (privacy_field, "is secret")
+    } else {
+        return Ok(());
+    };
+    let message =
+        format!("The team {} {cause}, and so can be neither a parent nor a child.", team.slug);
+    Err(invalid(field, message))
+}
+
+fn invalid(field: &'static str, message: impl Into<String>) -> ValidationError {
     ValidationError::invalid("Team", field, message)
 }

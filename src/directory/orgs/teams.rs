@@ -1,36 +1,39 @@
-//! Making, changing and deleting teams.
+//! Reading, creating, changing and deleting teams.
 
-use super::group_link;
+use std::collections::{HashMap, HashSet};
+
+use super::group_link::relink;
 use super::team_members::add_to_team;
-use super::team_rules::{self, CLOSED, TeamFields};
-use crate::base::paging::Window;
+use super::team_rules::{self, CLOSED, Hierarchy, TeamFields};
+use crate::base::paging::{Page, Window};
 use crate::base::text::{quote, same_folded};
-use crate::directory::audit::event::{About, Person};
-use crate::directory::audit::membership_events::{Move, log_moves};
-use crate::directory::change::Change;
+use crate::directory::Directory;
+use crate::directory::audit::event::{About, EventUser};
+use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::error::{Result, ValidationError};
-use crate::directory::find::{claims_in, going_by, organization_by_id, team_by_id};
-use crate::directory::instance::Directory;
-use crate::model::{ADMIN_ID, Account, Linked, OrgOrTeam, Team};
+use crate::directory::find::{self, OrgRef, TeamName, TeamRef};
+use crate::model::{ADMIN_ID, Account, LinkedAccount, MemberRole, OrgOrTeam, Team};
 use crate::scim::render::Meta;
-use crate::store::{MemberFilter, Session, TeamQuery};
+use crate::store::{MembersOf, Session, TeamQuery};
 
-/// Each takes several queries, under the write lock.
+/// A new team's maintainers are limited, because each takes several queries under the write lock.
 const MAX_MAINTAINERS: usize = 100;
 
-/// How a request names a team inside its organization.
-pub enum TeamName {
-    Id(i64),
-    Slug(String),
-}
-
+/// What a request changes of a team.
 #[derive(Default)]
 pub struct TeamEdit {
     pub fields: TeamFields,
+    /// `None` leaves the parent as it is, and `Some(None)` removes it.
     pub parent: Option<Option<TeamName>>,
 }
 
-/// A team with what its full form shows.
+/// A team as a list shows it.
+pub struct TeamWithParent {
+    pub team: Team,
+    pub parent: Option<Team>,
+}
+
+/// A team with all the details that the REST API shows for a single one.
 pub struct TeamProfile {
     pub team: Team,
     pub parent: Option<Team>,
@@ -39,18 +42,42 @@ pub struct TeamProfile {
 }
 
 impl Directory {
-    pub async fn teams(&self, query: TeamQuery<'_>) -> Result<Vec<Team>> {
-        Ok(self.store.read().await?.teams(query).await?)
+    pub async fn team(&self, name: &TeamRef) -> Result<Team> {
+        find::team(&mut self.store.read().await?, name).await
     }
 
-    pub async fn team_profile(&self, id: i64) -> Result<TeamProfile> {
-        profile(&mut self.store.snapshot().await?, id).await
+    pub async fn team_profile(&self, name: &TeamRef) -> Result<TeamProfile> {
+        let mut session = self.store.read_consistent().await?;
+        let team = find::team(&mut session, name).await?;
+        profile(&mut session, team).await
     }
 
-    /// Its creator becomes a maintainer unasked, as on GHES.
+    /// Reads a page of an organization's teams.
+    pub async fn teams(
+        &self,
+        organization: &OrgRef,
+        window: Window,
+    ) -> Result<Page<TeamWithParent>> {
+        let mut session = self.store.read_consistent().await?;
+        let organization = find::organization(&mut session, organization).await?;
+        page_of_teams(&mut session, TeamQuery::OfOrganization(organization.id), window).await
+    }
+
+    /// Reads a page of a team's children.
+    pub async fn child_teams(
+        &self,
+        parent: &TeamRef,
+        window: Window,
+    ) -> Result<Page<TeamWithParent>> {
+        let mut session = self.store.read_consistent().await?;
+        let parent = find::team(&mut session, parent).await?;
+        page_of_teams(&mut session, TeamQuery::OfParent(parent.id), window).await
+    }
+
+    /// Creates a team. As on GHES, its creator becomes a maintainer without asking for it.
     pub async fn create_team(
         &self,
-        organization_id: i64,
+        organization: &OrgRef,
         edit: TeamEdit,
         maintainers: &[String],
     ) -> Result<TeamProfile> {
@@ -60,36 +87,36 @@ impl Directory {
             );
             return Err(ValidationError::invalid("Team", "maintainers", message).into());
         }
-        let mut change = self.change().await?;
-        let organization = organization_by_id(&mut change.session, organization_id).await?;
-        let mut blank = team_rules::new(
-            change.session.next_team_id().await?,
-            &organization,
-            Meta::new(&change.now),
-        );
+        let mut change = self.begin().await?;
+        let organization = find::organization(&mut change.tx, organization).await?;
+        let id = change.tx.next_team_id().await?;
+        let mut blank = team_rules::new(id, &organization, Meta::new(&change.now));
         if let Some(Some(_)) = edit.parent {
             blank.privacy = CLOSED.into();
         }
-        let team = edited(&mut change.session, &blank, edit).await?;
-        let mut people = Vec::from_iter(change.session.account_by_id(ADMIN_ID).await?);
+        let team = apply_edit(&mut change.tx, &blank, edit).await?;
+        let mut people = Vec::from_iter(change.tx.account_by_id(ADMIN_ID).await?);
         for login in maintainers {
-            people.push(maintainer(&mut change.session, &organization, login).await?);
+            people.push(find_maintainer(&mut change.tx, &organization, login).await?);
         }
-        change.session.insert_teams(std::slice::from_ref(&team)).await?;
-        change.log("team.create", &[About::Team(&team)])?;
+
+        change.tx.insert_teams(std::slice::from_ref(&team)).await?;
+        change.log("team.create", &[About::Team(&team)]).await?;
         for person in &people {
-            add_to_team(&mut change, &team, person, true).await?;
+            add_to_team(&mut change, &team, person, MemberRole::Admin).await?;
         }
-        finish(change, team.id).await
+        let profile = profile(&mut change.tx, team).await?;
+        change.commit().await?;
+        Ok(profile)
     }
 
-    pub async fn update_team(&self, id: i64, edit: TeamEdit) -> Result<TeamProfile> {
-        let mut change = self.change().await?;
-        let old = team_by_id(&mut change.session, id).await?;
-        let mut team = edited(&mut change.session, &old, edit).await?;
+    pub async fn update_team(&self, name: &TeamRef, edit: TeamEdit) -> Result<TeamProfile> {
+        let mut change = self.begin().await?;
+        let old = find::team(&mut change.tx, name).await?;
+        let mut team = apply_edit(&mut change.tx, &old, edit).await?;
         if team != old {
             team.meta.last_modified = change.now.clone();
-            change.session.update_team(&team);
+            change.tx.update_team(&team).await?;
         }
         for (action, has_changed) in [
             ("team.rename", team.name != old.name),
@@ -97,61 +124,55 @@ impl Directory {
             ("team.change_parent_team", team.parent_id != old.parent_id),
         ] {
             if has_changed {
-                change.log(action, &[About::Team(&team)])?;
+                change.log(action, &[About::Team(&team)]).await?;
             }
         }
-        finish(change, id).await
+        let profile = profile(&mut change.tx, team).await?;
+        change.commit().await?;
+        Ok(profile)
     }
 
-    /// Its descendants go with it.
-    pub async fn delete_team(&self, team: &Team) -> Result<()> {
-        let mut moving = self.members_of(&[team.group_seq]).await?;
-        let seats = self
-            .store
-            .read()
-            .await?
-            .added_by_hand(OrgOrTeam::Team(team.id), MemberFilter::All)
-            .await?;
-        moving.account_ids = seats.into_iter().map(|seat| seat.account.id).collect();
-        let mut change = self.change_moving(moving).await?;
-        let mut doomed = vec![team_by_id(&mut change.session, team.id).await?];
+    /// Deletes a team and all of its descendants.
+    pub async fn delete_team(&self, name: &TeamRef) -> Result<()> {
+        let mut change = self.begin().await?;
+        let mut teams = vec![find::team(&mut change.tx, name).await?];
         let mut searched = 0;
-        while let Some(parent) = doomed.get(searched).map(|team| team.id) {
-            doomed.extend(change.session.teams(TeamQuery::OfParent(parent)).await?);
+        while let Some(parent_id) = teams.get(searched).map(|team| team.id) {
+            teams.extend(change.tx.teams(TeamQuery::OfParent(parent_id)).await?);
             searched += 1;
-            change.limit.check_descendants(doomed.len() - 1, 0)?;
         }
-        let (own_id, mut leaving) = (team.id, 0);
-        for team in doomed.iter().rev() {
-            group_link::relink(&mut change, std::slice::from_ref(team), None).await?;
-            let seats =
-                change.session.added_by_hand(OrgOrTeam::Team(team.id), MemberFilter::All).await?;
-            leaving += seats.len();
-            change.limit.check(0, leaving)?;
-            if team.id != own_id {
-                change.limit.check_descendants(0, leaving)?;
-            }
-            let people: Vec<Person> =
-                seats.iter().map(|seat| Person::of(&seat.account, &seat.scim_id)).collect();
-            log_moves(&mut change, Move::Leave, &people, std::slice::from_ref(team)).await?;
-            change.session.delete_team(team.id);
-            change.log("team.destroy", &[About::Team(team)])?;
+
+        let mut leavers = HashSet::new();
+        // Children go first, because they refer to their parent.
+        for team in teams.iter().rev() {
+            let only_this = std::slice::from_ref(team);
+            relink(&mut change, only_this, None, &self.policy).await?;
+            let members = change.tx.direct_members(OrgOrTeam::Team(team.id)).await?;
+            leavers.extend(members.iter().map(|member| member.person.account.id));
+            self.policy.check_member_changes(leavers.len())?;
+            let people: Vec<EventUser> =
+                members.iter().map(|member| (&member.person).into()).collect();
+            log_team_changes(&mut change, Direction::Leave, &people, only_this).await?;
+            change.tx.delete_team(team.id).await?;
+            change.log("team.destroy", &[About::Team(team)]).await?;
         }
         change.commit().await
     }
 }
 
-async fn edited(session: &mut Session, old: &Team, edit: TeamEdit) -> Result<Team> {
-    let others = session.teams(TeamQuery::OfOrganization(old.organization_id)).await?;
+/// Returns the edited team, once it is checked against the other teams of its organization.
+/// Nothing is stored.
+async fn apply_edit(session: &mut Session, old: &Team, edit: TeamEdit) -> Result<Team> {
+    let teams = session.teams(TeamQuery::OfOrganization(old.organization_id)).await?;
     let mut team = old.clone();
     edit.fields.apply(&mut team)?;
     if let Some(parent) = edit.parent {
-        team.parent_id = parent.map(|name| parent_id(&name, &others)).transpose()?;
+        team.parent_id = parent.map(|name| parent_id(&name, &teams)).transpose()?;
     }
-    let is_twin = |other: &Team| {
-        other.id != team.id && (other.slug == team.slug || same_folded(&other.name, &team.name))
-    };
-    if team.name != old.name && others.iter().any(is_twin) {
+    let others = teams.iter().filter(|other| other.id != team.id);
+    let has_same_name =
+        |other: &Team| other.slug == team.slug || same_folded(&other.name, &team.name);
+    if team.name != old.name && others.clone().any(has_same_name) {
         let message = "Name must be unique for this org".into();
         return Err(ValidationError {
             resource: "Team",
@@ -161,7 +182,7 @@ async fn edited(session: &mut Session, old: &Team, edit: TeamEdit) -> Result<Tea
         }
         .into());
     }
-    team_rules::check_place(&team, &others)?;
+    Hierarchy::of(others.chain([&team])).check(&team)?;
     Ok(team)
 }
 
@@ -181,10 +202,17 @@ fn parent_id(name: &TeamName, teams: &[Team]) -> std::result::Result<i64, Valida
     })
 }
 
-async fn maintainer(session: &mut Session, organization: &Account, login: &str) -> Result<Linked> {
-    if let Some(person) = going_by(session, login).await?
-        && (person.0.id == ADMIN_ID
-            || !claims_in(session, organization.id, person.0.id).await?.is_empty())
+/// Finds one of a new team's `maintainers`, who must be in the organization already.
+async fn find_maintainer(
+    session: &mut Session,
+    organization: &Account,
+    login: &str,
+) -> Result<LinkedAccount> {
+    if let Some(person) = find::optional_account(session, login).await?
+        && (person.account.id == ADMIN_ID
+            || !find::membership_sources(session, organization.id, person.account.id)
+                .await?
+                .is_empty())
     {
         return Ok(person);
     }
@@ -193,24 +221,32 @@ async fn maintainer(session: &mut Session, organization: &Account, login: &str) 
     Err(ValidationError::invalid("Team", "maintainers", message).into())
 }
 
-async fn finish(mut change: Change, id: i64) -> Result<TeamProfile> {
-    let profile = profile(&mut change.session, id).await?;
-    change.commit().await.map(|()| profile)
+async fn page_of_teams(
+    session: &mut Session,
+    query: TeamQuery<'_>,
+    window: Window,
+) -> Result<Page<TeamWithParent>> {
+    let Page { total, items } = session.page_of_teams(query, window).await?;
+    let parent_ids: Vec<i64> = items.iter().filter_map(|team| team.parent_id).collect();
+    let parents = session.teams(TeamQuery::Ids(&parent_ids)).await?;
+    let parents: HashMap<i64, Team> = parents.into_iter().map(|team| (team.id, team)).collect();
+    let with_parent = |team: Team| TeamWithParent {
+        parent: team.parent_id.and_then(|id| parents.get(&id).cloned()),
+        team,
+    };
+    Ok(Page { total, items: items.into_iter().map(with_parent).collect() })
 }
 
-async fn profile(session: &mut Session, id: i64) -> Result<TeamProfile> {
-    let team = team_by_id(session, id).await?;
+async fn profile(session: &mut Session, team: Team) -> Result<TeamProfile> {
     let parent = match team.parent_id {
-        Some(id) => Some(team_by_id(session, id).await?),
+        Some(id) => Some(find::team(session, &TeamRef::Id(id)).await?),
         None => None,
     };
+    let count_only = Window { offset: 0, limit: 0 };
     Ok(TeamProfile {
         parent,
-        organization: organization_by_id(session, team.organization_id).await?,
-        members: session
-            .team_members(&team, MemberFilter::All, Window { offset: 0, limit: 0 })
-            .await?
-            .total,
+        organization: find::organization(session, &OrgRef::Id(team.organization_id)).await?,
+        members: session.members(MembersOf::Team(&team), None, count_only).await?.total,
         team,
     })
 }

@@ -6,8 +6,8 @@ use super::format::{
     AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, Times, UserAccount, UserExtras,
 };
 use super::records::Seed;
-use super::register::{Names, Numbers, Position, at, invalid, name};
-use super::teams::Known;
+use super::register::{Numbers, Position, UniqueNames, at, invalid, name};
+use super::teams::Resolver;
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::Idp;
@@ -39,13 +39,14 @@ pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Refusal> {
         seed: Seed::default(),
         idp,
         now: Timestamp::now(),
-        logins: Names::new("login"),
+        logins: UniqueNames::new("login"),
         account_ids: HashMap::from([(ADMIN_LOGIN.into(), ADMIN_ID)]),
-        user_ids: Names::new("id"),
-        user_names: Names::new("userName"),
-        user_external_ids: Names::new("externalId"),
-        group_ids: Names::new("id"),
-        group_external_ids: Names::new("externalId"),
+        user_ids: UniqueNames::new("id"),
+        user_names: UniqueNames::new("userName"),
+        user_external_ids: UniqueNames::new("externalId"),
+        group_ids: UniqueNames::new("id"),
+        groups_by_name: HashMap::new(),
+        group_external_ids: UniqueNames::new("externalId"),
         account_numbers: Numbers::new(ADMIN_ID + 1, account_ids),
         group_numbers: Numbers::new(1, groups.iter().map(|entry| entry.number)),
         team_numbers: Numbers::new(1, teams.map(|entry| entry.id)),
@@ -61,14 +62,16 @@ struct Builder {
     seed: Seed,
     idp: Idp,
     now: Timestamp,
-    logins: Names,
+    logins: UniqueNames,
     /// Of people, by folded login.
     account_ids: HashMap<String, i64>,
-    user_ids: Names,
-    user_names: Names,
-    user_external_ids: Names,
-    group_ids: Names,
-    group_external_ids: Names,
+    user_ids: UniqueNames,
+    user_names: UniqueNames,
+    user_external_ids: UniqueNames,
+    group_ids: UniqueNames,
+    /// The numbers of the groups that have each folded `displayName`.
+    groups_by_name: HashMap<String, Vec<i64>>,
+    group_external_ids: UniqueNames,
     account_numbers: Numbers,
     group_numbers: Numbers,
     team_numbers: Numbers,
@@ -118,8 +121,7 @@ impl Builder {
         }
         let id = self.account_numbers.assign("account.id", stated.id)?;
         let fresh = account_state::new(id, &reserved_login, &self.now);
-        let mut account =
-            account_state::following(&fresh, user, &reserved_login, self.idp, &self.now);
+        let mut account = account_state::synced(&fresh, user, &reserved_login, self.idp, &self.now);
         if !user.active {
             let login =
                 stated.login.map_or_else(|| account.login().to_owned(), |login| fold(&login));
@@ -201,6 +203,7 @@ impl Builder {
         }
         members.sort_unstable();
         members.dedup();
+        self.groups_by_name.entry(fold(&group.display_name)).or_default().push(group.seq);
         self.seed.groups.push((group, members));
         Ok(())
     }
@@ -218,17 +221,21 @@ impl Builder {
                 .into_account(id, &self.now)?
         };
         self.claim_logins(&organization, position)?;
-        let known = Known {
+        let resolver = Resolver {
             logins: &self.account_ids,
             groups: &self.seed.groups,
             group_ids: &self.group_ids,
+            groups_by_name: &self.groups_by_name,
         };
-        let members = known.seats(entry.members, "admin")?;
-        let teams =
-            known.teams(&organization, entry.teams.unwrap_or_default(), &mut self.team_numbers)?;
-        self.seed.seats.push((OrgOrTeam::Organization(id), members));
+        let members = resolver.direct_members(entry.members, "admin")?;
+        let teams = resolver.teams(
+            &organization,
+            entry.teams.unwrap_or_default(),
+            &mut self.team_numbers,
+        )?;
+        self.seed.direct_members.push((OrgOrTeam::Organization(id), members));
         for (team, members) in teams {
-            self.seed.seats.push((OrgOrTeam::Team(team.id), members));
+            self.seed.direct_members.push((OrgOrTeam::Team(team.id), members));
             self.seed.teams.push(team);
         }
         self.seed.accounts.push(organization);

@@ -1,18 +1,20 @@
 //! Writing the directory in the seed's format, one entry to a line so that exports diff well.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 
 use super::format::{
-    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, SeatEntry, TeamEntry, Times,
+    AccountEntry, DirectMemberEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times,
     UserAccount, VERSION,
 };
 use crate::base::paging::Window;
+use crate::directory::Directory;
 use crate::directory::error::Result;
-use crate::directory::instance::Directory;
-use crate::model::{Account, AccountKind, GroupRecord, Membership, OrgOrTeam, UserRecord};
+use crate::model::{Account, AccountKind, Membership, OrgOrTeam, UserRecord};
 use crate::scim::render::Meta;
 use crate::scim::user::User;
-use crate::store::{self, AccountQuery, MemberFilter, Session, TeamQuery};
+use crate::store::{self, AccountQuery, Session, TeamQuery};
 
 /// Users read at a time.
 const STEP: i64 = 2000;
@@ -28,7 +30,7 @@ struct UserEntry<'a> {
 
 impl Directory {
     pub async fn export(&self) -> Result<Vec<u8>> {
-        let mut session = self.store.snapshot_in_bulk().await?;
+        let mut session = self.store.read_in_bulk().await?;
         let mut out = Output(format!("{{\"version\":{VERSION}").into_bytes());
 
         out.open("users");
@@ -39,11 +41,10 @@ impl Directory {
         }
 
         out.open("groups");
-        let groups = session.search_groups("", Window { offset: 0, limit: i64::MAX }).await?.items;
+        let groups = session.search_groups("", Window::ALL).await?.items;
         for group in &groups {
-            let mut seqs = Vec::from_iter(session.member_seqs(group.seq).await?);
-            seqs.sort_unstable();
-            let members = session.members_by_seq(&seqs).await?;
+            let seqs = session.member_seqs(group.seq).await?;
+            let members = session.members_by_seq(seqs).await?;
             out.entry(&GroupEntry {
                 _schemas: None,
                 id: Some(group.id.clone()),
@@ -57,16 +58,17 @@ impl Directory {
             })?;
         }
 
-        let accounts = session.accounts_after(0, i64::MAX, AccountQuery::WithoutIdentity).await?;
+        let accounts = session.accounts_after(0, i64::MAX, AccountQuery::WithoutScimUser).await?;
         let (organizations, people): (Vec<_>, Vec<_>) = accounts
             .into_iter()
-            .map(|(account, _)| account)
+            .map(|linked| linked.account)
             .partition(|account| account.kind == AccountKind::Organization);
         out.open("accounts");
         people.into_iter().try_for_each(|account| out.entry(&account_entry(account)))?;
         out.open("organizations");
+        let group_ids = groups.iter().map(|group| (group.seq, &group.id)).collect();
         for account in organizations {
-            out.entry(&organization_entry(&mut session, account, &groups).await?)?;
+            out.entry(&organization_entry(&mut session, account, &group_ids).await?)?;
         }
         Ok(out.finish())
     }
@@ -103,52 +105,47 @@ fn account_entry(account: Account) -> AccountEntry {
 async fn organization_entry(
     session: &mut Session,
     account: Account,
-    groups: &[GroupRecord],
+    group_ids: &HashMap<i64, &String>,
 ) -> Result<OrganizationEntry> {
     let teams = session.teams(TeamQuery::OfOrganization(account.id)).await?;
+    let slugs: HashMap<i64, &String> = teams.iter().map(|team| (team.id, &team.slug)).collect();
     let mut entries = Vec::with_capacity(teams.len());
     for team in &teams {
         entries.push(TeamEntry {
             id: Some(team.id),
             name: team.name.clone(),
             slug: Some(team.slug.clone()),
-            group: groups
-                .iter()
-                .find(|group| Some(group.seq) == team.group_seq)
-                .map(|group| group.id.clone()),
+            group: team.group_seq.and_then(|seq| group_ids.get(&seq).copied()).cloned(),
             description: team.description.clone(),
             privacy: Some(team.privacy.clone()),
             notification_setting: Some(team.notification_setting.clone()),
             permission: Some(team.permission.clone()),
-            parent: teams
-                .iter()
-                .find(|other| Some(other.id) == team.parent_id)
-                .map(|parent| parent.slug.clone()),
-            members: seat_entries(session, OrgOrTeam::Team(team.id), "maintainer").await?,
+            parent: team.parent_id.and_then(|id| slugs.get(&id).copied()).cloned(),
+            members: member_entries(session, OrgOrTeam::Team(team.id), "maintainer").await?,
             meta: Times::of(&team.meta),
         });
     }
     Ok(OrganizationEntry {
         id: Some(account.id),
         login: account.login().to_owned(),
-        members: seat_entries(session, OrgOrTeam::Organization(account.id), "admin").await?,
+        members: member_entries(session, OrgOrTeam::Organization(account.id), "admin").await?,
         teams: Some(entries),
         meta: Times::of(&account.meta),
         name: account.name,
     })
 }
 
-async fn seat_entries(
+async fn member_entries(
     session: &mut Session,
-    circle: OrgOrTeam,
-    leader: &str,
-) -> Result<Option<Vec<SeatEntry>>> {
-    let entry = |seat: &Membership| SeatEntry::WithRole {
-        login: seat.account.login().to_owned(),
-        role: Some(if seat.leads { leader } else { "member" }.to_owned()),
+    owner: OrgOrTeam,
+    admin_name: &'static str,
+) -> Result<Option<Vec<DirectMemberEntry>>> {
+    let entry = |member: &Membership| DirectMemberEntry::WithRole {
+        login: member.person.account.login().to_owned(),
+        role: Some(member.role.name(admin_name).to_owned()),
     };
-    let seats = session.added_by_hand(circle, MemberFilter::All).await?;
-    Ok((!seats.is_empty()).then(|| seats.iter().map(entry).collect()))
+    let members = session.direct_members(owner).await?;
+    Ok((!members.is_empty()).then(|| members.iter().map(entry).collect()))
 }
 
 struct Output(Vec<u8>);

@@ -12,7 +12,7 @@ pub const VERSION: u64 = 2;
 /// Entries stay text until their turn, so that 100,000 users are never one tree in memory.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with users, groups, accounts or organizations")]
-pub struct Document<'a> {
+pub struct SeedDocument<'a> {
     #[serde(rename = "version")]
     _version: Option<u64>,
     #[serde(borrow)]
@@ -131,7 +131,7 @@ pub struct OrganizationEntry {
     pub name: Option<String>,
     /// Those who were added by hand.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub members: Option<Vec<SeatEntry>>,
+    pub members: Option<Vec<DirectMemberEntry>>,
     pub teams: Option<Vec<TeamEntry>>,
     pub meta: Option<Times>,
 }
@@ -155,7 +155,7 @@ pub struct TeamEntry {
     pub parent: Option<String>,
     /// Those who were added by hand.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub members: Option<Vec<SeatEntry>>,
+    pub members: Option<Vec<DirectMemberEntry>>,
     pub meta: Option<Times>,
 }
 
@@ -165,7 +165,7 @@ pub struct TeamEntry {
     deny_unknown_fields,
     expecting = "expected a login, or an object with a login and a role"
 )]
-pub enum SeatEntry {
+pub enum DirectMemberEntry {
     Login(String),
     WithRole { login: String, role: Option<String> },
 }

@@ -1,76 +1,81 @@
 //! Storing a seed, all or nothing.
 
 use super::records::Seed;
+use crate::directory::Directory;
 use crate::directory::error::Result;
-use crate::directory::instance::Directory;
-use crate::store::{DatabaseUrl, Snapshot, SnapshotUse, Store};
+use crate::store::{DatabaseUrl, Dialect, Snapshot, Store};
 
-/// Users between two lines of progress.
-const STEP: usize = 10_000;
+/// A large import logs its progress after each this many users.
+const PROGRESS_STEP: usize = 10_000;
 
 impl Seed {
-    /// Stores it in a database of its own, and gives its memory back before that is copied.
-    pub async fn into_snapshot(self, purpose: SnapshotUse) -> Result<Snapshot> {
+    /// Turns the seed into a snapshot that a `dialect` database can be reset to.
+    pub async fn into_snapshot(self, dialect: Dialect) -> Result<Snapshot> {
         let store = Store::open(&DatabaseUrl::Memory, None).await?;
-        self.replace(&store).await?;
+        self.write_to(&store).await?;
+        // The seed is freed before the database is copied, to keep the peak of memory low.
         drop(self);
-        Ok(store.image(purpose).await?)
+        Ok(store.into_snapshot(dialect).await?)
     }
 
-    async fn replace(&self, store: &Store) -> Result<()> {
-        let (mut session, is_large) = (store.write_in_bulk().await?, self.users.len() >= STEP);
-        session.clear();
-        session.insert_accounts(&self.accounts.iter().collect::<Vec<_>>()).await?;
+    /// Replaces everything in the store with the seed, in one transaction.
+    async fn write_to(&self, store: &Store) -> Result<()> {
+        let is_large = self.users.len() >= PROGRESS_STEP;
+        let mut tx = store.write_in_bulk().await?;
+        tx.clear().await?;
+        tx.insert_accounts(&self.accounts.iter().collect::<Vec<_>>()).await?;
         let mut stored = 0;
-        for users in self.users.chunks(STEP) {
-            session
-                .insert_accounts(&users.iter().map(|record| &record.account).collect::<Vec<_>>())
+        for users in self.users.chunks(PROGRESS_STEP) {
+            tx.insert_accounts(&users.iter().map(|record| &record.account).collect::<Vec<_>>())
                 .await?;
-            session.insert_users(users).await?;
+            tx.insert_users(users).await?;
             stored += users.len();
             if is_large {
                 tracing::info!("importing: {stored} of {} users", self.users.len());
             }
         }
-        session
-            .insert_groups(&self.groups.iter().map(|(group, _)| group).collect::<Vec<_>>())
-            .await?;
+        tx.insert_groups(&self.groups.iter().map(|(group, _)| group).collect::<Vec<_>>()).await?;
         for (group, members) in &self.groups {
-            session.add_members(group.seq, members);
+            tx.add_members(group.seq, members).await?;
         }
-        session.insert_teams(&self.teams).await?;
-        for (circle, members) in &self.seats {
-            session.add_by_hand(*circle, members).await?;
+        tx.insert_teams(&self.teams).await?;
+        for (owner, members) in &self.direct_members {
+            tx.add_direct_members(*owner, members).await?;
         }
         if is_large {
-            session.refresh_statistics();
+            tx.refresh_statistics().await?;
         }
-        Ok(session.commit().await?)
+        Ok(tx.commit().await?)
     }
 }
 
-/// Each also empties the audit log, which spoke of the old directory.
 impl Directory {
+    /// Replaces the directory with the seed. The audit log is emptied, because its events are about
+    /// the old directory.
     pub async fn replace(&self, seed: Seed) -> Result<()> {
-        let (users, groups) = (seed.users.len(), seed.groups.len());
-        match self.store.is_bounded() {
-            // A database in memory keeps the room that a refused import took.
-            true => self.restore(&seed.into_snapshot(SnapshotUse::Sandbox).await?).await?,
-            false => seed.replace(&self.store).await?,
+        let users = seed.users.len();
+        let groups = seed.groups.len();
+        if self.store.is_bounded() {
+            // A snapshot's size is known before it is stored, so the quota can refuse it in time.
+            self.restore(&seed.into_snapshot(Dialect::Sqlite).await?).await?;
+        } else {
+            seed.write_to(&self.store).await?;
         }
         tracing::info!(users, groups, "directory replaced");
         Ok(())
     }
 
-    pub async fn restore(&self, image: &Snapshot) -> Result<()> {
-        Ok(self.store.restore(image, false).await.map(drop)?)
+    /// Replaces the directory with the snapshot, and empties the audit log.
+    pub async fn restore(&self, snapshot: &Snapshot) -> Result<()> {
+        self.store.restore(snapshot, false).await?;
+        Ok(())
     }
 
-    /// Applies `image` if the database is new, and tells whether it was.
-    pub async fn seed_once(&self, image: &Snapshot) -> Result<bool> {
-        // A replica that joins a busy directory has no need of its lock.
+    /// Restores the snapshot if the database is new. Returns false if it already has data.
+    pub async fn seed_once(&self, snapshot: &Snapshot) -> Result<bool> {
+        // This first check spares a replica that joins a busy directory from taking its lock.
         let is_new = self.store.read().await?.is_new().await?;
-        let applied = is_new && self.store.restore(image, true).await?;
+        let applied = is_new && self.store.restore(snapshot, true).await?;
         if applied {
             tracing::info!("directory replaced by the seed");
         }

@@ -5,7 +5,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::build::{Entries, build};
-use super::format::{Document, UserExtras, VERSION, Versioned};
+use super::format::{SeedDocument, UserExtras, VERSION, Versioned};
 use super::records::Seed;
 use super::register::{Position, at, invalid};
 use crate::base::{encoding, json};
@@ -30,7 +30,7 @@ impl Seed {
     }
 }
 
-fn read_document(text: &str) -> Result<Document<'_>, Refusal> {
+fn read_document(text: &str) -> Result<SeedDocument<'_>, Refusal> {
     if !text.trim_start().starts_with('{') {
         return Err(invalid(
             "Expected a JSON object with users, groups, accounts or organizations.".into(),

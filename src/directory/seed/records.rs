@@ -1,6 +1,6 @@
 //! What a seed becomes once it is read.
 
-use crate::model::{Account, GroupRecord, OrgOrTeam, Team, UserRecord};
+use crate::model::{Account, DirectMember, GroupRecord, OrgOrTeam, Team, UserRecord};
 
 /// A whole directory, checked and ready to store.
 #[derive(Default)]
@@ -11,8 +11,7 @@ pub struct Seed {
     /// Each with the sequence numbers of its members.
     pub(super) groups: Vec<(GroupRecord, Vec<i64>)>,
     pub(super) teams: Vec<Team>,
-    /// Those who were added by hand: their accounts' ids, and whether they lead.
-    pub(super) seats: Vec<(OrgOrTeam, Vec<(i64, bool)>)>,
+    pub(super) direct_members: Vec<(OrgOrTeam, Vec<DirectMember>)>,
 }
 
 impl Seed {

@@ -25,12 +25,12 @@ pub fn invalid(cause: String) -> Refusal {
 }
 
 /// Which entry has which value of one attribute.
-pub struct Names {
+pub struct UniqueNames {
     attribute: &'static str,
     owners: HashMap<String, Position>,
 }
 
-impl Names {
+impl UniqueNames {
     pub fn new(attribute: &'static str) -> Self {
         Self { attribute, owners: HashMap::new() }
     }

@@ -1,65 +1,60 @@
-//! The teams of a seed's organization, and the members who were added by hand.
+//! The teams and the direct members of a seed's organization.
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::format::{SeatEntry, TeamEntry, Times};
-use super::register::{Names, Numbers, Position, at, invalid, name};
+use super::format::{DirectMemberEntry, TeamEntry, Times};
+use super::register::{Numbers, Position, UniqueNames, at, invalid, name};
 use crate::base::JsonPath;
-use crate::base::text::{fold, quote, same_folded};
-use crate::directory::orgs::team_rules::{self, CLOSED, TeamFields};
-use crate::model::{Account, GroupRecord, Team};
+use crate::base::text::{fold, quote};
+use crate::directory::orgs::team_rules::{self, CLOSED, Hierarchy, TeamFields};
+use crate::model::{Account, DirectMember, GroupRecord, MemberRole, Team};
 use crate::rules::Refusal;
 use crate::scim::read::storable;
 
-/// Accounts' ids, each with whether it leads.
-type Seats = Vec<(i64, bool)>;
-
-/// What an organization's entry can refer to.
-pub struct Known<'a> {
+/// Resolves the logins and the groups that an organization's entry refers to.
+pub struct Resolver<'a> {
+    /// The account id for each folded login.
     pub logins: &'a HashMap<String, i64>,
     pub groups: &'a [(GroupRecord, Vec<i64>)],
-    pub group_ids: &'a Names,
+    pub group_ids: &'a UniqueNames,
+    pub groups_by_name: &'a HashMap<String, Vec<i64>>,
 }
 
-impl Known<'_> {
+/// What a team's entry says about nesting. It can be applied only once all teams have their ids.
+struct Nesting {
+    parent: Option<String>,
+    states_privacy: bool,
+}
+
+impl Resolver<'_> {
+    /// Builds an organization's teams, each with its direct members.
     pub fn teams(
         &self,
         organization: &Account,
         entries: Vec<TeamEntry>,
         numbers: &mut Numbers,
-    ) -> Result<Vec<(Team, Seats)>, Refusal> {
-        let here = |index| at(Position("teams", index));
-        let (mut teams, mut seats, mut slugs) = (Vec::new(), Vec::new(), Names::new("slug"));
-        let nesting: Vec<_> =
-            entries.iter().map(|entry| (entry.parent.clone(), entry.privacy.is_some())).collect();
+    ) -> Result<Vec<(Team, Vec<DirectMember>)>, Refusal> {
+        let mut teams = Vec::new();
+        let mut members = Vec::new();
+        let mut nestings = Vec::new();
+        let mut slugs = UniqueNames::new("slug");
         for (index, entry) in entries.into_iter().enumerate() {
-            let (team, members) = self.team(entry, organization, numbers).map_err(here(index))?;
-            slugs.claim(team.slug.clone(), Position("teams", index)).map_err(here(index))?;
+            nestings.push(Nesting {
+                parent: entry.parent.clone(),
+                states_privacy: entry.privacy.is_some(),
+            });
+            let (team, own_members) =
+                self.team(entry, organization, numbers).map_err(at_team(index))?;
+            slugs.claim(team.slug.clone(), Position("teams", index)).map_err(at_team(index))?;
             teams.push(team);
-            seats.push(members);
+            members.push(own_members);
         }
-        for (index, (parent, _)) in nesting.iter().enumerate() {
-            let Some(parent) = parent else { continue };
-            let found = slugs
-                .index_of(parent)
-                .or_else(|| teams.iter().position(|team| same_folded(&team.name, parent)));
-            let unknown = || {
-                here(index)(invalid(format!(
-                    "parent is {}, which is no team's slug or name.",
-                    quote(parent)
-                )))
-            };
-            let found = found.ok_or_else(unknown)?;
-            teams[index].parent_id = Some(teams[found].id);
-            for nested in [index, found].into_iter().filter(|nested| !nesting[*nested].1) {
-                teams[nested].privacy = CLOSED.into();
-            }
-        }
+        set_parents(&mut teams, &nestings, &slugs)?;
+        let hierarchy = Hierarchy::of(&teams);
         for (index, team) in teams.iter().enumerate() {
-            team_rules::check_place(team, &teams)
-                .map_err(|flaw| here(index)(invalid(flaw.message)))?;
+            hierarchy.check(team).map_err(|error| at_team(index)(invalid(error.message)))?;
         }
-        Ok(teams.into_iter().zip(seats).collect())
+        Ok(teams.into_iter().zip(members).collect())
     }
 
     fn team(
@@ -67,7 +62,7 @@ impl Known<'_> {
         entry: TeamEntry,
         organization: &Account,
         numbers: &mut Numbers,
-    ) -> Result<(Team, Seats), Refusal> {
+    ) -> Result<(Team, Vec<DirectMember>), Refusal> {
         let meta = Times::or_now(entry.meta, &organization.meta.created);
         let mut team = team_rules::new(numbers.assign("id", entry.id)?, organization, meta);
         let fields = TeamFields {
@@ -77,61 +72,91 @@ impl Known<'_> {
             notification_setting: entry.notification_setting,
             permission: entry.permission,
         };
-        fields.apply(&mut team).map_err(|flaw| invalid(flaw.message))?;
+        fields.apply(&mut team).map_err(|error| invalid(error.message))?;
         team.slug = entry.slug.as_deref().map_or(team.slug, team_rules::slug);
         storable(&team.slug, JsonPath::Body.key("slug"))?;
-        team.group_seq = entry.group.map(|group| self.group_called(&group)).transpose()?;
-        let members = self.seats(entry.members, "maintainer")?;
+        team.group_seq = entry.group.map(|group| self.group_number(&group)).transpose()?;
+        let members = self.direct_members(entry.members, "maintainer")?;
         if team.group_seq.is_some() && !members.is_empty() {
             return Err(invalid("A team with a group cannot have members of its own.".into()));
         }
         Ok((team, members))
     }
 
-    /// `leader` is the role beside `member`.
-    pub fn seats(&self, entries: Option<Vec<SeatEntry>>, leader: &str) -> Result<Seats, Refusal> {
-        let mut seats = BTreeMap::new();
+    /// Resolves a `members` list, in which the admin role is called `admin_name`.
+    pub fn direct_members(
+        &self,
+        entries: Option<Vec<DirectMemberEntry>>,
+        admin_name: &'static str,
+    ) -> Result<Vec<DirectMember>, Refusal> {
+        let mut roles = BTreeMap::new();
         for (index, entry) in entries.into_iter().flatten().enumerate() {
             let (login, role) = match entry {
-                SeatEntry::Login(login) => (login, None),
-                SeatEntry::WithRole { login, role } => (login, role),
+                DirectMemberEntry::Login(login) => (login, None),
+                DirectMemberEntry::WithRole { login, role } => (login, role),
             };
             let refuse = |problem: String| Err(invalid(format!("members[{index}] {problem}.")));
-            let leads = match role.as_deref() {
-                None | Some("member") => false,
-                Some(role) if role == leader => true,
-                Some(role) => {
-                    return refuse(format!("has the role {}, not member or {leader}", quote(role)));
-                }
+            let role_name = role.as_deref().unwrap_or("member");
+            let Some(role) = MemberRole::parse(role_name, admin_name) else {
+                return refuse(format!(
+                    "has the role {}, not member or {admin_name}",
+                    quote(role_name)
+                ));
             };
             let Some(id) = self.logins.get(&fold(&login)) else {
                 return refuse(format!("is {}, which is no person's login", quote(&login)));
             };
-            if seats.insert(*id, leads).is_some_and(|earlier| earlier != leads) {
+            if roles.insert(*id, role).is_some_and(|earlier| earlier != role) {
                 return refuse(format!("gives {} a second role", quote(&login)));
             }
         }
-        Ok(seats.into_iter().collect())
+        Ok(roles.into_iter().map(|(account_id, role)| DirectMember { account_id, role }).collect())
     }
 
-    fn group_called(&self, name: &str) -> Result<i64, Refusal> {
+    /// Finds a group by its id, or else by its `displayName`.
+    fn group_number(&self, name: &str) -> Result<i64, Refusal> {
         if let Some((group, _)) =
             self.group_ids.index_of(name).and_then(|index| self.groups.get(index))
         {
             return Ok(group.seq);
         }
-        let key = fold(name);
-        let mut named = self.groups.iter().filter(|(group, _)| fold(&group.display_name) == key);
-        match (named.next(), named.next()) {
-            (Some((group, _)), None) => Ok(group.seq),
-            (None, _) => Err(invalid(format!(
-                "group is {}, which is no group's displayName or id.",
-                quote(name)
-            ))),
-            _ => Err(invalid(format!(
-                "Several groups are called {}; name one by its id.",
-                quote(name)
-            ))),
+        let cause = match self.groups_by_name.get(&fold(name)).map(Vec::as_slice) {
+            Some([seq]) => return Ok(*seq),
+            Some(_) => format!("Several groups are called {}; name one by its id.", quote(name)),
+            None => format!("group is {}, which is no group's displayName or id.", quote(name)),
+        };
+        Err(invalid(cause))
+    }
+}
+
+/// Finds each team's parent by its slug, or else by its name. A secret team cannot be nested, so a
+/// parent or a child that states no privacy becomes closed.
+fn set_parents(
+    teams: &mut [Team],
+    nestings: &[Nesting],
+    slugs: &UniqueNames,
+) -> Result<(), Refusal> {
+    let mut by_name = HashMap::new();
+    for (index, team) in teams.iter().enumerate() {
+        by_name.entry(fold(&team.name)).or_insert(index);
+    }
+    for (child, nesting) in nestings.iter().enumerate() {
+        let Some(name) = &nesting.parent else { continue };
+        let Some(parent) = slugs.index_of(name).or_else(|| by_name.get(&fold(name)).copied())
+        else {
+            let cause = format!("parent is {}, which is no team's slug or name.", quote(name));
+            return Err(at_team(child)(invalid(cause)));
+        };
+        teams[child].parent_id = Some(teams[parent].id);
+        for index in [child, parent] {
+            if !nestings[index].states_privacy {
+                teams[index].privacy = CLOSED.into();
+            }
         }
     }
+    Ok(())
+}
+
+fn at_team(index: usize) -> impl Fn(Refusal) -> Refusal {
+    at(Position("teams", index))
 }

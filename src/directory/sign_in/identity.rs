@@ -1,11 +1,11 @@
 //! Which identity a SAML assertion names, and if it names none, which one it nearly does.
 
 use crate::base::text::quote;
+use crate::directory::Directory;
 use crate::directory::error::Result;
-use crate::directory::instance::Directory;
 use crate::directory::policy::Idp;
 use crate::directory::users::login;
-use crate::model::{AccountKind, UserRecord};
+use crate::model::{AccountKind, LinkedAccount, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::store::{Session, UserKey};
 
@@ -33,7 +33,7 @@ impl Directory {
         let keys = [
             (
                 "externalId",
-                names.object_id.filter(|_| self.idp == Idp::Entra).map(UserKey::ExternalId),
+                names.object_id.filter(|_| self.policy.idp == Idp::Entra).map(UserKey::ExternalId),
             ),
             ("userName", names.name.map(UserKey::UserName)),
         ];
@@ -87,7 +87,8 @@ impl Directory {
             }
         }
         if let Some(login) = names.name.and_then(|name| login::from_user_name(name).ok())
-            && let Some((account, None)) = session.login_holder(&login).await?
+            && let Some(LinkedAccount { account, scim_id: None }) =
+                session.login_holder(&login).await?
             && account.kind == AccountKind::User
         {
             misses.push(format!(
@@ -103,7 +104,9 @@ async fn same_once_normalised(
     name: &str,
 ) -> Result<Option<(String, UserRecord)>> {
     let Ok(login) = login::from_user_name(name) else { return Ok(None) };
-    let Some((_, Some(id))) = session.login_holder(&login).await? else { return Ok(None) };
+    let Some(id) = session.login_holder(&login).await?.and_then(|holder| holder.scim_id) else {
+        return Ok(None);
+    };
     // An account may hold a login that its userName no longer gives, or show a hash.
     let gives_it = |record: &UserRecord| {
         login::from_user_name(&record.user.user_name)

@@ -22,7 +22,7 @@ pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
 }
 
 /// `account` as it is once its identity is `user`, whose `userName` gives `handle`.
-pub fn following(
+pub fn synced(
     account: &Account,
     user: &User,
     reserved_login: &str,

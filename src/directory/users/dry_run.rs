@@ -9,6 +9,7 @@ use super::{account_state, login, validate};
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::Policy;
+use crate::model::LinkedAccount;
 use crate::model::{ADMIN_LOGIN, Account, AccountKind};
 use crate::rules::{Findings, Refusal};
 use crate::scim::Purpose;
@@ -47,43 +48,31 @@ impl<'a> DryRun<'a> {
         self.holders.entry(fold(login)).or_insert((kind, None));
     }
 
-    /// Like a POST of an active user. Tells whether it adopted an account.
+    /// Acts like a POST of an active user. Returns true if the user adopted an account.
     pub fn create_user(&mut self, body: &Value, findings: &Findings) -> Result<bool, Refusal> {
         let user = UserBody::read(body, Purpose::Create, findings)?.into_new_user();
         findings.ensure_none_denied()?;
-        let reserved_login = validate::login_for(&user, &self.policy.reserved_logins, findings)?;
-        let adopts = validate::admit(
-            &self.claims(&user, &reserved_login),
-            &user,
-            &reserved_login,
-            self.policy.login_conflict,
-            findings,
-        )?
-        .is_some();
+        let login = validate::login_for_new_user(&user, self.policy, findings)?;
+        let conflicts = self.conflicts(&user, &login);
+        let adopted = validate::check_new_user(conflicts, &user, &login, self.policy, findings)?;
         self.emails.extend(validate::emails(&user).into_iter().map(fold));
         self.external_ids.extend(user.external_id);
         self.user_names.insert(fold(&user.user_name));
-        self.holders.insert(fold(&reserved_login), (AccountKind::User, Some(user.user_name)));
-        Ok(adopts)
+        self.holders.insert(fold(&login), (AccountKind::User, Some(user.user_name)));
+        Ok(adopted.is_some())
     }
 
-    fn claims(&self, user: &User, reserved_login: &str) -> UserConflicts {
-        let holder = self.holders.get(&fold(reserved_login));
+    fn conflicts(&self, user: &User, login: &str) -> UserConflicts {
+        let external_id = user.external_id.as_ref();
+        let mut emails = validate::emails(user).into_iter().map(fold);
         UserConflicts {
-            next: Default::default(),
             user_name_taken: self.user_names.contains(&fold(&user.user_name)),
-            external_id_taken: user
-                .external_id
-                .as_ref()
-                .is_some_and(|id| self.external_ids.contains(id)),
-            shared_email: validate::emails(user)
-                .into_iter()
-                .map(fold)
-                .find(|email| self.emails.contains(email)),
-            login_user: holder.and_then(|(_, user_name)| user_name.as_deref().map(quote)),
-            login_holder: holder.map(|(kind, _)| Account {
-                kind: *kind,
-                ..account_state::new(0, reserved_login, &self.now)
+            external_id_taken: external_id.is_some_and(|id| self.external_ids.contains(id)),
+            shared_email: emails.find(|email| self.emails.contains(email)),
+            login_holder: self.holders.get(&fold(login)).map(|(kind, user_name)| LinkedAccount {
+                account: Account { kind: *kind, ..account_state::new(0, login, &self.now) },
+                // A dry run has no ids, so a message names the other user by their `userName`.
+                scim_id: user_name.as_deref().map(quote),
             }),
         }
     }

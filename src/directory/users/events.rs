@@ -1,50 +1,62 @@
 //! The audit events of a change to a user.
 
 use crate::directory::audit::event::About;
-use crate::directory::audit::membership_events::{Move, log_moves};
+use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
 use crate::model::UserRecord;
 use crate::scim::user::{Role, User};
 use crate::store::TeamQuery;
 
+/// Logs the events for the differences between `old` and `new`.
 pub async fn log_update(change: &mut Change, old: &UserRecord, new: &UserRecord) -> Result<()> {
-    // Events name the person by the real login, not by the hash that hides it.
+    // The events of a suspension name the person by their real login, not by the obfuscated one.
     let named = if old.user.active && !new.user.active { old } else { new };
-    let about = [About::from(named)];
+    let about = [About::user(named)];
     if (User { active: old.user.active, ..new.user.clone() }) != old.user {
-        change.log("external_identity.update", &about)?;
+        change.log("external_identity.update", &about).await?;
     }
-    log_roles(change, Some(&old.user), new)?;
+    log_role_changes(change, Some(&old.user), new).await?;
     if old.user.active == new.user.active {
         return Ok(());
     }
-    let (account_action, identity_action, direction) = match new.user.active {
-        true => ("user.unsuspend", "external_identity.provision", Move::Join),
-        false => ("user.suspend", "external_identity.deprovision", Move::Leave),
+    let (account_action, identity_action, direction) = if new.user.active {
+        ("user.unsuspend", "external_identity.provision", Direction::Join)
+    } else {
+        ("user.suspend", "external_identity.deprovision", Direction::Leave)
     };
-    change.log(account_action, &about)?;
-    change.log("user.remove_email", &about)?;
-    change
-        .log("user.rename", &[About::from(new), About::Field("old_login", old.account.login())])?;
-    change.log(identity_action, &about)?;
-    log_teams(change, direction, named).await
+    change.log(account_action, &about).await?;
+    change.log("user.remove_email", &about).await?;
+    let renamed = [About::user(new), About::Field("old_login", old.account.login())];
+    change.log("user.rename", &renamed).await?;
+    change.log(identity_action, &about).await?;
+    log_team_changes_of(change, direction, named).await
 }
 
-pub fn log_roles(change: &mut Change, old: Option<&User>, new: &UserRecord) -> Result<()> {
+/// Logs the enterprise roles that a user gains or loses. `old` is `None` for a new user.
+pub async fn log_role_changes(
+    change: &mut Change,
+    old: Option<&User>,
+    new: &UserRecord,
+) -> Result<()> {
     for (role, gained, lost) in [
         (Role::EnterpriseOwner, "business.add_admin", "business.remove_admin"),
         (Role::BillingManager, "business.add_billing_manager", "business.remove_billing_manager"),
     ] {
         let has = new.user.has_role(role);
         if has != old.is_some_and(|old| old.has_role(role)) {
-            change.log(if has { gained } else { lost }, &[About::from(new)])?;
+            change.log(if has { gained } else { lost }, &[About::user(new)]).await?;
         }
     }
     Ok(())
 }
 
-pub async fn log_teams(change: &mut Change, direction: Move, record: &UserRecord) -> Result<()> {
-    let teams = change.session.teams(TeamQuery::OfUser(record.seq)).await?;
-    log_moves(change, direction, &[record.into()], &teams).await
+/// Logs that a user joins or leaves every team that is linked to one of their groups.
+pub async fn log_team_changes_of(
+    change: &mut Change,
+    direction: Direction,
+    record: &UserRecord,
+) -> Result<()> {
+    let teams = change.tx.teams(TeamQuery::OfUser(record.seq)).await?;
+    log_team_changes(change, direction, &[record.into()], &teams).await
 }

@@ -1,19 +1,18 @@
-//! Looking up accounts, and making the local ones that SCIM can adopt.
+//! Looking up accounts, and creating the local ones that a SCIM user can adopt.
 
 use serde::Deserialize;
 
 use super::{account_state, login};
-
 use crate::base::text::{is_email_address, quote};
 use crate::base::{JsonPath, Timestamp};
 use crate::directory::error::{Result, conflict};
-use crate::directory::find::going_by;
-use crate::directory::instance::Directory;
-use crate::model::{Account, Linked};
+use crate::directory::{Directory, find};
+use crate::model::{Account, LinkedAccount};
 use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
 use crate::store::AccountQuery;
 
+/// The fields of a new account that has no SCIM user.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a login")]
 pub struct LocalAccount {
@@ -23,7 +22,7 @@ pub struct LocalAccount {
 }
 
 impl LocalAccount {
-    /// Whether a seed can hold it.
+    /// Checks that the fields are valid, as a seed would.
     pub fn check(self) -> std::result::Result<(), Refusal> {
         self.into_account(0, &Timestamp::now()).map(drop)
     }
@@ -48,31 +47,33 @@ impl LocalAccount {
 }
 
 impl Directory {
-    pub async fn account(&self, login: &str) -> Result<Option<Account>> {
-        Ok(going_by(&mut self.store.read().await?, login).await?.map(|(account, _)| account))
+    /// Finds the account that shows `login` now.
+    pub async fn account(&self, login: &str) -> Result<Account> {
+        Ok(find::account(&mut self.store.read().await?, login).await?.account)
     }
 
     pub async fn account_by_id(&self, id: i64) -> Result<Option<Account>> {
-        Ok(self.store.read().await?.account_by_id(id).await?.map(|(account, _)| account))
+        Ok(self.store.read().await?.account_by_id(id).await?.map(|found| found.account))
     }
 
+    /// Lists up to `limit` accounts whose ids are higher than `id`.
     pub async fn accounts_after(
         &self,
         id: i64,
         limit: i64,
         query: AccountQuery,
-    ) -> Result<Vec<Linked>> {
+    ) -> Result<Vec<LinkedAccount>> {
         Ok(self.store.read().await?.accounts_after(id, limit, query).await?)
     }
 
     pub async fn create_account(&self, local: LocalAccount) -> Result<Account> {
-        let mut session = self.store.write().await?;
-        let account = local.into_account(session.next_account_id().await?, &Timestamp::now())?;
-        if session.login_holder(account.login()).await?.is_some() {
+        let mut change = self.begin().await?;
+        let account = local.into_account(change.tx.next_account_id().await?, &change.now)?;
+        if change.tx.login_holder(account.login()).await?.is_some() {
             return Err(conflict(format!("The login {} is taken.", quote(account.login()))));
         }
-        session.insert_accounts(&[&account]).await?;
-        session.commit().await?;
+        change.tx.insert_accounts(&[&account]).await?;
+        change.commit().await?;
         Ok(account)
     }
 }

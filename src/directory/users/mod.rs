@@ -1,11 +1,11 @@
-//! Users, and the accounts that belong to them.
+//! SCIM users, and the accounts that belong to them.
 
 pub mod account_state;
-pub mod arrivals;
+pub mod create;
 pub mod dry_run;
 pub mod events;
 pub mod local_accounts;
 pub mod login;
-pub mod newcomers;
-pub mod provision;
+pub mod search;
+pub mod update;
 pub mod validate;

@@ -1,76 +1,102 @@
-//! Whether a user gets a login, and whose account. The server and a dry run both decide here.
+//! Deciding which login a user gets, and whether their values conflict with anybody else's. The
+//! server and a dry run both decide here, so they cannot disagree.
 
 use super::login;
 use crate::base::text::{fold, quote};
-use crate::directory::policy::LoginConflict;
-use crate::model::{Account, AccountKind};
-use crate::rules::{Findings, Reason, Refusal, Rule};
+use crate::directory::policy::{LoginConflict, Policy};
+use crate::model::{Account, AccountKind, LinkedAccount, UserRecord};
+use crate::rules::{Findings, Levels, Mode, Reason, Refusal, Rule};
 use crate::scim::user::User;
 use crate::store::UserConflicts;
 
-/// The login of a new user.
-pub fn login_for(user: &User, reserved: &[String], findings: &Findings) -> Result<String, Refusal> {
-    let reserved_login = login::from_user_name(&user.user_name)?;
-    login::check_rules(&user.user_name, &reserved_login, reserved, findings);
-    findings.ensure_none_denied().map(|()| reserved_login)
-}
-
-/// Returns the account that a new user adopts, if there is one.
-pub fn admit<'a>(
-    claims: &'a UserConflicts,
+/// Derives and checks the login of a new user.
+pub fn login_for_new_user(
     user: &User,
-    reserved_login: &str,
-    conflict: LoginConflict,
+    policy: &Policy,
     findings: &Findings,
-) -> Result<Option<&'a Account>, Refusal> {
-    let is_local =
-        |holder: &&Account| holder.kind == AccountKind::User && claims.login_user.is_none();
-    let adopted = claims.login_holder.as_ref().filter(is_local);
-    check_claims(claims, user, reserved_login, adopted, conflict, findings).map(|()| adopted)
+) -> Result<String, Refusal> {
+    let login = login::from_user_name(&user.user_name)?;
+    login::check_rules(&user.user_name, &login, &policy.reserved_logins, findings);
+    findings.ensure_none_denied()?;
+    Ok(login)
 }
 
-pub fn emails(user: &User) -> Vec<&str> {
-    user.emails.iter().map(|email| email.value.as_str()).collect()
-}
-
-pub fn check_claims(
-    claims: &UserConflicts,
+/// Derives and checks the login that an update asks for.
+///
+/// Nothing may prevent a suspension. So a user who ends up inactive keeps their old login unless the
+/// new one breaks no rule, and their `userName` is checked when they become active again.
+pub fn login_after_update(
+    old: &UserRecord,
     user: &User,
-    reserved_login: &str,
-    adopted: Option<&Account>,
-    conflict: LoginConflict,
+    policy: &Policy,
+    findings: &Findings,
+) -> Result<String, Refusal> {
+    let old_login = old.account.reserved_login.as_deref().unwrap_or_default();
+    let name = &user.user_name;
+    if user.active {
+        let login = login::from_user_name(name)?;
+        if !login.eq_ignore_ascii_case(old_login) {
+            login::check_rules(name, &login, &policy.reserved_logins, findings);
+        }
+        findings.ensure_none_denied()?;
+        return Ok(login);
+    }
+    let is_renamed =
+        *name != old.user.user_name && !login::is_soft_deleted(name, &old.user.user_name);
+    let strict = Findings::new(Levels::new(Mode::Strict));
+    match login_for_new_user(user, policy, &strict) {
+        Ok(login) if is_renamed => Ok(login),
+        _ => Ok(old_login.to_owned()),
+    }
+}
+
+/// Checks a new user for conflicts. If a local account has their login, that is no conflict: they
+/// adopt the account, and it is returned.
+pub fn check_new_user(
+    mut conflicts: UserConflicts,
+    user: &User,
+    login: &str,
+    policy: &Policy,
+    findings: &Findings,
+) -> Result<Option<Account>, Refusal> {
+    let is_local = |holder: &mut LinkedAccount| {
+        holder.account.kind == AccountKind::User && holder.scim_id.is_none()
+    };
+    let adopted = conflicts.login_holder.take_if(is_local);
+    check_conflicts(&conflicts, user, login, policy, findings)?;
+    Ok(adopted.map(|holder| holder.account))
+}
+
+/// Refuses a `userName`, an `externalId` or a login that is taken, and reports a shared email.
+pub fn check_conflicts(
+    conflicts: &UserConflicts,
+    user: &User,
+    login: &str,
+    policy: &Policy,
     findings: &Findings,
 ) -> Result<(), Refusal> {
-    if claims.user_name_taken {
-        return Err(Reason::Uniqueness.because(format!(
-            "A user with the userName {} already exists.",
-            quote(&user.user_name)
-        )));
+    let user_name = quote(&user.user_name);
+    if conflicts.user_name_taken {
+        let cause = format!("A user with the userName {user_name} already exists.");
+        return Err(Reason::Uniqueness.because(cause));
     }
-    if claims.external_id_taken {
+    if conflicts.external_id_taken {
         let external_id = quote(user.external_id.as_deref().unwrap_or_default());
-        return Err(Reason::Uniqueness
-            .because(format!("A user with the externalId {external_id} already exists.")));
+        let cause = format!("A user with the externalId {external_id} already exists.");
+        return Err(Reason::Uniqueness.because(cause));
     }
-    if let Some(holder) = claims.login_holder.as_ref().filter(|_| adopted.is_none()) {
-        let by = match (holder.kind, &claims.login_user) {
-            (_, Some(id)) if holder.suspended.is_some() => format!("the suspended user {id}"),
-            (_, Some(id)) => format!("the user {id}"),
-            (AccountKind::Admin, _) => "the account that owns the tokens".into(),
-            (AccountKind::Organization, _) => "an organization".into(),
-            (AccountKind::Deleted, _) => "the account of a deleted user".into(),
-            (AccountKind::User, _) => "a local account".into(),
-        };
-        let (user_name, login) = (quote(&user.user_name), quote(reserved_login));
-        let reason = match conflict {
+    if let Some(holder) = &conflicts.login_holder {
+        let reason = match policy.login_conflict {
             LoginConflict::Conflict => Reason::Uniqueness,
             LoginConflict::BadRequest => Reason::InvalidValue,
         };
         return Err(reason.because(format!(
-            "userName {user_name} gives the login {login}, which is taken by {by}."
+            "userName {user_name} gives the login {}, which is taken by {}.",
+            quote(login),
+            describe(holder)
         )));
     }
-    if let Some(key) = &claims.shared_email
+    if let Some(key) = &conflicts.shared_email
         && let Some((index, email)) =
             user.emails.iter().enumerate().find(|(_, email)| fold(&email.value) == *key)
     {
@@ -78,4 +104,19 @@ pub fn check_claims(
         findings.note(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
     }
     findings.ensure_none_denied()
+}
+
+pub fn emails(user: &User) -> Vec<&str> {
+    user.emails.iter().map(|email| email.value.as_str()).collect()
+}
+
+fn describe(LinkedAccount { account, scim_id }: &LinkedAccount) -> String {
+    match (account.kind, scim_id) {
+        (_, Some(id)) if account.suspended.is_some() => format!("the suspended user {id}"),
+        (_, Some(id)) => format!("the user {id}"),
+        (AccountKind::Admin, _) => "the account that owns the tokens".into(),
+        (AccountKind::Organization, _) => "an organization".into(),
+        (AccountKind::Deleted, _) => "the account of a deleted user".into(),
+        (AccountKind::User, _) => "a local account".into(),
+    }
 }

@@ -16,7 +16,7 @@ use crate::directory::seed::Seed;
 use crate::directory::{self, Directory};
 use crate::emulator::journal::Journal;
 use crate::saml::Provider;
-use crate::store::{self, Snapshot, SnapshotUse, Store};
+use crate::store::{self, Dialect, Snapshot, Store};
 
 /// About what a thread, its cache and its statements take.
 const OVERHEAD: usize = 1024 * 1024;
@@ -95,15 +95,14 @@ impl Sandboxes {
         memory.resize(OVERHEAD).map_err(store::Error::Full)?;
         let image = match (seed, &self.seed) {
             (Some(own), _) if !own.is_empty() => {
-                let image = own.into_snapshot(SnapshotUse::Sandbox).await?;
+                let image = own.into_snapshot(Dialect::Sqlite).await?;
                 memory.resize(OVERHEAD + image.size()).map_err(store::Error::Full)?;
                 image.into()
             }
             (None, Some(servers)) => servers.snapshot_for(settings.policy.idp).await?,
             _ => {
-                let prepare = async || {
-                    Seed::default().into_snapshot(SnapshotUse::Sandbox).await.map(Arc::new)
-                };
+                let prepare =
+                    async || Seed::default().into_snapshot(Dialect::Sqlite).await.map(Arc::new);
                 self.empty.get_or_try_init(prepare).await?.clone()
             }
         };

@@ -7,29 +7,23 @@ use tokio::sync::OnceCell;
 use crate::base::blocking;
 use crate::directory::seed::Seed;
 use crate::directory::{Idp, Result};
-use crate::store::{Snapshot, SnapshotUse, Stash};
+use crate::store::{Dialect, Snapshot};
 
 pub struct ServerSeed {
     idp: Idp,
     pub image: Arc<Snapshot>,
     /// Kept if a sandbox with the other `idp` would read it differently.
-    text: Option<Stash>,
+    text: Option<Vec<u8>>,
     other_image: OnceCell<Arc<Snapshot>>,
 }
 
 impl ServerSeed {
     /// `seed` is what `text` gives with `idp`.
-    pub async fn prepare(
-        seed: Seed,
-        text: Vec<u8>,
-        idp: Idp,
-        purpose: SnapshotUse,
-    ) -> Result<Self> {
-        let kept = seed.depends_on_idp().then(|| Stash::aside(&text));
-        drop(text);
+    pub async fn prepare(seed: Seed, text: Vec<u8>, idp: Idp, dialect: Dialect) -> Result<Self> {
+        let kept = seed.depends_on_idp().then_some(text);
         Ok(Self {
             idp,
-            image: seed.into_snapshot(purpose).await?.into(),
+            image: seed.into_snapshot(dialect).await?.into(),
             text: kept,
             other_image: OnceCell::new(),
         })
@@ -40,8 +34,8 @@ impl ServerSeed {
             return Ok(self.image.clone());
         };
         let prepare = async || {
-            let seed = blocking::run(|| -> Result<_> { Ok(Seed::parse(&text.read()?, idp)?) })?;
-            seed.into_snapshot(SnapshotUse::Sqlite).await.map(Arc::new)
+            let seed = blocking::run(|| Seed::parse(text, idp))?;
+            seed.into_snapshot(Dialect::Sqlite).await.map(Arc::new)
         };
         self.other_image.get_or_try_init(prepare).await.cloned()
     }

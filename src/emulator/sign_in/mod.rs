@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 
 use crate::base::blocking;
 use crate::base::text::{quote, quote_some};
-use crate::directory::{self, Match, Names};
+use crate::directory::{self, Match, Names, SignInOutcome};
 use crate::emulator::sandbox::Sandbox;
 use crate::emulator::sign_in::verdict::{Identity, Verdict};
 use crate::rules::{Findings, Rule};
@@ -114,31 +114,33 @@ impl SignIns<'_> {
     /// A sign-in that is allowed is audited, and uses its assertion up.
     pub async fn consume(&self, field: &str, findings: &Findings) -> Result<Attempt> {
         let response = self.read(|| binding::posted(field))?;
-        let (directory, now) = (&self.sandbox.directory, Utc::now());
-        let (key, identity) =
-            (directory.request_key().await?, self.identity(&response, findings).await?);
-        let check_rules = |is_replayed| {
-            self.check_rules(
-                &response,
-                now,
-                Delivery::Posted { key: &key, is_replayed },
-                identity.as_ref(),
-            )
-        };
-        let mut verdict = check_rules(false);
-        if let Some(assertion) = response.verified() {
-            let is_replayed = match identity.as_ref().and_then(|identity| identity.found.as_ref()) {
-                Some(found) if verdict.allowed => {
-                    !directory.sign_in(assertion, &found.record).await?
-                }
-                _ => directory.has_used(assertion).await?,
+        let directory = &self.sandbox.directory;
+        let now = Utc::now();
+        let key = directory.request_key().await?;
+        loop {
+            let identity = self.identity(&response, findings).await?;
+            let verdict_if = |is_replayed| {
+                let delivery = Delivery::Posted { key: &key, is_replayed };
+                self.check_rules(&response, now, delivery, identity.as_ref())
             };
-            if is_replayed {
-                verdict = check_rules(true);
+            let mut verdict = verdict_if(false);
+            if let Some(assertion) = response.verified() {
+                let found = identity.as_ref().and_then(|identity| identity.found.as_ref());
+                let is_replayed = match found.filter(|_| verdict.allowed) {
+                    Some(found) => match directory.sign_in(assertion, &found.record).await? {
+                        SignInOutcome::SignedIn => false,
+                        SignInOutcome::Replayed => true,
+                        SignInOutcome::UserChanged => continue,
+                    },
+                    None => directory.has_used(assertion).await?,
+                };
+                if is_replayed {
+                    verdict = verdict_if(true);
+                }
             }
+            let may_pass = self.provider.may_initiate || response.is_solicited(&self.service);
+            return Ok(Attempt { verdict, needs_request: identity.is_some() && !may_pass });
         }
-        let may_pass = self.provider.may_initiate || response.is_solicited(&self.service);
-        Ok(Attempt { verdict, needs_request: identity.is_some() && !may_pass })
     }
 
     /// Judges a captured response as of some time, and leaves no trace.

@@ -42,7 +42,7 @@ pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> Ap
         .await?;
     let accounts = linked
         .iter()
-        .map(|(account, scim_id)| AccountView::new(account, scim_id.as_deref()))
+        .map(|linked| AccountView::new(&linked.account, linked.scim_id.as_deref()))
         .collect();
     Ok(Reply::json(serde_json::to_vec(&Accounts { accounts }).map_err(internal)?))
 }

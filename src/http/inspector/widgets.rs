@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::base::Timestamp;
-use crate::model::{Account, GroupRecord, MembershipSource, Team};
+use crate::model::{Account, GroupRecord, MemberRole, MembershipSource, Team};
 use crate::rules::Level;
 
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -99,8 +99,8 @@ pub fn organization_link(id: i64, login: &str) -> Markup {
 pub fn reason(claim: &MembershipSource) -> Markup {
     html! { div {
         @match (&claim.team, &claim.group) {
-            (None, _) => { "Added by hand" @if claim.leads { ", as an owner" } }
-            (Some((id, slug)), None) => { "Added to " (team_link(*id, slug)) " by hand" @if claim.leads { ", as a maintainer" } }
+            (None, _) => { "Added by hand" @if claim.role == MemberRole::Admin { ", as an owner" } }
+            (Some((id, slug)), None) => { "Added to " (team_link(*id, slug)) " by hand" @if claim.role == MemberRole::Admin { ", as a maintainer" } }
             (Some((id, slug)), Some((number, name))) => {
                 "On " (team_link(*id, slug)) " through the group " a href={ "/_emulator/ui/groups/" (number) } { (name) }
             }

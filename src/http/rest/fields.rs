@@ -8,6 +8,7 @@ use crate::base::text::{excerpt, quote};
 use crate::directory::ValidationError;
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
+use crate::model::MemberRole;
 use crate::rules::{Refusal, Rule};
 use crate::scim::read::note_invisible;
 
@@ -71,17 +72,13 @@ impl<'a> Fields<'a> {
         self.optional(field, kind)?.ok_or(missing)
     }
 
-    /// Whether `role` is `leader` and not `member`, which is the default.
-    pub fn leads(&mut self, leader: &str) -> Result<bool, ValidationError> {
-        match self.text("role")?.as_deref() {
-            None | Some("member") => Ok(false),
-            Some(role) if role == leader => Ok(true),
-            Some(role) => Err(ValidationError::invalid(
-                self.resource,
-                "role",
-                format!("role is {}, not member or {leader}.", quote(role)),
-            )),
-        }
+    /// Reads `role`, which is `member` by default. The admin role is called `admin_name`.
+    pub fn role(&mut self, admin_name: &'static str) -> Result<MemberRole, ValidationError> {
+        let Some(name) = self.text("role")? else { return Ok(MemberRole::Member) };
+        MemberRole::parse(&name, admin_name).ok_or_else(|| {
+            let message = format!("role is {}, not member or {admin_name}.", quote(&name));
+            ValidationError::invalid(self.resource, "role", message)
+        })
     }
 
     /// For a field that GitHub documents and we cannot honour.

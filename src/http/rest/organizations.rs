@@ -1,8 +1,8 @@
 //! Organizations.
 
 use super::fields::Fields;
-use super::named::{Organization, account_called};
 use super::paging::Paging;
+use super::path_params::PathOrg;
 use super::shapes;
 use super::users::list_since;
 use crate::directory::{AccountQuery, NewOrganization};
@@ -16,8 +16,9 @@ pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
     list_since(&call, &paging, AccountQuery::Organizations, shapes::simple_organization).await
 }
 
-pub async fn get(Organization(organization): Organization, call: RequestContext) -> Reply {
-    Reply::plain(&shapes::organization(&organization, &call.origin))
+pub async fn get(PathOrg(name): PathOrg, call: RequestContext) -> ApiResult {
+    let organization = call.directory().organization(&name).await?;
+    Ok(Reply::plain(&shapes::organization(&organization, &call.origin)))
 }
 
 pub async fn create(call: RequestContext) -> ApiResult {
@@ -33,15 +34,9 @@ pub async fn create(call: RequestContext) -> ApiResult {
 }
 
 pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
-    let mut claims = call.directory().claims_of(ADMIN_ID).await?;
-    claims.dedup_by_key(|claim| claim.organization_id);
-    let mut organizations = Vec::new();
-    for claim in paging.window().of(&claims) {
-        organizations.extend(call.directory().account_by_id(claim.organization_id).await?);
-    }
-    let shown =
-        organizations.iter().map(|account| shapes::simple_organization(account, &call.origin));
-    Ok(paging.numbered(shown, claims.len() as i64))
+    let page = call.directory().organizations_of(ADMIN_ID, paging.window()).await?;
+    let shown = page.items.iter().map(|account| shapes::simple_organization(account, &call.origin));
+    Ok(paging.numbered(shown, page.total))
 }
 
 /// GitHub lists only memberships that their holders have made public, and here nobody can.
@@ -50,6 +45,6 @@ pub async fn of_user(
     call: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    account_called(&call, &login).await?;
+    call.directory().account(&login).await?;
     Ok(paging.numbered(std::iter::empty(), 0))
 }

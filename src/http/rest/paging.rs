@@ -8,11 +8,12 @@ use serde_json::Value;
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
 use crate::base::text::quote;
-use crate::directory::{MemberFilter, ValidationError};
+use crate::directory::ValidationError;
 use crate::http::error::ApiError;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Query;
+use crate::model::MemberRole;
 use crate::rules::Rule;
 
 const DEFAULT_PER_PAGE: i64 = 30;
@@ -75,10 +76,11 @@ impl Paging {
         }
     }
 
-    /// Whom the parameter `role` asks for, where `leader` is the role beside `member`.
-    pub fn role(&self, leader: &str) -> Result<MemberFilter, ApiError> {
-        let role = self.choice("role", &["all", "member", leader])?.filter(|role| *role != "all");
-        Ok(role.map_or(MemberFilter::All, |role| MemberFilter::Leading(role == leader)))
+    /// Reads the parameter `role`, in which the admin role is called `admin_name`. Returns `None`
+    /// for `all`, which is the default.
+    pub fn role(&self, admin_name: &'static str) -> Result<Option<MemberRole>, ApiError> {
+        let name = self.choice("role", &["all", "member", admin_name])?;
+        Ok(name.and_then(|name| MemberRole::parse(name, admin_name)))
     }
 
     pub fn window(&self) -> Window {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::base::Timestamp;
 use crate::base::json::merged;
 use crate::directory::{GroupUsage, TeamProfile};
-use crate::model::{Account, AccountKind, GroupRecord, Membership, Team};
+use crate::model::{Account, AccountKind, GroupRecord, LinkedAccount, Membership, Team};
 
 pub fn simple_user(account: &Account, origin: &str) -> Value {
     let url = format!("{origin}/api/v3/users/{}", account.login());
@@ -50,16 +50,16 @@ pub fn full_user(account: &Account, origin: &str) -> Value {
     merged(merged(simple_user(account, origin), profile), activity(account))
 }
 
-pub fn team_member(seat: &Membership, origin: &str) -> Value {
+pub fn team_member(member: &Membership, origin: &str) -> Value {
     merged(
-        simple_user(&seat.account, origin),
-        json!({"role": team_role(seat), "inherited": seat.is_inherited}),
+        simple_user(&member.person.account, origin),
+        json!({"role": member.role.name("maintainer"), "inherited": member.is_inherited}),
     )
 }
 
-pub fn team_membership(team: &Team, seat: &Membership, origin: &str) -> Value {
-    let url = format!("{}/memberships/{}", team_url(team, origin), seat.account.login());
-    json!({"url": url, "role": team_role(seat), "state": "active"})
+pub fn team_membership(team: &Team, member: &Membership, origin: &str) -> Value {
+    let url = format!("{}/memberships/{}", team_url(team, origin), member.person.account.login());
+    json!({"url": url, "role": member.role.name("maintainer"), "state": "active"})
 }
 
 pub fn team(team: &Team, parent: Option<&Team>, origin: &str) -> Value {
@@ -80,20 +80,15 @@ pub fn full_team(profile: &TeamProfile, origin: &str) -> Value {
     merged(team(&profile.team, profile.parent.as_ref(), origin), details)
 }
 
-pub fn organization_membership(
-    organization: &Account,
-    member: &Account,
-    leads: bool,
-    origin: &str,
-) -> Value {
+pub fn organization_membership(organization: &Account, member: &Membership, origin: &str) -> Value {
     let url = organization_url(organization, origin);
     json!({
-        "url": format!("{url}/memberships/{}", member.login()),
+        "url": format!("{url}/memberships/{}", member.person.account.login()),
         "state": "active",
-        "role": if leads { "admin" } else { "member" },
+        "role": member.role.name("admin"),
         "organization_url": url,
         "organization": simple_organization(organization, origin),
-        "user": simple_user(member, origin),
+        "user": simple_user(&member.person.account, origin),
     })
 }
 
@@ -136,7 +131,7 @@ pub fn group(usage: &GroupUsage) -> Value {
         .iter()
         .map(|team| json!({"team_id": team.id, "team_name": team.name}))
         .collect();
-    let members = usage.members.items.iter().map(|(account, _)| {
+    let members = usage.members.items.iter().map(|LinkedAccount { account, .. }| {
         json!({
             "member_id": account.id,
             "member_login": account.login(),
@@ -173,10 +168,6 @@ fn simple_team(team: &Team, origin: &str) -> Value {
 /// By ids, so that it outlasts a rename.
 fn team_url(team: &Team, origin: &str) -> String {
     format!("{origin}/api/v3/organizations/{}/team/{}", team.organization_id, team.id)
-}
-
-fn team_role(seat: &Membership) -> &'static str {
-    if seat.leads { "maintainer" } else { "member" }
 }
 
 fn organization_url(account: &Account, origin: &str) -> String {

@@ -1,47 +1,40 @@
-//! Teams.
+//! Listing, creating, changing and deleting teams.
 
 use super::fields::Fields;
-use super::named::{NamedTeam, Organization};
 use super::paging::Paging;
+use super::path_params::{PathOrg, PathTeam};
 use super::shapes;
-use crate::directory::{TeamEdit, TeamFields, TeamName, TeamProfile, TeamQuery, ValidationError};
+use crate::base::paging::Page;
+use crate::directory::{
+    TeamEdit, TeamFields, TeamName, TeamProfile, TeamWithParent, ValidationError,
+};
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
-use crate::model::Team;
 
 pub async fn list(
-    Organization(organization): Organization,
+    PathOrg(organization): PathOrg,
     call: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    let teams = call.directory().teams(TeamQuery::OfOrganization(organization.id)).await?;
-    let show = |team: &Team| {
-        shapes::team(
-            team,
-            teams.iter().find(|other| Some(other.id) == team.parent_id),
-            &call.origin,
-        )
-    };
-    Ok(paging.numbered(paging.window().of(&teams).map(show), teams.len() as i64))
+    let page = call.directory().teams(&organization, paging.window()).await?;
+    Ok(show_page(&call, &page, &paging))
 }
 
 pub async fn children(
-    NamedTeam(parent): NamedTeam,
+    PathTeam(parent): PathTeam,
     call: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    let teams = call.directory().teams(TeamQuery::OfParent(parent.id)).await?;
-    let shown =
-        paging.window().of(&teams).map(|team| shapes::team(team, Some(&parent), &call.origin));
-    Ok(paging.numbered(shown, teams.len() as i64))
+    let page = call.directory().child_teams(&parent, paging.window()).await?;
+    Ok(show_page(&call, &page, &paging))
 }
 
-pub async fn get(NamedTeam(team): NamedTeam, call: RequestContext) -> ApiResult {
-    Ok(show(&call, &call.directory().team_profile(team.id).await?))
+pub async fn get(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
+    Ok(show(&call, &call.directory().team_profile(&team).await?))
 }
 
-pub async fn create(Organization(organization): Organization, call: RequestContext) -> ApiResult {
+pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.required("name", "a string")?;
     let edit = read_edit(&mut fields, Some(name))?;
@@ -49,19 +42,19 @@ pub async fn create(Organization(organization): Organization, call: RequestConte
         fields.optional("maintainers", "an array of logins")?.unwrap_or_default();
     fields.not_emulated("repo_names");
     fields.finish()?;
-    Ok(show(&call, &call.directory().create_team(organization.id, edit, &maintainers).await?)
-        .created())
+    let profile = call.directory().create_team(&organization, edit, &maintainers).await?;
+    Ok(show(&call, &profile).created())
 }
 
-pub async fn update(NamedTeam(team): NamedTeam, call: RequestContext) -> ApiResult {
+pub async fn update(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.text("name")?;
     let edit = read_edit(&mut fields, name)?;
     fields.finish()?;
-    Ok(show(&call, &call.directory().update_team(team.id, edit).await?))
+    Ok(show(&call, &call.directory().update_team(&team, edit).await?))
 }
 
-pub async fn delete(NamedTeam(team): NamedTeam, call: RequestContext) -> ApiResult {
+pub async fn delete(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
     call.directory().delete_team(&team).await?;
     Ok(Reply::no_content())
 }
@@ -87,4 +80,10 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Vali
 
 fn show(call: &RequestContext, profile: &TeamProfile) -> Reply {
     Reply::plain(&shapes::full_team(profile, &call.origin))
+}
+
+fn show_page(call: &RequestContext, page: &Page<TeamWithParent>, paging: &Paging) -> Reply {
+    let show =
+        |TeamWithParent { team, parent }: &_| shapes::team(team, parent.as_ref(), &call.origin);
+    paging.numbered(page.items.iter().map(show), page.total)
 }

@@ -2,7 +2,6 @@
 
 use serde_json::Value;
 
-use super::named::account_called;
 use super::paging::Paging;
 use super::{instance, shapes};
 use crate::directory::AccountQuery;
@@ -17,7 +16,8 @@ pub async fn viewer(call: RequestContext) -> ApiResult {
 }
 
 pub async fn get(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    Ok(Reply::plain(&shapes::full_user(&account_called(&call, &login).await?, &call.origin)))
+    let account = call.directory().account(&login).await?;
+    Ok(Reply::plain(&shapes::full_user(&account, &call.origin)))
 }
 
 pub async fn by_id(Segments(id): Segments<String>, call: RequestContext) -> ApiResult {
@@ -43,8 +43,9 @@ pub async fn list_since(
 ) -> ApiResult {
     let since = paging.cursor("since")?.unwrap_or(0);
     let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
-    let next =
-        paging.cut(&mut accounts).map(|(last, _)| ("next", vec![("since", last.id.to_string())]));
-    Ok(paging
-        .reply(&accounts.iter().map(|(account, _)| shape(account, &call.origin)).collect(), next))
+    let next = paging
+        .cut(&mut accounts)
+        .map(|last| ("next", vec![("since", last.account.id.to_string())]));
+    let shown = accounts.iter().map(|linked| shape(&linked.account, &call.origin));
+    Ok(paging.reply(&shown.collect(), next))
 }

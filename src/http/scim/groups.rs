@@ -46,8 +46,9 @@ async fn update(
     edit: &GroupEdit,
     reply_limit: Option<i64>,
 ) -> ApiResult {
-    let reply = (call.view(), reply_limit);
-    let group =
-        call.directory().update_group(id, edit, reply, call.audit(), &call.findings).await?;
+    let group = call
+        .directory()
+        .update_group(id, edit, call.view(), reply_limit, call.audit(), &call.findings)
+        .await?;
     Ok(group.map_or_else(Reply::no_content, |group| call.show(&group)))
 }

@@ -1,7 +1,7 @@
 //! The six operations on users.
 
 use super::extract::{Id, ScimRequest};
-use crate::directory::{UserChange, View};
+use crate::directory::View;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::extract::Segments;
@@ -27,18 +27,15 @@ pub async fn create(call: ScimRequest) -> ApiResult {
 pub async fn replace(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     let body =
         call.read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
-    update(&call, &id, UserChange::Replace(Box::new(body))).await
+    Ok(call.show(&call.directory().replace_user(&id, body, call.audit(), &call.findings).await?))
 }
 
 pub async fn patch(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    update(&call, &id, UserChange::Patch { body: call.json()?, size: call.bytes().len() }).await
+    let patch = call.json()?;
+    Ok(call.show(&call.directory().patch_user(&id, &patch, call.audit(), &call.findings).await?))
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     call.directory().delete_user(&id, call.audit()).await?;
     Ok(Reply::no_content())
-}
-
-async fn update(call: &ScimRequest, id: &str, change: UserChange) -> ApiResult {
-    Ok(call.show(&call.directory().update_user(id, change, call.audit(), &call.findings).await?))
 }

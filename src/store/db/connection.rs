@@ -1,83 +1,60 @@
-//! Running statements on either kind of connection.
+//! One connection to either database.
 
 use std::time::{Duration, Instant};
 
-use futures_util::TryStreamExt;
 use sqlx::postgres::PgConnection;
 use sqlx::sqlite::SqliteConnection;
-use sqlx::{Connection as _, Database, Either, Encode, Executor, IntoArguments, Type};
+use sqlx::{Connection as _, Database, Encode, Executor, IntoArguments, Type};
 
-use super::sql::{Arg, BATCH, Dialect, Row, Sql, USUAL_ARGS};
-use super::timeouts::{GRACE, answer_within};
+use super::sql::{Arg, BATCH, Dialect, Row, Sql};
+use super::timeouts::{GRACE, with_timeout};
 use crate::store::error::{Error, Result};
 
-/// The driver keeps a buffer as large as its largest message.
+/// The size of one COPY message. The driver keeps a buffer as large as its largest message.
 const COPY_BYTES: usize = 64 * 1024;
+/// A statement with more values than this is rarely repeated, so its prepared form is not kept.
+const MAX_CACHED_ARGS: usize = 600;
 
 pub enum Driver {
     Sqlite(SqliteConnection),
     Postgres(Box<PgConnection>),
 }
 
-pub struct Connection {
-    pub driver: Driver,
-    /// False while a statement or a transaction is under way. The pool never reuses such a one.
-    pub settled: bool,
-    pub last_used: Instant,
+/// What a connection is doing. Only an idle connection may be handed to another session.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ConnectionState {
+    Idle,
+    InTransaction,
+    /// A statement is running, or the last one failed or was cancelled.
+    Unknown,
 }
 
-/// How far a list of statements got.
-pub struct Stopped {
-    /// How many of them succeeded.
-    pub done: usize,
-    pub error: Error,
+pub struct Connection {
+    pub driver: Driver,
+    pub state: ConnectionState,
+    pub last_used: Instant,
 }
 
 impl Connection {
     pub fn new(driver: Driver) -> Self {
-        Self { driver, settled: true, last_used: Instant::now() }
+        Self { driver, state: ConnectionState::Idle, last_used: Instant::now() }
     }
 
-    /// Runs the statements in order and returns their rows. On SQLite each must be just one.
-    pub async fn run(
-        &mut self,
-        statements: Vec<Sql>,
-        patience: Duration,
-    ) -> std::result::Result<Vec<Row>, Stopped> {
-        let (mut rows, mut done) = (Vec::new(), 0);
-        match &mut self.driver {
-            // Each call crosses to SQLite's worker thread, so all statements travel together.
-            Driver::Sqlite(connection) => {
-                let all = Sql::join(statements, "; ");
-                let outcome = fetch(connection, all, Dialect::Sqlite, &mut rows, &mut done).await;
-                outcome.map_err(|error| Stopped { done, error })?;
-            }
+    /// Runs a statement and returns its rows. SQLite runs in this process, and needs no timeout.
+    pub async fn run(&mut self, statement: Sql, timeout: Duration) -> Result<Vec<Row>> {
+        let rows = match &mut self.driver {
+            Driver::Sqlite(connection) => fetch(connection, statement, Dialect::Sqlite).await?,
             Driver::Postgres(connection) => {
-                for (index, statement) in statements.into_iter().enumerate() {
-                    let answer = fetch(
-                        connection.as_mut(),
-                        statement,
-                        Dialect::Postgres,
-                        &mut rows,
-                        &mut done,
-                    );
-                    let outcome = answer_within(patience + GRACE, answer).await;
-                    outcome.map_err(|error| Stopped { done: index, error })?;
-                }
-                self.last_used = Instant::now();
+                let rows = fetch(connection.as_mut(), statement, Dialect::Postgres);
+                with_timeout(timeout + GRACE, rows).await?
             }
-        }
+        };
+        self.last_used = Instant::now();
         Ok(rows)
     }
 
-    pub fn sqlite(&mut self) -> Result<&mut SqliteConnection> {
-        match &mut self.driver {
-            Driver::Sqlite(connection) => Ok(connection),
-            Driver::Postgres(_) => Err(Error::Failed("this needs SQLite".into())),
-        }
-    }
-
-    pub async fn copy_in(&mut self, statement: Sql, rows: &[u8], patience: Duration) -> Result<()> {
+    /// Runs a `COPY … FROM STDIN` on Postgres, with `rows` in its text format.
+    pub async fn copy_in(&mut self, statement: Sql, rows: &[u8], timeout: Duration) -> Result<()> {
         let Driver::Postgres(connection) = &mut self.driver else {
             return Err(Error::Failed("this needs Postgres".into()));
         };
@@ -87,9 +64,18 @@ impl Connection {
             for part in rows.chunks(COPY_BYTES) {
                 stream.send(part).await?;
             }
-            Ok(stream.finish().await.map(drop)?)
+            stream.finish().await?;
+            Ok(())
         };
-        answer_within(patience + GRACE, copy).await
+        with_timeout(timeout + GRACE, copy).await
+    }
+
+    /// Returns the raw connection, for SQLite calls that have no SQL form.
+    pub fn sqlite(&mut self) -> Result<&mut SqliteConnection> {
+        match &mut self.driver {
+            Driver::Sqlite(connection) => Ok(connection),
+            Driver::Postgres(_) => Err(Error::Failed("this needs SQLite".into())),
+        }
     }
 
     pub async fn close(self) {
@@ -100,13 +86,7 @@ impl Connection {
     }
 }
 
-async fn fetch<'c, DB, E>(
-    connection: E,
-    statement: Sql,
-    dialect: Dialect,
-    rows: &mut Vec<Row>,
-    done: &mut usize,
-) -> Result<()>
+async fn fetch<'c, DB, E>(connection: E, statement: Sql, dialect: Dialect) -> Result<Vec<Row>>
 where
     DB: Database + sqlx::database::HasStatementCache,
     E: Executor<'c, Database = DB>,
@@ -116,23 +96,19 @@ where
     Option<i64>: for<'q> Encode<'q, DB> + Type<DB>,
 {
     let (text, args) = statement.into_parts(dialect);
-    let mut results = if args.is_empty() && dialect == Dialect::Postgres {
-        // Only the simple protocol takes several statements in one message.
-        connection.fetch_many(sqlx::raw_sql(text))
+    let rows = if args.is_empty() && dialect == Dialect::Postgres {
+        // Without values there is nothing to prepare, and the text may hold several statements.
+        connection.fetch_all(sqlx::raw_sql(text)).await?
     } else {
-        // Longer statements come in too many shapes to be worth caching, full batches aside.
-        let recurs = args.len() <= USUAL_ARGS || args.len().is_multiple_of(BATCH);
-        let query = sqlx::query(text).persistent(recurs);
-        connection.fetch_many(args.into_iter().fold(query, |query, arg| match arg {
-            Arg::Text(text) => query.bind(text),
-            Arg::Integer(number) => query.bind(number),
-        }))
-    };
-    while let Some(result) = results.try_next().await? {
-        match result {
-            Either::Left(_) => *done += 1,
-            Either::Right(row) => rows.push(row.into()),
+        let is_repeated = args.len() <= MAX_CACHED_ARGS || args.len().is_multiple_of(BATCH);
+        let mut query = sqlx::query(text).persistent(is_repeated);
+        for arg in args {
+            query = match arg {
+                Arg::Text(text) => query.bind(text),
+                Arg::Integer(number) => query.bind(number),
+            };
         }
-    }
-    Ok(())
+        connection.fetch_all(query).await?
+    };
+    Ok(rows.into_iter().map(Row::from).collect())
 }

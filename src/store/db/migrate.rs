@@ -5,12 +5,12 @@ use sqlx::{Connection as _, Executor, SqlStr};
 
 use super::connection::{Connection, Driver};
 use super::sql::Dialect;
-use super::timeouts::{BULK_TIMEOUT, STATEMENT_TIMEOUT, answer_within};
+use super::timeouts::{BULK_TIMEOUT, STATEMENT_TIMEOUT, with_timeout};
 use crate::store::error::{Error, Result, UnsupportedDatabase};
 
 /// The version, the description, and the SQL for SQLite and for Postgres. A database remembers each
 /// one's checksum.
-const MIGRATIONS: [(i64, &str, &str, &str); 3] = [
+const MIGRATIONS: [(i64, &str, &str, &str); 4] = [
     (
         1,
         "directory",
@@ -28,6 +28,12 @@ const MIGRATIONS: [(i64, &str, &str, &str); 3] = [
         "sign in",
         include_str!("../../../migrations/sqlite/0003_sign_in.sql"),
         include_str!("../../../migrations/postgres/0003_sign_in.sql"),
+    ),
+    (
+        4,
+        "revision",
+        include_str!("../../../migrations/sqlite/0004_revision.sql"),
+        include_str!("../../../migrations/postgres/0004_revision.sql"),
     ),
 ];
 
@@ -52,9 +58,9 @@ pub async fn run(connection: &mut Connection) -> Result<()> {
             Ok(transaction.commit().await?)
         }
         Driver::Postgres(connection) => {
-            answer_within(STATEMENT_TIMEOUT, async { Ok(connection.execute(ON_POSTGRES).await?) })
+            with_timeout(STATEMENT_TIMEOUT, async { Ok(connection.execute(ON_POSTGRES).await?) })
                 .await?;
-            answer_within(BULK_TIMEOUT, apply(connection.as_mut(), Dialect::Postgres)).await
+            with_timeout(BULK_TIMEOUT, apply(connection.as_mut(), Dialect::Postgres)).await
         }
     }
 }

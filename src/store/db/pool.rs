@@ -15,9 +15,9 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::sqlite::SqliteConnectOptions;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::connection::{Connection, Driver};
+use super::connection::{Connection, ConnectionState, Driver};
 use super::sql::Dialect;
-use super::timeouts::{GRACE, answer_within};
+use super::timeouts::{BULK_TIMEOUT, GRACE, STATEMENT_TIMEOUT, with_timeout};
 use super::url::DatabaseUrl;
 use super::{postgres, sqlite};
 use crate::store::error::{Error, Result};
@@ -27,7 +27,7 @@ const TRUSTED_IDLE: Duration = Duration::from_millis(100);
 const PAUSE: Duration = Duration::from_millis(50);
 const PING_TIMEOUT: Duration = Duration::from_secs(1);
 /// How long we make do with fewer connections after the server refused one more.
-const MAKING_DO: Duration = Duration::from_secs(10);
+const SHRINK_PERIOD: Duration = Duration::from_secs(10);
 
 #[derive(Clone)]
 pub enum Target {
@@ -64,16 +64,16 @@ impl Target {
     }
 }
 
-pub struct Keeper {
+pub struct Connector {
     target: Target,
     /// One at a time: Postgres counts those that are still starting, and may refuse them all.
     /// It holds the last failure, which stands for all who were waiting at the time.
     connecting: tokio::sync::Mutex<Option<(Instant, Error)>>,
     /// When a connection was last found dead. Whatever ended it has probably ended its idle peers.
-    last_death: Mutex<Option<Instant>>,
+    last_disconnect: Mutex<Option<Instant>>,
 }
 
-impl Manager for Keeper {
+impl Manager for Connector {
     type Type = Connection;
     type Error = Error;
 
@@ -89,14 +89,16 @@ impl Manager for Keeper {
     }
 
     async fn recycle(&self, connection: &mut Connection, _: &Metrics) -> RecycleResult<Error> {
-        let is_suspect = self.last_death.lock().is_some_and(|death| connection.last_used <= death);
+        let is_suspect =
+            self.last_disconnect.lock().is_some_and(|death| connection.last_used <= death);
         match &mut connection.driver {
-            _ if !connection.settled => Err(RecycleError::message("left in mid-use")),
+            _ if connection.state != ConnectionState::Idle => {
+                Err(RecycleError::message("it was left in use"))
+            }
             Driver::Postgres(_) if is_suspect => Err(RecycleError::message("a peer has died")),
             Driver::Postgres(postgres) if connection.last_used.elapsed() > TRUSTED_IDLE => {
-                let answer =
-                    answer_within(PING_TIMEOUT, async { Ok(postgres.ping().await?) }).await;
-                Ok(answer.inspect_err(|_| *self.last_death.lock() = Some(Instant::now()))?)
+                let answer = with_timeout(PING_TIMEOUT, async { Ok(postgres.ping().await?) }).await;
+                Ok(answer.inspect_err(|_| *self.last_disconnect.lock() = Some(Instant::now()))?)
             }
             _ => Ok(()),
         }
@@ -105,50 +107,58 @@ impl Manager for Keeper {
 
 #[derive(Clone)]
 pub struct Pool {
-    connections: managed::Pool<Keeper>,
+    connections: managed::Pool<Connector>,
     /// One for each connection that we may have. Requests queue here.
-    seats: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     /// Those that have not been withdrawn.
-    open_seats: Arc<AtomicUsize>,
+    active_permits: Arc<AtomicUsize>,
     pub dialect: Dialect,
 }
 
 pub struct Pooled {
-    pub connection: Object<Keeper>,
-    _seat: OwnedSemaphorePermit,
+    pub connection: Object<Connector>,
+    _permit: OwnedSemaphorePermit,
 }
 
 impl Pool {
     pub fn new(target: &Target, size: usize) -> Result<Self> {
         let dialect =
             if let Target::Sqlite(_) = target { Dialect::Sqlite } else { Dialect::Postgres };
-        let keeper = Keeper {
+        let connector = Connector {
             target: target.clone(),
             connecting: Default::default(),
-            last_death: Mutex::default(),
+            last_disconnect: Mutex::default(),
         };
         let connections =
-            managed::Pool::builder(keeper).max_size(size).queue_mode(QueueMode::Lifo).build();
+            managed::Pool::builder(connector).max_size(size).queue_mode(QueueMode::Lifo).build();
         Ok(Self {
             connections: connections.map_err(|error| Error::Failed(error.to_string()))?,
-            seats: Semaphore::new(size).into(),
-            open_seats: Arc::new(size.into()),
+            permits: Semaphore::new(size).into(),
+            active_permits: Arc::new(size.into()),
             dialect,
         })
     }
 
+    /// Waits for an idle connection, and opens one if the pool has room.
     pub async fn lease(&self) -> Result<Pooled> {
+        // On SQLite only this process's own work can keep us waiting, and that always ends.
+        let limit = self.dialect.pick(BULK_TIMEOUT, STATEMENT_TIMEOUT);
+        let late = |_| Error::Busy(format!("waited {} seconds for a connection", limit.as_secs()));
+        tokio::time::timeout(limit, self.wait_for_connection()).await.map_err(late)?
+    }
+
+    async fn wait_for_connection(&self) -> Result<Pooled> {
         let stopping = || Error::Busy("the server is stopping".into());
         let started = Instant::now();
         loop {
-            let seat = self.seats.clone().acquire_owned().await.map_err(|_| stopping())?;
+            let permit = self.permits.clone().acquire_owned().await.map_err(|_| stopping())?;
             match self.connections.get().await {
-                Ok(connection) => return Ok(Pooled { connection, _seat: seat }),
+                Ok(connection) => return Ok(Pooled { connection, _permit: permit }),
                 // The server allows no more, so queue for those that we have.
                 Err(PoolError::Backend(Error::Busy(_) | Error::Disconnected(_)))
                     if self.size() > 0 =>
                 {
-                    self.withdraw(seat).await
+                    self.shrink(permit).await
                 }
                 // A connection that we have just closed may still count against the limit.
                 Err(PoolError::Backend(Error::Busy(_))) if started.elapsed() < GRACE => {
@@ -160,13 +170,13 @@ impl Pool {
         }
     }
 
-    async fn withdraw(&self, seat: OwnedSemaphorePermit) {
-        let open = self.open_seats.clone();
+    async fn shrink(&self, permit: OwnedSemaphorePermit) {
+        let open = self.active_permits.clone();
         if open.fetch_update(SeqCst, SeqCst, |open| (open > 1).then(|| open - 1)).is_ok() {
             tokio::spawn(async move {
-                tokio::time::sleep(MAKING_DO).await;
+                tokio::time::sleep(SHRINK_PERIOD).await;
                 open.fetch_add(1, SeqCst);
-                drop(seat);
+                drop(permit);
             });
         } else {
             tokio::time::sleep(PAUSE).await;
@@ -178,10 +188,10 @@ impl Pool {
     }
 
     /// Closing is the one sure way to end a connection's transaction, whatever went wrong.
-    pub fn discard(&self, pooled: Pooled, cause: &Error) {
+    pub fn discard(&self, pooled: Pooled, cause: Option<&Error>) {
         drop(Object::take(pooled.connection));
-        if let Error::Disconnected(_) = cause {
-            *self.connections.manager().last_death.lock() = Some(Instant::now());
+        if let Some(Error::Disconnected(_)) = cause {
+            *self.connections.manager().last_disconnect.lock() = Some(Instant::now());
         }
     }
 

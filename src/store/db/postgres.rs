@@ -4,7 +4,7 @@
 use sqlx::postgres::{PgConnectOptions, PgConnection};
 use sqlx::{ConnectOptions, Connection as _, Executor, Row as _};
 
-use super::timeouts::{CONNECT_TIMEOUT, STATEMENT_TIMEOUT, answer_within};
+use super::timeouts::{CONNECT_TIMEOUT, STATEMENT_TIMEOUT, with_timeout};
 use crate::store::error::{Result, UnsupportedDatabase};
 
 /// A pooler that hands us a backend with this mark has not given us a session of our own.
@@ -22,21 +22,21 @@ pub fn prepared(options: &PgConnectOptions) -> PgConnectOptions {
 }
 
 pub async fn connect(options: &PgConnectOptions) -> Result<PgConnection> {
-    answer_within(CONNECT_TIMEOUT, async { set_up(options.connect().await?).await }).await
+    with_timeout(CONNECT_TIMEOUT, async { set_up(options.connect().await?).await }).await
 }
 
 /// Also makes sure that no pooler shares backends, before any setting is left on one.
 pub async fn connect_first(options: &PgConnectOptions) -> Result<PgConnection> {
     let mut connection =
-        answer_within(CONNECT_TIMEOUT, async { Ok(options.connect().await?) }).await?;
-    let own = answer_within(STATEMENT_TIMEOUT, backend(&mut connection, PID)).await?;
+        with_timeout(CONNECT_TIMEOUT, async { Ok(options.connect().await?) }).await?;
+    let own = with_timeout(STATEMENT_TIMEOUT, backend(&mut connection, PID)).await?;
     // If there is no second backend to be had, ours is not lent out either.
     if let Ok(true) =
-        answer_within(CONNECT_TIMEOUT, is_lent_out(own, &mut connection, options)).await
+        with_timeout(CONNECT_TIMEOUT, is_lent_out(own, &mut connection, options)).await
     {
         return Err(UnsupportedDatabase::Pooled.into());
     }
-    answer_within(STATEMENT_TIMEOUT, set_up(connection)).await
+    with_timeout(STATEMENT_TIMEOUT, set_up(connection)).await
 }
 
 const PID: &str = "SELECT pg_backend_pid()";

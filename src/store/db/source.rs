@@ -1,101 +1,107 @@
-//! Where a session gets its connection.
+//! Where a session gets its connection: from a pool, or from a database in memory.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::time::Duration;
 
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::connection::Connection;
+use super::connection::{Connection, ConnectionState};
 use super::pool::{Pool, Pooled};
 use super::sql::{Dialect, sql};
-use super::timeouts::{BULK_TIMEOUT, STATEMENT_TIMEOUT, queue_within};
+use super::timeouts::STATEMENT_TIMEOUT;
 use crate::base::memory_quota::Reservation;
 use crate::store::error::{Error, Result};
 
 #[derive(Clone)]
-pub enum Connections {
+pub enum ConnectionSource {
     Pool(Pool),
-    /// A database in memory lives in its one connection, which is therefore never retired. The
-    /// portion, if it has one, bounds its size.
-    Sole(Arc<Mutex<Connection>>, Option<Arc<Reservation>>),
+    /// A database in memory lives in its one connection, so that connection is never closed.
+    Memory {
+        connection: Arc<Mutex<Connection>>,
+        /// A sandbox has a reservation, which limits the size of its database.
+        reservation: Option<Arc<Reservation>>,
+    },
 }
 
-pub enum Leased {
+/// The exclusive use of a connection. Dropping it gives the connection back.
+pub enum Lease {
     Pooled(Pooled),
-    Sole(OwnedMutexGuard<Connection>),
+    Memory(OwnedMutexGuard<Connection>),
 }
 
-impl Connections {
+impl ConnectionSource {
+    pub fn memory(connection: Connection, reservation: Option<Reservation>) -> Self {
+        Self::Memory {
+            connection: Arc::new(connection.into()),
+            reservation: reservation.map(Arc::new),
+        }
+    }
+
     pub fn dialect(&self) -> Dialect {
         match self {
             Self::Pool(pool) => pool.dialect,
-            Self::Sole(..) => Dialect::Sqlite,
+            Self::Memory { .. } => Dialect::Sqlite,
         }
     }
 
     pub fn reservation(&self) -> Option<&Arc<Reservation>> {
-        if let Self::Sole(_, reservation) = self { reservation.as_ref() } else { None }
-    }
-
-    /// How long a request may queue. On SQLite only an import keeps it waiting, and that ends.
-    pub fn patience(&self) -> Duration {
-        self.dialect().pick(BULK_TIMEOUT, STATEMENT_TIMEOUT)
-    }
-
-    pub async fn lease(&self) -> Result<Leased> {
-        queue_within(self.patience(), "a connection", self.wait_for_one()).await?
-    }
-
-    async fn wait_for_one(&self) -> Result<Leased> {
         match self {
-            Self::Pool(pool) => pool.lease().await.map(Leased::Pooled),
-            Self::Sole(connection, _) => {
+            Self::Pool(_) => None,
+            Self::Memory { reservation, .. } => reservation.as_ref(),
+        }
+    }
+
+    /// Waits for an idle connection.
+    pub async fn lease(&self) -> Result<Lease> {
+        match self {
+            Self::Pool(pool) => pool.lease().await.map(Lease::Pooled),
+            Self::Memory { connection, .. } => {
                 let mut connection = connection.clone().lock_owned().await;
-                if !connection.settled {
-                    // It fails only if there is no transaction to end.
-                    let _ =
-                        Box::pin(connection.run(vec![sql!("ROLLBACK")], STATEMENT_TIMEOUT)).await;
-                    connection.settled = true;
+                if connection.state != ConnectionState::Idle {
+                    // The last user failed or was cancelled. This fails only if they left no
+                    // transaction open.
+                    let _ = Box::pin(connection.run(sql!("ROLLBACK"), STATEMENT_TIMEOUT)).await;
+                    connection.state = ConnectionState::Idle;
                 }
-                Ok(Leased::Sole(connection))
+                Ok(Lease::Memory(connection))
             }
         }
     }
 
-    /// Ends the connection's transaction, whatever went wrong.
-    pub fn discard(&self, leased: Leased, cause: &Error) {
-        if let (Self::Pool(pool), Leased::Pooled(pooled)) = (self, leased) {
+    /// Gives up a connection whose state is unknown, so that its transaction is rolled back.
+    pub fn discard(&self, lease: Lease, cause: Option<&Error>) {
+        if let (Self::Pool(pool), Lease::Pooled(pooled)) = (self, lease) {
             pool.discard(pooled, cause);
         }
     }
 
+    /// Closes the idle connections of a pool, or gives a sandbox's memory back to the quota.
     pub async fn close_idle(&self) {
-        match self {
-            Self::Pool(pool) => pool.close_idle().await,
-            Self::Sole(_, reservation) => {
-                reservation.iter().for_each(|reservation| reservation.release())
-            }
+        if let Self::Pool(pool) = self {
+            pool.close_idle().await;
+        }
+        if let Some(reservation) = self.reservation() {
+            reservation.release();
         }
     }
 }
 
-impl Deref for Leased {
+impl Deref for Lease {
     type Target = Connection;
 
     fn deref(&self) -> &Connection {
         match self {
             Self::Pooled(pooled) => &pooled.connection,
-            Self::Sole(connection) => connection,
+            Self::Memory(connection) => connection,
         }
     }
 }
 
-impl DerefMut for Leased {
+impl DerefMut for Lease {
     fn deref_mut(&mut self) -> &mut Connection {
         match self {
             Self::Pooled(pooled) => &mut pooled.connection,
-            Self::Sole(connection) => connection,
+            Self::Memory(connection) => connection,
         }
     }
 }

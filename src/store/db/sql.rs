@@ -11,8 +11,6 @@ use crate::store::error::Result;
 
 /// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
 pub const BATCH: usize = 250;
-/// The values of a few new users. Up to this many, statements travel together and are cached.
-pub const USUAL_ARGS: usize = 600;
 /// Like [`BATCH`], for [`Sql::select_each`].
 pub const NUMBERS: usize = 1000;
 
@@ -33,7 +31,7 @@ impl Dialect {
 
 /// A statement with `?` for each value. Its text can only be put together from `&'static str`, so
 /// nothing that a user sent can become SQL.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sql {
     text: String,
     args: Vec<Arg>,
@@ -73,6 +71,11 @@ impl Sql {
         parts.into_iter().reduce(|all, part| all.push(separator).append(part)).unwrap_or_default()
     }
 
+    /// Returns one row of a `VALUES` clause.
+    pub fn row(values: impl IntoIterator<Item = Arg>) -> Self {
+        Self::default().list(values)
+    }
+
     /// Adds `(?, ?, …)`. There must be at least one value.
     pub fn list(self, values: impl IntoIterator<Item = impl Into<Arg>>) -> Self {
         let add =
@@ -109,10 +112,6 @@ impl Sql {
         self.push(" LIMIT CAST(? AS BIGINT)").bind(rows)
     }
 
-    pub fn arg_count(&self) -> usize {
-        self.args.len()
-    }
-
     pub fn into_parts(self, dialect: Dialect) -> (SqlStr, Vec<Arg>) {
         let mut text = self.text;
         if dialect == Dialect::Postgres {
@@ -127,7 +126,7 @@ impl Sql {
 }
 
 /// Postgres needs the type even of a null.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Arg {
     Text(Option<String>),
     Integer(Option<i64>),

@@ -3,29 +3,31 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use sqlx::ConnectOptions;
-use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous};
+use sqlx::sqlite::{
+    SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteOwnedBuf, SqliteSynchronous,
+};
+use sqlx::{ConnectOptions, Executor};
 
 use super::timeouts::STATEMENT_TIMEOUT;
 use crate::store::error::{Error, Result};
 
-/// For a database in memory, whose pages are at hand anyway. In KiB.
-pub const SMALL_CACHE: &str = "PRAGMA cache_size = -512";
+/// SQLite's default page size.
+pub const PAGE_BYTES: usize = 4096;
 
-/// It belongs to the one connection.
+/// Returns the options of a database in memory that belongs to one connection.
 pub fn in_memory() -> SqliteConnectOptions {
     common().vfs("memdb").filename("private")
 }
 
-/// A commit is in the log before it is acknowledged, so it survives a killed process.
+/// Returns the options of a database file. A commit is in the write-ahead log before it is
+/// acknowledged, so it survives a killed process.
 pub fn in_file(path: &Path) -> SqliteConnectOptions {
     common()
         .filename(path)
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Normal)
-        // Each checkpoint stops the writer for two syncs, so make them rarer: at 64 MiB.
-        .pragma("wal_autocheckpoint", "16384")
-        .pragma("journal_size_limit", "83886080")
+        // Without a limit, the log would stay as large as the largest import.
+        .pragma("journal_size_limit", "16777216")
 }
 
 fn common() -> SqliteConnectOptions {
@@ -36,7 +38,8 @@ fn common() -> SqliteConnectOptions {
         .disable_statement_logging()
 }
 
-/// When two processes switch a new file to WAL at once, one is told "busy" without any waiting.
+/// Connects, and retries while the file is busy. When two processes switch a new file to WAL mode
+/// at once, SQLite refuses one of them without applying the busy timeout.
 pub async fn connect(options: &SqliteConnectOptions) -> Result<SqliteConnection> {
     let deadline = Instant::now() + STATEMENT_TIMEOUT;
     loop {
@@ -47,4 +50,20 @@ pub async fn connect(options: &SqliteConnectOptions) -> Result<SqliteConnection>
             outcome => return outcome,
         }
     }
+}
+
+/// Opens a serialized database in memory.
+pub async fn open_serialized(database: SqliteOwnedBuf) -> Result<SqliteConnection> {
+    let mut connection = connect(&in_memory()).await?;
+    connection.deserialize(None, database, false).await?;
+    // The pages are in memory anyway, so a cache of 512 KiB is enough.
+    connection.execute("PRAGMA cache_size = -512").await?;
+    Ok(connection)
+}
+
+/// Replaces a database in memory with a copy of itself. This frees the memory that a rolled-back
+/// write took, which SQLite would otherwise keep.
+pub async fn compact(connection: &mut SqliteConnection) -> Result<()> {
+    *connection = open_serialized(connection.serialize(None).await?).await?;
+    Ok(())
 }

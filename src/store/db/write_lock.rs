@@ -1,41 +1,43 @@
-//! The turn to write. Writers queue here, and not on the database's lock.
+//! The lock that orders the writers of one process.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::SeqCst;
+use std::time::Instant;
 
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
-use super::shared_commit::SharedCommit;
-use super::source::Leased;
+use crate::store::error::{Error, Result};
 
-/// What one writer leaves for the next: an open transaction, or nothing.
-pub type Turn = OwnedMutexGuard<Option<(Leased, SharedCommit)>>;
+/// Writers queue here in order of arrival, and not on the database's own lock, where they would
+/// each hold a connection and could time out.
+///
+/// The wait has no timeout, so a writer gets its turn however long the changes ahead of it take.
+#[derive(Default)]
+pub struct WriteLock(Arc<Mutex<Option<FailedBegin>>>);
 
-#[derive(Clone, Default)]
-pub struct WriteLock {
-    open: Arc<Mutex<Option<(Leased, SharedCommit)>>>,
-    waiting: Arc<AtomicUsize>,
+pub struct WriteGuard(OwnedMutexGuard<Option<FailedBegin>>);
+
+/// The last time that a writer held this lock but could not get the database's.
+struct FailedBegin {
+    time: Instant,
+    error: Error,
 }
 
 impl WriteLock {
-    /// First come, first served.
-    pub async fn take(&self) -> Turn {
-        self.waiting.fetch_add(1, SeqCst);
-        let _counted = Counted(&self.waiting);
-        self.open.clone().lock_owned().await
-    }
-
-    pub fn are_wanted(&self) -> bool {
-        self.waiting.load(SeqCst) > 0
+    /// Waits for the lock. Fails if the database was found unavailable during the wait.
+    pub async fn acquire(&self) -> Result<WriteGuard> {
+        let asked = Instant::now();
+        let guard = self.0.clone().lock_owned().await;
+        match &*guard {
+            Some(failure) if failure.time > asked => Err(failure.error.clone()),
+            _ => Ok(WriteGuard(guard)),
+        }
     }
 }
 
-/// Leaves the count however the wait ends.
-struct Counted<'a>(&'a AtomicUsize);
-
-impl Drop for Counted<'_> {
-    fn drop(&mut self) {
-        self.0.fetch_sub(1, SeqCst);
+impl WriteGuard {
+    /// Makes the writers that are waiting now fail with `error` too. Otherwise they would wait for
+    /// a hung database one after another, each for a whole timeout.
+    pub fn fail_waiters(&mut self, error: &Error) {
+        *self.0 = Some(FailedBegin { time: Instant::now(), error: error.clone() });
     }
 }

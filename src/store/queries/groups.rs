@@ -1,4 +1,4 @@
-//! Groups, without their members.
+//! The `external_groups` table, which holds groups without their members.
 
 use super::filter;
 use crate::base::paging::{Page, Window};
@@ -8,10 +8,16 @@ use crate::scim::ResourceType;
 use crate::scim::filter::{Condition, Field, Operator};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Row, Sql, args, sql};
+use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-pub(in crate::store) const COLUMNS: &str =
+pub(super) const COLUMNS: &str =
     "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";
+
+pub struct GroupConflicts {
+    pub external_id_taken: bool,
+    pub name_taken: bool,
+}
 
 impl Session {
     pub async fn group(&mut self, id: &str) -> Result<Option<GroupRecord>> {
@@ -22,7 +28,7 @@ impl Session {
         self.optional(select().append(sql!(" WHERE g.seq = ?", seq)), read).await
     }
 
-    /// The groups with `text` somewhere in their name.
+    /// Lists the groups that have `text` somewhere in their name.
     pub async fn search_groups(&mut self, text: &str, window: Window) -> Result<Page<GroupRecord>> {
         let condition = Condition::text(Field::DisplayName, Operator::Co, text);
         let matches = || {
@@ -33,8 +39,8 @@ impl Session {
         self.page(page, read, count, window).await
     }
 
-    /// Whether another group has this one's `externalId`, and whether another has its name.
-    pub async fn group_clashes(&mut self, group: &GroupRecord) -> Result<(bool, bool)> {
+    /// Checks whether other groups have this one's `externalId` or its name.
+    pub async fn group_conflicts(&mut self, group: &GroupRecord) -> Result<GroupConflicts> {
         let statement = sql!(
             "SELECT (SELECT count(*) FROM external_groups WHERE external_id = ? AND seq <> ?), \
              (SELECT count(*) FROM external_groups WHERE display_name_key = ? AND seq <> ?)",
@@ -43,9 +49,14 @@ impl Session {
             fold(&group.display_name),
             group.seq,
         );
-        self.one(statement, |row| Ok((row.flag()?, row.flag()?))).await
+        self.one(statement, |row| {
+            Ok(GroupConflicts { external_id_taken: row.flag()?, name_taken: row.flag()? })
+        })
+        .await
     }
+}
 
+impl Transaction {
     pub async fn next_group_seq(&mut self) -> Result<i64> {
         self.number(sql!("SELECT last_group_seq + 1 FROM instance")).await
     }
@@ -66,12 +77,12 @@ impl Session {
         let columns =
             sql!("seq, id, external_id, display_name, display_name_key, created, modified");
         self.insert("external_groups", columns, groups.iter().copied().map(row).collect()).await?;
-        self.queue(sql!("UPDATE instance SET last_group_seq = (SELECT coalesce(max(seq), 0) FROM external_groups)"));
-        Ok(())
+        let highest = "UPDATE instance SET last_group_seq = (SELECT coalesce(max(seq), 0) FROM external_groups)";
+        self.execute(sql!(highest)).await
     }
 
-    pub fn update_group(&mut self, group: &GroupRecord) {
-        self.queue(sql!(
+    pub async fn update_group(&mut self, group: &GroupRecord) -> Result<()> {
+        self.execute(sql!(
             "UPDATE external_groups SET external_id = ?, display_name = ?, display_name_key = ?, \
              modified = ? WHERE seq = ?",
             group.external_id.as_deref(),
@@ -79,20 +90,21 @@ impl Session {
             fold(&group.display_name),
             &group.meta.last_modified,
             group.seq,
-        ));
+        ))
+        .await
     }
 
-    /// Its memberships go with it, and its teams are unlinked.
-    pub fn delete_group(&mut self, seq: i64) {
-        self.queue(sql!("DELETE FROM external_groups WHERE seq = ?", seq));
+    /// Deletes a group and its memberships, and unlinks its teams.
+    pub async fn delete_group(&mut self, seq: i64) -> Result<()> {
+        self.execute(sql!("DELETE FROM external_groups WHERE seq = ?", seq)).await
     }
 }
 
-pub(in crate::store) fn select() -> Sql {
+pub(super) fn select() -> Sql {
     sql!("SELECT ").push(COLUMNS).push(" FROM external_groups g")
 }
 
-pub(in crate::store) fn read(row: &mut Row) -> Result<GroupRecord> {
+pub(super) fn read(row: &mut Row) -> Result<GroupRecord> {
     Ok(GroupRecord {
         seq: row.take()?,
         id: row.take()?,

@@ -5,7 +5,7 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::error::Result;
 
-pub struct Namesake {
+pub struct MemberMatch {
     /// Of the name that fits.
     pub index: usize,
     pub identifier: String,
@@ -31,12 +31,12 @@ const IDENTIFIERS: [(&str, &str); 7] = [
 
 impl Session {
     /// One member of the group for each of `names` that fits any, until `enough` are found.
-    pub async fn members_called(
+    pub async fn members_matching(
         &mut self,
         group_seq: i64,
         names: &[&str],
         enough: usize,
-    ) -> Result<Vec<Namesake>> {
+    ) -> Result<Vec<MemberMatch>> {
         let mut found = Vec::new();
         let numbered: Vec<(i64, &&str)> = (0..).zip(names).collect();
         for batch in numbered.chunks(BATCH) {
@@ -58,7 +58,7 @@ impl Session {
                 .append(Sql::join(searches, " UNION ALL "))
                 .push(" ORDER BY 1, 2, 4");
             found.extend(self.all(statement, read).await?);
-            found.dedup_by_key(|namesake| namesake.index);
+            found.dedup_by_key(|found| found.index);
             if found.len() >= enough {
                 break;
             }
@@ -67,7 +67,7 @@ impl Session {
     }
 }
 
-fn read(row: &mut Row) -> Result<Namesake> {
+fn read(row: &mut Row) -> Result<MemberMatch> {
     let (index, _rank): (i64, i64) = (row.take()?, row.take()?);
-    Ok(Namesake { index: index as usize, identifier: row.take()?, id: row.take()? })
+    Ok(MemberMatch { index: index as usize, identifier: row.take()?, id: row.take()? })
 }

@@ -1,36 +1,31 @@
-//! Why a person is in an organization: added to it by hand, added to one of its teams by hand, or
-//! active in a group that one of its teams follows. Each search starts from the person, so its cost
-//! does not depend on the size of any group.
+//! Why a person is in an organization. They may be a direct member of it, a direct member of one
+//! of its teams, or an active member of a group that one of its teams is linked to.
+//!
+//! Each query starts from the person, so its cost does not depend on the size of any group.
 
-use super::packed;
-use crate::model::MembershipSource;
+use crate::model::{MemberRole, MembershipSource};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, NUMBERS, Row, Sql, sql};
 use crate::store::error::Result;
 
-/// Selects an account, an organization, a team or 0, and a role, for the accounts in the list.
-fn claims_of(account_ids: &[i64], dialect: Dialect) -> Sql {
-    let parts = [
-        "SELECT account_id, organization_id, 0 AS team_id, leads FROM organization_members WHERE account_id",
-        "SELECT h.account_id, t.organization_id, t.id, h.leads FROM team_members h CROSS JOIN teams t \
-         WHERE t.id = h.team_id AND h.account_id",
-        "SELECT u.account_id, t.organization_id, t.id, 0 FROM users u CROSS JOIN memberships m CROSS JOIN teams t \
-         WHERE m.user_seq = u.seq AND t.group_seq = m.group_seq AND u.active = 1 AND u.account_id",
-    ];
-    let parts = parts.map(|part| sql!(part).among(account_ids, dialect));
-    // The limit keeps either database from starting at the organization instead.
-    sql!("(").append(Sql::join(parts, " UNION ALL ")).limit(i64::MAX).push(") AS c")
+/// A [`MembershipSource`] with ids only, for changes that move many people.
+pub struct SourceIds {
+    pub account_id: i64,
+    pub organization_id: i64,
+    /// This is `None` for a direct member of the organization itself.
+    pub team_id: Option<i64>,
 }
 
 impl Session {
-    pub async fn claims_to_membership(&mut self, account_id: i64) -> Result<Vec<MembershipSource>> {
+    /// Lists every reason why the account is in an organization, ordered by organization.
+    pub async fn membership_sources(&mut self, account_id: i64) -> Result<Vec<MembershipSource>> {
         let statement = sql!(
-            "SELECT o.id, o.handle, t.id, t.slug, g.seq, g.display_name, c.leads FROM "
+            "SELECT o.id, o.handle, t.id, t.slug, g.seq, g.display_name, s.leads FROM "
         )
-        .append(claims_of(&[account_id], self.dialect))
+        .append(sources(&[account_id], self.dialect))
         .push(
-            " JOIN accounts o ON o.id = c.organization_id LEFT JOIN teams t ON t.id = c.team_id \
-             LEFT JOIN external_groups g ON g.seq = t.group_seq ORDER BY o.id, c.team_id",
+            " JOIN accounts o ON o.id = s.organization_id LEFT JOIN teams t ON t.id = s.team_id \
+                 LEFT JOIN external_groups g ON g.seq = t.group_seq ORDER BY o.id, s.team_id",
         );
         self.all(statement, |row| {
             Ok(MembershipSource {
@@ -38,26 +33,41 @@ impl Session {
                 organization: row.take()?,
                 team: row.take::<Option<_>>()?.zip(row.take::<Option<_>>()?),
                 group: row.take::<Option<_>>()?.zip(row.take::<Option<_>>()?),
-                leads: row.flag()?,
+                role: MemberRole::admin_if(row.flag()?),
             })
         })
         .await
     }
 
-    /// For each claim of these accounts: the account, the organization, and the team or 0.
-    pub async fn claims_in_brief(&mut self, account_ids: &[i64]) -> Result<Vec<[i64; 3]>> {
-        let mut claims = Vec::new();
+    /// Lists every reason why one of these accounts is in an organization, in no set order.
+    pub async fn membership_source_ids(&mut self, account_ids: &[i64]) -> Result<Vec<SourceIds>> {
+        let read = |row: &mut Row| {
+            Ok(SourceIds {
+                account_id: row.take()?,
+                organization_id: row.take()?,
+                team_id: row.take()?,
+            })
+        };
+        let mut found = Vec::new();
         for account_ids in account_ids.chunks(NUMBERS) {
-            let select =
-                sql!("SELECT ").append(packed::rows(sql!("account_id, organization_id, team_id")));
-            let statement = select.push(" FROM ").append(claims_of(account_ids, self.dialect));
-            let read = |row: &mut Row| {
-                packed::unpack(row.text()?, |fields| {
-                    Ok([fields.number()?, fields.number()?, fields.number()?])
-                })
-            };
-            claims.extend(self.one(statement, read).await?);
+            let select = sql!("SELECT account_id, organization_id, nullif(team_id, 0) FROM ");
+            found.extend(self.all(select.append(sources(account_ids, self.dialect)), read).await?);
         }
-        Ok(claims)
+        Ok(found)
     }
+}
+
+/// Returns a subquery `s` with a row for each source of these accounts. Its `team_id` is 0 for a
+/// direct member of the organization.
+fn sources(account_ids: &[i64], dialect: Dialect) -> Sql {
+    let parts = [
+        "SELECT account_id, organization_id, 0 AS team_id, leads FROM organization_members WHERE account_id",
+        "SELECT d.account_id, t.organization_id, t.id, d.leads FROM team_members d CROSS JOIN teams t \
+         WHERE t.id = d.team_id AND d.account_id",
+        "SELECT u.account_id, t.organization_id, t.id, 0 FROM users u CROSS JOIN memberships m CROSS JOIN teams t \
+         WHERE m.user_seq = u.seq AND t.group_seq = m.group_seq AND u.active = 1 AND u.account_id",
+    ];
+    let parts = parts.map(|part| sql!(part).among(account_ids, dialect));
+    // The limit stops both query planners from starting at the organization instead.
+    sql!("(").append(Sql::join(parts, " UNION ALL ")).limit(i64::MAX).push(") AS s")
 }

@@ -12,7 +12,6 @@ pub mod lookups;
 pub mod member_lookup;
 pub mod membership_sources;
 pub mod org_members;
-pub mod packed;
 pub mod resources;
 pub mod sign_ins;
 pub mod teams;

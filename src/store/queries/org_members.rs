@@ -1,199 +1,225 @@
-//! Who is in an organization or on a team. Only those who were added by hand are stored.
+//! The members of organizations and teams.
+//!
+//! Only direct members are stored, in `organization_members` and `team_members`, whose column
+//! `leads` is 1 for an owner or a maintainer. The other members are computed from linked groups.
+
+use std::collections::HashMap;
 
 use super::accounts;
 use crate::base::paging::{Page, Window};
-use crate::model::{Account, Team};
-use crate::model::{Membership, OrgOrTeam};
+use crate::model::{DirectMember, MemberRole, Membership, OrgOrTeam, Team};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
+use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
+/// Whose members to read.
 #[derive(Clone, Copy)]
-pub enum MemberFilter {
-    All,
-    Leading(bool),
-    Account(i64),
-}
-
-impl OrgOrTeam {
-    /// The table, its column for the circle, and the id.
-    fn stored(self) -> (&'static str, &'static str, i64) {
-        match self {
-            Self::Organization(id) => ("organization_members", "organization_id", id),
-            Self::Team(id) => ("team_members", "team_id", id),
-        }
-    }
+pub enum MembersOf<'a> {
+    Organization(i64),
+    /// A team's members include those of its descendants.
+    Team(&'a Team),
 }
 
 impl Session {
-    pub async fn organization_members(
+    /// Reads a page of the members, or of those with `role`.
+    pub async fn members(
         &mut self,
-        id: i64,
-        only: MemberFilter,
+        of: MembersOf<'_>,
+        role: Option<MemberRole>,
         window: Window,
     ) -> Result<Page<Membership>> {
-        let part = |source, column| {
-            sql!("SELECT ")
-                .push(column)
-                .push(" AS account_id")
-                .append(sql!(source, id))
-                .append(only.on(column))
-        };
-        let parts = [
-            part(" FROM organization_members o WHERE o.organization_id = ?", "o.account_id"),
-            part(
-                " FROM teams t JOIN team_members h ON h.team_id = t.id WHERE t.organization_id = ?",
-                "h.account_id",
-            ),
-            part(
-                " FROM memberships m JOIN users u ON u.seq = m.user_seq WHERE u.active = 1 \
-                 AND m.group_seq IN (SELECT group_seq FROM teams WHERE organization_id = ?)",
-                "u.account_id",
-            )
-            .append(only.on_memberships()),
-        ];
-        let source = sql!("SELECT account_id, account_id, 0, 1 FROM (")
-            .append(Sql::join(parts, " UNION "))
-            .push(") AS everyone");
-        self.seats(source, id, only, window).await
+        let mut list =
+            sql!("SELECT account_id FROM (").append(of.select(None)).push(") AS members");
+        if let Some(role) = role {
+            let test = match role {
+                MemberRole::Admin => " WHERE account_id IN (",
+                MemberRole::Member => " WHERE account_id NOT IN (",
+            };
+            list = list.push(test).append(of.select_admins()).push(")");
+        }
+        let ids = self.page_of_ids(list, " ORDER BY ordinal", window).await?;
+        Ok(Page { total: ids.total, items: self.memberships(of, &ids.items).await? })
     }
 
-    /// With the members of its descendants.
-    pub async fn team_members(
+    /// Reads one account's membership, if the account is a member.
+    pub async fn member(
         &mut self,
-        team: &Team,
-        only: MemberFilter,
-        window: Window,
-    ) -> Result<Page<Membership>> {
-        let source = match team.group_seq {
-            Some(seq) => sql!(
-                "SELECT u.account_id, m.user_seq, 0, 1 FROM memberships m JOIN users u ON u.seq = m.user_seq \
-                 WHERE m.group_seq = ? AND u.active = 1",
-                seq
-            )
-            .append(only.on_memberships()),
-            None => sql!(
-                "SELECT account_id, account_id, max(CASE WHEN team_id = ? THEN leads ELSE 0 END), \
-                 max(CASE WHEN team_id = ? THEN 1 ELSE 0 END) FROM team_members WHERE team_id IN (\
-                 WITH RECURSIVE tree (id) AS (SELECT CAST(? AS BIGINT) UNION \
-                 SELECT t.id FROM teams t JOIN tree ON t.parent_id = tree.id) SELECT id FROM tree)",
-                team.id, team.id, team.id
-            )
-            .append(only.on("account_id"))
-            .push(" GROUP BY account_id"),
-        };
-        self.seats(source, team.organization_id, only, window).await
+        of: MembersOf<'_>,
+        account_id: i64,
+    ) -> Result<Option<Membership>> {
+        let ids: Vec<i64> = self.all(of.select(Some(account_id)), |row| row.take()).await?;
+        Ok(self.memberships(of, &ids).await?.pop())
     }
 
-    /// `source` selects an account, its place in the order, whether it leads, and whether it is direct.
-    async fn seats(
+    /// Reads the accounts and roles of these members, in the order of `account_ids`.
+    async fn memberships(
         &mut self,
-        source: Sql,
-        organization_id: i64,
-        only: MemberFilter,
-        window: Window,
-    ) -> Result<Page<Membership>> {
-        // An organization's owner reads as a maintainer on each of its teams.
-        let with = sql!("WITH s (account_id, ordinal, leads, direct) AS (").append(source).append(sql!(
-            "), r AS (SELECT account_id, ordinal, CAST(direct AS BIGINT) AS direct, CAST(CASE WHEN leads = 1 OR account_id IN \
-             (SELECT o.account_id FROM organization_members o WHERE o.organization_id = ? AND o.leads = 1) \
-             THEN 1 ELSE 0 END AS BIGINT) AS leads FROM s) ",
-            organization_id
-        ));
-        let chosen = || match only {
-            MemberFilter::Leading(leads) => sql!(" FROM r WHERE leads = ?", leads),
-            _ => sql!(" FROM r"),
-        };
-        let page = (with.clone().push("SELECT ").push(accounts::COLUMNS))
-            .push(", u.id, p.leads, p.direct FROM (SELECT *")
-            .append(chosen().push(" ORDER BY ordinal").window(window))
-            .push(") AS p JOIN accounts a ON a.id = p.account_id LEFT JOIN users u ON u.account_id = a.id ORDER BY p.ordinal");
-        self.page(page, read_seat, with.push("SELECT count(*)").append(chosen()), window).await
-    }
-
-    /// Those who were added by hand, or the one of them with this account, as they were added.
-    pub async fn added_by_hand(
-        &mut self,
-        circle: OrgOrTeam,
-        only: MemberFilter,
+        of: MembersOf<'_>,
+        account_ids: &[i64],
     ) -> Result<Vec<Membership>> {
-        let (table, column, id) = circle.stored();
-        let select = sql!("SELECT ")
-            .push(accounts::COLUMNS)
-            .push(", u.id, h.leads, CAST(1 AS BIGINT) FROM ")
-            .push(table);
-        let joined = select.push(" h JOIN accounts a ON a.id = h.account_id LEFT JOIN users u ON u.account_id = a.id WHERE h.");
-        self.all(
-            joined
-                .push(column)
-                .append(sql!(" = ?", id))
-                .append(only.on("h.account_id"))
-                .push(" ORDER BY a.id"),
-            read_seat,
-        )
-        .await
+        if account_ids.is_empty() {
+            return Ok(Vec::new());
+        }
+        let inherits = matches!(of, MembersOf::Team(team) if team.group_seq.is_none());
+        // An organization's owner is shown as a maintainer on each of its teams.
+        let columns = sql!(
+            ", u.id, coalesce(o.leads, 0) + coalesce(d.leads, 0), CASE WHEN d.leads IS NULL THEN ? ELSE 0 END \
+             FROM accounts a LEFT JOIN users u ON u.account_id = a.id \
+             LEFT JOIN organization_members o ON o.organization_id = ? AND o.account_id = a.id \
+             LEFT JOIN team_members d ON d.team_id = ? AND d.account_id = a.id WHERE a.id",
+            inherits,
+            of.organization_id(),
+            of.team_id(),
+        );
+        let statement = sql!("SELECT ").push(accounts::COLUMNS).append(columns);
+        let found = self.all(statement.among(account_ids, self.dialect), read_membership).await?;
+        let mut by_id: HashMap<i64, Membership> =
+            found.into_iter().map(|member| (member.person.account.id, member)).collect();
+        Ok(account_ids.iter().filter_map(|id| by_id.remove(id)).collect())
     }
 
-    /// The login of one of those who were added to the team by hand.
-    pub async fn someone_added_by_hand(&mut self, team_id: i64) -> Result<Option<String>> {
+    /// Lists the direct members with the roles that are stored for them.
+    pub async fn direct_members(&mut self, of: OrgOrTeam) -> Result<Vec<Membership>> {
+        let MemberTable { name, column, id } = MemberTable::of(of);
+        let statement = sql!("SELECT ")
+            .push(accounts::COLUMNS)
+            .push(", u.id, d.leads, CAST(0 AS BIGINT) FROM ")
+            .push(name)
+            .push(" d JOIN accounts a ON a.id = d.account_id LEFT JOIN users u ON u.account_id = a.id WHERE d.")
+            .push(column)
+            .append(sql!(" = ? ORDER BY a.id", id));
+        self.all(statement, read_membership).await
+    }
+
+    /// Returns the login of one of a team's direct members, if it has any.
+    pub async fn any_direct_member(&mut self, team_id: i64) -> Result<Option<String>> {
         let statement = "SELECT coalesce(alias, handle) FROM accounts \
             WHERE id = (SELECT min(account_id) FROM team_members WHERE team_id = ?)";
         self.optional(sql!(statement, team_id), |row| row.take()).await
     }
+}
 
-    /// Each is an account's id, and whether it leads. One who is there already gets the new role.
-    pub async fn add_by_hand(&mut self, circle: OrgOrTeam, members: &[(i64, bool)]) -> Result<()> {
-        let (table, column, id) = circle.stored();
+impl Transaction {
+    /// Adds direct members. An account that is a direct member already gets the new role.
+    pub async fn add_direct_members(
+        &mut self,
+        to: OrgOrTeam,
+        members: &[DirectMember],
+    ) -> Result<()> {
+        let MemberTable { name, column, id } = MemberTable::of(to);
         for members in members.chunks(BATCH) {
-            let rows = members
-                .iter()
-                .map(|(account_id, leads)| Sql::default().list(args![id, *account_id, *leads]));
-            let insert = sql!("INSERT INTO ")
-                .push(table)
+            let rows = members.iter().map(|member| {
+                Sql::row(args![id, member.account_id, member.role == MemberRole::Admin])
+            });
+            let statement = sql!("INSERT INTO ")
+                .push(name)
                 .push(" (")
                 .push(column)
-                .push(", account_id, leads) VALUES ");
-            let insert = insert.append(Sql::join(rows, ", ")).push(" ON CONFLICT (").push(column);
-            self.queue_batch(insert.push(", account_id) DO UPDATE SET leads = excluded.leads"))
-                .await?;
+                .push(", account_id, leads) VALUES ")
+                .append(Sql::join(rows, ", "))
+                .push(" ON CONFLICT (")
+                .push(column)
+                .push(", account_id) DO UPDATE SET leads = excluded.leads");
+            self.execute(statement).await?;
         }
         Ok(())
     }
 
-    pub fn remove_by_hand(&mut self, circle: OrgOrTeam, account_id: i64) {
-        let (table, column, id) = circle.stored();
-        self.queue(sql!("DELETE FROM ").push(table).push(" WHERE ").push(column).append(sql!(
-            " = ? AND account_id = ?",
-            id,
-            account_id
-        )));
+    pub async fn remove_direct_member(&mut self, from: OrgOrTeam, account_id: i64) -> Result<()> {
+        let MemberTable { name, column, id } = MemberTable::of(from);
+        let delete = sql!("DELETE FROM ").push(name).push(" WHERE ").push(column);
+        self.execute(delete.append(sql!(" = ? AND account_id = ?", id, account_id))).await
     }
 }
 
-impl MemberFilter {
-    /// By the key of `m`, or Postgres may walk a large group to find one member.
-    fn on_memberships(self) -> Sql {
-        match self {
-            Self::Account(id) => {
-                sql!(" AND m.user_seq = (SELECT seq FROM users WHERE account_id = ?)", id)
+/// Where the direct members of an organization or a team are stored.
+struct MemberTable {
+    name: &'static str,
+    /// The column that holds `id`.
+    column: &'static str,
+    id: i64,
+}
+
+impl MemberTable {
+    fn of(owner: OrgOrTeam) -> Self {
+        match owner {
+            OrgOrTeam::Organization(id) => {
+                Self { name: "organization_members", column: "organization_id", id }
             }
-            _ => Sql::default(),
-        }
-    }
-
-    fn on(self, column: &'static str) -> Sql {
-        match self {
-            Self::Account(id) => sql!(" AND ").push(column).append(sql!(" = ?", id)),
-            _ => Sql::default(),
+            OrgOrTeam::Team(id) => Self { name: "team_members", column: "team_id", id },
         }
     }
 }
 
-fn read_seat(row: &mut Row) -> Result<Membership> {
+impl MembersOf<'_> {
+    fn organization_id(self) -> i64 {
+        match self {
+            Self::Organization(id) => id,
+            Self::Team(team) => team.organization_id,
+        }
+    }
+
+    fn team_id(self) -> Option<i64> {
+        match self {
+            Self::Organization(_) => None,
+            Self::Team(team) => Some(team.id),
+        }
+    }
+
+    /// Selects the `account_id` of each member once, and the `ordinal` that it is listed by. With
+    /// `only`, it selects that account alone, at a cost that does not depend on the other members.
+    fn select(self, only: Option<i64>) -> Sql {
+        let restrict = |test| only.map(|id| sql!(test, id)).unwrap_or_default();
+        let account = || restrict(" AND account_id = ?");
+        // This uses the key of `m`. Otherwise Postgres may scan a large group to find one member.
+        let group_member =
+            restrict(" AND m.user_seq = (SELECT seq FROM users WHERE account_id = ?)");
+        match self {
+            Self::Organization(id) => {
+                let direct = "SELECT account_id, account_id AS ordinal FROM organization_members \
+                    WHERE organization_id = ?";
+                let on_teams = "SELECT account_id, account_id FROM teams t \
+                    JOIN team_members d ON d.team_id = t.id WHERE t.organization_id = ?";
+                let in_groups = "SELECT account_id, account_id FROM memberships m \
+                    JOIN users u ON u.seq = m.user_seq WHERE u.active = 1 \
+                    AND m.group_seq IN (SELECT group_seq FROM teams WHERE organization_id = ?)";
+                let parts = [
+                    sql!(direct, id).append(account()),
+                    sql!(on_teams, id).append(account()),
+                    sql!(in_groups, id).append(account()).append(group_member),
+                ];
+                Sql::join(parts, " UNION ")
+            }
+            Self::Team(Team { group_seq: Some(seq), .. }) => {
+                let in_group = "SELECT account_id, m.user_seq AS ordinal FROM memberships m \
+                    JOIN users u ON u.seq = m.user_seq WHERE m.group_seq = ? AND u.active = 1";
+                sql!(in_group, *seq).append(group_member)
+            }
+            Self::Team(team) => {
+                let in_tree = "SELECT DISTINCT account_id, account_id AS ordinal FROM team_members \
+                    WHERE team_id IN (WITH RECURSIVE tree (id) AS (SELECT CAST(? AS BIGINT) UNION \
+                    SELECT t.id FROM teams t JOIN tree ON t.parent_id = tree.id) SELECT id FROM tree)";
+                sql!(in_tree, team.id).append(account())
+            }
+        }
+    }
+
+    /// Selects the organization's owners, and the team's maintainers.
+    fn select_admins(self) -> Sql {
+        sql!(
+            "SELECT account_id FROM organization_members WHERE organization_id = ? AND leads = 1 \
+             UNION ALL SELECT account_id FROM team_members WHERE team_id = ? AND leads = 1",
+            self.organization_id(),
+            self.team_id(),
+        )
+    }
+}
+
+fn read_membership(row: &mut Row) -> Result<Membership> {
     Ok(Membership {
-        account: accounts::read(row)?,
-        scim_id: row.take()?,
-        leads: row.flag()?,
-        is_inherited: !row.flag()?,
+        person: accounts::read_linked(row)?,
+        role: MemberRole::admin_if(row.flag()?),
+        is_inherited: row.flag()?,
     })
 }

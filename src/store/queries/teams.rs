@@ -1,12 +1,17 @@
-//! Teams, without their members.
+//! The `teams` table, which holds teams without their members.
 
+use crate::base::paging::{Page, Window};
 use crate::model::Team;
 use crate::store::db::session::Session;
-use crate::store::db::sql::{Arg, Row, args, sql};
+use crate::store::db::sql::{Arg, Dialect, Row, Sql, args, sql};
+use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
+/// Which teams to read.
+#[derive(Clone, Copy)]
 pub enum TeamQuery<'a> {
     Id(i64),
+    Ids(&'a [i64]),
     Named {
         organization_id: i64,
         slug: &'a str,
@@ -14,80 +19,92 @@ pub enum TeamQuery<'a> {
     OfOrganization(i64),
     OfParent(i64),
     OfGroup(i64),
-    /// Those that are linked to the groups of this user.
+    /// This selects the teams that are linked to the groups of the user with this row number.
     OfUser(i64),
 }
 
-const CHANGING: &str =
+const MUTABLE_COLUMNS: &str =
     "name, slug, group_seq, description, privacy, notification_setting, permission, modified";
 
 impl Session {
+    /// Lists teams in the order of their ids.
     pub async fn teams(&mut self, query: TeamQuery<'_>) -> Result<Vec<Team>> {
         let select = "SELECT t.id, a.id, a.handle, t.name, t.slug, t.group_seq, t.description, t.privacy, \
             t.notification_setting, t.permission, t.parent_id, t.created, t.modified FROM teams t \
             JOIN accounts a ON a.id = t.organization_id";
-        let condition = match query {
-            TeamQuery::Id(id) => sql!(" WHERE t.id = ?", id),
-            TeamQuery::Named { organization_id, slug } => {
-                sql!(" WHERE t.organization_id = ? AND t.slug = ?", organization_id, slug)
-            }
-            TeamQuery::OfOrganization(id) => sql!(" WHERE t.organization_id = ?", id),
-            TeamQuery::OfParent(id) => sql!(" WHERE t.parent_id = ?", id),
-            TeamQuery::OfGroup(seq) => sql!(" WHERE t.group_seq = ?", seq),
-            TeamQuery::OfUser(seq) => sql!(
-                " WHERE t.group_seq IN (SELECT group_seq FROM memberships WHERE user_seq = ?)",
-                seq
-            ),
-        };
-        self.all(sql!(select).append(condition).push(" ORDER BY t.id"), read).await
+        let statement = sql!(select).append(query.condition(self.dialect));
+        self.all(statement.push(" ORDER BY t.id"), read).await
     }
 
+    pub async fn page_of_teams(
+        &mut self,
+        query: TeamQuery<'_>,
+        window: Window,
+    ) -> Result<Page<Team>> {
+        let list = sql!("SELECT t.id FROM teams t").append(query.condition(self.dialect));
+        let ids = self.page_of_ids(list, " ORDER BY t.id", window).await?;
+        Ok(Page { total: ids.total, items: self.teams(TeamQuery::Ids(&ids.items)).await? })
+    }
+}
+
+impl Transaction {
     pub async fn next_team_id(&mut self) -> Result<i64> {
         self.number(sql!("SELECT last_team_id + 1 FROM instance")).await
     }
 
     pub async fn insert_teams(&mut self, teams: &[Team]) -> Result<()> {
         let row = |team: &Team| {
-            args![team.id, team.organization_id, &team.meta.created]
-                .into_iter()
-                .chain(changing_columns(team))
+            let fixed = args![team.id, team.organization_id, &team.meta.created];
+            fixed.into_iter().chain(mutable_values(team)).collect()
         };
-        let columns = sql!("id, organization_id, created, ").push(CHANGING);
-        self.insert::<Vec<Arg>>(
-            "teams",
-            columns,
-            teams.iter().map(|team| row(team).collect()).collect(),
-        )
-        .await?;
-        // Afterwards, since a parent may come later than its child.
-        for team in teams.iter().filter(|team| team.parent_id.is_some()) {
-            self.queue_batch(sql!(
-                "UPDATE teams SET parent_id = ? WHERE id = ?",
-                team.parent_id,
-                team.id
-            ))
-            .await?;
+        let rows: Vec<Vec<Arg>> = teams.iter().map(row).collect();
+        let columns = sql!("id, organization_id, created, ").push(MUTABLE_COLUMNS);
+        self.insert("teams", columns, rows).await?;
+        // Parents are set afterwards, because a parent may come later in the list than its child.
+        for team in teams {
+            if let Some(parent_id) = team.parent_id {
+                let update =
+                    sql!("UPDATE teams SET parent_id = ? WHERE id = ?", parent_id, team.id);
+                self.execute(update).await?;
+            }
         }
-        self.queue(sql!(
-            "UPDATE instance SET last_team_id = (SELECT coalesce(max(id), 0) FROM teams)"
-        ));
-        Ok(())
+        let highest = "UPDATE instance SET last_team_id = (SELECT coalesce(max(id), 0) FROM teams)";
+        self.execute(sql!(highest)).await
     }
 
-    pub fn update_team(&mut self, team: &Team) {
-        let columns = changing_columns(team).into_iter().chain(args![team.parent_id]);
+    pub async fn update_team(&mut self, team: &Team) -> Result<()> {
+        let values = mutable_values(team).into_iter().chain(args![team.parent_id]);
         let update =
-            sql!("UPDATE teams SET (").push(CHANGING).push(", parent_id) = ").list(columns);
-        self.queue(update.append(sql!(" WHERE id = ?", team.id)));
+            sql!("UPDATE teams SET (").push(MUTABLE_COLUMNS).push(", parent_id) = ").list(values);
+        self.execute(update.append(sql!(" WHERE id = ?", team.id))).await
     }
 
-    /// Those who were added to it by hand go with it. It must have no children.
-    pub fn delete_team(&mut self, id: i64) {
-        self.queue(sql!("DELETE FROM teams WHERE id = ?", id));
+    /// Deletes a team and its direct memberships. The team must have no children.
+    pub async fn delete_team(&mut self, id: i64) -> Result<()> {
+        self.execute(sql!("DELETE FROM teams WHERE id = ?", id)).await
     }
 }
 
-fn changing_columns(team: &Team) -> [Arg; 8] {
+impl TeamQuery<'_> {
+    fn condition(self, dialect: Dialect) -> Sql {
+        match self {
+            Self::Id(id) => sql!(" WHERE t.id = ?", id),
+            Self::Ids(ids) => sql!(" WHERE t.id").among(ids, dialect),
+            Self::Named { organization_id, slug } => {
+                sql!(" WHERE t.organization_id = ? AND t.slug = ?", organization_id, slug)
+            }
+            Self::OfOrganization(id) => sql!(" WHERE t.organization_id = ?", id),
+            Self::OfParent(id) => sql!(" WHERE t.parent_id = ?", id),
+            Self::OfGroup(seq) => sql!(" WHERE t.group_seq = ?", seq),
+            Self::OfUser(seq) => sql!(
+                " WHERE t.group_seq IN (SELECT group_seq FROM memberships WHERE user_seq = ?)",
+                seq
+            ),
+        }
+    }
+}
+
+fn mutable_values(team: &Team) -> [Arg; 8] {
     args![
         team.name.as_str(),
         team.slug.as_str(),

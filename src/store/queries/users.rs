@@ -1,4 +1,4 @@
-//! The records of identities.
+//! The `users` table, and `user_elements`, which holds their emails and roles.
 
 use super::{accounts, bookmarks, filter};
 use crate::base::paging::{Page, Window};
@@ -8,13 +8,15 @@ use crate::scim::filter::Operator;
 use crate::scim::user::Element;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Arg, Row, Sql, args, sql};
+use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
+/// An attribute to find a user by.
 pub enum UserKey<'a> {
     Id(&'a str),
     UserName(&'a str),
     ExternalId(&'a str),
-    /// The first who has it.
+    /// Several users can share an email. This finds the oldest of them.
     Email(&'a str),
 }
 
@@ -34,12 +36,13 @@ impl Session {
         self.optional(select_records().append(condition), read_record).await
     }
 
+    /// Lists up to `limit` users whose row numbers are higher than `seq`.
     pub async fn users_after(&mut self, seq: i64, limit: i64) -> Result<Vec<UserRecord>> {
         let page = sql!(" WHERE u.seq > ? ORDER BY u.seq", seq).limit(limit);
         self.all(select_records().append(page), read_record).await
     }
 
-    /// Users with `text` somewhere in a name, an id or the login.
+    /// Lists the users that have `text` somewhere in a name, an id or the login, or as an email.
     pub async fn search_users(&mut self, text: &str, window: Window) -> Result<Page<UserRecord>> {
         if text.is_empty() {
             let page = sql!(" WHERE u.seq >= ")
@@ -71,44 +74,53 @@ impl Session {
     pub async fn user_count(&mut self) -> Result<i64> {
         self.number(sql!("SELECT ").push(bookmarks::USER_COUNT)).await
     }
+}
 
-    /// Their accounts must be stored already. Returns each one's attributes as they were stored,
-    /// which is how they are served.
-    pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<Vec<String>> {
-        let documents = records.iter().map(|record| serde_json::to_string(&record.user));
-        let documents: Vec<String> = documents.collect::<serde_json::Result<_>>()?;
-        let row = |(record, document): (&UserRecord, &String)| {
+impl Transaction {
+    /// Returns the row number and the account id that a new user gets.
+    pub async fn next_user_numbers(&mut self) -> Result<(i64, i64)> {
+        let statement = "SELECT (SELECT coalesce(max(seq), 0) + 1 FROM users), (SELECT max(id) + 1 FROM accounts)";
+        self.one(sql!(statement), |row| Ok((row.take()?, row.take()?))).await
+    }
+
+    /// Inserts users in rising order of `seq`. Their accounts must be stored already.
+    pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<()> {
+        let mut rows: Vec<Vec<Arg>> = Vec::with_capacity(records.len());
+        for record in records {
             let fixed =
                 args![record.seq, record.id.as_str(), record.account.id, &record.meta.created];
-            fixed.into_iter().chain(changing_columns(record, document.clone())).collect()
-        };
-        let columns = sql!("seq, id, account_id, created, ").push(CHANGING);
-        self.insert::<Vec<Arg>>(
-            "users",
-            columns,
-            records.iter().zip(&documents).map(row).collect(),
-        )
-        .await?;
-        for statement in records.iter().filter_map(|record| bookmarks::after_insert(record.seq)) {
-            self.queue(statement);
+            rows.push(fixed.into_iter().chain(mutable_values(record)?).collect());
         }
-        self.insert_elements(records).await.map(|()| documents)
+        self.insert("users", sql!("seq, id, account_id, created, ").push(MUTABLE_COLUMNS), rows)
+            .await?;
+        for record in records {
+            if let Some(statement) = bookmarks::after_insert(record.seq) {
+                self.execute(statement).await?;
+            }
+        }
+        self.insert_elements(records).await
     }
 
     pub async fn update_user(&mut self, record: &UserRecord) -> Result<()> {
-        let columns = changing_columns(record, serde_json::to_string(&record.user)?);
-        let update = sql!("UPDATE users SET (").push(CHANGING).push(") = ").list(columns);
-        self.queue(update.append(sql!(" WHERE seq = ?", record.seq)));
-        self.queue(sql!("DELETE FROM user_elements WHERE user_seq = ?", record.seq));
+        let update = sql!("UPDATE users SET (")
+            .push(MUTABLE_COLUMNS)
+            .push(") = ")
+            .list(mutable_values(record)?);
+        self.execute(update.append(sql!(" WHERE seq = ?", record.seq))).await?;
+        self.execute(sql!("DELETE FROM user_elements WHERE user_seq = ?", record.seq)).await?;
         self.insert_elements(std::slice::from_ref(record)).await
     }
 
-    /// Its emails, roles and memberships go with it.
-    pub fn delete_user(&mut self, seq: i64) {
-        self.queue(sql!("DELETE FROM users WHERE seq = ?", seq));
-        bookmarks::after_delete(seq).into_iter().for_each(|statement| self.queue(statement));
+    /// Deletes a user with their emails, roles and group memberships. The account stays.
+    pub async fn delete_user(&mut self, seq: i64) -> Result<()> {
+        self.execute(sql!("DELETE FROM users WHERE seq = ?", seq)).await?;
+        for statement in bookmarks::after_delete(seq) {
+            self.execute(statement).await?;
+        }
+        Ok(())
     }
 
+    /// Stores a row for each email and role, which filters search.
     async fn insert_elements(&mut self, records: &[UserRecord]) -> Result<()> {
         let mut rows = Vec::new();
         for UserRecord { seq, user, .. } in records {
@@ -132,14 +144,14 @@ impl Session {
     }
 }
 
-const CHANGING: &str = "modified, active, document, external_id, user_name_key, display_name, \
+const MUTABLE_COLUMNS: &str = "modified, active, document, external_id, user_name_key, display_name, \
     display_name_key, formatted_name_key, given_name_key, family_name_key, middle_name_key";
 
-fn changing_columns(UserRecord { user, meta, .. }: &UserRecord, document: String) -> [Arg; 11] {
-    args![
+fn mutable_values(UserRecord { user, meta, .. }: &UserRecord) -> Result<[Arg; 11]> {
+    Ok(args![
         &meta.last_modified,
         user.active,
-        document,
+        serde_json::to_string(user)?,
         user.external_id.as_deref(),
         fold(&user.user_name),
         user.display_name.as_deref(),
@@ -148,7 +160,7 @@ fn changing_columns(UserRecord { user, meta, .. }: &UserRecord, document: String
         key(&user.name.given_name),
         key(&user.name.family_name),
         key(&user.name.middle_name),
-    ]
+    ])
 }
 
 fn key(text: &Option<String>) -> Option<String> {

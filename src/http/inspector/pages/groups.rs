@@ -10,6 +10,7 @@ use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
+use crate::model::LinkedAccount;
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let page = sandbox.directory.search_groups(&listing.search, listing.window()).await?;
@@ -42,7 +43,7 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
 pub async fn show(Current(sandbox): Current, Path(number): Path<String>, listing: Listing) -> Page {
     let number = number.parse().map_err(|_| ApiError::not_found("No group has that number."))?;
     let GroupUsage { group, teams, members } =
-        sandbox.directory.group_usage(number, false, listing.window()).await?;
+        sandbox.directory.group_usage(number, listing.window()).await?;
     let content = html! {
         (widgets::heading(&group.display_name, html! {}))
         section.card {
@@ -60,7 +61,7 @@ pub async fn show(Current(sandbox): Current, Path(number): Path<String>, listing
         } @else {
             p.muted { "A suspended member stays stored, but is hidden from SCIM and from the teams." }
             (widgets::table(&["Login", "Name", "Email", "State"], html! {
-                @for (account, id) in &members.items {
+                @for LinkedAccount { account, scim_id: id } in &members.items {
                     tr {
                         td { a href={ "/_emulator/ui/users/" (id.as_deref().unwrap_or_default()) } { (account.login()) } }
                         td { (optional(account.name.as_deref())) }

@@ -4,29 +4,24 @@ use axum::extract::Path;
 use maud::{Markup, html};
 
 use crate::base::paging;
-use crate::directory::{AccountQuery, Directory, MemberFilter, TeamQuery};
+use crate::directory::{AccountQuery, Directory, OrgRef, TeamRef, TeamWithParent};
 use crate::http::error::ApiError;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::page::{Page, PageError};
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
-use crate::model::{AccountKind, Membership, Team};
+use crate::model::{AccountKind, LinkedAccount, Membership, Team};
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     let directory = &sandbox.directory;
     let organizations = directory.accounts_after(0, i64::MAX, AccountQuery::Organizations).await?;
     let mut rows = Vec::new();
-    for (account, _) in listing.window().of(&organizations) {
-        let members = directory
-            .organization_members(account.id, MemberFilter::All, paging::Window::FIRST)
-            .await?
-            .total;
-        rows.push((
-            account,
-            members,
-            directory.teams(TeamQuery::OfOrganization(account.id)).await?.len(),
-        ));
+    for LinkedAccount { account, .. } in listing.window().of(&organizations) {
+        let name = OrgRef::Login(account.login().to_owned());
+        let members = directory.organization_members(&name, None, paging::Window::FIRST).await?;
+        let teams = directory.teams(&name, paging::Window::FIRST).await?;
+        rows.push((account, members.total, teams.total));
     }
     let content = html! {
         (widgets::heading("Organizations", html! {}))
@@ -39,7 +34,7 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
                         td { (widgets::organization_link(account.id, account.login())) }
                         td data-label="Name" { (optional(account.name.as_deref())) }
                         td data-label="Members" { (widgets::number(members)) }
-                        td data-label="Teams" { (widgets::number(teams as i64)) }
+                        td data-label="Teams" { (widgets::number(teams)) }
                     }
                 }
             }))
@@ -55,10 +50,9 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>, listing: Li
     let organization = account.filter(|account| account.kind == AccountKind::Organization);
     let organization =
         organization.ok_or_else(|| ApiError::not_found("No organization has that id."))?;
-    let teams = directory.teams(TeamQuery::OfOrganization(organization.id)).await?;
-    let seats = directory
-        .organization_members(organization.id, MemberFilter::All, listing.window())
-        .await?;
+    let name = OrgRef::Login(organization.login().to_owned());
+    let teams = directory.teams(&name, paging::Window::ALL).await?.items;
+    let seats = directory.organization_members(&name, None, listing.window()).await?;
     let members = members(directory, (organization.id, "owner"), &seats, &listing).await?;
     let content = html! {
         (widgets::heading(organization.login(), html! {}))
@@ -67,12 +61,12 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>, listing: Li
             (widgets::empty("This organization has no teams."))
         } @else {
             (widgets::table(&["Team", "Members are", "Privacy", "Parent"], html! {
-                @for team in &teams {
+                @for TeamWithParent { team, parent: parent_team } in &teams {
                     tr {
                         td { (widgets::team_link(team.id, &team.name)) }
                         td data-label="Members are" { (source(team)) }
                         td data-label="Privacy" { (team.privacy) }
-                        td data-label="Parent" { (parent(teams.iter().find(|other| Some(other.id) == team.parent_id))) }
+                        td data-label="Parent" { (parent(parent_team.as_ref())) }
                     }
                 }
             }))
@@ -88,9 +82,10 @@ pub async fn show_team(
     listing: Listing,
 ) -> Page {
     let directory = &sandbox.directory;
-    let profile = directory.team_profile(id.parse().unwrap_or_default()).await?;
+    let name = TeamRef::Id(id.parse().unwrap_or_default());
+    let profile = directory.team_profile(&name).await?;
     let team = &profile.team;
-    let seats = directory.team_members(team, MemberFilter::All, listing.window()).await?;
+    let seats = directory.team_members(&name, None, listing.window()).await?;
     let members =
         members(directory, (team.organization_id, "maintainer"), &seats, &listing).await?;
     let content = html! {
@@ -114,13 +109,13 @@ pub async fn show_team(
 /// `leader` is the role beside `member`.
 async fn members(
     directory: &Directory,
-    (organization_id, leader): (i64, &str),
+    (organization_id, leader): (i64, &'static str),
     seats: &paging::Page<Membership>,
     listing: &Listing,
 ) -> Result<Markup, PageError> {
     let mut rows = Vec::new();
     for seat in &seats.items {
-        rows.push((seat, directory.claims_of(seat.account.id).await?));
+        rows.push((seat, directory.membership_sources(seat.person.account.id).await?));
     }
     Ok(html! {
         h2 { "Members" }
@@ -130,15 +125,15 @@ async fn members(
             (widgets::table(&["Login", "Role", "State", "Why in the organization"], html! {
                 @for (seat, claims) in rows {
                     tr {
-                        td { @match &seat.scim_id {
-                            Some(id) => a href={ "/_emulator/ui/users/" (id) } { (seat.account.login()) },
-                            None => (seat.account.login()),
+                        td { @match &seat.person.scim_id {
+                            Some(id) => a href={ "/_emulator/ui/users/" (id) } { (seat.person.account.login()) },
+                            None => (seat.person.account.login()),
                         } }
                         td data-label="Role" {
-                            (if seat.leads { leader } else { "member" })
+                            (seat.role.name(leader))
                             @if seat.is_inherited { span.muted { ", through a child team" } }
                         }
-                        td.tight { (widgets::state(&seat.account)) }
+                        td.tight { (widgets::state(&seat.person.account)) }
                         td { @for claim in claims.iter().filter(|claim| claim.organization_id == organization_id) { (widgets::reason(claim)) } }
                     }
                 }

@@ -60,7 +60,7 @@ fn roles(record: &UserRecord) -> Markup {
 pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
     let (record, groups) = sandbox.directory.user_with_groups(&id).await?;
     let UserRecord { id, user, account, meta, .. } = &record;
-    let claims = sandbox.directory.claims_of(account.id).await?;
+    let claims = sandbox.directory.membership_sources(account.id).await?;
     let title = user.display_name.as_ref().unwrap_or(&user.user_name);
     let content = html! {
         (widgets::heading(title, widgets::state(account)))

@@ -1,0 +1,125 @@
+//! Reading an organization's members, and changing its direct ones.
+
+use crate::base::paging::{Page, Window};
+use crate::base::text::quote;
+use crate::directory::Directory;
+use crate::directory::audit::event::About;
+use crate::directory::change::Change;
+use crate::directory::error::{Error, Result};
+use crate::directory::find::{self, OrgRef, TeamRef};
+use crate::model::{
+    Account, DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam,
+};
+use crate::rules::Reason;
+use crate::store::MembersOf;
+
+impl Directory {
+    /// Reads a page of an organization's members, or of those with `role`.
+    pub async fn organization_members(
+        &self,
+        organization: &OrgRef,
+        role: Option<MemberRole>,
+        window: Window,
+    ) -> Result<Page<Membership>> {
+        let mut session = self.store.read_consistent().await?;
+        let organization = find::organization(&mut session, organization).await?;
+        Ok(session.members(MembersOf::Organization(organization.id), role, window).await?)
+    }
+
+    /// Returns the organization, and the membership of the account with this login.
+    pub async fn organization_membership(
+        &self,
+        organization: &OrgRef,
+        login: &str,
+    ) -> Result<(Account, Membership)> {
+        let mut session = self.store.read_consistent().await?;
+        let organization = find::organization(&mut session, organization).await?;
+        let account_id = find::account(&mut session, login).await?.account.id;
+        match session.member(MembersOf::Organization(organization.id), account_id).await? {
+            Some(membership) => Ok((organization, membership)),
+            None => Err(Error::Missing("that account is no member of the organization".into())),
+        }
+    }
+
+    /// Lists every reason why an account is in an organization, ordered by organization.
+    pub async fn membership_sources(&self, account_id: i64) -> Result<Vec<MembershipSource>> {
+        Ok(self.store.read().await?.membership_sources(account_id).await?)
+    }
+
+    /// Makes a person a direct member, and returns the organization and the membership. If they were
+    /// a member through a group, they now stay when they leave that group.
+    pub async fn set_organization_member(
+        &self,
+        organization: &OrgRef,
+        login: &str,
+        role: MemberRole,
+    ) -> Result<(Account, Membership)> {
+        let mut change = self.begin().await?;
+        let organization = find::organization(&mut change.tx, organization).await?;
+        let person = find::person(&mut change.tx, login).await?;
+        add_to_organization(&mut change, &organization, &person, role).await?;
+        change.commit().await?;
+        Ok((organization, Membership { person, role, is_inherited: false }))
+    }
+
+    /// Removes a person from an organization and from all of its teams. Returns false if they were
+    /// not a member.
+    pub async fn remove_organization_member(
+        &self,
+        organization: &OrgRef,
+        login: &str,
+    ) -> Result<bool> {
+        let mut change = self.begin().await?;
+        let organization = find::organization(&mut change.tx, organization).await?;
+        let person = find::person(&mut change.tx, login).await?;
+        let account_id = person.account.id;
+        let sources = find::membership_sources(&mut change.tx, organization.id, account_id).await?;
+        if sources.is_empty() {
+            return Ok(false);
+        }
+        if let Some((_, group)) = sources.iter().find_map(|source| source.group.as_ref()) {
+            let cause = format!(
+                "{} is a member through the external group {}. Remove them from it at the identity provider.",
+                person.account.login(),
+                quote(group)
+            );
+            return Err(Reason::Forbidden.because(cause).into());
+        }
+
+        let about = About::user(&person);
+        for source in &sources {
+            if let Some((team_id, _)) = source.team {
+                let team = find::team(&mut change.tx, &TeamRef::Id(team_id)).await?;
+                change.tx.remove_direct_member(OrgOrTeam::Team(team_id), account_id).await?;
+                change.log("team.remove_member", &[about, About::Team(&team)]).await?;
+            }
+        }
+        change
+            .tx
+            .remove_direct_member(OrgOrTeam::Organization(organization.id), account_id)
+            .await?;
+        change.log("org.remove_member", &[about, About::organization(&organization)]).await?;
+        change.commit().await?;
+        Ok(true)
+    }
+}
+
+/// Makes a person a direct member with `role`, and logs it if they join or their role changes.
+pub async fn add_to_organization(
+    change: &mut Change,
+    organization: &Account,
+    person: &LinkedAccount,
+    role: MemberRole,
+) -> Result<()> {
+    let account_id = person.account.id;
+    let sources = find::membership_sources(&mut change.tx, organization.id, account_id).await?;
+    let direct = sources.iter().find(|source| source.team.is_none());
+    let about = [About::user(person), About::organization(organization)];
+    if sources.is_empty() {
+        change.log("org.add_member", &about).await?;
+    } else if role != direct.map_or(MemberRole::Member, |source| source.role) {
+        change.log("org.update_member", &about).await?;
+    }
+    let member = DirectMember { account_id, role };
+    Ok(change.tx.add_direct_members(OrgOrTeam::Organization(organization.id), &[member]).await?)
+}

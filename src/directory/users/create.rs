@@ -1,0 +1,58 @@
+//! Creating a user.
+
+use super::events::log_role_changes;
+use super::{account_state, validate};
+use crate::directory::Directory;
+use crate::directory::audit::event::{About, ScimCall};
+use crate::directory::error::Result;
+use crate::model::{UserRecord, new_id};
+use crate::rules::Findings;
+use crate::scim::render::{Meta, Resource};
+use crate::scim::user::User;
+use crate::store;
+
+impl Directory {
+    /// Creates a user. They adopt the local account that has their login, or get a new account.
+    pub async fn create_user(
+        &self,
+        user: User,
+        call: ScimCall<'_>,
+        findings: &Findings,
+    ) -> Result<Resource> {
+        let policy = &self.policy;
+        let login = validate::login_for_new_user(&user, policy, findings)?;
+
+        let mut change = self.begin().await?;
+        let conflicts =
+            change.tx.user_conflicts(&user, &login, &validate::emails(&user), None).await?;
+        let adopted = validate::check_new_user(conflicts, &user, &login, policy, findings)?;
+
+        let (seq, account_id) = change.tx.next_user_numbers().await?;
+        let is_adopted = adopted.is_some();
+        let account =
+            adopted.unwrap_or_else(|| account_state::new(account_id, &login, &change.now));
+        let account = account_state::synced(&account, &user, &login, policy.idp, &change.now);
+        let record = UserRecord { seq, id: new_id(), user, meta: Meta::new(&change.now), account };
+        if is_adopted {
+            change.tx.update_account(&record.account).await?;
+        } else {
+            change.tx.insert_accounts(&[&record.account]).await?;
+        }
+        change.tx.insert_users(std::slice::from_ref(&record)).await?;
+
+        let about = About::user(&record);
+        change.log("external_identity.provision", &[about]).await?;
+        if !is_adopted {
+            change.log("user.create", &[about]).await?;
+        }
+        log_role_changes(&mut change, None, &record).await?;
+        if !record.user.active {
+            change.log("user.suspend", &[about]).await?;
+        }
+        change.log_success(call, 201, about).await?;
+
+        let attributes = serde_json::to_string(&record.user).map_err(store::Error::from)?;
+        change.commit().await?;
+        Ok(Resource { id: record.id, attributes, references: Some(Vec::new()), meta: record.meta })
+    }
+}
