@@ -1,5 +1,5 @@
-//! The protocols and the layers below them, compiled from their source so that the product need not
-//! make them public.
+//! Includes the protocol modules and the layers below them from the server's source, so that the
+//! server's crate does not have to make them public.
 
 #[path = "../src/base/mod.rs"]
 pub mod base;

@@ -1,7 +1,7 @@
 //! A stand-in for the SCIM 2.0 endpoints of GitHub Enterprise Server.
 //!
-//! The product is the `ghes-scim` command and its HTTP interface. The library only lets the binary
-//! stay thin, and has no other public item than [`run`].
+//! The product is the `ghes-scim` command and its HTTP interface. This library only keeps the
+//! binary thin, and [`run`] is its only public item.
 
 mod base;
 mod cli;

@@ -1,4 +1,5 @@
-/// glibc's allocator keeps the memory of one large request for good, and is slower.
+/// The global allocator is mimalloc. glibc's is slower, and never returns the memory of a large
+/// request to the system.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let stored = json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}], "roles": [{"value": "user"}]});
     let user = UserBody::read(&stored, Purpose::Create, findings).unwrap().into_new_user();
-    // Whatever a PATCH makes has to load again from an export.
+    // Every user that a PATCH produces must load again from an export.
     if let Ok(patched) = user.patched("a", &body, findings) {
         let exported = json::parse(&json!(patched).to_string()).unwrap();
         assert_eq!(

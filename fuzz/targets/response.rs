@@ -14,7 +14,7 @@ static PROVIDER: LazyLock<Provider> = LazyLock::new(|| Provider {
     username_attribute: None,
 });
 
-// The corpus starts with the one response that this certificate's key has ever signed.
+// The corpus is seeded with the only response that this certificate's key has ever signed.
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(xml) = binding::pasted(text) else { return };
     let Ok(response) = Response::read(&xml, &PROVIDER.certificates) else { return };

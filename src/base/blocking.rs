@@ -1,10 +1,10 @@
-//! Long computations, which must not keep other requests from being served.
+//! Runs long computations without stalling the other requests on the async runtime.
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-const LARGE: usize = 256 * 1024;
+const LARGE_INPUT_BYTES: usize = 256 * 1024;
 
-/// Hands this thread's other tasks to a new one while `work` runs.
+/// Runs `work`, and lets tokio move this thread's other tasks to another thread meanwhile.
 pub fn run<T>(work: impl FnOnce() -> T) -> T {
     match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
         Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
@@ -12,7 +12,7 @@ pub fn run<T>(work: impl FnOnce() -> T) -> T {
     }
 }
 
-/// For work whose time grows with `bytes`.
+/// Runs `work` through [`run`] if its input of `bytes` is large, and directly otherwise.
 pub fn run_if_large<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
-    if bytes > LARGE { run(work) } else { work() }
+    if bytes > LARGE_INPUT_BYTES { run(work) } else { work() }
 }

@@ -1,24 +1,26 @@
-//! A parsed JSON text. serde_json's own reading says nothing of a key that stands twice, and leaves
-//! room to spare in each object, which doubles the memory of a long list of members.
+//! Deserializes JSON into a [`Value`] with a visitor of our own. serde_json's does not report
+//! duplicate keys, and it leaves spare capacity in each object, which doubles the memory of a long
+//! list of members.
 
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
+/// A parsed JSON text.
 pub struct Document {
     pub value: Value,
-    /// One that stands twice in some object. Its last value is the one that was kept.
+    /// A key that occurs twice in some object, if there is one. Its last value is kept.
     pub repeated_key: Option<String>,
 }
 
 impl<'de> Deserialize<'de> for Document {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        source.deserialize_any(Reader)
+        source.deserialize_any(DocumentVisitor)
     }
 }
 
-struct Reader;
+struct DocumentVisitor;
 
 macro_rules! scalars {
     ($($method:ident($kind:ty)),*) => {$(
@@ -28,7 +30,7 @@ macro_rules! scalars {
     )*};
 }
 
-impl<'de> Visitor<'de> for Reader {
+impl<'de> Visitor<'de> for DocumentVisitor {
     type Value = Document;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -42,7 +44,8 @@ impl<'de> Visitor<'de> for Reader {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Document, A::Error> {
-        let (mut items, mut repeated_key) = (Vec::with_capacity(1), None);
+        let mut items = Vec::with_capacity(1);
+        let mut repeated_key = None;
         while let Some(item) = source.next_element::<Document>()? {
             items.push(item.value);
             repeated_key = repeated_key.or(item.repeated_key);
@@ -54,10 +57,11 @@ impl<'de> Visitor<'de> for Reader {
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Document, A::Error> {
         let entries: Vec<(String, Document)> =
             std::iter::from_fn(|| source.next_entry().transpose()).collect::<Result<_, _>>()?;
-        let (mut object, mut repeated_key) = (Map::with_capacity(entries.len()), None);
+        let mut object = Map::with_capacity(entries.len());
+        let mut repeated_key = None;
         for (key, item) in entries {
-            let twin = object.contains_key(&key).then(|| key.clone());
-            repeated_key = repeated_key.or(twin).or(item.repeated_key);
+            let duplicate = object.contains_key(&key).then(|| key.clone());
+            repeated_key = repeated_key.or(duplicate).or(item.repeated_key);
             object.insert(key, item.value);
         }
         Ok(Document { value: object.into(), repeated_key })

@@ -1,8 +1,8 @@
-//! The one place where bytes become text, for bodies, seeds and configuration files.
+//! Decodes bytes into text. Request bodies, seeds and configuration files all go through here.
 
 use std::borrow::Cow;
 
-/// Each completes a sentence such as "The body …".
+/// The reason why bytes are not text. Each message completes a sentence such as "The body …".
 #[derive(Debug, thiserror::Error)]
 pub enum EncodingError {
     #[error("is compressed with {0}; unpack it first")]
@@ -20,7 +20,7 @@ pub enum EncodingError {
     BrokenUtf8 { byte: usize, line: usize },
 }
 
-/// Reads UTF-8, and UTF-16 with a byte-order mark, which Windows tools write.
+/// Decodes UTF-8, or UTF-16 with a byte-order mark, which Windows tools write.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     match bytes {
         [0x1F, 0x8B, ..] => Err(EncodingError::Compressed("gzip")),

@@ -1,38 +1,45 @@
-//! Characters that show nothing, pass for a space, or change the direction of the text.
+//! Finds and reveals characters that are invisible, look like a space, or change the direction of
+//! the text.
 
 use std::borrow::Cow;
 
-/// Such as `U+202A`.
+/// Formats a character as its code point, such as `U+202A`.
 pub fn code_point(c: char) -> String {
     format!("U+{:04X}", u32::from(c))
 }
 
-/// The first that `text` holds, control characters included.
+/// Returns the first invisible character or control character in `text`.
 pub fn first(text: &str) -> Option<char> {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
         return None;
     }
-    marked(text).find(|(c, is_hidden)| *is_hidden || c.is_control()).map(|(c, _)| c)
+    with_visibility(text).find(|(c, is_hidden)| *is_hidden || c.is_control()).map(|(c, _)| c)
 }
 
-/// Writes each as `<U+202A>`. Line ends and tabs stay.
+/// Replaces each invisible character with its code point, as in `<U+202A>`. Line breaks and tabs
+/// are kept.
 pub fn reveal(text: &str) -> Cow<'_, str> {
     replace(text, |c| format!("<{}>", code_point(c)))
 }
 
+/// Replaces each invisible character with the text that `spell` returns for it.
 pub fn replace(text: &str, spell: impl Fn(char) -> String) -> Cow<'_, str> {
-    if !marked(text).any(|(_, is_hidden)| is_hidden) {
+    if !with_visibility(text).any(|(_, is_hidden)| is_hidden) {
         return text.into();
     }
-    marked(text).map(|(c, is_hidden)| if is_hidden { spell(c) } else { c.into() }).collect()
+    with_visibility(text)
+        .map(|(c, is_hidden)| if is_hidden { spell(c) } else { c.into() })
+        .collect()
 }
 
-fn marked(text: &str) -> impl Iterator<Item = (char, bool)> {
+/// Pairs each character with whether it is invisible.
+fn with_visibility(text: &str) -> impl Iterator<Item = (char, bool)> {
     let before = std::iter::once(' ').chain(text.chars());
     text.chars().zip(before).map(|(c, before)| (c, is_hidden(c, before)))
 }
 
-/// Unicode's default-ignorable code points, its separators and most of its spaces.
+/// Returns true for Unicode's default-ignorable code points, its separators and most of its spaces.
+/// `before` is the preceding character.
 fn is_hidden(c: char, before: char) -> bool {
     match c {
         '\n' | '\r' | '\t' | ' '..='~' => false,

@@ -1,4 +1,4 @@
-//! Parsing JSON within the limits.
+//! Parses JSON with limits on its depth and size, and deserializes it with readable errors.
 
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde_json::Value;
@@ -10,13 +10,15 @@ use super::malformed::Malformed;
 use super::text::one_line;
 
 const MAX_DEPTH: usize = 64;
-/// A parsed value costs far more memory than its two bytes of text, so size alone is no bound.
+/// The most values in one document. A two-byte value takes far more memory once it is parsed, so a
+/// limit on the size of the text is not enough.
 const MAX_VALUES: usize = 1_000_000;
-/// The largest whole number that every JSON reader holds exactly.
+/// The largest integer that every JSON parser represents exactly.
 pub const LARGEST: i64 = (1 << 53) - 1;
-/// serde repeats the value at fault, however long.
-const MESSAGE_CHARS: usize = 400;
+/// The length at which serde's error messages are cut. They quote the invalid value in full.
+const MAX_MESSAGE_CHARS: usize = 400;
 
+/// Decodes and parses a request body, which must not be empty.
 pub fn parse_body(bytes: &[u8]) -> Result<Document, Malformed> {
     let text =
         encoding::decode(bytes).map_err(|cause| Malformed::Syntax(format!("The body {cause}.")))?;
@@ -34,23 +36,27 @@ fn read(text: &str) -> Result<Document, Malformed> {
     check_size(text)?;
     let document: Document = serde_json::from_str(text)
         .map_err(|error| Malformed::Syntax(format!("Problems parsing JSON: {error}.")))?;
-    // JSON has no other way to write NUL.
+    // This escape is the only way to write NUL in JSON.
     if text.contains("\\u0000") {
-        refuse_nul(&document.value, JsonPath::Body)?;
+        reject_nul(&document.value, JsonPath::Body)?;
     }
     Ok(document)
 }
 
-/// Measures depth and the number of values before anything is allocated for them.
+/// Checks the nesting depth and the number of values before any memory is allocated for them.
 fn check_size(text: &str) -> Result<(), Malformed> {
-    let (mut depth, mut values) = (0_usize, 0_usize);
+    let mut depth = 0_usize;
+    let mut values = 0_usize;
     let mut in_string = false;
     let mut bytes = text.bytes();
     while let Some(byte) = bytes.next() {
         match (in_string, byte) {
             (true, b'\\') => drop(bytes.next()),
             (_, b'"') => in_string = !in_string,
-            (false, b'[' | b'{') => (depth, values) = (depth + 1, values + 1),
+            (false, b'[' | b'{') => {
+                depth += 1;
+                values += 1;
+            }
             (false, b']' | b'}') => depth = depth.saturating_sub(1),
             (false, b',') => values += 1,
             _ => continue,
@@ -67,34 +73,37 @@ fn check_size(text: &str) -> Result<(), Malformed> {
     Ok(())
 }
 
-fn refuse_nul(value: &Value, place: JsonPath) -> Result<(), Malformed> {
-    let refuse = |text: &str, place: JsonPath| match text.contains('\0') {
-        true => Err(Malformed::Value(format!("{place} contains a NUL character."))),
-        false => Ok(()),
+fn reject_nul(value: &Value, location: JsonPath) -> Result<(), Malformed> {
+    let refuse = |text: &str, location: JsonPath| {
+        if text.contains('\0') {
+            return Err(Malformed::Value(format!("{location} contains a NUL character.")));
+        }
+        Ok(())
     };
     match value {
-        Value::String(text) => refuse(text, place),
+        Value::String(text) => refuse(text, location),
         Value::Array(items) => {
-            items.iter().enumerate().try_for_each(|(i, item)| refuse_nul(item, place.index(i)))
+            items.iter().enumerate().try_for_each(|(i, item)| reject_nul(item, location.index(i)))
         }
         Value::Object(entries) => entries.iter().try_for_each(|(key, item)| {
-            refuse(key, place.key(key))?;
-            refuse_nul(item, place.key(key))
+            refuse(key, location.key(key))?;
+            reject_nul(item, location.key(key))
         }),
         _ => Ok(()),
     }
 }
 
-/// Reads a parsed value into a type. An error names the key at fault.
+/// Deserializes a parsed JSON object into `T`. An error names the invalid key.
 pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T, Malformed> {
-    // serde would take the items of an array as the fields, in order.
+    // serde would accept an array too, and read its items as the fields in order.
     if !value.is_object() {
         return Err(Malformed::wrong_type(value, JsonPath::Body, "an object"));
     }
     typed_from(value)
 }
 
-/// For a text that is too large to be held as values first.
+/// Deserializes a JSON object straight from `text`, for input that is too large to hold as a
+/// [`Value`] first.
 pub fn typed_object<'de, T: Deserialize<'de>>(text: &'de str) -> Result<T, Malformed> {
     if !text.trim_start().starts_with('{') {
         return Err(Malformed::Shape("Expected a JSON object.".into()));
@@ -109,12 +118,14 @@ pub fn typed_object<'de, T: Deserialize<'de>>(text: &'de str) -> Result<T, Malfo
 
 fn typed_from<'de, T: Deserialize<'de>>(source: impl Deserializer<'de>) -> Result<T, Malformed> {
     serde_path_to_error::deserialize(source).map_err(|error| {
-        let cause = one_line(&error.to_string().chars().take(MESSAGE_CHARS).collect::<String>());
+        let cause =
+            one_line(&error.to_string().chars().take(MAX_MESSAGE_CHARS).collect::<String>());
         Malformed::Value(format!("{cause}."))
     })
 }
 
-/// To JSON Schema `5.0` is an integer, but not to serde. This mends the values of one object.
+/// Converts floats such as `5.0` among an object's top-level values into integers. JSON Schema
+/// counts them as integers, but serde does not.
 pub fn with_whole_numbers(mut object: Value) -> Value {
     for value in object.as_object_mut().into_iter().flat_map(|entries| entries.values_mut()) {
         let is_whole =
@@ -126,7 +137,7 @@ pub fn with_whole_numbers(mut object: Value) -> Value {
     object
 }
 
-/// Two objects as one. Where both have a key, the second wins.
+/// Merges the keys of `changes` into `object`. Where both have a key, `changes` wins.
 pub fn merged(mut object: Value, changes: Value) -> Value {
     if let (Some(object), Value::Object(changes)) = (object.as_object_mut(), changes) {
         object.extend(changes);

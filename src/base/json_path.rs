@@ -1,10 +1,11 @@
-//! Naming a part of a JSON document.
+//! Paths into a JSON document, for error messages and findings.
 
 use std::fmt;
 
 use super::text::excerpt;
 
-/// A position in the body, such as `emails[0].value`. It costs nothing until it is printed.
+/// A position in the body, such as `emails[0].value`. It borrows its parent, so nothing is
+/// allocated until it is printed.
 #[derive(Clone, Copy)]
 pub enum JsonPath<'a> {
     Body,

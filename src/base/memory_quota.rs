@@ -1,4 +1,4 @@
-//! A bound on the memory that several holders take together.
+//! A memory limit that several owners share.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -6,19 +6,21 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use parking_lot::Mutex;
 
+/// A number of bytes from which each [`Reservation`] takes its share.
 pub struct MemoryQuota {
     pub limit: usize,
     used: AtomicUsize,
 }
 
+/// The error for a reservation that would exceed the quota.
 #[derive(Clone, Copy, Debug)]
 pub struct Exhausted {
     pub limit: usize,
 }
 
-/// One holder's bytes, which go back when this is dropped.
+/// One owner's share of a [`MemoryQuota`]. Dropping it returns the bytes to the quota.
 pub struct Reservation {
-    allowance: Arc<MemoryQuota>,
+    quota: Arc<MemoryQuota>,
     bytes: Mutex<usize>,
 }
 
@@ -31,19 +33,21 @@ impl MemoryQuota {
         self.used.load(SeqCst)
     }
 
-    /// It starts empty.
+    /// Creates an empty reservation against this quota.
     pub fn reservation(self: &Arc<Self>) -> Reservation {
-        Reservation { allowance: self.clone(), bytes: Mutex::new(0) }
+        Reservation { quota: self.clone(), bytes: Mutex::new(0) }
     }
 }
 
 impl Reservation {
-    /// Shrinking never fails, and a failure changes nothing.
+    /// Sets the reservation to `bytes`. Shrinking never fails, and a failure changes nothing.
     pub fn resize(&self, bytes: usize) -> Result<(), Exhausted> {
-        let (mut own, MemoryQuota { limit, used }) = (self.bytes.lock(), &*self.allowance);
-        let resized = |used: usize| (used - *own).checked_add(bytes).filter(|used| used <= limit);
+        let MemoryQuota { limit, used } = &*self.quota;
+        let mut reserved = self.bytes.lock();
+        let resized =
+            |used: usize| (used - *reserved).checked_add(bytes).filter(|used| used <= limit);
         used.fetch_update(SeqCst, SeqCst, resized).map_err(|_| Exhausted { limit: *limit })?;
-        *own = bytes;
+        *reserved = bytes;
         Ok(())
     }
 

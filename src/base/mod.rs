@@ -1,4 +1,4 @@
-//! Tools that every layer uses. Nothing here knows of GitHub or does I/O.
+//! Utilities that every layer uses. Nothing here knows about GitHub or does I/O.
 
 pub mod blocking;
 mod document;

@@ -1,4 +1,4 @@
-//! Query strings and forms.
+//! Parses URL query strings and form bodies.
 
 use std::num::IntErrorKind;
 
@@ -6,13 +6,14 @@ use super::json::LARGEST;
 use super::malformed::Malformed;
 use super::text::quote;
 
+/// The decoded names and values, in the order in which they were sent.
 #[derive(Default)]
 pub struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
     pub fn parse(text: &[u8]) -> Result<Self, Malformed> {
         let pairs: Vec<(String, String)> = form_urlencoded::parse(text).into_owned().collect();
-        // Broken UTF-8 has become this character, but so has the character itself.
+        // Decoding turns invalid UTF-8 into U+FFFD, but a client may also send that character.
         let is_suspect = |text: &String| !text.is_ascii() && text.contains('\u{FFFD}');
         if pairs.iter().any(|(name, value)| is_suspect(name) || is_suspect(value))
             && percent_encoding::percent_decode(text).decode_utf8().is_err()
@@ -22,7 +23,8 @@ impl Parameters {
         Ok(Self(pairs))
     }
 
-    /// The query string with some parameters set anew. An empty value leaves one out.
+    /// Returns the query string with the parameters in `changes` replaced. An empty value removes
+    /// the parameter.
     pub fn query_with(&self, changes: &[(&str, String)]) -> String {
         let kept =
             self.0.iter().filter(|(name, _)| changes.iter().all(|(changed, _)| changed != name));
@@ -36,6 +38,7 @@ impl Parameters {
         &self.0
     }
 
+    /// Returns a parameter's value. Fails if it has a NUL, or is repeated with different values.
     pub fn get(&self, name: &str) -> Result<Option<&str>, Malformed> {
         let mut values =
             self.0.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str());
@@ -48,7 +51,8 @@ impl Parameters {
         }
     }
 
-    /// A number beyond [`LARGEST`] counts as that, which leaves room to compute with it.
+    /// Parses a parameter as an integer. It is clamped to ±[`LARGEST`], which leaves room for
+    /// arithmetic without overflow.
     pub fn integer(&self, name: &str) -> Result<Option<i64>, Malformed> {
         let Some(text) = self.get(name)? else { return Ok(None) };
         match text.trim().parse::<i64>() {

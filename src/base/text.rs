@@ -1,4 +1,4 @@
-//! Comparing and quoting what users send.
+//! Helpers that compare text from users, and quote it safely in messages.
 
 use super::invisible;
 
@@ -6,13 +6,14 @@ const QUOTED_CHARS: usize = 120;
 const LONG_CHARS: usize = 600;
 const QUOTED_ITEMS: usize = 10;
 
-/// The form in which names are compared. It is computed here because SQLite and Postgres disagree
-/// about `lower()` outside ASCII.
+/// Case-folds `text` for comparing names. This is done here and not in SQL, because SQLite and
+/// Postgres disagree about `lower()` outside ASCII.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() { text.to_ascii_lowercase() } else { caseless::default_case_fold_str(text) }
 }
 
-/// Text from a request, made fit for a message: short, on one line, and with nothing hidden.
+/// Makes text from a request safe for a message: shortened, on one line, and with invisible
+/// characters revealed.
 pub fn excerpt(text: &str) -> String {
     shorten(text, QUOTED_CHARS)
 }
@@ -22,22 +23,23 @@ fn shorten(text: &str, chars: usize) -> String {
     one_line(&text[..end]) + if end < text.len() { "…" } else { "" }
 }
 
-/// With escapes for control characters, and code points for other invisible ones.
+/// Escapes control characters, and replaces other invisible characters with their code points.
 pub fn one_line(text: &str) -> String {
     let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
     invisible::reveal(&text.chars().map(escape).collect::<String>()).into_owned()
 }
 
+/// Returns the [`excerpt`] of `text` in double quotes.
 pub fn quote(text: &str) -> String {
     format!("\"{}\"", excerpt(text))
 }
 
-/// For a URL or a message, whose end matters.
+/// Quotes like [`quote`] but keeps more text, for a URL or a message whose end matters.
 pub fn quote_long(text: &str) -> String {
     format!("\"{}\"", shorten(text, LONG_CHARS))
 }
 
-/// The first few of `texts`, or "none".
+/// Quotes the first few of `texts` and counts the rest. Returns "none" if there are none.
 pub fn quote_some(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut texts = texts.into_iter();
     let quoted: Vec<String> =
@@ -49,13 +51,14 @@ pub fn quote_some(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     }
 }
 
-/// The candidate that is the fewest edits away from a mistyped name.
+/// Returns the name that `typed` most likely means: one that contains it if possible, and then the
+/// one that is the fewest edits away.
 pub fn nearest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed = excerpt(typed).to_ascii_lowercase();
     names.into_iter().min_by_key(|name| (!name.contains(&typed), strsim::levenshtein(&typed, name)))
 }
 
-/// In lower case.
+/// Encodes bytes as lower-case hexadecimal.
 pub fn hex<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> String {
     bytes.into_iter().map(|byte| format!("{byte:02x}")).collect()
 }
@@ -71,17 +74,18 @@ pub fn is_email_address(text: &str) -> bool {
     email_address::EmailAddress::parse_with_options(text, options).is_ok()
 }
 
-/// Inside single quotes a POSIX shell gives meaning to nothing but the closing quote.
+/// Quotes `text` for a POSIX shell. Inside single quotes, only the closing quote is special.
 pub fn shell_quote(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
-/// Whether `typed` looks like a slip for `name`, which is in lower case.
+/// Returns true if `typed` looks like a typo for `name`, which must be in lower case.
 pub fn resembles(typed: &str, name: &str) -> bool {
     let typed = excerpt(typed).to_ascii_lowercase();
     typed.contains(name) || strsim::osa_distance(&typed, name) <= 1
 }
 
+/// Returns true if the two texts are equal after [`fold`].
 pub fn same_folded(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { fold(a) == fold(b) }
 }

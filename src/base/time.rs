@@ -1,11 +1,12 @@
-//! Points in time, in the one spelling that is stored and served.
+//! Timestamps, in the one format that is both stored and served.
 
 use chrono::{DateTime, Datelike, SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::text::quote;
 
-/// RFC 3339 in UTC with milliseconds. The width is fixed, so text order is time order.
+/// A time in RFC 3339, in UTC and with milliseconds. The width is fixed, so sorting the text sorts
+/// by time.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Timestamp(String);
@@ -24,7 +25,7 @@ impl Timestamp {
         &self.0
     }
 
-    /// `None` for a year that does not have four digits.
+    /// Converts `time`, or returns `None` if its year does not fit in four digits.
     pub fn checked(time: DateTime<Utc>) -> Option<Self> {
         (0..=9999).contains(&time.year()).then(|| time.into())
     }
@@ -37,7 +38,7 @@ impl Timestamp {
         self.instant().timestamp_millis()
     }
 
-    /// Without the fraction, as GitHub's REST API writes times.
+    /// Formats the time without fractional seconds, as GitHub's REST API does.
     pub fn whole_seconds(&self) -> String {
         format!("{}Z", self.0.split('.').next().unwrap_or_default())
     }

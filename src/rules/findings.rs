@@ -1,4 +1,4 @@
-//! What one request did outside GitHub's documented contract.
+//! Findings, which record where a request departs from GitHub's documented contract.
 
 use std::fmt::Display;
 
@@ -6,26 +6,29 @@ use parking_lot::Mutex;
 use serde::Serialize;
 
 use super::level::Level;
-use super::levels::Levels;
 use super::refusal::Refusal;
+use super::rule_levels::Levels;
 use super::table::Rule;
 
-/// One PATCH can break the same rule 100,000 times, and the first few say it all.
+/// The most findings that one request keeps for each rule. A PATCH can break the same rule 100,000
+/// times, and the first few are enough.
 pub const KEPT_PER_RULE: usize = 10;
 
+/// One violation of a rule.
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
     pub rule: Rule,
     pub level: Level,
-    /// Where in the request it arose, such as `Operations[2].path`.
+    /// The place in the request that broke the rule, such as `Operations[2].path`.
     pub location: String,
     pub message: String,
     pub advice: &'static str,
 }
 
-/// Collects findings while a request is read. A denied one does not stop the reading, so that a
-/// refusal can name everything that is wrong; [`Findings::verdict`] turns them into that refusal.
-/// Each step of a request adds to the same list, so it is shared and not passed along.
+/// Collects the findings of one request. Breaking a denied rule does not stop the parsing, so that
+/// the refusal can list every problem. [`Findings::ensure_none_denied`] builds that refusal.
+///
+/// Every stage of a request adds to the same list, so it is shared by reference.
 pub struct Findings {
     levels: Levels,
     found: Mutex<Vec<Finding>>,
@@ -36,26 +39,29 @@ impl Findings {
         Self { levels, found: Mutex::default() }
     }
 
-    /// For input to which rules do not apply.
+    /// Returns a collector that allows everything, for input to which the rules do not apply.
     pub fn unchecked() -> Self {
         Self::new(Levels::ALLOW_ALL)
     }
 
-    /// An empty list with the same levels, for an attempt that may have to be made again.
+    /// Returns an empty collector with the same levels, for an attempt that may be retried.
     pub fn apart(&self) -> Self {
         Self::new(self.levels)
     }
 
+    /// Appends the findings of `other`.
     pub fn absorb(&self, other: Self) {
         self.found.lock().append(&mut other.found.into_inner());
     }
 
-    /// `problem` continues a sentence that starts with `location`.
+    /// Records that `rule` was broken, unless it is allowed. The message is `location` followed by
+    /// `problem`, so the two must form a sentence.
     pub fn note(&self, rule: Rule, location: impl Display, problem: impl Display) {
         self.advise(rule, location, problem, rule.info().advice);
     }
 
-    /// For a case in which the rule's own advice would mislead.
+    /// Records a finding like [`Findings::note`], for a case where the rule's usual advice would
+    /// mislead.
     pub fn advise(
         &self,
         rule: Rule,
@@ -63,7 +69,8 @@ impl Findings {
         problem: impl Display,
         advice: &'static str,
     ) {
-        let (level, mut found) = (self.levels.get(rule), self.found.lock());
+        let level = self.levels.get(rule);
+        let mut found = self.found.lock();
         let earlier = found.iter().filter(|finding| finding.rule == rule).count();
         if level != Level::Allow && earlier < KEPT_PER_RULE {
             let location = location.to_string();
@@ -76,7 +83,7 @@ impl Findings {
         self.levels.denies(rule)
     }
 
-    /// Fails if a denied rule was broken. The first such rule decides the status.
+    /// Fails if a denied rule was broken. The first such rule decides the HTTP status.
     pub fn ensure_none_denied(&self) -> Result<(), Refusal> {
         let found = self.found.lock();
         let denied = Finding::firsts(found.iter().filter(|found| found.level == Level::Deny));
@@ -90,7 +97,7 @@ impl Findings {
         Err(first.rule.info().refusal.because(causes.join(" ")))
     }
 
-    /// Each rule once, in the order in which they were broken.
+    /// Returns each broken rule once, in the order in which they were first broken.
     pub fn broken_rules(&self) -> Vec<(Rule, Level)> {
         Finding::firsts(self.found.lock().iter())
             .iter()
@@ -104,7 +111,7 @@ impl Findings {
 }
 
 impl Finding {
-    /// The first finding of each rule, in order.
+    /// Returns the first finding of each rule, in order.
     pub fn firsts<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
         let mut firsts: Vec<&Finding> = Vec::new();
         for finding in findings {

@@ -1,14 +1,14 @@
-//! What happens to a request that breaks a rule.
+//! The level of a rule, which decides what happens to a request that breaks it.
 
 use serde::{Serialize, Serializer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
-    /// Accepted.
+    /// The request is accepted.
     Allow,
-    /// Accepted, and recorded as a finding.
+    /// The request is accepted, and a finding is recorded.
     Warn,
-    /// Refused, and recorded.
+    /// The request is refused, and a finding is recorded.
     Deny,
 }
 

@@ -1,13 +1,14 @@
-//! The ways in which a request can leave what GitHub documents, and what then becomes of it.
+//! Rules name the ways in which a request can depart from what GitHub documents. A rule's level
+//! decides whether such a request is accepted, reported or refused.
 
 mod findings;
 mod level;
-mod levels;
 mod refusal;
+mod rule_levels;
 mod table;
 
 pub use findings::{Finding, Findings, KEPT_PER_RULE};
 pub use level::Level;
-pub use levels::{Levels, Mode};
 pub use refusal::{Reason, Refusal};
+pub use rule_levels::{Levels, Mode};
 pub use table::{Rule, UnknownRule};

@@ -1,15 +1,16 @@
-//! Why a request was refused.
+//! The error for a request that is refused because of what it asks.
 
 use crate::base::Malformed;
 
-/// How GitHub starts the detail for a body that breaks its schema.
+/// The prefix of GitHub's error detail for a body that does not match its schema.
 const MISCONFIGURED: &str = "Misconfigured IdP, missing or misconfigured attributes:";
 
+/// The category of a refusal, which decides the HTTP status and the `scimType`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
     /// The body is not JSON.
     InvalidSyntax,
-    /// The body is JSON, but not of the documented shape.
+    /// The body is JSON, but does not match the documented schema.
     BreaksSchema,
     InvalidValue,
     InvalidFilter,
@@ -33,17 +34,20 @@ impl Reason {
         }
     }
 
+    /// Builds a refusal with this reason and the message `cause`.
     pub fn because(self, cause: impl Into<String>) -> Refusal {
         Refusal { reason: self, cause: cause.into(), hint: None }
     }
 }
 
+/// A refused request's reason and message.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}{}", hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default())]
 pub struct Refusal {
     pub reason: Reason,
     cause: String,
-    /// For the log and the journal, where the reply has to keep GitHub's exact words.
+    /// Extra detail for the log and the journal, used when the response must keep GitHub's exact
+    /// words.
     pub hint: Option<String>,
 }
 
@@ -52,7 +56,7 @@ impl Refusal {
         Self { hint: Some(hint.into()), ..self }
     }
 
-    /// The text of the reply.
+    /// Returns the message for the response, without the hint.
     pub fn detail(&self) -> String {
         match self.reason {
             Reason::BreaksSchema => format!("{MISCONFIGURED} {}", self.cause),

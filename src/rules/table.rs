@@ -1,4 +1,4 @@
-//! Every rule, with its default level, its advice and its evidence.
+//! The table of all rules, with each one's default level, advice and evidence.
 
 use std::str::FromStr;
 
@@ -11,12 +11,13 @@ use crate::base::text::{nearest, quote};
 pub struct RuleInfo {
     pub name: &'static str,
     pub default: Level,
+    /// The reason that a request is refused with when the rule is denied.
     pub refusal: Reason,
-    /// Completes "The request …".
+    /// A description that completes the sentence "The request …".
     pub request: &'static str,
     pub when_accepted: &'static str,
     pub advice: &'static str,
-    /// Starts with documented, observed or assumed.
+    /// The basis for the rule. It starts with "documented", "observed" or "assumed".
     pub evidence: &'static str,
 }
 

@@ -1,8 +1,9 @@
-//! The level of every rule, as a mode and the exceptions to it set them.
+//! The configured level of every rule: a mode, and the overrides for single rules.
 
 use super::level::Level;
 use super::table::Rule;
 
+/// A preset for all levels: warn for every rule, use each rule's default, or deny every rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Lenient,
@@ -10,6 +11,7 @@ pub enum Mode {
     Strict,
 }
 
+/// The level of each rule, indexed by [`Rule`].
 #[derive(Clone, Copy, Debug)]
 pub struct Levels([Level; Rule::ALL.len()]);
 
