@@ -1,4 +1,5 @@
-//! `/ServiceProviderConfig`, `/ResourceTypes` and `/Schemas`, true to the current rule levels.
+//! Builds the `/ServiceProviderConfig`, `/ResourceTypes` and `/Schemas` documents. They reflect the
+//! current rule levels.
 
 use serde_json::{Value, json};
 
@@ -35,7 +36,7 @@ impl Discovery<'_> {
         })
     }
 
-    /// All resource types, or the one called `id`.
+    /// Returns the resource type with this `id`, or the list of all if `id` is `None`.
     pub fn resource_types(&self, id: Option<&str>) -> Option<Value> {
         all_or_one(id, |kind| {
             json!({
@@ -49,7 +50,7 @@ impl Discovery<'_> {
         })
     }
 
-    /// All schemas, or the one called `id`.
+    /// Returns the schema with this `id`, or the list of all if `id` is `None`.
     pub fn schemas(&self, id: Option<&str>) -> Option<Value> {
         all_or_one(id, |kind| {
             json!({

@@ -1,4 +1,4 @@
-//! Bounds on what one request may hold. A value equal to a bound is accepted.
+//! Limits on what one request may contain. Each limit is inclusive.
 
 pub const FILTER_BYTES: usize = 4096;
 pub const FILTER_DEPTH: usize = 32;

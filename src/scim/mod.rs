@@ -1,8 +1,7 @@
-//! The SCIM protocol as GHES speaks it. Nothing here does I/O.
+//! The SCIM protocol as GHES implements it: parsing requests and rendering resources. Nothing here
+//! does I/O.
 
 pub mod discovery;
-mod echo;
-mod error;
 pub mod filter;
 pub mod group;
 pub mod limits;
@@ -10,11 +9,11 @@ mod operation;
 mod patch;
 pub mod query;
 pub mod read;
+mod read_only;
 pub mod render;
 mod schema;
 pub mod selection;
 pub mod user;
 
-pub use echo::Purpose;
-pub use error::scim_type;
-pub use schema::{ERROR_URN, GROUP_URN, PATCH_URN, ResourceType, USER_URN};
+pub use read_only::Purpose;
+pub use schema::{ERROR_URN, GROUP_URN, PATCH_URN, ResourceType, USER_URN, scim_type};

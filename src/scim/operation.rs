@@ -1,4 +1,4 @@
-//! One operation of a PATCH, as users and groups apply it.
+//! One parsed operation of a PATCH, which the code for users or groups then applies.
 
 use serde_json::Value;
 
@@ -15,43 +15,45 @@ pub enum Op {
     Remove,
 }
 
-/// One operation on one attribute. An operation without a path becomes one of these per key.
+/// One operation on one attribute. An operation without a path is split into one of these for each
+/// key of its value.
 pub struct Operation<'a> {
     pub op: Op,
-    /// In lower case.
+    /// The attribute's name, in lower case.
     pub attribute: &'a str,
     pub sub: Option<&'a str>,
     pub filter: Option<&'a Filter>,
-    /// Null when a `remove` has none.
+    /// The operation's value, which is null for a `remove` without one.
     pub value: &'a Value,
     pub path_text: &'a str,
-    pub path_place: JsonPath<'a>,
-    pub value_place: JsonPath<'a>,
-    /// A key beside `op`, `path` and `value`.
-    pub stray_key: Option<JsonPath<'a>>,
+    pub path_location: JsonPath<'a>,
+    pub value_location: JsonPath<'a>,
+    /// The location of the first key other than `op`, `path` and `value`, if there is one.
+    pub unknown_key: Option<JsonPath<'a>>,
 }
 
 impl Operation<'_> {
-    /// What the attribute is to become.
+    /// Returns the attribute's new value, which is null for a `remove`.
     pub fn new_value(&self) -> &Value {
         if self.op == Op::Remove { &Value::Null } else { self.value }
     }
 
+    /// Records that the operation's path breaks `rule`.
     pub fn note(&self, rule: Rule, findings: &Findings) {
-        findings.note(rule, self.path_place, format_args!("is {}", quote(self.path_text)));
+        findings.note(rule, self.path_location, format_args!("is {}", quote(self.path_text)));
     }
 
     pub fn note_unknown(&self, findings: &Findings) {
         let problem = format_args!("names {}, which GHES does not store", quote(self.path_text));
-        findings.note(Rule::UnknownAttribute, self.path_place, problem);
+        findings.note(Rule::UnknownAttribute, self.path_location, problem);
     }
 
     pub fn invalid_path(&self, why: &str) -> Refusal {
-        let (place, path) = (self.path_place, quote(self.path_text));
-        Reason::InvalidPath.because(format!("{place} is {path}, but {why}."))
+        let path = quote(self.path_text);
+        Reason::InvalidPath.because(format!("{} is {path}, but {why}.", self.path_location))
     }
 
-    /// Fails if the path goes inside an attribute that has no parts.
+    /// Fails if the path has a sub-attribute or a filter, which a simple attribute cannot have.
     pub fn require_plain_path(&self) -> Result<(), Refusal> {
         match (self.sub, self.filter) {
             (None, None) => Ok(()),
@@ -59,25 +61,29 @@ impl Operation<'_> {
         }
     }
 
-    /// Fails if a key that we do not understand may have been meant to spare some of a list.
-    pub fn allow_emptying(&self) -> Result<(), Refusal> {
-        self.stray_key
-            .map_or(Ok(()), |key| Err(widening(key, &format!("empty {}", self.attribute))))
+    /// Fails if the operation has an unknown key. Call it before clearing a list, because that key
+    /// may be a typo that was meant to select only some elements.
+    pub fn ensure_safe_to_clear(&self) -> Result<(), Refusal> {
+        self.unknown_key.map_or(Ok(()), |key| {
+            Err(unknown_key_refusal(key, &format!("empty {}", self.attribute)))
+        })
     }
 
-    /// The elements that the value lists. RFC 7644 lets one element stand without its array.
+    /// Returns the elements in the value. RFC 7644 allows a single element without an array.
     pub fn elements(&self, findings: &Findings) -> Result<&[Value], Refusal> {
         match self.value {
             Value::Object(_) => {
-                findings.note(Rule::MissingList, self.value_place, "is an object, not an array");
+                findings.note(Rule::MissingList, self.value_location, "is an object, not an array");
                 Ok(std::slice::from_ref(self.value))
             }
-            value => read::array(value, self.value_place),
+            value => read::array(value, self.value_location),
         }
     }
 }
 
-pub fn widening(key: JsonPath, effect: &str) -> Refusal {
+/// Builds the refusal for an unknown key that cannot be ignored, because the operation would then
+/// change more than was meant. `effect` says what it would do.
+pub fn unknown_key_refusal(key: JsonPath, effect: &str) -> Refusal {
     Reason::BreaksSchema.because(format!(
         "{key} is no key of an operation, and without it this one would {effect}. The keys are op, \
          path and value."

@@ -1,4 +1,4 @@
-//! The parameters of a list request.
+//! Parses the filter and the paging parameters of a list request.
 
 use std::ops::RangeInclusive;
 
@@ -24,10 +24,11 @@ impl ListQuery {
         max_page_size: u32,
         findings: &Findings,
     ) -> Result<Self, Refusal> {
-        let most = i64::from(max_page_size);
-        let offset = within(parameters, "startIndex", 1..=LARGEST, findings)?.unwrap_or(1) - 1;
-        let limit =
-            within(parameters, "count", 0..=most, findings)?.unwrap_or(DEFAULT_COUNT.min(most));
+        let max = i64::from(max_page_size);
+        let offset =
+            clamped_parameter(parameters, "startIndex", 1..=LARGEST, findings)?.unwrap_or(1) - 1;
+        let limit = clamped_parameter(parameters, "count", 0..=max, findings)?
+            .unwrap_or(DEFAULT_COUNT.min(max));
         if offset >= i32::MAX.into() {
             findings.note(Rule::PageRange, "startIndex", "does not fit in 32 bits");
         }
@@ -40,17 +41,21 @@ impl ListQuery {
     }
 }
 
-/// A number of a page, moved into `range`.
-fn within(
+/// Reads a paging parameter and clamps it to `range`, with a finding if that changes it.
+fn clamped_parameter(
     parameters: &Parameters,
     name: &str,
     range: RangeInclusive<i64>,
     findings: &Findings,
 ) -> Result<Option<i64>, Refusal> {
-    let Some(asked) = parameters.integer(name)? else { return Ok(None) };
-    let taken = asked.clamp(*range.start(), *range.end());
-    if taken != asked {
-        findings.note(Rule::PageRange, name, format_args!("is {asked}, and was taken as {taken}"));
+    let Some(requested) = parameters.integer(name)? else { return Ok(None) };
+    let clamped = requested.clamp(*range.start(), *range.end());
+    if clamped != requested {
+        findings.note(
+            Rule::PageRange,
+            name,
+            format_args!("is {requested}, and was taken as {clamped}"),
+        );
     }
-    Ok(Some(taken))
+    Ok(Some(clamped))
 }

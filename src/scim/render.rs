@@ -1,5 +1,5 @@
-//! Resources as they go out. A user's attributes are stored as JSON and spliced in unparsed, which
-//! is most of what makes a page of users cheap.
+//! Renders users and groups as SCIM JSON. A user's attributes are stored as JSON and are copied
+//! into the output without parsing, which is the main reason why a page of users is cheap.
 
 use std::fmt::Write;
 
@@ -11,6 +11,7 @@ use super::selection::Selection;
 use crate::base::Timestamp;
 use crate::base::paging::Page;
 
+/// The times at which a resource was created and last modified.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Meta {
@@ -24,25 +25,27 @@ impl Meta {
     }
 }
 
-/// A member of a group, or a group of a user.
+/// A reference to a group's member, or to a user's group.
 #[derive(Debug, Deserialize)]
 pub struct Reference {
-    /// The order of creation.
+    /// A sort key that puts the referenced resources in the order of their creation.
     pub position: i64,
     pub id: String,
     pub display: Option<String>,
 }
 
+/// A user or a group as it was loaded for rendering.
 #[derive(Debug)]
 pub struct Resource {
     pub id: String,
-    /// A JSON object with at least one key.
+    /// The attributes as the text of a JSON object, which has at least one key.
     pub attributes: String,
-    /// A user's groups, or a group's members unless they were excluded.
+    /// A user's groups, or a group's members. `None` if they were excluded.
     pub references: Option<Vec<Reference>>,
     pub meta: Meta,
 }
 
+/// Writes resources of one type as JSON, with the attributes that a request selected.
 pub struct Renderer<'a> {
     resource_type: ResourceType,
     /// The URL of the SCIM root, escaped for a JSON string. Ids need no escaping.
@@ -98,7 +101,9 @@ impl<'a> Renderer<'a> {
     }
 
     fn write(&self, out: &mut String, resource: &Resource) {
-        let (root, kind, id) = (self.root.as_str(), self.resource_type, resource.id.as_str());
+        let root = self.root.as_str();
+        let kind = self.resource_type;
+        let id = resource.id.as_str();
         let attributes = resource.attributes.get(1..resource.attributes.len().saturating_sub(1));
         out.extend([r#"{"schemas":[""#, kind.urn(), r#""],"id":""#, id, "\","]);
         out.extend(attributes);

@@ -1,4 +1,4 @@
-//! The `attributes` and `excludedAttributes` parameters (RFC 7644, section 3.9).
+//! Applies the `attributes` and `excludedAttributes` parameters (RFC 7644, section 3.9).
 
 use serde_json::Value;
 
@@ -10,13 +10,14 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const ALWAYS_RETURNED: [&str; 2] = ["schemas", "id"];
 
-/// An attribute and perhaps a sub-attribute, in lower case.
-type Names = (String, Option<String>);
+/// An attribute's name and an optional sub-attribute, both in lower case.
+type AttributeName = (String, Option<String>);
 
+/// The attributes that a request wants in its response.
 #[derive(Default)]
 pub struct Selection {
-    only: Option<Vec<Names>>,
-    excluded: Vec<Names>,
+    only: Option<Vec<AttributeName>>,
+    excluded: Vec<AttributeName>,
 }
 
 impl Selection {
@@ -26,7 +27,7 @@ impl Selection {
         is_read: bool,
         findings: &Findings,
     ) -> Result<Self, Refusal> {
-        let names_in = |parameter: &str| -> Result<Option<Vec<Names>>, Refusal> {
+        let names_in = |parameter: &str| -> Result<Option<Vec<AttributeName>>, Refusal> {
             let Some(list) = parameters.get(parameter)? else { return Ok(None) };
             let documented = is_read
                 && resource == ResourceType::Group
@@ -62,12 +63,14 @@ impl Selection {
         self.keeps("members", None)
     }
 
-    /// False if leaving out a group's members, which are then never read, is all that is asked.
+    /// Returns true if rendered resources must go through [`Selection::trim`]. Excluding only a
+    /// group's members does not need that, because they are then never loaded.
     pub fn needs_trimming(&self) -> bool {
         self.only.is_some()
             || self.excluded.iter().any(|(name, sub)| name != "members" || sub.is_some())
     }
 
+    /// Removes the attributes that were not selected.
     pub fn trim(&self, resource: &mut Value) {
         let Some(attributes) = resource.as_object_mut() else { return };
         attributes.retain(|name, value| {
@@ -86,7 +89,7 @@ impl Selection {
     }
 
     fn keeps(&self, name: &str, sub: Option<&str>) -> bool {
-        let covers = |(listed, listed_sub): &Names, partly: bool| {
+        let covers = |(listed, listed_sub): &AttributeName, partly: bool| {
             listed.eq_ignore_ascii_case(name)
                 && match (listed_sub, sub) {
                     (Some(listed), Some(sub)) => listed.eq_ignore_ascii_case(sub),

@@ -1,15 +1,17 @@
-//! A filter with its attributes resolved and its values typed.
+//! The typed form of a filter, which is ready to evaluate.
 
 use super::syntax::Operator;
 use crate::base::text::fold;
 
+/// A filter whose attribute names are resolved and whose values are typed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Condition {
     Constant(bool),
     Present(Field),
-    /// False when the field has no value. `ne` is never here: it becomes `Not` of `eq`.
+    /// A comparison, which is false when the field has no value. The operator is never `ne`, which
+    /// is resolved to `Not` of `eq`.
     Compare(Field, Operator, Scalar),
-    /// One element of the collection satisfies the inner condition.
+    /// At least one element of the collection satisfies the inner condition.
     Any(Collection, Box<Condition>),
     And(Vec<Condition>),
     Or(Vec<Condition>),
@@ -22,6 +24,7 @@ pub enum Scalar {
     Bool(bool),
 }
 
+/// A multi-valued attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Collection {
     Emails,
@@ -30,6 +33,7 @@ pub enum Collection {
     Members,
 }
 
+/// A single-valued attribute or sub-attribute that a filter can test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Id,
@@ -43,18 +47,18 @@ pub enum Field {
     GivenName,
     FamilyName,
     MiddleName,
-    // Of an email or a role.
+    // Sub-attributes of an email or a role.
     Value,
     Type,
     Display,
     Primary,
-    // Of a member, or of one of a user's groups.
+    // Sub-attributes of a group's member, or of a user's group.
     ReferenceId,
     ReferenceDisplay,
 }
 
 impl Field {
-    /// The form in which this field's text is compared: names ignore case, ids do not.
+    /// Normalizes `text` for comparison. Names are case-insensitive, but ids and times are not.
     pub fn key(self, text: &str) -> String {
         match self {
             Self::Id
@@ -76,7 +80,8 @@ impl Condition {
         Self::Not(Box::new(self))
     }
 
-    /// Tests one element of a list, as a PATCH path does. Lists of resources are filtered in SQL.
+    /// Evaluates the condition on one element of a list, for a PATCH path. Lists of resources are
+    /// filtered in SQL instead.
     pub fn matches(&self, value_of: &impl Fn(Field) -> Option<Scalar>) -> bool {
         match self {
             Self::Constant(answer) => *answer,
@@ -85,7 +90,7 @@ impl Condition {
             }
             Self::Compare(field, operator, wanted) => match (value_of(*field), wanted) {
                 (Some(Scalar::Text(text)), Scalar::Text(wanted)) => {
-                    operator.holds(&field.key(&text), &field.key(wanted))
+                    operator.compare(&field.key(&text), &field.key(wanted))
                 }
                 (value, wanted) => value.as_ref() == Some(wanted),
             },
@@ -98,7 +103,7 @@ impl Condition {
 }
 
 impl Operator {
-    pub(super) fn holds(self, text: &str, wanted: &str) -> bool {
+    pub(super) fn compare(self, text: &str, wanted: &str) -> bool {
         match self {
             Self::Eq => text == wanted,
             Self::Ne => text != wanted,

@@ -1,11 +1,12 @@
-//! A recursive-descent parser. It is our own because GitHub documents single quotes, which the
-//! SCIM crates refuse. Errors give a position and never repeat a value.
+//! A recursive-descent parser for filters and paths. We have our own because GitHub documents
+//! single quotes, which the SCIM crates refuse. An error gives a position, and never quotes a
+//! value.
 
-use super::syntax::{AttrPath, Filter, Literal, Operator, Path};
+use super::syntax::{AttrPath, Filter, Literal, Operator, PatchPath};
 use crate::rules::{Reason, Refusal};
 use crate::scim::limits;
 
-/// Each continues a sentence that names the filter or the path.
+/// A syntax error. Each message completes a sentence such as "The filter …".
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SyntaxError {
     #[error("is longer than {} bytes (4 KiB)", limits::FILTER_BYTES)]
@@ -24,15 +25,16 @@ pub fn parse_filter(text: &str) -> Result<Filter, Refusal> {
     // GitHub's reference writes ?filter="externalId eq '1'", outer quotes included.
     let trimmed = text.trim();
     let inner = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let parsed = Parser::whole(inner.unwrap_or(trimmed), Parser::disjunction).or_else(|cause| {
-        let unescaped = serde_json::from_str::<String>(trimmed).map_err(|_| cause)?;
-        Parser::whole(&unescaped, Parser::disjunction)
-    });
+    let parsed =
+        Parser::parse_all(inner.unwrap_or(trimmed), Parser::disjunction).or_else(|cause| {
+            let unescaped = serde_json::from_str::<String>(trimmed).map_err(|_| cause)?;
+            Parser::parse_all(&unescaped, Parser::disjunction)
+        });
     parsed.map_err(|cause| Reason::InvalidFilter.because(format!("The filter {cause}.")))
 }
 
-pub fn parse_path(text: &str) -> Parsed<Path> {
-    Parser::whole(text, Parser::path)
+pub fn parse_path(text: &str) -> Parsed<PatchPath> {
+    Parser::parse_all(text, Parser::path)
 }
 
 struct Parser<'a> {
@@ -43,7 +45,8 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn whole<T>(text: &'a str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    /// Parses all of `text` with the grammar rule `rule`.
+    fn parse_all<T>(text: &'a str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if text.len() > limits::FILTER_BYTES {
             return Err(SyntaxError::TooLong);
         }
@@ -53,13 +56,13 @@ impl<'a> Parser<'a> {
         if parser.rest.is_empty() { Ok(parsed) } else { Err(parser.expected("the end")) }
     }
 
-    fn path(&mut self) -> Parsed<Path> {
+    fn path(&mut self) -> Parsed<PatchPath> {
         let mut attribute = self.attr_path()?;
         let filter = self.value_filter(&attribute)?;
         if filter.is_some() && self.symbol('.') {
             attribute.sub = Some(self.attr_name()?);
         }
-        Ok(Path { attribute, filter })
+        Ok(PatchPath { attribute, filter })
     }
 
     fn disjunction(&mut self) -> Parsed<Filter> {
@@ -70,7 +73,8 @@ impl<'a> Parser<'a> {
         self.chain("and", Self::term, Filter::And)
     }
 
-    /// Terms are kept side by side, so that a long chain is no deep tree.
+    /// Parses terms that are joined by `keyword`. They go into one flat list, so that a long chain
+    /// does not become a deep tree.
     fn chain(
         &mut self,
         keyword: &str,
@@ -98,7 +102,8 @@ impl<'a> Parser<'a> {
         let Some(mut inner) = self.value_filter(&attribute)? else {
             return self.comparison(attribute);
         };
-        // Outside the RFC's grammar, but Entra ID sends emails[type eq "work"].value eq "…".
+        // The RFC's grammar lacks this form, but Entra ID sends emails[type eq "work"].value eq
+        // "…".
         if self.symbol('.') {
             let sub = AttrPath { schema: None, name: self.attr_name()?, sub: None };
             let mut terms = match inner {
@@ -167,7 +172,7 @@ impl<'a> Parser<'a> {
         let literal = match self.rest.chars().next() {
             Some('"') => Literal::Quoted(self.double_quoted()?),
             Some('\'') => Literal::Quoted(self.single_quoted()?),
-            // Read as a bare word, a value in typographic quotes would quietly match nothing.
+            // A value in typographic quotes would parse as a bare word, and silently match nothing.
             Some('“' | '”' | '„' | '‘' | '’') => {
                 return Err(self.expected("a straight quote"));
             }
@@ -177,10 +182,7 @@ impl<'a> Parser<'a> {
                 Literal::Bare(word.into())
             }
         };
-        match literal.text().contains('\0') {
-            true => Err(SyntaxError::Nul),
-            false => Ok(literal),
-        }
+        if literal.text().contains('\0') { Err(SyntaxError::Nul) } else { Ok(literal) }
     }
 
     fn double_quoted(&mut self) -> Parsed<String> {
@@ -192,7 +194,8 @@ impl<'a> Parser<'a> {
         Ok(text)
     }
 
-    /// Single quotes have no documented escapes, so `'corp\ada'` means what it shows.
+    /// Parses a single-quoted string. GitHub documents no escapes for these, so the backslash in
+    /// `'corp\ada'` is literal.
     fn single_quoted(&mut self) -> Parsed<String> {
         let quoted = self.rest.strip_prefix('\'').and_then(|rest| rest.split_once('\''));
         let (text, rest) = quoted.ok_or_else(|| self.expected("a closed string"))?;

@@ -1,4 +1,4 @@
-//! From a filter as written to a typed condition.
+//! Resolves a parsed [`Filter`] into a typed [`Condition`].
 
 use super::condition::{Collection, Condition, Field, Scalar};
 use super::support::check_spelling;
@@ -19,7 +19,7 @@ pub fn resolve_filter(
     Resolver { resource, location: "filter", findings }.filter(filter, Scope::Resource)
 }
 
-/// Resolves what stands between the brackets of a PATCH path.
+/// Resolves the filter between the brackets of a PATCH path.
 pub fn resolve_element_filter(
     filter: &Filter,
     collection: Collection,
@@ -35,7 +35,8 @@ pub fn resolve_element_filter(
     resolver.filter(filter, Scope::Element(collection))
 }
 
-/// What a name is looked up in: the resource, or the attribute before a bracket or dot.
+/// The namespace in which an attribute name is looked up: the resource itself, or the attribute
+/// before a bracket or a dot.
 #[derive(Clone, Copy)]
 enum Scope {
     Resource,
@@ -45,13 +46,14 @@ enum Scope {
     Unknown,
 }
 
+/// The thing that an attribute name refers to.
 #[derive(Clone, Copy)]
-enum Target {
+enum ResolvedAttribute {
     Field(Field),
-    /// The same for every resource of a type.
+    /// A value that is the same for every resource of a type.
     Fixed(&'static str),
     Complex(Scope),
-    /// RFC 7644 treats an attribute that the server lacks as one without a value.
+    /// An attribute that the server lacks. RFC 7644 treats it as one without a value.
     Unknown,
 }
 
@@ -84,7 +86,7 @@ impl Resolver<'_> {
             }
             Filter::Compare(path, operator, value) => {
                 let (target, parent) = match self.target(path, scope) {
-                    (Target::Complex(list @ Scope::Element(_)), _) => {
+                    (ResolvedAttribute::Complex(list @ Scope::Element(_)), _) => {
                         (self.lookup("value", list), list)
                     }
                     other => other,
@@ -98,7 +100,8 @@ impl Resolver<'_> {
         }
     }
 
-    /// An attribute that we lack has no value, so to negate a test of it would select everything.
+    /// Reports unknown attributes in a PATCH path's filter. An unknown attribute has no value, so a
+    /// negated test of it would select every element. That case is refused.
     fn check_names(&self, filter: &Filter, scope: Scope, is_negated: bool) -> Result<(), Refusal> {
         let (path, holds_when_absent) = match filter {
             Filter::And(terms) | Filter::Or(terms) => {
@@ -112,7 +115,7 @@ impl Resolver<'_> {
                 (path, *operator == Operator::Ne && !value.is_null())
             }
         };
-        if !matches!(self.target(path, scope).0, Target::Unknown) {
+        if !matches!(self.target(path, scope).0, ResolvedAttribute::Unknown) {
             check_spelling(path, self.location, self.findings);
             return Ok(());
         }
@@ -128,13 +131,13 @@ impl Resolver<'_> {
     fn present(&self, path: &AttrPath, scope: Scope) -> Condition {
         let (target, parent) = self.target(path, scope);
         let condition = match target {
-            Target::Field(field) => Condition::Present(field),
-            Target::Complex(Scope::Name) => {
+            ResolvedAttribute::Field(field) => Condition::Present(field),
+            ResolvedAttribute::Complex(Scope::Name) => {
                 Condition::Or(NAME_PARTS.map(Condition::Present).into())
             }
-            Target::Complex(scope) => inside(scope, Condition::Constant(true)),
-            Target::Fixed(_) => Condition::Constant(true),
-            Target::Unknown => Condition::Constant(false),
+            ResolvedAttribute::Complex(scope) => inside(scope, Condition::Constant(true)),
+            ResolvedAttribute::Fixed(_) => Condition::Constant(true),
+            ResolvedAttribute::Unknown => Condition::Constant(false),
         };
         inside(parent, condition)
     }
@@ -142,7 +145,7 @@ impl Resolver<'_> {
     fn compare(
         &self,
         path: &AttrPath,
-        target: Target,
+        target: ResolvedAttribute,
         operator: Operator,
         value: &Literal,
     ) -> Result<Condition, Refusal> {
@@ -152,12 +155,12 @@ impl Resolver<'_> {
             Reason::InvalidFilter.because(format!("{location} compares {attribute}, {why}."))
         };
         let field = match target {
-            Target::Field(field) => field,
-            Target::Fixed(text) => {
-                return Ok(Condition::Constant(operator.holds(&fold(text), &fold(value.text()))));
+            ResolvedAttribute::Field(field) => field,
+            ResolvedAttribute::Fixed(text) => {
+                return Ok(Condition::Constant(operator.compare(&fold(text), &fold(value.text()))));
             }
-            Target::Complex(_) => return Err(invalid("which needs a sub-attribute")),
-            Target::Unknown => return Ok(Condition::Constant(false)),
+            ResolvedAttribute::Complex(_) => return Err(invalid("which needs a sub-attribute")),
+            ResolvedAttribute::Unknown => return Ok(Condition::Constant(false)),
         };
         if let Field::Active | Field::Primary = field {
             return parse_bool(value.text())
@@ -177,36 +180,37 @@ impl Resolver<'_> {
         Ok(Condition::text(field, operator, value.text()))
     }
 
-    /// What `path` names, and the scope that its dot entered.
-    fn target(&self, path: &AttrPath, scope: Scope) -> (Target, Scope) {
+    /// Looks up `path`. Also returns the scope of its parent attribute, which is the resource if
+    /// the path has no dot.
+    fn target(&self, path: &AttrPath, scope: Scope) -> (ResolvedAttribute, Scope) {
         match path.within(self.resource) {
             Some((name, None)) => (self.lookup(&name, scope), Scope::Resource),
             Some((name, Some(sub))) => {
                 let parent = self.lookup(&name, scope).inner_scope();
                 (self.lookup(&sub, parent), parent)
             }
-            None => (Target::Unknown, Scope::Resource),
+            None => (ResolvedAttribute::Unknown, Scope::Resource),
         }
     }
 
-    fn lookup(&self, name: &str, scope: Scope) -> Target {
+    fn lookup(&self, name: &str, scope: Scope) -> ResolvedAttribute {
         use Collection::{Emails, Groups, Members, Roles};
         let user = self.resource == ResourceType::User;
-        let list = |collection| Target::Complex(Scope::Element(collection));
-        Target::Field(match (scope, name) {
+        let list = |collection| ResolvedAttribute::Complex(Scope::Element(collection));
+        ResolvedAttribute::Field(match (scope, name) {
             (Scope::Resource, "id") => Field::Id,
             (Scope::Resource, "externalid") => Field::ExternalId,
             (Scope::Resource, "displayname") => Field::DisplayName,
             (Scope::Resource, "username") if user => Field::UserName,
             (Scope::Resource, "active") if user => Field::Active,
-            (Scope::Resource, "name") if user => return Target::Complex(Scope::Name),
+            (Scope::Resource, "name") if user => return ResolvedAttribute::Complex(Scope::Name),
             (Scope::Resource, "emails") if user => return list(Emails),
             (Scope::Resource, "roles") if user => return list(Roles),
             (Scope::Resource, "groups") if user => return list(Groups),
             (Scope::Resource, "members") if !user => return list(Members),
-            (Scope::Resource, "meta") => return Target::Complex(Scope::Meta),
-            (Scope::Resource, "schemas") => return Target::Fixed(self.resource.urn()),
-            (Scope::Meta, "resourcetype") => return Target::Fixed(self.resource.name()),
+            (Scope::Resource, "meta") => return ResolvedAttribute::Complex(Scope::Meta),
+            (Scope::Resource, "schemas") => return ResolvedAttribute::Fixed(self.resource.urn()),
+            (Scope::Meta, "resourcetype") => return ResolvedAttribute::Fixed(self.resource.name()),
             (Scope::Meta, "created") => Field::Created,
             (Scope::Meta, "lastmodified") => Field::LastModified,
             (Scope::Name, "formatted") => Field::FormattedName,
@@ -219,12 +223,12 @@ impl Resolver<'_> {
             (Scope::Element(Roles), "display") => Field::Display,
             (Scope::Element(Groups | Members), "value") => Field::ReferenceId,
             (Scope::Element(Groups | Members), "display") => Field::ReferenceDisplay,
-            _ => return Target::Unknown,
+            _ => return ResolvedAttribute::Unknown,
         })
     }
 }
 
-impl Target {
+impl ResolvedAttribute {
     fn inner_scope(self) -> Scope {
         match self {
             Self::Complex(scope) => scope,
@@ -233,6 +237,7 @@ impl Target {
     }
 }
 
+/// Wraps `condition` in `Any` if `scope` is a list's element.
 fn inside(scope: Scope, condition: Condition) -> Condition {
     match scope {
         Scope::Element(collection) => Condition::Any(collection, Box::new(condition)),

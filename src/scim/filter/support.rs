@@ -1,4 +1,4 @@
-//! Which filters GitHub documents: one `eq` on one of a few attributes.
+//! Checks a filter against what GitHub documents, which is one `eq` on one of a few attributes.
 
 use std::fmt::Display;
 
@@ -8,8 +8,8 @@ use crate::rules::{Findings, Rule};
 use crate::scim::read;
 use crate::scim::schema::{ResourceType, spelling};
 
-/// `text` is the filter as it was written.
-pub fn check_rules(filter: &Filter, text: &str, resource: ResourceType, findings: &Findings) {
+/// Reports each way in which `filter` departs from the documented form. `text` is its source.
+pub fn check_documented(filter: &Filter, text: &str, resource: ResourceType, findings: &Findings) {
     if resource == ResourceType::User && is_email_lookup(filter) {
         findings.note(Rule::EmailFilter, "filter", "looks a user up by email");
     } else if let Some(feature) = unsupported_feature(filter, resource) {
@@ -78,15 +78,15 @@ fn names(path: &AttrPath, resource: ResourceType, name: &str, sub: Option<&str>)
     })
 }
 
-/// How the names in a filter or a PATCH path are written.
-pub fn check_spelling(path: &AttrPath, place: impl Display + Copy, findings: &Findings) {
+/// Reports an attribute name that has the wrong letter case or a URN prefix.
+pub fn check_spelling(path: &AttrPath, location: impl Display + Copy, findings: &Findings) {
     for written in [Some(&path.name), path.sub.as_ref()].into_iter().flatten() {
-        read::note_case(written, spelling(written).unwrap_or(written), place, findings);
+        read::note_case(written, spelling(written).unwrap_or(written), location, findings);
     }
     if path.schema.is_some() {
         findings.note(
             Rule::PathForm,
-            place,
+            location,
             format_args!("has a URN before {}", excerpt(&path.name)),
         );
     }

@@ -1,4 +1,4 @@
-//! Filters and paths as they were written.
+//! The syntax tree of filters and PATCH paths, which keeps them as they were written.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use crate::scim::schema::ResourceType;
 pub enum Filter {
     Present(AttrPath),
     Compare(AttrPath, Operator, Literal),
-    /// `emails[type eq "work"]`: one element satisfies the inner filter.
+    /// At least one element satisfies the inner filter, as in `emails[type eq "work"]`.
     Within(AttrPath, Box<Filter>),
     And(Vec<Filter>),
     Or(Vec<Filter>),
@@ -16,6 +16,7 @@ pub enum Filter {
     Parenthesised(Box<Filter>),
 }
 
+/// An attribute's name, with an optional schema URN before it and sub-attribute after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AttrPath {
     pub schema: Option<String>,
@@ -25,12 +26,13 @@ pub struct AttrPath {
 
 /// The target of a PATCH operation. In `emails[type eq "work"].value`, `value` is `attribute.sub`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Path {
+pub struct PatchPath {
     pub attribute: AttrPath,
     pub filter: Option<Filter>,
 }
 
-/// What a bare word means depends on the attribute: `true` is text to `externalId`.
+/// A value in a comparison. It stays text, because the meaning of a bare word depends on the
+/// attribute: for `externalId`, `true` is a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Literal {
     Quoted(String),
@@ -70,7 +72,8 @@ impl Operator {
 }
 
 impl AttrPath {
-    /// The name and sub-attribute in lower case, or `None` if another schema owns them.
+    /// Returns the name and sub-attribute in lower case, or `None` if the path has another schema's
+    /// URN.
     pub fn within(&self, resource: ResourceType) -> Option<(String, Option<String>)> {
         let own = self.schema.as_ref().is_none_or(|urn| urn.eq_ignore_ascii_case(resource.urn()));
         let sub = self.sub.as_ref().map(|sub| sub.to_ascii_lowercase());

@@ -31,7 +31,7 @@ fn comparison() -> impl Strategy<Value = Filter> {
     ]
 }
 
-/// Trees as the grammar makes them: an `or` of `and`s of terms.
+/// Generates trees in the shape that the parser produces: an `or` of `and`s of terms.
 fn expression(leaf: impl Strategy<Value = Filter> + 'static) -> impl Strategy<Value = Filter> {
     fn chain(
         term: impl Strategy<Value = Filter>,
@@ -42,9 +42,10 @@ fn expression(leaf: impl Strategy<Value = Filter> + 'static) -> impl Strategy<Va
     }
     let term = leaf.prop_recursive(2, 6, 3, |term| {
         (chain(chain(term, Filter::And), Filter::Or), any::<bool>()).prop_map(|(inner, negate)| {
-            match negate {
-                true => Filter::Not(Box::new(inner)),
-                false => Filter::Parenthesised(Box::new(inner)),
+            if negate {
+                Filter::Not(Box::new(inner))
+            } else {
+                Filter::Parenthesised(Box::new(inner))
             }
         })
     });

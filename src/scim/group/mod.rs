@@ -1,22 +1,22 @@
-//! Groups. A request is read into a [`GroupEdit`] without the stored members, so that the cost of
-//! a change does not depend on the size of the group.
+//! Parses requests that write a group. A request becomes a [`GroupEdit`] without loading the stored
+//! members, so that the cost of a change does not depend on the size of the group.
 
 mod members;
 
 use serde_json::Value;
 
-use super::echo::Purpose;
 use super::filter::{Collection, Condition, Field, Operator, Scalar, resolve_element_filter};
 use super::operation::{Op, Operation};
 use super::patch::for_each_operation;
 use super::read;
+use super::read_only::Purpose;
 use super::schema::{GROUP_URN, ResourceType};
 use crate::base::JsonPath;
 use crate::rules::{Findings, Refusal, Rule};
 
 pub use members::MemberEdit;
 
-/// The net effect of a POST, PUT or PATCH. `None` leaves an attribute as it is.
+/// The net effect of a POST, PUT or PATCH on a group. `None` leaves an attribute unchanged.
 #[derive(Debug, Default)]
 pub struct GroupEdit {
     pub display_name: Option<String>,
@@ -25,7 +25,7 @@ pub struct GroupEdit {
 }
 
 impl GroupEdit {
-    /// Reads the body of a POST or PUT, which sets everything.
+    /// Parses the body of a POST or PUT, which sets every attribute.
     pub fn from_body(body: &Value, purpose: Purpose, findings: &Findings) -> Result<Self, Refusal> {
         let names = ["schemas", "externalId", "displayName", "members", "id", "meta"];
         let [schemas, external_id, display_name, members, id, meta] =
@@ -48,33 +48,32 @@ impl GroupEdit {
         };
         edit.members.clear();
         if !members.is_null() {
-            let place = JsonPath::Body.key("members");
-            edit.members.add(read::array(members, place)?, place, findings)?;
+            let location = JsonPath::Body.key("members");
+            edit.members.add(read::array(members, location)?, location, findings)?;
         }
         edit.finish(true, findings)
     }
 
+    /// Parses the body of a PATCH of the group `id`.
     pub fn from_patch(id: &str, body: &Value, findings: &Findings) -> Result<Self, Refusal> {
         let mut edit = Self::default();
         let mut touches_name = false;
-        for_each_operation(
-            body,
-            (ResourceType::Group, id),
-            findings,
-            &mut |operation, findings| {
-                let text = || {
-                    operation.require_plain_path()?;
-                    read::identifier(operation.new_value(), operation.value_place, findings)
-                };
-                match operation.attribute {
-                    "displayname" => (edit.display_name, touches_name) = (text()?, true),
-                    "externalid" => edit.external_id = Some(text()?),
-                    "members" => edit.patch_members(operation, findings)?,
-                    _ => operation.note_unknown(findings),
+        for_each_operation(body, ResourceType::Group, id, findings, &mut |operation, findings| {
+            let text = || {
+                operation.require_plain_path()?;
+                read::identifier(operation.new_value(), operation.value_location, findings)
+            };
+            match operation.attribute {
+                "displayname" => {
+                    edit.display_name = text()?;
+                    touches_name = true;
                 }
-                Ok(())
-            },
-        )?;
+                "externalid" => edit.external_id = Some(text()?),
+                "members" => edit.patch_members(operation, findings)?,
+                _ => operation.note_unknown(findings),
+            }
+            Ok(())
+        })?;
         edit.finish(touches_name, findings)
     }
 
@@ -89,47 +88,49 @@ impl GroupEdit {
     }
 
     fn patch_members(&mut self, operation: &Operation, findings: &Findings) -> Result<(), Refusal> {
-        let place = operation.value_place;
+        let location = operation.value_location;
         if operation.sub.is_some() {
             return Err(operation.invalid_path("a member can only be added or removed whole"));
         }
         match (operation.op, operation.filter) {
             (Op::Remove, Some(filter)) => {
                 operation.note(Rule::FilteredMemberPath, findings);
-                let location = operation.path_place.to_string();
+                let path_location = operation.path_location.to_string();
                 let selector =
-                    resolve_element_filter(filter, Collection::Members, &location, findings)?;
-                self.remove_selected(selector, operation.path_place).ok_or_else(|| {
+                    resolve_element_filter(filter, Collection::Members, &path_location, findings)?;
+                self.remove_selected(selector, operation.path_location).ok_or_else(|| {
                     operation.invalid_path("members are selected by value eq \"ID\"")
                 })
             }
             (_, Some(_)) => Err(operation.invalid_path("only remove can select members")),
             (Op::Remove, None) if operation.value.is_null() => {
-                operation.allow_emptying()?;
+                operation.ensure_safe_to_clear()?;
                 self.members.clear();
                 Ok(())
             }
             (Op::Remove, None) => {
-                self.members.remove(operation.elements(findings)?, place, findings)
+                self.members.remove(operation.elements(findings)?, location, findings)
             }
             (op, None) => {
                 if op == Op::Replace {
-                    operation.allow_emptying()?;
+                    operation.ensure_safe_to_clear()?;
                     self.members.clear();
                 }
-                self.members.add(operation.elements(findings)?, place, findings)
+                self.members.add(operation.elements(findings)?, location, findings)
             }
         }
     }
 
-    fn remove_selected(&mut self, selector: Condition, place: JsonPath) -> Option<()> {
+    /// Removes the members that `selector` names. Returns `None` unless it is `value eq "ID"`, or
+    /// several of those joined by `or`.
+    fn remove_selected(&mut self, selector: Condition, location: JsonPath) -> Option<()> {
         match selector {
             Condition::Compare(Field::ReferenceId, Operator::Eq, Scalar::Text(id)) => {
-                self.members.remove_id(id, place);
+                self.members.remove_id(id, location);
                 Some(())
             }
             Condition::Or(terms) => {
-                terms.into_iter().try_for_each(|term| self.remove_selected(term, place))
+                terms.into_iter().try_for_each(|term| self.remove_selected(term, location))
             }
             _ => None,
         }

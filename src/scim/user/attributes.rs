@@ -16,7 +16,7 @@ pub struct User {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub display_name: Option<String>,
     pub emails: Vec<Element>,
-    /// `None` and an empty list mean the same, but each is echoed as it was sent.
+    /// The user's roles. `None` and an empty list mean the same, but each is echoed as it was sent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub roles: Option<Vec<Element>>,
 }
@@ -34,7 +34,7 @@ pub struct Name {
     pub middle_name: Option<String>,
 }
 
-/// An email or a role. Only a role has `display`.
+/// An element of `emails` or `roles`. Only a role has `display`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Element {
     pub value: String,
@@ -55,6 +55,7 @@ impl User {
         self.roles().iter().any(|element| Role::from_value(&element.value) == Some(role))
     }
 
+    /// Returns the email that is marked as primary, or else the first.
     pub fn primary_email(&self) -> Option<&str> {
         let primary = self.emails.iter().find(|email| email.primary == Some(true));
         primary.or(self.emails.first()).map(|email| email.value.as_str())
@@ -68,7 +69,7 @@ impl Name {
         *self == Self::default()
     }
 
-    /// In the order of [`Name::PARTS`].
+    /// Returns the parts in the order of [`Name::PARTS`].
     pub(super) fn parts_mut(&mut self) -> [&mut Option<String>; 4] {
         [&mut self.formatted, &mut self.family_name, &mut self.given_name, &mut self.middle_name]
     }

@@ -1,4 +1,5 @@
-//! A user while a request is being applied. POST, PUT and PATCH all end in [`Draft::finish`].
+//! Builds a user from a request. POST, PUT and PATCH each fill in a [`Draft`], and then validate it
+//! with [`Draft::finish`].
 
 use serde_json::Value;
 
@@ -6,10 +7,11 @@ use super::attributes::{Element, Name, User};
 use super::elements::List;
 use crate::base::JsonPath;
 use crate::rules::{Findings, Refusal, Rule};
-use crate::scim::echo::{Purpose, group_ids};
 use crate::scim::read;
+use crate::scim::read_only::{Purpose, group_ids};
 use crate::scim::schema::USER_URN;
 
+/// A user that is being built, whose required attributes may still be missing.
 #[derive(Default)]
 pub(super) struct Draft {
     pub external_id: Option<String>,
@@ -21,12 +23,12 @@ pub(super) struct Draft {
     pub roles: Option<Vec<Element>>,
 }
 
-/// The body of a POST or PUT.
+/// The parsed body of a POST or PUT of a user.
 #[derive(Debug)]
 pub struct UserBody {
     user: User,
-    states_active: bool,
-    /// The ids in `groups`.
+    has_active: bool,
+    /// The ids that the body lists in the read-only `groups` attribute.
     pub echoed_groups: Vec<String>,
 }
 
@@ -72,10 +74,10 @@ impl UserBody {
             roles: List::Roles.read_array(roles, at("roles"), findings)?,
         };
         draft.merge_name(name, at("name"), findings)?;
-        let states_active = draft.active.is_some();
+        let has_active = draft.active.is_some();
         Ok(Self {
             user: draft.finish(None, findings)?,
-            states_active,
+            has_active,
             echoed_groups: group_ids(groups).unwrap_or_default(),
         })
     }
@@ -84,9 +86,10 @@ impl UserBody {
         self.user
     }
 
-    /// A PUT that omits `active` must not bring a suspended user back.
+    /// Returns the user that a PUT makes of `stored`. If the body omits `active`, the stored value
+    /// is kept, so that the PUT does not reactivate a suspended user.
     pub fn replacing(self, stored: &User) -> User {
-        let active = if self.states_active { self.user.active } else { stored.active };
+        let active = if self.has_active { self.user.active } else { stored.active };
         User { active, ..self.user }
     }
 }
@@ -95,34 +98,43 @@ impl Draft {
     pub fn of(user: &User) -> Self {
         let User { external_id, active, user_name, name, display_name, emails, roles } =
             user.clone();
-        let (active, user_name) = (Some(active), Some(user_name));
-        Self { external_id, active, user_name, name, display_name, emails, roles }
+        Self {
+            external_id,
+            active: Some(active),
+            user_name: Some(user_name),
+            name,
+            display_name,
+            emails,
+            roles,
+        }
     }
 
-    /// Sets the parts that `value` has and leaves the others, as RFC 7644 says. Null clears all.
+    /// Sets the parts of the name that `value` has and keeps the others, as RFC 7644 requires. Null
+    /// clears them all.
     pub fn merge_name(
         &mut self,
         value: &Value,
-        place: JsonPath,
+        location: JsonPath,
         findings: &Findings,
     ) -> Result<(), Refusal> {
         if value.is_null() {
             self.name = Name::default();
             return Ok(());
         }
-        let given = read::attributes(value, place, Name::PARTS, findings)?;
+        let given = read::attributes(value, location, Name::PARTS, findings)?;
         if self.name.is_empty() && given.iter().all(Option::is_none) {
-            findings.note(Rule::MissingSubAttribute, place, "has no givenName or familyName");
+            findings.note(Rule::MissingSubAttribute, location, "has no givenName or familyName");
         }
         for ((part, key), value) in self.name.parts_mut().into_iter().zip(Name::PARTS).zip(given) {
             if let Some(value) = value {
-                *part = read::string(value, place.key(key), findings)?;
+                *part = read::string(value, location.key(key), findings)?;
             }
         }
         Ok(())
     }
 
-    /// Checks what is required. A gap that `before` already had is not this request's doing.
+    /// Checks the required attributes and returns the user. An attribute that was already missing
+    /// in `before` is not reported, because this request did not remove it.
     pub fn finish(self, before: Option<&User>, findings: &Findings) -> Result<User, Refusal> {
         let had = |has: fn(&User) -> bool| before.is_none_or(has);
         for (attribute, lost) in [

@@ -1,4 +1,4 @@
-//! Reading a user's emails and roles.
+//! Parses and checks the elements of a user's `emails` and `roles`.
 
 use serde_json::Value;
 
@@ -10,6 +10,7 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Collection, Field, Scalar};
 use crate::scim::{limits, read};
 
+/// One of a user's two writable lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum List {
     Emails,
@@ -46,31 +47,34 @@ impl List {
     pub fn read_array(
         self,
         value: &Value,
-        place: JsonPath,
+        location: JsonPath,
         findings: &Findings,
     ) -> Result<Option<Vec<Element>>, Refusal> {
         match value {
             Value::Null => Ok(None),
-            _ => self.read_all(read::array(value, place)?, place, findings).map(Some),
+            _ => self.read_all(read::array(value, location)?, location, findings).map(Some),
         }
     }
 
+    /// Parses complete elements, and reports incomplete or repeated ones. Elements with an empty
+    /// value are dropped.
     pub fn read_all(
         self,
         items: &[Value],
-        place: JsonPath,
+        location: JsonPath,
         findings: &Findings,
     ) -> Result<Vec<Element>, Refusal> {
-        let mut elements = self.read_named(items, place, findings)?;
+        let mut elements = self.read_partial(items, location, findings)?;
         for (index, element) in elements.iter().enumerate() {
-            let (place, earlier) = (place.index(index), &elements[..index]);
-            self.note_gaps(element, place, findings);
+            let location = location.index(index);
+            let earlier = &elements[..index];
+            self.note_missing_sub_attributes(element, location, findings);
             if element.value.is_empty() {
-                findings.note(Rule::UnknownRole, place.key("value"), "is empty");
+                findings.note(Rule::UnknownRole, location.key("value"), "is empty");
             } else if earlier.iter().any(|other| self.is_same(other, element)) {
                 findings.note(
                     Rule::RepeatedValue,
-                    place,
+                    location,
                     format_args!("is {} again", quote(&element.value)),
                 );
             } else if element.primary == Some(true)
@@ -78,7 +82,7 @@ impl List {
             {
                 findings.note(
                     Rule::RepeatedValue,
-                    place.key("primary"),
+                    location.key("primary"),
                     "is true for a second element",
                 );
             }
@@ -87,25 +91,29 @@ impl List {
         Ok(elements)
     }
 
-    /// For elements that only point at stored ones, and so need not be complete.
-    pub fn read_named(
+    /// Parses elements without checking that they are complete. That is enough for elements that
+    /// only identify stored ones.
+    pub fn read_partial(
         self,
         items: &[Value],
-        place: JsonPath,
+        location: JsonPath,
         findings: &Findings,
     ) -> Result<Vec<Element>, Refusal> {
         self.check_length(items.len())?;
         let read = |(index, item)| {
-            let (place, mut element) = (place.index(index), Element::default());
-            match self.merge(&mut element, item, place, findings)? {
-                true => Ok(element),
-                false => Err(read::required(place.key("value"))),
+            let location = location.index(index);
+            let mut element = Element::default();
+            if self.merge(&mut element, item, location, findings)? {
+                Ok(element)
+            } else {
+                Err(read::required(location.key("value")))
             }
         };
         items.iter().enumerate().map(read).collect()
     }
 
-    /// A role is one whatever its spelling or `type`. An address may stand once for each `type`.
+    /// Returns true if two elements are duplicates. Roles are compared regardless of spelling and
+    /// `type`. An email address may appear once for each `type`.
     pub fn is_same(self, a: &Element, b: &Element) -> bool {
         match (self, Role::from_value(&a.value), Role::from_value(&b.value)) {
             (Self::Roles, None, None) => same_folded(&a.value, &b.value),
@@ -117,30 +125,39 @@ impl List {
         }
     }
 
-    fn note_gaps(self, element: &Element, place: JsonPath, findings: &Findings) {
+    fn note_missing_sub_attributes(
+        self,
+        element: &Element,
+        location: JsonPath,
+        findings: &Findings,
+    ) {
         let gaps = [("type", element.kind.is_none()), ("primary", element.primary.is_none())];
         for (key, _) in gaps.into_iter().filter(|(_, absent)| *absent && self == Self::Emails) {
-            findings.note(Rule::MissingSubAttribute, place.key(key), "is missing");
+            findings.note(Rule::MissingSubAttribute, location.key(key), "is missing");
         }
     }
 
-    /// Sets the sub-attributes that `item` has, and tells whether `value` was one of them.
+    /// Sets the sub-attributes that `item` has. Returns true if it has a `value` that is not null.
     pub fn merge(
         self,
         element: &mut Element,
         item: &Value,
-        place: JsonPath,
+        location: JsonPath,
         findings: &Findings,
     ) -> Result<bool, Refusal> {
         const NAMES: [&str; 4] = ["value", "type", "primary", "display"];
-        let given = read::attributes(item, place, NAMES, findings)?;
+        let given = read::attributes(item, location, NAMES, findings)?;
         for (name, value) in NAMES.into_iter().zip(given) {
             match (self.sub_attribute(name), value) {
                 (Some(field), Some(value)) => {
-                    self.set(element, field, value, place.key(name), findings)?;
+                    self.set(element, field, value, location.key(name), findings)?;
                 }
                 (None, Some(_)) => {
-                    findings.note(Rule::UnknownAttribute, place.key(name), "is not stored by GHES");
+                    findings.note(
+                        Rule::UnknownAttribute,
+                        location.key(name),
+                        "is not stored by GHES",
+                    );
                 }
                 _ => {}
             }
@@ -153,18 +170,18 @@ impl List {
         element: &mut Element,
         field: Field,
         value: &Value,
-        place: JsonPath,
+        location: JsonPath,
         findings: &Findings,
     ) -> Result<(), Refusal> {
         match field {
-            Field::Primary => element.primary = read::boolean(value, place, findings)?,
-            Field::Type => element.kind = read::string(value, place, findings)?,
-            Field::Display => element.display = read::string(value, place, findings)?,
+            Field::Primary => element.primary = read::boolean(value, location, findings)?,
+            Field::Type => element.kind = read::string(value, location, findings)?,
+            Field::Display => element.display = read::string(value, location, findings)?,
             _ => {
-                element.value = match (self, read::string(value, place, findings)?) {
+                element.value = match (self, read::string(value, location, findings)?) {
                     (_, None) => String::new(),
-                    (Self::Emails, Some(text)) => email(text, place)?,
-                    (Self::Roles, Some(text)) => role(text, place, findings),
+                    (Self::Emails, Some(text)) => email(text, location)?,
+                    (Self::Roles, Some(text)) => role(text, location, findings),
                 }
             }
         }
@@ -184,26 +201,26 @@ impl Element {
     }
 }
 
-fn email(text: String, place: JsonPath) -> Result<String, Refusal> {
+fn email(text: String, location: JsonPath) -> Result<String, Refusal> {
     if is_email_address(&text) {
         return Ok(text);
     }
     let error = Reason::InvalidValue.because("Email values must be valid email addresses.");
-    Err(error.with_hint(format!("{place} is {}.", quote(&text))))
+    Err(error.with_hint(format!("{location} is {}.", quote(&text))))
 }
 
-fn role(text: String, place: JsonPath, findings: &Findings) -> String {
+fn role(text: String, location: JsonPath, findings: &Findings) -> String {
     // Entra ID sends "{\"id\":\"…\",\"value\":\"user\",\"displayName\":\"User\"}".
     let encoded = text.trim_start().starts_with('{').then(|| json::parse(&text).ok()).flatten();
     let role = match encoded.as_ref().and_then(|object| object.get("value")?.as_str()) {
         Some(inner) => {
-            findings.note(Rule::EncodedRole, place, "is JSON inside a string");
+            findings.note(Rule::EncodedRole, location, "is JSON inside a string");
             inner.to_owned()
         }
         None => text,
     };
     if !role.is_empty() && Role::from_value(&role).is_none() {
-        findings.note(Rule::UnknownRole, place, format_args!("is {}", quote(&role)));
+        findings.note(Rule::UnknownRole, location, format_args!("is {}", quote(&role)));
     }
     role
 }

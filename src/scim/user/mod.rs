@@ -1,4 +1,4 @@
-//! A user's identity: the attributes that GHES stores, and how requests change them.
+//! A user's SCIM identity: the attributes that GHES stores, and how requests change them.
 
 mod attributes;
 mod draft;

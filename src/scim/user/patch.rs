@@ -1,4 +1,4 @@
-//! Applying a PATCH to a user. It works on a copy, so a failure leaves nothing half done.
+//! Applies a PATCH to a user. It works on a copy, so a failed PATCH changes nothing.
 
 use serde_json::{Value, json};
 
@@ -14,50 +14,52 @@ use crate::scim::read;
 use crate::scim::schema::ResourceType;
 
 impl User {
+    /// Returns a copy of the user with the PATCH `body` applied. `id` is the id in the URL.
     pub fn patched(&self, id: &str, body: &Value, findings: &Findings) -> Result<User, Refusal> {
         let mut draft = Draft::of(self);
-        for_each_operation(
-            body,
-            (ResourceType::User, id),
-            findings,
-            &mut |operation, findings| apply(&mut draft, operation, findings),
-        )?;
-        // An element may get its type in one operation and its value in the next.
+        for_each_operation(body, ResourceType::User, id, findings, &mut |operation, findings| {
+            apply(&mut draft, operation, findings)
+        })?;
+        // Elements without a value are dropped only now, because an element may get its type in one
+        // operation and its value in the next.
         draft.emails.retain(|email| !email.value.is_empty());
-        draft.roles.iter_mut().for_each(|roles| roles.retain(|role| !role.value.is_empty()));
+        if let Some(roles) = &mut draft.roles {
+            roles.retain(|role| !role.value.is_empty());
+        }
         draft.finish(Some(self), findings)
     }
 }
 
 fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Result<(), Refusal> {
-    let place = operation.value_place;
+    let location = operation.value_location;
     let mut value = operation.new_value();
     if value.as_array().is_some_and(Vec::is_empty) {
-        findings.note(Rule::EmptyArrayValue, place, "is an empty array");
+        findings.note(Rule::EmptyArrayValue, location, "is an empty array");
         if operation.op == Op::Add {
             return Ok(());
         }
         value = &Value::Null;
     }
-    let text =
-        || operation.require_plain_path().and_then(|()| read::identifier(value, place, findings));
+    let text = || {
+        operation.require_plain_path().and_then(|()| read::identifier(value, location, findings))
+    };
     match operation.attribute {
         "username" => draft.user_name = text()?,
         "externalid" => draft.external_id = text()?,
         "displayname" => draft.display_name = text()?,
         "active" => {
             operation.require_plain_path()?;
-            draft.active = read::boolean(value, place, findings)?;
+            draft.active = read::boolean(value, location, findings)?;
         }
         "name" if operation.filter.is_some() => {
             return Err(operation.invalid_path("name is not a list"));
         }
         "name" => match operation.sub {
-            None => draft.merge_name(value, place, findings)?,
+            None => draft.merge_name(value, location, findings)?,
             Some(sub) => {
                 let mut parts = Name::PARTS.into_iter().zip(draft.name.parts_mut());
                 match parts.find(|(name, _)| name.eq_ignore_ascii_case(sub)) {
-                    Some((_, part)) => *part = read::string(value, place, findings)?,
+                    Some((_, part)) => *part = read::string(value, location, findings)?,
                     None => operation.note_unknown(findings),
                 }
             }
@@ -67,7 +69,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
         }
         "roles" => {
             if operation.op == Op::Remove {
-                findings.note(Rule::RemoveRoles, operation.path_place, "removes from roles");
+                findings.note(Rule::RemoveRoles, operation.path_location, "removes from roles");
             }
             let before = draft.roles.take();
             let mut roles = before.clone().unwrap_or_default();
@@ -84,7 +86,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
 struct ListEdit<'a> {
     list: List,
     operation: &'a Operation<'a>,
-    /// Null when the target is to be cleared.
+    /// The new value, which is null if the target is being cleared.
     value: &'a Value,
 }
 
@@ -98,7 +100,7 @@ impl ListEdit<'_> {
             (None, Some(_)) => {
                 operation.note(Rule::PathForm, findings);
                 if self.value.is_null() {
-                    operation.allow_emptying()?;
+                    operation.ensure_safe_to_clear()?;
                 }
                 self.edit_selected(elements, &Condition::Constant(true), field, findings)?;
             }
@@ -106,9 +108,10 @@ impl ListEdit<'_> {
                 let rule =
                     if sub.is_some() { Rule::FilteredSubAttribute } else { Rule::FilteredPath };
                 operation.note(rule, findings);
-                let (collection, location) =
-                    (self.list.collection(), operation.path_place.to_string());
-                let selector = resolve_element_filter(filter, collection, &location, findings)?;
+                let collection = self.list.collection();
+                let path_location = operation.path_location.to_string();
+                let selector =
+                    resolve_element_filter(filter, collection, &path_location, findings)?;
                 self.edit_selected(elements, &selector, field, findings)?;
             }
         }
@@ -120,25 +123,28 @@ impl ListEdit<'_> {
         elements: &mut Vec<Element>,
         findings: &Findings,
     ) -> Result<(), Refusal> {
-        let (operation, place) = (self.operation, self.operation.value_place);
+        let operation = self.operation;
+        let location = operation.value_location;
         if operation.value.is_null() {
-            operation.allow_emptying()?;
+            operation.ensure_safe_to_clear()?;
             elements.clear();
             return Ok(());
         }
         let items = operation.elements(findings)?;
         match operation.op {
             Op::Replace => {
-                operation.allow_emptying()?;
-                // How GitHub is told "no roles".
+                operation.ensure_safe_to_clear()?;
+                // GitHub takes this value to mean "no roles".
                 let is_none = self.list == List::Roles && items == [json!({"value": ""})];
                 *elements =
-                    self.list.read_all(if is_none { &[] } else { items }, place, findings)?;
+                    self.list.read_all(if is_none { &[] } else { items }, location, findings)?;
             }
             Op::Add => {
-                for new in self.list.read_all(items, place, findings)? {
+                for new in self.list.read_all(items, location, findings)? {
                     if new.primary == Some(true) {
-                        elements.iter_mut().for_each(demote);
+                        for element in elements.iter_mut() {
+                            demote(element);
+                        }
                     }
                     match elements.iter_mut().find(|old| self.list.is_same(old, &new)) {
                         Some(old) => {
@@ -151,7 +157,7 @@ impl ListEdit<'_> {
                 }
             }
             Op::Remove => {
-                let named = self.list.read_named(items, place, findings)?;
+                let named = self.list.read_partial(items, location, findings)?;
                 elements.retain(|old| !named.iter().any(|named| self.list.is_same(old, named)));
             }
         }
@@ -172,9 +178,9 @@ impl ListEdit<'_> {
         }
         let mut selected: Vec<bool> = elements.iter().map(is_selected).collect();
         if !selected.contains(&true) && !self.value.is_null() {
-            let mut made = Element::default();
-            self.describe(&mut made, selector, findings)?;
-            elements.push(made);
+            let mut created = Element::default();
+            self.fill_to_match(&mut created, selector, findings)?;
+            elements.push(created);
             selected.push(true);
         }
         let mut promoted = false;
@@ -182,9 +188,12 @@ impl ListEdit<'_> {
             self.edit_element(element, field, findings)?;
             promoted |= element.primary == Some(true);
         }
-        let others =
-            elements.iter_mut().zip(selected).filter(|(_, selected)| promoted && !selected);
-        others.for_each(|(element, _)| demote(element));
+        if promoted {
+            for (element, _) in elements.iter_mut().zip(selected).filter(|(_, selected)| !selected)
+            {
+                demote(element);
+            }
+        }
         Ok(())
     }
 
@@ -194,38 +203,40 @@ impl ListEdit<'_> {
         field: Option<Field>,
         findings: &Findings,
     ) -> Result<(), Refusal> {
-        let place = self.operation.value_place;
+        let location = self.operation.value_location;
         let Some(field) = field else {
             let item = match self.value.as_array().map(Vec::as_slice) {
                 Some([only]) => only,
                 _ => self.value,
             };
-            // An email keeps what the object leaves out, since GitHub requires all of its parts.
+            // A role is replaced whole. An email keeps the sub-attributes that the object omits,
+            // because GitHub requires all of them.
             if self.operation.op == Op::Replace && self.list == List::Roles {
                 *element =
                     Element { value: std::mem::take(&mut element.value), ..Element::default() };
             }
-            self.list.merge(element, item, place, findings)?;
-            return match self.list == List::Emails && element.value.is_empty() {
-                true => Err(read::required(place.key("value"))),
-                false => Ok(()),
-            };
+            self.list.merge(element, item, location, findings)?;
+            if self.list == List::Emails && element.value.is_empty() {
+                return Err(read::required(location.key("value")));
+            }
+            return Ok(());
         };
         if self.value.is_null() && self.list == List::Emails {
             let problem = "removes a sub-attribute that an email needs";
-            findings.note(Rule::MissingSubAttribute, self.operation.path_place, problem);
+            findings.note(Rule::MissingSubAttribute, self.operation.path_location, problem);
         }
-        self.list.set(element, field, self.value, place, findings)
+        self.list.set(element, field, self.value, location, findings)
     }
 
-    /// Makes a new element fit `selector`, which is possible only if it is made of equalities.
-    fn describe(
+    /// Fills in a new element so that it matches `selector`. Fails unless the selector consists of
+    /// `eq` comparisons joined by `and`.
+    fn fill_to_match(
         &self,
         element: &mut Element,
         selector: &Condition,
         findings: &Findings,
     ) -> Result<(), Refusal> {
-        let place = self.operation.path_place;
+        let location = self.operation.path_location;
         match selector {
             Condition::Constant(true) => Ok(()),
             Condition::Compare(field, Operator::Eq, wanted) => {
@@ -233,20 +244,21 @@ impl ListEdit<'_> {
                     Scalar::Text(text) => Value::from(text.as_str()),
                     Scalar::Bool(flag) => Value::from(*flag),
                 };
-                self.list.set(element, *field, &value, place, findings)
+                self.list.set(element, *field, &value, location, findings)
             }
             Condition::And(terms) => {
-                terms.iter().try_for_each(|term| self.describe(element, term, findings))
+                terms.iter().try_for_each(|term| self.fill_to_match(element, term, findings))
             }
             _ => Err(Reason::NoTarget.because(format!(
-                "{place} is {}, which matches nothing.",
+                "{location} is {}, which matches nothing.",
                 quote(self.operation.path_text)
             ))),
         }
     }
 }
 
-/// RFC 7644, section 3.5.2: making one element primary takes that from the others.
+/// Marks an element as not primary. RFC 7644, section 3.5.2, requires this of the other elements
+/// when one becomes primary.
 fn demote(element: &mut Element) {
     element.primary = element.primary.map(|_| false);
 }

@@ -1,4 +1,4 @@
-//! The roles that GitHub lists.
+//! The user roles that GitHub documents.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -12,7 +12,8 @@ impl Role {
     pub const ALL: [Self; 4] =
         [Self::User, Self::GuestCollaborator, Self::EnterpriseOwner, Self::BillingManager];
 
-    /// Today's name, then the older spellings and GUIDs of GitHub's descriptions for 3.9 and 3.19.
+    /// Returns the values that mean this role. The current name comes first, followed by the older
+    /// names and GUIDs from GitHub's API descriptions for 3.9 and 3.19.
     pub fn spellings(self) -> &'static [&'static str] {
         match self {
             Self::User => &["user", "User", "27d9891d-2c17-4f45-a262-781a0e55c80a"],

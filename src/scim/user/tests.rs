@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::*;
 use crate::base::testing::seeded;
 use crate::rules::Findings;
-use crate::scim::echo::Purpose;
+use crate::scim::read_only::Purpose;
 
 fn read(body: &Value) -> User {
     UserBody::read(body, Purpose::Create, &Findings::unchecked()).unwrap().into_new_user()
@@ -42,7 +42,7 @@ fn operation() -> impl Strategy<Value = Value> {
 proptest! {
     #![proptest_config(seeded(3000))]
 
-    /// Otherwise a PATCH could store a user whose export does not import.
+    /// Checks that a PATCH cannot store a user whose export would fail to import.
     #[test]
     fn whatever_a_patch_makes_is_a_valid_body(operations in vec(operation(), 1..4)) {
         let user = read(&json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}]}));

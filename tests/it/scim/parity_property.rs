@@ -98,10 +98,16 @@ fn drop_times(value: &mut Value) {
     const TIMES: [&str; 6] =
         ["created", "lastModified", "suspendedAt", "@timestamp", "created_at", "_document_id"];
     match value {
-        Value::Array(items) => items.iter_mut().for_each(drop_times),
+        Value::Array(items) => {
+            for item in items {
+                drop_times(item);
+            }
+        }
         Value::Object(entries) => {
             entries.retain(|key, _| !TIMES.contains(&key.as_str()));
-            entries.values_mut().for_each(drop_times);
+            for entry in entries.values_mut() {
+                drop_times(entry);
+            }
         }
         _ => {}
     }
