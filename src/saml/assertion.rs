@@ -1,5 +1,5 @@
-//! What an assertion says. Each value is reached through children alone, so none can come from
-//! inside the signature, which does not cover itself.
+//! Reads the contents of a SAML assertion. Each value is reached through a fixed path of child
+//! elements, so none can come from inside the `Signature` element, which is not signed itself.
 
 use chrono::{DateTime, NaiveDateTime, Utc};
 
@@ -12,10 +12,10 @@ pub struct Assertion {
     pub issuer: Option<String>,
     pub(super) name_ids: Vec<NameId>,
     pub(super) confirmations: Vec<Confirmation>,
-    /// The audiences of each restriction.
+    /// The audiences in each `AudienceRestriction`.
     pub(super) restrictions: Vec<Vec<String>>,
-    /// Those of the conditions and the session.
-    pub(super) limits: Vec<Limit>,
+    /// The time limits of the `Conditions` and of the session.
+    pub(super) limits: Vec<TimeLimit>,
     attributes: Vec<Attribute>,
 }
 
@@ -24,62 +24,69 @@ pub struct NameId {
     pub format: Option<String>,
 }
 
+/// The contents of a `SubjectConfirmationData` element.
 pub struct Confirmation {
     pub recipient: Option<String>,
     pub in_response_to: Option<String>,
-    pub limits: Vec<Limit>,
+    pub limits: Vec<TimeLimit>,
 }
 
-/// When an assertion begins or ceases to hold.
-pub struct Limit {
-    /// The attribute, and the element that has it.
+/// A time at which an assertion starts or stops being valid.
+pub struct TimeLimit {
+    /// The name of the XML attribute, such as `NotBefore`.
     pub name: &'static str,
+    /// The name of the element that has the attribute.
     pub element: String,
     pub text: String,
 }
 
 struct Attribute {
-    /// `Name` and `FriendlyName`.
+    /// The attribute's `Name` and `FriendlyName`.
     names: Vec<String>,
     values: Vec<String>,
 }
 
 impl Assertion {
     pub(super) fn read(assertion: Node) -> Self {
-        let subject = || below(assertion, &["Subject"]).into_iter();
-        let data =
-            subject().flat_map(|it| below(it, &["SubjectConfirmation", "SubjectConfirmationData"]));
-        let bounded = [below(assertion, &["Conditions"]), below(assertion, &["AuthnStatement"])];
+        let subject = || descendants_at(assertion, &["Subject"]).into_iter();
+        let data = subject()
+            .flat_map(|it| descendants_at(it, &["SubjectConfirmation", "SubjectConfirmationData"]));
+        let bounded = [
+            descendants_at(assertion, &["Conditions"]),
+            descendants_at(assertion, &["AuthnStatement"]),
+        ];
         Self {
-            id: owned(assertion, "ID").unwrap_or_default(),
+            id: owned_attribute(assertion, "ID").unwrap_or_default(),
             issuer: assertion.child(ASSERTION, "Issuer").map(Node::text),
             name_ids: (subject().flat_map(|subject| subject.children(ASSERTION, "NameID")))
-                .map(|name| NameId { value: name.text(), format: owned(name, "Format") })
+                .map(|name| NameId { value: name.text(), format: owned_attribute(name, "Format") })
                 .collect(),
             confirmations: data
                 .map(|data| Confirmation {
-                    recipient: owned(data, "Recipient"),
-                    in_response_to: owned(data, "InResponseTo"),
+                    recipient: owned_attribute(data, "Recipient"),
+                    in_response_to: owned_attribute(data, "InResponseTo"),
                     limits: limits(data),
                 })
                 .collect(),
-            restrictions: (below(assertion, &["Conditions", "AudienceRestriction"]).into_iter())
-                .map(|restriction| texts(restriction, "Audience"))
-                .collect(),
+            restrictions: (descendants_at(assertion, &["Conditions", "AudienceRestriction"])
+                .into_iter())
+            .map(|restriction| texts(restriction, "Audience"))
+            .collect(),
             limits: bounded.concat().into_iter().flat_map(limits).collect(),
-            attributes: (below(assertion, &["AttributeStatement", "Attribute"]).into_iter())
-                .map(|attribute| Attribute {
-                    names: ["Name", "FriendlyName"]
-                        .iter()
-                        .filter_map(|it| owned(attribute, it))
-                        .collect(),
-                    values: texts(attribute, "AttributeValue"),
-                })
-                .collect(),
+            attributes: (descendants_at(assertion, &["AttributeStatement", "Attribute"])
+                .into_iter())
+            .map(|attribute| Attribute {
+                names: ["Name", "FriendlyName"]
+                    .iter()
+                    .filter_map(|it| owned_attribute(attribute, it))
+                    .collect(),
+                values: texts(attribute, "AttributeValue"),
+            })
+            .collect(),
         }
     }
 
-    /// If there is exactly one, and it is not blank.
+    /// Returns the NameID, if there is exactly one and it is not blank.
     pub fn name_id(&self) -> Option<&str> {
         match &self.name_ids[..] {
             [NameId { value, .. }] if !value.trim().is_empty() => Some(value),
@@ -87,12 +94,13 @@ impl Assertion {
         }
     }
 
-    /// The first value that is not blank. Keycloak repeats an attribute for each of its values.
+    /// Returns the attribute's first value that is not blank. All attributes of that name are
+    /// searched, because Keycloak repeats an attribute for each of its values.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.values_where(|own| own == name).next()
     }
 
-    /// Entra ID's id of the person.
+    /// Returns the person's object id in Entra ID.
     pub fn object_id(&self) -> Option<&str> {
         self.attribute(OBJECT_ID)
     }
@@ -101,7 +109,7 @@ impl Assertion {
         self.attributes.iter().filter_map(|attribute| attribute.names.first()).map(String::as_str)
     }
 
-    /// The values of the attributes in which identity providers name a person.
+    /// Returns the values of the attributes that identity providers commonly use to name a person.
     pub fn aliases(&self) -> impl Iterator<Item = &str> {
         const NAMES: [&str; 10] = [
             "username",
@@ -121,45 +129,51 @@ impl Assertion {
         })
     }
 
-    fn values_where(&self, fits: impl Fn(&str) -> bool) -> impl Iterator<Item = &str> {
+    fn values_where(&self, matches: impl Fn(&str) -> bool) -> impl Iterator<Item = &str> {
         let attributes = self.attributes.iter();
-        let named = attributes.filter(move |attribute| attribute.names.iter().any(|own| fits(own)));
+        let named =
+            attributes.filter(move |attribute| attribute.names.iter().any(|own| matches(own)));
         named.flat_map(|it| &it.values).map(String::as_str).filter(|value| !value.trim().is_empty())
     }
 
-    /// The one that is meant for `consumer`, or else the first.
+    /// Returns the confirmation whose recipient is `consumer`, or else the first.
     pub(super) fn confirmation(&self, consumer: &str) -> Option<&Confirmation> {
         let mut all = self.confirmations.iter();
         all.find(|it| it.recipient.as_deref() == Some(consumer)).or(self.confirmations.first())
     }
 
-    /// A time after which it is refused anyway, wherever it is sent.
+    /// Returns the time after which the assertion has expired for every recipient, if there is one.
     pub fn end(&self) -> Option<DateTime<Utc>> {
-        let end =
-            |limits: &[Limit]| limits.iter().filter(|it| it.is_end()).filter_map(Limit::time).min();
+        let end = |limits: &[TimeLimit]| {
+            limits.iter().filter(|it| it.is_expiry()).filter_map(TimeLimit::time).min()
+        };
         let each: Option<Vec<_>> = self.confirmations.iter().map(|it| end(&it.limits)).collect();
         end(&self.limits).into_iter().chain(each.into_iter().flatten().max()).min()
     }
 }
 
-impl Limit {
-    pub fn is_end(&self) -> bool {
+impl TimeLimit {
+    /// Returns true if the limit is an expiry, and false if it is a start.
+    pub fn is_expiry(&self) -> bool {
         self.name != "NotBefore"
     }
 
-    /// SAML's times are in UTC, whether they say so or not.
+    /// Parses the time. SAML times are in UTC even if they have no zone.
     pub fn time(&self) -> Option<DateTime<Utc>> {
         let zoned = DateTime::parse_from_rfc3339(&self.text).map(|time| time.to_utc());
         zoned.or_else(|_| self.text.parse::<NaiveDateTime>().map(|time| time.and_utc())).ok()
     }
 }
 
-fn limits(node: Node) -> Vec<Limit> {
-    let limit = |name| Some(Limit { name, element: node.name().into(), text: owned(node, name)? });
+fn limits(node: Node) -> Vec<TimeLimit> {
+    let limit = |name| {
+        Some(TimeLimit { name, element: node.name().into(), text: owned_attribute(node, name)? })
+    };
     ["NotBefore", "NotOnOrAfter", "SessionNotOnOrAfter"].into_iter().filter_map(limit).collect()
 }
 
-fn below<'a>(node: Node<'a>, path: &[&'static str]) -> Vec<Node<'a>> {
+/// Returns the elements that are reached from `node` by following the child names in `path`.
+fn descendants_at<'a>(node: Node<'a>, path: &[&'static str]) -> Vec<Node<'a>> {
     path.iter().fold(vec![node], |nodes, name| {
         nodes.into_iter().flat_map(|node| node.children(ASSERTION, name)).collect()
     })
@@ -169,7 +183,7 @@ fn texts(parent: Node, name: &'static str) -> Vec<String> {
     parent.children(ASSERTION, name).map(Node::text).collect()
 }
 
-/// An empty attribute counts as absent.
-pub(super) fn owned(node: Node, attribute: &str) -> Option<String> {
+/// Returns a copy of an XML attribute's value. An empty attribute counts as absent.
+pub(super) fn owned_attribute(node: Node, attribute: &str) -> Option<String> {
     node.attribute(attribute).filter(|value| !value.is_empty()).map(Into::into)
 }

@@ -1,4 +1,5 @@
-//! How a message travels: in a form, in a URL, or pasted from a browser's developer tools.
+//! Encodes and decodes SAML messages for transport: in a form, in a URL, or pasted from a browser's
+//! developer tools.
 
 use base64::Engine;
 use base64::alphabet::STANDARD;
@@ -20,7 +21,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-/// Each completes a sentence such as "The response …".
+/// An error in decoding a message. Each text completes a sentence such as "The response …".
 #[derive(Debug, thiserror::Error)]
 pub enum BindingError {
     #[error("is empty")]
@@ -35,20 +36,19 @@ pub enum BindingError {
     Xml(#[from] XmlError),
 }
 
-/// Identity providers wrap their base64 in every possible way.
+/// Decodes base64, ignoring whitespace and padding. Identity providers wrap it in many ways.
 pub fn base64(text: &str) -> Option<Vec<u8>> {
     BASE64.decode(text.split_whitespace().collect::<String>()).ok()
 }
 
-/// The XML in the field of a form.
+/// Decodes the XML in a form field of the HTTP-POST binding.
 pub fn posted(field: &str) -> Result<String, BindingError> {
-    match unpack(field)? {
-        (_, true) => Err(BindingError::Deflated),
-        (text, false) => Ok(text),
-    }
+    let Unpacked { xml, was_deflated } = unpack(field)?;
+    if was_deflated { Err(BindingError::Deflated) } else { Ok(xml) }
 }
 
-/// The XML in whatever somebody copied: itself, its base64, either one URL-encoded, or a whole form.
+/// Extracts the XML from pasted text. That may be the XML itself, its base64, either of those
+/// URL-encoded, or a whole form body.
 pub fn pasted(text: &str) -> Result<String, BindingError> {
     let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{FEFF}\"'".contains(c));
     if text.starts_with('<') {
@@ -61,31 +61,40 @@ pub fn pasted(text: &str) -> Result<String, BindingError> {
     let field = field.split('&').next().unwrap_or_default();
     let field = field.split_once(&format!("\n{RELAY_FIELD}")).map_or(field, |(field, _)| field);
     let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().trim().to_owned();
-    // In a form a plus is a space, but in base64 it is a digit that people leave as it is.
+    // A plus means a space in URL-encoded XML. In base64 it is a digit, which people paste
+    // unescaped.
     match decode(&field.replace('+', " ")) {
         xml if xml.starts_with('<') => Ok(xml),
-        _ => unpack(&decode(field)).map(|(text, _)| text),
+        _ => unpack(&decode(field)).map(|unpacked| unpacked.xml),
     }
 }
 
-/// Also tells whether it was deflated.
-fn unpack(field: &str) -> Result<(String, bool), BindingError> {
+struct Unpacked {
+    xml: String,
+    was_deflated: bool,
+}
+
+/// Decodes base64, and inflates the result if it is deflated.
+fn unpack(field: &str) -> Result<Unpacked, BindingError> {
     let bytes = base64(field).ok_or(BindingError::NotBase64)?;
     let text = |bytes: &[u8]| xml::decode(bytes).map(|text| text.into_owned());
     let plain = text(&bytes);
     match &plain {
         Ok(text) if text.trim().is_empty() => return Err(BindingError::Empty),
-        Ok(text) if text.trim_start().starts_with('<') => return Ok((plain?, false)),
+        Ok(text) if text.trim_start().starts_with('<') => {
+            return Ok(Unpacked { xml: plain?, was_deflated: false });
+        }
         _ => {}
     }
     match decompress_to_vec_with_limit(&bytes, xml::MAX_BYTES) {
-        Ok(inflated) => Ok((text(&inflated)?, true)),
+        Ok(inflated) => Ok(Unpacked { xml: text(&inflated)?, was_deflated: true }),
         Err(error) if error.status == TINFLStatus::HasMoreOutput => Err(XmlError::TooLarge.into()),
-        Err(_) => Ok((plain?, false)),
+        Err(_) => Ok(Unpacked { xml: plain?, was_deflated: false }),
     }
 }
 
-/// Where a browser takes `request`. The sign-on URL may have a query of its own.
+/// Builds the HTTP-Redirect URL that carries `request` to the identity provider. Any query that the
+/// sign-on URL already has is kept.
 pub fn redirect(sign_on: &Url, request: &str, relay_state: Option<&str>) -> Url {
     let deflated = miniz_oxide::deflate::compress_to_vec(request.as_bytes(), 6);
     let mut url = sign_on.clone();

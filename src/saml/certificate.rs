@@ -1,4 +1,5 @@
-//! An identity provider's certificate. Only its key counts: as on GHES, not its expiry or its issuer.
+//! Parses an identity provider's certificate. As on GHES, only its key is used, and its expiry and
+//! issuer are ignored.
 
 use ring::digest::{SHA256, digest};
 use yasna::{ASN1Result, BERReaderSeq, Tag};
@@ -10,12 +11,12 @@ const PEM_BEGIN: &str = "-----BEGIN CERTIFICATE-----";
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Certificate {
-    /// In the form of PKCS #1.
+    /// The RSA public key, in PKCS #1 format.
     pub(super) key: Vec<u8>,
     pub(super) fingerprint: String,
 }
 
-/// None repeats the text, which could be a private key.
+/// An error in a certificate. No message quotes the input, which could be a private key.
 #[derive(Debug, thiserror::Error)]
 pub enum CertificateError {
     #[error("holds no certificate in PEM, DER or base64")]
@@ -31,45 +32,48 @@ pub enum CertificateError {
 impl Certificate {
     pub fn from_der(der: &[u8]) -> Result<Self, CertificateError> {
         let (algorithm, key) = public_key(der).map_err(|_| CertificateError::Damaged)?;
-        match algorithm == RSA {
-            true => Ok(Self { key, fingerprint: fingerprint(der) }),
-            false => Err(CertificateError::NotRsa),
+        if algorithm != RSA {
+            return Err(CertificateError::NotRsa);
         }
+        Ok(Self { key, fingerprint: fingerprint(der) })
     }
 
     pub fn from_base64(text: &str) -> Result<Self, CertificateError> {
         Self::from_der(&base64(text).ok_or(CertificateError::Damaged)?)
     }
 
-    /// Every certificate in PEM, or one in bare base64.
+    /// Parses every PEM certificate in `text`, or a single certificate in bare base64.
     pub fn all_in(text: &str) -> Result<Vec<Self>, CertificateError> {
-        // A variable often has its line breaks spelled out.
+        // An environment variable often has its line breaks written as escapes.
         let text = text.replace("\\n", "\n").replace("\\r", "");
         if text.contains(PEM_BEGIN) {
             let blocks = text.split(PEM_BEGIN).skip(1);
             let read = |block: &str| Self::from_base64(block.split('-').next().unwrap_or_default());
             return blocks.map(read).collect();
         }
-        match Self::is_bare(&text) {
-            true => Ok(vec![Self::from_base64(&text)?]),
-            false if text.contains("PRIVATE KEY") => Err(CertificateError::PrivateKey),
-            false => Err(CertificateError::Missing),
+        if Self::is_bare(&text) {
+            Ok(vec![Self::from_base64(&text)?])
+        } else if text.contains("PRIVATE KEY") {
+            Err(CertificateError::PrivateKey)
+        } else {
+            Err(CertificateError::Missing)
         }
     }
 
-    /// Whether `text` looks like a certificate's base64, without PEM's lines around it.
+    /// Returns true if `text` looks like a certificate's base64 without the PEM header and footer.
     pub fn is_bare(text: &str) -> bool {
         text.trim_start().starts_with("MII") && text.len() > u8::MAX.into()
     }
 }
 
-/// SHA-256, as `openssl x509 -fingerprint -sha256` prints it.
+/// Returns the SHA-256 fingerprint, as `openssl x509 -fingerprint -sha256` prints it.
 pub fn fingerprint(der: &[u8]) -> String {
     let hash = digest(&SHA256, der);
     hash.as_ref().iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(":")
 }
 
-/// The algorithm and the bits of the key. Version 1 certificates lack the first field.
+/// Extracts the algorithm's OID and the public key from an X.509 certificate. The version field is
+/// optional, because version 1 certificates lack it.
 fn public_key(der: &[u8]) -> ASN1Result<(Vec<u64>, Vec<u8>)> {
     let skip_rest = |fields: &mut BERReaderSeq| {
         while fields.read_optional(|field| field.read_der())?.is_some() {}

@@ -1,4 +1,4 @@
-//! The identity provider that we trust, and what its metadata says of it.
+//! The trusted identity provider, and the parser for its metadata.
 
 use url::Url;
 
@@ -6,26 +6,28 @@ use super::binding;
 use super::certificate::{Certificate, CertificateError};
 use super::xml::{self, METADATA, Node, SIGNATURE, XmlError};
 
+/// The identity provider's settings.
 pub struct Provider {
     pub sign_on: Url,
-    /// There is at least one.
+    /// The certificates that may sign a response. There is at least one.
     pub certificates: Vec<Certificate>,
     pub issuer: Option<String>,
-    /// Whether it may start a sign-in by itself.
+    /// Whether IdP-initiated sign-ins are accepted.
     pub may_initiate: bool,
-    /// Takes the place of the NameID.
+    /// The attribute that is compared with `userName` instead of the NameID.
     pub username_attribute: Option<String>,
 }
 
+/// The settings that an identity provider's metadata gives.
 #[derive(Default)]
 pub struct Metadata {
     pub issuer: Option<String>,
-    /// For the HTTP-Redirect binding.
+    /// The sign-on URL for the HTTP-Redirect binding.
     pub sign_on: Option<String>,
     pub certificates: Vec<Certificate>,
 }
 
-/// Each completes a sentence that starts with a file's name.
+/// An error in the metadata. Each message completes a sentence that starts with the file's name.
 #[derive(Debug, thiserror::Error)]
 pub enum MetadataError {
     #[error("{0}")]
@@ -50,7 +52,8 @@ impl Metadata {
             [only] => only,
             _ => return Err(MetadataError::Several(roles.len())),
         };
-        // Entra ID's metadata has certificates in its own signature and in other roles too.
+        // Only this role's keys count. Entra ID's metadata also has certificates in its own
+        // signature and in other roles.
         let keys = role.children(METADATA, "KeyDescriptor");
         let signing = keys.filter(|key| key.attribute("use").is_none_or(|it| it == "signing"));
         let certificates = signing.filter_map(|key| key.all(SIGNATURE, "X509Certificate").next());

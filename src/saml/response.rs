@@ -1,8 +1,8 @@
-//! Reading a response, and finding out what its signatures cover.
+//! Parses a SAML response, and verifies that a trusted signature covers its assertion.
 
 use std::collections::HashSet;
 
-use super::assertion::{Assertion, owned};
+use super::assertion::{Assertion, owned_attribute};
 use super::binding::BindingError;
 use super::certificate::Certificate;
 use super::signature::{self, NOT_SIGNED};
@@ -10,21 +10,22 @@ use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError};
 use crate::base::text::quote;
 
 pub struct Response {
-    /// How the assertion is signed, or why it cannot be trusted.
+    /// A description of the valid signatures, or the reason why the assertion cannot be trusted.
     pub(super) signature: Result<String, String>,
-    /// Whether the `Response` element has a signature of its own, good or not.
-    pub(super) is_signed_whole: bool,
-    /// From the outermost to the most specific.
+    /// Whether the `Response` element has its own signature, valid or not.
+    pub(super) has_own_signature: bool,
+    /// The status codes, from the outermost to the most specific.
     pub(super) status_codes: Vec<String>,
     pub(super) status_message: Option<String>,
     pub(super) issuer: Option<String>,
     pub(super) destination: Option<String>,
     pub(super) in_response_to: Option<String>,
-    /// If there is exactly one. Others get it only from [`Response::verified`].
+    /// The assertion, if there is exactly one. Code outside `saml` gets it only through
+    /// [`Response::verified`].
     pub(super) assertion: Option<Assertion>,
 }
 
-/// Why a text is no SAML response.
+/// The reason why a text is not a SAML response.
 #[derive(Debug, thiserror::Error)]
 pub enum Unreadable {
     #[error("The SAML response {0}.")]
@@ -36,36 +37,41 @@ pub enum Unreadable {
 }
 
 impl Response {
+    /// Parses a response. An invalid signature is not an error here, but is kept for the checks.
     pub fn read(text: &str, trusted: &[Certificate]) -> Result<Self, Unreadable> {
         let document = xml::parse(text)?;
         let response = Node::root(&document)?;
         if !response.is(PROTOCOL, "Response") {
             return Err(Unreadable::OtherMessage(response.name().into()));
         }
-        let (assertion, status) = (only_assertion(response), response.child(PROTOCOL, "Status"));
+        let assertion = only_assertion(response);
+        let status = response.child(PROTOCOL, "Status");
         let codes =
             std::iter::successors(status, |outer| outer.child(PROTOCOL, "StatusCode")).skip(1);
         Ok(Self {
             signature: assertion.clone().and_then(|assertion| verify(response, assertion, trusted)),
-            is_signed_whole: response.child(SIGNATURE, "Signature").is_some(),
-            status_codes: codes.map(|code| owned(code, "Value").unwrap_or_default()).collect(),
+            has_own_signature: response.child(SIGNATURE, "Signature").is_some(),
+            status_codes: codes
+                .map(|code| owned_attribute(code, "Value").unwrap_or_default())
+                .collect(),
             status_message: status
                 .and_then(|it| it.child(PROTOCOL, "StatusMessage"))
                 .map(Node::text),
             issuer: response.child(ASSERTION, "Issuer").map(Node::text),
-            destination: owned(response, "Destination"),
-            in_response_to: owned(response, "InResponseTo"),
+            destination: owned_attribute(response, "Destination"),
+            in_response_to: owned_attribute(response, "InResponseTo"),
             assertion: assertion.ok().map(Assertion::read),
         })
     }
 
-    /// The assertion, if the identity provider really made it.
+    /// Returns the assertion if its signature is valid.
     pub fn verified(&self) -> Option<&Assertion> {
         self.assertion.as_ref().filter(|_| self.signature.is_ok())
     }
 }
 
-/// Counted in the whole document, so that no second one can hide and be read in its place.
+/// Returns the response's only assertion. Assertions are counted in the whole document, so that a
+/// hidden second one cannot be read instead of the signed one.
 fn only_assertion(response: Node<'_>) -> Result<Node<'_>, String> {
     if response.all(ASSERTION, "EncryptedAssertion").next().is_some() {
         return Err("The assertion is encrypted, and ghes-scim cannot decrypt it. Turn encryption off at the identity provider for this check.".into());
@@ -85,7 +91,7 @@ fn verify(response: Node, assertion: Node, trusted: &[Certificate]) -> Result<St
     {
         return Err(format!("{NOT_SIGNED} Two elements have the ID {}.", quote(id)));
     }
-    if owned(assertion, "ID").is_none() {
+    if owned_attribute(assertion, "ID").is_none() {
         return Err(format!("{NOT_SIGNED} The Assertion has no ID."));
     }
     let signed: Vec<(Node, Node)> = [response, assertion]

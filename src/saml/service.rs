@@ -1,4 +1,4 @@
-//! Ourselves as a service provider: our names, our metadata and our requests.
+//! This server as a SAML service provider: its URLs, its metadata and its authentication requests.
 
 use bergshamra_xml::uppsala::XmlWriter;
 use ring::hmac;
@@ -22,11 +22,12 @@ pub struct Service {
 impl Service {
     pub const CONSUMER_PATH: &str = "/saml/consume";
 
+    /// Returns the service provider for a server whose public origin is `origin`.
     pub fn at(origin: &str) -> Self {
         Self { entity_id: origin.to_owned(), consumer: [origin, Self::CONSUMER_PATH].concat() }
     }
 
-    /// It has no certificate, since we neither sign nor decrypt.
+    /// Returns our metadata. It has no certificate, because we neither sign nor decrypt.
     pub fn metadata(&self) -> String {
         let mut xml = XmlWriter::new();
         xml.write_declaration();
@@ -48,7 +49,8 @@ impl Service {
         xml.into_string()
     }
 
-    /// The URL that asks the identity provider at `sign_on` who the browser's user is.
+    /// Builds an `AuthnRequest`, and returns the URL that takes it to the identity provider at
+    /// `sign_on`.
     pub fn request(
         &self,
         sign_on: &Url,
@@ -84,24 +86,26 @@ fn text_element(xml: &mut XmlWriter, name: &str, text: &str) {
     xml.end_element(name);
 }
 
-/// Seals the ids of our requests. So any replica knows them, and a visitor leaves nothing to store.
+/// The key that signs the ids of our requests with an HMAC. Any replica can then recognize an id,
+/// and nothing has to be stored for an anonymous visitor.
 pub struct RequestKey(hmac::Key);
 
 impl RequestKey {
-    const SEAL_DIGITS: usize = 32;
+    const MAC_DIGITS: usize = 32;
 
     pub fn new(secret: &str) -> Self {
         Self(hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes()))
     }
 
-    /// `nonce` has only letters and digits.
+    /// Returns a signed request id. `nonce` must have only letters and digits.
     pub fn id(&self, nonce: &str) -> String {
-        let seal = hmac::sign(&self.0, nonce.as_bytes());
-        let bytes = seal.as_ref().iter().take(Self::SEAL_DIGITS / 2);
+        let mac = hmac::sign(&self.0, nonce.as_bytes());
+        let bytes = mac.as_ref().iter().take(Self::MAC_DIGITS / 2);
         format!("_{nonce}-{}", hex(bytes))
     }
 
-    pub fn made(&self, id: &str) -> bool {
+    /// Returns true if this key signed the request id.
+    pub fn is_our_id(&self, id: &str) -> bool {
         let nonce = id.strip_prefix('_').and_then(|rest| rest.split('-').next());
         nonce.is_some_and(|nonce| self.id(nonce).as_bytes().ct_eq(id.as_bytes()).into())
     }

@@ -1,4 +1,5 @@
-//! XML signatures, in the one form that SAML allows: inside the element that they sign.
+//! Verifies XML signatures. SAML allows only enveloped ones, which are inside the element that they
+//! sign.
 
 use bergshamra_c14n::{C14nMode, canonicalize_doc};
 use bergshamra_xml::NodeSet;
@@ -10,59 +11,97 @@ use super::certificate::{Certificate, fingerprint};
 use super::xml::{MAX_PREFIXES, Node, SIGNATURE};
 use crate::base::text::quote;
 
-/// GitHub's words.
+/// GitHub's message for a missing or invalid signature.
 pub const NOT_SIGNED: &str = "SAML Response is not signed or has been modified.";
+/// GitHub's message for a signature by another certificate.
 const OTHER_SIGNER: &str = "Digest mismatch.";
 
 const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
 
-/// A method's URI, its name, and how it is computed.
-type Method<T> = (&'static str, &'static str, &'static T);
+/// A signature or digest algorithm.
+struct Method<T: 'static> {
+    uri: &'static str,
+    name: &'static str,
+    algorithm: &'static T,
+}
 
-#[rustfmt::skip]
 static SIGNATURES: [Method<RsaParameters>; 4] = [
-    ("http://www.w3.org/2000/09/xmldsig#rsa-sha1", "RSA-SHA1", &rsa::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY),
-    ("http://www.w3.org/2001/04/xmldsig-more#rsa-sha256", "RSA-SHA256", &rsa::RSA_PKCS1_1024_8192_SHA256_FOR_LEGACY_USE_ONLY),
-    ("http://www.w3.org/2001/04/xmldsig-more#rsa-sha384", "RSA-SHA384", &rsa::RSA_PKCS1_2048_8192_SHA384),
-    ("http://www.w3.org/2001/04/xmldsig-more#rsa-sha512", "RSA-SHA512", &rsa::RSA_PKCS1_1024_8192_SHA512_FOR_LEGACY_USE_ONLY),
+    Method {
+        uri: "http://www.w3.org/2000/09/xmldsig#rsa-sha1",
+        name: "RSA-SHA1",
+        algorithm: &rsa::RSA_PKCS1_1024_8192_SHA1_FOR_LEGACY_USE_ONLY,
+    },
+    Method {
+        uri: "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256",
+        name: "RSA-SHA256",
+        algorithm: &rsa::RSA_PKCS1_1024_8192_SHA256_FOR_LEGACY_USE_ONLY,
+    },
+    Method {
+        uri: "http://www.w3.org/2001/04/xmldsig-more#rsa-sha384",
+        name: "RSA-SHA384",
+        algorithm: &rsa::RSA_PKCS1_2048_8192_SHA384,
+    },
+    Method {
+        uri: "http://www.w3.org/2001/04/xmldsig-more#rsa-sha512",
+        name: "RSA-SHA512",
+        algorithm: &rsa::RSA_PKCS1_1024_8192_SHA512_FOR_LEGACY_USE_ONLY,
+    },
 ];
 
 static DIGESTS: [Method<digest::Algorithm>; 4] = [
-    ("http://www.w3.org/2000/09/xmldsig#sha1", "SHA1", &digest::SHA1_FOR_LEGACY_USE_ONLY),
-    ("http://www.w3.org/2001/04/xmlenc#sha256", "SHA256", &digest::SHA256),
-    ("http://www.w3.org/2001/04/xmldsig-more#sha384", "SHA384", &digest::SHA384),
-    ("http://www.w3.org/2001/04/xmlenc#sha512", "SHA512", &digest::SHA512),
+    Method {
+        uri: "http://www.w3.org/2000/09/xmldsig#sha1",
+        name: "SHA1",
+        algorithm: &digest::SHA1_FOR_LEGACY_USE_ONLY,
+    },
+    Method {
+        uri: "http://www.w3.org/2001/04/xmlenc#sha256",
+        name: "SHA256",
+        algorithm: &digest::SHA256,
+    },
+    Method {
+        uri: "http://www.w3.org/2001/04/xmldsig-more#sha384",
+        name: "SHA384",
+        algorithm: &digest::SHA384,
+    },
+    Method {
+        uri: "http://www.w3.org/2001/04/xmlenc#sha512",
+        name: "SHA512",
+        algorithm: &digest::SHA512,
+    },
 ];
 
-/// Says how `element` is signed by its child `signature`, or why it is not.
+/// Verifies that `signature`, a child of `element`, signs it with a trusted key. Returns a
+/// description of the signature, or the reason why it is invalid.
 pub fn verify(element: Node, signature: Node, trusted: &[Certificate]) -> Result<String, String> {
     let name = element.name();
-    let unfit = |flaw: String| format!("{NOT_SIGNED} The signature of the {name} {flaw}.");
-    let parts = Parts::read(element, signature).map_err(unfit)?;
-    if digest(parts.digest.2, &parts.content).as_ref() != parts.stated_digest {
+    let invalid = |problem: String| format!("{NOT_SIGNED} The signature of the {name} {problem}.");
+    let parts = SignatureParts::read(element, signature).map_err(invalid)?;
+    if digest(parts.digest.algorithm, &parts.content).as_ref() != parts.stated_digest {
         return Err(format!("{NOT_SIGNED} The {name} is not as it was when it was signed."));
     }
     let is_signer = |certificate: &&Certificate| {
-        let key = UnparsedPublicKey::new(parts.method.2, &certificate.key);
+        let key = UnparsedPublicKey::new(parts.method.algorithm, &certificate.key);
         key.verify(&parts.signed_info, &parts.value).is_ok()
     };
     match trusted.iter().find(is_signer) {
         Some(Certificate { fingerprint, .. }) => Ok(format!(
             "The {name} is signed by the certificate {fingerprint}, with {} and a {} digest.",
-            parts.method.1, parts.digest.1
+            parts.method.name, parts.digest.name
         )),
-        None => Err(blame_signer(name, signature, trusted)),
+        None => Err(explain_wrong_signer(name, signature, trusted)),
     }
 }
 
-/// The certificate in a signature is never trusted. It only helps to explain.
-fn blame_signer(name: &str, signature: Node, trusted: &[Certificate]) -> String {
+/// Explains a signature that no trusted key verifies. The certificate inside the signature is used
+/// only for this message, and is never trusted.
+fn explain_wrong_signer(name: &str, signature: Node, trusted: &[Certificate]) -> String {
     let named = signature.all(SIGNATURE, "X509Certificate").next();
     let named =
         named.and_then(|certificate| base64(&certificate.text())).map(|der| fingerprint(&der));
     let expected: Vec<&str> = trusted.iter().map(|it| it.fingerprint.as_str()).collect();
-    let came = match &named {
+    let actual = match &named {
         Some(named) if expected.contains(&named.as_str()) => {
             return format!(
                 "{NOT_SIGNED} The signature of the {name} names the right certificate, but does not fit its key."
@@ -72,28 +111,29 @@ fn blame_signer(name: &str, signature: Node, trusted: &[Certificate]) -> String 
         None => "with another key".into(),
     };
     format!(
-        "{OTHER_SIGNER} Expected the {name} to be signed by the certificate {}, but it is signed {came}.",
+        "{OTHER_SIGNER} Expected the {name} to be signed by the certificate {}, but it is signed {actual}.",
         expected.join(" or ")
     )
 }
 
-struct Parts {
-    method: Method<RsaParameters>,
-    digest: Method<digest::Algorithm>,
-    /// Both in canonical form.
+struct SignatureParts {
+    method: &'static Method<RsaParameters>,
+    digest: &'static Method<digest::Algorithm>,
+    /// The `SignedInfo` element, in canonical form.
     signed_info: Vec<u8>,
+    /// The signed element without its signature, in canonical form.
     content: Vec<u8>,
     stated_digest: Vec<u8>,
     value: Vec<u8>,
 }
 
-impl Parts {
-    /// An error completes "The signature …".
+impl SignatureParts {
+    /// Parses a `Signature` element. An error completes the sentence "The signature …".
     fn read(element: Node, signature: Node) -> Result<Self, String> {
         let info = only(signature, "SignedInfo")?;
         let reference = only(info, "Reference")?;
-        let (target, id) =
-            (reference.attribute("URI").unwrap_or_default(), element.attribute("ID"));
+        let target = reference.attribute("URI").unwrap_or_default();
+        let id = element.attribute("ID");
         if id.is_none() || target.strip_prefix('#') != id {
             return Err(format!("refers to {}, and not to the ID of that element", quote(target)));
         }
@@ -108,7 +148,7 @@ impl Parts {
                 );
             }
         };
-        // A reference by ID leaves comments out, whatever the canonicalisation.
+        // A reference by ID excludes comments, whichever canonicalisation is used.
         let content = NodeSet::tree_without_comments(element.id, document)
             .subtract(&NodeSet::tree_with_comments(signature.id, document));
         let info_form = Some(only(info, "CanonicalizationMethod")?);
@@ -138,9 +178,9 @@ fn algorithm(node: Node<'_>) -> &str {
     node.attribute("Algorithm").unwrap_or_default()
 }
 
-fn method<T>(known: &[Method<T>], node: Node) -> Result<Method<T>, String> {
-    known.iter().copied().find(|(uri, ..)| *uri == algorithm(node)).ok_or_else(|| {
-        let names: Vec<&str> = known.iter().map(|(_, name, _)| *name).collect();
+fn method<T>(known: &'static [Method<T>], node: Node) -> Result<&'static Method<T>, String> {
+    known.iter().find(|method| method.uri == algorithm(node)).ok_or_else(|| {
+        let names: Vec<&str> = known.iter().map(|method| method.name).collect();
         format!("uses {}, and GHES takes only {}", quote(algorithm(node)), names.join(", "))
     })
 }
@@ -149,7 +189,8 @@ fn bytes(node: Node) -> Result<Vec<u8>, String> {
     base64(&node.text()).ok_or_else(|| format!("has a {} that is not base64", node.name()))
 }
 
-/// `form` is the element that names the canonicalisation. Without one it is the inclusive kind.
+/// Canonicalises `nodes`. `form` is the element that names the algorithm, and the default is
+/// inclusive canonicalisation.
 fn canonical(within: Node, nodes: &NodeSet, form: Option<Node>) -> Result<Vec<u8>, String> {
     let uri = form.map_or(C14nMode::Inclusive.uri(), algorithm);
     let mode = C14nMode::from_uri(uri)

@@ -1,4 +1,4 @@
-//! XML within bounds, whose elements are found by namespace and never by prefix.
+//! Parses untrusted XML within size limits. Elements are found by namespace, and never by prefix.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -15,17 +15,18 @@ pub const ASSERTION: &str = "urn:oasis:names:tc:SAML:2.0:assertion";
 pub const METADATA: &str = "urn:oasis:names:tc:SAML:2.0:metadata";
 pub const SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#";
 
-/// Room for an assertion with two thousand groups.
+/// The largest document, which is enough for an assertion with two thousand groups.
 pub const MAX_BYTES: usize = 512 * 1024;
 const MAX_DEPTH: u32 = 32;
-/// The parser compares each of an element's attributes with every other.
+/// The most attributes on one element. The parser takes quadratic time in this number.
 const MAX_ATTRIBUTES: usize = 64;
-/// Canonical XML can repeat each namespace at each element, so these bound its length.
+/// The most nodes in a document. Canonical XML can repeat every namespace on every element, so this
+/// limit and the next two bound its length.
 const MAX_NODES: usize = 20_000;
 pub const MAX_PREFIXES: usize = 32;
 const MAX_NAMESPACE_BYTES: usize = 256;
 
-/// Each completes a sentence such as "The response …".
+/// An error in parsing XML. Each message completes a sentence such as "The response …".
 #[derive(Debug, thiserror::Error)]
 pub enum XmlError {
     #[error("is larger than {} KiB", MAX_BYTES >> 10)]
@@ -44,7 +45,7 @@ pub enum XmlError {
     Syntax(String),
 }
 
-/// Unicode, or else the encoding that the XML declaration names.
+/// Decodes XML as Unicode, or failing that in the encoding that its declaration names.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     let declared = || {
         let declaration = bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
@@ -71,14 +72,17 @@ pub fn parse(text: &str) -> Result<Document<'_>, XmlError> {
             }
         })
     };
-    // Resolving copies a namespace into each name, so the bounds are checked without it.
+    // Resolving copies the namespace into each name, so the limits are first checked on a parse
+    // that does not resolve.
     check_bounds(&read(false)?)?;
     read(true)
 }
 
-/// `tag` runs from one `<` to the next, since no value may hold one. Each value is in quotes.
+/// Counts a tag's attributes by counting its quoted values. `tag` runs from one `<` to the next,
+/// which is safe because a value cannot contain `<`.
 fn count_attributes(tag: &str) -> usize {
-    let (mut rest, mut count) = (tag, 0);
+    let mut rest = tag;
+    let mut count = 0;
     while let Some((at, quote @ ("\"" | "'"))) = rest.match_indices(['"', '\'', '>']).next() {
         rest = rest[at + 1..].split_once(quote).map_or("", |(_, rest)| rest);
         count += 1;
@@ -87,7 +91,8 @@ fn count_attributes(tag: &str) -> usize {
 }
 
 fn check_bounds(document: &Document) -> Result<(), XmlError> {
-    let (nodes, mut prefixes) = (document.descendants(document.root()), HashSet::new());
+    let nodes = document.descendants(document.root());
+    let mut prefixes = HashSet::new();
     if nodes.len() > MAX_NODES {
         return Err(XmlError::TooManyNodes);
     }
@@ -104,7 +109,7 @@ fn check_bounds(document: &Document) -> Result<(), XmlError> {
     Ok(())
 }
 
-/// An element in its document.
+/// An XML element, together with its document.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     pub document: &'a Document<'a>,
@@ -145,23 +150,25 @@ impl<'a> Node<'a> {
         self.children(namespace, name).next()
     }
 
-    /// Itself, and every element inside it.
+    /// Returns this element and all of its descendants.
     pub fn tree(self) -> impl Iterator<Item = Self> {
         let inside = self.document.descendants(self.id).into_iter();
         [self].into_iter().chain(inside.filter_map(move |id| Self::at(self.document, id)))
     }
 
+    /// Returns the elements of [`Node::tree`] that have this name.
     pub fn all(self, namespace: &'a str, name: &'a str) -> impl Iterator<Item = Self> {
         self.tree().filter(move |node| node.is(namespace, name))
     }
 
-    /// One without a namespace.
+    /// Returns the value of an attribute that has no namespace.
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         let mut attributes = self.element.attributes.iter();
         attributes.find(|own| own.name.matches(None, name)).map(|own| own.value.as_ref())
     }
 
-    /// All of it, so that a comment, which no signature covers, cannot cut a name short.
+    /// Returns all the text inside the element. Signatures do not cover comments, so reading only
+    /// the first text node would let an inserted comment truncate a name.
     pub fn text(self) -> String {
         self.document.text_content_deep(self.id)
     }

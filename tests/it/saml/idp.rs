@@ -128,11 +128,13 @@ pub fn attributes(pairs: &[(&str, &str)]) -> String {
 pub fn draft(signed: Signed) -> String {
     let id = format!("1assertion{}", uuid::Uuid::new_v4().simple());
     let [method, digest] = SHA256;
-    let signature = |id: &str, is_wanted: bool| match is_wanted {
-        false => String::new(),
-        true => format!(
+    let signature = |id: &str, is_wanted: bool| {
+        if !is_wanted {
+            return String::new();
+        }
+        format!(
             r##"<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/{method}"/><ds:Reference URI="#{id}"><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/{digest}"/><ds:DigestValue/></ds:Reference></ds:SignedInfo><ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo></ds:Signature>"##
-        ),
+        )
     };
     let (outer, inner) = (
         signature("response", signed != Signed::Assertion),

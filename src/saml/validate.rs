@@ -1,9 +1,10 @@
-//! What a response must satisfy, apart from whom it names. The checks run under a bad signature too,
-//! so that one attempt shows all that is wrong. A failure starts with GitHub's words, if it has any.
+//! Validates a SAML response, except for matching it to a user. All checks run even if the
+//! signature is invalid, so that one attempt shows every problem. A failure's message starts with
+//! GitHub's own wording where there is one.
 
 use chrono::{DateTime, Utc};
 
-use super::assertion::{Assertion, Limit};
+use super::assertion::{Assertion, TimeLimit};
 use super::check::Check;
 use super::provider::Provider;
 use super::response::Response;
@@ -14,6 +15,7 @@ use crate::base::text::{quote, quote_long, quote_some};
 const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
 const TRANSIENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 
+/// The settings and circumstances that a response is validated against.
 pub struct Context<'a> {
     pub service: &'a Service,
     pub provider: &'a Provider,
@@ -21,15 +23,17 @@ pub struct Context<'a> {
     pub delivery: Delivery<'a>,
 }
 
+/// How a response reached the server.
 #[derive(Clone, Copy)]
 pub enum Delivery<'a> {
-    /// By a browser, to sign in.
+    /// A browser posted it to sign in.
     Posted { key: &'a RequestKey, is_replayed: bool },
-    /// By an administrator, who may have captured it on its way to another server.
+    /// An administrator pasted it, and may have captured it on its way to another server.
     Pasted,
 }
 
 impl Response {
+    /// Runs every check, and returns the results in the order in which they are shown.
     pub fn checks(&self, context: &Context) -> Vec<Check> {
         let of_assertion =
             |name, check: fn(&Assertion, &Context) -> Result<String, String>| match &self.assertion
@@ -39,20 +43,21 @@ impl Response {
             };
         vec![
             Check::new("signature", self.signature.clone()),
-            Check::new("status", self.status()),
+            Check::new("status", self.check_status()),
             self.check_issuer(context.provider),
-            of_assertion("audience", audience),
-            of_assertion("recipient", recipient),
+            of_assertion("audience", check_audience),
+            of_assertion("recipient", check_recipient),
             self.check_destination(&context.service.consumer),
-            of_assertion("time", time),
+            of_assertion("time", check_time),
             self.check_request(context),
-            of_assertion("subject", subject),
+            of_assertion("subject", check_subject),
         ]
     }
 
-    /// An unsigned `Response` does not count, since anybody could make it name a request.
+    /// Returns true if the response says that it answers a request. `InResponseTo` on an unsigned
+    /// `Response` element does not count, because anyone could have added it.
     pub fn is_solicited(&self, service: &Service) -> bool {
-        let named_outside = self.in_response_to.is_some() && self.is_signed_whole;
+        let named_outside = self.in_response_to.is_some() && self.has_own_signature;
         named_outside || self.request_in_assertion(service).is_some()
     }
 
@@ -60,15 +65,17 @@ impl Response {
         self.assertion.as_ref()?.confirmation(&service.consumer)?.in_response_to.as_deref()
     }
 
-    fn status(&self) -> Result<String, String> {
+    fn check_status(&self) -> Result<String, String> {
         if self.status_codes.first().is_some_and(|code| code == SUCCESS) {
             return Ok("The identity provider reports success.".into());
         }
-        let said = self.status_message.as_deref().map(quote_long);
+        let message = self.status_message.as_deref().map(quote_long);
         Err(format!(
             "Expected the status Success, but got {}.{}",
             quote_some(&self.status_codes),
-            said.map(|said| format!(" The identity provider says: {said}")).unwrap_or_default()
+            message
+                .map(|message| format!(" The identity provider says: {message}"))
+                .unwrap_or_default()
         ))
     }
 
@@ -77,10 +84,10 @@ impl Response {
         let outer = self.issuer.as_deref().map(|issuer| ("Response", Some(issuer)));
         let stated: Vec<_> = inner.into_iter().chain(outer).collect();
         let Some(expected) = provider.issuer.as_deref() else {
-            let came = quote_some(stated.first().and_then(|(_, issuer)| *issuer));
+            let actual = quote_some(stated.first().and_then(|(_, issuer)| *issuer));
             return Check::skipped(
                 "issuer",
-                &format!("No issuer is configured. The response has {came}."),
+                &format!("No issuer is configured. The response has {actual}."),
             );
         };
         let wanted = quote_long(expected);
@@ -98,7 +105,7 @@ impl Response {
     }
 
     fn check_destination(&self, consumer: &str) -> Check {
-        if !self.is_signed_whole {
+        if !self.has_own_signature {
             return Check::skipped(
                 "destination",
                 "It counts only when the Response itself is signed.",
@@ -116,30 +123,35 @@ impl Response {
     }
 
     fn check_request(&self, context: &Context) -> Check {
-        let (outer, inner) =
-            (self.in_response_to.as_deref(), self.request_in_assertion(context.service));
+        let outer = self.in_response_to.as_deref();
+        let inner = self.request_in_assertion(context.service);
         let outcome = match (context.delivery, outer.or(inner)) {
             (Delivery::Posted { is_replayed: true, .. }, _) => {
-                Err("This assertion has been used to sign in before. Sign in again for a new one.".into())
+                Err("This assertion has been used to sign in before. Sign in again for a new one."
+                    .into())
             }
             _ if outer.zip(inner).is_some_and(|(outer, inner)| outer != inner) => Err(format!(
                 "Expected one InResponseTo, but the Response has {} and the Assertion has {}.",
                 quote_some(outer),
                 quote_some(inner)
             )),
-            (Delivery::Posted { key, .. }, Some(id)) if !key.made(id) => Err(format!(
+            (Delivery::Posted { key, .. }, Some(id)) if !key.is_our_id(id) => Err(format!(
                 "Expected InResponseTo to name a request of this server, but got {}. Start at /sso.",
                 quote(id)
             )),
-            _ if self.assertion.is_none() && outer.is_none() => return Check::skipped("request", NO_ASSERTION),
-            _ if self.assertion.is_some() && !self.is_solicited(context.service) => match context.provider.may_initiate {
-                true => Ok("The identity provider started this sign-in, as --saml-idp-initiated allows.".into()),
-                false => Err("Expected a signed InResponseTo, but got none: the identity provider started this sign-in. \
-                    GHES sends the browser back to it with a request. Start at /sso, or set --saml-idp-initiated."
-                    .into()),
-            },
+            _ if self.assertion.is_none() && outer.is_none() => {
+                return Check::skipped("request", NO_ASSERTION);
+            }
+            _ if self.assertion.is_some() && !self.is_solicited(context.service) => {
+                unsolicited(context.provider)
+            }
             (Delivery::Posted { .. }, _) => Ok("It answers a request of this server.".into()),
-            (Delivery::Pasted, _) => return Check::skipped("request", "A pasted response may answer any server's request."),
+            (Delivery::Pasted, _) => {
+                return Check::skipped(
+                    "request",
+                    "A pasted response may answer any server's request.",
+                );
+            }
         };
         Check::new("request", outcome)
     }
@@ -147,20 +159,33 @@ impl Response {
 
 const NO_ASSERTION: &str = "There is no one assertion to read.";
 
-fn audience(assertion: &Assertion, context: &Context) -> Result<String, String> {
-    let expected = &context.service.entity_id;
-    let excluding = assertion.restrictions.iter().find(|audiences| !audiences.contains(expected));
-    match excluding.is_none() && !assertion.restrictions.is_empty() {
-        true => Ok(format!("The Audience is {}.", quote_long(expected))),
-        false => Err(format!(
-            "Audience is invalid. Audience attribute does not match {expected}. Got {}.",
-            quote_some(excluding.into_iter().flatten())
-        )),
+/// Checks a sign-in that the identity provider started.
+fn unsolicited(provider: &Provider) -> Result<String, String> {
+    if provider.may_initiate {
+        return Ok(
+            "The identity provider started this sign-in, as --saml-idp-initiated allows.".into()
+        );
     }
+    Err("Expected a signed InResponseTo, but got none: the identity provider started this sign-in. \
+         GHES sends the browser back to it with a request. Start at /sso, or set --saml-idp-initiated."
+        .into())
 }
 
-fn recipient(assertion: &Assertion, context: &Context) -> Result<String, String> {
-    let (consumer, expected) = (&context.service.consumer, quote_long(&context.service.consumer));
+fn check_audience(assertion: &Assertion, context: &Context) -> Result<String, String> {
+    let expected = &context.service.entity_id;
+    let excluding = assertion.restrictions.iter().find(|audiences| !audiences.contains(expected));
+    if excluding.is_none() && !assertion.restrictions.is_empty() {
+        return Ok(format!("The Audience is {}.", quote_long(expected)));
+    }
+    Err(format!(
+        "Audience is invalid. Audience attribute does not match {expected}. Got {}.",
+        quote_some(excluding.into_iter().flatten())
+    ))
+}
+
+fn check_recipient(assertion: &Assertion, context: &Context) -> Result<String, String> {
+    let consumer = &context.service.consumer;
+    let expected = quote_long(consumer);
     let stated = assertion.confirmation(consumer).and_then(|it| it.recipient.as_deref());
     match stated.filter(|url| !url.trim().is_empty()) {
         Some(url) if url == consumer => Ok(format!("The Recipient is {expected}.")),
@@ -174,31 +199,34 @@ fn recipient(assertion: &Assertion, context: &Context) -> Result<String, String>
     }
 }
 
-fn time(assertion: &Assertion, context: &Context) -> Result<String, String> {
+fn check_time(assertion: &Assertion, context: &Context) -> Result<String, String> {
     let confirmed =
         assertion.confirmation(&context.service.consumer).into_iter().flat_map(|it| &it.limits);
-    let limits: Vec<&Limit> = assertion.limits.iter().chain(confirmed).collect();
-    let (now, shown) = (context.now, Timestamp::from(context.now));
-    let breach = |limit: &&Limit| {
+    let limits: Vec<&TimeLimit> = assertion.limits.iter().chain(confirmed).collect();
+    let now = context.now;
+    let shown = Timestamp::from(now);
+    let violation = |limit: &&TimeLimit| {
         let stated = format!("{} in {} is {}", limit.name, limit.element, quote(&limit.text));
         let Some(time) = limit.time() else { return Some(format!("{stated}, which is no time.")) };
         let seconds = (now - time).num_milliseconds().unsigned_abs() as f64 / 1000.0;
-        match limit.is_end() {
-            true => (now >= time).then(|| format!("The assertion has expired: {stated}, {seconds} seconds ago.")),
-            false => (now < time).then(|| format!("Current time is earlier than NotBefore condition. {stated}, {seconds} seconds ahead.")),
+        if limit.is_expiry() {
+            (now >= time)
+                .then(|| format!("The assertion has expired: {stated}, {seconds} seconds ago."))
+        } else {
+            (now < time).then(|| format!("Current time is earlier than NotBefore condition. {stated}, {seconds} seconds ahead."))
         }
     };
-    match limits.iter().filter_map(breach).take(4).collect::<Vec<_>>() {
-        breaches if breaches.is_empty() => Ok(format!("It holds at {}.", shown.as_str())),
-        breaches => Err(format!(
+    match limits.iter().filter_map(violation).take(4).collect::<Vec<_>>() {
+        violations if violations.is_empty() => Ok(format!("It holds at {}.", shown.as_str())),
+        violations => Err(format!(
             "{} The time is {}, and no skew is allowed.",
-            breaches.join(" "),
+            violations.join(" "),
             shown.as_str()
         )),
     }
 }
 
-fn subject(assertion: &Assertion, _: &Context) -> Result<String, String> {
+fn check_subject(assertion: &Assertion, _: &Context) -> Result<String, String> {
     let Some(value) = assertion.name_id() else {
         let values = assertion.name_ids.iter().map(|name| &name.value);
         return Err(format!("Expected one NameID in the Subject, but got {}.", quote_some(values)));
