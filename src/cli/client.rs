@@ -1,4 +1,4 @@
-//! Asking a running server.
+//! The HTTP client with which commands call a running server's control API.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use clap::Args;
 use serde_json::Value;
 use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
 
-use crate::config::{self, Config, Invalid};
+use crate::config::{self, Config, SettingError};
 use crate::http;
 use crate::http::server::tls::TlsError;
 
@@ -17,7 +17,7 @@ const TIMEOUT: Duration = Duration::from_secs(4);
 #[derive(Debug, thiserror::Error)]
 pub enum ClientError {
     #[error("--url: {0}")]
-    Url(Invalid),
+    Url(SettingError),
     #[error("cannot reach {url}: {cause}")]
     Unreachable { url: String, cause: Box<ureq::Error> },
     #[error("{url} answered {status}: {message}")]
@@ -26,13 +26,15 @@ pub enum ClientError {
 
 #[derive(Args)]
 pub struct Address {
-    // Kept as text, since clap would repeat a bad value, and with it any password.
+    // This is a string and not a URL, because clap would print an invalid value, including any
+    // password in it.
     /// The server [default: from the server's own settings]
     #[arg(long)]
     pub url: Option<String>,
 }
 
 impl Address {
+    /// Returns the server's origin, from `--url` or else from the server's own settings.
     pub fn origin(&self, config: &Config) -> Result<String, ClientError> {
         match &self.url {
             Some(url) => config::base_url(url).map_err(ClientError::Url),
@@ -41,8 +43,12 @@ impl Address {
     }
 }
 
-/// Trusts that certificate, or else `SSL_CERT_FILE`, or else the public authorities.
-pub fn trusting(certificate: Option<PathBuf>, origin: &str) -> Result<TlsConfigBuilder, TlsError> {
+/// Returns a TLS configuration that trusts `certificate`. Without one it trusts `SSL_CERT_FILE`, or
+/// else the public certificate authorities.
+pub fn tls_config_trusting(
+    certificate: Option<PathBuf>,
+    origin: &str,
+) -> Result<TlsConfigBuilder, TlsError> {
     let path = certificate.or_else(|| std::env::var_os("SSL_CERT_FILE").map(PathBuf::from));
     let Some(path) = path.filter(|_| origin.starts_with("https:")) else {
         return Ok(TlsConfig::builder());
@@ -52,6 +58,7 @@ pub fn trusting(certificate: Option<PathBuf>, origin: &str) -> Result<TlsConfigB
         .root_certs(RootCerts::from(chain.iter().map(|der| Certificate::from_der(der).to_owned()))))
 }
 
+/// Fetches `/_emulator/{endpoint}`, and returns its JSON body.
 pub fn get(
     origin: &str,
     endpoint: &str,
@@ -67,9 +74,10 @@ pub fn get(
         .build()
         .new_agent();
     let url = format!("{origin}/_emulator/{endpoint}");
-    let request = token.iter().fold(agent.get(&url), |request, token| {
-        request.header("Authorization", format!("Bearer {token}"))
-    });
+    let mut request = agent.get(&url);
+    if let Some(token) = token {
+        request = request.header("Authorization", format!("Bearer {token}"));
+    }
     let mut response = request
         .call()
         .map_err(|cause| ClientError::Unreachable { url: url.clone(), cause: cause.into() })?;

@@ -1,10 +1,13 @@
-//! Why a command cannot run. Each error is one line.
+//! The errors that keep a command from running. Each message is one line.
 
 use std::io;
 use std::net::SocketAddr;
 
+use clap::Command;
+use clap::error::{ContextKind, ErrorKind};
+
 use super::client::ClientError;
-use crate::compare::{Failure, RecordingError};
+use crate::compare::{CompareError, RecordingError};
 use crate::config::ConfigError;
 use crate::http::server::tls::TlsError;
 use crate::rehearsal::InputError;
@@ -26,7 +29,7 @@ pub enum CommandError {
     #[error("cannot {verb} {name}: {cause}")]
     File { verb: &'static str, name: String, cause: io::Error },
     #[error(transparent)]
-    Compare(#[from] Failure),
+    Compare(#[from] CompareError),
     #[error("{name}: {cause}")]
     Recording { name: String, cause: RecordingError },
     #[error("cannot print the report: {0}")]
@@ -47,4 +50,34 @@ pub enum CommandError {
     NoAdminToken,
     #[error("the reply is no list of findings: {0}")]
     NoReport(serde_json::Error),
+}
+
+impl CommandError {
+    /// Condenses a clap error into one line.
+    pub fn from_clap(error: &clap::Error, command: &Command) -> Self {
+        let suggestion =
+            error.get(ContextKind::SuggestedArg).or(error.get(ContextKind::SuggestedSubcommand));
+        let advice = suggestion
+            .map_or("see --help".into(), |suggestion| format!("did you mean {suggestion}?"));
+        // A stray word may be a token or a database URL whose flag is missing, so it is never printed.
+        let is_flag = |word: String| {
+            word.starts_with('-') && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+        };
+        let names_flag =
+            error.get(ContextKind::InvalidArg).is_some_and(|word| is_flag(word.to_string()));
+        let problem = match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
+            (_, Some(word)) if command.find_subcommand(word.to_string()).is_some() => {
+                format!("the command {word} has to come before the flags")
+            }
+            (ErrorKind::UnknownArgument, _) | (_, Some(_)) if !names_flag => {
+                "an argument is neither a command nor the value of a flag".into()
+            }
+            _ => {
+                let text = error.to_string();
+                let first_paragraph = text.trim_start_matches("error: ").split("\n\n").next();
+                first_paragraph.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")
+            }
+        };
+        Self::Usage(format!("{problem}; {advice}"))
+    }
 }

@@ -1,4 +1,4 @@
-//! `ghes-scim healthcheck`, which is a container's health check.
+//! The `ghes-scim healthcheck` command, which serves as a container's health check.
 
 use clap::Args;
 use serde_json::Value;
@@ -6,28 +6,29 @@ use ureq::tls::TlsConfig;
 
 use super::client::{self, Address, ClientError};
 use super::error::CommandError;
-use super::output::{Outcome, complain};
+use super::output::{Outcome, print_stderr};
 use crate::config::settings::{self, CONFIG, LISTEN};
 use crate::config::{Config, Flags};
 
 #[derive(Args)]
 #[command(args = settings::args(&[LISTEN, CONFIG]))]
-pub struct Arguments {
+pub struct HealthcheckArgs {
     #[command(flatten)]
     address: Address,
     #[command(flatten)]
     flags: Flags,
 }
 
-pub fn run(Arguments { address, flags }: &Arguments) -> Result<Outcome, CommandError> {
+pub fn run(HealthcheckArgs { address, flags }: &HealthcheckArgs) -> Result<Outcome, CommandError> {
     let config = Config::load(flags)?;
     Ok(check(address, &config)
-        .inspect_err(|cause| complain(cause))
+        .inspect_err(|cause| print_stderr(cause))
         .map_or(Outcome::Failed, |_| Outcome::Passed))
 }
 
 fn check(address: &Address, config: &Config) -> Result<Value, ClientError> {
-    // No secret is sent, and a given certificate seldom names the loopback address.
+    // The certificate is not verified. No secret is sent, and a configured certificate rarely names
+    // the loopback address.
     let ask = |origin: &str| {
         client::get(origin, "health", None, TlsConfig::builder().disable_verification(true))
     };

@@ -1,4 +1,4 @@
-//! The command line. Each command has a file, with its arguments.
+//! The command line. Each command has its own file or folder, which also defines its arguments.
 
 mod client;
 mod compare;
@@ -11,16 +11,15 @@ mod report;
 mod rules;
 mod serve;
 mod signals;
-mod usage;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use error::CommandError;
-use output::{Outcome, complain};
+use output::{Outcome, print_stderr};
 
-/// Commands exit with 1 for bad news, so a failure to get any news differs.
+/// The exit code of a command that could not run. Code 1 means that it ran and found problems.
 const CANNOT_RUN: u8 = 2;
 
 #[derive(Parser)]
@@ -37,15 +36,16 @@ enum Command {
     /// Start the server (the default)
     Serve(serve::Arguments),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
-    Rehearse(rehearse::Arguments),
-    /// Ask a real GHES the same questions as the emulator, and exit with 1 if they differ
-    Compare(compare::Arguments),
+    Rehearse(rehearse::RehearseArgs),
+    /// Send the same requests to a real GHES and to the emulator, and exit with 1 if the responses
+    /// differ
+    Compare(compare::CompareArgs),
     /// Print the rules, with their levels and evidence
-    Rules(rules::Arguments),
+    Rules(rules::RulesArgs),
     /// Print a running server's findings, and exit with 1 if there are any
-    Report(report::Arguments),
+    Report(report::ReportArgs),
     /// Exit with 0 if a running server is healthy, and otherwise with 1
-    Healthcheck(healthcheck::Arguments),
+    Healthcheck(healthcheck::HealthcheckArgs),
 }
 
 /// Runs the `ghes-scim` command with this process's arguments.
@@ -56,13 +56,13 @@ pub fn run() -> ExitCode {
             let _ = help.print();
             Ok(Outcome::Passed)
         }
-        Err(error) => Err(CommandError::Usage(usage::one_line(&error, &CommandLine::command()))),
+        Err(error) => Err(CommandError::from_clap(&error, &CommandLine::command())),
     };
     match outcome {
         Ok(Outcome::Passed) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::FAILURE,
         Err(error) => {
-            complain(error);
+            print_stderr(error);
             ExitCode::from(CANNOT_RUN)
         }
     }

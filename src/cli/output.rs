@@ -1,4 +1,4 @@
-//! What a command tells whoever ran it.
+//! Helpers for a command's output and exit status.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use crate::base::text::one_line;
 
-/// How a command that could run ended.
+/// The result of a command that ran to its end, which decides between exit codes 0 and 1.
 pub enum Outcome {
     Passed,
     Failed,
@@ -20,17 +20,19 @@ pub enum Format {
     Json,
 }
 
-/// Unlike `print!`, this does not panic when the reader has gone.
+/// Writes to standard output. Unlike `print!`, it does not panic if the pipe is closed.
 pub fn print(text: &str) {
     let mut stdout = std::io::stdout().lock();
     let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
 }
 
-pub fn complain(cause: impl Display) {
+/// Writes a one-line message to standard error.
+pub fn print_stderr(cause: impl Display) {
     let _ = writeln!(std::io::stderr(), "ghes-scim: {}", one_line(&cause.to_string()));
 }
 
-/// A cell of a Markdown table, as a code span that it cannot break out of.
+/// Formats `text` as a code span in a Markdown table cell, escaped so that it cannot end the span
+/// or the cell.
 pub fn table_code(text: &str) -> String {
     let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest_run + 1);

@@ -1,4 +1,5 @@
-//! `ghes-scim report`: a running server's findings, as the last step of a connector's CI job.
+//! The `ghes-scim report` command, which prints a running server's findings. It is meant as the
+//! last step of a connector's CI job.
 
 use std::path::PathBuf;
 
@@ -18,10 +19,10 @@ use crate::config::{Config, Flags, Tls};
     arg = TOKEN.arg().help("An admin token [env: GHES_SCIM_TOKEN]"),
     args = settings::args(&[LISTEN, CONFIG]),
 )]
-pub struct Arguments {
+pub struct ReportArgs {
     #[command(flatten)]
     address: Address,
-    /// How to print
+    /// The output format
     #[arg(long, default_value = "text")]
     format: Format,
     /// A PEM certificate to trust for HTTPS
@@ -32,13 +33,13 @@ pub struct Arguments {
 }
 
 #[derive(Deserialize)]
-struct Report {
+struct FindingsReport {
     requests: u64,
-    findings: Vec<Tally>,
+    findings: Vec<RuleSummary>,
 }
 
 #[derive(Deserialize)]
-struct Tally {
+struct RuleSummary {
     rule: String,
     level: String,
     count: u64,
@@ -54,9 +55,9 @@ struct Example {
     message: String,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
+pub fn run(arguments: &ReportArgs) -> Result<Outcome, CommandError> {
     let json = fetch(arguments, &Config::load(&arguments.flags)?)?;
-    let report = Report::deserialize(&json).map_err(CommandError::NoReport)?;
+    let report = FindingsReport::deserialize(&json).map_err(CommandError::NoReport)?;
     print(&match arguments.format {
         Format::Text => report.text(),
         Format::Markdown => report.markdown(),
@@ -65,7 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
     Ok(if report.findings.is_empty() { Outcome::Passed } else { Outcome::Failed })
 }
 
-fn fetch(arguments: &Arguments, config: &Config) -> Result<Value, CommandError> {
+fn fetch(arguments: &ReportArgs, config: &Config) -> Result<Value, CommandError> {
     let token =
         config.tokens.iter().find(|token| token.is_admin()).ok_or(CommandError::NoAdminToken)?;
     let own = match &config.tls {
@@ -73,11 +74,11 @@ fn fetch(arguments: &Arguments, config: &Config) -> Result<Value, CommandError> 
         _ => None,
     };
     let origin = arguments.address.origin(config)?;
-    let tls = client::trusting(arguments.ca_cert.clone().or(own), &origin)?;
+    let tls = client::tls_config_trusting(arguments.ca_cert.clone().or(own), &origin)?;
     Ok(client::get(&origin, "findings", Some(token.secret()), tls)?)
 }
 
-impl Report {
+impl FindingsReport {
     fn summary(&self) -> String {
         let requests = counted(self.requests, "request");
         match self.findings.len() {
@@ -90,12 +91,14 @@ impl Report {
     }
 
     fn text(&self) -> String {
-        let block = |Tally { rule, level, count, description, advice, example }: &Tally| {
-            let (count, example) = (counted(*count, "request"), example.line());
-            format!(
-                "{rule} ({level}, {count})\n  {description}\n  Latest: {example}\n  Change: {advice}\n\n"
-            )
-        };
+        let block =
+            |RuleSummary { rule, level, count, description, advice, example }: &RuleSummary| {
+                let count = counted(*count, "request");
+                let example = example.line();
+                format!(
+                    "{rule} ({level}, {count})\n  {description}\n  Latest: {example}\n  Change: {advice}\n\n"
+                )
+            };
         self.findings.iter().map(block).chain([self.summary() + "\n"]).collect()
     }
 
@@ -105,7 +108,7 @@ impl Report {
             text +=
                 "\n| Rule | Level | Requests | Latest | What to change |\n|---|---|---|---|---|\n";
         }
-        for Tally { rule, level, count, advice, example, .. } in &self.findings {
+        for RuleSummary { rule, level, count, advice, example, .. } in &self.findings {
             text += &format!(
                 "| `{rule}` | {level} | {count} | {} | {advice} |\n",
                 table_code(&example.line())

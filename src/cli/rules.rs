@@ -1,4 +1,5 @@
-//! `ghes-scim rules`. The Markdown form is the table in the docs.
+//! The `ghes-scim rules` command, which prints the rules. Its Markdown output is the table in the
+//! docs.
 
 use clap::Args;
 use serde_json::{Value, json};
@@ -11,15 +12,15 @@ use crate::rules::{Levels, Rule};
 
 #[derive(Args)]
 #[command(args = settings::args(&[MODE, ALLOW, WARN, DENY, CONFIG]))]
-pub struct Arguments {
-    /// How to print
+pub struct RulesArgs {
+    /// The output format
     #[arg(long, default_value = "text")]
     format: Format,
     #[command(flatten)]
     flags: Flags,
 }
 
-pub fn run(Arguments { format, flags }: &Arguments) -> Result<Outcome, CommandError> {
+pub fn run(RulesArgs { format, flags }: &RulesArgs) -> Result<Outcome, CommandError> {
     print(&table(&Config::load(flags)?.sandbox.levels, *format));
     Ok(Outcome::Passed)
 }

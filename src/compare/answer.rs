@@ -1,4 +1,4 @@
-//! What a server answered to a probe, less all that may differ without meaning anything.
+//! A server's answer to a probe, reduced to the parts that are meaningful to compare.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,12 +6,12 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-/// By the names of the probes.
-pub type Answers = IndexMap<String, Outcome>;
+/// The outcome of each probe, by the probe's name.
+pub type Answers = IndexMap<String, ProbeOutcome>;
 
 #[derive(Clone, Deserialize, Serialize)]
 #[serde(untagged, expecting = "an answer with a status and a reply, or why it was skipped")]
-pub enum Outcome {
+pub enum ProbeOutcome {
     Answered(Answer),
     Skipped { skipped: String },
 }
@@ -22,23 +22,23 @@ pub struct Answer {
     pub status: u16,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scim_type: Option<String>,
-    /// The kind of body.
+    /// The kind of body, such as "list", "resource" or "error".
     pub reply: String,
-    /// The type of each key, or for a header whether it is there.
+    /// The JSON type of each key in the body, or the headers that are present.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub shape: BTreeMap<String, Value>,
-    /// Whom a list holds, or each attribute that was different when it was read back.
+    /// The contents of a list, or each attribute that had changed when it was read back.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub effect: BTreeMap<String, Value>,
 }
 
-/// One thing on which two answers disagree.
+/// One point on which two answers differ.
 pub struct Difference {
     pub what: String,
     pub values: [String; 2],
 }
 
-impl Outcome {
+impl ProbeOutcome {
     pub fn skipped(why: impl Into<String>) -> Self {
         Self::Skipped { skipped: why.into() }
     }
@@ -65,16 +65,18 @@ impl Answer {
         add("status", both.map(|it| Some(it.status.into())), "");
         add("scimType", both.map(|it| it.scim_type.clone().map(Into::into)), "none");
         add("reply", both.map(|it| Some(it.reply.as_str().into())), "");
-        // The keys of a user and of an error have nothing to say to each other.
+        // Keys are compared only between bodies of the same kind, and not between a user and an
+        // error.
         let keys: BTreeSet<_> = both
             .iter()
             .flat_map(|it| it.shape.keys())
             .filter(|_| self.reply == other.reply)
             .collect();
-        keys.into_iter()
-            .for_each(|key| add(key, both.map(|it| it.shape.get(key).cloned()), "absent"));
+        for key in keys {
+            add(key, both.map(|it| it.shape.get(key).cloned()), "absent");
+        }
         let keys: BTreeSet<_> = both.iter().flat_map(|it| it.effect.keys()).collect();
-        // What a write has changed counts whatever the reply was.
+        // A key with a dot is the effect of a write, which is compared whatever the kind of body.
         for key in keys.into_iter().filter(|key| key.contains('.') || self.reply == other.reply) {
             add(
                 key,

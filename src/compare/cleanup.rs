@@ -1,24 +1,25 @@
-//! What a run has created, and so may delete. Nothing else is ever changed.
+//! Tracks the resources that a run has created, so that it can delete them. A run never changes
+//! anything else.
 
 use serde_json::Value;
 
-use super::probe::Step;
-use super::transport::{Request, Response};
+use super::probe::ProbeStep;
+use super::transport::{ProbeRequest, ProbeResponse};
 use crate::base::text::one_line;
 
-/// A POST that has made something, or may have.
+/// A user or group that a POST has created, or may have created.
 #[derive(Clone)]
-pub struct Creation {
+pub struct CreatedResource {
     endpoint: &'static str,
-    /// Both have the run's random prefix.
+    /// The resource's `externalId`. Like `name`, it contains the run's random prefix.
     external_id: String,
     name: String,
-    /// `None` if no answer has told.
+    /// The resource's id, or `None` if no response has given it.
     pub id: Option<String>,
 }
 
-impl Creation {
-    pub fn of(request: &Request) -> Self {
+impl CreatedResource {
+    pub fn of(request: &ProbeRequest) -> Self {
         let body: Value = serde_json::from_str(&request.body).unwrap_or_default();
         let text = |key| body[key].as_str().map(str::to_owned);
         Self {
@@ -29,7 +30,8 @@ impl Creation {
         }
     }
 
-    /// Its id, if `resource` shows that it is the one. An id goes into URLs and JSON as it is.
+    /// Returns the id of `resource` if it is the one that was created. The id must have only safe
+    /// characters, because it goes into URLs and JSON unescaped.
     pub fn id_in(&self, resource: &Value) -> Option<String> {
         let is_plain = |id: &&str| {
             id.contains(|c: char| c.is_ascii_alphanumeric())
@@ -41,25 +43,27 @@ impl Creation {
         is_ours.then(|| id.to_owned())
     }
 
-    pub fn search(&self) -> Step {
-        Step::find(self.endpoint, &format!("externalId eq \"{}\"", self.external_id))
+    /// Returns the request that looks the resource up, for when its id is unknown.
+    pub fn search(&self) -> ProbeStep {
+        ProbeStep::find(self.endpoint, &format!("externalId eq \"{}\"", self.external_id))
     }
 
-    /// `None` if the reply to [`Self::search`] does not tell.
-    pub fn ids_in(&self, response: &Response) -> Option<Vec<String>> {
+    /// Returns the ids in the response to [`Self::search`], or `None` if the request failed or
+    /// listed other resources too.
+    pub fn ids_in(&self, response: &ProbeResponse) -> Option<Vec<String>> {
         let resources = response.json["Resources"].as_array().map_or(&[][..], Vec::as_slice);
         let ids: Option<Vec<String>> =
             resources.iter().map(|resource| self.id_in(resource)).collect();
         ids.filter(|_| response.is_success() && response.is_list())
     }
 
-    pub fn deletion(&self, id: &str) -> Step {
-        Step::new("DELETE", format!("{}/{id}", self.endpoint), "")
+    pub fn deletion(&self, id: &str) -> ProbeStep {
+        ProbeStep::new("DELETE", format!("{}/{id}", self.endpoint), "")
     }
 
     pub fn describe(&self) -> String {
-        let (kind, name) =
-            (if self.endpoint == "Users" { "user" } else { "group" }, one_line(&self.name));
+        let kind = if self.endpoint == "Users" { "user" } else { "group" };
+        let name = one_line(&self.name);
         match &self.id {
             Some(id) => format!("the {kind} {name}, at /{}/{id}", self.endpoint),
             None => format!("perhaps the {kind} {name}, with the externalId {}", self.external_id),

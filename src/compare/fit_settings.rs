@@ -1,40 +1,44 @@
-//! Finding the settings under which the emulator answers as a server did. None is deduced: each is
-//! tried on the emulator, and kept only if it brings the two closer.
+//! Searches for the settings under which the emulator answers as a real server did. Nothing is
+//! deduced. Each candidate is tried on the emulator, and kept only if it brings the answers closer.
 
 use super::answer::Answers;
+use super::comparison::{Comparison, ComparisonRow};
 use super::observe::PAGE_SIZE;
 use super::probe::{Probe, Tunable};
-use super::report::{Comparison, Row};
-use super::transport::{Failure, NO_ANSWER};
+use super::transport::{CompareError, NO_ANSWER};
 use crate::config::SandboxSettings;
 use crate::directory::LoginConflict;
 use crate::rules::Level;
 
-/// Of both the size of a page and the limit of a reply.
+/// The default of both `--max-page-size` and `--patch-reply-limit`.
 const DEFAULT: u32 = 100;
 
-pub struct Closing {
+/// The best settings that the search found.
+pub struct FittedSettings {
     pub settings: SandboxSettings,
-    /// The probes that still differ under them.
-    pub open: Vec<String>,
+    /// The names of the probes that still differ under these settings.
+    pub still_different: Vec<String>,
 }
 
 struct Trial {
     settings: SandboxSettings,
     answers: Answers,
-    /// How many probes only one side refuses, and then how many things differ. A refusal in another
-    /// form can differ in more things than an acceptance does, and is still the closer answer.
+    /// The number of probes that only one side refuses, and then the number of differences. The
+    /// first takes priority, because a refusal in another form can have more differences than an
+    /// acceptance, and is still the closer answer.
     distance: (usize, usize),
 }
 
-/// `first` are the emulator's answers under `settings`.
-pub fn close(
+/// Searches for the settings that best reproduce `server`. It starts from `settings`, under which
+/// the emulator's answers are `first`.
+pub fn fit_settings(
     probes: &[Probe],
     server: &Answers,
-    (settings, first): (&SandboxSettings, &Answers),
-    emulate: impl Fn(&SandboxSettings) -> Result<Answers, Failure>,
-) -> Result<Closing, Failure> {
-    let check_rules = |settings: SandboxSettings, answers: Answers| {
+    settings: &SandboxSettings,
+    first: &Answers,
+    emulate: impl Fn(&SandboxSettings) -> Result<Answers, CompareError>,
+) -> Result<FittedSettings, CompareError> {
+    let score = |settings: SandboxSettings, answers: Answers| {
         let comparison = Comparison::new(probes, server, &answers);
         let distance = (
             comparison.different().filter(|row| is_refused_by_one(row)).count(),
@@ -42,12 +46,11 @@ pub fn close(
         );
         Trial { settings, answers, distance }
     };
-    let try_out = |settings: SandboxSettings| {
-        emulate(&settings).map(|answers| check_rules(settings, answers))
-    };
-    let mut best = check_rules(settings.clone(), first.clone());
+    let run_trial =
+        |settings: SandboxSettings| emulate(&settings).map(|answers| score(settings, answers));
+    let mut best = score(settings.clone(), first.clone());
 
-    // Rules do not depend on each other, so one trial usually settles them all.
+    // Rules are independent, so one trial that flips all the differing ones usually settles them.
     let mut flipped = settings.clone();
     for row in
         Comparison::new(probes, server, first).different().filter(|row| is_refused_by_one(row))
@@ -60,59 +63,67 @@ pub fn close(
     let mut tried = Vec::new();
     while best.distance > (0, 0) {
         for candidate in candidates {
-            let trial = try_out(candidate)?;
+            let trial = run_trial(candidate)?;
             if trial.distance < best.distance {
                 best = trial;
             }
         }
         let comparison = Comparison::new(probes, server, &best.answers);
-        let mut levers = comparison
+        let mut tunables = comparison
             .different()
-            .flat_map(|row| row.probe.iter().flat_map(|it| &it.levers).map(move |it| (row, *it)));
-        let Some((row, lever)) = levers.find(|(_, lever)| !tried.contains(lever)) else { break };
-        tried.push(lever);
-        candidates = moves(lever, row, &best.settings);
+            .flat_map(|row| row.probe.iter().flat_map(|it| &it.tunables).map(move |it| (row, *it)));
+        let Some((row, tunable)) = tunables.find(|(_, tunable)| !tried.contains(tunable)) else {
+            break;
+        };
+        tried.push(tunable);
+        candidates = candidates_for(tunable, row, &best.settings);
     }
-    let open = Comparison::new(probes, server, &best.answers)
+    let still_different = Comparison::new(probes, server, &best.answers)
         .different()
         .map(|row| row.name.to_owned())
         .collect();
-    Ok(Closing { settings: best.settings, open })
+    Ok(FittedSettings { settings: best.settings, still_different })
 }
 
-/// Only a refusal on one side speaks of a level.
-fn is_refused_by_one(row: &Row) -> bool {
+/// Returns true if exactly one side refuses the request, which is the only sign of a wrong level.
+fn is_refused_by_one(row: &ComparisonRow) -> bool {
     let [server, emulator] = [&row.server, &row.emulator]
         .map(|it| it.answer().map(|answer| matches!(answer.status, NO_ANSWER | 400..)));
     server != emulator
 }
 
-/// No client can tell `allow` from `warn`, and `warn` keeps the finding.
+/// Flips a level between accepting and refusing. It accepts with `warn`, which looks the same as
+/// `allow` to a client but keeps the finding.
 fn opposite(level: Level) -> Level {
     if level == Level::Deny { Level::Warn } else { Level::Deny }
 }
 
-fn moves(lever: Tunable, row: &Row, settings: &SandboxSettings) -> Vec<SandboxSettings> {
-    let mut moved = settings.clone();
-    match lever {
-        Tunable::Rule(rule) => moved.levels.set(rule, opposite(settings.levels.get(rule))),
+/// Returns the settings to try for one tunable.
+fn candidates_for(
+    tunable: Tunable,
+    row: &ComparisonRow,
+    settings: &SandboxSettings,
+) -> Vec<SandboxSettings> {
+    let mut candidate = settings.clone();
+    match tunable {
+        Tunable::Rule(rule) => candidate.levels.set(rule, opposite(settings.levels.get(rule))),
         Tunable::LoginConflict => {
             let is_conflict = settings.policy.login_conflict == LoginConflict::Conflict;
-            moved.policy.login_conflict =
+            candidate.policy.login_conflict =
                 if is_conflict { LoginConflict::BadRequest } else { LoginConflict::Conflict };
         }
         Tunable::MaxPageSize => {
             let seen =
                 row.server.answer().and_then(|answer| answer.effect.get(PAGE_SIZE)?.as_u64());
-            moved.max_page_size =
+            candidate.max_page_size =
                 seen.and_then(|size| size.try_into().ok()).unwrap_or(DEFAULT).max(1);
         }
-        // The group of the probes has at most two members.
+        // The probes' group has at most two members, so no other limit would differ.
         Tunable::PatchReplyLimit => {
             return [DEFAULT, 0, 1, 2]
-                .map(|patch_reply_limit| SandboxSettings { patch_reply_limit, ..moved.clone() })
+                .map(|patch_reply_limit| SandboxSettings { patch_reply_limit, ..candidate.clone() })
                 .into();
         }
     }
-    vec![moved]
+    vec![candidate]
 }

@@ -1,15 +1,16 @@
-//! Asking a real GHES and the emulator the same questions. Nothing here prints.
+//! Sends the same requests, called probes, to a real GHES and to the emulator, and compares the
+//! answers. Nothing here prints.
 
 mod answer;
+mod catalog;
 mod cleanup;
+mod comparison;
 mod fit_settings;
 mod observe;
 mod probe;
-mod probes;
 mod raw_url;
 mod recording;
 mod remote;
-mod report;
 mod run;
 mod script;
 #[cfg(test)]
@@ -17,10 +18,10 @@ mod tests;
 mod transport;
 
 pub use answer::Answers;
-pub use fit_settings::{Closing, close};
-pub use probes::all as probes;
+pub use catalog::all as probes;
+pub use comparison::{Comparison, ComparisonRow};
+pub use fit_settings::{FittedSettings, fit_settings};
 pub use recording::{Recording, RecordingError};
 pub use remote::{Interrupts, Remote};
-pub use report::{Comparison, Row};
-pub use run::{FILLERS, Run, preflight};
-pub use transport::{Endpoint, Failure, Request, Response, Transport};
+pub use run::{FILLER_USERS, Run, RunResult, preflight};
+pub use transport::{CompareError, Endpoint, ProbeRequest, ProbeResponse, Transport};

@@ -1,13 +1,13 @@
-//! From a reply to an answer.
+//! Reduces an HTTP response to an [`Answer`] that can be compared and published.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};
 
-use super::answer::{Answer, Outcome};
+use super::answer::{Answer, ProbeOutcome};
 use super::probe::{Fixture, Watch};
 use super::script::Script;
-use super::transport::{NO_ANSWER, Response};
+use super::transport::{NO_ANSWER, ProbeResponse};
 
 const HEADERS: [&str; 6] = [
     "location",
@@ -18,20 +18,21 @@ const HEADERS: [&str; 6] = [
     "x-oauth-scopes",
 ];
 const REFERENCES: [&str; 2] = ["members", "groups"];
-/// The size of the page that the probe `page-size` asks for.
+/// The page size that the probe `page-size` asks for.
 pub const LARGE_PAGE: usize = 101;
+/// The key in an answer's `effect` for the page size that the server returned.
 pub const PAGE_SIZE: &str = "page size";
 
-/// One of our resources as it was read.
+/// The state of a fixture, as a GET returned it.
 #[derive(Clone)]
-pub struct View {
+pub struct FixtureState {
     status: u16,
     attributes: Map<String, Value>,
     last_modified: Value,
 }
 
-impl View {
-    pub fn of(response: &Response, script: &Script) -> Self {
+impl FixtureState {
+    pub fn of(response: &ProbeResponse, script: &Script) -> Self {
         let mut attributes = response
             .json
             .as_object()
@@ -41,7 +42,7 @@ impl View {
         let last_modified =
             attributes.shift_remove("meta").unwrap_or_default().get("lastModified").cloned();
         for key in REFERENCES {
-            // The server may have put our user into groups of its own.
+            // The server may have added our user to groups of its own, which are left out.
             if let Some(Value::Array(all)) = attributes.get_mut(key) {
                 let ours = all.iter().filter_map(|it| script.fixture_with(it.get("value")?));
                 *all = ours.map(|fixture| fixture.name().into()).collect();
@@ -58,11 +59,11 @@ impl View {
         self.status == 200
     }
 
-    pub fn holds_the_same(&self, other: &Self) -> bool {
+    pub fn has_same_attributes(&self, other: &Self) -> bool {
         self.attributes == other.attributes
     }
 
-    /// What is different from `before`, under keys such as `ada.displayName`.
+    /// Returns the attributes that differ from `before`, under keys such as `ada.displayName`.
     pub fn changes(
         &self,
         before: &Self,
@@ -70,7 +71,8 @@ impl View {
         watch: Watch,
         script: &Script,
     ) -> Vec<(String, Value)> {
-        let under = |key: &str, value| (format!("{}.{}", fixture.name(), script.word(key)), value);
+        let under =
+            |key: &str, value| (format!("{}.{}", fixture.name(), script.safe_word(key)), value);
         if !self.exists() {
             return vec![under("status", self.status.into())];
         }
@@ -80,7 +82,7 @@ impl View {
             Some(names @ Value::Array(_)) if REFERENCES.contains(&key.as_str()) => {
                 under(key, names.clone())
             }
-            Some(value) => under(key, script.neutral(value)),
+            Some(value) => under(key, script.anonymize(value)),
             None => under(key, "removed".into()),
         });
         let is_touched = watch == Watch::LastModified && self.last_modified != before.last_modified;
@@ -88,15 +90,16 @@ impl View {
     }
 }
 
+/// Builds a probe's outcome from its response and from the `changes` that it made to the fixtures.
 pub fn observe(
-    response: &Response,
+    response: &ProbeResponse,
     watch: Watch,
     script: &Script,
     changes: Vec<(String, Value)>,
-) -> Outcome {
+) -> ProbeOutcome {
     let mut answer = Answer {
         status: response.status,
-        scim_type: response.json["scimType"].as_str().map(|word| script.word(word).into()),
+        scim_type: response.json["scimType"].as_str().map(|word| script.safe_word(word).into()),
         reply: kind(response).into(),
         shape: BTreeMap::new(),
         effect: changes.into_iter().collect(),
@@ -106,7 +109,7 @@ pub fn observe(
         Watch::PageSize if response.is_list() => {
             let is_cut = response.json["totalResults"].as_u64() > Some(resources.len() as u64);
             if !is_cut && resources.len() < LARGE_PAGE {
-                return Outcome::skipped("the directory has too few users to tell");
+                return ProbeOutcome::skipped("the directory has too few users to tell");
             }
             answer.effect.insert(PAGE_SIZE.into(), resources.len().min(LARGE_PAGE).into());
         }
@@ -126,10 +129,10 @@ pub fn observe(
             listed(response, resources, script).into_iter().map(|(key, value)| (key.into(), value)),
         );
     }
-    Outcome::Answered(answer)
+    ProbeOutcome::Answered(answer)
 }
 
-fn kind(response: &Response) -> &'static str {
+fn kind(response: &ProbeResponse) -> &'static str {
     match &response.json {
         _ if response.status == NO_ANSWER => "no answer",
         _ if response.is_empty => "empty",
@@ -140,8 +143,13 @@ fn kind(response: &Response) -> &'static str {
     }
 }
 
-/// A filter that is ignored lists other people, of whom nothing is kept, not even how many they are.
-fn listed(response: &Response, resources: &[Value], script: &Script) -> Vec<(&'static str, Value)> {
+/// Summarizes a list response. A server that ignores the filter lists other people, and nothing
+/// about them is recorded, not even their number.
+fn listed(
+    response: &ProbeResponse,
+    resources: &[Value],
+    script: &Script,
+) -> Vec<(&'static str, Value)> {
     let found: Option<Vec<_>> =
         resources.iter().map(|it| Some(script.fixture_with(&it["id"])?.name())).collect();
     let number = |key| (key, json!(response.json[key].as_i64()));
@@ -157,16 +165,17 @@ fn listed(response: &Response, resources: &[Value], script: &Script) -> Vec<(&'s
     }
 }
 
-fn headers(response: &Response, script: &Script) -> BTreeMap<String, Value> {
+fn headers(response: &ProbeResponse, script: &Script) -> BTreeMap<String, Value> {
     let media_type =
         response.header("content-type").and_then(|text| text.split(';').next()).unwrap_or_default();
     let media_type: Vec<&str> =
-        media_type.trim().splitn(2, '/').map(|part| script.word(part)).collect();
+        media_type.trim().splitn(2, '/').map(|part| script.safe_word(part)).collect();
     let present = HEADERS.into_iter().filter(|name| response.header(name).is_some());
     let present = present.map(|name| (name.into(), "present".into()));
     present.chain([("content-type".into(), media_type.join("/").into())]).collect()
 }
 
+/// Records the JSON type of `value`, and of everything inside it, in `shape`.
 fn describe(value: &Value, path: &str, script: &Script, shape: &mut BTreeMap<String, Value>) {
     let kind = match value {
         Value::Null => "null",
@@ -174,16 +183,19 @@ fn describe(value: &Value, path: &str, script: &Script, shape: &mut BTreeMap<Str
         Value::Number(_) => "number",
         Value::String(_) => "string",
         Value::Array(items) => {
-            // These can hold what is not ours.
-            let own = items.iter().filter(|_| !matches!(path, "Resources" | "groups"));
-            own.for_each(|item| describe(item, &format!("{path}[]"), script, shape));
+            // These two arrays can hold other people's data.
+            if !matches!(path, "Resources" | "groups") {
+                for item in items {
+                    describe(item, &format!("{path}[]"), script, shape);
+                }
+            }
             "array"
         }
         Value::Object(entries) => {
             let dot = if path.is_empty() { "" } else { "." };
-            entries.iter().for_each(|(key, item)| {
-                describe(item, &format!("{path}{dot}{}", script.word(key)), script, shape)
-            });
+            for (key, item) in entries {
+                describe(item, &format!("{path}{dot}{}", script.safe_word(key)), script, shape);
+            }
             "object"
         }
     };

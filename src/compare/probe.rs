@@ -1,50 +1,54 @@
-//! What a probe is made of. Its texts have placeholders, which `script.rs` fills in.
+//! The types that define a probe. Their texts contain placeholders, which `script.rs` fills in.
 
 use super::raw_url;
-use super::transport::Form;
+use super::transport::BodyEncoding;
 use crate::rules::Rule;
 use crate::scim::{GROUP_URN, PATCH_URN, USER_URN};
 
+/// One request whose answer is compared, with its set-up and what to observe.
 pub struct Probe {
     pub name: &'static str,
-    /// Completes "The request …".
+    /// A description that completes the sentence "The request …".
     pub about: &'static str,
     /// The settings that change the emulator's answer.
-    pub levers: Vec<Tunable>,
-    /// These must succeed first.
-    pub before: Vec<Step>,
-    pub request: Step,
+    pub tunables: Vec<Tunable>,
+    /// The set-up requests, which must succeed first.
+    pub before: Vec<ProbeStep>,
+    pub request: ProbeStep,
     pub watch: Watch,
-    /// The fixture that it makes, for later probes.
+    /// The fixture that the probe creates for later probes.
     pub makes: Option<Fixture>,
-    /// Beside those in its paths.
+    /// The fixtures that the probe depends on, besides those that its requests name.
     pub also_watched: Vec<Fixture>,
 }
 
+/// A setting of the emulator that can change a probe's answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tunable {
-    /// The one rule that the request breaks.
+    /// The level of the one rule that the request breaks.
     Rule(Rule),
     LoginConflict,
     MaxPageSize,
     PatchReplyLimit,
 }
 
-/// What is compared, beside the status, the `scimType` and the kind of reply.
+/// The part of a response that is compared, besides the status, the `scimType` and the kind of
+/// body.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Watch {
-    /// Whom a list holds, or what a write has changed.
+    /// The contents of a list, or the changes that a write made.
     Effect,
-    /// Also the reply's keys and types. Few probes do, so that one other key is one difference.
+    /// The effect, and also the body's keys and types. Few probes watch this, so that one extra key
+    /// is not reported for every probe.
     Shape,
     Headers,
     LastModified,
     PageSize,
-    /// Whether the reply's own URL names an enterprise.
+    /// Whether the resource's `meta.location` names an enterprise.
     Root,
 }
 
-/// Two users and a group, which all the probes that write share.
+/// A test resource. There are two users and a group, which all the probes that write share.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fixture {
     Ada,
@@ -67,7 +71,7 @@ impl Fixture {
         format!("{}/${}", if self == Self::Eng { "Groups" } else { "Users" }, self.name())
     }
 
-    /// As it is between probes.
+    /// Returns the fixture's baseline, to which it is restored between probes.
     pub fn body(self) -> String {
         match self {
             Self::Eng => group("eng", r#"[{"value":"$ada"},{"value":"$ben"}]"#),
@@ -76,7 +80,8 @@ impl Fixture {
     }
 }
 
-/// All share one `displayName`, by which one filter finds them.
+/// Returns the body of a user. All users have the same `displayName`, so that one filter finds
+/// them.
 pub fn user(name: &str) -> String {
     format!(
         r#"{{"schemas":["{USER_URN}"],"externalId":"$p-{name}-id","userName":"$p-{name}@example.com","active":true,"displayName":"$p Probe","name":{{"givenName":"Given","familyName":"Family"}},"emails":[{{"value":"$p-{name}-mail@example.com","type":"work","primary":true}}],"roles":[{{"value":"user"}}]}}"#
@@ -89,20 +94,28 @@ pub fn group(name: &str, members: &str) -> String {
     )
 }
 
+/// The template of one request.
 #[derive(Clone)]
-pub struct Step {
+pub struct ProbeStep {
     pub method: &'static str,
-    /// Below the SCIM root, unless it starts with `$short`, `$enterprise` or `$short-enterprise`.
+    /// The path, relative to the SCIM root. A first segment of `$short`, `$enterprise` or
+    /// `$short-enterprise` selects another root.
     pub path: String,
-    /// Each replaces the usual one of its name. An empty value leaves that out.
+    /// Headers that replace the default ones of the same name. An empty value omits the header.
     pub headers: Vec<(&'static str, &'static str)>,
     pub body: String,
-    pub form: Form,
+    pub encoding: BodyEncoding,
 }
 
-impl Step {
+impl ProbeStep {
     pub fn new(method: &'static str, path: impl Into<String>, body: impl Into<String>) -> Self {
-        Self { method, path: path.into(), headers: Vec::new(), body: body.into(), form: Form::Utf8 }
+        Self {
+            method,
+            path: path.into(),
+            headers: Vec::new(),
+            body: body.into(),
+            encoding: BodyEncoding::Utf8,
+        }
     }
 
     pub fn get(path: impl Into<String>) -> Self {
@@ -131,12 +144,13 @@ impl Step {
         self
     }
 
+    /// Appends `parameters` to the query string.
     pub fn and(mut self, parameters: &str) -> Self {
         self.path.extend(["&", parameters]);
         self
     }
 
-    /// With these characters of the URL left unencoded.
+    /// Leaves these characters unencoded in the URL.
     pub fn raw(self, characters: &str) -> Self {
         let path = characters
             .chars()
@@ -145,16 +159,17 @@ impl Step {
         Self { path, ..self }
     }
 
-    pub fn sent_as(self, form: Form) -> Self {
-        Self { form, ..self }
+    pub fn sent_as(self, encoding: BodyEncoding) -> Self {
+        Self { encoding, ..self }
     }
 
-    /// With `old` replaced once in the body.
+    /// Replaces the first occurrence of `old` in the body.
     pub fn but(self, old: &str, new: &str) -> Self {
         debug_assert!(self.body.contains(old), "no {old} in {}", self.body);
         Self { body: self.body.replacen(old, new, 1), ..self }
     }
 
+    /// Returns true if the path or the body refers to `fixture`.
     pub fn names(&self, fixture: Fixture) -> bool {
         let placeholder = format!("${}", fixture.name());
         self.path.contains(&placeholder) || self.body.contains(&placeholder)
@@ -164,7 +179,8 @@ impl Step {
         !matches!(self.method, "GET" | "HEAD")
     }
 
-    /// HTTP lets a server hang up on such a request, so that is an answer and no failure.
+    /// Returns true for an invalid URL, or a body on a GET or DELETE. HTTP lets a server close the
+    /// connection on such a request, so doing that counts as an answer and not as a failure.
     pub fn is_irregular(&self) -> bool {
         let has_stray_body = matches!(self.method, "GET" | "DELETE") && !self.body.is_empty();
         has_stray_body || raw_url::encoded(&self.path) != self.path
@@ -172,22 +188,21 @@ impl Step {
 }
 
 impl Probe {
-    pub fn new(name: &'static str, about: &'static str, request: Step) -> Self {
-        let (levers, before, also_watched) = Default::default();
+    pub fn new(name: &'static str, about: &'static str, request: ProbeStep) -> Self {
         Self {
             name,
             about,
-            levers,
-            before,
+            tunables: Vec::new(),
+            before: Vec::new(),
             request,
             watch: Watch::Effect,
             makes: None,
-            also_watched,
+            also_watched: Vec::new(),
         }
     }
 
-    /// The one that has the rule's name.
-    pub fn of(rule: Rule, request: Step) -> Self {
+    /// Creates a rule's main probe, which has the rule's name.
+    pub fn of(rule: Rule, request: ProbeStep) -> Self {
         Self::new(rule.name(), rule.info().request, request).breaking(rule)
     }
 
@@ -195,8 +210,8 @@ impl Probe {
         self.set_by(Tunable::Rule(rule))
     }
 
-    pub fn set_by(mut self, lever: Tunable) -> Self {
-        self.levers.push(lever);
+    pub fn set_by(mut self, tunable: Tunable) -> Self {
+        self.tunables.push(tunable);
         self
     }
 
@@ -204,12 +219,14 @@ impl Probe {
         Self { watch, ..self }
     }
 
+    /// Declares that the probe depends on `fixture`, although its requests do not name it.
     pub fn reading(mut self, fixture: Fixture) -> Self {
         self.also_watched.push(fixture);
         self
     }
 
-    pub fn after(mut self, step: Step) -> Self {
+    /// Adds a set-up request.
+    pub fn after(mut self, step: ProbeStep) -> Self {
         self.before.push(step);
         self
     }
@@ -219,16 +236,16 @@ impl Probe {
     }
 
     pub fn rule(&self) -> Option<Rule> {
-        self.levers
+        self.tunables
             .iter()
-            .find_map(|lever| if let Tunable::Rule(rule) = lever { Some(*rule) } else { None })
+            .find_map(|tunable| if let Tunable::Rule(rule) = tunable { Some(*rule) } else { None })
     }
 
-    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+    pub fn steps(&self) -> impl Iterator<Item = &ProbeStep> {
         self.before.iter().chain([&self.request])
     }
 
-    /// The fixtures that must exist.
+    /// Returns the fixtures that must exist before the probe runs.
     pub fn needs(&self) -> Vec<Fixture> {
         let is_named = |fixture: &Fixture| self.steps().any(|step| step.names(*fixture));
         Fixture::ALL
@@ -237,19 +254,20 @@ impl Probe {
             .collect()
     }
 
-    /// The fixtures that are read back, and put right afterwards.
+    /// Returns the fixtures that are read back after the probe, and then restored.
     pub fn watched(&self) -> Vec<Fixture> {
         let is_written = |fixture: &Fixture| {
             self.steps().any(|step| step.writes() && step.path == fixture.path())
         };
-        let writes = self.steps().any(Step::writes);
+        let writes = self.steps().any(ProbeStep::writes);
         Fixture::ALL
             .into_iter()
             .filter(|it| is_written(it) || writes && self.also_watched.contains(it))
             .collect()
     }
 
+    /// Returns true if the probe can run only with `--write`.
     pub fn needs_writing(&self) -> bool {
-        self.steps().any(Step::writes) || !self.needs().is_empty()
+        self.steps().any(ProbeStep::writes) || !self.needs().is_empty()
     }
 }

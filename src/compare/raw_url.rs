@@ -1,5 +1,6 @@
-//! Sending a URL as it is written. ureq takes only valid ones, and some probes ask what a server
-//! makes of the others. So it is given the encoded form, which is swapped on the way out.
+//! Sends a URL exactly as it is written. Some probes test how a server handles an invalid URL, but
+//! ureq accepts only valid ones. So ureq is given the encoded URL, and a transport wrapper swaps
+//! the raw one back in.
 
 use memchr::memmem;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -12,35 +13,36 @@ use ureq::{Agent, Error};
 
 const RAW: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>');
 
+/// Percent-encodes the characters that are not valid in a request target.
 pub fn encoded(target: &str) -> String {
     utf8_percent_encode(target, RAW).to_string()
 }
 
-/// For one request, whose URL must have the [`encoded`] form of `target`.
+/// Returns an agent for one request, whose URL must contain the [`encoded`] form of `target`.
 pub fn agent(config: Config, target: &str) -> Agent {
-    let connector = DefaultConnector::new().chain(Target(target.into()));
+    let connector = DefaultConnector::new().chain(RawTargetConnector(target.into()));
     Agent::with_parts(config, connector, DefaultResolver::default())
 }
 
 #[derive(Debug)]
-struct Target(String);
+struct RawTargetConnector(String);
 
-impl<T: Transport> Connector<T> for Target {
-    type Out = Swapping<T>;
+impl<T: Transport> Connector<T> for RawTargetConnector {
+    type Out = RawTargetTransport<T>;
 
     fn connect(&self, _: &ConnectionDetails, inner: Option<T>) -> Result<Option<Self::Out>, Error> {
-        Ok(inner.map(|inner| Swapping { inner, target: Some(self.0.clone()) }))
+        Ok(inner.map(|inner| RawTargetTransport { inner, target: Some(self.0.clone()) }))
     }
 }
 
 #[derive(Debug)]
-struct Swapping<T> {
+struct RawTargetTransport<T> {
     inner: T,
-    /// Until the first write, which has the request line.
+    /// The raw target. The first write takes it, because that write holds the request line.
     target: Option<String>,
 }
 
-impl<T: Transport> Transport for Swapping<T> {
+impl<T: Transport> Transport for RawTargetTransport<T> {
     fn transmit_output(&mut self, amount: usize, timeout: NextTimeout) -> Result<(), Error> {
         let amount = match (self.target.take(), self.buffers().output().get_mut(..amount)) {
             (Some(target), Some(head)) => swap(head, &target),
@@ -66,7 +68,8 @@ impl<T: Transport> Transport for Swapping<T> {
     }
 }
 
-/// Returns the new length, which is never greater.
+/// Replaces the encoded target in `head` with the raw one. Returns the new length, which is never
+/// greater.
 fn swap(head: &mut [u8], target: &str) -> usize {
     let encoded = encoded(target);
     let Some(start) = memmem::find(head, encoded.as_bytes()) else { return head.len() };

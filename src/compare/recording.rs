@@ -1,4 +1,5 @@
-//! A server's answers as a file. It holds answers alone, so it is as safe to publish as they are.
+//! The file format for a server's answers. A recording holds no raw responses, so it is safe to
+//! publish.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -15,9 +16,9 @@ const VERSION: u64 = 1;
 pub struct Recording {
     format: String,
     version: u64,
-    /// The release of ghes-scim that asked.
+    /// The version of ghes-scim that made the recording.
     recorded_by: String,
-    /// The release of GHES, as its header says.
+    /// The version of GHES, from its response header.
     pub ghes_version: Option<String>,
     pub probes: Answers,
 }
@@ -60,7 +61,7 @@ impl Recording {
         }
     }
 
-    /// One probe to a line, so that two recordings can be compared as text.
+    /// Formats the recording with one probe per line, so that two recordings can be diffed.
     pub fn text(&self) -> String {
         let line =
             |(key, value): (&String, &Value)| format!("{}: {value}", Value::from(key.as_str()));
@@ -78,6 +79,7 @@ impl Recording {
         )
     }
 
+    /// Returns true if the recording includes the probes that write.
     pub fn has_writes(&self) -> bool {
         self.probes.get("create-user").is_some_and(|outcome| outcome.answer().is_some())
     }

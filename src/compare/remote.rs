@@ -1,4 +1,5 @@
-//! A server that matters: one request at a time, each bounded, and no redirect followed.
+//! The transport to a real server. It sends one request at a time, limits each in time and size,
+//! and follows no redirects.
 
 use std::io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
 use std::sync::Arc;
@@ -11,23 +12,23 @@ use ureq::config::Config;
 use ureq::tls::TlsConfig;
 
 use super::raw_url;
-use super::transport::{Failure, NO_ANSWER, Request, Response, Transport};
+use super::transport::{CompareError, NO_ANSWER, ProbeRequest, ProbeResponse, Transport};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
-const REPLY_MIB: u64 = 8;
-const LONGEST_WAIT: u64 = 300;
+const MAX_RESPONSE_MIB: u64 = 8;
+const MAX_WAIT_SECONDS: u64 = 300;
 const TICK: Duration = Duration::from_millis(50);
 
-/// How often the user has asked to stop.
+/// The number of times that the user has asked to stop, as with Ctrl-C.
 pub type Interrupts = Arc<AtomicUsize>;
 
 pub struct Remote<'a> {
     config: Config,
     origin: String,
     interrupts: Interrupts,
-    /// How many of them are passed over.
-    heeded: usize,
-    /// Is told of each wait, in seconds.
+    /// How many interrupts are ignored. It is 1 during cleanup, and 0 before.
+    ignored_interrupts: usize,
+    /// A callback that receives the length of each wait, in seconds.
     on_wait: &'a dyn Fn(u64),
 }
 
@@ -43,46 +44,50 @@ impl<'a> Remote<'a> {
             .max_redirects(0)
             .proxy(None)
             .user_agent("")
-            // A kept connection can close under a write, and leave its outcome unknown.
+            // A reused connection can close during a write, which leaves its outcome unknown.
             .max_idle_connections(0)
             .timeout_global(Some(TIMEOUT))
             .tls_config(tls);
-        Self { config: config.build(), origin, interrupts, heeded: 0, on_wait }
+        Self { config: config.build(), origin, interrupts, ignored_interrupts: 0, on_wait }
     }
 
-    fn go_on(&self) -> Result<(), Failure> {
-        (self.interrupts.load(SeqCst) <= self.heeded).then_some(()).ok_or(Failure::Interrupted)
+    fn check_interrupted(&self) -> Result<(), CompareError> {
+        if self.interrupts.load(SeqCst) > self.ignored_interrupts {
+            return Err(CompareError::Interrupted);
+        }
+        Ok(())
     }
 }
 
 impl Transport for Remote<'_> {
-    fn send(&mut self, request: &Request) -> Result<Response, Failure> {
-        self.go_on()?;
+    fn send(&mut self, request: &ProbeRequest) -> Result<ProbeResponse, CompareError> {
+        self.check_interrupted()?;
         let Self { config, origin, .. } = &*self;
-        // On a thread of its own, which Ctrl-C does not strike: a write must be heard out to be undone.
+        // The request runs on its own thread, so that Ctrl-C does not interrupt it. We need the
+        // response to a write in order to undo it.
         let exchange =
             std::thread::scope(|scope| scope.spawn(|| exchange(config, origin, request)).join());
-        match exchange.map_err(|_| Failure::Interrupted)? {
+        match exchange.map_err(|_| CompareError::Interrupted)? {
             Err(error) if request.is_irregular && is_hang_up(&error) => {
-                Ok(Response::new(NO_ANSWER, std::iter::empty(), &[]))
+                Ok(ProbeResponse::new(NO_ANSWER, std::iter::empty(), &[]))
             }
-            outcome => outcome.map_err(failure),
+            outcome => outcome.map_err(to_compare_error),
         }
     }
 
-    fn begin_cleaning(&mut self) {
-        self.heeded = 1;
+    fn begin_cleanup(&mut self) {
+        self.ignored_interrupts = 1;
     }
 
-    fn wait_as_asked(&mut self, response: &Response) -> Result<bool, Failure> {
-        let Some(seconds) = wait_in(response) else { return Ok(false) };
-        if seconds > LONGEST_WAIT {
-            return Err(Failure::LongWait(seconds));
+    fn wait_for_retry(&mut self, response: &ProbeResponse) -> Result<bool, CompareError> {
+        let Some(seconds) = retry_delay(response) else { return Ok(false) };
+        if seconds > MAX_WAIT_SECONDS {
+            return Err(CompareError::LongWait(seconds));
         }
         (self.on_wait)(seconds);
         let end = Instant::now() + Duration::from_secs(seconds);
         while Instant::now() < end {
-            self.go_on()?;
+            self.check_interrupted()?;
             std::thread::sleep(TICK);
         }
         Ok(true)
@@ -94,24 +99,27 @@ fn is_hang_up(error: &ureq::Error) -> bool {
         ureq::Error::Io(error) => {
             matches!(error.kind(), BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof)
         }
-        // A server that cannot read the request line may answer without a status line.
+        // A server that cannot parse the request line may respond without a status line.
         error => matches!(error, ureq::Error::Protocol(_)),
     }
 }
 
-fn failure(error: ureq::Error) -> Failure {
+fn to_compare_error(error: ureq::Error) -> CompareError {
     match error {
-        ureq::Error::BodyExceedsLimit(_) => Failure::TooLarge(REPLY_MIB),
+        ureq::Error::BodyExceedsLimit(_) => CompareError::TooLarge(MAX_RESPONSE_MIB),
         ureq::Error::Timeout(_) => {
-            Failure::Unreachable(format!("no answer within {} seconds", TIMEOUT.as_secs()))
+            CompareError::Unreachable(format!("no answer within {} seconds", TIMEOUT.as_secs()))
         }
-        error if error.to_string().contains("certificate") => Failure::Untrusted(error.to_string()),
-        error => Failure::Unreachable(error.to_string()),
+        error if error.to_string().contains("certificate") => {
+            CompareError::Untrusted(error.to_string())
+        }
+        error => CompareError::Unreachable(error.to_string()),
     }
 }
 
-/// GitHub says "not now" with 403 too, and sometimes only by its own headers.
-fn wait_in(response: &Response) -> Option<u64> {
+/// Returns how many seconds the server asks us to wait before a retry, if it does. GitHub also
+/// signals a rate limit with 403, and sometimes only in its `x-ratelimit` headers.
+fn retry_delay(response: &ProbeResponse) -> Option<u64> {
     if !matches!(response.status, 403 | 429 | 500..) {
         return None;
     }
@@ -127,21 +135,26 @@ fn wait_in(response: &Response) -> Option<u64> {
         .header("x-ratelimit-reset")
         .filter(|_| is_spent)
         .and_then(|time| time.parse().ok());
-    // GitHub asks for a minute where it names no time.
+    // GitHub asks clients to wait a minute if the response gives no time.
     stated.or(reset.map(until)).or((response.status == 429).then_some(60))
 }
 
-fn exchange(config: &Config, origin: &str, request: &Request) -> Result<Response, ureq::Error> {
+fn exchange(
+    config: &Config,
+    origin: &str,
+    request: &ProbeRequest,
+) -> Result<ProbeResponse, ureq::Error> {
     let agent = raw_url::agent(config.clone(), &request.path);
     let url = [origin, &raw_url::encoded(&request.path)].concat();
     let head = ureq::http::Request::builder().method(request.method).uri(url);
     let head = request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));
-    let response = match request.body.is_empty() {
-        true => agent.run(head.body(())?),
-        false => agent.run(head.body(request.bytes())?),
+    let response = if request.body.is_empty() {
+        agent.run(head.body(())?)
+    } else {
+        agent.run(head.body(request.bytes())?)
     };
     let (parts, body) = response?.into_parts();
-    let body = body.into_with_config().limit(REPLY_MIB << 20).read_to_vec()?;
+    let body = body.into_with_config().limit(MAX_RESPONSE_MIB << 20).read_to_vec()?;
     let headers = parts.headers.iter().map(|(name, value)| (name.as_str(), value.as_bytes()));
-    Ok(Response::new(parts.status.as_u16(), headers, &body))
+    Ok(ProbeResponse::new(parts.status.as_u16(), headers, &body))
 }

@@ -1,36 +1,43 @@
-//! Putting the probes to one server, and leaving it as it was.
+//! Runs the probes against one server, and deletes what they created.
 
 use std::collections::BTreeMap;
 
-use super::answer::{Answers, Outcome};
-use super::cleanup::Creation;
-use super::observe::{LARGE_PAGE, View, observe};
-use super::probe::{Fixture, Probe, Step};
+use super::answer::{Answers, ProbeOutcome};
+use super::cleanup::CreatedResource;
+use super::observe::{FixtureState, LARGE_PAGE, observe};
+use super::probe::{Fixture, Probe, ProbeStep};
 use super::script::Script;
-use super::transport::{Endpoint, Failure, Response, Transport};
+use super::transport::{CompareError, Endpoint, ProbeResponse, Transport};
 use crate::base::text::excerpt;
 use crate::emulator::journal::redact::REDACTED;
 
-/// How many users the emulator must hold, to answer the probe of the page size.
-pub const FILLERS: usize = LARGE_PAGE;
-const TRIES: usize = 6;
+/// The number of users that the emulator must hold to answer the probe `page-size`.
+pub const FILLER_USERS: usize = LARGE_PAGE;
+const MAX_ATTEMPTS: usize = 6;
 
-type Result<T> = std::result::Result<T, Failure>;
+type Result<T> = std::result::Result<T, CompareError>;
 
+/// One pass of the probes over one server.
 pub struct Run<'a> {
     transport: &'a mut dyn Transport,
     endpoint: &'a Endpoint,
     script: Script<'a>,
-    /// Each fixture as it is between probes.
-    at_rest: BTreeMap<Fixture, View>,
-    /// Oldest first.
-    creations: Vec<Creation>,
+    /// The cached state of each fixture between probes.
+    baselines: BTreeMap<Fixture, FixtureState>,
+    /// The resources that still have to be deleted, oldest first.
+    created: Vec<CreatedResource>,
 }
 
-/// Makes sure that the URL is a SCIM root which the token opens. Returns the release of GHES.
+pub struct RunResult {
+    pub answers: Result<Answers>,
+    /// A description of each resource that could not be deleted.
+    pub leftovers: Vec<String>,
+}
+
+/// Checks that the URL is a SCIM root and that it accepts the token. Returns the version of GHES.
 pub fn preflight(transport: &mut dyn Transport, endpoint: &Endpoint) -> Result<Option<String>> {
     let mut run = Run::new(transport, endpoint);
-    let response = run.send(&Step::get("Users?count=1"))?;
+    let response = run.send(&ProbeStep::get("Users?count=1"))?;
     let release = response.header("x-github-enterprise-version");
     let release = release.filter(|it| {
         it.len() < 12
@@ -39,10 +46,10 @@ pub fn preflight(transport: &mut dyn Transport, endpoint: &Endpoint) -> Result<O
     });
     match response.status {
         200 if response.is_list() => Ok(release.map(Into::into)),
-        300..400 => Err(Failure::Redirect(response.status)),
+        300..400 => Err(CompareError::Redirect(response.status)),
         status => Err(run.refusal(&response).unwrap_or_else(|| {
-            let said = run.said(&response);
-            Failure::NotScim(format!("{status} and no list{}", said.trim_end_matches('.')))
+            let message = run.error_message(&response);
+            CompareError::NotScim(format!("{status} and no list{}", message.trim_end_matches('.')))
         })),
     }
 }
@@ -53,79 +60,85 @@ impl<'a> Run<'a> {
             transport,
             endpoint,
             script: Script::new(endpoint),
-            at_rest: BTreeMap::new(),
-            creations: Vec::new(),
+            baselines: BTreeMap::new(),
+            created: Vec::new(),
         }
     }
 
-    /// Cleans up however it ends. Also returns what it could not delete.
-    pub fn all(
-        mut self,
-        probes: &[Probe],
-        may_write: bool,
-        on_probe: &dyn Fn(&str),
-    ) -> (Result<Answers>, Vec<String>) {
+    /// Runs the probes, and then cleans up even if they failed.
+    pub fn all(mut self, probes: &[Probe], may_write: bool, on_probe: &dyn Fn(&str)) -> RunResult {
         let ask = |probe: &Probe| {
             on_probe(probe.name);
-            let outcome = match may_write || !probe.needs_writing() {
-                true => self.ask(probe)?,
-                false => Outcome::skipped("it needs --write"),
+            let outcome = if may_write || !probe.needs_writing() {
+                self.ask(probe)?
+            } else {
+                ProbeOutcome::skipped("it needs --write")
             };
             Ok((probe.name.to_owned(), outcome))
         };
         let answers = probes.iter().map(ask).collect();
-        self.transport.begin_cleaning();
-        for index in (0..self.creations.len()).rev() {
-            // One that cannot be deleted is no reason to leave the others.
+        self.transport.begin_cleanup();
+        for index in (0..self.created.len()).rev() {
+            // If one resource cannot be deleted, the others should still be.
             let _ = self.delete(index);
         }
-        (answers, self.creations.iter().map(Creation::describe).collect())
+        RunResult {
+            answers,
+            leftovers: self.created.iter().map(CreatedResource::describe).collect(),
+        }
     }
 
-    fn ask(&mut self, probe: &Probe) -> Result<Outcome> {
+    fn ask(&mut self, probe: &Probe) -> Result<ProbeOutcome> {
         if let Some(missing) = probe.needs().iter().find(|it| !self.script.ids.contains_key(it)) {
-            return Ok(Outcome::skipped(format!(
+            return Ok(ProbeOutcome::skipped(format!(
                 "the server did not create {}, or lost it",
                 missing.name()
             )));
         }
         if self.script.request(&probe.request).is_none() {
-            return Ok(Outcome::skipped("the URL has no /api/v3"));
+            return Ok(ProbeOutcome::skipped("the URL has no /api/v3"));
         }
-        let (watched, earlier) = (probe.watched(), self.creations.len());
+        let watched = probe.watched();
+        let earlier = self.created.len();
         for fixture in &watched {
-            if !self.at_rest.contains_key(fixture) {
-                let view = self.read(*fixture)?;
-                self.at_rest.insert(*fixture, view);
+            if !self.baselines.contains_key(fixture) {
+                let state = self.read(*fixture)?;
+                self.baselines.insert(*fixture, state);
             }
         }
-        let (outcome, after) = self.play(probe, &watched)?;
-        match (probe.makes, self.creations.get(earlier).and_then(|made| made.id.clone())) {
+        let (outcome, after) = self.execute(probe, &watched)?;
+        match (probe.makes, self.created.get(earlier).and_then(|made| made.id.clone())) {
             (Some(fixture), Some(id)) => {
                 self.script.ids.insert(fixture, id);
-                self.at_rest.clear();
+                self.baselines.clear();
             }
             _ => self.delete_from(earlier)?,
         }
-        self.put_right(&watched, &after)?;
+        self.restore(&watched, &after)?;
         Ok(outcome)
     }
 
-    /// Also returns the watched fixtures as it has left them.
-    fn play(&mut self, probe: &Probe, watched: &[Fixture]) -> Result<(Outcome, Vec<View>)> {
+    /// Sends a probe's requests. Returns its outcome, and the state of the watched fixtures
+    /// afterwards.
+    fn execute(
+        &mut self,
+        probe: &Probe,
+        watched: &[Fixture],
+    ) -> Result<(ProbeOutcome, Vec<FixtureState>)> {
         for step in &probe.before {
             let response = self.send(step)?;
             if !response.is_success() {
                 let why = format!("a {} that it needs first got {}", step.method, response.status);
-                return Ok((Outcome::skipped(why), self.read_all(watched)?));
+                return Ok((ProbeOutcome::skipped(why), self.read_all(watched)?));
             }
         }
-        let before = match probe.before.is_empty() {
-            true => watched.iter().filter_map(|it| self.at_rest.get(it).cloned()).collect(),
-            false => self.read_all(watched)?,
+        let before = if probe.before.is_empty() {
+            watched.iter().filter_map(|it| self.baselines.get(it).cloned()).collect()
+        } else {
+            self.read_all(watched)?
         };
         let response = self.send(&probe.request)?;
-        // A token that has expired, or that may only read, is no difference.
+        // An expired or read-only token stops the run, and is not reported as a difference.
         let is_plain = probe.makes.is_some()
             || response.status == 401
                 && probe.request.headers.is_empty()
@@ -135,25 +148,26 @@ impl<'a> Run<'a> {
             return Err(refusal);
         }
         let after = self.read_all(watched)?;
-        let views = watched.iter().zip(after.iter().zip(&before));
-        let changes = views.flat_map(|(fixture, (after, before))| {
+        let states = watched.iter().zip(after.iter().zip(&before));
+        let changes = states.flat_map(|(fixture, (after, before))| {
             after.changes(before, *fixture, probe.watch, &self.script)
         });
         Ok((observe(&response, probe.watch, &self.script, changes.collect()), after))
     }
 
-    fn put_right(&mut self, watched: &[Fixture], views: &[View]) -> Result<()> {
-        let is_at_rest = |(fixture, view): (&Fixture, &View)| {
-            self.at_rest.get(fixture).is_some_and(|it| it.holds_the_same(view))
+    /// Restores the watched fixtures to their baseline, if the probe changed any.
+    fn restore(&mut self, watched: &[Fixture], states: &[FixtureState]) -> Result<()> {
+        let is_at_baseline = |(fixture, state): (&Fixture, &FixtureState)| {
+            self.baselines.get(fixture).is_some_and(|it| it.has_same_attributes(state))
         };
-        if watched.iter().zip(views).all(is_at_rest) {
-            self.at_rest.extend(watched.iter().copied().zip(views.iter().cloned()));
+        if watched.iter().zip(states).all(is_at_baseline) {
+            self.baselines.extend(watched.iter().copied().zip(states.iter().cloned()));
             return Ok(());
         }
-        for (fixture, view) in watched.iter().zip(views) {
-            self.at_rest.remove(fixture);
-            let put = Step::put(*fixture);
-            if !view.exists() {
+        for (fixture, state) in watched.iter().zip(states) {
+            self.baselines.remove(fixture);
+            let put = ProbeStep::put(*fixture);
+            if !state.exists() {
                 self.script.ids.remove(fixture);
             } else if Fixture::ALL
                 .iter()
@@ -165,71 +179,78 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn read(&mut self, fixture: Fixture) -> Result<View> {
-        let response = self.send(&Step::get(fixture.path()))?;
-        Ok(View::of(&response, &self.script))
+    fn read(&mut self, fixture: Fixture) -> Result<FixtureState> {
+        let response = self.send(&ProbeStep::get(fixture.path()))?;
+        Ok(FixtureState::of(&response, &self.script))
     }
 
-    fn read_all(&mut self, fixtures: &[Fixture]) -> Result<Vec<View>> {
+    fn read_all(&mut self, fixtures: &[Fixture]) -> Result<Vec<FixtureState>> {
         fixtures.iter().map(|fixture| self.read(*fixture)).collect()
     }
 
-    /// Tries again for as long as the server asks for that, and keeps account of each POST.
-    fn send(&mut self, step: &Step) -> Result<Response> {
-        let request =
-            self.script.request(step).ok_or_else(|| Failure::NotScim("no such root".into()))?;
-        let (earlier, mut status) = (self.creations.len(), 0);
-        for _ in 0..TRIES {
-            let creation = (request.method == "POST").then(|| Creation::of(&request));
-            // Noted first, since a POST whose answer is lost may well have been stored.
-            self.creations.extend(creation.clone());
+    /// Sends a request, and retries a few times if the server asks for that. Each POST is tracked
+    /// for cleanup.
+    fn send(&mut self, step: &ProbeStep) -> Result<ProbeResponse> {
+        let request = self
+            .script
+            .request(step)
+            .ok_or_else(|| CompareError::NotScim("no such root".into()))?;
+        let earlier = self.created.len();
+        let mut status = 0;
+        for _ in 0..MAX_ATTEMPTS {
+            let resource = (request.method == "POST").then(|| CreatedResource::of(&request));
+            // It is tracked before it is sent, because the server may store a POST whose response
+            // is lost.
+            self.created.extend(resource.clone());
             let response = self.transport.send(&request)?;
-            if let Some(mut creation) = creation.filter(|_| response.status < 500) {
-                self.creations.pop();
-                creation.id = creation.id_in(&response.json);
-                self.creations.extend(response.is_success().then_some(creation));
+            if let Some(mut resource) = resource.filter(|_| response.status < 500) {
+                self.created.pop();
+                resource.id = resource.id_in(&response.json);
+                self.created.extend(response.is_success().then_some(resource));
             }
-            if !self.transport.wait_as_asked(&response)? {
+            if !self.transport.wait_for_retry(&response)? {
                 return Ok(response);
             }
             self.delete_from(earlier)?;
             status = response.status;
         }
-        Err(Failure::Busy(status))
+        Err(CompareError::Busy(status))
     }
 
-    /// Newest first.
+    /// Deletes the created resources from index `first` onwards, newest first.
     fn delete_from(&mut self, first: usize) -> Result<()> {
-        (first..self.creations.len()).rev().try_for_each(|index| self.delete(index))
+        (first..self.created.len()).rev().try_for_each(|index| self.delete(index))
     }
 
-    /// One that stays on the server stays in the list.
+    /// Deletes one created resource. If it remains on the server, it also remains in the list.
     fn delete(&mut self, index: usize) -> Result<()> {
-        let Some(creation) = self.creations.get(index).cloned() else { return Ok(()) };
-        let ids = match &creation.id {
+        let Some(resource) = self.created.get(index).cloned() else { return Ok(()) };
+        let ids = match &resource.id {
             Some(id) => Some(vec![id.clone()]),
-            None => creation.ids_in(&self.send(&creation.search())?),
+            None => resource.ids_in(&self.send(&resource.search())?),
         };
         let mut is_gone = ids.is_some();
         for id in ids.unwrap_or_default() {
-            let response = self.send(&creation.deletion(&id))?;
+            let response = self.send(&resource.deletion(&id))?;
             is_gone &= response.is_success() || response.status == 404;
         }
         if is_gone {
-            self.creations.remove(index);
+            self.created.remove(index);
         }
         Ok(())
     }
 
-    fn refusal(&self, response: &Response) -> Option<Failure> {
+    fn refusal(&self, response: &ProbeResponse) -> Option<CompareError> {
         match response.status {
-            401 => Some(Failure::BadToken(self.said(response))),
-            403 => Some(Failure::Forbidden(self.said(response))),
+            401 => Some(CompareError::BadToken(self.error_message(response))),
+            403 => Some(CompareError::Forbidden(self.error_message(response))),
             _ => None,
         }
     }
 
-    fn said(&self, response: &Response) -> String {
+    /// Returns the server's error message after a colon, with the token redacted. It is empty if
+    /// there is no message.
+    fn error_message(&self, response: &ProbeResponse) -> String {
         let message = response.json["detail"].as_str().or(response.json["message"].as_str());
         let message = message.map(|text| excerpt(&text.replace(&self.endpoint.token, REDACTED)));
         message.map(|message| format!(": {message}")).unwrap_or_default()

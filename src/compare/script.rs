@@ -1,6 +1,8 @@
-//! Turning a probe's steps into requests for one server, and its replies back into words that hold
-//! for any. Only a text that the run has sent itself can come back, so an answer tells nothing of
-//! the server or of anybody else in it.
+//! Fills in a probe's placeholders for one server, and turns the values in its responses back into
+//! a form that is the same for every server.
+//!
+//! Only values that the run itself sent are kept, so an answer reveals nothing about the server or
+//! its other users.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -8,21 +10,21 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use rand::distr::{Alphanumeric, SampleString};
 use serde_json::Value;
 
-use super::probe::{Fixture, Step};
-use super::transport::{Endpoint, Request};
+use super::probe::{Fixture, ProbeStep};
+use super::transport::{Endpoint, ProbeRequest};
 use crate::base::text::fold;
 
-const USUAL_HEADERS: [(&str, &str); 3] = [
+const DEFAULT_HEADERS: [(&str, &str); 3] = [
     ("authorization", "Bearer $token"),
     ("user-agent", concat!("ghes-scim-compare/", env!("CARGO_PKG_VERSION"))),
     ("accept", "application/scim+json"),
 ];
-/// For a text that is not ours.
+/// The replacement for a value that the run did not send.
 const OTHER: &str = "(other)";
 
 pub struct Script<'a> {
     endpoint: &'a Endpoint,
-    /// Ten letters and digits, in lower case.
+    /// The run's random prefix, which is ten lower-case letters and digits.
     pub prefix: String,
     pub ids: BTreeMap<Fixture, String>,
     sent: HashSet<String>,
@@ -36,10 +38,11 @@ impl<'a> Script<'a> {
         Self { endpoint, prefix, ids: BTreeMap::new(), sent: HashSet::new(), requests: 0 }
     }
 
-    /// `None` if the server's URL has no such root.
-    pub fn request(&mut self, step: &Step) -> Option<Request> {
-        let (Endpoint { root, token, enterprise, .. }, plain_root) =
-            (self.endpoint, self.endpoint.plain_root());
+    /// Builds the request for a step. Returns `None` if the server's URL lacks the root that the
+    /// step needs.
+    pub fn request(&mut self, step: &ProbeStep) -> Option<ProbeRequest> {
+        let Endpoint { root, token, enterprise, .. } = self.endpoint;
+        let plain_root = self.endpoint.plain_root();
         let short_root = plain_root.strip_prefix("/api/v3");
         let below =
             |root| format!("{root}/enterprises/{}", enterprise.as_ref().unwrap_or(&self.prefix));
@@ -51,7 +54,7 @@ impl<'a> Script<'a> {
         };
         let typed = (step.writes() || !step.body.is_empty())
             .then_some(("content-type", "application/scim+json"));
-        let usual = USUAL_HEADERS
+        let defaults = DEFAULT_HEADERS
             .into_iter()
             .chain(typed)
             .filter(|(name, _)| step.headers.iter().all(|(own, _)| own != name));
@@ -59,7 +62,7 @@ impl<'a> Script<'a> {
         let fill = |(name, value)| {
             (name, self.fill(value).replace("$credentials", &credentials).replace("$token", token))
         };
-        let headers = usual
+        let headers = defaults
             .chain(step.headers.iter().copied())
             .filter(|(_, value)| !value.is_empty())
             .map(fill)
@@ -69,12 +72,12 @@ impl<'a> Script<'a> {
         self.remember(
             &serde_json::from_str(body.trim_start_matches('\u{FEFF}')).unwrap_or_default(),
         );
-        Some(Request {
+        Some(ProbeRequest {
             method: step.method,
             path: format!("{root}/{}", self.fill(rest)),
             headers,
             body,
-            form: step.form,
+            encoding: step.encoding,
             is_irregular: step.is_irregular(),
         })
     }
@@ -87,6 +90,7 @@ impl<'a> Script<'a> {
             .fold(text, |text, (fixture, id)| text.replace(&format!("${}", fixture.name()), id))
     }
 
+    /// Records every string in a body that is being sent.
     fn remember(&mut self, value: &Value) {
         match value {
             Value::String(text) => {
@@ -95,8 +99,16 @@ impl<'a> Script<'a> {
                     self.remember(&serde_json::from_str(text).unwrap_or_default());
                 }
             }
-            Value::Array(items) => items.iter().for_each(|item| self.remember(item)),
-            Value::Object(entries) => entries.values().for_each(|item| self.remember(item)),
+            Value::Array(items) => {
+                for item in items {
+                    self.remember(item);
+                }
+            }
+            Value::Object(entries) => {
+                for item in entries.values() {
+                    self.remember(item);
+                }
+            }
             _ => {}
         }
     }
@@ -105,8 +117,9 @@ impl<'a> Script<'a> {
         self.ids.iter().find(|(_, own)| id == own.as_str()).map(|(fixture, _)| *fixture)
     }
 
-    /// A part of one of our own resources.
-    pub fn neutral(&self, value: &Value) -> Value {
+    /// Anonymizes a value from one of our own resources. A string that the run sent gets its
+    /// placeholders back, and any other string or number is replaced.
+    pub fn anonymize(&self, value: &Value) -> Value {
         match value {
             Value::String(text) if self.sent.contains(&fold(text)) => {
                 let text = text
@@ -117,16 +130,18 @@ impl<'a> Script<'a> {
                     .into()
             }
             Value::String(_) | Value::Number(_) => OTHER.into(),
-            Value::Array(items) => items.iter().map(|item| self.neutral(item)).collect(),
-            Value::Object(entries) => {
-                entries.iter().map(|(key, item)| (self.word(key), self.neutral(item))).collect()
-            }
+            Value::Array(items) => items.iter().map(|item| self.anonymize(item)).collect(),
+            Value::Object(entries) => entries
+                .iter()
+                .map(|(key, item)| (self.safe_word(key), self.anonymize(item)))
+                .collect(),
             _ => value.clone(),
         }
     }
 
-    /// A key, or a term of the protocol. A host, an address or an id has no such form.
-    pub fn word<'w>(&self, word: &'w str) -> &'w str {
+    /// Returns `word` if it looks like a key or a protocol term, and a replacement otherwise. Host
+    /// names, addresses and ids do not have that form.
+    pub fn safe_word<'w>(&self, word: &'w str) -> &'w str {
         let name = word
             .strip_prefix("urn:ietf:params:scim:")
             .map_or(word.into(), |urn| urn.replace([':', '.', '2', '0'], ""));

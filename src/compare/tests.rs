@@ -1,11 +1,11 @@
 use std::collections::BTreeSet;
 
-use super::probes::{self, UNPROBED};
+use super::catalog::{self, UNPROBED};
 use crate::rules::Rule;
 
 #[test]
 fn each_rule_has_a_probe_or_a_reason() {
-    let probes = probes::all();
+    let probes = catalog::all();
     let names: BTreeSet<&str> = probes.iter().map(|probe| probe.name).collect();
     assert_eq!(names.len(), probes.len(), "two probes have one name");
     for rule in Rule::ALL {
@@ -14,11 +14,12 @@ fn each_rule_has_a_probe_or_a_reason() {
     }
 }
 
-/// Each such row of the page's tables names its probes, a rule that has one, or "no probe" and why.
+/// Checks that each assumed or observed row in `docs/fidelity.md` names its probes, names a rule
+/// that has one, or says "no probe" and why.
 #[test]
 fn each_assumed_or_observed_behaviour_has_a_probe_or_a_reason() {
     let names: Vec<String> =
-        probes::all().iter().map(|probe| format!("`{}`", probe.name)).collect();
+        catalog::all().iter().map(|probe| format!("`{}`", probe.name)).collect();
     let (_, page) = include_str!("../../docs/fidelity.md").split_once("## Transport").unwrap();
     let evidence = page
         .lines()
@@ -36,7 +37,7 @@ fn each_assumed_or_observed_behaviour_has_a_probe_or_a_reason() {
 
 #[test]
 fn no_probe_grants_an_administrators_role_or_leaves_its_prefix() {
-    for step in probes::all().iter().flat_map(|probe| probe.steps()).filter(|step| step.writes()) {
+    for step in catalog::all().iter().flat_map(|probe| probe.steps()).filter(|step| step.writes()) {
         let text = step.body.to_lowercase();
         assert!(!["owner", "billing", "admin"].iter().any(|role| text.contains(role)), "{text}");
         match step.method {

@@ -1,25 +1,26 @@
-//! What a probe needs of a server, be it far away or in this process.
+//! The interface through which probes reach a server, whether it is remote or in this process.
 
 use serde_json::Value;
 
 use crate::config::SCIM_ROOT;
 
-/// In the place of a status, where a server hung up on an irregular request.
+/// The status that is recorded when a server closes the connection on an irregular request.
 pub const NO_ANSWER: u16 = 0;
 
 pub trait Transport {
-    fn send(&mut self, request: &Request) -> Result<Response, Failure>;
+    fn send(&mut self, request: &ProbeRequest) -> Result<ProbeResponse, CompareError>;
 
-    /// From now on requests only clean up, so a first interrupt no longer stops them.
-    fn begin_cleaning(&mut self) {}
+    /// Signals that the remaining requests are cleanup, so the first interrupt no longer stops
+    /// them.
+    fn begin_cleanup(&mut self) {}
 
-    /// Returns once the server is ready for another try, if its reply asked for one.
-    fn wait_as_asked(&mut self, _response: &Response) -> Result<bool, Failure> {
+    /// Waits if the response asks for a later retry. Returns true if the request should be retried.
+    fn wait_for_retry(&mut self, _response: &ProbeResponse) -> Result<bool, CompareError> {
         Ok(false)
     }
 }
 
-/// The parts of a server that go into a request, and must never come out in an answer.
+/// A server's address and credentials. They go into requests, and must never appear in an answer.
 #[derive(Clone)]
 pub struct Endpoint {
     pub origin: String,
@@ -30,7 +31,8 @@ pub struct Endpoint {
 }
 
 impl Endpoint {
-    /// `path` is that of a URL which somebody gave for a server, with or without the SCIM root.
+    /// Creates an endpoint. `path` is the path of the URL that the user gave, with or without the
+    /// SCIM root.
     pub fn new(origin: String, path: &str, token: String, enterprise: Option<String>) -> Self {
         let root = match path.trim_end_matches('/') {
             "" | "/api/v3" => SCIM_ROOT,
@@ -40,56 +42,59 @@ impl Endpoint {
         Self { origin, root: root.into(), token, enterprise: named.or(enterprise) }
     }
 
+    /// Returns the SCIM root without any `/enterprises/{slug}`.
     pub fn plain_root(&self) -> &str {
         self.root.split("/enterprises/").next().unwrap_or_default()
     }
 }
 
-pub struct Request {
+pub struct ProbeRequest {
     pub method: &'static str,
-    /// From the origin on, with the query.
+    /// The path and the query.
     pub path: String,
     pub headers: Vec<(&'static str, String)>,
     pub body: String,
-    pub form: Form,
-    /// See [`Step::is_irregular`](super::probe::Step::is_irregular).
+    pub encoding: BodyEncoding,
+    /// Whether the request [is irregular](super::probe::ProbeStep::is_irregular).
     pub is_irregular: bool,
 }
 
-/// How the text of a body becomes bytes.
+/// The encoding in which a request's body is sent.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
+pub enum BodyEncoding {
     Utf8,
-    /// With a byte-order mark.
+    /// The body is UTF-16 with a byte-order mark.
     Utf16,
     Windows1252,
     Deflated,
 }
 
-impl Request {
+impl ProbeRequest {
     pub fn bytes(&self) -> Vec<u8> {
         let text = &self.body;
-        match self.form {
-            Form::Utf8 => text.as_bytes().into(),
-            Form::Utf16 => {
+        match self.encoding {
+            BodyEncoding::Utf8 => text.as_bytes().into(),
+            BodyEncoding::Utf16 => {
                 [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect()
             }
-            Form::Windows1252 => encoding_rs::WINDOWS_1252.encode(text).0.into(),
-            Form::Deflated => miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 6),
+            BodyEncoding::Windows1252 => encoding_rs::WINDOWS_1252.encode(text).0.into(),
+            BodyEncoding::Deflated => {
+                miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 6)
+            }
         }
     }
 }
 
-pub struct Response {
+pub struct ProbeResponse {
     pub status: u16,
-    /// The names are in lower case.
+    /// The headers, with their names in lower case.
     pub headers: Vec<(String, String)>,
     pub is_empty: bool,
-    /// Null if the body is not JSON.
+    /// The parsed body, which is null if the body is not JSON.
     pub json: Value,
 }
 
-impl Response {
+impl ProbeResponse {
     pub fn new<'a>(
         status: u16,
         headers: impl Iterator<Item = (&'a str, &'a [u8])>,
@@ -116,9 +121,9 @@ impl Response {
     }
 }
 
-/// Why a run cannot go on.
+/// An error that stops a run.
 #[derive(Debug, thiserror::Error)]
-pub enum Failure {
+pub enum CompareError {
     #[error("interrupted")]
     Interrupted,
     #[error("cannot reach the server: {0}")]

@@ -1,4 +1,4 @@
-//! Why the settings cannot be used. Each error is one line, and holds no token or password.
+//! Errors in the settings. Each message is one line, and never contains a token or a password.
 
 use super::file::FileError;
 use super::overrides::OverrideError;
@@ -10,14 +10,14 @@ use crate::store::DatabaseUrlError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ConfigError {
-    /// `setting` is written the way that the user wrote it.
+    /// A setting has an invalid value. `setting` is spelled as the user wrote it.
     #[error("{setting}: {cause}")]
-    Setting { setting: String, cause: Invalid },
+    Setting { setting: String, cause: SettingError },
     #[error("{name}: {cause}")]
     File { name: String, cause: FileError },
-    /// `name` is that of the file which the setting names.
+    /// The file that a setting points to is unreadable or invalid. `name` is the file's name.
     #[error("{setting}: {name} {cause}")]
-    Content { setting: String, name: String, cause: Invalid },
+    Content { setting: String, name: String, cause: SettingError },
     #[error("--{0} needs --saml-idp-metadata, or --saml-sso-url with --saml-certificate")]
     NeedsProvider(&'static str),
     #[error("the identity provider's metadata has no {0}; give one with --{1}")]
@@ -32,9 +32,9 @@ pub enum ConfigError {
     Together(&'static str, &'static str),
 }
 
-/// What is wrong with the value of one setting.
+/// The reason why one setting's value is invalid.
 #[derive(Debug, thiserror::Error)]
-pub enum Invalid {
+pub enum SettingError {
     #[error("the value is empty")]
     Empty,
     #[error("is not valid UTF-8")]
@@ -49,8 +49,8 @@ pub enum Invalid {
     Slug,
     #[error("{} is no login, which has only ASCII letters, digits and hyphens", quote(.0))]
     Login(String),
-    #[error("expected a whole number from {least} to {most}")]
-    Number { least: u32, most: u32 },
+    #[error("expected a whole number from {min} to {max}")]
+    Number { min: u32, max: u32 },
     #[error("{} is not one of {}", quote(.given), .choices.join(", "))]
     Choice { given: String, choices: Vec<&'static str> },
     #[error("a token must be one or more printable ASCII characters")]

@@ -1,11 +1,12 @@
-//! The TOML file. Errors give a key or a line but no text from it, which could be a token.
+//! Reads the TOML configuration file. An error gives a key or a line number but never a value,
+//! which could be a token.
 
 use std::collections::HashMap;
 use std::path::Path;
 
 use toml::{Table, Value};
 
-use super::settings::{self, Setting, Shape};
+use super::settings::{self, Setting, SettingKind};
 use crate::base::encoding::{self, EncodingError};
 use crate::base::text::{nearest, quote};
 
@@ -25,6 +26,7 @@ pub enum FileError {
     WrongType { key: &'static str, found: &'static str },
 }
 
+/// Reads the file into the values of each setting, keyed by the setting's name.
 pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, FileError> {
     let bytes = std::fs::read(path)?;
     let text = encoding::decode(&bytes)?;
@@ -54,11 +56,11 @@ fn texts(setting: &Setting, value: Value) -> Result<Vec<String>, FileError> {
     let text = |value| match value {
         Value::String(text) => Ok(text),
         Value::Integer(number) => Ok(number.to_string()),
-        Value::Boolean(flag) if setting.shape == Shape::Switch => Ok(flag.to_string()),
+        Value::Boolean(flag) if setting.kind == SettingKind::Switch => Ok(flag.to_string()),
         other => Err(FileError::WrongType { key: setting.name, found: other.type_str() }),
     };
     match value {
-        Value::Array(items) if setting.shape == Shape::List => {
+        Value::Array(items) if setting.kind == SettingKind::List => {
             items.into_iter().map(text).collect()
         }
         single => Ok(vec![text(single)?]),

@@ -1,4 +1,4 @@
-//! The settings that a command line holds.
+//! Collects the settings that were given as command-line flags.
 
 use std::collections::HashMap;
 
@@ -6,7 +6,8 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use super::settings::{self, Setting};
 
-/// A command chooses which of them it takes, with [`settings::args`].
+/// The values of the flags, by setting. Each command chooses which settings it accepts with
+/// [`settings::args`].
 #[derive(Clone, Default)]
 pub struct Flags(HashMap<&'static str, Vec<String>>);
 

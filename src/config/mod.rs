@@ -1,4 +1,4 @@
-//! Flags, variables and the file become one validated value.
+//! Combines flags, environment variables and the configuration file into one validated [`Config`].
 
 mod error;
 mod file;
@@ -11,9 +11,8 @@ pub mod settings;
 mod sources;
 mod token;
 mod values;
-mod written;
 
-pub use error::{ConfigError, Invalid};
+pub use error::{ConfigError, SettingError};
 pub use flags::Flags;
 pub use saml::SamlSettings;
 pub use sandbox::SandboxSettings;

@@ -1,10 +1,11 @@
-//! The settings that a request for a sandbox holds, under the keys of the file.
+//! Reads the `settings` object of a request that creates a sandbox. Its keys are the same as in the
+//! configuration file.
 
 use std::collections::HashMap;
 
 use serde_json::{Map, Value};
 
-use super::settings::{self, OF_A_SANDBOX, Setting, Shape};
+use super::settings::{self, PER_SANDBOX, Setting, SettingKind};
 use crate::base::text::quote;
 
 #[derive(Debug, thiserror::Error)]
@@ -22,10 +23,10 @@ pub fn read(
 ) -> Result<HashMap<&'static str, Vec<String>>, OverrideError> {
     let mut values = HashMap::new();
     for (key, value) in object {
-        let among = |all: &[&'static Setting]| all.iter().copied().find(|it| it.has_key(key));
-        let unfit =
-            || OverrideError::Key { key: key.clone(), is_known: among(settings::ALL).is_some() };
-        let setting = among(OF_A_SANDBOX).ok_or_else(unfit)?;
+        let find_in = |all: &[&'static Setting]| all.iter().copied().find(|it| it.has_key(key));
+        let unknown_key =
+            || OverrideError::Key { key: key.clone(), is_known: find_in(settings::ALL).is_some() };
+        let setting = find_in(PER_SANDBOX).ok_or_else(unknown_key)?;
         if values.insert(setting.name, texts(setting, value)?).is_some() {
             return Err(OverrideError::Repeated(setting.name));
         }
@@ -34,7 +35,7 @@ pub fn read(
 }
 
 fn texts(setting: &Setting, value: &Value) -> Result<Vec<String>, OverrideError> {
-    let is_list = setting.shape == Shape::List;
+    let is_list = setting.kind == SettingKind::List;
     let text = |value: &Value| match value {
         Value::String(text) => Ok(text.clone()),
         Value::Number(number) if !is_list => Ok(number.to_string()),
@@ -50,5 +51,5 @@ fn texts(setting: &Setting, value: &Value) -> Result<Vec<String>, OverrideError>
 }
 
 fn names() -> String {
-    OF_A_SANDBOX.iter().map(|setting| setting.name).collect::<Vec<_>>().join(", ")
+    PER_SANDBOX.iter().map(|setting| setting.name).collect::<Vec<_>>().join(", ")
 }

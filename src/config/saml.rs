@@ -1,8 +1,9 @@
-//! The identity provider for sign-ins. Only the server reads its files.
+//! The settings that describe the SAML identity provider. The files that they name are read in a
+//! separate step, which only the server takes.
 
 use url::Url;
 
-use super::error::{ConfigError, Invalid};
+use super::error::{ConfigError, SettingError};
 use super::settings::{
     SAML_CERTIFICATE, SAML_IDP_INITIATED, SAML_IDP_METADATA, SAML_ISSUER, SAML_SSO_URL,
     SAML_USERNAME_ATTRIBUTE, Setting,
@@ -11,21 +12,21 @@ use super::sources::Sources;
 use super::values::switch;
 use crate::saml::{self, Certificate, Metadata, Provider};
 
-/// How a certificate in DER starts: a sequence, with its length in two bytes.
+/// The first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte length.
 const DER: [u8; 2] = [0x30, 0x82];
 
 pub struct SamlSettings {
-    metadata: Option<Given>,
-    certificate: Option<Given>,
+    metadata: Option<FileOrText>,
+    certificate: Option<FileOrText>,
     sign_on: Option<Url>,
     issuer: Option<String>,
     may_initiate: bool,
     username_attribute: Option<String>,
 }
 
-/// A file's name, or in place of it its text.
-struct Given {
-    /// As the user wrote it.
+/// The value of a setting that takes either a file's name or the file's contents.
+struct FileOrText {
+    /// The setting's name, spelled as the user wrote it.
     setting: String,
     value: String,
 }
@@ -33,8 +34,10 @@ struct Given {
 impl SamlSettings {
     pub(super) fn read(sources: &Sources) -> Result<Option<Self>, ConfigError> {
         let given = |setting: &Setting| {
-            let named =
-                |value| Given { setting: sources.name(setting, sources.source(setting)), value };
+            let named = |value| FileOrText {
+                setting: sources.name(setting, sources.source(setting)),
+                value,
+            };
             sources.text(setting).map(|value| value.map(named))
         };
         let settings = Self {
@@ -60,7 +63,7 @@ impl SamlSettings {
         }
     }
 
-    /// A setting of its own beats what the metadata says.
+    /// Reads the metadata and the certificates. An explicit setting overrides the metadata.
     pub fn load(&self) -> Result<Provider, ConfigError> {
         let metadata = self.metadata.as_ref().map(|given| given.read(metadata)).transpose()?;
         let Metadata { issuer, sign_on, certificates } = metadata.unwrap_or_default();
@@ -81,14 +84,15 @@ impl SamlSettings {
     }
 }
 
-impl Given {
-    fn read<T>(&self, parse: fn(&[u8]) -> Result<T, Invalid>) -> Result<T, ConfigError> {
+impl FileOrText {
+    fn read<T>(&self, parse: fn(&[u8]) -> Result<T, SettingError>) -> Result<T, ConfigError> {
         let is_text = self.value.contains(['<', '\n'])
             || self.value.contains("-----")
             || Certificate::is_bare(&self.value);
-        let (name, bytes) = match is_text {
-            true => ("the text", Ok(self.value.clone().into_bytes())),
-            false => (self.value.as_str(), std::fs::read(&self.value).map_err(Invalid::File)),
+        let (name, bytes) = if is_text {
+            ("the text", Ok(self.value.clone().into_bytes()))
+        } else {
+            (self.value.as_str(), std::fs::read(&self.value).map_err(SettingError::File))
         };
         bytes.and_then(|bytes| parse(&bytes)).map_err(|cause| ConfigError::Content {
             setting: self.setting.clone(),
@@ -98,27 +102,29 @@ impl Given {
     }
 }
 
-fn metadata(bytes: &[u8]) -> Result<Metadata, Invalid> {
+fn metadata(bytes: &[u8]) -> Result<Metadata, SettingError> {
     match saml::decode(bytes) {
         Ok(text) if text.trim_start().starts_with('<') => Ok(Metadata::read(&text)?),
-        _ if certificates(bytes).is_ok() => Err(Invalid::CertificateAsMetadata),
+        _ if certificates(bytes).is_ok() => Err(SettingError::CertificateAsMetadata),
         text => Ok(Metadata::read(&text?)?),
     }
 }
 
-/// By content, since a `.cer` may be either PEM or DER.
-fn certificates(bytes: &[u8]) -> Result<Vec<Certificate>, Invalid> {
+/// Parses certificates from DER, PEM or metadata. The format is detected from the content, because
+/// a `.cer` file may be either PEM or DER.
+fn certificates(bytes: &[u8]) -> Result<Vec<Certificate>, SettingError> {
     if bytes.starts_with(&DER) {
         return Ok(vec![Certificate::from_der(bytes)?]);
     }
     let text = saml::decode(bytes)?;
-    match text.trim_start().starts_with('<') {
-        true => Ok(Metadata::read(&text)?.certificates),
-        false => Ok(Certificate::all_in(&text)?),
+    if text.trim_start().starts_with('<') {
+        Ok(Metadata::read(&text)?.certificates)
+    } else {
+        Ok(Certificate::all_in(&text)?)
     }
 }
 
-fn sign_on_url(text: &str) -> Result<Url, Invalid> {
+fn sign_on_url(text: &str) -> Result<Url, SettingError> {
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.ok_or(Invalid::SignOnUrl)
+    url.ok_or(SettingError::SignOnUrl)
 }

@@ -1,7 +1,7 @@
-//! The settings that decide how one emulated GHES behaves.
+//! The settings that decide how one emulated GHES behaves, and their form as a configuration file.
 
-use super::error::{ConfigError, Invalid};
-use super::settings;
+use super::error::{ConfigError, SettingError};
+use super::settings::{self, Setting};
 use super::sources::{Source, Sources};
 use super::values::{at_least, comma_separated, limit, logins, one_of, slug};
 use crate::directory::{Idp, LoginConflict, Policy};
@@ -38,9 +38,51 @@ impl SandboxSettings {
             rate_limit: sources.value(RATE_LIMIT, limit)?,
         })
     }
+
+    /// Formats the settings that differ from their defaults as TOML. Rule names, slugs and logins
+    /// are plain ASCII, so nothing needs escaping.
+    pub fn to_toml(&self) -> String {
+        let list = |items: Vec<&str>| {
+            (!items.is_empty()).then(|| format!("[\"{}\"]", items.join("\", \"")))
+        };
+        let rules = |level: Level| {
+            let changed = Rule::ALL
+                .iter()
+                .filter(|rule| self.levels.get(**rule) == level && rule.info().default != level);
+            list(changed.map(|rule| rule.name()).collect())
+        };
+        let limit =
+            |limit: Option<u32>| Some(limit.map_or("\"off\"".into(), |limit| limit.to_string()));
+        let policy = &self.policy;
+        let values = [
+            (settings::ALLOW, rules(Level::Allow)),
+            (settings::WARN, rules(Level::Warn)),
+            (settings::DENY, rules(Level::Deny)),
+            (settings::IDP, (policy.idp == Idp::Entra).then(|| "\"entra\"".into())),
+            (
+                settings::RESERVED_LOGIN,
+                list(policy.reserved_logins.iter().map(String::as_str).collect()),
+            ),
+            (
+                settings::LOGIN_CONFLICT,
+                (policy.login_conflict == LoginConflict::BadRequest).then(|| "400".into()),
+            ),
+            (settings::ENTERPRISE, self.enterprise.as_ref().map(|slug| format!("\"{slug}\""))),
+            (settings::MAX_PAGE_SIZE, Some(self.max_page_size.to_string())),
+            (settings::PATCH_REPLY_LIMIT, Some(self.patch_reply_limit.to_string())),
+            (settings::RATE_LIMIT, limit(self.rate_limit)),
+            (settings::MAX_MEMBER_CHANGES, limit(policy.max_member_changes)),
+        ];
+        let line = |(setting, value): (&Setting, Option<String>)| {
+            let value = value.filter(|value| setting.default != Some(value.trim_matches('"')))?;
+            Some(format!("{} = {value}\n", setting.name))
+        };
+        values.into_iter().filter_map(line).collect()
+    }
 }
 
-/// Each rule takes its level from the strongest source that names it, or else from the mode.
+/// Reads the level of every rule. A rule takes its level from the source with the highest
+/// precedence that names it, or else from the mode.
 fn levels(sources: &Sources) -> Result<Levels, ConfigError> {
     let modes = [("lenient", Mode::Lenient), ("default", Mode::Default), ("strict", Mode::Strict)];
     let mut levels = Levels::new(sources.value(settings::MODE, one_of(&modes))?);
@@ -53,12 +95,12 @@ fn levels(sources: &Sources) -> Result<Levels, ConfigError> {
         ] {
             for name in comma_separated(&sources.values_from(setting, source)?) {
                 let rule: Rule =
-                    name.parse().map_err(|cause| sources.blame(setting, source, cause))?;
+                    name.parse().map_err(|cause| sources.setting_error(setting, source, cause))?;
                 if named.contains(&rule) && levels.get(rule) != level {
-                    return Err(sources.blame(
+                    return Err(sources.setting_error(
                         setting,
                         source,
-                        Invalid::TwoLevels(rule, levels.get(rule)),
+                        SettingError::TwoLevels(rule, levels.get(rule)),
                     ));
                 }
                 named.push(rule);

@@ -1,4 +1,4 @@
-//! The settings of the whole process.
+//! The settings of the whole server process.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde_json::{Map, Value};
 
-use super::error::{ConfigError, Invalid};
+use super::error::{ConfigError, SettingError};
 use super::flags::Flags;
 use super::overrides;
 use super::saml::SamlSettings;
@@ -20,34 +20,36 @@ use super::values::{
 };
 use crate::store::DatabaseUrl;
 
-const MOST_CONNECTIONS: u32 = 1000;
+const CONNECTION_LIMIT: u32 = 1000;
 
-/// Each is a thread.
-const MOST_SANDBOXES: u32 = 10_000;
+/// The upper bound for `--max-sandboxes`. Each sandbox's database takes a thread.
+const SANDBOX_LIMIT: u32 = 10_000;
 
 pub struct Config {
     pub listen: SocketAddr,
     pub database: DatabaseUrl,
     pub database_connections: Option<usize>,
-    /// In days.
+    /// How many days audit events are kept. `None` keeps them forever.
     pub audit_retention: Option<u32>,
     pub tokens: Vec<Arc<Token>>,
-    /// Those of the main directory.
+    /// The settings of the main directory.
     pub sandbox: SandboxSettings,
     pub sandbox_limits: SandboxLimits,
-    /// Without a trailing slash.
+    /// The server's public URL, without a trailing slash.
     pub base_url: Option<String>,
     pub request_timeout: Duration,
     pub idle_timeout: Duration,
     pub seed: Option<SeedSource>,
     pub saml: Option<SamlSettings>,
     pub tls: Option<Tls>,
+    /// Whether the control API and the inspector are served.
     pub control: bool,
     pub json_logs: bool,
     pub log_level: tracing::Level,
     sources: Sources,
 }
 
+/// The most sandboxes that may exist at once, and the memory that they may use together.
 #[derive(Clone, Copy)]
 pub struct SandboxLimits {
     pub count: usize,
@@ -78,28 +80,30 @@ impl Config {
             listen: sources.value(LISTEN, address)?,
             database: sources.value(DATABASE, str::parse)?,
             database_connections: sources
-                .optional(DATABASE_CONNECTIONS, between(1, MOST_CONNECTIONS))?
-                .map(|most| most as usize),
+                .optional(DATABASE_CONNECTIONS, between(1, CONNECTION_LIMIT))?
+                .map(|max| max as usize),
             audit_retention: sources.value(AUDIT_RETENTION, limit)?,
             tokens: tokens(&sources)?,
             sandbox: SandboxSettings::read(&sources)?,
             sandbox_limits: SandboxLimits {
-                count: sources.value(MAX_SANDBOXES, between(0, MOST_SANDBOXES))? as usize,
+                count: sources.value(MAX_SANDBOXES, between(0, SANDBOX_LIMIT))? as usize,
                 bytes: (sources.value(SANDBOX_MEMORY, at_least(1))? as usize)
                     .saturating_mul(1 << 20),
             },
             base_url: sources.optional(BASE_URL, base_url)?,
             request_timeout: sources.value(REQUEST_TIMEOUT, seconds)?,
             idle_timeout: match (sources.source(IDLE_TIMEOUT), sources.source(REQUEST_TIMEOUT)) {
-                // Whoever sets only the older setting means it for idleness too.
+                // If only the request timeout is set, it applies to idle connections too. It is the
+                // older setting, and its users rely on that.
                 (Source::Default, source) if source != Source::Default => {
                     sources.value(REQUEST_TIMEOUT, seconds)?
                 }
                 _ => sources.value(IDLE_TIMEOUT, seconds)?,
             },
-            seed: match sources.prefers(SEED, SEED_JSON)? {
-                true => sources.text(SEED)?.map(|path| SeedSource::File(path.into())),
-                false => sources.text(SEED_JSON)?.map(SeedSource::Json),
+            seed: if sources.prefers(SEED, SEED_JSON)? {
+                sources.text(SEED)?.map(|path| SeedSource::File(path.into()))
+            } else {
+                sources.text(SEED_JSON)?.map(SeedSource::Json)
             },
             saml: SamlSettings::read(&sources)?,
             tls: tls(&sources)?,
@@ -110,7 +114,7 @@ impl Config {
         })
     }
 
-    /// The settings of a sandbox, where its own beat all of the server's.
+    /// Returns the settings for a new sandbox. The values in `own` override all of the server's.
     pub fn sandbox_with(&self, own: &Map<String, Value>) -> Result<SandboxSettings, ConfigError> {
         SandboxSettings::read(&self.sources.with_request(overrides::read(own)?))
     }
@@ -127,7 +131,7 @@ fn tokens(sources: &Sources) -> Result<Vec<Arc<Token>>, ConfigError> {
     };
     if tokens.iter().enumerate().any(is_repeated) {
         let source = sources.source(settings::TOKEN);
-        return Err(sources.blame(settings::TOKEN, source, Invalid::RepeatedToken));
+        return Err(sources.setting_error(settings::TOKEN, source, SettingError::RepeatedToken));
     }
     Ok(tokens)
 }

@@ -1,18 +1,20 @@
-//! Every setting, once. Its flag, its variable and its key in the file all follow from its name.
+//! The table of all settings. A setting's flag, environment variable and key in the configuration
+//! file are all derived from its name.
 
 use clap::{Arg, ArgAction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
+pub enum SettingKind {
     Single,
-    /// A repeatable flag. One text may also hold several values, separated by whitespace.
+    /// The flag can be repeated. One value may also hold several, separated by whitespace.
     List,
+    /// The flag is a boolean, and is true if it is given without a value.
     Switch,
 }
 
 pub struct Setting {
     pub name: &'static str,
-    pub shape: Shape,
+    pub kind: SettingKind,
     pub default: Option<&'static str>,
     value_name: &'static str,
     help: &'static str,
@@ -20,10 +22,10 @@ pub struct Setting {
 }
 
 macro_rules! settings {
-    ($($heading:literal { $($id:ident: $name:literal $value:literal, $shape:ident, $default:expr, $help:literal;)* })*) => {
+    ($($heading:literal { $($id:ident: $name:literal $value:literal, $kind:ident, $default:expr, $help:literal;)* })*) => {
         $($(pub const $id: &Setting = &Setting {
             name: $name,
-            shape: Shape::$shape,
+            kind: SettingKind::$kind,
             default: $default,
             value_name: $value,
             help: $help,
@@ -42,9 +44,9 @@ settings! {
         BASE_URL: "base-url" "URL", Single, None,
             "The server's public URL behind a proxy, for Location, meta.location and $ref";
         REQUEST_TIMEOUT: "request-timeout" "SECONDS", Single, Some("20"),
-            "How long a client may stall in its headers, its body or its reading of a reply";
+            "How long a client may stall while sending its headers or body, or while reading the response";
         IDLE_TIMEOUT: "idle-timeout" "SECONDS", Single, Some("75"),
-            "How long a connection may stay idle; if only --request-timeout is set, as long as that";
+            "How long a connection may stay idle. If only --request-timeout is set, that is used instead";
         NO_CONTROL: "no-control" "BOOL", Switch, None, "Turn off everything under /_emulator except health";
         CONFIG: "config" "FILE", Single, None, "A TOML file of settings, with the flags' names as keys";
     }
@@ -53,11 +55,11 @@ settings! {
             "sqlite://FILE, sqlite::memory: or postgres://…";
         DATABASE_CONNECTIONS: "database-connections" "N", Single, None,
             "The most connections to the database [default: 9 on Postgres, 5 on a SQLite file]";
-        AUDIT_RETENTION: "audit-retention" "DAYS", Single, Some("off"), "Delete audit events that are older";
+        AUDIT_RETENTION: "audit-retention" "DAYS", Single, Some("off"), "Delete audit events after this many days";
         MAX_MEMBER_CHANGES: "max-member-changes" "N", Single, Some("60000"),
             "The most users whose membership one request may change, or off. On Postgres an addition counts 3 times";
-        SEED: "seed" "FILE", Single, None, "The first state of a new database, and the state after a reset";
-        SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, with the JSON given in place";
+        SEED: "seed" "FILE", Single, None, "The initial data for a new database, which a reset also restores";
+        SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, but takes the JSON itself";
     }
     "Rules" {
         MODE: "mode" "MODE", Single, Some("default"),
@@ -70,7 +72,7 @@ settings! {
         IDP: "idp" "IDP", Single, Some("generic"),
             "generic, or entra for Entra ID's sign-in matching and unobfuscated emails";
         RESERVED_LOGIN: "reserved-login" "LOGIN", List, None,
-            "A login that your GHES reserves, beside admin, enterprise, login, staff and support";
+            "A login that your GHES reserves, in addition to admin, enterprise, login, staff and support";
         LOGIN_CONFLICT: "login-conflict" "STATUS", Single, Some("409"),
             "409 or 400: the status for a user whose login is taken";
         ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
@@ -80,8 +82,8 @@ settings! {
         RATE_LIMIT: "rate-limit" "N", Single, Some("off"), "Requests per token per hour";
     }
     "Sandboxes" {
-        MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The most that live at once";
-        SANDBOX_MEMORY: "sandbox-memory" "MIB", Single, Some("1024"), "The most memory that they take together";
+        MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The most sandboxes that may exist at once";
+        SANDBOX_MEMORY: "sandbox-memory" "MIB", Single, Some("1024"), "The most memory that all sandboxes may use together";
     }
     "SAML sign-in" {
         SAML_IDP_METADATA: "saml-idp-metadata" "FILE", Single, None,
@@ -94,7 +96,7 @@ settings! {
         SAML_IDP_INITIATED: "saml-idp-initiated" "BOOL", Switch, None,
             "Accept sign-ins that the identity provider starts";
         SAML_USERNAME_ATTRIBUTE: "saml-username-attribute" "NAME", Single, None,
-            "The attribute that is compared with userName, in place of the NameID";
+            "The attribute that is compared with userName, instead of the NameID";
     }
     "HTTPS" {
         TLS_CERT: "tls-cert" "FILE", Single, None, "Serve HTTPS with this PEM certificate chain";
@@ -102,7 +104,7 @@ settings! {
         TLS_SELF_SIGNED: "tls-self-signed" "FILE", Single, None,
             "Serve HTTPS with a self-signed certificate, kept in FILE, with its key in FILE.key";
         TLS_NAME: "tls-name" "NAME", List, None,
-            "A host name or address for the self-signed certificate, beside localhost";
+            "A host name or address for the self-signed certificate, in addition to localhost";
     }
     "Logs" {
         LOG_FORMAT: "log-format" "FORMAT", Single, Some("text"), "text or json";
@@ -110,8 +112,8 @@ settings! {
     }
 }
 
-/// Those that a sandbox may set for itself.
-pub const OF_A_SANDBOX: &[&Setting] = &[
+/// The settings that a sandbox may override.
+pub const PER_SANDBOX: &[&Setting] = &[
     MODE,
     ALLOW,
     WARN,
@@ -127,30 +129,34 @@ pub const OF_A_SANDBOX: &[&Setting] = &[
 ];
 
 impl Setting {
-    /// A key of the file may have underscores for hyphens.
+    /// Returns true if `key` names this setting. A key may use underscores instead of hyphens.
     pub fn has_key(&self, key: &str) -> bool {
         self.name == key.replace('_', "-")
     }
 
+    /// Returns the name of the setting's environment variable.
     pub fn variable(&self) -> String {
         format!("GHES_SCIM_{}", self.name.replace('-', "_").to_uppercase())
     }
 
-    /// clap never sees the variable, so `--help` cannot show its value.
+    /// Builds the setting's flag. The environment variable is not registered with clap, so that
+    /// `--help` cannot print its value.
     pub fn arg(&self) -> Arg {
         let default = self.default.map(|value| format!(" [default: {value}]")).unwrap_or_default();
         let arg = Arg::new(self.name)
             .long(self.name)
             .value_name(self.value_name)
             .allow_negative_numbers(true)
-            // PEM starts with hyphens.
+            // A PEM certificate starts with hyphens.
             .allow_hyphen_values(self.name == SAML_CERTIFICATE.name)
             .help_heading(self.heading)
             .help(format!("{}{default} [env: {}]", self.help, self.variable()));
-        match self.shape {
-            Shape::Single => arg.overrides_with(self.name),
-            Shape::List => arg.action(ArgAction::Append),
-            Shape::Switch => arg.num_args(0..=1).require_equals(true).default_missing_value("true"),
+        match self.kind {
+            SettingKind::Single => arg.overrides_with(self.name),
+            SettingKind::List => arg.action(ArgAction::Append),
+            SettingKind::Switch => {
+                arg.num_args(0..=1).require_equals(true).default_missing_value("true")
+            }
         }
     }
 }

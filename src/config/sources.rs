@@ -1,21 +1,22 @@
-//! Where a setting's text comes from. Flag beats variable beats file.
+//! Looks up a setting's value in its sources. A flag overrides an environment variable, which
+//! overrides the configuration file.
 
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::error::{ConfigError, Invalid};
+use super::error::{ConfigError, SettingError};
 use super::file;
 use super::flags::Flags;
-use super::settings::{self, Setting, Shape};
+use super::settings::{self, Setting, SettingKind};
 
-/// In rising order of precedence.
+/// A place where a setting can be given. Later variants take precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Default,
     File,
     Variable,
     Flag,
-    /// The request for a sandbox.
+    /// The request that creates a sandbox.
     Request,
 }
 
@@ -42,7 +43,8 @@ impl Sources {
         Self { request, ..self.clone() }
     }
 
-    /// An empty variable counts as unset, since Compose and CI systems make those so easily.
+    /// Returns the values that one source has for `setting`. An empty environment variable counts
+    /// as unset, because Compose and CI systems often define empty ones.
     pub fn values_from(
         &self,
         setting: &Setting,
@@ -54,23 +56,23 @@ impl Sources {
             Source::Variable => match std::env::var(setting.variable()) {
                 Ok(text) if !text.trim().is_empty() => vec![text],
                 Ok(_) | Err(std::env::VarError::NotPresent) => Vec::new(),
-                Err(_) => return Err(self.blame(setting, source, Invalid::NotUtf8)),
+                Err(_) => return Err(self.setting_error(setting, source, SettingError::NotUtf8)),
             },
             Source::Flag => self.flags.values(setting),
             Source::Request => self.request.get(setting.name).cloned().unwrap_or_default(),
         };
         if values.iter().any(|value| value.trim().is_empty()) {
-            return Err(self.blame(setting, source, Invalid::Empty));
+            return Err(self.setting_error(setting, source, SettingError::Empty));
         }
-        Ok(match setting.shape {
-            Shape::List => {
+        Ok(match setting.kind {
+            SettingKind::List => {
                 values.iter().flat_map(|text| text.split_whitespace()).map(Into::into).collect()
             }
             _ => values.iter().map(|text| text.trim().to_owned()).collect(),
         })
     }
 
-    /// The strongest source that has the setting.
+    /// Returns the source with the highest precedence that has the setting.
     pub fn source(&self, setting: &Setting) -> Source {
         if self.request.contains_key(setting.name) {
             return Source::Request;
@@ -83,17 +85,18 @@ impl Sources {
             .unwrap_or(Source::Default)
     }
 
-    pub fn list<T, E: Into<Invalid>>(
+    pub fn list<T, E: Into<SettingError>>(
         &self,
         setting: &Setting,
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Result<Vec<T>, ConfigError> {
         let source = self.source(setting);
-        let parse = |text: &String| parse(text).map_err(|cause| self.blame(setting, source, cause));
+        let parse =
+            |text: &String| parse(text).map_err(|cause| self.setting_error(setting, source, cause));
         self.values_from(setting, source)?.iter().map(parse).collect()
     }
 
-    pub fn optional<T, E: Into<Invalid>>(
+    pub fn optional<T, E: Into<SettingError>>(
         &self,
         setting: &Setting,
         parse: impl Fn(&str) -> Result<T, E>,
@@ -101,8 +104,8 @@ impl Sources {
         Ok(self.list(setting, parse)?.pop())
     }
 
-    /// For a setting that has a default.
-    pub fn value<T, E: Into<Invalid>>(
+    /// Parses the value of a setting that has a default.
+    pub fn value<T, E: Into<SettingError>>(
         &self,
         setting: &Setting,
         parse: impl Fn(&str) -> Result<T, E>,
@@ -114,26 +117,28 @@ impl Sources {
         Ok(self.values_from(setting, self.source(setting))?.pop())
     }
 
-    /// Of two settings that exclude each other, whether the first is the one to use.
+    /// Chooses between two mutually exclusive settings. Returns true if `first` comes from a source
+    /// with higher precedence, and fails if one source has both.
     pub fn prefers(&self, first: &Setting, second: &Setting) -> Result<bool, ConfigError> {
         match (self.source(first), self.source(second)) {
             (a, b) if a == b && a != Source::Default => {
-                Err(self.blame(first, a, Invalid::Excludes(second.name)))
+                Err(self.setting_error(first, a, SettingError::Excludes(second.name)))
             }
             (a, b) => Ok(a > b),
         }
     }
 
-    /// An error that names the setting the way the user wrote it.
-    pub fn blame(
+    /// Builds an error that names the setting as the user wrote it.
+    pub fn setting_error(
         &self,
         setting: &Setting,
         source: Source,
-        cause: impl Into<Invalid>,
+        cause: impl Into<SettingError>,
     ) -> ConfigError {
         ConfigError::Setting { setting: self.name(setting, source), cause: cause.into() }
     }
 
+    /// Returns the setting's name as it is spelled in `source`.
     pub fn name(&self, setting: &Setting, source: Source) -> String {
         match source {
             Source::Flag | Source::Default => format!("--{}", setting.name),

@@ -1,4 +1,4 @@
-//! Access tokens. The type has no `Debug` or `Display`, so that one cannot be logged by accident.
+//! Access tokens. [`Token`] has no `Debug` or `Display`, so that it cannot be logged by accident.
 
 use std::str::FromStr;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use rand::distr::{Alphanumeric, SampleString};
 use ring::digest::{Digest, SHA256, digest};
 use subtle::ConstantTimeEq;
 
-use super::error::Invalid;
+use super::error::SettingError;
 
 pub const ADMIN_SCOPE: &str = "admin:enterprise";
 
@@ -35,10 +35,12 @@ impl Token {
         &self.secret
     }
 
+    /// Returns true for a classic personal access token, going by its prefix.
     pub fn is_classic(&self) -> bool {
         !self.secret.starts_with("github_pat_") && !self.is_of_app()
     }
 
+    /// Returns true for a GitHub App's token, going by its prefix.
     pub fn is_of_app(&self) -> bool {
         ["ghs_", "ghu_"].iter().any(|prefix| self.secret.starts_with(prefix))
     }
@@ -51,8 +53,8 @@ impl Token {
         self.scopes.iter().any(|own| own == scope)
     }
 
-    /// The index of the token that was presented. Hashes are compared, all of them and in constant
-    /// time, so that timing shows neither a token's content nor its length.
+    /// Returns the index of the token that a client presented. It compares the hashes of all tokens
+    /// in constant time, so that timing reveals neither a token's content nor its length.
     pub fn find(tokens: &[Arc<Self>], presented: &[u8]) -> Option<usize> {
         let hash = digest(&SHA256, presented);
         let is_match = |token: &Self| bool::from(token.hash.as_ref().ct_eq(hash.as_ref()));
@@ -64,19 +66,19 @@ impl Token {
 }
 
 impl FromStr for Token {
-    type Err = Invalid;
+    type Err = SettingError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (secret, scopes) = text.rsplit_once('=').unwrap_or((text, ADMIN_SCOPE));
         if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Invalid::Token);
+            return Err(SettingError::Token);
         }
         let is_scope = |scope: &str| {
             !scope.is_empty()
                 && scope.chars().all(|c| c.is_ascii_lowercase() || matches!(c, ':' | '_'))
         };
         if !scopes.split(',').all(is_scope) {
-            return Err(Invalid::Scopes);
+            return Err(SettingError::Scopes);
         }
         Ok(Self::new(secret, scopes.split(',').map(Into::into).collect()))
     }

@@ -1,34 +1,37 @@
-//! What is wrong with an outcome, seen beside all the others, and what to do before the sync.
+//! Compares each person's outcome with all the others to find problems, and advises what to do
+//! before the sync.
 
 use std::collections::HashMap;
 
-use super::input::{Accounts, Existing};
-use super::outcome::{AccountOutcome, AccountResult, Outcome, PersonResult, Warning};
+use super::input::{ExistingAccount, ExistingAccounts};
+use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult, Warning};
 use crate::base::text::{excerpt, fold, same_folded};
 use crate::directory::DryRun;
 use crate::model::ADMIN_LOGIN;
 
 const RIVALS_NAMED: usize = 3;
 
-/// All keys are folded.
-pub struct Overview<'r, 'a> {
-    accounts: &'a Accounts,
-    accounts_by_email: HashMap<String, &'a Existing>,
+/// Indexes over all people and accounts. Every key is a case-folded email or login.
+pub struct Advisor<'r, 'a> {
+    accounts: &'a ExistingAccounts,
+    accounts_by_email: HashMap<String, &'a ExistingAccount>,
     people_by_email: HashMap<String, &'r PersonResult<'a>>,
-    /// Those who are sent, in order.
-    claimants: HashMap<String, Vec<&'r PersonResult<'a>>>,
-    winners: HashMap<String, &'r PersonResult<'a>>,
+    /// The people who are sent, by login and in the order of the sync.
+    sent_by_login: HashMap<String, Vec<&'r PersonResult<'a>>>,
+    /// The person who gets each login.
+    login_owners: HashMap<String, &'r PersonResult<'a>>,
+    /// The people who are disabled and so not sent, by login.
     skipped: HashMap<String, &'r PersonResult<'a>>,
 }
 
-impl<'r, 'a> Overview<'r, 'a> {
-    pub fn new(people: &'r [PersonResult<'a>], accounts: &'a Accounts) -> Self {
+impl<'r, 'a> Advisor<'r, 'a> {
+    pub fn new(people: &'r [PersonResult<'a>], accounts: &'a ExistingAccounts) -> Self {
         let with_email = accounts
             .users
             .iter()
             .rev()
             .filter_map(|account| Some((fold(account.email.as_ref()?), account)));
-        let mut overview = Self {
+        let mut advisor = Self {
             accounts,
             accounts_by_email: with_email.collect(),
             people_by_email: people
@@ -36,34 +39,35 @@ impl<'r, 'a> Overview<'r, 'a> {
                 .rev()
                 .filter_map(|person| Some((fold(person.email?), person)))
                 .collect(),
-            claimants: HashMap::new(),
-            winners: HashMap::new(),
+            sent_by_login: HashMap::new(),
+            login_owners: HashMap::new(),
             skipped: HashMap::new(),
         };
         for person in people {
             let Some(login) = person.login.as_deref().map(fold) else { continue };
-            if person.outcome == Outcome::Skipped {
-                overview.skipped.insert(login, person);
+            if person.outcome == PersonOutcome::Skipped {
+                advisor.skipped.insert(login, person);
                 continue;
             }
-            overview
-                .winners
-                .extend((person.outcome != Outcome::Refused).then(|| (login.clone(), person)));
-            overview.claimants.entry(login).or_default().push(person);
+            if person.outcome != PersonOutcome::Refused {
+                advisor.login_owners.insert(login.clone(), person);
+            }
+            advisor.sent_by_login.entry(login).or_default().push(person);
         }
-        overview
+        advisor
     }
 
-    pub fn of_person(&self, person: &PersonResult) -> (Vec<Warning>, Vec<String>) {
+    /// Returns a person's warnings and the advice for them.
+    pub fn advise_person(&self, person: &PersonResult) -> (Vec<Warning>, Vec<String>) {
         let login = person.login.as_deref().unwrap_or_default();
         let adopted =
-            self.accounts.user_called(login).filter(|_| person.outcome == Outcome::Adopted);
+            self.accounts.user_by_login(login).filter(|_| person.outcome == PersonOutcome::Adopted);
         let own = person.email.and_then(|email| self.accounts_by_email.get(&fold(email)).copied());
         let advise = |warning: &Warning| {
             match warning {
-            Warning::Contested => self.contest(person, login),
-            Warning::OtherEmail => other_email(person, adopted?, own),
-            Warning::SecondAccount => own.filter(|_| person.outcome == Outcome::Created).map(|own| self.second_account(own, login)),
+            Warning::Contested => self.contested_advice(person, login),
+            Warning::OtherEmail => other_email_advice(person, adopted?, own),
+            Warning::SecondAccount => own.filter(|_| person.outcome == PersonOutcome::Created).map(|own| self.second_account_advice(own, login)),
             Warning::SiteAdmin => adopted.filter(|account| account.is_site_admin).map(|_| {
                 "If they should stay one, give them the role enterprise_owner at the provider, and keep a built-in administrator.".into()
             }),
@@ -74,12 +78,16 @@ impl<'r, 'a> Overview<'r, 'a> {
         };
         let found = Warning::ALL.iter().filter_map(|warning| Some((*warning, advise(warning)?)));
         let (warnings, mut advice): (Vec<_>, Vec<_>) = found.unzip();
-        advice.extend(person.reason.as_deref().map(|reason| remedy(person, reason).to_owned()));
+        advice.extend(
+            person.reason.as_deref().map(|reason| refusal_advice(person, reason).to_owned()),
+        );
         (warnings, advice)
     }
 
-    pub fn of_account(&self, account: &'a Existing) -> AccountResult<'a> {
-        let adopted_by = self.winners.get(&fold(&account.login)).map(|person| person.user_name);
+    /// Returns what the sync does to an existing account.
+    pub fn account_result(&self, account: &'a ExistingAccount) -> AccountResult<'a> {
+        let adopted_by =
+            self.login_owners.get(&fold(&account.login)).map(|person| person.user_name);
         let outcome = match adopted_by {
             Some(_) => AccountOutcome::Adopted,
             None if account.is_suspended => AccountOutcome::Untouched,
@@ -93,15 +101,16 @@ impl<'r, 'a> Overview<'r, 'a> {
             site_admin: account.is_site_admin,
             suspended: account.is_suspended,
             adopted_by,
-            advice: (outcome == AccountOutcome::LockedOut).then(|| self.way_back(account)),
+            advice: (outcome == AccountOutcome::LockedOut).then(|| self.locked_out_advice(account)),
         }
     }
 
-    fn contest(&self, person: &PersonResult, login: &str) -> Option<String> {
+    /// Returns the advice for a person whose login other people would get too.
+    fn contested_advice(&self, person: &PersonResult, login: &str) -> Option<String> {
         let all = self
-            .claimants
+            .sent_by_login
             .get(&fold(login))
-            .filter(|all| all.len() > 1 && person.outcome != Outcome::Skipped)?;
+            .filter(|all| all.len() > 1 && person.outcome != PersonOutcome::Skipped)?;
         let rivals = all.iter().filter(|rival| !std::ptr::eq(**rival, person)).take(RIVALS_NAMED);
         let mut rivals =
             rivals.map(|rival| excerpt(rival.user_name)).collect::<Vec<_>>().join(", ");
@@ -113,9 +122,9 @@ impl<'r, 'a> Overview<'r, 'a> {
         ))
     }
 
-    fn second_account(&self, own: &Existing, login: &str) -> String {
+    fn second_account_advice(&self, own: &ExistingAccount, login: &str) -> String {
         let old = excerpt(&own.login);
-        match self.winners.get(&fold(&own.login)) {
+        match self.login_owners.get(&fold(&own.login)) {
             Some(other) => format!(
                 "The account {old} has their email, but {} adopts it. If it is theirs, rename it to {login}.",
                 excerpt(other.user_name)
@@ -124,10 +133,11 @@ impl<'r, 'a> Overview<'r, 'a> {
         }
     }
 
-    fn way_back(&self, account: &Existing) -> String {
+    /// Returns the advice for an account that nobody adopts.
+    fn locked_out_advice(&self, account: &ExistingAccount) -> String {
         let key = fold(&account.login);
         let by_login =
-            || self.claimants.get(&key).and_then(|all| all.first()).or(self.skipped.get(&key));
+            || self.sent_by_login.get(&key).and_then(|all| all.first()).or(self.skipped.get(&key));
         let owner = account
             .email
             .as_ref()
@@ -141,30 +151,32 @@ impl<'r, 'a> Overview<'r, 'a> {
             }
             .into();
         };
-        let (name, login) = (excerpt(owner.user_name), owner.login.as_deref().unwrap_or_default());
+        let name = excerpt(owner.user_name);
+        let login = owner.login.as_deref().unwrap_or_default();
         match owner.outcome {
-            Outcome::Created => {
+            PersonOutcome::Created => {
                 format!("Rename it to {login}, the login of {name}, who has its email.")
             }
-            Outcome::Adopted => format!(
+            PersonOutcome::Adopted => format!(
                 "{name} has its email, but adopts {login}. Rename the one that they should keep to {login}."
             ),
-            Outcome::Refused => {
+            PersonOutcome::Refused => {
                 format!("{name} is refused. Mend that, so that their login is this one.")
             }
-            Outcome::Skipped => {
+            PersonOutcome::Skipped => {
                 format!("{name} is disabled at the provider. Enable them, or suspend the account.")
             }
         }
     }
 }
 
-fn other_email(
+fn other_email_advice(
     person: &PersonResult,
-    adopted: &Existing,
-    own: Option<&Existing>,
+    adopted: &ExistingAccount,
+    own: Option<&ExistingAccount>,
 ) -> Option<String> {
-    let (login, email) = (&adopted.login, adopted.email.as_deref()?);
+    let login = &adopted.login;
+    let email = adopted.email.as_deref()?;
     let then =
         own.map(|own| format!(", and then {} to {login}", excerpt(&own.login))).unwrap_or_default();
     (!same_folded(email, person.email?)).then(|| {
@@ -175,7 +187,8 @@ fn other_email(
     })
 }
 
-fn remedy(person: &PersonResult, reason: &str) -> &'static str {
+/// Returns the advice for a person who is refused with the message `reason`.
+fn refusal_advice(person: &PersonResult, reason: &str) -> &'static str {
     match &person.login {
         None => {
             "Change their userName at the provider, or try another attribute, as in --column userName=mail."

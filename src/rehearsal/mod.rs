@@ -1,12 +1,18 @@
-//! What the first sync would do, worked out from a provider's export and GHES's report of accounts.
+//! Predicts what the first sync would do, from an identity provider's export and GHES's report of
+//! accounts.
 
 mod advice;
 mod input;
-mod outcome;
+mod report;
 mod seed;
 mod sync;
 
-pub use input::{Accounts, Field, InputError, Options, Override, People, Reading, read_bytes};
-pub use outcome::{AccountOutcome, AccountResult, Outcome, PersonResult, Report, Warning};
-pub use seed::seed_of;
+pub use input::{
+    ColumnOverride, ExistingAccounts, FileSummary, InputError, InputField, Options, People,
+    SourceFile, read_bytes,
+};
+pub use report::{
+    AccountOutcome, AccountResult, PersonOutcome, PersonResult, RehearsalReport, Warning,
+};
+pub use seed::to_seed;
 pub use sync::rehearse;

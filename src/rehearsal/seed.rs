@@ -1,14 +1,14 @@
-//! The accounts as a seed, so that a real connector can be tried against them.
+//! Converts the accounts into a seed, so that a real connector can be tested against them.
 
 use serde_json::{Value, json};
 
-use super::input::Accounts;
+use super::input::ExistingAccounts;
 use crate::base::text::quote;
 use crate::directory::LocalAccount;
 use crate::model::ADMIN_LOGIN;
 
-/// Returns its text, and a note for each thing that a seed cannot hold.
-pub fn seed_of(accounts: &Accounts) -> (String, Vec<String>) {
+/// Returns the seed's JSON, and a note for each account or email that a seed cannot hold.
+pub fn to_seed(accounts: &ExistingAccounts) -> (String, Vec<String>) {
     let mut notes = Vec::new();
     let mut fits = |login: &str, email: Option<&str>| {
         let fault =
@@ -30,10 +30,9 @@ pub fn seed_of(accounts: &Accounts) -> (String, Vec<String>) {
         if fits(&account.login, None) {
             let email = account.email.as_deref().filter(|email| fits(&account.login, Some(email)));
             let mut entry = json!({"login": account.login, "email": email, "siteAdmin": account.is_site_admin, "suspended": account.is_suspended});
-            entry
-                .as_object_mut()
-                .into_iter()
-                .for_each(|keys| keys.retain(|_, value| !value.is_null() && *value != false));
+            if let Some(keys) = entry.as_object_mut() {
+                keys.retain(|_, value| !value.is_null() && *value != false);
+            }
             users.push(entry);
         }
     }

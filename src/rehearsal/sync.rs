@@ -1,45 +1,44 @@
-//! Sending the people, one by one.
+//! Simulates the first sync, by creating each person in a dry run of the directory.
 
 use serde_json::{Value, json};
 
-use super::advice::Overview;
-use super::input::{Accounts, Person};
-use super::outcome::{Outcome, PersonResult, Report};
+use super::advice::Advisor;
+use super::input::{ExistingAccounts, Person};
+use super::report::{PersonOutcome, PersonResult, RehearsalReport};
 use crate::config::SandboxSettings;
 use crate::directory::DryRun;
 use crate::model::AccountKind;
 use crate::rules::Findings;
 use crate::scim::USER_URN;
 
-/// Calls `step` after each person.
+/// Simulates the sync and returns the report. Calls `on_person` after each person, for progress.
 pub fn rehearse<'a>(
     people: &'a [Person],
-    accounts: &'a Accounts,
+    accounts: &'a ExistingAccounts,
     settings: &SandboxSettings,
-    step: impl Fn(),
-) -> Report<'a> {
+    on_person: impl Fn(),
+) -> RehearsalReport<'a> {
     let mut directory = DryRun::new(&settings.policy);
-    accounts
-        .users
-        .iter()
-        .for_each(|account| directory.add_account(&account.login, AccountKind::User));
-    accounts
-        .organizations
-        .iter()
-        .for_each(|login| directory.add_account(login, AccountKind::Organization));
+    for account in &accounts.users {
+        directory.add_account(&account.login, AccountKind::User);
+    }
+    for login in &accounts.organizations {
+        directory.add_account(login, AccountKind::Organization);
+    }
     let results = people
         .iter()
         .enumerate()
         .map(|(index, person)| send(&mut directory, index, person, Findings::new(settings.levels)));
-    let mut people: Vec<PersonResult> = results.inspect(|_| step()).collect();
+    let mut people: Vec<PersonResult> = results.inspect(|_| on_person()).collect();
 
-    let overview = Overview::new(&people, accounts);
-    let accounts = accounts.users.iter().map(|account| overview.of_account(account)).collect();
-    let problems: Vec<_> = people.iter().map(|person| overview.of_person(person)).collect();
+    let advisor = Advisor::new(&people, accounts);
+    let accounts = accounts.users.iter().map(|account| advisor.account_result(account)).collect();
+    let problems: Vec<_> = people.iter().map(|person| advisor.advise_person(person)).collect();
     for (person, (warnings, advice)) in people.iter_mut().zip(problems) {
-        (person.warnings, person.advice) = (warnings, advice);
+        person.warnings = warnings;
+        person.advice = advice;
     }
-    Report { people, accounts }
+    RehearsalReport { people, accounts }
 }
 
 fn send<'a>(
@@ -50,10 +49,10 @@ fn send<'a>(
 ) -> PersonResult<'a> {
     let (outcome, refusal) =
         match person.is_enabled.then(|| directory.create_user(&body(index, person), &findings)) {
-            None => (Outcome::Skipped, None),
-            Some(Ok(true)) => (Outcome::Adopted, None),
-            Some(Ok(false)) => (Outcome::Created, None),
-            Some(Err(refusal)) => (Outcome::Refused, Some(refusal)),
+            None => (PersonOutcome::Skipped, None),
+            Some(Ok(true)) => (PersonOutcome::Adopted, None),
+            Some(Ok(false)) => (PersonOutcome::Created, None),
+            Some(Err(refusal)) => (PersonOutcome::Refused, Some(refusal)),
         };
     let findings = findings.to_vec().into_iter().filter(|_| refusal.is_none());
     PersonResult {
@@ -73,7 +72,8 @@ fn send<'a>(
     }
 }
 
-/// What the file has no column for gets a value that is sound, since the provider will have one.
+/// Builds the POST body for a person. A field that the file has no column for gets a valid
+/// placeholder, because the provider will have a value for it.
 fn body(index: usize, person: &Person) -> Value {
     let mut body = json!({"schemas": [USER_URN], "active": true});
     let email = person.email.clone().unwrap_or_else(|| format!("person-{index}@unknown.invalid"));

@@ -1,4 +1,5 @@
-//! The emulator inside this process: all of the server but its socket.
+//! Runs the emulator inside this process for `compare`. Requests pass through the whole server,
+//! except for its socket.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,7 +8,8 @@ use serde_json::json;
 use tokio::runtime::Runtime;
 
 use crate::compare::{
-    self, Answers, Endpoint, FILLERS, Failure, Request, Response, Run, Transport,
+    self, Answers, CompareError, Endpoint, FILLER_USERS, ProbeRequest, ProbeResponse, Run,
+    Transport,
 };
 use crate::config::{Config, SandboxLimits, SandboxSettings};
 use crate::directory::Directory;
@@ -25,61 +27,68 @@ pub struct Emulator<'a> {
 }
 
 impl<'a> Emulator<'a> {
-    pub fn start(runtime: &'a Runtime, config: Config) -> Result<Self, Failure> {
-        let app = Arc::new(runtime.block_on(open(config)).map_err(failure)?);
+    pub fn start(runtime: &'a Runtime, config: Config) -> Result<Self, CompareError> {
+        let app = Arc::new(runtime.block_on(open(config)).map_err(to_compare_error)?);
         Ok(Self { runtime, service: Service::new(&app), app })
     }
 
-    /// Each run has a sandbox of its own.
-    pub fn answers(&self, settings: &SandboxSettings, may_write: bool) -> Result<Answers, Failure> {
-        let (unlimited, sandboxes) =
-            (SandboxSettings { rate_limit: None, ..settings.clone() }, &self.app.sandboxes);
-        let tenant = self
+    /// Runs the probes in a new sandbox with these settings, and returns the emulator's answers.
+    pub fn answers(
+        &self,
+        settings: &SandboxSettings,
+        may_write: bool,
+    ) -> Result<Answers, CompareError> {
+        let unlimited = SandboxSettings { rate_limit: None, ..settings.clone() };
+        let sandboxes = &self.app.sandboxes;
+        let sandbox = self
             .runtime
             .block_on(sandboxes.create(unlimited, None, Duration::MAX))
-            .map_err(failure)?;
+            .map_err(to_compare_error)?;
         let endpoint = Endpoint::new(
             String::new(),
             "",
-            tenant.token.secret().into(),
+            sandbox.token.secret().into(),
             settings.enterprise.clone(),
         );
-        let (answers, _) =
-            Run::new(&mut &*self, &endpoint).all(&compare::probes(), may_write, &|_| {});
-        self.runtime.block_on(sandboxes.delete(&tenant.id));
+        let answers =
+            Run::new(&mut &*self, &endpoint).all(&compare::probes(), may_write, &|_| {}).answers;
+        self.runtime.block_on(sandboxes.delete(&sandbox.id));
         answers
     }
 }
 
 impl Transport for &Emulator<'_> {
-    fn send(&mut self, request: &Request) -> Result<Response, Failure> {
-        let (Request { method, path, headers, .. }, body) = (request, request.bytes());
+    fn send(&mut self, request: &ProbeRequest) -> Result<ProbeResponse, CompareError> {
+        let ProbeRequest { method, path, headers, .. } = request;
+        let body = request.bytes();
         let headers: String =
             headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
-        // In HTTP/1.0 a reply has no chunks, and ends with its connection.
+        // An HTTP/1.0 response is never chunked, and ends when the connection closes.
         let head =
             format!("{method} {path} HTTP/1.0\r\n{headers}content-length: {}\r\n\r\n", body.len());
         let request = [head.into_bytes(), body].concat();
-        read_reply(&self.runtime.block_on(self.service.exchange(&request)).map_err(failure)?)
+        read_reply(
+            &self.runtime.block_on(self.service.exchange(&request)).map_err(to_compare_error)?,
+        )
     }
 }
 
-fn read_reply(bytes: &[u8]) -> Result<Response, Failure> {
+fn read_reply(bytes: &[u8]) -> Result<ProbeResponse, CompareError> {
     let mut headers = [httparse::EMPTY_HEADER; 64];
     let mut reply = httparse::Response::new(&mut headers);
     let (httparse::Status::Complete(length), Some(status)) =
-        (reply.parse(bytes).map_err(failure)?, reply.code)
+        (reply.parse(bytes).map_err(to_compare_error)?, reply.code)
     else {
-        return Err(failure("its reply broke off"));
+        return Err(to_compare_error("its reply broke off"));
     };
     let headers = reply.headers.iter().map(|header| (header.name, header.value));
-    Ok(Response::new(status, headers, &bytes[length..]))
+    Ok(ProbeResponse::new(status, headers, &bytes[length..]))
 }
 
 async fn open(config: Config) -> crate::directory::Result<App> {
     let policy = &config.sandbox.policy;
     let users: Vec<_> =
-        (0..FILLERS).map(|number| json!({"userName": format!("filler{number}")})).collect();
+        (0..FILLER_USERS).map(|number| json!({"userName": format!("filler{number}")})).collect();
     let text = json!({"users": users}).to_string().into_bytes();
     let seed =
         ServerSeed::prepare(Seed::parse(&text, policy.idp)?, text, policy.idp, Dialect::Sqlite)
@@ -90,6 +99,6 @@ async fn open(config: Config) -> crate::directory::Result<App> {
     Ok(App::new(config, main, Sandboxes::new(limits, Some(seed), None)))
 }
 
-fn failure(cause: impl ToString) -> Failure {
-    Failure::Emulator(cause.to_string())
+fn to_compare_error(cause: impl ToString) -> CompareError {
+    CompareError::Emulator(cause.to_string())
 }

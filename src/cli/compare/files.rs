@@ -1,24 +1,26 @@
-//! The files that `compare` reads and writes.
+//! Reads and writes the files of `compare`: recordings and generated configuration files.
 
 use std::io::Read;
 use std::path::Path;
 
 use crate::base::text::one_line;
 use crate::cli::error::CommandError;
-use crate::compare::{Closing, Recording};
+use crate::compare::{FittedSettings, Recording};
 
 const RECORDING_BYTES: u64 = 8 << 20;
 const CONFIG_HEAD: &str = "# Written by ghes-scim compare.";
 
 pub fn read_recording(path: &Path) -> Result<Recording, CommandError> {
-    let (name, mut bytes) = (path.display().to_string(), Vec::new());
+    let name = path.display().to_string();
+    let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(RECORDING_BYTES).read_to_end(&mut bytes))
         .map_err(|cause| CommandError::File { verb: "read", name: name.clone(), cause })?;
     Recording::read(&bytes).map_err(|cause| CommandError::Recording { name, cause })
 }
 
-/// Before the run, so that none is wasted, and no file of somebody's is lost.
+/// Fails if `path` is not writable, or holds something that `is_ours` does not recognize. Call it
+/// before the run, so that no run is wasted and no unrelated file is overwritten.
 pub fn check_writable(path: &Path, is_ours: fn(&[u8]) -> bool) -> Result<(), CommandError> {
     if path.is_file()
         && std::fs::read(path).is_ok_and(|bytes| !bytes.is_empty() && !is_ours(&bytes))
@@ -30,9 +32,10 @@ pub fn check_writable(path: &Path, is_ours: fn(&[u8]) -> bool) -> Result<(), Com
     }
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let trial = match path.exists() {
-        true => std::fs::OpenOptions::new().append(true).open(path),
-        false => tempfile::tempfile_in(folder),
+    let trial = if path.exists() {
+        std::fs::OpenOptions::new().append(true).open(path)
+    } else {
+        tempfile::tempfile_in(folder)
     };
     trial.map(drop).map_err(|cause| cannot_write(path, cause))
 }
@@ -41,24 +44,25 @@ pub fn is_recording(bytes: &[u8]) -> bool {
     Recording::read(bytes).is_ok()
 }
 
-/// As it was written: a file that has gained other settings since is somebody's own.
+/// Returns true for a configuration file that `compare` generated. A file to which the user has
+/// since added other settings does not count.
 pub fn is_written_config(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     let is_ours = |key: &String| {
-        crate::config::settings::OF_A_SANDBOX.iter().any(|setting| setting.name == key)
+        crate::config::settings::PER_SANDBOX.iter().any(|setting| setting.name == key)
     };
     text.starts_with(CONFIG_HEAD)
         && text.parse::<toml::Table>().is_ok_and(|table| table.keys().all(is_ours))
 }
 
-pub fn config_text(Closing { settings, open }: &Closing) -> String {
+pub fn config_text(FittedSettings { settings, still_different }: &FittedSettings) -> String {
     let mut text = format!(
         "{CONFIG_HEAD} Start the server with --config and this file.\n{}",
         settings.to_toml()
     );
-    if !open.is_empty() {
+    if !still_different.is_empty() {
         text += "\n# No setting closes the differences of these probes:\n";
-        text.extend(open.iter().map(|name| format!("#   {}\n", one_line(name))));
+        text.extend(still_different.iter().map(|name| format!("#   {}\n", one_line(name))));
     }
     text
 }

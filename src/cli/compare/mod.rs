@@ -1,9 +1,10 @@
-//! `ghes-scim compare`: where a real GHES answers differently from the emulator.
+//! The `ghes-scim compare` command, which shows where a real GHES responds differently from the
+//! emulator.
 
-mod asking;
 mod emulator;
 mod files;
 mod print;
+mod real_server;
 
 use std::path::PathBuf;
 
@@ -32,7 +33,7 @@ const EXAMPLES: &str = "Examples:
     group = ArgGroup::new("server").required(true).args(["url", "recording"]),
     after_help = EXAMPLES,
 )]
-pub struct Arguments {
+pub struct CompareArgs {
     /// The SCIM root of your GHES
     #[arg(long)]
     url: Option<String>,
@@ -45,59 +46,67 @@ pub struct Arguments {
     /// Also create, change and delete a few users. On GHES each leaves a suspended account
     #[arg(long)]
     write: bool,
-    /// Save the server's answers, in a form that is safe to publish
+    /// Save the server's answers to a file that is safe to publish
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
     /// Compare against saved answers, with no network
     #[arg(long, value_name = "FILE", conflicts_with_all = ["secret", "ca_cert", "record"])]
     recording: Option<PathBuf>,
-    /// Write the settings that make the emulator answer as the server does
+    /// Write a config file with the settings that make the emulator respond as the server does
     #[arg(long, value_name = "FILE")]
     write_config: Option<PathBuf>,
-    /// How to print
+    /// The output format
     #[arg(long, default_value = "text")]
     format: Format,
     #[command(flatten)]
     flags: Flags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
-    let Arguments { record, write_config, .. } = arguments;
+pub fn run(arguments: &CompareArgs) -> Result<Outcome, CommandError> {
+    let CompareArgs { record, write_config, .. } = arguments;
     let config = Config::load(&arguments.flags)?;
     if record.is_some() && record == write_config {
         return Err(CommandError::Usage("--record and --write-config need a file each".into()));
     }
-    record.iter().try_for_each(|path| files::check_writable(path, files::is_recording))?;
-    write_config
-        .iter()
-        .try_for_each(|path| files::check_writable(path, files::is_written_config))?;
-
-    let (settings, runtime) =
-        (config.sandbox.clone(), tokio::runtime::Runtime::new().map_err(CommandError::Start)?);
+    if let Some(path) = record {
+        files::check_writable(path, files::is_recording)?;
+    }
+    if let Some(path) = write_config {
+        files::check_writable(path, files::is_written_config)?;
+    }
+    let settings = config.sandbox.clone();
+    let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     let emulator = Emulator::start(&runtime, config)?;
     let recording = match &arguments.recording {
         Some(path) => files::read_recording(path)?,
         None => {
             let url = arguments.url.as_deref().unwrap_or_default();
-            let endpoint =
-                asking::endpoint(url, arguments.secret.as_deref(), settings.enterprise.clone())?;
-            asking::ask(&runtime, &endpoint, arguments.ca_cert.as_deref(), arguments.write)?
+            let endpoint = real_server::endpoint(
+                url,
+                arguments.secret.as_deref(),
+                settings.enterprise.clone(),
+            )?;
+            real_server::record(&runtime, &endpoint, arguments.ca_cert.as_deref(), arguments.write)?
         }
     };
-    record.iter().try_for_each(|path| files::write(path, &recording.text()))?;
+    if let Some(path) = record {
+        files::write(path, &recording.text())?;
+    }
 
     let emulate = |settings: &_| emulator.answers(settings, recording.has_writes());
-    let (probes, answers) = (compare::probes(), emulate(&settings)?);
-    let close = |path: &PathBuf| {
-        let closing = compare::close(&probes, &recording.probes, (&settings, &answers), emulate)?;
-        files::write(path, &files::config_text(&closing)).map(|()| closing)
+    let probes = compare::probes();
+    let answers = emulate(&settings)?;
+    let fit = |path: &PathBuf| {
+        let fitted =
+            compare::fit_settings(&probes, &recording.probes, &settings, &answers, emulate)?;
+        files::write(path, &files::config_text(&fitted)).map(|()| fitted)
     };
-    let closing = write_config.as_ref().map(close).transpose()?;
+    let fitted = write_config.as_ref().map(fit).transpose()?;
     let comparison = Comparison::new(&probes, &recording.probes, &answers);
     output::print(&print::report(
         &comparison,
         recording.ghes_version.as_deref(),
-        closing.as_ref(),
+        fitted.as_ref(),
         arguments.format,
     ));
     Ok(if comparison.different().next().is_none() { Outcome::Passed } else { Outcome::Failed })

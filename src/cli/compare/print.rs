@@ -1,22 +1,22 @@
-//! A comparison as text, Markdown or JSON.
+//! Formats a comparison as text, Markdown or JSON.
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use crate::base::text::one_line;
 use crate::cli::output::{Format, table_code};
-use crate::compare::{Closing, Comparison, Row};
+use crate::compare::{Comparison, ComparisonRow, FittedSettings};
 
-/// More skipped probes than this, for one reason, are only counted.
+/// The most skipped probes that are listed by name for one reason. More than this are only counted.
 const NAMED: usize = 5;
 
 pub fn report(
     comparison: &Comparison,
     release: Option<&str>,
-    closing: Option<&Closing>,
+    fitted: Option<&FittedSettings>,
     format: Format,
 ) -> String {
-    let notes = notes(comparison, closing);
+    let notes = notes(comparison, fitted);
     match format {
         Format::Text => {
             let blocks: String = comparison.different().map(text_block).collect();
@@ -29,17 +29,18 @@ pub fn report(
             } else {
                 "| Probe | The request | What | Server | Emulator |\n|---|---|---|---|---|\n"
             };
-            let notes: String = notes.iter().map(|note| format!("- {}\n", plain(note))).collect();
+            let notes: String =
+                notes.iter().map(|note| format!("- {}\n", escape_markdown(note))).collect();
             format!(
                 "## ghes-scim compare\n\n{}\n\n{head}{rows}\n{notes}",
-                plain(&summary(comparison, release))
+                escape_markdown(&summary(comparison, release))
             )
         }
         Format::Json => {
             let probes: Value = comparison.rows.iter().map(json_row).collect();
             format!(
                 "{:#}\n",
-                json!({"probes": probes, "ghesVersion": release, "unclosed": closing.map(|it| &it.open)})
+                json!({"probes": probes, "ghesVersion": release, "unclosed": fitted.map(|it| &it.still_different)})
             )
         }
     }
@@ -53,7 +54,7 @@ fn summary(comparison: &Comparison, release: Option<&str>) -> String {
     format!("{same} same, {different} different, {skipped} skipped.{}", release.unwrap_or_default())
 }
 
-fn notes(comparison: &Comparison, closing: Option<&Closing>) -> Vec<String> {
+fn notes(comparison: &Comparison, fitted: Option<&FittedSettings>) -> Vec<String> {
     let mut reasons = IndexMap::<&str, Vec<&str>>::new();
     for (why, name) in comparison.rows.iter().filter_map(|row| Some((row.skipped()?, row.name))) {
         reasons.entry(why).or_default().push(name);
@@ -62,23 +63,23 @@ fn notes(comparison: &Comparison, closing: Option<&Closing>) -> Vec<String> {
         ..=NAMED => format!("Skipped {}: {why}.", names.join(", ")),
         many => format!("Skipped {many} probes, each since {why}."),
     });
-    let closed = match closing {
-        Some(Closing { open, .. }) if open.is_empty() => {
+    let fit_note = match fitted {
+        Some(FittedSettings { still_different, .. }) if still_different.is_empty() => {
             Some("With the written config, nothing differs.".into())
         }
-        Some(Closing { open, .. }) => Some(format!(
+        Some(FittedSettings { still_different, .. }) => Some(format!(
             "No setting closes {}. The written config closes the rest.",
-            open.join(", ")
+            still_different.join(", ")
         )),
         None => comparison
             .different()
             .next()
             .map(|_| "--write-config FILE writes the settings that close differences.".into()),
     };
-    skipped.chain(closed).map(|note| one_line(&note)).collect()
+    skipped.chain(fit_note).map(|note| one_line(&note)).collect()
 }
 
-fn text_block(row: &Row) -> String {
+fn text_block(row: &ComparisonRow) -> String {
     let lines = row.differences.iter().map(|it| {
         let [server, emulator] = &it.values;
         format!(
@@ -94,7 +95,7 @@ fn text_block(row: &Row) -> String {
     )
 }
 
-fn markdown_rows<'a>(row: &'a Row) -> impl Iterator<Item = String> + 'a {
+fn markdown_rows<'a>(row: &'a ComparisonRow) -> impl Iterator<Item = String> + 'a {
     row.differences.iter().enumerate().map(|(index, it)| {
         let head = match index {
             0 => format!("`{}` | {}", row.name, row.about().unwrap_or_default()),
@@ -106,14 +107,14 @@ fn markdown_rows<'a>(row: &'a Row) -> impl Iterator<Item = String> + 'a {
     })
 }
 
-/// A recording may come from anybody, so its words must not become markup.
-fn plain(text: &str) -> String {
+/// Escapes Markdown. A recording may come from anyone, so its text must not become markup.
+fn escape_markdown(text: &str) -> String {
     text.chars()
         .flat_map(|c| "\\`*_[]<>&@#|~".contains(c).then_some('\\').into_iter().chain([c]))
         .collect()
 }
 
-fn json_row(row: &Row) -> Value {
+fn json_row(row: &ComparisonRow) -> Value {
     let differences = row
         .differences
         .iter()

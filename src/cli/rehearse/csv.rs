@@ -1,23 +1,23 @@
-//! The report for a spreadsheet: every person, and then every account.
+//! Writes the rehearsal's report as CSV, with a row for every person and then for every account.
 
 use std::io::{self, Write};
 
 use csv::{Terminator, WriterBuilder};
 
 use crate::base::text::one_line;
-use crate::rehearsal::Report;
+use crate::rehearsal::RehearsalReport;
 
 const HEADER: [&str; 10] = [
     "kind", "userName", "login", "outcome", "warnings", "email", "line", "reason", "advice",
     "findings",
 ];
 
-pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    // Without the mark Excel reads UTF-8 in the system's code page.
+pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
+    // Without a byte-order mark, Excel reads UTF-8 in the system's code page.
     write!(out, "\u{FEFF}")?;
     let mut sheet = WriterBuilder::new().terminator(Terminator::CRLF).from_writer(out);
     let mut row = |cells: [&str; 10]| {
-        sheet.write_record(cells.map(inert)).map_err(|error| match error.into_kind() {
+        sheet.write_record(cells.map(escape_formulas)).map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
             _ => io::ErrorKind::InvalidData.into(),
         })
@@ -38,10 +38,10 @@ pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         ])?;
     }
     for account in &report.accounts {
-        let (user_name, email) =
-            (account.adopted_by.unwrap_or_default(), account.email.unwrap_or_default());
-        let (line, advice) =
-            (account.line.to_string(), account.advice.as_deref().unwrap_or_default());
+        let user_name = account.adopted_by.unwrap_or_default();
+        let email = account.email.unwrap_or_default();
+        let line = account.line.to_string();
+        let advice = account.advice.as_deref().unwrap_or_default();
         row([
             "account",
             user_name,
@@ -58,8 +58,9 @@ pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     sheet.flush()
 }
 
-/// An apostrophe keeps a cell from being a formula. Where Excel splits at semicolons, a cell starts after each.
-fn inert(text: &str) -> String {
+/// Puts an apostrophe before text that a spreadsheet would run as a formula. Excel splits at
+/// semicolons in some locales, so the text after each semicolon is checked too.
+fn escape_formulas(text: &str) -> String {
     let is_formula = |part: &str| {
         part.trim_start_matches(|c: char| c.is_whitespace() || c == '"')
             .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])

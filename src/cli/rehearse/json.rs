@@ -1,20 +1,24 @@
-//! The report for a program.
+//! Writes the rehearsal's report as JSON.
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 
 use crate::base::invisible;
-use crate::rehearsal::{Reading, Report};
+use crate::rehearsal::{FileSummary, RehearsalReport};
 
-pub fn write(out: &mut dyn Write, readings: &[&Reading], report: &Report) -> io::Result<()> {
-    list(out, "{\"files\":[", readings)?;
+pub fn write(
+    out: &mut dyn Write,
+    summaries: &[&FileSummary],
+    report: &RehearsalReport,
+) -> io::Result<()> {
+    list(out, "{\"files\":[", summaries)?;
     list(out, "],\"people\":[", &report.people)?;
     list(out, "],\"accounts\":[", &report.accounts)?;
     writeln!(out, "]}}")
 }
 
-/// One entry to a line, with escapes for all that a terminal would hide or obey.
+/// Writes one entry per line, and escapes the characters that a terminal would hide or interpret.
 fn list(out: &mut dyn Write, head: &str, entries: &[impl Serialize]) -> io::Result<()> {
     let escape =
         |c: char| c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect();

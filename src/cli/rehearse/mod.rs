@@ -1,4 +1,5 @@
-//! `ghes-scim rehearse`: what the first sync would do to an instance's people.
+//! The `ghes-scim rehearse` command, which shows what the first sync would do to an instance's
+//! users.
 
 mod csv;
 mod json;
@@ -12,10 +13,13 @@ use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 
 use super::error::CommandError;
-use super::output::{Outcome, complain};
+use super::output::{Outcome, print_stderr};
 use crate::config::settings::{self, ALLOW, CONFIG, DENY, IDP, MODE, RESERVED_LOGIN, WARN};
 use crate::config::{Config, Flags};
-use crate::rehearsal::{self, Accounts, Field, InputError, Options, Override, People, Reading};
+use crate::rehearsal::{
+    self, ColumnOverride, ExistingAccounts, FileSummary, InputError, InputField, Options, People,
+    SourceFile,
+};
 
 const EXAMPLES: &str = "Examples:
   See who would be refused, take over an account, or be locked out:
@@ -26,21 +30,23 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Args)]
 #[command(args = settings::args(&[IDP, RESERVED_LOGIN, MODE, ALLOW, WARN, DENY, CONFIG]), after_help = EXAMPLES)]
-pub struct Arguments {
+pub struct RehearseArgs {
     /// The identity provider's export of people, as CSV or JSON; - is standard input
     people: PathBuf,
-    /// GHES's report of its users. Give it again for more, such as the report of organizations
+    /// GHES's report of its users. Repeat the flag to add more files, such as the report of
+    /// organizations
     #[arg(long, value_name = "FILE")]
     accounts: Vec<PathBuf>,
-    /// Where to read userName, externalId, email, displayName or enabled; for accounts, login, accountEmail, siteAdmin or suspended
+    /// The column to read a field from: userName, externalId, email, displayName or enabled; for
+    /// accounts, login, accountEmail, siteAdmin or suspended
     #[arg(long, value_name = "FIELD=COLUMN")]
-    column: Vec<Override>,
-    /// For a file that is neither UTF-8 nor marked, such as windows-1252
+    column: Vec<ColumnOverride>,
+    /// The encoding of a file that is not UTF-8 and has no byte-order mark, such as windows-1252
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     encoding: Option<&'static Encoding>,
-    /// How to print
+    /// The output format
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: ReportFormat,
     /// Write the accounts as a seed for the server
     #[arg(long, value_name = "FILE", requires = "accounts")]
     write_seed: Option<PathBuf>,
@@ -49,21 +55,21 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+enum ReportFormat {
     Text,
     Csv,
     Json,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
+pub fn run(arguments: &RehearseArgs) -> Result<Outcome, CommandError> {
     let settings = Config::load(&arguments.flags)?.sandbox;
     arguments.check().map_err(|cause| CommandError::Usage(cause.into()))?;
     let options = Options { overrides: &arguments.column, encoding: arguments.encoding };
-    // It is drawn only on a terminal, and goes when it is dropped.
+    // The bar is drawn only on a terminal, and is cleared when it is dropped.
     let bar = ProgressBar::no_length().with_finish(indicatif::ProgressFinish::AndClear);
     bar.tick();
     let people = read(&arguments.people, |file| People::read(file, &options, settings.policy.idp))?;
-    let mut accounts = Accounts::default();
+    let mut accounts = ExistingAccounts::default();
     for path in &arguments.accounts {
         read(path, |file| accounts.read(file, &options))?;
     }
@@ -72,20 +78,23 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
     drop(bar);
 
     if let Some(path) = &arguments.write_seed {
-        let (seed, notes) = rehearsal::seed_of(&accounts);
+        let (seed, notes) = rehearsal::to_seed(&accounts);
         std::fs::write(path, seed).map_err(|cause| CommandError::File {
             verb: "write the seed",
             name: path.display().to_string(),
             cause,
         })?;
-        notes.iter().for_each(complain);
+        for note in &notes {
+            print_stderr(note);
+        }
     }
-    let readings: Vec<&Reading> = [&people.reading].into_iter().chain(&accounts.readings).collect();
+    let summaries: Vec<&FileSummary> =
+        [&people.summary].into_iter().chain(&accounts.summaries).collect();
     let mut out = BufWriter::new(io::stdout().lock());
     let printed = match arguments.format {
-        Format::Text => text::write(&mut out, &readings, &report),
-        Format::Json => json::write(&mut out, &readings, &report),
-        Format::Csv => text::write_readings(&mut io::stderr(), &readings)
+        ReportFormat::Text => text::write(&mut out, &summaries, &report),
+        ReportFormat::Json => json::write(&mut out, &summaries, &report),
+        ReportFormat::Csv => text::write_summaries(&mut io::stderr(), &summaries)
             .and_then(|()| csv::write(&mut out, &report)),
     };
     match printed.and_then(|()| out.flush()) {
@@ -94,7 +103,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
     }
 }
 
-impl Arguments {
+impl RehearseArgs {
     fn check(&self) -> Result<(), &'static str> {
         let inputs = || self.accounts.iter().chain([&self.people]);
         let seed = self.write_seed.as_ref();
@@ -103,12 +112,12 @@ impl Arguments {
                 seed.is_some_and(|seed| seed.canonicalize().is_ok_and(|seed| seed == input))
             })
         };
-        if inputs().filter(|path| is_standard(path)).count() > 1 {
+        if inputs().filter(|path| is_stdin(path)).count() > 1 {
             Err("only one file can be -, standard input")
-        } else if seed.is_some_and(|path| is_standard(path)) || inputs().any(is_seed) {
+        } else if seed.is_some_and(|path| is_stdin(path)) || inputs().any(is_seed) {
             Err("--write-seed needs a file of its own")
         } else if self.accounts.is_empty()
-            && self.column.iter().any(|given| Field::OF_ACCOUNTS.contains(&given.field))
+            && self.column.iter().any(|given| InputField::OF_ACCOUNTS.contains(&given.field))
         {
             Err("--column names a field of the accounts, but there is no --accounts")
         } else {
@@ -117,16 +126,17 @@ impl Arguments {
     }
 }
 
-fn is_standard(path: &Path) -> bool {
+fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
 fn read<T>(
     path: &Path,
-    parse: impl FnOnce((&str, &[u8])) -> Result<T, InputError>,
+    parse: impl FnOnce(SourceFile) -> Result<T, InputError>,
 ) -> Result<T, CommandError> {
-    let name = if is_standard(path) { "standard input".into() } else { path.display().to_string() };
-    let parsed = rehearsal::read_bytes(path).and_then(|bytes| parse((&name, &bytes)));
+    let name = if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
+    let parsed = rehearsal::read_bytes(path)
+        .and_then(|bytes| parse(SourceFile { name: &name, bytes: &bytes }));
     parsed.map_err(|cause| CommandError::Input { name, cause })
 }
 

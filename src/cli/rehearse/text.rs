@@ -1,13 +1,15 @@
-//! The report for a person: the counts, and then the problems, the worst first.
+//! Writes the rehearsal's report as text: first the counts, and then the problems from worst to
+//! mildest.
 
 use std::io::{self, Write};
 
 use crate::base::text::{excerpt, one_line};
 use crate::rehearsal::{
-    AccountOutcome, AccountResult, Outcome, PersonResult, Reading, Report, Warning,
+    AccountOutcome, AccountResult, FileSummary, PersonOutcome, PersonResult, RehearsalReport,
+    Warning,
 };
 
-/// Of each kind of problem.
+/// The most entries that are shown for each kind of problem.
 const SHOWN: usize = 50;
 
 enum Problem {
@@ -46,26 +48,32 @@ const WORST_FIRST: [(Problem, &str); 8] = [
     (Problem::Findings, "Accepted, but with a finding"),
 ];
 
-pub fn write_readings(out: &mut dyn Write, readings: &[&Reading]) -> io::Result<()> {
-    for Reading { file, shape, columns, notes } in readings {
+pub fn write_summaries(out: &mut dyn Write, summaries: &[&FileSummary]) -> io::Result<()> {
+    for FileSummary { file, shape, columns, notes } in summaries {
         let columns: Vec<String> =
             columns.iter().map(|(field, column)| format!("{field}={}", excerpt(column))).collect();
         writeln!(out, "{}: {shape}\n  Columns: {}", one_line(file), columns.join("; "))?;
-        notes.iter().try_for_each(|note| writeln!(out, "  {note}"))?;
+        for note in notes {
+            writeln!(out, "  {note}")?;
+        }
     }
-    if readings.len() == 1 {
+    if summaries.len() == 1 {
         writeln!(out, "There is no --accounts, so the instance is taken as empty.")?;
     }
     Ok(())
 }
 
-pub fn write(out: &mut dyn Write, readings: &[&Reading], report: &Report) -> io::Result<()> {
-    write_readings(out, readings)?;
-    let people = Outcome::ALL.iter().map(|kind| {
+pub fn write(
+    out: &mut dyn Write,
+    summaries: &[&FileSummary],
+    report: &RehearsalReport,
+) -> io::Result<()> {
+    write_summaries(out, summaries)?;
+    let people = PersonOutcome::ALL.iter().map(|kind| {
         (report.people.iter().filter(|person| person.outcome == *kind).count(), kind.name())
     });
     writeln!(out, "\nPeople:   {}", counts(people))?;
-    if readings.len() > 1 {
+    if summaries.len() > 1 {
         let count = |kind: &AccountOutcome| {
             report.accounts.iter().filter(|account| account.outcome == *kind).count()
         };
@@ -114,7 +122,7 @@ fn of_person(problem: &Problem, person: &PersonResult) -> Option<Vec<String>> {
     } else {
         excerpt(person.user_name)
     };
-    let login = person.login.as_ref().filter(|_| person.outcome != Outcome::Refused);
+    let login = person.login.as_ref().filter(|_| person.outcome != PersonOutcome::Refused);
     let head = format!(
         "{name}{}, line {}",
         login.map(|login| format!(" as {login}")).unwrap_or_default(),

@@ -1,4 +1,4 @@
-//! From a path to text.
+//! Reads an input file, and decodes it into text.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -13,7 +13,7 @@ use crate::base::encoding::{self, EncodingError};
 const MAX_BYTES: u64 = 256 << 20;
 const TOO_LARGE: InputError = InputError::TooLarge("256 MiB");
 
-/// `-` is standard input.
+/// Reads the file at `path`, or standard input if the path is `-`.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     let source: Box<dyn Read> = match path.to_str() {
         Some("-") => Box::new(std::io::stdin().lock()),
@@ -27,7 +27,8 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     }
 }
 
-/// `fallback` is for a file that does not show its encoding, so one flag can serve files that differ.
+/// Decodes a file. `fallback` applies only if the file is not recognizable Unicode, so that one
+/// `--encoding` flag works for files with different encodings.
 pub fn decode<'a>(
     bytes: &'a [u8],
     fallback: Option<&'static Encoding>,

@@ -1,34 +1,37 @@
-//! CSV, with commas, semicolons or tabs, and whatever stands above its header.
+//! Reads CSV. It detects the delimiter, and skips any lines above the header.
 
 use csv::{ReaderBuilder, StringRecord};
 
 use super::error::InputError;
-use super::table::{LineCounter, Lines, Table, Visit, is_secret};
+use super::table::{LineCounter, LineNumbers, RowVisitor, Table, is_secret};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
-/// How many lines that hold anything are tried as the header.
+/// How many non-blank lines are tried as the header.
 const CANDIDATES: usize = 20;
 const MAX_HEADER_BYTES: usize = 64 << 10;
 
 pub struct Delimited<'a> {
     text: &'a str,
-    /// From the header on.
+    /// The text from the header line onwards.
     body: &'a str,
     delimiter: u8,
     columns: Vec<String>,
 }
 
 impl<'a> Delimited<'a> {
-    /// The header is the first line that `is_known`. Failing that, it is the one with the most columns,
-    /// for an error to list.
+    /// Finds the header, which is the first line that `is_known` accepts. If there is none, it
+    /// takes the line with the most columns, so that the error can list them.
     pub fn open(text: &'a str, is_known: &dyn Fn(&[String]) -> bool) -> Result<Self, InputError> {
-        let (mut best, mut delimiters, mut body) = (None::<(_, Self)>, DELIMITERS.to_vec(), text);
-        let (mut tried, mut is_past_data) = (0, false);
+        let mut best = None::<(_, Self)>;
+        let mut delimiters = DELIMITERS.to_vec();
+        let mut body = text;
+        let mut tried = 0;
+        let mut is_past_data = false;
         for line in text.split_inclusive('\n') {
             if let Some(stated) = stated_delimiter(line) {
                 delimiters = vec![stated];
             } else if !is_blank(line) && !is_preamble(line) {
-                // Data may hold a password, so it must not be listed as columns.
+                // A data row may contain a password, so an error must not list it as columns.
                 is_past_data |= line.contains('@') || line.contains("\":");
                 let head =
                     line.get(..line.floor_char_boundary(MAX_HEADER_BYTES)).unwrap_or_default();
@@ -39,7 +42,7 @@ impl<'a> Delimited<'a> {
                         .and_then(Result::ok)
                         .unwrap_or_default();
                     let columns: Vec<String> =
-                        cells.iter().map(|cell| tidy(cell).to_owned()).collect();
+                        cells.iter().map(|cell| trim_cell(cell).to_owned()).collect();
                     let rank = (
                         is_known(&columns),
                         columns.iter().filter(|name| !name.is_empty()).count(),
@@ -51,7 +54,7 @@ impl<'a> Delimited<'a> {
                     }
                 }
                 tried += 1;
-                // A title can look like a header of one column.
+                // A title can look like a header with one column, so the search goes on after one.
                 if tried == CANDIDATES
                     || best.as_ref().is_some_and(|((is_known, count), _)| *is_known && *count > 1)
                 {
@@ -63,7 +66,7 @@ impl<'a> Delimited<'a> {
         best.map(|(_, table)| table).ok_or(InputError::NoHeader)
     }
 
-    /// A quote that is never closed swallows the rows after it.
+    /// Returns true if a row has an unclosed quote, which would swallow the rows after it.
     fn has_open_quote(&self, raw: &str) -> bool {
         let opens = raw.starts_with('"')
             || raw.as_bytes().windows(2).any(|pair| pair == [self.delimiter, b'"']);
@@ -80,27 +83,31 @@ impl Table for Delimited<'_> {
         &self,
         wanted: &[usize],
         notes: &mut Vec<String>,
-        visit: Visit,
+        visit: RowVisitor,
     ) -> Result<(), InputError> {
-        let (mut counter, mut record) = (LineCounter::new(self.text), StringRecord::new());
-        let (mut titles, mut headers, mut uneven) =
-            (Lines::default(), Lines::default(), Lines::default());
+        let mut counter = LineCounter::new(self.text);
+        let mut record = StringRecord::new();
+        let mut titles = LineNumbers::default();
+        let mut headers = LineNumbers::default();
+        let mut uneven = LineNumbers::default();
         let above = self.text.get(..self.text.len() - self.body.len()).unwrap_or_default();
         for line in above.lines().filter(|line| !is_blank(line) && !is_preamble(line)) {
             titles.push(counter.line_of(line));
         }
-        let (mut reader, mut start) = (reader(self.body, self.delimiter), 0);
+        let mut reader = reader(self.body, self.delimiter);
+        let mut start = 0;
         let has_secrets = self.columns.iter().any(|column| is_secret(column));
         while reader.read_record(&mut record).map_err(std::io::Error::from)? {
-            let (is_first, end) = (start == 0, reader.position().byte() as usize);
+            let is_first = start == 0;
+            let end = reader.position().byte() as usize;
             let raw =
                 self.body.get(start..end).unwrap_or_default().trim_start_matches(['\r', '\n']);
             let line = counter.line_of(raw);
             start = end;
-            if is_first || record.iter().all(|cell| tidy(cell).is_empty()) {
+            if is_first || record.iter().all(|cell| trim_cell(cell).is_empty()) {
                 continue;
             }
-            if record.iter().map(tidy).eq(&self.columns) || is_preamble(raw) {
+            if record.iter().map(trim_cell).eq(&self.columns) || is_preamble(raw) {
                 headers.push(line);
                 continue;
             }
@@ -108,8 +115,8 @@ impl Table for Delimited<'_> {
                 return Err(InputError::at(line, "has a quote that is never closed"));
             }
             let cells: Option<Vec<&str>> =
-                wanted.iter().map(|index| record.get(*index).map(tidy)).collect();
-            // Cells may have moved, and one of them might be a password.
+                wanted.iter().map(|index| record.get(*index).map(trim_cell)).collect();
+            // In a row of the wrong length the cells may have shifted, and one could be a password.
             let fits = record.len() == self.columns.len()
                 || (record.len() < self.columns.len() && !has_secrets);
             let Some(cells) = cells.filter(|_| fits) else {
@@ -140,8 +147,8 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-/// Files that were joined have a byte-order mark in the middle.
-fn tidy(cell: &str) -> &str {
+/// Trims a cell. It also strips a byte-order mark, which concatenated files have in the middle.
+fn trim_cell(cell: &str) -> &str {
     cell.trim_start_matches('\u{FEFF}').trim()
 }
 
@@ -150,7 +157,7 @@ fn is_blank(line: &str) -> bool {
         .all(|byte| byte.is_ascii_whitespace() || byte == b'"' || DELIMITERS.contains(&byte))
 }
 
-/// What Excel, PowerShell and Entra ID's template put first.
+/// Returns true for a line that Excel, PowerShell or Entra ID's template puts above the header.
 fn is_preamble(line: &str) -> bool {
     ["sep=", "#type ", "version:"].iter().any(|start| after(start, line).is_some())
 }

@@ -1,4 +1,4 @@
-//! Why a file cannot be read. Each message follows the file's name.
+//! Errors in reading an input file. Each message is printed after the file's name.
 
 use std::io;
 
@@ -53,7 +53,7 @@ pub enum InputError {
 }
 
 impl InputError {
-    /// `problem` continues "line 3 …".
+    /// Builds an error for one line. `problem` completes a sentence such as "line 3 …".
     pub(super) fn at(line: usize, problem: impl Into<String>) -> Self {
         Self::Damaged { line, problem: problem.into() }
     }

@@ -1,15 +1,15 @@
-//! What is read from a row, and the flag that says from where.
+//! The fields that are read from a row, and the `--column` flag that maps a field to a column.
 
 use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
+pub enum InputField {
     UserName,
     ExternalId,
     Email,
     DisplayName,
     Enabled,
-    /// Whether a row is a user at all.
+    /// The type of the directory object, which says whether the row is a user at all.
     ObjectType,
     Login,
     AccountEmail,
@@ -18,7 +18,7 @@ pub enum Field {
     AccountType,
 }
 
-impl Field {
+impl InputField {
     pub const OF_PEOPLE: &[Self] = &[
         Self::UserName,
         Self::ExternalId,
@@ -47,37 +47,37 @@ impl Field {
     }
 }
 
-/// `FIELD=COLUMN`.
+/// The value of one `--column FIELD=COLUMN` flag.
 #[derive(Clone)]
-pub struct Override {
-    pub field: Field,
+pub struct ColumnOverride {
+    pub field: InputField,
     pub column: String,
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("expected FIELD=COLUMN, where FIELD is one of {}", all().map(Field::name).collect::<Vec<_>>().join(", "))]
-pub struct NoOverride;
+#[error("expected FIELD=COLUMN, where FIELD is one of {}", all().map(InputField::name).collect::<Vec<_>>().join(", "))]
+pub struct InvalidColumnOverride;
 
-impl FromStr for Override {
-    type Err = NoOverride;
+impl FromStr for ColumnOverride {
+    type Err = InvalidColumnOverride;
 
-    fn from_str(text: &str) -> Result<Self, NoOverride> {
+    fn from_str(text: &str) -> Result<Self, InvalidColumnOverride> {
         let (name, column) = text
             .split_once('=')
             .filter(|(_, column)| !column.trim().is_empty())
-            .ok_or(NoOverride)?;
+            .ok_or(InvalidColumnOverride)?;
         let field = match name.trim().to_ascii_lowercase().as_str() {
-            // As SCIM calls them.
-            "emails" => Field::Email,
-            "active" => Field::Enabled,
-            name => {
-                all().find(|field| field.name().eq_ignore_ascii_case(name)).ok_or(NoOverride)?
-            }
+            // SCIM's names for these two fields are accepted too.
+            "emails" => InputField::Email,
+            "active" => InputField::Enabled,
+            name => all()
+                .find(|field| field.name().eq_ignore_ascii_case(name))
+                .ok_or(InvalidColumnOverride)?,
         };
         Ok(Self { field, column: column.trim().to_owned() })
     }
 }
 
-fn all() -> impl Iterator<Item = Field> {
-    Field::OF_PEOPLE.iter().chain(Field::OF_ACCOUNTS).copied()
+fn all() -> impl Iterator<Item = InputField> {
+    InputField::OF_PEOPLE.iter().chain(InputField::OF_ACCOUNTS).copied()
 }

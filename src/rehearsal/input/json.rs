@@ -1,4 +1,5 @@
-//! JSON: a list of objects, a page that holds one, or several of either in a row, as paging tools print.
+//! Reads JSON exports: an array of objects, an API page that contains one, or several of either in
+//! sequence, as paging tools print them.
 
 use std::collections::HashMap;
 
@@ -7,24 +8,26 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::error::InputError;
-use super::table::{LineCounter, Table, Visit};
+use super::table::{LineCounter, RowVisitor, Table};
 
-/// The keys under which Graph and Google list users.
+/// The keys under which Microsoft Graph and Google list users.
 const LISTS: [&str; 2] = ["value", "users"];
 const NEXT_PAGE: [&str; 2] = ["@odata.nextLink", "nextPageToken"];
 const MAX_ENTRY_BYTES: usize = 1 << 20;
 const MAX_COLUMNS: usize = 2000;
 
 pub struct Json<'a> {
-    /// Each with its line.
+    /// The line number and the text of each entry.
     entries: Vec<(usize, &'a str)>,
-    /// Okta's `profile` gives columns such as `profile.login`.
+    /// The keys of all entries. A nested object such as Okta's `profile` gives columns such as
+    /// `profile.login`.
     columns: Vec<String>,
     next_page: Option<&'static str>,
 }
 
 impl<'a> Json<'a> {
-    /// A CSV header may start with a bracket too.
+    /// Returns true if `text` looks like JSON. A leading bracket is not enough, because a CSV
+    /// header may start with one too.
     pub fn starts(text: &str) -> bool {
         text.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).starts_with(['{', ']'])
     }
@@ -50,7 +53,8 @@ impl<'a> Json<'a> {
         Ok(Self { columns: columns.into_iter().collect(), ..json })
     }
 
-    /// `gh api --slurp` puts its pages into one more list, so two levels are opened.
+    /// Collects the entries in one JSON value. It descends two levels of arrays, because `gh api
+    /// --slurp` wraps its pages in another array.
     fn collect(
         &mut self,
         text: &'a str,
@@ -93,13 +97,11 @@ impl Table for Json<'_> {
         &self,
         wanted: &[usize],
         notes: &mut Vec<String>,
-        visit: Visit,
+        visit: RowVisitor,
     ) -> Result<(), InputError> {
-        notes.extend(
-            self.next_page.map(|key| {
-                format!("It has {key}, so it is incomplete: only some pages were saved.")
-            }),
-        );
+        if let Some(key) = self.next_page {
+            notes.push(format!("It has {key}, so it is incomplete: only some pages were saved."));
+        }
         let names: Vec<&String> =
             wanted.iter().filter_map(|index| self.columns.get(*index)).collect();
         for (line, text) in &self.entries {
@@ -134,7 +136,8 @@ fn flatten(entry: &Value) -> Vec<(String, &Value)> {
     values
 }
 
-/// A list is joined as Microsoft 365 does it. An object might hold a password.
+/// Converts a value into a cell's text. An array is joined with `+`, as Microsoft 365 does. An
+/// object becomes empty, because it might contain a password.
 fn cell(value: &Value) -> String {
     match value {
         Value::Null | Value::Object(_) => String::new(),

@@ -1,6 +1,7 @@
-//! From the files that administrators download to people and accounts.
+//! Reads people and accounts from the export files that administrators download.
 
 mod accounts;
+mod booleans;
 mod bytes;
 mod delimited;
 mod error;
@@ -10,11 +11,10 @@ mod people;
 mod shapes;
 mod sheet;
 mod table;
-mod words;
 
-pub use accounts::{Accounts, Existing};
+pub use accounts::{ExistingAccount, ExistingAccounts};
 pub use bytes::read_bytes;
 pub use error::InputError;
-pub use field::{Field, Override};
+pub use field::{ColumnOverride, InputField};
 pub use people::{People, Person};
-pub use sheet::{Options, Reading};
+pub use sheet::{FileSummary, Options, SourceFile};

@@ -1,15 +1,16 @@
-//! The people in a provider's export, as the provider would send them.
+//! Reads the people in an identity provider's export, as the provider would send them over SCIM.
 
+use super::booleans;
 use super::error::InputError;
-use super::field::Field;
-use super::shapes::{TEMPLATE, is_called};
-use super::sheet::{Cell, Options, PEOPLE, Reading, Row, UNCHANGED_NAME};
-use super::table::Lines;
-use super::words;
+use super::field::InputField;
+use super::shapes::{TEMPLATE, column_matches};
+use super::sheet::{Cell, FileSummary, InputRow, Options, PEOPLE, SourceFile, UNCHANGED_NAME};
+use super::table::LineNumbers;
 use crate::base::text::is_email_address;
 use crate::directory::Idp;
 
-/// `None` is what the file has no column for. An empty text is what the person lacks.
+/// One person in the export. A field is `None` if the file has no column for it, and empty if this
+/// person has no value.
 pub struct Person {
     pub line: usize,
     pub user_name: String,
@@ -21,87 +22,97 @@ pub struct Person {
 
 pub struct People {
     pub list: Vec<Person>,
-    pub reading: Reading,
+    pub summary: FileSummary,
 }
 
+/// The lines that need a note in the report, by the kind of note.
 #[derive(Default)]
-struct Oddities {
-    others: Lines,
-    examples: Lines,
-    guests: Lines,
-    short_names: Lines,
-    garbled: Lines,
-    no_address: Lines,
-    no_state: Lines,
+struct NotedLines {
+    others: LineNumbers,
+    examples: LineNumbers,
+    guests: LineNumbers,
+    short_names: LineNumbers,
+    garbled: LineNumbers,
+    no_address: LineNumbers,
+    no_state: LineNumbers,
 }
 
 impl People {
-    /// `file` is its name and its content.
-    pub fn read(file: (&str, &[u8]), options: &Options, idp: Idp) -> Result<Self, InputError> {
-        let keeps_guests =
-            options.column_for(Field::UserName).is_some_and(|name| is_called(name, UNCHANGED_NAME));
-        let (mut list, mut odd) = (Vec::new(), Oddities::default());
-        let mut reading = PEOPLE.read(file, options, &mut |row| {
+    /// Reads the people in an export.
+    pub fn read(file: SourceFile, options: &Options, idp: Idp) -> Result<Self, InputError> {
+        let keeps_guests = options
+            .column_for(InputField::UserName)
+            .is_some_and(|name| column_matches(name, UNCHANGED_NAME));
+        let mut list = Vec::new();
+        let mut noted = NotedLines::default();
+        let mut summary = PEOPLE.read(file, options, &mut |row| {
             let renames_guests = (row.shape.is_entra || idp == Idp::Entra) && !keeps_guests;
-            list.extend(person(&row, renames_guests, &mut odd)?);
+            list.extend(person(&row, renames_guests, &mut noted)?);
             Ok(())
         })?;
         for (field, note) in [
-            (Field::Email, "It has no email column, so each userName is used as the email."),
-            (Field::Enabled, "It does not say who is disabled, so everybody is taken as enabled."),
+            (InputField::Email, "It has no email column, so each userName is used as the email."),
+            (
+                InputField::Enabled,
+                "It does not say who is disabled, so everybody is taken as enabled.",
+            ),
         ] {
-            if !reading.columns.contains_key(field.name()) {
-                reading.notes.push(note.into());
+            if !summary.columns.contains_key(field.name()) {
+                summary.notes.push(note.into());
             }
         }
         for (lines, what) in [
-            (odd.others, "Left out, since not a user"),
-            (odd.examples, "Left out, since the template's example"),
-            (odd.guests, "A guest, sent as Entra ID does under their own address"),
-            (odd.short_names, "The first column for userName is empty, so the next is used"),
+            (noted.others, "Left out, since not a user"),
+            (noted.examples, "Left out, since the template's example"),
+            (noted.guests, "A guest, sent as Entra ID does under their own address"),
+            (noted.short_names, "The first column for userName is empty, so the next is used"),
             (
-                odd.garbled,
+                noted.garbled,
                 "The userName has a ?, perhaps a lost letter; export with -Encoding UTF8",
             ),
-            (odd.no_address, "The userName is no address, so emails cannot be compared"),
-            (odd.no_state, "Taken as enabled, since the cell for that is empty"),
+            (noted.no_address, "The userName is no address, so emails cannot be compared"),
+            (noted.no_state, "Taken as enabled, since the cell for that is empty"),
         ] {
-            lines.note(what, &mut reading.notes);
+            lines.note(what, &mut summary.notes);
         }
-        if list.is_empty() { Err(InputError::NoPeople) } else { Ok(Self { list, reading }) }
+        if list.is_empty() { Err(InputError::NoPeople) } else { Ok(Self { list, summary }) }
     }
 }
 
 fn person(
-    row: &Row,
+    row: &InputRow,
     renames_guests: bool,
-    odd: &mut Oddities,
+    noted: &mut NotedLines,
 ) -> Result<Option<Person>, InputError> {
-    let (line, text) = (row.line, |field| row.get(field).map(value));
-    let display_name = text(Field::DisplayName);
-    if text(Field::ObjectType).is_some_and(|kind| !is_user(&kind)) {
-        odd.others.push(line);
+    let line = row.line;
+    let text = |field| row.get(field).map(value);
+    let display_name = text(InputField::DisplayName);
+    if text(InputField::ObjectType).is_some_and(|kind| !is_user(&kind)) {
+        noted.others.push(line);
         return Ok(None);
     }
     if row.shape.name == TEMPLATE
         && display_name.as_ref().is_some_and(|name| name.starts_with("Example:"))
     {
-        odd.examples.push(line);
+        noted.examples.push(line);
         return Ok(None);
     }
-    let mut user_name = text(Field::UserName).unwrap_or_default();
+    let mut user_name = text(InputField::UserName).unwrap_or_default();
     if let Some(address) = guest_address(&user_name).filter(|_| renames_guests) {
-        odd.guests.push(line);
+        noted.guests.push(line);
         user_name = address;
     }
     let email =
-        text(Field::Email).or_else(|| is_email_address(&user_name).then(|| user_name.clone()));
-    let state = row.get(Field::Enabled);
+        text(InputField::Email).or_else(|| is_email_address(&user_name).then(|| user_name.clone()));
+    let state = row.get(InputField::Enabled);
     for (lines, applies) in [
-        (&mut odd.short_names, row.get(Field::UserName).is_some_and(|cell| cell.is_fallback)),
-        (&mut odd.garbled, user_name.contains('?')),
-        (&mut odd.no_address, email.is_none()),
-        (&mut odd.no_state, state.as_ref().is_some_and(|cell| cell.text.is_empty())),
+        (
+            &mut noted.short_names,
+            row.get(InputField::UserName).is_some_and(|cell| cell.is_fallback),
+        ),
+        (&mut noted.garbled, user_name.contains('?')),
+        (&mut noted.no_address, email.is_none()),
+        (&mut noted.no_state, state.as_ref().is_some_and(|cell| cell.text.is_empty())),
     ] {
         if applies {
             lines.push(line);
@@ -110,15 +121,20 @@ fn person(
     let is_enabled = state
         .filter(|cell| !cell.text.is_empty())
         .map_or(Ok(true), |cell| is_enabled(row, &cell))?;
-    let external_id = text(Field::ExternalId).filter(|id| !id.is_empty());
+    let external_id = text(InputField::ExternalId).filter(|id| !id.is_empty());
     Ok(Some(Person { line, user_name, external_id, email, display_name, is_enabled }))
 }
 
 fn value(cell: Cell) -> String {
-    if is_called(cell.column, "Proxy addresses") { primary_address(&cell.text) } else { cell.text }
+    if column_matches(cell.column, "Proxy addresses") {
+        primary_address(&cell.text)
+    } else {
+        cell.text
+    }
 }
 
-/// From a list such as `smtp:a+b@example.com+SMTP:c@example.com`, where capitals mark it.
+/// Returns the primary address in a list such as `smtp:a+b@example.com+SMTP:c@example.com`. The
+/// upper-case `SMTP:` marks it.
 fn primary_address(list: &str) -> String {
     let mut pieces =
         list.split(['+', ';']).map(str::trim).skip_while(|piece| !piece.starts_with("SMTP:"));
@@ -130,7 +146,8 @@ fn primary_address(list: &str) -> String {
         .join("+")
 }
 
-/// `ada_example.org#EXT#@example.com` is sent as `ada@example.org`.
+/// Returns the address that Entra ID sends for a guest: `ada_example.org#EXT#@example.com` becomes
+/// `ada@example.org`.
 fn guest_address(user_name: &str) -> Option<String> {
     let marker = user_name.to_ascii_uppercase().find("#EXT#")?;
     let (name, domain) = user_name.get(..marker)?.rsplit_once('_')?;
@@ -139,17 +156,18 @@ fn guest_address(user_name: &str) -> Option<String> {
 
 fn is_user(kind: &str) -> bool {
     let last_word = kind.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
-    words::boolean(kind).unwrap_or(["", "user", "inetorgperson"].contains(&last_word.as_str()))
+    booleans::boolean(kind).unwrap_or(["", "user", "inetorgperson"].contains(&last_word.as_str()))
 }
 
-fn is_enabled(row: &Row, cell: &Cell) -> Result<bool, InputError> {
-    // The template asks "Block sign in?" under the opposite name.
-    let means_blocked =
-        ["Block credential", "[accountEnabled]"].iter().any(|name| is_called(cell.column, name));
+fn is_enabled(row: &InputRow, cell: &Cell) -> Result<bool, InputError> {
+    // In Entra ID's template, the column [accountEnabled] actually asks "Block sign in?".
+    let means_blocked = ["Block credential", "[accountEnabled]"]
+        .iter()
+        .any(|name| column_matches(cell.column, name));
     let meaning = if means_blocked {
-        words::boolean(&cell.text).map(|blocked| !blocked)
+        booleans::boolean(&cell.text).map(|blocked| !blocked)
     } else {
-        words::is_enabled(&cell.text)
+        booleans::is_enabled(&cell.text)
     };
-    meaning.ok_or_else(|| row.cannot_read(cell, "true, false or a known status"))
+    meaning.ok_or_else(|| row.invalid_cell(cell, "true, false or a known status"))
 }

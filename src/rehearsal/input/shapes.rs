@@ -1,35 +1,39 @@
-//! The exports that are recognised, by their columns.
+//! The known export formats, which are recognised by their columns.
 
-use super::field::Field::{self, *};
+use super::field::InputField::{self, *};
 
-pub struct Shape {
+/// One export format, and the columns that its fields are read from.
+pub struct FileShape {
     pub name: &'static str,
-    /// It has one of these columns, separated by `|`, and a column for its first field.
-    marks: &'static str,
-    /// For each field, columns separated by `|`, of which the first that is filled counts. `+` joins two.
-    fields: &'static [(Field, &'static str)],
+    /// Column names separated by `|`. A file of this shape has one of them, if any are given, and
+    /// also a column for the first field.
+    marker_columns: &'static str,
+    /// The columns for each field. Alternatives are separated by `|`, and the first that is not
+    /// empty is used. `+` joins two columns.
+    fields: &'static [(InputField, &'static str)],
     pub is_entra: bool,
-    /// How many rows one request returns, if the file cannot show that there are more.
+    /// The page sizes of the API that produces this shape, where the file cannot show that more
+    /// pages exist.
     pub page_sizes: &'static [usize],
 }
 
 const fn shape(
     name: &'static str,
-    marks: &'static str,
-    fields: &'static [(Field, &'static str)],
-) -> Shape {
-    Shape { name, marks, fields, is_entra: false, page_sizes: &[] }
+    marker_columns: &'static str,
+    fields: &'static [(InputField, &'static str)],
+) -> FileShape {
+    FileShape { name, marker_columns, fields, is_entra: false, page_sizes: &[] }
 }
 
 const fn entra(
     name: &'static str,
-    marks: &'static str,
-    fields: &'static [(Field, &'static str)],
-) -> Shape {
-    Shape { is_entra: true, ..shape(name, marks, fields) }
+    marker_columns: &'static str,
+    fields: &'static [(InputField, &'static str)],
+) -> FileShape {
+    FileShape { is_entra: true, ..shape(name, marker_columns, fields) }
 }
 
-const GRAPH: &[(Field, &str)] = &[
+const GRAPH: &[(InputField, &str)] = &[
     (UserName, "userPrincipalName"),
     (ExternalId, "objectId|id"),
     (Email, "mail"),
@@ -41,9 +45,10 @@ const GRAPH: &[(Field, &str)] = &[
 pub const TEMPLATE: &str = "Entra ID's template for creating users";
 pub const ORGANIZATIONS: &str = "GHES's report of organizations";
 
-/// The first that fits counts. The last also serves for any file whose `userName` was named.
+/// The shapes of exports of people. The first match wins. The last is also used for any file whose
+/// `userName` column is named by `--column`.
 #[rustfmt::skip]
-pub const OF_PEOPLE: &[Shape] = &[
+pub const OF_PEOPLE: &[FileShape] = &[
     entra(TEMPLATE, "[userPrincipalName]", &[
         (UserName, "[userPrincipalName]"), (DisplayName, "[displayName]"), (Enabled, "[accountEnabled]"),
     ]),
@@ -57,7 +62,7 @@ pub const OF_PEOPLE: &[Shape] = &[
     ]),
     entra("Entra ID group members", "isUser|isGroup|deviceId", GRAPH),
     entra("Entra ID users, from its portal, Graph, az or Get-MgUser", "", GRAPH),
-    Shape { page_sizes: &[200], ..shape("Okta's API", "", &[
+    FileShape { page_sizes: &[200], ..shape("Okta's API", "", &[
         (UserName, "profile.login"), (ExternalId, "id"), (Email, "profile.email"),
         (DisplayName, "profile.displayName|profile.firstName+profile.lastName"), (Enabled, "status"),
     ]) },
@@ -79,7 +84,7 @@ pub const OF_PEOPLE: &[Shape] = &[
 ];
 
 #[rustfmt::skip]
-pub const OF_ACCOUNTS: &[Shape] = &[
+pub const OF_ACCOUNTS: &[FileShape] = &[
     shape(ORGANIZATIONS, "owners", &[(Login, "login")]),
     shape("GHES's report of users", "suspended?|dormant?|raw_login", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "role"), (Suspended, "suspended?"),
@@ -87,7 +92,7 @@ pub const OF_ACCOUNTS: &[Shape] = &[
     shape("ghe-user-csv", "suspension_status|creation_date", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "role"), (Suspended, "suspension_status"),
     ]),
-    Shape { page_sizes: &[30, 100], ..shape("GHES's API", "site_admin|node_id", &[
+    FileShape { page_sizes: &[30, 100], ..shape("GHES's API", "site_admin|node_id", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "site_admin"), (Suspended, "suspended_at"), (AccountType, "type"),
     ]) },
     shape("a plain list of accounts", "", &[
@@ -95,7 +100,8 @@ pub const OF_ACCOUNTS: &[Shape] = &[
     ]),
 ];
 
-impl Shape {
+impl FileShape {
+    /// Returns the first of `shapes` that matches these columns.
     pub fn of(columns: &[String], shapes: &'static [Self]) -> Option<&'static Self> {
         shapes.iter().find(|shape| {
             let has = |mark: &str| {
@@ -107,12 +113,14 @@ impl Shape {
                 .fields
                 .first()
                 .is_some_and(|(field, _)| !shape.sources(*field, columns).is_empty());
-            has_first && (shape.marks.is_empty() || shape.marks.split('|').any(has))
+            has_first
+                && (shape.marker_columns.is_empty() || shape.marker_columns.split('|').any(has))
         })
     }
 
-    /// The choices for a field that these columns offer, each as the columns that it joins.
-    pub fn sources(&self, field: Field, columns: &[String]) -> Vec<Vec<usize>> {
+    /// Returns the alternatives for `field` that the file has. Each is the indexes of the columns
+    /// that it joins.
+    pub fn sources(&self, field: InputField, columns: &[String]) -> Vec<Vec<usize>> {
         let choices = self
             .fields
             .iter()
@@ -125,13 +133,14 @@ impl Shape {
     }
 }
 
+/// Returns the index of the column called `name`, preferring an exact match.
 pub fn find(columns: &[String], name: &str) -> Option<usize> {
     let exact = columns.iter().position(|column| column.eq_ignore_ascii_case(name));
-    exact.or_else(|| columns.iter().position(|column| is_called(column, name)))
+    exact.or_else(|| columns.iter().position(|column| column_matches(column, name)))
 }
 
-/// Whatever its case, spaces and punctuation.
-pub fn is_called(column: &str, name: &str) -> bool {
+/// Returns true if `column` is `name`, ignoring case, spaces and punctuation.
+pub fn column_matches(column: &str, name: &str) -> bool {
     let letters = |text: &str| {
         text.chars()
             .filter(|c| c.is_alphanumeric())
@@ -145,7 +154,8 @@ pub fn is_called(column: &str, name: &str) -> bool {
     }
 }
 
-/// The template is translated, but for the names in brackets.
+/// Matches a column of Entra ID's template by its name in brackets, which is the only part that is
+/// not translated.
 fn has_bracket(column: &str, name: &str) -> bool {
     name.starts_with('[') && column.to_ascii_lowercase().contains(&name.to_ascii_lowercase())
 }

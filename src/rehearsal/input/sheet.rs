@@ -1,4 +1,4 @@
-//! A file whose shape is known, and whose rows can be read by field.
+//! Detects a file's shape, and reads its rows by field.
 
 use encoding_rs::Encoding;
 use indexmap::IndexMap;
@@ -7,52 +7,63 @@ use serde::Serialize;
 use super::bytes::decode;
 use super::delimited::Delimited;
 use super::error::InputError;
-use super::field::{Field, Override};
+use super::field::{ColumnOverride, InputField};
 use super::json::Json;
-use super::shapes::{self, Shape, find, is_called};
+use super::shapes::{self, FileShape, column_matches, find};
 use super::table::{Table, is_secret};
 use crate::base::text::{excerpt, fold, quote, shell_quote};
 
 const MAX_ROWS: usize = 1_000_000;
 const COLUMNS_SHOWN: usize = 60;
-/// Entra ID's name for a `userPrincipalName` that it sends as it is. No export has this column.
+/// Entra ID's name for a `userPrincipalName` that it sends unchanged. No export has this column.
 pub const UNCHANGED_NAME: &str = "originalUserPrincipalName";
 
+/// The name and the contents of an input file.
+#[derive(Clone, Copy)]
+pub struct SourceFile<'a> {
+    pub name: &'a str,
+    pub bytes: &'a [u8],
+}
+
+/// The flags that say how to read the files.
 pub struct Options<'a> {
-    pub overrides: &'a [Override],
+    pub overrides: &'a [ColumnOverride],
     pub encoding: Option<&'static Encoding>,
 }
 
-/// How a file was read.
+/// A summary of how a file was read, for the report.
 #[derive(Serialize)]
-pub struct Reading {
+pub struct FileSummary {
     pub file: String,
     pub shape: &'static str,
-    /// For each field, where it came from.
+    /// The columns that each field was read from.
     pub columns: IndexMap<&'static str, String>,
     pub notes: Vec<String>,
 }
 
-/// What a file is expected to list.
-pub struct Subject {
-    /// The first is required.
-    fields: &'static [Field],
-    shapes: &'static [Shape],
-    /// Those of the other file.
-    mistakes: &'static [Shape],
+/// The kind of file that is expected: one of people or one of accounts.
+pub struct FileKind {
+    /// The fields to read. The first is required.
+    fields: &'static [InputField],
+    shapes: &'static [FileShape],
+    /// The shapes of the other kind of file, which reveal that the files were swapped.
+    swapped_shapes: &'static [FileShape],
 }
 
-pub const PEOPLE: Subject =
-    Subject { fields: Field::OF_PEOPLE, shapes: shapes::OF_PEOPLE, mistakes: shapes::OF_ACCOUNTS };
-pub const ACCOUNTS: Subject = Subject {
-    fields: Field::OF_ACCOUNTS,
+pub const PEOPLE: FileKind = FileKind {
+    fields: InputField::OF_PEOPLE,
+    shapes: shapes::OF_PEOPLE,
+    swapped_shapes: shapes::OF_ACCOUNTS,
+};
+pub const ACCOUNTS: FileKind = FileKind {
+    fields: InputField::OF_ACCOUNTS,
     shapes: shapes::OF_ACCOUNTS,
-    mistakes: shapes::OF_PEOPLE,
+    swapped_shapes: shapes::OF_PEOPLE,
 };
 
-pub struct Row<'a> {
+pub struct InputRow<'a> {
     pub line: usize,
-    pub shape: &'static Shape,
+    pub shape: &'static FileShape,
     cells: &'a [&'a str],
     layout: &'a Layout<'a>,
 }
@@ -60,30 +71,33 @@ pub struct Row<'a> {
 pub struct Cell<'a> {
     pub column: &'a str,
     pub text: String,
-    /// The cell is a later choice, since the first was empty.
+    /// Whether the text comes from a later alternative, because the first was empty.
     pub is_fallback: bool,
 }
 
+/// The mapping from fields to the columns of one file.
 struct Layout<'a> {
     columns: &'a [String],
-    /// The columns that are read.
+    /// The indexes of the columns that are read.
     wanted: Vec<usize>,
-    /// For each field that has any, its choices, each as the columns that it joins.
-    fields: Vec<(Field, Vec<Vec<usize>>)>,
+    /// The alternatives for each field that has any. Each is the indexes of the columns that it
+    /// joins.
+    fields: Vec<(InputField, Vec<Vec<usize>>)>,
 }
 
-impl Subject {
+impl FileKind {
+    /// Reads a file, and calls `visit` for each row.
     pub fn read(
         &self,
-        (file, bytes): (&str, &[u8]),
+        file: SourceFile,
         options: &Options,
-        visit: &mut dyn FnMut(Row) -> Result<(), InputError>,
-    ) -> Result<Reading, InputError> {
+        visit: &mut dyn FnMut(InputRow) -> Result<(), InputError>,
+    ) -> Result<FileSummary, InputError> {
         let mut notes = Vec::new();
-        let text = decode(bytes, options.encoding, &mut notes)?;
+        let text = decode(file.bytes, options.encoding, &mut notes)?;
         let named = options.column_for(self.fields[0]);
         let is_known = |columns: &[String]| {
-            Shape::of(columns, self.shapes).is_some()
+            FileShape::of(columns, self.shapes).is_some()
                 || named.is_some_and(|name| find(columns, name).is_some())
         };
         let table: Box<dyn Table> = match text.trim_start().chars().next() {
@@ -99,23 +113,34 @@ impl Subject {
         table.rows(&layout.wanted, &mut notes, &mut |line, cells| {
             count += 1;
             match count {
-                ..=MAX_ROWS => visit(Row { line, shape, cells, layout: &layout }),
+                ..=MAX_ROWS => visit(InputRow { line, shape, cells, layout: &layout }),
                 _ => Err(InputError::TooLarge("1,000,000 rows")),
             }
         })?;
         if shape.page_sizes.contains(&count) {
             notes.push(format!("It has {count} entries, which is one full page of the API, so it may be incomplete."));
         }
-        Ok(Reading { file: file.to_owned(), shape: shape.name, columns: layout.describe(), notes })
+        Ok(FileSummary {
+            file: file.name.to_owned(),
+            shape: shape.name,
+            columns: layout.describe(),
+            notes,
+        })
     }
 
-    fn shape_of(&self, columns: &[String], is_named: bool) -> Result<&'static Shape, InputError> {
+    fn shape_of(
+        &self,
+        columns: &[String],
+        is_named: bool,
+    ) -> Result<&'static FileShape, InputError> {
         let plain = self.shapes.last();
-        let own = Shape::of(columns, self.shapes);
+        let own = FileShape::of(columns, self.shapes);
         let is_vague = own.is_none_or(|own| plain.is_some_and(|plain| plain.name == own.name));
-        let particular =
-            self.mistakes.split_last().map_or(self.mistakes, |(_, particular)| particular);
-        if let Some(other) = Shape::of(columns, particular).filter(|_| is_vague && !is_named) {
+        let particular = self
+            .swapped_shapes
+            .split_last()
+            .map_or(self.swapped_shapes, |(_, particular)| particular);
+        if let Some(other) = FileShape::of(columns, particular).filter(|_| is_vague && !is_named) {
             return Err(InputError::Swapped(other.name));
         }
         // An empty JSON list has no columns.
@@ -140,7 +165,7 @@ impl Subject {
 
     fn layout<'a>(
         &self,
-        shape: &Shape,
+        shape: &FileShape,
         columns: &'a [String],
         options: &Options,
     ) -> Result<Layout<'a>, InputError> {
@@ -150,7 +175,9 @@ impl Subject {
                 Some(name) => vec![vec![named_column(columns, name)?]],
                 None => shape.sources(field, columns),
             };
-            fields.extend((!choices.is_empty()).then_some((field, choices)));
+            if !choices.is_empty() {
+                fields.push((field, choices));
+            }
         }
         let wanted: Vec<usize> = fields.iter().flat_map(|(_, choices)| choices.concat()).collect();
         for name in wanted.iter().map(|index| &columns[*index]) {
@@ -166,7 +193,7 @@ impl Subject {
 }
 
 impl Options<'_> {
-    pub(super) fn column_for(&self, field: Field) -> Option<&str> {
+    pub(super) fn column_for(&self, field: InputField) -> Option<&str> {
         self.overrides.iter().rfind(|given| given.field == field).map(|given| given.column.as_str())
     }
 }
@@ -182,9 +209,9 @@ impl Layout<'_> {
     }
 }
 
-impl Row<'_> {
-    /// `None` if the file has no column for the field.
-    pub fn get(&self, field: Field) -> Option<Cell<'_>> {
+impl InputRow<'_> {
+    /// Returns the cell for `field`, or `None` if the file has no column for it.
+    pub fn get(&self, field: InputField) -> Option<Cell<'_>> {
         let Layout { columns, wanted, fields } = self.layout;
         let (_, choices) = fields.iter().find(|(own, _)| *own == field)?;
         let text = |index: &usize| {
@@ -207,8 +234,9 @@ impl Row<'_> {
         )
     }
 
-    /// For a cell that holds none of the words that it could.
-    pub fn cannot_read(&self, cell: &Cell, expected: &str) -> InputError {
+    /// Builds the error for a cell with an unrecognised value. The value is not quoted if the file
+    /// has a password column.
+    pub fn invalid_cell(&self, cell: &Cell, expected: &str) -> InputError {
         let may_be_secret = self.layout.columns.iter().any(|column| is_secret(column));
         let value = if may_be_secret { "a value".into() } else { quote(&cell.text) };
         InputError::at(
@@ -219,8 +247,8 @@ impl Row<'_> {
 }
 
 fn named_column(columns: &[String], name: &str) -> Result<usize, InputError> {
-    let meant = if is_called(name, UNCHANGED_NAME) { "userPrincipalName" } else { name };
-    // The short names of the template's columns and of Okta's do as well.
+    let meant = if column_matches(name, UNCHANGED_NAME) { "userPrincipalName" } else { name };
+    // The template's and Okta's columns can also be named without the brackets or the prefix.
     let spellings =
         [name.to_owned(), meant.to_owned(), format!("[{meant}]"), format!("profile.{meant}")];
     let found = spellings.iter().find_map(|name| find(columns, name));

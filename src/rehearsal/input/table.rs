@@ -1,28 +1,30 @@
-//! What CSV and JSON have in common.
+//! The interface that the CSV and JSON readers share, and their helpers.
 
 use super::error::InputError;
 
-/// Gets a row's line, and the cells that were asked for.
-pub type Visit<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputError>;
+/// A callback that receives a row's line number and the requested cells.
+pub type RowVisitor<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputError>;
 
 pub trait Table {
     fn columns(&self) -> &[String];
 
-    /// Only the `wanted` columns leave the file.
+    /// Calls `visit` for each row. It gets only the `wanted` columns, so the others are never
+    /// exposed.
     fn rows(
         &self,
         wanted: &[usize],
         notes: &mut Vec<String>,
-        visit: Visit,
+        visit: RowVisitor,
     ) -> Result<(), InputError>;
 }
 
+/// Returns true if a column's name suggests that it holds passwords.
 pub fn is_secret(column: &str) -> bool {
     let name = column.to_lowercase();
     ["passw", "pwd", "kennwort", "secret"].iter().any(|word| name.contains(word))
 }
 
-/// Counts lines while a text is read from front to back.
+/// Tracks the line number while a text is read from start to end.
 pub struct LineCounter<'a> {
     text: &'a str,
     offset: usize,
@@ -34,26 +36,29 @@ impl<'a> LineCounter<'a> {
         Self { text, offset: 0, line: 1 }
     }
 
-    /// `part` must be a slice of the text, and not before the last one.
+    /// Returns the line on which `part` starts. `part` must be a slice of the text, and must not
+    /// start before the previous one.
     pub fn line_of(&mut self, part: &str) -> usize {
         let offset = part.as_ptr().addr().saturating_sub(self.text.as_ptr().addr());
         let passed = self.text.as_bytes().get(self.offset..offset).unwrap_or_default();
-        (self.offset, self.line) = (offset, self.line + memchr::memchr_iter(b'\n', passed).count());
+        self.line += memchr::memchr_iter(b'\n', passed).count();
+        self.offset = offset;
         self.line
     }
 }
 
-/// The lines that share some oddity, for one note about them all.
+/// The numbers of the lines that share an irregularity, so that one note can cover them all.
 #[derive(Default)]
-pub struct Lines(Vec<usize>);
+pub struct LineNumbers(Vec<usize>);
 
-impl Lines {
+impl LineNumbers {
     const SHOWN: usize = 5;
 
     pub fn push(&mut self, line: usize) {
         self.0.push(line);
     }
 
+    /// Adds a note that says `what` and lists the lines, unless there are none.
     pub fn note(&self, what: &str, notes: &mut Vec<String>) {
         let shown =
             self.0.iter().take(Self::SHOWN).map(usize::to_string).collect::<Vec<_>>().join(", ");

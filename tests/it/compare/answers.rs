@@ -105,9 +105,10 @@ fn hanging_up_on_an_irregular_request_is_an_answer() {
     let server = Launch::in_memory().start();
     let origin = stand_in(&server, |asked| {
         let has_stray_body = !asked.method.starts_with('P') && !asked.body.is_empty();
-        match has_stray_body || asked.path.contains([' ', '"', '#', '<', 'É']) {
-            true => reply(HANG_UP, &[], ""),
-            false => asked.pass_on(),
+        if has_stray_body || asked.path.contains([' ', '"', '#', '<', 'É']) {
+            reply(HANG_UP, &[], "")
+        } else {
+            asked.pass_on()
         }
     });
     let probes = probes(against(&origin, &["--write"]));

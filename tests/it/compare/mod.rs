@@ -1,5 +1,5 @@
 mod answers;
-mod closing;
 mod command;
 mod safety;
 mod stand_in;
+mod write_config;

@@ -46,7 +46,9 @@ pub fn stand_in(
         (TcpListener::bind("127.0.0.1:0").unwrap(), Client::new(&server.origin));
     let origin = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
-        listener.incoming().for_each(|stream| serve(stream.unwrap(), &server, &mut answer))
+        for stream in listener.incoming() {
+            serve(stream.unwrap(), &server, &mut answer);
+        }
     });
     origin
 }

@@ -1,4 +1,5 @@
-//! Asking the real server, with the person who runs the command kept informed.
+//! Runs the probes against the real server, with a progress bar, a confirmation before writing, and
+//! handling of Ctrl-C.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -10,18 +11,19 @@ use url::Url;
 
 use crate::cli::client;
 use crate::cli::error::CommandError;
-use crate::cli::output::complain;
+use crate::cli::output::print_stderr;
 use crate::cli::signals::Stops;
-use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run};
+use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run, RunResult};
 use crate::config::settings::TOKEN;
-use crate::config::{self, Invalid};
+use crate::config::{self, SettingError};
 use crate::http::server::tls;
 
 const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with a random prefix. On GHES that leaves \
     behind three suspended accounts, which cannot be removed, and several hundred audit events. Each user that GHES accepts and the emulator \
     would refuse leaves one more. No administrator's role is granted.";
 
-/// The token is taken as it is, without the server's syntax for scopes.
+/// Builds the real server's endpoint from the flags. The token is used literally, without the
+/// `TOKEN=SCOPE` syntax of `serve`.
 pub fn endpoint(
     url: &str,
     token: Option<&str>,
@@ -29,39 +31,42 @@ pub fn endpoint(
 ) -> Result<Endpoint, CommandError> {
     let usage = |cause: String| CommandError::Usage(cause);
     let url = config::base_url(url).ok().and_then(|_| Url::parse(url).ok());
-    let url = url.ok_or_else(|| usage(format!("--url: {}", Invalid::Url)))?;
+    let url = url.ok_or_else(|| usage(format!("--url: {}", SettingError::Url)))?;
     let token = token.map(Into::into).or(std::env::var(TOKEN.variable()).ok());
     let token = token.ok_or_else(|| {
         usage(format!("compare needs the server's token, by --token or {}", TOKEN.variable()))
     })?;
     let token = token.trim();
     if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Err(usage(format!("--token: {}", Invalid::Token)));
+        return Err(usage(format!("--token: {}", SettingError::Token)));
     }
     let is_local = matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
     if url.scheme() == "http" && !is_local {
-        complain("the URL is not HTTPS, so the token travels unencrypted");
+        print_stderr("the URL is not HTTPS, so the token travels unencrypted");
     }
     Ok(Endpoint::new(url.origin().ascii_serialization(), url.path(), token.into(), enterprise))
 }
 
-pub fn ask(
+/// Runs the probes against `endpoint`, and returns the server's answers.
+pub fn record(
     runtime: &Runtime,
     endpoint: &Endpoint,
     ca_cert: Option<&Path>,
     may_write: bool,
 ) -> Result<Recording, CommandError> {
-    let tls = client::trusting(ca_cert.map(Into::into), &endpoint.origin)?
+    let tls = client::tls_config_trusting(ca_cert.map(Into::into), &endpoint.origin)?
         .unversioned_rustls_crypto_provider(tls::provider());
-    let (probes, interrupts) = (compare::probes(), Interrupts::default());
-    // It is drawn only on a terminal, and goes when it is dropped.
+    let probes = compare::probes();
+    let interrupts = Interrupts::default();
+    // The bar is drawn only on a terminal, and is cleared when it is dropped.
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(probes.len() as u64)
         .with_style(style)
         .with_finish(ProgressFinish::AndClear);
-    let on_wait =
-        |seconds| bar.suspend(|| complain(format_args!("waiting {seconds} s, as the server asks")));
+    let on_wait = |seconds| {
+        bar.suspend(|| print_stderr(format_args!("waiting {seconds} s, as the server asks")))
+    };
     let mut remote =
         Remote::new(endpoint.origin.clone(), tls.build(), interrupts.clone(), &on_wait);
 
@@ -80,16 +85,17 @@ pub fn ask(
         bar.set_message(name.to_owned());
         bar.inc(1);
     };
-    let (answers, left) = Run::new(&mut remote, endpoint).all(&probes, may_write, &on_probe);
+    let RunResult { answers, leftovers } =
+        Run::new(&mut remote, endpoint).all(&probes, may_write, &on_probe);
     bar.finish_and_clear();
-    left.iter().for_each(|what| {
-        complain(format_args!("left on the server, to be deleted by hand: {what}"))
-    });
+    for leftover in &leftovers {
+        print_stderr(format_args!("left on the server, to be deleted by hand: {leftover}"));
+    }
     Ok(Recording::new(release, answers?))
 }
 
 fn confirm(origin: &str) -> Result<(), CommandError> {
-    complain(WHAT_IS_LEFT);
+    print_stderr(WHAT_IS_LEFT);
     if !io::stdin().is_terminal() {
         return Ok(());
     }

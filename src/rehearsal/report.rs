@@ -1,4 +1,4 @@
-//! What a rehearsal finds. The JSON report is these types as they stand.
+//! The results of a rehearsal. The JSON report is the serialized form of these types.
 
 use serde::{Serialize, Serializer};
 
@@ -28,7 +28,7 @@ macro_rules! named {
     };
 }
 
-named!(Outcome { Created = "created", Adopted = "adopted", Refused = "refused", Skipped = "skipped", });
+named!(PersonOutcome { Created = "created", Adopted = "adopted", Refused = "refused", Skipped = "skipped", });
 named!(AccountOutcome { Adopted = "adopted", LockedOut = "locked-out", Untouched = "untouched", });
 named!(Warning {
     Contested = "contested",
@@ -42,17 +42,17 @@ named!(Warning {
 #[serde(rename_all = "camelCase")]
 pub struct PersonResult<'a> {
     pub user_name: &'a str,
-    /// `None` if the `userName` gives none.
+    /// The login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
-    pub outcome: Outcome,
+    pub outcome: PersonOutcome,
     pub warnings: Vec<Warning>,
     pub email: Option<&'a str>,
     pub line: usize,
-    /// Why the server refuses.
+    /// The server's message, if it refuses the person.
     pub reason: Option<String>,
-    /// What to do: one entry for each warning, and then one for a refusal.
+    /// The advice: one entry for each warning, and then one for a refusal.
     pub advice: Vec<String>,
-    /// What the server would accept, but report.
+    /// The findings for a person whom the server would accept.
     pub findings: Vec<String>,
 }
 
@@ -65,22 +65,22 @@ pub struct AccountResult<'a> {
     pub line: usize,
     pub site_admin: bool,
     pub suspended: bool,
-    /// A `userName`.
+    /// The `userName` of the person who adopts the account.
     pub adopted_by: Option<&'a str>,
     pub advice: Option<String>,
 }
 
 #[derive(Serialize)]
-pub struct Report<'a> {
+pub struct RehearsalReport<'a> {
     pub people: Vec<PersonResult<'a>>,
     pub accounts: Vec<AccountResult<'a>>,
 }
 
-impl Report<'_> {
+impl RehearsalReport<'_> {
     pub fn has_problems(&self) -> bool {
         self.people
             .iter()
-            .any(|person| person.outcome == Outcome::Refused || !person.warnings.is_empty())
+            .any(|person| person.outcome == PersonOutcome::Refused || !person.warnings.is_empty())
             || self.accounts.iter().any(|account| account.outcome == AccountOutcome::LockedOut)
     }
 }

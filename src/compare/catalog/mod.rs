@@ -1,5 +1,8 @@
-//! The table of probes, in the order in which they run. Each breaks at most one rule, so that one
-//! level decides its answer. `$p` is the run's random prefix, `$P` that in capitals, and `$n` a new number.
+//! The catalog of probes, in the order in which they run. Each probe breaks at most one rule, so
+//! that a single level decides its answer.
+//!
+//! In their texts, `$p` is the run's random prefix, `$P` is that prefix in upper case, and `$n` is
+//! a new number for each request.
 
 mod groups;
 mod life_cycle;
@@ -21,7 +24,7 @@ pub fn all() -> Vec<Probe> {
     parts.into_iter().flatten().collect()
 }
 
-/// Why a rule has no probe.
+/// The rules that have no probe, each with the reason.
 pub const UNPROBED: [(Rule, &str); 5] = [
     (
         Rule::ReservedLogin,

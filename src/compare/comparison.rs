@@ -1,36 +1,37 @@
-//! Two sets of answers, side by side.
+//! Compares the server's answers with the emulator's, probe by probe.
 
-use super::answer::{Answers, Difference, Outcome};
+use super::answer::{Answers, Difference, ProbeOutcome};
+use super::catalog::UNPROBED;
 use super::probe::Probe;
-use super::probes::UNPROBED;
 use crate::rules::Rule;
 
 pub struct Comparison<'a> {
-    pub rows: Vec<Row<'a>>,
+    pub rows: Vec<ComparisonRow<'a>>,
 }
 
-pub struct Row<'a> {
+pub struct ComparisonRow<'a> {
     pub name: &'a str,
-    /// `None` for one that only the recording knows, or that a rule lacks.
+    /// The probe. It is `None` for a rule without one, or for a probe that only the recording has.
     pub(super) probe: Option<&'a Probe>,
     pub rule: Option<Rule>,
-    pub server: Outcome,
-    pub emulator: Outcome,
-    /// The server's value comes first.
+    pub server: ProbeOutcome,
+    pub emulator: ProbeOutcome,
+    /// The differences, each with the server's value first.
     pub differences: Vec<Difference>,
 }
 
 impl<'a> Comparison<'a> {
     pub fn new(probes: &'a [Probe], server: &'a Answers, emulator: &Answers) -> Self {
         let find = |answers: &Answers, name| {
-            answers.get(name).cloned().unwrap_or(Outcome::skipped("the recording lacks it"))
+            answers.get(name).cloned().unwrap_or(ProbeOutcome::skipped("the recording lacks it"))
         };
         let asked = probes.iter().map(|probe| {
-            let (server, emulator) = (find(server, probe.name), find(emulator, probe.name));
+            let server = find(server, probe.name);
+            let emulator = find(emulator, probe.name);
             let both = server.answer().zip(emulator.answer());
             let differences =
                 both.map(|(server, emulator)| server.differences(emulator)).unwrap_or_default();
-            Row {
+            ComparisonRow {
                 name: probe.name,
                 probe: Some(probe),
                 rule: probe.rule(),
@@ -39,7 +40,7 @@ impl<'a> Comparison<'a> {
                 differences,
             }
         });
-        let unasked = |name, rule, server, emulator| Row {
+        let unasked = |name, rule, server, emulator| ComparisonRow {
             name,
             probe: None,
             rule,
@@ -48,31 +49,31 @@ impl<'a> Comparison<'a> {
             differences: Vec::new(),
         };
         let unprobed = UNPROBED.map(|(rule, why)| {
-            unasked(rule.name(), Some(rule), Outcome::skipped(why), Outcome::skipped(why))
+            unasked(rule.name(), Some(rule), ProbeOutcome::skipped(why), ProbeOutcome::skipped(why))
         });
         let unknown =
             server.iter().filter(|(name, _)| probes.iter().all(|probe| probe.name != *name));
         let unknown = unknown.map(|(name, it)| {
-            unasked(name, None, it.clone(), Outcome::skipped("this release has no such probe"))
+            unasked(name, None, it.clone(), ProbeOutcome::skipped("this release has no such probe"))
         });
         Self { rows: asked.chain(unprobed).chain(unknown).collect() }
     }
 
-    pub fn different(&self) -> impl Iterator<Item = &Row<'a>> {
+    pub fn different(&self) -> impl Iterator<Item = &ComparisonRow<'a>> {
         self.rows.iter().filter(|row| !row.differences.is_empty())
     }
 }
 
-impl Row<'_> {
+impl ComparisonRow<'_> {
     pub fn about(&self) -> Option<&'static str> {
         self.probe.map(|probe| probe.about).or(self.rule.map(|rule| rule.info().request))
     }
 
-    /// Why it was skipped, if it was.
+    /// Returns the reason why the probe was skipped, if it was.
     pub fn skipped(&self) -> Option<&str> {
         [&self.server, &self.emulator].into_iter().find_map(|outcome| match outcome {
-            Outcome::Skipped { skipped } => Some(skipped.as_str()),
-            Outcome::Answered(_) => None,
+            ProbeOutcome::Skipped { skipped } => Some(skipped.as_str()),
+            ProbeOutcome::Answered(_) => None,
         })
     }
 

@@ -1,18 +1,18 @@
-//! Probes of the group `eng`, which has `ada` and `ben`.
+//! Probes of the group `eng`, whose members are `ada` and `ben`.
 
 use crate::compare::probe::Fixture::{Ben, Eng};
-use crate::compare::probe::{Probe, Step, Tunable, Watch, group};
+use crate::compare::probe::{Probe, ProbeStep, Tunable, Watch, group};
 use crate::rules::Rule;
 
-pub fn members(op: &str, value: &str) -> Step {
-    Step::patch(Eng, &format!(r#"{{"op":"{op}","path":"members","value":{value}}}"#))
+pub fn members(op: &str, value: &str) -> ProbeStep {
+    ProbeStep::patch(Eng, &format!(r#"{{"op":"{op}","path":"members","value":{value}}}"#))
 }
 
 pub const BEN: &str = r#"[{"value":"$ben"}]"#;
 
 #[rustfmt::skip]
 pub fn all() -> Vec<Probe> {
-    let remove = |path: &str| Step::patch(Eng, &format!(r#"{{"op":"remove","path":"{path}"}}"#));
+    let remove = |path: &str| ProbeStep::patch(Eng, &format!(r#"{{"op":"remove","path":"{path}"}}"#));
     let remove_by = |name, about, value| Probe::new(name, about, members("remove", BEN).but("$ben", value)).breaking(Rule::MemberIdentifier);
     let patches = [
         Probe::new("remove-member", "removes one member of two", members("remove", BEN)),
@@ -33,11 +33,11 @@ pub fn all() -> Vec<Probe> {
         Probe::new("negated-selector", "removes the members who lack an unknown attribute", remove(r#"members[colour ne \"red\"]"#)).breaking(Rule::FilteredMemberPath),
     ];
     let others = [
-        Probe::new("create-group", "creates a group", Step::new("POST", "Groups", Eng.body())).making(Eng),
-        Probe::new("read-group", "reads a group", Step::get(Eng.path())).watching(Watch::Shape),
-        Probe::new("group-in-capitals", "filters on a group's name in capitals", Step::find("Groups", r#"displayName eq "$P-ENG""#)).reading(Eng),
-        Probe::new("written-groups", "is a PUT of a user with a group that they are not in", Step::put(Ben).but(r#""active""#, r#""groups":[{"value":"$eng"}],"active""#)).after(members("remove", BEN)).breaking(Rule::ReadOnlyAttribute),
-        Probe::of(Rule::DuplicateGroupName, Step::new("POST", "Groups", group("new", "[]")).but(r#""$p-new""#, r#""$p-eng""#)).reading(Eng),
+        Probe::new("create-group", "creates a group", ProbeStep::new("POST", "Groups", Eng.body())).making(Eng),
+        Probe::new("read-group", "reads a group", ProbeStep::get(Eng.path())).watching(Watch::Shape),
+        Probe::new("group-in-capitals", "filters on a group's name in capitals", ProbeStep::find("Groups", r#"displayName eq "$P-ENG""#)).reading(Eng),
+        Probe::new("written-groups", "is a PUT of a user with a group that they are not in", ProbeStep::put(Ben).but(r#""active""#, r#""groups":[{"value":"$eng"}],"active""#)).after(members("remove", BEN)).breaking(Rule::ReadOnlyAttribute),
+        Probe::of(Rule::DuplicateGroupName, ProbeStep::new("POST", "Groups", group("new", "[]")).but(r#""$p-new""#, r#""$p-eng""#)).reading(Eng),
     ];
     others.into_iter().chain(patches.map(|probe| probe.set_by(Tunable::PatchReplyLimit))).collect()
 }

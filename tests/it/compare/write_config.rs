@@ -89,9 +89,12 @@ fn the_settings_that_were_given_are_kept_or_undone() {
 #[test]
 fn a_refusal_in_another_form_still_sets_the_level() {
     let (server, files) = (Launch::in_memory().start(), Files::new());
-    let origin = stand_in(&server, |asked| match asked.path.contains([' ', '"', '#', '<']) {
-        true => reply(400, &[], "<html>Bad Request</html>"),
-        false => asked.pass_on(),
+    let origin = stand_in(&server, |asked| {
+        if asked.path.contains([' ', '"', '#', '<']) {
+            reply(400, &[], "<html>Bad Request</html>")
+        } else {
+            asked.pass_on()
+        }
     });
     against(&origin, &["--write-config", &files.path("c")]).finish();
     let config = files.read("c");

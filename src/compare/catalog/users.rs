@@ -1,74 +1,75 @@
-//! Probes of users. A POST that GHES accepts leaves an account behind, so most change `ada` instead.
+//! Probes of users. Each POST that GHES accepts leaves an account behind, so most probes change the
+//! user `ada` instead.
 
 use crate::compare::probe::Fixture::{Ada, Ben};
-use crate::compare::probe::{Probe, Step, Tunable, Watch, user};
-use crate::compare::transport::Form;
+use crate::compare::probe::{Probe, ProbeStep, Tunable, Watch, user};
+use crate::compare::transport::BodyEncoding;
 use crate::rules::Rule;
 use crate::scim::{PATCH_URN, USER_URN};
 
-/// A POST of a further user with this `userName`, who shares nothing else with an earlier one.
-pub fn newcomer(user_name: &str) -> Step {
-    Step::new("POST", "Users", user("new$n")).but("$p-new$n@example.com", user_name)
+/// Returns a POST of a new user with this `userName`, whose `externalId` and email are unique.
+pub fn create_user(user_name: &str) -> ProbeStep {
+    ProbeStep::new("POST", "Users", user("new$n")).but("$p-new$n@example.com", user_name)
 }
 
 #[rustfmt::skip]
 pub fn creating() -> Vec<Probe> {
     vec![
-        Probe::new("create-user", "creates a user", Step::new("POST", "Users", Ada.body())).making(Ada),
-        Probe::new("created-headers", "creates a user, and is told where it is", Step::new("POST", "Users", Ben.body())).making(Ben).watching(Watch::Headers),
-        Probe::new("taken-user-name", "creates a user with a `userName` that is taken, in capitals", newcomer("$P-ADA@example.com")).reading(Ada).watching(Watch::Shape),
-        Probe::new("taken-login", "creates a user whose `userName` gives a login that is taken", newcomer("$p.ada@example.org")).reading(Ada).set_by(Tunable::LoginConflict),
-        Probe::new("unsound-login", "creates a user whose login would have two hyphens in a row", newcomer("$p..new@example.com")),
-        Probe::new("long-login", "creates a user whose login would have 40 characters", newcomer("$p-aaaaaaaaaaaaaaaaaaaaaaaaaaaaa@example.com")),
-        Probe::new("accent-ends-login", "creates a user whose name ends in `é`", newcomer("$p-josé@example.com")),
-        Probe::new("guest-login", "creates an Entra ID guest, with `#EXT#`", newcomer("$p-bob_x.com#EXT#@example.com")),
-        Probe::of(Rule::NonAsciiLogin, newcomer("$p-jörg@example.com")),
+        Probe::new("create-user", "creates a user", ProbeStep::new("POST", "Users", Ada.body())).making(Ada),
+        Probe::new("created-headers", "creates a user, and is told where it is", ProbeStep::new("POST", "Users", Ben.body())).making(Ben).watching(Watch::Headers),
+        Probe::new("taken-user-name", "creates a user with a `userName` that is taken, in capitals", create_user("$P-ADA@example.com")).reading(Ada).watching(Watch::Shape),
+        Probe::new("taken-login", "creates a user whose `userName` gives a login that is taken", create_user("$p.ada@example.org")).reading(Ada).set_by(Tunable::LoginConflict),
+        Probe::new("unsound-login", "creates a user whose login would have two hyphens in a row", create_user("$p..new@example.com")),
+        Probe::new("long-login", "creates a user whose login would have 40 characters", create_user("$p-aaaaaaaaaaaaaaaaaaaaaaaaaaaaa@example.com")),
+        Probe::new("accent-ends-login", "creates a user whose name ends in `é`", create_user("$p-josé@example.com")),
+        Probe::new("guest-login", "creates an Entra ID guest, with `#EXT#`", create_user("$p-bob_x.com#EXT#@example.com")),
+        Probe::of(Rule::NonAsciiLogin, create_user("$p-jörg@example.com")),
     ]
 }
 
 #[rustfmt::skip]
 pub fn finding() -> Vec<Probe> {
-    let find = |name, about, filter| Probe::new(name, about, Step::find("Users", filter)).reading(Ada).reading(Ben);
+    let find = |name, about, filter| Probe::new(name, about, ProbeStep::find("Users", filter)).reading(Ada).reading(Ben);
     let both = r#"displayName eq "$p Probe""#;
     vec![
-        Probe::new("read-user", "reads a user", Step::get("Users/$ada")).watching(Watch::Shape),
-        Probe::new("selected-attributes", "reads only a user's `userName`", Step::get("Users/$ada?attributes=userName")).watching(Watch::Shape).breaking(Rule::AttributeSelection),
-        Probe::new("reply-root", "reads a user below `/enterprises/{slug}`, and is told where they are", Step::get("$enterprise/Users/$ada")).watching(Watch::Root).breaking(Rule::EnterprisePath),
+        Probe::new("read-user", "reads a user", ProbeStep::get("Users/$ada")).watching(Watch::Shape),
+        Probe::new("selected-attributes", "reads only a user's `userName`", ProbeStep::get("Users/$ada?attributes=userName")).watching(Watch::Shape).breaking(Rule::AttributeSelection),
+        Probe::new("reply-root", "reads a user below `/enterprises/{slug}`, and is told where they are", ProbeStep::get("$enterprise/Users/$ada")).watching(Watch::Root).breaking(Rule::EnterprisePath),
         find("list-order", "finds two users, in some order", both),
-        Probe::new("second-page", "asks for the second of two users", Step::find("Users", both).and("startIndex=2&count=2")).reading(Ada).reading(Ben),
-        Probe::new("count-zero", "only counts users", Step::find("Users", both).and("count=0")).reading(Ada).reading(Ben),
+        Probe::new("second-page", "asks for the second of two users", ProbeStep::find("Users", both).and("startIndex=2&count=2")).reading(Ada).reading(Ben),
+        Probe::new("count-zero", "only counts users", ProbeStep::find("Users", both).and("count=0")).reading(Ada).reading(Ben),
         find("name-in-capitals", "filters on a `userName` in capitals", r#"userName eq "$P-ADA@EXAMPLE.COM""#),
         find("id-in-capitals", "filters on an `externalId` in capitals", r#"externalId eq "$P-ADA-ID""#),
         find("filter-escape", "has a JSON escape in a filter's value", r#"externalId eq "$p\u002dada-id""#),
         find("single-quote-escape", "has a JSON escape in a value in single quotes", r"externalId eq '$p\u002dada-id'"),
         find("found-by-email", "finds a user by their email", r#"emails.value eq "$p-ben-mail@example.com""#).breaking(Rule::EmailFilter),
         find("found-unquoted", "finds a user by a value without quotes", "externalId eq $p-ben-id").breaking(Rule::UnquotedFilterValue),
-        Probe::new("name-in-unicode", "filters on a name with `É`, in lower case", Step::find("Users", r#"displayName eq "$p émi""#)).after(replace("displayName", r#""$p Émi""#)),
-        Probe::new("raw-accent", "has an `É` in its URL that is not encoded", Step::find("Users", r#"displayName eq "$p Émi""#).raw("É")).after(replace("displayName", r#""$p Émi""#)).breaking(Rule::Encoding),
+        Probe::new("name-in-unicode", "filters on a name with `É`, in lower case", ProbeStep::find("Users", r#"displayName eq "$p émi""#)).after(replace("displayName", r#""$p Émi""#)),
+        Probe::new("raw-accent", "has an `É` in its URL that is not encoded", ProbeStep::find("Users", r#"displayName eq "$p Émi""#).raw("É")).after(replace("displayName", r#""$p Émi""#)).breaking(Rule::Encoding),
     ]
 }
 
-fn change(operations: &str) -> Step {
-    Step::patch(Ada, operations)
+fn change(operations: &str) -> ProbeStep {
+    ProbeStep::patch(Ada, operations)
 }
 
-fn replace(path: &str, value: &str) -> Step {
+fn replace(path: &str, value: &str) -> ProbeStep {
     change(&format!(r#"{{"op":"replace","path":"{path}","value":{value}}}"#))
 }
 
 #[rustfmt::skip]
 pub fn changing() -> Vec<Probe> {
     let rename = || replace("displayName", r#""Renamed""#);
-    let put = |old: &str, new: &str| Step::put(Ada).but("$p Probe", "Renamed").but(old, new);
+    let put = |old: &str, new: &str| ProbeStep::put(Ada).but("$p Probe", "Renamed").but(old, new);
     let adding = |keys: &str| put(r#""active""#, &format!(r#"{keys},"active""#));
     let add = |path, value: &str| change(&format!(r#"{{"op":"add","path":"{path}","value":{value}}}"#));
     let email = |name: &str, primary: bool| format!(r#"{{"value":"$p-{name}@example.com","type":"work","primary":{primary}}}"#);
     vec![
         Probe::new("patch-user", "replaces a user's `displayName`", rename()).watching(Watch::Shape),
-        Probe::new("no-change", "is a PUT that changes nothing", Step::put(Ada)).watching(Watch::LastModified),
-        Probe::new("broken-json", "has a body that is no JSON", Step::new("PUT", Ada.path(), "{")),
-        Probe::new("legacy-encoding", "has a body in Windows-1252", replace("displayName", r#""Émi""#).sent_as(Form::Windows1252)),
-        Probe::new("compressed-body", "has a compressed body", rename().sent_as(Form::Deflated).with("content-encoding", "deflate")).breaking(Rule::UnsupportedHeader),
+        Probe::new("no-change", "is a PUT that changes nothing", ProbeStep::put(Ada)).watching(Watch::LastModified),
+        Probe::new("broken-json", "has a body that is no JSON", ProbeStep::new("PUT", Ada.path(), "{")),
+        Probe::new("legacy-encoding", "has a body in Windows-1252", replace("displayName", r#""Émi""#).sent_as(BodyEncoding::Windows1252)),
+        Probe::new("compressed-body", "has a compressed body", rename().sent_as(BodyEncoding::Deflated).with("content-encoding", "deflate")).breaking(Rule::UnsupportedHeader),
         Probe::new("wrong-type", "has a list where a string belongs", put(r#""Renamed""#, "[1]")).watching(Watch::Shape),
         Probe::new("bad-email", "has an email that is no address", put("-mail@example.com", "-mail")),
         Probe::new("rename", "gives a user a new `userName`", replace("userName", r#""$p-ada2@example.com""#)),
@@ -85,7 +86,7 @@ pub fn changing() -> Vec<Probe> {
         Probe::new("same-role", "adds a role that the user has, with another `type`", add("roles", r#"[{"value":"user","type":"other"}]"#)),
         Probe::new("clear-roles", r#"replaces `roles` with `[{"value":""}]`"#, replace("roles", r#"[{"value":""}]"#)),
         Probe::new("misspelt-path", "has `pth` for `path`", change(r#"{"op":"replace","pth":"name","value":{"displayName":"Renamed"}}"#)).breaking(Rule::UnknownAttribute),
-        Probe::of(Rule::MissingAttribute, Step::put(Ada).but(r#""displayName":"$p Probe","#, "")),
+        Probe::of(Rule::MissingAttribute, ProbeStep::put(Ada).but(r#""displayName":"$p Probe","#, "")),
         Probe::of(Rule::MissingSubAttribute, put(r#","familyName":"Family""#, "")),
         Probe::of(Rule::MissingPatchSchema, rename().but(&format!(r#""schemas":["{PATCH_URN}"],"#), "")),
         Probe::of(Rule::MissingList, add("emails", &email("second", false))),
@@ -106,7 +107,7 @@ pub fn changing() -> Vec<Probe> {
         Probe::of(Rule::RemoveRoles, change(r#"{"op":"remove","path":"roles"}"#)),
         Probe::of(Rule::SharedEmail, replace("emails", &format!("[{}]", email("ben-mail", true)))).reading(Ben),
         Probe::of(Rule::Encoding, rename().but("{", "\u{FEFF}{")),
-        Probe::new("utf-16", "has a body in UTF-16", rename().sent_as(Form::Utf16)).breaking(Rule::Encoding),
+        Probe::new("utf-16", "has a body in UTF-16", rename().sent_as(BodyEncoding::Utf16)).breaking(Rule::Encoding),
         Probe::of(Rule::NullValue, replace("name", "null")),
         Probe::of(Rule::UnusedValue, change(r#"{"op":"remove","path":"name","value":{"middleName":"Middle"}}"#)),
         Probe::of(Rule::InvisibleCharacter, replace("displayName", r#""Re\u200bnamed""#)),
