@@ -1,4 +1,4 @@
-//! The checks of a sign-in.
+//! Renders the checks of a SAML sign-in.
 
 use maud::{Markup, html};
 
@@ -13,7 +13,7 @@ pub fn headline(verdict: &Verdict) -> String {
     }
 }
 
-/// The failures come first.
+/// Renders the table of checks, with the failures first.
 pub fn report(verdict: &Verdict) -> Markup {
     let rest = verdict.checks.iter().filter(|check| !check.failed());
     widgets::table(

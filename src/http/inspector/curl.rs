@@ -1,11 +1,11 @@
-//! A journalled request as a shell command.
+//! Formats a request from the journal as a curl command.
 
 use crate::base::invisible;
 use crate::base::text::shell_quote;
 use crate::emulator::journal::Exchange;
 use crate::emulator::journal::redact::REDACTED;
 
-/// Headers that curl works out itself.
+/// The headers that curl sets by itself.
 const IMPLIED: [&str; 6] =
     ["host", "content-length", "transfer-encoding", "connection", "accept-encoding", "expect"];
 
@@ -30,7 +30,8 @@ pub fn command(exchange: &Exchange) -> String {
         words.push("-H 'user-agent:'".into());
     }
     if !exchange.request.body.is_empty() {
-        // As JSON escapes, since the page would spell these out in a way that changes the body.
+        // Invisible characters become JSON escapes. The page would otherwise show them as code
+        // points, which would change the body.
         let escape = |c: char| {
             c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect()
         };

@@ -1,4 +1,4 @@
-//! What a browser sends, with any error as a page.
+//! Extractors for the inspector's forms and query strings. Their errors are rendered as pages.
 
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ impl FromRequest<Arc<App>> for Form {
     }
 }
 
-/// The query of a page that lists things.
+/// The search and paging parameters of a list page.
 pub struct Listing {
     pub parameters: Parameters,
     pub search: String,
@@ -48,6 +48,7 @@ impl Listing {
         Window { offset: (self.page - 1) * PAGE_SIZE, limit: PAGE_SIZE }
     }
 
+    /// Returns a link to the current page with some parameters changed.
     pub fn href(&self, changes: &[(&str, String)]) -> String {
         format!("?{}", self.parameters.query_with(changes))
     }

@@ -1,4 +1,4 @@
-//! What keeps other sites from using or framing the inspector.
+//! Middleware that protects the inspector from cross-site requests and framing.
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
@@ -15,12 +15,13 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; i
 
 pub async fn protect(State(app): Shared, request: Request, next: Next) -> Response {
     let is_poll = request.headers().contains_key("x-inspector-poll");
-    let mut response = match request.method().is_safe()
-        || is_same_origin(request.headers(), app.config.base_url.as_deref())
-    {
-        true => next.run(request).await,
-        false => ApiError::new(StatusCode::FORBIDDEN, "A write from another site is refused.")
-            .into_response(),
+    let is_allowed = request.method().is_safe()
+        || is_same_origin(request.headers(), app.config.base_url.as_deref());
+    let mut response = if is_allowed {
+        next.run(request).await
+    } else {
+        ApiError::new(StatusCode::FORBIDDEN, "A write from another site is refused.")
+            .into_response()
     };
     let headers: [(HeaderName, &str); 4] = [
         (header::CONTENT_SECURITY_POLICY, POLICY),
@@ -37,14 +38,15 @@ pub async fn protect(State(app): Shared, request: Request, next: Next) -> Respon
     response
 }
 
-/// SameSite does not tell ports or subdomains apart, so writes check where they come from too. A
-/// request with neither header is not from a browser, and carries no cookie but its own.
+/// Returns true unless a browser sent the request from another origin. A SameSite cookie is not
+/// enough, because it does not distinguish ports or subdomains. A request with neither header is
+/// not from a browser, so it cannot carry someone else's cookie.
 fn is_same_origin(headers: &HeaderMap, base_url: Option<&str>) -> bool {
     let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
     match (text("sec-fetch-site"), text("origin")) {
         (Some(site), _) => matches!(site, "same-origin" | "none"),
         (None, Some(origin)) => {
-            // A proxy may have put its own name for us in Host.
+            // A proxy may have replaced Host with its internal name for this server.
             let public = base_url.and_then(|url| Url::parse(url).ok());
             public.is_some_and(|url| url.origin().ascii_serialization() == origin)
                 || origin.split_once("://").is_some_and(|(_, host)| Some(host) == text("host"))

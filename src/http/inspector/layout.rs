@@ -1,4 +1,4 @@
-//! What every page has around its content.
+//! The layout that surrounds the content of every page.
 
 use axum::Extension;
 use axum::response::{Html, IntoResponse, Response};
@@ -36,7 +36,7 @@ const TABS: [(Tab, &str, &str); 9] = [
     (Tab::Sandboxes, "Sandboxes", "/_emulator/ui/sandboxes"),
 ];
 
-/// A page that is still without its frame, which depends on who is looking.
+/// A page's content without the layout, which is added later because it depends on the viewer.
 #[derive(Clone)]
 pub struct Content {
     tab: Option<Tab>,
@@ -54,7 +54,7 @@ impl IntoResponse for Content {
     }
 }
 
-/// A layer that puts the frame around any [`Content`].
+/// Wraps any [`Content`] response in the layout. It runs as middleware.
 pub async fn frame(mut response: Response) -> Response {
     let Some(Content { tab: current, title, markup }) = response.extensions_mut().remove() else {
         return response;
@@ -113,7 +113,8 @@ pub fn document_with(head: Markup, title: &str, body: Markup) -> Html<String> {
             body { (body) }
         }
     };
-    // Here, so that no page can show a name that hides or reverses a part of itself.
+    // Invisible characters are revealed here for all pages, so that no name can hide or reverse a
+    // part of itself.
     let spell = |c| format!("&lt;{}&gt;", invisible::code_point(c));
     Html(invisible::replace(&markup.into_string(), spell).into_owned())
 }

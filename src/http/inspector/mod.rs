@@ -1,4 +1,5 @@
-//! The web page for people. It is rendered here, by maud, which escapes whatever it is given.
+//! The inspector, which is the emulator's web interface. Pages are rendered on the server by maud,
+//! which escapes every value.
 
 mod checks;
 mod curl;

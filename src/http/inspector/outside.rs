@@ -1,5 +1,5 @@
-//! Pages in the inspector's style for somebody who is not signed in to it. They load nothing, and so
-//! work with `--no-control` too.
+//! Standalone pages in the inspector's style, for visitors who are not signed in to it. They load
+//! no assets, so they also work with `--no-control`.
 
 use std::sync::LazyLock;
 
@@ -11,7 +11,7 @@ use ring::digest::{SHA256, digest};
 use super::{checks, layout, widgets};
 use crate::emulator::Verdict;
 
-/// The `Content-Security-Policy` for them.
+/// The `Content-Security-Policy` of these pages.
 pub static POLICY: LazyLock<String> = LazyLock::new(|| {
     let style = BASE64_STANDARD.encode(digest(&SHA256, layout::STYLE.as_bytes()));
     format!(
@@ -19,6 +19,7 @@ pub static POLICY: LazyLock<String> = LazyLock::new(|| {
     )
 });
 
+/// Renders the result of a SAML sign-in.
 pub fn verdict(verdict: &Verdict, origin: &str) -> Html<String> {
     let content = html! {
         (checks::report(verdict))
@@ -30,6 +31,7 @@ pub fn verdict(verdict: &Verdict, origin: &str) -> Html<String> {
     page(&checks::headline(verdict), content)
 }
 
+/// Renders the error for a sign-in that could not be checked.
 pub fn problem(message: &str) -> Html<String> {
     page("No sign-in was checked", widgets::alert(message))
 }

@@ -1,4 +1,4 @@
-//! What a handler of the inspector returns.
+//! The result and error types of the inspector's handlers.
 
 use axum::response::{IntoResponse, Response};
 
@@ -7,7 +7,7 @@ use crate::http::error::ApiError;
 
 pub type Page = Result<layout::Content, PageError>;
 
-/// An error as a page.
+/// An error that is rendered as a page.
 pub struct PageError(ApiError);
 
 impl<E: Into<ApiError>> From<E> for PageError {

@@ -1,5 +1,5 @@
-//! Signing in to the inspector. The cookie is derived from the token, so it works on every replica
-//! and across restarts, and still opens nothing but the inspector.
+//! Sessions of the inspector. The session cookie is derived from the token, so it works on every
+//! replica and across restarts, but it gives access only to the inspector.
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
@@ -23,27 +23,28 @@ use crate::http::request::auth::{self, Caller};
 use crate::http::request::extract::{Current, Origin};
 
 pub const SIGN_IN: &str = "/_emulator/ui/sign-in";
-const SESSION: &str = "ghes_scim_session";
-/// The id of the sandbox that an administrator has opened.
-const CHOICE: &str = "ghes_scim_sandbox";
+const SESSION_COOKIE: &str = "ghes_scim_session";
+/// The cookie that holds the id of the sandbox that an administrator has opened.
+const SANDBOX_COOKIE: &str = "ghes_scim_sandbox";
 
+/// Requires an admin token or a session, and selects the sandbox to show. It runs as middleware.
 pub async fn require(State(app): Shared, mut request: Request, next: Next) -> Response {
     let headers = request.headers();
     let by_token = auth::authenticate(&app, headers).ok().filter(|caller| caller.token.is_admin());
-    let Some(caller) =
-        by_token.or_else(|| cookies(headers, SESSION).find_map(|it| holder(&app, &it)))
+    let Some(caller) = by_token
+        .or_else(|| cookies(headers, SESSION_COOKIE).find_map(|it| session_owner(&app, &it)))
     else {
         return Redirect::to(SIGN_IN).into_response();
     };
     let may_switch = caller.stay.is_none();
-    let chosen = cookies(headers, CHOICE).find(|id| may_switch && !id.is_empty());
+    let chosen = cookies(headers, SANDBOX_COOKIE).find(|id| may_switch && !id.is_empty());
     let opened = chosen.as_ref().and_then(|id| Some(app.sandboxes.by_id(id)?.visit()));
     let viewer = Viewer {
         sandbox: caller.stay.as_ref().map(|own| own.id.clone()).or(chosen.clone()),
         may_switch,
     };
     let mut response = match (chosen, &opened) {
-        // Never the main directory in its place, which the next click might reset.
+        // Do not fall back to the main directory, which the user's next click might reset.
         (Some(_), None) => {
             PageError::from(ApiError::not_found("This sandbox has expired, or was deleted."))
                 .into_response()
@@ -67,23 +68,25 @@ fn cookies(headers: &HeaderMap, name: &str) -> impl Iterator<Item = String> {
     all.filter(move |cookie| cookie.name() == name).map(|cookie| cookie.value().to_owned())
 }
 
-/// Whose session this is.
-fn holder(app: &App, session: &str) -> Option<Caller> {
-    let tenant = session.split_once('.').and_then(|(id, _)| app.sandboxes.by_id(id));
+/// Returns the caller that a session cookie belongs to.
+fn session_owner(app: &App, session: &str) -> Option<Caller> {
+    let handle = session.split_once('.').and_then(|(id, _)| app.sandboxes.by_id(id));
     let is_theirs = |id: Option<&str>, secret| {
-        bool::from(proof(id, secret).as_bytes().ct_eq(session.as_bytes()))
+        bool::from(session_value(id, secret).as_bytes().ct_eq(session.as_bytes()))
     };
     let own = app.config.tokens.iter().filter(|token| token.is_admin()).map(|token| (None, token));
     let mut candidates =
-        own.chain(tenant.iter().map(|tenant| (Some(tenant.id.as_str()), &tenant.token)));
+        own.chain(handle.iter().map(|handle| (Some(handle.id.as_str()), &handle.token)));
     let (_, token) = candidates.find(|(id, token)| is_theirs(*id, token.secret()))?;
     auth::identify(app, token.secret()).ok()
 }
 
-fn proof(sandbox: Option<&str>, secret: &str) -> String {
+/// Returns the session cookie's value for a token: an HMAC, after the id of its sandbox if it has
+/// one.
+fn session_value(sandbox: Option<&str>, secret: &str) -> String {
     let key = hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes());
-    let proof = BASE64_URL_SAFE_NO_PAD.encode(hmac::sign(&key, SESSION.as_bytes()));
-    sandbox.map(|id| format!("{id}.")).unwrap_or_default() + &proof
+    let mac = BASE64_URL_SAFE_NO_PAD.encode(hmac::sign(&key, SESSION_COOKIE.as_bytes()));
+    sandbox.map(|id| format!("{id}.")).unwrap_or_default() + &mac
 }
 
 pub async fn form() -> Html<String> {
@@ -98,9 +101,11 @@ pub async fn sign_in(
     let caller = auth::identify(&app, form.get("token")?.unwrap_or_default());
     Ok(match caller.and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller)) {
         Ok(caller) => {
-            let proof =
-                proof(caller.stay.as_ref().map(|own| own.id.as_str()), caller.token.secret());
-            ([(header::SET_COOKIE, cookie(SESSION, &proof, &origin))], Redirect::to(HOME))
+            let value = session_value(
+                caller.stay.as_ref().map(|own| own.id.as_str()),
+                caller.token.secret(),
+            );
+            ([(header::SET_COOKIE, cookie(SESSION_COOKIE, &value, &origin))], Redirect::to(HOME))
                 .into_response()
         }
         Err(error) if error.status == StatusCode::UNAUTHORIZED => (
@@ -113,15 +118,21 @@ pub async fn sign_in(
 }
 
 pub async fn sign_out(Origin(origin): Origin) -> Response {
-    let removals = [SESSION, CHOICE].map(|name| (header::SET_COOKIE, cookie(name, "", &origin)));
+    let removals = [SESSION_COOKIE, SANDBOX_COOKIE]
+        .map(|name| (header::SET_COOKIE, cookie(name, "", &origin)));
     (AppendHeaders(removals), Redirect::to(SIGN_IN)).into_response()
 }
 
+/// Builds the cookie that selects a sandbox.
 pub fn choice(sandbox: &str, origin: &str) -> String {
-    cookie(CHOICE, &sandbox.chars().filter(char::is_ascii_alphanumeric).collect::<String>(), origin)
+    cookie(
+        SANDBOX_COOKIE,
+        &sandbox.chars().filter(char::is_ascii_alphanumeric).collect::<String>(),
+        origin,
+    )
 }
 
-/// An empty value removes it.
+/// Builds a `Set-Cookie` value. An empty `value` removes the cookie.
 fn cookie(name: &str, value: &str, origin: &str) -> String {
     let cookie =
         Cookie::build((name, value)).path("/_emulator").http_only(true).same_site(SameSite::Strict);

@@ -1,4 +1,4 @@
-//! Pieces that several pages use.
+//! HTML fragments that several pages use.
 
 use maud::{Markup, html};
 
@@ -8,7 +8,7 @@ use crate::rules::Level;
 
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
 
-/// In a narrow window each row becomes a card.
+/// Renders a table. In a narrow window, each row becomes a card.
 pub fn table(columns: &[&str], rows: Markup) -> Markup {
     html! {
         div.card.flush { table {
@@ -18,7 +18,7 @@ pub fn table(columns: &[&str], rows: Markup) -> Markup {
     }
 }
 
-/// One of `options`, or any.
+/// Renders a drop-down list of `options`, with "Any" as its first entry.
 pub fn select(label: &str, name: &str, chosen: &str, options: &[&str]) -> Markup {
     html! {
         label { (label) select name=(name) {
@@ -48,7 +48,7 @@ pub fn snippet(text: &str) -> Markup {
     html! { div.snippet { pre tabindex="0" { (text) } button.copy type="button" { "Copy" } } }
 }
 
-/// Our own prose, in which backticks mark code.
+/// Renders our own text, in which backticks mark code.
 pub fn prose(text: &str) -> Markup {
     html! { @for (index, part) in text.split('`').enumerate() { @if index % 2 == 1 { code { (part) } } @else { (part) } } }
 }
@@ -95,7 +95,7 @@ pub fn organization_link(id: i64, login: &str) -> Markup {
     html! { a href={ "/_emulator/ui/organizations/" (id) } { (login) } }
 }
 
-/// One reason for which a person is in an organization.
+/// Renders one reason why a person is in an organization.
 pub fn reason(claim: &MembershipSource) -> Markup {
     html! { div {
         @match (&claim.team, &claim.group) {
@@ -108,6 +108,7 @@ pub fn reason(claim: &MembershipSource) -> Markup {
     } }
 }
 
+/// Renders items separated by commas, or "none".
 pub fn listed(items: impl ExactSizeIterator<Item = Markup>) -> Markup {
     html! {
         @if items.len() == 0 { span.muted { "none" } }
@@ -119,6 +120,7 @@ pub fn time(time: &Timestamp) -> Markup {
     html! { time datetime=(time.as_str()) { (time.whole_seconds().replace('T', " ").replace('Z', " UTC")) } }
 }
 
+/// Formats a number with thousands separators.
 pub fn number(number: i64) -> String {
     match number {
         ..1000 => number.to_string(),

@@ -13,7 +13,7 @@ function showConnection(connected) {
 }
 
 /**
- * Swaps in the server's current rendering, keeping the keyboard's place.
+ * Replaces the region with the server's current rendering, and keeps the keyboard focus.
  * @param {HTMLElement} region
  */
 async function refresh(region) {

@@ -1,4 +1,4 @@
-//! The audit log, newest first.
+//! The page that shows the audit log, newest first.
 
 use axum::http::StatusCode;
 use maud::{Markup, html};
@@ -14,14 +14,14 @@ use crate::http::request::extract::Current;
 use crate::model::{AuditEvent, AuditQuery};
 
 pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
-    // A bare word is an action.
+    // A search without a qualifier is taken as an action.
     let text = &listing.search;
     let phrase =
         if text.is_empty() || text.contains(':') { text.clone() } else { format!("action:{text}") };
     let search = search_syntax::read(&phrase)
         .map_err(|error| ApiError::new(StatusCode::BAD_REQUEST, error.to_string()))?;
-    let (after, window) =
-        (listing.parameters.integer("after")?, Window { offset: 0, limit: PAGE_SIZE + 1 });
+    let after = listing.parameters.integer("after")?;
+    let window = Window { offset: 0, limit: PAGE_SIZE + 1 };
     let mut events = sandbox.directory.audit_log(&AuditQuery { after, ..search }, window).await?;
     let has_older = events.len() as i64 > PAGE_SIZE;
     events.truncate(PAGE_SIZE as usize);
@@ -44,7 +44,7 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
 }
 
 fn row(event: &AuditEvent) -> Markup {
-    // The ids are for programs; the REST endpoint has them.
+    // Numeric ids are hidden, because only programs need them. The REST endpoint has them.
     let details = event.details.iter().filter(|(name, _)| !name.ends_with("_id"));
     html! {
         tr {

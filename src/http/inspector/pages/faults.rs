@@ -1,4 +1,4 @@
-//! Adding and clearing faults.
+//! The page that lists, adds and clears injected faults.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect, Response};
@@ -22,7 +22,7 @@ pub async fn list(Current(sandbox): Current) -> layout::Content {
 }
 
 pub async fn add(Current(sandbox): Current, Form(form): Form) -> Response {
-    // The fields have the names of the API's, so the same checks apply.
+    // The form's fields have the same names as in the control API, so the same validation applies.
     let filled = form.pairs().iter().filter(|(_, text)| !text.trim().is_empty());
     let json: Value = filled
         .map(|(name, text)| (name, text.parse().unwrap_or_else(|_| Value::from(text.trim()))))

@@ -1,4 +1,4 @@
-//! Findings by rule.
+//! The page that shows the findings, grouped by rule.
 
 use maud::{Markup, html};
 
@@ -31,7 +31,7 @@ pub async fn list(Current(sandbox): Current) -> Page {
     Ok(layout::page(Some(Tab::Findings), "Findings", content))
 }
 
-/// Explains findings of one rule.
+/// Renders a card that explains the findings of one rule.
 pub fn card(findings: &[&Finding], beside: Markup) -> Markup {
     let Some(Finding { rule, level, advice, .. }) = findings.first() else { return html! {} };
     let info = rule.info();

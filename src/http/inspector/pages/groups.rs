@@ -1,4 +1,4 @@
-//! Groups, with their members and teams.
+//! The pages that show groups, with their members and linked teams.
 
 use axum::extract::Path;
 use maud::html;

@@ -1,4 +1,4 @@
-//! One file for each section of the inspector.
+//! The inspector's pages, with one file for each section.
 
 pub mod audit;
 pub mod faults;

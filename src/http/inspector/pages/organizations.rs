@@ -1,4 +1,4 @@
-//! Organizations and teams, and why each person is in one.
+//! The pages that show organizations and teams, and why each person is a member.
 
 use axum::extract::Path;
 use maud::{Markup, html};
@@ -106,7 +106,7 @@ pub async fn show_team(
     Ok(layout::page(Some(Tab::Organizations), &team.name, content))
 }
 
-/// `leader` is the role beside `member`.
+/// Renders a page of members. `leader` is the name of the role above `member`.
 async fn members(
     directory: &Directory,
     (organization_id, leader): (i64, &'static str),

@@ -1,4 +1,4 @@
-//! The journal, and one request from it.
+//! The pages that show the journal, and one request from it.
 
 use axum::extract::Path;
 use maud::{Markup, html};
@@ -24,7 +24,8 @@ const FIRST_USER: &str = r#"{
 
 pub async fn list(Current(sandbox): Current, listing: Listing, Origin(origin): Origin) -> Page {
     let exchanges = sandbox.journal.exchanges(&RequestFilter::read(&listing.parameters)?);
-    let (window, (kept, dropped)) = (listing.window(), sandbox.journal.counts());
+    let window = listing.window();
+    let (kept, dropped) = sandbox.journal.counts();
     let shown = exchanges.iter().rev().skip(window.offset as usize).take(window.limit as usize);
     let har =
         format!("/_emulator/ui/download/requests{}", listing.href(&[("format", "har".into())]));

@@ -1,4 +1,4 @@
-//! Resetting, which asks first.
+//! The page that resets the directory, after asking for confirmation.
 
 use axum::Extension;
 use axum::http::StatusCode;

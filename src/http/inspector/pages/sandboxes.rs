@@ -1,4 +1,4 @@
-//! The sandboxes, for an administrator of the server.
+//! The page that lists the sandboxes, for an administrator of the server.
 
 use axum::extract::State;
 use axum::http::header;
@@ -16,7 +16,8 @@ use crate::http::request::extract::{OfServer, Origin};
 
 pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Page {
     allowed?;
-    let (all, memory) = (app.sandboxes.list(), &app.sandboxes.memory);
+    let all = app.sandboxes.list();
+    let memory = &app.sandboxes.memory;
     let content = html! {
         (widgets::heading("Sandboxes", widgets::live_mark()))
         div #live {
@@ -24,7 +25,7 @@ pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Pa
                 p.card.empty { "No sandbox is alive. A test makes its own with " code { "POST /_emulator/sandboxes" } "." }
             } @else {
                 (widgets::table(&["Sandbox", "Requests", "Findings", "Created", "Expires", "Inspect"], html! {
-                    @for tenant in all.iter().rev() { (row(tenant)) }
+                    @for handle in all.iter().rev() { (row(handle)) }
                 }))
                 p.muted { (all.len()) " of " (app.sandboxes.most) " sandboxes, in " (memory.used() >> 20) " of " (memory.limit >> 20) " MiB." }
             }
@@ -33,26 +34,28 @@ pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Pa
     Ok(layout::page(Some(Tab::Sandboxes), "Sandboxes", content))
 }
 
-fn row(tenant: &SandboxHandle) -> Markup {
-    let (journal, left) = (&tenant.sandbox.journal, tenant.ttl.saturating_sub(tenant.idle()));
+fn row(handle: &SandboxHandle) -> Markup {
+    let journal = &handle.sandbox.journal;
+    let left = handle.ttl.saturating_sub(handle.idle());
     html! {
         tr {
-            td { code { (tenant.id) } }
+            td { code { (handle.id) } }
             td data-label="Requests" { (widgets::number(journal.total() as i64)) }
             td { div.badges { @for tally in journal.tallies() { (widgets::level(tally.example.level, tally.example.rule.name())) } } }
-            td.tight.muted { (widgets::time(&tenant.created)) }
+            td.tight.muted { (widgets::time(&handle.created)) }
             td.tight.muted { "in " (left.as_secs().div_ceil(60).max(1)) " min" }
             td.tight {
                 form method="post" action=(OPEN_SANDBOX) {
-                    button id={ "open-" (tenant.id) } name="id" value=(tenant.id) { "Open" }
+                    button id={ "open-" (handle.id) } name="id" value=(handle.id) { "Open" }
                 }
             }
         }
     }
 }
 
-/// Without an id it goes back to the main directory. The cookie counts only beside a token of the
-/// server, so setting it needs no session.
+/// Opens a sandbox in the inspector, or the main directory if there is no id. This needs no
+/// session, because the cookie that it sets has an effect only together with one of the server's
+/// tokens.
 pub async fn open(Origin(origin): Origin, Form(form): Form) -> Result<Response, PageError> {
     let cookie = session::choice(form.get("id")?.unwrap_or_default(), &origin);
     Ok(([(header::SET_COOKIE, cookie)], Redirect::to(HOME)).into_response())

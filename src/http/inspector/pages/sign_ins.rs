@@ -1,4 +1,4 @@
-//! Attempts to sign in with SAML, and a box in which to paste a captured one.
+//! The page that lists SAML sign-in attempts, and checks a pasted response.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
@@ -63,7 +63,8 @@ fn row(exchange: &Exchange, verdict: &Verdict) -> Markup {
     }
 }
 
-/// The response is never shown again, since it is a credential.
+/// Renders the form for pasting a response. The response is never echoed, because it is a
+/// credential.
 fn paste_box(at: &str) -> Markup {
     html! {
         form.card.stack method="post" action="/_emulator/ui/sign-ins" {

@@ -1,4 +1,4 @@
-//! Identities, beside the accounts that they produced.
+//! The pages that show SCIM identities and the accounts that they produced.
 
 use axum::extract::Path;
 use maud::{Markup, html};
