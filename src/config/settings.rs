@@ -56,8 +56,8 @@ settings! {
         DATABASE_CONNECTIONS: "database-connections" "N", Single, None,
             "The most connections to the database [default: 9 on Postgres, 5 on a SQLite file]";
         AUDIT_RETENTION: "audit-retention" "DAYS", Single, Some("off"), "Delete audit events after this many days";
-        MAX_MEMBER_CHANGES: "max-member-changes" "N", Single, Some("60000"),
-            "The most users whose membership one request may change, or off. On Postgres an addition counts 3 times";
+        MAX_MEMBER_CHANGES: "max-member-changes" "N", Single, Some("off"),
+            "The most users whose membership one request may change, or off for no limit";
         SEED: "seed" "FILE", Single, None, "The initial data for a new database, which a reset also restores";
         SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, but takes the JSON itself";
     }
