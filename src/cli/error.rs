@@ -48,7 +48,7 @@ pub enum CommandError {
     Database { location: String, cause: store::Error },
     #[error("report needs a token with the scope admin:enterprise, by --token or GHES_SCIM_TOKEN")]
     NoAdminToken,
-    #[error("the reply is no list of findings: {0}")]
+    #[error("the response is not a list of findings: {0}")]
     NoReport(serde_json::Error),
 }
 

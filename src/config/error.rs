@@ -47,7 +47,7 @@ pub enum SettingError {
     Url,
     #[error("a slug has only ASCII letters, digits, hyphens and underscores")]
     Slug,
-    #[error("{} is no login, which has only ASCII letters, digits and hyphens", quote(.0))]
+    #[error("{} is not a valid login, which has only ASCII letters, digits and hyphens", quote(.0))]
     Login(String),
     #[error("expected a whole number from {min} to {max}")]
     Number { min: u32, max: u32 },

@@ -161,7 +161,9 @@ impl<'r, 'a> Advisor<'r, 'a> {
                 "{name} has its email, but adopts {login}. Rename the one that they should keep to {login}."
             ),
             PersonOutcome::Refused => {
-                format!("{name} is refused. Mend that, so that their login is this one.")
+                format!(
+                    "{name} is refused. Fix that at the identity provider, and make sure that their userName gives this login."
+                )
             }
             PersonOutcome::Skipped => {
                 format!("{name} is disabled at the provider. Enable them, or suspend the account.")

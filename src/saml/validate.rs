@@ -157,7 +157,7 @@ impl Response {
     }
 }
 
-const NO_ASSERTION: &str = "There is no one assertion to read.";
+const NO_ASSERTION: &str = "The response does not have exactly one assertion to read.";
 
 /// Checks a sign-in that the identity provider started.
 fn unsolicited(provider: &Provider) -> Result<String, String> {
@@ -234,6 +234,6 @@ fn check_subject(assertion: &Assertion, _: &Context) -> Result<String, String> {
     let is_transient =
         assertion.name_ids.iter().any(|name| name.format.as_deref() == Some(TRANSIENT));
     let remark =
-        if is_transient { " It is transient, and GitHub asks for one that lasts." } else { "" };
+        if is_transient { " It is transient, and GitHub asks for a persistent one." } else { "" };
     Ok(format!("The NameID is {}.{remark}", quote_long(value)))
 }

@@ -79,7 +79,7 @@ fn read_reply(bytes: &[u8]) -> Result<ProbeResponse, CompareError> {
     let (httparse::Status::Complete(length), Some(status)) =
         (reply.parse(bytes).map_err(to_compare_error)?, reply.code)
     else {
-        return Err(to_compare_error("its reply broke off"));
+        return Err(to_compare_error("its response was incomplete"));
     };
     let headers = reply.headers.iter().map(|header| (header.name, header.value));
     Ok(ProbeResponse::new(status, headers, &bytes[length..]))

@@ -96,7 +96,7 @@ impl ExistingAccounts {
             "Taken as an active user, where the role or the state is empty",
             &mut summary.notes,
         );
-        bots.note("Left out, since not a person", &mut summary.notes);
+        bots.note("Left out, because it is not a person", &mut summary.notes);
         repeats.note("A login that was listed before, and counts once", &mut summary.notes);
         self.summaries.push(summary);
         Ok(())

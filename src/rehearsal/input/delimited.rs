@@ -132,8 +132,8 @@ impl Table for Delimited<'_> {
             }
             visit(line, &cells)?;
         }
-        titles.note("Not read, since above the header", notes);
-        headers.note("Not read, since a second header", notes);
+        titles.note("Not read, because it is above the header", notes);
+        headers.note("Not read, because it is a second header", notes);
         uneven.note("Shorter than the header, and read from the left", notes);
         Ok(())
     }

@@ -11,10 +11,10 @@ pub enum InputError {
     #[error("it has more than {0}, which is the limit")]
     TooLarge(&'static str),
     #[error(
-        "it is empty. If it is a report of GHES, that may have been still in the making; download it again"
+        "it is empty. If it is a GHES report, GHES may still have been generating it; download it again"
     )]
     Empty,
-    #[error("it is a web page, perhaps one to sign in; download the file again")]
+    #[error("it is a web page, perhaps a sign-in page; download the file again")]
     WebPage,
     #[error("it is a workbook or an archive; save it as CSV, or unpack it")]
     Workbook,

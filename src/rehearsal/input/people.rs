@@ -62,15 +62,18 @@ impl People {
             }
         }
         for (lines, what) in [
-            (noted.others, "Left out, since not a user"),
-            (noted.examples, "Left out, since the template's example"),
-            (noted.guests, "A guest, sent as Entra ID does under their own address"),
+            (noted.others, "Left out, because it is not a user"),
+            (noted.examples, "Left out, because it is the template's example"),
+            (noted.guests, "A guest, whom Entra ID sends under their own address"),
             (noted.short_names, "The first column for userName is empty, so the next is used"),
             (
                 noted.garbled,
                 "The userName has a ?, perhaps a lost letter; export with -Encoding UTF8",
             ),
-            (noted.no_address, "The userName is no address, so emails cannot be compared"),
+            (
+                noted.no_address,
+                "The userName is not an email address, so emails cannot be compared",
+            ),
             (noted.no_state, "Taken as enabled, since the cell for that is empty"),
         ] {
             lines.note(what, &mut summary.notes);
