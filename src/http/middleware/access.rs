@@ -8,14 +8,14 @@ use crate::http::error::ApiError;
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
-pub fn authenticate(visit: &MiddlewareContext) -> Result<(), ApiError> {
-    visit.caller().map(drop)
+pub fn authenticate(context: &MiddlewareContext) -> Result<(), ApiError> {
+    context.caller().map(drop)
 }
 
-pub fn limit_rate(visit: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &visit.call;
+pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
+    let call = &context.call;
     if let Some(limiter) = &call.sandbox.rate_limiter {
-        let (token, now) = (visit.caller()?.index, Utc::now().timestamp());
+        let (token, now) = (context.caller()?.index, Utc::now().timestamp());
         let (quota, is_allowed) = match call.policy.is_metered {
             true => limiter.spend(token, now),
             false => (limiter.peek(token, now), true),
@@ -33,9 +33,9 @@ pub fn limit_rate(visit: &MiddlewareContext) -> Result<(), ApiError> {
     Ok(())
 }
 
-pub fn check_scopes(visit: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &visit.call;
-    let caller = visit.caller()?;
+pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
+    let call = &context.call;
+    let caller = context.caller()?;
     if caller.token.is_of_app() {
         call.findings.note(Rule::AppToken, "Authorization", "has the token of a GitHub App");
         call.findings.ensure_none_denied()?;

@@ -1,23 +1,29 @@
 //! The audit log's entry for a SCIM request that was refused.
 
-use std::sync::Arc;
-
+use axum::Extension;
+use axum::extract::Request;
+use axum::middleware::Next;
 use axum::response::Response;
 use percent_encoding::percent_decode_str;
 
-use super::context::MiddlewareContext;
+use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::excerpt;
 use crate::http::error::ApiError;
 use crate::http::request::route_policy::{Api, ScimEndpoint};
 use crate::scim::ResourceType;
 
 /// A failure of the database itself is left out: there is nowhere to write it.
-pub async fn log_failure(visit: Arc<MiddlewareContext>, response: Response) -> Response {
-    if let Api::Scim(ScimEndpoint::Resources(resource)) = visit.call.policy.api
+pub async fn log_failure(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Response {
+    let response = next.run(request).await;
+    if let Api::Scim(ScimEndpoint::Resources(resource)) = context.call.policy.api
         && response.status().is_client_error()
         && let Some(error) = response.extensions().get::<ApiError>().cloned()
     {
-        Box::pin(write(&visit, resource, error)).await;
+        write(&context, resource, error).await;
     }
     response
 }

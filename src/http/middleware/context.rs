@@ -3,17 +3,22 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use axum::Extension;
 use axum::body::Body;
-use axum::extract::Request;
+use axum::extract::{Request, State};
+use axum::middleware::Next;
+use axum::response::Response;
 use parking_lot::Mutex;
 
-use crate::emulator::faults::Fault;
 use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::http::request::auth::{self, Caller};
-use crate::http::request::body::{Received, Unread};
+use crate::http::request::body::{BODY_BYTES, Received, SMALL_BODY_BYTES, Unread};
 use crate::http::request::context::{Repaired, RequestContext};
-use crate::http::request::route_policy::RoutePolicy;
+use crate::http::request::route_policy::{Api, RoutePolicy};
+
+/// `WithContext` is the extractor by which a middleware function gets the [`MiddlewareContext`].
+pub type WithContext = Extension<Arc<MiddlewareContext>>;
 
 pub struct MiddlewareContext {
     pub app: Arc<App>,
@@ -21,39 +26,52 @@ pub struct MiddlewareContext {
     pub started: Instant,
     pub repaired: Option<Repaired>,
     /// Taken by the layer that reads it.
-    pub unread: Mutex<Option<Unread>>,
+    unread: Mutex<Option<Unread>>,
     /// Found first, since it selects the sandbox, but required only by a later layer.
     pub caller: Result<Caller, ApiError>,
     /// The fault that fired.
-    pub fault: OnceLock<Fault>,
+    pub fault_id: OnceLock<u64>,
+}
+
+/// Creates the contexts of a request, and attaches them to it. The headers and the body move into
+/// the contexts, so that they are still there when the response is written to the journal.
+pub async fn attach(
+    State((app, policy)): State<(Arc<App>, RoutePolicy)>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let (mut parts, body) = request.into_parts();
+    let unread = Unread::new(body, &parts.headers);
+    let caller = auth::authenticate(&app, &parts.headers);
+    let sandbox = caller.as_ref().map_or(&app.main, |caller| &caller.sandbox);
+    let call = RequestContext::open(&app, sandbox.clone(), policy, &mut parts);
+    if unread.is_empty() {
+        let _ = call.body.set(Received::default());
+    }
+    let repaired = parts.extensions.remove();
+    parts.extensions.insert(call.clone());
+    parts.extensions.insert(Arc::new(MiddlewareContext {
+        app,
+        call,
+        started: Instant::now(),
+        repaired,
+        unread: Mutex::new(Some(unread)),
+        caller,
+        fault_id: OnceLock::new(),
+    }));
+    next.run(Request::from_parts(parts, Body::empty())).await
 }
 
 impl MiddlewareContext {
-    pub fn begin(app: &Arc<App>, policy: RoutePolicy, request: Request) -> Request {
-        let (mut parts, body) = request.into_parts();
-        let unread = Unread::new(body, &parts.headers);
-        let caller = auth::authenticate(app, &parts.headers);
-        let sandbox = caller.as_ref().map_or(&app.main, |caller| &caller.sandbox);
-        let call = RequestContext::open(app, sandbox.clone(), policy, &mut parts);
-        if unread.is_empty() {
-            let _ = call.body.set(Received::default());
+    /// Reads the request's body into the [`RequestContext`].
+    pub async fn read_body(&self) -> Result<(), ApiError> {
+        let unread = self.unread.lock().take();
+        if let Some(mut unread) = unread.filter(|unread| !unread.is_empty()) {
+            let is_sign_in = self.call.policy.api == Api::Saml;
+            let limit = if is_sign_in { SMALL_BODY_BYTES } else { BODY_BYTES };
+            let _ = self.call.body.set(unread.read(limit, &self.app).await?);
         }
-        let repaired = parts.extensions.remove();
-        parts.extensions.insert(call.clone());
-        parts.extensions.insert(Arc::new(Self {
-            app: app.clone(),
-            call,
-            started: Instant::now(),
-            repaired,
-            unread: Mutex::new(Some(unread)),
-            caller,
-            fault: OnceLock::new(),
-        }));
-        Request::from_parts(parts, Body::empty())
-    }
-
-    pub fn of(request: &Request) -> Result<&Arc<Self>, ApiError> {
-        request.extensions().get().ok_or_else(ApiError::bug)
+        Ok(())
     }
 
     pub fn caller(&self) -> Result<&Caller, ApiError> {

@@ -1,35 +1,41 @@
 //! Failing a SCIM request on demand.
 
-use std::sync::Arc;
 use std::time::Duration;
 
+use axum::Extension;
+use axum::extract::Request;
 use axum::http::{StatusCode, header};
+use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::context::MiddlewareContext;
-use super::step::Waiting;
+use super::context::WithContext;
 use crate::emulator::faults::{Fault, When};
 use crate::http::error::ApiError;
 use crate::http::reply::Disconnect;
 use crate::http::request::route_policy::Api;
 
-pub fn inject_before(visit: &Arc<MiddlewareContext>) -> Option<Waiting> {
-    let call = &visit.call;
-    let Api::Scim(_) = call.policy.api else { return None };
-    let fault = call.sandbox.faults.take(call.method.as_str(), call.below_root())?;
-    let _ = visit.fault.set(fault.clone());
-    (fault.when == When::Before).then(|| Box::pin(async move { strike(&fault).await }) as _)
-}
-
-pub async fn inject_after(visit: Arc<MiddlewareContext>, response: Response) -> Response {
-    match visit.fault.get().filter(|fault| fault.when == When::After) {
-        Some(fault) => Box::pin(strike(fault)).await.unwrap_or(response),
-        None => response,
+pub async fn inject(Extension(context): WithContext, request: Request, next: Next) -> Response {
+    let call = &context.call;
+    let fault = match call.policy.api {
+        Api::Scim(_) => call.sandbox.faults.take(call.method.as_str(), call.below_root()),
+        _ => None,
+    };
+    let Some(fault) = fault else { return next.run(request).await };
+    let _ = context.fault_id.set(fault.id);
+    match fault.when {
+        When::Before => match apply(&fault).await {
+            Some(failure) => failure,
+            None => next.run(request).await,
+        },
+        When::After => {
+            let response = next.run(request).await;
+            apply(&fault).await.unwrap_or(response)
+        }
     }
 }
 
 /// `None` for a fault that only delays.
-async fn strike(fault: &Fault) -> Option<Response> {
+async fn apply(fault: &Fault) -> Option<Response> {
     if fault.delay_ms > 0 {
         tokio::time::sleep(Duration::from_millis(fault.delay_ms)).await;
     }

@@ -1,15 +1,17 @@
 //! Making a journal entry of a request and its reply.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
+use axum::Extension;
 use axum::body::Body;
+use axum::extract::Request;
 use axum::http::{HeaderMap, Method};
+use axum::middleware::Next;
 use axum::response::Response;
 use chrono::Utc;
 use http_body_util::BodyExt;
 
-use super::context::MiddlewareContext;
+use super::context::{MiddlewareContext, WithContext};
 use crate::emulator::Verdict;
 use crate::emulator::journal::redact::{REDACTED, Redactor};
 use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
@@ -19,8 +21,9 @@ use crate::http::request::body::Received;
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
 
-pub async fn record(visit: Arc<MiddlewareContext>, mut response: Response) -> Response {
-    let MiddlewareContext { app, call, started, .. } = &*visit;
+pub async fn record(Extension(context): WithContext, request: Request, next: Next) -> Response {
+    let mut response = next.run(request).await;
+    let MiddlewareContext { app, call, started, .. } = &*context;
     if !app.config.control {
         return response;
     }
@@ -52,7 +55,7 @@ pub async fn record(visit: Arc<MiddlewareContext>, mut response: Response) -> Re
         },
         findings,
         error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
-        fault: visit.fault.get().map(|fault| fault.id),
+        fault: context.fault_id.get().copied(),
         sign_in: response.extensions().get::<Verdict>().cloned().map(|mut verdict| {
             verdict.checks.iter_mut().for_each(|check| check.detail = clean(&check.detail));
             verdict.into()

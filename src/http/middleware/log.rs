@@ -1,14 +1,14 @@
 //! One line for each request. The query stays out: it may hold a token.
 
-use std::sync::Arc;
 use std::time::Instant;
 
+use axum::Extension;
 use axum::extract::{Request, State};
 use axum::http::Method;
 use axum::middleware::Next;
 use axum::response::Response;
 
-use super::context::MiddlewareContext;
+use super::context::{MiddlewareContext, WithContext};
 use crate::emulator::Verdict;
 use crate::http::app::{App, Shared};
 use crate::http::error::ApiError;
@@ -19,8 +19,13 @@ use crate::rules::{Level, Rule};
 #[derive(Clone)]
 pub struct Poll;
 
-pub async fn visit(visit: Arc<MiddlewareContext>, response: Response) -> Response {
-    let MiddlewareContext { app, call, started, caller, .. } = &*visit;
+pub async fn ghes_request(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Response {
+    let response = next.run(request).await;
+    let MiddlewareContext { app, call, started, caller, .. } = &*context;
     let stay = caller.as_ref().ok().and_then(|caller| caller.stay.as_ref());
     write_line(
         app,

@@ -8,87 +8,107 @@ mod headers;
 mod journal;
 mod log;
 mod path;
-mod reading;
 mod request_checks;
-mod step;
 
 use std::any::Any;
-use std::future::ready;
 use std::sync::Arc;
 
-use axum::Router;
-use axum::middleware::{from_fn_with_state, map_response};
+use axum::extract::{Request, State};
+use axum::middleware::{Next, from_fn, from_fn_with_state, map_response};
 use axum::response::{IntoResponse, Response};
 use axum::routing::MethodRouter;
-use tower::ServiceBuilder;
+use axum::{Extension, Router};
 use tower_http::catch_panic::CatchPanicLayer;
 
 use crate::http::app::App;
 use crate::http::error::{ApiError, Style};
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::RoutePolicy;
-use context::MiddlewareContext;
-use step::{after, before, waiting};
+use context::WithContext;
 
 pub use headers::GHES_VERSION;
 pub use log::Poll;
 pub use path::tidy_path;
 
+/// `Handlers` holds the handlers of one path, by method.
 pub type Handlers = MethodRouter<Arc<App>>;
 
-/// The layers of a route of the emulated GHES, in the order in which a request meets them. Its
-/// response meets them in reverse.
+/// A `FinishSignIn` gives an error of a SAML endpoint its body, and every response its headers.
+type FinishSignIn = fn(&RequestContext, Response) -> Response;
+
+/// Wraps a SCIM or REST route in its middleware. A request passes through the list from top to
+/// bottom, and its response from bottom to top.
 pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> Handlers {
-    let app = app.clone();
-    handlers.layer(
-        ServiceBuilder::new()
-            .map_request(move |request| MiddlewareContext::begin(&app, policy, request))
-            .layer(after(log::visit))
-            .layer(CatchPanicLayer::custom(on_panic))
-            .layer(after(journal::record))
-            .layer(after(headers::add_githubs))
-            .layer(before(path::require_root))
-            .layer(before(access::authenticate))
-            .layer(before(access::limit_rate))
-            .layer(before(access::check_scopes))
-            .layer(before(headers::check_version))
-            .layer(waiting(reading::read))
-            .layer(before(request_checks::check_rules))
-            .layer(after(faults::inject_after))
-            .layer(waiting(faults::inject_before))
-            .layer(before(path::check_rules))
-            .layer(after(audit::log_failure)),
-    )
+    handlers.layer((
+        from_fn_with_state((app.clone(), policy), context::attach),
+        from_fn(log::ghes_request),
+        CatchPanicLayer::custom(on_panic),
+        from_fn(journal::record),
+        from_fn(headers::finish_response),
+        from_fn(admit),
+        from_fn(faults::inject),
+        from_fn(path::check_scim_path),
+        from_fn(audit::log_failure),
+    ))
 }
 
-/// A browser signs in without a token. `finish` gives an error its body.
-pub fn around_sign_in(
-    app: &Arc<App>,
-    handlers: Handlers,
-    finish: fn(&RequestContext, Response) -> Response,
-) -> Handlers {
-    let app = app.clone();
-    handlers.layer(
-        ServiceBuilder::new()
-            .map_request(move |request| MiddlewareContext::begin(&app, RoutePolicy::SAML, request))
-            .layer(after(log::visit))
-            .layer(CatchPanicLayer::custom(on_panic))
-            .layer(after(journal::record))
-            .layer(after(headers::add_findings))
-            .layer(after(move |visit: Arc<MiddlewareContext>, response| {
-                ready(finish(&visit.call, response))
-            }))
-            .layer(waiting(reading::read)),
-    )
+/// Wraps a SAML route in its middleware. A browser signs in without a token, so none is required.
+pub fn around_sign_in(app: &Arc<App>, handlers: Handlers, finish: FinishSignIn) -> Handlers {
+    handlers.layer((
+        from_fn_with_state((app.clone(), RoutePolicy::SAML), context::attach),
+        from_fn(log::ghes_request),
+        CatchPanicLayer::custom(on_panic),
+        from_fn(journal::record),
+        from_fn_with_state(finish, finish_sign_in),
+        from_fn(admit_sign_in),
+    ))
 }
 
-/// The emulator's own endpoints are only logged.
+/// Wraps the control API and the inspector in their middleware. Their requests are logged, but do
+/// not enter the journal.
 pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> {
     routes.route_layer((
         from_fn_with_state(app.clone(), log::own_request),
         CatchPanicLayer::custom(on_panic),
         map_response(async |response| Style::Control.render(response)),
     ))
+}
+
+/// Runs the checks that every SCIM and REST request must pass. The body is read only once the
+/// caller is known to be allowed.
+async fn admit(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Result<Response, ApiError> {
+    path::require_root(&context)?;
+    access::authenticate(&context)?;
+    access::limit_rate(&context)?;
+    access::check_scopes(&context)?;
+    headers::check_version(&context)?;
+    context.read_body().await?;
+    request_checks::check_request(&context)?;
+    Ok(next.run(request).await)
+}
+
+async fn admit_sign_in(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Result<Response, ApiError> {
+    context.read_body().await?;
+    Ok(next.run(request).await)
+}
+
+async fn finish_sign_in(
+    State(finish): State<FinishSignIn>,
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Response {
+    let mut response = finish(&context.call, next.run(request).await);
+    headers::add_findings(&context.call, &mut response);
+    response
 }
 
 fn on_panic(_: Box<dyn Any + Send>) -> Response {

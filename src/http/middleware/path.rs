@@ -2,10 +2,13 @@
 
 use std::borrow::Cow;
 
+use axum::Extension;
 use axum::extract::Request;
+use axum::middleware::Next;
+use axum::response::Response;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use super::context::MiddlewareContext;
+use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::{excerpt, quote};
 use crate::config::SCIM_ROOT;
 use crate::http::error::ApiError;
@@ -41,8 +44,12 @@ pub fn require_root(
     Err(ApiError::not_found(missing))
 }
 
-pub fn check_rules(visit: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &visit.call;
+pub async fn check_scim_path(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Result<Response, ApiError> {
+    let call = &context.call;
     if matches!(call.policy.api, Api::Scim(_)) && call.policy.is_served {
         if let Some((_, slug)) = call.root().split_once("/enterprises/") {
             call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
@@ -54,7 +61,7 @@ pub fn check_rules(visit: &MiddlewareContext) -> Result<(), ApiError> {
             call.findings.note(Rule::UntidyPath, "path", format_args!("is {}", quote(path)));
         }
     }
-    Ok(())
+    Ok(next.run(request).await)
 }
 
 fn has_spare_slash(path: &str) -> bool {

@@ -29,7 +29,7 @@ const DEMANDS: [&str; 11] = [
 /// GitHub documents these for its REST API, and a server may ignore each of them.
 const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"];
 
-pub fn check_rules(
+pub fn check_request(
     MiddlewareContext { call, repaired, .. }: &MiddlewareContext,
 ) -> Result<(), ApiError> {
     check_headers(call, &call.headers);
