@@ -74,9 +74,6 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(&config);
     print(&banner(&config, address, token_is_random));
-    if config.seed.is_some() {
-        give_back_memory();
-    }
     let app = Arc::new(App::new(config, main, sandboxes));
     let pruning = app.config.audit_retention.map(|days| {
         let main = app.main.clone();
@@ -87,17 +84,6 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.main.directory.close()).await;
     tracing::info!("stopped");
     Ok(())
-}
-
-/// The allocator returns freed memory after a second, but only when something makes it look. On an
-/// idle server nothing does, and the end of a thread that has allocated will.
-fn give_back_memory() {
-    for delay in [1100, 2200].map(Duration::from_millis) {
-        let _ = std::thread::Builder::new().spawn(move || {
-            std::thread::sleep(delay);
-            std::hint::black_box(Box::new(0));
-        });
-    }
 }
 
 /// With its text.
