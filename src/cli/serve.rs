@@ -9,7 +9,7 @@ use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
 
 use super::error::CommandError;
-use super::logging;
+use super::logging::{self, LogQueue};
 use super::output::{Outcome, print};
 use super::signals::Stops;
 use crate::base::text::{quote, shell_quote};
@@ -25,6 +25,7 @@ use crate::saml::Provider;
 use crate::store::{DatabaseUrl, Store};
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
+const BANNER_TIMEOUT: Duration = Duration::from_millis(500);
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,14 +47,15 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
     let config = Config::load(&arguments.flags)?;
-    logging::start(&config);
+    let log = logging::start(&config).map_err(CommandError::Start)?;
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
-    let outcome = runtime.block_on(serve(config));
+    let outcome = runtime.block_on(serve(config, log.clone()));
     runtime.shutdown_background();
+    log.flush();
     outcome.map(|()| Outcome::Passed)
 }
 
-async fn serve(mut config: Config) -> Result<(), CommandError> {
+async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandError> {
     let mut stops = Stops::listen().map_err(CommandError::Signals)?;
     let token_is_random = config.tokens.is_empty();
     if token_is_random {
@@ -73,7 +75,7 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
 
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(&config);
-    print(&banner(&config, address, token_is_random));
+    print_banner(banner(&config, address, token_is_random), log).await;
     let app = Arc::new(App::new(config, main, sandboxes));
     let pruning = app.config.audit_retention.map(|days| {
         let main = app.main.clone();
@@ -84,6 +86,16 @@ async fn serve(mut config: Config) -> Result<(), CommandError> {
     let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.main.directory.close()).await;
     tracing::info!("stopped");
     Ok(())
+}
+
+/// Prints the banner after the log lines that came before it. If standard output is a full pipe,
+/// the server starts without waiting for it.
+async fn print_banner(banner: String, log: Arc<LogQueue>) {
+    let printing = tokio::task::spawn_blocking(move || {
+        log.flush();
+        print(&banner);
+    });
+    let _ = tokio::time::timeout(BANNER_TIMEOUT, printing).await;
 }
 
 /// With its text.

@@ -4,5 +4,6 @@ mod configuration;
 mod connections;
 mod https;
 mod limits;
+mod logging;
 mod proxies;
 mod start_and_stop;
