@@ -6,12 +6,15 @@ use std::time::Instant;
 use axum::Extension;
 use axum::body::Body;
 use axum::extract::{Request, State};
+use axum::http::HeaderName;
 use axum::middleware::Next;
 use axum::response::Response;
 use parking_lot::Mutex;
+use uuid::Uuid;
 
 use crate::http::app::App;
 use crate::http::error::ApiError;
+use crate::http::reply::set_header;
 use crate::http::request::auth::{self, Caller};
 use crate::http::request::body::{BODY_BYTES, Received, SMALL_BODY_BYTES, Unread};
 use crate::http::request::context::{Repaired, RequestContext};
@@ -23,6 +26,7 @@ pub type WithContext = Extension<Arc<MiddlewareContext>>;
 pub struct MiddlewareContext {
     pub app: Arc<App>,
     pub call: RequestContext,
+    pub request_id: RequestId,
     pub started: Instant,
     pub repaired: Option<Repaired>,
     /// Taken by the layer that reads it.
@@ -53,6 +57,7 @@ pub async fn attach(
     parts.extensions.insert(Arc::new(MiddlewareContext {
         app,
         call,
+        request_id: RequestId::random(),
         started: Instant::now(),
         repaired,
         unread: Mutex::new(Some(unread)),
@@ -76,5 +81,19 @@ impl MiddlewareContext {
 
     pub fn caller(&self) -> Result<&Caller, ApiError> {
         self.caller.as_ref().map_err(Clone::clone)
+    }
+}
+
+/// A `RequestId` connects a response with its line in the log.
+#[derive(Clone, Copy)]
+pub struct RequestId(pub Uuid);
+
+impl RequestId {
+    pub fn random() -> Self {
+        Self(Uuid::new_v4())
+    }
+
+    pub fn add_to(self, response: &mut Response) {
+        set_header(response, HeaderName::from_static("x-github-request-id"), self.0.to_string());
     }
 }

@@ -28,6 +28,7 @@ pub async fn finish_response(
     let call = &context.call;
     let style = if let Api::Scim(_) = call.policy.api { Style::Scim } else { Style::Rest };
     let mut response = style.render(next.run(request).await);
+    context.request_id.add_to(&mut response);
     add_github_headers(&context, &mut response);
     add_findings(call, &mut response);
     response
@@ -36,7 +37,6 @@ pub async fn finish_response(
 fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
     let call = &context.call;
     let mut set = |name, value: &str| set_header(response, HeaderName::from_static(name), value);
-    set("x-github-request-id", &uuid::Uuid::new_v4().to_string());
     set("x-github-enterprise-version", GHES_VERSION);
     set("x-github-api-version-selected", api_version(&call.headers).unwrap_or(API_VERSIONS[0]));
     if call.policy.api != Api::Nowhere {

@@ -8,7 +8,7 @@ use axum::http::Method;
 use axum::middleware::Next;
 use axum::response::Response;
 
-use super::context::{MiddlewareContext, WithContext};
+use super::context::{MiddlewareContext, RequestId, WithContext};
 use crate::emulator::Verdict;
 use crate::http::app::{App, Shared};
 use crate::http::error::ApiError;
@@ -19,38 +19,55 @@ use crate::rules::{Level, Rule};
 #[derive(Clone)]
 pub struct Poll;
 
+/// A `LoggedRequest` holds what a log line says about the request itself.
+struct LoggedRequest<'a> {
+    id: RequestId,
+    method: &'a Method,
+    redacted_path: &'a str,
+    started: Instant,
+    sandbox: Option<&'a str>,
+    broken_rules: &'a [(Rule, Level)],
+}
+
 pub async fn ghes_request(
     Extension(context): WithContext,
     request: Request,
     next: Next,
 ) -> Response {
     let response = next.run(request).await;
-    let MiddlewareContext { app, call, started, caller, .. } = &*context;
-    let stay = caller.as_ref().ok().and_then(|caller| caller.stay.as_ref());
-    write_line(
-        app,
-        (&call.method, &call.redacted_path, *started),
-        stay.map(|stay| stay.id.as_str()),
-        &call.findings.broken_rules(),
-        &response,
-    );
+    let MiddlewareContext { app, call, caller, .. } = &*context;
+    let sandbox = caller.as_ref().ok().and_then(|caller| caller.stay.as_ref());
+    let logged = LoggedRequest {
+        id: context.request_id,
+        method: &call.method,
+        redacted_path: &call.redacted_path,
+        started: context.started,
+        sandbox: sandbox.map(|sandbox| sandbox.id.as_str()),
+        broken_rules: &call.findings.broken_rules(),
+    };
+    write_line(app, logged, &response);
     response
 }
 
 pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Response {
-    let (method, uri, started) = (request.method().clone(), request.uri().clone(), Instant::now());
-    let response = next.run(request).await;
-    write_line(&app, (&method, &app.redactor.text(uri.path()), started), None, &[], &response);
+    let (method, uri) = (request.method().clone(), request.uri().clone());
+    let logged = LoggedRequest {
+        id: RequestId::random(),
+        method: &method,
+        redacted_path: &app.redactor.text(uri.path()),
+        started: Instant::now(),
+        sandbox: None,
+        broken_rules: &[],
+    };
+    let mut response = next.run(request).await;
+    logged.id.add_to(&mut response);
+    write_line(&app, logged, &response);
     response
 }
 
-fn write_line(
-    app: &App,
-    (method, redacted_path, started): (&Method, &str, Instant),
-    sandbox: Option<&str>,
-    broken: &[(Rule, Level)],
-    response: &Response,
-) {
+fn write_line(app: &App, request: LoggedRequest, response: &Response) {
+    let LoggedRequest { id, method, redacted_path, started, sandbox, broken_rules: broken } =
+        request;
     let status = status_sent(response);
     let refusal =
         response.extensions().get::<Verdict>().filter(|verdict| !verdict.allowed).map(|verdict| {
@@ -73,6 +90,7 @@ fn write_line(
                 path = redacted_path,
                 status,
                 ms = started.elapsed().as_micros() as f64 / 1000.0,
+                request_id = %id.0,
                 sandbox,
                 findings,
                 error = error.as_deref(),

@@ -107,6 +107,7 @@ async fn finish_sign_in(
     next: Next,
 ) -> Response {
     let mut response = finish(&context.call, next.run(request).await);
+    context.request_id.add_to(&mut response);
     headers::add_findings(&context.call, &mut response);
     response
 }

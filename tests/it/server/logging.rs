@@ -100,3 +100,16 @@ fn a_pipe_gets_the_last_lines_before_the_exit() {
     assert!(lines[0].contains("ready") && lines[1].starts_with("SCIM URL:"), "{lines:?}");
     assert!(lines.last().unwrap().ends_with("stopped"), "{lines:?}");
 }
+
+#[test]
+fn a_line_has_the_request_id_of_its_response() {
+    for (format, field) in [("text", "request_id=ID"), ("json", "\"request_id\":\"ID\"")] {
+        let server = Launch::in_memory().args(&["--log-format", format]).start();
+        for path in ["Users", "/api/v3/meta", "/sso", "/_emulator/health", "/nowhere"] {
+            let reply = server.get(path);
+            let (id, log) = (reply.header("x-github-request-id"), server.log());
+            assert_eq!(id.len(), 36, "{path}");
+            assert!(log.lines().last().unwrap().contains(&field.replace("ID", id)), "{log}");
+        }
+    }
+}
