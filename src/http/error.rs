@@ -5,6 +5,7 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
 use super::reply::{PLAIN_JSON, Reply, SCIM_JSON, set_header};
+use super::request::route_policy::Api;
 use crate::base::Malformed;
 use crate::base::json::merged;
 use crate::directory::{self, ValidationError};
@@ -141,6 +142,11 @@ impl IntoResponse for ApiError {
 }
 
 impl Style {
+    /// Returns the style of the errors of a SCIM or REST route.
+    pub fn of(api: Api) -> Self {
+        if let Api::Scim(_) = api { Self::Scim } else { Self::Rest }
+    }
+
     /// Gives an error its body, and leaves any other response as it is.
     pub fn render(self, mut response: Response) -> Response {
         if let Some(body) = response.extensions().get().map(|error: &ApiError| error.body(self)) {

@@ -26,8 +26,7 @@ pub async fn finish_response(
     next: Next,
 ) -> Response {
     let call = &context.call;
-    let style = if let Api::Scim(_) = call.policy.api { Style::Scim } else { Style::Rest };
-    let mut response = style.render(next.run(request).await);
+    let mut response = Style::of(call.policy.api).render(next.run(request).await);
     context.request_id.add_to(&mut response);
     add_github_headers(&context, &mut response);
     add_findings(call, &mut response);

@@ -9,12 +9,14 @@ mod journal;
 mod log;
 mod path;
 mod request_checks;
+#[cfg(test)]
+mod tests;
 
 use std::any::Any;
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
-use axum::middleware::{Next, from_fn, from_fn_with_state, map_response};
+use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::MethodRouter;
 use axum::{Extension, Router};
@@ -42,9 +44,10 @@ pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> H
     handlers.layer((
         from_fn_with_state((app.clone(), policy), context::attach),
         from_fn(log::ghes_request),
-        CatchPanicLayer::custom(on_panic),
+        CatchPanicLayer::custom(on_late_panic(Style::of(policy.api))),
         from_fn(journal::record),
         from_fn(headers::finish_response),
+        CatchPanicLayer::custom(on_panic),
         from_fn(admit),
         from_fn(faults::inject),
         from_fn(path::check_scim_path),
@@ -57,9 +60,10 @@ pub fn around_sign_in(app: &Arc<App>, handlers: Handlers, finish: FinishSignIn) 
     handlers.layer((
         from_fn_with_state((app.clone(), RoutePolicy::SAML), context::attach),
         from_fn(log::ghes_request),
-        CatchPanicLayer::custom(on_panic),
+        CatchPanicLayer::custom(on_late_panic(Style::Rest)),
         from_fn(journal::record),
         from_fn_with_state(finish, finish_sign_in),
+        CatchPanicLayer::custom(on_panic),
         from_fn(admit_sign_in),
     ))
 }
@@ -69,8 +73,10 @@ pub fn around_sign_in(app: &Arc<App>, handlers: Handlers, finish: FinishSignIn) 
 pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> {
     routes.route_layer((
         from_fn_with_state(app.clone(), log::own_request),
+        from_fn(async |request: Request, next: Next| {
+            Style::Control.render(next.run(request).await)
+        }),
         CatchPanicLayer::custom(on_panic),
-        map_response(async |response| Style::Control.render(response)),
     ))
 }
 
@@ -112,6 +118,13 @@ async fn finish_sign_in(
     response
 }
 
+/// Turns a panic in a handler into an ordinary error. The middleware above then gives it the body
+/// of its API and a journal entry.
 fn on_panic(_: Box<dyn Any + Send>) -> Response {
-    Style::Scim.render(ApiError::bug().into_response())
+    ApiError::bug().into_response()
+}
+
+/// Answers a panic that happened while the response was being finished or written to the journal.
+fn on_late_panic(style: Style) -> impl Fn(Box<dyn Any + Send>) -> Response + Clone {
+    move |panic| style.render(on_panic(panic))
 }

@@ -1,6 +1,6 @@
 //! GHES as a SAML service provider. It takes no token, and a sign-in grants nothing.
 
-mod answer;
+pub(super) mod answer;
 mod handlers;
 
 use std::sync::Arc;
