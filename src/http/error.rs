@@ -89,6 +89,15 @@ impl ApiError {
         Self { hint: Some(hint.into()), ..self }
     }
 
+    /// Passes the message and the hint through `redact`.
+    pub fn redact(&mut self, redact: impl Fn(&str) -> String) {
+        self.message = redact(&self.message);
+        self.hint = self.hint.as_deref().map(&redact);
+        if let Some(flaw) = &mut self.flaw {
+            flaw.message = redact(&flaw.message);
+        }
+    }
+
     /// For the log and the journal.
     pub fn explanation(&self) -> String {
         match &self.hint {

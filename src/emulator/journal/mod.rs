@@ -1,6 +1,7 @@
 //! The most recent requests, and a tally of findings that outlives them.
 
 pub mod redact;
+pub mod secret_filters;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;

@@ -4,13 +4,15 @@ use std::borrow::Cow;
 
 use memchr::memmem::Finder;
 use percent_encoding::percent_decode_str;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
+pub use super::secret_filters::REDACTED;
+use super::secret_filters::{
+    SECRET_NAMES, is_path_key, looks_like_filter, mentions_secret, names_secret, redact_filter,
+    redact_url_path,
+};
 use crate::base::{encoding, json};
 
-pub const REDACTED: &str = "[redacted]";
-/// An attribute or parameter whose name holds one of these has a secret value.
-const SECRET_NAMES: [&str; 6] = ["passw", "pwd", "secret", "token", "credential", "samlresponse"];
 const SECRET_HEADERS: [&str; 6] =
     ["authorization", "authentication", "cookie", "key", "session", "signature"];
 const GITHUB_PREFIXES: [&str; 6] = ["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_"];
@@ -73,6 +75,20 @@ impl Redactor {
         !is_everyday && (name.ends_with("auth") || parts.any(|part| name.contains(part)))
     }
 
+    /// Removes tokens and secret filters from a URL's path.
+    pub fn path(&self, path: &str) -> String {
+        let path = self.text(path);
+        redact_url_path(&path).unwrap_or_else(|| path.into_owned())
+    }
+
+    /// Removes the secrets from the query of a URL in a header, such as `Referer` or `Link`.
+    pub fn url<'a>(&self, url: Cow<'a, str>) -> Cow<'a, str> {
+        match url.split_once('?') {
+            Some((start, query)) => format!("{start}?{}", self.query(query)).into(),
+            None => url,
+        }
+    }
+
     pub fn query(&self, query: &str) -> String {
         // One look at the whole is cheaper than one at each part, and nearly always enough.
         let spaced = query.replace('+', " ");
@@ -82,9 +98,10 @@ impl Redactor {
         }
         let redact = |pair: &str| match form_urlencoded::parse(pair.as_bytes()).next() {
             Some((name, value))
-                if mentions_secret(&name) || tests_secret(&value) || self.text(&value) != value =>
+                if mentions_secret(&name) || names_secret(&value) || self.text(&value) != value =>
             {
-                format!("{}={REDACTED}", pair.split('=').next().unwrap_or_default())
+                let sent_name = pair.split('=').next().unwrap_or_default();
+                format!("{}={REDACTED}", redact_filter(&name).as_deref().unwrap_or(sent_name))
             }
             _ => pair.to_owned(),
         };
@@ -118,27 +135,13 @@ impl Redactor {
             return Some(self.clip(&text, limit));
         }
         let mut value = json::parse(&text).ok()?;
-        let clean =
-            if redact_json(&mut value) || mentions { value.to_string().into() } else { text };
+        let clean = if redact_json(&mut value, false) || mentions {
+            value.to_string().into()
+        } else {
+            text
+        };
         Some(self.clip(&clean, limit))
     }
-}
-
-/// Searches in pieces that overlap, so that a large body is not copied to lower its case.
-fn mentions_secret(text: &str) -> bool {
-    const PIECE: usize = 4096;
-    const OVERLAP: usize = 16;
-    (0..text.len()).step_by(PIECE).any(|start| {
-        let piece =
-            text.floor_char_boundary(start)..text.floor_char_boundary(start + PIECE + OVERLAP);
-        let lower = text[piece].to_ascii_lowercase();
-        SECRET_NAMES.iter().any(|name| lower.contains(name))
-    })
-}
-
-/// Whether a filter names a secret attribute, outside its quoted values.
-fn tests_secret(filter: &str) -> bool {
-    filter.trim_matches('"').split(['"', '\'']).step_by(2).any(mentions_secret)
 }
 
 fn without_shaped(text: &str, prefix: &str) -> String {
@@ -152,36 +155,49 @@ fn without_shaped(text: &str, prefix: &str) -> String {
     clean
 }
 
-/// Tells whether it changed anything.
-fn redact_json(value: &mut Value) -> bool {
+/// Removes the secrets from a JSON value, and returns whether there were any. `is_path` says that
+/// its strings are attribute paths or filters.
+fn redact_json(value: &mut Value, is_path: bool) -> bool {
     match value {
         Value::Array(items) => {
-            items.iter_mut().fold(false, |changed, item| redact_json(item) | changed)
+            items.iter_mut().fold(false, |changed, item| redact_json(item, is_path) | changed)
         }
-        Value::Object(entries) => {
-            let is_secret_path = |(key, path): (&String, &Value)| {
-                key.eq_ignore_ascii_case("path") && mentions_secret(&path.to_string())
-            };
-            let patches_secret = entries.iter().any(is_secret_path);
-            let mut changed = false;
-            for (key, item) in entries {
-                let is_operand = !["op", "path"].iter().any(|name| key.eq_ignore_ascii_case(name));
-                if mentions_secret(key) || (patches_secret && is_operand) {
-                    *item = REDACTED.into();
-                    changed = true;
-                } else {
-                    changed |= redact_json(item);
-                }
+        Value::Object(entries) => redact_object(entries, is_path),
+        Value::String(text) => {
+            let is_filter = is_path || looks_like_filter(text);
+            if is_filter && let Some(clean) = redact_filter(text) {
+                *text = clean;
+                true
+            } else if text.contains(['{', '=']) && mentions_secret(text) {
+                // The string may hold JSON or a form.
+                *text = REDACTED.into();
+                true
+            } else {
+                false
             }
-            changed
-        }
-        // JSON or a form inside a string.
-        Value::String(text) if text.contains(['{', '=']) && mentions_secret(text) => {
-            *value = REDACTED.into();
-            true
         }
         _ => false,
     }
+}
+
+fn redact_object(entries: &mut Map<String, Value>, is_path: bool) -> bool {
+    let is_secret_path = |(key, path): (&String, &Value)| {
+        key.eq_ignore_ascii_case("path") && mentions_secret(&path.to_string())
+    };
+    let patches_secret = entries.iter().any(is_secret_path);
+    let mut changed = false;
+    for (key, mut item) in std::mem::take(entries) {
+        let is_operand = !["op", "path"].iter().any(|name| key.eq_ignore_ascii_case(name));
+        if mentions_secret(&key) || (patches_secret && is_operand) {
+            item = REDACTED.into();
+            changed = true;
+        } else {
+            changed |= redact_json(&mut item, is_path || is_path_key(&key));
+        }
+        // In a PATCH operation without a path, each key is a path.
+        entries.insert(redact_filter(&key).unwrap_or(key), item);
+    }
+    changed
 }
 
 #[cfg(test)]

@@ -28,15 +28,12 @@ pub async fn log_failure(
     response
 }
 
-async fn write(
-    MiddlewareContext { app, call, .. }: &MiddlewareContext,
-    resource: ResourceType,
-    error: ApiError,
-) {
-    let id =
-        call.below_root().split('/').nth(2).map(|id| percent_decode_str(id).decode_utf8_lossy());
-    let id = id.map(|id| excerpt(&app.redactor.text(&id)));
-    let (status, message) = (error.status.as_u16(), app.redactor.text(&error.message));
+async fn write(context: &MiddlewareContext, resource: ResourceType, error: ApiError) {
+    let MiddlewareContext { app, call, .. } = context;
+    let id = call.below_root().split('/').nth(2).map(|id| app.redactor.path(id));
+    let id = id.map(|id| excerpt(&app.redactor.text(&percent_decode_str(&id).decode_utf8_lossy())));
+    let status = error.status.as_u16();
+    let message = app.redactor.text(&context.redact_filters(&error.message)).into_owned();
     let logged =
         call.directory().log_failure(call.audited(resource), id.as_deref(), status, &message);
     if let Err(error) = logged.await {

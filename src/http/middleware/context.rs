@@ -12,6 +12,7 @@ use axum::response::Response;
 use parking_lot::Mutex;
 use uuid::Uuid;
 
+use crate::emulator::journal::secret_filters::SecretFilters;
 use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::http::reply::set_header;
@@ -35,6 +36,7 @@ pub struct MiddlewareContext {
     pub caller: Result<Caller, ApiError>,
     /// The fault that fired.
     pub fault_id: OnceLock<u64>,
+    secret_filters: OnceLock<SecretFilters>,
 }
 
 /// Creates the contexts of a request, and attaches them to it. The headers and the body move into
@@ -63,6 +65,7 @@ pub async fn attach(
         unread: Mutex::new(Some(unread)),
         caller,
         fault_id: OnceLock::new(),
+        secret_filters: OnceLock::new(),
     }));
     next.run(Request::from_parts(parts, Body::empty())).await
 }
@@ -77,6 +80,20 @@ impl MiddlewareContext {
             let _ = self.call.body.set(unread.read(limit, &self.app).await?);
         }
         Ok(())
+    }
+
+    /// Removes the request's secret filters from a message that may quote them. Call it only once
+    /// the request has been answered, because the filters are collected at the first call.
+    pub fn redact_filters(&self, message: &str) -> String {
+        let collect = || {
+            let (call, mut filters) = (&self.call, SecretFilters::default());
+            filters.add_url_path(call.target.sent.path());
+            filters.add_url_path(call.below_root());
+            filters.add_query(call.target.sent.query().unwrap_or_default());
+            call.work(|| filters.add_body(call.bytes()));
+            filters
+        };
+        self.secret_filters.get_or_init(collect).redact(message)
     }
 
     pub fn caller(&self) -> Result<&Caller, ApiError> {

@@ -26,7 +26,12 @@ pub async fn finish_response(
     next: Next,
 ) -> Response {
     let call = &context.call;
-    let mut response = Style::of(call.policy.api).render(next.run(request).await);
+    let mut response = next.run(request).await;
+    // The journal and the log read the error later, so this redacts it for them too.
+    if let Some(error) = response.extensions_mut().get_mut::<ApiError>() {
+        error.redact(|text| context.redact_filters(text));
+    }
+    let mut response = Style::of(call.policy.api).render(response);
     context.request_id.add_to(&mut response);
     add_github_headers(&context, &mut response);
     add_findings(call, &mut response);

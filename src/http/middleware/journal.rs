@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use axum::Extension;
 use axum::body::Body;
 use axum::extract::Request;
-use axum::http::{HeaderMap, Method};
+use axum::http::{HeaderMap, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use chrono::Utc;
@@ -35,7 +35,8 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
     let clean = |text: &str| redactor.text(text).into_owned();
     let mut findings = call.findings.to_vec();
     for finding in &mut findings {
-        (finding.location, finding.message) = (clean(&finding.location), clean(&finding.message));
+        finding.location = clean(&context.redact_filters(&finding.location));
+        finding.message = clean(&context.redact_filters(&finding.message));
     }
     let (duration, status, uri) = (started.elapsed(), status_sent(&response), &call.target.sent);
     call.sandbox.journal.record(Exchange {
@@ -90,11 +91,13 @@ fn reply_message(redactor: &Redactor, headers: &HeaderMap, body: &[u8]) -> Messa
 fn header_lines(redactor: &Redactor, headers: &HeaderMap, is_secret: fn(&str) -> bool) -> String {
     let mut lines = String::with_capacity(384);
     for (name, value) in headers {
-        let value = match is_secret(name.as_str()) {
-            true => REDACTED.into(),
-            false => value
-                .to_str()
-                .map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::Borrowed),
+        let value = if is_secret(name.as_str()) {
+            REDACTED.into()
+        } else if name == header::LOCATION {
+            // We made this URL, and its base64 could spell a secret name by chance.
+            String::from_utf8_lossy(value.as_bytes())
+        } else {
+            redactor.url(String::from_utf8_lossy(value.as_bytes()))
         };
         lines.extend([name.as_str(), ": ", &value, "\n"]);
     }

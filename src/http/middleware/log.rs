@@ -54,7 +54,7 @@ pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Re
     let logged = LoggedRequest {
         id: RequestId::random(),
         method: &method,
-        redacted_path: &app.redactor.text(uri.path()),
+        redacted_path: &app.redactor.path(uri.path()),
         started: Instant::now(),
         sandbox: None,
         broken_rules: &[],

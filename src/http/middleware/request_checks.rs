@@ -2,9 +2,11 @@
 //! none belongs.
 
 use axum::http::{HeaderMap, HeaderValue, Method, header};
+use percent_encoding::percent_decode_str;
 
 use super::context::MiddlewareContext;
 use crate::base::text::{excerpt, quote};
+use crate::emulator::journal::secret_filters::{REDACTED, mentions_secret};
 use crate::http::error::ApiError;
 use crate::http::request::context::{Repaired, RequestContext};
 use crate::http::request::route_policy::Api;
@@ -29,15 +31,19 @@ const DEMANDS: [&str; 11] = [
 /// GitHub documents these for its REST API, and a server may ignore each of them.
 const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"];
 
-pub fn check_request(
-    MiddlewareContext { call, repaired, .. }: &MiddlewareContext,
-) -> Result<(), ApiError> {
+pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
+    let MiddlewareContext { call, repaired, .. } = context;
     check_headers(call, &call.headers);
     if let Some(Repaired(raw)) = repaired {
+        let url = call.target.sent.to_string();
+        // Characters outside ASCII are listed in full and in order, so they could spell a secret.
+        let may_be_secret =
+            !raw.is_ascii() && mentions_secret(&percent_decode_str(&url).decode_utf8_lossy());
+        let raw = quote(if may_be_secret { REDACTED } else { raw });
         call.findings.note(
             Rule::Encoding,
             "URL",
-            format_args!("has {} without percent-encoding", quote(raw)),
+            format_args!("has {raw} without percent-encoding"),
         );
     }
     // A route that is not served says so, and nobody knows what it would have taken.

@@ -64,7 +64,7 @@ impl RequestContext {
             policy,
             method: parts.method.clone(),
             root_length: path.strip_suffix(parts.uri.path()).unwrap_or(path).len(),
-            redacted_path: app.redactor.text(target.sent.path()).into_owned(),
+            redacted_path: app.redactor.path(target.sent.path()),
             target,
             content_encoding: (parts.headers.get(header::CONTENT_ENCODING))
                 .map(|coding| excerpt(&String::from_utf8_lossy(coding.as_bytes())))

@@ -1,9 +1,12 @@
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
 use crate::support::*;
 
 on_both_databases!(
     requests_are_recorded_and_filtered,
     the_journal_is_bounded_but_findings_still_count,
-    secrets_never_enter_the_journal
+    secrets_never_enter_the_journal,
+    a_secret_in_a_filter_is_repeated_nowhere
 );
 
 fn requests(server: &Server, query: &str) -> Vec<Value> {
@@ -138,4 +141,94 @@ fn secrets_never_enter_the_journal(database: &Database) {
     assert!(kept[0]["request"]["body"].as_str().unwrap().contains("\"Password\":\"[redacted]\""));
     assert!(kept[4]["request"]["note"].as_str().unwrap().contains("withheld"));
     assert_eq!(kept.last().unwrap()["request"]["body"], "{\"userName\": oops");
+}
+
+fn a_secret_in_a_filter_is_repeated_nowhere(database: &Database) {
+    let filters = [
+        r#"password[value eq "hunter2"]"#.to_owned(),
+        format!("{USER_URN}:PassWord[value eq 'hunter2']"),
+        format!(r#"password[value eq "hunter2{}"]"#, "x".repeat(200)),
+        r#"password eq "hunter2""#.to_owned(),
+        r#"password[value eq hunter2"#.to_owned(),
+        r#"id, password[value eq "hunter2,\n\"é"]"#.to_owned(),
+        r#"emails[type eq "o'b" and password eq "hunter2"]"#.to_owned(),
+        r#"members[password eq "hunter2"]"#.to_owned(),
+        r#"meta[password eq "hunter2"]"#.to_owned(),
+        r#"logins[value eq "hunter2"].password"#.to_owned(),
+    ];
+    for mode in ["lenient", "strict"] {
+        let server = database.start(&["--mode", mode]);
+        let resources = [server.add_user(mode).1, server.add_group(mode, &[])];
+        let mut replies = Vec::new();
+        for filter in &filters {
+            for body in [
+                op("remove", filter, Value::Null),
+                patch(json!([{"op": "add", "value": {filter: 1}}])),
+                patch(json!([{"op": "add", "path": [filter], "value": 1}])),
+                patch(json!([{"op": "add", "paht": filter, "value": 1}])),
+            ] {
+                replies.extend(resources.iter().map(|path| server.patch(path, body.clone())));
+            }
+            let key = json!(filter);
+            for body in [format!("{{{key}:1,{key}:2}}"), format!(r#"{{{key}:"\u0000"}}"#)] {
+                replies.push(server.send_bytes("POST", "Users", body));
+            }
+            replies.push(server.post("Users/.search", json!({"filter": filter})));
+            let encoded = utf8_percent_encode(filter, NON_ALPHANUMERIC);
+            for start in [
+                "Users?filter=",
+                "Users?attributes=",
+                "Users?count=",
+                "Users?",
+                "Users/",
+                "Users%3Ffilter=",
+                "/api/v3/users/",
+                "/api/v3/users?per_page=",
+            ] {
+                replies.push(server.get(&format!("{start}{encoded}")));
+            }
+            let referer = format!("http://localhost/?filter={encoded}");
+            replies.push(server.header("referer", &referer).get("Users"));
+        }
+        let many =
+            (0..200).map(|n| json!({"op": "remove", "path": format!("pwd[a eq \"hunter2{n}\"]")}));
+        replies.push(server.patch(&resources[0], patch(many.collect())));
+        assert!(server.get("/api/v3/users?per_page=1&password=hunter2").status < 500);
+        Client::until_closed(server.raw(&format!(
+            "GET {ROOT}/Users?password=пароль HTTP/1.0\r\nAuthorization: Bearer {TOKEN}\r\n\r\n"
+        )));
+
+        for path in ["requests", "requests?format=har", "findings"] {
+            replies.push(server.get(&format!("/_emulator/{path}")));
+        }
+        let texts = replies.into_iter().map(|reply| reply.text);
+        for text in texts.chain([server.audit_events("").to_string(), server.log()]) {
+            let at = text.find("hunter2").or(text.find("пароль"));
+            let leak = at.map(|at| &text[text.floor_char_boundary(at.saturating_sub(200))..at]);
+            assert_eq!(leak, None);
+        }
+    }
+}
+
+#[test]
+fn redaction_keeps_the_attribute_name_and_ordinary_values() {
+    let server = Launch::in_memory().args(&["--mode", "lenient"]).start();
+    let (_, ada) =
+        server.create("Users", with(user("ada"), json!({"displayName": "Secret Santa"})));
+    for path in [r#"password[value eq "hunter2"]"#, r#"emails[type eq "token"]"#, "password"] {
+        server.patch(&ada, op("remove", path, Value::Null)).expect(200);
+    }
+    let kept = requests(&server, "");
+    let body = |n: usize| -> Value {
+        serde_json::from_str(kept[n]["request"]["body"].as_str().unwrap()).unwrap()
+    };
+    assert_eq!(body(0)["displayName"], "Secret Santa");
+    assert_eq!(
+        [1, 2, 3].map(|n| body(n)["Operations"][0]["path"].take()),
+        ["password[redacted]", r#"emails[type eq "token"]"#, "password"]
+    );
+    assert_eq!(
+        kept[1]["findings"][0]["message"],
+        r#"Operations[0].path names "password[redacted]", which GHES does not store."#
+    );
 }
