@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use clap::Args;
 use tokio::net::TcpListener;
-use tokio::task::JoinHandle;
 
 use super::error::CommandError;
 use super::logging::{self, LogQueue};
@@ -82,7 +81,9 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
         tokio::spawn(async move { main.directory.keep_audit_log_for(days).await })
     });
     http::server::serve(app.clone(), listener, tls, stops.next()).await;
-    pruning.inspect(JoinHandle::abort);
+    if let Some(pruning) = pruning {
+        pruning.abort();
+    }
     let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.main.directory.close()).await;
     tracing::info!("stopped");
     Ok(())

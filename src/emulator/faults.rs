@@ -39,7 +39,7 @@ pub enum When {
 }
 
 impl Fault {
-    fn flaw(&self) -> Option<String> {
+    fn validation_error(&self) -> Option<String> {
         let path = self.path.as_deref().unwrap_or("/");
         let fails = self.status.is_some() || self.disconnect;
         Some(if self.method.as_deref().is_some_and(|method| !METHODS.contains(&method)) {
@@ -72,10 +72,10 @@ impl Fault {
 }
 
 #[derive(Default)]
-pub struct Faults(Mutex<State>);
+pub struct Faults(Mutex<PendingFaults>);
 
 #[derive(Default)]
-struct State {
+struct PendingFaults {
     last_id: u64,
     waiting: Vec<Fault>,
 }
@@ -89,8 +89,8 @@ impl Faults {
             (state.waiting.len() >= MAX_FAULTS)
                 .then(|| format!("At most {MAX_FAULTS} faults can wait"))
         };
-        if let Some(flaw) = fault.flaw().or_else(full) {
-            return Err(Reason::InvalidValue.because(format!("{flaw}.")));
+        if let Some(problem) = fault.validation_error().or_else(full) {
+            return Err(Reason::InvalidValue.because(format!("{problem}.")));
         }
         state.last_id += 1;
         fault.id = state.last_id;

@@ -9,7 +9,7 @@ mod sign_in;
 
 pub use sandbox::Sandbox;
 pub use sandbox::handle::{ActivityGuard, SandboxHandle};
-pub use sandbox::registry::{SandboxError, Sandboxes};
+pub use sandbox::sandboxes::{SandboxError, Sandboxes};
 pub use sandbox::server_seed::ServerSeed;
 pub use sign_in::verdict::Verdict;
 pub use sign_in::{Attempt, SignInError};

@@ -16,6 +16,12 @@ pub struct Quota {
     pub reset: i64,
 }
 
+#[derive(Debug, PartialEq, Eq)]
+pub struct RateDecision {
+    pub quota: Quota,
+    pub is_allowed: bool,
+}
+
 pub struct RateLimiter {
     limit: u32,
     /// By the index of the token.
@@ -32,16 +38,16 @@ impl RateLimiter {
     }
 
     /// Counts a request, and tells whether it is within the limit.
-    pub fn spend(&self, token: usize, now: i64) -> (Quota, bool) {
+    pub fn spend(&self, token: usize, now: i64) -> RateDecision {
         let mut windows = self.windows.lock();
         let mut quota = self.current(windows.get(&token), now);
-        let allowed = quota.remaining > 0;
-        if allowed {
+        let is_allowed = quota.remaining > 0;
+        if is_allowed {
             quota.used += 1;
             quota.remaining -= 1;
             windows.insert(token, quota);
         }
-        (quota, allowed)
+        RateDecision { quota, is_allowed }
     }
 
     pub fn clear(&self) {
@@ -66,15 +72,21 @@ mod tests {
     #[test]
     fn the_window_ends_an_hour_after_its_first_request() {
         let limiter = RateLimiter::new(2);
-        assert!(limiter.spend(0, 100).1);
-        assert!(limiter.spend(0, 3000).1);
+        assert!(limiter.spend(0, 100).is_allowed);
+        assert!(limiter.spend(0, 3000).is_allowed);
         assert_eq!(
             limiter.spend(0, 3699),
-            (Quota { limit: 2, used: 2, remaining: 0, reset: 3700 }, false)
+            RateDecision {
+                quota: Quota { limit: 2, used: 2, remaining: 0, reset: 3700 },
+                is_allowed: false
+            }
         );
         assert_eq!(
             limiter.spend(0, 3700),
-            (Quota { limit: 2, used: 1, remaining: 1, reset: 7300 }, true)
+            RateDecision {
+                quota: Quota { limit: 2, used: 1, remaining: 1, reset: 7300 },
+                is_allowed: true
+            }
         );
     }
 }

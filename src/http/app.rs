@@ -6,7 +6,7 @@ use axum::extract::State;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 
-use super::request::budget::Budget;
+use super::request::body_budget::BodyBudget;
 use crate::config::Config;
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::{Sandbox, Sandboxes};
@@ -14,7 +14,7 @@ use crate::emulator::{Sandbox, Sandboxes};
 pub struct App {
     pub config: Config,
     pub redactor: Redactor,
-    pub budget: Budget,
+    pub budget: BodyBudget,
     pub main: Arc<Sandbox>,
     pub sandboxes: Sandboxes,
 }
@@ -26,7 +26,7 @@ impl App {
         // A sandbox's token has the shape of GitHub's, by which it is redacted too.
         let redactor = Redactor::new(config.tokens.iter().map(|token| token.secret()));
         Self {
-            budget: Budget::new(config.request_timeout),
+            budget: BodyBudget::new(config.request_timeout),
             config,
             redactor,
             main: main.into(),

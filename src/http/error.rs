@@ -20,7 +20,7 @@ const REST_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest";
 pub type ApiResult = Result<Reply, ApiError>;
 
 #[derive(Clone, Copy)]
-pub enum Style {
+pub enum ErrorStyle {
     Scim,
     /// GitHub's plain JSON.
     Rest,
@@ -34,7 +34,7 @@ pub struct ApiError {
     pub message: String,
     scim_type: Option<&'static str>,
     hint: Option<String>,
-    flaw: Option<Box<ValidationError>>,
+    validation: Option<Box<ValidationError>>,
     header: Option<Box<(HeaderName, String)>>,
 }
 
@@ -45,7 +45,7 @@ impl ApiError {
             message: message.into(),
             scim_type: None,
             hint: None,
-            flaw: None,
+            validation: None,
             header: None,
         }
     }
@@ -59,9 +59,9 @@ impl ApiError {
         Self::not_found("Not Found").with_hint(hint)
     }
 
-    /// A 422 that says the flaw in its message too.
-    pub fn unprocessable(flaw: ValidationError) -> Self {
-        Self { message: flaw.message.clone(), hint: None, ..flaw.into() }
+    /// A 422 that says the validation in its message too.
+    pub fn unprocessable(validation: ValidationError) -> Self {
+        Self { message: validation.message.clone(), hint: None, ..validation.into() }
     }
 
     pub fn unavailable(message: impl Into<String>) -> Self {
@@ -93,8 +93,8 @@ impl ApiError {
     pub fn redact(&mut self, redact: impl Fn(&str) -> String) {
         self.message = redact(&self.message);
         self.hint = self.hint.as_deref().map(&redact);
-        if let Some(flaw) = &mut self.flaw {
-            flaw.message = redact(&flaw.message);
+        if let Some(validation) = &mut self.validation {
+            validation.message = redact(&validation.message);
         }
     }
 
@@ -106,10 +106,10 @@ impl ApiError {
         }
     }
 
-    fn body(&self, style: Style) -> Value {
+    fn body(&self, style: ErrorStyle) -> Value {
         let (code, message) = (self.status.as_u16(), &self.message);
         match style {
-            Style::Scim => {
+            ErrorStyle::Scim => {
                 // GitHub's description types the status as a number, but as a string in its 404.
                 let is_string = matches!(code, 401 | 403 | 404);
                 let mut body = json!({
@@ -125,20 +125,22 @@ impl ApiError {
                 }
                 body
             }
-            Style::Rest => {
-                let errors =
-                    self.flaw.as_ref().map_or_else(|| json!({}), |flaw| json!({"errors": [flaw]}));
+            ErrorStyle::Rest => {
+                let errors = self
+                    .validation
+                    .as_ref()
+                    .map_or_else(|| json!({}), |validation| json!({"errors": [validation]}));
                 merged(
                     json!({"message": message, "documentation_url": REST_DOCS, "status": code.to_string()}),
                     errors,
                 )
             }
-            Style::Control => json!({"message": message, "status": code.to_string()}),
+            ErrorStyle::Control => json!({"message": message, "status": code.to_string()}),
         }
     }
 }
 
-/// The response carries the error for the layers to read, and gets its body from [`Style::render`].
+/// The response carries the error for the layers to read, and gets its body from [`ErrorStyle::render`].
 impl IntoResponse for ApiError {
     fn into_response(mut self) -> Response {
         let mut response = self.status.into_response();
@@ -150,7 +152,7 @@ impl IntoResponse for ApiError {
     }
 }
 
-impl Style {
+impl ErrorStyle {
     /// Returns the style of the errors of a SCIM or REST route.
     pub fn of(api: Api) -> Self {
         if let Api::Scim(_) = api { Self::Scim } else { Self::Rest }
@@ -168,10 +170,10 @@ impl Style {
 }
 
 impl From<ValidationError> for ApiError {
-    fn from(flaw: ValidationError) -> Self {
+    fn from(validation: ValidationError) -> Self {
         let error = Self::new(StatusCode::UNPROCESSABLE_ENTITY, "Validation Failed")
-            .with_hint(&flaw.message);
-        Self { flaw: Some(flaw.into()), ..error }
+            .with_hint(&validation.message);
+        Self { validation: Some(validation.into()), ..error }
     }
 }
 
@@ -225,7 +227,7 @@ impl From<directory::Error> for ApiError {
             directory::Error::Store(store::Error::Duplicate) => {
                 Reason::Uniqueness.because("Duplicate record detected.").into()
             }
-            directory::Error::Invalid(flaw) => flaw.into(),
+            directory::Error::Invalid(validation) => validation.into(),
             directory::Error::Missing(what) => Self::missing(what),
             directory::Error::Store(
                 error @ (store::Error::Busy(_)

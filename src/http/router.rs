@@ -16,9 +16,10 @@ use crate::config::SCIM_ROOT;
 pub type Site = MapRequest<Router, fn(Request) -> Request>;
 
 pub fn site(app: &Arc<App>) -> Site {
-    let own = match app.config.control {
-        true => control::routes(app).merge(inspector::routes(app)),
-        false => control::health_only(),
+    let own = if app.config.control {
+        control::routes(app).merge(inspector::routes(app))
+    } else {
+        control::health_only()
     };
     let scim = scim::routes(app);
     let router = middleware::around_own(app, own)

@@ -1,122 +1,28 @@
 //! The most recent requests, and a tally of findings that outlives them.
 
+mod exchange;
 pub mod redact;
 pub mod secret_filters;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
-use std::time::Duration;
 
-use chrono::{DateTime, Utc};
 use parking_lot::Mutex;
 
 use crate::base::memory_quota::Reservation;
 use crate::base::parameters::Parameters;
 use crate::base::text::quote;
-use crate::emulator::journal::redact::Clipped;
-use crate::emulator::sign_in::verdict::Verdict;
 use crate::rules::{Finding, Reason, Refusal, Rule, UnknownRule};
+
+pub use exchange::{Exchange, Message, Omission};
 
 pub const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 16 * 1024 * 1024;
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
-/// A request and its reply, with the secrets already removed.
-pub struct Exchange {
-    pub id: u64,
-    pub time: DateTime<Utc>,
-    pub duration: Duration,
-    pub method: String,
-    pub origin: String,
-    pub path: String,
-    pub query: String,
-    /// 0 when a fault dropped the connection.
-    pub status: u16,
-    pub request: Message,
-    pub response: Message,
-    pub findings: Vec<Finding>,
-    pub error: Option<String>,
-    pub fault: Option<u64>,
-    pub sign_in: Option<Box<Verdict>>,
-}
-
-#[derive(Default)]
-pub struct Message {
-    /// One `name: value` to a line.
-    headers: String,
-    pub body: String,
-    /// The size of the body as it was sent.
-    pub size: usize,
-    /// Why `body` is not the whole body.
-    pub omission: Option<Omission>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Omission {
-    Cut,
-    Withheld,
-    Unread,
-    Credential,
-    Page,
-}
-
-impl Omission {
-    pub fn explanation(self) -> &'static str {
-        match self {
-            Self::Cut => "The body was cut at 64 KiB.",
-            Self::Withheld => {
-                "The body was withheld: it is not valid JSON, and may hold a password."
-            }
-            Self::Unread => "The body was not read, since the request was refused first.",
-            Self::Credential => "The body was withheld: a SAML response is a credential.",
-            Self::Page => "The body was a page for a browser, and was not kept.",
-        }
-    }
-}
-
-impl Message {
-    pub fn new(headers: String, size: usize, body: Result<Clipped, Omission>) -> Self {
-        let (body, omission) = match body {
-            Ok(Clipped { text, is_cut }) => (text, is_cut.then_some(Omission::Cut)),
-            Err(omission) => (String::new(), Some(omission)),
-        };
-        Self { headers, body, size, omission }
-    }
-
-    pub fn headers(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.headers.lines().filter_map(|line| line.split_once(": "))
-    }
-
-    pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers().find_map(|(own, value)| (own == name).then_some(value))
-    }
-}
-
-impl Exchange {
-    pub fn url(&self) -> String {
-        let separator = if self.query.is_empty() { "" } else { "?" };
-        format!("{}{}{separator}{}", self.origin, self.path, self.query)
-    }
-
-    pub fn milliseconds(&self) -> f64 {
-        self.duration.as_micros() as f64 / 1000.0
-    }
-
-    fn bytes(&self) -> usize {
-        let messages = [&self.request, &self.response]
-            .map(|message| message.headers.capacity() + message.body.len());
-        let findings =
-            self.findings.iter().map(|finding| finding.location.len() + finding.message.len());
-        let texts =
-            [&self.method, &self.origin, &self.path, &self.query].into_iter().chain(&self.error);
-        let checks = self.sign_in.iter().flat_map(|it| &it.checks).map(|check| check.detail.len());
-        messages.into_iter().chain(findings).chain(checks).chain(texts.map(String::len)).sum()
-    }
-}
-
 /// How many requests broke a rule, and the latest example.
 #[derive(Clone)]
-pub struct Tally {
+pub struct FindingCount {
     pub count: u64,
     pub example: Finding,
     pub method: String,
@@ -165,22 +71,22 @@ impl<'a> RequestFilter<'a> {
 
 #[derive(Default)]
 pub struct Journal {
-    state: Mutex<State>,
-    /// If it shares a bound with others.
+    state: Mutex<JournalState>,
+    /// If it permits a bound with others.
     reservation: Option<Reservation>,
 }
 
 #[derive(Default)]
-struct State {
+struct JournalState {
     last_id: u64,
     dropped: u64,
     bytes: usize,
     exchanges: VecDeque<Arc<Exchange>>,
-    tallies: BTreeMap<Rule, Tally>,
+    tallies: BTreeMap<Rule, FindingCount>,
 }
 
 impl Journal {
-    pub fn within(reservation: Reservation) -> Self {
+    pub fn with_reservation(reservation: Reservation) -> Self {
         Self { state: Mutex::default(), reservation: Some(reservation) }
     }
 
@@ -192,12 +98,13 @@ impl Journal {
             let rule = example.rule;
             let count = state.tallies.get(&rule).map_or(0, |tally| tally.count) + 1;
             let (method, path) = (exchange.method.clone(), exchange.path.clone());
-            state.tallies.insert(rule, Tally { count, example, method, path });
+            state.tallies.insert(rule, FindingCount { count, example, method, path });
         }
         state.bytes += exchange.bytes();
         state.exchanges.push_back(Arc::new(exchange));
         let fits = |bytes| {
-            bytes <= MAX_BYTES && self.reservation.iter().all(|it| it.resize(bytes).is_ok())
+            bytes <= MAX_BYTES
+                && self.reservation.as_ref().is_none_or(|it| it.resize(bytes).is_ok())
         };
         while (state.exchanges.len() > MAX_REQUESTS || !fits(state.bytes))
             && let Some(oldest) = state.exchanges.pop_front()
@@ -233,14 +140,16 @@ impl Journal {
         kept as u64 + dropped
     }
 
-    pub fn tallies(&self) -> Vec<Tally> {
+    pub fn tallies(&self) -> Vec<FindingCount> {
         self.state.lock().tallies.values().cloned().collect()
     }
 
     pub fn clear_requests(&self) {
         let mut state = self.state.lock();
         (state.exchanges, state.bytes, state.dropped) = Default::default();
-        self.reservation.iter().for_each(Reservation::release);
+        if let Some(reservation) = &self.reservation {
+            reservation.release();
+        }
     }
 
     pub fn clear_findings(&self) {

@@ -17,7 +17,7 @@ const SECRET_HEADERS: [&str; 6] =
     ["authorization", "authentication", "cookie", "key", "session", "signature"];
 const GITHUB_PREFIXES: [&str; 6] = ["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_"];
 /// Searching for a shorter token, such as `a`, would shred every text and give the token away.
-const SHORTEST_SOUGHT: usize = 6;
+const MIN_TOKEN_LENGTH: usize = 6;
 /// What has to follow a prefix for a word to be taken for somebody's GitHub token.
 const GITHUB_TOKEN_TAIL: usize = 16;
 const LONGEST_GITHUB_TOKEN: usize = 255;
@@ -37,7 +37,7 @@ impl Redactor {
     pub fn new<'a>(tokens: impl Iterator<Item = &'a str>) -> Self {
         let encoded = |token: &str| form_urlencoded::byte_serialize(token.as_bytes()).collect();
         let mut tokens: Vec<String> = tokens
-            .filter(|token| token.len() >= SHORTEST_SOUGHT)
+            .filter(|token| token.len() >= MIN_TOKEN_LENGTH)
             .flat_map(|token| [token.to_owned(), encoded(token)])
             .collect();
         // Longest first, in case one token starts with another.
@@ -61,7 +61,7 @@ impl Redactor {
         if text.contains('_') && GITHUB_PREFIXES.iter().any(|prefix| text.contains(prefix)) {
             text = GITHUB_PREFIXES
                 .iter()
-                .fold(text.into_owned(), |text, prefix| without_shaped(&text, prefix))
+                .fold(text.into_owned(), |text, prefix| redact_github_tokens(&text, prefix))
                 .into();
         }
         text
@@ -69,10 +69,10 @@ impl Redactor {
 
     /// `name` is in lower case.
     pub fn is_secret_header(name: &str) -> bool {
-        let is_everyday =
+        let is_common =
             matches!(name, "host" | "user-agent" | "accept" | "content-type" | "content-length");
         let mut parts = SECRET_HEADERS.iter().chain(&SECRET_NAMES);
-        !is_everyday && (name.ends_with("auth") || parts.any(|part| name.contains(part)))
+        !is_common && (name.ends_with("auth") || parts.any(|part| name.contains(part)))
     }
 
     /// Removes tokens and secret filters from a URL's path.
@@ -144,7 +144,7 @@ impl Redactor {
     }
 }
 
-fn without_shaped(text: &str, prefix: &str) -> String {
+fn redact_github_tokens(text: &str, prefix: &str) -> String {
     let mut pieces = text.split(prefix);
     let mut clean = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {

@@ -16,8 +16,12 @@ pub struct SandboxHandle {
     pub sandbox: Arc<Sandbox>,
     pub created: Timestamp,
     pub ttl: Duration,
-    /// The requests under way, and when the last one ended.
-    activity: Mutex<(usize, Instant)>,
+    activity: Mutex<Activity>,
+}
+
+struct Activity {
+    requests_in_flight: usize,
+    last_request_end: Instant,
 }
 
 impl SandboxHandle {
@@ -28,14 +32,19 @@ impl SandboxHandle {
             sandbox: sandbox.into(),
             created: Timestamp::now(),
             ttl,
-            activity: Mutex::new((0, Instant::now())),
+            activity: Mutex::new(Activity {
+                requests_in_flight: 0,
+                last_request_end: Instant::now(),
+            }),
         }
     }
 
     pub fn idle(&self) -> Duration {
-        match *self.activity.lock() {
-            (0, since) => since.elapsed(),
-            _ => Duration::ZERO,
+        let activity = self.activity.lock();
+        if activity.requests_in_flight == 0 {
+            activity.last_request_end.elapsed()
+        } else {
+            Duration::ZERO
         }
     }
 
@@ -44,7 +53,7 @@ impl SandboxHandle {
     }
 
     pub fn visit(self: Arc<Self>) -> ActivityGuard {
-        self.activity.lock().0 += 1;
+        self.activity.lock().requests_in_flight += 1;
         ActivityGuard(self)
     }
 }
@@ -63,6 +72,7 @@ impl Deref for ActivityGuard {
 impl Drop for ActivityGuard {
     fn drop(&mut self) {
         let mut activity = self.activity.lock();
-        *activity = (activity.0 - 1, Instant::now());
+        activity.requests_in_flight -= 1;
+        activity.last_request_end = Instant::now();
     }
 }

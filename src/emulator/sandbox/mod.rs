@@ -1,7 +1,7 @@
 //! One emulated GHES.
 
 pub mod handle;
-pub mod registry;
+pub mod sandboxes;
 pub mod server_seed;
 
 use std::sync::Arc;
@@ -49,13 +49,15 @@ impl Sandbox {
 
     pub async fn reset(&self) -> directory::Result<()> {
         match &self.seed {
-            Some(image) => self.directory.restore(image).await?,
+            Some(snapshot) => self.directory.restore(snapshot).await?,
             None => self.directory.replace(Seed::default()).await?,
         }
         self.journal.clear_requests();
         self.journal.clear_findings();
         self.faults.clear();
-        self.rate_limiter.iter().for_each(RateLimiter::clear);
+        if let Some(limiter) = &self.rate_limiter {
+            limiter.clear();
+        }
         Ok(())
     }
 

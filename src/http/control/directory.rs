@@ -32,7 +32,7 @@ pub async fn reset(Current(sandbox): Current) -> ApiResult {
 
 pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> ApiResult {
     #[derive(Serialize)]
-    struct Accounts<'a> {
+    struct AccountList<'a> {
         accounts: Vec<AccountView<'a>>,
     }
     let (since, limit) = (parameters.integer("since")?.unwrap_or(0), parameters.integer("limit")?);
@@ -44,7 +44,7 @@ pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> Ap
         .iter()
         .map(|linked| AccountView::new(&linked.account, linked.scim_id.as_deref()))
         .collect();
-    Ok(Reply::json(serde_json::to_vec(&Accounts { accounts }).map_err(internal)?))
+    Ok(Reply::json(serde_json::to_vec(&AccountList { accounts }).map_err(internal)?))
 }
 
 pub async fn create_account(

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::har;
 use crate::base::Timestamp;
-use crate::emulator::journal::{Exchange, Message, Omission, RequestFilter, Tally};
+use crate::emulator::journal::{Exchange, FindingCount, Message, Omission, RequestFilter};
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::extract::{Current, Query};
@@ -75,7 +75,7 @@ fn message(message: &Message) -> Value {
     })
 }
 
-fn tally(Tally { count, example, method, path }: &Tally) -> Value {
+fn tally(FindingCount { count, example, method, path }: &FindingCount) -> Value {
     let info = example.rule.info();
     json!({
         "rule": example.rule,

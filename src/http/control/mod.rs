@@ -1,12 +1,11 @@
 //! The control API, under `/_emulator`. `openapi.json` beside this file describes it.
 
-mod description;
 mod directory;
 mod faults;
 mod har;
-mod health;
 mod journal;
 mod sandboxes;
+mod server_info;
 mod sign_in;
 
 use std::sync::Arc;
@@ -22,7 +21,7 @@ use crate::config::ADMIN_SCOPE;
 use crate::http::app::{App, Shared};
 use crate::http::error::ApiError;
 use crate::http::request::auth;
-use crate::http::request::body::Unread;
+use crate::http::request::body::UnreadBody;
 use crate::http::request::extract::Current;
 
 pub use directory::export;
@@ -41,7 +40,7 @@ fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 10] {
         ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),
         ("/_emulator/sandboxes", get(sandboxes::list).post(sandboxes::create)),
         ("/_emulator/sandboxes/{id}", delete(sandboxes::delete)),
-        ("/_emulator/openapi.json", get(description::serve)),
+        ("/_emulator/openapi.json", get(server_info::openapi)),
     ]
 }
 
@@ -54,14 +53,17 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
 }
 
 pub fn health_only() -> Router<Arc<App>> {
-    let unknown = async |State(app): Shared| match app.config.control {
-        true => ApiError::not_found(
-            "The control API has no such endpoint; see /_emulator/openapi.json.",
-        ),
-        false => ApiError::not_found("The control API is turned off by --no-control."),
+    let unknown = async |State(app): Shared| {
+        if app.config.control {
+            ApiError::not_found(
+                "The control API has no such endpoint; see /_emulator/openapi.json.",
+            )
+        } else {
+            ApiError::not_found("The control API is turned off by --no-control.")
+        }
     };
     Router::new()
-        .route(HEALTH, get(health::check).fallback(wrong_method))
+        .route(HEALTH, get(server_info::health).fallback(wrong_method))
         .route("/_emulator/{*rest}", any(unknown))
 }
 
@@ -76,7 +78,7 @@ async fn require_admin(State(app): Shared, mut request: Request, next: Next) -> 
             next.run(request).await
         }
         Err(error) => {
-            drop(Unread::of(request));
+            drop(UnreadBody::of(request));
             error.into_response()
         }
     }
@@ -98,7 +100,7 @@ mod tests {
     /// The methods of each path are checked over HTTP, in the integration tests.
     #[test]
     fn the_description_has_exactly_the_routed_paths() {
-        let description: serde_json::Value = serde_json::from_str(description::OPENAPI).unwrap();
+        let description: serde_json::Value = serde_json::from_str(server_info::OPENAPI).unwrap();
         let described: BTreeSet<&str> =
             description["paths"].as_object().unwrap().keys().map(String::as_str).collect();
         let routed: BTreeSet<&str> =

@@ -32,35 +32,38 @@ struct CreateSandbox<'a> {
     ttl: Option<f64>,
 }
 
+struct NewSandbox {
+    settings: SandboxSettings,
+    seed: Option<Seed>,
+    ttl: Duration,
+}
+
 pub async fn create(
     _: OfServer,
     State(app): Shared,
     Origin(origin): Origin,
     Upload(body): Upload<IMPORT_BYTES>,
 ) -> ApiResult {
-    let (settings, seed, ttl) =
+    let NewSandbox { settings, seed, ttl } =
         blocking::run_if_large(body.bytes.len(), || read(&body.bytes, &app.config))?;
-    let tenant = app.sandboxes.create(settings, seed, ttl).await?;
-    let keys = json!({"token": tenant.token.secret(), "scimUrl": format!("{origin}{SCIM_ROOT}")});
-    Ok(Reply::plain(&merged(describe(&tenant), keys)).created())
+    let handle = app.sandboxes.create(settings, seed, ttl).await?;
+    let keys = json!({"token": handle.token.secret(), "scimUrl": format!("{origin}{SCIM_ROOT}")});
+    Ok(Reply::plain(&merged(describe(&handle), keys)).created())
 }
 
-fn read(
-    bytes: &[u8],
-    config: &Config,
-) -> Result<(SandboxSettings, Option<Seed>, Duration), ApiError> {
+fn read(bytes: &[u8], config: &Config) -> Result<NewSandbox, ApiError> {
     let invalid = |message: String| ApiError::new(StatusCode::BAD_REQUEST, message);
     let text = encoding::decode(bytes).map_err(|cause| invalid(format!("The body {cause}.")))?;
-    let order: CreateSandbox =
+    let request: CreateSandbox =
         if text.trim().is_empty() { CreateSandbox::default() } else { json::typed_object(&text)? };
-    let ttl = order.ttl.unwrap_or(DEFAULT_TTL.into());
+    let ttl = request.ttl.unwrap_or(DEFAULT_TTL.into());
     if ttl.fract() != 0.0 || !(1.0..=u32::MAX.into()).contains(&ttl) {
         return Err(invalid(format!(
             "ttl must be a whole number of seconds from 1 to {}.",
             u32::MAX
         )));
     }
-    let settings = match order
+    let settings = match request
         .settings
         .map(|text| json::parse(text.get()).map(json::with_whole_numbers))
         .transpose()?
@@ -70,19 +73,21 @@ fn read(
         Some(_) => return Err(invalid("settings must be an object.".into())),
     };
     let settings = config.sandbox_with(&settings).map_err(|error| invalid(format!("{error}.")))?;
-    let seed =
-        order.seed.map(|seed| Seed::parse(seed.get().as_bytes(), settings.policy.idp)).transpose();
-    Ok((
+    let seed = request
+        .seed
+        .map(|seed| Seed::parse(seed.get().as_bytes(), settings.policy.idp))
+        .transpose();
+    Ok(NewSandbox {
         settings,
-        seed.map_err(|cause| invalid(format!("seed: {cause}")))?,
-        Duration::from_secs(ttl as u64),
-    ))
+        seed: seed.map_err(|cause| invalid(format!("seed: {cause}")))?,
+        ttl: Duration::from_secs(ttl as u64),
+    })
 }
 
 pub async fn list(_: OfServer, State(app): Shared) -> Reply {
     let (all, memory) = (app.sandboxes.list(), &app.sandboxes.memory);
     Reply::plain(&json!({
-        "sandboxes": all.iter().map(|tenant| describe(tenant)).collect::<Value>(),
+        "sandboxes": all.iter().map(|handle| describe(handle)).collect::<Value>(),
         "maxSandboxes": app.sandboxes.most,
         "bytes": memory.used(),
         "maxBytes": memory.limit,
@@ -98,19 +103,20 @@ pub async fn delete(
     if caller.stay.as_ref().is_none_or(|own| own.id != id) {
         caller.require_server()?;
     }
-    match app.sandboxes.delete(&id).await {
-        true => Ok(Reply::no_content()),
-        false => Err(ApiError::not_found("No sandbox has that id. It may have expired.")),
+    if app.sandboxes.delete(&id).await {
+        Ok(Reply::no_content())
+    } else {
+        Err(ApiError::not_found("No sandbox has that id. It may have expired."))
     }
 }
 
-fn describe(tenant: &SandboxHandle) -> Value {
-    let journal = &tenant.sandbox.journal;
+fn describe(handle: &SandboxHandle) -> Value {
+    let journal = &handle.sandbox.journal;
     json!({
-        "id": tenant.id,
-        "created": tenant.created,
-        "ttl": tenant.ttl.as_secs(),
-        "idleSeconds": tenant.idle().as_secs(),
+        "id": handle.id,
+        "created": handle.created,
+        "ttl": handle.ttl.as_secs(),
+        "idleSeconds": handle.idle().as_secs(),
         "requests": journal.total(),
         "brokenRules": journal.tallies().iter().map(|tally| tally.example.rule).collect::<Vec<_>>(),
     })

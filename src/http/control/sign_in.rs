@@ -16,7 +16,7 @@ use crate::http::request::extract::{Current, Origin, Typed};
     deny_unknown_fields,
     expecting = "an object with a nameId or a samlResponse"
 )]
-pub struct Question {
+pub struct SignInQuery {
     name_id: Option<String>,
     object_id: Option<String>,
     saml_response: Option<String>,
@@ -26,18 +26,18 @@ pub struct Question {
 pub async fn check(
     Current(sandbox): Current,
     Origin(origin): Origin,
-    Typed(question): Typed<Question>,
+    Typed(query): Typed<SignInQuery>,
 ) -> ApiResult {
-    let (name, object_id) = (question.name_id.as_deref(), question.object_id.as_deref());
+    let (name, object_id) = (query.name_id.as_deref(), query.object_id.as_deref());
     let invalid = |message| Err(ApiError::new(StatusCode::BAD_REQUEST, message));
-    let verdict = match (&question.saml_response, name.or(object_id)) {
+    let verdict = match (&query.saml_response, name.or(object_id)) {
         (Some(pasted), None) => {
-            let at = question.at.as_ref().map(Timestamp::instant);
+            let at = query.at.as_ref().map(Timestamp::instant);
             sandbox.sign_ins(&origin)?.examine(pasted, at).await?
         }
         (Some(_), Some(_)) => return invalid("samlResponse cannot go with nameId or objectId."),
         (None, None) => return invalid("nameId is required. Or send a samlResponse."),
-        (None, Some(_)) if question.at.is_some() => {
+        (None, Some(_)) if query.at.is_some() => {
             return invalid("at goes only with a samlResponse.");
         }
         (None, Some(_)) => {

@@ -4,6 +4,7 @@ use axum::http::{StatusCode, header};
 use chrono::Utc;
 
 use super::context::MiddlewareContext;
+use crate::emulator::rate_limit::RateDecision;
 use crate::http::error::ApiError;
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
@@ -16,9 +17,10 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     if let Some(limiter) = &call.sandbox.rate_limiter {
         let (token, now) = (context.caller()?.index, Utc::now().timestamp());
-        let (quota, is_allowed) = match call.policy.is_metered {
-            true => limiter.spend(token, now),
-            false => (limiter.peek(token, now), true),
+        let RateDecision { quota, is_allowed } = if call.policy.is_metered {
+            limiter.spend(token, now)
+        } else {
+            RateDecision { quota: limiter.peek(token, now), is_allowed: true }
         };
         let _ = call.quota.set(quota);
         if !is_allowed {

@@ -17,8 +17,8 @@ use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::http::reply::set_header;
 use crate::http::request::auth::{self, Caller};
-use crate::http::request::body::{BODY_BYTES, Received, SMALL_BODY_BYTES, Unread};
-use crate::http::request::context::{Repaired, RequestContext};
+use crate::http::request::body::{BODY_BYTES, ReceivedBody, SMALL_BODY_BYTES, UnreadBody};
+use crate::http::request::context::{RepairedUrl, RequestContext};
 use crate::http::request::route_policy::{Api, RoutePolicy};
 
 /// `WithContext` is the extractor by which a middleware function gets the [`MiddlewareContext`].
@@ -29,9 +29,9 @@ pub struct MiddlewareContext {
     pub call: RequestContext,
     pub request_id: RequestId,
     pub started: Instant,
-    pub repaired: Option<Repaired>,
+    pub repaired: Option<RepairedUrl>,
     /// Taken by the layer that reads it.
-    unread: Mutex<Option<Unread>>,
+    unread: Mutex<Option<UnreadBody>>,
     /// Found first, since it selects the sandbox, but required only by a later layer.
     pub caller: Result<Caller, ApiError>,
     /// The fault that fired.
@@ -47,12 +47,12 @@ pub async fn attach(
     next: Next,
 ) -> Response {
     let (mut parts, body) = request.into_parts();
-    let unread = Unread::new(body, &parts.headers);
+    let unread = UnreadBody::new(body, &parts.headers);
     let caller = auth::authenticate(&app, &parts.headers);
     let sandbox = caller.as_ref().map_or(&app.main, |caller| &caller.sandbox);
     let call = RequestContext::open(&app, sandbox.clone(), policy, &mut parts);
     if unread.is_empty() {
-        let _ = call.body.set(Received::default());
+        let _ = call.body.set(ReceivedBody::default());
     }
     let repaired = parts.extensions.remove();
     parts.extensions.insert(call.clone());

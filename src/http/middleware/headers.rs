@@ -8,7 +8,7 @@ use axum::response::Response;
 
 use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::quote;
-use crate::http::error::{ApiError, Style};
+use crate::http::error::{ApiError, ErrorStyle};
 use crate::http::reply::set_header;
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
@@ -31,7 +31,7 @@ pub async fn finish_response(
     if let Some(error) = response.extensions_mut().get_mut::<ApiError>() {
         error.redact(|text| context.redact_filters(text));
     }
-    let mut response = Style::of(call.policy.api).render(response);
+    let mut response = ErrorStyle::of(call.policy.api).render(response);
     context.request_id.add_to(&mut response);
     add_github_headers(&context, &mut response);
     add_findings(call, &mut response);

@@ -17,7 +17,7 @@ use crate::emulator::journal::redact::{REDACTED, Redactor};
 use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
-use crate::http::request::body::Received;
+use crate::http::request::body::ReceivedBody;
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
 
@@ -58,7 +58,9 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
         error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
         fault: context.fault_id.get().copied(),
         sign_in: response.extensions().get::<Verdict>().cloned().map(|mut verdict| {
-            verdict.checks.iter_mut().for_each(|check| check.detail = clean(&check.detail));
+            for check in &mut verdict.checks {
+                check.detail = clean(&check.detail);
+            }
             verdict.into()
         }),
     });
@@ -68,10 +70,10 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
 fn request_message(redactor: &Redactor, call: &RequestContext) -> Message {
     let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
     match call.body.get() {
-        Some(Received { bytes, .. }) if call.policy.api == Api::Saml && !bytes.is_empty() => {
+        Some(ReceivedBody { bytes, .. }) if call.policy.api == Api::Saml && !bytes.is_empty() => {
             Message::new(headers, bytes.len(), Err(Omission::Credential))
         }
-        Some(Received { bytes: body, .. }) => Message::new(
+        Some(ReceivedBody { bytes: body, .. }) => Message::new(
             headers,
             body.len(),
             call.work(|| redactor.body(body, MAX_BODY_BYTES)).ok_or(Omission::Withheld),
@@ -81,9 +83,10 @@ fn request_message(redactor: &Redactor, call: &RequestContext) -> Message {
 }
 
 fn reply_message(redactor: &Redactor, headers: &HeaderMap, body: &[u8]) -> Message {
-    let kept = match body.starts_with(b"<!DOCTYPE html>") {
-        true => Err(Omission::Page),
-        false => Ok(redactor.clip(std::str::from_utf8(body).unwrap_or_default(), MAX_BODY_BYTES)),
+    let kept = if body.starts_with(b"<!DOCTYPE html>") {
+        Err(Omission::Page)
+    } else {
+        Ok(redactor.clip(std::str::from_utf8(body).unwrap_or_default(), MAX_BODY_BYTES))
     };
     Message::new(header_lines(redactor, headers, |_| false), body.len(), kept)
 }

@@ -23,7 +23,7 @@ use axum::{Extension, Router};
 use tower_http::catch_panic::CatchPanicLayer;
 
 use crate::http::app::App;
-use crate::http::error::{ApiError, Style};
+use crate::http::error::{ApiError, ErrorStyle};
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::RoutePolicy;
 use context::WithContext;
@@ -44,7 +44,7 @@ pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> H
     handlers.layer((
         from_fn_with_state((app.clone(), policy), context::attach),
         from_fn(log::ghes_request),
-        CatchPanicLayer::custom(on_late_panic(Style::of(policy.api))),
+        CatchPanicLayer::custom(on_late_panic(ErrorStyle::of(policy.api))),
         from_fn(journal::record),
         from_fn(headers::finish_response),
         CatchPanicLayer::custom(on_panic),
@@ -60,7 +60,7 @@ pub fn around_sign_in(app: &Arc<App>, handlers: Handlers, finish: FinishSignIn) 
     handlers.layer((
         from_fn_with_state((app.clone(), RoutePolicy::SAML), context::attach),
         from_fn(log::ghes_request),
-        CatchPanicLayer::custom(on_late_panic(Style::Rest)),
+        CatchPanicLayer::custom(on_late_panic(ErrorStyle::Rest)),
         from_fn(journal::record),
         from_fn_with_state(finish, finish_sign_in),
         CatchPanicLayer::custom(on_panic),
@@ -74,7 +74,7 @@ pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> 
     routes.route_layer((
         from_fn_with_state(app.clone(), log::own_request),
         from_fn(async |request: Request, next: Next| {
-            Style::Control.render(next.run(request).await)
+            ErrorStyle::Control.render(next.run(request).await)
         }),
         CatchPanicLayer::custom(on_panic),
     ))
@@ -125,6 +125,6 @@ fn on_panic(_: Box<dyn Any + Send>) -> Response {
 }
 
 /// Answers a panic that happened while the response was being finished or written to the journal.
-fn on_late_panic(style: Style) -> impl Fn(Box<dyn Any + Send>) -> Response + Clone {
+fn on_late_panic(style: ErrorStyle) -> impl Fn(Box<dyn Any + Send>) -> Response + Clone {
     move |panic| style.render(on_panic(panic))
 }

@@ -12,7 +12,7 @@ use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::{excerpt, quote};
 use crate::config::SCIM_ROOT;
 use crate::http::error::ApiError;
-use crate::http::request::context::Target;
+use crate::http::request::context::RequestTarget;
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
@@ -24,7 +24,7 @@ pub fn tidy_path(mut request: Request) -> Request {
         *request.uri_mut() = (path + &query).parse().unwrap_or_else(|_| sent.clone());
     }
     let tidy = request.uri().clone();
-    request.extensions_mut().insert(Target { sent, tidy });
+    request.extensions_mut().insert(RequestTarget { sent, tidy });
     request
 }
 
@@ -85,10 +85,9 @@ fn tidied(path: &str) -> Option<String> {
 /// so they become a character that is just as absent.
 fn decodable(segment: &str) -> Cow<'_, str> {
     let decoded = percent_decode_str(segment).decode_utf8_lossy();
-    match decoded.contains(['\0', '\u{FFFD}']) {
-        true => utf8_percent_encode(&decoded.replace('\0', "\u{FFFD}"), NON_ALPHANUMERIC)
-            .to_string()
-            .into(),
-        false => segment.into(),
+    if decoded.contains(['\0', '\u{FFFD}']) {
+        utf8_percent_encode(&decoded.replace('\0', "\u{FFFD}"), NON_ALPHANUMERIC).to_string().into()
+    } else {
+        segment.into()
     }
 }

@@ -8,14 +8,14 @@ use super::context::MiddlewareContext;
 use crate::base::text::{excerpt, quote};
 use crate::emulator::journal::secret_filters::{REDACTED, mentions_secret};
 use crate::http::error::ApiError;
-use crate::http::request::context::{Repaired, RequestContext};
+use crate::http::request::context::{RepairedUrl, RequestContext};
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
 /// Entra ID's switch for its newer dialect, which means nothing to the server.
 const ENTRA_FLAG: &str = "aadOptscim062020";
 /// Beside `If-…` and `X-GitHub-…`, these change what a request means to a server that knows them.
-const DEMANDS: [&str; 11] = [
+const SIGNIFICANT_HEADERS: [&str; 11] = [
     "content-digest",
     "content-md5",
     "content-range",
@@ -34,7 +34,7 @@ const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"
 pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
     let MiddlewareContext { call, repaired, .. } = context;
     check_headers(call, &call.headers);
-    if let Some(Repaired(raw)) = repaired {
+    if let Some(RepairedUrl(raw)) = repaired {
         let url = call.target.sent.to_string();
         // Characters outside ASCII are listed in full and in order, so they could spell a secret.
         let may_be_secret =
@@ -110,7 +110,7 @@ fn check_headers(call: &RequestContext, headers: &HeaderMap) {
             name if call.policy.api == Api::Rest && REST_HINTS.contains(&name) => continue,
             name if name.starts_with("if-")
                 || name.starts_with("x-github-")
-                || DEMANDS.contains(&name) =>
+                || SIGNIFICANT_HEADERS.contains(&name) =>
             {
                 "is ignored"
             }

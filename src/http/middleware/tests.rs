@@ -41,7 +41,7 @@ async fn error_body(app: &Arc<App>, path: &str) -> Value {
     let router = around_own(app, Router::new().route("/control", get(panics)))
         .route("/scim", around_ghes(app, RoutePolicy::scim(ScimEndpoint::Other), get(panics)))
         .route("/rest", around_ghes(app, RoutePolicy::rest(Scopes::ANY), get(panics)))
-        .route("/saml", around_sign_in(app, get(panics), saml::answer::finish))
+        .route("/saml", around_sign_in(app, get(panics), saml::response::finish))
         .with_state(app.clone());
     let request = Request::get(path)
         .header("authorization", format!("Bearer {}", app.config.tokens[0].secret()))

@@ -61,9 +61,9 @@ pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
         })
     });
     let of_sandbox = || {
-        let stay = app.sandboxes.by_token(secret)?.visit();
-        let (token, sandbox) = (stay.token.clone(), stay.sandbox.clone());
-        Some(Caller { index: 0, token, sandbox, stay: Some(stay.into()), is_basic: false })
+        let guard = app.sandboxes.by_token(secret)?.visit();
+        let (token, sandbox) = (guard.token.clone(), guard.sandbox.clone());
+        Some(Caller { index: 0, token, sandbox, stay: Some(guard.into()), is_basic: false })
     };
     let hint = "this server was not started with that token, and no living sandbox has it";
     of_server.or_else(of_sandbox).ok_or_else(|| unauthorized("Bad credentials").with_hint(hint))
@@ -81,12 +81,13 @@ impl Caller {
 
     /// Only a classic token will do.
     pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
-        match self.token.is_classic() {
-            true => self.check_scopes(accepted),
-            false => Err(ApiError::new(
+        if self.token.is_classic() {
+            self.check_scopes(accepted)
+        } else {
+            Err(ApiError::new(
                 StatusCode::FORBIDDEN,
                 "This API takes only a personal access token (classic), not a fine-grained or app token.",
-            )),
+            ))
         }
     }
 

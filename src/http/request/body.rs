@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use http_body_util::BodyExt;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::budget::{FREE, Share};
+use super::body_budget::{BudgetPermit, UNCOUNTED_BYTES};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
@@ -22,20 +22,20 @@ const LINGER: Duration = Duration::from_secs(5);
 
 /// A body, with the memory that it and its parsed form may take for as long as this lives.
 #[derive(Default)]
-pub struct Received {
+pub struct ReceivedBody {
     pub bytes: Vec<u8>,
-    _shares: [Option<Share>; 2],
+    _permits: [Option<BudgetPermit>; 2],
 }
 
-pub struct Unread {
+pub struct UnreadBody {
     body: Body,
     /// Nothing is on its way: the client waits for our word, or has stalled.
-    held_back: bool,
+    is_stalled: bool,
 }
 
-impl Unread {
+impl UnreadBody {
     pub fn new(body: Body, headers: &HeaderMap) -> Self {
-        Self { body, held_back: headers.contains_key(header::EXPECT) }
+        Self { body, is_stalled: headers.contains_key(header::EXPECT) }
     }
 
     pub fn of(request: Request) -> Self {
@@ -47,7 +47,7 @@ impl Unread {
         self.body.is_end_stream()
     }
 
-    pub async fn read(&mut self, limit: usize, app: &App) -> Result<Received, ApiError> {
+    pub async fn read(&mut self, limit: usize, app: &App) -> Result<ReceivedBody, ApiError> {
         let (budget, pause) = (&app.budget, app.config.request_timeout);
         let too_large = || {
             let message = format!("The body is larger than {} MiB.", limit >> 20);
@@ -61,13 +61,13 @@ impl Unread {
         let announced =
             usize::try_from(self.body.size_hint().lower()).ok().filter(|size| *size <= limit);
         let announced = announced.ok_or_else(too_large)?;
-        let mut share = budget.for_bytes(announced).await?;
+        let mut permit = budget.for_bytes(announced).await?;
         let mut bytes = Vec::with_capacity(announced);
-        self.held_back = false;
+        self.is_stalled = false;
         let deadline = Instant::now() + pause * PAUSES_PER_BODY;
         while let Some(frame) = timeout_at(deadline.min(Instant::now() + pause), self.body.frame())
             .await
-            .inspect_err(|_| self.held_back = true)
+            .inspect_err(|_| self.is_stalled = true)
             .map_err(too_slow)?
         {
             let frame = frame.map_err(|error| {
@@ -80,23 +80,23 @@ impl Unread {
             if bytes.len() + data.len() > limit {
                 return Err(too_large());
             }
-            if share.is_none() && bytes.len() + data.len() > FREE {
+            if permit.is_none() && bytes.len() + data.len() > UNCOUNTED_BYTES {
                 // It comes in chunks, so it may be as large as it is allowed to be.
-                share = budget.for_bytes(limit).await?;
+                permit = budget.for_bytes(limit).await?;
             }
             bytes.extend_from_slice(&data);
         }
         self.body = Body::empty();
-        let shares = [share, budget.for_parsing(&bytes).await?];
-        Ok(Received { bytes, _shares: shares })
+        let permits = [permit, budget.for_parsing(&bytes).await?];
+        Ok(ReceivedBody { bytes, _permits: permits })
     }
 }
 
 /// Most clients read no reply until they have sent everything. Closing on them mid-body would turn
 /// a clear 401 or 413 into a broken pipe, so the rest is taken and thrown away.
-impl Drop for Unread {
+impl Drop for UnreadBody {
     fn drop(&mut self) {
-        if !self.held_back
+        if !self.is_stalled
             && !self.is_empty()
             && let Ok(runtime) = tokio::runtime::Handle::try_current()
         {

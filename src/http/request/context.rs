@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, Method, Uri, header};
 use serde_json::Value;
 
-use super::body::Received;
+use super::body::ReceivedBody;
 use super::route_policy::RoutePolicy;
 use crate::base::text::excerpt;
 use crate::base::{Document, JsonPath, Malformed, blocking, encoding, json};
@@ -22,7 +22,7 @@ use crate::scim::ResourceType;
 
 /// The URL of a request, noted before the router cuts its root off.
 #[derive(Clone, Default)]
-pub struct Target {
+pub struct RequestTarget {
     pub sent: Uri,
     /// What the router was given.
     pub tidy: Uri,
@@ -30,22 +30,22 @@ pub struct Target {
 
 /// Marks a request whose URL came with these characters raw.
 #[derive(Clone)]
-pub struct Repaired(pub String);
+pub struct RepairedUrl(pub String);
 
 #[derive(Clone)]
-pub struct RequestContext(Arc<Details>);
+pub struct RequestContext(Arc<RequestDetails>);
 
-pub struct Details {
+pub struct RequestDetails {
     pub sandbox: Arc<Sandbox>,
     pub policy: RoutePolicy,
     pub method: Method,
-    pub target: Target,
+    pub target: RequestTarget,
     /// What the URLs in a reply start with.
     pub origin: String,
     pub findings: Findings,
     pub headers: HeaderMap,
     /// Set once it has been read.
-    pub body: OnceLock<Received>,
+    pub body: OnceLock<ReceivedBody>,
     pub quota: OnceLock<Quota>,
     /// The path as it was sent, less any token.
     pub redacted_path: String,
@@ -56,9 +56,9 @@ pub struct Details {
 impl RequestContext {
     /// `parts` are as the route sees them, with the path below its root.
     pub fn open(app: &App, sandbox: Arc<Sandbox>, policy: RoutePolicy, parts: &mut Parts) -> Self {
-        let target: Target = parts.extensions.remove().unwrap_or_default();
+        let target: RequestTarget = parts.extensions.remove().unwrap_or_default();
         let path = target.tidy.path();
-        Self(Arc::new(Details {
+        Self(Arc::new(RequestDetails {
             findings: Findings::new(sandbox.settings.levels),
             sandbox,
             policy,
@@ -146,9 +146,9 @@ impl RequestContext {
 }
 
 impl Deref for RequestContext {
-    type Target = Details;
+    type Target = RequestDetails;
 
-    fn deref(&self) -> &Details {
+    fn deref(&self) -> &RequestDetails {
         &self.0
     }
 }

@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::auth::Caller;
-use super::body::{Received, SMALL_BODY_BYTES, Unread};
+use super::body::{ReceivedBody, SMALL_BODY_BYTES, UnreadBody};
 use crate::base::json;
 use crate::base::parameters::Parameters;
 use crate::emulator::Sandbox;
@@ -73,13 +73,13 @@ impl<S: Sync> FromRequestParts<S> for Query {
 }
 
 /// A body of at most `LIMIT` bytes, sent to the emulator's own endpoints.
-pub struct Upload<const LIMIT: usize = SMALL_BODY_BYTES>(pub Received);
+pub struct Upload<const LIMIT: usize = SMALL_BODY_BYTES>(pub ReceivedBody);
 
 impl<const LIMIT: usize> FromRequest<Arc<App>> for Upload<LIMIT> {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, ApiError> {
-        Unread::of(request).read(LIMIT, app).await.map(Self)
+        UnreadBody::of(request).read(LIMIT, app).await.map(Self)
     }
 }
 

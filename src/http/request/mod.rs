@@ -2,7 +2,7 @@
 
 pub mod auth;
 pub mod body;
-pub mod budget;
+pub mod body_budget;
 pub mod context;
 pub mod extract;
 pub mod route_policy;

@@ -1,21 +1,71 @@
 //! GHES as a SAML service provider. It takes no token, and a sign-in grants nothing.
 
-pub(super) mod answer;
-mod handlers;
+pub(super) mod response;
 
 use std::sync::Arc;
 
 use axum::Router;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 
+use crate::base::parameters::Parameters;
+use crate::emulator::Attempt;
 use crate::http::app::App;
+use crate::http::error::ApiError;
 use crate::http::middleware::{self, Handlers};
+use crate::http::request::context::RequestContext;
 use crate::saml::Service;
+use crate::saml::binding::{RELAY_FIELD, RESPONSE_FIELD};
+
+/// Our `RelayState` when we ask anew, so that a provider which never answers a request gets no loop.
+const RETRY_RELAY_STATE: &str = "asked-anew";
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
-    let line = |handlers: Handlers| middleware::around_sign_in(app, handlers, answer::finish);
+    let through = |handlers: Handlers| middleware::around_sign_in(app, handlers, response::finish);
     Router::new()
-        .route("/saml/metadata", line(get(handlers::metadata).fallback(handlers::only_get)))
-        .route("/sso", line(get(handlers::start).fallback(handlers::only_get)))
-        .route(Service::CONSUMER_PATH, line(post(handlers::consume).fallback(handlers::only_post)))
+        .route("/saml/metadata", through(get(metadata).fallback(only_get)))
+        .route("/sso", through(get(start).fallback(only_get)))
+        .route(Service::CONSUMER_PATH, through(post(consume).fallback(only_post)))
+}
+
+async fn metadata(call: RequestContext) -> Result<Response, ApiError> {
+    let xml = call.sandbox.sign_ins(&call.origin)?.service.metadata();
+    Ok(([(header::CONTENT_TYPE, "application/xml; charset=utf-8")], xml).into_response())
+}
+
+async fn start(call: RequestContext) -> Result<Response, ApiError> {
+    Ok(redirect(call.sandbox.sign_ins(&call.origin)?.start(None).await?))
+}
+
+async fn consume(call: RequestContext) -> Result<Response, ApiError> {
+    let (sign_ins, form) = (call.sandbox.sign_ins(&call.origin)?, Parameters::parse(call.bytes())?);
+    let field = form.get(RESPONSE_FIELD)?.ok_or_else(|| {
+        let message = format!(
+            "Expected a form with the field {RESPONSE_FIELD}, as the HTTP-POST binding sends it."
+        );
+        ApiError::new(StatusCode::BAD_REQUEST, message)
+    })?;
+    let is_retry = form.get(RELAY_FIELD)? == Some(RETRY_RELAY_STATE);
+    let Attempt { verdict, needs_request } = sign_ins.consume(field, &call.findings).await?;
+    let mut response = if needs_request && !is_retry && !response::wants_json(&call) {
+        redirect(sign_ins.start(Some(RETRY_RELAY_STATE)).await?)
+    } else {
+        response::of_verdict(&call, &verdict)
+    };
+    response.extensions_mut().insert(verdict);
+    Ok(response)
+}
+
+async fn only_get() -> ApiError {
+    ApiError::wrong_method("GET, HEAD")
+}
+
+async fn only_post() -> ApiError {
+    let message = "This is where an identity provider sends its response, by the HTTP-POST binding. To sign in, open /sso.";
+    ApiError::new(StatusCode::METHOD_NOT_ALLOWED, message).with_header(header::ALLOW, "POST")
+}
+
+fn redirect(url: String) -> Response {
+    (StatusCode::FOUND, [(header::LOCATION, url)]).into_response()
 }

@@ -33,19 +33,19 @@ pub async fn schema(Segments(Id { id }): Segments<Id>, call: RequestContext) -> 
 }
 
 pub async fn wrong_method(call: RequestContext) -> ApiResult {
-    check_rules(&call)?;
+    check_discovery_allowed(&call)?;
     Err(ApiError::wrong_method("GET, HEAD"))
 }
 
 fn serve(call: &RequestContext, document: impl Fn(&Discovery) -> Option<Value>) -> ApiResult {
-    check_rules(call)?;
+    check_discovery_allowed(call)?;
     let SandboxSettings { levels, max_page_size, .. } = &call.sandbox.settings;
     let discovery = Discovery { root: &call.root_url(), levels, max_page_size: *max_page_size };
     let missing = || ApiError::not_found(format!("{} is not found.", excerpt(call.below_root())));
     Ok(Reply::scim(document(&discovery).ok_or_else(missing)?.to_string()))
 }
 
-fn check_rules(call: &RequestContext) -> Result<(), Refusal> {
+fn check_discovery_allowed(call: &RequestContext) -> Result<(), Refusal> {
     call.findings.note(Rule::Discovery, "path", format_args!("is {}", quote(call.below_root())));
     call.findings.ensure_none_denied()
 }

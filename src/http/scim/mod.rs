@@ -3,7 +3,6 @@
 mod discovery;
 mod extract;
 mod groups;
-mod unserved;
 mod users;
 
 use std::sync::Arc;
@@ -11,11 +10,14 @@ use std::sync::Arc;
 use axum::Router;
 use axum::routing::any;
 
+use crate::base::text::excerpt;
 use crate::http::app::App;
-use crate::http::middleware;
+use crate::http::error::ApiError;
+use crate::http::middleware::{self, Handlers};
+use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::{RoutePolicy, ScimEndpoint};
 use crate::scim::ResourceType;
-use unserved::{not_found, only};
+use extract::ScimRequest;
 
 const USERS: RoutePolicy = RoutePolicy::scim(ScimEndpoint::Resources(ResourceType::User));
 const GROUPS: RoutePolicy = RoutePolicy::scim(ScimEndpoint::Resources(ResourceType::Group));
@@ -44,4 +46,16 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/Groups/.search", through(UNKNOWN, any(not_found)))
         .route("/", through(UNKNOWN, any(not_found)))
         .route("/{*rest}", through(UNKNOWN, any(not_found)))
+}
+
+async fn not_found(call: RequestContext) -> ApiError {
+    let path = excerpt(call.below_root());
+    ApiError::not_found(format!(
+        "{path} is not found. The endpoints are /Users and /Groups, in that letter case."
+    ))
+}
+
+/// Refuses each method that gets no handler of its own.
+fn only(allowed: &'static str) -> Handlers {
+    any(async move |_: ScimRequest| ApiError::wrong_method(allowed))
 }

@@ -7,17 +7,17 @@ use std::time::Duration;
 
 use tokio::time::{Instant, Sleep, sleep};
 
-pub struct Alarm {
+pub struct Deadline {
     timer: Pin<Box<Sleep>>,
     is_set: bool,
 }
 
-impl Alarm {
+impl Deadline {
     pub fn new() -> Self {
         Self { timer: Box::pin(sleep(Duration::ZERO)), is_set: false }
     }
 
-    /// Fails once `limit` has passed since the first call after [`Alarm::clear`].
+    /// Fails once `limit` has passed since the first call after [`Deadline::clear`].
     pub fn poll<T>(&mut self, context: &mut Context, limit: Duration) -> Poll<io::Result<T>> {
         if !std::mem::replace(&mut self.is_set, true) {
             self.timer.as_mut().reset(Instant::now() + limit);

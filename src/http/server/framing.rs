@@ -7,10 +7,10 @@
 use percent_encoding::percent_encode_byte;
 
 /// hyper refuses a longer target, and no header that frames a body comes near it.
-const LONGEST_LINE: usize = 66 * 1024;
+const MAX_LINE_BYTES: usize = 66 * 1024;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum State {
+enum FramingState {
     #[default]
     Between,
     Method,
@@ -22,15 +22,15 @@ enum State {
     /// With the line end that follows its data.
     Chunk(u64),
     Trailer,
-    Lost,
+    PassThrough,
 }
 
 #[derive(Default)]
 pub struct Framing {
-    state: State,
+    state: FramingState,
     line: Vec<u8>,
     /// What follows the headers, as far as they have told.
-    after_head: State,
+    after_head: FramingState,
 }
 
 /// What the client has yet to send.
@@ -44,9 +44,15 @@ pub enum Awaited {
 impl Framing {
     pub fn awaited(&self) -> Awaited {
         match self.state {
-            State::Between => Awaited::Request,
-            State::Method | State::Target | State::Header | State::Lost => Awaited::RestOfHead,
-            State::Body(_) | State::ChunkSize | State::Chunk(_) | State::Trailer => Awaited::Body,
+            FramingState::Between => Awaited::Request,
+            FramingState::Method
+            | FramingState::Target
+            | FramingState::Header
+            | FramingState::PassThrough => Awaited::RestOfHead,
+            FramingState::Body(_)
+            | FramingState::ChunkSize
+            | FramingState::Chunk(_)
+            | FramingState::Trailer => Awaited::Body,
         }
     }
 
@@ -59,22 +65,29 @@ impl Framing {
         on_request: &mut impl FnMut(String),
     ) {
         while let [first, ..] = input {
-            let (length, is_held) = (self.piece_length(input), self.state == State::Target);
+            let (length, is_held) = (self.piece_length(input), self.state == FramingState::Target);
             let (piece, rest) = input.split_at(length);
             input = rest;
             if !is_held {
                 output.extend_from_slice(piece);
             }
             self.state = match self.state {
-                State::Between if matches!(first, b'\r' | b'\n') => State::Between,
-                State::Method if *first == b' ' => State::Target,
-                State::Between | State::Method if first.is_ascii_graphic() => State::Method,
-                State::Between | State::Method | State::Lost => State::Lost,
-                State::Body(left) if left == length as u64 => State::Between,
-                State::Chunk(left) if left == length as u64 => State::ChunkSize,
-                State::Body(left) => State::Body(left - length as u64),
-                State::Chunk(left) => State::Chunk(left - length as u64),
-                State::Target | State::Header | State::ChunkSize | State::Trailer => {
+                FramingState::Between if matches!(first, b'\r' | b'\n') => FramingState::Between,
+                FramingState::Method if *first == b' ' => FramingState::Target,
+                FramingState::Between | FramingState::Method if first.is_ascii_graphic() => {
+                    FramingState::Method
+                }
+                FramingState::Between | FramingState::Method | FramingState::PassThrough => {
+                    FramingState::PassThrough
+                }
+                FramingState::Body(left) if left == length as u64 => FramingState::Between,
+                FramingState::Chunk(left) if left == length as u64 => FramingState::ChunkSize,
+                FramingState::Body(left) => FramingState::Body(left - length as u64),
+                FramingState::Chunk(left) => FramingState::Chunk(left - length as u64),
+                FramingState::Target
+                | FramingState::Header
+                | FramingState::ChunkSize
+                | FramingState::Trailer => {
                     self.line.extend_from_slice(piece);
                     self.after_piece_of_line(output, on_request)
                 }
@@ -84,9 +97,11 @@ impl Framing {
 
     fn piece_length(&self, input: &[u8]) -> usize {
         match self.state {
-            State::Between | State::Method => 1,
-            State::Lost => input.len(),
-            State::Body(left) | State::Chunk(left) => left.min(input.len() as u64) as usize,
+            FramingState::Between | FramingState::Method => 1,
+            FramingState::PassThrough => input.len(),
+            FramingState::Body(left) | FramingState::Chunk(left) => {
+                left.min(input.len() as u64) as usize
+            }
             _ => memchr::memchr(b'\n', input).map_or(input.len(), |end| end + 1),
         }
     }
@@ -95,30 +110,30 @@ impl Framing {
         &mut self,
         output: &mut Vec<u8>,
         on_request: &mut impl FnMut(String),
-    ) -> State {
+    ) -> FramingState {
         let is_whole = self.line.ends_with(b"\n");
-        if !is_whole && self.line.len() <= LONGEST_LINE {
+        if !is_whole && self.line.len() <= MAX_LINE_BYTES {
             return self.state;
         }
         let is_blank = matches!(self.line[..], [b'\n'] | [b'\r', b'\n']);
         let next = match self.state {
-            State::Target if !is_whole => {
+            FramingState::Target if !is_whole => {
                 output.extend_from_slice(&self.line);
-                State::Lost
+                FramingState::PassThrough
             }
-            _ if !is_whole => State::Lost,
-            State::Target => {
+            _ if !is_whole => FramingState::PassThrough,
+            FramingState::Target => {
                 on_request(encode_target(&self.line, output));
-                State::Header
+                FramingState::Header
             }
-            State::Header if is_blank => std::mem::take(&mut self.after_head),
-            State::Header => {
+            FramingState::Header if is_blank => std::mem::take(&mut self.after_head),
+            FramingState::Header => {
                 self.after_head = after_header(&self.line, self.after_head);
-                State::Header
+                FramingState::Header
             }
-            State::ChunkSize => after_chunk_size(&self.line),
-            _ if is_blank => State::Between,
-            _ => State::Trailer,
+            FramingState::ChunkSize => after_chunk_size(&self.line),
+            _ if is_blank => FramingState::Between,
+            _ => FramingState::Trailer,
         };
         self.line.clear();
         next
@@ -136,8 +151,8 @@ fn encode_target(line: &[u8], output: &mut Vec<u8>) -> String {
     let mut raw = Vec::new();
     for run in target.split_inclusive(is_raw) {
         match run.split_last() {
-            Some((byte, sound)) if is_raw(byte) => {
-                output.extend_from_slice(sound);
+            Some((byte, valid)) if is_raw(byte) => {
+                output.extend_from_slice(valid);
                 output.extend_from_slice(percent_encode_byte(*byte).as_bytes());
                 raw.extend((!byte.is_ascii() || !raw.contains(byte)).then_some(*byte));
             }
@@ -149,28 +164,28 @@ fn encode_target(line: &[u8], output: &mut Vec<u8>) -> String {
 }
 
 /// As in hyper, chunks overrule a length. It closes the connection at any other disagreement.
-fn after_header(line: &[u8], so_far: State) -> State {
+fn after_header(line: &[u8], so_far: FramingState) -> FramingState {
     let value = |name: &[u8]| {
         let (start, value) = line.split_at_checked(name.len())?;
         start.eq_ignore_ascii_case(name).then(|| String::from_utf8_lossy(value.trim_ascii()))
     };
     match (value(b"transfer-encoding:"), value(b"content-length:")) {
-        (Some(_), _) => State::ChunkSize,
-        (_, Some(length)) if so_far != State::ChunkSize => match length.parse() {
-            Ok(0) => State::Between,
-            Ok(length) => State::Body(length),
-            Err(_) => State::Lost,
+        (Some(_), _) => FramingState::ChunkSize,
+        (_, Some(length)) if so_far != FramingState::ChunkSize => match length.parse() {
+            Ok(0) => FramingState::Between,
+            Ok(length) => FramingState::Body(length),
+            Err(_) => FramingState::PassThrough,
         },
         _ => so_far,
     }
 }
 
-fn after_chunk_size(line: &[u8]) -> State {
+fn after_chunk_size(line: &[u8]) -> FramingState {
     let digits = line.split(|byte| !byte.is_ascii_hexdigit()).next().unwrap_or_default();
     match u64::from_str_radix(&String::from_utf8_lossy(digits), 16) {
-        Ok(0) => State::Trailer,
-        Ok(size) => State::Chunk(size.saturating_add(2)),
-        Err(_) => State::Lost,
+        Ok(0) => FramingState::Trailer,
+        Ok(size) => FramingState::Chunk(size.saturating_add(2)),
+        Err(_) => FramingState::PassThrough,
     }
 }
 

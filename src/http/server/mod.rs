@@ -1,9 +1,9 @@
 //! Accepting connections, and stopping.
 
+mod client_stream;
 mod deadline;
 mod framing;
 pub mod tls;
-mod wire;
 
 use std::io;
 use std::sync::Arc;
@@ -25,35 +25,36 @@ use tower::ServiceExt;
 use super::app::App;
 use super::reply::Disconnect;
 use super::router::{self, Site};
-use wire::{Repairs, Timeouts, Wire};
+use client_stream::{ClientStream, ConnectionTimeouts, RepairQueue};
 
 /// How long requests in flight get to finish. A container has to stop within two seconds.
-const GRACE: Duration = Duration::from_millis(1000);
+const SHUTDOWN_GRACE: Duration = Duration::from_millis(1000);
 
 /// All that is behind the socket.
 pub struct Service {
     site: Site,
-    timeouts: Timeouts,
+    timeouts: ConnectionTimeouts,
 }
 
 impl Service {
     pub fn new(app: &Arc<App>) -> Self {
         let timeouts =
-            Timeouts { idle: app.config.idle_timeout, stall: app.config.request_timeout };
+            ConnectionTimeouts { idle: app.config.idle_timeout, stall: app.config.request_timeout };
         Self { site: router::site(app), timeouts }
     }
 
-    /// One connection inside this process, on which the request must ask to be the last.
+    /// One connection inside this process, on which the request must send to be the last.
     pub async fn exchange(&self, request: &[u8]) -> io::Result<Vec<u8>> {
-        let ((mut near, far), mut reply) = (tokio::io::duplex(64 << 10), Vec::new());
+        let ((mut client, server), mut reply) = (tokio::io::duplex(64 << 10), Vec::new());
         let connections = GracefulShutdown::new();
-        let answer = serve_connection(far, self.site.clone(), self.timeouts, connections.watcher());
-        let ask = async {
-            near.write_all(request).await?;
-            near.read_to_end(&mut reply).await
+        let responding =
+            serve_connection(server, self.site.clone(), self.timeouts, connections.watcher());
+        let send = async {
+            client.write_all(request).await?;
+            client.read_to_end(&mut reply).await
         };
-        let (asked, ()) = tokio::join!(ask, answer);
-        asked.map(|_| reply)
+        let (sent, ()) = tokio::join!(send, responding);
+        sent.map(|_| reply)
     }
 }
 
@@ -92,26 +93,26 @@ pub async fn serve(
     };
     tokio::select! {
         () = stop => {}
-        () = app.sandboxes.keep_sweeping() => {}
+        () = app.sandboxes.remove_expired_forever() => {}
         () = accept_forever => {}
     }
     drop(listener);
-    let _ = timeout(GRACE, connections.shutdown()).await;
+    let _ = timeout(SHUTDOWN_GRACE, connections.shutdown()).await;
 }
 
-async fn serve_connection<S>(stream: S, site: Site, timeouts: Timeouts, watcher: Watcher)
+async fn serve_connection<S>(stream: S, site: Site, timeouts: ConnectionTimeouts, watcher: Watcher)
 where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {
-    let repairs = Repairs::default();
-    let wire = Wire::new(stream, repairs.clone(), timeouts);
+    let repairs = RepairQueue::default();
+    let stream = ClientStream::new(stream, repairs.clone(), timeouts);
     let service = service_fn(move |mut request: Request<Incoming>| {
         if let Some(repaired) = repairs.next() {
             request.extensions_mut().insert(repaired);
         }
-        let answer = site.clone().oneshot(request.map(Body::new));
+        let responding = site.clone().oneshot(request.map(Body::new));
         async move {
-            let Ok(response) = answer.await;
+            let Ok(response) = responding.await;
             match response.extensions().get::<Disconnect>() {
                 Some(_) => Err(io::Error::other("dropped by a fault")),
                 None => Ok(response),
@@ -122,7 +123,7 @@ where
         .header_read_timeout(None)
         // A request runs to its end even if the client hangs up, so it is journalled and logged.
         .half_close(true)
-        .serve_connection(TokioIo::new(wire), service);
+        .serve_connection(TokioIo::new(stream), service);
     if let Err(error) = watcher.watch(connection).await {
         tracing::debug!("a connection ended early: {error}");
     }

@@ -41,7 +41,11 @@ fn assert_resets(server: &Server) {
                 [200; 3]
             );
         },
-        &|| users.iter().chain(&groups[..1]).for_each(|path| drop(server.delete(path).expect(204))),
+        &|| {
+            for path in users.iter().chain(&groups[..1]) {
+                server.delete(path).expect(204);
+            }
+        },
         &|| {
             server
                 .patch(

@@ -204,7 +204,9 @@ fn memory_that_runs_out_is_refused_and_comes_back() {
 fn two_hundred_live_at_once() {
     let server = Launch::in_memory().args(&["--seed", COMPANY]).start();
     let all: Vec<_> = (0..200).map(|_| make(&server, Value::Null).0).collect();
-    all.iter().for_each(|own| drop(own.add_user("ada")));
+    for own in &all {
+        own.add_user("ada");
+    }
     assert_eq!(server.read(SANDBOXES)["sandboxes"].as_array().unwrap().len(), 200);
     assert!(server.peak_mib().is_none_or(|peak| peak < 400));
 }

@@ -11,7 +11,11 @@ fn large_bodies_at_once_stay_within_the_budget() {
     let bulk = json!({"padding": "x".repeat(21 << 20), "x": vec![json!({"a": 0}); 20_000]});
     let body = with(user("ada"), bulk).to_string();
     at_once(17, |n| match n {
-        0 => (0..50).for_each(|n| drop(server.add_user(&format!("small{n}")))),
+        0 => {
+            for n in 0..50 {
+                server.add_user(&format!("small{n}"));
+            }
+        }
         _ => assert!(matches!(server.send_bytes("POST", "Users", &body).status, 201 | 409)),
     });
     assert!(server.peak_mib().is_none_or(|peak| peak < 400), "{:?} MiB", server.peak_mib());
@@ -23,12 +27,16 @@ fn a_large_body_that_finds_no_room_is_told_to_come_again() {
     let announce =
         || server.raw_post(&format!("Content-Length: {}\r\nExpect: 100-continue", 32 << 20));
     let mut holders = [announce(), announce()];
-    holders.iter_mut().for_each(|holder| holder.read_exact(&mut [0; 12]).unwrap());
+    for holder in &mut holders {
+        holder.read_exact(&mut [0; 12]).unwrap();
+    }
     server.add_user("small");
     let reply = std::thread::scope(|scope| {
         let late = scope.spawn(|| Client::until_closed(announce()));
         eventually("the third is answered", || {
-            holders.iter_mut().for_each(|holder| holder.write_all(b" ").unwrap());
+            for holder in &mut holders {
+                holder.write_all(b" ").unwrap();
+            }
             late.is_finished()
         });
         late.join().unwrap()

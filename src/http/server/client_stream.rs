@@ -11,42 +11,42 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::deadline::Alarm;
+use super::deadline::Deadline;
 use super::framing::{Awaited, Framing};
-use crate::http::request::context::Repaired;
+use crate::http::request::context::RepairedUrl;
 
 /// For each request that hyper has yet to hand over, what had to be encoded in its target.
 #[derive(Clone, Default)]
-pub struct Repairs(Arc<Mutex<VecDeque<String>>>);
+pub struct RepairQueue(Arc<Mutex<VecDeque<String>>>);
 
-impl Repairs {
+impl RepairQueue {
     /// To be called once for each request.
-    pub fn next(&self) -> Option<Repaired> {
-        self.0.lock().pop_front().filter(|raw| !raw.is_empty()).map(Repaired)
+    pub fn next(&self) -> Option<RepairedUrl> {
+        self.0.lock().pop_front().filter(|raw| !raw.is_empty()).map(RepairedUrl)
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Timeouts {
+pub struct ConnectionTimeouts {
     pub idle: Duration,
     /// For a whole head, and for each pause in taking a reply.
     pub stall: Duration,
 }
 
-pub struct Wire<S> {
+pub struct ClientStream<S> {
     stream: S,
     framing: Framing,
-    repairs: Repairs,
+    repairs: RepairQueue,
     /// Mended bytes, and how many of them hyper has taken.
     ready: Vec<u8>,
     taken: usize,
-    timeouts: Timeouts,
-    reading: Alarm,
-    writing: Alarm,
+    timeouts: ConnectionTimeouts,
+    read_deadline: Deadline,
+    write_deadline: Deadline,
 }
 
-impl<S> Wire<S> {
-    pub fn new(stream: S, repairs: Repairs, timeouts: Timeouts) -> Self {
+impl<S> ClientStream<S> {
+    pub fn new(stream: S, repairs: RepairQueue, timeouts: ConnectionTimeouts) -> Self {
         Self {
             stream,
             framing: Framing::default(),
@@ -54,16 +54,16 @@ impl<S> Wire<S> {
             ready: Vec::new(),
             taken: 0,
             timeouts,
-            reading: Alarm::new(),
-            writing: Alarm::new(),
+            read_deadline: Deadline::new(),
+            write_deadline: Deadline::new(),
         }
     }
 
     /// A body's pauses are timed by its reader, which can answer with 408.
     fn wait_for_input(&mut self, context: &mut Context) -> Poll<io::Result<()>> {
         match self.framing.awaited() {
-            Awaited::Request => self.reading.poll(context, self.timeouts.idle),
-            Awaited::RestOfHead => self.reading.poll(context, self.timeouts.stall),
+            Awaited::Request => self.read_deadline.poll(context, self.timeouts.idle),
+            Awaited::RestOfHead => self.read_deadline.poll(context, self.timeouts.stall),
             Awaited::Body => Poll::Pending,
         }
     }
@@ -74,48 +74,48 @@ impl<S> Wire<S> {
         outcome: Poll<io::Result<T>>,
     ) -> Poll<io::Result<T>> {
         if outcome.is_pending() {
-            return self.writing.poll(context, self.timeouts.stall);
+            return self.write_deadline.poll(context, self.timeouts.stall);
         }
-        self.writing.clear();
+        self.write_deadline.clear();
         outcome
     }
 }
 
-impl<S: AsyncRead + Unpin> AsyncRead for Wire<S> {
+impl<S: AsyncRead + Unpin> AsyncRead for ClientStream<S> {
     fn poll_read(
         self: Pin<&mut Self>,
         context: &mut Context,
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
-        let (wire, start) = (self.get_mut(), buffer.filled().len());
-        while wire.taken == wire.ready.len() {
-            wire.ready.clear();
-            wire.taken = 0;
-            if Pin::new(&mut wire.stream).poll_read(context, buffer)?.is_pending() {
-                return wire.wait_for_input(context);
+        let (this, start) = (self.get_mut(), buffer.filled().len());
+        while this.taken == this.ready.len() {
+            this.ready.clear();
+            this.taken = 0;
+            if Pin::new(&mut this.stream).poll_read(context, buffer)?.is_pending() {
+                return this.wait_for_input(context);
             }
             if buffer.filled().len() == start {
                 return Poll::Ready(Ok(()));
             }
-            let before = wire.framing.awaited();
-            let on_request = &mut |raw| wire.repairs.0.lock().push_back(raw);
-            wire.framing.feed(&buffer.filled()[start..], &mut wire.ready, on_request);
+            let before = this.framing.awaited();
+            let on_request = &mut |raw| this.repairs.0.lock().push_back(raw);
+            this.framing.feed(&buffer.filled()[start..], &mut this.ready, on_request);
             buffer.set_filled(start);
             // A head has one limit however it drips in, and blank lines begin no request.
-            if wire.framing.awaited() != before
-                || before == Awaited::Request && !wire.ready.trim_ascii().is_empty()
+            if this.framing.awaited() != before
+                || before == Awaited::Request && !this.ready.trim_ascii().is_empty()
             {
-                wire.reading.clear();
+                this.read_deadline.clear();
             }
         }
-        let end = wire.ready.len().min(wire.taken + buffer.remaining());
-        buffer.put_slice(&wire.ready[wire.taken..end]);
-        wire.taken = end;
+        let end = this.ready.len().min(this.taken + buffer.remaining());
+        buffer.put_slice(&this.ready[this.taken..end]);
+        this.taken = end;
         Poll::Ready(Ok(()))
     }
 }
 
-impl<S: AsyncWrite + Unpin> AsyncWrite for Wire<S> {
+impl<S: AsyncWrite + Unpin> AsyncWrite for ClientStream<S> {
     fn poll_write(
         self: Pin<&mut Self>,
         context: &mut Context,
@@ -132,7 +132,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Wire<S> {
         let outcome = Pin::new(&mut self.stream).poll_write_vectored(context, slices);
         // A client that is still taking a reply is not idle.
         if outcome.is_ready() {
-            self.reading.clear();
+            self.read_deadline.clear();
         }
         self.time_output(context, outcome)
     }

@@ -19,21 +19,21 @@ pub fn wants_json(call: &RequestContext) -> bool {
 
 pub fn of_verdict(call: &RequestContext, verdict: &Verdict) -> Response {
     let status = if verdict.allowed { StatusCode::OK } else { StatusCode::FORBIDDEN };
-    match wants_json(call) {
-        true => (status, Reply::plain(&json!(verdict))).into_response(),
-        false => (status, outside::verdict(verdict, &call.origin)).into_response(),
+    if wants_json(call) {
+        (status, Reply::plain(&json!(verdict))).into_response()
+    } else {
+        (status, outside::verdict(verdict, &call.origin)).into_response()
     }
 }
 
 /// Gives an error its body, and every reply its headers.
 pub fn finish(call: &RequestContext, mut response: Response) -> Response {
     if let Some(ApiError { status, message, .. }) = response.extensions().get() {
-        let rendered = match wants_json(call) {
-            true => {
-                let error = json!({"reason": message, "checks": [], "message": message, "status": status.as_str()});
-                Reply::plain(&merged(json!(Verdict::default()), error)).into_response()
-            }
-            false => outside::problem(message).into_response(),
+        let rendered = if wants_json(call) {
+            let error = json!({"reason": message, "checks": [], "message": message, "status": status.as_str()});
+            Reply::plain(&merged(json!(Verdict::default()), error)).into_response()
+        } else {
+            outside::problem(message).into_response()
         };
         let (parts, body) = rendered.into_parts();
         response.headers_mut().extend(parts.headers);

@@ -20,7 +20,7 @@ use crate::store::{self, Dialect, Snapshot, Store};
 
 /// About what a thread, its cache and its statements take.
 const OVERHEAD: usize = 1024 * 1024;
-const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
+const EXPIRY_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Debug, thiserror::Error)]
 pub enum SandboxError {
@@ -33,7 +33,7 @@ pub enum SandboxError {
 pub struct Sandboxes {
     pub most: usize,
     pub memory: Arc<MemoryQuota>,
-    places: Arc<Semaphore>,
+    slots: Arc<Semaphore>,
     seed: Option<ServerSeed>,
     empty: OnceCell<Arc<Snapshot>>,
     provider: Option<Arc<Provider>>,
@@ -42,8 +42,8 @@ pub struct Sandboxes {
 }
 
 struct Entry {
-    tenant: Arc<SandboxHandle>,
-    _place: OwnedSemaphorePermit,
+    handle: Arc<SandboxHandle>,
+    _slot: OwnedSemaphorePermit,
     /// For the overhead, and for its own seed.
     _memory: Reservation,
 }
@@ -57,7 +57,7 @@ impl Sandboxes {
         Self {
             most: limits.count,
             memory: MemoryQuota::new(limits.bytes),
-            places: Semaphore::new(limits.count).into(),
+            slots: Semaphore::new(limits.count).into(),
             seed,
             empty: OnceCell::new(),
             provider,
@@ -72,18 +72,15 @@ impl Sandboxes {
         seed: Option<Seed>,
         ttl: Duration,
     ) -> Result<Arc<SandboxHandle>, SandboxError> {
-        self.sweep().await;
-        let place = self
-            .places
-            .clone()
-            .try_acquire_owned()
-            .map_err(|_| SandboxError::TooMany(self.most))?;
+        self.remove_expired().await;
+        let slot =
+            self.slots.clone().try_acquire_owned().map_err(|_| SandboxError::TooMany(self.most))?;
         let (sandbox, memory) = self.build(settings, seed).await?;
-        let tenant = Arc::new(SandboxHandle::new(sandbox, ttl));
-        let entry = Entry { tenant: tenant.clone(), _place: place, _memory: memory };
-        self.by_token_hash.write().insert(Token::hash(tenant.token.secret()), entry);
-        tracing::info!(sandbox = tenant.id, "sandbox created");
-        Ok(tenant)
+        let handle = Arc::new(SandboxHandle::new(sandbox, ttl));
+        let entry = Entry { handle: handle.clone(), _slot: slot, _memory: memory };
+        self.by_token_hash.write().insert(Token::hash(handle.token.secret()), entry);
+        tracing::info!(sandbox = handle.id, "sandbox created");
+        Ok(handle)
     }
 
     async fn build(
@@ -93,11 +90,11 @@ impl Sandboxes {
     ) -> directory::Result<(Sandbox, Reservation)> {
         let memory = self.memory.reservation();
         memory.resize(OVERHEAD).map_err(store::Error::Full)?;
-        let image = match (seed, &self.seed) {
+        let snapshot = match (seed, &self.seed) {
             (Some(own), _) if !own.is_empty() => {
-                let image = own.into_snapshot(Dialect::Sqlite).await?;
-                memory.resize(OVERHEAD + image.size()).map_err(store::Error::Full)?;
-                image.into()
+                let snapshot = own.into_snapshot(Dialect::Sqlite).await?;
+                memory.resize(OVERHEAD + snapshot.size()).map_err(store::Error::Full)?;
+                snapshot.into()
             }
             (None, Some(servers)) => servers.snapshot_for(settings.policy.idp).await?,
             _ => {
@@ -107,58 +104,61 @@ impl Sandboxes {
             }
         };
         let directory = Directory::new(
-            Store::copy_of(&image, self.memory.reservation()).await?,
+            Store::copy_of(&snapshot, self.memory.reservation()).await?,
             settings.policy.clone(),
         );
-        let journal = Journal::within(self.memory.reservation());
-        Ok((Sandbox::new(settings, directory, journal, Some(image), self.provider.clone()), memory))
+        let journal = Journal::with_reservation(self.memory.reservation());
+        Ok((
+            Sandbox::new(settings, directory, journal, Some(snapshot), self.provider.clone()),
+            memory,
+        ))
     }
 
     pub fn by_token(&self, secret: &str) -> Option<Arc<SandboxHandle>> {
-        let tenant =
-            self.by_token_hash.read().get(&Token::hash(secret)).map(|entry| entry.tenant.clone());
-        tenant.filter(|tenant| !tenant.has_expired())
+        let handle =
+            self.by_token_hash.read().get(&Token::hash(secret)).map(|entry| entry.handle.clone());
+        handle.filter(|handle| !handle.has_expired())
     }
 
     pub fn by_id(&self, id: &str) -> Option<Arc<SandboxHandle>> {
-        self.list().into_iter().find(|tenant| tenant.id == id)
+        self.list().into_iter().find(|handle| handle.id == id)
     }
 
     /// Oldest first.
     pub fn list(&self) -> Vec<Arc<SandboxHandle>> {
         let mut all: Vec<_> =
-            self.by_token_hash.read().values().map(|entry| entry.tenant.clone()).collect();
-        all.retain(|tenant| !tenant.has_expired());
+            self.by_token_hash.read().values().map(|entry| entry.handle.clone()).collect();
+        all.retain(|handle| !handle.has_expired());
         all.sort_by(|a, b| (&a.created, &a.id).cmp(&(&b.created, &b.id)));
         all
     }
 
     /// Tells whether it was there. Requests that are under way still end.
     pub async fn delete(&self, id: &str) -> bool {
-        self.sweep().await;
-        self.remove("sandbox deleted", |tenant| tenant.id == id).await > 0
+        self.remove_expired().await;
+        self.remove("sandbox deleted", |handle| handle.id == id).await > 0
     }
 
     /// Gives back the memory of those that expire. It never returns.
-    pub async fn keep_sweeping(&self) {
+    pub async fn remove_expired_forever(&self) {
         loop {
-            tokio::time::sleep(SWEEP_INTERVAL).await;
-            self.sweep().await;
+            tokio::time::sleep(EXPIRY_INTERVAL).await;
+            self.remove_expired().await;
         }
     }
 
-    async fn sweep(&self) {
+    async fn remove_expired(&self) {
         self.remove("sandbox expired", SandboxHandle::has_expired).await;
     }
 
-    async fn remove(&self, event: &str, fits: impl Fn(&SandboxHandle) -> bool) -> usize {
+    async fn remove(&self, event: &str, is_selected: impl Fn(&SandboxHandle) -> bool) -> usize {
         let removed: Vec<_> =
-            self.by_token_hash.write().extract_if(|_, entry| fits(&entry.tenant)).collect();
-        for (_, Entry { tenant, .. }) in &removed {
+            self.by_token_hash.write().extract_if(|_, entry| is_selected(&entry.handle)).collect();
+        for (_, Entry { handle, .. }) in &removed {
             // At once, so that the next request finds the room.
-            tenant.sandbox.journal.clear_requests();
-            tenant.sandbox.directory.close().await;
-            tracing::info!(sandbox = tenant.id, "{event}");
+            handle.sandbox.journal.clear_requests();
+            handle.sandbox.directory.close().await;
+            tracing::info!(sandbox = handle.id, "{event}");
         }
         removed.len()
     }
