@@ -1,5 +1,5 @@
-//! The server's log. It goes to standard error, so that standard output holds only what a script
-//! waits for.
+//! This module sets up the server's log. It goes to standard error, so that standard output holds
+//! only what a script waits for.
 //!
 //! Logging never waits for a reader. A parent process may pipe standard error and never read it,
 //! and a blocked write would then stop every thread that serves requests. So lines go through a

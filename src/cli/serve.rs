@@ -1,4 +1,4 @@
-//! Starting and stopping the server.
+//! This module has the `serve` command, which starts the server and stops it on a signal.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -60,7 +60,7 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
     if token_is_random {
         config.tokens.push(Token::random().into());
     }
-    // Whatever can be refused is checked before the database is touched.
+    // Check the seed, the provider, the port and the certificate before touching the database.
     let seed = config.seed.as_ref().map(|source| read_seed(source, &config)).transpose()?;
     let provider = config.saml.as_ref().map(SamlSettings::load).transpose()?;
     let cannot_listen = |error| CommandError::Listen(config.listen, error);
@@ -99,7 +99,7 @@ async fn print_banner(banner: String, log: Arc<LogQueue>) {
     let _ = tokio::time::timeout(BANNER_TIMEOUT, printing).await;
 }
 
-/// With its text.
+/// Reads and parses the seed, and returns it together with its text.
 fn read_seed(source: &SeedSource, config: &Config) -> Result<(Seed, Vec<u8>), CommandError> {
     let (name, bytes) = match source {
         SeedSource::Json(text) => ("--seed-json".into(), Ok(text.clone().into_bytes())),
@@ -166,6 +166,7 @@ fn warn_of_ignored_settings(config: &Config) {
     }
 }
 
+/// Returns the text for standard output. Scripts rely on its first line ending in the SCIM URL.
 fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String {
     let origin = format!("{}://{}", config.scheme(), config::reachable(address));
     let mut lines = vec![("SCIM URL:", format!("{origin}{SCIM_ROOT}"))];

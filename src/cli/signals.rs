@@ -1,18 +1,21 @@
-//! SIGTERM and Ctrl-C.
+//! This module waits for SIGTERM and Ctrl-C.
 
 use std::io;
 
+/// `Stops` receives the signals that ask the process to stop.
 #[cfg(unix)]
 pub struct Stops([tokio::signal::unix::Signal; 2]);
 
 #[cfg(unix)]
 impl Stops {
-    /// The handlers are installed by this call, so that no later signal is missed.
+    /// Installs the signal handlers at once, so that a signal that arrives before [`Stops::next`]
+    /// is called is not missed.
     pub fn listen() -> io::Result<Self> {
         use tokio::signal::unix::{SignalKind, signal};
         Ok(Self([signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?]))
     }
 
+    /// Waits for the next signal.
     pub async fn next(&mut self) {
         let [terminate, interrupt] = &mut self.0;
         tokio::select! {

@@ -1,4 +1,5 @@
-//! Failures on demand. They count requests and never roll dice, so a test can rely on them.
+//! This module holds the faults that make requests fail on demand. A fault counts requests and is
+//! never random, so a test gets the same result every time.
 
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -10,17 +11,18 @@ pub const MAX_DELAY_MS: u64 = 60_000;
 const MAX_FAULTS: usize = 1000;
 const METHODS: [&str; 6] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
 
+/// A `Fault` says which SCIM requests are to fail, and how.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields, default)]
 pub struct Fault {
     #[serde(skip_deserializing)]
     pub id: u64,
     pub method: Option<String>,
-    /// A prefix of the path below the SCIM root.
+    /// A request matches if its path below the SCIM root starts with this.
     pub path: Option<String>,
-    /// Matching requests still to let through.
+    /// This many matching requests are still to be let through first.
     pub skip: u64,
-    /// Matching requests still to fail. One, unless stated.
+    /// This many matching requests are still to fail. The default is one.
     pub times: Option<u64>,
     pub status: Option<u16>,
     pub retry_after: Option<u32>,
@@ -29,16 +31,18 @@ pub struct Fault {
     pub disconnect: bool,
 }
 
+/// `When` says whether a fault fires before or after the handler.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum When {
     #[default]
     Before,
-    /// The request takes effect, and then its reply fails.
+    /// The request takes effect, and then its response is replaced.
     After,
 }
 
 impl Fault {
+    /// Returns why the fault is invalid, if it is.
     fn validation_error(&self) -> Option<String> {
         let path = self.path.as_deref().unwrap_or("/");
         let fails = self.status.is_some() || self.disconnect;
@@ -71,6 +75,7 @@ impl Fault {
     }
 }
 
+/// `Faults` holds the faults of one sandbox that have yet to fire.
 #[derive(Default)]
 pub struct Faults(Mutex<PendingFaults>);
 
@@ -81,6 +86,7 @@ struct PendingFaults {
 }
 
 impl Faults {
+    /// Validates and stores a fault, and returns it with its id.
     pub fn add(&self, mut fault: Fault) -> Result<Fault, Refusal> {
         fault.method = fault.method.map(|method| method.to_ascii_uppercase());
         fault.times.get_or_insert(1);
@@ -106,7 +112,8 @@ impl Faults {
         self.0.lock().waiting.clear();
     }
 
-    /// Offers a request to the faults, oldest first, until one fires. A spent fault is dropped.
+    /// Counts a request against the matching faults, oldest first, and returns the first that
+    /// fires. A fault is removed once it has fired for the last time.
     pub fn take(&self, method: &str, path: &str) -> Option<Fault> {
         let waiting = &mut self.0.lock().waiting;
 

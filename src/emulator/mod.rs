@@ -1,5 +1,5 @@
-//! A directory with what a real GHES does not offer its tests. All that is added is in memory, and
-//! so belongs to one process.
+//! This module adds to a directory what tests need and a real GHES lacks: sandboxes, a journal,
+//! faults and explained sign-ins. That state is in memory, so it belongs to one process.
 
 pub mod faults;
 pub mod journal;

@@ -1,4 +1,5 @@
-//! GitHub's primary rate limit: a fixed window of an hour, which a token's first request opens.
+//! This module emulates GitHub's primary rate limit. A token's first request opens a fixed window
+//! of one hour.
 
 use std::collections::HashMap;
 
@@ -7,15 +8,17 @@ use serde::Serialize;
 
 const WINDOW_SECONDS: i64 = 3600;
 
+/// A `Quota` is the state of one token's window, as the `X-RateLimit-*` headers report it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Quota {
     pub limit: u32,
     pub used: u32,
     pub remaining: u32,
-    /// When the window ends, in seconds since the epoch.
+    /// The window ends at this time, in seconds since the epoch.
     pub reset: i64,
 }
 
+/// A `RateDecision` says whether a request is within the limit, and gives the quota after it.
 #[derive(Debug, PartialEq, Eq)]
 pub struct RateDecision {
     pub quota: Quota,
@@ -24,7 +27,7 @@ pub struct RateDecision {
 
 pub struct RateLimiter {
     limit: u32,
-    /// By the index of the token.
+    /// The key is the index of the token.
     windows: Mutex<HashMap<usize, Quota>>,
 }
 
@@ -33,11 +36,12 @@ impl RateLimiter {
         Self { limit, windows: Mutex::default() }
     }
 
+    /// Returns a token's quota without counting a request.
     pub fn peek(&self, token: usize, now: i64) -> Quota {
         self.current(self.windows.lock().get(&token), now)
     }
 
-    /// Counts a request, and tells whether it is within the limit.
+    /// Counts a request, if it is within the limit.
     pub fn spend(&self, token: usize, now: i64) -> RateDecision {
         let mut windows = self.windows.lock();
         let mut quota = self.current(windows.get(&token), now);

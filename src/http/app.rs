@@ -1,4 +1,4 @@
-//! The whole server. Layers and extractors see it; a handler gets only a sandbox.
+//! This module holds the state that all requests share.
 
 use std::sync::Arc;
 
@@ -11,19 +11,23 @@ use crate::config::Config;
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::{Sandbox, Sandboxes};
 
+/// `App` is the state of the whole server. Middleware and extractors use it, while most handlers
+/// get only the sandbox that their request acts on.
 pub struct App {
     pub config: Config,
     pub redactor: Redactor,
     pub budget: BodyBudget,
+    /// The main directory is the one that the server's own tokens reach.
     pub main: Arc<Sandbox>,
     pub sandboxes: Sandboxes,
 }
 
+/// `Shared` is the extractor that gives a handler the [`App`].
 pub type Shared = State<Arc<App>>;
 
 impl App {
     pub fn new(config: Config, main: Sandbox, sandboxes: Sandboxes) -> Self {
-        // A sandbox's token has the shape of GitHub's, by which it is redacted too.
+        // Sandbox tokens need not be listed. They look like GitHub tokens, which are all redacted.
         let redactor = Redactor::new(config.tokens.iter().map(|token| token.secret()));
         Self {
             budget: BodyBudget::new(config.request_timeout),
@@ -34,7 +38,7 @@ impl App {
         }
     }
 
-    /// What the URLs in a reply start with.
+    /// Returns the scheme and host that the URLs in a response start with.
     pub fn origin(&self, headers: &HeaderMap) -> String {
         self.config.base_url.clone().unwrap_or_else(|| {
             let is_host = |host: &&str| !host.contains('@') && host.parse::<Authority>().is_ok();

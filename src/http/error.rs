@@ -1,4 +1,4 @@
-//! The one place where an error gets its status and its body.
+//! This module gives every error its HTTP status and its body.
 
 use axum::http::{HeaderName, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -19,15 +19,18 @@ const REST_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest";
 
 pub type ApiResult = Result<Reply, ApiError>;
 
+/// An `ErrorStyle` is the format of an error's body, which differs between the APIs.
 #[derive(Clone, Copy)]
 pub enum ErrorStyle {
+    /// SCIM errors follow RFC 7644, with GitHub's additions.
     Scim,
-    /// GitHub's plain JSON.
+    /// REST errors are GitHub's plain JSON.
     Rest,
-    /// The emulator's own API, which GitHub's documentation says nothing about.
+    /// The control API is our own, so its errors do not link to GitHub's documentation.
     Control,
 }
 
+/// An `ApiError` is the failure of a request, in a form that any [`ErrorStyle`] can render.
 #[derive(Clone, Debug)]
 pub struct ApiError {
     pub status: StatusCode,
@@ -54,24 +57,29 @@ impl ApiError {
         Self::new(StatusCode::NOT_FOUND, message)
     }
 
-    /// GitHub's REST API says only this, whatever was missing.
+    /// Returns a 404 that says only "Not Found", as GitHub's REST API does. The hint tells the log
+    /// and the journal what was missing.
     pub fn missing(hint: impl Into<String>) -> Self {
         Self::not_found("Not Found").with_hint(hint)
     }
 
-    /// A 422 that says the validation in its message too.
+    /// Returns a 422 whose message is that of the validation error, in place of "Validation
+    /// Failed".
     pub fn unprocessable(validation: ValidationError) -> Self {
         Self { message: validation.message.clone(), hint: None, ..validation.into() }
     }
 
+    /// Returns a 503 that asks the client to retry in a second.
     pub fn unavailable(message: impl Into<String>) -> Self {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, message).with_header(header::RETRY_AFTER, 1)
     }
 
+    /// Returns the 500 for a panic, or for a state that should be impossible.
     pub fn bug() -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "A bug in ghes-scim; see its log.")
     }
 
+    /// Returns a 405. `allowed` is the value of its `Allow` header.
     pub fn wrong_method(allowed: &str) -> Self {
         Self::new(
             StatusCode::METHOD_NOT_ALLOWED,
@@ -84,7 +92,8 @@ impl ApiError {
         Self { header: Some(Box::new((name, value.to_string()))), ..self }
     }
 
-    /// More than the reply may say, because the reply has to keep GitHub's words.
+    /// Adds an explanation for the log and the journal. The response does not get it, because it
+    /// has to keep GitHub's wording.
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
@@ -98,7 +107,7 @@ impl ApiError {
         }
     }
 
-    /// For the log and the journal.
+    /// Returns the message together with the hint, for the log and the journal.
     pub fn explanation(&self) -> String {
         match &self.hint {
             Some(hint) => format!("{} ({hint})", self.message),
@@ -140,7 +149,8 @@ impl ApiError {
     }
 }
 
-/// The response carries the error for the layers to read, and gets its body from [`ErrorStyle::render`].
+/// The response has no body yet. It carries the error as an extension, for the middleware to read
+/// and for [`ErrorStyle::render`] to turn into a body.
 impl IntoResponse for ApiError {
     fn into_response(mut self) -> Response {
         let mut response = self.status.into_response();
@@ -158,7 +168,7 @@ impl ErrorStyle {
         if let Api::Scim(_) = api { Self::Scim } else { Self::Rest }
     }
 
-    /// Gives an error its body, and leaves any other response as it is.
+    /// Gives an error response its body. Any other response is returned unchanged.
     pub fn render(self, mut response: Response) -> Response {
         if let Some(body) = response.extensions().get().map(|error: &ApiError| error.body(self)) {
             let kind = if let Self::Scim = self { SCIM_JSON } else { PLAIN_JSON };

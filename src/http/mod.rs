@@ -1,4 +1,5 @@
-//! Everything that knows about HTTP. `router.rs` is the place to start reading.
+//! This module is the HTTP layer: the server, the middleware and the handlers of each API. Start
+//! reading at `router.rs`.
 
 mod app;
 mod control;

@@ -1,4 +1,4 @@
-//! Replies to requests that succeeded.
+//! This module builds the responses to requests that succeeded.
 
 use axum::body::{Body, Bytes};
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
@@ -7,12 +7,14 @@ use serde_json::Value;
 
 pub const SCIM_JSON: HeaderValue = HeaderValue::from_static("application/scim+json");
 pub const PLAIN_JSON: HeaderValue = HeaderValue::from_static("application/json; charset=utf-8");
-/// Room for the headers that the layers add.
+/// A response reserves room for this many headers, since the middleware adds several.
 const HEADERS: usize = 12;
 
+/// A `Reply` is a successful response. Its status is 200 unless it is changed.
 pub struct Reply(Response);
 
-/// Marks a response that is not to be sent: its connection is dropped instead.
+/// `Disconnect` is a response extension that makes the server drop the connection without sending
+/// the response.
 #[derive(Clone)]
 pub struct Disconnect;
 
@@ -25,10 +27,12 @@ impl Reply {
         Self::of(text.into()).with_header(header::CONTENT_TYPE, SCIM_JSON)
     }
 
+    /// Returns a reply whose body is JSON that is already serialized.
     pub fn json(text: impl Into<Bytes>) -> Self {
         Self::of(text.into().into()).with_header(header::CONTENT_TYPE, PLAIN_JSON)
     }
 
+    /// Returns a reply with the media type of plain JSON, as opposed to SCIM's.
     pub fn plain(value: &Value) -> Self {
         Self::json(value.to_string())
     }
@@ -60,14 +64,14 @@ impl IntoResponse for Reply {
     }
 }
 
-/// A value that cannot stand in a header is left out.
+/// Sets a header, unless the value is not valid in a header.
 pub fn set_header(response: &mut Response, name: HeaderName, value: impl TryInto<HeaderValue>) {
     if let Ok(value) = value.try_into() {
         response.headers_mut().insert(name, value);
     }
 }
 
-/// 0 for a response that is not to be sent.
+/// Returns the status that the client gets, or 0 if the connection is dropped instead.
 pub fn status_sent(response: &Response) -> u16 {
     match response.extensions().get::<Disconnect>() {
         Some(_) => 0,

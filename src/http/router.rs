@@ -1,4 +1,4 @@
-//! The whole site: each area's route table, at its roots.
+//! This module mounts the route table of each API at its root paths.
 
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ use super::request::route_policy::RoutePolicy;
 use super::{control, inspector, rest, saml, scim};
 use crate::config::SCIM_ROOT;
 
+/// `Site` is the service that answers every request: the router, behind the step that tidies paths.
 pub type Site = MapRequest<Router, fn(Request) -> Request>;
 
 pub fn site(app: &Arc<App>) -> Site {
@@ -30,6 +31,6 @@ pub fn site(app: &Arc<App>) -> Site {
         .merge(rest::routes(app))
         .merge(saml::routes(app))
         .fallback(middleware::around_ghes(app, RoutePolicy::NOWHERE, Handlers::new()));
-    // A layer on the router itself would run only after a route was chosen.
+    // This wraps the router, because `Router::layer` would run only after a route was chosen.
     MapRequestLayer::new(middleware::tidy_path as _).layer(router.with_state(app.clone()))
 }

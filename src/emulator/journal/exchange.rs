@@ -1,4 +1,4 @@
-//! One entry of the journal.
+//! This module defines an entry of the journal.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use super::redact::Clipped;
 use crate::emulator::sign_in::verdict::Verdict;
 use crate::rules::Finding;
 
-/// A request and its reply, with the secrets already removed.
+/// An `Exchange` is a request and its response, with the secrets already removed.
 pub struct Exchange {
     pub id: u64,
     pub time: DateTime<Utc>,
@@ -17,27 +17,30 @@ pub struct Exchange {
     pub origin: String,
     pub path: String,
     pub query: String,
-    /// 0 when a fault dropped the connection.
+    /// The status is 0 if a fault dropped the connection.
     pub status: u16,
     pub request: Message,
     pub response: Message,
     pub findings: Vec<Finding>,
     pub error: Option<String>,
+    /// This is the id of the fault that fired.
     pub fault: Option<u64>,
     pub sign_in: Option<Box<Verdict>>,
 }
 
+/// A `Message` is the headers and body of a request or a response.
 #[derive(Default)]
 pub struct Message {
-    /// One `name: value` to a line.
+    /// The headers have one `name: value` on each line.
     headers: String,
     pub body: String,
-    /// The size of the body as it was sent.
+    /// This is the size of the body as it was sent.
     pub size: usize,
-    /// Why `body` is not the whole body.
+    /// This says why `body` is not the whole body, if it is not.
     pub omission: Option<Omission>,
 }
 
+/// An `Omission` is a reason why the journal does not have a whole body.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Omission {
     Cut,
@@ -89,6 +92,7 @@ impl Exchange {
         self.duration.as_micros() as f64 / 1000.0
     }
 
+    /// Estimates the memory that the entry takes.
     pub(super) fn bytes(&self) -> usize {
         let messages = [&self.request, &self.response]
             .map(|message| message.headers.capacity() + message.body.len());

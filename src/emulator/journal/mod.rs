@@ -1,4 +1,4 @@
-//! The most recent requests, and a tally of findings that outlives them.
+//! This module keeps the most recent requests, and counts the findings of all requests.
 
 mod exchange;
 pub mod redact;
@@ -20,7 +20,7 @@ pub const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 16 * 1024 * 1024;
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
-/// How many requests broke a rule, and the latest example.
+/// A `FindingCount` says how many requests broke a rule, and holds the latest example.
 #[derive(Clone)]
 pub struct FindingCount {
     pub count: u64,
@@ -29,6 +29,7 @@ pub struct FindingCount {
     pub path: String,
 }
 
+/// A `RequestFilter` selects journal entries. The default selects all of them.
 #[derive(Default)]
 pub struct RequestFilter<'a> {
     method: Option<&'a str>,
@@ -69,10 +70,12 @@ impl<'a> RequestFilter<'a> {
     }
 }
 
+/// A `Journal` holds the latest requests of one sandbox. Its counts of findings remain when the
+/// requests are dropped.
 #[derive(Default)]
 pub struct Journal {
     state: Mutex<JournalState>,
-    /// If it permits a bound with others.
+    /// A sandbox's journal counts against `--sandbox-memory` through this reservation.
     reservation: Option<Reservation>,
 }
 
@@ -90,6 +93,7 @@ impl Journal {
         Self { state: Mutex::default(), reservation: Some(reservation) }
     }
 
+    /// Adds an entry and gives it its id. The oldest entries are dropped to make room.
     pub fn record(&self, mut exchange: Exchange) {
         let mut state = self.state.lock();
         state.last_id += 1;
@@ -114,7 +118,7 @@ impl Journal {
         }
     }
 
-    /// Oldest first.
+    /// Returns the entries that match, oldest first.
     pub fn exchanges(&self, filter: &RequestFilter) -> Vec<Arc<Exchange>> {
         self.state
             .lock()
@@ -129,17 +133,19 @@ impl Journal {
         self.state.lock().exchanges.iter().find(|exchange| exchange.id == id).cloned()
     }
 
-    /// How many requests are kept, and how many more fell out to make room.
+    /// Returns how many requests are kept, and how many more were dropped to make room.
     pub fn counts(&self) -> (usize, u64) {
         let state = self.state.lock();
         (state.exchanges.len(), state.dropped)
     }
 
+    /// Returns how many requests were recorded since the journal was last cleared.
     pub fn total(&self) -> u64 {
         let (kept, dropped) = self.counts();
         kept as u64 + dropped
     }
 
+    /// Returns the count of each rule that was broken.
     pub fn tallies(&self) -> Vec<FindingCount> {
         self.state.lock().tallies.values().cloned().collect()
     }

@@ -1,4 +1,4 @@
-//! Keeping tokens, cookies and passwords out of the journal and the logs.
+//! This module keeps tokens, cookies and passwords out of the journal and the logs.
 
 use std::borrow::Cow;
 
@@ -16,20 +16,22 @@ use crate::base::{encoding, json};
 const SECRET_HEADERS: [&str; 6] =
     ["authorization", "authentication", "cookie", "key", "session", "signature"];
 const GITHUB_PREFIXES: [&str; 6] = ["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_"];
-/// Searching for a shorter token, such as `a`, would shred every text and give the token away.
+/// A shorter token is not searched for. Redacting a token such as `a` would garble every text, and
+/// the gaps would give the token away.
 const MIN_TOKEN_LENGTH: usize = 6;
-/// What has to follow a prefix for a word to be taken for somebody's GitHub token.
+/// A word counts as a GitHub token if at least this many characters follow its prefix.
 const GITHUB_TOKEN_TAIL: usize = 16;
 const LONGEST_GITHUB_TOKEN: usize = 255;
 
-/// The start of a text.
+/// `Clipped` is a text that may have been cut at a size limit.
 pub struct Clipped {
     pub text: String,
     pub is_cut: bool,
 }
 
+/// A `Redactor` removes secrets from the parts of a request or response.
 pub struct Redactor {
-    /// Each with a searcher, which costs more to make than to use.
+    /// Each token is kept with its searcher, which costs more to build than to use.
     tokens: Vec<(String, Finder<'static>)>,
 }
 
@@ -40,7 +42,7 @@ impl Redactor {
             .filter(|token| token.len() >= MIN_TOKEN_LENGTH)
             .flat_map(|token| [token.to_owned(), encoded(token)])
             .collect();
-        // Longest first, in case one token starts with another.
+        // The longest comes first, in case one token starts with another.
         tokens.sort_by(|a, b| b.len().cmp(&a.len()).then(a.cmp(b)));
         tokens.dedup();
         let searchable = |token: String| {
@@ -50,7 +52,7 @@ impl Redactor {
         Self { tokens: tokens.into_iter().map(searchable).collect() }
     }
 
-    /// Removes this server's tokens, and whatever has the shape of a GitHub token.
+    /// Removes this server's tokens, and anything that looks like a GitHub token.
     pub fn text<'a>(&self, text: &'a str) -> Cow<'a, str> {
         let mut text = Cow::Borrowed(text);
         for (token, finder) in &self.tokens {
@@ -67,7 +69,7 @@ impl Redactor {
         text
     }
 
-    /// `name` is in lower case.
+    /// Returns whether a header's value is secret. `name` must be in lower case.
     pub fn is_secret_header(name: &str) -> bool {
         let is_common =
             matches!(name, "host" | "user-agent" | "accept" | "content-type" | "content-length");
@@ -89,8 +91,10 @@ impl Redactor {
         }
     }
 
+    /// Removes the value of each parameter that is secret, or that holds a token or a secret
+    /// filter.
     pub fn query(&self, query: &str) -> String {
-        // One look at the whole is cheaper than one at each part, and nearly always enough.
+        // Most queries hold no secret, and one check of the whole is cheaper than one of each pair.
         let spaced = query.replace('+', " ");
         let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
         if !mentions_secret(&decoded) && self.text(&decoded) == decoded {
@@ -108,9 +112,9 @@ impl Redactor {
         self.text(&query.split('&').map(redact).collect::<Vec<_>>().join("&")).into_owned()
     }
 
-    /// At most `limit` bytes of [`Redactor::text`], without copying the rest.
+    /// Returns at most `limit` bytes of what [`Redactor::text`] would, without copying the rest.
     pub fn clip(&self, text: &str, limit: usize) -> Clipped {
-        // A margin past the cut, so that a token that straddles it is still found.
+        // Search a margin past the cut, so that a token that straddles the cut is still found.
         let margin =
             self.tokens.first().map_or(0, |(token, _)| token.len()).max(LONGEST_GITHUB_TOKEN);
         let start = &text[..text.floor_char_boundary(limit + margin)];
@@ -125,12 +129,13 @@ impl Redactor {
         }
     }
 
-    /// `None` for a body that may hold a secret but does not parse, so that nobody can say where.
+    /// Redacts a request's body, and cuts it at `limit` bytes. Returns `None` if the body may hold
+    /// a secret but is not valid JSON, because the secret cannot be located then.
     pub fn body(&self, bytes: &[u8], limit: usize) -> Option<Clipped> {
         let text = encoding::decode(bytes)
             .unwrap_or_else(|_| String::from_utf8_lossy(bytes).replace('\0', "").into());
         let mentions = mentions_secret(&text);
-        // An escape can spell a name that the search above would miss.
+        // A JSON escape can spell a name that the search above would miss.
         if !mentions && !text.contains("\\u00") {
             return Some(self.clip(&text, limit));
         }

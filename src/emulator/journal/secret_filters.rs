@@ -1,4 +1,4 @@
-//! Secrets inside filters and attribute paths, such as `password[value eq "hunter2"]`.
+//! This module redacts secrets inside filters and paths, such as `password[value eq "hunter2"]`.
 //!
 //! Such a secret is part of a name, so redacting the values of secret attributes does not catch it.
 //! Error messages and findings also quote names. The text may not parse, so everything after its
@@ -108,7 +108,8 @@ pub fn redact_filter(text: &str) -> Option<String> {
     if names_secret(text) { without_operands(text) } else { None }
 }
 
-/// Does the same for a URL's path, where a filter ends up when a client encodes or omits the `?`.
+/// Cuts a URL's path down in the same way. A filter ends up there when a client encodes or omits
+/// the `?`.
 pub fn redact_url_path(path: &str) -> Option<String> {
     if url_path_has_secret(path) { without_operands(path) } else { None }
 }

@@ -1,4 +1,4 @@
-//! A sandbox that somebody has made, with its token and its clock.
+//! This module tracks the identity and the idle time of a sandbox.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -10,6 +10,8 @@ use super::Sandbox;
 use crate::base::Timestamp;
 use crate::config::Token;
 
+/// A `SandboxHandle` is a sandbox that was created through the control API, with its id, its token
+/// and its time to live.
 pub struct SandboxHandle {
     pub id: String,
     pub token: Arc<Token>,
@@ -39,6 +41,7 @@ impl SandboxHandle {
         }
     }
 
+    /// Returns the time since the last request ended, or zero while a request is in flight.
     pub fn idle(&self) -> Duration {
         let activity = self.activity.lock();
         if activity.requests_in_flight == 0 {
@@ -52,13 +55,14 @@ impl SandboxHandle {
         self.idle() >= self.ttl
     }
 
+    /// Marks the sandbox as active until the guard is dropped.
     pub fn visit(self: Arc<Self>) -> ActivityGuard {
         self.activity.lock().requests_in_flight += 1;
         ActivityGuard(self)
     }
 }
 
-/// Keeps a sandbox from being idle.
+/// An `ActivityGuard` keeps a sandbox from being idle, and so from expiring.
 pub struct ActivityGuard(Arc<SandboxHandle>);
 
 impl Deref for ActivityGuard {

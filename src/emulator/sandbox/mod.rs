@@ -1,4 +1,4 @@
-//! One emulated GHES.
+//! This module defines a sandbox, and manages those that are created through the control API.
 
 pub mod handle;
 pub mod sandboxes;
@@ -16,7 +16,8 @@ use crate::rules::{Reason, Refusal};
 use crate::saml::Provider;
 use crate::store::Snapshot;
 
-/// All that a handler may act on.
+/// A `Sandbox` is one emulated GHES, and holds everything that a handler may act on. The main
+/// directory is one too.
 pub struct Sandbox {
     pub settings: SandboxSettings,
     pub directory: Directory,
@@ -24,7 +25,7 @@ pub struct Sandbox {
     pub faults: Faults,
     pub rate_limiter: Option<RateLimiter>,
     pub(super) provider: Option<Arc<Provider>>,
-    /// What a reset goes back to.
+    /// A reset restores this snapshot, or empties the directory if there is none.
     seed: Option<Arc<Snapshot>>,
 }
 
@@ -47,6 +48,7 @@ impl Sandbox {
         }
     }
 
+    /// Restores the seed, and clears the journal, the findings, the faults and the rate counters.
     pub async fn reset(&self) -> directory::Result<()> {
         match &self.seed {
             Some(snapshot) => self.directory.restore(snapshot).await?,
@@ -61,6 +63,7 @@ impl Sandbox {
         Ok(())
     }
 
+    /// Fails with 404 if `--enterprise` is set to a different slug.
     pub fn serves_enterprise(&self, slug: &str) -> Result<(), Refusal> {
         match &self.settings.enterprise {
             Some(own) if !own.eq_ignore_ascii_case(slug) => Err(Reason::NotFound

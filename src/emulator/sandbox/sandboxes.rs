@@ -1,4 +1,5 @@
-//! The sandboxes beside the main directory. Each is a SQLite database in memory, with one thread.
+//! This module creates, finds and removes sandboxes. Each is an in-memory SQLite database with one
+//! thread.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -18,7 +19,7 @@ use crate::emulator::journal::Journal;
 use crate::saml::Provider;
 use crate::store::{self, Dialect, Snapshot, Store};
 
-/// About what a thread, its cache and its statements take.
+/// A sandbox's thread, page cache and prepared statements take about this many bytes.
 const OVERHEAD: usize = 1024 * 1024;
 const EXPIRY_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -30,21 +31,26 @@ pub enum SandboxError {
     Directory(#[from] directory::Error),
 }
 
+/// `Sandboxes` holds every sandbox other than the main directory, and limits their number and
+/// memory.
 pub struct Sandboxes {
+    /// At most this many sandboxes may exist at once.
     pub most: usize,
     pub memory: Arc<MemoryQuota>,
     slots: Arc<Semaphore>,
     seed: Option<ServerSeed>,
+    /// The snapshot of an empty directory is prepared when it is first needed.
     empty: OnceCell<Arc<Snapshot>>,
     provider: Option<Arc<Provider>>,
-    /// By the hash of the token, so that the time of a search says nothing of any token.
+    /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
+    /// token.
     by_token_hash: RwLock<HashMap<Vec<u8>, Entry>>,
 }
 
 struct Entry {
     handle: Arc<SandboxHandle>,
     _slot: OwnedSemaphorePermit,
-    /// For the overhead, and for its own seed.
+    /// This reservation covers the overhead, and the sandbox's own seed if it has one.
     _memory: Reservation,
 }
 
@@ -65,7 +71,7 @@ impl Sandboxes {
         }
     }
 
-    /// Without a seed of its own it starts from the server's.
+    /// Creates a sandbox. If it is given no seed, it starts from the server's.
     pub async fn create(
         &self,
         settings: SandboxSettings,
@@ -124,7 +130,7 @@ impl Sandboxes {
         self.list().into_iter().find(|handle| handle.id == id)
     }
 
-    /// Oldest first.
+    /// Returns the sandboxes that have not expired, oldest first.
     pub fn list(&self) -> Vec<Arc<SandboxHandle>> {
         let mut all: Vec<_> =
             self.by_token_hash.read().values().map(|entry| entry.handle.clone()).collect();
@@ -133,13 +139,14 @@ impl Sandboxes {
         all
     }
 
-    /// Tells whether it was there. Requests that are under way still end.
+    /// Deletes a sandbox, and returns whether it existed. Its requests in flight still get a
+    /// response.
     pub async fn delete(&self, id: &str) -> bool {
         self.remove_expired().await;
         self.remove("sandbox deleted", |handle| handle.id == id).await > 0
     }
 
-    /// Gives back the memory of those that expire. It never returns.
+    /// Removes expired sandboxes periodically, to free their memory. It never returns.
     pub async fn remove_expired_forever(&self) {
         loop {
             tokio::time::sleep(EXPIRY_INTERVAL).await;
@@ -155,7 +162,7 @@ impl Sandboxes {
         let removed: Vec<_> =
             self.by_token_hash.write().extract_if(|_, entry| is_selected(&entry.handle)).collect();
         for (_, Entry { handle, .. }) in &removed {
-            // At once, so that the next request finds the room.
+            // Free the memory now and not on the last drop, so that the next request can use it.
             handle.sandbox.journal.clear_requests();
             handle.sandbox.directory.close().await;
             tracing::info!(sandbox = handle.id, "{event}");

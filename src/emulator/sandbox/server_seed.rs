@@ -1,4 +1,4 @@
-//! The server's seed as it was at start, ready to be copied.
+//! This module keeps the server's seed as it was at start, as a snapshot that sandboxes copy.
 
 use std::sync::Arc;
 

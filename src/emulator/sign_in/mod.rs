@@ -1,4 +1,5 @@
-//! Judging a sign-in: the protocol's checks, and then whom the directory finds.
+//! This module checks a sign-in. It runs the SAML checks, and then looks the user up in the
+//! directory.
 
 pub mod verdict;
 
@@ -28,21 +29,23 @@ pub enum SignInError {
 
 type Result<T> = std::result::Result<T, SignInError>;
 
-/// A sandbox as the service provider at some origin.
+/// `SignIns` is a sandbox in its role as the SAML service provider at one origin.
 pub struct SignIns<'a> {
     sandbox: &'a Sandbox,
     provider: &'a Provider,
     pub service: Service,
 }
 
-/// A response that a browser posted.
+/// An `Attempt` is the outcome of a SAML response that a browser posted.
 pub struct Attempt {
     pub verdict: Verdict,
-    /// It is genuine, but answers no request where it has to. GHES then asks anew.
+    /// This is true if the response is genuine but unsolicited, and the settings do not allow that.
+    /// GHES then sends the identity provider a request of its own.
     pub needs_request: bool,
 }
 
 impl Sandbox {
+    /// Returns the service provider at `origin`. Fails if no identity provider is configured.
     pub fn sign_ins(&self, origin: &str) -> Result<SignIns<'_>> {
         let service = Service::at(origin);
         match &self.provider {
@@ -51,12 +54,13 @@ impl Sandbox {
         }
     }
 
-    /// For names that somebody typed.
+    /// Checks whether a user with these names could sign in, without a SAML response.
     pub async fn check_names(&self, names: &Names<'_>) -> Result<Verdict> {
         let identity = self.identity(names, None, &Findings::new(self.settings.levels)).await?;
         Ok(Verdict { checks: Vec::new(), ..Verdict::new(Vec::new(), Some(&identity)) })
     }
 
+    /// Looks the user up, and explains the result.
     async fn identity(
         &self,
         names: &Names<'_>,
@@ -101,7 +105,7 @@ impl Sandbox {
 }
 
 impl SignIns<'_> {
-    /// Where a browser goes to sign in.
+    /// Returns the identity provider's URL to which a browser is sent to sign in.
     pub async fn start(&self, relay_state: Option<&str>) -> Result<String> {
         let key = self.sandbox.directory.request_key().await?;
         let id = key.id(&uuid::Uuid::new_v4().simple().to_string());
@@ -143,7 +147,7 @@ impl SignIns<'_> {
         }
     }
 
-    /// Judges a captured response as of some time, and leaves no trace.
+    /// Checks a captured response as of the time `at`, or now. Nothing is stored or audited.
     pub async fn examine(&self, pasted: &str, at: Option<DateTime<Utc>>) -> Result<Verdict> {
         let response = self.read(|| binding::pasted(pasted))?;
         let identity =
@@ -208,7 +212,8 @@ fn describe(Match { record, by }: &Match, names: &Names) -> String {
     )
 }
 
-/// SCIM's role stands either way.
+/// Records a finding if the assertion's `administrator` attribute disagrees with the role that SCIM
+/// gave the user. The role does not change either way.
 fn check_administrator(found: &Match, stated: Option<&str>, findings: &Findings) {
     let is_owner = found.record.user.has_role(Role::EnterpriseOwner);
     if let Some(stated) = stated.filter(|stated| (stated.trim() == "true") != is_owner) {

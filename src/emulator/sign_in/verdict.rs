@@ -1,4 +1,4 @@
-//! What came of a sign-in.
+//! This module defines the result of a sign-in.
 
 use serde::Serialize;
 
@@ -7,29 +7,32 @@ use crate::saml::Check;
 
 pub const IDENTITY: &str = "identity";
 
+/// A `Verdict` says whether a sign-in is allowed, and which checks it passed.
 #[derive(Clone, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Verdict {
     pub allowed: bool,
     pub login: Option<String>,
     pub matched_by: Option<&'static str>,
-    /// The first check that failed, or for `identity`, why.
+    /// This is the name of the first check that failed. If that is `identity`, it is the cause
+    /// instead, such as "suspended".
     pub reason: Option<&'static str>,
-    /// None are run on names that somebody typed.
+    /// The list is empty if only names were checked, without a SAML response.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub checks: Vec<Check>,
 }
 
-/// The check `identity`.
+/// An `Identity` is the result of the check `identity`, which looks the user up.
 pub struct Identity {
     pub found: Option<Match>,
-    /// Why it fails.
+    /// This says why the check failed, if it did.
     pub reason: Option<&'static str>,
     pub detail: String,
 }
 
 impl Verdict {
-    /// Without an `identity` nobody was looked up, and so nobody is allowed.
+    /// Combines the SAML checks with the lookup of the user. `identity` is `None` if nobody was
+    /// looked up, and the sign-in is then refused.
     pub fn new(mut checks: Vec<Check>, identity: Option<&Identity>) -> Self {
         let failed = checks.iter().find(|check| check.failed()).map(|check| check.name);
         let reason = failed.or(identity.and_then(|identity| identity.reason));

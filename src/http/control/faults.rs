@@ -1,4 +1,4 @@
-//! Adding, listing and clearing faults.
+//! This module has the handlers that add, list and clear faults.
 
 use serde_json::json;
 

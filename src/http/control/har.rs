@@ -1,4 +1,5 @@
-//! The journal as HAR 1.2, which browsers' developer tools and proxies open.
+//! This module renders the journal as HAR 1.2, which browsers' developer tools and proxies can
+//! open.
 
 use axum::http::StatusCode;
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! The journal and the findings as JSON.
+//! This module serves the journal and the counts of findings.
 
 use axum::http::StatusCode;
 use indexmap::IndexMap;

@@ -1,4 +1,5 @@
-//! The control API, under `/_emulator`. `openapi.json` beside this file describes it.
+//! This module serves the control API under `/_emulator`. The file `openapi.json` in this folder
+//! describes it.
 
 mod directory;
 mod faults;
@@ -52,6 +53,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     admin.route_layer(from_fn_with_state(app.clone(), require_admin)).merge(health_only())
 }
 
+/// Returns the routes that stay on with `--no-control`: the health check, and a 404 for the rest.
 pub fn health_only() -> Router<Arc<App>> {
     let unknown = async |State(app): Shared| {
         if app.config.control {
@@ -67,13 +69,14 @@ pub fn health_only() -> Router<Arc<App>> {
         .route("/_emulator/{*rest}", any(unknown))
 }
 
+/// Requires an admin token, and selects the sandbox that it reaches.
 async fn require_admin(State(app): Shared, mut request: Request, next: Next) -> Response {
     match auth::authenticate(&app, request.headers())
         .and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller))
     {
         Ok(caller) => {
             request.extensions_mut().insert(Current(caller.sandbox.clone()));
-            // A clone, so that the sandbox is not idle until the handler has ended.
+            // `caller` itself stays here, so that the sandbox is active until the handler ends.
             request.extensions_mut().insert(caller.clone());
             next.run(request).await
         }

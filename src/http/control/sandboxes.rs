@@ -1,4 +1,4 @@
-//! Making, listing and deleting sandboxes.
+//! This module has the handlers that create, list and delete sandboxes.
 
 use std::time::Duration;
 
@@ -21,8 +21,10 @@ use crate::http::reply::Reply;
 use crate::http::request::auth::Caller;
 use crate::http::request::extract::{OfServer, Origin, Segments, Upload};
 
+/// A sandbox expires after this many idle seconds, unless it is given a `ttl`.
 const DEFAULT_TTL: u32 = 600;
 
+/// `CreateSandbox` is the body of the request as it was sent.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a seed, settings or a ttl")]
 struct CreateSandbox<'a> {
@@ -32,6 +34,7 @@ struct CreateSandbox<'a> {
     ttl: Option<f64>,
 }
 
+/// `NewSandbox` is a [`CreateSandbox`] that has been validated.
 struct NewSandbox {
     settings: SandboxSettings,
     seed: Option<Seed>,
@@ -94,7 +97,7 @@ pub async fn list(_: OfServer, State(app): Shared) -> Reply {
     }))
 }
 
-/// A sandbox may delete itself, so that a test needs no other token for that.
+/// Deletes a sandbox. Its own token may do so, so that a test needs no other token to clean up.
 pub async fn delete(
     Extension(caller): Extension<Caller>,
     State(app): Shared,

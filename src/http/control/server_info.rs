@@ -1,4 +1,4 @@
-//! Whether the server can serve.
+//! This module serves the health check and the OpenAPI description of the control API.
 
 use std::time::Duration;
 
@@ -13,6 +13,7 @@ use crate::rules::Rule;
 pub const OPENAPI: &str = include_str!("openapi.json");
 const HEALTH_TIMEOUT: Duration = Duration::from_secs(2);
 
+/// Answers 200 if the database responds in time, and otherwise 503.
 pub async fn health(State(app): Shared) -> ApiResult {
     let cause = match tokio::time::timeout(HEALTH_TIMEOUT, app.main.directory.ping()).await {
         Ok(Ok(())) => {
@@ -26,7 +27,8 @@ pub async fn health(State(app): Shared) -> ApiResult {
     Err(ApiError::unavailable("The database does not answer.").with_hint(cause))
 }
 
-/// With the names of the rules filled in, so that their table stays the one list.
+/// Serves the OpenAPI description. The rule names are filled in here, so that the table of rules
+/// stays their only list.
 pub async fn openapi() -> ApiResult {
     let mut description: Value = serde_json::from_str(OPENAPI).map_err(|_| ApiError::bug())?;
     let names = Rule::ALL.iter().map(|rule| rule.name()).chain([""]);

@@ -1,4 +1,5 @@
-//! Checking a sign-in without a browser: by names that somebody typed, or by a captured response.
+//! This module checks a sign-in without a browser, from a NameID or object ID, or from a captured
+//! SAML response.
 
 use axum::http::StatusCode;
 use serde::Deserialize;

@@ -1,4 +1,4 @@
-//! The token, its rate limit and its scopes.
+//! This module checks a request's token, its rate limit and its scopes.
 
 use axum::http::{StatusCode, header};
 use chrono::Utc;
@@ -9,10 +9,12 @@ use crate::http::error::ApiError;
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
+/// Fails with 401 unless the request has a valid token.
 pub fn authenticate(context: &MiddlewareContext) -> Result<(), ApiError> {
     context.caller().map(drop)
 }
 
+/// Counts the request against its token's rate limit, and fails with 429 if that is used up.
 pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     if let Some(limiter) = &call.sandbox.rate_limiter {
@@ -35,6 +37,7 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
     Ok(())
 }
 
+/// Fails with 403 unless the kind of token and its scopes suit the route.
 pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     let caller = context.caller()?;

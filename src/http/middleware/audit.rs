@@ -1,4 +1,4 @@
-//! The audit log's entry for a SCIM request that was refused.
+//! This module writes refused SCIM requests to the audit log.
 
 use axum::Extension;
 use axum::extract::Request;
@@ -12,7 +12,8 @@ use crate::http::error::ApiError;
 use crate::http::request::route_policy::{Api, ScimEndpoint};
 use crate::scim::ResourceType;
 
-/// A failure of the database itself is left out: there is nowhere to write it.
+/// Writes an audit event if a request for users or groups ends in a 4xx. A 5xx is left out, because
+/// it usually means that the database cannot be written.
 pub async fn log_failure(
     Extension(context): WithContext,
     request: Request,

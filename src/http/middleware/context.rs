@@ -1,4 +1,4 @@
-//! What the layers know of a request beyond the call that its handler gets.
+//! This module holds the state that the middleware shares during one request.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
@@ -24,17 +24,19 @@ use crate::http::request::route_policy::{Api, RoutePolicy};
 /// `WithContext` is the extractor by which a middleware function gets the [`MiddlewareContext`].
 pub type WithContext = Extension<Arc<MiddlewareContext>>;
 
+/// A `MiddlewareContext` is the [`RequestContext`] together with what only the middleware needs.
 pub struct MiddlewareContext {
     pub app: Arc<App>,
     pub call: RequestContext,
     pub request_id: RequestId,
     pub started: Instant,
     pub repaired: Option<RepairedUrl>,
-    /// Taken by the layer that reads it.
+    /// The body stays here until [`Self::read_body`] takes it.
     unread: Mutex<Option<UnreadBody>>,
-    /// Found first, since it selects the sandbox, but required only by a later layer.
+    /// The caller is looked up first, because the token selects the sandbox. A failure is reported
+    /// only when a later check requires a token.
     pub caller: Result<Caller, ApiError>,
-    /// The fault that fired.
+    /// This is the id of the injected fault, if one fired.
     pub fault_id: OnceLock<u64>,
     secret_filters: OnceLock<SecretFilters>,
 }

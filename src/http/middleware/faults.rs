@@ -1,4 +1,4 @@
-//! Failing a SCIM request on demand.
+//! This module injects the faults that were added through the control API.
 
 use std::time::Duration;
 
@@ -14,6 +14,7 @@ use crate::http::error::ApiError;
 use crate::http::reply::Disconnect;
 use crate::http::request::route_policy::Api;
 
+/// Applies the first fault that fires for a SCIM request, either before or after its handler.
 pub async fn inject(Extension(context): WithContext, request: Request, next: Next) -> Response {
     let call = &context.call;
     let fault = match call.policy.api {
@@ -34,14 +35,15 @@ pub async fn inject(Extension(context): WithContext, request: Request, next: Nex
     }
 }
 
-/// `None` for a fault that only delays.
+/// Waits for the fault's delay, and returns its response. Returns `None` for a fault that only
+/// delays.
 async fn apply(fault: &Fault) -> Option<Response> {
     if fault.delay_ms > 0 {
         tokio::time::sleep(Duration::from_millis(fault.delay_ms)).await;
     }
     let status = match fault.status.and_then(|status| StatusCode::from_u16(status).ok()) {
         Some(status) => status,
-        // Never sent: the connection is dropped in its place.
+        // This status is never sent, because the connection is dropped instead.
         None if fault.disconnect => StatusCode::BAD_GATEWAY,
         None => return None,
     };

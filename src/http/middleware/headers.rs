@@ -1,4 +1,4 @@
-//! GitHub's headers, and the version of the API.
+//! This module adds GitHub's response headers, and checks the requested API version.
 
 use axum::Extension;
 use axum::extract::Request;
@@ -14,12 +14,12 @@ use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
-/// The release of GHES whose API description the replies follow.
+/// The responses follow the API description of this GHES release.
 pub const GHES_VERSION: &str = "3.19.0";
-/// The first is the default.
+/// A request may ask for these API versions. The first is the default.
 const API_VERSIONS: [&str; 2] = ["2022-11-28", "2026-03-10"];
 
-/// Also gives an error its body, in the style of the API that was asked.
+/// Gives an error its body in the style of the route's API, and gives every response its headers.
 pub async fn finish_response(
     Extension(context): WithContext,
     request: Request,
@@ -58,6 +58,7 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
     }
 }
 
+/// Lists the rules that the request broke in the `X-Emulator-Findings` header.
 pub fn add_findings(call: &RequestContext, response: &mut Response) {
     let broken: Vec<&str> =
         call.findings.broken_rules().iter().map(|(rule, _)| rule.name()).collect();
@@ -66,6 +67,8 @@ pub fn add_findings(call: &RequestContext, response: &mut Response) {
     }
 }
 
+/// Refuses an unknown `X-GitHub-Api-Version`, and records a finding for one that is too new for
+/// this GHES release.
 pub fn check_version(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     let version = api_version(&call.headers)?;

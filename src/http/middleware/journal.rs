@@ -1,4 +1,4 @@
-//! Making a journal entry of a request and its reply.
+//! This module records each request and its response in the journal.
 
 use std::borrow::Cow;
 
@@ -21,13 +21,15 @@ use crate::http::request::body::ReceivedBody;
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
 
+/// Adds the redacted request and response to the sandbox's journal. With `--no-control` nothing can
+/// read the journal, so nothing is recorded.
 pub async fn record(Extension(context): WithContext, request: Request, next: Next) -> Response {
     let mut response = next.run(request).await;
     let MiddlewareContext { app, call, started, .. } = &*context;
     if !app.config.control {
         return response;
     }
-    // Every reply is one piece in memory, so this neither waits nor copies.
+    // Every response body is a single buffer in memory, so this neither waits nor copies.
     let collected = std::mem::take(response.body_mut()).collect().await;
     let body = collected.unwrap_or_default().to_bytes();
 
@@ -91,6 +93,7 @@ fn reply_message(redactor: &Redactor, headers: &HeaderMap, body: &[u8]) -> Messa
     Message::new(header_lines(redactor, headers, |_| false), body.len(), kept)
 }
 
+/// Returns the redacted headers, with one `name: value` on each line.
 fn header_lines(redactor: &Redactor, headers: &HeaderMap, is_secret: fn(&str) -> bool) -> String {
     let mut lines = String::with_capacity(384);
     for (name, value) in headers {

@@ -1,4 +1,5 @@
-//! One line for each request. The query stays out: it may hold a token.
+//! This module logs one line for each request. The query string is left out, because it may hold a
+//! token.
 
 use std::time::Instant;
 
@@ -15,7 +16,8 @@ use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
 use crate::rules::{Level, Rule};
 
-/// Marks the answer to the inspector's asking for news, once a second.
+/// `Poll` is a response extension that marks the inspector's polling. That happens once a second,
+/// so it is logged only at the debug level.
 #[derive(Clone)]
 pub struct Poll;
 
@@ -29,6 +31,7 @@ struct LoggedRequest<'a> {
     broken_rules: &'a [(Rule, Level)],
 }
 
+/// Logs a SCIM, REST or SAML request.
 pub async fn ghes_request(
     Extension(context): WithContext,
     request: Request,
@@ -49,6 +52,7 @@ pub async fn ghes_request(
     response
 }
 
+/// Logs a request to the control API or the inspector, and gives its response a request id.
 pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Response {
     let (method, uri) = (request.method().clone(), request.uri().clone());
     let logged = LoggedRequest {
@@ -78,7 +82,7 @@ fn write_line(app: &App, request: LoggedRequest, response: &Response) {
     let error = error.as_deref().map(|text| app.redactor.text(text));
     let list = |names: Vec<String>, separator| (!names.is_empty()).then(|| names.join(separator));
     let findings = list(broken.iter().map(|(rule, _)| rule.name().into()).collect(), ",");
-    // The flags that would have let a refused request through.
+    // `relax` lists the flags that would have let a refused request through.
     let denied = broken.iter().filter(|(_, level)| *level == Level::Deny);
     let relax = list(denied.map(|(rule, _)| format!("--warn {}", rule.name())).collect(), " ");
 

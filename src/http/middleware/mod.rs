@@ -1,4 +1,5 @@
-//! What a request goes through on its way to a handler.
+//! This module has the middleware that a request passes through on its way to a handler. The
+//! `around_*` functions list it in order.
 
 mod access;
 mod audit;

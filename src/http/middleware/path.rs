@@ -1,4 +1,5 @@
-//! Paths that a router would refuse, but that are only a finding here.
+//! This module accepts paths that the router would refuse, such as one with a trailing slash, and
+//! reports them as findings.
 
 use std::borrow::Cow;
 
@@ -16,7 +17,8 @@ use crate::http::request::context::RequestTarget;
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
-/// Runs in front of the router.
+/// Rewrites the path into a form that the router can match, and saves the original. It runs before
+/// the router.
 pub fn tidy_path(mut request: Request) -> Request {
     let sent = request.uri().clone();
     if let Some(path) = tidied(sent.path()) {
@@ -28,7 +30,8 @@ pub fn tidy_path(mut request: Request) -> Request {
     request
 }
 
-/// Before the token is required, since a wrong URL is the likelier mistake.
+/// Fails with 404 if the path is not below the root of any API. This comes before the token check,
+/// because a wrong URL is the more likely mistake.
 pub fn require_root(
     MiddlewareContext { caller, call, .. }: &MiddlewareContext,
 ) -> Result<(), ApiError> {
@@ -36,7 +39,7 @@ pub fn require_root(
         return Ok(());
     }
     let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
-    // Without a token it is a browser or a scanner, and no finding.
+    // A request without a token comes from a browser or a scanner, so it gets no finding.
     if caller.is_ok() {
         call.check_not_emulated()
             .map_err(|refusal| refusal.reason.because(format!("{missing} {refusal}")))?;
@@ -44,6 +47,7 @@ pub fn require_root(
     Err(ApiError::not_found(missing))
 }
 
+/// Checks the enterprise slug in a SCIM path, and records findings about the path's form.
 pub async fn check_scim_path(
     Extension(context): WithContext,
     request: Request,
@@ -68,7 +72,8 @@ fn has_spare_slash(path: &str) -> bool {
     path.ends_with('/') || path.contains("//")
 }
 
-/// `None` for a path that can stay as it is. Only SCIM forgives spare slashes.
+/// Returns the path to route by, or `None` if it needs no change. Extra slashes are removed only
+/// from SCIM paths.
 fn tidied(path: &str) -> Option<String> {
     if !has_spare_slash(path) && !path.contains('%') {
         return None;
@@ -81,8 +86,8 @@ fn tidied(path: &str) -> Option<String> {
     Some(format!("/{}", if is_scim { filled.join("/") } else { all.join("/") }))
 }
 
-/// Nothing stored has a NUL or broken UTF-8 in its name, and Postgres refuses to look for either,
-/// so they become a character that is just as absent.
+/// Replaces NUL and invalid UTF-8 in a segment with U+FFFD. No stored name contains either, and
+/// Postgres refuses to search for them, so this makes the lookup find nothing instead of failing.
 fn decodable(segment: &str) -> Cow<'_, str> {
     let decoded = percent_decode_str(segment).decode_utf8_lossy();
     if decoded.contains(['\0', '\u{FFFD}']) {

@@ -1,5 +1,5 @@
-//! Judging what any request holds, whatever its operation: its URL, its headers, and a body where
-//! none belongs.
+//! This module has the checks that apply to every operation: those of the URL, the headers, and a
+//! body where none belongs.
 
 use axum::http::{HeaderMap, HeaderValue, Method, header};
 use percent_encoding::percent_decode_str;
@@ -12,9 +12,10 @@ use crate::http::request::context::{RepairedUrl, RequestContext};
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
-/// Entra ID's switch for its newer dialect, which means nothing to the server.
+/// Entra ID adds this parameter to select its newer SCIM dialect. It means nothing to the server.
 const ENTRA_FLAG: &str = "aadOptscim062020";
-/// Beside `If-…` and `X-GitHub-…`, these change what a request means to a server that knows them.
+/// These headers change the meaning of a request for a server that supports them, as `If-…` and
+/// `X-GitHub-…` do.
 const SIGNIFICANT_HEADERS: [&str; 11] = [
     "content-digest",
     "content-md5",
@@ -28,9 +29,11 @@ const SIGNIFICANT_HEADERS: [&str; 11] = [
     "x-http-method-override",
     "x-method-override",
 ];
-/// GitHub documents these for its REST API, and a server may ignore each of them.
+/// GitHub documents these headers for its REST API, and a server may ignore each of them.
 const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"];
 
+/// Records findings about the URL, the headers and an unused body. A REST request fails here if it
+/// broke a denied rule.
 pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
     let MiddlewareContext { call, repaired, .. } = context;
     check_headers(call, &call.headers);
@@ -46,7 +49,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
             format_args!("has {raw} without percent-encoding"),
         );
     }
-    // A route that is not served says so, and nobody knows what it would have taken.
+    // A route that is not served has its own error, and its parameters are unknown.
     if call.policy.is_served {
         check_parameters(call, call.target.sent.query().unwrap_or_default());
         let has_body = !call.bytes().trim_ascii().is_empty();
@@ -58,7 +61,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
             );
         }
     }
-    // SCIM's handlers give the verdict themselves, so that one refusal names all that is wrong.
+    // SCIM requests are refused later, so that one error can name everything that is wrong.
     if call.policy.api == Api::Rest {
         call.findings.ensure_none_denied()?;
     }
@@ -86,7 +89,8 @@ fn check_parameters(call: &RequestContext, query: &str) {
     }
 }
 
-/// Other headers, such as those that proxies and HTTP libraries add, ask nothing of the server.
+/// Records findings about headers that the server would ignore. Headers that ask nothing of the
+/// server, such as those that proxies and HTTP libraries add, get none.
 fn check_headers(call: &RequestContext, headers: &HeaderMap) {
     if headers.get(header::USER_AGENT).is_none_or(HeaderValue::is_empty) {
         call.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
@@ -125,7 +129,8 @@ fn accepts_json(accept: &str) -> bool {
         || ["json", "*/*", "application/*", "vnd.github"].iter().any(|part| accept.contains(part))
 }
 
-/// GitHub's examples set no type, so curl calls their JSON a form, and `fetch` calls it text.
+/// Returns whether a body of this type may be JSON in UTF-8. GitHub's examples set no type, so curl
+/// labels their JSON as a form, and `fetch` labels it as text.
 fn may_be_json(content_type: &str) -> bool {
     let mut parts = content_type.split(';').map(str::trim);
     let kind = parts.next().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! Tests of the middleware around a handler that panics, which no real route does on demand.
+//! These tests put the middleware around a handler that panics, which no real route does on demand.
 
 use std::sync::Arc;
 

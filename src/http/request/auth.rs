@@ -1,4 +1,4 @@
-//! Who is asking, and whether they may.
+//! This module identifies the caller by their token, and checks what the token may do.
 
 use std::sync::Arc;
 
@@ -10,19 +10,21 @@ use crate::emulator::{ActivityGuard, Sandbox};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
-/// A token that a request presented.
+/// A `Caller` is a valid token that a request presented, with the sandbox that it reaches.
 #[derive(Clone)]
 pub struct Caller {
-    /// Among the tokens of its sandbox.
+    /// This is the token's position among the tokens of its sandbox. Rate limits are counted by it.
     pub index: usize,
     pub sandbox: Arc<Sandbox>,
-    /// `None` for a token of the server itself.
+    /// This guard keeps the token's sandbox from expiring. It is `None` for one of the server's own
+    /// tokens.
     pub stay: Option<Arc<ActivityGuard>>,
     pub token: Arc<Token>,
-    /// It came as the password of `Authorization: Basic`.
+    /// This is true if the token came as the password of `Authorization: Basic`.
     pub is_basic: bool,
 }
 
+/// Identifies the caller by the `Authorization` header, or fails with 401.
 pub fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller, ApiError> {
     let Some(credentials) = headers.get(header::AUTHORIZATION) else {
         return Err(unauthorized("Must authenticate to access this API."));
@@ -49,6 +51,7 @@ pub fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller, ApiError> 
     }
 }
 
+/// Looks a token up among the server's own, and then among those of the sandboxes.
 pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
     let (tokens, secret) = (&app.config.tokens, secret.trim());
     let of_server = Token::find(tokens, secret.as_bytes()).and_then(|index| {
@@ -70,6 +73,7 @@ pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
 }
 
 impl Caller {
+    /// Fails with 403 if the token belongs to a sandbox.
     pub fn require_server(&self) -> Result<(), ApiError> {
         let message =
             "A sandbox's token reaches only that sandbox. Use one of the server's own tokens.";
@@ -79,7 +83,7 @@ impl Caller {
             .ok_or_else(|| ApiError::new(StatusCode::FORBIDDEN, message))
     }
 
-    /// Only a classic token will do.
+    /// Requires a classic personal access token that has one of the `accepted` scopes.
     pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
         if self.token.is_classic() {
             self.check_scopes(accepted)
@@ -91,7 +95,8 @@ impl Caller {
         }
     }
 
-    /// `accepted` lists scopes as `X-Accepted-OAuth-Scopes` does. If it is empty, any will do.
+    /// Requires one of the `accepted` scopes, which are listed as in `X-Accepted-OAuth-Scopes`. An
+    /// empty list accepts any token.
     pub fn check_scopes(&self, accepted: &str) -> Result<(), ApiError> {
         if accepted.is_empty() || accepted.split(", ").any(|scope| self.token.has_scope(scope)) {
             return Ok(());

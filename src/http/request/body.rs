@@ -1,4 +1,4 @@
-//! Reading a request's body within a limit of size and of time.
+//! This module reads a request's body, with limits on its size and on the time it takes.
 
 use std::time::Duration;
 
@@ -12,24 +12,30 @@ use super::body_budget::{BudgetPermit, UNCOUNTED_BYTES};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
-/// For the emulated GHES.
+/// This is the largest body that the SCIM and REST endpoints accept.
 pub const BODY_BYTES: usize = 32 * 1024 * 1024;
-/// For sign-ins, and for the emulator's own endpoints, imports aside.
+/// This is the largest body of a sign-in, and of a request to the emulator's own endpoints other
+/// than an import.
 pub const SMALL_BODY_BYTES: usize = 1024 * 1024;
-/// The whole body may take this many times the longest pause, so that dripping does not help.
+/// The whole body may take this many times the longest allowed pause, so that a client cannot hold
+/// a connection by sending very slowly.
 const PAUSES_PER_BODY: u32 = 15;
+/// The unread rest of a refused body is discarded for at most this long.
 const LINGER: Duration = Duration::from_secs(5);
 
-/// A body, with the memory that it and its parsed form may take for as long as this lives.
+/// A `ReceivedBody` is a body that has been read. Until it is dropped, it holds the part of the
+/// memory budget that its bytes and their parsed form need.
 #[derive(Default)]
 pub struct ReceivedBody {
     pub bytes: Vec<u8>,
     _permits: [Option<BudgetPermit>; 2],
 }
 
+/// An `UnreadBody` is a body that has not been read yet.
 pub struct UnreadBody {
     body: Body,
-    /// Nothing is on its way: the client waits for our word, or has stalled.
+    /// This is true if no bytes are on their way, because the client waits for `100 Continue` or
+    /// has stopped sending.
     is_stalled: bool,
 }
 
@@ -47,6 +53,7 @@ impl UnreadBody {
         self.body.is_end_stream()
     }
 
+    /// Reads the whole body, which may have at most `limit` bytes.
     pub async fn read(&mut self, limit: usize, app: &App) -> Result<ReceivedBody, ApiError> {
         let (budget, pause) = (&app.budget, app.config.request_timeout);
         let too_large = || {
@@ -81,7 +88,7 @@ impl UnreadBody {
                 return Err(too_large());
             }
             if permit.is_none() && bytes.len() + data.len() > UNCOUNTED_BYTES {
-                // It comes in chunks, so it may be as large as it is allowed to be.
+                // A chunked body announces no size, so reserve the most that it may take.
                 permit = budget.for_bytes(limit).await?;
             }
             bytes.extend_from_slice(&data);
@@ -92,8 +99,9 @@ impl UnreadBody {
     }
 }
 
-/// Most clients read no reply until they have sent everything. Closing on them mid-body would turn
-/// a clear 401 or 413 into a broken pipe, so the rest is taken and thrown away.
+/// Dropping an unread body reads the rest of it in the background, and discards it. Most clients
+/// read no response until they have sent everything, so closing the connection early would turn a
+/// clear 401 or 413 into a broken pipe.
 impl Drop for UnreadBody {
     fn drop(&mut self) {
         if !self.is_stalled

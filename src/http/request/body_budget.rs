@@ -1,7 +1,8 @@
-//! The memory that large bodies may take together, as bytes and once parsed.
+//! This module limits the memory that large bodies take together, both as bytes and once parsed.
 //!
-//! What a body costs to parse is known only when it has been read. So the budget has two halves: a
-//! request that holds a part of the first may wait for the second, and never the other way round.
+//! The cost of parsing a body is known only after it has been read, so the budget has two parts. To
+//! rule out deadlock, a request may wait for the second part while it holds some of the first, but
+//! never the other way round.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,9 +14,9 @@ use crate::http::error::ApiError;
 const MIB: usize = 1024 * 1024;
 const FOR_BYTES: usize = 64 * MIB;
 const FOR_PARSING: usize = 128 * MIB;
-/// A smaller cost is not counted, so that ordinary requests never queue behind large ones.
+/// A cost up to this is not counted, so that ordinary requests never wait behind large ones.
 pub const UNCOUNTED_BYTES: usize = MIB / 4;
-/// About what a parsed value takes, with its share of the array or map that holds it.
+/// A parsed value takes about this many bytes, including its slot in an array or map.
 const PER_VALUE: usize = 160;
 
 pub struct BodyBudget {
@@ -24,12 +25,13 @@ pub struct BodyBudget {
     timeout: Duration,
 }
 
-/// A part of the budget, which goes back when this is dropped.
+/// A `BudgetPermit` holds a part of the budget, and returns it when dropped.
 pub struct BudgetPermit(
     #[expect(dead_code, reason = "it is held for its drop")] OwnedSemaphorePermit,
 );
 
 impl BodyBudget {
+    /// Creates the budget. A request that waits longer than `timeout` for room gets 503.
     pub fn new(timeout: Duration) -> Self {
         Self {
             bytes: Semaphore::new(FOR_BYTES).into(),
@@ -38,13 +40,15 @@ impl BodyBudget {
         }
     }
 
+    /// Reserves room for the bytes of a body. Returns `None` if they are too few to count.
     pub async fn for_bytes(&self, size: usize) -> Result<Option<BudgetPermit>, ApiError> {
         self.take(&self.bytes, size.min(FOR_BYTES)).await
     }
 
+    /// Reserves room for the parsed form of a body. Returns `None` if it is too small to count.
     pub async fn for_parsing(&self, body: &[u8]) -> Result<Option<BudgetPermit>, ApiError> {
         let values = body.iter().filter(|byte| matches!(byte, b',' | b':' | b'[' | b'{')).count();
-        // Its text is held again by the parsed form, and by the journal while it redacts it.
+        // The text is copied twice: into the parsed form, and by the journal to redact it.
         self.take(&self.parsing, (2 * body.len() + values * PER_VALUE).min(FOR_PARSING)).await
     }
 

@@ -1,4 +1,4 @@
-//! A request to the emulated GHES, as the layers and the handler share it.
+//! This module holds the context of a SCIM, REST or SAML request.
 
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -20,41 +20,49 @@ use crate::http::error::ApiError;
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::ResourceType;
 
-/// The URL of a request, noted before the router cuts its root off.
+/// A `RequestTarget` is the URL of a request, saved before the router strips the root from its
+/// path.
 #[derive(Clone, Default)]
 pub struct RequestTarget {
+    /// This is the URL as the client sent it.
     pub sent: Uri,
-    /// What the router was given.
+    /// This is the URL that the router was given, after its path was tidied.
     pub tidy: Uri,
 }
 
-/// Marks a request whose URL came with these characters raw.
+/// `RepairedUrl` is a request extension that lists the characters which the URL had without
+/// percent-encoding.
 #[derive(Clone)]
 pub struct RepairedUrl(pub String);
 
+/// A `RequestContext` is what the middleware and the handler share about one request. It is cheap
+/// to clone.
 #[derive(Clone)]
 pub struct RequestContext(Arc<RequestDetails>);
 
+/// `RequestDetails` holds the fields of a [`RequestContext`].
 pub struct RequestDetails {
     pub sandbox: Arc<Sandbox>,
     pub policy: RoutePolicy,
     pub method: Method,
     pub target: RequestTarget,
-    /// What the URLs in a reply start with.
+    /// The URLs in the response start with this scheme and host.
     pub origin: String,
     pub findings: Findings,
     pub headers: HeaderMap,
-    /// Set once it has been read.
+    /// The body is set once it has been read.
     pub body: OnceLock<ReceivedBody>,
+    /// The quota is set once the rate limit has been checked, if there is one.
     pub quota: OnceLock<Quota>,
-    /// The path as it was sent, less any token.
+    /// This is the path as it was sent, with any secret removed.
     pub redacted_path: String,
     root_length: usize,
     content_encoding: Option<String>,
 }
 
 impl RequestContext {
-    /// `parts` are as the route sees them, with the path below its root.
+    /// Creates the context, and moves the headers into it. `parts` must be as the route sees them,
+    /// with the root stripped from the path.
     pub fn open(app: &App, sandbox: Arc<Sandbox>, policy: RoutePolicy, parts: &mut Parts) -> Self {
         let target: RequestTarget = parts.extensions.remove().unwrap_or_default();
         let path = target.tidy.path();
@@ -80,7 +88,7 @@ impl RequestContext {
         &self.sandbox.directory
     }
 
-    /// Such as `/api/v3/scim/v2`.
+    /// Returns the root path of the API, such as `/api/v3/scim/v2`.
     pub fn root(&self) -> &str {
         self.target.tidy.path().get(..self.root_length).unwrap_or_default()
     }
@@ -89,6 +97,7 @@ impl RequestContext {
         [&self.origin, self.root()].concat()
     }
 
+    /// Returns the rest of the path after the root, such as `/Users/1`.
     pub fn below_root(&self) -> &str {
         let rest = self.target.tidy.path().get(self.root_length..);
         rest.filter(|rest| !rest.is_empty()).unwrap_or("/")
@@ -102,10 +111,13 @@ impl RequestContext {
         if self.is_read() { self.policy.scopes.read } else { self.policy.scopes.write }
     }
 
+    /// Describes this request for the audit log.
     pub fn audited(&self, resource: ResourceType) -> ScimCall<'_> {
         ScimCall { resource, method: self.method.as_str(), path: &self.redacted_path }
     }
 
+    /// Records that the request is for something that is not emulated, and fails if that rule is
+    /// denied.
     pub fn check_not_emulated(&self) -> Result<(), Refusal> {
         let (method, path) = (excerpt(self.method.as_str()), excerpt(self.target.sent.path()));
         self.findings.note(
@@ -116,15 +128,18 @@ impl RequestContext {
         self.findings.ensure_none_denied()
     }
 
+    /// Returns the body, which is empty if it has not been read.
     pub fn bytes(&self) -> &[u8] {
         self.body.get().map_or(&[], |body| &body.bytes)
     }
 
-    /// For work whose time grows with the body.
+    /// Runs work whose time grows with the body. If the body is large, the other requests on this
+    /// thread move to another one first.
     pub fn work<T>(&self, work: impl FnOnce() -> T) -> T {
         blocking::run_if_large(self.bytes().len(), work)
     }
 
+    /// Parses the body as JSON, and records findings about its encoding and repeated keys.
     pub fn json(&self) -> Result<Value, Malformed> {
         self.work(|| self.parse())
     }

@@ -1,4 +1,5 @@
-//! What handlers and middleware know about a request: its route policy, caller and body.
+//! This module holds what handlers and middleware know about a request: its route policy, its
+//! caller and its body.
 
 pub mod auth;
 pub mod body;

@@ -1,16 +1,17 @@
-//! What the layers need to know about a line of a route table.
+//! This module describes a route to the middleware.
 
 use crate::scim::ResourceType;
 
+/// A `RoutePolicy` says which API a route belongs to, and what it requires of a request.
 #[derive(Clone, Copy)]
 pub struct RoutePolicy {
     pub api: Api,
     pub scopes: Scopes,
-    /// Whether a request counts against the rate limit.
+    /// This is true if a request counts against the rate limit.
     pub is_metered: bool,
-    /// False for a line that catches what the others do not serve.
+    /// This is false for a catch-all route, which answers what no other route serves.
     pub is_served: bool,
-    /// The query parameters that GitHub documents for GET. It has none for any other method.
+    /// GitHub documents these query parameters for GET. It documents none for other methods.
     parameters: &'static [&'static str],
 }
 
@@ -19,7 +20,7 @@ pub enum Api {
     Scim(ScimEndpoint),
     Rest,
     Saml,
-    /// Below no root.
+    /// The path is not below the root of any API.
     Nowhere,
 }
 
@@ -29,7 +30,8 @@ pub enum ScimEndpoint {
     Other,
 }
 
-/// Each is a list as in `X-Accepted-OAuth-Scopes`. If it is empty, any token will do.
+/// `Scopes` lists the token scopes that a route accepts, written as in `X-Accepted-OAuth-Scopes`.
+/// An empty list accepts any token.
 #[derive(Clone, Copy)]
 pub struct Scopes {
     pub read: &'static str,
@@ -58,12 +60,14 @@ impl RoutePolicy {
         Self { api: Api::Rest, scopes, is_metered: true, is_served: true, parameters: &[] }
     }
 
+    /// Sets the query parameters that the route accepts.
     pub const fn taking(self, parameters: &'static [&'static str]) -> Self {
         Self { parameters, ..self }
     }
 
+    /// Returns whether the route accepts a query parameter.
     pub fn takes(&self, parameter: &str, is_read: bool) -> bool {
-        // These two have a rule of their own.
+        // The rule attribute-selection reports these two, so they do not count as unknown.
         let selects = matches!(self.api, Api::Scim(ScimEndpoint::Resources(_)))
             && matches!(parameter, "attributes" | "excludedAttributes");
         selects || (is_read && self.parameters.contains(&parameter))

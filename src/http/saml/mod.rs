@@ -1,4 +1,5 @@
-//! GHES as a SAML service provider. It takes no token, and a sign-in grants nothing.
+//! This module serves GHES's endpoints as a SAML service provider. They need no token, and a
+//! sign-in grants no access.
 
 pub(super) mod response;
 
@@ -18,7 +19,8 @@ use crate::http::request::context::RequestContext;
 use crate::saml::Service;
 use crate::saml::binding::{RELAY_FIELD, RESPONSE_FIELD};
 
-/// Our `RelayState` when we ask anew, so that a provider which never answers a request gets no loop.
+/// This `RelayState` marks a request that we sent because a response was unsolicited. It prevents a
+/// redirect loop with a provider whose responses never refer to a request.
 const RETRY_RELAY_STATE: &str = "asked-anew";
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
@@ -34,10 +36,12 @@ async fn metadata(call: RequestContext) -> Result<Response, ApiError> {
     Ok(([(header::CONTENT_TYPE, "application/xml; charset=utf-8")], xml).into_response())
 }
 
+/// Redirects the browser to the identity provider.
 async fn start(call: RequestContext) -> Result<Response, ApiError> {
     Ok(redirect(call.sandbox.sign_ins(&call.origin)?.start(None).await?))
 }
 
+/// Checks the response that the identity provider posted through the browser.
 async fn consume(call: RequestContext) -> Result<Response, ApiError> {
     let (sign_ins, form) = (call.sandbox.sign_ins(&call.origin)?, Parameters::parse(call.bytes())?);
     let field = form.get(RESPONSE_FIELD)?.ok_or_else(|| {

@@ -1,4 +1,5 @@
-//! A page for a browser, and JSON for whoever asks for that.
+//! This module renders the responses of the SAML endpoints: a page for a browser, or JSON for a
+//! client that asks for it.
 
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -17,6 +18,7 @@ pub fn wants_json(call: &RequestContext) -> bool {
     accepted.any(|types| types.to_ascii_lowercase().contains("json"))
 }
 
+/// Renders the result of a sign-in, with status 200 if it is allowed and 403 if not.
 pub fn of_verdict(call: &RequestContext, verdict: &Verdict) -> Response {
     let status = if verdict.allowed { StatusCode::OK } else { StatusCode::FORBIDDEN };
     if wants_json(call) {
@@ -26,7 +28,7 @@ pub fn of_verdict(call: &RequestContext, verdict: &Verdict) -> Response {
     }
 }
 
-/// Gives an error its body, and every reply its headers.
+/// Gives an error its body, and gives every response its security headers.
 pub fn finish(call: &RequestContext, mut response: Response) -> Response {
     if let Some(ApiError { status, message, .. }) = response.extensions().get() {
         let rendered = if wants_json(call) {

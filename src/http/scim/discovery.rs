@@ -1,4 +1,5 @@
-//! The endpoints by which a generic client learns what a server can do.
+//! This module serves the discovery endpoints, from which a generic client learns what a server
+//! supports.
 
 use serde_json::Value;
 
@@ -45,6 +46,7 @@ fn serve(call: &RequestContext, document: impl Fn(&Discovery) -> Option<Value>) 
     Ok(Reply::scim(document(&discovery).ok_or_else(missing)?.to_string()))
 }
 
+/// Records the use of a discovery endpoint, and fails if that rule is denied.
 fn check_discovery_allowed(call: &RequestContext) -> Result<(), Refusal> {
     call.findings.note(Rule::Discovery, "path", format_args!("is {}", quote(call.below_root())));
     call.findings.ensure_none_denied()

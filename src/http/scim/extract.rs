@@ -1,4 +1,4 @@
-//! What the handlers of users and groups take from a request.
+//! This module has the extractors of the user and group handlers.
 
 use std::ops::Deref;
 
@@ -22,13 +22,14 @@ use crate::scim::query::ListQuery;
 use crate::scim::render::{Renderer, Resource};
 use crate::scim::selection::Selection;
 
-/// The `{id}` of the path.
+/// `Id` is the `{id}` parameter of the path.
 #[derive(Deserialize)]
 pub struct Id {
     pub id: String,
 }
 
-/// A call on users or on groups that has broken no denied rule so far, and how to answer it.
+/// A `ScimRequest` is a request for users or groups that has not broken a denied rule so far. It
+/// also renders the response, with the attributes that the request selected.
 pub struct ScimRequest {
     call: RequestContext,
     resource: ResourceType,
@@ -52,10 +53,13 @@ impl<S: Sync> FromRequestParts<S> for ScimRequest {
 }
 
 impl ScimRequest {
+    /// Describes this request for the audit log.
     pub fn audit(&self) -> ScimCall<'_> {
         self.audited(self.resource)
     }
 
+    /// Returns what has to be read from the directory. A group's members are skipped if the
+    /// response leaves them out.
     pub fn view(&self) -> View {
         match self.resource {
             ResourceType::User => View::User,
@@ -70,6 +74,7 @@ impl ScimRequest {
         self.findings.ensure_none_denied().map(|()| query)
     }
 
+    /// Parses the body and passes it to `read`. Fails if that broke a denied rule.
     pub fn read_body<T>(
         &self,
         read: impl Fn(&Value, &Findings) -> Result<T, Refusal>,

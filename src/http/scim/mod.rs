@@ -1,4 +1,4 @@
-//! The SCIM endpoints, below any of their roots.
+//! This module serves the SCIM endpoints. The router mounts them below each SCIM root.
 
 mod discovery;
 mod extract;
@@ -41,7 +41,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/ResourceTypes/{id}", through(DISCOVERY, document().get(discovery::resource_type)))
         .route("/Schemas", through(DISCOVERY, document().get(discovery::schemas)))
         .route("/Schemas/{id}", through(DISCOVERY, document().get(discovery::schema)))
-        // RFC 7644's search by POST, which GHES lacks.
+        // GHES does not have RFC 7644's search by POST.
         .route("/Users/.search", through(UNKNOWN, any(not_found)))
         .route("/Groups/.search", through(UNKNOWN, any(not_found)))
         .route("/", through(UNKNOWN, any(not_found)))
@@ -55,7 +55,8 @@ async fn not_found(call: RequestContext) -> ApiError {
     ))
 }
 
-/// Refuses each method that gets no handler of its own.
+/// Returns the handlers that a route starts from, which answer 405 to every method that is not
+/// added later.
 fn only(allowed: &'static str) -> Handlers {
     any(async move |_: ScimRequest| ApiError::wrong_method(allowed))
 }

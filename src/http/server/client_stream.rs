@@ -1,5 +1,6 @@
-//! A connection as hyper reads it: with its request lines mended, and a limit on each wait. hyper
-//! has one limit for idleness and headers alike, and none for a client that does not read.
+//! This module wraps a connection before hyper reads it, to repair URLs and to apply timeouts.
+//! hyper has only one timeout for both idleness and headers, and none for a client that does not
+//! read the response.
 
 use std::collections::VecDeque;
 use std::io::{self, IoSlice};
@@ -15,12 +16,13 @@ use super::deadline::Deadline;
 use super::framing::{Awaited, Framing};
 use crate::http::request::context::RepairedUrl;
 
-/// For each request that hyper has yet to hand over, what had to be encoded in its target.
+/// A `RepairQueue` has one entry for each request that hyper has not handed over yet. The entry
+/// holds the characters that had to be encoded in the request's target.
 #[derive(Clone, Default)]
 pub struct RepairQueue(Arc<Mutex<VecDeque<String>>>);
 
 impl RepairQueue {
-    /// To be called once for each request.
+    /// Takes the entry of the next request. It must be called exactly once for each request.
     pub fn next(&self) -> Option<RepairedUrl> {
         self.0.lock().pop_front().filter(|raw| !raw.is_empty()).map(RepairedUrl)
     }
@@ -28,16 +30,18 @@ impl RepairQueue {
 
 #[derive(Clone, Copy)]
 pub struct ConnectionTimeouts {
+    /// This limits the wait between requests.
     pub idle: Duration,
-    /// For a whole head, and for each pause in taking a reply.
+    /// This limits the time to send a request's whole head, and each pause in reading a response.
     pub stall: Duration,
 }
 
+/// A `ClientStream` is a connection whose request targets are encoded, and whose waits time out.
 pub struct ClientStream<S> {
     stream: S,
     framing: Framing,
     repairs: RepairQueue,
-    /// Mended bytes, and how many of them hyper has taken.
+    /// These bytes are repaired and ready for hyper, which has read the first `taken` of them.
     ready: Vec<u8>,
     taken: usize,
     timeouts: ConnectionTimeouts,
@@ -59,7 +63,8 @@ impl<S> ClientStream<S> {
         }
     }
 
-    /// A body's pauses are timed by its reader, which can answer with 408.
+    /// Applies the timeout for what the client has to send next. A body has none here, because the
+    /// code that reads it times it, and can answer with 408.
     fn wait_for_input(&mut self, context: &mut Context) -> Poll<io::Result<()>> {
         match self.framing.awaited() {
             Awaited::Request => self.read_deadline.poll(context, self.timeouts.idle),
@@ -101,7 +106,8 @@ impl<S: AsyncRead + Unpin> AsyncRead for ClientStream<S> {
             let on_request = &mut |raw| this.repairs.0.lock().push_back(raw);
             this.framing.feed(&buffer.filled()[start..], &mut this.ready, on_request);
             buffer.set_filled(start);
-            // A head has one limit however it drips in, and blank lines begin no request.
+            // A head has one deadline however slowly it arrives. Blank lines do not start a
+            // request, so they do not restart the idle timeout.
             if this.framing.awaited() != before
                 || before == Awaited::Request && !this.ready.trim_ascii().is_empty()
             {
@@ -130,7 +136,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for ClientStream<S> {
         slices: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
         let outcome = Pin::new(&mut self.stream).poll_write_vectored(context, slices);
-        // A client that is still taking a reply is not idle.
+        // A client that is still reading a response is not idle.
         if outcome.is_ready() {
             self.read_deadline.clear();
         }
@@ -142,7 +148,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for ClientStream<S> {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        // Only a write shows progress: a flush of TCP is ready even while the client takes nothing.
+        // Only a write shows progress. A TCP flush succeeds even while the client reads nothing.
         match Pin::new(&mut self.stream).poll_flush(context) {
             Poll::Pending => self.time_output(context, Poll::Pending),
             done => done,

@@ -1,4 +1,4 @@
-//! A time limit on a wait for the client.
+//! This module limits how long a connection waits for its client.
 
 use std::io;
 use std::pin::Pin;
@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, Sleep, sleep};
 
+/// A `Deadline` is a timer that starts when it is first polled, and that can be used again.
 pub struct Deadline {
     timer: Pin<Box<Sleep>>,
     is_set: bool,
@@ -17,7 +18,7 @@ impl Deadline {
         Self { timer: Box::pin(sleep(Duration::ZERO)), is_set: false }
     }
 
-    /// Fails once `limit` has passed since the first call after [`Deadline::clear`].
+    /// Fails with a timeout once `limit` has passed since the first call after [`Deadline::clear`].
     pub fn poll<T>(&mut self, context: &mut Context, limit: Duration) -> Poll<io::Result<T>> {
         if !std::mem::replace(&mut self.is_set, true) {
             self.timer.as_mut().reset(Instant::now() + limit);
@@ -25,6 +26,7 @@ impl Deadline {
         self.timer.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
     }
 
+    /// Stops the timer. The next poll starts it again.
     pub fn clear(&mut self) {
         self.is_set = false;
     }

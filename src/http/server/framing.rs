@@ -1,39 +1,45 @@
-//! Following the requests on a connection, so as to mend their request lines. hyper answers a raw
-//! `"` in a query with an empty 400 before any service runs, and curl sends just that.
+//! This module finds the request lines on a connection, and percent-encodes the characters that a
+//! URL must not contain. hyper answers a raw `"` in a query with an empty 400 before any of our
+//! code runs, and curl sends exactly that.
 //!
-//! Only a request's target is ever changed. At anything unexpected the rest of the connection is
-//! passed on as it is, for hyper to refuse.
+//! Only a request's target is ever changed. After anything unexpected, the rest of the connection
+//! is passed on unchanged, for hyper to refuse.
 
 use percent_encoding::percent_encode_byte;
 
-/// hyper refuses a longer target, and no header that frames a body comes near it.
+/// A longer line is not parsed. hyper refuses a target of this length, and no `Content-Length` or
+/// `Transfer-Encoding` header comes near it.
 const MAX_LINE_BYTES: usize = 66 * 1024;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum FramingState {
+    /// No request has begun.
     #[default]
     Between,
     Method,
-    /// The rest of the request line, which is held back until it is whole.
+    /// The rest of the request line is held back until it is complete.
     Target,
     Header,
+    /// This many bytes of the body are left.
     Body(u64),
     ChunkSize,
-    /// With the line end that follows its data.
+    /// This many bytes of the chunk are left, including the line end after its data.
     Chunk(u64),
     Trailer,
+    /// The input was not understood, so the rest of it is passed on unchanged.
     PassThrough,
 }
 
+/// `Framing` tracks which part of a request the next byte of a connection belongs to.
 #[derive(Default)]
 pub struct Framing {
     state: FramingState,
     line: Vec<u8>,
-    /// What follows the headers, as far as they have told.
+    /// This state comes after the headers, going by those that have been read so far.
     after_head: FramingState,
 }
 
-/// What the client has yet to send.
+/// `Awaited` says what the client has to send next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Awaited {
     Request,
@@ -56,8 +62,8 @@ impl Framing {
         }
     }
 
-    /// Appends `input` to `output`, mended. Each request line gives `on_request` the characters
-    /// that had to be encoded.
+    /// Appends `input` to `output`, with each request target encoded. For each request line,
+    /// `on_request` gets the characters that had to be encoded.
     pub fn feed(
         &mut self,
         mut input: &[u8],
@@ -140,7 +146,8 @@ impl Framing {
     }
 }
 
-/// `line` is a target, a space and a version.
+/// Appends `line`, which is a target, a space and a version, to `output` with the target encoded.
+/// Returns the characters that had to be encoded.
 fn encode_target(line: &[u8], output: &mut Vec<u8>) -> String {
     let space = line
         .iter()
@@ -163,7 +170,8 @@ fn encode_target(line: &[u8], output: &mut Vec<u8>) -> String {
     String::from_utf8_lossy(&raw).into_owned()
 }
 
-/// As in hyper, chunks overrule a length. It closes the connection at any other disagreement.
+/// Returns the state that follows the headers, given one more of them. As in hyper, chunked
+/// encoding overrides a length. hyper closes the connection on any other conflict between them.
 fn after_header(line: &[u8], so_far: FramingState) -> FramingState {
     let value = |name: &[u8]| {
         let (start, value) = line.split_at_checked(name.len())?;
@@ -197,7 +205,7 @@ mod tests {
     use super::*;
     use crate::base::testing::seeded;
 
-    /// A body that looks like requests of its own.
+    /// This body looks as if it held requests of its own.
     const DECOY: &str = "\r\n\r\nGET /?a=\"b\" HTTP/1.1\r\n0\r\n\r\n";
 
     fn request(target: &str, framing: usize) -> String {

@@ -1,4 +1,4 @@
-//! Accepting connections, and stopping.
+//! This module accepts connections, serves HTTP/1 on them, and shuts down gracefully.
 
 mod client_stream;
 mod deadline;
@@ -27,10 +27,11 @@ use super::reply::Disconnect;
 use super::router::{self, Site};
 use client_stream::{ClientStream, ConnectionTimeouts, RepairQueue};
 
-/// How long requests in flight get to finish. A container has to stop within two seconds.
+/// Requests in flight get this long to finish. It is short because a container has to stop within
+/// two seconds.
 const SHUTDOWN_GRACE: Duration = Duration::from_millis(1000);
 
-/// All that is behind the socket.
+/// `Service` is the server without its socket.
 pub struct Service {
     site: Site,
     timeouts: ConnectionTimeouts,
@@ -43,7 +44,8 @@ impl Service {
         Self { site: router::site(app), timeouts }
     }
 
-    /// One connection inside this process, on which the request must send to be the last.
+    /// Sends raw request bytes over an in-memory connection, and returns the raw response. The
+    /// request must ask for the connection to be closed.
     pub async fn exchange(&self, request: &[u8]) -> io::Result<Vec<u8>> {
         let ((mut client, server), mut reply) = (tokio::io::duplex(64 << 10), Vec::new());
         let connections = GracefulShutdown::new();
@@ -58,6 +60,7 @@ impl Service {
     }
 }
 
+/// Serves connections until `stop` completes, and then waits briefly for the requests in flight.
 pub async fn serve(
     app: Arc<App>,
     listener: TcpListener,
@@ -71,7 +74,7 @@ pub async fn serve(
             let stream = match listener.accept().await {
                 Ok((stream, _)) => stream,
                 Err(error) => {
-                    // Usually no file descriptors are left, which time mends.
+                    // Usually the file descriptors have run out, and some will be free again soon.
                     tracing::error!("cannot accept a connection: {error}");
                     tokio::time::sleep(Duration::from_millis(100)).await;
                     continue;
@@ -121,7 +124,8 @@ where
     });
     let connection = http1::Builder::new()
         .header_read_timeout(None)
-        // A request runs to its end even if the client hangs up, so it is journalled and logged.
+        // A request runs to its end even if the client disconnects or closes its sending side. It
+        // then still reaches the journal and the log, and a delayed request still takes effect.
         .half_close(true)
         .serve_connection(TokioIo::new(stream), service);
     if let Err(error) = watcher.watch(connection).await {

@@ -1,4 +1,4 @@
-//! Certificates, given or self-signed.
+//! This module loads the TLS certificate, or generates a self-signed one.
 
 use std::fs;
 use std::io::{self, Write};
@@ -41,7 +41,7 @@ pub enum TlsError {
     Generate(#[from] rcgen::Error),
 }
 
-/// ring, which sqlx uses too, so that the binary holds one TLS backend.
+/// Returns ring as the crypto provider. sqlx uses it too, so the binary holds only one TLS backend.
 #[allow(
     deprecated,
     reason = "ring lacks post-quantum key exchange, which a test server can do without"
@@ -71,6 +71,7 @@ pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, TlsError> {
     Ok(Arc::new(config).into())
 }
 
+/// Reads the certificates in a PEM file, which must have at least one.
 pub fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, TlsError> {
     let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(read(path)?.as_bytes()).collect();
     chain.ok().filter(|chain| !chain.is_empty()).ok_or_else(|| TlsError::NoCertificate(path.into()))
@@ -83,8 +84,8 @@ fn read(path: &Path) -> Result<String, TlsError> {
         .into_owned())
 }
 
-/// Clients have been told to trust the certificate, so it is replaced only when it lacks a name.
-/// Returns the path of its key.
+/// Makes sure that `path` holds a self-signed certificate, and returns the path of its key. Clients
+/// may already trust an existing certificate, so it is replaced only if it lacks one of the names.
 fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, TlsError> {
     let key_path = path.with_added_extension("key");
     let names: Vec<String> =
