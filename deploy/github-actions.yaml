@@ -15,7 +15,7 @@ jobs:
           # A service starts before checkout, so the seed is given in place.
           GHES_SCIM_SEED_JSON: '{"accounts": [{"login": "old-hand"}]}'
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: ./your-connector-tests http://localhost:8080/api/v3/scim/v2 ci-only-token
       - name: Fail on anything that GitHub does not document
         if: ${{ !cancelled() }}
