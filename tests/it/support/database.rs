@@ -6,14 +6,13 @@ use sqlx::{AssertSqlSafe, Connection, Row};
 use tempfile::TempDir;
 
 use super::postgres::Cluster;
+use super::programs::{POSTGRES_URL_VARIABLE, postgres_url};
 use super::{Launch, Server};
 
-const URL_VARIABLE: &str = "TEST_POSTGRES_URL";
-
 static SHARED: LazyLock<Option<(String, Option<Cluster>)>> =
-    LazyLock::new(|| match std::env::var(URL_VARIABLE) {
-        Ok(url) if !url.is_empty() => Some((url, None)),
-        _ => Cluster::new("-F -N 300").map(|cluster| (cluster.url(), Some(cluster))),
+    LazyLock::new(|| match postgres_url() {
+        Some(url) => Some((url, None)),
+        None => Cluster::new("-F -N 300").map(|cluster| (cluster.url(), Some(cluster))),
     });
 
 pub struct Database {
@@ -29,7 +28,7 @@ impl Database {
         Self { url, directory: Some(directory), schema: None }
     }
 
-    /// A schema of its own on the shared server.
+    /// Creates a schema for one test on the shared Postgres server.
     pub fn postgres() -> Option<Self> {
         let (server, _) = SHARED.as_ref().or_else(Self::skip_postgres)?;
         let schema = format!("test_{}", uuid::Uuid::new_v4().simple());
@@ -41,10 +40,10 @@ impl Database {
     }
 
     pub fn skip_postgres<T>() -> Option<T> {
-        super::skip("Postgres", &format!("install Postgres, or set {URL_VARIABLE}"))
+        super::skip("Postgres", &format!("install Postgres, or set {POSTGRES_URL_VARIABLE}"))
     }
 
-    /// One that the test has set up itself.
+    /// Wraps a Postgres database that the test has set up itself.
     pub fn at(url: &str) -> Self {
         Self { url: url.to_owned(), directory: None, schema: None }
     }

@@ -4,12 +4,9 @@ mod client;
 pub mod daemon;
 mod database;
 pub mod postgres;
+mod programs;
 pub mod relay;
 mod server;
-
-use std::collections::BTreeSet;
-use std::io::Write;
-use std::sync::Mutex;
 
 pub use client::{Client, Reply};
 pub use database::Database;
@@ -24,26 +21,29 @@ pub const ROOT: &str = "/api/v3/scim/v2";
 pub const ACME: &str = "/api/v3/orgs/acme";
 pub const COMPANY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/config/example-company.json");
 
-/// Makes two tests of each function: `NAME::sqlite` and `NAME::postgres`.
+/// Makes two tests of each function: `NAME::sqlite` and `NAME::postgres`. Attributes before a name
+/// apply to both. The second test is ignored if `build.rs` found no Postgres.
 macro_rules! on_both_databases {
-    ($($test:ident),* $(,)?) => {$(
+    ($($(#[$attribute:meta])* $test:ident),* $(,)?) => {$(
+        #[allow(unused_attributes, reason = "a test may be ignored for two reasons")]
         mod $test {
             #[test]
+            $(#[$attribute])*
             fn sqlite() {
                 super::$test(&$crate::support::Database::sqlite());
             }
 
             #[test]
+            #[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
+            $(#[$attribute])*
             fn postgres() {
-                if let Some(database) = $crate::support::Database::postgres() {
-                    super::$test(&database);
-                }
+                super::$test(&$crate::support::Database::postgres().unwrap());
             }
         }
     )*};
 }
 
-/// A user that breaks no rule.
+/// Returns a user that breaks no rule.
 pub fn user(name: &str) -> Value {
     json!({
         "schemas": [USER_URN],
@@ -71,7 +71,7 @@ pub fn patch(operations: Value) -> Value {
     json!({"schemas": [PATCH_URN], "Operations": operations})
 }
 
-/// A `remove` with null has no value.
+/// Returns a PATCH body with one operation. A `remove` with null is sent without a value.
 pub fn op(op: &str, path: &str, value: Value) -> Value {
     match (op, &value) {
         ("remove", Value::Null) => patch(json!([{"op": op, "path": path}])),
@@ -83,7 +83,7 @@ pub fn set_active(active: bool) -> Value {
     op("replace", "active", json!(active))
 }
 
-/// `body` with some keys changed. Null removes one.
+/// Returns `body` with some keys changed. A null value removes its key.
 pub fn with(mut body: Value, changes: Value) -> Value {
     let object = body.as_object_mut().unwrap();
     object.extend(changes.as_object().unwrap().clone());
@@ -91,7 +91,7 @@ pub fn with(mut body: Value, changes: Value) -> Value {
     body
 }
 
-/// The text under `key` in each item of a list.
+/// Returns the text under `key` in each item of a list.
 pub fn pluck(list: &Value, key: &str) -> Vec<String> {
     let items = list.as_array().unwrap_or_else(|| panic!("not a list: {list}"));
     items
@@ -107,7 +107,7 @@ pub fn filtered(endpoint: &str, filter: &str) -> String {
     )
 }
 
-/// A seed of users `u0`, `u1`, … whose ids are their names.
+/// Returns a seed of users `u0`, `u1`, … whose ids are their names.
 pub fn seed_of(users: usize) -> Value {
     json!({"users": (0..users).map(|n| json!({"id": format!("u{n}"), "userName": format!("u{n}")})).collect::<Value>()})
 }
@@ -122,18 +122,10 @@ pub fn seeded_runner(cases: u32) -> TestRunner {
     })
 }
 
-/// Says that tests are skipped for want of a program. In CI that is a failure.
+/// Fails a test that runs although a program that it needs is missing. Outside CI, such a test
+/// should be ignored with `cfg_attr(missing = …)`, as `build.rs` describes.
 pub fn skip<T>(program: &str, remedy: &str) -> Option<T> {
-    let in_ci =
-        std::env::var("CI").is_ok_and(|value| !matches!(value.as_str(), "" | "false" | "0"));
-    assert!(!in_ci, "CI has to test {program}: {remedy}");
-    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if TOLD.lock().unwrap().insert(program.to_owned()) {
-        // Not eprintln, which the test harness would hide.
-        let notice = format!("\n{program} tests were SKIPPED: {remedy}.\n\n");
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-    }
-    None
+    panic!("this test needs {program}: {remedy}. See docs/testing.md for ignoring it instead.");
 }
 
 /// Waits for something that is bound to happen. The limit only keeps a broken build from hanging.
@@ -168,7 +160,8 @@ pub fn at_once<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T
     })
 }
 
-/// Objects may have more keys than expected, and null expects none. Lists must be as long.
+/// Tells whether `actual` matches `expected`. An object may have more keys than expected, and null
+/// expects an absent key. Lists must have the same length.
 pub fn contains(actual: &Value, expected: &Value) -> bool {
     match (actual, expected) {
         (Value::Object(_), Value::Object(keys)) => {

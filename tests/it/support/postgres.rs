@@ -8,12 +8,13 @@ use std::process::{Child, Command, Stdio};
 
 /// Postgres refuses to run as root.
 const NOBODY: u32 = 65534;
-/// Cleans up when its input closes, which happens even if this process is killed.
+/// This script stops the server and removes its files when its input closes, which happens even if
+/// this process is killed.
 const JANITOR: &str = r#"read -r _; "$1/pg_ctl" -D "$2/data" -m immediate stop; rm -rf "$2""#;
 
 pub struct Cluster {
     binaries: PathBuf,
-    /// Also where its socket is.
+    /// The directory that holds the server's data and its socket.
     pub directory: PathBuf,
     options: String,
     pub port: u16,
@@ -21,9 +22,10 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// `None` if Postgres is not installed. `options` are for the `postgres` command.
+    /// Starts a server with `options` for the `postgres` command. Returns `None` if Postgres is not
+    /// installed.
     pub fn new(options: &str) -> Option<Self> {
-        let binaries = find_binaries()?;
+        let binaries = super::programs::find_postgres()?;
         let directory = unprivileged_directory().keep();
         let janitor = Command::new("sh")
             .args(["-c", JANITOR, "janitor"])
@@ -61,7 +63,7 @@ impl Cluster {
         format!("postgres://postgres@127.0.0.1:{}/postgres", self.port)
     }
 
-    /// `start`, or `stop` as in a crash.
+    /// Runs `pg_ctl` with `start` or `stop`. A stop is immediate, as in a crash.
     pub fn control(&self, action: &str) {
         self.run(
             "pg_ctl",
@@ -90,7 +92,7 @@ impl Drop for Cluster {
     }
 }
 
-/// For a program that [`RunIn::run_in`] starts.
+/// Creates a temporary directory for a program that [`RunIn::run_in`] starts.
 pub fn unprivileged_directory() -> tempfile::TempDir {
     let directory = tempfile::Builder::new().prefix("ghes-scim-").tempdir().unwrap();
     if directory.path().metadata().unwrap().uid() == 0 {
@@ -99,8 +101,8 @@ pub fn unprivileged_directory() -> tempfile::TempDir {
     directory
 }
 
-/// A port below the range that the system hands out, so that no other test's socket can take it
-/// before its server starts, or while that server is stopped.
+/// Returns a port below the range that the system hands out, so that no other test's socket can take
+/// it before its server starts, or while that server is stopped.
 pub fn unused_port() -> u16 {
     let mut candidates = std::iter::repeat_with(|| rand::random_range(20_000..30_000));
     candidates.find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
@@ -117,16 +119,4 @@ impl RunIn for Command {
         }
         self.current_dir(directory)
     }
-}
-
-fn find_binaries() -> Option<PathBuf> {
-    let on_path: Vec<PathBuf> =
-        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
-    // Debian keeps them off the PATH.
-    let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let mut candidates =
-        on_path.into_iter().chain(versions.map(|version| version.path().join("bin")));
-    candidates.find(|directory| {
-        ["initdb", "pg_ctl", "postgres"].iter().all(|name| directory.join(name).exists())
-    })
 }
