@@ -1,13 +1,17 @@
 //! The servers that are measured.
 
+use crate::settings;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Floor,
     Sqlite,
-    /// Another build of ghes-scim, to compare with in the same run.
+    /// Another build of ghes-scim on SQLite, to compare with in the same run.
     Baseline,
-    /// To show how reading every page scales.
+    /// A tenth of the users, to show how reading every page scales.
     SqliteSmall,
+    /// ghes-scim on the peers' own terms: in memory, with as many users as they hold.
+    Memory,
     Postgres,
     BaselinePostgres,
     Scim2Server,
@@ -16,21 +20,18 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Floor,
         Self::Sqlite,
         Self::Baseline,
         Self::SqliteSmall,
         Self::Postgres,
         Self::BaselinePostgres,
+        Self::Memory,
         Self::Scim2Server,
         Self::Scimmy,
         Self::WireMock,
     ];
-
-    pub fn baseline_binary() -> Option<String> {
-        std::env::var("BASELINE_BINARY").ok()
-    }
 
     pub fn is_baseline(self) -> bool {
         matches!(self, Self::Baseline | Self::BaselinePostgres)
@@ -46,6 +47,7 @@ impl Kind {
             Self::Sqlite => "sqlite",
             Self::Baseline => "baseline",
             Self::SqliteSmall => "sqlite-small",
+            Self::Memory => "memory",
             Self::Postgres => "postgres",
             Self::BaselinePostgres => "baseline-postgres",
             Self::Scim2Server => "scim2-server",
@@ -54,13 +56,13 @@ impl Kind {
         }
     }
 
-    /// None for a server that stores nothing.
+    /// Returns how many users the server is loaded with, which is 0 if it stores nothing.
     pub fn users(self) -> usize {
-        match self {
+        settings::scaled(match self {
             Self::Floor | Self::WireMock => 0,
             Self::Sqlite | Self::Baseline | Self::Postgres | Self::BaselinePostgres => 100_000,
-            Self::SqliteSmall | Self::Scim2Server | Self::Scimmy => 10_000,
-        }
+            Self::SqliteSmall | Self::Memory | Self::Scim2Server | Self::Scimmy => 10_000,
+        })
     }
 
     pub fn root(self) -> &'static str {

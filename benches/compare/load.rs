@@ -8,6 +8,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 pub const TOKEN: &str = "ghp_theBenchmarksToken";
+/// The number of connections that load a subject, and that measure a rate under load.
 pub const CONNECTIONS: usize = 8;
 const REPLY_TIMEOUT: Duration = Duration::from_secs(120);
 

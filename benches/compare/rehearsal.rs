@@ -6,6 +6,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use crate::sample::name;
+use crate::settings;
 use crate::subject::status_kib;
 
 pub const NAME: &str = "rehearse";
@@ -13,18 +14,20 @@ const RUNS: usize = 5;
 
 pub fn markdown() -> String {
     let mut table = String::from(
-        "| People, and as many accounts | Seconds | Peak memory, MiB |\n|---:|---:|---:|\n",
+        "### Rehearsing\n\n| People, and as many accounts | Seconds | Peak memory, MiB |\n|---:|---:|---:|\n",
     );
     for (size, label) in [(10_000, "10,000"), (100_000, "100,000")] {
-        let mut runs: Vec<_> = (0..RUNS).map(|_| run(size)).collect();
+        let mut runs: Vec<_> =
+            (0..settings::repetitions(RUNS)).map(|_| run(settings::scaled(size))).collect();
         runs.sort();
-        let (time, kib) = runs[RUNS / 2];
+        let (time, kib) = runs[runs.len() / 2];
         writeln!(table, "| {label} | {:.2} | {} |", time.as_secs_f64(), kib / 1024).unwrap();
     }
     table
 }
 
-/// Every tenth person has an account under another login.
+/// Rehearses once, and returns the time and the peak memory in KiB. Every tenth person has an account
+/// under another login.
 fn run(size: usize) -> (Duration, u64) {
     let directory = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let mut people = String::from("userPrincipalName,displayName,mail,id,accountEnabled\n");
@@ -39,7 +42,7 @@ fn run(size: usize) -> (Duration, u64) {
     std::fs::write(path("people.csv"), people).unwrap();
     std::fs::write(path("accounts.csv"), accounts).unwrap();
 
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ghes-scim"));
+    let mut command = Command::new(settings::binary());
     command.args([NAME, "people.csv", "--accounts", "accounts.csv"]).current_dir(&directory);
     let (started, mut peak) = (Instant::now(), 0);
     let mut child = command.stdout(File::create(path("report")).unwrap()).spawn().unwrap();

@@ -3,17 +3,45 @@
 use std::fmt::Write;
 
 use crate::kind::Kind::{
-    self, Baseline, BaselinePostgres, Floor, Postgres, Scim2Server, Scimmy, Sqlite, SqliteSmall,
-    WireMock,
+    self, Baseline, BaselinePostgres, Floor, Memory, Postgres, Scim2Server, Scimmy, Sqlite,
 };
-use crate::work::Work;
+use crate::load::CONNECTIONS;
+use crate::work::{self, Case, Work};
 
-pub const START: &str = "Start to first 200, ms";
-pub const IDLE: &str = "Memory when idle, MiB";
-pub const AFTER: &str = "Memory after the run, MiB";
+/// What a figure measures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Row {
+    Case(Case),
+    Start,
+    IdleMemory,
+    FinalMemory,
+}
+
+impl Row {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Case(case) => case.work.name(),
+            Self::Start => "Start to first 200, ms",
+            Self::IdleMemory => "Memory when idle, MiB",
+            Self::FinalMemory => "Memory after the run, MiB",
+        }
+    }
+}
+
+struct Sample {
+    row: Row,
+    kind: Kind,
+    figure: f64,
+}
+
+/// A column of a table. It has one figure for each row, which is NaN if it was not measured.
+struct Column {
+    heading: &'static str,
+    figures: Vec<f64>,
+}
 
 pub struct Results {
-    samples: Vec<(&'static str, Kind, f64)>,
+    samples: Vec<Sample>,
     ticks_at_start: Vec<f64>,
 }
 
@@ -22,95 +50,82 @@ impl Results {
         Self { samples: Vec::new(), ticks_at_start: cpu_ticks() }
     }
 
-    pub fn add(&mut self, row: &'static str, kind: Kind, figure: f64) {
-        self.samples.push((row, kind, figure));
+    pub fn add(&mut self, row: Row, kind: Kind, figure: f64) {
+        self.samples.push(Sample { row, kind, figure });
     }
 
+    /// Returns the tables. Those that compare with the baseline come first, since they do not go
+    /// into the docs.
     pub fn markdown(&self) -> String {
-        format!("{}\n{}\n{}\n", self.medians(), self.ratios(), self.machine())
+        let cases = Case::all(&[&work::STEADY[..], &[Work::Create], &work::WITH_TEAMS].concat());
+        let rows = |is_rate: bool, connections: usize| -> Vec<Row> {
+            let fits =
+                |case: &&Case| case.work.is_rate() == is_rate && case.connections == connections;
+            cases.iter().filter(fits).copied().map(Row::Case).collect()
+        };
+        let (one, several) = (rows(true, 1), rows(true, CONNECTIONS));
+        let costs = [rows(false, 1), vec![Row::Start, Row::IdleMemory, Row::FinalMemory]].concat();
+        let sections = [
+            ("One connection".to_owned(), "Requests per second", one, true),
+            (format!("{CONNECTIONS} connections"), "Requests per second", several, true),
+            ("Times and memory".to_owned(), "Median", costs, false),
+        ];
+
+        let (mut against_baseline, mut results) = (String::new(), String::new());
+        for (title, corner, rows, are_rates) in sections {
+            if self.samples.iter().any(|sample| sample.kind.is_baseline()) {
+                let title = format!("{title}, against the baseline");
+                against_baseline += &table(&title, corner, &rows, &self.baseline_columns(&rows));
+            }
+            let kinds = Kind::ALL.into_iter().filter(|kind| !kind.is_baseline());
+            let mut columns: Vec<Column> = kinds.map(|kind| self.column(&rows, kind)).collect();
+            if are_rates {
+                columns.push(self.ratio(
+                    "memory ÷ best peer",
+                    &rows,
+                    Memory,
+                    &[Scim2Server, Scimmy],
+                ));
+            }
+            results += &table(&title, corner, &rows, &columns);
+        }
+        format!("{against_baseline}{results}{}\n", self.machine())
     }
 
-    fn figures(&self, row: &str, kind: Kind) -> Vec<f64> {
-        self.samples
-            .iter()
-            .filter(|sample| (sample.0, sample.1) == (row, kind))
-            .map(|sample| sample.2)
-            .collect()
+    fn figures(&self, row: Row, kind: Kind) -> Vec<f64> {
+        let samples = self.samples.iter().filter(|sample| sample.row == row && sample.kind == kind);
+        samples.map(|sample| sample.figure).collect()
     }
 
-    /// NaN for what was not measured.
-    fn median(&self, row: &str, kind: Kind) -> f64 {
+    /// Returns the median, or NaN for what was not measured.
+    fn median(&self, row: Row, kind: Kind) -> f64 {
         let mut figures = self.figures(row, kind);
         figures.sort_by(f64::total_cmp);
         figures.get(figures.len() / 2).copied().unwrap_or(f64::NAN)
     }
 
-    fn medians(&self) -> String {
-        let line = |head: &str, cell: &dyn Fn(Kind) -> String| {
-            let measured =
-                Kind::ALL.into_iter().filter(|kind| !self.figures(START, *kind).is_empty());
-            format!("| {head} | {} |\n", measured.map(cell).collect::<Vec<_>>().join(" | "))
-        };
-        let mut table =
-            line("Median", &|kind| kind.name().into()) + &line("---", &|_| "---:".into());
-        table += &line("Users", &|kind| number(kind.users() as f64));
-        for row in Work::STEADY
-            .into_iter()
-            .chain([Work::Create])
-            .chain(Work::WITH_TEAMS)
-            .map(Work::name)
-            .chain([START, IDLE, AFTER])
-        {
-            table += &line(row, &|kind| number(self.median(row, kind)));
-        }
-        table
+    fn column(&self, rows: &[Row], kind: Kind) -> Column {
+        let figures = rows.iter().map(|row| self.median(*row, kind)).collect();
+        Column { heading: kind.name(), figures }
     }
 
-    fn ratios(&self) -> String {
-        let mut table =
-            String::from("| On SQLite, unless it says otherwise | Ratio |\n|---|---:|\n");
-        let mut add = |what: &str, ratio: f64| {
-            if !ratio.is_nan() {
-                writeln!(table, "| {what} | {} |", number(ratio)).unwrap();
-            }
-        };
-        let ours = |row| self.median(row, Sqlite);
-        for work in [Work::Get, Work::ByUserName, Work::ByExternalId, Work::Create, Work::Page] {
-            let (row, what) = (work.name(), work.name().trim_end_matches(", per second"));
-            for (other, figure) in [
-                ("the floor", self.median(row, Floor)),
-                (
-                    "the best stateful peer",
-                    self.median(row, Scim2Server).max(self.median(row, Scimmy)),
-                ),
-                ("the baseline", self.median(row, Baseline)),
-            ] {
-                add(&format!("{what}, against {other}"), ours(row) / figure);
-            }
-            add(
-                &format!("{what} on Postgres, against the baseline there"),
-                self.median(row, Postgres) / self.median(row, BaselinePostgres),
-            );
-        }
-        let every_page = Work::EveryPage.name();
-        add(
-            "Every page of 100,000 users, against 10,000",
-            ours(every_page) / self.median(every_page, SqliteSmall),
-        );
-        add(
-            "One member of 50,000, against 200",
-            ours(Work::LargeGroup.name()) / ours(Work::SmallGroup.name()),
-        );
-        add(
-            "The same with linked teams",
-            ours(Work::LargeLinked.name()) / ours(Work::SmallLinked.name()),
-        );
-        let peers = [Scim2Server, Scimmy, WireMock].map(|peer| self.median(START, peer));
-        add(
-            "Start, against the quickest peer",
-            ours(START) / peers.into_iter().fold(f64::NAN, f64::min),
-        );
-        table
+    /// Returns a column with the medians of `ours`, divided by the highest median of `others`.
+    fn ratio(&self, heading: &'static str, rows: &[Row], ours: Kind, others: &[Kind]) -> Column {
+        let highest =
+            |row| others.iter().map(|kind| self.median(row, *kind)).fold(f64::NAN, f64::max);
+        let figures = rows.iter().map(|row| self.median(*row, ours) / highest(*row)).collect();
+        Column { heading, figures }
+    }
+
+    fn baseline_columns(&self, rows: &[Row]) -> [Column; 6] {
+        [
+            self.column(rows, Sqlite),
+            self.column(rows, Baseline),
+            self.ratio("sqlite ÷ baseline", rows, Sqlite, &[Baseline]),
+            self.column(rows, Postgres),
+            self.column(rows, BaselinePostgres),
+            self.ratio("postgres ÷ baseline", rows, Postgres, &[BaselinePostgres]),
+        ]
     }
 
     fn machine(&self) -> String {
@@ -121,7 +136,8 @@ impl Results {
             .lines()
             .find_map(|line| line.strip_prefix("model name")?.split(": ").nth(1))
             .unwrap_or("unknown CPU");
-        let floor = self.figures(Work::Get.name(), Floor);
+        let floor =
+            self.figures(Row::Case(Case { work: Work::Get, connections: CONNECTIONS }), Floor);
         let [low, high] =
             [f64::min, f64::max].map(|pick| number(floor.iter().copied().fold(f64::NAN, pick)));
         let mut line = format!(
@@ -130,13 +146,29 @@ impl Results {
             spent[7] / spent.iter().sum::<f64>() * 100.0,
         );
         if !floor.is_empty() {
-            write!(line, " Beside the GETs, the floor ranged from {low} to {high}.").unwrap();
+            write!(line, " Beside the GETs on {CONNECTIONS} connections, the floor ranged from {low} to {high}.").unwrap();
         }
         line
     }
 }
 
-/// From user time to steal time.
+/// Formats a table under a heading, and leaves out the columns in which nothing was measured.
+fn table(title: &str, corner: &str, rows: &[Row], columns: &[Column]) -> String {
+    let is_measured = |column: &&Column| column.figures.iter().any(|figure| !figure.is_nan());
+    let line = |first: &str, cell: &dyn Fn(&Column) -> String| {
+        let cells: Vec<String> = columns.iter().filter(is_measured).map(cell).collect();
+        format!("| {first} | {} |\n", cells.join(" | "))
+    };
+    let mut text = format!("### {title}\n\n");
+    text += &line(corner, &|column| column.heading.to_owned());
+    text += &line("---", &|_| "---:".to_owned());
+    for (index, row) in rows.iter().enumerate() {
+        text += &line(row.name(), &|column| number(column.figures[index]));
+    }
+    text + "\n"
+}
+
+/// Returns the machine's CPU counters, from user time to steal time.
 fn cpu_ticks() -> Vec<f64> {
     let stat = std::fs::read_to_string("/proc/stat").unwrap();
     stat.split_whitespace().skip(1).take(8).map(|ticks| ticks.parse().unwrap()).collect()

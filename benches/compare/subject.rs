@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use crate::kind::Kind;
 use crate::load::{Connection, Request, TOKEN};
 use crate::postgres::{Cluster, unused_port};
-use crate::{floor, sample};
+use crate::{floor, sample, settings};
 
 const PEERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 const START_TIMEOUT: Duration = Duration::from_secs(60);
@@ -40,7 +40,7 @@ impl Subject {
         }
     }
 
-    /// Starts it in a new directory, and tells how long it took to answer with 200.
+    /// Starts the server in a new directory. Returns it with the time until its first 200.
     pub async fn start(&self, flags: &[&str]) -> (Process, Duration) {
         let (directory, port) =
             (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), unused_port());
@@ -73,16 +73,20 @@ impl Subject {
             Kind::Sqlite
             | Kind::Baseline
             | Kind::SqliteSmall
+            | Kind::Memory
             | Kind::Postgres
             | Kind::BaselinePostgres => {
-                let baseline = Kind::baseline_binary().filter(|_| self.kind.is_baseline());
+                let baseline = settings::baseline_binary().filter(|_| self.kind.is_baseline());
                 let mut command = with(
-                    baseline.as_deref().unwrap_or(env!("CARGO_BIN_EXE_ghes-scim")),
+                    &baseline.unwrap_or_else(settings::binary),
                     &["--token", TOKEN, "--listen", &format!("127.0.0.1:{port}")],
                 );
                 command.args(
                     self.cluster.iter().map(|cluster| format!("--database={}", cluster.url())),
                 );
+                if self.kind == Kind::Memory {
+                    command.arg("--database=sqlite::memory:");
+                }
                 command
             }
             Kind::Scim2Server => with(

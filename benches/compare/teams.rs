@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use crate::load::{Connection, Request};
+use crate::settings;
 
-/// For each group. With these the audit log has over a million events.
+/// The number of teams that are linked to each group. With these the audit log has over a million events.
 const TEAMS: usize = 12;
 const LOG: &str = "/api/v3/enterprises/acme/audit-log";
 
@@ -38,10 +39,11 @@ pub async fn link(port: u16) {
         ))
         .await;
     }
-    send(Request::get(&format!("{LOG}?per_page=1&page=1000000"), "action")).await;
+    let events = settings::scaled(1_000_000);
+    send(Request::get(&format!("{LOG}?per_page=1&page={events}"), "action")).await;
 }
 
-/// GitHub's own check that a user was provisioned.
+/// Returns the search that GitHub recommends for checking that a user was provisioned.
 pub fn search(login: &str, id: &str) -> Request {
     Request::get(&format!("{LOG}?phrase=action:external_identity.provision+user:{login}"), id)
 }

@@ -15,6 +15,20 @@ const PAGE: usize = 100;
 const SMALL_GROUP: usize = 200;
 const MEMBERS_AT_ONCE: usize = 10_000;
 
+/// The work that leaves the directory as it was.
+pub const STEADY: [Work; 7] = [
+    Work::Get,
+    Work::ByUserName,
+    Work::ByExternalId,
+    Work::Page,
+    Work::EveryPage,
+    Work::SmallGroup,
+    Work::LargeGroup,
+];
+
+/// The work that is measured after teams have been linked to the groups.
+pub const WITH_TEAMS: [Work; 3] = [Work::SmallLinked, Work::LargeLinked, Work::AuditSearch];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Work {
     Get,
@@ -31,48 +45,65 @@ pub enum Work {
 }
 
 impl Work {
-    /// Those that leave the directory as it was.
-    pub const STEADY: [Self; 7] = [
-        Self::Get,
-        Self::ByUserName,
-        Self::ByExternalId,
-        Self::Page,
-        Self::EveryPage,
-        Self::SmallGroup,
-        Self::LargeGroup,
-    ];
-
-    pub const WITH_TEAMS: [Self; 3] = [Self::SmallLinked, Self::LargeLinked, Self::AuditSearch];
-
     pub fn name(self) -> &'static str {
         match self {
-            Self::Get => "GET a user, per second",
-            Self::ByUserName => "Filter by `userName`, per second",
-            Self::ByExternalId => "Filter by `externalId`, per second",
-            Self::Page => "A page of 100, per second",
+            Self::Get => "GET a user",
+            Self::ByUserName => "Filter by `userName`",
+            Self::ByExternalId => "Filter by `externalId`",
+            Self::Page => "Read a page of 100",
             Self::EveryPage => "Read every page, ms",
-            Self::SmallGroup => "Add or remove one of 200 members, ms",
-            Self::LargeGroup => "The same in a group of half the users, ms",
-            Self::Create => "Create users, per second",
-            Self::SmallLinked => "One of 200 members, with 12 linked teams, ms",
-            Self::LargeLinked => "One of 50,000 members, with 12 linked teams, ms",
-            Self::AuditSearch => "Find a user's event among a million, per second",
+            Self::SmallGroup => "Change one of 200 members, ms",
+            Self::LargeGroup => "Change one member in a group of half the users, ms",
+            Self::Create => "Create a user",
+            Self::SmallLinked => "Change one of 200 members, with 12 linked teams, ms",
+            Self::LargeLinked => "Change one of 50,000 members, with 12 linked teams, ms",
+            Self::AuditSearch => "Find a user's event among a million",
         }
     }
 
+    /// Tells whether the figure is in requests per second. The other figures are in milliseconds.
     pub fn is_rate(self) -> bool {
-        self.name().ends_with("per second")
+        !self.name().ends_with(", ms")
     }
 
-    /// The floor runs beside each rate, so that both meet the same noise.
+    /// Tells whether this work is measured on a subject. The floor runs beside the SCIM rates, so
+    /// that both meet the same noise.
     pub fn suits(self, kind: Kind) -> bool {
-        match kind {
-            _ if Self::WITH_TEAMS.contains(&self) => matches!(kind, Kind::Sqlite | Kind::Postgres),
-            Kind::Floor => !matches!(self, Self::EveryPage | Self::SmallGroup | Self::LargeGroup),
-            Kind::WireMock => matches!(self, Self::Get),
-            Kind::SqliteSmall => matches!(self, Self::EveryPage),
-            _ => true,
+        match self {
+            Self::SmallLinked | Self::LargeLinked | Self::AuditSearch => {
+                matches!(kind, Kind::Sqlite | Kind::Postgres)
+            }
+            Self::EveryPage => matches!(kind, Kind::Sqlite | Kind::SqliteSmall | Kind::Postgres),
+            Self::SmallGroup | Self::LargeGroup => {
+                !matches!(kind, Kind::Floor | Kind::WireMock | Kind::SqliteSmall)
+            }
+            Self::Get => kind != Kind::SqliteSmall,
+            Self::ByUserName | Self::ByExternalId | Self::Page | Self::Create => {
+                !matches!(kind, Kind::WireMock | Kind::SqliteSmall)
+            }
         }
+    }
+}
+
+/// One kind of work, on a number of connections.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Case {
+    pub work: Work,
+    pub connections: usize,
+}
+
+impl Case {
+    /// Lists the cases for some work. A rate is measured on one connection, which is how connectors
+    /// send, and on several. A time is measured on one.
+    pub fn all(works: &[Work]) -> Vec<Self> {
+        let mut cases = Vec::new();
+        for &work in works {
+            cases.push(Self { work, connections: 1 });
+            if work.is_rate() {
+                cases.push(Self { work, connections: CONNECTIONS });
+            }
+        }
+        cases
     }
 }
 
@@ -144,7 +175,8 @@ impl Directory {
         directory
     }
 
-    pub async fn measure(&self, work: Work, slice: Duration) -> f64 {
+    /// Runs a case for about the time of `slice`, and returns its figure.
+    pub async fn measure(&self, Case { work, connections }: Case, slice: Duration) -> f64 {
         let deadline = Instant::now() + slice;
         match work {
             Work::EveryPage => {
@@ -162,7 +194,7 @@ impl Directory {
                 self.toggle_member(&self.groups[1], deadline).await
             }
             _ => {
-                drive(self.port, CONNECTIONS, || {
+                drive(self.port, connections, || {
                     (Instant::now() < deadline).then(|| self.random(work))
                 })
                 .await
