@@ -5,9 +5,9 @@ const HOSTILE: &str =
     "userName\n=1+1\n@SUM(A1)\n\"a;=cmd|x, \"\"q\"\"\"\n\"\u{1b}[2J\u{9b}\u{202E}b\nc-\"\nZoë-\n";
 
 #[test]
-fn the_readme_shows_the_real_output() {
-    let readme = include_str!("../../../README.md");
-    let (command, output) = readme
+fn the_docs_show_the_real_output() {
+    let page = include_str!("../../../docs/rehearsal.md");
+    let (command, output) = page
         .split_once("$ ghes-scim ")
         .unwrap()
         .1
