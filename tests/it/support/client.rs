@@ -67,9 +67,10 @@ impl Client {
         let request = Request::builder().method(method).uri(format!("{}{root}{path}", self.origin));
         let request =
             self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
-        let response = match body.is_empty() && !method.starts_with('P') {
-            true => self.agent.run(request.body(()).unwrap()),
-            false => self.agent.run(request.body(body).unwrap()),
+        let response = if body.is_empty() && !method.starts_with('P') {
+            self.agent.run(request.body(()).unwrap())
+        } else {
+            self.agent.run(request.body(body).unwrap())
         };
         let (parts, body) = response?.into_parts();
         let text = body.into_with_config().limit(u64::MAX).read_to_string()?;

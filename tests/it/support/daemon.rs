@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 use tempfile::TempDir;
 
 use super::postgres::{RunIn, unprivileged_directory, unused_port};
-use super::{eventually, skip};
+use super::{eventually, programs, skip};
 
 /// Killed when dropped.
 pub struct Daemon {
@@ -66,10 +66,5 @@ impl Drop for Daemon {
 }
 
 pub fn installed(program: &str) -> Option<PathBuf> {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let folders = std::env::split_paths(&path).chain(["/usr/sbin".into()]);
-    folders
-        .map(|folder| folder.join(program))
-        .find(|file| file.exists())
-        .or_else(|| skip(program, "install it"))
+    programs::find(program).or_else(|| skip(program, "install it"))
 }
