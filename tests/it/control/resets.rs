@@ -86,6 +86,7 @@ fn in_memory_too() {
 }
 
 #[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
 fn and_for_a_role_that_may_make_no_temporary_table() {
     let Some(cluster) = postgres::Cluster::new("-F").or_else(Database::skip_postgres) else {
         return;

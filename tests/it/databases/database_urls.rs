@@ -22,6 +22,7 @@ fn each_spelling_of_memory_is_in_memory() {
 }
 
 #[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
 fn a_postgres_url_may_have_a_user_and_no_host() {
     let Some(cluster) = Cluster::new("-F").or_else(Database::skip_postgres) else { return };
     let (folder, port) = (cluster.directory.display(), cluster.port);

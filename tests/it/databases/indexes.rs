@@ -5,6 +5,7 @@ use crate::support::*;
 const USERS: i64 = 10_000;
 
 #[test]
+#[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
 fn documented_lookups_use_indexes_on_postgres() {
     let Some(database) = Database::postgres() else { return };
     let total = |column: &str| -> i64 {

@@ -4,6 +4,7 @@ use crate::support::postgres::Cluster;
 use crate::support::*;
 
 #[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
 fn the_server_rides_out_a_postgres_crash_under_load() {
     let Some(cluster) = Cluster::new("-F").or_else(Database::skip_postgres) else { return };
     let server = Launch::on(&cluster.url()).start();

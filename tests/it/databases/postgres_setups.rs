@@ -32,6 +32,10 @@ fn load(server: &Server, prefix: &str) {
 }
 
 #[test]
+#[cfg_attr(
+    any(missing = "initdb", missing = "pgbouncer"),
+    ignore = "needs Postgres's initdb and pgbouncer"
+)]
 fn pgbouncer_works_in_session_mode_and_is_refused_in_the_others() {
     let Some(cluster) = cluster() else { return };
     for (prefix, settings) in [("a", ""), ("b", "default_pool_size = 3")] {
@@ -52,6 +56,7 @@ fn pgbouncer_works_in_session_mode_and_is_refused_in_the_others() {
 }
 
 #[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
 fn a_database_that_is_not_utf_8_is_refused() {
     let Some(cluster) = cluster() else { return };
     Database::at(&cluster.url()).sql("CREATE DATABASE old ENCODING 'LATIN1' TEMPLATE template0");
@@ -60,6 +65,7 @@ fn a_database_that_is_not_utf_8_is_refused() {
 }
 
 #[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
 fn requests_make_do_with_the_connections_that_they_are_allowed() {
     let Some(cluster) = cluster() else { return };
     let admin = Database::at(&cluster.url());
@@ -86,6 +92,7 @@ fn requests_make_do_with_the_connections_that_they_are_allowed() {
 }
 
 #[test]
+#[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
 fn a_wait_for_a_lock_ends_in_the_backend_too() {
     let Some(database) = Database::postgres() else { return };
     let server = Launch::on(&format!("{}&application_name=locked_out", database.url)).start();
@@ -103,11 +110,15 @@ fn a_wait_for_a_lock_ends_in_the_backend_too() {
 }
 
 #[test]
-fn no_wait_at_start_is_unbounded() {
+fn the_wait_for_a_silent_server_at_start_is_bounded() {
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let refusal = Launch::on(&url("postgres", silent.local_addr().unwrap().port())).refusal();
     assert!(refusal.contains("no answer within"), "{refusal}");
+}
 
+#[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
+fn the_wait_for_a_lock_at_start_is_bounded() {
     // Of its own, since a waiting start holds the lock for migrations of the whole database.
     let Some(cluster) = cluster() else { return };
     let database = Database::at(&cluster.url());
@@ -118,6 +129,7 @@ fn no_wait_at_start_is_unbounded() {
 }
 
 #[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
 fn connections_that_a_firewall_has_dropped_fail_no_request() {
     let Some(cluster) = cluster() else { return };
     let relay = Relay::to(cluster.port);
@@ -133,6 +145,10 @@ fn connections_that_a_firewall_has_dropped_fail_no_request() {
 }
 
 #[test]
+#[cfg_attr(
+    any(missing = "initdb", missing = "openssl"),
+    ignore = "needs Postgres's initdb and openssl"
+)]
 fn a_version_1_certificate_is_named_as_the_cause() {
     let Some(openssl) = installed("openssl") else { return };
     let directory = unprivileged_directory();

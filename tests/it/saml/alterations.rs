@@ -27,6 +27,7 @@ fn assert_untrusted(server: &Server, xml: &str, cause: &str) {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_changed_response_is_refused() {
     let Some(idp) = Idp::usual() else { return };
     let server = with_ben(idp);
@@ -63,6 +64,7 @@ fn a_changed_response_is_refused() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_new_digest_needs_a_new_signature() {
     let Some(idp) = Idp::usual() else { return };
     let unsigned = draft(Signed::Assertion);
@@ -76,6 +78,7 @@ fn a_new_digest_needs_a_new_signature() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn only_the_configured_certificate_is_trusted() {
     let Some(idp) = Idp::usual() else { return };
     let (server, other) = (idp.server(&[]), Idp::new("rsa:2048"));
@@ -101,6 +104,7 @@ fn only_the_configured_certificate_is_trusted() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_signature_cannot_be_removed_or_weakened() {
     let Some(idp) = Idp::usual() else { return };
     let (server, xml) = (idp.server(&[]), idp.response(Signed::Assertion, &[]));
@@ -129,6 +133,7 @@ fn a_signature_cannot_be_removed_or_weakened() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_second_assertion_cannot_be_wrapped_in() {
     let Some(idp) = Idp::usual() else { return };
     let (server, xml) = (with_ben(idp), idp.response(Signed::Assertion, &[]));
@@ -184,6 +189,7 @@ fn a_second_assertion_cannot_be_wrapped_in() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn what_no_signature_covers_does_not_change_who_signs_in() {
     let Some(idp) = Idp::usual() else { return };
     let server = with_ben(idp);

@@ -9,6 +9,7 @@ const DESTINATION: &str = r#" Destination="https://ghes.example.com/saml/consume
 const INNER_ISSUER: &str = "Z\"><saml:Issuer>https://idp.example.com<";
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn each_check_fails_alone() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&[]);
@@ -42,6 +43,7 @@ fn each_check_fails_alone() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn all_failures_are_reported_together() {
     let Some(idp) = Idp::usual() else { return };
     let edits = [
@@ -66,6 +68,7 @@ fn all_failures_are_reported_together() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn what_ghes_does_not_check_passes() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.trusted_by(Launch::in_memory()).env("GHES_SCIM_SAML_ISSUER", "").start();
@@ -84,6 +87,7 @@ fn what_ghes_does_not_check_passes() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_response_without_a_readable_assertion_says_why() {
     let Some(idp) = Idp::usual() else { return };
     let (server, xml) = (idp.server(&[]), draft(Signed::Response));
@@ -114,6 +118,7 @@ fn a_response_without_a_readable_assertion_says_why() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_captured_response_is_judged_as_of_a_time_to_the_millisecond() {
     let Some(idp) = Idp::usual() else { return };
     let edits =

@@ -5,7 +5,18 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::idp::*;
 use crate::support::*;
 
-on_both_databases!(one_replica_asks_and_another_is_answered_once, a_sign_in_is_audited_as_its_user);
+on_both_databases!(
+    #[cfg_attr(
+        any(missing = "openssl", missing = "xmlsec1"),
+        ignore = "needs openssl and xmlsec1"
+    )]
+    one_replica_asks_and_another_is_answered_once,
+    #[cfg_attr(
+        any(missing = "openssl", missing = "xmlsec1"),
+        ignore = "needs openssl and xmlsec1"
+    )]
+    a_sign_in_is_audited_as_its_user,
+);
 
 /// The request in a redirect to the identity provider, and its `RelayState`.
 #[track_caller]
@@ -88,6 +99,7 @@ fn a_sign_in_is_audited_as_its_user(database: &Database) {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn our_names_come_from_the_base_url_or_the_request() {
     let Some(idp) = Idp::usual() else { return };
     let plain = idp.trusted_by(Launch::in_memory()).env("GHES_SCIM_BASE_URL", "").start();
@@ -113,6 +125,7 @@ fn our_names_come_from_the_base_url_or_the_request() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn an_unsolicited_response_is_answered_with_a_request_once() {
     let Some(idp) = Idp::usual() else { return };
     let (server, xml) =
@@ -139,6 +152,7 @@ fn an_unsolicited_response_is_answered_with_a_request_once() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_sign_in_grants_nothing_and_its_response_is_not_kept() {
     let Some(idp) = Idp::usual() else { return };
     let (server, xml) = (idp.server(&[]), idp.response(Signed::Both, &[]));
@@ -178,6 +192,7 @@ fn a_sign_in_grants_nothing_and_its_response_is_not_kept() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn what_the_provider_sent_stays_text() {
     let Some(idp) = Idp::usual() else { return };
     let hostile = "&lt;script&gt;alert(1)&lt;/script&gt;&#10;\u{202E}";
@@ -204,6 +219,7 @@ fn what_the_provider_sent_stays_text() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn signing_in_needs_no_control_api() {
     let Some(idp) = Idp::usual() else { return };
     let page = post_form(

@@ -14,6 +14,7 @@ fn assert_signs_in(server: &Server, xml: &str) -> Value {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn either_element_or_both_may_be_signed() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&[]);
@@ -33,6 +34,7 @@ fn either_element_or_both_may_be_signed() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn entra_and_ad_fs_use_default_namespaces() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&[]);
@@ -58,6 +60,7 @@ fn entra_and_ad_fs_use_default_namespaces() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn okta_keeps_a_prefix_that_only_a_value_uses() {
     let Some(idp) = Idp::usual() else { return };
     let inclusive = EXCLUSIVE.replace("/>", r#"><ec:InclusiveNamespaces xmlns:ec="http://www.w3.org/2001/10/xml-exc-c14n#" PrefixList="xs"/></ds:Transform>"#);
@@ -75,6 +78,7 @@ fn okta_keeps_a_prefix_that_only_a_value_uses() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn google_and_keycloak_wrap_their_base64() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&[]);
@@ -97,6 +101,7 @@ fn google_and_keycloak_wrap_their_base64() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn keycloak_repeats_an_attribute_and_has_a_version_1_certificate() {
     let Some(idp) = Idp::usual() else { return };
     let request =
@@ -114,6 +119,7 @@ fn keycloak_repeats_an_attribute_and_has_a_version_1_certificate() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn pingfederate_has_no_destination_or_key_and_breaks_lines() {
     let Some(idp) = Idp::usual() else { return };
     let destination = format!(r#" Destination="{HOST}/saml/consume""#);
@@ -122,6 +128,7 @@ fn pingfederate_has_no_destination_or_key_and_breaks_lines() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn others_put_the_signature_last_with_a_bare_key_and_times_without_a_zone() {
     let Some(idp) = Idp::usual() else { return };
     let xml = edited(
@@ -137,6 +144,7 @@ fn others_put_the_signature_last_with_a_bare_key_and_times_without_a_zone() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn each_method_and_size_of_key_is_verified() {
     let Some(usual) = Idp::usual() else { return };
     let sha1 = ("SHA1", ["2000/09/xmldsig#rsa-sha1", "2000/09/xmldsig#sha1"]);
@@ -157,6 +165,7 @@ fn each_method_and_size_of_key_is_verified() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn each_canonicalisation_is_verified() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&[]);

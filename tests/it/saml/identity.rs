@@ -13,6 +13,7 @@ fn sign_in(idp: &Idp, server: &Server, name_id: &str, pairs: Pairs) -> Reply {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn a_near_miss_is_named() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&[]);
@@ -54,6 +55,7 @@ fn a_near_miss_is_named() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn entra_is_matched_by_its_object_id_first() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&["--idp", "entra"]);
@@ -68,6 +70,7 @@ fn entra_is_matched_by_its_object_id_first() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn the_username_attribute_takes_the_place_of_the_name_id() {
     let Some(idp) = Idp::usual() else { return };
     let server = idp.server(&["--saml-username-attribute", "login"]);
@@ -85,6 +88,7 @@ pub const RULES: [(&str, &str, Pairs); 2] = [
 ];
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn each_rule_at_each_level() {
     let Some(idp) = Idp::usual() else { return };
     for (rule, name_id, pairs) in RULES {
@@ -103,6 +107,7 @@ fn each_rule_at_each_level() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn names_that_agree_only_as_logins_are_refused_by_default() {
     let Some(idp) = Idp::usual() else { return };
     let verdict = sign_in(idp, &idp.server(&[]), "ada@elsewhere.example", &[]).expect(403);

@@ -98,6 +98,7 @@ fn metadata_gives_the_url_the_issuer_and_the_certificates() {
 }
 
 #[test]
+#[cfg_attr(any(missing = "openssl", missing = "xmlsec1"), ignore = "needs openssl and xmlsec1")]
 fn in_a_rollover_either_certificate_will_do() {
     let Some(idp) = Idp::usual() else { return };
     let key = part(&metadata(), "<KeyDescriptor >", "</KeyDescriptor>").to_owned();

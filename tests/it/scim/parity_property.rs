@@ -113,18 +113,14 @@ fn drop_times(value: &mut Value) {
     }
 }
 
-#[test]
-fn every_database_gives_the_same_replies() {
+on_both_databases!(every_database_gives_the_same_replies);
+
+fn every_database_gives_the_same_replies(database: &Database) {
     let arguments = ["--base-url", "http://ghes.test", "--warn", "unknown-member"];
-    let (file, postgres) = (Database::sqlite(), Database::postgres());
-    let reference = file.start(&arguments);
-    let mut others = vec![Launch::in_memory().args(&arguments).start()];
-    others.extend(postgres.iter().map(|database| database.start(&arguments)));
+    let reference = Launch::in_memory().args(&arguments).start();
+    let server = database.start(&arguments);
     let outcome = seeded_runner(24).run(&vec(step(), 10..24), |steps| {
-        let expected = play(&reference, &steps);
-        for server in &others {
-            prop_assert_eq!(&play(server, &steps), &expected);
-        }
+        prop_assert_eq!(play(&server, &steps), play(&reference, &steps));
         Ok(())
     });
     outcome.unwrap();

@@ -5,6 +5,7 @@ use crate::support::*;
 const EXAMPLE: &str = include_str!("../../../deploy/nginx.conf");
 
 #[test]
+#[cfg_attr(missing = "nginx", ignore = "needs nginx")]
 fn the_nginx_example_serves_scim_and_the_inspectors_forms() {
     assert!(include_str!("../../../docs/deployment.md").contains(EXAMPLE));
     let port = unused_port();

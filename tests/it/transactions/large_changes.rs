@@ -102,6 +102,7 @@ fn events_that_could_not_be_logged_are_kept(database: &Database) {
 }
 
 #[test]
+#[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
 fn what_was_read_ahead_gives_way_to_a_write_in_between() {
     let Some(database) = Database::postgres() else { return };
     let replicas = [(); 3].map(|()| database.start(&[]));

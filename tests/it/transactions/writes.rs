@@ -96,6 +96,7 @@ fn long_patches_that_race_lose_nothing(database: &Database) {
 }
 
 #[test]
+#[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
 fn long_work_is_done_without_the_write_lock() {
     let Some(database) = Database::postgres() else { return };
     let server = Launch::on(&format!("{}%20-c%20lock_timeout%3D50", database.url)).start();
