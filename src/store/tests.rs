@@ -54,9 +54,9 @@ async fn documented_lookups_use_indexes_on_sqlite() {
         assert_eq!(scans(&store, batch).await, ["SCAN 2-ROW VALUES CLAUSE"]);
     }
 
-    // A deep page reads through its own rows, and takes the last bookmark.
+    // A deep page scans only for the last bookmark.
     let deep = resources::select_user_page(Window { offset: 900, limit: 30 }, Dialect::Sqlite);
-    assert_eq!(scans(&store, deep).await, ["SCAN page", "SCAN b"]);
+    assert_eq!(scans(&store, deep).await, ["SCAN b"]);
 }
 
 #[tokio::test]

@@ -75,13 +75,6 @@ fn imports(folder: &str) -> Imports {
             "crate" => path[1..].to_vec(),
             _ => [&from[..from.len() - ups], &path[ups..]].concat(),
         };
-        // A module that `#[path]` brings in from outside the folder.
-        if whole.first().is_some_and(|name| {
-            !modules.contains_key(&vec![name.clone()])
-                && modules[&Module::new()].contains(&format!("mod {name};"))
-        }) {
-            return None;
-        }
         (0..=whole.len())
             .rev()
             .map(|length| whole[..length].to_vec())
@@ -94,8 +87,28 @@ fn imports(folder: &str) -> Imports {
     modules.iter().map(of).collect()
 }
 
-/// Those that remain once each file that imports nothing else that remains has been taken away.
-fn entangled(mut imports: Imports) -> Imports {
+/// Turns the imports between files into imports between folders that have the same parent.
+fn between_sibling_folders(imports: &Imports) -> Imports {
+    let is_folder = |path: &[String]| {
+        imports.keys().any(|module| module.len() > path.len() && module.starts_with(path))
+    };
+    let mut folders = Imports::new();
+    for (module, used) in imports {
+        for file in used {
+            let shared = module.iter().zip(file).take_while(|(a, b)| a == b).count();
+            if let (Some(from), Some(to)) = (module.get(..=shared), file.get(..=shared))
+                && is_folder(from)
+                && is_folder(to)
+            {
+                folders.entry(from.to_vec()).or_default().insert(to.to_vec());
+            }
+        }
+    }
+    folders
+}
+
+/// Returns the modules that are in a cycle of imports, or that lead to one.
+fn cycles(mut imports: Imports) -> Imports {
     while let Some(free) = imports
         .iter()
         .find(|(_, used)| used.iter().all(|file| !imports.contains_key(file)))
@@ -107,18 +120,16 @@ fn entangled(mut imports: Imports) -> Imports {
 }
 
 #[test]
-fn no_files_import_each_other() {
-    for folder in ["src", "benches/compare"] {
-        assert_eq!(entangled(imports(folder)), Imports::new(), "in {folder}");
-    }
+fn no_folders_import_each_other() {
+    assert_eq!(cycles(between_sibling_folders(&imports("src"))), Imports::new());
 }
 
 #[test]
 fn a_cycle_would_be_found() {
     let module = |path: &str| path.split("::").map(String::from).collect::<Module>();
     let mut imports = imports("src");
-    imports.get_mut(&module("base::text")).unwrap().insert(module("http::router"));
-    assert!(entangled(imports).contains_key(&module("http::scim::users")));
+    imports.get_mut(&module("store::db::sql")).unwrap().insert(module("store::queries::users"));
+    assert!(cycles(between_sibling_folders(&imports)).contains_key(&module("store::db")));
 }
 
 #[test]

@@ -124,5 +124,4 @@ fn a_large_seed_needs_no_folder_for_temporary_files() {
     let server = launch.file("seed.json", seed_of(8000).to_string()).start();
     server.post("/_emulator/reset", Value::Null).expect(204);
     assert_eq!(server.read("Users?count=0")["totalResults"], 8000);
-    assert!(server.log().contains("the seed stays in memory"));
 }

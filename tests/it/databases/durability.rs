@@ -97,7 +97,9 @@ fn a_full_disk_gives_an_error_and_no_damage() {
         (0..100).map(|n| server.post("Users", user(&format!("u{n}")))).collect();
     let (created, failed): (Vec<_>, Vec<_>) = replies.iter().partition(|reply| reply.status == 201);
     assert!(!created.is_empty() && !failed.is_empty());
-    failed.iter().for_each(|reply| drop(reply.refused(500, "disk")));
+    for reply in &failed {
+        reply.refused(500, "disk");
+    }
     server.put("/_emulator/state", seed_of(5000)).refused(500, "disk");
     let expected: Vec<&str> =
         created.iter().map(|reply| reply.json["id"].as_str().unwrap()).collect();

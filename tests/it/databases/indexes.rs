@@ -68,4 +68,10 @@ fn documented_lookups_use_indexes_on_postgres() {
         }
     });
     assert!((1..USERS / 10).contains(&lookups), "{lookups} rows were read");
+
+    // To read the whole list for each of its hundred pages would take millions of rows.
+    let paging = rows_read_by("paging", &|server| {
+        assert_eq!(server.logins(&format!("{ACME}/members?per_page=100")).len() as i64, USERS + 1);
+    });
+    assert!(paging < 20 * USERS, "{paging} rows were read");
 }

@@ -44,3 +44,32 @@ fn the_server_rides_out_a_postgres_crash_under_load() {
     let stored = pluck(&server.export()["users"], "id");
     assert!(acknowledged.iter().all(|id| stored.contains(id)));
 }
+
+/// Postgres 17 ends a session with this code when `transaction_timeout` is over.
+#[test]
+#[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
+fn a_transaction_timeout_is_a_503() {
+    let database = Database::postgres().unwrap();
+    let server = database.start(&[]);
+    database.sql(
+        "CREATE FUNCTION expire() RETURNS trigger LANGUAGE plpgsql AS \
+         $$ BEGIN RAISE 'transaction timeout' USING ERRCODE = '25P04'; END $$; \
+         CREATE TRIGGER expire AFTER INSERT ON users EXECUTE FUNCTION expire()",
+    );
+    server.post("Users", user("ada")).refused(503, "transaction timeout");
+}
+
+#[test]
+fn running_out_of_file_descriptors_is_a_503() {
+    let database = Database::sqlite();
+    let server = Launch::after_shell("ulimit -n 40", &database.url).start();
+    // The client keeps this connection. The database has none open yet.
+    server.read("/api/v3/meta");
+    let idle: Vec<_> = (0..40).map(|_| server.raw("GET ")).collect();
+    eventually("no descriptor is left", || server.log().contains("Too many open files"));
+    let reply = server.post("Users", user("ada"));
+    reply.refused(503, "The database is unavailable");
+    assert_eq!(reply.header("retry-after"), "1");
+    drop(idle);
+    eventually("a write succeeds", || server.post("Users", user("ada")).status == 201);
+}

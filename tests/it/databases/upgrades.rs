@@ -9,6 +9,8 @@ on_both_databases!(
     a_version_2_database_opens_whole,
     a_version_2_export_imports_whole,
     a_version_3_database_opens_whole,
+    the_backlog_of_a_version_3_database_is_logged_at_start,
+    a_version_4_database_opens_whole,
     a_newer_database_is_refused
 );
 
@@ -36,10 +38,10 @@ fn assert_holds_version_1(server: &Server) {
 }
 
 fn a_version_1_database_opens_whole(database: &Database) {
-    database.sql(match database.is_sqlite() {
-        true => include_str!("../../fixtures/v1/sqlite.sql"),
-        false => include_str!("../../fixtures/v1/postgres.sql"),
-    });
+    database.sql(database.pick(
+        include_str!("../../fixtures/v1/sqlite.sql"),
+        include_str!("../../fixtures/v1/postgres.sql"),
+    ));
     // Version 1 logged a request for the id "\0" like this.
     database.sql(r#"UPDATE audit_events SET details = replace(details, '"url_path":"', '"url_path":"\u0000')"#);
     let server = database.start(&["--seed", COMPANY]);
@@ -71,10 +73,10 @@ fn assert_holds_version_2(server: &Server) {
 }
 
 fn a_version_2_database_opens_whole(database: &Database) {
-    database.sql(match database.is_sqlite() {
-        true => include_str!("../../fixtures/v2/sqlite.sql"),
-        false => include_str!("../../fixtures/v2/postgres.sql"),
-    });
+    database.sql(database.pick(
+        include_str!("../../fixtures/v2/sqlite.sql"),
+        include_str!("../../fixtures/v2/postgres.sql"),
+    ));
     let server = database.start(&[]);
     assert_holds_version_2(&server);
     assert_eq!(
@@ -90,10 +92,10 @@ fn a_version_2_export_imports_whole(database: &Database) {
 
 /// Somebody has signed in to it with the sample response.
 fn a_version_3_database_opens_whole(database: &Database) {
-    database.sql(match database.is_sqlite() {
-        true => include_str!("../../fixtures/v3/sqlite.sql"),
-        false => include_str!("../../fixtures/v3/postgres.sql"),
-    });
+    database.sql(database.pick(
+        include_str!("../../fixtures/v3/sqlite.sql"),
+        include_str!("../../fixtures/v3/postgres.sql"),
+    ));
     let idp = Idp {
         key: String::new(),
         certificate: include_str!("../../fixtures/saml/certificate.pem").into(),
@@ -112,6 +114,53 @@ fn a_version_3_database_opens_whole(database: &Database) {
     assert!(contains(&server.export(), &expected));
     server.import(expected.clone());
     assert!(contains(&server.export(), &expected));
+}
+
+fn the_backlog_of_a_version_3_database_is_logged_at_start(database: &Database) {
+    database.sql(database.pick(
+        include_str!("../../fixtures/v3/sqlite.sql"),
+        include_str!("../../fixtures/v3/postgres.sql"),
+    ));
+    let event = |action: &str| json!({"action": action, "details": r#"{"org":"acme","org_id":9}"#, "user": null, "organization": "acme"});
+    for batch in [
+        json!({"people": null, "events": [[event("org.create"), []]]}),
+        json!({
+            "people": [["Ada", 2, "id-of-ada"], ["local", 3, null]],
+            "events": [[event("team.add_member"), []], [event("org.add_member"), [2]]],
+        }),
+    ] {
+        database.sql(&format!(
+            "INSERT INTO audit_backlog (created, batch) VALUES ('2026-12-22T00:00:00.000Z', '{batch}')"
+        ));
+    }
+    let replicas = at_once(2, |_| database.start(&[]));
+    let expected = json!([
+        {"action": "org.create", "user": null, "org_id": 9, "created_at": 1_797_897_600_000_i64},
+        {"action": "team.add_member", "user": "Ada", "user_id": 2, "scim_user_id": "id-of-ada", "org_id": 9},
+        {"action": "team.add_member", "user": "local", "user_id": 3, "scim_user_id": null},
+        {"action": "org.add_member", "user": "local"},
+    ]);
+    let logged = replicas[0].audit_events("org:acme");
+    assert!(contains(&logged, &expected), "{logged}");
+    assert_eq!(
+        pluck(&replicas[1].audit_events("user:ada"), "action"),
+        ["business.sso_response", "team.add_member"]
+    );
+    assert_eq!(database.sql("SELECT batch FROM audit_backlog"), [""; 0]);
+}
+
+/// Its log was emptied once, so the ids of its events do not start at 1.
+fn a_version_4_database_opens_whole(database: &Database) {
+    database.sql(database.pick(
+        include_str!("../../fixtures/v4/sqlite.sql"),
+        include_str!("../../fixtures/v4/postgres.sql"),
+    ));
+    let server = database.start(&[]);
+    let export = serde_json::from_str(include_str!("../../fixtures/v4/export.json")).unwrap();
+    let expected = with(export, json!({"version": null}));
+    assert!(contains(&server.export(), &expected), "{}", server.export());
+    server.add_user("new");
+    assert_eq!(pluck(&server.audit_events(""), "_document_id"), ["4", "5", "6", "7"]);
 }
 
 fn a_newer_database_is_refused(database: &Database) {

@@ -4,6 +4,7 @@ mod audit_search;
 mod external_groups;
 mod following;
 mod organizations;
+mod paging;
 mod seeds;
 mod story;
 mod team_members;

@@ -63,6 +63,24 @@ impl Database {
         outcome
     }
 
+    /// Runs `work` while another process holds the database's write lock.
+    pub fn while_locked<T>(&self, work: impl FnOnce() -> T) -> T {
+        if !self.is_sqlite() {
+            return self.while_holding("LOCK TABLE instance IN EXCLUSIVE MODE", work);
+        }
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let mut connection = runtime.block_on(sqlx::SqliteConnection::connect(&self.url)).unwrap();
+        runtime.block_on(sqlx::raw_sql("BEGIN IMMEDIATE").execute(&mut connection)).unwrap();
+        let outcome = work();
+        runtime.block_on(connection.close()).unwrap();
+        outcome
+    }
+
+    /// Returns the text that is meant for this kind of database.
+    pub fn pick<'a>(&self, sqlite: &'a str, postgres: &'a str) -> &'a str {
+        if self.is_sqlite() { sqlite } else { postgres }
+    }
+
     pub fn is_sqlite(&self) -> bool {
         self.directory.is_some()
     }

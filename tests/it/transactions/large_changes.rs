@@ -1,11 +1,12 @@
-//! Changes of many members, which are bounded, and log their events in steps.
+//! Requests that change the membership of many users.
 
 use crate::support::*;
 
 on_both_databases!(
     a_change_beyond_the_limit_is_refused_whole,
     a_large_change_logs_every_event_once,
-    events_that_could_not_be_logged_are_kept,
+    a_change_whose_events_cannot_be_stored_is_rolled_back,
+    a_sandbox_refuses_a_change_whose_events_do_not_fit,
 );
 
 const USERS: usize = 1200;
@@ -31,7 +32,7 @@ fn seed(members: usize) -> Value {
 
 fn a_change_beyond_the_limit_is_refused_whole(database: &Database) {
     let server = database.start(&["--max-member-changes", "30"]);
-    let most = if database.is_sqlite() { 30 } else { 10 };
+    let most = 30;
     server.import(seed(31));
     let before = server.export();
     for reply in [
@@ -60,7 +61,6 @@ fn a_large_change_logs_every_event_once(database: &Database) {
     server.import(seed(0));
     server.patch("Users/u9", set_active(false)).expect(200);
     server.patch("Groups/g", add(USERS)).expect(204);
-    assert_eq!(database.sql("SELECT batch FROM audit_backlog"), [""; 0]);
     let newest = server.read("/api/v3/enterprises/acme/audit-log?per_page=1");
     assert_eq!(newest[0]["action"], "external_group.scim_api_success");
     server.delete("Groups/g").expect(204);
@@ -78,71 +78,61 @@ fn a_large_change_logs_every_event_once(database: &Database) {
     }
 }
 
-fn events_that_could_not_be_logged_are_kept(database: &Database) {
-    let (refuse, accept) = match database.is_sqlite() {
-        true => (
-            "CREATE TRIGGER late BEFORE INSERT ON audit_events WHEN new.user_key = 'u1100' BEGIN SELECT RAISE(ABORT, 'late'); END",
-            "DROP TRIGGER late",
-        ),
-        false => (
-            "ALTER TABLE audit_events ADD CONSTRAINT late CHECK (user_key <> 'u1100')",
-            "ALTER TABLE audit_events DROP CONSTRAINT late",
-        ),
-    };
+fn a_change_whose_events_cannot_be_stored_is_rolled_back(database: &Database) {
     let server = database.start(&[]);
     server.import(seed(0));
-    database.sql(refuse);
-    server.patch("Groups/g", add(USERS)).expect(204);
-    assert!(server.log().contains("may still be waiting"));
-    drop(server);
-    database.sql(accept);
-    let server = database.start(&[]);
-    assert_eq!(database.sql("SELECT batch FROM audit_backlog"), [""; 0]);
-    assert_eq!(pluck(&server.audit_events("action:external_group.add_member"), "user"), ids(USERS));
+    let before = server.export();
+    database.sql(database.pick(
+        "CREATE TRIGGER late BEFORE INSERT ON audit_events WHEN new.user_key = 'u1100' BEGIN SELECT RAISE(ABORT, 'late'); END",
+        "ALTER TABLE audit_events ADD CONSTRAINT late CHECK (user_key <> 'u1100')",
+    ));
+    server.patch("Groups/g", add(USERS)).refused(500, "late");
+    assert_eq!(server.export(), before);
+    assert_eq!(server.audit_events(""), json!([]));
+}
+
+fn a_sandbox_refuses_a_change_whose_events_do_not_fit(database: &Database) {
+    let server = database.start(&["--sandbox-memory", "16"]);
+    let organization =
+        |n| json!({"login": format!("org{n}"), "teams": [{"name": "t", "group": "g"}]});
+    let parts = json!({
+        "groups": [{"id": "g", "displayName": "g"}],
+        "organizations": (0..20).map(organization).collect::<Value>(),
+    });
+    let created = server.post("/_emulator/sandboxes", json!({"seed": with(seed_of(2000), parts)}));
+    let sandbox = server.token(created.expect(201)["token"].as_str().unwrap());
+    sandbox.patch("Groups/g", add(2000)).refused(507, "Nothing was stored");
+    assert_eq!(sandbox.member_ids("Groups/g"), [""; 0]);
+    assert_eq!(sandbox.audit_events(""), json!([]));
+
+    // The memory that the refused change took is free again, for this sandbox and for others.
+    sandbox.patch("Groups/g", add(10)).expect(200);
+    assert_eq!(sandbox.audit_events("action:team.add_member").as_array().unwrap().len(), 200);
+    server.post("/_emulator/sandboxes", json!({"seed": seed_of(5000)})).expect(201);
 }
 
 #[test]
 #[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
-fn what_was_read_ahead_gives_way_to_a_write_in_between() {
-    let Some(database) = Database::postgres() else { return };
-    let replicas = [(); 3].map(|()| database.start(&[]));
-    replicas[0].import(seed(0));
-    let waiting = || {
-        database
-            .sql("SELECT mode FROM pg_locks WHERE NOT granted AND relation = 'instance'::regclass")
-            .len()
-    };
-    std::thread::scope(|scope| {
-        database.while_holding("LOCK TABLE instance IN EXCLUSIVE MODE", || {
-            let requests = [
-                ("PATCH", "Users/u3".to_owned(), set_active(false), 200),
-                ("PUT", format!("{ACME}/memberships/u4"), json!({}), 200),
-                ("PATCH", "Groups/g".to_owned(), add(USERS), 204),
-            ];
-            for (index, (method, path, body, status)) in requests.into_iter().enumerate() {
-                let client = Client::clone(&replicas[index]);
-                scope.spawn(move || client.send(method, &path, &body).expect(status));
-                eventually("it waits for the lock", || waiting() == index + 1);
-            }
-        });
-    });
-    let joined = pluck(&replicas[0].audit_events("action:org.add_member+org:acme"), "scim_user_id");
-    assert_eq!(joined[..7], ["u4", "u0", "u1", "u2", "u5", "u6", "u8"]);
+fn there_is_no_limit_by_default() {
+    let database = Database::postgres().unwrap();
+    let server = database.start(&[]);
+    server.import(with(seed_of(20_001), json!({"groups": [{"id": "g", "displayName": "g"}]})));
+    server.patch("Groups/g", add(20_001)).expect(204);
+    assert_eq!(server.member_ids("Groups/g").len(), 20_001);
 }
 
 #[test]
-fn the_teams_below_a_deleted_one_are_bounded() {
-    let server = Launch::in_memory().args(&["--max-member-changes", "1200"]).start();
-    let logins: Vec<String> = (0..101).map(|n| format!("u{n}")).collect();
+fn the_members_of_the_teams_below_a_deleted_one_count_once_each() {
+    let server = Launch::in_memory().args(&["--max-member-changes", "30"]).start();
     let teams = json!([
-        {"name": "top"}, {"name": "wide", "parent": "top"}, {"name": "a", "parent": "wide"}, {"name": "b", "parent": "wide"},
-        {"name": "full"}, {"name": "c", "parent": "full", "members": logins},
+        {"name": "top", "members": ["u30"]},
+        {"name": "middle", "parent": "top", "members": ids(30)},
+        {"name": "bottom", "parent": "middle", "members": ids(30)},
     ]);
-    server
-        .import(with(seed_of(101), json!({"organizations": [{"login": "acme", "teams": teams}]})));
-    let delete = |slug: &str| server.delete(&format!("{ACME}/teams/{slug}"));
-    for slug in ["top", "full"] {
-        assert!(delete(slug).text.contains("more than 2 teams or 100 of their members"), "{slug}");
-    }
-    assert_eq!(["wide", "top", "c", "full"].map(|slug| delete(slug).status), [204; 4]);
+    server.import(with(seed_of(31), json!({"organizations": [{"login": "acme", "teams": teams}]})));
+    let before = server.export();
+    server.delete(&format!("{ACME}/teams/top")).refused(400, "31 users, and the limit is 30");
+    assert_eq!(server.export(), before);
+    server.delete(&format!("{ACME}/teams/middle")).expect(204);
+    assert_eq!(pluck(&server.read(&format!("{ACME}/teams")), "name"), ["top"]);
 }

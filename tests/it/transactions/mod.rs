@@ -1,4 +1,5 @@
 //! Writes that are large, or that overlap.
 
 mod large_changes;
+mod overlapping;
 mod writes;

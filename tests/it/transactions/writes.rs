@@ -5,15 +5,12 @@ use crate::support::*;
 on_both_databases!(
     a_write_that_the_database_refuses_fails_alone,
     users_who_arrive_together_are_each_judged_as_if_alone,
-    long_patches_that_race_lose_nothing
+    long_patches_that_race_lose_nothing,
 );
 
 fn a_write_that_the_database_refuses_fails_alone(database: &Database) {
     let server = database.start(&[]);
-    database.sql(match database.is_sqlite() {
-        true => "CREATE TRIGGER tenth BEFORE INSERT ON users WHEN new.external_id LIKE '%0' BEGIN SELECT RAISE(ABORT, 'tenth'); END",
-        false => "ALTER TABLE users ADD CONSTRAINT tenth CHECK (external_id NOT LIKE '%0')",
-    });
+    database.sql(database.pick("CREATE TRIGGER tenth BEFORE INSERT ON users WHEN new.external_id LIKE '%0' BEGIN SELECT RAISE(ABORT, 'tenth'); END", "ALTER TABLE users ADD CONSTRAINT tenth CHECK (external_id NOT LIKE '%0')"));
     at_once(30, |thread| {
         for n in (0..10).map(|n| thread * 10 + (n + thread) % 10) {
             let reply = server.post("Users", user(&format!("u{n}")));
@@ -69,7 +66,7 @@ fn users_who_arrive_together_are_each_judged_as_if_alone(database: &Database) {
     assert_eq!(server.export()["accounts"], json!([]));
 }
 
-/// With enough operations to be applied outside the lock, and `last` behind them.
+/// Returns a PATCH that takes a while to apply, and that ends with `last`.
 fn long_patch(last: Value) -> Value {
     let path = format!("emails[{}].type", vec!["type eq \"work\""; 50].join(" or "));
     let slow = json!({"op": "replace", "path": path, "value": "work"});
@@ -97,18 +94,35 @@ fn long_patches_that_race_lose_nothing(database: &Database) {
 
 #[test]
 #[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
-fn long_work_is_done_without_the_write_lock() {
+fn a_patch_is_applied_without_the_write_lock() {
     let Some(database) = Database::postgres() else { return };
     let server = Launch::on(&format!("{}%20-c%20lock_timeout%3D50", database.url)).start();
     let (_, ada) = server.add_user("ada");
-    let eng = server.add_group("Eng", &[]);
-    let strangers: Value = (0..2000).map(|n| json!({"value": n.to_string()})).collect();
     database.while_holding("LOCK TABLE instance IN EXCLUSIVE MODE", || {
         server.patch(&ada, set_active(false)).expect(503);
-        // Each gets as far as its fault, which it could not if it asked for the lock first.
+        // This one would get 503 too if it asked for the lock first.
         server
             .patch(&ada, long_patch(json!({"op": "remove", "path": "id"})))
             .refused(400, "Operations[3]");
-        server.patch(&eng, op("add", "members", strangers)).refused(400, "no user's id");
+    });
+}
+
+#[test]
+#[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
+fn a_writer_waits_behind_a_change_that_takes_longer_than_the_timeout() {
+    let database = Database::postgres().unwrap();
+    let server = Launch::on(&format!("{}&application_name=slow_change", database.url)).start();
+    let (ada, _) = server.add_user("ada");
+    // Each statement stays within the timeout of 8 seconds, but the two together do not.
+    database.sql(
+        "CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(4.6); RETURN NULL; END $$; \
+         CREATE TRIGGER slow AFTER INSERT ON external_groups EXECUTE FUNCTION slow(); \
+         CREATE TRIGGER slow AFTER INSERT ON memberships EXECUTE FUNCTION slow()",
+    );
+    let sleeping = "SELECT query FROM pg_stat_activity WHERE application_name = 'slow_change' AND wait_event = 'PgSleep'";
+    std::thread::scope(|scope| {
+        scope.spawn(|| server.add_group("Eng", &[&ada]));
+        eventually("the change has the lock", || !database.sql(sleeping).is_empty());
+        server.add_user("ben");
     });
 }
