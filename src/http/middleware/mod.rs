@@ -121,7 +121,14 @@ async fn finish_sign_in(
 
 /// Turns a panic in a handler into an ordinary error. The middleware above then gives it the body
 /// of its API and a journal entry.
-fn on_panic(_: Box<dyn Any + Send>) -> Response {
+fn on_panic(panic: Box<dyn Any + Send>) -> Response {
+    // tokio panics when it needs a thread and the system has none left, which is no bug of ours.
+    if let Some(message) = panic.downcast_ref::<String>()
+        && message.starts_with("OS can't spawn worker thread")
+    {
+        return ApiError::unavailable(format!("The server is out of threads: {message}."))
+            .into_response();
+    }
     ApiError::bug().into_response()
 }
 

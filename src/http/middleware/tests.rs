@@ -82,3 +82,14 @@ async fn a_panic_leaves_a_journal_entry() {
         assert_eq!(entry.response.body, body.to_string());
     }
 }
+
+#[test]
+fn running_out_of_threads_is_a_503() {
+    // No system can start a thread with this stack, so tokio panics as it does with none left.
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().thread_stack_size(1 << 60).build().unwrap();
+    let spawn = std::panic::AssertUnwindSafe(|| drop(runtime.spawn_blocking(|| ())));
+    let response = super::on_panic(std::panic::catch_unwind(spawn).unwrap_err());
+    assert_eq!(response.status(), 503);
+    assert_eq!(response.headers()["retry-after"], "1");
+}
