@@ -1,7 +1,7 @@
 #![no_main]
 
 use ghes_scim_fuzz::base::json;
-use ghes_scim_fuzz::rules::{Findings, Levels, Mode};
+use ghes_scim_fuzz::rules::{Findings, Mode, RuleLevels};
 use ghes_scim_fuzz::scim::Purpose;
 use ghes_scim_fuzz::scim::group::GroupEdit;
 use ghes_scim_fuzz::scim::user::UserBody;
@@ -9,7 +9,7 @@ use serde_json::json;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(body) = json::parse_body(bytes).map(|document| document.value) else { return };
-    let findings = &Findings::new(Levels::new(Mode::Lenient));
+    let findings = &Findings::new(RuleLevels::new(Mode::Lenient));
     let _ = GroupEdit::from_patch("g", &body, findings);
 
     let stored = json!({"userName": "ada", "emails": [{"value": "a@example.com", "type": "work"}], "roles": [{"value": "user"}]});

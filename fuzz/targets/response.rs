@@ -2,25 +2,28 @@
 
 use std::sync::LazyLock;
 
-use ghes_scim_fuzz::saml::{Certificate, Context, Delivery, Provider, Response, Service, binding};
+use ghes_scim_fuzz::saml::{
+    Certificate, Delivery, IdentityProvider, SamlResponse, ServiceProvider, ValidationContext,
+    binding,
+};
 
 const CERTIFICATE: &str = include_str!("../../tests/fixtures/saml/certificate.pem");
 
-static PROVIDER: LazyLock<Provider> = LazyLock::new(|| Provider {
-    sign_on: "https://idp.example.com".parse().unwrap(),
+static PROVIDER: LazyLock<IdentityProvider> = LazyLock::new(|| IdentityProvider {
+    sso_url: "https://idp.example.com".parse().unwrap(),
     certificates: Certificate::all_in(CERTIFICATE).unwrap(),
     issuer: Some("https://idp.example.com".into()),
-    may_initiate: true,
+    allow_idp_initiated: true,
     username_attribute: None,
 });
 
 // The corpus is seeded with the only response that this certificate's key has ever signed.
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(xml) = binding::pasted(text) else { return };
-    let Ok(response) = Response::read(&xml, &PROVIDER.certificates) else { return };
-    let service = Service::at("https://ghes.example.com");
+    let Ok(response) = SamlResponse::read(&xml, &PROVIDER.certificates) else { return };
+    let service = ServiceProvider::at("https://ghes.example.com");
     let now = Default::default();
-    let checks = response.checks(&Context {
+    let checks = response.checks(&ValidationContext {
         service: &service,
         provider: &PROVIDER,
         now,

@@ -3,8 +3,8 @@
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde_json::Value;
 
-use super::document::Document;
 use super::encoding;
+use super::json_document::JsonDocument;
 use super::json_path::JsonPath;
 use super::malformed::Malformed;
 use super::text::one_line;
@@ -14,12 +14,12 @@ const MAX_DEPTH: usize = 64;
 /// limit on the size of the text is not enough.
 const MAX_VALUES: usize = 1_000_000;
 /// The largest integer that every JSON parser represents exactly.
-pub const LARGEST: i64 = (1 << 53) - 1;
+pub const MAX_SAFE_INTEGER: i64 = (1 << 53) - 1;
 /// The length at which serde's error messages are cut. They quote the invalid value in full.
 const MAX_MESSAGE_CHARS: usize = 400;
 
 /// Decodes and parses a request body, which must not be empty.
-pub fn parse_body(bytes: &[u8]) -> Result<Document, Malformed> {
+pub fn parse_body(bytes: &[u8]) -> Result<JsonDocument, Malformed> {
     let text =
         encoding::decode(bytes).map_err(|cause| Malformed::Syntax(format!("The body {cause}.")))?;
     if text.trim().is_empty() {
@@ -32,9 +32,9 @@ pub fn parse(text: &str) -> Result<Value, Malformed> {
     read(text).map(|document| document.value)
 }
 
-fn read(text: &str) -> Result<Document, Malformed> {
+fn read(text: &str) -> Result<JsonDocument, Malformed> {
     check_size(text)?;
-    let document: Document = serde_json::from_str(text)
+    let document: JsonDocument = serde_json::from_str(text)
         .map_err(|error| Malformed::Syntax(format!("Problems parsing JSON: {error}.")))?;
     // This escape is the only way to write NUL in JSON.
     if text.contains("\\u0000") {

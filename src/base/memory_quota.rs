@@ -14,7 +14,7 @@ pub struct MemoryQuota {
 
 /// The error for a reservation that would exceed the quota.
 #[derive(Clone, Copy, Debug)]
-pub struct Exhausted {
+pub struct QuotaExceeded {
     pub limit: usize,
 }
 
@@ -41,12 +41,12 @@ impl MemoryQuota {
 
 impl Reservation {
     /// Sets the reservation to `bytes`. Shrinking never fails, and a failure changes nothing.
-    pub fn resize(&self, bytes: usize) -> Result<(), Exhausted> {
+    pub fn resize(&self, bytes: usize) -> Result<(), QuotaExceeded> {
         let MemoryQuota { limit, used } = &*self.quota;
         let mut reserved = self.bytes.lock();
         let resized =
             |used: usize| (used - *reserved).checked_add(bytes).filter(|used| used <= limit);
-        used.fetch_update(SeqCst, SeqCst, resized).map_err(|_| Exhausted { limit: *limit })?;
+        used.fetch_update(SeqCst, SeqCst, resized).map_err(|_| QuotaExceeded { limit: *limit })?;
         *reserved = bytes;
         Ok(())
     }

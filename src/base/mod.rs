@@ -1,10 +1,10 @@
 //! Utilities that every layer uses. Nothing here knows about GitHub or does I/O.
 
 pub mod blocking;
-mod document;
 pub mod encoding;
 pub mod invisible;
 pub mod json;
+mod json_document;
 mod json_path;
 mod malformed;
 pub mod memory_quota;
@@ -15,7 +15,7 @@ pub mod testing;
 pub mod text;
 mod time;
 
-pub use document::Document;
+pub use json_document::JsonDocument;
 pub use json_path::JsonPath;
 pub use malformed::Malformed;
 pub use time::Timestamp;

@@ -2,7 +2,7 @@
 
 use std::num::IntErrorKind;
 
-use super::json::LARGEST;
+use super::json::MAX_SAFE_INTEGER;
 use super::malformed::Malformed;
 use super::text::quote;
 
@@ -51,14 +51,14 @@ impl Parameters {
         }
     }
 
-    /// Parses a parameter as an integer. It is clamped to ±[`LARGEST`], which leaves room for
+    /// Parses a parameter as an integer. It is clamped to ±[`MAX_SAFE_INTEGER`], which leaves room for
     /// arithmetic without overflow.
     pub fn integer(&self, name: &str) -> Result<Option<i64>, Malformed> {
         let Some(text) = self.get(name)? else { return Ok(None) };
         match text.trim().parse::<i64>() {
-            Ok(number) => Ok(Some(number.clamp(-LARGEST, LARGEST))),
-            Err(error) if *error.kind() == IntErrorKind::PosOverflow => Ok(Some(LARGEST)),
-            Err(error) if *error.kind() == IntErrorKind::NegOverflow => Ok(Some(-LARGEST)),
+            Ok(number) => Ok(Some(number.clamp(-MAX_SAFE_INTEGER, MAX_SAFE_INTEGER))),
+            Err(error) if *error.kind() == IntErrorKind::PosOverflow => Ok(Some(MAX_SAFE_INTEGER)),
+            Err(error) if *error.kind() == IntErrorKind::NegOverflow => Ok(Some(-MAX_SAFE_INTEGER)),
             Err(_) => Err(Malformed::Value(format!(
                 "{name} must be a whole number, not {}.",
                 quote(text)

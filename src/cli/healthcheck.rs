@@ -6,7 +6,7 @@ use ureq::tls::TlsConfig;
 
 use super::client::{self, Address, ClientError};
 use super::error::CommandError;
-use super::output::{Outcome, print_stderr};
+use super::output::{CommandOutcome, print_stderr};
 use crate::config::settings::{self, CONFIG, LISTEN};
 use crate::config::{Config, Flags};
 
@@ -19,11 +19,13 @@ pub struct HealthcheckArgs {
     flags: Flags,
 }
 
-pub fn run(HealthcheckArgs { address, flags }: &HealthcheckArgs) -> Result<Outcome, CommandError> {
+pub fn run(
+    HealthcheckArgs { address, flags }: &HealthcheckArgs,
+) -> Result<CommandOutcome, CommandError> {
     let config = Config::load(flags)?;
     Ok(check(address, &config)
         .inspect_err(|cause| print_stderr(cause))
-        .map_or(Outcome::Failed, |_| Outcome::Passed))
+        .map_or(CommandOutcome::Failed, |_| CommandOutcome::Passed))
 }
 
 fn check(address: &Address, config: &Config) -> Result<Value, ClientError> {

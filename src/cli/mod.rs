@@ -17,7 +17,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use error::CommandError;
-use output::{Outcome, print_stderr};
+use output::{CommandOutcome, print_stderr};
 
 /// The exit code of a command that could not run. Code 1 means that it ran and found problems.
 const CANNOT_RUN: u8 = 2;
@@ -28,13 +28,13 @@ struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    serve: serve::Arguments,
+    serve: serve::ServeArgs,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Start the server (the default)
-    Serve(serve::Arguments),
+    Serve(serve::ServeArgs),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
     Rehearse(rehearse::RehearseArgs),
     /// Send the same requests to a real GHES and to the emulator, and exit with 1 if the responses
@@ -54,13 +54,13 @@ pub fn run() -> ExitCode {
         Ok(CommandLine { command, serve }) => command.unwrap_or(Command::Serve(serve)).run(),
         Err(help) if !help.use_stderr() => {
             let _ = help.print();
-            Ok(Outcome::Passed)
+            Ok(CommandOutcome::Passed)
         }
         Err(error) => Err(CommandError::from_clap(&error, &CommandLine::command())),
     };
     match outcome {
-        Ok(Outcome::Passed) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::FAILURE,
+        Ok(CommandOutcome::Passed) => ExitCode::SUCCESS,
+        Ok(CommandOutcome::Failed) => ExitCode::FAILURE,
         Err(error) => {
             print_stderr(error);
             ExitCode::from(CANNOT_RUN)
@@ -69,7 +69,7 @@ pub fn run() -> ExitCode {
 }
 
 impl Command {
-    fn run(self) -> Result<Outcome, CommandError> {
+    fn run(self) -> Result<CommandOutcome, CommandError> {
         match self {
             Self::Serve(arguments) => serve::run(&arguments),
             Self::Rehearse(arguments) => rehearse::run(&arguments),

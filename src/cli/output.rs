@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use crate::base::text::one_line;
 
 /// The result of a command that ran to its end, which decides between exit codes 0 and 1.
-pub enum Outcome {
+pub enum CommandOutcome {
     Passed,
     Failed,
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::client::{self, Address};
 use super::error::CommandError;
-use super::output::{Format, Outcome, print, table_code};
+use super::output::{CommandOutcome, Format, print, table_code};
 use crate::base::text::one_line;
 use crate::config::settings::{self, CONFIG, LISTEN, TOKEN};
 use crate::config::{Config, Flags, Tls};
@@ -55,7 +55,7 @@ struct Example {
     message: String,
 }
 
-pub fn run(arguments: &ReportArgs) -> Result<Outcome, CommandError> {
+pub fn run(arguments: &ReportArgs) -> Result<CommandOutcome, CommandError> {
     let json = fetch(arguments, &Config::load(&arguments.flags)?)?;
     let report = FindingsReport::deserialize(&json).map_err(CommandError::NoReport)?;
     print(&match arguments.format {
@@ -63,7 +63,7 @@ pub fn run(arguments: &ReportArgs) -> Result<Outcome, CommandError> {
         Format::Markdown => report.markdown(),
         Format::Json => format!("{json:#}\n"),
     });
-    Ok(if report.findings.is_empty() { Outcome::Passed } else { Outcome::Failed })
+    Ok(if report.findings.is_empty() { CommandOutcome::Passed } else { CommandOutcome::Failed })
 }
 
 fn fetch(arguments: &ReportArgs, config: &Config) -> Result<Value, CommandError> {

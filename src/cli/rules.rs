@@ -5,10 +5,10 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::error::CommandError;
-use super::output::{Format, Outcome, print};
+use super::output::{CommandOutcome, Format, print};
 use crate::config::settings::{self, ALLOW, CONFIG, DENY, MODE, WARN};
 use crate::config::{Config, Flags};
-use crate::rules::{Levels, Rule};
+use crate::rules::{Rule, RuleLevels};
 
 #[derive(Args)]
 #[command(args = settings::args(&[MODE, ALLOW, WARN, DENY, CONFIG]))]
@@ -20,12 +20,12 @@ pub struct RulesArgs {
     flags: Flags,
 }
 
-pub fn run(RulesArgs { format, flags }: &RulesArgs) -> Result<Outcome, CommandError> {
+pub fn run(RulesArgs { format, flags }: &RulesArgs) -> Result<CommandOutcome, CommandError> {
     print(&table(&Config::load(flags)?.sandbox.levels, *format));
-    Ok(Outcome::Passed)
+    Ok(CommandOutcome::Passed)
 }
 
-fn table(levels: &Levels, format: Format) -> String {
+fn table(levels: &RuleLevels, format: Format) -> String {
     let rows = Rule::ALL
         .iter()
         .map(|rule| (rule.info(), levels.get(*rule).name(), rule.info().refusal.status()));

@@ -9,8 +9,8 @@ use tokio::net::TcpListener;
 
 use super::error::CommandError;
 use super::logging::{self, LogQueue};
-use super::output::{Outcome, print};
-use super::signals::Stops;
+use super::output::{CommandOutcome, print};
+use super::signals::ShutdownSignals;
 use crate::base::text::{quote, shell_quote};
 use crate::config::{
     self, Config, Flags, SCIM_ROOT, SamlSettings, SeedSource, Tls, Token, settings,
@@ -20,7 +20,7 @@ use crate::directory::seed::Seed;
 use crate::emulator::journal::Journal;
 use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
 use crate::http::{self, App};
-use crate::saml::Provider;
+use crate::saml::IdentityProvider;
 use crate::store::{DatabaseUrl, Store};
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
@@ -39,23 +39,23 @@ Examples:
 
 #[derive(Args)]
 #[command(args = settings::args(settings::ALL), after_help = EXAMPLES)]
-pub struct Arguments {
+pub struct ServeArgs {
     #[command(flatten)]
     flags: Flags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Outcome, CommandError> {
+pub fn run(arguments: &ServeArgs) -> Result<CommandOutcome, CommandError> {
     let config = Config::load(&arguments.flags)?;
     let log = logging::start(&config).map_err(CommandError::Start)?;
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     let outcome = runtime.block_on(serve(config, log.clone()));
     runtime.shutdown_background();
     log.flush();
-    outcome.map(|()| Outcome::Passed)
+    outcome.map(|()| CommandOutcome::Passed)
 }
 
 async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandError> {
-    let mut stops = Stops::listen().map_err(CommandError::Signals)?;
+    let mut signals = ShutdownSignals::listen().map_err(CommandError::Signals)?;
     let token_is_random = config.tokens.is_empty();
     if token_is_random {
         config.tokens.push(Token::random().into());
@@ -69,7 +69,7 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
     let tls = config.tls.as_ref().map(http::server::tls::acceptor).transpose()?;
     let (main, sandboxes) = tokio::select! {
         opened = open(&config, seed, provider.map(Arc::new)) => opened?,
-        () = stops.next() => return Ok(()),
+        () = signals.next() => return Ok(()),
     };
 
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
@@ -80,7 +80,7 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
         let main = app.main.clone();
         tokio::spawn(async move { main.directory.keep_audit_log_for(days).await })
     });
-    http::server::serve(app.clone(), listener, tls, stops.next()).await;
+    http::server::serve(app.clone(), listener, tls, signals.next()).await;
     if let Some(pruning) = pruning {
         pruning.abort();
     }
@@ -117,7 +117,7 @@ fn read_seed(source: &SeedSource, config: &Config) -> Result<(Seed, Vec<u8>), Co
 async fn open(
     config: &Config,
     seed: Option<(Seed, Vec<u8>)>,
-    provider: Option<Arc<Provider>>,
+    provider: Option<Arc<IdentityProvider>>,
 ) -> Result<(Sandbox, Sandboxes), CommandError> {
     let unusable = |cause| CommandError::Database { location: config.database.to_string(), cause };
     let store =
@@ -134,9 +134,9 @@ async fn open(
         ),
         None => None,
     };
-    let image = seed.as_ref().map(|seed| seed.image.clone());
-    if let Some(image) = &image
-        && !directory.seed_once(image).await.map_err(CommandError::Seeding)?
+    let snapshot = seed.as_ref().map(|seed| seed.snapshot.clone());
+    if let Some(snapshot) = &snapshot
+        && !directory.seed_once(snapshot).await.map_err(CommandError::Seeding)?
     {
         tracing::info!(
             "the seed was not applied, since the database is not new; a reset applies it"
@@ -146,7 +146,7 @@ async fn open(
         config.sandbox.clone(),
         directory,
         Journal::default(),
-        image,
+        snapshot,
         provider.clone(),
     );
     Ok((main, Sandboxes::new(config.sandbox_limits, seed, provider)))

@@ -2,13 +2,13 @@
 
 use std::io;
 
-/// `Stops` receives the signals that ask the process to stop.
+/// `ShutdownSignals` receives the signals that ask the process to stop.
 #[cfg(unix)]
-pub struct Stops([tokio::signal::unix::Signal; 2]);
+pub struct ShutdownSignals([tokio::signal::unix::Signal; 2]);
 
 #[cfg(unix)]
-impl Stops {
-    /// Installs the signal handlers at once, so that a signal that arrives before [`Stops::next`]
+impl ShutdownSignals {
+    /// Installs the signal handlers at once, so that a signal that arrives before [`ShutdownSignals::next`]
     /// is called is not missed.
     pub fn listen() -> io::Result<Self> {
         use tokio::signal::unix::{SignalKind, signal};
@@ -26,10 +26,10 @@ impl Stops {
 }
 
 #[cfg(not(unix))]
-pub struct Stops;
+pub struct ShutdownSignals;
 
 #[cfg(not(unix))]
-impl Stops {
+impl ShutdownSignals {
     pub fn listen() -> io::Result<Self> {
         Ok(Self)
     }

@@ -10,7 +10,7 @@ use super::settings::{
 };
 use super::sources::Sources;
 use super::values::switch;
-use crate::saml::{self, Certificate, Metadata, Provider};
+use crate::saml::{self, Certificate, IdentityProvider, Metadata};
 
 /// The first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte length.
 const DER: [u8; 2] = [0x30, 0x82];
@@ -18,9 +18,9 @@ const DER: [u8; 2] = [0x30, 0x82];
 pub struct SamlSettings {
     metadata: Option<FileOrText>,
     certificate: Option<FileOrText>,
-    sign_on: Option<Url>,
+    sso_url: Option<Url>,
     issuer: Option<String>,
-    may_initiate: bool,
+    allow_idp_initiated: bool,
     username_attribute: Option<String>,
 }
 
@@ -43,17 +43,17 @@ impl SamlSettings {
         let settings = Self {
             metadata: given(SAML_IDP_METADATA)?,
             certificate: given(SAML_CERTIFICATE)?,
-            sign_on: sources.optional(SAML_SSO_URL, sign_on_url)?,
+            sso_url: sources.optional(SAML_SSO_URL, parse_sso_url)?,
             issuer: sources.text(SAML_ISSUER)?,
-            may_initiate: sources.optional(SAML_IDP_INITIATED, switch)?.unwrap_or(false),
+            allow_idp_initiated: sources.optional(SAML_IDP_INITIATED, switch)?.unwrap_or(false),
             username_attribute: sources.text(SAML_USERNAME_ATTRIBUTE)?,
         };
         let dependent = [
             (SAML_ISSUER, settings.issuer.is_some()),
-            (SAML_IDP_INITIATED, settings.may_initiate),
+            (SAML_IDP_INITIATED, settings.allow_idp_initiated),
             (SAML_USERNAME_ATTRIBUTE, settings.username_attribute.is_some()),
         ];
-        match (&settings.metadata, &settings.sign_on, &settings.certificate) {
+        match (&settings.metadata, &settings.sso_url, &settings.certificate) {
             (Some(_), ..) | (_, Some(_), Some(_)) => Ok(Some(settings)),
             (None, None, None) => match dependent.iter().find(|(_, is_set)| *is_set) {
                 Some((setting, _)) => Err(ConfigError::NeedsProvider(setting.name)),
@@ -64,21 +64,21 @@ impl SamlSettings {
     }
 
     /// Reads the metadata and the certificates. An explicit setting overrides the metadata.
-    pub fn load(&self) -> Result<Provider, ConfigError> {
+    pub fn load(&self) -> Result<IdentityProvider, ConfigError> {
         let metadata = self.metadata.as_ref().map(|given| given.read(metadata)).transpose()?;
-        let Metadata { issuer, sign_on, certificates } = metadata.unwrap_or_default();
+        let Metadata { issuer, sso_url, certificates } = metadata.unwrap_or_default();
         let lacks = |what, setting: &Setting| ConfigError::MetadataLacks(what, setting.name);
-        let sign_on = self.sign_on.clone().or_else(|| sign_on_url(&sign_on?).ok());
+        let sso_url = self.sso_url.clone().or_else(|| parse_sso_url(&sso_url?).ok());
         let own =
             self.certificate.as_ref().map(|given| given.read(self::certificates)).transpose()?;
-        Ok(Provider {
-            sign_on: sign_on
+        Ok(IdentityProvider {
+            sso_url: sso_url
                 .ok_or_else(|| lacks("sign-on URL for the HTTP-Redirect binding", SAML_SSO_URL))?,
             certificates: Some(own.unwrap_or(certificates))
                 .filter(|all| !all.is_empty())
                 .ok_or_else(|| lacks("signing certificate", SAML_CERTIFICATE))?,
             issuer: self.issuer.clone().or(issuer),
-            may_initiate: self.may_initiate,
+            allow_idp_initiated: self.allow_idp_initiated,
             username_attribute: self.username_attribute.clone(),
         })
     }
@@ -124,7 +124,7 @@ fn certificates(bytes: &[u8]) -> Result<Vec<Certificate>, SettingError> {
     }
 }
 
-fn sign_on_url(text: &str) -> Result<Url, SettingError> {
+fn parse_sso_url(text: &str) -> Result<Url, SettingError> {
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     url.ok_or(SettingError::SignOnUrl)
 }

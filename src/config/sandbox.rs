@@ -5,11 +5,11 @@ use super::settings::{self, Setting};
 use super::sources::{Source, Sources};
 use super::values::{at_least, comma_separated, limit, logins, one_of, slug};
 use crate::directory::{Idp, LoginConflict, Policy};
-use crate::rules::{Level, Levels, Mode, Rule};
+use crate::rules::{Level, Mode, Rule, RuleLevels};
 
 #[derive(Clone)]
 pub struct SandboxSettings {
-    pub levels: Levels,
+    pub levels: RuleLevels,
     pub policy: Policy,
     pub enterprise: Option<String>,
     pub max_page_size: u32,
@@ -83,9 +83,9 @@ impl SandboxSettings {
 
 /// Reads the level of every rule. A rule takes its level from the source with the highest
 /// precedence that names it, or else from the mode.
-fn levels(sources: &Sources) -> Result<Levels, ConfigError> {
+fn levels(sources: &Sources) -> Result<RuleLevels, ConfigError> {
     let modes = [("lenient", Mode::Lenient), ("default", Mode::Default), ("strict", Mode::Strict)];
-    let mut levels = Levels::new(sources.value(settings::MODE, one_of(&modes))?);
+    let mut levels = RuleLevels::new(sources.value(settings::MODE, one_of(&modes))?);
     for source in [Source::File, Source::Variable, Source::Flag, Source::Request] {
         let mut named = Vec::new();
         for (setting, level) in [

@@ -35,7 +35,7 @@ pub use orgs::team_rules::TeamFields;
 pub use orgs::teams::{TeamEdit, TeamProfile, TeamWithParent};
 pub use policy::{Idp, LoginConflict, Policy};
 pub use sign_in::assertions::SignInOutcome;
-pub use sign_in::identity::{Match, Names};
+pub use sign_in::matching::{AssertedNames, UserMatch};
 pub use users::dry_run::DryRun;
 pub use users::local_accounts::LocalAccount;
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::level::Level;
 use super::refusal::Refusal;
-use super::rule_levels::Levels;
+use super::rule_levels::RuleLevels;
 use super::table::Rule;
 
 /// The most findings that one request keeps for each rule. A PATCH can break the same rule 100,000
@@ -30,27 +30,27 @@ pub struct Finding {
 ///
 /// Every stage of a request adds to the same list, so it is shared by reference.
 pub struct Findings {
-    levels: Levels,
+    levels: RuleLevels,
     found: Mutex<Vec<Finding>>,
 }
 
 impl Findings {
-    pub fn new(levels: Levels) -> Self {
+    pub fn new(levels: RuleLevels) -> Self {
         Self { levels, found: Mutex::default() }
     }
 
     /// Returns a collector that allows everything, for input to which the rules do not apply.
     pub fn unchecked() -> Self {
-        Self::new(Levels::ALLOW_ALL)
+        Self::new(RuleLevels::ALLOW_ALL)
     }
 
     /// Returns an empty collector with the same levels, for an attempt that may be retried.
-    pub fn apart(&self) -> Self {
+    pub fn empty_copy(&self) -> Self {
         Self::new(self.levels)
     }
 
     /// Appends the findings of `other`.
-    pub fn absorb(&self, other: Self) {
+    pub fn append(&self, other: Self) {
         self.found.lock().append(&mut other.found.into_inner());
     }
 
@@ -86,7 +86,8 @@ impl Findings {
     /// Fails if a denied rule was broken. The first such rule decides the HTTP status.
     pub fn ensure_none_denied(&self) -> Result<(), Refusal> {
         let found = self.found.lock();
-        let denied = Finding::firsts(found.iter().filter(|found| found.level == Level::Deny));
+        let denied =
+            Finding::first_per_rule(found.iter().filter(|found| found.level == Level::Deny));
         let Some(first) = denied.first() else { return Ok(()) };
         let explain = |Finding { rule, advice, .. }: &Finding| {
             let found = found.iter().filter(|finding| finding.rule == *rule);
@@ -99,7 +100,7 @@ impl Findings {
 
     /// Returns each broken rule once, in the order in which they were first broken.
     pub fn broken_rules(&self) -> Vec<(Rule, Level)> {
-        Finding::firsts(self.found.lock().iter())
+        Finding::first_per_rule(self.found.lock().iter())
             .iter()
             .map(|first| (first.rule, first.level))
             .collect()
@@ -112,7 +113,7 @@ impl Findings {
 
 impl Finding {
     /// Returns the first finding of each rule, in order.
-    pub fn firsts<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
+    pub fn first_per_rule<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
         let mut firsts: Vec<&Finding> = Vec::new();
         for finding in findings {
             if firsts.iter().all(|first| first.rule != finding.rule) {

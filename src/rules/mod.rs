@@ -10,5 +10,5 @@ mod table;
 pub use findings::{Finding, Findings, KEPT_PER_RULE};
 pub use level::Level;
 pub use refusal::{Reason, Refusal};
-pub use rule_levels::{Levels, Mode};
+pub use rule_levels::{Mode, RuleLevels};
 pub use table::{Rule, UnknownRule};

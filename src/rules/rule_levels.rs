@@ -13,9 +13,9 @@ pub enum Mode {
 
 /// The level of each rule, indexed by [`Rule`].
 #[derive(Clone, Copy, Debug)]
-pub struct Levels([Level; Rule::ALL.len()]);
+pub struct RuleLevels([Level; Rule::ALL.len()]);
 
-impl Levels {
+impl RuleLevels {
     pub fn new(mode: Mode) -> Self {
         Self(std::array::from_fn(|index| match mode {
             Mode::Lenient => Level::Warn,

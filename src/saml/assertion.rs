@@ -137,9 +137,9 @@ impl Assertion {
     }
 
     /// Returns the confirmation whose recipient is `consumer`, or else the first.
-    pub(super) fn confirmation(&self, consumer: &str) -> Option<&Confirmation> {
+    pub(super) fn confirmation(&self, acs_url: &str) -> Option<&Confirmation> {
         let mut all = self.confirmations.iter();
-        all.find(|it| it.recipient.as_deref() == Some(consumer)).or(self.confirmations.first())
+        all.find(|it| it.recipient.as_deref() == Some(acs_url)).or(self.confirmations.first())
     }
 
     /// Returns the time after which the assertion has expired for every recipient, if there is one.

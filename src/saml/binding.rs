@@ -95,9 +95,9 @@ fn unpack(field: &str) -> Result<Unpacked, BindingError> {
 
 /// Builds the HTTP-Redirect URL that carries `request` to the identity provider. Any query that the
 /// sign-on URL already has is kept.
-pub fn redirect(sign_on: &Url, request: &str, relay_state: Option<&str>) -> Url {
+pub fn redirect(sso_url: &Url, request: &str, relay_state: Option<&str>) -> Url {
     let deflated = miniz_oxide::deflate::compress_to_vec(request.as_bytes(), 6);
-    let mut url = sign_on.clone();
+    let mut url = sso_url.clone();
     url.query_pairs_mut()
         .append_pair("SAMLRequest", &BASE64.encode(deflated))
         .extend_pairs(relay_state.map(|state| (RELAY_FIELD, state)));

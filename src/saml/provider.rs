@@ -7,13 +7,13 @@ use super::certificate::{Certificate, CertificateError};
 use super::xml::{self, METADATA, Node, SIGNATURE, XmlError};
 
 /// The identity provider's settings.
-pub struct Provider {
-    pub sign_on: Url,
+pub struct IdentityProvider {
+    pub sso_url: Url,
     /// The certificates that may sign a response. There is at least one.
     pub certificates: Vec<Certificate>,
     pub issuer: Option<String>,
     /// Whether IdP-initiated sign-ins are accepted.
-    pub may_initiate: bool,
+    pub allow_idp_initiated: bool,
     /// The attribute that is compared with `userName` instead of the NameID.
     pub username_attribute: Option<String>,
 }
@@ -23,7 +23,7 @@ pub struct Provider {
 pub struct Metadata {
     pub issuer: Option<String>,
     /// The sign-on URL for the HTTP-Redirect binding.
-    pub sign_on: Option<String>,
+    pub sso_url: Option<String>,
     pub certificates: Vec<Certificate>,
 }
 
@@ -61,7 +61,7 @@ impl Metadata {
         let redirect = services.find(|it| it.attribute("Binding") == Some(binding::REDIRECT));
         Ok(Self {
             issuer: entity.attribute("entityID").map(Into::into),
-            sign_on: redirect.and_then(|service| service.attribute("Location")).map(Into::into),
+            sso_url: redirect.and_then(|service| service.attribute("Location")).map(Into::into),
             certificates: certificates
                 .map(|certificate| Certificate::from_base64(&certificate.text()))
                 .collect::<Result<_, _>>()?,

@@ -9,10 +9,10 @@ use super::signature::{self, NOT_SIGNED};
 use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError};
 use crate::base::text::quote;
 
-pub struct Response {
+pub struct SamlResponse {
     /// A description of the valid signatures, or the reason why the assertion cannot be trusted.
     pub(super) signature: Result<String, String>,
-    /// Whether the `Response` element has its own signature, valid or not.
+    /// Whether the `SamlResponse` element has its own signature, valid or not.
     pub(super) has_own_signature: bool,
     /// The status codes, from the outermost to the most specific.
     pub(super) status_codes: Vec<String>,
@@ -21,13 +21,13 @@ pub struct Response {
     pub(super) destination: Option<String>,
     pub(super) in_response_to: Option<String>,
     /// The assertion, if there is exactly one. Code outside `saml` gets it only through
-    /// [`Response::verified`].
+    /// [`SamlResponse::verified`].
     pub(super) assertion: Option<Assertion>,
 }
 
 /// The reason why a text is not a SAML response.
 #[derive(Debug, thiserror::Error)]
-pub enum Unreadable {
+pub enum ResponseError {
     #[error("The SAML response {0}.")]
     Binding(#[from] BindingError),
     #[error("The SAML response {0}.")]
@@ -36,13 +36,13 @@ pub enum Unreadable {
     OtherMessage(String),
 }
 
-impl Response {
+impl SamlResponse {
     /// Parses a response. An invalid signature is not an error here, but is kept for the checks.
-    pub fn read(text: &str, trusted: &[Certificate]) -> Result<Self, Unreadable> {
+    pub fn read(text: &str, trusted: &[Certificate]) -> Result<Self, ResponseError> {
         let document = xml::parse(text)?;
         let response = Node::root(&document)?;
         if !response.is(PROTOCOL, "Response") {
-            return Err(Unreadable::OtherMessage(response.name().into()));
+            return Err(ResponseError::OtherMessage(response.name().into()));
         }
         let assertion = only_assertion(response);
         let status = response.child(PROTOCOL, "Status");

@@ -13,18 +13,18 @@ use crate::base::text::hex;
 const ANY_NAME_ID: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified";
 
 #[derive(Debug)]
-pub struct Service {
+pub struct ServiceProvider {
     pub entity_id: String,
     /// The URL of the assertion consumer service.
-    pub consumer: String,
+    pub acs_url: String,
 }
 
-impl Service {
-    pub const CONSUMER_PATH: &str = "/saml/consume";
+impl ServiceProvider {
+    pub const ACS_PATH: &str = "/saml/consume";
 
     /// Returns the service provider for a server whose public origin is `origin`.
     pub fn at(origin: &str) -> Self {
-        Self { entity_id: origin.to_owned(), consumer: [origin, Self::CONSUMER_PATH].concat() }
+        Self { entity_id: origin.to_owned(), acs_url: [origin, Self::ACS_PATH].concat() }
     }
 
     /// Returns our metadata. It has no certificate, because we neither sign nor decrypt.
@@ -42,18 +42,18 @@ impl Service {
         ];
         xml.start_element("md:SPSSODescriptor", &role);
         text_element(&mut xml, "md:NameIDFormat", ANY_NAME_ID);
-        let consumer = [("Binding", binding::POST), ("Location", &self.consumer), ("index", "0")];
-        xml.empty_element("md:AssertionConsumerService", &consumer);
+        let endpoint = [("Binding", binding::POST), ("Location", &self.acs_url), ("index", "0")];
+        xml.empty_element("md:AssertionConsumerService", &endpoint);
         xml.end_element("md:SPSSODescriptor");
         xml.end_element("md:EntityDescriptor");
         xml.into_string()
     }
 
     /// Builds an `AuthnRequest`, and returns the URL that takes it to the identity provider at
-    /// `sign_on`.
+    /// `sso_url`.
     pub fn request(
         &self,
-        sign_on: &Url,
+        sso_url: &Url,
         id: &str,
         now: &Timestamp,
         relay_state: Option<&str>,
@@ -65,9 +65,9 @@ impl Service {
             ("ID", id),
             ("Version", "2.0"),
             ("IssueInstant", &now.whole_seconds()),
-            ("Destination", sign_on.as_str()),
+            ("Destination", sso_url.as_str()),
             ("ProtocolBinding", binding::POST),
-            ("AssertionConsumerServiceURL", &self.consumer),
+            ("AssertionConsumerServiceURL", &self.acs_url),
         ];
         xml.start_element("samlp:AuthnRequest", &attributes);
         text_element(&mut xml, "saml:Issuer", &self.entity_id);
@@ -76,7 +76,7 @@ impl Service {
             &[("AllowCreate", "true"), ("Format", ANY_NAME_ID)],
         );
         xml.end_element("samlp:AuthnRequest");
-        binding::redirect(sign_on, xml.as_str(), relay_state)
+        binding::redirect(sso_url, xml.as_str(), relay_state)
     }
 }
 

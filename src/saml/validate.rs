@@ -6,9 +6,9 @@ use chrono::{DateTime, Utc};
 
 use super::assertion::{Assertion, TimeLimit};
 use super::check::Check;
-use super::provider::Provider;
-use super::response::Response;
-use super::service::{RequestKey, Service};
+use super::provider::IdentityProvider;
+use super::response::SamlResponse;
+use super::service::{RequestKey, ServiceProvider};
 use crate::base::Timestamp;
 use crate::base::text::{quote, quote_long, quote_some};
 
@@ -16,9 +16,9 @@ const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
 const TRANSIENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 
 /// The settings and circumstances that a response is validated against.
-pub struct Context<'a> {
-    pub service: &'a Service,
-    pub provider: &'a Provider,
+pub struct ValidationContext<'a> {
+    pub service: &'a ServiceProvider,
+    pub provider: &'a IdentityProvider,
     pub now: DateTime<Utc>,
     pub delivery: Delivery<'a>,
 }
@@ -32,11 +32,12 @@ pub enum Delivery<'a> {
     Pasted,
 }
 
-impl Response {
+impl SamlResponse {
     /// Runs every check, and returns the results in the order in which they are shown.
-    pub fn checks(&self, context: &Context) -> Vec<Check> {
+    pub fn checks(&self, context: &ValidationContext) -> Vec<Check> {
         let of_assertion =
-            |name, check: fn(&Assertion, &Context) -> Result<String, String>| match &self.assertion
+            |name, check: fn(&Assertion, &ValidationContext) -> Result<String, String>| match &self
+                .assertion
             {
                 Some(assertion) => Check::new(name, check(assertion, context)),
                 None => Check::skipped(name, NO_ASSERTION),
@@ -47,7 +48,7 @@ impl Response {
             self.check_issuer(context.provider),
             of_assertion("audience", check_audience),
             of_assertion("recipient", check_recipient),
-            self.check_destination(&context.service.consumer),
+            self.check_destination(&context.service.acs_url),
             of_assertion("time", check_time),
             self.check_request(context),
             of_assertion("subject", check_subject),
@@ -55,14 +56,14 @@ impl Response {
     }
 
     /// Returns true if the response says that it answers a request. `InResponseTo` on an unsigned
-    /// `Response` element does not count, because anyone could have added it.
-    pub fn is_solicited(&self, service: &Service) -> bool {
+    /// `SamlResponse` element does not count, because anyone could have added it.
+    pub fn is_solicited(&self, service: &ServiceProvider) -> bool {
         let named_outside = self.in_response_to.is_some() && self.has_own_signature;
         named_outside || self.request_in_assertion(service).is_some()
     }
 
-    fn request_in_assertion(&self, service: &Service) -> Option<&str> {
-        self.assertion.as_ref()?.confirmation(&service.consumer)?.in_response_to.as_deref()
+    fn request_in_assertion(&self, service: &ServiceProvider) -> Option<&str> {
+        self.assertion.as_ref()?.confirmation(&service.acs_url)?.in_response_to.as_deref()
     }
 
     fn check_status(&self) -> Result<String, String> {
@@ -79,7 +80,7 @@ impl Response {
         ))
     }
 
-    fn check_issuer(&self, provider: &Provider) -> Check {
+    fn check_issuer(&self, provider: &IdentityProvider) -> Check {
         let inner = self.assertion.as_ref().map(|it| ("Assertion", it.issuer.as_deref()));
         let outer = self.issuer.as_deref().map(|issuer| ("Response", Some(issuer)));
         let stated: Vec<_> = inner.into_iter().chain(outer).collect();
@@ -104,7 +105,7 @@ impl Response {
         }
     }
 
-    fn check_destination(&self, consumer: &str) -> Check {
+    fn check_destination(&self, acs_url: &str) -> Check {
         if !self.has_own_signature {
             return Check::skipped(
                 "destination",
@@ -112,17 +113,17 @@ impl Response {
             );
         }
         let outcome = match self.destination.as_deref() {
-            Some(url) if url == consumer => Ok(format!("The Destination is {}.", quote_long(url))),
+            Some(url) if url == acs_url => Ok(format!("The Destination is {}.", quote_long(url))),
             other => Err(format!(
                 "Expected the Destination {}, but got {}.",
-                quote_long(consumer),
+                quote_long(acs_url),
                 quote_some(other)
             )),
         };
         Check::new("destination", outcome)
     }
 
-    fn check_request(&self, context: &Context) -> Check {
+    fn check_request(&self, context: &ValidationContext) -> Check {
         let outer = self.in_response_to.as_deref();
         let inner = self.request_in_assertion(context.service);
         let outcome = match (context.delivery, outer.or(inner)) {
@@ -160,8 +161,8 @@ impl Response {
 const NO_ASSERTION: &str = "The response does not have exactly one assertion to read.";
 
 /// Checks a sign-in that the identity provider started.
-fn unsolicited(provider: &Provider) -> Result<String, String> {
-    if provider.may_initiate {
+fn unsolicited(provider: &IdentityProvider) -> Result<String, String> {
+    if provider.allow_idp_initiated {
         return Ok(
             "The identity provider started this sign-in, as --saml-idp-initiated allows.".into()
         );
@@ -171,7 +172,7 @@ fn unsolicited(provider: &Provider) -> Result<String, String> {
         .into())
 }
 
-fn check_audience(assertion: &Assertion, context: &Context) -> Result<String, String> {
+fn check_audience(assertion: &Assertion, context: &ValidationContext) -> Result<String, String> {
     let expected = &context.service.entity_id;
     let excluding = assertion.restrictions.iter().find(|audiences| !audiences.contains(expected));
     if excluding.is_none() && !assertion.restrictions.is_empty() {
@@ -183,12 +184,12 @@ fn check_audience(assertion: &Assertion, context: &Context) -> Result<String, St
     ))
 }
 
-fn check_recipient(assertion: &Assertion, context: &Context) -> Result<String, String> {
-    let consumer = &context.service.consumer;
-    let expected = quote_long(consumer);
-    let stated = assertion.confirmation(consumer).and_then(|it| it.recipient.as_deref());
+fn check_recipient(assertion: &Assertion, context: &ValidationContext) -> Result<String, String> {
+    let acs_url = &context.service.acs_url;
+    let expected = quote_long(acs_url);
+    let stated = assertion.confirmation(acs_url).and_then(|it| it.recipient.as_deref());
     match stated.filter(|url| !url.trim().is_empty()) {
-        Some(url) if url == consumer => Ok(format!("The Recipient is {expected}.")),
+        Some(url) if url == acs_url => Ok(format!("The Recipient is {expected}.")),
         Some(url) => Err(format!(
             "Recipient in the SAML response was not valid. Expected {expected}, but got {}.",
             quote_long(url)
@@ -199,9 +200,9 @@ fn check_recipient(assertion: &Assertion, context: &Context) -> Result<String, S
     }
 }
 
-fn check_time(assertion: &Assertion, context: &Context) -> Result<String, String> {
+fn check_time(assertion: &Assertion, context: &ValidationContext) -> Result<String, String> {
     let confirmed =
-        assertion.confirmation(&context.service.consumer).into_iter().flat_map(|it| &it.limits);
+        assertion.confirmation(&context.service.acs_url).into_iter().flat_map(|it| &it.limits);
     let limits: Vec<&TimeLimit> = assertion.limits.iter().chain(confirmed).collect();
     let now = context.now;
     let shown = Timestamp::from(now);
@@ -226,7 +227,7 @@ fn check_time(assertion: &Assertion, context: &Context) -> Result<String, String
     }
 }
 
-fn check_subject(assertion: &Assertion, _: &Context) -> Result<String, String> {
+fn check_subject(assertion: &Assertion, _: &ValidationContext) -> Result<String, String> {
     let Some(value) = assertion.name_id() else {
         let values = assertion.name_ids.iter().map(|name| &name.value);
         return Err(format!("Expected one NameID in the Subject, but got {}.", quote_some(values)));

@@ -6,13 +6,13 @@ use serde_json::{Value, json};
 use super::schema::{LIST_URN, ResourceType};
 use super::user::Role;
 use crate::base::json::merged;
-use crate::rules::{Levels, Rule};
+use crate::rules::{Rule, RuleLevels};
 
 const RESOURCE_TYPES: [ResourceType; 2] = [ResourceType::User, ResourceType::Group];
 
 pub struct Discovery<'a> {
     pub root: &'a str,
-    pub levels: &'a Levels,
+    pub levels: &'a RuleLevels,
     pub max_page_size: u32,
 }
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::filter::{self, Condition};
 use super::schema::ResourceType;
-use crate::base::json::LARGEST;
+use crate::base::json::MAX_SAFE_INTEGER;
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
 use crate::rules::{Findings, Reason, Refusal, Rule};
@@ -25,8 +25,9 @@ impl ListQuery {
         findings: &Findings,
     ) -> Result<Self, Refusal> {
         let max = i64::from(max_page_size);
-        let offset =
-            clamped_parameter(parameters, "startIndex", 1..=LARGEST, findings)?.unwrap_or(1) - 1;
+        let offset = clamped_parameter(parameters, "startIndex", 1..=MAX_SAFE_INTEGER, findings)?
+            .unwrap_or(1)
+            - 1;
         let limit = clamped_parameter(parameters, "count", 0..=max, findings)?
             .unwrap_or(DEFAULT_COUNT.min(max));
         if offset >= i32::MAX.into() {

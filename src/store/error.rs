@@ -2,7 +2,7 @@
 
 use sqlx::sqlite::SqliteError;
 
-use crate::base::memory_quota::Exhausted;
+use crate::base::memory_quota::QuotaExceeded;
 use crate::base::text::quote;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -18,7 +18,7 @@ pub enum Error {
     #[error("{0}")]
     Failed(String),
     #[error("the sandboxes have used up their {} MiB of memory; delete one, or raise --sandbox-memory", .0.limit >> 20)]
-    Full(Exhausted),
+    Full(QuotaExceeded),
     /// The database is of no use to us, however often we ask.
     #[error(transparent)]
     UnsupportedDatabase(#[from] UnsupportedDatabase),
@@ -60,8 +60,8 @@ impl From<sqlx::Error> for Error {
                 let (code, message) =
                     (cause.code().unwrap_or_default(), cause.message().to_owned());
                 match cause.try_downcast_ref::<SqliteError>() {
-                    Some(_) => of_sqlite(&code, message),
-                    None => of_postgres(&code, message),
+                    Some(_) => from_sqlite(&code, message),
+                    None => from_postgres(&code, message),
                 }
             }
             // rustls has no type for this, only the name that its verifier gave.
@@ -76,7 +76,7 @@ impl From<sqlx::Error> for Error {
     }
 }
 
-fn of_sqlite(code: &str, message: String) -> Error {
+fn from_sqlite(code: &str, message: String) -> Error {
     const BUSY: u8 = 5;
     const LOCKED: u8 = 6;
     const CANTOPEN: u8 = 14;
@@ -89,7 +89,7 @@ fn of_sqlite(code: &str, message: String) -> Error {
     }
 }
 
-fn of_postgres(code: &str, message: String) -> Error {
+fn from_postgres(code: &str, message: String) -> Error {
     match code {
         // The connection was lost, or the server is shutting down.
         _ if code.starts_with("08") || code.starts_with("57P") => Error::Disconnected(message),

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use db::connection::ConnectionState;
 use db::id_lists::IdLists;
 use db::migrate;
-use db::pool::{Pool, Target};
+use db::pool::{ConnectTarget, Pool};
 use db::source::ConnectionSource;
 use db::sql::sql;
 use db::timeouts::{BULK_TIMEOUT, CONNECT_TIMEOUT, STATEMENT_TIMEOUT};
@@ -63,7 +63,7 @@ pub struct Store {
 impl Store {
     /// Connects, and brings the schema up to date. At most `connections` are open at once.
     pub async fn open(url: &DatabaseUrl, connections: Option<usize>) -> Result<Self> {
-        let target = Target::new(url);
+        let target = ConnectTarget::new(url);
         let mut first = target.connect_first().await?;
         migrate::run(&mut first).await?;
         let pool = |size| Pool::new(&target, size).map(ConnectionSource::Pool);

@@ -80,9 +80,9 @@ async fn memory_keeps_its_data_through_idleness_and_a_failed_transaction() {
 #[tokio::test]
 async fn the_schema_itself_refuses_duplicates_and_dangling_members() {
     let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
-    let twin = "INSERT INTO accounts (id, kind, handle, handle_key, site_admin, created, modified) \
+    let duplicate = "INSERT INTO accounts (id, kind, handle, handle_key, site_admin, created, modified) \
         VALUES (2, 'user', 'x', 'scim-admin', 0, '', '')";
-    let outcome = store.write().await.unwrap().execute(sql!(twin)).await;
+    let outcome = store.write().await.unwrap().execute(sql!(duplicate)).await;
     assert!(matches!(outcome, Err(Error::Duplicate)));
     let error = store.write().await.unwrap().add_members(1, &[1]).await.unwrap_err();
     assert!(error.to_string().contains("FOREIGN KEY"));

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 
 use super::error::CommandError;
-use super::output::{self, Format, Outcome};
+use super::output::{self, CommandOutcome, Format};
 use crate::compare::{self, Comparison};
 use crate::config::settings::{self, *};
 use crate::config::{Config, Flags};
@@ -62,7 +62,7 @@ pub struct CompareArgs {
     flags: Flags,
 }
 
-pub fn run(arguments: &CompareArgs) -> Result<Outcome, CommandError> {
+pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     let CompareArgs { record, write_config, .. } = arguments;
     let config = Config::load(&arguments.flags)?;
     if record.is_some() && record == write_config {
@@ -109,5 +109,9 @@ pub fn run(arguments: &CompareArgs) -> Result<Outcome, CommandError> {
         fitted.as_ref(),
         arguments.format,
     ));
-    Ok(if comparison.different().next().is_none() { Outcome::Passed } else { Outcome::Failed })
+    Ok(if comparison.different().next().is_none() {
+        CommandOutcome::Passed
+    } else {
+        CommandOutcome::Failed
+    })
 }

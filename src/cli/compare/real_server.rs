@@ -12,7 +12,7 @@ use url::Url;
 use crate::cli::client;
 use crate::cli::error::CommandError;
 use crate::cli::output::print_stderr;
-use crate::cli::signals::Stops;
+use crate::cli::signals::ShutdownSignals;
 use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run, RunResult};
 use crate::config::settings::TOKEN;
 use crate::config::{self, SettingError};
@@ -74,10 +74,11 @@ pub fn record(
     if may_write {
         confirm(&endpoint.origin)?;
     }
-    let mut stops = runtime.block_on(async { Stops::listen() }).map_err(CommandError::Signals)?;
+    let mut signals =
+        runtime.block_on(async { ShutdownSignals::listen() }).map_err(CommandError::Signals)?;
     runtime.spawn(async move {
         loop {
-            stops.next().await;
+            signals.next().await;
             interrupts.fetch_add(1, SeqCst);
         }
     });

@@ -13,7 +13,7 @@ use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 
 use super::error::CommandError;
-use super::output::{Outcome, print_stderr};
+use super::output::{CommandOutcome, print_stderr};
 use crate::config::settings::{self, ALLOW, CONFIG, DENY, IDP, MODE, RESERVED_LOGIN, WARN};
 use crate::config::{Config, Flags};
 use crate::rehearsal::{
@@ -61,7 +61,7 @@ enum ReportFormat {
     Json,
 }
 
-pub fn run(arguments: &RehearseArgs) -> Result<Outcome, CommandError> {
+pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     let settings = Config::load(&arguments.flags)?.sandbox;
     arguments.check().map_err(|cause| CommandError::Usage(cause.into()))?;
     let options = Options { overrides: &arguments.column, encoding: arguments.encoding };
@@ -99,7 +99,9 @@ pub fn run(arguments: &RehearseArgs) -> Result<Outcome, CommandError> {
     };
     match printed.and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(CommandError::Output(error)),
-        _ => Ok(if report.has_problems() { Outcome::Failed } else { Outcome::Passed }),
+        _ => {
+            Ok(if report.has_problems() { CommandOutcome::Failed } else { CommandOutcome::Passed })
+        }
     }
 }
 

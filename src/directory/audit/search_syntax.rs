@@ -41,19 +41,21 @@ pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
             "org" => add(&mut query.organizations, is_wanted, fold(value)),
             "created" => {
                 let period = period(value).ok_or_else(|| PhraseError::Time(value.to_owned()))?;
-                match is_wanted && value.starts_with(['<', '>']) {
+                if is_wanted && value.starts_with(['<', '>']) {
                     // A lower and an upper bound can only be meant to hold both.
-                    true => bounds = Some(overlap(period, bounds.as_ref())),
-                    false => add(&mut query.periods, is_wanted, period),
+                    bounds = Some(overlap(period, bounds.as_ref()));
+                } else {
+                    add(&mut query.periods, is_wanted, period);
                 }
             }
             _ => return Err(unknown()),
         }
     }
     let periods = std::mem::take(&mut query.periods.wanted);
-    query.periods.wanted = match periods.is_empty() {
-        true => bounds.into_iter().collect(),
-        false => periods.into_iter().map(|period| overlap(period, bounds.as_ref())).collect(),
+    query.periods.wanted = if periods.is_empty() {
+        bounds.into_iter().collect()
+    } else {
+        periods.into_iter().map(|period| overlap(period, bounds.as_ref())).collect()
     };
     Ok(query)
 }

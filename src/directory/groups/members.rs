@@ -35,7 +35,7 @@ impl MemberChanges {
         report_unknown_removals(session, group, removals, findings).await?;
 
         let mut removed = Vec::new();
-        if edit.drops_unnamed() {
+        if edit.clears_existing() {
             let mut unnamed = session.member_seqs(group.seq).await?;
             for named in &named {
                 unnamed.remove(&named.user.seq);

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use super::format::{
-    AccountEntry, GroupEntry, MemberEntry, OrganizationEntry, Times, UserAccount, UserExtras,
+    AccountEntry, GroupEntry, GroupMemberEntry, OrganizationEntry, Times, UserAccount, UserExtras,
 };
 use super::records::Seed;
-use super::register::{Numbers, Position, UniqueNames, at, invalid, name};
-use super::teams::Resolver;
+use super::teams::TeamResolver;
+use super::unique::{Numbers, Position, UniqueNames, at, invalid, name};
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::Idp;
@@ -95,13 +95,13 @@ impl Builder {
         position: Position,
     ) -> Result<(), Refusal> {
         let id = scim_id(extras.id)?;
-        self.user_ids.claim(id.clone(), position)?;
-        self.user_names.claim(fold(&user.user_name), position)?;
+        self.user_ids.reserve(id.clone(), position)?;
+        self.user_names.reserve(fold(&user.user_name), position)?;
         if let Some(external_id) = &user.external_id {
-            self.user_external_ids.claim(external_id.clone(), position)?;
+            self.user_external_ids.reserve(external_id.clone(), position)?;
         }
         let account = self.account_of(&user, extras.account.unwrap_or_default())?;
-        self.claim_logins(&account, position)?;
+        self.reserve_logins(&account, position)?;
         let meta = Times::or_now(extras.meta, &self.now);
         self.seed.users.push(UserRecord { seq: position.1 as i64 + 1, id, user, meta, account });
         Ok(())
@@ -110,10 +110,10 @@ impl Builder {
     fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Refusal> {
         let reserved_login = match &stated.reserved_login {
             // A suspended user's name is not judged, so it may give another login, or none.
-            Some(reserved) if !user.active => login::check(reserved).map(|()| reserved.clone())?,
+            Some(given) if !user.active => login::check(given).map(|()| given.clone())?,
             _ => login::from_user_name(&user.user_name)?,
         };
-        if stated.reserved_login.is_some_and(|reserved| reserved != reserved_login) {
+        if stated.reserved_login.is_some_and(|given| given != reserved_login) {
             return Err(invalid(format!(
                 "account.reservedLogin must be {}, as userName gives.",
                 quote(&reserved_login)
@@ -125,10 +125,10 @@ impl Builder {
         if !user.active {
             let login =
                 stated.login.map_or_else(|| account.login().to_owned(), |login| fold(&login));
-            let hidden = LocalAccount { login, email: stated.email, name: None }
+            let obfuscated = LocalAccount { login, email: stated.email, name: None }
                 .into_account(id, &self.now)?;
-            account.obfuscated_login = hidden.reserved_login;
-            account.email = hidden.email.or(account.email);
+            account.obfuscated_login = obfuscated.reserved_login;
+            account.email = obfuscated.email.or(account.email);
             account.suspended = stated.suspended_at.or(account.suspended);
         }
         Ok(Account { meta: Times::or_now(stated.meta, &self.now), ..account })
@@ -154,12 +154,12 @@ impl Builder {
                     .into(),
             ));
         }
-        self.claim_logins(&account, position)?;
+        self.reserve_logins(&account, position)?;
         self.seed.accounts.push(account);
         Ok(())
     }
 
-    fn claim_logins(&mut self, account: &Account, position: Position) -> Result<(), Refusal> {
+    fn reserve_logins(&mut self, account: &Account, position: Position) -> Result<(), Refusal> {
         for login in
             account.reserved_login.iter().chain(&account.obfuscated_login).map(|login| fold(login))
         {
@@ -168,7 +168,7 @@ impl Builder {
                     "The login {ADMIN_LOGIN} belongs to the account that owns the tokens."
                 )));
             }
-            self.logins.claim(login.clone(), position)?;
+            self.logins.reserve(login.clone(), position)?;
             if account.kind != AccountKind::Organization {
                 self.account_ids.insert(login, account.id);
             }
@@ -184,13 +184,13 @@ impl Builder {
             display_name: name("displayName", entry.display_name)?,
             meta: Times::or_now(entry.meta, &self.now),
         };
-        self.group_ids.claim(group.id.clone(), position)?;
+        self.group_ids.reserve(group.id.clone(), position)?;
         if let Some(external_id) = &group.external_id {
-            self.group_external_ids.claim(external_id.clone(), position)?;
+            self.group_external_ids.reserve(external_id.clone(), position)?;
         }
         let mut members = Vec::new();
         for (index, member) in entry.members.iter().flatten().enumerate() {
-            let (MemberEntry::Name(name) | MemberEntry::Scim { value: name }) = member;
+            let (GroupMemberEntry::Name(name) | GroupMemberEntry::Scim { value: name }) = member;
             let user =
                 self.user_ids.index_of(name).or_else(|| self.user_names.index_of(&fold(name)));
             let unknown = || {
@@ -220,8 +220,8 @@ impl Builder {
             ..LocalAccount { login: entry.login, email: None, name: entry.name }
                 .into_account(id, &self.now)?
         };
-        self.claim_logins(&organization, position)?;
-        let resolver = Resolver {
+        self.reserve_logins(&organization, position)?;
+        let resolver = TeamResolver {
             logins: &self.account_ids,
             groups: &self.seed.groups,
             group_ids: &self.group_ids,

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use super::format::{
-    AccountEntry, DirectMemberEntry, GroupEntry, MemberEntry, OrganizationEntry, TeamEntry, Times,
-    UserAccount, VERSION,
+    AccountEntry, DirectMemberEntry, GroupEntry, GroupMemberEntry, OrganizationEntry, TeamEntry,
+    Times, UserAccount, VERSION,
 };
 use crate::base::paging::Window;
 use crate::directory::Directory;
@@ -17,7 +17,7 @@ use crate::scim::user::User;
 use crate::store::{self, AccountQuery, Session, TeamQuery};
 
 /// Users read at a time.
-const STEP: i64 = 2000;
+const USERS_PER_QUERY: i64 = 2000;
 
 #[derive(Serialize)]
 struct UserEntry<'a> {
@@ -34,10 +34,10 @@ impl Directory {
         let mut out = Output(format!("{{\"version\":{VERSION}").into_bytes());
 
         out.open("users");
-        let mut users = session.users_after(0, STEP).await?;
+        let mut users = session.users_after(0, USERS_PER_QUERY).await?;
         while let Some(last) = users.last().map(|record| record.seq) {
             users.iter().try_for_each(|record| out.entry(&user_entry(record)))?;
-            users = session.users_after(last, STEP).await?;
+            users = session.users_after(last, USERS_PER_QUERY).await?;
         }
 
         out.open("groups");
@@ -52,7 +52,7 @@ impl Directory {
                 external_id: group.external_id.clone(),
                 display_name: group.display_name.clone(),
                 members: Some(
-                    members.into_iter().map(|member| MemberEntry::Name(member.id)).collect(),
+                    members.into_iter().map(|member| GroupMemberEntry::Name(member.id)).collect(),
                 ),
                 meta: Times::of(&group.meta),
             })?;

@@ -89,13 +89,13 @@ pub struct GroupEntry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub external_id: Option<String>,
     pub display_name: String,
-    pub members: Option<Vec<MemberEntry>>,
+    pub members: Option<Vec<GroupMemberEntry>>,
     pub meta: Option<Times>,
 }
 
 #[derive(Deserialize, Serialize)]
 #[serde(untagged, expecting = "expected a userName or an id")]
-pub enum MemberEntry {
+pub enum GroupMemberEntry {
     Name(String),
     Scim { value: String },
 }

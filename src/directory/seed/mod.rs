@@ -6,7 +6,7 @@ mod format;
 mod import;
 mod parse;
 mod records;
-mod register;
 mod teams;
+mod unique;
 
 pub use records::Seed;

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use super::build::{Entries, build};
 use super::format::{SeedDocument, UserExtras, VERSION, Versioned};
 use super::records::Seed;
-use super::register::{Position, at, invalid};
+use super::unique::{Position, at, invalid};
 use crate::base::{encoding, json};
 use crate::directory::policy::Idp;
 use crate::rules::{Findings, Refusal};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::format::{DirectMemberEntry, TeamEntry, Times};
-use super::register::{Numbers, Position, UniqueNames, at, invalid, name};
+use super::unique::{Numbers, Position, UniqueNames, at, invalid, name};
 use crate::base::JsonPath;
 use crate::base::text::{fold, quote};
 use crate::directory::orgs::team_rules::{self, CLOSED, Hierarchy, TeamFields};
@@ -12,7 +12,7 @@ use crate::rules::Refusal;
 use crate::scim::read::storable;
 
 /// Resolves the logins and the groups that an organization's entry refers to.
-pub struct Resolver<'a> {
+pub struct TeamResolver<'a> {
     /// The account id for each folded login.
     pub logins: &'a HashMap<String, i64>,
     pub groups: &'a [(GroupRecord, Vec<i64>)],
@@ -26,7 +26,7 @@ struct Nesting {
     states_privacy: bool,
 }
 
-impl Resolver<'_> {
+impl TeamResolver<'_> {
     /// Builds an organization's teams, each with its direct members.
     pub fn teams(
         &self,
@@ -45,7 +45,7 @@ impl Resolver<'_> {
             });
             let (team, own_members) =
                 self.team(entry, organization, numbers).map_err(at_team(index))?;
-            slugs.claim(team.slug.clone(), Position("teams", index)).map_err(at_team(index))?;
+            slugs.reserve(team.slug.clone(), Position("teams", index)).map_err(at_team(index))?;
             teams.push(team);
             members.push(own_members);
         }

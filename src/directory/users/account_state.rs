@@ -22,15 +22,9 @@ pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
 }
 
 /// `account` as it is once its identity is `user`, whose `userName` gives `handle`.
-pub fn synced(
-    account: &Account,
-    user: &User,
-    reserved_login: &str,
-    idp: Idp,
-    now: &Timestamp,
-) -> Account {
+pub fn synced(account: &Account, user: &User, login: &str, idp: Idp, now: &Timestamp) -> Account {
     let mut next = Account {
-        reserved_login: Some(reserved_login.to_owned()),
+        reserved_login: Some(login.to_owned()),
         obfuscated_login: None,
         email: user.primary_email().map(str::to_owned),
         name: user.display_name.clone().or_else(|| user.name.formatted.clone()),
@@ -39,10 +33,7 @@ pub fn synced(
         ..account.clone()
     };
     if !user.active {
-        let obfuscated_login = account
-            .obfuscated_login
-            .clone()
-            .unwrap_or_else(|| login::obfuscated_login(account.id, reserved_login));
+        let obfuscated_login = obfuscated_login_of(account, login);
         if idp != Idp::Entra {
             next.email = next.email.map(|_| obfuscated_email(&obfuscated_login));
         }
@@ -57,10 +48,7 @@ pub fn synced(
 
 /// What stays of an account when its identity is deleted: nothing that names the person.
 pub fn erased(account: &Account, now: &Timestamp) -> Account {
-    let obfuscated_login = account
-        .obfuscated_login
-        .clone()
-        .unwrap_or_else(|| login::obfuscated_login(account.id, account.login()));
+    let obfuscated_login = obfuscated_login_of(account, account.login());
     Account {
         id: account.id,
         kind: AccountKind::Deleted,
@@ -72,6 +60,11 @@ pub fn erased(account: &Account, now: &Timestamp) -> Account {
         suspended: Some(account.suspended.as_ref().unwrap_or(now).clone()),
         meta: Meta { last_modified: now.clone(), ..account.meta.clone() },
     }
+}
+
+/// Returns the obfuscated login that the account already has, or else derives one from `login`.
+fn obfuscated_login_of(account: &Account, login: &str) -> String {
+    account.obfuscated_login.clone().unwrap_or_else(|| login::obfuscate(account.id, login))
 }
 
 fn obfuscated_email(obfuscated_login: &str) -> String {

@@ -8,7 +8,7 @@ use crate::base::text::{hex, quote};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const MAX_LENGTH: usize = 39;
-const ALIAS_BYTES: usize = 16;
+const OBFUSCATED_BYTES: usize = 16;
 /// GitHub's examples. The whole list is shown only on an appliance.
 const RESERVED: [&str; 5] = ["admin", "enterprise", "login", "staff", "support"];
 
@@ -16,11 +16,11 @@ pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
     let source = local_part(user_name);
     let login: String =
         source.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
-    let Some(flaw) = flaw(&login) else { return Ok(login) };
+    let Some(problem) = syntax_problem(&login) else { return Ok(login) };
     let (user_name, quoted) = (quote(user_name), quote(&login));
-    Err(Reason::InvalidValue.because(match culprit(source, &login) {
-        Some(culprit) => format!("userName {user_name} has {culprit}, which a login cannot hold. So it gives the login {quoted}, which {flaw}."),
-        None => format!("userName {user_name} gives the login {quoted}, which {flaw}."),
+    Err(Reason::InvalidValue.because(match hidden_cause(source, &login) {
+        Some(cause) => format!("userName {user_name} has {cause}, which a login cannot hold. So it gives the login {quoted}, which {problem}."),
+        None => format!("userName {user_name} gives the login {quoted}, which {problem}."),
     }))
 }
 
@@ -56,7 +56,7 @@ fn local_part(user_name: &str) -> &str {
 }
 
 /// What became a hyphen where none may stand, if it is not plain to see.
-fn culprit(source: &str, login: &str) -> Option<String> {
+fn hidden_cause(source: &str, login: &str) -> Option<String> {
     if source.to_ascii_uppercase().contains("#EXT#") {
         return Some("Entra ID's guest marker #EXT#".into());
     }
@@ -86,15 +86,15 @@ fn name_letter(c: char) -> String {
 
 /// For a login that is given as it is.
 pub fn check(login: &str) -> Result<(), Refusal> {
-    match flaw(login) {
+    match syntax_problem(login) {
         None => Ok(()),
-        Some(flaw) => {
-            Err(Reason::InvalidValue.because(format!("The login {} {flaw}.", quote(login))))
+        Some(problem) => {
+            Err(Reason::InvalidValue.because(format!("The login {} {problem}.", quote(login))))
         }
     }
 }
 
-fn flaw(login: &str) -> Option<&'static str> {
+fn syntax_problem(login: &str) -> Option<&'static str> {
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || c == '-';
     [
         (login.is_empty(), "is empty"),
@@ -105,11 +105,11 @@ fn flaw(login: &str) -> Option<&'static str> {
         (login.len() > MAX_LENGTH, "is longer than 39 characters"),
     ]
     .into_iter()
-    .find_map(|(applies, flaw)| applies.then_some(flaw))
+    .find_map(|(applies, problem)| applies.then_some(problem))
 }
 
 /// What a suspended account is called. The id keeps apart those who held one login in turn.
-pub fn obfuscated_login(account_id: i64, login: &str) -> String {
+pub fn obfuscate(account_id: i64, login: &str) -> String {
     let hash = digest(&SHA256, format!("{account_id}:{login}").as_bytes());
-    hex(hash.as_ref().iter().take(ALIAS_BYTES))
+    hex(hash.as_ref().iter().take(OBFUSCATED_BYTES))
 }

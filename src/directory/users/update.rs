@@ -47,11 +47,11 @@ impl Directory {
         // The filters of a long PATCH can take seconds, so it is applied before the lock. It is
         // applied again under the lock only if the user has changed in between.
         let base = find::user(&mut self.store.read().await?, id).await?.user;
-        let first_findings = findings.apart();
+        let first_findings = findings.empty_copy();
         let mut user = match blocking::run(|| base.patched(id, patch, &first_findings)) {
             Ok(user) => user,
             Err(refusal) => {
-                findings.absorb(first_findings);
+                findings.append(first_findings);
                 return Err(refusal.into());
             }
         };
@@ -59,7 +59,7 @@ impl Directory {
         let mut change = self.begin().await?;
         let old = find::user(&mut change.tx, id).await?;
         if old.user == base {
-            findings.absorb(first_findings);
+            findings.append(first_findings);
         } else {
             user = blocking::run(|| old.user.patched(id, patch, findings))?;
         }

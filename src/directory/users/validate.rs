@@ -5,7 +5,7 @@ use super::login;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::{LoginConflict, Policy};
 use crate::model::{Account, AccountKind, LinkedAccount, UserRecord};
-use crate::rules::{Findings, Levels, Mode, Reason, Refusal, Rule};
+use crate::rules::{Findings, Mode, Reason, Refusal, Rule, RuleLevels};
 use crate::scim::user::User;
 use crate::store::UserConflicts;
 
@@ -43,7 +43,7 @@ pub fn login_after_update(
     }
     let is_renamed =
         *name != old.user.user_name && !login::is_soft_deleted(name, &old.user.user_name);
-    let strict = Findings::new(Levels::new(Mode::Strict));
+    let strict = Findings::new(RuleLevels::new(Mode::Strict));
     match login_for_new_user(user, policy, &strict) {
         Ok(login) if is_renamed => Ok(login),
         _ => Ok(old_login.to_owned()),

@@ -85,7 +85,7 @@ struct JournalState {
     dropped: u64,
     bytes: usize,
     exchanges: VecDeque<Arc<Exchange>>,
-    tallies: BTreeMap<Rule, FindingCount>,
+    finding_counts: BTreeMap<Rule, FindingCount>,
 }
 
 impl Journal {
@@ -98,11 +98,11 @@ impl Journal {
         let mut state = self.state.lock();
         state.last_id += 1;
         exchange.id = state.last_id;
-        for example in Finding::firsts(&exchange.findings).into_iter().cloned() {
+        for example in Finding::first_per_rule(&exchange.findings).into_iter().cloned() {
             let rule = example.rule;
-            let count = state.tallies.get(&rule).map_or(0, |tally| tally.count) + 1;
+            let count = state.finding_counts.get(&rule).map_or(0, |counted| counted.count) + 1;
             let (method, path) = (exchange.method.clone(), exchange.path.clone());
-            state.tallies.insert(rule, FindingCount { count, example, method, path });
+            state.finding_counts.insert(rule, FindingCount { count, example, method, path });
         }
         state.bytes += exchange.bytes();
         state.exchanges.push_back(Arc::new(exchange));
@@ -146,8 +146,8 @@ impl Journal {
     }
 
     /// Returns the count of each rule that was broken.
-    pub fn tallies(&self) -> Vec<FindingCount> {
-        self.state.lock().tallies.values().cloned().collect()
+    pub fn finding_counts(&self) -> Vec<FindingCount> {
+        self.state.lock().finding_counts.values().cloned().collect()
     }
 
     pub fn clear_requests(&self) {
@@ -159,6 +159,6 @@ impl Journal {
     }
 
     pub fn clear_findings(&self) {
-        self.state.lock().tallies.clear();
+        self.state.lock().finding_counts.clear();
     }
 }

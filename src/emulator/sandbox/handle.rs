@@ -56,7 +56,7 @@ impl SandboxHandle {
     }
 
     /// Marks the sandbox as active until the guard is dropped.
-    pub fn visit(self: Arc<Self>) -> ActivityGuard {
+    pub fn mark_active(self: Arc<Self>) -> ActivityGuard {
         self.activity.lock().requests_in_flight += 1;
         ActivityGuard(self)
     }

@@ -13,7 +13,7 @@ use crate::emulator::faults::Faults;
 use crate::emulator::journal::Journal;
 use crate::emulator::rate_limit::RateLimiter;
 use crate::rules::{Reason, Refusal};
-use crate::saml::Provider;
+use crate::saml::IdentityProvider;
 use crate::store::Snapshot;
 
 /// A `Sandbox` is one emulated GHES, and holds everything that a handler may act on. The main
@@ -24,7 +24,7 @@ pub struct Sandbox {
     pub journal: Journal,
     pub faults: Faults,
     pub rate_limiter: Option<RateLimiter>,
-    pub(super) provider: Option<Arc<Provider>>,
+    pub(super) provider: Option<Arc<IdentityProvider>>,
     /// A reset restores this snapshot, or empties the directory if there is none.
     seed: Option<Arc<Snapshot>>,
 }
@@ -35,7 +35,7 @@ impl Sandbox {
         directory: Directory,
         journal: Journal,
         seed: Option<Arc<Snapshot>>,
-        provider: Option<Arc<Provider>>,
+        provider: Option<Arc<IdentityProvider>>,
     ) -> Self {
         Self {
             journal,

@@ -16,7 +16,7 @@ use crate::config::{SandboxLimits, SandboxSettings, Token};
 use crate::directory::seed::Seed;
 use crate::directory::{self, Directory};
 use crate::emulator::journal::Journal;
-use crate::saml::Provider;
+use crate::saml::IdentityProvider;
 use crate::store::{self, Dialect, Snapshot, Store};
 
 /// A sandbox's thread, page cache and prepared statements take about this many bytes.
@@ -35,13 +35,13 @@ pub enum SandboxError {
 /// memory.
 pub struct Sandboxes {
     /// At most this many sandboxes may exist at once.
-    pub most: usize,
+    pub max_count: usize,
     pub memory: Arc<MemoryQuota>,
     slots: Arc<Semaphore>,
     seed: Option<ServerSeed>,
     /// The snapshot of an empty directory is prepared when it is first needed.
     empty: OnceCell<Arc<Snapshot>>,
-    provider: Option<Arc<Provider>>,
+    provider: Option<Arc<IdentityProvider>>,
     /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
     /// token.
     by_token_hash: RwLock<HashMap<Vec<u8>, Entry>>,
@@ -58,10 +58,10 @@ impl Sandboxes {
     pub fn new(
         limits: SandboxLimits,
         seed: Option<ServerSeed>,
-        provider: Option<Arc<Provider>>,
+        provider: Option<Arc<IdentityProvider>>,
     ) -> Self {
         Self {
-            most: limits.count,
+            max_count: limits.count,
             memory: MemoryQuota::new(limits.bytes),
             slots: Semaphore::new(limits.count).into(),
             seed,
@@ -79,8 +79,11 @@ impl Sandboxes {
         ttl: Duration,
     ) -> Result<Arc<SandboxHandle>, SandboxError> {
         self.remove_expired().await;
-        let slot =
-            self.slots.clone().try_acquire_owned().map_err(|_| SandboxError::TooMany(self.most))?;
+        let slot = self
+            .slots
+            .clone()
+            .try_acquire_owned()
+            .map_err(|_| SandboxError::TooMany(self.max_count))?;
         let (sandbox, memory) = self.build(settings, seed).await?;
         let handle = Arc::new(SandboxHandle::new(sandbox, ttl));
         let entry = Entry { handle: handle.clone(), _slot: slot, _memory: memory };

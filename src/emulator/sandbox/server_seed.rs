@@ -11,10 +11,10 @@ use crate::store::{Dialect, Snapshot};
 
 pub struct ServerSeed {
     idp: Idp,
-    pub image: Arc<Snapshot>,
+    pub snapshot: Arc<Snapshot>,
     /// Kept if a sandbox with the other `idp` would read it differently.
     text: Option<Vec<u8>>,
-    other_image: OnceCell<Arc<Snapshot>>,
+    other_snapshot: OnceCell<Arc<Snapshot>>,
 }
 
 impl ServerSeed {
@@ -23,20 +23,20 @@ impl ServerSeed {
         let kept = seed.depends_on_idp().then_some(text);
         Ok(Self {
             idp,
-            image: seed.into_snapshot(dialect).await?.into(),
+            snapshot: seed.into_snapshot(dialect).await?.into(),
             text: kept,
-            other_image: OnceCell::new(),
+            other_snapshot: OnceCell::new(),
         })
     }
 
     pub async fn snapshot_for(&self, idp: Idp) -> Result<Arc<Snapshot>> {
         let Some(text) = self.text.as_ref().filter(|_| idp != self.idp) else {
-            return Ok(self.image.clone());
+            return Ok(self.snapshot.clone());
         };
         let prepare = async || {
             let seed = blocking::run(|| Seed::parse(text, idp))?;
             seed.into_snapshot(Dialect::Sqlite).await.map(Arc::new)
         };
-        self.other_image.get_or_try_init(prepare).await.cloned()
+        self.other_snapshot.get_or_try_init(prepare).await.cloned()
     }
 }

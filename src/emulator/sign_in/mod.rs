@@ -7,22 +7,25 @@ use chrono::{DateTime, Utc};
 
 use crate::base::blocking;
 use crate::base::text::{quote, quote_some};
-use crate::directory::{self, Match, Names, SignInOutcome};
+use crate::directory::{self, AssertedNames, SignInOutcome, UserMatch};
 use crate::emulator::sandbox::Sandbox;
 use crate::emulator::sign_in::verdict::{Identity, Verdict};
 use crate::rules::{Findings, Rule};
-use crate::saml::{Assertion, Context, Delivery, Provider, Response, Service, Unreadable, binding};
+use crate::saml::{
+    Assertion, Delivery, IdentityProvider, ResponseError, SamlResponse, ServiceProvider,
+    ValidationContext, binding,
+};
 use crate::scim::user::Role;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SignInError {
     #[error(
         "No identity provider is configured. Start the server with --saml-idp-metadata FILE, or with --saml-sso-url URL \
-         and --saml-certificate FILE. Give the identity provider the entity ID {} and the ACS URL {}.", .0.entity_id, .0.consumer
+         and --saml-certificate FILE. Give the identity provider the entity ID {} and the ACS URL {}.", .0.entity_id, .0.acs_url
     )]
-    NoProvider(Service),
+    NoProvider(ServiceProvider),
     #[error(transparent)]
-    Unreadable(#[from] Unreadable),
+    Unreadable(#[from] ResponseError),
     #[error(transparent)]
     Directory(#[from] directory::Error),
 }
@@ -32,8 +35,8 @@ type Result<T> = std::result::Result<T, SignInError>;
 /// `SignIns` is a sandbox in its role as the SAML service provider at one origin.
 pub struct SignIns<'a> {
     sandbox: &'a Sandbox,
-    provider: &'a Provider,
-    pub service: Service,
+    provider: &'a IdentityProvider,
+    pub service: ServiceProvider,
 }
 
 /// An `Attempt` is the outcome of a SAML response that a browser posted.
@@ -47,7 +50,7 @@ pub struct Attempt {
 impl Sandbox {
     /// Returns the service provider at `origin`. Fails if no identity provider is configured.
     pub fn sign_ins(&self, origin: &str) -> Result<SignIns<'_>> {
-        let service = Service::at(origin);
+        let service = ServiceProvider::at(origin);
         match &self.provider {
             Some(provider) => Ok(SignIns { sandbox: self, provider, service }),
             None => Err(SignInError::NoProvider(service)),
@@ -55,7 +58,7 @@ impl Sandbox {
     }
 
     /// Checks whether a user with these names could sign in, without a SAML response.
-    pub async fn check_names(&self, names: &Names<'_>) -> Result<Verdict> {
+    pub async fn check_names(&self, names: &AssertedNames<'_>) -> Result<Verdict> {
         let identity = self.identity(names, None, &Findings::new(self.settings.levels)).await?;
         Ok(Verdict { checks: Vec::new(), ..Verdict::new(Vec::new(), Some(&identity)) })
     }
@@ -63,7 +66,7 @@ impl Sandbox {
     /// Looks the user up, and explains the result.
     async fn identity(
         &self,
-        names: &Names<'_>,
+        names: &AssertedNames<'_>,
         administrator: Option<&str>,
         findings: &Findings,
     ) -> Result<Identity> {
@@ -111,7 +114,7 @@ impl SignIns<'_> {
         let id = key.id(&uuid::Uuid::new_v4().simple().to_string());
         Ok(self
             .service
-            .request(&self.provider.sign_on, &id, &Utc::now().into(), relay_state)
+            .request(&self.provider.sso_url, &id, &Utc::now().into(), relay_state)
             .into())
     }
 
@@ -125,7 +128,7 @@ impl SignIns<'_> {
             let identity = self.identity(&response, findings).await?;
             let verdict_if = |is_replayed| {
                 let delivery = Delivery::Posted { key: &key, is_replayed };
-                self.check_rules(&response, now, delivery, identity.as_ref())
+                self.verdict(&response, now, delivery, identity.as_ref())
             };
             let mut verdict = verdict_if(false);
             if let Some(assertion) = response.verified() {
@@ -142,7 +145,8 @@ impl SignIns<'_> {
                     verdict = verdict_if(true);
                 }
             }
-            let may_pass = self.provider.may_initiate || response.is_solicited(&self.service);
+            let may_pass =
+                self.provider.allow_idp_initiated || response.is_solicited(&self.service);
             return Ok(Attempt { verdict, needs_request: identity.is_some() && !may_pass });
         }
     }
@@ -152,7 +156,7 @@ impl SignIns<'_> {
         let response = self.read(|| binding::pasted(pasted))?;
         let identity =
             self.identity(&response, &Findings::new(self.sandbox.settings.levels)).await?;
-        Ok(self.check_rules(
+        Ok(self.verdict(
             &response,
             at.unwrap_or_else(Utc::now),
             Delivery::Pasted,
@@ -163,26 +167,31 @@ impl SignIns<'_> {
     fn read(
         &self,
         unpack: impl FnOnce() -> std::result::Result<String, binding::BindingError>,
-    ) -> Result<Response> {
-        Ok(blocking::run(|| Response::read(&unpack()?, &self.provider.certificates))?)
+    ) -> Result<SamlResponse> {
+        Ok(blocking::run(|| SamlResponse::read(&unpack()?, &self.provider.certificates))?)
     }
 
-    fn check_rules(
+    fn verdict(
         &self,
-        response: &Response,
+        response: &SamlResponse,
         now: DateTime<Utc>,
         delivery: Delivery,
         identity: Option<&Identity>,
     ) -> Verdict {
-        let context = Context { service: &self.service, provider: self.provider, now, delivery };
+        let context =
+            ValidationContext { service: &self.service, provider: self.provider, now, delivery };
         Verdict::new(response.checks(&context), identity)
     }
 
-    async fn identity(&self, response: &Response, findings: &Findings) -> Result<Option<Identity>> {
+    async fn identity(
+        &self,
+        response: &SamlResponse,
+        findings: &Findings,
+    ) -> Result<Option<Identity>> {
         let Some(assertion) = response.verified() else { return Ok(None) };
         let attribute = self.provider.username_attribute.as_deref();
         let source = attribute.map_or("NameID".into(), |name| format!("attribute {}", quote(name)));
-        let names = Names {
+        let names = AssertedNames {
             name: attribute.map_or(assertion.name_id(), |name| assertion.attribute(name)),
             source: &source,
             object_id: assertion.object_id(),
@@ -201,7 +210,7 @@ fn list_attributes(assertion: &Assertion) -> String {
     format!(" The assertion's attributes: {}.", quote_some(assertion.attribute_names()))
 }
 
-fn describe(Match { record, by }: &Match, names: &Names) -> String {
+fn describe(UserMatch { record, by }: &UserMatch, names: &AssertedNames) -> String {
     let (source, user_name) = (
         if *by == "externalId" { "object ID" } else { names.source },
         quote(&record.user.user_name),
@@ -214,7 +223,7 @@ fn describe(Match { record, by }: &Match, names: &Names) -> String {
 
 /// Records a finding if the assertion's `administrator` attribute disagrees with the role that SCIM
 /// gave the user. The role does not change either way.
-fn check_administrator(found: &Match, stated: Option<&str>, findings: &Findings) {
+fn check_administrator(found: &UserMatch, stated: Option<&str>, findings: &Findings) {
     let is_owner = found.record.user.has_role(Role::EnterpriseOwner);
     if let Some(stated) = stated.filter(|stated| (stated.trim() == "true") != is_owner) {
         let given = if is_owner { "has given" } else { "has not given" };

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::directory::Match;
+use crate::directory::UserMatch;
 use crate::saml::Check;
 
 pub const IDENTITY: &str = "identity";
@@ -24,7 +24,7 @@ pub struct Verdict {
 
 /// An `Identity` is the result of the check `identity`, which looks the user up.
 pub struct Identity {
-    pub found: Option<Match>,
+    pub found: Option<UserMatch>,
     /// This says why the check failed, if it did.
     pub reason: Option<&'static str>,
     pub detail: String,

@@ -31,7 +31,7 @@ pub async fn clear_requests(Current(sandbox): Current) -> Reply {
 }
 
 pub async fn findings(Current(sandbox): Current) -> Reply {
-    let findings: Value = sandbox.journal.tallies().iter().map(tally).collect();
+    let findings: Value = sandbox.journal.finding_counts().iter().map(counted).collect();
     Reply::plain(&json!({"findings": findings, "requests": sandbox.journal.total()}))
 }
 
@@ -75,7 +75,7 @@ fn message(message: &Message) -> Value {
     })
 }
 
-fn tally(FindingCount { count, example, method, path }: &FindingCount) -> Value {
+fn counted(FindingCount { count, example, method, path }: &FindingCount) -> Value {
     let info = example.rule.info();
     json!({
         "rule": example.rule,

@@ -91,7 +91,7 @@ pub async fn list(_: OfServer, State(app): Shared) -> Reply {
     let (all, memory) = (app.sandboxes.list(), &app.sandboxes.memory);
     Reply::plain(&json!({
         "sandboxes": all.iter().map(|handle| describe(handle)).collect::<Value>(),
-        "maxSandboxes": app.sandboxes.most,
+        "maxSandboxes": app.sandboxes.max_count,
         "bytes": memory.used(),
         "maxBytes": memory.limit,
     }))
@@ -103,7 +103,7 @@ pub async fn delete(
     State(app): Shared,
     Segments(id): Segments<String>,
 ) -> ApiResult {
-    if caller.stay.as_ref().is_none_or(|own| own.id != id) {
+    if caller.activity.as_ref().is_none_or(|own| own.id != id) {
         caller.require_server()?;
     }
     if app.sandboxes.delete(&id).await {
@@ -121,6 +121,6 @@ fn describe(handle: &SandboxHandle) -> Value {
         "ttl": handle.ttl.as_secs(),
         "idleSeconds": handle.idle().as_secs(),
         "requests": journal.total(),
-        "brokenRules": journal.tallies().iter().map(|tally| tally.example.rule).collect::<Vec<_>>(),
+        "brokenRules": journal.finding_counts().iter().map(|counted| counted.example.rule).collect::<Vec<_>>(),
     })
 }

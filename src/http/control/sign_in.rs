@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::base::Timestamp;
-use crate::directory::Names;
+use crate::directory::AssertedNames;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::extract::{Current, Origin, Typed};
@@ -43,7 +43,12 @@ pub async fn check(
         }
         (None, Some(_)) => {
             sandbox
-                .check_names(&Names { name, source: "NameID", object_id, ..Names::default() })
+                .check_names(&AssertedNames {
+                    name,
+                    source: "NameID",
+                    object_id,
+                    ..AssertedNames::default()
+                })
                 .await?
         }
     };

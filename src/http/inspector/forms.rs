@@ -6,7 +6,7 @@ use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use maud::{Markup, html};
 
-use super::page::PageError;
+use super::error::PageError;
 use super::widgets::number;
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;

@@ -3,11 +3,11 @@
 
 mod checks;
 mod curl;
+mod error;
 mod forms;
 mod guard;
 mod layout;
 pub mod outside;
-mod page;
 mod pages;
 mod session;
 mod viewer;

@@ -11,9 +11,9 @@ use maud::html;
 use ring::hmac;
 use subtle::ConstantTimeEq;
 
+use super::error::PageError;
 use super::forms::Form;
 use super::layout::{self, HOME};
-use super::page::PageError;
 use super::viewer::Viewer;
 use super::widgets;
 use crate::config::ADMIN_SCOPE;
@@ -36,11 +36,11 @@ pub async fn require(State(app): Shared, mut request: Request, next: Next) -> Re
     else {
         return Redirect::to(SIGN_IN).into_response();
     };
-    let may_switch = caller.stay.is_none();
+    let may_switch = caller.activity.is_none();
     let chosen = cookies(headers, SANDBOX_COOKIE).find(|id| may_switch && !id.is_empty());
-    let opened = chosen.as_ref().and_then(|id| Some(app.sandboxes.by_id(id)?.visit()));
+    let opened = chosen.as_ref().and_then(|id| Some(app.sandboxes.by_id(id)?.mark_active()));
     let viewer = Viewer {
-        sandbox: caller.stay.as_ref().map(|own| own.id.clone()).or(chosen.clone()),
+        sandbox: caller.activity.as_ref().map(|own| own.id.clone()).or(chosen.clone()),
         may_switch,
     };
     let mut response = match (chosen, &opened) {
@@ -102,7 +102,7 @@ pub async fn sign_in(
     Ok(match caller.and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller)) {
         Ok(caller) => {
             let value = session_value(
-                caller.stay.as_ref().map(|own| own.id.as_str()),
+                caller.activity.as_ref().map(|own| own.id.as_str()),
                 caller.token.secret(),
             );
             ([(header::SET_COOKIE, cookie(SESSION_COOKIE, &value, &origin))], Redirect::to(HOME))

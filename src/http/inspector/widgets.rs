@@ -96,11 +96,11 @@ pub fn organization_link(id: i64, login: &str) -> Markup {
 }
 
 /// Renders one reason why a person is in an organization.
-pub fn reason(claim: &MembershipSource) -> Markup {
+pub fn reason(source: &MembershipSource) -> Markup {
     html! { div {
-        @match (&claim.team, &claim.group) {
-            (None, _) => { "Added by hand" @if claim.role == MemberRole::Admin { ", as an owner" } }
-            (Some((id, slug)), None) => { "Added to " (team_link(*id, slug)) " by hand" @if claim.role == MemberRole::Admin { ", as a maintainer" } }
+        @match (&source.team, &source.group) {
+            (None, _) => { "Added by hand" @if source.role == MemberRole::Admin { ", as an owner" } }
+            (Some((id, slug)), None) => { "Added to " (team_link(*id, slug)) " by hand" @if source.role == MemberRole::Admin { ", as a maintainer" } }
             (Some((id, slug)), Some((number, name))) => {
                 "On " (team_link(*id, slug)) " through the group " a href={ "/_emulator/ui/groups/" (number) } { (name) }
             }

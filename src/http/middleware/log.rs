@@ -39,7 +39,7 @@ pub async fn ghes_request(
 ) -> Response {
     let response = next.run(request).await;
     let MiddlewareContext { app, call, caller, .. } = &*context;
-    let sandbox = caller.as_ref().ok().and_then(|caller| caller.stay.as_ref());
+    let sandbox = caller.as_ref().ok().and_then(|caller| caller.activity.as_ref());
     let logged = LoggedRequest {
         id: context.request_id,
         method: &call.method,

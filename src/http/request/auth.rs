@@ -18,7 +18,7 @@ pub struct Caller {
     pub sandbox: Arc<Sandbox>,
     /// This guard keeps the token's sandbox from expiring. It is `None` for one of the server's own
     /// tokens.
-    pub stay: Option<Arc<ActivityGuard>>,
+    pub activity: Option<Arc<ActivityGuard>>,
     pub token: Arc<Token>,
     /// This is true if the token came as the password of `Authorization: Basic`.
     pub is_basic: bool,
@@ -59,14 +59,14 @@ pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
             index,
             token: tokens.get(index)?.clone(),
             sandbox: app.main.clone(),
-            stay: None,
+            activity: None,
             is_basic: false,
         })
     });
     let of_sandbox = || {
-        let guard = app.sandboxes.by_token(secret)?.visit();
+        let guard = app.sandboxes.by_token(secret)?.mark_active();
         let (token, sandbox) = (guard.token.clone(), guard.sandbox.clone());
-        Some(Caller { index: 0, token, sandbox, stay: Some(guard.into()), is_basic: false })
+        Some(Caller { index: 0, token, sandbox, activity: Some(guard.into()), is_basic: false })
     };
     let hint = "this server was not started with that token, and no living sandbox has it";
     of_server.or_else(of_sandbox).ok_or_else(|| unauthorized("Bad credentials").with_hint(hint))
@@ -77,7 +77,7 @@ impl Caller {
     pub fn require_server(&self) -> Result<(), ApiError> {
         let message =
             "A sandbox's token reaches only that sandbox. Use one of the server's own tokens.";
-        self.stay
+        self.activity
             .is_none()
             .then_some(())
             .ok_or_else(|| ApiError::new(StatusCode::FORBIDDEN, message))

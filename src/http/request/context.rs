@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::body::ReceivedBody;
 use super::route_policy::RoutePolicy;
 use crate::base::text::excerpt;
-use crate::base::{Document, JsonPath, Malformed, blocking, encoding, json};
+use crate::base::{JsonDocument, JsonPath, Malformed, blocking, encoding, json};
 use crate::directory::{Directory, ScimCall};
 use crate::emulator::Sandbox;
 use crate::emulator::rate_limit::Quota;
@@ -146,7 +146,7 @@ impl RequestContext {
 
     fn parse(&self) -> Result<Value, Malformed> {
         let bytes = self.bytes();
-        let Document { value, repeated_key } = json::parse_body(bytes).map_err(|error| match &self.content_encoding {
+        let JsonDocument { value, repeated_key } = json::parse_body(bytes).map_err(|error| match &self.content_encoding {
             Some(coding) => Malformed::Syntax(format!("The body is compressed with {coding}, as Content-Encoding says; send it uncompressed.")),
             None => error,
         })?;

@@ -35,7 +35,7 @@ pub async fn list(
         AuditQuery { oldest_first: ascending != backwards, after: after.or(before), ..search };
     let mut events = call.directory().audit_log(&query, window).await?;
     let (has_more, is_inside) =
-        (paging.cut(&mut events).is_some(), query.after.is_some() || window.offset > 0);
+        (paging.truncate_page(&mut events).is_some(), query.after.is_some() || window.offset > 0);
     if backwards {
         events.reverse();
     }

@@ -88,7 +88,7 @@ impl Paging {
     }
 
     /// Takes a page read with one item to spare, and gives its last item if more follow.
-    pub fn cut<'i, T>(&self, items: &'i mut Vec<T>) -> Option<&'i T> {
+    pub fn truncate_page<'i, T>(&self, items: &'i mut Vec<T>) -> Option<&'i T> {
         let has_more = items.len() as i64 > self.per_page;
         items.truncate(self.per_page as usize);
         items.last().filter(|_| has_more)
@@ -116,9 +116,7 @@ impl Paging {
             format!("<{}?{}>; rel=\"{relation}\"", self.url, self.parameters.query_with(&changes))
         };
         let links: Vec<String> = links.into_iter().map(link).collect();
-        match links.is_empty() {
-            true => Reply::plain(body),
-            false => Reply::plain(body).with_header(header::LINK, links.join(", ")),
-        }
+        let reply = Reply::plain(body);
+        if links.is_empty() { reply } else { reply.with_header(header::LINK, links.join(", ")) }
     }
 }

@@ -25,7 +25,7 @@ pub fn simple_user(account: &Account, origin: &str) -> Value {
         "gravatar_id": "",
         "site_admin": account.site_admin,
     });
-    merged(identity(account, origin), links)
+    merged(account_basics(account, origin), links)
 }
 
 /// The private view, since the description forbids `suspended_at` in the public one.
@@ -104,7 +104,7 @@ pub fn simple_organization(account: &Account, origin: &str) -> Value {
         "public_members_url": format!("{url}/public_members{{/member}}"),
         "description": null,
     });
-    merged(identity(account, origin), links)
+    merged(account_basics(account, origin), links)
 }
 
 pub fn organization(account: &Account, origin: &str) -> Value {
@@ -178,7 +178,7 @@ fn node_id(kind: &str, id: i64) -> String {
     BASE64_STANDARD.encode(format!("0{}:{kind}{id}", kind.len()))
 }
 
-fn identity(account: &Account, origin: &str) -> Value {
+fn account_basics(account: &Account, origin: &str) -> Value {
     let kind = if account.kind == AccountKind::Organization { "Organization" } else { "User" };
     json!({
         "login": account.login(),

@@ -44,7 +44,7 @@ pub async fn list_since(
     let since = paging.cursor("since")?.unwrap_or(0);
     let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
     let next = paging
-        .cut(&mut accounts)
+        .truncate_page(&mut accounts)
         .map(|last| ("next", vec![("since", last.account.id.to_string())]));
     let shown = accounts.iter().map(|linked| shape(&linked.account, &call.origin));
     Ok(paging.reply(&shown.collect(), next))

@@ -16,7 +16,7 @@ use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::http::middleware::{self, Handlers};
 use crate::http::request::context::RequestContext;
-use crate::saml::Service;
+use crate::saml::ServiceProvider;
 use crate::saml::binding::{RELAY_FIELD, RESPONSE_FIELD};
 
 /// This `RelayState` marks a request that we sent because a response was unsolicited. It prevents a
@@ -28,7 +28,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     Router::new()
         .route("/saml/metadata", through(get(metadata).fallback(only_get)))
         .route("/sso", through(get(start).fallback(only_get)))
-        .route(Service::CONSUMER_PATH, through(post(consume).fallback(only_post)))
+        .route(ServiceProvider::ACS_PATH, through(post(consume).fallback(only_post)))
 }
 
 async fn metadata(call: RequestContext) -> Result<Response, ApiError> {

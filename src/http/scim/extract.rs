@@ -69,8 +69,9 @@ impl ScimRequest {
     }
 
     pub fn list_query(&self) -> Result<ListQuery, Refusal> {
-        let most = self.sandbox.settings.max_page_size;
-        let query = ListQuery::read(&self.parameters, self.resource, most, &self.findings)?;
+        let max_page_size = self.sandbox.settings.max_page_size;
+        let query =
+            ListQuery::read(&self.parameters, self.resource, max_page_size, &self.findings)?;
         self.findings.ensure_none_denied().map(|()| query)
     }
 

@@ -31,7 +31,7 @@ struct MemberEntry {
 impl MemberEdit {
     /// Returns true if the request cleared the list, so that stored members whom it does not name
     /// must be removed.
-    pub fn drops_unnamed(&self) -> bool {
+    pub fn clears_existing(&self) -> bool {
         self.generation > 0
     }
 

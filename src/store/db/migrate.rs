@@ -47,7 +47,7 @@ fn migrator(dialect: Dialect) -> Migrator {
 }
 
 /// Another replica's migration may keep us waiting, and our own may take long.
-const ON_POSTGRES: &str = "SET lock_timeout = '20s'; SET statement_timeout = '300s'";
+const POSTGRES_TIMEOUTS: &str = "SET lock_timeout = '20s'; SET statement_timeout = '300s'";
 
 pub async fn run(connection: &mut Connection) -> Result<()> {
     match &mut connection.driver {
@@ -58,8 +58,10 @@ pub async fn run(connection: &mut Connection) -> Result<()> {
             Ok(transaction.commit().await?)
         }
         Driver::Postgres(connection) => {
-            with_timeout(STATEMENT_TIMEOUT, async { Ok(connection.execute(ON_POSTGRES).await?) })
-                .await?;
+            with_timeout(STATEMENT_TIMEOUT, async {
+                Ok(connection.execute(POSTGRES_TIMEOUTS).await?)
+            })
+            .await?;
             with_timeout(BULK_TIMEOUT, apply(connection.as_mut(), Dialect::Postgres)).await
         }
     }
@@ -73,10 +75,11 @@ async fn apply(connection: &mut impl Migrate, dialect: Dialect) -> Result<()> {
         Err(MigrateError::VersionMismatch(_) | MigrateError::Dirty(_)) => {
             return Err(UnsupportedDatabase::Foreign.into());
         }
-        Err(error) => return Err(explain(error)),
+        Err(error) => return Err(to_store_error(error)),
     };
     // Every sqlx program keeps its history in the same table. Ours starts with our first migration.
-    let applied = connection.list_applied_migrations("_sqlx_migrations").await.map_err(explain)?;
+    let applied =
+        connection.list_applied_migrations("_sqlx_migrations").await.map_err(to_store_error)?;
     let is_ours = applied
         .first()
         .zip(migrator.iter().next())
@@ -85,7 +88,7 @@ async fn apply(connection: &mut impl Migrate, dialect: Dialect) -> Result<()> {
         .into())
 }
 
-fn explain(error: MigrateError) -> Error {
+fn to_store_error(error: MigrateError) -> Error {
     match error {
         MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
         other => Error::Failed(other.to_string()),

@@ -23,21 +23,21 @@ use super::{postgres, sqlite};
 use crate::store::error::{Error, Result};
 
 /// A connection that was idle for longer is pinged, in case the server restarted meanwhile.
-const TRUSTED_IDLE: Duration = Duration::from_millis(100);
-const PAUSE: Duration = Duration::from_millis(50);
+const PING_AFTER_IDLE: Duration = Duration::from_millis(100);
+const RETRY_DELAY: Duration = Duration::from_millis(50);
 const PING_TIMEOUT: Duration = Duration::from_secs(1);
 /// How long we make do with fewer connections after the server refused one more.
 const SHRINK_PERIOD: Duration = Duration::from_secs(10);
 
 #[derive(Clone)]
-pub enum Target {
+pub enum ConnectTarget {
     Sqlite(Box<SqliteConnectOptions>),
     Postgres(Box<PgConnectOptions>),
 }
 
-impl Target {
-    pub fn new(location: &DatabaseUrl) -> Self {
-        match location {
+impl ConnectTarget {
+    pub fn new(url: &DatabaseUrl) -> Self {
+        match url {
             DatabaseUrl::Memory => Self::Sqlite(sqlite::in_memory().into()),
             DatabaseUrl::File(path) => Self::Sqlite(sqlite::in_file(path).into()),
             DatabaseUrl::Postgres { options, .. } => {
@@ -65,7 +65,7 @@ impl Target {
 }
 
 pub struct Connector {
-    target: Target,
+    target: ConnectTarget,
     /// One at a time: Postgres counts those that are still starting, and may refuse them all.
     /// It holds the last failure, which stands for all who were waiting at the time.
     connecting: tokio::sync::Mutex<Option<(Instant, Error)>>,
@@ -78,9 +78,9 @@ impl Manager for Connector {
     type Error = Error;
 
     async fn create(&self) -> Result<Connection> {
-        let asked = Instant::now();
+        let requested = Instant::now();
         let mut last_failure = self.connecting.lock().await;
-        if let Some((_, error)) = last_failure.as_ref().filter(|(time, _)| *time > asked) {
+        if let Some((_, error)) = last_failure.as_ref().filter(|(time, _)| *time > requested) {
             return Err(error.clone());
         }
         // Unboxed, this would make the future of every request several kilobytes larger.
@@ -90,13 +90,13 @@ impl Manager for Connector {
 
     async fn recycle(&self, connection: &mut Connection, _: &Metrics) -> RecycleResult<Error> {
         let is_suspect =
-            self.last_disconnect.lock().is_some_and(|death| connection.last_used <= death);
+            self.last_disconnect.lock().is_some_and(|time| connection.last_used <= time);
         match &mut connection.driver {
             _ if connection.state != ConnectionState::Idle => {
                 Err(RecycleError::message("it was left in use"))
             }
             Driver::Postgres(_) if is_suspect => Err(RecycleError::message("a peer has died")),
-            Driver::Postgres(postgres) if connection.last_used.elapsed() > TRUSTED_IDLE => {
+            Driver::Postgres(postgres) if connection.last_used.elapsed() > PING_AFTER_IDLE => {
                 let answer = with_timeout(PING_TIMEOUT, async { Ok(postgres.ping().await?) }).await;
                 Ok(answer.inspect_err(|_| *self.last_disconnect.lock() = Some(Instant::now()))?)
             }
@@ -121,9 +121,9 @@ pub struct Pooled {
 }
 
 impl Pool {
-    pub fn new(target: &Target, size: usize) -> Result<Self> {
+    pub fn new(target: &ConnectTarget, size: usize) -> Result<Self> {
         let dialect =
-            if let Target::Sqlite(_) = target { Dialect::Sqlite } else { Dialect::Postgres };
+            if let ConnectTarget::Sqlite(_) = target { Dialect::Sqlite } else { Dialect::Postgres };
         let connector = Connector {
             target: target.clone(),
             connecting: Default::default(),
@@ -143,8 +143,9 @@ impl Pool {
     pub async fn lease(&self) -> Result<Pooled> {
         // On SQLite only this process's own work can keep us waiting, and that always ends.
         let limit = self.dialect.pick(BULK_TIMEOUT, STATEMENT_TIMEOUT);
-        let late = |_| Error::Busy(format!("waited {} seconds for a connection", limit.as_secs()));
-        tokio::time::timeout(limit, self.wait_for_connection()).await.map_err(late)?
+        let timed_out =
+            |_| Error::Busy(format!("waited {} seconds for a connection", limit.as_secs()));
+        tokio::time::timeout(limit, self.wait_for_connection()).await.map_err(timed_out)?
     }
 
     async fn wait_for_connection(&self) -> Result<Pooled> {
@@ -162,7 +163,7 @@ impl Pool {
                 }
                 // A connection that we have just closed may still count against the limit.
                 Err(PoolError::Backend(Error::Busy(_))) if started.elapsed() < GRACE => {
-                    tokio::time::sleep(PAUSE).await
+                    tokio::time::sleep(RETRY_DELAY).await
                 }
                 Err(PoolError::Backend(error)) => return Err(error),
                 Err(_) => return Err(stopping()),
@@ -179,7 +180,7 @@ impl Pool {
                 drop(permit);
             });
         } else {
-            tokio::time::sleep(PAUSE).await;
+            tokio::time::sleep(RETRY_DELAY).await;
         }
     }
 

@@ -29,10 +29,10 @@ pub async fn connect(options: &PgConnectOptions) -> Result<PgConnection> {
 pub async fn connect_first(options: &PgConnectOptions) -> Result<PgConnection> {
     let mut connection =
         with_timeout(CONNECT_TIMEOUT, async { Ok(options.connect().await?) }).await?;
-    let own = with_timeout(STATEMENT_TIMEOUT, backend(&mut connection, PID)).await?;
+    let own_pid = with_timeout(STATEMENT_TIMEOUT, backend_pid(&mut connection, PID)).await?;
     // If there is no second backend to be had, ours is not lent out either.
     if let Ok(true) =
-        with_timeout(CONNECT_TIMEOUT, is_lent_out(own, &mut connection, options)).await
+        with_timeout(CONNECT_TIMEOUT, is_backend_shared(own_pid, &mut connection, options)).await
     {
         return Err(UnsupportedDatabase::Pooled.into());
     }
@@ -42,30 +42,30 @@ pub async fn connect_first(options: &PgConnectOptions) -> Result<PgConnection> {
 const PID: &str = "SELECT pg_backend_pid()";
 
 /// Another client gets our backend while we are idle, or we get another while it holds one.
-async fn is_lent_out(
-    own: i32,
+async fn is_backend_shared(
+    own_pid: i32,
     connection: &mut PgConnection,
     options: &PgConnectOptions,
 ) -> Result<bool> {
     let mut other = options.connect().await?;
-    let mut is_lent = backend(&mut other, PID).await? == own;
-    if !is_lent {
-        is_lent = backend(&mut other, "BEGIN; SELECT pg_backend_pid()").await? == own
-            || backend(connection, PID).await? != own;
+    let mut is_shared = backend_pid(&mut other, PID).await? == own_pid;
+    if !is_shared {
+        is_shared = backend_pid(&mut other, "BEGIN; SELECT pg_backend_pid()").await? == own_pid
+            || backend_pid(connection, PID).await? != own_pid;
         other.execute("ROLLBACK").await?;
     }
     let _ = other.close().await;
-    Ok(is_lent)
+    Ok(is_shared)
 }
 
-async fn backend(connection: &mut PgConnection, statement: &'static str) -> Result<i32> {
+async fn backend_pid(connection: &mut PgConnection, statement: &'static str) -> Result<i32> {
     Ok(connection.fetch_one(statement).await?.try_get(0)?)
 }
 
 async fn set_up(mut connection: PgConnection) -> Result<PgConnection> {
     let row = connection.fetch_one(INSPECT).await?;
     let (encoding, search_path): (String, String) = (row.try_get(0)?, row.try_get(1)?);
-    let unfit = match (row.try_get(2)?, row.try_get(3)?) {
+    let unsupported = match (row.try_get(2)?, row.try_get(3)?) {
         _ if encoding != "UTF8" => UnsupportedDatabase::Encoding(encoding),
         (false, _) => UnsupportedDatabase::SearchPath(search_path),
         (_, true) => UnsupportedDatabase::Pooled,
@@ -74,5 +74,5 @@ async fn set_up(mut connection: PgConnection) -> Result<PgConnection> {
             return Ok(connection);
         }
     };
-    Err(unfit.into())
+    Err(unsupported.into())
 }

@@ -11,8 +11,9 @@ use crate::store::db::sql::{Dialect, Row, Sql, sql};
 use crate::store::error::Result;
 
 impl<T> Terms<T> {
-    fn admit(&self, fits: impl Fn(&T) -> bool) -> bool {
-        (self.wanted.is_empty() || self.wanted.iter().any(&fits)) && !self.unwanted.iter().any(fits)
+    fn allows(&self, matches: impl Fn(&T) -> bool) -> bool {
+        (self.wanted.is_empty() || self.wanted.iter().any(&matches))
+            && !self.unwanted.iter().any(matches)
     }
 
     fn to_sql(&self, test: impl Fn(&T) -> Sql) -> Sql {
@@ -39,7 +40,7 @@ impl AuditQuery {
             column("created").append(sql!(" BETWEEN ? AND ?", &period.first, &period.last))
         };
         let actions = Terms { wanted: actions.unwrap_or_default().to_vec(), unwanted: Vec::new() };
-        let did_it =
+        let by_actor =
             |actor: &Option<String>| match actor {
                 None => column("action").append(sql!(" <> ?", SIGN_IN_ACTION)),
                 Some(login) => column("action")
@@ -47,14 +48,14 @@ impl AuditQuery {
                     .append(is("user_key")(login)),
             };
         (self.users.to_sql(is("user_key")))
-            .append(self.actors.to_sql(did_it))
+            .append(self.actors.to_sql(by_actor))
             .append(self.organizations.to_sql(is("org_key")))
             .append(self.periods.to_sql(within))
             .append(actions.to_sql(is("action")))
     }
 
     /// The columns before `id` in the index that narrows this search most, and the values wanted.
-    fn leader<'a>(
+    fn best_index<'a>(
         &'a self,
         actions: Option<&'a [String]>,
     ) -> Option<(&'static [&'static str], Vec<Vec<&'a str>>)> {
@@ -68,7 +69,7 @@ impl AuditQuery {
             return Some((&["user_key"], people));
         }
         let (organizations, actions) = (&self.organizations.wanted, actions?);
-        if !(1..=MOST_PAGES).contains(&(organizations.len() * actions.len())) {
+        if !(1..=MAX_INDEX_SCANS).contains(&(organizations.len() * actions.len())) {
             return Some((&["action"], each(actions)));
         }
         let pairs = organizations
@@ -79,11 +80,11 @@ impl AuditQuery {
 }
 
 /// Events in a period that is quick to measure.
-const FEW: i64 = 10_000;
-const MOST_PAGES: usize = 100;
+const PERIOD_SCAN_LIMIT: i64 = 10_000;
+const MAX_INDEX_SCANS: usize = 100;
 const COLUMNS: &str = "SELECT id, created, action, details FROM audit_events WHERE ";
 /// One step in the index for each.
-const EACH_ACTION: &str = "WITH RECURSIVE found (action) AS (SELECT min(action) FROM audit_events UNION ALL \
+const DISTINCT_ACTIONS: &str = "WITH RECURSIVE found (action) AS (SELECT min(action) FROM audit_events UNION ALL \
     SELECT (SELECT min(e.action) FROM audit_events e WHERE e.action > found.action) FROM found WHERE action IS NOT NULL) \
     SELECT action FROM found WHERE action IS NOT NULL";
 
@@ -95,7 +96,7 @@ impl Session {
         };
         let (dialect, order) = (self.dialect, query.order());
         let rest = query.conditions(actions.as_deref(), dialect);
-        let Some((columns, keys)) = query.leader(actions.as_deref()) else {
+        let Some((columns, keys)) = query.best_index(actions.as_deref()) else {
             let statement = sql!(COLUMNS).append(between(&ids)).append(rest);
             return self.all(statement.push(order).window(window), read).await;
         };
@@ -118,9 +119,9 @@ impl Session {
         {
             return Ok(None);
         }
-        let mut actions: Vec<String> = self.all(sql!(EACH_ACTION), |row| row.take()).await?;
+        let mut actions: Vec<String> = self.all(sql!(DISTINCT_ACTIONS), |row| row.take()).await?;
         actions.retain(|action| {
-            terms.admit(|name| {
+            terms.allows(|name| {
                 action
                     .strip_prefix(name)
                     .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -131,7 +132,7 @@ impl Session {
 
     /// A range that holds every event that is wanted, or `None` if there can be none.
     async fn ids_for(&mut self, query: &AuditQuery) -> Result<Option<RangeInclusive<i64>>> {
-        let (mut least, mut most) = match query.after {
+        let (mut min_id, mut max_id) = match query.after {
             Some(id) if query.oldest_first => (id.saturating_add(1), i64::MAX),
             Some(id) => (0, id.saturating_sub(1)),
             None => (0, i64::MAX),
@@ -139,22 +140,22 @@ impl Session {
         let periods = query.periods.wanted.iter().filter(|_| query.users.wanted.is_empty());
         let first = periods.clone().map(|period| &period.first).min();
         if let Some((first, last)) = first.zip(periods.map(|period| &period.last).max()) {
-            let mut span = self.span_of(first, last, FEW).await?;
-            if span.is_some_and(|(.., count)| count == FEW) {
+            let mut span = self.span_of(first, last, PERIOD_SCAN_LIMIT).await?;
+            if span.is_some_and(|(.., count)| count == PERIOD_SCAN_LIMIT) {
                 // To measure a long period takes long, and is needless if the reading starts in it.
                 let start = sql!("SELECT created FROM audit_events WHERE ")
-                    .append(between(&(least..=most)));
+                    .append(between(&(min_id..=max_id)));
                 let start =
                     self.optional(start.push(query.order()).push(" LIMIT 1"), Row::time).await?;
                 if start.is_none_or(|start| (first..=last).contains(&&start)) {
-                    return Ok(Some(least..=most));
+                    return Ok(Some(min_id..=max_id));
                 }
                 span = self.span_of(first, last, i64::MAX).await?;
             }
             let Some((first, last, _)) = span else { return Ok(None) };
-            (least, most) = (least.max(first), most.min(last));
+            (min_id, max_id) = (min_id.max(first), max_id.min(last));
         }
-        Ok(Some(least..=most))
+        Ok(Some(min_id..=max_id))
     }
 
     /// The lowest id, the highest, and the count, among the first `limit` events of a period.

@@ -6,14 +6,14 @@ use maud::{Markup, html};
 use crate::base::paging::Window;
 use crate::directory::search_syntax;
 use crate::http::error::ApiError;
+use crate::http::inspector::error::PageResult;
 use crate::http::inspector::forms::{Listing, PAGE_SIZE};
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets;
 use crate::http::request::extract::Current;
 use crate::model::{AuditEvent, AuditQuery};
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
     // A search without a qualifier is taken as an action.
     let text = &listing.search;
     let phrase =

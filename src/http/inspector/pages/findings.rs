@@ -2,27 +2,28 @@
 
 use maud::{Markup, html};
 
+use crate::http::inspector::error::PageResult;
 use crate::http::inspector::layout::{self, HOME, Tab};
-use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets;
 use crate::http::request::extract::Current;
 use crate::rules::{Finding, Level};
 
-pub async fn list(Current(sandbox): Current) -> Page {
-    let mut tallies = sandbox.journal.tallies();
-    tallies
-        .sort_by_key(|tally| (tally.example.level != Level::Deny, std::cmp::Reverse(tally.count)));
+pub async fn list(Current(sandbox): Current) -> PageResult {
+    let mut finding_counts = sandbox.journal.finding_counts();
+    finding_counts.sort_by_key(|counted| {
+        (counted.example.level != Level::Deny, std::cmp::Reverse(counted.count))
+    });
     let content = html! {
         (widgets::heading("Findings", widgets::live_mark()))
         div #live {
-            @if tallies.is_empty() {
+            @if finding_counts.is_empty() {
                 (widgets::empty("No findings: no request has left GitHub's documented contract."))
             }
-            @for tally in &tallies {
-                @let rule = tally.example.rule.name();
-                (card(&[&tally.example], html! {
+            @for counted in &finding_counts {
+                @let rule = counted.example.rule.name();
+                (card(&[&counted.example], html! {
                     a.end id=(rule) href={ (HOME) "?rule=" (rule) } {
-                        (widgets::number(tally.count as i64)) @if tally.count == 1 { " request" } @else { " requests" }
+                        (widgets::number(counted.count as i64)) @if counted.count == 1 { " request" } @else { " requests" }
                     }
                 }))
             }

@@ -5,14 +5,14 @@ use maud::html;
 
 use crate::directory::GroupUsage;
 use crate::http::error::ApiError;
+use crate::http::inspector::error::PageResult;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
 use crate::model::LinkedAccount;
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
     let page = sandbox.directory.search_groups(&listing.search, listing.window()).await?;
     let mut rows = Vec::new();
     for group in &page.items {
@@ -40,7 +40,11 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     Ok(layout::page(Some(Tab::Groups), "Groups", content))
 }
 
-pub async fn show(Current(sandbox): Current, Path(number): Path<String>, listing: Listing) -> Page {
+pub async fn show(
+    Current(sandbox): Current,
+    Path(number): Path<String>,
+    listing: Listing,
+) -> PageResult {
     let number = number.parse().map_err(|_| ApiError::not_found("No group has that number."))?;
     let GroupUsage { group, teams, members } =
         sandbox.directory.group_usage(number, listing.window()).await?;

@@ -6,14 +6,14 @@ use maud::{Markup, html};
 use crate::base::paging;
 use crate::directory::{AccountQuery, Directory, OrgRef, TeamRef, TeamWithParent};
 use crate::http::error::ApiError;
+use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::page::{Page, PageError};
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
 use crate::model::{AccountKind, LinkedAccount, Membership, Team};
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
     let directory = &sandbox.directory;
     let organizations = directory.accounts_after(0, i64::MAX, AccountQuery::Organizations).await?;
     let mut rows = Vec::new();
@@ -44,7 +44,11 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
     Ok(layout::page(Some(Tab::Organizations), "Organizations", content))
 }
 
-pub async fn show(Current(sandbox): Current, Path(id): Path<String>, listing: Listing) -> Page {
+pub async fn show(
+    Current(sandbox): Current,
+    Path(id): Path<String>,
+    listing: Listing,
+) -> PageResult {
     let directory = &sandbox.directory;
     let account = directory.account_by_id(id.parse().unwrap_or_default()).await?;
     let organization = account.filter(|account| account.kind == AccountKind::Organization);
@@ -52,8 +56,8 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>, listing: Li
         organization.ok_or_else(|| ApiError::not_found("No organization has that id."))?;
     let name = OrgRef::Login(organization.login().to_owned());
     let teams = directory.teams(&name, paging::Window::ALL).await?.items;
-    let seats = directory.organization_members(&name, None, listing.window()).await?;
-    let members = members(directory, (organization.id, "owner"), &seats, &listing).await?;
+    let memberships = directory.organization_members(&name, None, listing.window()).await?;
+    let members = members(directory, (organization.id, "owner"), &memberships, &listing).await?;
     let content = html! {
         (widgets::heading(organization.login(), html! {}))
         h2 { "Teams" }
@@ -80,14 +84,14 @@ pub async fn show_team(
     Current(sandbox): Current,
     Path(id): Path<String>,
     listing: Listing,
-) -> Page {
+) -> PageResult {
     let directory = &sandbox.directory;
     let name = TeamRef::Id(id.parse().unwrap_or_default());
     let profile = directory.team_profile(&name).await?;
     let team = &profile.team;
-    let seats = directory.team_members(&name, None, listing.window()).await?;
+    let memberships = directory.team_members(&name, None, listing.window()).await?;
     let members =
-        members(directory, (team.organization_id, "maintainer"), &seats, &listing).await?;
+        members(directory, (team.organization_id, "maintainer"), &memberships, &listing).await?;
     let content = html! {
         (widgets::heading(&team.name, html! {}))
         section.card {
@@ -106,39 +110,39 @@ pub async fn show_team(
     Ok(layout::page(Some(Tab::Organizations), &team.name, content))
 }
 
-/// Renders a page of members. `leader` is the name of the role above `member`.
+/// Renders a page of members. `admin_name` is the name of the role above `member`.
 async fn members(
     directory: &Directory,
-    (organization_id, leader): (i64, &'static str),
-    seats: &paging::Page<Membership>,
+    (organization_id, admin_name): (i64, &'static str),
+    memberships: &paging::Page<Membership>,
     listing: &Listing,
 ) -> Result<Markup, PageError> {
     let mut rows = Vec::new();
-    for seat in &seats.items {
-        rows.push((seat, directory.membership_sources(seat.person.account.id).await?));
+    for membership in &memberships.items {
+        rows.push((membership, directory.membership_sources(membership.person.account.id).await?));
     }
     Ok(html! {
         h2 { "Members" }
-        @if seats.total == 0 {
+        @if memberships.total == 0 {
             (widgets::empty("There are no members."))
         } @else {
             (widgets::table(&["Login", "Role", "State", "Why in the organization"], html! {
-                @for (seat, claims) in rows {
+                @for (membership, sources) in rows {
                     tr {
-                        td { @match &seat.person.scim_id {
-                            Some(id) => a href={ "/_emulator/ui/users/" (id) } { (seat.person.account.login()) },
-                            None => (seat.person.account.login()),
+                        td { @match &membership.person.scim_id {
+                            Some(id) => a href={ "/_emulator/ui/users/" (id) } { (membership.person.account.login()) },
+                            None => (membership.person.account.login()),
                         } }
                         td data-label="Role" {
-                            (seat.role.name(leader))
-                            @if seat.is_inherited { span.muted { ", through a child team" } }
+                            (membership.role.name(admin_name))
+                            @if membership.is_inherited { span.muted { ", through a child team" } }
                         }
-                        td.tight { (widgets::state(&seat.person.account)) }
-                        td { @for claim in claims.iter().filter(|claim| claim.organization_id == organization_id) { (widgets::reason(claim)) } }
+                        td.tight { (widgets::state(&membership.person.account)) }
+                        td { @for source in sources.iter().filter(|source| source.organization_id == organization_id) { (widgets::reason(source)) } }
                     }
                 }
             }))
-            (listing.pager(seats.total))
+            (listing.pager(memberships.total))
         }
     })
 }

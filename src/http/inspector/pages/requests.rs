@@ -9,9 +9,9 @@ use crate::base::text::shell_quote;
 use crate::config::SCIM_ROOT;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, Omission, RequestFilter};
 use crate::http::error::ApiError;
+use crate::http::inspector::error::PageResult;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::page::Page;
 use crate::http::inspector::{checks, curl, widgets};
 use crate::http::request::extract::{Current, Origin};
 use crate::rules::{Finding, Rule};
@@ -22,7 +22,11 @@ const FIRST_USER: &str = r#"{
     "emails": [{"value": "first.try@example.com", "type": "work", "primary": true}]
   }"#;
 
-pub async fn list(Current(sandbox): Current, listing: Listing, Origin(origin): Origin) -> Page {
+pub async fn list(
+    Current(sandbox): Current,
+    listing: Listing,
+    Origin(origin): Origin,
+) -> PageResult {
     let exchanges = sandbox.journal.exchanges(&RequestFilter::read(&listing.parameters)?);
     let window = listing.window();
     let (kept, dropped) = sandbox.journal.counts();
@@ -105,7 +109,7 @@ fn row(exchange: &Exchange) -> Markup {
                 }
             }
             td { div.badges {
-                @for finding in Finding::firsts(&exchange.findings) {
+                @for finding in Finding::first_per_rule(&exchange.findings) {
                     (widgets::level(finding.level, finding.rule.name()))
                 }
                 @if let Some(verdict) = &exchange.sign_in { (checks::badges(verdict)) }
@@ -117,7 +121,7 @@ fn row(exchange: &Exchange) -> Markup {
     }
 }
 
-pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
+pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> PageResult {
     let exchange =
         id.parse().ok().and_then(|id| sandbox.journal.exchange(id)).ok_or_else(|| {
             ApiError::not_found(format!(
@@ -133,7 +137,7 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
         }
         @if let Some(error) = &exchange.error { (widgets::alert(error)) }
         @if let Some(verdict) = &exchange.sign_in { h2 { (checks::headline(verdict)) } (checks::report(verdict)) }
-        @for first in Finding::firsts(&exchange.findings) {
+        @for first in Finding::first_per_rule(&exchange.findings) {
             @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == first.rule).collect();
             (super::findings::card(&found, html! {}))
         }

@@ -6,9 +6,9 @@ use axum::response::Redirect;
 use maud::html;
 
 use crate::http::error::ApiError;
+use crate::http::inspector::error::PageError;
 use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, HOME};
-use crate::http::inspector::page::PageError;
 use crate::http::inspector::viewer::Viewer;
 use crate::http::request::extract::Current;
 

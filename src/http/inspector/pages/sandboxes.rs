@@ -8,13 +8,13 @@ use maud::{Markup, html};
 use crate::emulator::SandboxHandle;
 use crate::http::app::Shared;
 use crate::http::error::ApiError;
+use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::Form;
 use crate::http::inspector::layout::{self, HOME, OPEN_SANDBOX, Tab};
-use crate::http::inspector::page::{Page, PageError};
 use crate::http::inspector::{session, widgets};
 use crate::http::request::extract::{OfServer, Origin};
 
-pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Page {
+pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> PageResult {
     allowed?;
     let all = app.sandboxes.list();
     let memory = &app.sandboxes.memory;
@@ -27,7 +27,7 @@ pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Pa
                 (widgets::table(&["Sandbox", "Requests", "Findings", "Created", "Expires", "Inspect"], html! {
                     @for handle in all.iter().rev() { (row(handle)) }
                 }))
-                p.muted { (all.len()) " of " (app.sandboxes.most) " sandboxes, in " (memory.used() >> 20) " of " (memory.limit >> 20) " MiB." }
+                p.muted { (all.len()) " of " (app.sandboxes.max_count) " sandboxes, in " (memory.used() >> 20) " of " (memory.limit >> 20) " MiB." }
             }
         }
     };
@@ -41,7 +41,7 @@ fn row(handle: &SandboxHandle) -> Markup {
         tr {
             td { code { (handle.id) } }
             td data-label="Requests" { (widgets::number(journal.total() as i64)) }
-            td { div.badges { @for tally in journal.tallies() { (widgets::level(tally.example.level, tally.example.rule.name())) } } }
+            td { div.badges { @for counted in journal.finding_counts() { (widgets::level(counted.example.level, counted.example.rule.name())) } } }
             td.tight.muted { (widgets::time(&handle.created)) }
             td.tight.muted { "in " (left.as_secs().div_ceil(60).max(1)) " min" }
             td.tight {

@@ -8,9 +8,9 @@ use crate::base::Timestamp;
 use crate::emulator::journal::{Exchange, RequestFilter};
 use crate::emulator::{Sandbox, Verdict};
 use crate::http::error::ApiError;
+use crate::http::inspector::error::PageError;
 use crate::http::inspector::forms::{Form, PAGE_SIZE};
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::page::PageError;
 use crate::http::inspector::{checks, widgets};
 use crate::http::request::extract::{Current, Origin};
 
@@ -35,7 +35,7 @@ pub async fn list(Current(sandbox): Current, Origin(origin): Origin) -> layout::
                     section.card.stack {
                         h2 { "Tell your identity provider" }
                         p { "The entity ID, or audience:" } (widgets::snippet(&sign_ins.service.entity_id))
-                        p { "The ACS URL, or reply URL:" } (widgets::snippet(&sign_ins.service.consumer))
+                        p { "The ACS URL, or reply URL:" } (widgets::snippet(&sign_ins.service.acs_url))
                         div.actions {
                             a.button.primary href={ (origin) "/sso" } { "Try a sign-in" }
                             a.button href={ (origin) "/saml/metadata" } { "Metadata" }

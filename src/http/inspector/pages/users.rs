@@ -3,16 +3,16 @@
 use axum::extract::Path;
 use maud::{Markup, html};
 
+use crate::http::inspector::error::PageResult;
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::page::Page;
 use crate::http::inspector::widgets::{self, listed, optional};
 use crate::http::request::extract::Current;
 use crate::model::{GroupRecord, UserRecord};
 
 const GROUPS_IN_A_ROW: usize = 3;
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> Page {
+pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
     let page = sandbox.directory.search_users(&listing.search, listing.window()).await?;
     let content = html! {
         (widgets::heading("Users", html! {
@@ -57,10 +57,10 @@ fn roles(record: &UserRecord) -> Markup {
     listed(record.user.roles().iter().map(|role| html! { (role.value) }))
 }
 
-pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
+pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> PageResult {
     let (record, groups) = sandbox.directory.user_with_groups(&id).await?;
     let UserRecord { id, user, account, meta, .. } = &record;
-    let claims = sandbox.directory.membership_sources(account.id).await?;
+    let sources = sandbox.directory.membership_sources(account.id).await?;
     let title = user.display_name.as_ref().unwrap_or(&user.user_name);
     let content = html! {
         (widgets::heading(title, widgets::state(account)))
@@ -92,9 +92,9 @@ pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> Page {
                         (listed(groups.iter().map(widgets::group_link)))
                         @if !user.active && !groups.is_empty() { span.muted { " (hidden while suspended)" } }
                     }
-                    @for claims in claims.chunk_by(|a, b| a.organization_id == b.organization_id) {
-                        dt { "In " (widgets::organization_link(claims[0].organization_id, &claims[0].organization)) }
-                        dd { @for claim in claims { (widgets::reason(claim)) } }
+                    @for sources in sources.chunk_by(|a, b| a.organization_id == b.organization_id) {
+                        dt { "In " (widgets::organization_link(sources[0].organization_id, &sources[0].organization)) }
+                        dd { @for source in sources { (widgets::reason(source)) } }
                     }
                 }
             }

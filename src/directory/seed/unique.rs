@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use crate::base::JsonPath;
-use crate::base::json::LARGEST;
+use crate::base::json::MAX_SAFE_INTEGER;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
@@ -35,7 +35,7 @@ impl UniqueNames {
         Self { attribute, owners: HashMap::new() }
     }
 
-    pub fn claim(&mut self, key: String, position: Position) -> Result<(), Refusal> {
+    pub fn reserve(&mut self, key: String, position: Position) -> Result<(), Refusal> {
         match self.owners.entry(key) {
             Entry::Vacant(free) => {
                 free.insert(position);
@@ -64,7 +64,8 @@ pub struct Numbers {
 
 impl Numbers {
     pub fn new(first: i64, stated: impl Iterator<Item = Option<i64>>) -> Self {
-        let last = stated.flatten().filter(|number| *number <= LARGEST).fold(first - 1, i64::max);
+        let last =
+            stated.flatten().filter(|number| *number <= MAX_SAFE_INTEGER).fold(first - 1, i64::max);
         Self { first, last, used: HashSet::new() }
     }
 
@@ -73,9 +74,9 @@ impl Numbers {
             self.last += 1;
             self.last
         });
-        if !(self.first..=LARGEST).contains(&number) {
+        if !(self.first..=MAX_SAFE_INTEGER).contains(&number) {
             return Err(invalid(format!(
-                "{attribute} must be between {} and {LARGEST}.",
+                "{attribute} must be between {} and {MAX_SAFE_INTEGER}.",
                 self.first
             )));
         }

@@ -10,11 +10,11 @@ use crate::rules::{Findings, Rule};
 use crate::store::{Session, UserKey};
 
 /// How many of an assertion's other names are looked up.
-const ALIASES: usize = 10;
+const MAX_ALIASES: usize = 10;
 
 /// What an identity provider says of a person.
 #[derive(Default)]
-pub struct Names<'a> {
+pub struct AssertedNames<'a> {
     /// What is compared with `userName`, and what it is called in the assertion.
     pub name: Option<&'a str>,
     pub source: &'a str,
@@ -23,13 +23,17 @@ pub struct Names<'a> {
     pub aliases: Vec<&'a str>,
 }
 
-pub struct Match {
+pub struct UserMatch {
     pub record: UserRecord,
     pub by: &'static str,
 }
 
 impl Directory {
-    pub async fn identify(&self, names: &Names<'_>, findings: &Findings) -> Result<Option<Match>> {
+    pub async fn identify(
+        &self,
+        names: &AssertedNames<'_>,
+        findings: &Findings,
+    ) -> Result<Option<UserMatch>> {
         let keys = [
             (
                 "externalId",
@@ -42,11 +46,11 @@ impl Directory {
             if let Some(key) = key
                 && let Some(record) = session.user(key).await?
             {
-                return Ok(Some(Match { record, by }));
+                return Ok(Some(UserMatch { record, by }));
             }
         }
         let Some(name) = names.name else { return Ok(None) };
-        let Some((login, record)) = same_once_normalised(&mut session, name).await? else {
+        let Some((login, record)) = find_by_login(&mut session, name).await? else {
             return Ok(None);
         };
         let (name, user_name) = (quote(name), quote(&record.user.user_name));
@@ -54,14 +58,14 @@ impl Directory {
             "is {name}, which agrees with the userName {user_name} only as the login {login}"
         );
         findings.note(Rule::NormalizedName, names.source, problem);
-        Ok((!findings.denies(Rule::NormalizedName)).then_some(Match { record, by: "login" }))
+        Ok((!findings.denies(Rule::NormalizedName)).then_some(UserMatch { record, by: "login" }))
     }
 
     /// Sentences about those whom `names` may have been meant for.
-    pub async fn near_misses(&self, names: &Names<'_>) -> Result<Vec<String>> {
+    pub async fn near_misses(&self, names: &AssertedNames<'_>) -> Result<Vec<String>> {
         let (mut session, mut seen, mut misses) =
             (self.store.read().await?, Vec::new(), Vec::new());
-        let aliases = names.aliases.iter().copied().take(ALIASES);
+        let aliases = names.aliases.iter().copied().take(MAX_ALIASES);
         for value in names.name.into_iter().chain(names.object_id).chain(aliases).map(str::trim) {
             let keys = [
                 ("userName", UserKey::UserName(value)),
@@ -71,12 +75,13 @@ impl Directory {
             for (field, key) in keys {
                 let found = session.user(key).await?.filter(|record| !seen.contains(&record.seq));
                 let Some(record) = found else { continue };
-                let remedy = match field == "externalId" && names.object_id == Some(value) {
-                    true => "If the identity provider is Entra ID, set --idp entra.".into(),
-                    false => format!(
+                let remedy = if field == "externalId" && names.object_id == Some(value) {
+                    "If the identity provider is Entra ID, set --idp entra.".into()
+                } else {
+                    format!(
                         "Send that userName as the {}, or provision them with the one that came.",
                         names.source
-                    ),
+                    )
                 };
                 misses.push(format!(
                     "The user with the userName {} may be the same person: their {field} is {}, which the assertion has. {remedy}",
@@ -99,18 +104,15 @@ impl Directory {
     }
 }
 
-async fn same_once_normalised(
-    session: &mut Session,
-    name: &str,
-) -> Result<Option<(String, UserRecord)>> {
+async fn find_by_login(session: &mut Session, name: &str) -> Result<Option<(String, UserRecord)>> {
     let Ok(login) = login::from_user_name(name) else { return Ok(None) };
     let Some(id) = session.login_holder(&login).await?.and_then(|holder| holder.scim_id) else {
         return Ok(None);
     };
     // An account may hold a login that its userName no longer gives, or show a hash.
-    let gives_it = |record: &UserRecord| {
+    let gives_login = |record: &UserRecord| {
         login::from_user_name(&record.user.user_name)
             .is_ok_and(|own| own.eq_ignore_ascii_case(&login))
     };
-    Ok(session.user(UserKey::Id(&id)).await?.filter(gives_it).map(|record| (login, record)))
+    Ok(session.user(UserKey::Id(&id)).await?.filter(gives_login).map(|record| (login, record)))
 }

@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use super::{layout, widgets};
 use crate::http::error::ApiError;
 
-pub type Page = Result<layout::Content, PageError>;
+pub type PageResult = Result<layout::Content, PageError>;
 
 /// An error that is rendered as a page.
 pub struct PageError(ApiError);
