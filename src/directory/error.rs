@@ -1,4 +1,4 @@
-//! Why an operation on the directory failed.
+//! This module defines the errors of directory operations.
 
 use serde::Serialize;
 
@@ -16,12 +16,12 @@ pub enum Error {
     Store(#[from] store::Error),
     #[error(transparent)]
     Invalid(#[from] ValidationError),
-    /// The REST API answers this with a bare "Not Found". The text says what was missing.
+    /// Something was not found. The REST API answers only "Not Found", and this text says what.
     #[error("{0}")]
     Missing(String),
 }
 
-/// An invalid field, in the form that the REST API lists in a 422 response.
+/// `ValidationError` describes an invalid field, as the REST API lists it in a 422 response.
 #[derive(Clone, Debug, Serialize, thiserror::Error)]
 #[error("{message}")]
 pub struct ValidationError {

@@ -1,4 +1,4 @@
-//! Why the database did not do what was asked.
+//! This module defines the store's errors, and classifies the errors of the two drivers.
 
 use sqlx::sqlite::SqliteError;
 
@@ -7,10 +7,10 @@ use crate::base::text::quote;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
-    /// The database said "not now". The same request may well succeed soon.
+    /// The database cannot take the request now. A retry may succeed soon.
     #[error("{0}")]
     Busy(String),
-    /// The connection broke or went silent, or none could be made.
+    /// The connection broke or timed out, or could not be opened.
     #[error("{0}")]
     Disconnected(String),
     #[error("it would duplicate a unique value")]
@@ -19,7 +19,7 @@ pub enum Error {
     Failed(String),
     #[error("the sandboxes have used up their {} MiB of memory; delete one, or raise --sandbox-memory", .0.limit >> 20)]
     Full(QuotaExceeded),
-    /// The database is of no use to us, however often we ask.
+    /// This release cannot use the database, so a retry will not help.
     #[error(transparent)]
     UnsupportedDatabase(#[from] UnsupportedDatabase),
 }
@@ -64,12 +64,12 @@ impl From<sqlx::Error> for Error {
                     None => from_postgres(&code, message),
                 }
             }
-            // rustls has no type for this, only the name that its verifier gave.
+            // rustls has no error type for this case, so we look for its name in the message.
             _ if error.to_string().contains("UnsupportedCertVersion") => {
                 UnsupportedDatabase::OldCertificate.into()
             }
             sqlx::Error::Io(cause) => Self::Disconnected(cause.to_string()),
-            // How a server looks that goes away in the middle of the handshake.
+            // A server that stops during the handshake causes a protocol error.
             sqlx::Error::Protocol(cause) => Self::Disconnected(cause),
             _ => Self::Failed(error.to_string()),
         }
@@ -80,10 +80,10 @@ fn from_sqlite(code: &str, message: String) -> Error {
     const BUSY: u8 = 5;
     const LOCKED: u8 = 6;
     const CANTOPEN: u8 = 14;
-    // An extended code has the plain one in its lowest byte.
+    // The lowest byte of an extended result code is the primary code.
     match code.parse::<u32>().map(|code| code as u8) {
         Ok(BUSY | LOCKED) => Error::Busy(message),
-        // Once the server runs, this means that the process has no file descriptor left.
+        // After startup, this means that the process has run out of file descriptors.
         Ok(CANTOPEN) => Error::Disconnected(message),
         _ => Error::Failed(message),
     }
@@ -95,8 +95,8 @@ fn from_postgres(code: &str, message: String) -> Error {
         _ if code.starts_with("08") || code.starts_with("57P") => Error::Disconnected(message),
         // The server ended the session, because a transaction was idle or open for too long.
         "25P03" | "25P04" => Error::Disconnected(message),
-        // No memory or connection left; a lock that is held; a statement that ran out of time; a
-        // clash with another transaction; a primary that has become a standby.
+        // These errors are temporary: the server is out of memory or connections, a lock is held, a
+        // statement timed out, two transactions conflicted, or the primary has become a standby.
         "53000" | "53200" | "53300" | "53400" | "55006" | "55P03" | "57014" | "40001" | "40P01"
         | "25006" => Error::Busy(message),
         _ => Error::Failed(message),

@@ -9,7 +9,7 @@ use crate::rules::Findings;
 use crate::scim::query::ListQuery;
 use crate::scim::{ResourceType, filter};
 
-/// The steps of SQLite's plan that read a whole table.
+/// Returns the steps of SQLite's query plan that scan a whole table.
 async fn scans(store: &Store, statement: Sql) -> Vec<String> {
     let detail = |row: &mut db::sql::Row| {
         (0..3).try_for_each(|_| row.take::<i64>().map(drop))?;
@@ -29,7 +29,7 @@ fn page(view: View, resource: ResourceType, text: Option<&str>) -> Sql {
     )
 }
 
-/// The same is checked on Postgres by the integration tests.
+/// The integration tests check the same on Postgres.
 #[tokio::test]
 async fn documented_lookups_use_indexes_on_sqlite() {
     let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
@@ -48,7 +48,7 @@ async fn documented_lookups_use_indexes_on_sqlite() {
     }
     assert_eq!(scans(&store, users(Some("userName co 'x'"))).await, ["SCAN u"]);
 
-    // A batch reads through its own keys.
+    // A batched lookup scans only its own list of keys.
     for field in lookups::UNIQUE_FIELDS {
         let batch = lookups::select(field, ["a", "b"].into_iter(), Dialect::Sqlite);
         assert_eq!(scans(&store, batch).await, ["SCAN 2-ROW VALUES CLAUSE"]);
@@ -104,7 +104,7 @@ async fn a_write_that_is_cancelled_at_any_point_is_whole_or_absent() {
         let store = Store::open(&url, None).await.unwrap();
         let mut stored = 0;
         let mut rolled_back = 0;
-        // Each round lets the write go one step further, until it gets to its end.
+        // Each round polls the write once more before dropping it, until it finishes.
         for steps in 1.. {
             let mut write = Box::pin(write_pair(&store));
             let mut polls = 0;

@@ -1,5 +1,5 @@
-//! The `phrase` by which the audit log is searched. A term that is not understood is refused, since
-//! ignoring it would answer another question.
+//! This module parses the `phrase` parameter of an audit log search. An unknown term is an error,
+//! because ignoring it would return the results of a different search.
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
@@ -42,7 +42,7 @@ pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
             "created" => {
                 let period = period(value).ok_or_else(|| PhraseError::Time(value.to_owned()))?;
                 if is_wanted && value.starts_with(['<', '>']) {
-                    // A lower and an upper bound can only be meant to hold both.
+                    // Bounds are combined with AND, so that `>a <b` means the time between them.
                     bounds = Some(overlap(period, bounds.as_ref()));
                 } else {
                     add(&mut query.periods, is_wanted, period);
@@ -60,7 +60,7 @@ pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
     Ok(query)
 }
 
-/// At whitespace outside double quotes.
+/// Splits a phrase into terms, at whitespace outside double quotes.
 fn split(phrase: &str) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
     let is_gap = move |c: char| {
@@ -103,9 +103,9 @@ fn period(text: &str) -> Option<Period> {
     })
 }
 
-/// The first and last millisecond of a day in UTC, or of a second.
+/// Returns the first and last millisecond of the UTC day, or of the second, that `text` names.
 fn span(text: &str) -> Option<(DateTime<Utc>, DateTime<Utc>)> {
-    // chrono would take a year of any length, and a day with one digit.
+    // chrono alone would accept a year of any length, and a one-digit day.
     text.get(..10).filter(|day| day.find('-') == Some(4))?;
     let second = DateTime::parse_from_rfc3339(text)
         .map(|time| time.naive_utc())

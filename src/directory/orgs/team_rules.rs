@@ -1,4 +1,4 @@
-//! What a team may be. The REST API and seeds both go by this.
+//! This module validates teams, for both the REST API and seeds.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,12 +14,13 @@ use crate::scim::render::Meta;
 
 pub const SECRET: &str = "secret";
 pub const CLOSED: &str = "closed";
-/// In each list the first is the default.
+/// The first value in each of these lists is the default.
 const PRIVACIES: &[&str] = &[SECRET, CLOSED];
 const NOTIFICATION_SETTINGS: &[&str] = &["notifications_enabled", "notifications_disabled"];
 const PERMISSIONS: &[&str] = &["pull", "push", "admin"];
 
-/// What a request or a seed says of a team, its parent aside. `None` leaves a field as it is.
+/// `TeamFields` holds what a request or a seed sets on a team, except its parent. `None` leaves a
+/// field unchanged.
 #[derive(Default)]
 pub struct TeamFields {
     pub name: Option<String>,
@@ -47,7 +48,7 @@ pub fn new(id: i64, organization: &Account, meta: Meta) -> Team {
 }
 
 impl TeamFields {
-    /// A new name brings a new slug.
+    /// Validates the fields and sets them on `team`. A new name also changes the slug.
     pub(in crate::directory) fn apply(self, team: &mut Team) -> Result<(), ValidationError> {
         for (field, given, choices, stored) in [
             ("privacy", self.privacy, PRIVACIES, &mut team.privacy),
@@ -91,12 +92,12 @@ pub fn slug(name: &str) -> String {
     words.collect::<Vec<_>>().join("-").to_ascii_lowercase()
 }
 
-/// How the teams of one organization are nested. It is built in one pass, so that checking all of
-/// a seed's teams takes linear time however deep they are.
+/// `Hierarchy` records how the teams of one organization are nested. It is built in one pass, so
+/// that checking all of a seed's teams takes linear time however deep they are.
 pub struct Hierarchy<'a> {
     by_id: HashMap<i64, &'a Team>,
     parents: HashSet<i64>,
-    /// The teams that are their own ancestors.
+    /// These teams are their own ancestors.
     in_cycle: HashSet<i64>,
 }
 

@@ -1,4 +1,5 @@
-//! From the entries of a seed to records: numbered, linked to each other, and unique.
+//! This module turns a seed's entries into records. It assigns ids, resolves references, and checks
+//! that names are unique.
 
 use std::collections::HashMap;
 
@@ -63,13 +64,13 @@ struct Builder {
     idp: Idp,
     now: Timestamp,
     logins: UniqueNames,
-    /// Of people, by folded login.
+    /// This maps each folded login to its account's id. Organizations are left out.
     account_ids: HashMap<String, i64>,
     user_ids: UniqueNames,
     user_names: UniqueNames,
     user_external_ids: UniqueNames,
     group_ids: UniqueNames,
-    /// The numbers of the groups that have each folded `displayName`.
+    /// This maps each folded `displayName` to the numbers of the groups that have it.
     groups_by_name: HashMap<String, Vec<i64>>,
     group_external_ids: UniqueNames,
     account_numbers: Numbers,
@@ -109,7 +110,8 @@ impl Builder {
 
     fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Refusal> {
         let reserved_login = match &stated.reserved_login {
-            // A suspended user's name is not judged, so it may give another login, or none.
+            // A suspended user's userName is not validated, so it may give a different login, or an
+            // invalid one.
             Some(given) if !user.active => login::check(given).map(|()| given.clone())?,
             _ => login::from_user_name(&user.user_name)?,
         };
@@ -243,7 +245,8 @@ impl Builder {
     }
 }
 
-/// Ids go into URLs and JSON unescaped, so they keep to characters that need no escaping.
+/// Validates a given SCIM id, or generates one. Ids go into URLs and JSON unescaped, so they may
+/// hold only characters that need no escaping.
 fn scim_id(stated: Option<String>) -> Result<String, Refusal> {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
     match stated {

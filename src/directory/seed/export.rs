@@ -1,4 +1,5 @@
-//! Writing the directory in the seed's format, one entry to a line so that exports diff well.
+//! This module exports the directory in the seed format. Each entry has its own line, so that
+//! exports are easy to diff.
 
 use std::collections::HashMap;
 
@@ -16,7 +17,7 @@ use crate::scim::render::Meta;
 use crate::scim::user::User;
 use crate::store::{self, AccountQuery, Session, TeamQuery};
 
-/// Users read at a time.
+/// This is how many users one query reads.
 const USERS_PER_QUERY: i64 = 2000;
 
 #[derive(Serialize)]

@@ -1,4 +1,4 @@
-//! The entries of a seed as they are written. Released keys never change their meaning.
+//! This module defines the JSON format of a seed. A released key never changes its meaning.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -9,7 +9,8 @@ use crate::scim::render::Meta;
 
 pub const VERSION: u64 = 2;
 
-/// Entries stay text until their turn, so that 100,000 users are never one tree in memory.
+/// `SeedDocument` is the top level of a seed. Its entries stay raw text and are parsed one at a
+/// time, so that 100,000 users are never one JSON tree in memory.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with users, groups, accounts or organizations")]
 pub struct SeedDocument<'a> {
@@ -25,13 +26,14 @@ pub struct SeedDocument<'a> {
     pub organizations: Option<Vec<&'a RawValue>>,
 }
 
-/// Read on its own first, since a newer format may have keys that this one refuses.
+/// `Versioned` reads only the version. That is checked first, because a newer format may have keys
+/// that this one refuses.
 #[derive(Deserialize)]
 pub struct Versioned {
     pub version: Option<u64>,
 }
 
-/// What a user's entry has beside its SCIM attributes.
+/// `UserExtras` holds the keys of a user's entry that are not SCIM attributes.
 #[derive(Deserialize)]
 pub struct UserExtras {
     pub id: Option<String>,
@@ -39,7 +41,8 @@ pub struct UserExtras {
     pub account: Option<UserAccount>,
 }
 
-/// Other keys are ignored, so that a SCIM reply's `meta` can be pasted in.
+/// `Times` is an entry's `meta`. It ignores other keys, so that the `meta` of a SCIM response can
+/// be pasted in.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", expecting = "an object with created and lastModified")]
 pub struct Times {
@@ -62,7 +65,8 @@ impl Times {
     }
 }
 
-/// What cannot be derived from the identity. All but `id` and `meta` is for suspended users.
+/// `UserAccount` holds the account fields that cannot be derived from the SCIM user. All but `id`
+/// and `meta` apply only to suspended users.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object")]
 pub struct UserAccount {
@@ -84,7 +88,7 @@ pub struct GroupEntry {
     #[serde(rename = "schemas", skip_serializing)]
     pub _schemas: Option<Value>,
     pub id: Option<String>,
-    /// The `group_id` of the REST API.
+    /// This is the `group_id` in the REST API.
     pub number: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub external_id: Option<String>,
@@ -111,10 +115,10 @@ pub struct AccountEntry {
     pub name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub site_admin: Option<bool>,
-    /// By an administrator, so that it keeps its login and can be adopted.
+    /// An administrator suspended the account, so it keeps its login and can be adopted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub suspended: Option<bool>,
-    /// The account of a deleted user.
+    /// The account belonged to a SCIM user who was deleted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deleted: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -129,7 +133,7 @@ pub struct OrganizationEntry {
     pub login: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// Those who were added by hand.
+    /// These are the organization's direct members.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<DirectMemberEntry>>,
     pub teams: Option<Vec<TeamEntry>>,
@@ -142,7 +146,7 @@ pub struct TeamEntry {
     pub id: Option<i64>,
     pub name: String,
     pub slug: Option<String>,
-    /// A group's id or `displayName`.
+    /// This names the linked group, by its id or its `displayName`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -150,10 +154,10 @@ pub struct TeamEntry {
     pub privacy: Option<String>,
     pub notification_setting: Option<String>,
     pub permission: Option<String>,
-    /// A slug or a name in the same organization.
+    /// This names the parent team in the same organization, by its slug or its name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parent: Option<String>,
-    /// Those who were added by hand.
+    /// These are the team's direct members.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<DirectMemberEntry>>,
     pub meta: Option<Times>,

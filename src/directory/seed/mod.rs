@@ -1,4 +1,4 @@
-//! Seeds, imports and exports, which share one format.
+//! This module handles seeds, imports and exports, which share one format.
 
 mod build;
 mod export;

@@ -1,4 +1,4 @@
-//! From the text of a seed to its entries, each of the right type and within the limits.
+//! This module parses the text of a seed into entries, and checks their types and limits.
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -15,7 +15,7 @@ use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};
 
 impl Seed {
-    /// An error names the entry and the cause.
+    /// Parses and validates a seed. An error names the entry and the cause.
     pub fn parse(bytes: &[u8], idp: Idp) -> Result<Self, Refusal> {
         let text =
             encoding::decode(bytes).map_err(|cause| invalid(format!("The text {cause}.")))?;
@@ -66,7 +66,7 @@ fn read_entry<T: DeserializeOwned>(entry: &Value) -> Result<T, Refusal> {
     Ok(json::typed(entry)?)
 }
 
-/// Rules do not apply, so that any export loads in any mode.
+/// Reads a user's entry. The rules are not applied, so that any export loads in any mode.
 fn read_user(entry: &Value) -> Result<(User, UserExtras), Refusal> {
     let body = UserBody::read(entry, Purpose::Create, &Findings::unchecked())?;
     Ok((body.into_new_user(), json::typed(entry)?))

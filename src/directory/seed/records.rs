@@ -1,14 +1,14 @@
-//! What a seed becomes once it is read.
+//! This module defines a parsed seed.
 
 use crate::model::{Account, DirectMember, GroupRecord, OrgOrTeam, Team, UserRecord};
 
-/// A whole directory, checked and ready to store.
+/// `Seed` is a whole directory, validated and ready to store.
 #[derive(Default)]
 pub struct Seed {
     pub(super) users: Vec<UserRecord>,
-    /// Those without an identity.
+    /// These are the accounts that have no SCIM user, including organizations.
     pub(super) accounts: Vec<Account>,
-    /// Each with the sequence numbers of its members.
+    /// Each group comes with the sequence numbers of its members.
     pub(super) groups: Vec<(GroupRecord, Vec<i64>)>,
     pub(super) teams: Vec<Team>,
     pub(super) direct_members: Vec<(OrgOrTeam, Vec<DirectMember>)>,
@@ -19,7 +19,8 @@ impl Seed {
         self.users.is_empty() && self.accounts.is_empty() && self.groups.is_empty()
     }
 
-    /// The identity provider decides only what becomes of a suspended account's email.
+    /// Returns true if the `idp` setting can change the records. It affects only the email of a
+    /// suspended account.
     pub fn depends_on_idp(&self) -> bool {
         self.users.iter().any(|record| !record.user.active)
     }

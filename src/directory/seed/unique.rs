@@ -1,4 +1,4 @@
-//! Keeping the names and numbers of a seed unique.
+//! This module keeps the names and numbers in a seed unique.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
@@ -10,7 +10,7 @@ use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
 
-/// An entry of the seed, such as `users[3]`.
+/// `Position` identifies an entry of the seed, such as `users[3]`.
 #[derive(Clone, Copy)]
 pub struct Position(pub &'static str, pub usize);
 
@@ -24,7 +24,7 @@ pub fn invalid(cause: String) -> Refusal {
     Reason::InvalidValue.because(cause)
 }
 
-/// Which entry has which value of one attribute.
+/// `UniqueNames` records which entry has each value of one attribute, and refuses duplicates.
 pub struct UniqueNames {
     attribute: &'static str,
     owners: HashMap<String, Position>,
@@ -55,7 +55,7 @@ impl UniqueNames {
     }
 }
 
-/// Hands out numbers above all those that the seed states itself.
+/// `Numbers` checks the ids that a seed states, and assigns higher ones to entries that have none.
 pub struct Numbers {
     first: i64,
     last: i64,
@@ -87,7 +87,7 @@ impl Numbers {
     }
 }
 
-/// Puts the entry before an error's cause.
+/// Returns a function that prefixes an error's message with the entry's position.
 pub fn at(position: Position) -> impl Fn(Refusal) -> Refusal {
     move |error| invalid(format!("{position}: {error}"))
 }

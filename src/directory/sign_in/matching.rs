@@ -1,4 +1,4 @@
-//! Which identity a SAML assertion names, and if it names none, which one it nearly does.
+//! This module matches a SAML assertion to a SCIM user, and finds near misses if none matches.
 
 use crate::base::text::quote;
 use crate::directory::Directory;
@@ -9,17 +9,17 @@ use crate::model::{AccountKind, LinkedAccount, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::store::{Session, UserKey};
 
-/// How many of an assertion's other names are looked up.
+/// This is the most aliases of an assertion that are looked up.
 const MAX_ALIASES: usize = 10;
 
-/// What an identity provider says of a person.
+/// `AssertedNames` holds the names that an identity provider asserts for a person.
 #[derive(Default)]
 pub struct AssertedNames<'a> {
-    /// What is compared with `userName`, and what it is called in the assertion.
+    /// `name` is compared with `userName`. `source` says where in the assertion it came from.
     pub name: Option<&'a str>,
     pub source: &'a str,
     pub object_id: Option<&'a str>,
-    /// These only help to explain a failure.
+    /// Aliases never match a user. They only help to explain a failure.
     pub aliases: Vec<&'a str>,
 }
 
@@ -29,6 +29,7 @@ pub struct UserMatch {
 }
 
 impl Directory {
+    /// Finds the SCIM user by `externalId` (for Entra ID only), then by `userName`, then by login.
     pub async fn identify(
         &self,
         names: &AssertedNames<'_>,
@@ -61,7 +62,7 @@ impl Directory {
         Ok((!findings.denies(Rule::NormalizedName)).then_some(UserMatch { record, by: "login" }))
     }
 
-    /// Sentences about those whom `names` may have been meant for.
+    /// Returns a sentence about each user or account that `names` may have been meant to match.
     pub async fn near_misses(&self, names: &AssertedNames<'_>) -> Result<Vec<String>> {
         let (mut session, mut seen, mut misses) =
             (self.store.read().await?, Vec::new(), Vec::new());
@@ -104,12 +105,14 @@ impl Directory {
     }
 }
 
+/// Finds the SCIM user whose `userName` gives the same login as `name`, and returns that login too.
 async fn find_by_login(session: &mut Session, name: &str) -> Result<Option<(String, UserRecord)>> {
     let Ok(login) = login::from_user_name(name) else { return Ok(None) };
     let Some(id) = session.login_holder(&login).await?.and_then(|holder| holder.scim_id) else {
         return Ok(None);
     };
-    // An account may hold a login that its userName no longer gives, or show a hash.
+    // The holder's userName may no longer give this login, or the login may be an obfuscated one.
+    // Neither is a match.
     let gives_login = |record: &UserRecord| {
         login::from_user_name(&record.user.user_name)
             .is_ok_and(|own| own.eq_ignore_ascii_case(&login))

@@ -1,4 +1,4 @@
-//! How an account follows its identity.
+//! This module derives the state of an account from its SCIM user.
 
 use super::login;
 use crate::base::Timestamp;
@@ -21,7 +21,7 @@ pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
     }
 }
 
-/// `account` as it is once its identity is `user`, whose `userName` gives `handle`.
+/// Returns `account` updated to match `user`. `login` is the login that its `userName` gives.
 pub fn synced(account: &Account, user: &User, login: &str, idp: Idp, now: &Timestamp) -> Account {
     let mut next = Account {
         reserved_login: Some(login.to_owned()),
@@ -46,7 +46,8 @@ pub fn synced(account: &Account, user: &User, login: &str, idp: Idp, now: &Times
     next
 }
 
-/// What stays of an account when its identity is deleted: nothing that names the person.
+/// Returns what remains of an account after its SCIM user is deleted. Nothing in it identifies the
+/// person.
 pub fn erased(account: &Account, now: &Timestamp) -> Account {
     let obfuscated_login = obfuscated_login_of(account, account.login());
     Account {

@@ -1,5 +1,5 @@
-//! Provisioning without a database. It decides as the server does, and keeps only what later
-//! decisions depend on, so that a whole company takes a moment.
+//! This module provisions users without a database. It runs the server's own validation, and keeps
+//! only what later conflict checks need, so a whole company can be checked quickly.
 
 use std::collections::{HashMap, HashSet};
 
@@ -19,7 +19,7 @@ use crate::store::UserConflicts;
 pub struct DryRun<'a> {
     policy: &'a Policy,
     now: Timestamp,
-    /// By folded login: the kind of its account, and the `userName` of its identity.
+    /// This maps each folded login to its account's kind and its SCIM user's `userName`.
     holders: HashMap<String, (AccountKind, Option<String>)>,
     user_names: HashSet<String>,
     external_ids: HashSet<String>,
@@ -38,12 +38,12 @@ impl<'a> DryRun<'a> {
         }
     }
 
-    /// The login that a `userName` gives, if it gives one.
+    /// Returns the login that a `userName` gives, or `None` if that login is invalid.
     pub fn login_of(user_name: &str) -> Option<String> {
         login::from_user_name(user_name).ok()
     }
 
-    /// For a local account or an organization.
+    /// Adds an existing local account or organization.
     pub fn add_account(&mut self, login: &str, kind: AccountKind) {
         self.holders.entry(fold(login)).or_insert((kind, None));
     }

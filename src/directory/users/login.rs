@@ -1,4 +1,5 @@
-//! Logins, as GitHub derives them from a `userName`. Nothing is repaired: GitHub does not either.
+//! This module derives a login from a `userName`, as GitHub does. Like GitHub, it refuses an
+//! invalid login and does not try to fix it.
 
 use ring::digest::{SHA256, digest};
 use unicode_normalization::char::is_combining_mark;
@@ -9,7 +10,8 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const MAX_LENGTH: usize = 39;
 const OBFUSCATED_BYTES: usize = 16;
-/// GitHub's examples. The whole list is shown only on an appliance.
+/// These are the reserved logins that GitHub's docs give as examples. Only an appliance shows the
+/// full list.
 const RESERVED: [&str; 5] = ["admin", "enterprise", "login", "staff", "support"];
 
 pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
@@ -24,7 +26,7 @@ pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
     }))
 }
 
-/// For a login that an account is about to get. `reserved` adds to GitHub's names.
+/// Reports the rules that a new login breaks. `reserved` adds to GitHub's reserved logins.
 pub fn check_rules(user_name: &str, login: &str, reserved: &[String], findings: &Findings) {
     if is_reserved(login, reserved) {
         let problem = format_args!("gives the login {}, which is reserved", quote(login));
@@ -44,7 +46,8 @@ pub fn is_reserved(login: &str, more: &[String]) -> bool {
         .any(|name| name.eq_ignore_ascii_case(login))
 }
 
-/// When a person is deleted in Entra ID, it puts the 32 hex digits of their id before their name.
+/// Returns true if `user_name` is `before` as Entra ID renames it on deletion, with the 32 hex
+/// digits of the person's id in front.
 pub fn is_soft_deleted(user_name: &str, before: &str) -> bool {
     user_name
         .strip_suffix(before)
@@ -55,7 +58,7 @@ fn local_part(user_name: &str) -> &str {
     user_name.rsplit('\\').next().unwrap_or_default().split('@').next().unwrap_or_default()
 }
 
-/// What became a hyphen where none may stand, if it is not plain to see.
+/// Describes the part of `source` that became a misplaced hyphen, if it is easy to overlook.
 fn hidden_cause(source: &str, login: &str) -> Option<String> {
     if source.to_ascii_uppercase().contains("#EXT#") {
         return Some("Entra ID's guest marker #EXT#".into());
@@ -74,7 +77,7 @@ fn hidden_cause(source: &str, login: &str) -> Option<String> {
     })
 }
 
-/// An accent that is stored apart from its letter counts as one.
+/// Returns true for a non-ASCII letter or digit. A combining accent counts too.
 fn is_foreign_letter(c: char) -> bool {
     !c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c))
 }
@@ -84,7 +87,7 @@ fn name_letter(c: char) -> String {
     format!("the {kind} {} ({})", quote(&c.to_string()), invisible::code_point(c))
 }
 
-/// For a login that is given as it is.
+/// Validates a login that was given directly, and not derived from a `userName`.
 pub fn check(login: &str) -> Result<(), Refusal> {
     match syntax_problem(login) {
         None => Ok(()),
@@ -108,7 +111,8 @@ fn syntax_problem(login: &str) -> Option<&'static str> {
     .find_map(|(applies, problem)| applies.then_some(problem))
 }
 
-/// What a suspended account is called. The id keeps apart those who held one login in turn.
+/// Returns the hashed login of a suspended or deleted account. The id is part of the hash, so that
+/// accounts that held the same login at different times get different results.
 pub fn obfuscate(account_id: i64, login: &str) -> String {
     let hash = digest(&SHA256, format!("{account_id}:{login}").as_bytes());
     hex(hash.as_ref().iter().take(OBFUSCATED_BYTES))

@@ -12,13 +12,13 @@ use crate::store::{Dialect, Snapshot};
 pub struct ServerSeed {
     idp: Idp,
     pub snapshot: Arc<Snapshot>,
-    /// Kept if a sandbox with the other `idp` would read it differently.
+    /// The seed's text is kept only if a sandbox with the other `idp` would get different records.
     text: Option<Vec<u8>>,
     other_snapshot: OnceCell<Arc<Snapshot>>,
 }
 
 impl ServerSeed {
-    /// `seed` is what `text` gives with `idp`.
+    /// Builds the snapshot. `seed` must be the result of parsing `text` with `idp`.
     pub async fn prepare(seed: Seed, text: Vec<u8>, idp: Idp, dialect: Dialect) -> Result<Self> {
         let kept = seed.depends_on_idp().then_some(text);
         Ok(Self {

@@ -118,7 +118,8 @@ impl SignIns<'_> {
             .into())
     }
 
-    /// A sign-in that is allowed is audited, and uses its assertion up.
+    /// Checks a response that was posted to the ACS URL. If the sign-in is allowed, it is audited,
+    /// and its assertion is recorded so that it cannot be replayed.
     pub async fn consume(&self, field: &str, findings: &Findings) -> Result<Attempt> {
         let response = self.read(|| binding::posted(field))?;
         let directory = &self.sandbox.directory;

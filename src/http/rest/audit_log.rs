@@ -1,4 +1,4 @@
-//! `GET /enterprises/{slug}/audit-log`.
+//! This module serves `GET /enterprises/{slug}/audit-log`.
 
 use serde_json::{Value, json};
 
@@ -27,7 +27,8 @@ pub async fn list(
         return Ok(Reply::plain(&json!([])));
     }
 
-    // A page before a cursor is a page after it in the opposite order, turned around.
+    // To get the page before a cursor, read the page after it in the opposite order, and reverse
+    // it.
     let (after, before) = (paging.cursor("after")?, paging.cursor("before")?);
     let backwards = after.is_none() && before.is_some();
     let window = Window { limit: paging.per_page + 1, ..paging.window() };

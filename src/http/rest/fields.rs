@@ -1,4 +1,4 @@
-//! Reading the body of a REST request. A field of the wrong type is GitHub's 422.
+//! This module reads the body of a REST request. A field of the wrong type gets 422, as on GitHub.
 
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -14,13 +14,13 @@ use crate::scim::read::note_invisible;
 
 pub struct Fields<'a> {
     call: &'a RequestContext,
-    /// What GitHub's errors call the thing that the body describes.
+    /// This is the `resource` that GitHub's validation errors name, such as `Team`.
     resource: &'static str,
     unread: Map<String, Value>,
 }
 
 impl<'a> Fields<'a> {
-    /// No body is as good as `{}`.
+    /// Parses the request's body. An empty body counts as `{}`.
     pub fn of(call: &'a RequestContext, resource: &'static str) -> Result<Self, ApiError> {
         let body = if call.bytes().trim_ascii().is_empty() { Ok(Value::Null) } else { call.json() };
         match body {
@@ -37,7 +37,8 @@ impl<'a> Fields<'a> {
         }
     }
 
-    /// `kind` completes "… must be". Ask for an `Option` to allow null.
+    /// Reads a field that may be absent. `kind` completes the error message "… must be". Use an
+    /// `Option` as `T` to allow null.
     pub fn optional<T: DeserializeOwned>(
         &mut self,
         field: &'static str,
@@ -81,7 +82,8 @@ impl<'a> Fields<'a> {
         })
     }
 
-    /// For a field that GitHub documents and we cannot honour.
+    /// Ignores a field that GitHub documents but we do not emulate, and reports it unless it is
+    /// empty.
     pub fn not_emulated(&mut self, field: &'static str) {
         let is_empty = |value: &Value| {
             value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
@@ -91,7 +93,7 @@ impl<'a> Fields<'a> {
         }
     }
 
-    /// Reports whatever was not asked for.
+    /// Reports every field that was not read, and fails if the request broke a denied rule.
     pub fn finish(self) -> Result<(), Refusal> {
         for key in self.unread.keys() {
             self.call.findings.note(

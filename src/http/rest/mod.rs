@@ -1,4 +1,5 @@
-//! The part of GitHub's REST API that shows what provisioning did, and manages the teams that follow it.
+//! This module serves the part of GitHub's REST API that shows the results of provisioning, and
+//! that manages organizations and teams.
 
 mod audit_log;
 mod external_groups;

@@ -1,4 +1,4 @@
-//! The members of an organization.
+//! These handlers list, add and remove the members of an organization.
 
 use super::fields::Fields;
 use super::paging::Paging;
@@ -14,7 +14,8 @@ pub async fn list(
     call: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    // Nobody here has a second factor, so everybody has it disabled and nobody has an insecure one.
+    // No account here has two-factor authentication, so `2fa_disabled` matches everyone and
+    // `2fa_insecure` matches nobody.
     if paging.choice("filter", &["all", "2fa_disabled", "2fa_insecure"])? == Some("2fa_insecure") {
         return Ok(paging.numbered(std::iter::empty(), 0));
     }
@@ -78,7 +79,8 @@ pub async fn end(
     Ok(Reply::no_content())
 }
 
-/// Lists nobody. Only a member can make their membership public, and members have no tokens here.
+/// Returns an empty list. Only a member can make their membership public, and members have no
+/// tokens here.
 pub async fn list_public(_: PathOrg, paging: Paging) -> Reply {
     paging.numbered(std::iter::empty(), 0)
 }

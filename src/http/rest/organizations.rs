@@ -1,4 +1,4 @@
-//! Organizations.
+//! These handlers list, read and create organizations.
 
 use super::fields::Fields;
 use super::paging::Paging;
@@ -39,7 +39,7 @@ pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
     Ok(paging.numbered(shown, page.total))
 }
 
-/// GitHub lists only memberships that their holders have made public, and here nobody can.
+/// Returns an empty list. GitHub lists only public memberships, and none can be made public here.
 pub async fn of_user(
     Segments(login): Segments<String>,
     call: RequestContext,

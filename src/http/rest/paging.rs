@@ -1,4 +1,4 @@
-//! `per_page`, `page` and the `Link` header.
+//! This module reads the `per_page` and `page` parameters, and writes the `Link` header.
 
 use axum::extract::FromRequestParts;
 use axum::http::header;
@@ -19,11 +19,11 @@ use crate::rules::Rule;
 const DEFAULT_PER_PAGE: i64 = 30;
 const MAX_PER_PAGE: i64 = 100;
 
-/// A relation such as `next`, and the parameters that lead there.
+/// `Link` is a relation such as `next`, with the query parameters that change in its URL.
 pub type Link = (&'static str, Vec<(&'static str, String)>);
 
 pub struct Paging {
-    /// Without its query.
+    /// This is the request's URL without its query.
     url: String,
     pub parameters: Parameters,
     pub per_page: i64,
@@ -56,7 +56,8 @@ impl<S: Sync> FromRequestParts<S> for Paging {
 }
 
 impl Paging {
-    /// Clients send an empty cursor for the first page.
+    /// Reads a cursor parameter. An empty one counts as absent, because clients send that for the
+    /// first page.
     pub fn cursor(&self, name: &str) -> Result<Option<i64>, ApiError> {
         match self.parameters.get(name)? {
             Some("") => Ok(None),
@@ -64,7 +65,7 @@ impl Paging {
         }
     }
 
-    /// The parameter `name`, if it is given, which must be one of `choices`.
+    /// Reads the optional parameter `name`, which must be one of `choices`.
     pub fn choice(&self, name: &'static str, choices: &[&str]) -> Result<Option<&str>, ApiError> {
         match self.parameters.get(name)? {
             Some(value) if !choices.contains(&value) => {
@@ -87,7 +88,8 @@ impl Paging {
         Window { offset: (self.page - 1) * self.per_page, limit: self.per_page }
     }
 
-    /// Takes a page read with one item to spare, and gives its last item if more follow.
+    /// Truncates `items`, which were read with one extra, to a page. Returns the page's last item
+    /// if more follow.
     pub fn truncate_page<'i, T>(&self, items: &'i mut Vec<T>) -> Option<&'i T> {
         let has_more = items.len() as i64 > self.per_page;
         items.truncate(self.per_page as usize);

@@ -1,5 +1,5 @@
-//! Records in the shapes of GitHub's OpenAPI description. Most of their URLs lead to endpoints
-//! that are not emulated, but typed clients need them.
+//! This module renders records as the schemas of GitHub's OpenAPI description. Most of their URLs
+//! lead to endpoints that are not emulated, but typed clients require those fields.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
@@ -28,7 +28,7 @@ pub fn simple_user(account: &Account, origin: &str) -> Value {
     merged(account_basics(account, origin), links)
 }
 
-/// The private view, since the description forbids `suspended_at` in the public one.
+/// Renders a user's private view, because GitHub's schema forbids `suspended_at` in the public one.
 pub fn full_user(account: &Account, origin: &str) -> Value {
     let profile = json!({
         "user_view_type": "private",
@@ -165,7 +165,7 @@ fn simple_team(team: &Team, origin: &str) -> Value {
     })
 }
 
-/// By ids, so that it outlasts a rename.
+/// Returns a team's API URL. It uses ids, so that it still works after a rename.
 fn team_url(team: &Team, origin: &str) -> String {
     format!("{origin}/api/v3/organizations/{}/team/{}", team.organization_id, team.id)
 }

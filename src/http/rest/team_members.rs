@@ -1,4 +1,5 @@
-//! The members of a team. `/members/{login}` is GitHub's older form of `/memberships/{login}`.
+//! These handlers list, add and remove the members of a team. `/members/{login}` is GitHub's older
+//! form of `/memberships/{login}`.
 
 use super::fields::Fields;
 use super::paging::Paging;

@@ -1,4 +1,4 @@
-//! Listing, creating, changing and deleting teams.
+//! These handlers list, read, create, update and delete teams.
 
 use super::fields::Fields;
 use super::paging::Paging;

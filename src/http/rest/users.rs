@@ -1,4 +1,4 @@
-//! Accounts.
+//! These handlers list and read accounts.
 
 use serde_json::Value;
 

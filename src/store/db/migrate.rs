@@ -1,4 +1,4 @@
-//! Bringing a database up to this release's schema. A released migration is never edited.
+//! This module migrates a database to this release's schema.
 
 use sqlx::migrate::{Migrate, MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{Connection as _, Executor, SqlStr};
@@ -8,8 +8,8 @@ use super::sql::Dialect;
 use super::timeouts::{BULK_TIMEOUT, STATEMENT_TIMEOUT, with_timeout};
 use crate::store::error::{Error, Result, UnsupportedDatabase};
 
-/// The version, the description, and the SQL for SQLite and for Postgres. A database remembers each
-/// one's checksum.
+/// Each migration has a version, a description, the SQL for SQLite and the SQL for Postgres. Never
+/// edit a released one, because databases store its checksum.
 const MIGRATIONS: [(i64, &str, &str, &str); 4] = [
     (
         1,
@@ -37,7 +37,7 @@ const MIGRATIONS: [(i64, &str, &str, &str); 4] = [
     ),
 ];
 
-/// Built by hand, since sqlx's `migrate!` compiles the drivers a second time.
+/// Builds the migrator without sqlx's `migrate!` macro, which compiles the drivers a second time.
 fn migrator(dialect: Dialect) -> Migrator {
     let migrations = MIGRATIONS.map(|(version, description, sqlite, postgres)| {
         let text = SqlStr::from_static(dialect.pick(sqlite, postgres));
@@ -46,12 +46,13 @@ fn migrator(dialect: Dialect) -> Migrator {
     Migrator::with_migrations(migrations.into())
 }
 
-/// Another replica's migration may keep us waiting, and our own may take long.
+/// Migrations get longer timeouts, because one may be slow or may wait for another replica's.
 const POSTGRES_TIMEOUTS: &str = "SET lock_timeout = '20s'; SET statement_timeout = '300s'";
 
 pub async fn run(connection: &mut Connection) -> Result<()> {
     match &mut connection.driver {
-        // Processes that start together must migrate once. On Postgres sqlx locks by itself.
+        // The write lock makes processes that start together migrate only once. On Postgres, sqlx
+        // takes a lock itself.
         Driver::Sqlite(connection) => {
             let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
             apply(&mut *transaction, Dialect::Sqlite).await?;
@@ -77,7 +78,8 @@ async fn apply(connection: &mut impl Migrate, dialect: Dialect) -> Result<()> {
         }
         Err(error) => return Err(to_store_error(error)),
     };
-    // Every sqlx program keeps its history in the same table. Ours starts with our first migration.
+    // The database has a migration that we do not know. Every sqlx program uses the same history
+    // table, so the first migration tells whether a newer release or another program wrote it.
     let applied =
         connection.list_applied_migrations("_sqlx_migrations").await.map_err(to_store_error)?;
     let is_ours = applied

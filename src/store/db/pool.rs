@@ -1,5 +1,8 @@
-//! Pooled connections. The pool is deadpool's: sqlx's own pings a connection each time it comes
-//! back, and keeps retrying a stopped server until its timeout.
+//! This module pools database connections.
+//!
+//! It uses deadpool and not sqlx's pool, for two reasons. sqlx pings a connection every time it is
+//! returned, which costs a round trip. It also keeps retrying a stopped server until its timeout,
+//! where we want the request to fail at once.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -22,13 +25,16 @@ use super::url::DatabaseUrl;
 use super::{postgres, sqlite};
 use crate::store::error::{Error, Result};
 
-/// A connection that was idle for longer is pinged, in case the server restarted meanwhile.
+/// A connection that was idle for longer than this is pinged before use, in case the server has
+/// restarted.
 const PING_AFTER_IDLE: Duration = Duration::from_millis(100);
 const RETRY_DELAY: Duration = Duration::from_millis(50);
 const PING_TIMEOUT: Duration = Duration::from_secs(1);
-/// How long we make do with fewer connections after the server refused one more.
+/// This is how long the pool stays one connection smaller after the server has refused a
+/// connection.
 const SHRINK_PERIOD: Duration = Duration::from_secs(10);
 
+/// `ConnectTarget` holds the driver's options for opening a connection.
 #[derive(Clone)]
 pub enum ConnectTarget {
     Sqlite(Box<SqliteConnectOptions>),
@@ -53,7 +59,7 @@ impl ConnectTarget {
         }))
     }
 
-    /// With the checks that are worth their time only at start.
+    /// Opens the first connection, with the extra checks that are too slow to run on every one.
     pub async fn connect_first(&self) -> Result<Connection> {
         match self {
             Self::Sqlite(_) => self.connect().await,
@@ -66,10 +72,12 @@ impl ConnectTarget {
 
 pub struct Connector {
     target: ConnectTarget,
-    /// One at a time: Postgres counts those that are still starting, and may refuse them all.
-    /// It holds the last failure, which stands for all who were waiting at the time.
+    /// This lock lets only one connection open at a time, because Postgres counts connections that
+    /// are still starting against its limit, and may refuse them all. It holds the last failure,
+    /// which is also returned to everyone who was waiting when it happened.
     connecting: tokio::sync::Mutex<Option<(Instant, Error)>>,
-    /// When a connection was last found dead. Whatever ended it has probably ended its idle peers.
+    /// This is when a connection was last found dead. Connections that were idle then are dropped,
+    /// because the same cause has probably closed them too.
     last_disconnect: Mutex<Option<Instant>>,
 }
 
@@ -83,7 +91,7 @@ impl Manager for Connector {
         if let Some((_, error)) = last_failure.as_ref().filter(|(time, _)| *time > requested) {
             return Err(error.clone());
         }
-        // Unboxed, this would make the future of every request several kilobytes larger.
+        // Without the box, the future of every request would be several kilobytes larger.
         let outcome = Box::pin(self.target.connect()).await;
         outcome.inspect_err(|error| *last_failure = Some((Instant::now(), error.clone())))
     }
@@ -108,9 +116,9 @@ impl Manager for Connector {
 #[derive(Clone)]
 pub struct Pool {
     connections: managed::Pool<Connector>,
-    /// One for each connection that we may have. Requests queue here.
+    /// Requests queue on this semaphore, which has one permit for each connection.
     permits: Arc<Semaphore>,
-    /// Those that have not been withdrawn.
+    /// This counts the permits that [`Pool::shrink`] is not holding back.
     active_permits: Arc<AtomicUsize>,
     pub dialect: Dialect,
 }
@@ -141,7 +149,8 @@ impl Pool {
 
     /// Waits for an idle connection, and opens one if the pool has room.
     pub async fn lease(&self) -> Result<Pooled> {
-        // On SQLite only this process's own work can keep us waiting, and that always ends.
+        // On SQLite the wait is only for this process's own work, which always ends, so the timeout
+        // is long.
         let limit = self.dialect.pick(BULK_TIMEOUT, STATEMENT_TIMEOUT);
         let timed_out =
             |_| Error::Busy(format!("waited {} seconds for a connection", limit.as_secs()));
@@ -155,7 +164,7 @@ impl Pool {
             let permit = self.permits.clone().acquire_owned().await.map_err(|_| stopping())?;
             match self.connections.get().await {
                 Ok(connection) => return Ok(Pooled { connection, _permit: permit }),
-                // The server allows no more, so queue for those that we have.
+                // The server accepts no more connections, so wait for one that is already open.
                 Err(PoolError::Backend(Error::Busy(_) | Error::Disconnected(_)))
                     if self.size() > 0 =>
                 {
@@ -171,6 +180,7 @@ impl Pool {
         }
     }
 
+    /// Holds `permit` back for [`SHRINK_PERIOD`]. The last permit is released after a short delay.
     async fn shrink(&self, permit: OwnedSemaphorePermit) {
         let open = self.active_permits.clone();
         if open.fetch_update(SeqCst, SeqCst, |open| (open > 1).then(|| open - 1)).is_ok() {
@@ -188,7 +198,7 @@ impl Pool {
         self.connections.status().size
     }
 
-    /// Closing is the one sure way to end a connection's transaction, whatever went wrong.
+    /// Closes a connection, which is the only sure way to end its transaction after an error.
     pub fn discard(&self, pooled: Pooled, cause: Option<&Error>) {
         drop(Object::take(pooled.connection));
         if let Some(Error::Disconnected(_)) = cause {

@@ -1,5 +1,5 @@
-//! Connecting to Postgres, and refusing a server on which our answers could be wrong. Everything
-//! here uses the simple protocol, which is safe behind any pooler.
+//! This module connects to Postgres, and refuses a server whose setup could give wrong results. It
+//! uses only the simple query protocol, which is safe behind any pooler.
 
 use sqlx::postgres::{PgConnectOptions, PgConnection};
 use sqlx::{ConnectOptions, Connection as _, Executor, Row as _};
@@ -7,17 +7,21 @@ use sqlx::{ConnectOptions, Connection as _, Executor, Row as _};
 use super::timeouts::{CONNECT_TIMEOUT, STATEMENT_TIMEOUT, with_timeout};
 use crate::store::error::{Result, UnsupportedDatabase};
 
-/// A pooler that hands us a backend with this mark has not given us a session of our own.
+/// This query reads the settings that we check. If `ghes_scim.in_use` is already set on a new
+/// connection, a pooler is sharing the backend between sessions.
 const INSPECT: &str = "SELECT current_setting('server_encoding'), current_setting('search_path'), \
     current_schema() IS NOT NULL, coalesce(current_setting('ghes_scim.in_use', true), '') <> ''";
-/// A frozen replica must not keep the write lock. Compiling a long filter to machine code takes far
-/// longer than running it. A statement ends when [`STATEMENT_TIMEOUT`] does, or sooner if the role says so.
+/// These statements set up each session.
+///
+/// - The idle timeout stops a frozen replica from keeping the write lock.
+/// - JIT is off, because compiling a long filter takes far longer than running it.
+/// - The statement timeout is [`STATEMENT_TIMEOUT`], unless the role has a shorter one.
 const SETTINGS: &str = "SET ghes_scim.in_use = 'yes'; SET idle_in_transaction_session_timeout = '30s'; SET jit = off; \
     SELECT set_config('statement_timeout', '8s', false) \
     WHERE CAST(current_setting('statement_timeout') AS INTERVAL) NOT BETWEEN '1ms' AND '8s'";
 
 pub fn prepared(options: &PgConnectOptions) -> PgConnectOptions {
-    // We store no floats, and PgBouncer refuses the parameter.
+    // PgBouncer refuses `extra_float_digits`, and we store no floats.
     options.clone().extra_float_digits(None).disable_statement_logging()
 }
 
@@ -25,12 +29,13 @@ pub async fn connect(options: &PgConnectOptions) -> Result<PgConnection> {
     with_timeout(CONNECT_TIMEOUT, async { set_up(options.connect().await?).await }).await
 }
 
-/// Also makes sure that no pooler shares backends, before any setting is left on one.
+/// Connects like [`connect`], but first checks that no pooler shares backends between clients. The
+/// check comes first so that our settings are never left on a shared backend.
 pub async fn connect_first(options: &PgConnectOptions) -> Result<PgConnection> {
     let mut connection =
         with_timeout(CONNECT_TIMEOUT, async { Ok(options.connect().await?) }).await?;
     let own_pid = with_timeout(STATEMENT_TIMEOUT, backend_pid(&mut connection, PID)).await?;
-    // If there is no second backend to be had, ours is not lent out either.
+    // An error is ignored: if a second connection cannot get a backend, ours is not shared.
     if let Ok(true) =
         with_timeout(CONNECT_TIMEOUT, is_backend_shared(own_pid, &mut connection, options)).await
     {
@@ -41,7 +46,8 @@ pub async fn connect_first(options: &PgConnectOptions) -> Result<PgConnection> {
 
 const PID: &str = "SELECT pg_backend_pid()";
 
-/// Another client gets our backend while we are idle, or we get another while it holds one.
+/// Detects a pooler in transaction or statement mode, by opening a second connection. Backends are
+/// shared if that connection gets ours, or if ours changes while it holds a transaction open.
 async fn is_backend_shared(
     own_pid: i32,
     connection: &mut PgConnection,

@@ -1,4 +1,4 @@
-//! Statements and rows, apart from any one driver.
+//! This module builds SQL statements and reads rows, in the same way for both drivers.
 
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
@@ -9,9 +9,10 @@ use crate::base::paging::Window;
 use crate::scim::render::Meta;
 use crate::store::error::Result;
 
-/// Rows in one statement. Larger batches save few round trips, and are slow to prepare.
+/// This is the most rows in one statement. Larger batches save few round trips, and are slow to
+/// prepare.
 pub const BATCH: usize = 250;
-/// Like [`BATCH`], for [`Sql::select_each`].
+/// This is the most numbers that callers pass to one [`Sql::select_each`] or [`Sql::among`].
 pub const NUMBERS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +30,8 @@ impl Dialect {
     }
 }
 
-/// A statement with `?` for each value. Its text can only be put together from `&'static str`, so
-/// nothing that a user sent can become SQL.
+/// `Sql` is a statement with a `?` for each bound value. Its text can only be built from `&'static
+/// str`, so user input cannot become SQL.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sql {
     text: String,
@@ -44,7 +45,7 @@ macro_rules! sql {
 }
 pub(in crate::store) use sql;
 
-/// The values of one row, for [`Sql::list`].
+/// Converts the values of one row to an array of [`Arg`], for [`Sql::list`].
 macro_rules! args {
     ($($arg:expr),* $(,)?) => { [$($crate::store::db::sql::Arg::from($arg)),*] };
 }
@@ -83,7 +84,8 @@ impl Sql {
         values.into_iter().enumerate().fold(self, add).push(")")
     }
 
-    /// Adds a query for these numbers. They travel as one value, so it is prepared only once.
+    /// Adds a `SELECT` that returns each of `numbers` as a row. They are bound as one value, so the
+    /// statement is prepared only once, however many there are.
     pub fn select_each(self, numbers: &[i64], dialect: Dialect) -> Self {
         let list = numbers.iter().map(i64::to_string).collect::<Vec<_>>().join(",");
         match dialect {
@@ -96,7 +98,7 @@ impl Sql {
         }
     }
 
-    /// Like ` IN ` with a [`Self::list`].
+    /// Adds a test that the preceding expression is one of `numbers`, which are bound as one value.
     pub fn among(self, numbers: &[i64], dialect: Dialect) -> Self {
         self.push(dialect.pick(" IN (", " = ANY (ARRAY("))
             .select_each(numbers, dialect)
@@ -107,7 +109,7 @@ impl Sql {
         self.limit(window.limit).push(" OFFSET ?").bind(window.offset)
     }
 
-    /// With a bare `LIMIT ?`, SQLite prepares the statement anew each time that it runs.
+    /// Adds a `LIMIT`. Without the cast, SQLite would prepare the statement again on every run.
     pub fn limit(self, rows: i64) -> Self {
         self.push(" LIMIT CAST(? AS BIGINT)").bind(rows)
     }
@@ -125,7 +127,7 @@ impl Sql {
     }
 }
 
-/// Postgres needs the type even of a null.
+/// `Arg` is a bound value. A null has a type too, because Postgres needs one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Arg {
     Text(Option<String>),
@@ -161,7 +163,8 @@ enum DriverRow {
     Postgres(PgRow),
 }
 
-/// Gives up its columns from left to right, so that a record can read its part of a joined row.
+/// `Row` returns its columns from left to right, so that each record can read its own part of a
+/// joined row.
 pub struct Row {
     row: DriverRow,
     column: usize,
@@ -179,7 +182,7 @@ impl Row {
         })
     }
 
-    /// Without a copy. NULL is empty.
+    /// Borrows the next column as text. NULL is read as the empty string.
     pub fn text(&mut self) -> Result<&str> {
         Ok(self.take::<Option<&str>>()?.unwrap_or_default())
     }

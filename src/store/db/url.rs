@@ -1,4 +1,4 @@
-//! Where the database is.
+//! This module parses and prints the database URL.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
 use url::Url;
 
-/// The parameters of a Postgres URL that sqlx reads. It passes over any other.
+/// These are the parameters of a Postgres URL that sqlx reads. It ignores all others.
 const POSTGRES_PARAMETERS: &str = "application_name dbname host hostaddr options password port ssl-ca ssl-cert ssl-key \
     ssl-mode ssl-root-cert sslcert sslkey sslmode sslrootcert statement-cache-capacity user";
 
@@ -20,7 +20,8 @@ pub enum DatabaseUrl {
     Postgres { options: Box<PgConnectOptions>, ignored_parameters: Vec<String> },
 }
 
-/// None repeats the URL, which may hold a password.
+/// `DatabaseUrlError` says why a URL is invalid. It never quotes the URL, which may hold a
+/// password.
 #[derive(Debug, thiserror::Error)]
 pub enum DatabaseUrlError {
     #[error("expected sqlite://FILE, sqlite::memory: or postgres://…")]
@@ -53,7 +54,7 @@ fn sqlite(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
     let (path, query) = text.split_once('?').unwrap_or((text, ""));
     let path =
         percent_decode_str(path).decode_utf8().map_err(|_| DatabaseUrlError::InvalidSqlite)?;
-    // SQLite has URLs of its own, which start with `file:`.
+    // SQLite's own URI form starts with `file:`.
     let name = path.strip_prefix("file:").unwrap_or(&path);
     match (name, query) {
         _ if name == ":memory:" || query.split('&').any(|pair| pair == "mode=memory") => {
@@ -66,7 +67,8 @@ fn sqlite(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
 }
 
 fn postgres(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
-    // An unescaped / or # in a password moves the rest of it into parts that we print.
+    // An unescaped / or # in a password would move the rest of the password into parts of the URL
+    // that we print.
     let is_misread = |url: &Url| url.path().contains('@') || url.fragment().is_some();
     let url = Url::parse(&format!("postgres:{text}")).ok().or_else(|| without_host(text));
     let url = url.filter(|url| !is_misread(url)).ok_or(DatabaseUrlError::InvalidPostgres)?;
@@ -84,8 +86,9 @@ fn postgres(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
     })
 }
 
-/// libpq takes `//user@/db`, for a socket or `?host=`, but no URL may have a user and no host. So
-/// the user, the password and the port become parameters.
+/// Parses a URL that has no host. libpq accepts `//user@/db`, for a socket or with `?host=`, but
+/// the `url` crate refuses a user without a host. So the user, the password and the port are moved
+/// into query parameters.
 fn without_host(text: &str) -> Option<Url> {
     let text = text.strip_prefix("//")?;
     let (authority, rest) = text.split_at(text.find(['/', '?']).unwrap_or(text.len()));
@@ -106,7 +109,7 @@ fn without_host(text: &str) -> Option<Url> {
     Some(url)
 }
 
-/// Without credentials.
+/// Prints the URL without its credentials.
 impl fmt::Display for DatabaseUrl {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {

@@ -1,5 +1,9 @@
-//! Searching the audit log. Neither database finds a good plan for "any of these, in the order of
-//! ids". So one kind of term leads: a page is read from its index for each value, and they are merged.
+//! This module searches the audit log.
+//!
+//! It plans the query itself, because neither database finds a good plan for "any of these values,
+//! ordered by id". It picks the most selective index, reads one page from it for each wanted value,
+//! and merges the pages. On a log of a million events, one plain statement sorts or scans much of
+//! the log for a page, and takes hundreds of milliseconds where this takes a few.
 
 use std::ops::RangeInclusive;
 
@@ -32,7 +36,8 @@ impl AuditQuery {
         if self.oldest_first { " ORDER BY id" } else { " ORDER BY id DESC" }
     }
 
-    /// Every term, written so that no index is used for it.
+    /// Returns all the terms as SQL conditions. Each column is wrapped in an expression, so that
+    /// the database cannot prefer its index to the one that we picked.
     fn conditions(&self, actions: Option<&[String]>, dialect: Dialect) -> Sql {
         let column = |name| sql!(dialect.pick("+", "")).push(name).push(dialect.pick("", " || ''"));
         let is = |name| move |value: &String| column(name).append(sql!(" = ?", value.as_str()));
@@ -54,7 +59,8 @@ impl AuditQuery {
             .append(actions.to_sql(is("action")))
     }
 
-    /// The columns before `id` in the index that narrows this search most, and the values wanted.
+    /// Picks the index that narrows this search most. Returns its columns before `id`, and the keys
+    /// to look up in it.
     fn best_index<'a>(
         &'a self,
         actions: Option<&'a [String]>,
@@ -79,11 +85,12 @@ impl AuditQuery {
     }
 }
 
-/// Events in a period that is quick to measure.
+/// This is how many events of a period are read in the first, quick attempt to find its ids.
 const PERIOD_SCAN_LIMIT: i64 = 10_000;
+/// A search with more pairs of organization and action than this uses the index by action.
 const MAX_INDEX_SCANS: usize = 100;
 const COLUMNS: &str = "SELECT id, created, action, details FROM audit_events WHERE ";
-/// One step in the index for each.
+/// This query lists the distinct actions, with one index lookup for each and no scan.
 const DISTINCT_ACTIONS: &str = "WITH RECURSIVE found (action) AS (SELECT min(action) FROM audit_events UNION ALL \
     SELECT (SELECT min(e.action) FROM audit_events e WHERE e.action > found.action) FROM found WHERE action IS NOT NULL) \
     SELECT action FROM found WHERE action IS NOT NULL";
@@ -110,7 +117,8 @@ impl Session {
         self.all(sql!(COLUMNS).push("id IN (").append(merged).push(")").push(order), read).await
     }
 
-    /// The stored actions that the terms admit, or `None` if the search has no use for them.
+    /// Returns the stored actions that match the query, or `None` if it filters by neither action
+    /// nor organization. The index by organization needs the actions as part of its key.
     async fn actions_for(&mut self, query: &AuditQuery) -> Result<Option<Vec<String>>> {
         let terms = &query.actions;
         if terms.wanted.is_empty()
@@ -130,7 +138,7 @@ impl Session {
         Ok(Some(actions))
     }
 
-    /// A range that holds every event that is wanted, or `None` if there can be none.
+    /// Returns a range of ids that includes every matching event, or `None` if none can match.
     async fn ids_for(&mut self, query: &AuditQuery) -> Result<Option<RangeInclusive<i64>>> {
         let (mut min_id, mut max_id) = match query.after {
             Some(id) if query.oldest_first => (id.saturating_add(1), i64::MAX),
@@ -142,7 +150,8 @@ impl Session {
         if let Some((first, last)) = first.zip(periods.map(|period| &period.last).max()) {
             let mut span = self.span_of(first, last, PERIOD_SCAN_LIMIT).await?;
             if span.is_some_and(|(.., count)| count == PERIOD_SCAN_LIMIT) {
-                // To measure a long period takes long, and is needless if the reading starts in it.
+                // Finding the ids of a long period is slow. It is not needed if the first event
+                // that the search reads is already in the period.
                 let start = sql!("SELECT created FROM audit_events WHERE ")
                     .append(between(&(min_id..=max_id)));
                 let start =
@@ -158,7 +167,7 @@ impl Session {
         Ok(Some(min_id..=max_id))
     }
 
-    /// The lowest id, the highest, and the count, among the first `limit` events of a period.
+    /// Returns the lowest id, the highest id and the count of the first `limit` events in a period.
     async fn span_of(
         &mut self,
         first: &Timestamp,
@@ -177,7 +186,7 @@ impl Session {
     }
 }
 
-/// The ids of the events that have `key` in `columns`, and fit `rest`.
+/// Builds a query for the ids of the events that have `key` in `columns` and also match `rest`.
 fn page_of_index(
     columns: &[&'static str],
     key: &[&str],
@@ -192,7 +201,8 @@ fn page_of_index(
         select.push(" AND ").push(column).append(sql!(" = ?", value))
     };
     match pairs.next_back() {
-        // Told that a column is equal, Postgres may walk the whole table by id. Only the index has this order.
+        // Given `column = ?`, Postgres may scan the whole table in id order. A range that is
+        // ordered by `(column, id)` makes it use the index, since only the index has that order.
         Some((column, value)) if dialect == Dialect::Postgres => {
             let bound = |test, id: &i64| {
                 sql!(" AND (").push(column).push(", id)").append(sql!(test, value, *id))

@@ -1,5 +1,5 @@
-//! Finding the n-th user, and counting all of them, without walking the table. Every 256th
-//! sequence number has a bookmark that says how many users come before it.
+//! Bookmarks let a query find the n-th user, or count all users, without scanning the table. Every
+//! 256th sequence number has a bookmark, which stores how many users come before it.
 
 use crate::store::db::sql::{Sql, sql};
 
@@ -8,7 +8,7 @@ const SPACING: i64 = 256;
 pub const USER_COUNT: &str = "(SELECT b.users_before + (SELECT count(*) FROM users c WHERE c.seq >= b.first_seq) \
     FROM user_bookmarks b ORDER BY b.first_seq DESC LIMIT 1)";
 
-/// The sequence number of the user that has `offset` users before it, or NULL.
+/// Returns a subquery for the sequence number of the user at `offset`. It is NULL past the end.
 pub fn seq_at(offset: i64) -> Sql {
     let nearest = " FROM user_bookmarks WHERE users_before <= ? \
         ORDER BY users_before DESC, first_seq DESC LIMIT 1)";
@@ -19,7 +19,8 @@ pub fn seq_at(offset: i64) -> Sql {
         .push(")")
 }
 
-/// Users are inserted in rising order of `seq`, and each is passed here afterwards.
+/// Returns the statement that adds a bookmark at `seq`, if one is due. Call it after inserting each
+/// user, in ascending order of `seq`.
 pub fn after_insert(seq: i64) -> Option<Sql> {
     (seq % SPACING == 0).then(|| {
         sql!(
@@ -35,7 +36,8 @@ pub fn after_insert(seq: i64) -> Option<Sql> {
 pub fn after_delete(seq: i64) -> [Sql; 2] {
     [
         sql!("UPDATE user_bookmarks SET users_before = users_before - 1 WHERE first_seq > ?", seq),
-        // The next user follows the last one left, and no bookmark may lie ahead of it.
+        // The next user gets the number after the highest that remains, so bookmarks beyond that
+        // one have to go.
         sql!(
             "DELETE FROM user_bookmarks WHERE first_seq > (SELECT coalesce(max(seq), 0) FROM users)"
         ),

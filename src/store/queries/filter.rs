@@ -1,10 +1,12 @@
-//! Conditions as SQL. Users are aliased `u`, groups `g`, and emails and roles `e`.
+//! This module translates SCIM filters to SQL. The table aliases are `u` for users, `g` for groups,
+//! and `e` for emails and roles.
 
 use crate::scim::ResourceType::{self, Group, User};
 use crate::scim::filter::{Collection, Condition, Field, Operator, Scalar};
 use crate::store::db::sql::{Dialect, Sql, sql};
 
-/// A comparison with a missing value yields NULL, which `WHERE`, `AND` and `OR` treat as false.
+/// Translates a condition. A comparison with a missing value gives NULL, which `WHERE`, `AND` and
+/// `OR` treat as false.
 pub fn to_sql(condition: &Condition, resource: ResourceType, dialect: Dialect) -> Sql {
     let nested = |inner| to_sql(inner, resource, dialect);
     let body = match condition {
@@ -27,7 +29,8 @@ pub fn to_sql(condition: &Condition, resource: ResourceType, dialect: Dialect) -
     sql!("(").append(body).push(")")
 }
 
-/// Avoids `LIKE`, which ignores case on SQLite alone and gives meaning to `%` and `_`.
+/// Compares a text column with `key`. It avoids `LIKE`, which ignores case only on SQLite, and
+/// treats `%` and `_` as wildcards.
 pub fn compare(column: &'static str, operator: Operator, key: String, dialect: Dialect) -> Sql {
     let length = key.chars().count() as i64;
     let infix = |symbol| sql!(column).push(symbol);
@@ -50,7 +53,8 @@ pub fn compare(column: &'static str, operator: Operator, key: String, dialect: D
     comparison.bind(key)
 }
 
-/// Each database gets the form of subquery for which it uses the email index.
+/// Tests whether any element of a collection matches `inner`. SQLite gets `IN` and Postgres gets
+/// `EXISTS`, because each uses the email index only with that form.
 fn any(collection: Collection, inner: Sql, dialect: Dialect) -> Sql {
     let (outer, link, source) = match collection {
         Collection::Emails => {

@@ -1,4 +1,4 @@
-//! Finding members by what a connector may take for their id.
+//! This module finds a group's members by values that a connector may mistake for their SCIM id.
 
 use crate::base::text::fold;
 use crate::store::db::session::Session;
@@ -6,13 +6,14 @@ use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::error::Result;
 
 pub struct MemberMatch {
-    /// Of the name that fits.
+    /// This is the position of the matching name in the caller's list.
     pub index: usize,
     pub identifier: String,
     pub id: String,
 }
 
-/// What each identifier is called, and the join from the names `n` to the user `u` that has it.
+/// Each entry has the name of an identifier, and the join from the names `n` to the user `u` who
+/// has that identifier.
 const IDENTIFIERS: [(&str, &str); 7] = [
     ("externalId", "users u WHERE u.external_id IN (n.exact, n.folded)"),
     ("userName", "users u WHERE u.user_name_key = n.folded"),
@@ -30,7 +31,8 @@ const IDENTIFIERS: [(&str, &str); 7] = [
 ];
 
 impl Session {
-    /// One member of the group for each of `names` that fits any, until `enough` are found.
+    /// Returns one member of the group for each of `names` that matches a member. It stops after
+    /// the batch in which it has found `enough`.
     pub async fn members_matching(
         &mut self,
         group_seq: i64,
@@ -45,7 +47,7 @@ impl Session {
                 let tail = folded.rsplit('/').next().unwrap_or_default().to_owned();
                 Sql::default().list(args![*index, **name, folded, tail, name.parse::<i64>().ok()])
             });
-            // SQLite keeps the order of a CROSS JOIN, so each name is looked up in an index.
+            // SQLite does not reorder a CROSS JOIN, so each name is looked up in an index.
             let searches = (0..).zip(IDENTIFIERS).map(|(rank, (identifier, join)): (i64, _)| {
                 sql!("SELECT n.ordinal, ?, ?, u.id FROM n CROSS JOIN ", rank, identifier).push(join).append(sql!(
                     " AND EXISTS (SELECT 1 FROM memberships m WHERE m.group_seq = ? AND m.user_seq = u.seq)",
