@@ -6,10 +6,11 @@ pub mod journal;
 pub mod rate_limit;
 mod sandbox;
 mod sign_in;
+mod verdict;
 
 pub use sandbox::Sandbox;
 pub use sandbox::handle::{ActivityGuard, SandboxHandle};
 pub use sandbox::sandboxes::{SandboxError, Sandboxes};
 pub use sandbox::server_seed::ServerSeed;
-pub use sign_in::verdict::Verdict;
 pub use sign_in::{Attempt, SignInError};
+pub use verdict::Verdict;

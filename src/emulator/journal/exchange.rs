@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 
 use super::redact::Clipped;
-use crate::emulator::sign_in::verdict::Verdict;
+use crate::emulator::verdict::Verdict;
 use crate::rules::Finding;
 
 /// An `Exchange` is a request and its response, with the secrets already removed.

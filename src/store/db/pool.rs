@@ -1,8 +1,8 @@
 //! This module pools database connections.
 //!
-//! It uses deadpool and not sqlx's pool, for two reasons. sqlx pings a connection every time it is
-//! returned, which costs a round trip. It also keeps retrying a stopped server until its timeout,
-//! where we want the request to fail at once.
+//! It uses deadpool, because with sqlx's pool requests get 503 when PgBouncer or a role allows fewer
+//! connections than the pool's size, and after a firewall has dropped idle connections. sqlx also
+//! keeps retrying a stopped server until its timeout, where we want the request to fail at once.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;

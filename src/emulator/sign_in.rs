@@ -1,15 +1,13 @@
 //! This module checks a sign-in. It runs the SAML checks, and then looks the user up in the
 //! directory.
 
-pub mod verdict;
-
 use chrono::{DateTime, Utc};
 
+use super::sandbox::Sandbox;
+use super::verdict::{Identity, Verdict};
 use crate::base::blocking;
 use crate::base::text::{quote, quote_some};
 use crate::directory::{self, AssertedNames, SignInOutcome, UserMatch};
-use crate::emulator::sandbox::Sandbox;
-use crate::emulator::sign_in::verdict::{Identity, Verdict};
 use crate::rules::{Findings, Rule};
 use crate::saml::{
     Assertion, Delivery, IdentityProvider, ResponseError, SamlResponse, ServiceProvider,
