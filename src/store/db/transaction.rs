@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::session::Session;
 use super::source::ConnectionSource;
-use super::sql::{Arg, BATCH, Sql, sql};
+use super::sql::{Arg, BATCH, Dialect, Sql, sql};
 use super::sqlite::{self, PAGE_BYTES};
+use super::timeouts::STATEMENT_TIMEOUT;
 use super::write_lock::WriteLock;
 use crate::store::error::{Error, Result};
 
@@ -85,8 +86,16 @@ async fn lock_database(source: &ConnectionSource, timeout: Duration) -> Result<S
     let mut session = Session::new(source).await?;
     let begin = session.dialect.pick("BEGIN IMMEDIATE", "BEGIN ISOLATION LEVEL READ COMMITTED");
     session.begin(begin, timeout).await?;
-    let lock = session.dialect.pick("", "LOCK TABLE instance IN EXCLUSIVE MODE; ");
-    session.execute(sql!(lock).push("UPDATE instance SET revision = revision + 1")).await?;
+    let mut statement = Sql::default();
+    if session.dialect == Dialect::Postgres {
+        statement = sql!("LOCK TABLE instance IN EXCLUSIVE MODE; ");
+        // Postgres keeps the plans that it made while a table was empty, and would then scan the
+        // table once for each member of a large change. Only bulk work reads whole tables.
+        if timeout == STATEMENT_TIMEOUT {
+            statement = statement.push("SET LOCAL enable_seqscan = off; ");
+        }
+    }
+    session.execute(statement.push("UPDATE instance SET revision = revision + 1")).await?;
     Ok(session)
 }
 
