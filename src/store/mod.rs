@@ -18,7 +18,7 @@ use db::migrate;
 use db::pool::{ConnectTarget, Pool};
 use db::source::ConnectionSource;
 use db::sql::sql;
-use db::timeouts::{BULK_TIMEOUT, CONNECT_TIMEOUT, STATEMENT_TIMEOUT};
+use db::timeouts::{CONNECT_TIMEOUT, Workload};
 use db::write_lock::WriteLock;
 use queries::lookups::{Lookups, UNIQUE_FIELDS};
 use snapshot::restore;
@@ -99,27 +99,35 @@ impl Store {
 
     /// Starts a session in which each statement may see a later state than the one before it.
     pub async fn read(&self) -> Result<Session> {
-        Session::new(&self.readers).await
+        match Session::new(&self.readers).await {
+            // A long write can hold the only connection. Some writes begin with a read, and they
+            // must get their turn too, so the read then queues like a writer.
+            Err(Error::Busy(_)) if self.write_lock.is_held() => {
+                let _guard = self.write_lock.acquire().await?;
+                Session::new(&self.readers).await
+            }
+            outcome => outcome,
+        }
     }
 
     /// Starts a session in which all statements see the same state.
     pub async fn read_consistent(&self) -> Result<Session> {
-        Session::consistent(&self.readers, STATEMENT_TIMEOUT, &self.id_lists).await
+        Session::consistent(&self.readers, Workload::Request, &self.id_lists).await
     }
 
     /// Works like [`Self::read_consistent`], with the longer timeout that an export needs.
     pub async fn read_in_bulk(&self) -> Result<Session> {
-        Session::consistent(&self.readers, BULK_TIMEOUT, &self.id_lists).await
+        Session::consistent(&self.readers, Workload::Bulk, &self.id_lists).await
     }
 
     /// Waits for the write lock, and begins a transaction.
     pub async fn write(&self) -> Result<Transaction> {
-        Transaction::begin(&self.writers, &self.write_lock, STATEMENT_TIMEOUT).await
+        Transaction::begin(&self.writers, &self.write_lock, Workload::Request).await
     }
 
     /// Works like [`Self::write`], with the longer timeout that an import needs.
     pub async fn write_in_bulk(&self) -> Result<Transaction> {
-        Transaction::begin(&self.writers, &self.write_lock, BULK_TIMEOUT).await
+        Transaction::begin(&self.writers, &self.write_lock, Workload::Bulk).await
     }
 
     /// Waits until the writes that have already asked for the lock have ended.

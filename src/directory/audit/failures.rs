@@ -32,6 +32,9 @@ impl Default for FailureLog {
 
 impl FailureLog {
     /// Waits until the events of the requests that have been answered are in the log.
+    ///
+    /// Each event's task joins the queue for the write lock while its response waits, and that queue
+    /// is served in order. So it is enough to take a turn in the same queue.
     pub async fn wait_until_logged(&self, store: &Store) {
         if self.0.available_permits() < MAX_PENDING {
             store.wait_for_writers().await;

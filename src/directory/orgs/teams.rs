@@ -142,14 +142,20 @@ impl Directory {
             searched += 1;
         }
 
-        let mut leavers = HashSet::new();
         // Children go first, because they refer to their parent.
-        for team in teams.iter().rev() {
+        teams.reverse();
+        let mut members_by_team = Vec::new();
+        for team in &teams {
+            members_by_team.push(change.tx.direct_members(OrgOrTeam::Team(team.id)).await?);
+        }
+        let leavers: HashSet<i64> =
+            members_by_team.iter().flatten().map(|member| member.person.account.id).collect();
+        self.policy.check_member_changes(leavers.len())?;
+
+        for (team, members) in teams.iter().zip(&members_by_team) {
             let only_this = std::slice::from_ref(team);
+            // A linked team has no direct members and no children. `relink` counts its members.
             relink(&mut change, only_this, None, &self.policy).await?;
-            let members = change.tx.direct_members(OrgOrTeam::Team(team.id)).await?;
-            leavers.extend(members.iter().map(|member| member.person.account.id));
-            self.policy.check_member_changes(leavers.len())?;
             let people: Vec<EventUser> =
                 members.iter().map(|member| (&member.person).into()).collect();
             log_team_changes(&mut change, Direction::Leave, &people, only_this).await?;

@@ -19,8 +19,13 @@ pub async fn export(Current(sandbox): Current) -> ApiResult {
     Ok(Reply::json(sandbox.directory.export().await?))
 }
 
-pub async fn import(Current(sandbox): Current, Upload(body): Upload<IMPORT_BYTES>) -> ApiResult {
+pub async fn import(
+    Current(sandbox): Current,
+    Upload(mut body): Upload<IMPORT_BYTES>,
+) -> ApiResult {
     let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.policy.idp))?;
+    // The import may take long, and the writes that queue behind it need room for their bodies.
+    body.free_bytes();
     sandbox.directory.replace(seed).await?;
     Ok(Reply::no_content())
 }

@@ -28,7 +28,16 @@ const LINGER: Duration = Duration::from_secs(5);
 #[derive(Default)]
 pub struct ReceivedBody {
     pub bytes: Vec<u8>,
-    _permits: [Option<BudgetPermit>; 2],
+    bytes_permit: Option<BudgetPermit>,
+    _parsing_permit: Option<BudgetPermit>,
+}
+
+impl ReceivedBody {
+    /// Frees the bytes and their part of the budget. The room for the parsed form stays reserved.
+    pub fn free_bytes(&mut self) {
+        self.bytes = Vec::new();
+        self.bytes_permit.take();
+    }
 }
 
 /// An `UnreadBody` is a body that has not been read yet.
@@ -94,8 +103,8 @@ impl UnreadBody {
             bytes.extend_from_slice(&data);
         }
         self.body = Body::empty();
-        let permits = [permit, budget.for_parsing(&bytes).await?];
-        Ok(ReceivedBody { bytes, _permits: permits })
+        let parsing_permit = budget.for_parsing(&bytes).await;
+        Ok(ReceivedBody { bytes, bytes_permit: permit, _parsing_permit: parsing_permit })
     }
 }
 

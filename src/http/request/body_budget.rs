@@ -31,7 +31,8 @@ pub struct BudgetPermit(
 );
 
 impl BodyBudget {
-    /// Creates the budget. A request that waits longer than `timeout` for room gets 503.
+    /// Creates the budget. A request that waits longer than `timeout` for room for its bytes gets
+    /// 503, because slow clients may be holding that room.
     pub fn new(timeout: Duration) -> Self {
         Self {
             bytes: Semaphore::new(FOR_BYTES).into(),
@@ -42,31 +43,26 @@ impl BodyBudget {
 
     /// Reserves room for the bytes of a body. Returns `None` if they are too few to count.
     pub async fn for_bytes(&self, size: usize) -> Result<Option<BudgetPermit>, ApiError> {
-        self.take(&self.bytes, size.min(FOR_BYTES)).await
+        let permit = take(&self.bytes, size.min(FOR_BYTES));
+        tokio::time::timeout(self.timeout, permit).await.map_err(|_| {
+            ApiError::unavailable("Too many large bodies are being served; send this one again.")
+        })
     }
 
     /// Reserves room for the parsed form of a body. Returns `None` if it is too small to count.
-    pub async fn for_parsing(&self, body: &[u8]) -> Result<Option<BudgetPermit>, ApiError> {
+    ///
+    /// The wait has no timeout. Only the server's own work holds this room, and a write must get
+    /// its turn behind a long import.
+    pub async fn for_parsing(&self, body: &[u8]) -> Option<BudgetPermit> {
         let values = body.iter().filter(|byte| matches!(byte, b',' | b':' | b'[' | b'{')).count();
         // The text is copied twice: into the parsed form, and by the journal to redact it.
-        self.take(&self.parsing, (2 * body.len() + values * PER_VALUE).min(FOR_PARSING)).await
+        take(&self.parsing, (2 * body.len() + values * PER_VALUE).min(FOR_PARSING)).await
     }
+}
 
-    async fn take(
-        &self,
-        semaphore: &Arc<Semaphore>,
-        cost: usize,
-    ) -> Result<Option<BudgetPermit>, ApiError> {
-        if cost <= UNCOUNTED_BYTES {
-            return Ok(None);
-        }
-        match tokio::time::timeout(self.timeout, semaphore.clone().acquire_many_owned(cost as u32))
-            .await
-        {
-            Ok(Ok(permit)) => Ok(Some(BudgetPermit(permit))),
-            _ => Err(ApiError::unavailable(
-                "Too many large bodies are being served; send this one again.",
-            )),
-        }
+async fn take(semaphore: &Arc<Semaphore>, cost: usize) -> Option<BudgetPermit> {
+    if cost <= UNCOUNTED_BYTES {
+        return None;
     }
+    semaphore.clone().acquire_many_owned(cost as u32).await.ok().map(BudgetPermit)
 }

@@ -1,13 +1,12 @@
 //! Running statements on a leased connection.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::connection::{Connection, ConnectionState};
 use super::id_lists::IdLists;
 use super::source::{ConnectionSource, Lease};
 use super::sql::{Dialect, Row, Sql, sql};
-use super::timeouts::STATEMENT_TIMEOUT;
+use super::timeouts::{STATEMENT_TIMEOUT, Workload};
 use super::write_lock::WriteGuard;
 use crate::base::paging::{Page, Window};
 use crate::store::error::{Error, Result};
@@ -21,10 +20,11 @@ pub struct Session {
     pub(super) source: ConnectionSource,
     /// This is `None` once a statement has failed.
     lease: Option<Lease>,
-    timeout: Duration,
+    workload: Workload,
     /// This is true until the first statement is sent.
     is_fresh: bool,
-    /// A writer's lock is kept here so that it is released only after the rollback.
+    /// A writer's lock is kept here, so that [`Drop`] can hold it until its `ROLLBACK` has run. If
+    /// the connection is closed instead, the next writer waits on the database's own lock.
     pub(super) write_guard: Option<WriteGuard>,
     /// Only a consistent read may use the lists, since it alone sees one committed state.
     id_lists: Option<Arc<IdLists>>,
@@ -40,7 +40,7 @@ impl Session {
             dialect: source.dialect(),
             lease: Some(source.lease().await?),
             source: source.clone(),
-            timeout: STATEMENT_TIMEOUT,
+            workload: Workload::Request,
             is_fresh: true,
             write_guard: None,
             id_lists: None,
@@ -50,21 +50,25 @@ impl Session {
     /// Starts a session in which all statements see the same state.
     pub(in crate::store) async fn consistent(
         source: &ConnectionSource,
-        timeout: Duration,
+        workload: Workload,
         id_lists: &Arc<IdLists>,
     ) -> Result<Self> {
         let mut session = Self::new(source).await?;
         let begin = session.dialect.pick("BEGIN", "BEGIN ISOLATION LEVEL REPEATABLE READ");
-        session.begin(begin, timeout).await?;
+        session.begin(begin, workload).await?;
         session.id_lists = Some(id_lists.clone());
         Ok(session)
     }
 
-    /// Begins a transaction with `statement`. Each later statement may take up to `timeout`.
-    pub(super) async fn begin(&mut self, statement: &'static str, timeout: Duration) -> Result<()> {
-        self.timeout = timeout;
+    /// Begins a transaction with `statement`.
+    pub(super) async fn begin(
+        &mut self,
+        statement: &'static str,
+        workload: Workload,
+    ) -> Result<()> {
+        self.workload = workload;
         let mut statement = sql!(statement);
-        if self.dialect == Dialect::Postgres && timeout > STATEMENT_TIMEOUT {
+        if self.dialect == Dialect::Postgres && workload == Workload::Bulk {
             statement = statement.push("; SET LOCAL statement_timeout = '300s'");
         }
         self.run(statement, ConnectionState::InTransaction).await.map(drop)
@@ -94,7 +98,7 @@ impl Session {
     }
 
     async fn run_once(&mut self, statement: Sql, state: ConnectionState) -> Result<Vec<Row>> {
-        let timeout = self.timeout;
+        let timeout = self.workload.timeout();
         self.guarded(state, async |connection| connection.run(statement, timeout).await).await
     }
 
@@ -123,7 +127,7 @@ impl Session {
 
     /// Runs a `COPY … FROM STDIN` in the open transaction.
     pub(super) async fn run_copy(&mut self, statement: Sql, rows: &[u8]) -> Result<()> {
-        let timeout = self.timeout;
+        let timeout = self.workload.timeout();
         let copy = async |it: &mut Connection| it.copy_in(statement, rows, timeout).await;
         self.guarded(ConnectionState::InTransaction, copy).await
     }

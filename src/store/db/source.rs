@@ -58,8 +58,8 @@ impl ConnectionSource {
             Self::Memory { connection, .. } => {
                 let mut connection = connection.clone().lock_owned().await;
                 if connection.state != ConnectionState::Idle {
-                    // The last user failed or was cancelled. This fails only if they left no
-                    // transaction open.
+                    // The last session failed or was cancelled, and may have left a transaction
+                    // open. If it did not, the ROLLBACK gives an error that does not matter.
                     let _ = Box::pin(connection.run(sql!("ROLLBACK"), STATEMENT_TIMEOUT)).await;
                     connection.state = ConnectionState::Idle;
                 }

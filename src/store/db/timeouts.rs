@@ -13,6 +13,24 @@ pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// Postgres times a statement out by itself. We wait this much longer, for its error to arrive.
 pub const GRACE: Duration = Duration::from_secs(1);
 
+/// How much a transaction does, which decides its timeout.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Workload {
+    /// The transaction serves an ordinary request.
+    Request,
+    /// The transaction reads or replaces the whole directory.
+    Bulk,
+}
+
+impl Workload {
+    pub fn timeout(self) -> Duration {
+        match self {
+            Self::Request => STATEMENT_TIMEOUT,
+            Self::Bulk => BULK_TIMEOUT,
+        }
+    }
+}
+
 /// Waits for an answer from Postgres. If none comes in time, the connection counts as dead.
 pub async fn with_timeout<T>(limit: Duration, work: impl Future<Output = Result<T>>) -> Result<T> {
     let late = |_| Error::Disconnected(format!("no answer within {} seconds", limit.as_secs()));

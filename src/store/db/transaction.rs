@@ -1,13 +1,12 @@
 //! Write transactions.
 
 use std::ops::{Deref, DerefMut};
-use std::time::Duration;
 
 use super::session::Session;
 use super::source::ConnectionSource;
 use super::sql::{Arg, BATCH, Dialect, Sql, sql};
 use super::sqlite::{self, PAGE_BYTES};
-use super::timeouts::STATEMENT_TIMEOUT;
+use super::timeouts::Workload;
 use super::write_lock::WriteLock;
 use crate::store::error::{Error, Result};
 
@@ -24,11 +23,11 @@ impl Transaction {
     pub(in crate::store) async fn begin(
         source: &ConnectionSource,
         lock: &WriteLock,
-        timeout: Duration,
+        workload: Workload,
     ) -> Result<Self> {
         let mut guard = lock.acquire().await?;
         let mut session =
-            lock_database(source, timeout).await.inspect_err(|error| guard.fail_waiters(error))?;
+            lock_database(source, workload).await.inspect_err(|error| guard.fail_waiters(error))?;
         session.write_guard = Some(guard);
         Ok(Self(session))
     }
@@ -42,16 +41,26 @@ impl Transaction {
     /// Grows a sandbox's reservation to the size of its database. If the quota has no room for
     /// that, this rolls back and returns [`Error::Full`].
     pub async fn reserve_memory(&mut self) -> Result<()> {
-        let Some(reservation) = self.0.source.reservation().cloned() else { return Ok(()) };
-        let needed = self.sqlite_size().await?;
-        let Err(exhausted) = reservation.resize(needed) else { return Ok(()) };
+        if let Some(reservation) = self.0.source.reservation().cloned() {
+            let needed = self.sqlite_size().await?;
+            if let Err(exceeded) = reservation.resize(needed) {
+                let size = self.roll_back_and_shrink(needed).await?;
+                reservation.resize(size).map_err(Error::Full)?;
+                return Err(Error::Full(exceeded));
+            }
+        }
+        Ok(())
+    }
+
+    /// Rolls back a write that had grown a database in memory to `grown_size`, and frees the memory
+    /// that it took. Returns the size that is left.
+    async fn roll_back_and_shrink(&mut self, grown_size: usize) -> Result<usize> {
         self.0.end("ROLLBACK").await?;
         let size = self.sqlite_size().await?;
-        if needed.saturating_sub(size) > COMPACT_BYTES {
+        if grown_size.saturating_sub(size) > COMPACT_BYTES {
             sqlite::compact(self.0.connection()?.sqlite()?).await?;
         }
-        reservation.resize(size).map_err(Error::Full)?;
-        Err(Error::Full(exhausted))
+        Ok(size)
     }
 
     async fn sqlite_size(&mut self) -> Result<usize> {
@@ -82,16 +91,16 @@ impl Transaction {
 
 /// Begins a transaction that excludes every other process's writes, and counts it in
 /// `instance.revision`.
-async fn lock_database(source: &ConnectionSource, timeout: Duration) -> Result<Session> {
+async fn lock_database(source: &ConnectionSource, workload: Workload) -> Result<Session> {
     let mut session = Session::new(source).await?;
     let begin = session.dialect.pick("BEGIN IMMEDIATE", "BEGIN ISOLATION LEVEL READ COMMITTED");
-    session.begin(begin, timeout).await?;
+    session.begin(begin, workload).await?;
     let mut statement = Sql::default();
     if session.dialect == Dialect::Postgres {
         statement = sql!("LOCK TABLE instance IN EXCLUSIVE MODE; ");
         // Postgres keeps the plans that it made while a table was empty, and would then scan the
         // table once for each member of a large change. Only bulk work reads whole tables.
-        if timeout == STATEMENT_TIMEOUT {
+        if workload == Workload::Request {
             statement = statement.push("SET LOCAL enable_seqscan = off; ");
         }
     }

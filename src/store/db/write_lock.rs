@@ -23,6 +23,10 @@ struct FailedBegin {
 }
 
 impl WriteLock {
+    pub fn is_held(&self) -> bool {
+        self.0.try_lock().is_err()
+    }
+
     /// Waits for the lock. Fails if the database was found unavailable during the wait.
     pub async fn acquire(&self) -> Result<WriteGuard> {
         let asked = Instant::now();

@@ -31,20 +31,17 @@ pub async fn in_memory(connection: &mut Connection, snapshot: &Snapshot) -> Resu
     let select = "SELECT seeded, revision, request_key, \
         (SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'audit_events') FROM instance";
     let mut old = one_row(connection, select).await?;
-    let counters = sql!(
-        "UPDATE instance SET seeded = ? + 1, revision = ? + 1, request_key = ?",
-        old.take::<i64>()?,
-        old.take::<i64>()?,
-        old.take::<Option<String>>()?,
-    );
-    let last_event_id = sql!(
-        "INSERT INTO sqlite_sequence (name, seq) VALUES ('audit_events', ?)",
-        old.take::<i64>()?
-    );
+    let seeded: i64 = old.take()?;
+    let revision: i64 = old.take()?;
+    let request_key: Option<String> = old.take()?;
+    let last_event_id: i64 = old.take()?;
+
     let mut copy = snapshot.open().await?;
-    for statement in [counters, sql!("DELETE FROM sqlite_sequence"), last_event_id] {
-        run(&mut copy, statement).await?;
-    }
+    let update = "UPDATE instance SET seeded = ?, revision = ?, request_key = ?";
+    run(&mut copy, sql!(update, seeded + 1, revision + 1, request_key)).await?;
+    run(&mut copy, sql!("DELETE FROM sqlite_sequence")).await?;
+    let insert = "INSERT INTO sqlite_sequence (name, seq) VALUES ('audit_events', ?)";
+    run(&mut copy, sql!(insert, last_event_id)).await?;
     *connection = copy;
     Ok(())
 }

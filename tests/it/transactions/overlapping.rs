@@ -12,6 +12,7 @@ on_both_databases!(
     a_patch_behind_an_import_adds_nobody_whom_it_does_not_name,
     a_request_behind_an_import_does_not_reach_whatever_has_its_old_id,
     a_large_change_gets_its_turn_among_other_large_changes,
+    a_large_change_gets_its_turn_behind_an_import_that_takes_the_whole_body_budget,
     a_failed_read_is_answered_during_a_write_and_logged_afterwards,
     a_write_has_the_time_at_which_it_got_the_lock,
 );
@@ -173,6 +174,26 @@ fn a_large_change_gets_its_turn_among_other_large_changes(database: &Database) {
         }
     });
     assert_eq!(server.member_ids("Groups/g3"), ids(1500..3500));
+}
+
+fn a_large_change_gets_its_turn_behind_an_import_that_takes_the_whole_body_budget(
+    database: &Database,
+) {
+    let server = database.start(&["--request-timeout", "2", "--idle-timeout", "75"]);
+    server.import(linked(2000, 0));
+    // The budget counts commas to estimate how many values a body has.
+    let mut state = linked(2000, 0);
+    state["users"][0]["padding"] = ",".repeat(900_000).into();
+    std::thread::scope(|scope| {
+        database.while_locked(|| {
+            scope.spawn(|| server.import(state));
+            pause();
+            scope.spawn(|| {
+                server.patch("Groups/g", change_members("add", &ids(0..2000))).expect(204)
+            });
+            std::thread::sleep(Duration::from_secs(3));
+        })
+    });
 }
 
 fn a_failed_read_is_answered_during_a_write_and_logged_afterwards(database: &Database) {

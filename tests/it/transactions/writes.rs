@@ -4,7 +4,7 @@ use crate::support::*;
 
 on_both_databases!(
     a_write_that_the_database_refuses_fails_alone,
-    users_who_arrive_together_are_each_judged_as_if_alone,
+    concurrent_creates_each_go_through_every_check,
     long_patches_that_race_lose_nothing,
 );
 
@@ -27,7 +27,7 @@ fn a_write_that_the_database_refuses_fails_alone(database: &Database) {
     database.start(&[]).add_user("last");
 }
 
-fn users_who_arrive_together_are_each_judged_as_if_alone(database: &Database) {
+fn concurrent_creates_each_go_through_every_check(database: &Database) {
     let server = database.start(&[]);
     for round in 0..5 {
         server.post("/_emulator/accounts", json!({"login": format!("local{round}")})).expect(201);
@@ -111,8 +111,9 @@ fn a_patch_is_applied_without_the_write_lock() {
 #[cfg_attr(missing = "postgres", ignore = "needs Postgres")]
 fn a_writer_waits_behind_a_change_that_takes_longer_than_the_timeout() {
     let database = Database::postgres().unwrap();
-    let server = Launch::on(&format!("{}&application_name=slow_change", database.url)).start();
-    let (ada, _) = server.add_user("ada");
+    let launch = Launch::on(&format!("{}&application_name=slow_change", database.url));
+    let server = launch.args(&["--database-connections", "1"]).start();
+    let (ada, path) = server.add_user("ada");
     // Each statement stays within the timeout of 8 seconds, but the two together do not.
     database.sql(
         "CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(4.6); RETURN NULL; END $$; \
@@ -123,6 +124,8 @@ fn a_writer_waits_behind_a_change_that_takes_longer_than_the_timeout() {
     std::thread::scope(|scope| {
         scope.spawn(|| server.add_group("Eng", &[&ada]));
         eventually("the change has the lock", || !database.sql(sleeping).is_empty());
+        // A PATCH reads the user before it asks for the lock.
+        scope.spawn(|| server.patch(&path, set_active(false)).expect(200));
         server.add_user("ben");
     });
 }
