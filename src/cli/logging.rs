@@ -101,7 +101,7 @@ pub struct LogQueue {
 #[derive(Default)]
 struct PendingLines {
     lines: VecDeque<Vec<u8>>,
-    /// This is the size of `lines`, plus that of the line that is being written.
+    /// `bytes` is the size of `lines`, plus that of the line that is being written.
     bytes: usize,
     /// This many lines were dropped since the last warning about it.
     dropped: u64,

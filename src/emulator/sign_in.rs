@@ -40,8 +40,8 @@ pub struct SignIns<'a> {
 /// An `Attempt` is the outcome of a SAML response that a browser posted.
 pub struct Attempt {
     pub verdict: Verdict,
-    /// This is true if the response is genuine but unsolicited, and the settings do not allow that.
-    /// GHES then sends the identity provider a request of its own.
+    /// `needs_request` is true if the response is genuine but unsolicited, and the settings do not
+    /// allow that. GHES then sends the identity provider a request of its own.
     pub needs_request: bool,
 }
 

@@ -14,7 +14,7 @@ pub struct Verdict {
     pub allowed: bool,
     pub login: Option<String>,
     pub matched_by: Option<&'static str>,
-    /// This is the name of the first check that failed. If that is `identity`, it is the cause
+    /// `reason` is the name of the first check that failed. If that is `identity`, it is the cause
     /// instead, such as "suspended".
     pub reason: Option<&'static str>,
     /// The list is empty if only names were checked, without a SAML response.

@@ -50,7 +50,8 @@ pub struct DirectMember {
 pub struct Membership {
     pub person: LinkedAccount,
     pub role: MemberRole,
-    /// This is true if the account is on the team only through one of the team's descendants.
+    /// `is_inherited` is true if the account is on the team only through one of the team's
+    /// descendants.
     pub is_inherited: bool,
 }
 

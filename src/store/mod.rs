@@ -52,8 +52,9 @@ const SQLITE_CONNECTIONS: usize = 5;
 /// one connection.
 pub struct Store {
     readers: ConnectionSource,
-    /// This is the same as `readers`, except for a SQLite file. There the writer has a connection
-    /// of its own, because SQLite empties a connection's page cache when another one writes.
+    /// `writers` is the same as `readers`, except for a SQLite file. There the writer has a
+    /// connection of its own, because SQLite empties a connection's page cache when another one
+    /// writes.
     writers: ConnectionSource,
     write_lock: WriteLock,
     lookups: [Lookups; 3],

@@ -17,7 +17,7 @@ use crate::scim::render::Meta;
 use crate::scim::user::User;
 use crate::store::{self, AccountQuery, Session, TeamQuery};
 
-/// This is how many users one query reads.
+/// `USERS_PER_QUERY` is how many users one query reads.
 const USERS_PER_QUERY: i64 = 2000;
 
 #[derive(Serialize)]

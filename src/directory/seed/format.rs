@@ -88,7 +88,7 @@ pub struct GroupEntry {
     #[serde(rename = "schemas", skip_serializing)]
     pub _schemas: Option<Value>,
     pub id: Option<String>,
-    /// This is the `group_id` in the REST API.
+    /// `number` is the `group_id` in the REST API.
     pub number: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub external_id: Option<String>,
@@ -133,7 +133,7 @@ pub struct OrganizationEntry {
     pub login: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// These are the organization's direct members.
+    /// `members` holds the organization's direct members.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<DirectMemberEntry>>,
     pub teams: Option<Vec<TeamEntry>>,
@@ -157,7 +157,7 @@ pub struct TeamEntry {
     /// This names the parent team in the same organization, by its slug or its name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parent: Option<String>,
-    /// These are the team's direct members.
+    /// `members` holds the team's direct members.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<DirectMemberEntry>>,
     pub meta: Option<Times>,

@@ -6,7 +6,7 @@ use crate::model::{Account, DirectMember, GroupRecord, OrgOrTeam, Team, UserReco
 #[derive(Default)]
 pub struct Seed {
     pub(super) users: Vec<UserRecord>,
-    /// These are the accounts that have no SCIM user, including organizations.
+    /// `accounts` holds the accounts that have no SCIM user, including organizations.
     pub(super) accounts: Vec<Account>,
     /// Each group comes with the sequence numbers of its members.
     pub(super) groups: Vec<(GroupRecord, Vec<i64>)>,

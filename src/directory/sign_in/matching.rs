@@ -9,7 +9,7 @@ use crate::model::{AccountKind, LinkedAccount, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::store::{Session, UserKey};
 
-/// This is the most aliases of an assertion that are looked up.
+/// `MAX_ALIASES` is the most aliases of an assertion that are looked up.
 const MAX_ALIASES: usize = 10;
 
 /// `AssertedNames` holds the names that an identity provider asserts for a person.

@@ -10,8 +10,8 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const MAX_LENGTH: usize = 39;
 const OBFUSCATED_BYTES: usize = 16;
-/// These are the reserved logins that GitHub's docs give as examples. Only an appliance shows the
-/// full list.
+/// `RESERVED` holds the reserved logins that GitHub's docs give as examples. Only an appliance
+/// shows the full list.
 const RESERVED: [&str; 5] = ["admin", "enterprise", "login", "staff", "support"];
 
 pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {

@@ -23,7 +23,7 @@ pub struct Exchange {
     pub response: Message,
     pub findings: Vec<Finding>,
     pub error: Option<String>,
-    /// This is the id of the fault that fired.
+    /// `fault` is the id of the fault that fired.
     pub fault: Option<u64>,
     pub sign_in: Option<Box<Verdict>>,
 }
@@ -34,7 +34,7 @@ pub struct Message {
     /// The headers have one `name: value` on each line.
     headers: String,
     pub body: String,
-    /// This is the size of the body as it was sent.
+    /// `size` is the size of the body as it was sent.
     pub size: usize,
     /// This says why `body` is not the whole body, if it is not.
     pub omission: Option<Omission>,

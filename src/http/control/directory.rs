@@ -12,7 +12,7 @@ use crate::http::reply::Reply;
 use crate::http::request::extract::{Current, Query, Typed, Upload};
 use crate::model::{Account, AccountKind};
 
-/// This is the largest body of an import. An export of 100,000 users is about 55 MiB.
+/// `IMPORT_BYTES` is the largest body of an import. An export of 100,000 users is about 55 MiB.
 pub const IMPORT_BYTES: usize = 256 * 1024 * 1024;
 
 pub async fn export(Current(sandbox): Current) -> ApiResult {

@@ -36,7 +36,7 @@ pub struct MiddlewareContext {
     /// The caller is looked up first, because the token selects the sandbox. A failure is reported
     /// only when a later check requires a token.
     pub caller: Result<Caller, ApiError>,
-    /// This is the id of the injected fault, if one fired.
+    /// `fault_id` is the id of the injected fault, if one fired.
     pub fault_id: OnceLock<u64>,
     secret_filters: OnceLock<SecretFilters>,
 }

@@ -13,14 +13,15 @@ use crate::http::error::ApiError;
 /// A `Caller` is a valid token that a request presented, with the sandbox that it reaches.
 #[derive(Clone)]
 pub struct Caller {
-    /// This is the token's position among the tokens of its sandbox. Rate limits are counted by it.
+    /// `index` is the token's position among the tokens of its sandbox. Rate limits are counted by
+    /// it.
     pub index: usize,
     pub sandbox: Arc<Sandbox>,
     /// This guard keeps the token's sandbox from expiring. It is `None` for one of the server's own
     /// tokens.
     pub activity: Option<Arc<ActivityGuard>>,
     pub token: Arc<Token>,
-    /// This is true if the token came as the password of `Authorization: Basic`.
+    /// `is_basic` is true if the token came as the password of `Authorization: Basic`.
     pub is_basic: bool,
 }
 

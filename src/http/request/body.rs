@@ -12,10 +12,10 @@ use super::body_budget::{BudgetPermit, UNCOUNTED_BYTES};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
-/// This is the largest body that the SCIM and REST endpoints accept.
+/// `BODY_BYTES` is the largest body that the SCIM and REST endpoints accept.
 pub const BODY_BYTES: usize = 32 * 1024 * 1024;
-/// This is the largest body of a sign-in, and of a request to the emulator's own endpoints other
-/// than an import.
+/// `SMALL_BODY_BYTES` is the largest body of a sign-in, and of a request to the emulator's own
+/// endpoints other than an import.
 pub const SMALL_BODY_BYTES: usize = 1024 * 1024;
 /// The whole body may take this many times the longest allowed pause, so that a client cannot hold
 /// a connection by sending very slowly.
@@ -43,8 +43,8 @@ impl ReceivedBody {
 /// An `UnreadBody` is a body that has not been read yet.
 pub struct UnreadBody {
     body: Body,
-    /// This is true if no bytes are on their way, because the client waits for `100 Continue` or
-    /// has stopped sending.
+    /// `is_stalled` is true if no bytes are on their way, because the client waits for
+    /// `100 Continue` or has stopped sending.
     is_stalled: bool,
 }
 

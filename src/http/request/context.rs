@@ -24,9 +24,9 @@ use crate::scim::ResourceType;
 /// path.
 #[derive(Clone, Default)]
 pub struct RequestTarget {
-    /// This is the URL as the client sent it.
+    /// `sent` is the URL as the client sent it.
     pub sent: Uri,
-    /// This is the URL that the router was given, after its path was tidied.
+    /// `tidy` is the URL that the router was given, after its path was tidied.
     pub tidy: Uri,
 }
 
@@ -54,7 +54,7 @@ pub struct RequestDetails {
     pub body: OnceLock<ReceivedBody>,
     /// The quota is set once the rate limit has been checked, if there is one.
     pub quota: OnceLock<Quota>,
-    /// This is the path as it was sent, with any secret removed.
+    /// `redacted_path` is the path as it was sent, with any secret removed.
     pub redacted_path: String,
     root_length: usize,
     content_encoding: Option<String>,

@@ -7,9 +7,9 @@ use crate::scim::ResourceType;
 pub struct RoutePolicy {
     pub api: Api,
     pub scopes: Scopes,
-    /// This is true if a request counts against the rate limit.
+    /// `is_metered` is true if a request counts against the rate limit.
     pub is_metered: bool,
-    /// This is false for a catch-all route, which answers what no other route serves.
+    /// `is_served` is false for a catch-all route, which answers what no other route serves.
     pub is_served: bool,
     /// GitHub documents these query parameters for GET. It documents none for other methods.
     parameters: &'static [&'static str],

@@ -14,7 +14,7 @@ use crate::scim::read::note_invisible;
 
 pub struct Fields<'a> {
     call: &'a RequestContext,
-    /// This is the `resource` that GitHub's validation errors name, such as `Team`.
+    /// `resource` is the `resource` that GitHub's validation errors name, such as `Team`.
     resource: &'static str,
     unread: Map<String, Value>,
 }

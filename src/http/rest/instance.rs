@@ -7,8 +7,8 @@ use crate::http::middleware::GHES_VERSION;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 
-/// These are the links of the API root, as `name=path`. The JSON key is the name plus `_url`. Most
-/// of the paths are not emulated.
+/// `LINKS` holds the links of the API root, as `name=path`. The JSON key is the name plus `_url`.
+/// Most of the paths are not emulated.
 const LINKS: &str = "current_user=/user authorizations=/authorizations code_search=/search/code?q={query} \
     commit_search=/search/commits?q={query} emails=/user/emails emojis=/emojis events=/events feeds=/feeds \
     followers=/user/followers following=/user/following{/target} gists=/gists{/gist_id} \

@@ -23,7 +23,7 @@ const MAX_PER_PAGE: i64 = 100;
 pub type Link = (&'static str, Vec<(&'static str, String)>);
 
 pub struct Paging {
-    /// This is the request's URL without its query.
+    /// `url` is the request's URL without its query.
     url: String,
     pub parameters: Parameters,
     pub per_page: i64,

@@ -30,7 +30,7 @@ use crate::store::error::{Error, Result};
 const PING_AFTER_IDLE: Duration = Duration::from_millis(100);
 const RETRY_DELAY: Duration = Duration::from_millis(50);
 const PING_TIMEOUT: Duration = Duration::from_secs(1);
-/// This is how long the pool stays one connection smaller after the server has refused a
+/// `SHRINK_PERIOD` is how long the pool stays one connection smaller after the server has refused a
 /// connection.
 const SHRINK_PERIOD: Duration = Duration::from_secs(10);
 
@@ -76,8 +76,8 @@ pub struct Connector {
     /// are still starting against its limit, and may refuse them all. It holds the last failure,
     /// which is also returned to everyone who was waiting when it happened.
     connecting: tokio::sync::Mutex<Option<(Instant, Error)>>,
-    /// This is when a connection was last found dead. Connections that were idle then are dropped,
-    /// because the same cause has probably closed them too.
+    /// `last_disconnect` is when a connection was last found dead. Connections that were idle then
+    /// are dropped, because the same cause has probably closed them too.
     last_disconnect: Mutex<Option<Instant>>,
 }
 

@@ -18,10 +18,10 @@ use crate::store::error::{Error, Result};
 pub struct Session {
     pub(in crate::store) dialect: Dialect,
     pub(super) source: ConnectionSource,
-    /// This is `None` once a statement has failed.
+    /// `lease` is `None` once a statement has failed.
     lease: Option<Lease>,
     workload: Workload,
-    /// This is true until the first statement is sent.
+    /// `is_fresh` is true until the first statement is sent.
     is_fresh: bool,
     /// A writer's lock is kept here, so that [`Drop`] can hold it until its `ROLLBACK` has run. If
     /// the connection is closed instead, the next writer waits on the database's own lock.

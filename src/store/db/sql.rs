@@ -9,10 +9,10 @@ use crate::base::paging::Window;
 use crate::scim::render::Meta;
 use crate::store::error::Result;
 
-/// This is the most rows in one statement. Larger batches save few round trips, and are slow to
+/// `BATCH` is the most rows in one statement. Larger batches save few round trips, and are slow to
 /// prepare.
 pub const BATCH: usize = 250;
-/// This is the most numbers that callers pass to one [`Sql::select_each`] or [`Sql::among`].
+/// `NUMBERS` is the most numbers that callers pass to one [`Sql::select_each`] or [`Sql::among`].
 pub const NUMBERS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

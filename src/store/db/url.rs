@@ -9,7 +9,8 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
 use url::Url;
 
-/// These are the parameters of a Postgres URL that sqlx reads. It ignores all others.
+/// `POSTGRES_PARAMETERS` holds the parameters of a Postgres URL that sqlx reads. It ignores all
+/// others.
 const POSTGRES_PARAMETERS: &str = "application_name dbname host hostaddr options password port ssl-ca ssl-cert ssl-key \
     ssl-mode ssl-root-cert sslcert sslkey sslmode sslrootcert statement-cache-capacity user";
 

@@ -85,7 +85,8 @@ impl AuditQuery {
     }
 }
 
-/// This is how many events of a period are read in the first, quick attempt to find its ids.
+/// `PERIOD_SCAN_LIMIT` is how many events of a period are read in the first, quick attempt to find
+/// its ids.
 const PERIOD_SCAN_LIMIT: i64 = 10_000;
 /// A search with more pairs of organization and action than this uses the index by action.
 const MAX_INDEX_SCANS: usize = 100;

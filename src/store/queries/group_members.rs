@@ -18,7 +18,7 @@ const FROM_USERS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
 /// A user whom a request adds to a group or removes from it.
 pub struct NamedUser {
     pub user: GroupMember,
-    /// This is true if they are in the group now.
+    /// `is_member` is true if they are in the group now.
     pub is_member: bool,
 }
 

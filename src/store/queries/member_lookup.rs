@@ -6,7 +6,7 @@ use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::error::Result;
 
 pub struct MemberMatch {
-    /// This is the position of the matching name in the caller's list.
+    /// `index` is the position of the matching name in the caller's list.
     pub index: usize,
     pub identifier: String,
     pub id: String,

@@ -12,7 +12,7 @@ use crate::store::error::Result;
 pub struct SourceIds {
     pub account_id: i64,
     pub organization_id: i64,
-    /// This is `None` for a direct member of the organization itself.
+    /// `team_id` is `None` for a direct member of the organization itself.
     pub team_id: Option<i64>,
 }
 
