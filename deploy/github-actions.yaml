@@ -17,6 +17,6 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - run: ./your-connector-tests http://localhost:8080/api/v3/scim/v2 ci-only-token
-      - name: Fail on anything that GitHub does not document
+      - name: Fail on any finding or note, and if nothing was tested
         if: ${{ !cancelled() }}
-        run: docker exec ${{ job.services.ghes.id }} /ghes-scim report --format markdown >> "$GITHUB_STEP_SUMMARY"
+        run: docker exec ${{ job.services.ghes.id }} /ghes-scim report --strict --format markdown >> "$GITHUB_STEP_SUMMARY"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 # No schema can say that a seed's names are unique and that its references resolve.
 # Without an identity provider, a samlResponse gets 404.
+# A fault whose path no request can match gets 400.
 SETTINGS = """
 [[operations]]
 include-operation-id = ["importState", "createSandbox"]
@@ -14,6 +15,10 @@ checks.positive_data_acceptance.enabled = false
 [[operations]]
 include-operation-id = "checkSignIn"
 checks.positive_data_acceptance.expected-statuses = ["200", "404"]
+
+[[operations]]
+include-operation-id = "addFault"
+checks.positive_data_acceptance.expected-statuses = ["201", "400"]
 """
 
 
@@ -24,4 +29,4 @@ def test_the_control_api_fits_its_description(start, tmp_path):
     command += ["--header", f"Authorization: Bearer {server.token}", "--no-color"]
     command += ["--seed", "7644", "--max-examples", "50", "--generation-database", "none", "--continue-on-failure"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, check=False)
-    assert run.returncode == 0 and "Tested: 17" in run.stdout, run.stdout + run.stderr
+    assert run.returncode == 0 and "Tested: 18" in run.stdout, run.stdout + run.stderr

@@ -1,19 +1,53 @@
-/** Like `fetch`, for a GHES of the test's own. The test fails if a request left a finding. */
+// Gives each test a GHES of its own. Run the tests with `ghes-scim exec -- node --test`.
+
+/**
+ * @typedef {{rule: string, level: string, advice: string, example: {message: string}}} Summary
+ * @typedef {{findings: Summary[], notes: Summary[], unfiredFaults: {description: string}[]}} Results
+ */
+
+/**
+ * Creates a sandbox. The test fails on any finding or note. Give `scimUrl` and `token` to the connector under test.
+ * @param {import("node:test").TestContext} context
+ * @param {{seed?: object, settings?: object}} options
+ */
 export async function sandbox(context, options = {}) {
-  const client = (token) => (method, path, body) =>
-    fetch(process.env.GHES_URL + path, {
-      method,
-      body: JSON.stringify(body),
-      headers: { authorization: `Bearer ${token}` },
-    });
-  const made = await client(process.env.GHES_ADMIN_TOKEN)("POST", "/_emulator/sandboxes", options);
-  const { id, token, message } = await made.json();
-  if (!made.ok) throw new Error(message);
-  const ghes = client(token);
+  const url = process.env.GHES_URL ?? "";
+  const created = await client(url, process.env.GHES_ADMIN_TOKEN ?? "")("POST", "/_emulator/sandboxes", options);
+  /** @type {{id: string, token: string, scimUrl: string}} */
+  const { id, token, scimUrl } = created;
+  const send = client(url, token);
   context.after(async () => {
-    const { findings } = await (await ghes("GET", "/_emulator/findings")).json();
-    await ghes("DELETE", `/_emulator/sandboxes/${id}`);
-    if (findings.length) throw new Error(findings.map((it) => `${it.example.message} ${it.advice}`).join("\n"));
+    const report = await send("GET", "/_emulator/findings");
+    await send("DELETE", `/_emulator/sandboxes/${id}`);
+    const problems = [report.beforeReset, report].flatMap(describe);
+    // Node shows only a test's first error, so the problems are printed as well as thrown.
+    for (const problem of problems) context.diagnostic(problem);
+    if (problems.length) throw new Error(problems.join("\n"));
   });
-  return ghes;
+  return { url, scimUrl, token, send };
+}
+
+/** @param {Results} results */
+function describe({ findings, notes, unfiredFaults }) {
+  return [
+    ...[...findings, ...notes].map((it) => `${it.rule} (${it.level}): ${it.example.message} ${it.advice}`),
+    ...unfiredFaults.map((it) => `A fault never fired: ${it.description}.`),
+  ];
+}
+
+/**
+ * Returns a function that sends a request, throws if it fails, and returns the reply's JSON.
+ * @param {string} url
+ * @param {string} token
+ * @returns {(method: string, path: string, body?: object) => Promise<any>}
+ */
+function client(url, token) {
+  // With a User-Agent of its own, what the test sends is not taken for the connector's traffic.
+  const headers = { authorization: `Bearer ${token}`, "user-agent": "the-test" };
+  return async (method, path, body) => {
+    const reply = await fetch(url + path, { method, headers, body: JSON.stringify(body) });
+    const text = await reply.text();
+    if (!reply.ok) throw new Error(`${method} ${path} got ${reply.status}: ${text}`);
+    return text ? JSON.parse(text) : undefined;
+  };
 }

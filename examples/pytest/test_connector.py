@@ -1,22 +1,29 @@
 import pytest
+from connector import Connector
 
-USERS = "/api/v3/scim/v2/Users"
-ADA = {
-    "schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"],
-    "externalId": "e1",
-    "userName": "ada@example.com",
-    "displayName": "Ada Lee",
-    "active": True,
-    "emails": [{"value": "ada@example.com", "type": "work", "primary": True}],
-}
+ADA = ("e1", "ada@example.com", "Ada Lee")
 
 
-def test_a_user_gets_a_login(ghes):
-    assert ghes.post(USERS, json=ADA).status_code == 201
+@pytest.fixture
+def connector(ghes):
+    return Connector(ghes.scim_url, ghes.token)
+
+
+@pytest.mark.ghes(settings={"mode": "strict"})
+def test_a_joiner_gets_a_login(ghes, connector):
+    connector.push(*ADA)
     assert ghes.get("/api/v3/users/ada").json()["name"] == "Ada Lee"
 
 
-@pytest.mark.parametrize("status", [429, 500, 502, 503])
-def test_a_retry_finds_the_user_stored(ghes, status):
-    ghes.post("/_emulator/faults", json={"method": "POST", "status": status, "when": "after"})
-    assert [ghes.post(USERS, json=ADA).status_code for _ in range(2)] == [status, 409]
+@pytest.mark.ghes(seed={"accounts": [{"login": "ada", "id": 7}]})
+def test_a_rehire_gets_the_same_account_back(ghes, connector):
+    for active in (True, False, True):
+        connector.push(*ADA, active=active)
+    assert ghes.get("/api/v3/users/ada").json()["id"] == 7
+
+
+@pytest.mark.parametrize("fault", [{"status": 429, "retryAfter": 1}, {"status": 503, "when": "after"}])
+def test_a_failed_create_is_tried_again(ghes, connector, fault):
+    ghes.add_fault(method="POST", **fault)
+    connector.push(*ADA)
+    assert ghes.get(f"{ghes.scim_url}/Users").json()["totalResults"] == 1

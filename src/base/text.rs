@@ -89,3 +89,8 @@ pub fn resembles(typed: &str, name: &str) -> bool {
 pub fn same_folded(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { fold(a) == fold(b) }
 }
+
+/// Formats a count with its noun, as in "1 request" or "2 requests".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use axum::http::StatusCode;
-use clap::Args;
 use serde_json::Value;
 use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
 
@@ -24,22 +23,14 @@ pub enum ClientError {
     Refused { url: String, status: StatusCode, message: String },
 }
 
-#[derive(Args)]
-pub struct Address {
-    // This is a string and not a URL, because clap would print an invalid value, including any
-    // password in it.
-    /// The server [default: from the server's own settings]
-    #[arg(long)]
-    pub url: Option<String>,
-}
-
-impl Address {
-    /// Returns the server's origin, from `--url` or else from the server's own settings.
-    pub fn origin(&self, config: &Config) -> Result<String, ClientError> {
-        match &self.url {
-            Some(url) => config::base_url(url).map_err(ClientError::Url),
-            None => Ok(format!("{}://{}", config.scheme(), config::reachable(config.listen))),
-        }
+/// Returns the server's origin, from the value of `--url` or else from the server's own settings.
+///
+/// That flag is a string and not a URL, because clap would print an invalid value, including any
+/// password in it.
+pub fn origin(url: Option<&str>, config: &Config) -> Result<String, ClientError> {
+    match url {
+        Some(url) => config::base_url(url).map_err(ClientError::Url),
+        None => Ok(format!("{}://{}", config.scheme(), config::reachable(config.listen))),
     }
 }
 

@@ -50,6 +50,12 @@ pub enum CommandError {
     NoAdminToken,
     #[error("the response is not a list of findings: {0}")]
     NoReport(serde_json::Error),
+    #[error("{0} is an older ghes-scim, which does not report what --strict checks")]
+    ServerTooOld(String),
+    #[error("cannot run {program}: {cause}")]
+    Spawn { program: String, cause: io::Error },
+    #[error("cannot wait for the command: {0}")]
+    Wait(io::Error),
 }
 
 impl CommandError {

@@ -4,7 +4,7 @@ use clap::Args;
 use serde_json::Value;
 use ureq::tls::TlsConfig;
 
-use super::client::{self, Address, ClientError};
+use super::client::{self, ClientError};
 use super::error::CommandError;
 use super::output::{CommandOutcome, print_stderr};
 use crate::config::settings::{self, CONFIG, LISTEN};
@@ -13,31 +13,32 @@ use crate::config::{Config, Flags};
 #[derive(Args)]
 #[command(args = settings::args(&[LISTEN, CONFIG]))]
 pub struct HealthcheckArgs {
-    #[command(flatten)]
-    address: Address,
+    /// The server [default: from the server's own settings]
+    #[arg(long)]
+    url: Option<String>,
     #[command(flatten)]
     flags: Flags,
 }
 
 pub fn run(
-    HealthcheckArgs { address, flags }: &HealthcheckArgs,
+    HealthcheckArgs { url, flags }: &HealthcheckArgs,
 ) -> Result<CommandOutcome, CommandError> {
     let config = Config::load(flags)?;
-    Ok(check(address, &config)
+    Ok(check(url.as_deref(), &config)
         .inspect_err(|cause| print_stderr(cause))
         .map_or(CommandOutcome::Failed, |_| CommandOutcome::Passed))
 }
 
-fn check(address: &Address, config: &Config) -> Result<Value, ClientError> {
+fn check(url: Option<&str>, config: &Config) -> Result<Value, ClientError> {
     // The certificate is not verified. No secret is sent, and a configured certificate rarely names
     // the loopback address.
     let ask = |origin: &str| {
         client::get(origin, "health", None, TlsConfig::builder().disable_verification(true))
     };
-    let origin = address.origin(config)?;
+    let origin = client::origin(url, config)?;
     // In a container, TLS may have been turned on by a flag that this process cannot see.
     ask(&origin).or_else(|cause| match origin.strip_prefix("http:") {
-        Some(rest) if address.url.is_none() => ask(&format!("https:{rest}")).map_err(|_| cause),
+        Some(rest) if url.is_none() => ask(&format!("https:{rest}")).map_err(|_| cause),
         _ => Err(cause),
     })
 }

@@ -3,13 +3,17 @@
 mod client;
 mod compare;
 mod error;
+mod exec;
 mod healthcheck;
 mod logging;
 mod output;
+mod private_server;
+mod process;
 mod rehearse;
 mod report;
 mod rules;
 mod serve;
+mod server;
 mod signals;
 
 use std::process::ExitCode;
@@ -35,6 +39,8 @@ struct CommandLine {
 enum Command {
     /// Start the server (the default)
     Serve(serve::ServeArgs),
+    /// Run a command against a server of its own, and then print the strict report
+    Exec(exec::ExecArgs),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
     Rehearse(rehearse::RehearseArgs),
     /// Send the same requests to a real GHES and to the emulator, and exit with 1 if the responses
@@ -42,7 +48,7 @@ enum Command {
     Compare(compare::CompareArgs),
     /// Print the rules, with their levels and evidence
     Rules(rules::RulesArgs),
-    /// Print a running server's findings, and exit with 1 if there are any
+    /// Print a running server's findings and notes, and exit with 1 if there are findings
     Report(report::ReportArgs),
     /// Exit with 0 if a running server is healthy, and otherwise with 1
     Healthcheck(healthcheck::HealthcheckArgs),
@@ -61,6 +67,7 @@ pub fn run() -> ExitCode {
     match outcome {
         Ok(CommandOutcome::Passed) => ExitCode::SUCCESS,
         Ok(CommandOutcome::Failed) => ExitCode::FAILURE,
+        Ok(CommandOutcome::Exited(code)) => ExitCode::from(code),
         Err(error) => {
             print_stderr(error);
             ExitCode::from(CANNOT_RUN)
@@ -72,6 +79,7 @@ impl Command {
     fn run(self) -> Result<CommandOutcome, CommandError> {
         match self {
             Self::Serve(arguments) => serve::run(&arguments),
+            Self::Exec(arguments) => exec::run(&arguments),
             Self::Rehearse(arguments) => rehearse::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),
             Self::Rules(arguments) => rules::run(&arguments),

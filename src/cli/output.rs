@@ -7,10 +7,12 @@ use clap::ValueEnum;
 
 use crate::base::text::one_line;
 
-/// The result of a command that ran to its end, which decides between exit codes 0 and 1.
+/// The result of a command that ran to its end, which decides its exit code.
 pub enum CommandOutcome {
     Passed,
     Failed,
+    /// A command that we ran for the user failed with this code.
+    Exited(u8),
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,4 +1,4 @@
-//! The `ghes-scim rules` command, which prints the rules. Its Markdown output is the table in the
+//! The `ghes-scim rules` command, which prints the rules. Its Markdown output is the list in the
 //! docs.
 
 use clap::Args;
@@ -8,7 +8,7 @@ use super::error::CommandError;
 use super::output::{CommandOutcome, Format, print};
 use crate::config::settings::{self, ALLOW, CONFIG, DENY, MODE, WARN};
 use crate::config::{Config, Flags};
-use crate::rules::{Rule, RuleLevels};
+use crate::rules::{Level, Reason, Rule, RuleLevels};
 
 #[derive(Args)]
 #[command(args = settings::args(&[MODE, ALLOW, WARN, DENY, CONFIG]))]
@@ -21,46 +21,77 @@ pub struct RulesArgs {
 }
 
 pub fn run(RulesArgs { format, flags }: &RulesArgs) -> Result<CommandOutcome, CommandError> {
-    print(&table(&Config::load(flags)?.sandbox.levels, *format));
+    let levels = Config::load(flags)?.sandbox.levels;
+    let rules = Rule::ALL.iter().map(|rule| (*rule, levels.get(*rule)));
+    print(&match format {
+        Format::Text => rules.map(text).collect::<Vec<_>>().join("\n"),
+        Format::Markdown => markdown(&levels),
+        Format::Json => format!("{:#}\n", json!({"rules": rules.map(to_json).collect::<Value>()})),
+    });
     Ok(CommandOutcome::Passed)
 }
 
-fn table(levels: &RuleLevels, format: Format) -> String {
-    let rows = Rule::ALL
-        .iter()
-        .map(|rule| (rule.info(), levels.get(*rule).name(), rule.info().refusal.status()));
-    match format {
-        Format::Text => rows
-            .map(|(info, level, status)| {
-                format!(
-                    "{:<24} {level:<5}  The request {}.\n    Accepted: {}. Refused: {status}.\n    Instead:  {}\n    Evidence: {}.\n",
-                    info.name, info.request, info.when_accepted, info.advice, info.evidence
-                )
-            })
-            .collect::<Vec<_>>()
-            .join("\n"),
-        Format::Markdown => {
-            let head = "| Rule | Level | The request | If accepted | If refused | Instead | Evidence |\n|---|---|---|---|---|---|---|\n";
-            rows.fold(head.to_owned(), |table, (info, level, status)| {
-                table + &format!(
-                    "| `{}` | {level} | {} | {} | {status} | {} | {} |\n",
-                    info.name, info.request, info.when_accepted, info.advice, info.evidence
-                )
-            })
-        }
-        Format::Json => {
-            let rules = rows.map(|(info, level, status)| {
-                json!({
-                    "rule": info.name,
-                    "level": level,
-                    "description": format!("The request {}.", info.request),
-                    "whenAccepted": info.when_accepted,
-                    "status": status,
-                    "advice": info.advice,
-                    "evidence": info.evidence,
-                })
-            });
-            format!("{:#}\n", json!({"rules": rules.collect::<Value>()}))
+fn text((rule, level): (Rule, Level)) -> String {
+    let info = rule.info();
+    let refused = info.refusal.map_or("never".into(), |reason| reason.status().to_string());
+    format!(
+        "{:<24} {:<5}  {}\n    Accepted: {}. Refused: {refused}.\n    Instead:  {}\n    Evidence: {}.\n",
+        info.name,
+        level.name(),
+        rule.description(),
+        info.when_accepted,
+        info.advice,
+        info.evidence
+    )
+}
+
+fn to_json((rule, level): (Rule, Level)) -> Value {
+    let info = rule.info();
+    json!({
+        "rule": info.name,
+        "level": level,
+        "description": rule.description(),
+        "example": info.example,
+        "whenAccepted": info.when_accepted,
+        "status": info.refusal.map(Reason::status),
+        "advice": info.advice,
+        "evidence": info.evidence,
+    })
+}
+
+/// Returns an index of the rules by level, and then a section for each rule in alphabetical order.
+fn markdown(levels: &RuleLevels) -> String {
+    let mut rules = Rule::ALL.to_vec();
+    rules.sort_by_key(|rule| rule.name());
+    let mut text = String::from("| Level | Rules |\n|---|---|\n");
+    for level in [Level::Deny, Level::Warn, Level::Note, Level::Allow] {
+        let names = rules.iter().filter(|rule| levels.get(**rule) == level).map(|rule| rule.name());
+        let links: Vec<String> = names.map(|name| format!("[{name}](#{name})")).collect();
+        if !links.is_empty() {
+            text += &format!("| `{}` | {} |\n", level.name(), links.join(", "));
         }
     }
+    text.extend(rules.into_iter().map(|rule| section(rule, levels.get(rule))));
+    text
+}
+
+fn section(rule: Rule, level: Level) -> String {
+    let info = rule.info();
+    let (level, accepted) = (level.name(), info.when_accepted);
+    let outcome = match info.refusal.map(Reason::status) {
+        Some(status) => format!(
+            "- **Level:** `{level}`. If denied, the request gets {status}.\n- **If accepted:** {accepted}."
+        ),
+        None => format!(
+            "- **Level:** `{level}`. It never refuses a request.\n- **On GHES:** {accepted}."
+        ),
+    };
+    format!(
+        "\n### {}\n\n{}\n\n```text\n{}\n```\n\n{}\n\n{outcome}\n- **Evidence:** {}.\n",
+        info.name,
+        rule.description(),
+        info.example,
+        info.advice,
+        info.evidence
+    )
 }

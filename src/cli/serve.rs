@@ -1,29 +1,19 @@
 //! This module has the `serve` command, which starts the server and stops it on a signal.
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
-use tokio::net::TcpListener;
 
 use super::error::CommandError;
 use super::logging::{self, LogQueue};
 use super::output::{CommandOutcome, print};
+use super::server::Server;
 use super::signals::ShutdownSignals;
 use crate::base::text::{quote, shell_quote};
-use crate::config::{
-    self, Config, Flags, SCIM_ROOT, SamlSettings, SeedSource, Tls, Token, settings,
-};
-use crate::directory::Directory;
-use crate::directory::seed::Seed;
-use crate::emulator::journal::Journal;
-use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
-use crate::http::{self, App};
-use crate::saml::IdentityProvider;
-use crate::store::{DatabaseUrl, Store};
+use crate::config::{Config, Flags, SCIM_ROOT, Tls, Token, settings};
+use crate::store::DatabaseUrl;
 
-const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 const BANNER_TIMEOUT: Duration = Duration::from_millis(500);
 
 const EXAMPLES: &str = "\
@@ -34,8 +24,8 @@ Examples:
   Refuse whatever GitHub does not document:
     ghes-scim --mode strict
 
-  Fail a CI job if the connector left a finding:
-    ghes-scim report --url http://localhost:8080 --token my-token";
+  Run a connector's tests against a server of their own, and fail on any finding or note:
+    ghes-scim exec --mode strict -- pytest";
 
 #[derive(Args)]
 #[command(args = settings::args(settings::ALL), after_help = EXAMPLES)]
@@ -60,31 +50,16 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
     if token_is_random {
         config.tokens.push(Token::random().into());
     }
-    // Check the seed, the provider, the port and the certificate before touching the database.
-    let seed = config.seed.as_ref().map(|source| read_seed(source, &config)).transpose()?;
-    let provider = config.saml.as_ref().map(SamlSettings::load).transpose()?;
-    let cannot_listen = |error| CommandError::Listen(config.listen, error);
-    let listener = TcpListener::bind(config.listen).await.map_err(cannot_listen)?;
-    let address = listener.local_addr().map_err(cannot_listen)?;
-    let tls = config.tls.as_ref().map(http::server::tls::acceptor).transpose()?;
-    let (main, sandboxes) = tokio::select! {
-        opened = open(&config, seed, provider.map(Arc::new)) => opened?,
-        () = signals.next() => return Ok(()),
+    let server = tokio::select! {
+        started = Server::start(config) => started?,
+        _ = signals.next() => return Ok(()),
     };
 
+    let (config, address) = (&server.app.config, server.address);
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
-    warn_of_ignored_settings(&config);
-    print_banner(banner(&config, address, token_is_random), log).await;
-    let app = Arc::new(App::new(config, main, sandboxes));
-    let pruning = app.config.audit_retention.map(|days| {
-        let main = app.main.clone();
-        tokio::spawn(async move { main.directory.keep_audit_log_for(days).await })
-    });
-    http::server::serve(app.clone(), listener, tls, signals.next()).await;
-    if let Some(pruning) = pruning {
-        pruning.abort();
-    }
-    let _ = tokio::time::timeout(CLOSE_TIMEOUT, app.main.directory.close()).await;
+    warn_of_ignored_settings(config);
+    print_banner(banner(&server, token_is_random), log).await;
+    server.run_during(signals.next()).await;
     tracing::info!("stopped");
     Ok(())
 }
@@ -99,60 +74,10 @@ async fn print_banner(banner: String, log: Arc<LogQueue>) {
     let _ = tokio::time::timeout(BANNER_TIMEOUT, printing).await;
 }
 
-/// Reads and parses the seed, and returns it together with its text.
-fn read_seed(source: &SeedSource, config: &Config) -> Result<(Seed, Vec<u8>), CommandError> {
-    let (name, bytes) = match source {
-        SeedSource::Json(text) => ("--seed-json".into(), Ok(text.clone().into_bytes())),
-        SeedSource::File(path) => (path.display().to_string(), std::fs::read(path)),
-    };
-    let bytes = bytes.map_err(|cause| CommandError::File {
-        verb: "read the seed",
-        name: name.clone(),
-        cause,
-    })?;
-    let seed = Seed::parse(&bytes, config.sandbox.policy.idp);
-    Ok((seed.map_err(|cause| CommandError::Seed { name, cause })?, bytes))
-}
-
-async fn open(
-    config: &Config,
-    seed: Option<(Seed, Vec<u8>)>,
-    provider: Option<Arc<IdentityProvider>>,
-) -> Result<(Sandbox, Sandboxes), CommandError> {
-    let unusable = |cause| CommandError::Database { location: config.database.to_string(), cause };
-    let store =
-        Store::open(&config.database, config.database_connections).await.map_err(unusable)?;
-    let dialect = store.dialect();
-    let policy = &config.sandbox.policy;
-    let directory = Directory::new(store, policy.clone());
-    directory.log_backlog().await.map_err(unusable)?;
-    let seed = match seed {
-        Some((seed, text)) => Some(
-            ServerSeed::prepare(seed, text, policy.idp, dialect)
-                .await
-                .map_err(CommandError::Seeding)?,
-        ),
-        None => None,
-    };
-    let snapshot = seed.as_ref().map(|seed| seed.snapshot.clone());
-    if let Some(snapshot) = &snapshot
-        && !directory.seed_once(snapshot).await.map_err(CommandError::Seeding)?
-    {
-        tracing::info!(
-            "the seed was not applied, since the database is not new; a reset applies it"
-        );
-    }
-    let main = Sandbox::new(
-        config.sandbox.clone(),
-        directory,
-        Journal::default(),
-        snapshot,
-        provider.clone(),
-    );
-    Ok((main, Sandboxes::new(config.sandbox_limits, seed, provider)))
-}
-
 fn warn_of_ignored_settings(config: &Config) {
+    for warning in config.sandbox.warnings() {
+        tracing::warn!("{warning}");
+    }
     match &config.database {
         DatabaseUrl::Postgres { ignored_parameters, .. } => {
             for name in ignored_parameters {
@@ -167,8 +92,8 @@ fn warn_of_ignored_settings(config: &Config) {
 }
 
 /// Returns the text for standard output. Scripts rely on its first line ending in the SCIM URL.
-fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String {
-    let origin = format!("{}://{}", config.scheme(), config::reachable(address));
+fn banner(server: &Server, token_is_random: bool) -> String {
+    let (config, origin) = (&server.app.config, server.origin());
     let mut lines = vec![("SCIM URL:", format!("{origin}{SCIM_ROOT}"))];
     lines.extend(config.base_url.iter().map(|base| ("Public URL:", format!("{base}{SCIM_ROOT}"))));
     if config.control {
@@ -188,7 +113,7 @@ fn banner(config: &Config, address: SocketAddr, token_is_random: bool) -> String
             _ => String::new(),
         };
         let url = format!("{origin}{SCIM_ROOT}/Users");
-        let url = if address.is_ipv6() { shell_quote(&url) } else { url };
+        let url = if server.address.is_ipv6() { shell_quote(&url) } else { url };
         lines.push(("Token:", token.to_owned()));
         lines
             .push(("Try it:", format!("\n  curl{trust} -H 'Authorization: Bearer {token}' {url}")));

@@ -2,7 +2,15 @@
 
 use std::io;
 
-/// `ShutdownSignals` receives the signals that ask the process to stop.
+/// A `StopSignal` is a signal that asks a process to stop.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StopSignal {
+    Interrupt,
+    #[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has SIGTERM"))]
+    Terminate,
+}
+
+/// `ShutdownSignals` receives the signals that ask this process to stop.
 #[cfg(unix)]
 pub struct ShutdownSignals([tokio::signal::unix::Signal; 2]);
 
@@ -16,11 +24,11 @@ impl ShutdownSignals {
     }
 
     /// Waits for the next signal.
-    pub async fn next(&mut self) {
+    pub async fn next(&mut self) -> StopSignal {
         let [terminate, interrupt] = &mut self.0;
         tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
+            _ = terminate.recv() => StopSignal::Terminate,
+            _ = interrupt.recv() => StopSignal::Interrupt,
         }
     }
 }
@@ -34,7 +42,8 @@ impl ShutdownSignals {
         Ok(Self)
     }
 
-    pub async fn next(&mut self) {
+    pub async fn next(&mut self) -> StopSignal {
         let _ = tokio::signal::ctrl_c().await;
+        StopSignal::Interrupt
     }
 }

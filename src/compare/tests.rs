@@ -8,7 +8,8 @@ fn each_rule_has_a_probe_or_a_reason() {
     let probes = catalog::all();
     let names: BTreeSet<&str> = probes.iter().map(|probe| probe.name).collect();
     assert_eq!(names.len(), probes.len(), "two probes have one name");
-    for rule in Rule::ALL {
+    // A note or a malformed URL is the client's own bug, so there is nothing to ask GHES.
+    for rule in Rule::ALL.iter().filter(|rule| !rule.is_note() && **rule != Rule::MalformedUrl) {
         let has_reason = UNPROBED.iter().any(|(unprobed, _)| unprobed == rule);
         assert_ne!(names.contains(rule.name()), has_reason, "{}", rule.name());
     }

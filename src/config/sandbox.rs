@@ -10,6 +10,9 @@ use crate::rules::{Level, Mode, Rule, RuleLevels};
 #[derive(Clone)]
 pub struct SandboxSettings {
     pub levels: RuleLevels,
+    /// The notes that were set to `deny`, and that only warn instead. That is no error, because a
+    /// script may deny every rule that `ghes-scim rules` lists.
+    pub denied_notes: Vec<Rule>,
     pub policy: Policy,
     pub enterprise: Option<String>,
     pub max_page_size: u32,
@@ -20,8 +23,10 @@ pub struct SandboxSettings {
 impl SandboxSettings {
     pub(super) fn read(sources: &Sources) -> Result<Self, ConfigError> {
         use settings::*;
+        let (levels, denied_notes) = levels(sources)?;
         Ok(Self {
-            levels: levels(sources)?,
+            levels,
+            denied_notes,
             policy: Policy {
                 idp: sources
                     .value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
@@ -36,6 +41,13 @@ impl SandboxSettings {
             max_page_size: sources.value(MAX_PAGE_SIZE, at_least(1))?,
             patch_reply_limit: sources.value(PATCH_REPLY_LIMIT, at_least(0))?,
             rate_limit: sources.value(RATE_LIMIT, limit)?,
+        })
+    }
+
+    /// Returns a sentence for each setting that could not be followed as it was given.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.denied_notes.iter().map(|rule| {
+            format!("{} is a note and never refuses a request, so it warns instead", rule.name())
         })
     }
 
@@ -82,8 +94,9 @@ impl SandboxSettings {
 }
 
 /// Reads the level of every rule. A rule takes its level from the source with the highest
-/// precedence that names it, or else from the mode.
-fn levels(sources: &Sources) -> Result<RuleLevels, ConfigError> {
+/// precedence that names it, or else from the mode. Also returns the notes that were denied.
+fn levels(sources: &Sources) -> Result<(RuleLevels, Vec<Rule>), ConfigError> {
+    let mut denied_notes = Vec::new();
     let modes = [("lenient", Mode::Lenient), ("default", Mode::Default), ("strict", Mode::Strict)];
     let mut levels = RuleLevels::new(sources.value(settings::MODE, one_of(&modes))?);
     for source in [Source::File, Source::Variable, Source::Flag, Source::Request] {
@@ -96,6 +109,10 @@ fn levels(sources: &Sources) -> Result<RuleLevels, ConfigError> {
             for name in comma_separated(&sources.values_from(setting, source)?) {
                 let rule: Rule =
                     name.parse().map_err(|cause| sources.setting_error(setting, source, cause))?;
+                let is_denied_note = rule.is_note() && level == Level::Deny;
+                let level = if is_denied_note { Level::Warn } else { level };
+                denied_notes.retain(|earlier| *earlier != rule);
+                denied_notes.extend(is_denied_note.then_some(rule));
                 if named.contains(&rule) && levels.get(rule) != level {
                     return Err(sources.setting_error(
                         setting,
@@ -108,5 +125,5 @@ fn levels(sources: &Sources) -> Result<RuleLevels, ConfigError> {
             }
         }
     }
-    Ok(levels)
+    Ok((levels, denied_notes))
 }

@@ -119,6 +119,12 @@ impl Config {
         SandboxSettings::read(&self.sources.with_request(overrides::read(own)?))
     }
 
+    /// Returns the setting's name as the user wrote it, or `None` if they did not set it.
+    pub fn name_if_set(&self, setting: &settings::Setting) -> Option<String> {
+        let source = self.sources.source(setting);
+        (source != Source::Default).then(|| self.sources.name(setting, source))
+    }
+
     pub fn scheme(&self) -> &'static str {
         if self.tls.is_some() { "https" } else { "http" }
     }

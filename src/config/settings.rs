@@ -63,7 +63,7 @@ settings! {
     }
     "Rules" {
         MODE: "mode" "MODE", Single, Some("default"),
-            "The levels of all rules: lenient, default or strict";
+            "The levels of all rules except notes: lenient, default or strict";
         ALLOW: "allow" "RULE", List, None, "Accept what a rule describes, silently";
         WARN: "warn" "RULE", List, None, "Accept what a rule describes, and record a finding";
         DENY: "deny" "RULE", List, None, "Refuse what a rule describes";

@@ -10,6 +10,7 @@ use subtle::ConstantTimeEq;
 use super::error::SettingError;
 
 pub const ADMIN_SCOPE: &str = "admin:enterprise";
+pub const SCIM_SCOPE: &str = "scim:enterprise";
 
 pub struct Token {
     secret: String,
@@ -18,9 +19,14 @@ pub struct Token {
 }
 
 impl Token {
+    /// Returns a random admin token.
     pub fn random() -> Self {
+        Self::random_with_scope(ADMIN_SCOPE)
+    }
+
+    pub fn random_with_scope(scope: &str) -> Self {
         let secret = format!("ghp_{}", Alphanumeric.sample_string(&mut rand::rng(), 36));
-        Self::new(&secret, vec![ADMIN_SCOPE.into()])
+        Self::new(&secret, vec![scope.into()])
     }
 
     fn new(secret: &str, scopes: Vec<String>) -> Self {

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::effect::Subject;
 use crate::base::Malformed;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
@@ -19,6 +20,21 @@ pub enum Error {
     /// Something was not found. The REST API answers only "Not Found", and this text says what.
     #[error("{0}")]
     Missing(String),
+    /// A create was refused with `cause`, because what it asks for is there already.
+    #[error("{cause}")]
+    AlreadyExists { existing: Box<Subject>, cause: Box<Error> },
+}
+
+impl Error {
+    /// Says which resource made a create fail, if one did.
+    pub(super) fn blaming(self, existing: Option<impl Into<Subject>>) -> Self {
+        match existing {
+            Some(existing) => {
+                Self::AlreadyExists { existing: Box::new(existing.into()), cause: Box::new(self) }
+            }
+            None => self,
+        }
+    }
 }
 
 /// `ValidationError` describes an invalid field, as the REST API lists it in a 422 response.

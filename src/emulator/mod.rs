@@ -1,9 +1,11 @@
 //! This module adds to a directory what tests need and a real GHES lacks: sandboxes, a journal,
-//! faults and explained sign-ins. That state is in memory, so it belongs to one process.
+//! notes, faults and explained sign-ins. That state is in memory, so it belongs to one process.
 
 pub mod faults;
 pub mod journal;
+pub mod notes;
 pub mod rate_limit;
+pub mod report;
 mod sandbox;
 mod sign_in;
 mod verdict;

@@ -9,6 +9,7 @@ use axum::http::{HeaderMap, header};
 use super::request::body_budget::BodyBudget;
 use crate::config::Config;
 use crate::emulator::journal::redact::Redactor;
+use crate::emulator::report::Report;
 use crate::emulator::{Sandbox, Sandboxes};
 
 /// `App` is the state of the whole server. Middleware and extractors use it, while most handlers
@@ -36,6 +37,11 @@ impl App {
             main: main.into(),
             sandboxes,
         }
+    }
+
+    /// Returns the report of the main directory, with the results of all sandboxes.
+    pub fn report(&self) -> Report {
+        Report { in_sandboxes: self.sandboxes.results(), ..self.main.report() }
     }
 
     /// Returns the scheme and host that the URLs in a response start with.

@@ -238,6 +238,7 @@ impl From<directory::Error> for ApiError {
                 Reason::Uniqueness.because("Duplicate record detected.").into()
             }
             directory::Error::Invalid(validation) => validation.into(),
+            directory::Error::AlreadyExists { cause, .. } => (*cause).into(),
             directory::Error::Missing(what) => Self::missing(what),
             directory::Error::Store(
                 error @ (store::Error::Busy(_)

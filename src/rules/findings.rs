@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use serde::Serialize;
 
 use super::level::Level;
-use super::refusal::Refusal;
+use super::refusal::{Reason, Refusal};
 use super::rule_levels::RuleLevels;
 use super::table::Rule;
 
@@ -14,7 +14,7 @@ use super::table::Rule;
 /// times, and the first few are enough.
 pub const KEPT_PER_RULE: usize = 10;
 
-/// One violation of a rule.
+/// One violation of a rule. At the level `note`, it is called a note.
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
     pub rule: Rule,
@@ -69,13 +69,24 @@ impl Findings {
         problem: impl Display,
         advice: &'static str,
     ) {
+        self.add_with(rule, |level| {
+            let location = location.to_string();
+            let message = format!("{location} {problem}.");
+            Finding { rule, level, location, message, advice }
+        });
+    }
+
+    /// Records that the request as a whole broke `rule`, unless it is allowed.
+    pub fn add_story(&self, rule: Rule, story: String) {
+        self.add_with(rule, |level| Finding::of_story(rule, level, story));
+    }
+
+    fn add_with(&self, rule: Rule, build: impl FnOnce(Level) -> Finding) {
         let level = self.levels.get(rule);
         let mut found = self.found.lock();
         let earlier = found.iter().filter(|finding| finding.rule == rule).count();
         if level != Level::Allow && earlier < KEPT_PER_RULE {
-            let location = location.to_string();
-            let message = format!("{location} {problem}.");
-            found.push(Finding { rule, level, location, message, advice });
+            found.push(build(level));
         }
     }
 
@@ -95,10 +106,11 @@ impl Findings {
             format!("{} {advice} (rule {})", messages.join(" "), rule.name())
         };
         let causes: Vec<String> = denied.iter().copied().map(explain).collect();
-        Err(first.rule.info().refusal.because(causes.join(" ")))
+        Err(first.rule.info().refusal.unwrap_or(Reason::InvalidValue).because(causes.join(" ")))
     }
 
-    /// Returns each broken rule once, in the order in which they were first broken.
+    /// Returns each broken rule once, in the order in which they were first broken. This includes
+    /// the rules at the level `note`.
     pub fn broken_rules(&self) -> Vec<(Rule, Level)> {
         Finding::first_per_rule(self.found.lock().iter())
             .iter()
@@ -112,6 +124,15 @@ impl Findings {
 }
 
 impl Finding {
+    /// Returns a finding about a whole request. `story` is one or more full sentences.
+    pub fn of_story(rule: Rule, level: Level, story: String) -> Self {
+        Self { rule, level, location: "request".into(), message: story, advice: rule.info().advice }
+    }
+
+    pub fn is_note(&self) -> bool {
+        self.level == Level::Note
+    }
+
     /// Returns the first finding of each rule, in order.
     pub fn first_per_rule<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Finding> {
         let mut firsts: Vec<&Finding> = Vec::new();

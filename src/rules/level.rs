@@ -6,6 +6,8 @@ use serde::{Serialize, Serializer};
 pub enum Level {
     /// The request is accepted.
     Allow,
+    /// The request is accepted, and a note is recorded. Unlike a finding, a note can be wrong.
+    Note,
     /// The request is accepted, and a finding is recorded.
     Warn,
     /// The request is refused, and a finding is recorded.
@@ -16,6 +18,7 @@ impl Level {
     pub fn name(self) -> &'static str {
         match self {
             Self::Allow => "allow",
+            Self::Note => "note",
             Self::Warn => "warn",
             Self::Deny => "deny",
         }

@@ -4,6 +4,7 @@ use super::level::Level;
 use super::table::Rule;
 
 /// A preset for all levels: warn for every rule, use each rule's default, or deny every rule.
+/// No mode changes the level of a note.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Lenient,
@@ -18,6 +19,7 @@ pub struct RuleLevels([Level; Rule::ALL.len()]);
 impl RuleLevels {
     pub fn new(mode: Mode) -> Self {
         Self(std::array::from_fn(|index| match mode {
+            _ if Rule::ALL[index].is_note() => Level::Note,
             Mode::Lenient => Level::Warn,
             Mode::Default => Rule::ALL[index].info().default,
             Mode::Strict => Level::Deny,

@@ -71,6 +71,18 @@ impl Operation<'_> {
 
     /// Returns the elements in the value. RFC 7644 allows a single element without an array.
     pub fn elements(&self, findings: &Findings) -> Result<&[Value], Refusal> {
+        // Some clients wrap the list in an object, as they would for an operation without a path.
+        let wrapper = self.value.as_object().or(self.value.get(0).and_then(Value::as_object));
+        if let Some(wrapper) = wrapper
+            && !wrapper.keys().any(|key| key.eq_ignore_ascii_case("value"))
+            && wrapper.keys().any(|key| key.eq_ignore_ascii_case(self.attribute))
+        {
+            return Err(Reason::BreaksSchema.because(format!(
+                "{} must be the list itself, as in [{{\"value\":\"…\"}}]. The path names {} \
+                 already, so do not wrap the list in an object with that key.",
+                self.value_location, self.attribute
+            )));
+        }
         match self.value {
             Value::Object(_) => {
                 findings.note(Rule::MissingList, self.value_location, "is an object, not an array");

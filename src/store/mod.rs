@@ -35,6 +35,7 @@ pub use db::transaction::Transaction;
 pub use db::url::{DatabaseUrl, DatabaseUrlError};
 pub use error::{Error, Result};
 pub use queries::accounts::AccountQuery;
+pub use queries::groups::GroupConflicts;
 pub use queries::member_lookup::MemberMatch;
 pub use queries::org_members::MembersOf;
 pub use queries::resources::View;

@@ -14,6 +14,7 @@ mod compare;
 mod control;
 mod databases;
 mod instance;
+mod notes;
 mod rehearsal;
 mod saml;
 mod scim;

@@ -6,6 +6,7 @@ use crate::base::text::quote;
 use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, active, log_team_changes};
 use crate::directory::change::Change;
+use crate::directory::effect::MemberDifference;
 use crate::directory::error::Result;
 use crate::model::{GroupMember, GroupRecord};
 use crate::rules::{Findings, KEPT_PER_RULE, Rule};
@@ -60,6 +61,15 @@ impl MemberChanges {
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Describes the changes to the caller of a write.
+    pub fn difference(&self, is_by_omission: bool) -> MemberDifference {
+        MemberDifference {
+            added: self.added.iter().map(Into::into).collect(),
+            removed: self.removed.iter().map(Into::into).collect(),
+            is_by_omission,
+        }
     }
 
     /// Stores the changes, and logs them for the group and for the teams that are linked to it.

@@ -3,14 +3,15 @@
 use super::members::MemberChanges;
 use crate::base::text::quote;
 use crate::directory::audit::event::{About, ScimCall};
-use crate::directory::error::{Result, conflict};
+use crate::directory::effect::{Effect, Subject, Written, may_be_same};
+use crate::directory::error::{Error, Result, conflict};
 use crate::directory::orgs::group_link::relink;
 use crate::directory::{Directory, find};
 use crate::model::{GroupRecord, new_id};
-use crate::rules::{Findings, Rule};
+use crate::rules::{Findings, Reason, Rule};
 use crate::scim::group::GroupEdit;
 use crate::scim::render::{Meta, Resource};
-use crate::store::{Session, TeamQuery, View};
+use crate::store::{GroupConflicts, Session, TeamQuery, View};
 
 impl Directory {
     /// Creates a group, and returns `view` of it.
@@ -20,7 +21,7 @@ impl Directory {
         view: View,
         call: ScimCall<'_>,
         findings: &Findings,
-    ) -> Result<Resource> {
+    ) -> Result<Written<Resource>> {
         let mut change = self.begin().await?;
         let blank = GroupRecord {
             seq: change.tx.next_group_seq().await?,
@@ -29,19 +30,34 @@ impl Directory {
             display_name: String::new(),
             meta: Meta::new(&change.now),
         };
-        let group = apply_edit(&mut change.tx, &blank, edit, findings).await?;
+        let group = apply_edit(&blank, edit);
+        let conflicts = change.tx.group_conflicts(&group).await?;
+        let existing = match conflicts.same_external_id.or(conflicts.same_name) {
+            Some(seq) => change.tx.group_by_seq(seq).await?,
+            None => None,
+        };
+        let existing = existing.filter(|other| may_be_same(&other.external_id, &group.external_id));
+        check_conflicts(&conflicts, &group, edit, findings)
+            .map_err(|error| error.blaming(existing.as_ref()))?;
         let members = MemberChanges::plan(&mut change.tx, &group, &edit.members, findings).await?;
         self.policy.check_member_changes(members.len())?;
-        findings.ensure_none_denied()?;
+        findings.ensure_none_denied().map_err(|refusal| {
+            let is_conflict = refusal.reason == Reason::Uniqueness;
+            Error::from(refusal).blaming(existing.as_ref().filter(|_| is_conflict))
+        })?;
 
         change.tx.insert_groups(&[&group]).await?;
         change.log("external_group.provision", &[About::Group(&group)]).await?;
         change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
         members.apply(&mut change, &group).await?;
         change.log_success(call, 201, About::Group(&group)).await?;
+        let effect = Effect::Created {
+            subject: (&group).into(),
+            namesake: existing.as_ref().map(Into::into),
+        };
         let resource = read_back(&mut change.tx, group, view).await?;
         change.commit().await?;
-        Ok(resource)
+        Ok(effect.returning(resource))
     }
 
     /// Changes a group, and returns `view` of it. Returns `None` instead if the group ends up with
@@ -54,15 +70,20 @@ impl Directory {
         reply_limit: Option<i64>,
         call: ScimCall<'_>,
         findings: &Findings,
-    ) -> Result<Option<Resource>> {
+    ) -> Result<Written<Option<Resource>>> {
         let mut change = self.begin().await?;
         let old = find::group(&mut change.tx, id).await?;
-        let mut group = apply_edit(&mut change.tx, &old, edit, findings).await?;
+        let mut group = apply_edit(&old, edit);
+        if edit.external_id.is_some() || edit.display_name.is_some() {
+            check_conflicts(&change.tx.group_conflicts(&group).await?, &group, edit, findings)?;
+        }
         let members = MemberChanges::plan(&mut change.tx, &old, &edit.members, findings).await?;
         self.policy.check_member_changes(members.len())?;
         findings.ensure_none_denied()?;
 
-        if group != old || !members.is_empty() {
+        let effect = if group == old && members.is_empty() {
+            Effect::unchanged(&group)
+        } else {
             group.meta.last_modified = change.now.clone();
             change.tx.update_group(&group).await?;
             change.log("external_group.update", &[About::Group(&group)]).await?;
@@ -70,7 +91,12 @@ impl Directory {
                 change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
             }
             members.apply(&mut change, &group).await?;
-        }
+            Effect::Updated {
+                subject: (&group).into(),
+                old_external_id: old.external_id,
+                members: members.difference(edit.omits_members),
+            }
+        };
 
         let resource = if let Some(limit) = reply_limit
             && change.tx.member_count(group.seq, limit).await? >= limit
@@ -82,11 +108,11 @@ impl Directory {
             Some(read_back(&mut change.tx, group, view).await?)
         };
         change.commit().await?;
-        Ok(resource)
+        Ok(effect.returning(resource))
     }
 
     /// Deletes a group. Its teams stay, unlinked and empty.
-    pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
+    pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
         let mut change = self.begin().await?;
         let group = find::group(&mut change.tx, id).await?;
         let members = change.tx.member_count(group.seq, i64::MAX).await?;
@@ -97,36 +123,37 @@ impl Directory {
         relink(&mut change, &teams, None, &self.policy).await?;
         change.tx.delete_group(group.seq).await?;
         change.log_success(call, 204, About::Group(&group)).await?;
-        change.commit().await
+        change.commit().await?;
+        let unlinked_teams = teams.iter().map(Subject::from).collect();
+        Ok(Effect::Deleted { subject: (&group).into(), unlinked_teams }.returning(()))
     }
 }
 
-/// Returns the group with its edited name and `externalId`, once they are checked for conflicts.
-/// Nothing is stored.
-async fn apply_edit(
-    session: &mut Session,
-    old: &GroupRecord,
-    edit: &GroupEdit,
-    findings: &Findings,
-) -> Result<GroupRecord> {
-    let group = GroupRecord {
+/// Returns the group with its edited name and `externalId`.
+fn apply_edit(old: &GroupRecord, edit: &GroupEdit) -> GroupRecord {
+    GroupRecord {
         external_id: edit.external_id.as_ref().unwrap_or(&old.external_id).clone(),
         display_name: edit.display_name.as_ref().unwrap_or(&old.display_name).clone(),
         ..old.clone()
-    };
-    if edit.external_id.is_none() && edit.display_name.is_none() {
-        return Ok(group);
     }
-    let conflicts = session.group_conflicts(&group).await?;
-    if conflicts.external_id_taken {
+}
+
+/// Refuses an `externalId` that is taken, and reports it if the edit sets a name that is.
+fn check_conflicts(
+    conflicts: &GroupConflicts,
+    group: &GroupRecord,
+    edit: &GroupEdit,
+    findings: &Findings,
+) -> Result<()> {
+    if conflicts.same_external_id.is_some() {
         let external_id = quote(group.external_id.as_deref().unwrap_or_default());
         return Err(conflict(format!("A group with the externalId {external_id} already exists.")));
     }
-    if conflicts.name_taken && edit.display_name.is_some() {
+    if conflicts.same_name.is_some() && edit.display_name.is_some() {
         let problem = format_args!("is {}, which another group has", quote(&group.display_name));
         findings.note(Rule::DuplicateGroupName, "displayName", problem);
     }
-    Ok(group)
+    Ok(())
 }
 
 /// Reads the group for the response. That is done before the commit, so that the response shows

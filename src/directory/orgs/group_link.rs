@@ -7,6 +7,7 @@ use crate::directory::Directory;
 use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, active, log_team_changes};
 use crate::directory::change::Change;
+use crate::directory::effect::{Effect, Written};
 use crate::directory::error::Result;
 use crate::directory::find::{self, OrgRef, TeamRef};
 use crate::directory::policy::Policy;
@@ -40,7 +41,7 @@ impl Directory {
         team: &TeamRef,
         number: i64,
         window: Window,
-    ) -> Result<GroupUsage> {
+    ) -> Result<Written<GroupUsage>> {
         let mut change = self.begin().await?;
         let team = find::team(&mut change.tx, team).await?;
         let group = find::group_by_number(&mut change.tx, number).await?;
@@ -51,17 +52,29 @@ impl Directory {
             let cause = "This team cannot be externally managed since it is nested: it has a parent or a child team.";
             return Err(Reason::InvalidValue.because(cause).into());
         }
+        let effect = if team.group_seq == Some(group.seq) {
+            Effect::unchanged(&team)
+        } else {
+            Effect::member_added(&team, &group)
+        };
         relink(&mut change, std::slice::from_ref(&team), Some(&group), &self.policy).await?;
         let usage = usage_in(&mut change.tx, team.organization_id, group, window).await?;
         change.commit().await?;
-        Ok(usage)
+        Ok(effect.returning(usage))
     }
 
-    pub async fn unlink_team(&self, team: &TeamRef) -> Result<()> {
+    pub async fn unlink_team(&self, team: &TeamRef) -> Result<Written> {
         let mut change = self.begin().await?;
         let team = find::team(&mut change.tx, team).await?;
+        let effect = match team.group_seq {
+            Some(seq) => {
+                Effect::member_removed(&team, &find::group_by_number(&mut change.tx, seq).await?)
+            }
+            None => Effect::unchanged(&team),
+        };
         relink(&mut change, &[team], None, &self.policy).await?;
-        change.commit().await
+        change.commit().await?;
+        Ok(effect.returning(()))
     }
 
     /// Reads a page of the groups that have `text` in their name.

@@ -5,6 +5,7 @@ use crate::base::text::quote;
 use crate::directory::Directory;
 use crate::directory::audit::event::About;
 use crate::directory::change::Change;
+use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result};
 use crate::directory::find::{self, OrgRef, TeamRef};
 use crate::model::{
@@ -14,16 +15,18 @@ use crate::rules::Reason;
 use crate::store::MembersOf;
 
 impl Directory {
-    /// Reads a page of an organization's members, or of those with `role`.
+    /// Returns the organization, and a page of its members or of those with `role`.
     pub async fn organization_members(
         &self,
         organization: &OrgRef,
         role: Option<MemberRole>,
         window: Window,
-    ) -> Result<Page<Membership>> {
+    ) -> Result<(Account, Page<Membership>)> {
         let mut session = self.store.read_consistent().await?;
         let organization = find::organization(&mut session, organization).await?;
-        Ok(session.members(MembersOf::Organization(organization.id), role, window).await?)
+        let members =
+            session.members(MembersOf::Organization(organization.id), role, window).await?;
+        Ok((organization, members))
     }
 
     /// Returns the organization, and the membership of the account with this login.
@@ -53,13 +56,13 @@ impl Directory {
         organization: &OrgRef,
         login: &str,
         role: MemberRole,
-    ) -> Result<(Account, Membership)> {
+    ) -> Result<Written<(Account, Membership)>> {
         let mut change = self.begin().await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let person = find::person(&mut change.tx, login).await?;
-        add_to_organization(&mut change, &organization, &person, role).await?;
+        let effect = add_to_organization(&mut change, &organization, &person, role).await?;
         change.commit().await?;
-        Ok((organization, Membership { person, role, is_inherited: false }))
+        Ok(effect.returning((organization, Membership { person, role, is_inherited: false })))
     }
 
     /// Removes a person from an organization and from all of its teams. Returns false if they were
@@ -68,14 +71,14 @@ impl Directory {
         &self,
         organization: &OrgRef,
         login: &str,
-    ) -> Result<bool> {
+    ) -> Result<Written<bool>> {
         let mut change = self.begin().await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let person = find::person(&mut change.tx, login).await?;
         let account_id = person.account.id;
         let sources = find::membership_sources(&mut change.tx, organization.id, account_id).await?;
         if sources.is_empty() {
-            return Ok(false);
+            return Ok(Effect::unchanged(&organization).returning(false));
         }
         if let Some((_, group)) = sources.iter().find_map(|source| source.group.as_ref()) {
             let cause = format!(
@@ -100,7 +103,7 @@ impl Directory {
             .await?;
         change.log("org.remove_member", &[about, About::organization(&organization)]).await?;
         change.commit().await?;
-        Ok(true)
+        Ok(Effect::member_removed(&organization, &person.account).returning(true))
     }
 }
 
@@ -110,7 +113,7 @@ pub async fn add_to_organization(
     organization: &Account,
     person: &LinkedAccount,
     role: MemberRole,
-) -> Result<()> {
+) -> Result<Effect> {
     let account_id = person.account.id;
     let sources = find::membership_sources(&mut change.tx, organization.id, account_id).await?;
     let direct = sources.iter().find(|source| source.team.is_none());
@@ -121,5 +124,10 @@ pub async fn add_to_organization(
         change.log("org.update_member", &about).await?;
     }
     let member = DirectMember { account_id, role };
-    Ok(change.tx.add_direct_members(OrgOrTeam::Organization(organization.id), &[member]).await?)
+    change.tx.add_direct_members(OrgOrTeam::Organization(organization.id), &[member]).await?;
+    Ok(match direct {
+        None => Effect::member_added(organization, &person.account),
+        Some(old) if old.role == role => Effect::already_member(organization, &person.account),
+        Some(_) => Effect::updated(organization),
+    })
 }

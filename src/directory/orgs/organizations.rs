@@ -5,7 +5,8 @@ use crate::base::paging::{Page, Window};
 use crate::base::text::quote;
 use crate::directory::Directory;
 use crate::directory::audit::event::About;
-use crate::directory::error::{Result, ValidationError};
+use crate::directory::effect::{Effect, Written};
+use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef};
 use crate::directory::users::local_accounts::LocalAccount;
 use crate::directory::users::login;
@@ -41,7 +42,7 @@ impl Directory {
         &self,
         new: NewOrganization,
         findings: &Findings,
-    ) -> Result<Account> {
+    ) -> Result<Written<Account>> {
         let invalid =
             |field, message: String| ValidationError::invalid("Organization", field, message);
         if login::is_reserved(&new.login, &self.policy.reserved_logins) {
@@ -54,9 +55,12 @@ impl Directory {
             .map_err(|refusal| invalid("login", refusal.to_string()))?;
 
         let mut change = self.begin().await?;
-        if change.tx.login_holder(&new.login).await?.is_some() {
+        if let Some(LinkedAccount { account, .. }) = change.tx.login_holder(&new.login).await? {
             let error = invalid("login", format!("The login {} is taken.", quote(&new.login)));
-            return Err(ValidationError { code: "already_exists", ..error }.into());
+            let error = Error::from(ValidationError { code: "already_exists", ..error });
+            return Err(
+                error.blaming((account.kind == AccountKind::Organization).then_some(&account))
+            );
         }
         let is_active_user = |LinkedAccount { account, .. }: &LinkedAccount| {
             account.kind != AccountKind::Organization && account.suspended.is_none()
@@ -77,6 +81,6 @@ impl Directory {
         change.log("org.create", &[About::organization(&organization)]).await?;
         add_to_organization(&mut change, &organization, &admin, MemberRole::Admin).await?;
         change.commit().await?;
-        Ok(organization)
+        Ok(Effect::created(&organization).returning(organization))
     }
 }

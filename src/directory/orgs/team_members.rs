@@ -5,6 +5,7 @@ use crate::directory::Directory;
 use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
+use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result};
 use crate::directory::find::{self, TeamRef};
 use crate::model::{
@@ -14,16 +15,17 @@ use crate::rules::Reason;
 use crate::store::{MembersOf, Session};
 
 impl Directory {
-    /// Reads a page of a team's members, or of those with `role`.
+    /// Returns the team, and a page of its members or of those with `role`.
     pub async fn team_members(
         &self,
         team: &TeamRef,
         role: Option<MemberRole>,
         window: Window,
-    ) -> Result<Page<Membership>> {
+    ) -> Result<(Team, Page<Membership>)> {
         let mut session = self.store.read_consistent().await?;
         let team = find::team(&mut session, team).await?;
-        Ok(session.members(MembersOf::Team(&team), role, window).await?)
+        let members = session.members(MembersOf::Team(&team), role, window).await?;
+        Ok((team, members))
     }
 
     /// Returns the team, and the membership of the account with this login.
@@ -41,29 +43,32 @@ impl Directory {
         team: &TeamRef,
         login: &str,
         role: MemberRole,
-    ) -> Result<(Team, Membership)> {
+    ) -> Result<Written<(Team, Membership)>> {
         let mut change = self.begin().await?;
         let team = find::team(&mut change.tx, team).await?;
         refuse_if_linked(&team, "create or update")?;
         let person = find::person(&mut change.tx, login).await?;
-        add_to_team(&mut change, &team, &person, role).await?;
+        let effect = add_to_team(&mut change, &team, &person, role).await?;
         let membership = membership(&mut change.tx, &team, &person).await?;
         change.commit().await?;
-        Ok((team, membership))
+        Ok(effect.returning((team, membership)))
     }
 
     /// Removes a direct member. It does nothing if the person is not one.
-    pub async fn remove_team_member(&self, team: &TeamRef, login: &str) -> Result<()> {
+    pub async fn remove_team_member(&self, team: &TeamRef, login: &str) -> Result<Written> {
         let mut change = self.begin().await?;
         let team = find::team(&mut change.tx, team).await?;
         refuse_if_linked(&team, "remove")?;
         let person = find::person(&mut change.tx, login).await?;
         let sources = change.tx.membership_sources(person.account.id).await?;
-        if direct_role(&sources, &team).is_some() {
-            change.tx.remove_direct_member(OrgOrTeam::Team(team.id), person.account.id).await?;
-            log_team_changes(&mut change, Direction::Leave, &[(&person).into()], &[team]).await?;
+        if direct_role(&sources, &team).is_none() {
+            return Ok(Effect::unchanged(&team).returning(()));
         }
-        change.commit().await
+        let effect = Effect::member_removed(&team, &person.account);
+        change.tx.remove_direct_member(OrgOrTeam::Team(team.id), person.account.id).await?;
+        log_team_changes(&mut change, Direction::Leave, &[(&person).into()], &[team]).await?;
+        change.commit().await?;
+        Ok(effect.returning(()))
     }
 }
 
@@ -74,24 +79,28 @@ pub async fn add_to_team(
     team: &Team,
     person: &LinkedAccount,
     role: MemberRole,
-) -> Result<()> {
+) -> Result<Effect> {
     let account_id = person.account.id;
     let sources =
         find::membership_sources(&mut change.tx, team.organization_id, account_id).await?;
-    match direct_role(&sources, team) {
+    let effect = match direct_role(&sources, team) {
         None => {
             log_team_changes(change, Direction::Join, &[person.into()], std::slice::from_ref(team))
-                .await?
+                .await?;
+            Effect::member_added(team, &person.account)
         }
-        Some(old_role) if old_role == role => return Ok(()),
+        Some(old_role) if old_role == role => {
+            return Ok(Effect::already_member(team, &person.account));
+        }
         Some(_) => {
             let action = match role {
                 MemberRole::Admin => "team.promote_maintainer",
                 MemberRole::Member => "team.demote_maintainer",
             };
             change.log(action, &[About::user(person), About::Team(team)]).await?;
+            Effect::updated(team)
         }
-    }
+    };
     if sources.is_empty() {
         let member = DirectMember { account_id, role: MemberRole::Member };
         change
@@ -100,7 +109,8 @@ pub async fn add_to_team(
             .await?;
     }
     let member = DirectMember { account_id, role };
-    Ok(change.tx.add_direct_members(OrgOrTeam::Team(team.id), &[member]).await?)
+    change.tx.add_direct_members(OrgOrTeam::Team(team.id), &[member]).await?;
+    Ok(effect)
 }
 
 /// Returns the role that a person has on an unlinked team, if they are a direct member of it.

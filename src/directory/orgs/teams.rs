@@ -10,7 +10,8 @@ use crate::base::text::{quote, same_folded};
 use crate::directory::Directory;
 use crate::directory::audit::event::{About, EventUser};
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
-use crate::directory::error::{Result, ValidationError};
+use crate::directory::effect::{Effect, Written};
+use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef, TeamName, TeamRef};
 use crate::model::{ADMIN_ID, Account, LinkedAccount, MemberRole, OrgOrTeam, Team};
 use crate::scim::render::Meta;
@@ -80,7 +81,7 @@ impl Directory {
         organization: &OrgRef,
         edit: TeamEdit,
         maintainers: &[String],
-    ) -> Result<TeamProfile> {
+    ) -> Result<Written<TeamProfile>> {
         if maintainers.len() > MAX_MAINTAINERS {
             let message = format!(
                 "maintainers has more than {MAX_MAINTAINERS} logins, which is ghes-scim's limit. Add the rest one by one."
@@ -107,17 +108,24 @@ impl Directory {
         }
         let profile = profile(&mut change.tx, team).await?;
         change.commit().await?;
-        Ok(profile)
+        Ok(Effect::created(&profile.team).returning(profile))
     }
 
-    pub async fn update_team(&self, name: &TeamRef, edit: TeamEdit) -> Result<TeamProfile> {
+    pub async fn update_team(
+        &self,
+        name: &TeamRef,
+        edit: TeamEdit,
+    ) -> Result<Written<TeamProfile>> {
         let mut change = self.begin().await?;
         let old = find::team(&mut change.tx, name).await?;
         let mut team = apply_edit(&mut change.tx, &old, edit).await?;
-        if team != old {
+        let effect = if team == old {
+            Effect::unchanged(&team)
+        } else {
             team.meta.last_modified = change.now.clone();
             change.tx.update_team(&team).await?;
-        }
+            Effect::updated(&team)
+        };
         for (action, has_changed) in [
             ("team.rename", team.name != old.name),
             ("team.change_privacy", team.privacy != old.privacy),
@@ -129,13 +137,15 @@ impl Directory {
         }
         let profile = profile(&mut change.tx, team).await?;
         change.commit().await?;
-        Ok(profile)
+        Ok(effect.returning(profile))
     }
 
     /// Deletes a team and all of its descendants.
-    pub async fn delete_team(&self, name: &TeamRef) -> Result<()> {
+    pub async fn delete_team(&self, name: &TeamRef) -> Result<Written> {
         let mut change = self.begin().await?;
-        let mut teams = vec![find::team(&mut change.tx, name).await?];
+        let team = find::team(&mut change.tx, name).await?;
+        let effect = Effect::deleted(&team);
+        let mut teams = vec![team];
         let mut searched = 0;
         while let Some(parent_id) = teams.get(searched).map(|team| team.id) {
             teams.extend(change.tx.teams(TeamQuery::OfParent(parent_id)).await?);
@@ -162,7 +172,8 @@ impl Directory {
             change.tx.delete_team(team.id).await?;
             change.log("team.destroy", &[About::Team(team)]).await?;
         }
-        change.commit().await
+        change.commit().await?;
+        Ok(effect.returning(()))
     }
 }
 
@@ -177,16 +188,15 @@ async fn apply_edit(session: &mut Session, old: &Team, edit: TeamEdit) -> Result
     }
     let others = teams.iter().filter(|other| other.id != team.id);
     let has_same_name =
-        |other: &Team| other.slug == team.slug || same_folded(&other.name, &team.name);
-    if team.name != old.name && others.clone().any(has_same_name) {
+        |other: &&Team| other.slug == team.slug || same_folded(&other.name, &team.name);
+    if team.name != old.name
+        && let Some(existing) = others.clone().find(has_same_name)
+    {
         let message = "Name must be unique for this org".into();
-        return Err(ValidationError {
-            resource: "Team",
-            field: "data",
-            code: "unprocessable",
-            message,
-        }
-        .into());
+        let error =
+            ValidationError { resource: "Team", field: "data", code: "unprocessable", message };
+        let is_new = teams.iter().all(|stored| stored.id != team.id);
+        return Err(Error::from(error).blaming(is_new.then_some(existing)));
     }
     Hierarchy::of(others.chain([&team])).check(&team)?;
     Ok(team)

@@ -4,12 +4,13 @@ use super::events::log_role_changes;
 use super::{account_state, validate};
 use crate::directory::Directory;
 use crate::directory::audit::event::{About, ScimCall};
-use crate::directory::error::Result;
+use crate::directory::effect::{Effect, Written, may_be_same};
+use crate::directory::error::{Error, Result};
 use crate::model::{UserRecord, new_id};
 use crate::rules::Findings;
 use crate::scim::render::{Meta, Resource};
 use crate::scim::user::User;
-use crate::store;
+use crate::store::{self, UserKey};
 
 impl Directory {
     /// Creates a user. They adopt the local account that has their login, or get a new account.
@@ -18,14 +19,26 @@ impl Directory {
         user: User,
         call: ScimCall<'_>,
         findings: &Findings,
-    ) -> Result<Resource> {
+    ) -> Result<Written<Resource>> {
         let policy = &self.policy;
         let login = validate::login_for_new_user(&user, policy, findings)?;
 
         let mut change = self.begin().await?;
         let conflicts =
             change.tx.user_conflicts(&user, &login, &validate::emails(&user), None).await?;
-        let adopted = validate::check_new_user(conflicts, &user, &login, policy, findings)?;
+        let existing = match user.external_id.as_deref() {
+            Some(id) if conflicts.external_id_taken => {
+                change.tx.user(UserKey::ExternalId(id)).await?
+            }
+            _ if conflicts.user_name_taken => {
+                change.tx.user(UserKey::UserName(&user.user_name)).await?
+            }
+            _ => None,
+        };
+        let existing =
+            existing.filter(|other| may_be_same(&other.user.external_id, &user.external_id));
+        let adopted = validate::check_new_user(conflicts, &user, &login, policy, findings)
+            .map_err(|refusal| Error::from(refusal).blaming(existing.as_ref()))?;
 
         let (seq, account_id) = change.tx.next_user_numbers().await?;
         let is_adopted = adopted.is_some();
@@ -53,6 +66,8 @@ impl Directory {
 
         let attributes = serde_json::to_string(&record.user).map_err(store::Error::from)?;
         change.commit().await?;
-        Ok(Resource { id: record.id, attributes, references: Some(Vec::new()), meta: record.meta })
+        let effect = Effect::created(&record);
+        let UserRecord { id, meta, .. } = record;
+        Ok(effect.returning(Resource { id, attributes, references: Some(Vec::new()), meta }))
     }
 }

@@ -11,6 +11,7 @@ use crate::base::text::quote;
 use crate::directory::audit::event::{About, ScimCall};
 use crate::directory::audit::membership_events::Direction;
 use crate::directory::change::Change;
+use crate::directory::effect::{Effect, MemberDifference, Written};
 use crate::directory::error::{Result, not_found};
 use crate::directory::{Directory, find};
 use crate::model::UserRecord;
@@ -28,7 +29,7 @@ impl Directory {
         body: UserBody,
         call: ScimCall<'_>,
         findings: &Findings,
-    ) -> Result<Resource> {
+    ) -> Result<Written<Resource>> {
         let mut change = self.begin().await?;
         let old = find::user(&mut change.tx, id).await?;
         check_echoed_groups(&mut change.tx, &old, &body.echoed_groups, findings).await?;
@@ -43,7 +44,7 @@ impl Directory {
         patch: &Value,
         call: ScimCall<'_>,
         findings: &Findings,
-    ) -> Result<Resource> {
+    ) -> Result<Written<Resource>> {
         // The filters of a long PATCH can take seconds, so it is applied before the lock. It is
         // applied again under the lock only if the user has changed in between.
         let base = find::user(&mut self.store.read().await?, id).await?.user;
@@ -76,7 +77,7 @@ impl Directory {
         unchecked_emails: &[&str],
         call: ScimCall<'_>,
         findings: &Findings,
-    ) -> Result<Resource> {
+    ) -> Result<Written<Resource>> {
         findings.ensure_none_denied()?;
         let mut login = validate::login_after_update(old, &user, &self.policy, findings)?;
         let mut emails = validate::emails(&user);
@@ -89,7 +90,9 @@ impl Directory {
         validate::check_conflicts(&conflicts, &user, &login, &self.policy, findings)?;
 
         let mut new = UserRecord { user, ..old.clone() };
-        if new.user != old.user {
+        let effect = if new.user == old.user {
+            Effect::unchanged(old)
+        } else {
             new.account = account_state::synced(
                 &old.account,
                 &new.user,
@@ -101,15 +104,20 @@ impl Directory {
             change.tx.update_account(&new.account).await?;
             change.tx.update_user(&new).await?;
             log_update(&mut change, old, &new).await?;
-        }
+            Effect::Updated {
+                subject: (&new).into(),
+                old_external_id: old.user.external_id.clone(),
+                members: MemberDifference::default(),
+            }
+        };
         change.log_success(call, 200, About::user(&new)).await?;
         let resource = change.tx.resource(View::User, &new.id).await?;
         change.commit().await?;
-        resource.ok_or_else(|| not_found(ResourceType::User, &new.id))
+        Ok(effect.returning(resource.ok_or_else(|| not_found(ResourceType::User, &new.id))?))
     }
 
     /// Deletes a user. Their account stays, suspended, with nothing in it that names them.
-    pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<()> {
+    pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
         let mut change = self.begin().await?;
         let record = find::user(&mut change.tx, id).await?;
         let about = About::user(&record);
@@ -122,7 +130,8 @@ impl Directory {
         change.tx.delete_user(record.seq).await?;
         change.tx.update_account(&account_state::erased(&record.account, &change.now)).await?;
         change.log_success(call, 204, about).await?;
-        change.commit().await
+        change.commit().await?;
+        Ok(Effect::deleted(&record).returning(()))
     }
 }
 

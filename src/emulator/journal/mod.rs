@@ -1,4 +1,4 @@
-//! This module keeps the most recent requests, and counts the findings of all requests.
+//! This module keeps the most recent requests, and counts the findings and statuses of all.
 
 mod exchange;
 pub mod redact;
@@ -27,6 +27,39 @@ pub struct FindingCount {
     pub example: Finding,
     pub method: String,
     pub path: String,
+    /// The id of the example's request, if it has been recorded.
+    pub request: Option<u64>,
+}
+
+/// `FindingCounts` holds the count of each rule that was broken.
+#[derive(Clone, Default)]
+pub struct FindingCounts(BTreeMap<Rule, FindingCount>);
+
+impl FindingCounts {
+    /// Adds to the count of a rule, and keeps the later of the two examples.
+    pub fn add(&mut self, more: FindingCount) {
+        let rule = more.example.rule;
+        let sum = match self.0.remove(&rule) {
+            Some(own) => {
+                let count = own.count + more.count;
+                FindingCount { count, ..if own.request > more.request { own } else { more } }
+            }
+            None => more,
+        };
+        self.0.insert(rule, sum);
+    }
+
+    /// Returns the counts in the order of the table of rules.
+    pub fn into_vec(self) -> Vec<FindingCount> {
+        self.0.into_values().collect()
+    }
+}
+
+/// `Traffic` counts requests, including those that have left the journal.
+#[derive(Clone, Default)]
+pub struct Traffic {
+    pub by_status: BTreeMap<u16, u64>,
+    pub authorized: u64,
 }
 
 /// A `RequestFilter` selects journal entries. The default selects all of them.
@@ -70,8 +103,8 @@ impl<'a> RequestFilter<'a> {
     }
 }
 
-/// A `Journal` holds the latest requests of one sandbox. Its counts of findings remain when the
-/// requests are dropped.
+/// A `Journal` holds the latest requests of one sandbox. Its counts remain when the requests are
+/// dropped.
 #[derive(Default)]
 pub struct Journal {
     state: Mutex<JournalState>,
@@ -85,7 +118,8 @@ struct JournalState {
     dropped: u64,
     bytes: usize,
     exchanges: VecDeque<Arc<Exchange>>,
-    finding_counts: BTreeMap<Rule, FindingCount>,
+    finding_counts: FindingCounts,
+    traffic: Traffic,
 }
 
 impl Journal {
@@ -93,17 +127,18 @@ impl Journal {
         Self { state: Mutex::default(), reservation: Some(reservation) }
     }
 
-    /// Adds an entry and gives it its id. The oldest entries are dropped to make room.
-    pub fn record(&self, mut exchange: Exchange) {
+    /// Adds an entry, and returns the id that it gets. The oldest entries are dropped to make room.
+    pub fn record(&self, mut exchange: Exchange) -> u64 {
         let mut state = self.state.lock();
         state.last_id += 1;
         exchange.id = state.last_id;
         for example in Finding::first_per_rule(&exchange.findings).into_iter().cloned() {
-            let rule = example.rule;
-            let count = state.finding_counts.get(&rule).map_or(0, |counted| counted.count) + 1;
             let (method, path) = (exchange.method.clone(), exchange.path.clone());
-            state.finding_counts.insert(rule, FindingCount { count, example, method, path });
+            let request = Some(exchange.id);
+            state.finding_counts.add(FindingCount { count: 1, example, method, path, request });
         }
+        *state.traffic.by_status.entry(exchange.status).or_default() += 1;
+        state.traffic.authorized += u64::from(exchange.is_authorized);
         state.bytes += exchange.bytes();
         state.exchanges.push_back(Arc::new(exchange));
         let fits = |bytes| {
@@ -116,6 +151,7 @@ impl Journal {
             state.bytes -= oldest.bytes();
             state.dropped += 1;
         }
+        state.last_id
     }
 
     /// Returns the entries that match, oldest first.
@@ -145,9 +181,18 @@ impl Journal {
         kept as u64 + dropped
     }
 
-    /// Returns the count of each rule that was broken.
-    pub fn finding_counts(&self) -> Vec<FindingCount> {
-        self.state.lock().finding_counts.values().cloned().collect()
+    pub fn finding_counts(&self) -> FindingCounts {
+        self.state.lock().finding_counts.clone()
+    }
+
+    pub fn traffic(&self) -> Traffic {
+        self.state.lock().traffic.clone()
+    }
+
+    /// Returns the counts, and starts them again at zero. No request is lost in between.
+    pub fn take_counts(&self) -> (FindingCounts, Traffic) {
+        let mut state = self.state.lock();
+        (std::mem::take(&mut state.finding_counts), std::mem::take(&mut state.traffic))
     }
 
     pub fn clear_requests(&self) {
@@ -159,6 +204,6 @@ impl Journal {
     }
 
     pub fn clear_findings(&self) {
-        self.state.lock().finding_counts.clear();
+        self.state.lock().finding_counts = FindingCounts::default();
     }
 }

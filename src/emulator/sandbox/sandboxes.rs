@@ -2,10 +2,11 @@
 //! thread.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
 use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
 
 use super::Sandbox;
@@ -16,6 +17,7 @@ use crate::config::{SandboxLimits, SandboxSettings, Token};
 use crate::directory::seed::Seed;
 use crate::directory::{self, Directory};
 use crate::emulator::journal::Journal;
+use crate::emulator::report::Results;
 use crate::saml::IdentityProvider;
 use crate::store::{self, Dialect, Snapshot, Store};
 
@@ -45,6 +47,9 @@ pub struct Sandboxes {
     /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
     /// token.
     by_token_hash: RwLock<HashMap<Vec<u8>, Entry>>,
+    /// The results of the sandboxes that are gone. This is locked after `by_token_hash`, and only
+    /// together with it, so that each sandbox is counted exactly once.
+    removed_results: Mutex<Results>,
 }
 
 struct Entry {
@@ -68,6 +73,7 @@ impl Sandboxes {
             empty: OnceCell::new(),
             provider,
             by_token_hash: RwLock::default(),
+            removed_results: Mutex::default(),
         }
     }
 
@@ -142,6 +148,25 @@ impl Sandboxes {
         all
     }
 
+    /// Returns the results of all sandboxes, including those that were deleted or have expired.
+    pub fn results(&self) -> Results {
+        let entries = self.by_token_hash.read();
+        let mut results = self.removed_results.lock().clone();
+        for entry in entries.values() {
+            results.merge(entry.handle.sandbox.report().total());
+        }
+        results
+    }
+
+    /// Drops the results of all sandboxes.
+    pub fn forget_results(&self) {
+        let entries = self.by_token_hash.read();
+        *self.removed_results.lock() = Results::default();
+        for entry in entries.values() {
+            entry.handle.sandbox.forget_results();
+        }
+    }
+
     /// Deletes a sandbox, and returns whether it existed. Its requests in flight still get a
     /// response.
     pub async fn delete(&self, id: &str) -> bool {
@@ -150,7 +175,7 @@ impl Sandboxes {
     }
 
     /// Removes expired sandboxes periodically, to free their memory. It never returns.
-    pub async fn remove_expired_forever(&self) {
+    pub async fn remove_expired_forever(&self) -> Infallible {
         loop {
             tokio::time::sleep(EXPIRY_INTERVAL).await;
             self.remove_expired().await;
@@ -162,8 +187,15 @@ impl Sandboxes {
     }
 
     async fn remove(&self, event: &str, is_selected: impl Fn(&SandboxHandle) -> bool) -> usize {
-        let removed: Vec<_> =
-            self.by_token_hash.write().extract_if(|_, entry| is_selected(&entry.handle)).collect();
+        let removed = {
+            let mut entries = self.by_token_hash.write();
+            let removed: Vec<_> =
+                entries.extract_if(|_, entry| is_selected(&entry.handle)).collect();
+            for (_, entry) in &removed {
+                self.removed_results.lock().merge(entry.handle.sandbox.report().total());
+            }
+            removed
+        };
         for (_, Entry { handle, .. }) in &removed {
             // Free the memory now and not on the last drop, so that the next request can use it.
             handle.sandbox.journal.clear_requests();

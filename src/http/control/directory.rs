@@ -26,7 +26,7 @@ pub async fn import(
     let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.policy.idp))?;
     // The import may take long, and the writes that queue behind it need room for their bodies.
     body.free_bytes();
-    sandbox.directory.replace(seed).await?;
+    sandbox.import(seed).await?;
     Ok(Reply::no_content())
 }
 

@@ -1,4 +1,4 @@
-//! This module serves the journal and the counts of findings.
+//! This module serves the journal.
 
 use axum::http::StatusCode;
 use indexmap::IndexMap;
@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::har;
 use crate::base::Timestamp;
-use crate::emulator::journal::{Exchange, FindingCount, Message, Omission, RequestFilter};
+use crate::emulator::journal::{Exchange, Message, Omission, RequestFilter};
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::extract::{Current, Query};
@@ -30,17 +30,8 @@ pub async fn clear_requests(Current(sandbox): Current) -> Reply {
     Reply::no_content()
 }
 
-pub async fn findings(Current(sandbox): Current) -> Reply {
-    let findings: Value = sandbox.journal.finding_counts().iter().map(counted).collect();
-    Reply::plain(&json!({"findings": findings, "requests": sandbox.journal.total()}))
-}
-
-pub async fn clear_findings(Current(sandbox): Current) -> Reply {
-    sandbox.journal.clear_findings();
-    Reply::no_content()
-}
-
 fn exchange(exchange: &Exchange) -> Value {
+    let (notes, findings): (Vec<_>, Vec<_>) = exchange.findings.iter().partition(|it| it.is_note());
     json!({
         "id": exchange.id,
         "time": Timestamp::from(exchange.time),
@@ -49,7 +40,8 @@ fn exchange(exchange: &Exchange) -> Value {
         "path": exchange.path,
         "query": exchange.query,
         "status": exchange.status,
-        "findings": exchange.findings,
+        "findings": findings,
+        "notes": notes,
         "error": exchange.error,
         "fault": exchange.fault,
         "signIn": exchange.sign_in,
@@ -72,18 +64,5 @@ fn message(message: &Message) -> Value {
         "bodySize": message.size,
         "truncated": message.omission == Some(Omission::Cut),
         "note": message.omission.map(Omission::explanation),
-    })
-}
-
-fn counted(FindingCount { count, example, method, path }: &FindingCount) -> Value {
-    let info = example.rule.info();
-    json!({
-        "rule": example.rule,
-        "level": example.level,
-        "count": count,
-        "description": format!("The request {}.", info.request),
-        "advice": example.advice,
-        "evidence": info.evidence,
-        "example": {"method": method, "path": path, "location": example.location, "message": example.message},
     })
 }

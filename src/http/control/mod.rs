@@ -3,6 +3,7 @@
 
 mod directory;
 mod faults;
+mod findings;
 mod har;
 mod journal;
 mod sandboxes;
@@ -30,15 +31,16 @@ pub use journal::requests;
 
 const HEALTH: &str = "/_emulator/health";
 
-fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 10] {
+fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 11] {
     [
         ("/_emulator/state", get(directory::export).put(directory::import)),
         ("/_emulator/reset", post(directory::reset)),
         ("/_emulator/accounts", get(directory::accounts).post(directory::create_account)),
         ("/_emulator/sign-in", post(sign_in::check)),
         ("/_emulator/requests", get(journal::requests).delete(journal::clear_requests)),
-        ("/_emulator/findings", get(journal::findings).delete(journal::clear_findings)),
+        ("/_emulator/findings", get(findings::report).delete(findings::clear)),
         ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),
+        ("/_emulator/faults/{id}", delete(faults::remove)),
         ("/_emulator/sandboxes", get(sandboxes::list).post(sandboxes::create)),
         ("/_emulator/sandboxes/{id}", delete(sandboxes::delete)),
         ("/_emulator/openapi.json", get(server_info::openapi)),

@@ -49,8 +49,9 @@ pub async fn create(
 ) -> ApiResult {
     let NewSandbox { settings, seed, ttl } =
         blocking::run_if_large(body.bytes.len(), || read(&body.bytes, &app.config))?;
+    let warnings: Vec<String> = settings.warnings().collect();
     let handle = app.sandboxes.create(settings, seed, ttl).await?;
-    let keys = json!({"token": handle.token.secret(), "scimUrl": format!("{origin}{SCIM_ROOT}")});
+    let keys = json!({"warnings": warnings, "token": handle.token.secret(), "scimUrl": format!("{origin}{SCIM_ROOT}")});
     Ok(Reply::plain(&merged(describe(&handle), keys)).created())
 }
 
@@ -114,13 +115,18 @@ pub async fn delete(
 }
 
 fn describe(handle: &SandboxHandle) -> Value {
-    let journal = &handle.sandbox.journal;
+    let counts = handle.sandbox.finding_counts();
+    let rules = |of_notes: bool| {
+        let counts = counts.iter().filter(|counted| counted.example.is_note() == of_notes);
+        counts.map(|counted| counted.example.rule).collect::<Vec<_>>()
+    };
     json!({
         "id": handle.id,
         "created": handle.created,
         "ttl": handle.ttl.as_secs(),
         "idleSeconds": handle.idle().as_secs(),
-        "requests": journal.total(),
-        "brokenRules": journal.finding_counts().iter().map(|counted| counted.example.rule).collect::<Vec<_>>(),
+        "requests": handle.sandbox.journal.total(),
+        "brokenRules": rules(false),
+        "notedRules": rules(true),
     })
 }

@@ -47,6 +47,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/_emulator/ui/audit-log", get(audit::list))
         .route("/_emulator/ui/faults", get(faults::list).post(faults::add))
         .route("/_emulator/ui/faults/clear", post(faults::clear))
+        .route("/_emulator/ui/faults/remove", post(faults::remove))
         .route("/_emulator/ui/sandboxes", get(sandboxes::list))
         .route("/_emulator/ui/reset", get(pages::reset::ask).post(pages::reset::confirm))
         .route("/_emulator/ui/download/state", get(control::export))

@@ -68,7 +68,12 @@ pub fn status(status: u16) -> Markup {
 }
 
 pub fn level(level: Level, text: &str) -> Markup {
-    html! { span.badge.(if level == Level::Deny { "bad" } else { "warn" }) { (text) } }
+    let class = match level {
+        Level::Deny => "bad",
+        Level::Warn => "warn",
+        Level::Note | Level::Allow => "note",
+    };
+    html! { span.badge.(class) { (text) } }
 }
 
 pub fn state(account: &Account) -> Markup {

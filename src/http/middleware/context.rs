@@ -1,18 +1,19 @@
 //! This module holds the state that the middleware shares during one request.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
 use axum::Extension;
 use axum::body::Body;
 use axum::extract::{Request, State};
-use axum::http::HeaderName;
+use axum::http::{HeaderName, HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use parking_lot::Mutex;
 use uuid::Uuid;
 
 use crate::emulator::journal::secret_filters::SecretFilters;
+use crate::emulator::notes::{ClientId, RequestSummary};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::http::reply::set_header;
@@ -29,15 +30,15 @@ pub struct MiddlewareContext {
     pub app: Arc<App>,
     pub call: RequestContext,
     pub request_id: RequestId,
-    pub started: Instant,
+    pub summary: Arc<RequestSummary>,
     pub repaired: Option<RepairedUrl>,
     /// The body stays here until [`Self::read_body`] takes it.
     unread: Mutex<Option<UnreadBody>>,
     /// The caller is looked up first, because the token selects the sandbox. A failure is reported
     /// only when a later check requires a token.
     pub caller: Result<Caller, ApiError>,
-    /// `fault_id` is the id of the injected fault, if one fired.
-    pub fault_id: OnceLock<u64>,
+    /// This is set once the request has reached an API with a token that it accepts.
+    pub is_authorized: AtomicBool,
     secret_filters: OnceLock<SecretFilters>,
 }
 
@@ -57,16 +58,19 @@ pub async fn attach(
         let _ = call.body.set(ReceivedBody::default());
     }
     let repaired = parts.extensions.remove();
+    let user_agent = call.headers.get(header::USER_AGENT).map(HeaderValue::as_bytes);
+    let client = ClientId::new(caller.as_ref().ok().map(|caller| caller.index), user_agent);
+    let summary = RequestSummary::new(client, call.method.as_str(), &call.redacted_path).into();
     parts.extensions.insert(call.clone());
     parts.extensions.insert(Arc::new(MiddlewareContext {
         app,
         call,
         request_id: RequestId::random(),
-        started: Instant::now(),
+        summary,
         repaired,
         unread: Mutex::new(Some(unread)),
         caller,
-        fault_id: OnceLock::new(),
+        is_authorized: AtomicBool::new(false),
         secret_filters: OnceLock::new(),
     }));
     next.run(Request::from_parts(parts, Body::empty())).await

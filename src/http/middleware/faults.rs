@@ -9,20 +9,22 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::context::WithContext;
-use crate::emulator::faults::{Fault, When};
+use crate::emulator::faults::{Fault, RequestPath, When};
 use crate::http::error::ApiError;
 use crate::http::reply::Disconnect;
 use crate::http::request::route_policy::Api;
 
-/// Applies the first fault that fires for a SCIM request, either before or after its handler.
+/// Applies the first fault that fires for a request, either before or after its handler.
 pub async fn inject(Extension(context): WithContext, request: Request, next: Next) -> Response {
     let call = &context.call;
-    let fault = match call.policy.api {
-        Api::Scim(_) => call.sandbox.faults.take(call.method.as_str(), call.below_root()),
-        _ => None,
+    let path = match call.policy.api {
+        Api::Scim(_) => RequestPath::Scim(call.below_root()),
+        _ => RequestPath::Rest(call.target.tidy.path()),
     };
-    let Some(fault) = fault else { return next.run(request).await };
-    let _ = context.fault_id.set(fault.id);
+    let Some(fault) = call.sandbox.faults.take(call.method.as_str(), path) else {
+        return next.run(request).await;
+    };
+    let _ = context.summary.fault_id.set(fault.id);
     match fault.when {
         When::Before => match apply(&fault).await {
             Some(failure) => failure,

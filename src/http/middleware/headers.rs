@@ -12,7 +12,7 @@ use crate::http::error::{ApiError, ErrorStyle};
 use crate::http::reply::set_header;
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
-use crate::rules::Rule;
+use crate::rules::{Level, Rule};
 
 /// The responses follow the API description of this GHES release.
 pub const GHES_VERSION: &str = "3.19.0";
@@ -58,10 +58,11 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
     }
 }
 
-/// Lists the rules that the request broke in the `X-Emulator-Findings` header.
+/// Lists the rules that the request broke in the `X-Emulator-Findings` header. Notes stay out of it.
 pub fn add_findings(call: &RequestContext, response: &mut Response) {
-    let broken: Vec<&str> =
-        call.findings.broken_rules().iter().map(|(rule, _)| rule.name()).collect();
+    let broken =
+        call.findings.broken_rules().into_iter().filter(|(_, level)| *level != Level::Note);
+    let broken: Vec<&str> = broken.map(|(rule, _)| rule.name()).collect();
     if !broken.is_empty() {
         set_header(response, HeaderName::from_static("x-emulator-findings"), broken.join(","));
     }

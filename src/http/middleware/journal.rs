@@ -1,6 +1,7 @@
 //! This module records each request and its response in the journal.
 
 use std::borrow::Cow;
+use std::sync::atomic::Ordering;
 
 use axum::Extension;
 use axum::body::Body;
@@ -25,7 +26,7 @@ use crate::http::request::route_policy::Api;
 /// read the journal, so nothing is recorded.
 pub async fn record(Extension(context): WithContext, request: Request, next: Next) -> Response {
     let mut response = next.run(request).await;
-    let MiddlewareContext { app, call, started, .. } = &*context;
+    let MiddlewareContext { app, call, summary, .. } = &*context;
     if !app.config.control {
         return response;
     }
@@ -40,8 +41,9 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
         finding.location = clean(&context.redact_filters(&finding.location));
         finding.message = clean(&context.redact_filters(&finding.message));
     }
-    let (duration, status, uri) = (started.elapsed(), status_sent(&response), &call.target.sent);
-    call.sandbox.journal.record(Exchange {
+    let (duration, status, uri) =
+        (summary.started.elapsed(), status_sent(&response), &call.target.sent);
+    let id = call.sandbox.journal.record(Exchange {
         id: 0,
         time: Utc::now() - duration,
         duration,
@@ -57,8 +59,9 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
             _ => reply_message(redactor, response.headers(), &body),
         },
         findings,
+        is_authorized: context.is_authorized.load(Ordering::Relaxed),
         error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
-        fault: context.fault_id.get().copied(),
+        fault: summary.fault_id.get().copied(),
         sign_in: response.extensions().get::<Verdict>().cloned().map(|mut verdict| {
             for check in &mut verdict.checks {
                 check.detail = clean(&check.detail);
@@ -66,6 +69,7 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
             verdict.into()
         }),
     });
+    let _ = summary.journal_id.set(id);
     response.map(|_| Body::from(body))
 }
 

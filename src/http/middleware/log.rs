@@ -44,7 +44,7 @@ pub async fn ghes_request(
         id: context.request_id,
         method: &call.method,
         redacted_path: &call.redacted_path,
-        started: context.started,
+        started: context.summary.started,
         sandbox: sandbox.map(|sandbox| sandbox.id.as_str()),
         broken_rules: &call.findings.broken_rules(),
     };
@@ -81,7 +81,11 @@ fn write_line(app: &App, request: LoggedRequest, response: &Response) {
     let error = response.extensions().get().map(ApiError::explanation).or(refusal);
     let error = error.as_deref().map(|text| app.redactor.text(text));
     let list = |names: Vec<String>, separator| (!names.is_empty()).then(|| names.join(separator));
-    let findings = list(broken.iter().map(|(rule, _)| rule.name().into()).collect(), ",");
+    let names = |of_notes: bool| {
+        let rules = broken.iter().filter(|(_, level)| (*level == Level::Note) == of_notes);
+        list(rules.map(|(rule, _)| rule.name().into()).collect(), ",")
+    };
+    let (findings, notes) = (names(false), names(true));
     // `relax` lists the flags that would have let a refused request through.
     let denied = broken.iter().filter(|(_, level)| *level == Level::Deny);
     let relax = list(denied.map(|(rule, _)| format!("--warn {}", rule.name())).collect(), " ");
@@ -97,6 +101,7 @@ fn write_line(app: &App, request: LoggedRequest, response: &Response) {
                 request_id = %id.0,
                 sandbox,
                 findings,
+                notes,
                 error = error.as_deref(),
                 relax,
             )

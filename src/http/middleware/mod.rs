@@ -8,6 +8,7 @@ mod faults;
 mod headers;
 mod journal;
 mod log;
+mod notes;
 mod path;
 mod request_checks;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tests;
 
 use std::any::Any;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use axum::extract::{Request, State};
 use axum::middleware::{Next, from_fn, from_fn_with_state};
@@ -48,9 +50,11 @@ pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> H
         CatchPanicLayer::custom(on_late_panic(ErrorStyle::of(policy.api))),
         from_fn(journal::record),
         from_fn(headers::finish_response),
+        from_fn(notes::observe_timing),
         CatchPanicLayer::custom(on_panic),
         from_fn(admit),
         from_fn(faults::inject),
+        from_fn(notes::observe_handler),
         from_fn(path::check_scim_path),
         from_fn(audit::log_failure),
     ))
@@ -88,10 +92,12 @@ async fn admit(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
+    path::check_scim_url(&context)?;
     path::require_root(&context)?;
     access::authenticate(&context)?;
     access::limit_rate(&context)?;
     access::check_scopes(&context)?;
+    context.is_authorized.store(true, Ordering::Relaxed);
     headers::check_version(&context)?;
     context.read_body().await?;
     request_checks::check_request(&context)?;
@@ -103,6 +109,8 @@ async fn admit_sign_in(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
+    // A sign-in needs no token, but merely opening a page tests nothing.
+    context.is_authorized.store(!context.call.is_read(), Ordering::Relaxed);
     context.read_body().await?;
     Ok(next.run(request).await)
 }

@@ -11,7 +11,7 @@ use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode
 
 use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::{excerpt, quote};
-use crate::config::SCIM_ROOT;
+use crate::config::{REST_ROOT, SCIM_ROOT};
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestTarget;
 use crate::http::request::route_policy::Api;
@@ -28,6 +28,42 @@ pub fn tidy_path(mut request: Request) -> Request {
     let tidy = request.uri().clone();
     request.extensions_mut().insert(RequestTarget { sent, tidy });
     request
+}
+
+/// Fails with 404 if a client has put a SCIM URL together wrongly. Like [`require_root`], this comes
+/// before the token check.
+pub fn check_scim_url(
+    MiddlewareContext { caller, call, .. }: &MiddlewareContext,
+) -> Result<(), ApiError> {
+    if call.policy.is_served && call.policy.api != Api::Nowhere {
+        return Ok(());
+    }
+    let Some(mistake) = scim_url_mistake(call.target.tidy.path()) else { return Ok(()) };
+    let path = excerpt(&call.redacted_path);
+    if caller.is_ok() {
+        call.findings.note(Rule::MalformedUrl, "path", format_args!("is {path}, where {mistake}"));
+        call.findings.ensure_none_denied()?;
+    }
+    Err(ApiError::not_found(format!(
+        "The URL is wrong: in {path}, {mistake}. A SCIM path is {SCIM_ROOT} followed by /Users or \
+         /Groups."
+    )))
+}
+
+/// Says what is wrong with a path that starts like a SCIM root, but that no client can have meant.
+fn scim_url_mistake(path: &str) -> Option<&'static str> {
+    let below = path.strip_prefix(REST_ROOT).unwrap_or(path).strip_prefix("/scim/")?;
+    let below = percent_decode_str(below).decode_utf8_lossy();
+    Some(match below.strip_prefix("v2") {
+        // Tidying may have merged the two slashes after the scheme.
+        _ if below.contains("http:/") || below.contains("https:/") => {
+            "a whole URL was appended to the SCIM root"
+        }
+        _ if below.contains("scim/v2") => "the SCIM root is repeated",
+        Some(rest) if rest.is_empty() || rest.starts_with('/') => return None,
+        Some(_) => "no slash follows the SCIM root",
+        None => "/scim is not followed by /v2",
+    })
 }
 
 /// Fails with 404 if the path is not below the root of any API. This comes before the token check,

@@ -49,6 +49,10 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
             format_args!("has {raw} without percent-encoding"),
         );
     }
+    if call.target.sent.path_and_query().is_some_and(|url| has_stray_percent(url.as_str())) {
+        let problem = "has a % that two hexadecimal digits do not follow; write it as %25";
+        call.findings.note(Rule::Encoding, "URL", problem);
+    }
     // A route that is not served has its own error, and its parameters are unknown.
     if call.policy.is_served {
         check_parameters(call, call.target.sent.query().unwrap_or_default());
@@ -66,6 +70,11 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
         call.findings.ensure_none_denied()?;
     }
     Ok(())
+}
+
+fn has_stray_percent(url: &str) -> bool {
+    let is_escape = |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+    !url.split('%').skip(1).all(is_escape)
 }
 
 fn check_parameters(call: &RequestContext, query: &str) {

@@ -6,14 +6,16 @@ use std::sync::{Arc, OnceLock};
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Method, Uri, header};
+use parking_lot::Mutex;
 use serde_json::Value;
 
 use super::body::ReceivedBody;
 use super::route_policy::RoutePolicy;
 use crate::base::text::excerpt;
 use crate::base::{JsonDocument, JsonPath, Malformed, blocking, encoding, json};
-use crate::directory::{Directory, ScimCall};
+use crate::directory::{self, Directory, ScimCall, Written};
 use crate::emulator::Sandbox;
+use crate::emulator::notes::{Observation, PageRead};
 use crate::emulator::rate_limit::Quota;
 use crate::http::app::App;
 use crate::http::error::ApiError;
@@ -56,6 +58,8 @@ pub struct RequestDetails {
     pub quota: OnceLock<Quota>,
     /// `redacted_path` is the path as it was sent, with any secret removed.
     pub redacted_path: String,
+    /// The handler leaves here what it has read or written, for the notes.
+    pub observation: Mutex<Option<Observation>>,
     root_length: usize,
     content_encoding: Option<String>,
 }
@@ -81,11 +85,28 @@ impl RequestContext {
             headers: std::mem::take(&mut parts.headers),
             body: OnceLock::new(),
             quota: OnceLock::new(),
+            observation: Mutex::default(),
         }))
     }
 
     pub fn directory(&self) -> &Directory {
         &self.sandbox.directory
+    }
+
+    /// Tells the notes what a write did, and returns its value.
+    pub fn observe_write<T>(&self, result: directory::Result<Written<T>>) -> directory::Result<T> {
+        let mut observation = self.observation.lock();
+        if let Err(directory::Error::AlreadyExists { existing, .. }) = &result {
+            *observation = Some(Observation::Conflict((**existing).clone()));
+        }
+        let Written { value, effect } = result?;
+        *observation = Some(Observation::Write(effect));
+        Ok(value)
+    }
+
+    /// Tells the notes that the client has read a page.
+    pub fn observe_page(&self, page: PageRead) {
+        *self.observation.lock() = Some(Observation::Page(page));
     }
 
     /// Returns the root path of the API, such as `/api/v3/scim/v2`.

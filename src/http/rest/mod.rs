@@ -19,6 +19,7 @@ use std::sync::Arc;
 use axum::Router;
 use axum::routing::{any, get, post};
 
+use crate::config::REST_ROOT;
 use crate::http::app::App;
 use crate::http::middleware::{self, Handlers};
 use crate::http::request::route_policy::{RoutePolicy, Scopes};
@@ -74,5 +75,5 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .nest("/organizations/{org_id}/team/{team_id}", team.clone())
         .nest("/teams/{team_id}", team)
         .route("/{*rest}", through(PUBLIC.unserved(), Handlers::new()));
-    Router::new().nest("/api/v3", routes).route("/api/v3/", through(PUBLIC, get(instance::root)))
+    Router::new().nest(REST_ROOT, routes).route("/api/v3/", through(PUBLIC, get(instance::root)))
 }

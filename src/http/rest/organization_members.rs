@@ -4,6 +4,7 @@ use super::fields::Fields;
 use super::paging::Paging;
 use super::path_params::{Login, PathOrg};
 use super::shapes;
+use crate::emulator::notes::PageRead;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -20,7 +21,11 @@ pub async fn list(
         return Ok(paging.numbered(std::iter::empty(), 0));
     }
     let role = paging.role("admin")?;
-    let page = call.directory().organization_members(&organization, role, paging.window()).await?;
+    let (organization, page) =
+        call.directory().organization_members(&organization, role, paging.window()).await?;
+    if role.is_none() {
+        call.observe_page(PageRead::of_members(&organization, paging.window(), &page));
+    }
     let users =
         page.items.iter().map(|member| shapes::simple_user(&member.person.account, &call.origin));
     Ok(paging.numbered(users, page.total))
@@ -53,8 +58,9 @@ pub async fn set(
     let mut fields = Fields::of(&call, "OrganizationMembership")?;
     let role = fields.role("admin")?;
     fields.finish()?;
-    let (organization, membership) =
-        call.directory().set_organization_member(&organization, &login, role).await?;
+    let (organization, membership) = call.observe_write(
+        call.directory().set_organization_member(&organization, &login, role).await,
+    )?;
     Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call.origin)))
 }
 
@@ -63,7 +69,7 @@ pub async fn remove(
     Segments(Login { login }): Segments<Login>,
     call: RequestContext,
 ) -> ApiResult {
-    call.directory().remove_organization_member(&organization, &login).await?;
+    call.observe_write(call.directory().remove_organization_member(&organization, &login).await)?;
     Ok(Reply::no_content())
 }
 
@@ -73,7 +79,9 @@ pub async fn end(
     Segments(Login { login }): Segments<Login>,
     call: RequestContext,
 ) -> ApiResult {
-    if !call.directory().remove_organization_member(&organization, &login).await? {
+    if !call
+        .observe_write(call.directory().remove_organization_member(&organization, &login).await)?
+    {
         return Err(ApiError::missing("that account is no member of the organization"));
     }
     Ok(Reply::no_content())

@@ -6,6 +6,7 @@ use super::path_params::PathOrg;
 use super::shapes;
 use super::users::list_since;
 use crate::directory::{AccountQuery, NewOrganization};
+use crate::emulator::notes::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -29,12 +30,14 @@ pub async fn create(call: RequestContext) -> ApiResult {
         name: fields.text("profile_name")?,
     };
     fields.finish()?;
-    let organization = call.directory().create_organization(new, &call.findings).await?;
+    let organization =
+        call.observe_write(call.directory().create_organization(new, &call.findings).await)?;
     Ok(Reply::plain(&shapes::simple_organization(&organization, &call.origin)).created())
 }
 
 pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
     let page = call.directory().organizations_of(ADMIN_ID, paging.window()).await?;
+    call.observe_page(PageRead::of_organizations(false, page.items.iter()).filtered());
     let shown = page.items.iter().map(|account| shapes::simple_organization(account, &call.origin));
     Ok(paging.numbered(shown, page.total))
 }

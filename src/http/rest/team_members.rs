@@ -5,6 +5,7 @@ use super::fields::Fields;
 use super::paging::Paging;
 use super::path_params::{Login, PathTeam};
 use super::shapes;
+use crate::emulator::notes::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -13,7 +14,10 @@ use crate::model::MemberRole;
 
 pub async fn list(PathTeam(team): PathTeam, call: RequestContext, paging: Paging) -> ApiResult {
     let role = paging.role("maintainer")?;
-    let page = call.directory().team_members(&team, role, paging.window()).await?;
+    let (team, page) = call.directory().team_members(&team, role, paging.window()).await?;
+    if role.is_none() {
+        call.observe_page(PageRead::of_members(&team, paging.window(), &page));
+    }
     let members = page.items.iter().map(|member| shapes::team_member(member, &call.origin));
     Ok(paging.numbered(members, page.total))
 }
@@ -44,7 +48,8 @@ pub async fn set(
     let mut fields = Fields::of(&call, "TeamMembership")?;
     let role = fields.role("maintainer")?;
     fields.finish()?;
-    let (team, membership) = call.directory().set_team_member(&team, &login, role).await?;
+    let (team, membership) =
+        call.observe_write(call.directory().set_team_member(&team, &login, role).await)?;
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call.origin)))
 }
 
@@ -54,7 +59,7 @@ pub async fn add(
     call: RequestContext,
 ) -> ApiResult {
     Fields::of(&call, "TeamMembership")?.finish()?;
-    call.directory().set_team_member(&team, &login, MemberRole::Member).await?;
+    call.observe_write(call.directory().set_team_member(&team, &login, MemberRole::Member).await)?;
     Ok(Reply::no_content())
 }
 
@@ -63,6 +68,6 @@ pub async fn remove(
     Segments(Login { login }): Segments<Login>,
     call: RequestContext,
 ) -> ApiResult {
-    call.directory().remove_team_member(&team, &login).await?;
+    call.observe_write(call.directory().remove_team_member(&team, &login).await)?;
     Ok(Reply::no_content())
 }

@@ -8,6 +8,7 @@ use crate::base::paging::Page;
 use crate::directory::{
     TeamEdit, TeamFields, TeamName, TeamProfile, TeamWithParent, ValidationError,
 };
+use crate::emulator::notes::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -18,6 +19,7 @@ pub async fn list(
     paging: Paging,
 ) -> ApiResult {
     let page = call.directory().teams(&organization, paging.window()).await?;
+    call.observe_page(PageRead::of_teams(paging.window(), &page));
     Ok(show_page(&call, &page, &paging))
 }
 
@@ -27,6 +29,7 @@ pub async fn children(
     paging: Paging,
 ) -> ApiResult {
     let page = call.directory().child_teams(&parent, paging.window()).await?;
+    call.observe_page(PageRead::of_teams(paging.window(), &page).filtered());
     Ok(show_page(&call, &page, &paging))
 }
 
@@ -42,7 +45,8 @@ pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> Api
         fields.optional("maintainers", "an array of logins")?.unwrap_or_default();
     fields.not_emulated("repo_names");
     fields.finish()?;
-    let profile = call.directory().create_team(&organization, edit, &maintainers).await?;
+    let profile =
+        call.observe_write(call.directory().create_team(&organization, edit, &maintainers).await)?;
     Ok(show(&call, &profile).created())
 }
 
@@ -51,11 +55,11 @@ pub async fn update(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult
     let name = fields.text("name")?;
     let edit = read_edit(&mut fields, name)?;
     fields.finish()?;
-    Ok(show(&call, &call.directory().update_team(&team, edit).await?))
+    Ok(show(&call, &call.observe_write(call.directory().update_team(&team, edit).await)?))
 }
 
 pub async fn delete(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
-    call.directory().delete_team(&team).await?;
+    call.observe_write(call.directory().delete_team(&team).await)?;
     Ok(Reply::no_content())
 }
 

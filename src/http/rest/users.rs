@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::paging::Paging;
 use super::{instance, shapes};
 use crate::directory::AccountQuery;
+use crate::emulator::notes::PageRead;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -42,10 +43,15 @@ pub async fn list_since(
     shape: fn(&Account, &str) -> Value,
 ) -> ApiResult {
     let since = paging.cursor("since")?.unwrap_or(0);
+    let is_organizations = matches!(query, AccountQuery::Organizations);
     let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
     let next = paging
         .truncate_page(&mut accounts)
         .map(|last| ("next", vec![("since", last.account.id.to_string())]));
+    if is_organizations {
+        let page = accounts.iter().map(|linked| &linked.account);
+        call.observe_page(PageRead::of_organizations(since == 0, page));
+    }
     let shown = accounts.iter().map(|linked| shape(&linked.account, &call.origin));
     Ok(paging.reply(&shown.collect(), next))
 }

@@ -11,6 +11,7 @@ use serde_json::Value;
 use crate::base::paging::Page;
 use crate::base::parameters::Parameters;
 use crate::directory::{ScimCall, View};
+use crate::emulator::notes::PageRead;
 use crate::http::error::ApiError;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -94,6 +95,7 @@ impl ScimRequest {
     }
 
     pub fn show_page(&self, page: &Page<Resource>, query: &ListQuery) -> Reply {
+        self.observe_page(PageRead::of_scim(self.resource, query, page));
         Reply::scim(self.renderer().list(page, query.window.offset + 1))
     }
 

@@ -20,7 +20,7 @@ pub async fn create(call: ScimRequest) -> ApiResult {
     let edit =
         call.read_body(|body, findings| GroupEdit::from_body(body, Purpose::Create, findings))?;
     let group = call.directory().create_group(&edit, call.view(), call.audit(), &call.findings);
-    Ok(call.show_created(&group.await?))
+    Ok(call.show_created(&call.observe_write(group.await)?))
 }
 
 pub async fn replace(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
@@ -36,7 +36,7 @@ pub async fn patch(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiR
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    call.directory().delete_group(&id, call.audit()).await?;
+    call.observe_write(call.directory().delete_group(&id, call.audit()).await)?;
     Ok(Reply::no_content())
 }
 
@@ -46,9 +46,9 @@ async fn update(
     edit: &GroupEdit,
     reply_limit: Option<i64>,
 ) -> ApiResult {
-    let group = call
+    let updated = call
         .directory()
         .update_group(id, edit, call.view(), reply_limit, call.audit(), &call.findings)
-        .await?;
-    Ok(group.map_or_else(Reply::no_content, |group| call.show(&group)))
+        .await;
+    Ok(call.observe_write(updated)?.map_or_else(Reply::no_content, |group| call.show(&group)))
 }

@@ -51,7 +51,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
 async fn not_found(call: RequestContext) -> ApiError {
     let path = excerpt(call.below_root());
     ApiError::not_found(format!(
-        "{path} is not found. The endpoints are /Users and /Groups, in that letter case."
+        "{path} is not found, so the URL is wrong. The endpoints are /Users and /Groups, in that letter case."
     ))
 }
 

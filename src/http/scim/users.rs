@@ -21,21 +21,24 @@ pub async fn create(call: ScimRequest) -> ApiResult {
     let user = call
         .read_body(|body, findings| UserBody::read(body, Purpose::Create, findings))?
         .into_new_user();
-    Ok(call.show_created(&call.directory().create_user(user, call.audit(), &call.findings).await?))
+    let created = call.directory().create_user(user, call.audit(), &call.findings).await;
+    Ok(call.show_created(&call.observe_write(created)?))
 }
 
 pub async fn replace(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     let body =
         call.read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
-    Ok(call.show(&call.directory().replace_user(&id, body, call.audit(), &call.findings).await?))
+    let replaced = call.directory().replace_user(&id, body, call.audit(), &call.findings).await;
+    Ok(call.show(&call.observe_write(replaced)?))
 }
 
 pub async fn patch(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
     let patch = call.json()?;
-    Ok(call.show(&call.directory().patch_user(&id, &patch, call.audit(), &call.findings).await?))
+    let patched = call.directory().patch_user(&id, &patch, call.audit(), &call.findings).await;
+    Ok(call.show(&call.observe_write(patched)?))
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    call.directory().delete_user(&id, call.audit()).await?;
+    call.observe_write(call.directory().delete_user(&id, call.audit()).await)?;
     Ok(Reply::no_content())
 }

@@ -61,12 +61,13 @@ impl Service {
 }
 
 /// Serves connections until `stop` completes, and then waits briefly for the requests in flight.
-pub async fn serve(
+/// Returns the result of `stop`.
+pub async fn serve<T>(
     app: Arc<App>,
     listener: TcpListener,
     tls: Option<TlsAcceptor>,
-    stop: impl Future<Output = ()>,
-) {
+    stop: impl Future<Output = T>,
+) -> T {
     let Service { site, timeouts } = Service::new(&app);
     let connections = GracefulShutdown::new();
     let accept_forever = async {
@@ -94,13 +95,14 @@ pub async fn serve(
             });
         }
     };
-    tokio::select! {
-        () = stop => {}
-        () = app.sandboxes.remove_expired_forever() => {}
-        () = accept_forever => {}
-    }
+    let result = tokio::select! {
+        result = stop => result,
+        never = app.sandboxes.remove_expired_forever() => match never {},
+        never = accept_forever => never,
+    };
     drop(listener);
     let _ = timeout(SHUTDOWN_GRACE, connections.shutdown()).await;
+    result
 }
 
 async fn serve_connection<S>(stream: S, site: Site, timeouts: ConnectionTimeouts, watcher: Watcher)

@@ -22,6 +22,8 @@ pub struct GroupEdit {
     pub display_name: Option<String>,
     pub external_id: Option<Option<String>>,
     pub members: MemberEdit,
+    /// True for a POST or PUT that does not mention `members`, and so leaves the group empty.
+    pub omits_members: bool,
 }
 
 impl GroupEdit {
@@ -45,6 +47,7 @@ impl GroupEdit {
                 findings,
             )?),
             members: MemberEdit::default(),
+            omits_members: members.is_null(),
         };
         edit.members.clear();
         if !members.is_null() {

@@ -15,8 +15,10 @@ pub(super) const COLUMNS: &str =
     "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";
 
 pub struct GroupConflicts {
-    pub external_id_taken: bool,
-    pub name_taken: bool,
+    /// The number of another group that has the same `externalId`.
+    pub same_external_id: Option<i64>,
+    /// The number of another group that has the same name.
+    pub same_name: Option<i64>,
 }
 
 impl Session {
@@ -42,15 +44,15 @@ impl Session {
     /// Checks whether other groups have this one's `externalId` or its name.
     pub async fn group_conflicts(&mut self, group: &GroupRecord) -> Result<GroupConflicts> {
         let statement = sql!(
-            "SELECT (SELECT count(*) FROM external_groups WHERE external_id = ? AND seq <> ?), \
-             (SELECT count(*) FROM external_groups WHERE display_name_key = ? AND seq <> ?)",
+            "SELECT (SELECT seq FROM external_groups WHERE external_id = ? AND seq <> ?), \
+             (SELECT seq FROM external_groups WHERE display_name_key = ? AND seq <> ? LIMIT 1)",
             group.external_id.as_deref(),
             group.seq,
             fold(&group.display_name),
             group.seq,
         );
         self.one(statement, |row| {
-            Ok(GroupConflicts { external_id_taken: row.flag()?, name_taken: row.flag()? })
+            Ok(GroupConflicts { same_external_id: row.take()?, same_name: row.take()? })
         })
         .await
     }

@@ -8,10 +8,11 @@ on_both_databases!(
 fn the_description_and_the_routes_agree_on_methods_and_tokens(database: &Database) {
     let server = database.start(&["--token", TOKEN, "--token", "scim=scim:enterprise"]);
     for (path, operations) in server.read("/_emulator/openapi.json")["paths"].as_object().unwrap() {
-        let path = &path.replace(
-            "{id}",
-            server.post("/_emulator/sandboxes", json!({})).expect(201)["id"].as_str().unwrap(),
-        );
+        let path = &match path.as_str() {
+            "/_emulator/sandboxes/{id}" => server.sandbox(json!({})).1,
+            "/_emulator/faults/{id}" => server.add_fault(json!({"status": 500})),
+            _ => path.clone(),
+        };
         for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] {
             let status = |client: &Client| client.send(method, path, &Value::Null).status;
             let Some(operation) = operations.get(method.to_lowercase()) else {

@@ -5,6 +5,7 @@ on_both_databases!(
     a_fault_fails_before_or_after_the_write,
     a_delay_holds_only_its_own_request,
     bad_faults_are_refused,
+    a_fault_hits_rest_if_its_path_says_so,
 );
 
 const FAULTS: &str = "/_emulator/faults";
@@ -77,4 +78,64 @@ fn bad_faults_are_refused(database: &Database) {
         server.post(FAULTS, fault).refused(400, cause);
     }
     assert_eq!(server.read(FAULTS)["faults"], json!([]));
+}
+
+fn a_fault_hits_rest_if_its_path_says_so(database: &Database) {
+    let server = database.start(&["--seed-json", r#"{"organizations": [{"login": "acme"}]}"#]);
+    let teams = format!("{ACME}/teams");
+    server.add_fault(
+        json!({"method": "POST", "path": "/api/v3/orgs/Acme", "status": 502, "when": "after"}),
+    );
+    server.read(&teams);
+    let failed = server.post(&teams, json!({"name": "ops"})).refused(502, "Fault 1");
+    assert!(failed.get("schemas").is_none(), "{failed}");
+    server.read(&format!("{teams}/ops"));
+
+    server.add_fault(json!({"path": "/api/v3", "status": 503}));
+    server.read("Users");
+    server.get("/api/v3/meta").expect(503);
+}
+
+#[test]
+fn one_fault_is_removed_by_its_id() {
+    let server = Launch::in_memory().start();
+    let first = server.add_fault(json!({"status": 500}));
+    server.add_fault(json!({"status": 503}));
+    server.delete(&first).expect(204);
+    for path in [&first, "/_emulator/faults/x"] {
+        server.delete(path).refused(404, "No fault with that id");
+    }
+    server.get("Users").expect(503);
+}
+
+#[test]
+fn a_path_that_can_never_match_gets_a_suggestion_that_can() {
+    let server = Launch::in_memory().start();
+    for (path, suggestion) in [
+        ("/users", r#""/Users" or "/api/v3/users""#),
+        ("/groups/g1", r#""/Groups/g1""#),
+        ("/Usres", r#""/Users""#),
+        ("/Group/", r#""/Groups/""#),
+        ("Users", r#""/Users""#),
+        ("//Users", r#""/Users""#),
+        ("/Users?filter=x", r#""/Users""#),
+        ("/Users/{id}", r#""/Users/""#),
+        ("/Users/:id", r#""/Users/""#),
+        ("/Groups/*", r#""/Groups/""#),
+        ("http://localhost:8080/api/v3/scim/v2/Groups", r#""/Groups""#),
+        ("/scim/v2/enterprises/acme/Users", r#""/Users""#),
+        ("/api/v3/Users", r#""/Users""#),
+        ("/orgs/acme/teams", r#""/api/v3/orgs/acme/teams""#),
+        ("/api", r#""/api/v3""#),
+        ("", r#""/""#),
+    ] {
+        let fault = json!({"status": 500, "path": path});
+        server.post(FAULTS, fault).refused(400, &format!("Try {suggestion}."));
+        for valid in suggestion.split(" or ") {
+            server.add_fault(json!({"status": 500, "path": valid.trim_matches('"')}));
+        }
+    }
+    for valid in ["/User", "/Bulk", "/Schemas/urn:ietf:params", "/Users/.search"] {
+        server.add_fault(json!({"status": 500, "path": valid}));
+    }
 }

@@ -102,9 +102,15 @@ fn every_page_shows_hostile_text_as_text(database: &Database) {
     let (id, _) =
         server.create("Users", with(user("ada"), json!({"displayName": hostile, hostile: 1})));
     server.add_group(hostile, &[&id]);
-    server
-        .post("/_emulator/faults", json!({"path": format!("/{hostile}"), "status": 500}))
-        .expect(201);
+    let fault = format!("status=500&path=/{hostile}");
+    let refused = signed_in(&server).send_bytes("POST", "/_emulator/ui/faults", fault);
+    assert!(
+        refused.status == 400 && refused.text.contains("&lt;script&gt;alert"),
+        "{}",
+        refused.text
+    );
+    assert!(!refused.text.contains("<script>alert"));
+    server.add_fault(json!({"path": "/Users/&lt;'", "status": 500}));
     let organization = json!({"login": "acme", "admin": "ada", "profile_name": hostile});
     server.post("/api/v3/admin/organizations", organization).expect(201);
     server
@@ -123,7 +129,6 @@ fn every_page_shows_hostile_text_as_text(database: &Database) {
         "organizations/3",
         "teams/1",
         "audit-log",
-        "faults",
     ] {
         let reply = signed_in(&server).get(&format!("/_emulator/ui/{page}"));
         assert_eq!(reply.status, 200, "{page}");
@@ -132,6 +137,7 @@ fn every_page_shows_hostile_text_as_text(database: &Database) {
             "{page}"
         );
     }
+    assert!(signed_in(&server).get("/_emulator/ui/faults").text.contains("/Users/&amp;lt;"));
     for page in ["requests/99", "users/x", "groups/x", "groups/9", "organizations/1", "teams/x"] {
         assert_eq!(signed_in(&server).get(&format!("/_emulator/ui/{page}")).status, 404);
     }
@@ -179,4 +185,22 @@ fn each_member_of_an_organization_has_a_reason(database: &Database) {
     }
     let log = words("audit-log?q=user:old-hand");
     assert!(log.contains("org.add_member") && !log.contains("team.add_member"));
+}
+
+#[test]
+fn notes_are_shown_and_a_fault_can_be_removed() {
+    let server = Launch::in_memory().start();
+    let browser = signed_in(&server);
+    server.patch(&server.add_user("ada").1, op("replace", "externalId", json!("<i>"))).expect(200);
+    let page = browser.get("/_emulator/ui/findings").text;
+    for text in ["No findings", "changed-external-id", "&lt;i&gt;", "/_emulator/ui/requests/2"] {
+        assert!(page.contains(text), "{text}");
+    }
+    assert!(browser.get("/_emulator/ui/requests/2").text.contains("taken over the account"));
+    assert!(browser.get("/_emulator/?rule=changed-external-id").text.contains("request-2"));
+
+    server.add_fault(json!({"status": 500}));
+    server.add_fault(json!({"status": 503}));
+    assert_eq!(browser.send_bytes("POST", "/_emulator/ui/faults/remove", "id=1").status, 303);
+    server.get("Users").expect(503);
 }

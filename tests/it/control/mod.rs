@@ -1,4 +1,5 @@
 mod api;
+mod exec;
 mod faults;
 mod inspector;
 mod journal;

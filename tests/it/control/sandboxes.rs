@@ -9,23 +9,13 @@ on_both_databases!(
 
 const SANDBOXES: &str = "/_emulator/sandboxes";
 
-/// A client with its token, and its path.
-#[track_caller]
-fn make(server: &Server, order: Value) -> (Client, String) {
-    let made = server.post(SANDBOXES, order).expect(201);
-    (
-        server.token(made["token"].as_str().unwrap()),
-        format!("{SANDBOXES}/{}", made["id"].as_str().unwrap()),
-    )
-}
-
 fn many_sandboxes_at_once_see_nothing_of_each_other(database: &Database) {
     let server = database.start(&["--seed", COMPANY, "--rate-limit", "1000"]);
     let seeded = server.export();
     server.add_user("ada");
     let main = server.export();
     at_once(16, |n| {
-        let (own, path) = make(&server, Value::Null);
+        let (own, path) = server.sandbox(Value::Null);
         let (name, status) = (format!("Sandbox {n}"), 500 + n as u16);
         for _ in 0..3 {
             assert_eq!(own.export(), seeded);
@@ -56,7 +46,8 @@ fn many_sandboxes_at_once_see_nothing_of_each_other(database: &Database) {
         server.delete(&path).expect(204);
     });
     assert_eq!(server.export(), main);
-    assert_eq!(server.read("/_emulator/findings"), json!({"findings": [], "requests": 1}));
+    let own = json!({"findings": [], "notes": [], "unfiredFaults": [], "requests": 1});
+    assert!(contains(&server.read("/_emulator/findings"), &own));
     assert!(contains(&server.read(SANDBOXES), &json!({"sandboxes": [], "bytes": 0})));
 }
 
@@ -71,11 +62,11 @@ fn a_sandbox_starts_from_its_own_seed_or_the_servers(database: &Database) {
         client.listed("Users", "userName")
     };
     assert_eq!(names(&server), ["gone@example.com"]);
-    assert_eq!(names(&make(&server, json!({"seed": null})).0), ["gone@example.com"]);
-    assert_eq!(names(&make(&server, json!({"seed": {}})).0), [""; 0]);
-    assert_eq!(names(&make(&server, json!({"seed": seed_of(2)})).0), ["u0", "u1"]);
+    assert_eq!(names(&server.sandbox(json!({"seed": null})).0), ["gone@example.com"]);
+    assert_eq!(names(&server.sandbox(json!({"seed": {}})).0), [""; 0]);
+    assert_eq!(names(&server.sandbox(json!({"seed": seed_of(2)})).0), ["u0", "u1"]);
 
-    let email = |order| make(&server, order).0.export()["users"][0]["account"]["email"].take();
+    let email = |order| server.sandbox(order).0.export()["users"][0]["account"]["email"].take();
     assert_eq!(email(json!({"settings": {"idp": "entra"}})), "gone@example.com");
     assert_ne!(email(json!({})), "gone@example.com");
 }
@@ -86,7 +77,7 @@ fn its_settings_beat_the_servers() {
         .args(&["--deny", "op-case", "--reserved-login", "ada", "--max-page-size", "1"])
         .start();
     let settings = json!({"mode": "strict", "allow": ["unknown-attribute"], "reserved-login": [], "rate_limit": 3, "enterprise": "acme"});
-    let (own, _) = make(&server, json!({"settings": settings, "seed": seed_of(2)}));
+    let (own, _) = server.sandbox(json!({"settings": settings, "seed": seed_of(2)}));
     assert!(own.post("Users", with(user("ada"), json!({"title": "Dr"}))).findings().is_empty());
     own.get("Users/").refused(404, "untidy-path");
     assert_eq!(own.listed("Users", "id").len(), 1);
@@ -134,7 +125,7 @@ fn its_token_reaches_no_other_and_is_kept_nowhere() {
     let server = Launch::in_memory().start();
     let made = server.post(SANDBOXES, Value::Null).expect(201);
     let (token, id) = (made["token"].as_str().unwrap(), made["id"].as_str().unwrap());
-    let (own, (other, others_path)) = (server.token(token), make(&server, Value::Null));
+    let (own, (other, others_path)) = (server.token(token), server.sandbox(Value::Null));
     for (method, path) in [
         ("GET", SANDBOXES),
         ("POST", SANDBOXES),
@@ -169,21 +160,21 @@ fn its_token_reaches_no_other_and_is_kept_nowhere() {
 #[test]
 fn it_expires_when_idle_but_not_during_a_request() {
     let server = Launch::in_memory().args(&["--max-sandboxes", "1"]).start();
-    let (own, _) = make(&server, json!({"ttl": 2}));
+    let (own, _) = server.sandbox(json!({"ttl": 2}));
     server.post(SANDBOXES, Value::Null).refused(429, "--max-sandboxes");
     own.post("/_emulator/faults", json!({"delayMs": 3200})).expect(201);
     own.get("Users").expect(200);
     own.get("Users").expect(200);
     eventually("it expires", || server.read(SANDBOXES)["bytes"] == 0);
     own.get("Users").expect(401);
-    make(&server, Value::Null);
+    server.sandbox(Value::Null);
 }
 
 #[test]
 fn memory_that_runs_out_is_refused_and_comes_back() {
     let server = Launch::in_memory().args(&["--sandbox-memory", "3"]).start();
     server.post(SANDBOXES, json!({"seed": seed_of(5000)})).refused(429, "--sandbox-memory");
-    let ((own, _), (_, path)) = (make(&server, Value::Null), make(&server, Value::Null));
+    let ((own, _), (_, path)) = (server.sandbox(Value::Null), server.sandbox(Value::Null));
     server.post(SANDBOXES, Value::Null).refused(429, "3 MiB");
     own.put("/_emulator/state", seed_of(5000)).refused(507, "--sandbox-memory");
 
@@ -203,7 +194,7 @@ fn memory_that_runs_out_is_refused_and_comes_back() {
 #[test]
 fn two_hundred_live_at_once() {
     let server = Launch::in_memory().args(&["--seed", COMPANY]).start();
-    let all: Vec<_> = (0..200).map(|_| make(&server, Value::Null).0).collect();
+    let all: Vec<_> = (0..200).map(|_| server.sandbox(Value::Null).0).collect();
     for own in &all {
         own.add_user("ada");
     }

@@ -76,6 +76,7 @@ fn play(database: &Database, scenario: Scenario) {
         }
         ids.extend(step.save.map(|name| (name, reply.json["id"].to_string().replace('"', ""))));
     }
+    assert_eq!(server.notes(), [""; 0], "{}", scenario.about);
     let state = server.export();
     assert!(
         contains(&state, &fill(&ids, &scenario.state)),

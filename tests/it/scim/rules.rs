@@ -75,6 +75,7 @@ fn cases() -> Vec<Case> {
         case("member-identifier", change_group(op("remove", "members", members(&["ext-ada"]))), 400, "Operations[0].value[0].value", ("/members/0/value", json!("a"))),
         case("non-ascii-login", post(json!({"userName": "jörg"})), 400, "userName", ("/userName", json!("jörg"))),
         case("invisible-character", post(json!({"displayName": "\u{202E}B"})), 400, "displayName", ("/displayName", json!("\u{202E}B"))),
+        case("malformed-url", get("/api/v3/scim/v2Users"), 404, "path", ("/status", json!("404"))),
     ]
 }
 
@@ -95,7 +96,8 @@ impl Case {
     }
 
     fn assert_accepted(&self, reply: &Reply) {
-        let statuses: &[u16] = if self.rule == "not-emulated" { &[404] } else { &[200, 201] };
+        let has_no_route = matches!(self.rule, "not-emulated" | "malformed-url");
+        let statuses: &[u16] = if has_no_route { &[404] } else { &[200, 201] };
         assert!(statuses.contains(&reply.status), "{}: {}", self.rule, reply.text);
         assert_eq!(
             reply.json.pointer(self.accepted.0).unwrap_or(&Value::Null),
@@ -164,9 +166,10 @@ fn printed_rules(arguments: &[&str]) -> Value {
 fn every_rule_has_a_case_and_eight_are_denied_by_default() {
     let rules = printed_rules(&[]);
     let of_sign_ins = crate::saml::identity::RULES.map(|(rule, ..)| rule);
+    let of_notes = crate::notes::TRIGGERS.map(|(rule, _)| rule);
     assert_eq!(
         pluck(&rules, "rule"),
-        cases().iter().map(|case| case.rule).chain(of_sign_ins).collect::<Vec<_>>()
+        cases().iter().map(|case| case.rule).chain(of_sign_ins).chain(of_notes).collect::<Vec<_>>()
     );
     assert_eq!(
         pluck(&rules, "level"),
@@ -174,8 +177,9 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
             vec!["deny"; 5],
             vec!["warn"; 20],
             vec!["deny"; 2],
-            vec!["warn"; 17],
-            vec!["deny", "warn"]
+            vec!["warn"; 18],
+            vec!["deny", "warn"],
+            vec!["note"; 7]
         ]
         .concat()
     );
@@ -196,11 +200,60 @@ fn the_rules_command_shows_current_levels() {
 }
 
 #[test]
-fn the_docs_hold_the_table_that_the_command_prints() {
+fn the_docs_hold_the_list_that_the_command_prints() {
     let table = Launch::bare().args(&["rules", "--format", "markdown"]).finish().stdout;
     assert!(table.lines().count() > 25);
     assert!(
         include_str!("../../../docs/rules.md").contains(&table),
         "paste this into docs/rules.md:\n{table}"
     );
+}
+
+#[test]
+fn a_url_that_was_put_together_wrongly_is_the_clients_bug() {
+    let server = Launch::in_memory().start();
+    for (path, mistake) in [
+        ("/api/v3/scim/v2http://host/Users/ID", "a whole URL was appended"),
+        ("/scim/v2https://host/Users/ID", "a whole URL was appended"),
+        ("/api/v3/scim/v2/Users/http://host/api/v3/scim/v2/Users/ID", "a whole URL was appended"),
+        ("/api/v3/scim/v2/scim/v2/Users", "the SCIM root is repeated"),
+        ("/api/v3/scim/v2Users", "no slash follows"),
+        ("/api/v3/scim/Users", "not followed by /v2"),
+    ] {
+        let reply = server.get(path);
+        reply.refused(404, "The URL is wrong");
+        reply.refused(404, mistake);
+        assert_eq!(reply.findings(), ["malformed-url"], "{path}");
+    }
+    server.get("users").refused(404, "the URL is wrong");
+    assert_eq!(server.get("/api/v3/scimitars").findings(), ["not-emulated"]);
+}
+
+#[test]
+fn a_stray_percent_sign_is_a_finding() {
+    let server = Launch::in_memory().start();
+    server.add_group("top5%off", &[]);
+    for (value, findings) in [("top5%off", &["encoding"][..]), ("top5%25off", &[])] {
+        let reply = server.get(&format!("Groups?filter=displayName+eq+%22{value}%22"));
+        assert_eq!(reply.expect(200)["totalResults"], 1);
+        assert_eq!(reply.findings(), findings);
+    }
+    for path in ["Users/50%", "/api/v3/users/a%2"] {
+        assert_eq!(server.get(path).findings(), ["encoding"], "{path}");
+    }
+}
+
+#[test]
+fn a_list_that_is_wrapped_in_its_own_name_is_explained() {
+    let server = Launch::in_memory().start();
+    server.import(state());
+    let wrapped = json!({"members": members(&["a"])});
+    for (path, body) in [
+        ("Groups/g", op("remove", "members", wrapped.clone())),
+        ("Groups/g", op("add", "members", json!([wrapped]))),
+        ("Users/a", op("replace", "emails", json!({"emails": [email("a@example.com")]}))),
+    ] {
+        server.patch(path, body).refused(400, "Operations[0].value must be the list itself");
+    }
+    assert_eq!(server.member_ids("Groups/g"), ["a"]);
 }

@@ -142,6 +142,31 @@ impl Client {
         pluck(&self.read(path)["Resources"], key)
     }
 
+    /// Creates a sandbox, and returns a client with its token, and its path.
+    #[track_caller]
+    pub fn sandbox(&self, body: Value) -> (Client, String) {
+        let made = self.post("/_emulator/sandboxes", body).expect(201);
+        let path = format!("/_emulator/sandboxes/{}", made["id"].as_str().unwrap());
+        (self.token(made["token"].as_str().unwrap()), path)
+    }
+
+    /// Adds a fault, and returns its path.
+    #[track_caller]
+    pub fn add_fault(&self, fault: Value) -> String {
+        format!("/_emulator/faults/{}", self.post("/_emulator/faults", fault).expect(201)["id"])
+    }
+
+    /// Returns each rule that has a note, with the story of the latest one.
+    #[track_caller]
+    pub fn notes(&self) -> Vec<String> {
+        let report = self.read("/_emulator/findings");
+        let line = |note: &Value| {
+            let texts = [&note["rule"], &note["example"]["message"]];
+            texts.map(|text| text.as_str().unwrap()).join(": ")
+        };
+        report["notes"].as_array().unwrap().iter().map(line).collect()
+    }
+
     #[track_caller]
     pub fn export(&self) -> Value {
         self.read("/_emulator/state")

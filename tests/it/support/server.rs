@@ -78,6 +78,10 @@ impl Launch {
         self
     }
 
+    pub fn directory(&self) -> &Path {
+        self.directory.path()
+    }
+
     /// For a command that ends by itself.
     pub fn finish(self) -> Finished {
         self.finish_telling(drop)
@@ -124,6 +128,11 @@ impl Launch {
     }
 }
 
+pub fn send_signal(process: u32, name: &str) {
+    let script = format!("kill -{name} {process}");
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+}
+
 /// Killed when dropped. It derefs to a client with the admin token.
 pub struct Server {
     client: Client,
@@ -146,8 +155,7 @@ impl Server {
     }
 
     pub fn signal(&self, name: &str) {
-        let script = format!("kill -{name} {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+        send_signal(self.child.id(), name);
     }
 
     /// The most memory that it has held, where the system tells.

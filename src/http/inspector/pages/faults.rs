@@ -1,4 +1,4 @@
-//! The page that lists, adds and clears injected faults.
+//! The page that lists, adds and removes injected faults.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect, Response};
@@ -35,6 +35,14 @@ pub async fn add(Current(sandbox): Current, Form(form): Form) -> Response {
     }
 }
 
+pub async fn remove(Current(sandbox): Current, Form(form): Form) -> Redirect {
+    // A fault that has fired since the page was shown is gone, as the user wanted.
+    if let Some(id) = form.get("id").ok().flatten().and_then(|id| id.parse().ok()) {
+        sandbox.faults.remove(id);
+    }
+    Redirect::to(HERE)
+}
+
 pub async fn clear(Current(sandbox): Current) -> Redirect {
     sandbox.faults.clear();
     Redirect::to(HERE)
@@ -48,7 +56,7 @@ fn page(sandbox: &Sandbox, form: &Parameters, problem: Option<&str>) -> layout::
             @if faults.is_empty() {
                 (widgets::empty("No fault is waiting. Add one to see how a connector copes."))
             } @else {
-                (widgets::table(&["Requests", "Effect", "When", "To skip", "To fail"], html! {
+                (widgets::table(&["Requests", "Effect", "When", "To skip", "To fail", "Remove"], html! {
                     @for fault in &faults { (row(fault)) }
                 }))
                 form.pager method="post" action={ (HERE) "/clear" } { button #clear { "Clear all faults" } }
@@ -72,7 +80,7 @@ fn fields(form: &Parameters) -> Markup {
     html! {
         div.fields {
             (widgets::select("Method", "method", value("method"), widgets::METHODS))
-            label { "Path starts with" input name="path" value=(value("path")) placeholder="any, or /Users"; }
+            label { "Path starts with" input name="path" value=(value("path")) placeholder="any SCIM, /Users or /api/v3/orgs"; }
             (number("Requests to skip", "skip", "0", None))
             (number("Requests to fail", "times", "1", None))
             (number("Status", "status", "none, or 503", Some(599)))
@@ -102,6 +110,11 @@ fn row(fault: &Fault) -> Markup {
             td { (if fault.when == When::After { "after the write" } else { "before the write" }) }
             td data-label="To skip" { (fault.skip) }
             td data-label="To fail" { (fault.times.unwrap_or(1)) }
+            td.tight {
+                form method="post" action={ (HERE) "/remove" } {
+                    button id={ "remove-" (fault.id) } name="id" value=(fault.id) { "Remove" }
+                }
+            }
         }
     }
 }

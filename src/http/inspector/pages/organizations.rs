@@ -19,7 +19,8 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
     let mut rows = Vec::new();
     for LinkedAccount { account, .. } in listing.window().of(&organizations) {
         let name = OrgRef::Login(account.login().to_owned());
-        let members = directory.organization_members(&name, None, paging::Window::FIRST).await?;
+        let (_, members) =
+            directory.organization_members(&name, None, paging::Window::FIRST).await?;
         let teams = directory.teams(&name, paging::Window::FIRST).await?;
         rows.push((account, members.total, teams.total));
     }
@@ -56,7 +57,7 @@ pub async fn show(
         organization.ok_or_else(|| ApiError::not_found("No organization has that id."))?;
     let name = OrgRef::Login(organization.login().to_owned());
     let teams = directory.teams(&name, paging::Window::ALL).await?.items;
-    let memberships = directory.organization_members(&name, None, listing.window()).await?;
+    let (_, memberships) = directory.organization_members(&name, None, listing.window()).await?;
     let members = members(directory, (organization.id, "owner"), &memberships, &listing).await?;
     let content = html! {
         (widgets::heading(organization.login(), html! {}))
@@ -89,7 +90,7 @@ pub async fn show_team(
     let name = TeamRef::Id(id.parse().unwrap_or_default());
     let profile = directory.team_profile(&name).await?;
     let team = &profile.team;
-    let memberships = directory.team_members(&name, None, listing.window()).await?;
+    let (_, memberships) = directory.team_members(&name, None, listing.window()).await?;
     let members =
         members(directory, (team.organization_id, "maintainer"), &memberships, &listing).await?;
     let content = html! {

@@ -41,7 +41,7 @@ fn row(handle: &SandboxHandle) -> Markup {
         tr {
             td { code { (handle.id) } }
             td data-label="Requests" { (widgets::number(journal.total() as i64)) }
-            td { div.badges { @for counted in journal.finding_counts() { (widgets::level(counted.example.level, counted.example.rule.name())) } } }
+            td { div.badges { @for counted in handle.sandbox.finding_counts() { (widgets::level(counted.example.level, counted.example.rule.name())) } } }
             td.tight.muted { (widgets::time(&handle.created)) }
             td.tight.muted { "in " (left.as_secs().div_ceil(60).max(1)) " min" }
             td.tight {

@@ -1,24 +1,29 @@
 //! This module holds the faults that make requests fail on demand. A fault counts requests and is
 //! never random, so a test gets the same result every time.
 
+mod path;
+
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
+use super::report::UnfiredFault;
+use crate::base::text::{counted, excerpt};
 use crate::rules::{Reason, Refusal};
-use crate::scim::limits;
+
+pub use path::RequestPath;
 
 pub const MAX_DELAY_MS: u64 = 60_000;
 const MAX_FAULTS: usize = 1000;
 const METHODS: [&str; 6] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
 
-/// A `Fault` says which SCIM requests are to fail, and how.
+/// A `Fault` says which requests are to fail, and how.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields, default)]
 pub struct Fault {
     #[serde(skip_deserializing)]
     pub id: u64,
     pub method: Option<String>,
-    /// A request matches if its path below the SCIM root starts with this.
+    /// A request matches if its [`RequestPath`] starts with this. The default is any SCIM request.
     pub path: Option<String>,
     /// This many matching requests are still to be let through first.
     pub skip: u64,
@@ -29,6 +34,9 @@ pub struct Fault {
     pub delay_ms: u64,
     pub when: When,
     pub disconnect: bool,
+    /// The fault has fired this many times.
+    #[serde(skip_deserializing)]
+    pub fired: u64,
 }
 
 /// `When` says whether a fault fires before or after the handler.
@@ -44,14 +52,11 @@ pub enum When {
 impl Fault {
     /// Returns why the fault is invalid, if it is.
     fn validation_error(&self) -> Option<String> {
-        let path = self.path.as_deref().unwrap_or("/");
         let fails = self.status.is_some() || self.disconnect;
         Some(if self.method.as_deref().is_some_and(|method| !METHODS.contains(&method)) {
             format!("method must be one of {}", METHODS.join(", "))
-        } else if !path.starts_with('/') || path.contains("/scim/v2") || path.contains('?') {
-            "path is a prefix below the SCIM root and has no query, such as /Users".into()
-        } else if path.len() > limits::STRING_BYTES {
-            format!("path is longer than {} bytes", limits::STRING_BYTES)
+        } else if let Some(problem) = path::problem(self.prefix()) {
+            problem
         } else if self.status.is_some_and(|status| !(200..=599).contains(&status)) {
             "status must be between 200 and 599".into()
         } else if self.delay_ms > MAX_DELAY_MS {
@@ -69,9 +74,28 @@ impl Fault {
         })
     }
 
-    fn matches(&self, method: &str, path: &str) -> bool {
-        self.method.as_ref().is_none_or(|own| own == method)
-            && self.path.as_ref().is_none_or(|prefix| path.starts_with(prefix))
+    fn prefix(&self) -> &str {
+        self.path.as_deref().unwrap_or("/")
+    }
+
+    fn matches(&self, method: &str, path: RequestPath) -> bool {
+        self.method.as_ref().is_none_or(|own| own == method) && path.starts_with(self.prefix())
+    }
+
+    /// Describes the fault for a report, unless it has fired.
+    fn if_unfired(&self) -> Option<UnfiredFault> {
+        let effect = match self.status {
+            Some(status) => format!("a {status}"),
+            None if self.disconnect => "a dropped connection".into(),
+            None => format!("a delay of {} ms", self.delay_ms),
+        };
+        let method = self.method.as_deref().unwrap_or("request");
+        let target = self.path.as_deref().map_or("SCIM".into(), excerpt);
+        let mut description = format!("{effect} for any {method} to {target}");
+        if self.skip > 0 {
+            description += &format!(", with {} still to skip", counted(self.skip, "request"));
+        }
+        (self.fired == 0).then_some(UnfiredFault { id: self.id, description })
     }
 }
 
@@ -83,6 +107,8 @@ pub struct Faults(Mutex<PendingFaults>);
 struct PendingFaults {
     last_id: u64,
     waiting: Vec<Fault>,
+    /// The faults that [`Faults::clear`] removed before they had fired.
+    cleared: Vec<UnfiredFault>,
 }
 
 impl Faults {
@@ -108,19 +134,41 @@ impl Faults {
         self.0.lock().waiting.clone()
     }
 
+    /// Removes one fault, and returns whether it was waiting. That is done on purpose, so the fault
+    /// does not count as one that never fired.
+    pub fn remove(&self, id: u64) -> bool {
+        self.0.lock().waiting.extract_if(.., |fault| fault.id == id).count() > 0
+    }
+
+    /// Removes all faults. A test's clean-up does that blindly, so those that never fired are kept
+    /// for the report.
     pub fn clear(&self) {
-        self.0.lock().waiting.clear();
+        let PendingFaults { waiting, cleared, .. } = &mut *self.0.lock();
+        cleared.extend(waiting.drain(..).filter_map(|fault| fault.if_unfired()));
+        cleared.truncate(MAX_FAULTS);
+    }
+
+    /// Returns the faults that have never fired, whether they are waiting or were cleared.
+    pub fn unfired(&self) -> Vec<UnfiredFault> {
+        let state = self.0.lock();
+        let waiting = state.waiting.iter().filter_map(Fault::if_unfired);
+        state.cleared.iter().cloned().chain(waiting).collect()
+    }
+
+    pub fn forget_cleared(&self) {
+        self.0.lock().cleared.clear();
     }
 
     /// Counts a request against the matching faults, oldest first, and returns the first that
     /// fires. A fault is removed once it has fired for the last time.
-    pub fn take(&self, method: &str, path: &str) -> Option<Fault> {
+    pub fn take(&self, method: &str, path: RequestPath) -> Option<Fault> {
         let waiting = &mut self.0.lock().waiting;
 
         let mut fired = None;
         for fault in waiting.iter_mut().filter(|fault| fault.matches(method, path)) {
             if fault.skip == 0 {
                 fault.times = fault.times.map(|times| times.saturating_sub(1));
+                fault.fired += 1;
                 fired = Some(fault.clone());
                 break;
             }

@@ -1,0 +1,89 @@
+//! The `ghes-scim exec` command, which runs a command against a server of its own and then prints
+//! the strict report.
+
+use std::ffi::OsString;
+use std::process::ExitStatus;
+use std::sync::Arc;
+
+use clap::Args;
+use tokio::process::Command;
+
+use super::error::CommandError;
+use super::output::{CommandOutcome, Format};
+use super::process::{self, Process};
+use super::signals::{ShutdownSignals, StopSignal};
+use super::{private_server, report};
+use crate::config::{Flags, SCIM_ROOT, SCIM_SCOPE, Token};
+
+const HELP: &str = "\
+The command gets these variables:
+  SCIM_URL, SCIM_TOKEN         The SCIM root, and a token with the scope scim:enterprise
+  GHES_URL, GHES_ADMIN_TOKEN   The server, and a token for REST and the control API
+
+The server's log is off, unless you set --log-level or --log-format.
+
+Example:
+  ghes-scim exec --mode strict -- pytest";
+
+#[derive(Args)]
+#[command(args = private_server::args(), after_help = HELP)]
+pub struct ExecArgs {
+    /// The command to run, with its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(arguments: &ExecArgs) -> Result<CommandOutcome, CommandError> {
+    let (scim, admin) = (Arc::new(Token::random_with_scope(SCIM_SCOPE)), Arc::new(Token::random()));
+    let config = private_server::config(&arguments.flags, &[scim.clone(), admin.clone()])?;
+    let (status, report) = private_server::run(config, async |server, signals| {
+        let (origin, app) = (server.origin(), server.app.clone());
+        let mut command = process::command(&arguments.command);
+        command
+            .env("SCIM_URL", format!("{origin}{SCIM_ROOT}"))
+            .env("SCIM_TOKEN", scim.secret())
+            .env("GHES_URL", origin)
+            .env("GHES_ADMIN_TOKEN", admin.secret());
+        let status = server.run_during(run_command(command, signals)).await?;
+        Ok((status, app.report()))
+    })?;
+    let outcome = report::print(&report, arguments.format, true);
+    Ok(if status.success() { outcome } else { CommandOutcome::Exited(process::exit_code(status)) })
+}
+
+/// Runs the command to its end, and passes signals on to it. The server keeps running meanwhile, so
+/// that the command can clean up after a signal.
+async fn run_command(
+    mut command: Command,
+    mut signals: ShutdownSignals,
+) -> Result<ExitStatus, CommandError> {
+    // A command such as a debugger can read the terminal only from our own process group.
+    let is_in_foreground = process::is_in_foreground();
+    let mut process = if is_in_foreground {
+        Process::spawn_in_foreground(&mut command)?
+    } else {
+        Process::spawn_group(&mut command)?
+    };
+    let mut was_signalled = false;
+    let status = loop {
+        tokio::select! {
+            status = process.wait() => break status,
+            signal = signals.next() => match signal {
+                // The terminal has sent its Ctrl-C to the command too.
+                StopSignal::Interrupt if is_in_foreground => {}
+                _ if was_signalled => process.kill(),
+                _ => {
+                    process.signal(signal);
+                    was_signalled = true;
+                }
+            },
+        }
+    };
+    process.end().await;
+    status
+}

@@ -1,0 +1,64 @@
+//! This module sets up a server that exists only for one command: in memory, on a free port, with
+//! random tokens, and silent unless a log is asked for.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::sync::Arc;
+
+use super::error::CommandError;
+use super::logging;
+use super::output::print_stderr;
+use super::server::Server;
+use super::signals::ShutdownSignals;
+use crate::config::settings::{
+    self, DATABASE, DATABASE_CONNECTIONS, LISTEN, LOG_FORMAT, LOG_LEVEL, NO_CONTROL, Setting,
+};
+use crate::config::{Config, Flags, Token};
+use crate::store::DatabaseUrl;
+
+/// A private server has its own values for these settings.
+const FIXED: [&Setting; 4] = [LISTEN, DATABASE, DATABASE_CONNECTIONS, NO_CONTROL];
+
+/// Returns the flags of every setting that a private server takes.
+pub fn args() -> Vec<clap::Arg> {
+    let is_fixed = |setting: &&Setting| FIXED.iter().any(|fixed| fixed.name == setting.name);
+    settings::ALL.iter().copied().filter(|it| !is_fixed(it)).map(Setting::arg).collect()
+}
+
+/// Loads the settings, and adds `tokens` to the configured ones.
+pub fn config(flags: &Flags, tokens: &[Arc<Token>]) -> Result<Config, CommandError> {
+    let mut config = Config::load(flags)?;
+    for name in FIXED.iter().filter_map(|setting| config.name_if_set(setting)) {
+        print_stderr(format_args!(
+            "{name} is ignored, since this command runs a server of its own"
+        ));
+    }
+    for warning in config.sandbox.warnings() {
+        print_stderr(warning);
+    }
+    config.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, 0));
+    config.database = DatabaseUrl::Memory;
+    config.database_connections = None;
+    config.control = true;
+    config.tokens.extend_from_slice(tokens);
+    Ok(config)
+}
+
+/// Starts the server, and passes it to `work` together with the signals that this process gets.
+pub fn run<T>(
+    config: Config,
+    work: impl AsyncFnOnce(Server, ShutdownSignals) -> Result<T, CommandError>,
+) -> Result<T, CommandError> {
+    let wants_log = [LOG_LEVEL, LOG_FORMAT].iter().any(|it| config.name_if_set(it).is_some());
+    let log =
+        wants_log.then(|| logging::start(&config)).transpose().map_err(CommandError::Start)?;
+    let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
+    let result = runtime.block_on(async {
+        let server = Server::start(config).await?;
+        work(server, ShutdownSignals::listen().map_err(CommandError::Signals)?).await
+    });
+    runtime.shutdown_background();
+    if let Some(log) = log {
+        log.flush();
+    }
+    result
+}

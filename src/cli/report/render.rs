@@ -1,0 +1,133 @@
+//! This module formats a report as text or as Markdown.
+
+use crate::base::text::{counted, one_line};
+use crate::cli::output::table_code;
+use crate::emulator::report::{Example, Report, Results, RuleSummary};
+
+pub fn text(report: &Report, is_strict: bool) -> String {
+    let mut text = String::new();
+    for (summary, place) in rules(report) {
+        let RuleSummary { rule, level, count, description, advice, example, .. } = summary;
+        let lines = [
+            format!("{rule} ({level}, {}{place})", counted(*count, "request")),
+            format!("  {description}"),
+            format!("  Latest: {}", example_line(example)),
+            format!("  Change: {advice}"),
+        ];
+        text.extend(lines.iter().map(|line| one_line(line) + "\n"));
+        text.push('\n');
+    }
+    for (label, description) in unfired_faults(report) {
+        text += &format!("{label}: {description}.\n");
+    }
+    text.extend(conclusion(report, is_strict).into_iter().map(|line| line + "\n"));
+    text
+}
+
+pub fn markdown(report: &Report, is_strict: bool) -> String {
+    let conclusion = conclusion(report, is_strict).join("\n\n");
+    let mut text = format!("## ghes-scim findings\n\n{conclusion}\n");
+    for (index, (summary, place)) in rules(report).enumerate() {
+        if index == 0 {
+            text +=
+                "\n| Rule | Level | Requests | Latest | What to change |\n|---|---|---|---|---|\n";
+        }
+        let RuleSummary { rule, level, count, advice, example, .. } = summary;
+        let latest = table_code(&example_line(example));
+        text += &format!("| `{rule}` | {level} | {count}{place} | {latest} | {advice} |\n");
+    }
+    for (label, description) in unfired_faults(report) {
+        text += &format!("\n{label}: {}\n", table_code(&description));
+    }
+    text
+}
+
+/// Returns each part of the report, with the words that say where it is from.
+fn parts(report: &Report) -> [(&Results, &'static str); 3] {
+    [
+        (&report.current, ""),
+        (&report.before_reset, " before a reset"),
+        (&report.in_sandboxes, " in sandboxes"),
+    ]
+}
+
+/// Returns all findings, and then all notes.
+fn rules(report: &Report) -> impl Iterator<Item = (&RuleSummary, &'static str)> {
+    let findings = parts(report).map(|(results, place)| (&results.findings, place));
+    let notes = parts(report).map(|(results, place)| (&results.notes, place));
+    let lists = findings.into_iter().chain(notes);
+    lists.flat_map(|(list, place)| list.iter().map(move |summary| (summary, place)))
+}
+
+/// Returns a label and a description for each fault that never fired.
+fn unfired_faults(report: &Report) -> impl Iterator<Item = (String, String)> {
+    parts(report).into_iter().flat_map(|(results, place)| {
+        results.unfired_faults.iter().map(move |fault| {
+            (format!("Fault {} never fired{place}", fault.id), one_line(&fault.description))
+        })
+    })
+}
+
+fn example_line(Example { method, path, message, .. }: &Example) -> String {
+    one_line(&format!("{method} {path}: {message}"))
+}
+
+/// Returns the sentences that sum the report up.
+fn conclusion(report: &Report, is_strict: bool) -> Vec<String> {
+    let total = report.total();
+    let mut lines = Vec::new();
+    if total.request_count() > 0 {
+        lines.push(format!("Replies by status: {}.", statuses(&total)));
+    }
+    if total.authorized_requests == 0 {
+        lines.push(format!("Nothing was tested: {}.", why_untested(&total)));
+    }
+    if total.authorized_requests > 0 || total.has_problems() {
+        lines.push(format!(
+            "{} in {}.",
+            problems(&total),
+            counted(total.request_count(), "request")
+        ));
+    }
+    if !is_strict && report.passes(false) && !report.passes(true) {
+        lines.push("This report passes, but it would fail with --strict.".into());
+    }
+    lines
+}
+
+fn statuses(total: &Results) -> String {
+    let describe = |(status, count): (&String, &u64)| match status.as_str() {
+        "0" => format!("{count} × dropped"),
+        status => format!("{count} × {}", one_line(status)),
+    };
+    total.statuses.iter().map(describe).collect::<Vec<_>>().join(", ")
+}
+
+fn why_untested(total: &Results) -> &'static str {
+    match total.request_count() {
+        0 => "no request arrived",
+        count if total.statuses.get("401") == Some(&count) => {
+            "every request had a wrong token or none"
+        }
+        _ => "every request had a wrong token, lacked a scope or went to a wrong URL",
+    }
+}
+
+/// Counts the problems, as in "2 rules broken and 1 note".
+fn problems(total: &Results) -> String {
+    let mut counts = Vec::new();
+    for (count, noun, suffix) in [
+        (total.findings.len(), "rule", " broken"),
+        (total.notes.len(), "note", ""),
+        (total.unfired_faults.len(), "unfired fault", ""),
+    ] {
+        if count > 0 {
+            counts.push(counted(count as u64, noun) + suffix);
+        }
+    }
+    match counts.split_last() {
+        None => "No findings".into(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+    }
+}

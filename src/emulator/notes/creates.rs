@@ -1,0 +1,132 @@
+//! This module explains why a client tries to create what exists already, for the rules
+//! `blind-retry` and `unread-pages`.
+//!
+//! A correct client may also run into a conflict, but it then looks the resource up. So a note
+//! about a refused create is provisional, and is withdrawn by that lookup.
+
+use std::sync::Arc;
+
+use hashlink::LruCache;
+
+use super::pages::PartialReads;
+use super::{Note, Observer, REMEMBERED, RequestSummary, subjects};
+use crate::directory::{Effect, Subject};
+use crate::rules::Rule;
+
+/// The key of both tables is the client with the path of the resource.
+pub struct Creates {
+    /// The creates that were stored, but whose replies a fault kept from the client.
+    lost_replies: LruCache<u64, Arc<RequestSummary>>,
+    notes: LruCache<u64, Note>,
+}
+
+impl Default for Creates {
+    fn default() -> Self {
+        Self { lost_replies: LruCache::new(REMEMBERED), notes: LruCache::new(REMEMBERED) }
+    }
+}
+
+impl Creates {
+    /// Records that the client knows the resource at `path`, and those that it is below.
+    pub fn resource_addressed(&mut self, observer: &Observer, path: &str) {
+        // No resource has a longer path than a team, which has four segments.
+        let ends = path.match_indices('/').skip(1).map(|(index, _)| index).chain([path.len()]);
+        for end in ends.take(4) {
+            self.found(observer, &path[..end]);
+        }
+    }
+
+    pub fn resources_read(&mut self, observer: &Observer, paths: &[String]) {
+        for path in paths {
+            self.found(observer, path);
+        }
+    }
+
+    fn found(&mut self, observer: &Observer, path: &str) {
+        if !self.lost_replies.is_empty() || !self.notes.is_empty() {
+            let key = observer.key(path);
+            self.lost_replies.remove(&key);
+            self.notes.remove(&key);
+        }
+    }
+
+    pub fn create_refused(
+        &mut self,
+        observer: &Observer,
+        existing: &Subject,
+        pages: &PartialReads,
+    ) {
+        if let Some((rule, cause)) = self.explain(observer, existing, pages) {
+            let story = format!(
+                "{cause} This request tried to create {}, and was refused as a duplicate. The \
+                 client has not looked that resource up since.",
+                subjects::describe(existing)
+            );
+            self.notes
+                .insert(observer.key(subjects::path(existing)), observer.suspect(rule, &story));
+        }
+    }
+
+    pub fn written(&mut self, observer: &Observer, effect: &Effect, pages: &PartialReads) {
+        match effect {
+            Effect::Created { subject, namesake } => {
+                if let Some(existing) = namesake
+                    && let Some((rule, cause)) = self.explain(observer, existing, pages)
+                {
+                    let name = subjects::describe(existing);
+                    let result =
+                        format!("This request created {name} again, so there are two now.");
+                    observer.report(rule, format!("{cause} {result}"));
+                }
+                // A delay counts too, because the client may have stopped waiting.
+                if observer.request.fault_id.get().is_some() {
+                    let key = observer.key(subjects::path(subject));
+                    self.lost_replies.insert(key, observer.request.clone());
+                }
+            }
+            Effect::Unchanged { subject, member: Some(member) } => {
+                let list = subjects::member_list(subject);
+                let path = subjects::member_path(&list, member);
+                if let Some(cause) = pages.missed(observer, &list, &path) {
+                    let story = format!(
+                        "{cause} This request tried to add {} to {}, but they were on a page that \
+                         it did not read.",
+                        subjects::describe_member(member),
+                        subjects::describe(subject)
+                    );
+                    observer.report(Rule::UnreadPages, story);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Returns the rule and the sentences that explain why the client did not know of `existing`.
+    fn explain(
+        &self,
+        observer: &Observer,
+        existing: &Subject,
+        pages: &PartialReads,
+    ) -> Option<(Rule, String)> {
+        let (path, name) = (subjects::path(existing), subjects::describe(existing));
+        if let Some(first) = self.lost_replies.peek(&observer.key(&path)) {
+            let cause =
+                format!("The client created {name} with {first}, but a fault hit the reply.");
+            return Some((Rule::BlindRetry, cause));
+        }
+        let cause = pages.missed(observer, &subjects::list(existing), &path)?;
+        Some((Rule::UnreadPages, format!("{cause} The pages that it did not read have {name}.")))
+    }
+
+    pub fn provisional(&self) -> impl Iterator<Item = &Note> {
+        self.notes.iter().map(|(_, note)| note)
+    }
+
+    pub fn drop_notes(&mut self) {
+        self.notes.clear();
+    }
+
+    pub fn forget_lost_replies(&mut self) {
+        self.lost_replies.clear();
+    }
+}

@@ -1,0 +1,65 @@
+//! This module defines what a handler tells the notes about its request.
+
+use super::subjects;
+use crate::base::paging::{Page, Window};
+use crate::directory::{Effect, Subject, TeamWithParent};
+use crate::model::{Account, Membership};
+use crate::scim::ResourceType;
+use crate::scim::query::ListQuery;
+use crate::scim::render::Resource;
+
+pub enum Observation {
+    Page(PageRead),
+    Write(Effect),
+    /// A create was refused because this resource exists.
+    Conflict(Subject),
+}
+
+/// A `PageRead` is one page of a list that a client has read.
+pub struct PageRead {
+    /// The path of the list. It is `None` if the page is from a part of it, such as a search.
+    pub(super) list: Option<String>,
+    pub(super) is_first: bool,
+    /// The length of the whole list, if the client was told.
+    pub(super) total: Option<i64>,
+    /// The paths of the resources on the page.
+    pub(super) items: Vec<String>,
+}
+
+impl PageRead {
+    pub fn of_scim(resource: ResourceType, query: &ListQuery, page: &Page<Resource>) -> Self {
+        let items = page.items.iter().map(|item| subjects::scim_path(resource, &item.id)).collect();
+        let list = query.filter.is_none().then(|| subjects::scim_list(resource));
+        Self::numbered(list, query.window, page.total, items)
+    }
+
+    /// Describes a page of all of an organization's teams.
+    pub fn of_teams(window: Window, page: &Page<TeamWithParent>) -> Self {
+        let teams: Vec<Subject> = page.items.iter().map(|item| (&item.team).into()).collect();
+        let items = teams.iter().map(subjects::path).collect();
+        Self::numbered(teams.first().map(subjects::list), window, page.total, items)
+    }
+
+    /// Describes a page of all members of an organization or a team.
+    pub fn of_members(of: impl Into<Subject>, window: Window, page: &Page<Membership>) -> Self {
+        let list = subjects::member_list(&of.into());
+        let path =
+            |member: &Membership| subjects::member_path(&list, &(&member.person.account).into());
+        let items = page.items.iter().map(path).collect();
+        Self::numbered(Some(list), window, page.total, items)
+    }
+
+    pub fn of_organizations<'a>(is_first: bool, page: impl Iterator<Item = &'a Account>) -> Self {
+        let items = page.map(|organization| subjects::path(&organization.into())).collect();
+        Self { list: Some(subjects::ORGANIZATIONS.into()), is_first, total: None, items }
+    }
+
+    /// Marks the page as one from a part of the list. It then only shows what the client has seen.
+    pub fn filtered(self) -> Self {
+        Self { list: None, ..self }
+    }
+
+    fn numbered(list: Option<String>, window: Window, total: i64, items: Vec<String>) -> Self {
+        Self { list, is_first: window.offset == 0, total: Some(total), items }
+    }
+}

@@ -1,0 +1,58 @@
+//! This module keeps the little that a note needs to say about a request.
+
+use std::fmt::{self, Display};
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use crate::base::text::excerpt;
+
+/// A `ClientId` stands for a token together with a `User-Agent`. So a test that reads the state
+/// with the connector's token is still told apart from the connector.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ClientId(u64);
+
+impl ClientId {
+    pub fn new(token_index: Option<usize>, user_agent: Option<&[u8]>) -> Self {
+        Self(super::hash((token_index, user_agent)))
+    }
+}
+
+/// A `RequestSummary` names a request. It may outlive the request's entry in the journal.
+pub struct RequestSummary {
+    pub client: ClientId,
+    pub method: String,
+    pub path: String,
+    pub started: Instant,
+    /// The id of the injected fault, if one fired.
+    pub fault_id: OnceLock<u64>,
+    /// The request's id in the journal, once it has been answered.
+    pub journal_id: OnceLock<u64>,
+}
+
+impl RequestSummary {
+    /// Describes a request that starts now. `path` must have been redacted.
+    pub fn new(client: ClientId, method: &str, path: &str) -> Self {
+        Self {
+            client,
+            method: excerpt(method),
+            path: excerpt(path),
+            started: Instant::now(),
+            fault_id: OnceLock::new(),
+            journal_id: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn is_read(&self) -> bool {
+        matches!(self.method.as_str(), "GET" | "HEAD")
+    }
+}
+
+impl Display for RequestSummary {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { method, path, .. } = self;
+        match self.journal_id.get() {
+            Some(id) => write!(formatter, "request {id} ({method} {path})"),
+            None => write!(formatter, "an earlier request ({method} {path})"),
+        }
+    }
+}

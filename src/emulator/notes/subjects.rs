@@ -1,0 +1,87 @@
+//! This module names resources and lists, for stories and as the keys of tables.
+//!
+//! The key of a resource is the path at which a client addresses it, below the root of its API.
+//! So any request to that path, or below it, shows that the client knows the resource.
+
+use crate::base::text::{quote, quote_some};
+use crate::directory::{Member, Subject};
+use crate::scim::ResourceType;
+
+pub const ORGANIZATIONS: &str = "/organizations";
+
+pub fn scim_list(resource: ResourceType) -> String {
+    format!("/{}s", resource.name())
+}
+
+pub fn scim_path(resource: ResourceType, id: &str) -> String {
+    format!("/{}s/{id}", resource.name())
+}
+
+/// Returns the path of a resource. REST ignores letter case, so its paths are in lower case.
+pub fn path(subject: &Subject) -> String {
+    match subject {
+        Subject::User { id, .. } => scim_path(ResourceType::User, id),
+        Subject::Group { id, .. } => scim_path(ResourceType::Group, id),
+        Subject::Organization { login } => format!("/orgs/{login}").to_ascii_lowercase(),
+        Subject::Team { slug, .. } => format!("{}/{slug}", list(subject)),
+    }
+}
+
+/// Returns the path of the list that has the resource.
+pub fn list(subject: &Subject) -> String {
+    match subject {
+        Subject::User { .. } => scim_list(ResourceType::User),
+        Subject::Group { .. } => scim_list(ResourceType::Group),
+        Subject::Organization { .. } => ORGANIZATIONS.into(),
+        Subject::Team { organization, .. } => {
+            format!("/orgs/{organization}/teams").to_ascii_lowercase()
+        }
+    }
+}
+
+pub fn member_list(subject: &Subject) -> String {
+    format!("{}/members", path(subject))
+}
+
+/// Returns a key for a member of `list`. It has the account's id, since a login can change.
+pub fn member_path(list: &str, member: &Member) -> String {
+    match member {
+        Member::Person { account_id, .. } => format!("{list}/{account_id}"),
+        Member::LinkedGroup(name) => format!("{list}/group/{name}"),
+    }
+}
+
+/// Returns the name that people know the resource by.
+pub fn name(subject: &Subject) -> String {
+    match subject {
+        Subject::User { user_name: name, .. }
+        | Subject::Group { name, .. }
+        | Subject::Organization { login: name } => name.clone(),
+        Subject::Team { organization, slug } => format!("{organization}/{slug}"),
+    }
+}
+
+/// Describes a resource for a story, as in `the user "ada"`.
+pub fn describe(subject: &Subject) -> String {
+    let kind = match subject {
+        Subject::User { .. } => "user",
+        Subject::Group { .. } => "group",
+        Subject::Organization { .. } => "organization",
+        Subject::Team { .. } => "team",
+    };
+    format!("the {kind} {}", quote(&name(subject)))
+}
+
+pub fn describe_member(member: &Member) -> String {
+    match member {
+        Member::Person { login, .. } => quote(login),
+        Member::LinkedGroup(name) => format!("the linked group {}", quote(name)),
+    }
+}
+
+/// Quotes the names of the first few members, and counts the rest.
+pub fn describe_members(members: &[Member]) -> String {
+    quote_some(members.iter().map(|member| match member {
+        Member::Person { login: name, .. } | Member::LinkedGroup(name) => name,
+    }))
+}

@@ -1,0 +1,38 @@
+//! This module checks what one update did, for the rules `changed-external-id` and
+//! `put-drops-members`. It needs no state, because the directory knows what was there before.
+
+use super::{Observer, subjects};
+use crate::base::text::{counted, quote};
+use crate::directory::{MemberDifference, Subject};
+use crate::rules::Rule;
+
+/// Notes an `externalId` that replaced another. To give a resource its first one is fine.
+pub fn check_external_id(observer: &Observer, subject: &Subject, old: Option<&str>) {
+    let Some((old, new)) = old.zip(subject.external_id()).filter(|(old, new)| old != new) else {
+        return;
+    };
+    let risk = match subject {
+        Subject::User { login, .. } => format!(
+            "If those are two people, the second has taken over the account {} and its access.",
+            quote(login)
+        ),
+        _ => "If those are two groups, the second has taken over the teams of the first.".into(),
+    };
+    let (name, old, new) = (subjects::describe(subject), quote(old), quote(new));
+    let story =
+        format!("This request changed the externalId of {name} from {old} to {new}. {risk}");
+    observer.report(Rule::ChangedExternalId, story);
+}
+
+pub fn check_dropped_members(observer: &Observer, group: &Subject, members: &MemberDifference) {
+    if members.is_by_omission && !members.removed.is_empty() {
+        let story = format!(
+            "This PUT has no members, and so emptied {}. It removed {} from the group and from \
+             any team that is linked to it: {}.",
+            subjects::describe(group),
+            counted(members.removed.len() as u64, "member"),
+            subjects::describe_members(&members.removed)
+        );
+        observer.report(Rule::PutDropsMembers, story);
+    }
+}

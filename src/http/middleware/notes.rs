@@ -1,0 +1,69 @@
+//! This module shows each request to the sandbox's notes.
+
+use axum::Extension;
+use axum::extract::Request;
+use axum::http::header;
+use axum::middleware::Next;
+use axum::response::Response;
+
+use super::context::{MiddlewareContext, WithContext};
+use crate::config::REST_ROOT;
+use crate::emulator::notes::{Observer, RetryAfter};
+use crate::http::request::route_policy::Api;
+
+/// Tells the notes what the handler did. It runs inside of the faults, because a client may repeat
+/// a request while a fault still holds back the first reply.
+pub async fn observe_handler(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Response {
+    let response = next.run(request).await;
+    let call = &context.call;
+    let path = match call.policy.api {
+        Api::Scim(_) => call.below_root().to_owned(),
+        _ => call.target.tidy.path().trim_start_matches(REST_ROOT).to_ascii_lowercase(),
+    };
+    let observation = call.observation.lock().take();
+    call.sandbox.notes.observe(&observer(&context), &path, observation);
+    response
+}
+
+/// Tells the notes when a request came, and whether its reply asks the client to wait.
+pub async fn observe_timing(
+    Extension(context): WithContext,
+    request: Request,
+    next: Next,
+) -> Response {
+    let response = next.run(request).await;
+    let call = &context.call;
+    let wait = retry_after(&context, &response);
+    if wait.is_some_and(|wait| wait.is_rate_limit) {
+        // The rate limit refuses a request before its body is read, but only the body tells a
+        // retry from another worker's request.
+        let _ = context.read_body().await;
+    }
+    if (wait.is_some() || call.sandbox.notes.has_waits())
+        && let Some(body) = call.body.get()
+    {
+        let content =
+            (&call.method, call.target.sent.path(), call.target.sent.query(), &body.bytes);
+        call.work(|| call.sandbox.notes.observe_timing(&observer(&context), content, wait));
+    }
+    response
+}
+
+fn retry_after(context: &MiddlewareContext, response: &Response) -> Option<RetryAfter> {
+    let seconds = response.headers().get(header::RETRY_AFTER)?.to_str().ok()?.parse().ok()?;
+    let status = response.status().as_u16();
+    let is_rate_limit = status == 429 && context.summary.fault_id.get().is_none();
+    Some(RetryAfter { status, seconds, is_rate_limit })
+}
+
+fn observer(context: &MiddlewareContext) -> Observer<'_> {
+    Observer {
+        request: &context.summary,
+        findings: &context.call.findings,
+        redactor: &context.app.redactor,
+    }
+}
