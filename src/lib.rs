@@ -16,5 +16,6 @@ mod rules;
 mod saml;
 mod scim;
 mod store;
+mod verify;
 
 pub use cli::run;

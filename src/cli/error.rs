@@ -12,6 +12,7 @@ use crate::config::ConfigError;
 use crate::http::server::tls::TlsError;
 use crate::rehearsal::InputError;
 use crate::rules::Refusal;
+use crate::verify::{SelectionError, VerifyError};
 use crate::{directory, store};
 
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +31,10 @@ pub enum CommandError {
     File { verb: &'static str, name: String, cause: io::Error },
     #[error(transparent)]
     Compare(#[from] CompareError),
+    #[error(transparent)]
+    Verify(#[from] VerifyError),
+    #[error(transparent)]
+    Selection(#[from] SelectionError),
     #[error("{name}: {cause}")]
     Recording { name: String, cause: RecordingError },
     #[error("cannot print the report: {0}")]

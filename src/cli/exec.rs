@@ -26,7 +26,7 @@ Example:
   ghes-scim exec --mode strict -- pytest";
 
 #[derive(Args)]
-#[command(args = private_server::args(), after_help = HELP)]
+#[command(args = private_server::args(&[]), after_help = HELP)]
 pub struct ExecArgs {
     /// The command to run, with its arguments
     #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
@@ -40,7 +40,7 @@ pub struct ExecArgs {
 
 pub fn run(arguments: &ExecArgs) -> Result<CommandOutcome, CommandError> {
     let (scim, admin) = (Arc::new(Token::random_with_scope(SCIM_SCOPE)), Arc::new(Token::random()));
-    let config = private_server::config(&arguments.flags, &[scim.clone(), admin.clone()])?;
+    let config = private_server::config(&arguments.flags, &[scim.clone(), admin.clone()], &[])?;
     let (status, report) = private_server::run(config, async |server, signals| {
         let (origin, app) = (server.origin(), server.app.clone());
         let mut command = process::command(&arguments.command);

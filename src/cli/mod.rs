@@ -15,6 +15,7 @@ mod rules;
 mod serve;
 mod server;
 mod signals;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -39,6 +40,8 @@ struct CommandLine {
 enum Command {
     /// Start the server (the default)
     Serve(serve::ServeArgs),
+    /// Test a connector against ready-made scenarios, and exit with 1 if any fails
+    Verify(verify::VerifyArgs),
     /// Run a command against a server of its own, and then print the strict report
     Exec(exec::ExecArgs),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
@@ -79,6 +82,7 @@ impl Command {
     fn run(self) -> Result<CommandOutcome, CommandError> {
         match self {
             Self::Serve(arguments) => serve::run(&arguments),
+            Self::Verify(arguments) => verify::run(&arguments),
             Self::Exec(arguments) => exec::run(&arguments),
             Self::Rehearse(arguments) => rehearse::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),

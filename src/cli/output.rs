@@ -11,7 +11,7 @@ use crate::base::text::one_line;
 pub enum CommandOutcome {
     Passed,
     Failed,
-    /// A command that we ran for the user failed with this code.
+    /// A command that we ran failed with this code, or a signal ended our work.
     Exited(u8),
 }
 

@@ -18,16 +18,21 @@ use crate::store::DatabaseUrl;
 /// A private server has its own values for these settings.
 const FIXED: [&Setting; 4] = [LISTEN, DATABASE, DATABASE_CONNECTIONS, NO_CONTROL];
 
-/// Returns the flags of every setting that a private server takes.
-pub fn args() -> Vec<clap::Arg> {
-    let is_fixed = |setting: &&Setting| FIXED.iter().any(|fixed| fixed.name == setting.name);
-    settings::ALL.iter().copied().filter(|it| !is_fixed(it)).map(Setting::arg).collect()
+/// Returns the flags of the settings that a private server takes, apart from the command's `unused`.
+pub fn args(unused: &[&Setting]) -> Vec<clap::Arg> {
+    let is_taken =
+        |setting: &&Setting| FIXED.iter().chain(unused).all(|it| it.name != setting.name);
+    settings::ALL.iter().copied().filter(is_taken).map(Setting::arg).collect()
 }
 
 /// Loads the settings, and adds `tokens` to the configured ones.
-pub fn config(flags: &Flags, tokens: &[Arc<Token>]) -> Result<Config, CommandError> {
+pub fn config(
+    flags: &Flags,
+    tokens: &[Arc<Token>],
+    unused: &[&Setting],
+) -> Result<Config, CommandError> {
     let mut config = Config::load(flags)?;
-    for name in FIXED.iter().filter_map(|setting| config.name_if_set(setting)) {
+    for name in FIXED.iter().chain(unused).filter_map(|setting| config.name_if_set(setting)) {
         print_stderr(format_args!(
             "{name} is ignored, since this command runs a server of its own"
         ));

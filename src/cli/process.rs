@@ -17,14 +17,15 @@ const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// Builds the command whose program and arguments are `words`. No shell is involved.
 pub fn command(words: &[OsString]) -> Command {
     let mut command = Command::new(words.first().cloned().unwrap_or_default());
-    command.args(words.iter().skip(1)).kill_on_drop(true);
+    command.args(words.iter().skip(1));
     command
 }
 
-/// A `Process` is a running command.
+/// A `Process` is a running command. If it is dropped before [`Process::end`], it is killed.
 pub struct Process {
-    pub child: Child,
+    child: Child,
     target: platform::Target,
+    has_ended: bool,
 }
 
 impl Process {
@@ -45,7 +46,7 @@ impl Process {
             program: quote_long(&command.as_std().get_program().to_string_lossy()),
             cause,
         })?;
-        Ok(Self { target: platform::Target::of(&child, is_group), child })
+        Ok(Self { target: platform::Target::of(&child, is_group), child, has_ended: false })
     }
 
     pub async fn wait(&mut self) -> Result<ExitStatus, CommandError> {
@@ -68,9 +69,18 @@ impl Process {
             if Instant::now() >= deadline {
                 self.kill();
                 let _ = self.child.wait().await;
-                return;
+                break;
             }
             tokio::time::sleep(POLL_INTERVAL).await;
+        }
+        self.has_ended = true;
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        if !self.has_ended {
+            self.kill();
         }
     }
 }

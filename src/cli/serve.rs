@@ -24,7 +24,10 @@ Examples:
   Refuse whatever GitHub does not document:
     ghes-scim --mode strict
 
-  Run a connector's tests against a server of their own, and fail on any finding or note:
+  Test a connector against ready-made scenarios:
+    ghes-scim verify -- ./my-sync
+
+  Run a connector's own tests against a server of their own, and fail on any finding or note:
     ghes-scim exec --mode strict -- pytest";
 
 #[derive(Args)]

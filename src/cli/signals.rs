@@ -10,6 +10,16 @@ pub enum StopSignal {
     Terminate,
 }
 
+impl StopSignal {
+    /// Returns the status that a shell reports for a process that this signal has ended.
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Interrupt => 130,
+            Self::Terminate => 143,
+        }
+    }
+}
+
 /// `ShutdownSignals` receives the signals that ask this process to stop.
 #[cfg(unix)]
 pub struct ShutdownSignals([tokio::signal::unix::Signal; 2]);

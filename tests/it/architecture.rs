@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "base",
     "rules",
     "saml",
@@ -16,6 +16,7 @@ const LAYERS: [&str; 13] = [
     "emulator",
     "rehearsal",
     "compare",
+    "verify",
     "http",
     "cli",
 ];

@@ -1,0 +1,164 @@
+//! The `ghes-scim verify` command, which tests a connector against ready-made scenarios.
+
+mod command;
+mod render;
+
+use std::cell::Cell;
+use std::ffi::OsString;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::error::CommandError;
+use super::output::{CommandOutcome, print, print_stderr};
+use super::private_server;
+use crate::config::settings::{SEED, SEED_JSON, Setting};
+use crate::config::{Flags, SCIM_ROOT, Token};
+use crate::http::App;
+use crate::verify::{SCENARIOS, Scenario, ScenarioResult, Selection, Verifier, VerifyError};
+use command::ConnectorCommand;
+
+/// Each scenario has a seed of its own.
+const UNUSED_SETTINGS: &[&Setting] = &[SEED, SEED_JSON];
+
+const HELP: &str = "\
+The command runs once for each step of each scenario. It has to make GHES match the source file,
+and exit with 0 unless something failed. It gets these variables:
+  SCIM_URL, SCIM_TOKEN   The SCIM root, and the token of the scenario's sandbox
+  SCIM_SOURCE            The path of a JSON file with the people and the groups
+  SCIM_STATE_DIR         A folder that lasts for the scenario
+
+Example:
+  ghes-scim verify --skip roles -- ./my-sync";
+
+#[derive(Args)]
+#[command(args = private_server::args(UNUSED_SETTINGS), after_help = HELP)]
+pub struct VerifyArgs {
+    /// The connector's command, with its arguments
+    #[arg(required_unless_present = "list", trailing_var_arg = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+    /// Print the scenarios, and run nothing
+    #[arg(long)]
+    list: bool,
+    /// Run only these scenarios or areas: people, roles, groups, size or trouble
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Skip these scenarios or areas
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    skip: Vec<String>,
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: VerifyFormat,
+    /// Leave the server running afterwards, so that you can open a failure in the inspector
+    #[arg(long)]
+    keep: bool,
+    /// Run this many scenarios at once
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: u16,
+    /// End a run of the command after this time
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum VerifyFormat {
+    Text,
+    Markdown,
+    Json,
+    Junit,
+}
+
+pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
+    let selection = Selection::new(&arguments.only, &arguments.skip)?;
+    if arguments.list {
+        let chosen: Vec<&Scenario> = SCENARIOS.iter().filter(|it| selection.includes(it)).collect();
+        print(&render::list(&chosen, arguments.format)?);
+        return Ok(CommandOutcome::Passed);
+    }
+    let admin = Arc::new(Token::random());
+    let mut config =
+        private_server::config(&arguments.flags, std::slice::from_ref(&admin), UNUSED_SETTINGS)?;
+    config.seed = None;
+    private_server::run(config, async |server, mut signals| {
+        let (origin, app) = (server.origin(), server.app.clone());
+        let work = async {
+            let results = tokio::select! {
+                results = play_all(arguments, &selection, &app, &origin) => results?,
+                signal = signals.next() => return Ok(CommandOutcome::Exited(signal.exit_code())),
+            };
+            print(&render::report(&results, arguments.format));
+            if arguments.keep {
+                print_stderr(format_args!(
+                    "the inspector is at {origin}/_emulator/ui/sandboxes until you press Ctrl-C; sign in with {}",
+                    admin.secret()
+                ));
+                signals.next().await;
+            }
+            let has_failed = results.iter().any(|result| result.failure().is_some());
+            Ok(if has_failed { CommandOutcome::Failed } else { CommandOutcome::Passed })
+        };
+        server.run_during(work).await
+    })
+}
+
+/// Plays the chosen scenarios, and returns a result for every scenario in the order of the table.
+async fn play_all(
+    arguments: &VerifyArgs,
+    selection: &Selection,
+    app: &App,
+    origin: &str,
+) -> Result<Vec<ScenarioResult>, CommandError> {
+    let verifier = Verifier {
+        connector: ConnectorCommand {
+            words: &arguments.command,
+            scim_url: format!("{origin}{SCIM_ROOT}"),
+            timeout: Duration::from_secs(arguments.timeout.into()),
+        },
+        sandboxes: &app.sandboxes,
+        settings: &app.config.sandbox,
+        redactor: &app.redactor,
+        has_groups: selection.has_groups(),
+        keeps_sandboxes: arguments.keep,
+        has_connected: Cell::new(false),
+    };
+    let progress = progress_bar(SCENARIOS.iter().filter(|it| selection.includes(it)).count());
+    let play = async |(index, scenario): (usize, &'static Scenario)| {
+        if !selection.includes(scenario) {
+            return Ok((index, ScenarioResult::skipped(scenario)));
+        }
+        progress.set_message(scenario.name);
+        let result = verifier.play(scenario).await;
+        progress.inc(1);
+        result.map(|result| (index, result))
+    };
+    let played = stream::iter(SCENARIOS.iter().enumerate())
+        .map(|it| play(it))
+        .buffer_unordered(arguments.jobs.into());
+    let mut results: Vec<_> = played.try_collect().await.map_err(|error| explain(error, app))?;
+    results.sort_by_key(|(index, _)| *index);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
+}
+
+/// Adds what the main directory has seen, since a request with a wrong token ends up there.
+fn explain(error: CommandError, app: &App) -> CommandError {
+    match error {
+        CommandError::Verify(VerifyError::NoRequest(ending)) if app.main.journal.total() > 0 => {
+            let ending = format!("{ending}; its requests had another token or none");
+            VerifyError::NoRequest(ending).into()
+        }
+        error => error,
+    }
+}
+
+/// Returns a progress bar, which is drawn only if standard error is a terminal.
+fn progress_bar(scenarios: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}");
+    ProgressBar::new(scenarios as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear)
+}

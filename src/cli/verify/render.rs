@@ -1,0 +1,191 @@
+//! This module formats the results of `verify`, and the list of its scenarios.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use maud::html;
+use serde_json::{Value, json};
+
+use super::VerifyFormat;
+use crate::base::text::{counted, one_line};
+use crate::cli::error::CommandError;
+use crate::emulator::report::RuleSummary;
+use crate::verify::{Failure, Scenario, ScenarioResult, Status};
+
+pub fn list(scenarios: &[&Scenario], format: VerifyFormat) -> Result<String, CommandError> {
+    let rows = scenarios.iter().map(|it| (it.name, areas(it).join(", "), it.about));
+    Ok(match format {
+        VerifyFormat::Text => {
+            rows.map(|(name, areas, about)| format!("{name:<20}{areas:<17}{about}\n")).collect()
+        }
+        VerifyFormat::Markdown => {
+            let rows =
+                rows.map(|(name, areas, about)| format!("| `{name}` | {areas} | {about} |\n"));
+            format!(
+                "| Scenario | Areas | What must hold |\n|---|---|---|\n{}",
+                rows.collect::<String>()
+            )
+        }
+        VerifyFormat::Json => {
+            let describe =
+                |it: &&Scenario| json!({"name": it.name, "areas": areas(it), "about": it.about});
+            format!(
+                "{:#}\n",
+                json!({"scenarios": scenarios.iter().map(describe).collect::<Value>()})
+            )
+        }
+        VerifyFormat::Junit => {
+            return Err(CommandError::Usage("--list has no junit format".into()));
+        }
+    })
+}
+
+pub fn report(results: &[ScenarioResult], format: VerifyFormat) -> String {
+    match format {
+        VerifyFormat::Text => text(results),
+        VerifyFormat::Markdown => markdown(results),
+        VerifyFormat::Json => {
+            format!("{:#}\n", json!({"scenarios": results.iter().map(to_json).collect::<Value>()}))
+        }
+        VerifyFormat::Junit => junit(results),
+    }
+}
+
+fn areas(scenario: &Scenario) -> Vec<&'static str> {
+    scenario.areas.iter().map(|area| area.name()).collect()
+}
+
+fn count(results: &[ScenarioResult], status: &str) -> usize {
+    results.iter().filter(|result| result.status.name() == status).count()
+}
+
+fn summary(results: &[ScenarioResult]) -> String {
+    ["passed", "failed", "skipped"].map(|it| format!("{} {it}", count(results, it))).join(", ")
+        + "."
+}
+
+fn were_run(results: &[ScenarioResult]) -> impl Iterator<Item = &ScenarioResult> {
+    results.iter().filter(|result| !matches!(result.status, Status::Skipped))
+}
+
+fn text(results: &[ScenarioResult]) -> String {
+    let mut text = String::new();
+    for (name, explanation) in explanations(results) {
+        text += &format!("{name} failed\n");
+        text.extend(explanation.lines().map(|line| format!("  {line}\n")));
+        text.push('\n');
+    }
+    for ScenarioResult { scenario, status, requests, .. } in were_run(results) {
+        let status = if let Status::Failed(_) = status { "FAILED" } else { status.name() };
+        text += &format!("{status}  {:<20}{}\n", scenario.name, counted(*requests, "request"));
+    }
+    format!("{text}\n{}\n", summary(results))
+}
+
+fn markdown(results: &[ScenarioResult]) -> String {
+    let mut text = format!(
+        "## ghes-scim verify\n\n{}\n\n| Scenario | Result | Requests |\n|---|---|---:|\n",
+        summary(results)
+    );
+    for ScenarioResult { scenario, status, requests, .. } in were_run(results) {
+        text += &format!("| `{}` | {} | {requests} |\n", scenario.name, status.name());
+    }
+    for (name, explanation) in explanations(results) {
+        // The fence is longer than any run of backticks in the text, which so cannot end it.
+        let longest_run = explanation.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+        let fence = "`".repeat(longest_run.max(2) + 1);
+        text += &format!("\n### {name}\n\n{fence}text\n{explanation}{fence}\n");
+    }
+    text
+}
+
+fn to_json(result: &ScenarioResult) -> Value {
+    json!({
+        "name": result.scenario.name,
+        "result": result.status.name(),
+        "areas": areas(result.scenario),
+        "about": result.scenario.about,
+        "requests": result.requests,
+        "seconds": seconds(result.duration),
+        "commandSeconds": seconds(result.command_duration),
+        "sandbox": result.sandbox,
+        "failure": result.failure(),
+    })
+}
+
+fn seconds(duration: Duration) -> f64 {
+    duration.as_millis() as f64 / 1000.0
+}
+
+fn junit(results: &[ScenarioResult]) -> String {
+    let time = seconds(results.iter().map(|result| result.duration).sum());
+    let (failures, skipped) = (count(results, "failed"), count(results, "skipped"));
+    let suites = html! {
+        testsuites { testsuite name="ghes-scim verify" tests=(results.len()) failures=(failures) errors="0" skipped=(skipped) time=(time) {
+            @for result in results {
+                @let area = areas(result.scenario).first().copied().unwrap_or_default();
+                testcase classname={ "verify." (area) } name=(result.scenario.name) time=(seconds(result.duration)) {
+                    @match &result.status {
+                        Status::Passed => {}
+                        Status::Skipped => skipped {}
+                        Status::Failed(failed) => failure message=(headline(failed)) { (explanation(result, failed)) }
+                    }
+                    system-out { (counted(result.requests, "request")) }
+                }
+            }
+        } }
+    };
+    // XML cannot hold these two characters in any form. Control characters are escaped already.
+    let xml = suites.into_string().replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
+    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{xml}\n")
+}
+
+fn headline(failure: &Failure) -> String {
+    let of_rule = || failure.findings.first().map(finding_line);
+    failure.problems.first().cloned().or_else(of_rule).unwrap_or_default()
+}
+
+/// Returns the name and the explanation of each failed scenario. One habit of a connector can fail
+/// every scenario, so a failure that is like an earlier one only refers to that.
+fn explanations(results: &[ScenarioResult]) -> Vec<(&'static str, String)> {
+    let mut first_by_kind = HashMap::new();
+    let mut explanations = Vec::new();
+    for result in results {
+        let (name, Some(failure)) = (result.scenario.name, result.failure()) else { continue };
+        let rules: Vec<&str> = failure.findings.iter().map(|it| it.rule.as_str()).collect();
+        let step = (!failure.problems.is_empty()).then_some(failure.step_description);
+        let first = *first_by_kind.entry((step, &failure.problems, rules)).or_insert(name);
+        if first == name {
+            explanations.push((name, explanation(result, failure)));
+        } else {
+            explanations
+                .push((name, format!("In the same way as {first}: {}\n", headline(failure))));
+        }
+    }
+    explanations
+}
+
+fn explanation(result: &ScenarioResult, failure: &Failure) -> String {
+    let Failure { step, step_description, problems, findings, requests, output, likely_cause } =
+        failure;
+    let mut lines =
+        vec![format!("Step {step} of {}: {step_description}.", result.scenario.steps.len())];
+    let rules = findings.iter().map(|it| format!("{} {}", finding_line(it), it.advice));
+    for (title, items) in [
+        ("What is wrong:", &problems.iter().cloned().chain(rules).collect()),
+        ("Requests:", requests),
+        ("End of the command's output:", output),
+    ] {
+        if !items.is_empty() {
+            lines.push(title.into());
+            lines.extend(items.iter().map(|item| format!("  {item}")));
+        }
+    }
+    lines.push(format!("Likely cause: {likely_cause}"));
+    lines.extend(result.sandbox.iter().map(|id| format!("Sandbox: {id}")));
+    lines.join("\n") + "\n"
+}
+
+fn finding_line(RuleSummary { rule, level, example, .. }: &RuleSummary) -> String {
+    one_line(&format!("{rule} ({level}): {}", example.message))
+}

@@ -1,0 +1,21 @@
+//! This module tests a connector against scenarios, for `ghes-scim verify`.
+//!
+//! A scenario changes a company step by step. After each step, the connector gets the company as a
+//! file, and has to make a sandbox match it. Only the state that results is judged, and never the
+//! requests that led there.
+
+mod company;
+mod differences;
+mod evidence;
+mod outcome;
+mod run;
+mod scenario;
+mod selection;
+mod state;
+mod table;
+
+pub use outcome::{Failure, ScenarioResult, Status};
+pub use run::{Connector, ConnectorRun, Exit, RunInput, Verifier, VerifyError};
+pub use scenario::Scenario;
+pub use selection::{Selection, SelectionError};
+pub use table::SCENARIOS;

@@ -1,0 +1,276 @@
+//! This module plays one scenario against a connector.
+
+use std::cell::Cell;
+use std::fmt::{self, Display};
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::company::{CROWD, Company};
+use super::differences::StateCheck;
+use super::evidence::{self, StepRecord};
+use super::outcome::{ScenarioResult, Status};
+use super::scenario::{Area, Scenario, Step};
+use super::state::{self, Identities, State};
+use crate::base::paging::Window;
+use crate::base::text::quote_long;
+use crate::config::SandboxSettings;
+use crate::directory::seed::Seed;
+use crate::directory::{self, LocalAccount};
+use crate::emulator::journal::redact::Redactor;
+use crate::emulator::journal::{Exchange, RequestFilter};
+use crate::emulator::{Sandbox, SandboxError, SandboxHandle, Sandboxes};
+
+/// A connector that meets trouble gets this many runs to reach the right state.
+const RUNS_IN_TROUBLE: usize = 3;
+
+/// A `Connector` runs the command under test once.
+pub trait Connector {
+    type Error: From<VerifyError>;
+
+    async fn run(&self, input: &RunInput<'_>) -> Result<ConnectorRun, Self::Error>;
+}
+
+pub struct RunInput<'a> {
+    pub token: &'a str,
+    pub source: &'a Path,
+    pub state_directory: &'a Path,
+}
+
+pub struct ConnectorRun {
+    pub exit: Exit,
+    /// The end of standard output and standard error together.
+    pub output: String,
+}
+
+pub enum Exit {
+    Succeeded,
+    Failed(u8),
+    TimedOut(Duration),
+}
+
+impl Display for Exit {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Succeeded => write!(formatter, "exited with 0"),
+            Self::Failed(code) => write!(formatter, "exited with {code}"),
+            Self::TimedOut(limit) => write!(formatter, "timed out after {} s", limit.as_secs()),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum VerifyError {
+    #[error("the command sent no request to SCIM_URL with SCIM_TOKEN, and {0}")]
+    NoRequest(String),
+    #[error("cannot write the source file: {0}")]
+    File(#[from] io::Error),
+    #[error("cannot create a sandbox: {0}")]
+    Sandbox(#[from] SandboxError),
+    #[error("cannot use the scenario's sandbox: {0}")]
+    Directory(#[from] directory::Error),
+    #[error("a step of the scenario {0} names a person or a group that it does not have")]
+    BrokenScenario(&'static str),
+}
+
+/// A `Verifier` plays scenarios, each in a sandbox of its own.
+pub struct Verifier<'a, C> {
+    pub connector: C,
+    pub sandboxes: &'a Sandboxes,
+    pub settings: &'a SandboxSettings,
+    pub redactor: &'a Redactor,
+    pub has_groups: bool,
+    pub keeps_sandboxes: bool,
+    /// This is set once the connector has reached any sandbox.
+    pub has_connected: Cell<bool>,
+}
+
+impl<C: Connector> Verifier<'_, C> {
+    pub async fn play(&self, scenario: &'static Scenario) -> Result<ScenarioResult, C::Error> {
+        let started = Instant::now();
+        let handle = self.create_sandbox().await?;
+        let folder = tempfile::tempdir().map_err(VerifyError::File)?;
+        let (source, state_directory) =
+            (folder.path().join("source.json"), folder.path().join("state"));
+        std::fs::create_dir(&state_directory).map_err(VerifyError::File)?;
+        let mut play = Play {
+            verifier: self,
+            scenario,
+            sandbox: &handle.sandbox,
+            input: RunInput {
+                token: handle.token.secret(),
+                source: &source,
+                state_directory: &state_directory,
+            },
+            company: Company::default(),
+            identities: Identities::default(),
+            command_duration: Duration::ZERO,
+        };
+        let status = play.all_steps().await?;
+        let requests = handle.sandbox.report().total().request_count();
+        if !self.keeps_sandboxes {
+            self.sandboxes.delete(&handle.id).await;
+        }
+        Ok(ScenarioResult {
+            scenario,
+            status,
+            requests,
+            duration: started.elapsed(),
+            command_duration: play.command_duration,
+            sandbox: self.keeps_sandboxes.then(|| handle.id.clone()),
+        })
+    }
+
+    async fn create_sandbox(&self) -> Result<Arc<SandboxHandle>, VerifyError> {
+        // Higher limits would let a crowd fit on one page, or into the reply to a PATCH.
+        let mut settings = self.settings.clone();
+        let limit = CROWD as u32 - 5;
+        settings.max_page_size = settings.max_page_size.min(limit);
+        settings.patch_reply_limit = settings.patch_reply_limit.min(limit);
+        let seed = Seed::parse(state::SEED.as_bytes(), settings.policy.idp)
+            .map_err(directory::Error::from)?;
+        Ok(self.sandboxes.create(settings, Some(seed), Duration::MAX).await?)
+    }
+}
+
+/// A `Play` is one scenario in progress.
+struct Play<'a, C> {
+    verifier: &'a Verifier<'a, C>,
+    scenario: &'static Scenario,
+    sandbox: &'a Sandbox,
+    input: RunInput<'a>,
+    company: Company,
+    identities: Identities,
+    command_duration: Duration,
+}
+
+impl<C: Connector> Play<'_, C> {
+    /// Plays the steps until one fails. Findings and notes are judged last, because a later step
+    /// may withdraw a note, or may show a bug that matters more.
+    async fn all_steps(&mut self) -> Result<Status, C::Error> {
+        let mut records = Vec::new();
+        for (index, step) in self.scenario.steps.iter().enumerate() {
+            self.prepare(step).await?;
+            let record = self.run_step(index + 1, step).await?;
+            if record.has_failed() {
+                let failure = record.failure(self.sandbox.finding_counts(), self.verifier.redactor);
+                return Ok(Status::Failed(failure.into()));
+            }
+            self.identities.learn(&self.company, &record.state);
+            self.link_team(&record.state).await?;
+            records.push(record);
+        }
+        let findings = self.sandbox.finding_counts();
+        let has_example = |record: &&StepRecord| {
+            let is_example = |id| findings.iter().any(|counted| counted.request == Some(id));
+            record.exchanges.iter().any(|exchange| is_example(exchange.id))
+        };
+        let record = records.iter().find(has_example).or(records.last());
+        Ok(match record.filter(|_| !findings.is_empty()) {
+            Some(record) => Status::Failed(record.failure(findings, self.verifier.redactor).into()),
+            None => Status::Passed,
+        })
+    }
+
+    /// Changes the company, and sets the sandbox and the source file up for the step.
+    async fn prepare(&mut self, step: &Step) -> Result<(), VerifyError> {
+        for edit in step.edits {
+            self.company.apply(*edit).ok_or(VerifyError::BrokenScenario(self.scenario.name))?;
+        }
+        for person in self.company.people.iter().filter(|person| person.has_local_account) {
+            if self.identities.account(person).is_none() {
+                let local = LocalAccount { login: person.handle.clone(), email: None, name: None };
+                let account = self.sandbox.directory.create_account(local).await?;
+                self.identities.set_account(person, account.id, account.login());
+            }
+        }
+        if let Some(trouble) = step.trouble {
+            self.sandbox.faults.add(trouble.fault()).map_err(directory::Error::from)?;
+        }
+        let source = self.company.source(self.verifier.has_groups);
+        Ok(std::fs::write(self.input.source, format!("{source:#}\n"))?)
+    }
+
+    /// Runs the connector, and runs it again if it has met trouble and is not done yet.
+    async fn run_step(
+        &mut self,
+        number: usize,
+        step: &'static Step,
+    ) -> Result<StepRecord, C::Error> {
+        let earlier_requests = self.exchanges_after(0).last().map_or(0, |exchange| exchange.id);
+        let may_fail = step.trouble.is_some() || self.company.employees().any(|it| it.is_refused);
+        let mut runs = 0;
+        loop {
+            let last_run = self.run_connector().await?;
+            runs += 1;
+            let state = State::read(&self.sandbox.directory).await.map_err(VerifyError::from)?;
+            // Outside the area of groups, a connector that has created none is taken to have none.
+            let checks_groups = self.verifier.has_groups
+                && (self.scenario.areas.contains(&Area::Groups) || !state.groups.is_empty());
+            let check =
+                StateCheck { company: &self.company, state: &state, identities: &self.identities };
+            let differences = check.differences(checks_groups);
+            let is_unfinished = match last_run.exit {
+                Exit::TimedOut(_) => false,
+                Exit::Failed(_) if step.trouble.is_some() => true,
+                _ => !differences.is_empty(),
+            };
+            if !(may_fail && is_unfinished && runs < RUNS_IN_TROUBLE) {
+                let exchanges = self.exchanges_after(earlier_requests);
+                let unfired_fault =
+                    self.sandbox.faults.unfired().pop().map(|fault| fault.description);
+                return Ok(StepRecord {
+                    number,
+                    step,
+                    runs,
+                    last_run,
+                    may_fail,
+                    exchanges,
+                    state,
+                    differences,
+                    unfired_fault,
+                });
+            }
+            // A new run cannot know of the last one's Retry-After, so it must not be blamed for it.
+            if let Some(seconds) = step.trouble.and_then(|trouble| trouble.fault().retry_after)
+                && runs == 1
+            {
+                tokio::time::sleep(Duration::from_secs(seconds.into())).await;
+            }
+        }
+    }
+
+    async fn run_connector(&mut self) -> Result<ConnectorRun, C::Error> {
+        let started = Instant::now();
+        let run = self.verifier.connector.run(&self.input).await?;
+        self.command_duration += started.elapsed();
+        if self.sandbox.journal.traffic().authorized > 0 {
+            self.verifier.has_connected.set(true);
+        }
+        if self.verifier.has_connected.get() {
+            return Ok(run);
+        }
+        let output = evidence::last_lines(&self.verifier.redactor.text(&run.output));
+        let ending =
+            output.last().map(|line| format!("; its output ends with {}", quote_long(line)));
+        Err(VerifyError::NoRequest(format!("{}{}", run.exit, ending.unwrap_or_default())).into())
+    }
+
+    /// Links the team to the company's first group, as an administrator would once it exists.
+    async fn link_team(&self, state: &State) -> Result<(), VerifyError> {
+        let first = self.company.groups.first().filter(|group| !group.is_removed);
+        if let Some(number) = first.and_then(|group| self.identities.group(group))
+            && state.linked_group.is_none()
+        {
+            self.sandbox.directory.link_team(&state::team(), number, Window::FIRST).await?;
+        }
+        Ok(())
+    }
+
+    fn exchanges_after(&self, id: u64) -> Vec<Arc<Exchange>> {
+        let mut exchanges = self.sandbox.journal.exchanges(&RequestFilter::default());
+        exchanges.retain(|exchange| exchange.id > id);
+        exchanges
+    }
+}
