@@ -59,7 +59,7 @@ pub fn run<T>(
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     let result = runtime.block_on(async {
         let server = Server::start(config).await?;
-        work(server, ShutdownSignals::listen().map_err(CommandError::Signals)?).await
+        work(server, ShutdownSignals::listen_for_all().map_err(CommandError::Signals)?).await
     });
     runtime.shutdown_background();
     if let Some(log) = log {

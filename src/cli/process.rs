@@ -108,6 +108,8 @@ mod platform {
         pub fn signal(&self, child: &mut Child, signal: StopSignal) {
             match signal {
                 StopSignal::Interrupt => self.send(child, Signal::INT),
+                StopSignal::Hangup => self.send(child, Signal::HUP),
+                StopSignal::Quit => self.send(child, Signal::QUIT),
                 StopSignal::Terminate => self.send(child, Signal::TERM),
             }
         }

@@ -33,6 +33,14 @@ pub enum Effect {
     },
 }
 
+/// Why a create was refused as a duplicate.
+#[derive(Clone, Debug)]
+pub struct Conflict {
+    pub existing: Subject,
+    /// The `externalId` that the create asked for.
+    pub external_id: Option<String>,
+}
+
 /// The names of the thing that a write is about.
 #[derive(Clone, Debug)]
 pub enum Subject {
@@ -111,11 +119,6 @@ impl Subject {
             Self::Organization { .. } | Self::Team { .. } => None,
         }
     }
-}
-
-/// Returns false if two resources with one name are told apart by their `externalId`s.
-pub fn may_be_same<T: PartialEq>(external_id: &Option<T>, other: &Option<T>) -> bool {
-    external_id.is_none() || other.is_none() || external_id == other
 }
 
 impl From<&UserRecord> for Subject {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::effect::Subject;
+use super::effect::{Conflict, Subject};
 use crate::base::Malformed;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
@@ -22,18 +22,20 @@ pub enum Error {
     Missing(String),
     /// A create was refused with `cause`, because what it asks for is there already.
     #[error("{cause}")]
-    AlreadyExists { existing: Box<Subject>, cause: Box<Error> },
+    AlreadyExists { conflict: Box<Conflict>, cause: Box<Error> },
 }
 
 impl Error {
-    /// Says which resource made a create fail, if one did.
-    pub(super) fn blaming(self, existing: Option<impl Into<Subject>>) -> Self {
-        match existing {
-            Some(existing) => {
-                Self::AlreadyExists { existing: Box::new(existing.into()), cause: Box::new(self) }
-            }
-            None => self,
-        }
+    /// Says which resource made a create fail, if one did. `external_id` is that of the create.
+    pub(super) fn blaming(
+        self,
+        existing: Option<impl Into<Subject>>,
+        external_id: Option<&str>,
+    ) -> Self {
+        let Some(existing) = existing else { return self };
+        let conflict =
+            Conflict { existing: existing.into(), external_id: external_id.map(Into::into) };
+        Self::AlreadyExists { conflict: Box::new(conflict), cause: Box::new(self) }
     }
 }
 

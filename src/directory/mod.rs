@@ -28,7 +28,7 @@ use error::not_found;
 
 pub use audit::event::ScimCall;
 pub use audit::search_syntax;
-pub use effect::{Effect, Member, MemberDifference, Subject, Written, may_be_same};
+pub use effect::{Conflict, Effect, Member, MemberDifference, Subject, Written};
 pub use error::{Error, Result, ValidationError};
 pub use find::{OrgRef, TeamName, TeamRef};
 pub use orgs::group_link::GroupUsage;

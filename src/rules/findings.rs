@@ -90,6 +90,10 @@ impl Findings {
         }
     }
 
+    pub fn is_note(&self, rule: Rule) -> bool {
+        self.levels.get(rule) == Level::Note
+    }
+
     pub fn denies(&self, rule: Rule) -> bool {
         self.levels.denies(rule)
     }

@@ -113,12 +113,12 @@ fn why_untested(total: &Results) -> &'static str {
     }
 }
 
-/// Counts the problems, as in "2 rules broken and 1 note".
+/// Counts the problems, as in "2 rules broken and 1 rule noted".
 fn problems(total: &Results) -> String {
     let mut counts = Vec::new();
     for (count, noun, suffix) in [
         (total.findings.len(), "rule", " broken"),
-        (total.notes.len(), "note", ""),
+        (total.notes.len(), "rule", " noted"),
         (total.unfired_faults.len(), "unfired fault", ""),
     ] {
         if count > 0 {

@@ -3,7 +3,7 @@
 use super::members::MemberChanges;
 use crate::base::text::quote;
 use crate::directory::audit::event::{About, ScimCall};
-use crate::directory::effect::{Effect, Subject, Written, may_be_same};
+use crate::directory::effect::{Effect, Subject, Written};
 use crate::directory::error::{Error, Result, conflict};
 use crate::directory::orgs::group_link::relink;
 use crate::directory::{Directory, find};
@@ -36,14 +36,14 @@ impl Directory {
             Some(seq) => change.tx.group_by_seq(seq).await?,
             None => None,
         };
-        let existing = existing.filter(|other| may_be_same(&other.external_id, &group.external_id));
+        let external_id = group.external_id.as_deref();
         check_conflicts(&conflicts, &group, edit, findings)
-            .map_err(|error| error.blaming(existing.as_ref()))?;
+            .map_err(|error| error.blaming(existing.as_ref(), external_id))?;
         let members = MemberChanges::plan(&mut change.tx, &group, &edit.members, findings).await?;
         self.policy.check_member_changes(members.len())?;
         findings.ensure_none_denied().map_err(|refusal| {
             let is_conflict = refusal.reason == Reason::Uniqueness;
-            Error::from(refusal).blaming(existing.as_ref().filter(|_| is_conflict))
+            Error::from(refusal).blaming(existing.as_ref().filter(|_| is_conflict), external_id)
         })?;
 
         change.tx.insert_groups(&[&group]).await?;

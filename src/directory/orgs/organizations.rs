@@ -58,9 +58,8 @@ impl Directory {
         if let Some(LinkedAccount { account, .. }) = change.tx.login_holder(&new.login).await? {
             let error = invalid("login", format!("The login {} is taken.", quote(&new.login)));
             let error = Error::from(ValidationError { code: "already_exists", ..error });
-            return Err(
-                error.blaming((account.kind == AccountKind::Organization).then_some(&account))
-            );
+            return Err(error
+                .blaming((account.kind == AccountKind::Organization).then_some(&account), None));
         }
         let is_active_user = |LinkedAccount { account, .. }: &LinkedAccount| {
             account.kind != AccountKind::Organization && account.suspended.is_none()

@@ -196,7 +196,7 @@ async fn apply_edit(session: &mut Session, old: &Team, edit: TeamEdit) -> Result
         let error =
             ValidationError { resource: "Team", field: "data", code: "unprocessable", message };
         let is_new = teams.iter().all(|stored| stored.id != team.id);
-        return Err(Error::from(error).blaming(is_new.then_some(existing)));
+        return Err(Error::from(error).blaming(is_new.then_some(existing), None));
     }
     Hierarchy::of(others.chain([&team])).check(&team)?;
     Ok(team)

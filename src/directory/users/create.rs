@@ -4,7 +4,7 @@ use super::events::log_role_changes;
 use super::{account_state, validate};
 use crate::directory::Directory;
 use crate::directory::audit::event::{About, ScimCall};
-use crate::directory::effect::{Effect, Written, may_be_same};
+use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result};
 use crate::model::{UserRecord, new_id};
 use crate::rules::Findings;
@@ -35,10 +35,10 @@ impl Directory {
             }
             _ => None,
         };
-        let existing =
-            existing.filter(|other| may_be_same(&other.user.external_id, &user.external_id));
         let adopted = validate::check_new_user(conflicts, &user, &login, policy, findings)
-            .map_err(|refusal| Error::from(refusal).blaming(existing.as_ref()))?;
+            .map_err(|refusal| {
+                Error::from(refusal).blaming(existing.as_ref(), user.external_id.as_deref())
+            })?;
 
         let (seq, account_id) = change.tx.next_user_numbers().await?;
         let is_adopted = adopted.is_some();

@@ -134,10 +134,14 @@ impl Faults {
         self.0.lock().waiting.clone()
     }
 
-    /// Removes one fault, and returns whether it was waiting. That is done on purpose, so the fault
+    /// Removes one fault, and returns whether it was there. That is done on purpose, so the fault
     /// does not count as one that never fired.
     pub fn remove(&self, id: u64) -> bool {
-        self.0.lock().waiting.extract_if(.., |fault| fault.id == id).count() > 0
+        let PendingFaults { waiting, cleared, .. } = &mut *self.0.lock();
+        let count = waiting.len() + cleared.len();
+        waiting.retain(|fault| fault.id != id);
+        cleared.retain(|fault| fault.id != id);
+        waiting.len() + cleared.len() < count
     }
 
     /// Removes all faults. A test's clean-up does that blindly, so those that never fired are kept

@@ -1,10 +1,11 @@
 //! This module matches the path of a fault, and refuses one that could never match.
 
-use crate::base::text::{nearest, quote};
+use crate::base::text::quote;
 use crate::config::REST_ROOT;
 use crate::scim::limits;
 
 /// The endpoints of RFC 7644. A client may call those that GHES lacks, so a fault may hit them too.
+/// The first five are served.
 const SCIM_ENDPOINTS: [&str; 8] = [
     "/Users",
     "/Groups",
@@ -15,17 +16,17 @@ const SCIM_ENDPOINTS: [&str; 8] = [
     "/Me",
     "/.search",
 ];
-/// A path that starts with one of these segments was probably meant for the REST API.
-const REST_SEGMENTS: [&str; 9] = [
-    "admin",
-    "enterprises",
-    "meta",
-    "organizations",
-    "orgs",
-    "rate_limit",
-    "teams",
-    "user",
-    "users",
+/// The first segments of the REST routes that are emulated.
+const REST_ENDPOINTS: [&str; 9] = [
+    "/admin",
+    "/enterprises",
+    "/meta",
+    "/organizations",
+    "/orgs",
+    "/rate_limit",
+    "/teams",
+    "/user",
+    "/users",
 ];
 
 /// A `RequestPath` is the path of a request that a fault can hit.
@@ -59,11 +60,10 @@ pub fn problem(prefix: &str) -> Option<String> {
     if prefix.len() > limits::STRING_BYTES {
         return Some(format!("path is longer than {} bytes", limits::STRING_BYTES));
     }
-    let suggestions = suggestions(prefix);
-    if suggestions.iter().any(|suggestion| suggestion == prefix) && suggestions.len() == 1 {
+    if can_match(prefix) {
         return None;
     }
-    let suggestions: Vec<String> = suggestions.iter().map(|path| quote(path)).collect();
+    let suggestions: Vec<String> = suggestions(prefix).iter().map(|path| quote(path)).collect();
     Some(format!(
         "path is {}, which no request can match. Try {}. A path is a prefix below the SCIM root, or \
          one that starts with {REST_ROOT} for REST. It has no query and no wildcards",
@@ -72,31 +72,53 @@ pub fn problem(prefix: &str) -> Option<String> {
     ))
 }
 
-/// Returns the valid prefixes that `prefix` may have meant. A valid prefix gives only itself.
+fn can_match(prefix: &str) -> bool {
+    plain_path(prefix) == prefix
+        && match prefix.strip_prefix(REST_ROOT).filter(|_| is_rest(prefix)) {
+            Some(rest) => leads_to(&rest.to_ascii_lowercase(), &REST_ENDPOINTS),
+            None => leads_to(prefix, &SCIM_ENDPOINTS),
+        }
+}
+
+/// Returns true if the path is the start of an endpoint, or is below one.
+fn leads_to(path: &str, endpoints: &[&str]) -> bool {
+    endpoints.iter().any(|it| it.starts_with(path) || *it == split_endpoint(path).0)
+}
+
+/// Splits a path after its first segment.
+fn split_endpoint(path: &str) -> (&str, &str) {
+    path.split_at(path.match_indices('/').nth(1).map_or(path.len(), |(index, _)| index))
+}
+
+/// Returns the valid prefixes that an invalid one may have meant.
 fn suggestions(prefix: &str) -> Vec<String> {
     let path = plain_path(prefix);
-    if let Some((_, below_root)) = path.split_once("/scim/v2") {
-        let without_slug = below_root
-            .strip_prefix("/enterprises/")
-            .map(|rest| rest.find('/').map_or("", |end| &rest[end..]));
-        return vec![scim_prefix(&plain_path(without_slug.unwrap_or(below_root)))];
+    let scim = |path: &str| corrected(path, &SCIM_ENDPOINTS[..5]);
+    let rest = |path: &str| format!("{REST_ROOT}{}", corrected(path, &REST_ENDPOINTS));
+    if let Some((_, below)) = path.split_once("/scim/v2") {
+        let after_slug = below.strip_prefix("/enterprises").map(|it| split_endpoint(it).1);
+        return vec![scim(&plain_path(after_slug.unwrap_or(below)))];
     }
-    if is_rest(&path) {
-        // No REST endpoint starts with a capital, or with /scim.
-        return match &path[REST_ROOT.len()..] {
-            rest if rest.starts_with("/scim") => vec!["/".into()],
-            rest if rest.get(1..).is_some_and(|it| it.starts_with(char::is_uppercase)) => {
-                vec![scim_prefix(rest)]
-            }
-            _ => vec![path],
-        };
+    let below = path.strip_prefix(REST_ROOT).filter(|_| is_rest(&path));
+    match (below, split_endpoint(below.unwrap_or(&path))) {
+        (_, ("/scim", _)) => vec!["/".into()],
+        (Some(below), ("/Groups" | "/groups", _)) => vec![scim(below)],
+        (Some(below), _) => vec![rest(below)],
+        (None, ("/api", _)) => vec![REST_ROOT.into()],
+        (None, ("/user" | "/users", _)) => vec![scim(&path), rest(&path)],
+        (None, (endpoint, _)) if REST_ENDPOINTS.contains(&endpoint) => vec![rest(&path)],
+        (None, _) => vec![scim(&path)],
     }
-    match path.split('/').nth(1).unwrap_or_default() {
-        "api" => vec![REST_ROOT.into()],
-        "user" | "users" => vec![scim_prefix(&path), format!("{REST_ROOT}{path}")],
-        segment if REST_SEGMENTS.contains(&segment) => vec![format!("{REST_ROOT}{path}")],
-        _ => vec![scim_prefix(&path)],
+}
+
+/// Replaces the first segment with the nearest endpoint, unless the path leads to one already.
+fn corrected(path: &str, endpoints: &[&str]) -> String {
+    if leads_to(path, endpoints) {
+        return path.into();
     }
+    let (typed, rest) = split_endpoint(path);
+    let distance = |it: &&&str| strsim::osa_distance(&typed.to_lowercase(), &it.to_lowercase());
+    format!("{}{rest}", endpoints.iter().min_by_key(distance).unwrap_or(&"/"))
 }
 
 /// Drops a scheme and host, doubled slashes, and everything from the first character that is not
@@ -113,20 +135,4 @@ fn plain_path(text: &str) -> String {
         }
     }
     plain
-}
-
-/// Replaces the first segment with the nearest SCIM endpoint, unless it is one or the start of one.
-fn scim_prefix(path: &str) -> String {
-    let end = path.match_indices('/').nth(1).map_or(path.len(), |(index, _)| index);
-    let (endpoint, rest) = path.split_at(end);
-    let is_valid = |known: &&str| *known == endpoint || known.starts_with(path);
-    if SCIM_ENDPOINTS.iter().any(is_valid) {
-        return path.into();
-    }
-    // Only the endpoints that are served are worth suggesting.
-    let served = &SCIM_ENDPOINTS[..5];
-    let lower: Vec<String> = served.iter().map(|known| known.to_ascii_lowercase()).collect();
-    let nearest = nearest(endpoint, lower.iter().map(String::as_str)).unwrap_or_default();
-    let known = served.iter().find(|known| known.eq_ignore_ascii_case(nearest));
-    format!("{}{rest}", known.unwrap_or(&"/"))
 }

@@ -10,7 +10,7 @@ use hashlink::LruCache;
 
 use super::pages::PartialReads;
 use super::{Note, Observer, REMEMBERED, RequestSummary, subjects};
-use crate::directory::{Effect, Subject};
+use crate::directory::{Conflict, Effect, Subject};
 use crate::rules::Rule;
 
 /// The key of both tables is the client with the path of the resource.
@@ -53,10 +53,11 @@ impl Creates {
     pub fn create_refused(
         &mut self,
         observer: &Observer,
-        existing: &Subject,
+        Conflict { existing, external_id }: &Conflict,
         pages: &PartialReads,
     ) {
-        if let Some((rule, cause)) = self.explain(observer, existing, pages) {
+        if let Some((rule, cause)) = self.explain(observer, existing, external_id.as_deref(), pages)
+        {
             let story = format!(
                 "{cause} This request tried to create {}, and was refused as a duplicate. The \
                  client has not looked that resource up since.",
@@ -71,15 +72,15 @@ impl Creates {
         match effect {
             Effect::Created { subject, namesake } => {
                 if let Some(existing) = namesake
-                    && let Some((rule, cause)) = self.explain(observer, existing, pages)
+                    && let Some((rule, cause)) =
+                        self.explain(observer, existing, subject.external_id(), pages)
                 {
                     let name = subjects::describe(existing);
                     let result =
                         format!("This request created {name} again, so there are two now.");
                     observer.report(rule, format!("{cause} {result}"));
                 }
-                // A delay counts too, because the client may have stopped waiting.
-                if observer.request.fault_id.get().is_some() {
+                if observer.request.has_lost_reply() {
                     let key = observer.key(subjects::path(subject));
                     self.lost_replies.insert(key, observer.request.clone());
                 }
@@ -102,17 +103,25 @@ impl Creates {
     }
 
     /// Returns the rule and the sentences that explain why the client did not know of `existing`.
+    /// `external_id` is the one that it asks for now.
     fn explain(
         &self,
         observer: &Observer,
         existing: &Subject,
+        external_id: Option<&str>,
         pages: &PartialReads,
     ) -> Option<(Rule, String)> {
         let (path, name) = (subjects::path(existing), subjects::describe(existing));
-        if let Some(first) = self.lost_replies.peek(&observer.key(&path)) {
+        // A retry counts even with another externalId, since a client may make one up for each try.
+        if let Some(first) = self.lost_replies.peek(&observer.key(&path))
+            && first.has_lost_reply()
+        {
             let cause =
                 format!("The client created {name} with {first}, but a fault hit the reply.");
             return Some((Rule::BlindRetry, cause));
+        }
+        if !subjects::may_be_same(existing.external_id(), external_id) {
+            return None;
         }
         let cause = pages.missed(observer, &subjects::list(existing), &path)?;
         Some((Rule::UnreadPages, format!("{cause} The pages that it did not read have {name}.")))

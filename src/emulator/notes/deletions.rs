@@ -6,7 +6,7 @@ use hashlink::LruCache;
 
 use super::{Observer, REMEMBERED, RequestSummary, subjects};
 use crate::base::text::{fold, quote};
-use crate::directory::{Effect, Subject, may_be_same};
+use crate::directory::{Effect, Subject};
 use crate::rules::Rule;
 
 /// Each deletion is stored under its name, and under its `externalId` if it has one.
@@ -74,7 +74,7 @@ impl Deletions {
     /// no `externalId`, because a namesake may well get the name of somebody who has left.
     fn take(&mut self, created: Keys) -> Option<Arc<Deletion>> {
         let is_same = |deletion: &&Arc<Deletion>| {
-            may_be_same(&deletion.keys.external_id, &created.external_id)
+            subjects::may_be_same(deletion.keys.external_id, created.external_id)
         };
         let deletion = created.all().filter_map(|key| self.0.peek(&key)).find(is_same)?.clone();
         for key in deletion.keys.all() {

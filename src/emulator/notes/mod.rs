@@ -26,7 +26,7 @@ use crate::directory::Effect;
 use crate::rules::{Finding, Findings, Level, Rule, RuleLevels};
 
 pub use observation::{Observation, PageRead};
-pub use request::{ClientId, RequestSummary};
+pub use request::{ClientId, FiredFault, RequestSummary};
 pub use retries::RetryAfter;
 
 /// Most tables remember this many things.
@@ -97,8 +97,8 @@ impl Notes {
                 creates.resources_read(observer, &page.items);
                 pages.page_read(observer, &page);
             }
-            Some(Observation::Conflict(existing)) => {
-                creates.create_refused(observer, &existing, pages);
+            Some(Observation::Conflict(conflict)) => {
+                creates.create_refused(observer, &conflict, pages);
             }
             Some(Observation::Write(effect)) => {
                 creates.written(observer, &effect, pages);

@@ -95,7 +95,7 @@ impl History {
         let is_needless = matches!(effect, Effect::Unchanged { .. });
         let is_repeat = is_needless && self.allowed_repeats > 0;
         self.allowed_repeats -= u32::from(is_repeat);
-        if observer.request.fault_id.get().is_some() {
+        if observer.request.fault.get().is_some() {
             self.allowed_repeats = self.allowed_repeats.saturating_add(1);
         }
         if is_repeat {

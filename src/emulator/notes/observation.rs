@@ -2,7 +2,7 @@
 
 use super::subjects;
 use crate::base::paging::{Page, Window};
-use crate::directory::{Effect, Subject, TeamWithParent};
+use crate::directory::{Conflict, Effect, Subject, TeamWithParent};
 use crate::model::{Account, Membership};
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
@@ -11,8 +11,7 @@ use crate::scim::render::Resource;
 pub enum Observation {
     Page(PageRead),
     Write(Effect),
-    /// A create was refused because this resource exists.
-    Conflict(Subject),
+    Conflict(Conflict),
 }
 
 /// A `PageRead` is one page of a list that a client has read.
@@ -52,6 +51,13 @@ impl PageRead {
     pub fn of_organizations<'a>(is_first: bool, page: impl Iterator<Item = &'a Account>) -> Self {
         let items = page.map(|organization| subjects::path(&organization.into())).collect();
         Self { list: Some(subjects::ORGANIZATIONS.into()), is_first, total: None, items }
+    }
+
+    /// Describes the lookup of one member.
+    pub fn of_member(of: impl Into<Subject>, member: &Membership) -> Self {
+        let list = subjects::member_list(&of.into());
+        let items = vec![subjects::member_path(&list, &(&member.person.account).into())];
+        Self { list: None, is_first: false, total: None, items }
     }
 
     /// Marks the page as one from a part of the list. It then only shows what the client has seen.

@@ -19,6 +19,7 @@ struct PartialRead {
     /// The hashed paths of what was on the pages, and of what was found or written since.
     known: HashSet<u64>,
     items_read: i64,
+    has_first_page: bool,
     total: Option<i64>,
     last_page: Arc<RequestSummary>,
 }
@@ -36,25 +37,35 @@ impl PartialReads {
             return;
         }
         let client = observer.request.client;
-        let Some(list) = page.list.clone() else {
-            // The client has found these by a search, so it need not read their pages.
+        // One item of many is a test of the connection, and nobody's way to read a list.
+        let is_test = page.is_first && page.items.len() == 1 && page.total != Some(1);
+        let Some(list) = page.list.clone().filter(|_| !is_test) else {
+            // The client has seen these, so it need not read their pages.
             for (_, read) in self.0.iter_mut().filter(|((own, _), _)| *own == client) {
                 read.known.extend(page.items.iter().map(hash));
             }
             return self.enforce_limit();
         };
         let key = (client, list);
-        let (mut known, mut items_read) = match self.0.remove(&key) {
-            _ if page.is_first => (HashSet::new(), 0),
-            Some(read) => (read.known, read.items_read),
-            None => return,
+        // Pages may come in any order, so it takes a second first page to start a new read.
+        let earlier = self.0.remove(&key).filter(|read| !(page.is_first && read.has_first_page));
+        let last_page = observer.request.clone();
+        let mut read = match earlier {
+            Some(read) => PartialRead { total: page.total, last_page, ..read },
+            None => PartialRead {
+                known: HashSet::new(),
+                items_read: 0,
+                has_first_page: false,
+                total: page.total,
+                last_page,
+            },
         };
+        read.has_first_page |= page.is_first;
         for path in &page.items {
-            items_read += i64::from(known.insert(hash(path)));
+            read.items_read += i64::from(read.known.insert(hash(path)));
         }
-        if page.total.is_none_or(|total| items_read < total) {
-            let last_page = observer.request.clone();
-            self.0.insert(key, PartialRead { known, items_read, total: page.total, last_page });
+        if page.total.is_none_or(|total| read.items_read < total) {
+            self.0.insert(key, read);
             self.enforce_limit();
         }
     }
@@ -90,7 +101,7 @@ impl PartialReads {
     /// that says so.
     pub fn missed(&self, observer: &Observer, list: &str, path: &str) -> Option<String> {
         let read = self.0.peek(&(observer.request.client, list.to_owned()))?;
-        let PartialRead { known, items_read, total, last_page } = read;
+        let PartialRead { known, items_read, total, last_page, .. } = read;
         let of_total = total.map(|total| format!(" of the {total}")).unwrap_or_default();
         (!known.contains(&hash(path))).then(|| {
             format!(

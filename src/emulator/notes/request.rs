@@ -23,10 +23,16 @@ pub struct RequestSummary {
     pub method: String,
     pub path: String,
     pub started: Instant,
-    /// The id of the injected fault, if one fired.
-    pub fault_id: OnceLock<u64>,
+    pub fault: OnceLock<FiredFault>,
     /// The request's id in the journal, once it has been answered.
     pub journal_id: OnceLock<u64>,
+}
+
+/// A `FiredFault` is the injected fault that a request met.
+pub struct FiredFault {
+    pub id: u64,
+    /// This is false for a fault that only delays the reply.
+    pub replaces_reply: bool,
 }
 
 impl RequestSummary {
@@ -37,9 +43,20 @@ impl RequestSummary {
             method: excerpt(method),
             path: excerpt(path),
             started: Instant::now(),
-            fault_id: OnceLock::new(),
+            fault: OnceLock::new(),
             journal_id: OnceLock::new(),
         }
+    }
+
+    /// Returns true if a fault has replaced the reply, or is still holding it back.
+    pub(super) fn has_lost_reply(&self) -> bool {
+        let is_pending = self.journal_id.get().is_none();
+        self.fault.get().is_some_and(|fault| fault.replaces_reply || is_pending)
+    }
+
+    /// Returns true if it does no harm for two workers to send this same request.
+    pub(super) fn is_idempotent(&self) -> bool {
+        !matches!(self.method.as_str(), "POST" | "PATCH")
     }
 
     pub(super) fn is_read(&self) -> bool {

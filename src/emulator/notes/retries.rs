@@ -1,9 +1,9 @@
 //! This module times the retries of requests that were told to wait, for the rule `early-retry`.
 //!
 //! Only the same request counts as a retry, because a client's other workers cannot know of the
-//! wait. Two workers never send the same write, but they may well send the same read. So the note
-//! about a read is provisional. It is withdrawn if each refused read is repeated after its wait,
-//! which shows that the early one came from another worker.
+//! wait. Two workers may even send the same idempotent request, so the note about one is provisional.
+//! It is withdrawn if each refused request is repeated after its wait, which shows that the early one
+//! came from another worker.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -102,7 +102,8 @@ impl Retries {
                 seconds(started.duration_since(refusal.answered)),
                 refusal.describe()
             );
-            if observer.request.is_read() {
+            // A finding belongs in the reply's header, so it cannot wait to be withdrawn.
+            if observer.request.is_idempotent() && observer.findings.is_note(Rule::EarlyRetry) {
                 self.notes.insert(key, observer.suspect(Rule::EarlyRetry, &story));
             } else {
                 observer.report(Rule::EarlyRetry, story);

@@ -85,3 +85,8 @@ pub fn describe_members(members: &[Member]) -> String {
         Member::Person { login: name, .. } | Member::LinkedGroup(name) => name,
     }))
 }
+
+/// Returns false if two resources with one name are told apart by their `externalId`s.
+pub fn may_be_same<T: PartialEq>(external_id: Option<T>, other: Option<T>) -> bool {
+    external_id.is_none() || other.is_none() || external_id == other
+}

@@ -10,6 +10,7 @@ use axum::response::{IntoResponse, Response};
 
 use super::context::WithContext;
 use crate::emulator::faults::{Fault, RequestPath, When};
+use crate::emulator::notes::FiredFault;
 use crate::http::error::ApiError;
 use crate::http::reply::Disconnect;
 use crate::http::request::route_policy::Api;
@@ -24,7 +25,8 @@ pub async fn inject(Extension(context): WithContext, request: Request, next: Nex
     let Some(fault) = call.sandbox.faults.take(call.method.as_str(), path) else {
         return next.run(request).await;
     };
-    let _ = context.summary.fault_id.set(fault.id);
+    let replaces_reply = fault.status.is_some() || fault.disconnect;
+    let _ = context.summary.fault.set(FiredFault { id: fault.id, replaces_reply });
     match fault.when {
         When::Before => match apply(&fault).await {
             Some(failure) => failure,

@@ -61,7 +61,7 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
         findings,
         is_authorized: context.is_authorized.load(Ordering::Relaxed),
         error: response.extensions().get().map(|error: &ApiError| clean(&error.explanation())),
-        fault: summary.fault_id.get().copied(),
+        fault: summary.fault.get().map(|fault| fault.id),
         sign_in: response.extensions().get::<Verdict>().cloned().map(|mut verdict| {
             for check in &mut verdict.checks {
                 check.detail = clean(&check.detail);

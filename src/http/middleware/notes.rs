@@ -56,7 +56,7 @@ pub async fn observe_timing(
 fn retry_after(context: &MiddlewareContext, response: &Response) -> Option<RetryAfter> {
     let seconds = response.headers().get(header::RETRY_AFTER)?.to_str().ok()?.parse().ok()?;
     let status = response.status().as_u16();
-    let is_rate_limit = status == 429 && context.summary.fault_id.get().is_none();
+    let is_rate_limit = status == 429 && context.summary.fault.get().is_none();
     Some(RetryAfter { status, seconds, is_rate_limit })
 }
 

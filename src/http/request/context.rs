@@ -96,8 +96,8 @@ impl RequestContext {
     /// Tells the notes what a write did, and returns its value.
     pub fn observe_write<T>(&self, result: directory::Result<Written<T>>) -> directory::Result<T> {
         let mut observation = self.observation.lock();
-        if let Err(directory::Error::AlreadyExists { existing, .. }) = &result {
-            *observation = Some(Observation::Conflict((**existing).clone()));
+        if let Err(directory::Error::AlreadyExists { conflict, .. }) = &result {
+            *observation = Some(Observation::Conflict((**conflict).clone()));
         }
         let Written { value, effect } = result?;
         *observation = Some(Observation::Write(effect));

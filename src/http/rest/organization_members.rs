@@ -36,7 +36,9 @@ pub async fn check(
     Segments(Login { login }): Segments<Login>,
     call: RequestContext,
 ) -> ApiResult {
-    call.directory().organization_membership(&organization, &login).await?;
+    let (organization, membership) =
+        call.directory().organization_membership(&organization, &login).await?;
+    call.observe_page(PageRead::of_member(&organization, &membership));
     Ok(Reply::no_content())
 }
 
@@ -47,6 +49,7 @@ pub async fn get(
 ) -> ApiResult {
     let (organization, membership) =
         call.directory().organization_membership(&organization, &login).await?;
+    call.observe_page(PageRead::of_member(&organization, &membership));
     Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call.origin)))
 }
 

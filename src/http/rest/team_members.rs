@@ -27,7 +27,8 @@ pub async fn check(
     Segments(Login { login }): Segments<Login>,
     call: RequestContext,
 ) -> ApiResult {
-    call.directory().team_membership(&team, &login).await?;
+    let (team, membership) = call.directory().team_membership(&team, &login).await?;
+    call.observe_page(PageRead::of_member(&team, &membership));
     Ok(Reply::no_content())
 }
 
@@ -37,6 +38,7 @@ pub async fn get(
     call: RequestContext,
 ) -> ApiResult {
     let (team, membership) = call.directory().team_membership(&team, &login).await?;
+    call.observe_page(PageRead::of_member(&team, &membership));
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call.origin)))
 }
 

@@ -89,7 +89,7 @@ fn nothing_that_the_command_started_is_left() {
 
 #[test]
 fn a_signal_reaches_the_command_which_can_still_use_the_server() {
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "QUIT"] {
         let script = format!(
             "trap 'scim /Users; exit 42' {signal}; touch ready; while :; do sleep 0.05; done"
         );

@@ -124,7 +124,8 @@ fn a_path_that_can_never_match_gets_a_suggestion_that_can() {
         ("/Groups/*", r#""/Groups/""#),
         ("http://localhost:8080/api/v3/scim/v2/Groups", r#""/Groups""#),
         ("/scim/v2/enterprises/acme/Users", r#""/Users""#),
-        ("/api/v3/Users", r#""/Users""#),
+        ("/api/v3/Groups", r#""/Groups""#),
+        ("/api/v3/orgz/acme", r#""/api/v3/orgs/acme""#),
         ("/orgs/acme/teams", r#""/api/v3/orgs/acme/teams""#),
         ("/api", r#""/api/v3""#),
         ("", r#""/""#),
@@ -135,7 +136,14 @@ fn a_path_that_can_never_match_gets_a_suggestion_that_can() {
             server.add_fault(json!({"status": 500, "path": valid.trim_matches('"')}));
         }
     }
-    for valid in ["/User", "/Bulk", "/Schemas/urn:ietf:params", "/Users/.search"] {
+    for valid in [
+        "/User",
+        "/Bulk",
+        "/Schemas/urn:ietf:params",
+        "/Users/.search",
+        "/api/v3/Orgs/acme",
+        "/api/v3/",
+    ] {
         server.add_fault(json!({"status": 500, "path": valid}));
     }
 }

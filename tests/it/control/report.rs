@@ -145,7 +145,7 @@ fn a_strict_report_fails_on_a_note_even_if_it_was_provisional_at_a_reset() {
     }
     assert_only_strict_fails(
         &server,
-        "Replies by status: 2 × 409, 1 × 504.\n1 note in 3 requests.",
+        "Replies by status: 2 × 409, 1 × 504.\n1 rule noted in 3 requests.",
     );
     reset(&server);
     assert_only_strict_fails(&server, "blind-retry (note, 1 request before a reset)");
@@ -166,11 +166,14 @@ fn a_strict_report_fails_on_a_fault_that_never_fired() {
     server.delete("/_emulator/faults").expect(204);
     assert_only_strict_fails(&server, "Fault 3 never fired");
     server.delete("/_emulator/findings").expect(204);
+    let path = unfired();
+    server.delete("/_emulator/faults").expect(204);
+    server.delete(&path).expect(204);
     assert_both_pass(&server);
 
     unfired();
     reset(&server);
-    assert_only_strict_fails(&server, "Fault 4 never fired before a reset");
+    assert_only_strict_fails(&server, "Fault 5 never fired before a reset");
 }
 
 #[test]

@@ -60,9 +60,15 @@ fn fault() -> impl Strategy<Value = Value> {
     ];
     let method = prop::sample::select(&["GET", "POST", "POST", "PUT", "PATCH"][..]);
     let when = prop::sample::select(&["before", "after", "after"][..]);
-    (effect, method, when, 0..6_u32, 1..4_u32).prop_map(|(effect, method, when, skip, times)| {
-        with(json!({"method": method, "when": when, "skip": skip, "times": times}), effect)
-    })
+    let path = prop::sample::select(&["/", "/", "/api/v3"][..]);
+    (effect, method, path, when, 0..6_u32, 1..4_u32).prop_map(
+        |(effect, method, path, when, skip, times)| {
+            with(
+                json!({"method": method, "path": path, "when": when, "skip": skip, "times": times}),
+                effect,
+            )
+        },
+    )
 }
 
 fn round() -> impl Strategy<Value = Round> {
@@ -147,7 +153,7 @@ impl Connector<'_> {
     fn start(&self, endpoint: &str) -> Vec<Value> {
         if self.style.tests_connection {
             // Every worker sends the same read, as each of PingFederate's does.
-            at_once(self.style.workers, |_| self.get(&format!("{endpoint}?count=1")));
+            at_once(self.style.workers, |_| self.get(&format!("{endpoint}?count=2")));
         }
         if self.style.first_step == FirstStep::List { self.list(endpoint) } else { Vec::new() }
     }
@@ -187,6 +193,36 @@ impl Connector<'_> {
         }
     }
 
+    /// Makes sure that a team exists, and that the local account is on it if `has_member` is true.
+    fn sync_team(&self, n: usize, has_member: bool, listed: &[String]) {
+        let (slug, none) = (format!("t{n}"), &Value::Null);
+        let team = format!("{ACME}/teams/{slug}");
+        let exists = match self.style.first_step {
+            FirstStep::List => listed.contains(&slug),
+            FirstStep::LookUp => self.send("GET", &team, none).status == 200,
+            FirstStep::Create => false,
+        };
+        if !exists {
+            let created = self.send("POST", &format!("{ACME}/teams"), &json!({"name": slug}));
+            assert!(matches!(created.status, 201 | 422), "{}", created.text);
+        }
+        let membership = format!("{team}/memberships/local");
+        match (self.send("GET", &membership, none).status == 200, has_member) {
+            (false, true) => drop(self.send("PUT", &membership, &json!({})).expect(200)),
+            (true, false) => drop(self.send("DELETE", &membership, none).expect(204)),
+            _ => {}
+        }
+    }
+
+    fn list_teams(&self) -> Vec<String> {
+        let page = |n| pluck(&self.get(&format!("{ACME}/teams?per_page=2&page={n}")), "slug");
+        match self.style.first_step {
+            FirstStep::List => self.in_parallel(GROUPS / 2, |n| page(n + 1)).concat(),
+            _ if self.style.tests_connection => page(1),
+            _ => Vec::new(),
+        }
+    }
+
     fn sync(&self, round: &Round) {
         let listed = self.start("Users");
         let ids = self.in_parallel(PEOPLE, |n| self.sync_user(n, round.people[n], &listed));
@@ -196,12 +232,15 @@ impl Connector<'_> {
             let chosen: Vec<&str> = chosen.filter_map(|(id, _)| id.as_deref()).collect();
             self.sync_group(n, &chosen, &listed);
         });
+        let listed = self.list_teams();
+        self.in_parallel(GROUPS, |n| self.sync_team(n, round.groups[n][0], &listed));
     }
 }
 
 #[test]
 fn correct_syncs_get_no_note() {
-    let server = Launch::in_memory().args(&["--mode", "strict"]).start();
+    let seed = r#"{"accounts": [{"login": "local"}], "organizations": [{"login": "acme"}]}"#;
+    let server = Launch::in_memory().args(&["--mode", "strict", "--seed-json", seed]).start();
     let (faults, conflicts) = (Cell::new(0), Cell::new(0));
     let run = |(style, rounds): (Style, Vec<Round>)| {
         let (client, _) = server.sandbox(json!({"settings": {"max-page-size": style.page_size}}));

@@ -19,13 +19,13 @@ fn org(login: &str) -> Value {
 
 fn a_create_of_something_on_an_unread_page_gets_a_note(database: &Database) {
     let server = start(database, &[]);
-    let org_members = format!("{ACME}/members?per_page=1");
-    let team_members = format!("{TEAM}/members?per_page=1");
+    let org_members = format!("{ACME}/members?per_page=2");
+    let team_members = format!("{TEAM}/members?per_page=2");
     for (list, method, path, body, status, story) in [
         ("Users", "POST", "Users", user("u35"), 409, r#"read 30 of the 40 in /Users"#),
-        ("Groups?count=1", "POST", "Groups", group("old", &[]), 201, r#"the group "old" again"#),
-        (&format!("{TEAMS}?per_page=1"), "POST", TEAMS, json!({"name": "Ops"}), 422, "acme/ops"),
-        ("/api/v3/organizations?per_page=1", "POST", ORGS, org("Labs"), 422, r#""labs""#),
+        ("Groups?count=2", "POST", "Groups", group("old", &[]), 201, r#"the group "old" again"#),
+        (&format!("{TEAMS}?per_page=2"), "POST", TEAMS, json!({"name": "Ops"}), 422, "acme/ops"),
+        ("/api/v3/organizations?per_page=2", "POST", ORGS, org("Labs"), 422, r#""labs""#),
         (&org_members, "PUT", &format!("{ACME}/memberships/u3"), json!({}), 200, r#"add "u3""#),
         (&team_members, "PUT", &format!("{TEAM}/memberships/u3"), json!({}), 200, r#"add "u3""#),
     ] {
@@ -39,6 +39,10 @@ fn a_create_of_something_on_an_unread_page_gets_a_note(database: &Database) {
     server.read("Users?startIndex=21&count=20");
     server.post("Users", user("u15")).expect(409);
     expect_note(&server, "unread-pages", &["30 of the 40", "u15@example.com"]);
+
+    server.read("Users?startIndex=2&count=100");
+    server.post("Users", user("u0")).expect(409);
+    expect_note(&server, "unread-pages", &["39 of the 40"]);
 
     // Only the latest read counts.
     server.read("Users?count=100");
@@ -58,21 +62,25 @@ fn a_partial_read_alone_is_fine(database: &Database) {
     server.read(&filtered("Users", r#"userName eq "u35@example.com""#));
     expect_none(&server);
 
-    server.read("Users");
     server.read("Users?startIndex=31");
+    server.read("Users");
     server.post("Users", user("u35")).expect(409);
     expect_none(&server);
 
+    server.read(&format!("{ACME}/members?per_page=2"));
+    server.read(&format!("{ACME}/memberships/u3"));
+    server.put(&format!("{ACME}/memberships/u3"), json!({})).expect(200);
     server.read("Users?count=0");
+    server.read("Users?count=1");
     server.header("user-agent", "the test").read("Users");
     server.post("Users", user("u35")).expect(409);
     expect_none(&server);
 
     // Another externalId makes it another person, or another group.
-    server.read("Users?startIndex=1&count=1");
+    server.read("Users?startIndex=1&count=2");
     server.post("Users", with(user("u35"), json!({"externalId": "other"}))).expect(409);
     server.put("Groups/old", group("old", &[])).expect(200);
-    server.read("Groups?startIndex=1&count=1");
+    server.read("Groups?startIndex=1&count=2");
     server.create("Groups", with(group("old", &[]), json!({"externalId": "other"})));
     expect_none(&server);
 }
@@ -115,6 +123,15 @@ fn a_blind_retry_gets_a_note_until_the_resource_is_looked_up(database: &Database
     });
     expect_note(&server, "blind-retry", &["an earlier request (POST"]);
 
+    server.add_fault(json!({"status": 502, "when": "after"}));
+    server.post("Users", user("ada")).expect(502);
+    server.post("Users", with(user("ada"), json!({"externalId": "made-up-again"}))).expect(409);
+    expect_note(&server, "blind-retry", &["ada@example.com"]);
+
+    server.add_fault(json!({"delayMs": 1, "when": "after"}));
+    for status in [201, 409] {
+        server.post("Users", user("ben")).expect(status);
+    }
     // A conflict is no blind retry if the first reply arrived, or if the first try was not stored.
     server.add_fault(json!({"status": 503}));
     for status in [503, 201, 409] {

@@ -52,13 +52,16 @@ fn company() -> Value {
         "users": names().map(|name| with(user(&name), json!({"id": name}))).collect::<Value>(),
         "groups": [
             {"id": "eng", "displayName": "eng", "externalId": "ext-eng", "members": ["u1", "u2"]},
+            {"id": "ops", "displayName": "ops"},
             {"id": "old", "displayName": "old"},
         ],
         "organizations": [
             {"login": "acme", "members": ["u1", "u2", "u3"], "teams": [
                 {"name": "platform", "group": "eng"},
+                {"name": "docs"},
                 {"name": "ops", "members": ["u1", "u2", "u3"]},
             ]},
+            {"login": "sales"},
             {"login": "labs"},
         ],
     })

@@ -48,12 +48,12 @@ fn other_workers_and_other_clients_do_not_know_of_the_wait() {
     server.header("user-agent", "another").add_user("ada");
     expect_none(&server);
 
-    // The second read could be a retry, until the worker that was refused comes back.
-    server.add_fault(json!({"status": 429, "retryAfter": 1}));
-    server.get("Groups/eng").expect(429);
-    server.read("Groups/eng");
+    // The second request could be a retry, until the worker that was refused comes back.
+    let ensure_member = || server.put(&format!("{ACME}/memberships/u9"), json!({})).status;
+    server.add_fault(json!({"path": ACME, "status": 429, "retryAfter": 1}));
+    assert_eq!([ensure_member(), ensure_member()], [429, 200]);
     std::thread::sleep(Duration::from_secs(1));
-    server.read("Groups/eng");
+    assert_eq!(ensure_member(), 200);
     expect_none(&server);
 }
 
