@@ -23,6 +23,7 @@ mod sandboxes;
 mod settings;
 mod subject;
 mod teams;
+mod verify;
 mod work;
 
 use std::time::{Duration, Instant};
@@ -66,6 +67,9 @@ fn main() {
     }
     if is_named(rehearsal::NAME) {
         println!("{}", rehearsal::markdown());
+    }
+    if is_named(verify::NAME) {
+        println!("{}", verify::markdown());
     }
 }
 

@@ -75,13 +75,19 @@ impl StepRecord {
     /// Explains the step. `findings` are those of the whole scenario.
     pub fn failure(&self, findings: Vec<FindingCount>, redactor: &Redactor) -> Failure {
         let clean = |text: &String| one_line(&redactor.text(text));
+        let likely_cause = self.likely_cause(&findings);
         Failure {
             step: self.number,
             step_description: self.step.what,
             problems: self.problems().iter().map(clean).collect(),
             requests: self.requests().iter().map(clean).collect(),
             output: last_lines(&redactor.text(&self.last_run.output)),
-            likely_cause: self.likely_cause(&findings),
+            general_cause: self
+                .differences
+                .first()
+                .map(|it| it.likely_cause)
+                .filter(|_| self.step.likely_cause == Some(&likely_cause)),
+            likely_cause,
             findings: findings.into_iter().map(Into::into).collect(),
         }
     }

@@ -14,7 +14,7 @@ mod selection;
 mod state;
 mod table;
 
-pub use outcome::{Failure, ScenarioResult, Status};
+pub use outcome::{Failure, ScenarioResult, Status, share_causes};
 pub use run::{Connector, ConnectorRun, Exit, RunInput, Verifier, VerifyError};
 pub use scenario::Scenario;
 pub use selection::{Selection, SelectionError};

@@ -1,5 +1,6 @@
 //! This module defines the result of a scenario.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use serde::Serialize;
@@ -40,6 +41,23 @@ pub struct Failure {
     /// The last lines of the command's output.
     pub output: Vec<String>,
     pub likely_cause: String,
+    /// The cause that the state alone suggests, if `likely_cause` is the step's own instead.
+    #[serde(skip)]
+    pub(super) general_cause: Option<&'static str>,
+}
+
+/// Blames a bug that has failed a simpler scenario for the harder ones too. A connector that never
+/// suspends anybody also fails `many-users`, but not because of its paging.
+pub fn share_causes(results: &mut [ScenarioResult]) {
+    let mut known = HashSet::new();
+    for result in results {
+        if let Status::Failed(failure) = &mut result.status {
+            if let Some(cause) = failure.general_cause.filter(|cause| known.contains(*cause)) {
+                failure.likely_cause = cause.into();
+            }
+            known.insert(failure.likely_cause.clone());
+        }
+    }
 }
 
 impl ScenarioResult {

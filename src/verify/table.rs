@@ -14,6 +14,9 @@ const START: Step = step("The company starts with Ada and Bo in Engineering, and
     AddGroup("Engineering", &["ada", "bo"]), AddGroup("Sales", &["cy"]),
 ]);
 
+const MATCHES_BY_NAME: &str = "The connector finds people by their userName or email, or does not update those. \
+    Match on an id that never changes, and send the new values.";
+const EXPECTS_A_BODY: &str = "The connector expects a body from a PATCH, which GHES leaves out for a large group. Accept 204.";
 const STOPS_AT_A_REFUSAL: &str = "The connector stops at the first person whom GHES refuses, or sends a \
     group a member who has no user. Report that person, and go on with the others.";
 const GIVES_UP: &str = "The connector takes a failed request for an answer, or records a change that it did \
@@ -32,12 +35,12 @@ pub const SCENARIOS: &[Scenario] = &[
     Scenario { name: "changed-name", areas: &[People], about: "A changed name and email reach the account.", steps: &[
         START,
         step("Ada changes her family name", &[SetFamilyName("ada", "Moss")]),
-        step("Ada gets a new email, and keeps her userName", &[SetEmail("ada", "ada.moss@example.com")]),
+        step("Ada gets a new email, and keeps her userName", &[SetEmail("ada", "ada.moss@example.com")]).fails_if(MATCHES_BY_NAME),
     ] },
     Scenario { name: "changed-username", areas: &[People], about: "A changed `userName` renames the same account.", steps: &[
         START,
         step("Ada gets a new userName and email", &[SetUserName("ada", "ada.moss@example.com")])
-            .fails_if("The connector finds people by their userName or email, or does not update those. Match on an id that never changes, and send the new values."),
+            .fails_if(MATCHES_BY_NAME),
     ] },
     Scenario { name: "leaver", areas: &[People], about: "A leaver is suspended, and not deleted.", steps: &[
         START,
@@ -113,10 +116,10 @@ pub const SCENARIOS: &[Scenario] = &[
     ] },
     Scenario { name: "large-group", areas: &[Size, Groups], about: "A group is changed although its PATCH answers 204 without a body.", steps: &[
         step("The company starts with 105 people, who are all in one group", &[CrowdJoins, AddGroup("Everybody", &[]), AddEverybody("Everybody")])
-            .fails_if("The connector expects a body from a PATCH, which GHES leaves out for a large group. Accept 204."),
+            .fails_if(EXPECTS_A_BODY),
         step("One person leaves the group, and Dee joins it", &[
             RemoveMember("Everybody", "person1"), Join("dee", "Dee", "Park"), AddMember("Everybody", "dee"),
-        ]).fails_if("The connector expects a body from a PATCH, which GHES leaves out for a large group. Accept 204."),
+        ]).fails_if(EXPECTS_A_BODY),
     ] },
 
     Scenario { name: "refused-409", areas: &[Trouble], about: "A person whose login is taken does not stop the others.", steps: &[

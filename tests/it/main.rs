@@ -20,3 +20,4 @@ mod saml;
 mod scim;
 mod server;
 mod transactions;
+mod verify;

@@ -18,7 +18,9 @@ use super::private_server;
 use crate::config::settings::{SEED, SEED_JSON, Setting};
 use crate::config::{Flags, SCIM_ROOT, Token};
 use crate::http::App;
-use crate::verify::{SCENARIOS, Scenario, ScenarioResult, Selection, Verifier, VerifyError};
+use crate::verify::{
+    SCENARIOS, Scenario, ScenarioResult, Selection, Verifier, VerifyError, share_causes,
+};
 use command::ConnectorCommand;
 
 /// Each scenario has a seed of its own.
@@ -137,11 +139,13 @@ async fn play_all(
         result.map(|result| (index, result))
     };
     let played = stream::iter(SCENARIOS.iter().enumerate())
-        .map(|it| play(it))
+        .map(play)
         .buffer_unordered(arguments.jobs.into());
     let mut results: Vec<_> = played.try_collect().await.map_err(|error| explain(error, app))?;
     results.sort_by_key(|(index, _)| *index);
-    Ok(results.into_iter().map(|(_, result)| result).collect())
+    let mut results: Vec<_> = results.into_iter().map(|(_, result)| result).collect();
+    share_causes(&mut results);
+    Ok(results)
 }
 
 /// Adds what the main directory has seen, since a request with a wrong token ends up there.

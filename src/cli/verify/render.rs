@@ -166,8 +166,9 @@ fn explanations(results: &[ScenarioResult]) -> Vec<(&'static str, String)> {
 }
 
 fn explanation(result: &ScenarioResult, failure: &Failure) -> String {
-    let Failure { step, step_description, problems, findings, requests, output, likely_cause } =
-        failure;
+    let Failure {
+        step, step_description, problems, findings, requests, output, likely_cause, ..
+    } = failure;
     let mut lines =
         vec![format!("Step {step} of {}: {step_description}.", result.scenario.steps.len())];
     let rules = findings.iter().map(|it| format!("{} {}", finding_line(it), it.advice));

@@ -15,8 +15,10 @@ pub fn differences(check: &StateCheck) -> Vec<Difference> {
         let own = check.identities.group(group);
         let own = check.state.groups.iter().find(|record| Some(record.seq) == own);
         let records = own.into_iter().chain(check.state.groups_named(&group.name));
-        let mentions: Vec<String> =
-            records.map(|record| record.id.clone()).chain([group.name.clone()]).collect();
+        let mentions: Vec<String> = records
+            .flat_map(|record| [record.id.clone(), record.display_name.clone()])
+            .chain([group.name.clone()])
+            .collect();
         let mut add = |message, likely_cause| {
             differences.push(Difference { message, likely_cause, mentions: mentions.clone() });
         };

@@ -45,6 +45,12 @@ fn login(record: &UserRecord) -> &str {
     record.account.reserved_login.as_deref().unwrap_or_default()
 }
 
+/// Returns true if a person's user now has the `userName` of an employee. If that is somebody else,
+/// the takeover is told once, as that employee's difference.
+fn is_taken_over(check: &StateCheck, record: &UserRecord) -> bool {
+    check.company.employees().any(|other| same_folded(&other.user_name, &record.user.user_name))
+}
+
 fn check_leaver(check: &StateCheck, person: &Person) -> Option<Problem> {
     let (name, account) = (&person.user_name, check.identities.account(person)?);
     let Some(record) = check.state.user_of_account(account.id) else {
@@ -57,17 +63,12 @@ fn check_leaver(check: &StateCheck, person: &Person) -> Option<Problem> {
              their account and repositories back.",
         ));
     };
-    // If somebody else has the account now, that is told as their difference.
-    let is_taken_over = check
-        .company
-        .employees()
-        .any(|other| same_folded(&other.user_name, &record.user.user_name));
     let team = if check.state.is_in_team(account.id) {
         format!(" and still in the team {TEAM}")
     } else {
         String::new()
     };
-    (record.user.active && !is_taken_over).then(|| {
+    (record.user.active && !is_taken_over(check, record)).then(|| {
         (
             format!("{name} left, but the account {} is still active{team}.", account.login),
             "The connector does not look for users who are missing from the source. Set active to \
@@ -93,6 +94,7 @@ fn find_user<'a>(
     let known = check.identities.account(person);
     let Some(record) = check.state.user_named(name) else {
         return match (own_user(check, person), known) {
+            (Some(record), _) if is_taken_over(check, record) => Ok(None),
             (Some(record), _) => {
                 let (stored, login) = (quote(&record.user.user_name), login(record));
                 let state = if record.user.active { "" } else { ", and is suspended" };

@@ -1,7 +1,6 @@
 //! `ghes-scim exec`, around shell scripts that use curl.
 
 use std::path::Path;
-use std::process::Command;
 
 use crate::support::*;
 
@@ -19,12 +18,6 @@ fn exec(flags: &[&str], script: &str) -> Launch {
         "-c",
         &format!("{PRELUDE}{script}"),
     ])
-}
-
-/// Returns true unless the process is gone, or is only waiting to be reaped.
-fn is_running(id: &str) -> bool {
-    let state = Command::new("ps").args(["-o", "stat=", "-p", id]).output().unwrap().stdout;
-    state.trim_ascii().first().is_some_and(|state| *state != b'Z')
 }
 
 fn wait_for_file(path: &Path) {

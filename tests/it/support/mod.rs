@@ -12,7 +12,7 @@ pub use client::{Client, Reply};
 pub use database::Database;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 pub use serde_json::{Value, json};
-pub use server::{Finished, Launch, Server, TOKEN, send_signal};
+pub use server::{Finished, Launch, Server, TOKEN, is_running, send_signal};
 
 pub const USER_URN: &str = "urn:ietf:params:scim:schemas:core:2.0:User";
 pub const GROUP_URN: &str = "urn:ietf:params:scim:schemas:core:2.0:Group";

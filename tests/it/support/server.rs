@@ -128,6 +128,12 @@ impl Launch {
     }
 }
 
+/// Returns true unless the process is gone, or is only waiting to be reaped.
+pub fn is_running(id: &str) -> bool {
+    let state = Command::new("ps").args(["-o", "stat=", "-p", id]).output().unwrap().stdout;
+    state.trim_ascii().first().is_some_and(|state| *state != b'Z')
+}
+
 pub fn send_signal(process: u32, name: &str) {
     let script = format!("kill -{name} {process}");
     assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());

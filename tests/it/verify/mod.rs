@@ -1,0 +1,185 @@
+//! How `ghes-scim verify` runs a command and prints its report. The connectors here are shell
+//! scripts; `interop/test_verify.py` has whole ones, and the planted bugs.
+
+use crate::support::*;
+
+/// Defines `scim`, which sends a request, and `create`, which creates each person of the source who
+/// has not been created yet. That is enough to pass `joiner`.
+const PRELUDE: &str = r#"
+scim() { path=$1; shift; curl --noproxy '*' -sfo /dev/null -H "Authorization: Bearer $SCIM_TOKEN" "$SCIM_URL$path" "$@"; }
+field() { sed -n "s/^ *\"$1\": \"\(.*\)\",$/\1/p" "$SCIM_SOURCE" | sed -n "$2p"; }
+create() {
+  for n in $(seq "$(grep -c userName "$SCIM_SOURCE")"); do
+    name=$(field userName $n)
+    [ -e "$SCIM_STATE_DIR/$name" ] && continue
+    scim /Users -d '{"schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"], "active": true,
+      "externalId": "'$name'", "userName": "'$name'", "displayName": "'"$(field displayName $n)"'",
+      "emails": [{"value": "'$name'", "type": "work", "primary": true}]}' && touch "$SCIM_STATE_DIR/$name"
+  done
+}
+"#;
+
+fn verify(flags: &[&str], script: &str) -> Launch {
+    Launch::bare().args(&["verify"]).args(flags).args(&[
+        "--",
+        "sh",
+        "-c",
+        &format!("{PRELUDE}{script}"),
+    ])
+}
+
+/// Runs one scenario, and returns its entry in the JSON report.
+fn play(name: &str, flags: &[&str], script: &str) -> Value {
+    let run = verify(&[&["--only", name, "--format", "json"], flags].concat(), script).finish();
+    let report: Value = serde_json::from_str(&run.stdout).expect(&run.stderr);
+    let (own, others): (Vec<_>, Vec<_>) =
+        report["scenarios"].as_array().unwrap().iter().partition(|it| it["name"] == name);
+    assert!(others.iter().all(|it| it["result"] == "skipped"));
+    assert_eq!(run.code, i32::from(own[0]["result"] == "failed"));
+    own[0].clone()
+}
+
+#[track_caller]
+fn cannot_run(launch: Launch, cause: &str) {
+    let run = launch.finish();
+    assert_eq!(
+        (run.code, run.stdout.as_str(), run.stderr.lines().count()),
+        (2, "", 1),
+        "{}",
+        run.stderr
+    );
+    assert!(run.stderr.contains(cause), "{}", run.stderr);
+}
+
+#[test]
+fn the_report_tells_the_step_the_difference_the_requests_the_output_and_the_cause() {
+    let script = "create; scim /Users; echo 'Synced.'; exit 0";
+    for format in ["text", "markdown"] {
+        let run =
+            verify(&["--only", "joiner,leaver,rehire", "--format", format, "--jobs", "3"], script)
+                .finish();
+        assert_eq!((run.code, run.stderr.as_str()), (1, ""));
+        insta::assert_snapshot!(format!("verify_as_{format}"), run.stdout);
+    }
+}
+
+#[test]
+fn a_run_may_fail_only_in_trouble_and_gets_three_tries_there() {
+    let failed = play("joiner", &[], "create; exit 3");
+    assert_eq!(failed["failure"]["problems"], json!(["The command exited with 3."]));
+
+    // Its first run meets the 429, and we wait for it before the second.
+    let passed = play("rate-limit", &[], "create");
+    assert!(
+        contains(&passed, &json!({"result": "passed", "requests": 5, "failure": null})),
+        "{passed}"
+    );
+
+    let script = r#"grep -q dee "$SCIM_SOURCE" || create; echo >> "$SCIM_STATE_DIR/runs"; wc -l < "$SCIM_STATE_DIR/runs""#;
+    let failure = &play("lost-reply", &[], script)["failure"];
+    assert_eq!(failure["output"][0].as_str().unwrap().trim(), "4");
+    assert!(failure["problems"].to_string().contains("fault never fired"), "{failure}");
+}
+
+#[test]
+fn findings_fail_a_scenario_at_the_levels_that_the_flags_set() {
+    let script = "create; scim '/Users?sortBy=id'; exit 0";
+    let failure = &play("joiner", &[], script)["failure"];
+    assert!(contains(
+        failure,
+        &json!({"problems": [], "findings": [{"rule": "unknown-parameter"}]})
+    ));
+    assert_eq!(play("joiner", &["--allow", "unknown-parameter"], script)["result"], "passed");
+    let refused = play("joiner", &["--mode", "strict"], script);
+    assert!(refused["failure"]["likelyCause"].as_str().unwrap().starts_with("GHES refuses"));
+}
+
+#[test]
+fn a_run_that_hangs_is_ended_with_its_children() {
+    let failure =
+        &play("joiner", &["--timeout", "3"], "sleep 600 & echo $!; scim /Users; wait")["failure"];
+    assert!(failure["problems"].to_string().contains("timed out after 3 s"), "{failure}");
+    eventually("the child has ended", || !is_running(failure["output"][0].as_str().unwrap()));
+}
+
+#[test]
+fn output_is_bounded_and_stays_text_in_every_format() {
+    let script = r#"scim /Users; yes | head -c 5000000; head -c 9000 /dev/zero | tr '\0' x
+        printf '\n\033[2J\0\377\357\277\277 ]]></failure><b>&\n``````\n%s\n' "$SCIM_TOKEN" >&2"#;
+    for format in ["text", "markdown", "json", "junit"] {
+        let report = verify(&["--only", "joiner", "--format", format], script).finish().stdout;
+        assert!(report.len() < 12_000 && report.contains("``````"), "{report}");
+        assert!(!report.contains(['\u{1b}', '\0']) && !report.contains("ghp_"), "{report}");
+        match format {
+            "markdown" => assert!(report.contains("\n```````text\n"), "{report}"),
+            "junit" => {
+                assert!(report.contains(r#"tests="23" failures="1" errors="0" skipped="22""#));
+                assert!(report.contains("]]&gt;&lt;/failure&gt;&lt;b&gt;&amp;"), "{report}");
+                assert!(!report.contains('\u{FFFF}'));
+            }
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn a_command_that_cannot_start_or_sends_nothing_gets_one_line() {
+    cannot_run(Launch::bare().args(&["verify", "--", "./missing"]), r#"cannot run "./missing""#);
+    cannot_run(
+        verify(&["--jobs", "4"], "echo 'No module named httpx' >&2; exit 1"),
+        r#"sent no request to SCIM_URL with SCIM_TOKEN, and exited with 1; its output ends with "No module named httpx""#,
+    );
+    cannot_run(verify(&[], "SCIM_TOKEN=wrong; scim /Users"), "its requests had another token");
+    cannot_run(verify(&["--only", "levaer"], "create"), "did you mean leaver?");
+    cannot_run(verify(&["--only", "mover", "--skip", "groups"], "create"), "no scenario to run");
+    cannot_run(Launch::bare().args(&["verify"]), "COMMAND");
+}
+
+#[test]
+fn a_signal_ends_the_command_and_removes_its_files() {
+    let launch =
+        verify(&[], r#"sleep 600 & echo "$! $SCIM_SOURCE" > seen.tmp; mv seen.tmp seen; wait"#);
+    let (file, mut seen) = (launch.directory().join("seen"), String::new());
+    let run = launch.finish_telling(|id| {
+        eventually("the command has started", || file.exists());
+        seen = std::fs::read_to_string(&file).unwrap();
+        send_signal(id, "TERM");
+    });
+    let (child, source) = seen.trim().split_once(' ').unwrap();
+    assert_eq!((run.code, std::path::Path::new(source).exists()), (143, false));
+    eventually("the child has ended", || !is_running(child));
+}
+
+#[test]
+fn keep_leaves_a_failure_in_the_inspector_until_a_signal() {
+    let mut kept = verify(&["--only", "leaver", "--keep"], "create; exit 0").start();
+    let sandbox = kept.stdout_line_with("Sandbox: ");
+    eventually("it says where the inspector is", || kept.log().ends_with('\n'));
+    let log = kept.log();
+    let word = |start| log.split_whitespace().find(|word| word.starts_with(start)).unwrap();
+    let server = Client::new(word("http").split_once("/_emulator").unwrap().0).token(word("ghp_"));
+    let sandboxes = server.read("/_emulator/sandboxes");
+    let id = sandbox.split_whitespace().last().unwrap();
+    assert!(
+        contains(&sandboxes, &json!({"sandboxes": [{"id": id, "requests": 3}]})),
+        "{sandboxes}"
+    );
+    kept.signal("TERM");
+    assert_eq!(kept.wait().code(), Some(1));
+}
+
+#[test]
+fn the_list_follows_the_selection_and_is_the_table_in_the_docs() {
+    let list =
+        |flags: &[&str]| Launch::bare().args(&["verify", "--list"]).args(flags).finish().stdout;
+    let chosen: Value =
+        serde_json::from_str(&list(&["--format", "json", "--only", "size", "--skip", "groups"]))
+            .unwrap();
+    assert_eq!(pluck(&chosen["scenarios"], "name"), ["second-run", "many-users"]);
+    assert_eq!(list(&[]).lines().count(), 23);
+    let table = list(&["--format", "markdown"]);
+    assert!(
+        include_str!("../../../docs/verify.md").contains(&table),
+        "paste this into docs/verify.md:\n{table}"
+    );
+}
