@@ -66,25 +66,30 @@ BUGS = {
     "deletes leavers": ("leaver", "the account bo was deleted", "deletes leavers", SUSPEND, """send("DELETE", f"/Users/{leaver['id']}")"""),
     "never reactivates": ("rehire", "bo@example.com is employed, but the account bo is suspended", "active to true", *without("active")),
     "never renames": ("changed-name", 'is "Ada Lee" on GHES, and not "Ada Moss"', "does not compare", *without("displayName")),
-    "never changes an email": ("changed-name", 'The email of ada@example.com is "ada@example.com"', "does not update", *without("emails")),
-    "never changes a userName": ("changed-username", 'has the userName "ada@example.com"', "does not update", *without("userName")),
+    "never changes an email": ("changed-name", 'The email of ada@example.com is "ada@example.com"', "does not compare", *without("emails")),
+    "never changes a userName": ("changed-username", 'has the userName "ada@example.com"', "by their userName", *without("userName")),
     "matches by userName": ("namesake", "Bo Kim (bo@example.com) was given the account bo", "matches people by a name", *matching_people_by("userName")),
     "matches by name": ("namesake", "was given the account ada", "matches people by a name", *matching_people_by("displayName")),
     "has no roles": ("administrator", "is an administrator, but the account ada is not", "--skip roles", *NO_ROLES),
     "never demotes": ("administrator", "is not an administrator, but the account ada is one", "take the role", UPDATE, f'person["admin"] or wanted.pop("roles"); {UPDATE}'),
     "reads Latin-1": ("special-characters", "JosÃ©", "UTF-8", 'encoding="utf-8"', 'encoding="latin-1"'),
     "changes the login": ("existing-account", "nobody in the source has", "did not create", '"userName": person["userName"]', '"userName": person["userName"].replace("dee@", "dee2@")'),
-    "never removes members": ("mover", "bo@example.com is not in Engineering, but is still in that group and the team platform", "does not remove", ', ("remove", current - wanted)', ""),
+    "never removes members": ("mover", "does not have bo@example.com in Engineering, but they are in that group and the team platform", "does not remove", ', ("remove", current - wanted)', ""),
     "never renames a group": ("group-rename", 'Development is still called "Engineering"', "displayName", RENAME, "[]"),
     "recreates a renamed group": ("group-rename", "The team platform has lost its link", "update the group in place", '    wanted = {user_ids', """    if stored and stored["displayName"] != group["name"]:\n        stored = send("DELETE", f"/Groups/{stored['id']}") or None\n    wanted = {user_ids"""),
-    "skips empty groups": ("last-member", "ada@example.com is not in Engineering, but is still in", "no members", "    current = {", "    if not wanted:\n        return\n    current = {"),
+    "skips empty groups": ("last-member", "does not have ada@example.com in Engineering, but they are", "no members", "    current = {", "    if not wanted:\n        return\n    current = {"),
     "keeps removed groups": ("group-removed", "Engineering was removed, but ada@example.com is still in", "missing from the source", """send("DELETE", f"/Groups/{removed['id']}")""", "pass"),
     "always writes": ("second-run", "Nothing had changed, but the connector sent 5 writes", "without comparing", " if stored.get(key) != value]", "]"),
     "reads one page of users": ("many-users", "person104@example.com left, but", "first page", 'if not page["Resources"] or', "if True or"),
-    "reads one page of groups": ("many-groups", "bo@example.com is in Group105, but is missing", "first page", 'if not page["Resources"] or', "if True or"),
+    "reads one page of groups": ("many-groups", "has bo@example.com in Group105, but they are missing", "first page", 'if not page["Resources"] or', "if True or"),
     "expects a body": ("large-group", "The command exited with 1", "Accept 204", ' or "{}"', ""),
     "stops at a 409": ("refused-409", "dee@example.com has no account", "stops at the first person", "has_failed = True", "return 1"),
     "stops at a 400": ("refused-400", "That is the state after 3 runs", "stops at the first person", "has_failed = True", "return 1"),
+    "suspends everybody after a 503": ("unavailable", "ada@example.com is employed, but was suspended", "something is gone", 'time.sleep(int(error.headers.get("Retry-After", 1)))', """[patch(f"/Users/{it['id']}", replacements(it, {"active": False})) for it in read_all("/Users").values()]; sys.exit(1)"""),
+    "deletes groups after a refusal": ("refused-409", "The group Engineering does not exist", "did not create", 'for group in source["groups"]:', 'for group in [] if has_failed else source["groups"]:'),
+    "keeps failing after a 503": ("unavailable", "The command exited with 1", "no reason", 'time.sleep(int(error.headers.get("Retry-After", 1)))', 'open(os.environ["SCIM_STATE_DIR"] + "/error", "w")', "return int(has_failed)", 'return len(os.listdir(os.environ["SCIM_STATE_DIR"]))'),
+    "crashes on a leaver": ("leaver", "The command exited with 1", "Its output may say why", SUSPEND, "leaver['missing']"),
+    "never suspends an administrator": ("administrator", "the account dee is still active", "missing from the source", "in users.values():", "in [it for it in users.values() if it['roles'][0]['value'] == 'user']:"),
     "ignores Retry-After": ("rate-limit", "early-retry", "breaks a rule", 'int(error.headers.get("Retry-After", 1))', "1"),
     "sends an unknown attribute": ("joiner", "title is not stored by GHES", "--allow unknown-attribute", '"externalId": person["id"],', '"externalId": person["id"], "title": "Dr",'),
 }
@@ -121,12 +126,12 @@ def test_a_connector_that_trusts_its_state_file_fails_on_trouble(tmp_path):
     assert "dee@example.com has no account." in failures["unavailable"]["problems"]
     assert "did not make" in failures["unavailable"]["likelyCause"]
     assert "the account dee is still active" in failures["lost-reply"]["problems"][0]
-    assert "reply was lost" in failures["lost-reply"]["likelyCause"]
+    assert "was lost" in failures["lost-reply"]["likelyCause"]
 
 
 def test_a_simple_bug_is_not_blamed_on_a_harder_scenario(tmp_path):
-    failures = verify("--only", "leaver,many-users", *example_with(tmp_path, SUSPEND, "pass"))
-    assert failures["many-users"]["likelyCause"] == failures["leaver"]["likelyCause"]
+    failures = verify("--only", "many-users,refused-409,unavailable", *example_with(tmp_path, SUSPEND, "pass"))
+    assert all("missing from the source" in failure["likelyCause"] for failure in failures.values()), failures
 
 
 def test_a_connector_without_groups_or_roles_passes_the_rest(tmp_path):
@@ -148,7 +153,7 @@ def test_g2g_scim_sync_fails_where_its_source_has_bugs(tmp_path):
         "namesake": "was given the account bo",
         # It finds groups by their name, and looks only at those that somebody is in now.
         "group-rename": "still follows the old one",
-        "last-member": "is still in that group and the team platform",
+        "last-member": "they are in that group and the team platform",
         "group-removed": "is still in that group and the team platform",
     }
     problems = {name: failure["problems"][0] for name, failure in failures.items() if failure}

@@ -1,5 +1,7 @@
 //! This module holds the company that a connector has to sync, and writes it as the source file.
 
+use std::collections::HashSet;
+
 use serde_json::{Value, json};
 
 /// A crowd is larger than a page, and than the largest group whose PATCH gets a body.
@@ -16,6 +18,7 @@ pub enum Edit {
     Leave(&'static str),
     Rehire(&'static str),
     SetFamilyName(&'static str, &'static str),
+    SetDisplayName(&'static str, &'static str),
     SetEmail(&'static str, &'static str),
     /// The person gets this `userName`, which is also their new email.
     SetUserName(&'static str, &'static str),
@@ -50,6 +53,8 @@ pub struct Person {
     pub email: String,
     pub given_name: String,
     pub family_name: String,
+    /// A display name that is not made of the given name and the family name.
+    own_display_name: Option<String>,
     pub is_admin: bool,
     pub has_left: bool,
     pub has_local_account: bool,
@@ -66,7 +71,8 @@ pub struct Group {
 
 impl Person {
     pub fn display_name(&self) -> String {
-        format!("{} {}", self.given_name, self.family_name)
+        let joined = || format!("{} {}", self.given_name, self.family_name);
+        self.own_display_name.clone().unwrap_or_else(joined)
     }
 }
 
@@ -85,6 +91,9 @@ impl Company {
             Edit::Leave(handle) => self.person(handle)?.has_left = true,
             Edit::Rehire(handle) => self.person(handle)?.has_left = false,
             Edit::SetFamilyName(handle, name) => self.person(handle)?.family_name = name.into(),
+            Edit::SetDisplayName(handle, name) => {
+                self.person(handle)?.own_display_name = Some(name.into())
+            }
             Edit::SetEmail(handle, email) => self.person(handle)?.email = email.into(),
             Edit::SetUserName(handle, name) => {
                 let person = self.person(handle)?;
@@ -116,6 +125,12 @@ impl Company {
 
     pub fn employees(&self) -> impl Iterator<Item = &Person> {
         self.people.iter().filter(|person| !person.has_left)
+    }
+
+    /// Returns true if the source itself has given two people the same email.
+    pub fn has_reused_email(&self) -> bool {
+        let mut emails = HashSet::new();
+        self.people.iter().any(|person| !emails.insert(&person.email))
     }
 
     /// Returns the employees who are in a group.

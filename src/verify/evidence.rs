@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 
+use super::cause::likely_cause;
 use super::differences::Difference;
 use super::outcome::Failure;
 use super::run::{ConnectorRun, Exit};
@@ -13,7 +14,6 @@ use crate::base::text::{counted, excerpt, one_line};
 use crate::config::SCIM_ROOT;
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::journal::{Exchange, FindingCount};
-use crate::rules::Level;
 
 const MAX_DIFFERENCES: usize = 8;
 const MAX_REQUESTS: usize = 8;
@@ -26,13 +26,15 @@ pub struct StepRecord {
     pub step: &'static Step,
     pub runs: usize,
     pub last_run: ConnectorRun,
-    /// True if the connector was given a reason to fail.
-    pub may_fail: bool,
+    pub has_refused_person: bool,
+    /// True if the step's fault fired during the last run.
+    pub last_run_met_fault: bool,
+    pub has_fault_fired: bool,
     pub exchanges: Vec<Arc<Exchange>>,
     pub state: State,
     pub differences: Vec<Difference>,
-    /// The description of the step's fault, if no request met it.
-    pub unfired_fault: Option<String>,
+    /// What employees have lost through a run that met trouble.
+    pub losses: Vec<String>,
 }
 
 impl StepRecord {
@@ -40,8 +42,17 @@ impl StepRecord {
         !self.problems().is_empty()
     }
 
+    /// Returns true if the last run failed although nothing was wrong.
+    pub fn has_unexpected_exit(&self) -> bool {
+        match self.last_run.exit {
+            Exit::Succeeded => false,
+            Exit::Failed(_) => !self.has_refused_person && !self.last_run_met_fault,
+            Exit::TimedOut(_) => true,
+        }
+    }
+
     /// Returns the writes that GHES accepted in a step that should have none.
-    fn needless_writes(&self) -> impl Iterator<Item = &Arc<Exchange>> {
+    pub fn needless_writes(&self) -> impl Iterator<Item = &Arc<Exchange>> {
         let is_needless = |exchange: &&Arc<Exchange>| {
             self.step.edits.is_empty() && is_write(exchange) && !has_failed(exchange)
         };
@@ -49,9 +60,12 @@ impl StepRecord {
     }
 
     fn problems(&self) -> Vec<String> {
+        // A loss ends the step early, so the other differences may only be unfinished work.
         let differences = self.differences.iter().map(|difference| difference.message.clone());
-        let mut problems: Vec<String> = differences.take(MAX_DIFFERENCES).collect();
-        if let more @ 1.. = self.differences.len() - problems.len() {
+        let mut problems =
+            if self.losses.is_empty() { differences.collect() } else { self.losses.clone() };
+        if let Some(more @ 1..) = problems.len().checked_sub(MAX_DIFFERENCES) {
+            problems.truncate(MAX_DIFFERENCES);
             problems.push(format!("There is more: {}.", counted(more as u64, "other difference")));
         }
         if self.runs > 1 && !self.differences.is_empty() {
@@ -61,13 +75,11 @@ impl StepRecord {
             let writes = counted(count as u64, "write");
             problems.push(format!("Nothing had changed, but the connector sent {writes}."));
         }
-        match self.last_run.exit {
-            Exit::Failed(_) if self.may_fail => {}
-            Exit::Succeeded => {}
-            ref exit => problems.push(format!("The command {exit}.")),
+        if self.has_unexpected_exit() {
+            problems.push(format!("The command {}.", self.last_run.exit));
         }
-        if let Some(fault) = &self.unfired_fault {
-            problems.push(format!("The step's fault never fired, so it tested nothing: {fault}."));
+        if self.step.mishap.is_some() && !self.has_fault_fired {
+            problems.push("The step's fault never fired, so it tested nothing.".into());
         }
         problems
     }
@@ -75,49 +87,14 @@ impl StepRecord {
     /// Explains the step. `findings` are those of the whole scenario.
     pub fn failure(&self, findings: Vec<FindingCount>, redactor: &Redactor) -> Failure {
         let clean = |text: &String| one_line(&redactor.text(text));
-        let likely_cause = self.likely_cause(&findings);
         Failure {
             step: self.number,
             step_description: self.step.what,
             problems: self.problems().iter().map(clean).collect(),
             requests: self.requests().iter().map(clean).collect(),
             output: last_lines(&redactor.text(&self.last_run.output)),
-            general_cause: self
-                .differences
-                .first()
-                .map(|it| it.likely_cause)
-                .filter(|_| self.step.likely_cause == Some(&likely_cause)),
-            likely_cause,
+            likely_cause: likely_cause(self, &findings),
             findings: findings.into_iter().map(Into::into).collect(),
-        }
-    }
-
-    fn likely_cause(&self, findings: &[FindingCount]) -> String {
-        let refusal = findings.iter().find(|counted| counted.example.level == Level::Deny);
-        if let Exit::TimedOut(_) = self.last_run.exit {
-            "The connector hangs, or retries without end. If it is only slow, raise --timeout."
-                .into()
-        } else if let Some(FindingCount { example, .. }) = refusal {
-            format!(
-                "GHES refuses a request, by the rule {}. {}",
-                example.rule.name(),
-                example.advice
-            )
-        } else if let Some(FindingCount { example, .. }) =
-            findings.first().filter(|_| !self.has_failed())
-        {
-            let rule = example.rule.name();
-            format!(
-                "The state is right, but the traffic breaks a rule. To accept it, use --allow {rule}."
-            )
-        } else if self.needless_writes().next().is_some() {
-            "The connector writes without comparing, or its comparison always finds a difference."
-                .into()
-        } else {
-            let of_difference = self.differences.first().map(|difference| difference.likely_cause);
-            let otherwise = "The state is right, so the connector fails on a reply, or after its work. \
-                             Its output may say why.";
-            self.step.likely_cause.or(of_difference).unwrap_or(otherwise).into()
         }
     }
 
@@ -161,11 +138,11 @@ impl StepRecord {
     }
 }
 
-fn is_write(exchange: &Exchange) -> bool {
+pub fn is_write(exchange: &Exchange) -> bool {
     !matches!(exchange.method.as_str(), "GET" | "HEAD")
 }
 
-fn has_failed(exchange: &Exchange) -> bool {
+pub fn has_failed(exchange: &Exchange) -> bool {
     !(200..300).contains(&exchange.status)
 }
 

@@ -4,6 +4,7 @@
 //! file, and has to make a sandbox match it. Only the state that results is judged, and never the
 //! requests that led there.
 
+mod cause;
 mod company;
 mod differences;
 mod evidence;
@@ -14,7 +15,7 @@ mod selection;
 mod state;
 mod table;
 
-pub use outcome::{Failure, ScenarioResult, Status, share_causes};
+pub use outcome::{Failure, ScenarioResult, Status};
 pub use run::{Connector, ConnectorRun, Exit, RunInput, Verifier, VerifyError};
 pub use scenario::Scenario;
 pub use selection::{Selection, SelectionError};

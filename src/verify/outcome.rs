@@ -1,9 +1,9 @@
 //! This module defines the result of a scenario.
 
-use std::collections::HashSet;
 use std::time::Duration;
 
 use serde::Serialize;
+use tempfile::TempDir;
 
 use super::scenario::Scenario;
 use crate::emulator::report::RuleSummary;
@@ -15,8 +15,15 @@ pub struct ScenarioResult {
     pub duration: Duration,
     /// The part of `duration` during which the connector was running.
     pub command_duration: Duration,
-    /// The id of the scenario's sandbox, if that was kept.
-    pub sandbox: Option<String>,
+    pub kept: Option<Kept>,
+}
+
+/// `Kept` is what `--keep` leaves of a scenario.
+pub struct Kept {
+    /// The id of the sandbox.
+    pub sandbox: String,
+    /// This folder has the last source file and the connector's state. Dropping it removes them.
+    pub folder: TempDir,
 }
 
 pub enum Status {
@@ -41,23 +48,6 @@ pub struct Failure {
     /// The last lines of the command's output.
     pub output: Vec<String>,
     pub likely_cause: String,
-    /// The cause that the state alone suggests, if `likely_cause` is the step's own instead.
-    #[serde(skip)]
-    pub(super) general_cause: Option<&'static str>,
-}
-
-/// Blames a bug that has failed a simpler scenario for the harder ones too. A connector that never
-/// suspends anybody also fails `many-users`, but not because of its paging.
-pub fn share_causes(results: &mut [ScenarioResult]) {
-    let mut known = HashSet::new();
-    for result in results {
-        if let Status::Failed(failure) = &mut result.status {
-            if let Some(cause) = failure.general_cause.filter(|cause| known.contains(*cause)) {
-                failure.likely_cause = cause.into();
-            }
-            known.insert(failure.likely_cause.clone());
-        }
-    }
 }
 
 impl ScenarioResult {
@@ -68,7 +58,7 @@ impl ScenarioResult {
             requests: 0,
             duration: Duration::ZERO,
             command_duration: Duration::ZERO,
-            sandbox: None,
+            kept: None,
         }
     }
 

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use super::company::{CROWD, Company};
 use super::differences::StateCheck;
 use super::evidence::{self, StepRecord};
-use super::outcome::{ScenarioResult, Status};
-use super::scenario::{Area, Scenario, Step};
+use super::outcome::{Kept, ScenarioResult, Status};
+use super::scenario::{Area, Mishap, RETRY_AFTER_SECONDS, Scenario, Step};
 use super::state::{self, Identities, State};
 use crate::base::paging::Window;
 use crate::base::text::quote_long;
@@ -19,8 +19,9 @@ use crate::config::SandboxSettings;
 use crate::directory::seed::Seed;
 use crate::directory::{self, LocalAccount};
 use crate::emulator::journal::redact::Redactor;
-use crate::emulator::journal::{Exchange, RequestFilter};
+use crate::emulator::journal::{Exchange, FindingCount, RequestFilter};
 use crate::emulator::{Sandbox, SandboxError, SandboxHandle, Sandboxes};
+use crate::rules::Rule;
 
 /// A connector that meets trouble gets this many runs to reach the right state.
 const RUNS_IN_TROUBLE: usize = 3;
@@ -118,7 +119,7 @@ impl<C: Connector> Verifier<'_, C> {
             requests,
             duration: started.elapsed(),
             command_duration: play.command_duration,
-            sandbox: self.keeps_sandboxes.then(|| handle.id.clone()),
+            kept: self.keeps_sandboxes.then(|| Kept { sandbox: handle.id.clone(), folder }),
         })
     }
 
@@ -154,14 +155,14 @@ impl<C: Connector> Play<'_, C> {
             self.prepare(step).await?;
             let record = self.run_step(index + 1, step).await?;
             if record.has_failed() {
-                let failure = record.failure(self.sandbox.finding_counts(), self.verifier.redactor);
+                let failure = record.failure(self.findings(), self.verifier.redactor);
                 return Ok(Status::Failed(failure.into()));
             }
             self.identities.learn(&self.company, &record.state);
             self.link_team(&record.state).await?;
             records.push(record);
         }
-        let findings = self.sandbox.finding_counts();
+        let findings = self.findings();
         let has_example = |record: &&StepRecord| {
             let is_example = |id| findings.iter().any(|counted| counted.request == Some(id));
             record.exchanges.iter().any(|exchange| is_example(exchange.id))
@@ -185,8 +186,8 @@ impl<C: Connector> Play<'_, C> {
                 self.identities.set_account(person, account.id, account.login());
             }
         }
-        if let Some(trouble) = step.trouble {
-            self.sandbox.faults.add(trouble.fault()).map_err(directory::Error::from)?;
+        for fault in step.mishap.into_iter().flat_map(Mishap::faults) {
+            self.sandbox.faults.add(fault).map_err(directory::Error::from)?;
         }
         let source = self.company.source(self.verifier.has_groups);
         Ok(std::fs::write(self.input.source, format!("{source:#}\n"))?)
@@ -199,46 +200,69 @@ impl<C: Connector> Play<'_, C> {
         step: &'static Step,
     ) -> Result<StepRecord, C::Error> {
         let earlier_requests = self.exchanges_after(0).last().map_or(0, |exchange| exchange.id);
-        let may_fail = step.trouble.is_some() || self.company.employees().any(|it| it.is_refused);
+        let has_refused_person = self.company.employees().any(|person| person.is_refused);
+        let has_trouble = has_refused_person || step.mishap.is_some();
+        let before = self.read_state().await?;
         let mut runs = 0;
         loop {
+            let unfired_faults = self.sandbox.faults.unfired().len();
             let last_run = self.run_connector().await?;
             runs += 1;
-            let state = State::read(&self.sandbox.directory).await.map_err(VerifyError::from)?;
-            // Outside the area of groups, a connector that has created none is taken to have none.
-            let checks_groups = self.verifier.has_groups
-                && (self.scenario.areas.contains(&Area::Groups) || !state.groups.is_empty());
+            let last_run_met_fault = self.sandbox.faults.unfired().len() < unfired_faults;
+            let state = self.read_state().await?;
             let check =
                 StateCheck { company: &self.company, state: &state, identities: &self.identities };
-            let differences = check.differences(checks_groups);
+            let differences = check.differences(self.checks_groups(&state));
+            let losses = if step.mishap.is_some() { check.losses(&before) } else { Vec::new() };
             let is_unfinished = match last_run.exit {
                 Exit::TimedOut(_) => false,
-                Exit::Failed(_) if step.trouble.is_some() => true,
+                Exit::Failed(_) if step.mishap.is_some() => true,
                 _ => !differences.is_empty(),
             };
-            if !(may_fail && is_unfinished && runs < RUNS_IN_TROUBLE) {
+            if !(has_trouble && is_unfinished && losses.is_empty() && runs < RUNS_IN_TROUBLE) {
+                let faults = step.mishap.map_or(0, |mishap| mishap.faults().len());
+                let has_fault_fired = self.sandbox.faults.unfired().len() < faults;
+                for fault in self.sandbox.faults.list() {
+                    self.sandbox.faults.remove(fault.id);
+                }
                 let exchanges = self.exchanges_after(earlier_requests);
-                let unfired_fault =
-                    self.sandbox.faults.unfired().pop().map(|fault| fault.description);
                 return Ok(StepRecord {
                     number,
                     step,
                     runs,
                     last_run,
-                    may_fail,
+                    has_refused_person,
+                    last_run_met_fault,
+                    has_fault_fired,
                     exchanges,
                     state,
                     differences,
-                    unfired_fault,
+                    losses,
                 });
             }
             // A new run cannot know of the last one's Retry-After, so it must not be blamed for it.
-            if let Some(seconds) = step.trouble.and_then(|trouble| trouble.fault().retry_after)
-                && runs == 1
-            {
-                tokio::time::sleep(Duration::from_secs(seconds.into())).await;
+            if last_run_met_fault && matches!(step.mishap, Some(Mishap::RateLimit)) {
+                tokio::time::sleep(Duration::from_secs(RETRY_AFTER_SECONDS.into())).await;
             }
         }
+    }
+
+    async fn read_state(&self) -> Result<State, VerifyError> {
+        Ok(State::read(&self.sandbox.directory).await?)
+    }
+
+    /// Outside the area of groups, a connector that has never created one is taken to have none.
+    fn checks_groups(&self, state: &State) -> bool {
+        let has_created_any = self.identities.has_groups() || !state.groups.is_empty();
+        self.verifier.has_groups && (has_created_any || self.scenario.areas.contains(&Area::Groups))
+    }
+
+    /// Returns the scenario's findings and notes, apart from one that the source itself causes.
+    fn findings(&self) -> Vec<FindingCount> {
+        let mut findings = self.sandbox.finding_counts();
+        findings
+            .retain(|it| it.example.rule != Rule::SharedEmail || !self.company.has_reused_email());
+        findings
     }
 
     async fn run_connector(&mut self) -> Result<ConnectorRun, C::Error> {

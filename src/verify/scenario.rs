@@ -44,55 +44,64 @@ pub struct Step {
     /// What happens in the company, as a sentence without its full stop.
     pub what: &'static str,
     pub edits: &'static [Edit],
-    pub trouble: Option<Trouble>,
-    /// Why connectors fail this step, if the step says more about that than the wrong state does.
-    pub likely_cause: Option<&'static str>,
+    pub mishap: Option<Mishap>,
+    /// A sentence about another common cause of a wrong state in this step.
+    pub hint: Option<&'static str>,
 }
 
 pub const fn step(what: &'static str, edits: &'static [Edit]) -> Step {
-    Step { what, edits, trouble: None, likely_cause: None }
+    Step { what, edits, mishap: None, hint: None }
 }
 
 impl Step {
-    pub const fn with(self, trouble: Trouble) -> Self {
-        Self { trouble: Some(trouble), ..self }
+    pub const fn with(self, mishap: Mishap) -> Self {
+        Self { mishap: Some(mishap), ..self }
     }
 
-    pub const fn fails_if(self, likely_cause: &'static str) -> Self {
-        Self { likely_cause: Some(likely_cause), ..self }
+    pub const fn hint(self, hint: &'static str) -> Self {
+        Self { hint: Some(hint), ..self }
     }
 }
 
-/// `Trouble` is a fault that hits one request of a step. Each is on a request that every connector
+/// A `Mishap` is a fault that hits one request of a step. Each is on a request that every connector
 /// has to send, whatever its method.
 #[derive(Clone, Copy)]
-pub enum Trouble {
+pub enum Mishap {
     /// The first create of a user gets 429 with `Retry-After`.
     RateLimit,
     /// The first request gets 503.
     FirstRequestFails,
     /// The first create of a user gets 503.
     CreateFails,
+    /// The first PUT or PATCH of a user gets 503.
+    UpdateFails,
     /// The first create at this path is stored, and then the connection is dropped.
     LostReply(&'static str),
 }
 
-impl Trouble {
-    pub fn fault(self) -> Fault {
-        let create = |path: &str| Fault {
-            method: Some("POST".into()),
+impl Mishap {
+    /// Returns the faults to add, of which at least one has to fire.
+    pub fn faults(self) -> Vec<Fault> {
+        let on = |method: &str, path: &str| Fault {
+            method: Some(method.into()),
             path: Some(path.into()),
             ..Fault::default()
         };
+        let unavailable = |fault| Fault { status: Some(503), ..fault };
         match self {
-            Self::RateLimit => Fault {
+            Self::RateLimit => vec![Fault {
                 status: Some(429),
                 retry_after: Some(RETRY_AFTER_SECONDS),
-                ..create("/Users")
-            },
-            Self::FirstRequestFails => Fault { status: Some(503), ..Fault::default() },
-            Self::CreateFails => Fault { status: Some(503), ..create("/Users") },
-            Self::LostReply(path) => Fault { disconnect: true, when: When::After, ..create(path) },
+                ..on("POST", "/Users")
+            }],
+            Self::FirstRequestFails => vec![unavailable(Fault::default())],
+            Self::CreateFails => vec![unavailable(on("POST", "/Users"))],
+            Self::UpdateFails => {
+                ["PATCH", "PUT"].map(|method| unavailable(on(method, "/Users"))).into()
+            }
+            Self::LostReply(path) => {
+                vec![Fault { disconnect: true, when: When::After, ..on("POST", path) }]
+            }
         }
     }
 }

@@ -87,6 +87,10 @@ impl Identities {
         self.groups.get(&group.id).copied()
     }
 
+    pub fn has_groups(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
     pub fn owner<'a>(&self, company: &'a Company, account_id: i64) -> Option<&'a Person> {
         let owns = |person: &&Person| self.account(person).is_some_and(|it| it.id == account_id);
         company.people.iter().find(owns)

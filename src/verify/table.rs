@@ -5,7 +5,7 @@
 
 use super::company::Edit::*;
 use super::scenario::Area::{Groups, People, Roles, Size, Trouble};
-use super::scenario::Trouble::{CreateFails, FirstRequestFails, LostReply, RateLimit};
+use super::scenario::Mishap::{CreateFails, FirstRequestFails, LostReply, RateLimit, UpdateFails};
 use super::scenario::{Scenario, Step, step};
 
 #[rustfmt::skip]
@@ -14,17 +14,10 @@ const START: Step = step("The company starts with Ada and Bo in Engineering, and
     AddGroup("Engineering", &["ada", "bo"]), AddGroup("Sales", &["cy"]),
 ]);
 
-const MATCHES_BY_NAME: &str = "The connector finds people by their userName or email, or does not update those. \
-    Match on an id that never changes, and send the new values.";
-const EXPECTS_A_BODY: &str = "The connector expects a body from a PATCH, which GHES leaves out for a large group. Accept 204.";
-const STOPS_AT_A_REFUSAL: &str = "The connector stops at the first person whom GHES refuses, or sends a \
-    group a member who has no user. Report that person, and go on with the others.";
-const GIVES_UP: &str = "The connector takes a failed request for an answer, or records a change that it did \
-    not make. Retry, or fail the run and try again in the next one.";
-const LOSES_THE_ID: &str = "The connector does not know the id of what it created, because the reply was lost. \
-    After a lost reply or a 409, look the resource up and keep its id.";
-const READS_ONE_PAGE: &str = "The connector reads only the first page of a list. Raise startIndex by the number \
-    of resources that came back, until it passes totalResults.";
+const MATCHES_BY_NAME: &str =
+    "Or it finds people by their userName or email. Match on an id that never changes.";
+const LOSES_THE_ID: &str = "Or it does not know the id, because the reply to the create was lost. \
+    After a lost reply or a 409, look the resource up.";
 
 #[rustfmt::skip]
 pub const SCENARIOS: &[Scenario] = &[
@@ -35,12 +28,13 @@ pub const SCENARIOS: &[Scenario] = &[
     Scenario { name: "changed-name", areas: &[People], about: "A changed name and email reach the account.", steps: &[
         START,
         step("Ada changes her family name", &[SetFamilyName("ada", "Moss")]),
-        step("Ada gets a new email, and keeps her userName", &[SetEmail("ada", "ada.moss@example.com")]).fails_if(MATCHES_BY_NAME),
+        step("Ada goes by another display name", &[SetDisplayName("ada", "Dr. A. Moss")]),
+        step("Ada gets a new email, and keeps her userName", &[SetEmail("ada", "ada.moss@example.com")]).hint(MATCHES_BY_NAME),
     ] },
     Scenario { name: "changed-username", areas: &[People], about: "A changed `userName` renames the same account.", steps: &[
         START,
         step("Ada gets a new userName and email", &[SetUserName("ada", "ada.moss@example.com")])
-            .fails_if(MATCHES_BY_NAME),
+            .hint(MATCHES_BY_NAME),
     ] },
     Scenario { name: "leaver", areas: &[People], about: "A leaver is suspended, and not deleted.", steps: &[
         START,
@@ -64,12 +58,14 @@ pub const SCENARIOS: &[Scenario] = &[
         step("Ada becomes an administrator, and Dee joins as one", &[
             SetAdmin("ada", true), Join("dee", "Dee", "Park"), SetAdmin("dee", true),
         ]),
+        step("Nothing changes", &[]),
         step("Ada is no longer an administrator", &[SetAdmin("ada", false)]),
+        step("Dee, who is still an administrator, leaves", &[Leave("dee")]),
     ] },
     Scenario { name: "special-characters", areas: &[People], about: "Names with accents and apostrophes arrive as they are.", steps: &[
         START,
         step("José García and Siobhán O'Brien join", &[Join("jose", "José", "García"), Join("s.o'brien", "Siobhán", "O'Brien")])
-            .fails_if("The connector does not read or send UTF-8, or builds JSON, a filter or a shell command by joining strings."),
+            .hint("Or it does not read or send UTF-8, or builds JSON, a filter or a shell command by joining strings."),
         step("José becomes García Müller, and Siobhán leaves", &[SetFamilyName("jose", "García Müller"), Leave("s.o'brien")]),
     ] },
     Scenario { name: "existing-account", areas: &[People], about: "A person who has an account on GHES already keeps it.", steps: &[
@@ -90,7 +86,7 @@ pub const SCENARIOS: &[Scenario] = &[
         START,
         step("Bo leaves Engineering", &[RemoveMember("Engineering", "bo")]),
         step("Ada, its last member, leaves Engineering", &[RemoveMember("Engineering", "ada")])
-            .fails_if("The connector skips a group that has no members, or takes an empty list to mean that nothing has changed."),
+            .hint("Or it skips a group that has no members, or takes an empty list to mean that nothing has changed."),
     ] },
     Scenario { name: "group-removed", areas: &[Groups], about: "A group that is removed ends deleted or empty.", steps: &[
         START,
@@ -105,57 +101,55 @@ pub const SCENARIOS: &[Scenario] = &[
     ] },
     Scenario { name: "many-users", areas: &[Size], about: "Users beyond the first page are kept up to date.", steps: &[
         step("The company starts with 105 people", &[CrowdJoins]),
-        step("One of the last people leaves, and another changes their name", &[Leave("person104"), SetFamilyName("person105", "Moss")])
-            .fails_if(READS_ONE_PAGE),
+        step("One of the last people leaves, and another changes their name", &[Leave("person104"), SetFamilyName("person105", "Moss")]),
     ] },
     Scenario { name: "many-groups", areas: &[Size, Groups], about: "Groups beyond the first page are kept up to date.", steps: &[
         START,
         step("105 groups are added", &[AddCrowdOfGroups("ada")]),
-        step("Bo takes Ada's place in the last group", &[RemoveMember("Group105", "ada"), AddMember("Group105", "bo")])
-            .fails_if(READS_ONE_PAGE),
+        step("Bo takes Ada's place in the last group", &[RemoveMember("Group105", "ada"), AddMember("Group105", "bo")]),
     ] },
     Scenario { name: "large-group", areas: &[Size, Groups], about: "A group is changed although its PATCH answers 204 without a body.", steps: &[
-        step("The company starts with 105 people, who are all in one group", &[CrowdJoins, AddGroup("Everybody", &[]), AddEverybody("Everybody")])
-            .fails_if(EXPECTS_A_BODY),
+        step("The company starts with 105 people, who are all in one group", &[CrowdJoins, AddGroup("Everybody", &[]), AddEverybody("Everybody")]),
         step("One person leaves the group, and Dee joins it", &[
             RemoveMember("Everybody", "person1"), Join("dee", "Dee", "Park"), AddMember("Everybody", "dee"),
-        ]).fails_if(EXPECTS_A_BODY),
+        ]),
     ] },
 
     Scenario { name: "refused-409", areas: &[Trouble], about: "A person whose login is taken does not stop the others.", steps: &[
         START,
-        step("Somebody whose login is the organization's joins first, then Dee joins and Bo leaves", &[
+        step("Al joins, but an organization has his login. After him in the file, Dee joins and Bo leaves", &[
             Join("acme", "Al", "Acme"), Refused("acme"), AddMember("Engineering", "acme"),
             Join("dee", "Dee", "Park"), AddMember("Engineering", "dee"), Leave("bo"),
-        ]).fails_if(STOPS_AT_A_REFUSAL),
+        ]),
     ] },
     Scenario { name: "refused-400", areas: &[Trouble], about: "A person whose login is too long does not stop the others.", steps: &[
         START,
-        step("Somebody whose login is too long joins first, then Dee joins and Bo leaves", &[
+        step("Maximiliana joins, but her login is too long. After her in the file, Dee joins and Bo leaves", &[
             Join("max", "Maximiliana", "Featherstonehaugh-Cholmondeley"),
             SetUserName("max", "maximiliana.featherstonehaugh-cholmondeley@example.com"), Refused("max"), AddMember("Engineering", "max"),
             Join("dee", "Dee", "Park"), AddMember("Engineering", "dee"), Leave("bo"),
-        ]).fails_if(STOPS_AT_A_REFUSAL),
+        ]),
     ] },
     Scenario { name: "rate-limit", areas: &[Trouble], about: "A 429 is tried again, and not before its `Retry-After`.", steps: &[
         START,
-        step("Dee joins, and the create gets 429", &[Join("dee", "Dee", "Park")]).with(RateLimit).fails_if(GIVES_UP),
+        step("Dee joins, and the create gets 429", &[Join("dee", "Dee", "Park")]).with(RateLimit),
     ] },
     Scenario { name: "unavailable", areas: &[Trouble], about: "A 503 loses no change.", steps: &[
         START,
-        step("Bo leaves, and the first request gets 503", &[Leave("bo")]).with(FirstRequestFails).fails_if(GIVES_UP),
-        step("Dee joins, and the create gets 503", &[Join("dee", "Dee", "Park")]).with(CreateFails).fails_if(GIVES_UP),
+        step("Bo leaves, and the first request gets 503", &[Leave("bo")]).with(FirstRequestFails),
+        step("Dee joins, and the create gets 503", &[Join("dee", "Dee", "Park")]).with(CreateFails),
+        step("Cy leaves, and the update gets 503", &[Leave("cy")]).with(UpdateFails),
     ] },
     Scenario { name: "lost-reply", areas: &[Trouble], about: "A user whose create lost its reply can still be suspended.", steps: &[
         START,
         step("Dee joins, and the reply to the create is lost", &[Join("dee", "Dee", "Park"), AddMember("Engineering", "dee")])
-            .with(LostReply("/Users")).fails_if(LOSES_THE_ID),
-        step("Dee leaves", &[Leave("dee")]).fails_if(LOSES_THE_ID),
+            .with(LostReply("/Users")).hint(LOSES_THE_ID),
+        step("Dee leaves", &[Leave("dee")]).hint(LOSES_THE_ID),
     ] },
     Scenario { name: "lost-group-reply", areas: &[Trouble, Groups], about: "A group whose create lost its reply exists once, and can still be changed.", steps: &[
         START,
         step("Support is added, and the reply to the create is lost", &[AddGroup("Support", &["ada"])])
-            .with(LostReply("/Groups")).fails_if(LOSES_THE_ID),
-        step("Cy joins Support", &[AddMember("Support", "cy")]).fails_if(LOSES_THE_ID),
+            .with(LostReply("/Groups")).hint(LOSES_THE_ID),
+        step("Cy joins Support", &[AddMember("Support", "cy")]).hint(LOSES_THE_ID),
     ] },
 ];

@@ -18,9 +18,7 @@ use super::private_server;
 use crate::config::settings::{SEED, SEED_JSON, Setting};
 use crate::config::{Flags, SCIM_ROOT, Token};
 use crate::http::App;
-use crate::verify::{
-    SCENARIOS, Scenario, ScenarioResult, Selection, Verifier, VerifyError, share_causes,
-};
+use crate::verify::{SCENARIOS, Scenario, ScenarioResult, Selection, Verifier, VerifyError};
 use command::ConnectorCommand;
 
 /// Each scenario has a seed of its own.
@@ -89,11 +87,16 @@ pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
     private_server::run(config, async |server, mut signals| {
         let (origin, app) = (server.origin(), server.app.clone());
         let work = async {
-            let results = tokio::select! {
-                results = play_all(arguments, &selection, &app, &origin) => results?,
-                signal = signals.next() => return Ok(CommandOutcome::Exited(signal.exit_code())),
+            let mut results: Vec<_> = SCENARIOS.iter().map(ScenarioResult::skipped).collect();
+            let signal = tokio::select! {
+                played = play_all(arguments, &selection, &app, &origin, &mut results) => played.map(|()| None)?,
+                signal = signals.next() => Some(signal),
             };
             print(&render::report(&results, arguments.format));
+            if let Some(signal) = signal {
+                print_stderr("interrupted; the scenarios that had not finished count as skipped");
+                return Ok(CommandOutcome::Exited(signal.exit_code()));
+            }
             if arguments.keep {
                 print_stderr(format_args!(
                     "the inspector is at {origin}/_emulator/ui/sandboxes until you press Ctrl-C; sign in with {}",
@@ -108,13 +111,14 @@ pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
     })
 }
 
-/// Plays the chosen scenarios, and returns a result for every scenario in the order of the table.
+/// Plays the chosen scenarios, and puts each result at its scenario's place in `results`.
 async fn play_all(
     arguments: &VerifyArgs,
     selection: &Selection,
     app: &App,
     origin: &str,
-) -> Result<Vec<ScenarioResult>, CommandError> {
+    results: &mut [ScenarioResult],
+) -> Result<(), CommandError> {
     let verifier = Verifier {
         connector: ConnectorCommand {
             words: &arguments.command,
@@ -129,23 +133,15 @@ async fn play_all(
         has_connected: Cell::new(false),
     };
     let progress = progress_bar(SCENARIOS.iter().filter(|it| selection.includes(it)).count());
-    let play = async |(index, scenario): (usize, &'static Scenario)| {
-        if !selection.includes(scenario) {
-            return Ok((index, ScenarioResult::skipped(scenario)));
-        }
+    let chosen = SCENARIOS.iter().zip(results).filter(|(scenario, _)| selection.includes(scenario));
+    let play = async |(scenario, result): (&'static Scenario, &mut ScenarioResult)| {
         progress.set_message(scenario.name);
-        let result = verifier.play(scenario).await;
+        *result = verifier.play(scenario).await?;
         progress.inc(1);
-        result.map(|result| (index, result))
+        Ok(())
     };
-    let played = stream::iter(SCENARIOS.iter().enumerate())
-        .map(play)
-        .buffer_unordered(arguments.jobs.into());
-    let mut results: Vec<_> = played.try_collect().await.map_err(|error| explain(error, app))?;
-    results.sort_by_key(|(index, _)| *index);
-    let mut results: Vec<_> = results.into_iter().map(|(_, result)| result).collect();
-    share_causes(&mut results);
-    Ok(results)
+    let played = stream::iter(chosen).map(play).buffer_unordered(arguments.jobs.into());
+    played.try_collect().await.map_err(|error| explain(error, app))
 }
 
 /// Adds what the main directory has seen, since a request with a wrong token ends up there.

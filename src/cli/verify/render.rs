@@ -108,7 +108,7 @@ fn to_json(result: &ScenarioResult) -> Value {
         "requests": result.requests,
         "seconds": seconds(result.duration),
         "commandSeconds": seconds(result.command_duration),
-        "sandbox": result.sandbox,
+        "sandbox": result.kept.as_ref().map(|kept| &kept.sandbox),
         "failure": result.failure(),
     })
 }
@@ -183,7 +183,11 @@ fn explanation(result: &ScenarioResult, failure: &Failure) -> String {
         }
     }
     lines.push(format!("Likely cause: {likely_cause}"));
-    lines.extend(result.sandbox.iter().map(|id| format!("Sandbox: {id}")));
+    if let Some(kept) = &result.kept {
+        lines.push(format!("Sandbox: {}", kept.sandbox));
+        lines
+            .push(format!("Source and state: {}", one_line(&kept.folder.path().to_string_lossy())));
+    }
     lines.join("\n") + "\n"
 }
 

@@ -113,7 +113,7 @@ fn check_members(check: &StateCheck, group: &Group, record: &GroupRecord, add: A
         {
             add(
                 format!(
-                    "{} is in {name}, but is missing from that group{team} on GHES.",
+                    "The source has {} in {name}, but they are missing from that group{team} on GHES.",
                     person.user_name
                 ),
                 "The connector did not add the member, or a PUT or a replace left them out.",
@@ -122,13 +122,15 @@ fn check_members(check: &StateCheck, group: &Group, record: &GroupRecord, add: A
     }
     for member in stored {
         let is_named = |name: &str| same_folded(name, &member.user.user_name);
-        // So is a user who should not be active at all.
+        // A user who should not be active at all is a difference of their own.
         if check.company.employees().any(|person| is_named(&person.user_name))
             && !check.company.members_of(group).any(|person| is_named(&person.user_name))
         {
             let user_name = excerpt(&member.user.user_name);
             add(
-                format!("{user_name} is not in {name}, but is still in that group{team} on GHES."),
+                format!(
+                    "The source does not have {user_name} in {name}, but they are in that group{team} on GHES."
+                ),
                 "The connector adds members but does not remove them, or removes them by something \
                  other than their SCIM id.",
             );

@@ -136,15 +136,19 @@ fn a_command_that_cannot_start_or_sends_nothing_gets_one_line() {
 }
 
 #[test]
-fn a_signal_ends_the_command_and_removes_its_files() {
-    let launch =
-        verify(&[], r#"sleep 600 & echo "$! $SCIM_SOURCE" > seen.tmp; mv seen.tmp seen; wait"#);
+fn a_signal_ends_the_command_removes_its_files_and_reports_what_has_finished() {
+    let launch = verify(
+        &[],
+        r#"create; grep -q Moss "$SCIM_SOURCE" || exit 0
+        sleep 600 & echo "$! $SCIM_SOURCE" > seen.tmp; mv seen.tmp seen; wait"#,
+    );
     let (file, mut seen) = (launch.directory().join("seen"), String::new());
     let run = launch.finish_telling(|id| {
         eventually("the command has started", || file.exists());
         seen = std::fs::read_to_string(&file).unwrap();
         send_signal(id, "TERM");
     });
+    assert!(run.stdout.ends_with("1 passed, 0 failed, 22 skipped.\n"), "{}", run.stdout);
     let (child, source) = seen.trim().split_once(' ').unwrap();
     assert_eq!((run.code, std::path::Path::new(source).exists()), (143, false));
     eventually("the child has ended", || !is_running(child));
@@ -154,6 +158,8 @@ fn a_signal_ends_the_command_and_removes_its_files() {
 fn keep_leaves_a_failure_in_the_inspector_until_a_signal() {
     let mut kept = verify(&["--only", "leaver", "--keep"], "create; exit 0").start();
     let sandbox = kept.stdout_line_with("Sandbox: ");
+    let folder = kept.stdout_line_with("Source and state: ");
+    assert!(std::path::Path::new(folder.split_once(": ").unwrap().1).join("source.json").exists());
     eventually("it says where the inspector is", || kept.log().ends_with('\n'));
     let log = kept.log();
     let word = |start| log.split_whitespace().find(|word| word.starts_with(start)).unwrap();
