@@ -1,8 +1,14 @@
-//! Includes the protocol modules and the layers below them from the server's source, so that the
+//! Includes the parsers and the layers below them from the server's source, so that the
 //! server's crate does not have to make them public.
 
 #[path = "../src/base/mod.rs"]
 pub mod base;
+#[path = "../src/directory/policy.rs"]
+pub mod directory;
+#[path = "../src/http/server/framing.rs"]
+pub mod framing;
+#[path = "../src/rehearsal/input/mod.rs"]
+pub mod input;
 #[path = "../src/rules/mod.rs"]
 pub mod rules;
 #[path = "../src/saml/mod.rs"]

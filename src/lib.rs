@@ -11,6 +11,7 @@ mod directory;
 mod emulator;
 mod http;
 mod model;
+mod net;
 mod rehearsal;
 mod rules;
 mod saml;

@@ -12,6 +12,8 @@ const CERTIFICATE: &str = include_str!("../../tests/fixtures/saml/certificate.pe
 static PROVIDER: LazyLock<IdentityProvider> = LazyLock::new(|| IdentityProvider {
     sso_url: "https://idp.example.com".parse().unwrap(),
     certificates: Certificate::all_in(CERTIFICATE).unwrap(),
+    signature_method: None,
+    digest_method: None,
     issuer: Some("https://idp.example.com".into()),
     allow_idp_initiated: true,
     username_attribute: None,
@@ -20,7 +22,7 @@ static PROVIDER: LazyLock<IdentityProvider> = LazyLock::new(|| IdentityProvider 
 // The corpus is seeded with the only response that this certificate's key has ever signed.
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(xml) = binding::pasted(text) else { return };
-    let Ok(response) = SamlResponse::read(&xml, &PROVIDER.certificates) else { return };
+    let Ok(response) = SamlResponse::read(&xml, &PROVIDER) else { return };
     let service = ServiceProvider::at("https://ghes.example.com");
     let now = Default::default();
     let checks = response.checks(&ValidationContext {

@@ -14,6 +14,7 @@ pub mod parameters;
 pub mod testing;
 pub mod text;
 mod time;
+pub mod x509;
 
 pub use json_document::JsonDocument;
 pub use json_path::JsonPath;

@@ -1,15 +1,14 @@
 //! The HTTP client with which commands call a running server's control API.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use axum::http::StatusCode;
 use serde_json::Value;
-use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
+use ureq::Agent;
+use ureq::unversioned::resolver::DefaultResolver;
 
 use crate::config::{self, Config, SettingError};
-use crate::http;
-use crate::http::server::tls::TlsError;
+use crate::net::{self, Trust};
 
 const TIMEOUT: Duration = Duration::from_secs(4);
 
@@ -18,7 +17,7 @@ pub enum ClientError {
     #[error("--url: {0}")]
     Url(SettingError),
     #[error("cannot reach {url}: {cause}")]
-    Unreachable { url: String, cause: Box<ureq::Error> },
+    Unreachable { url: String, cause: String },
     #[error("{url} answered {status}: {message}")]
     Refused { url: String, status: StatusCode, message: String },
 }
@@ -34,44 +33,29 @@ pub fn origin(url: Option<&str>, config: &Config) -> Result<String, ClientError>
     }
 }
 
-/// Returns a TLS configuration that trusts `certificate`. Without one it trusts `SSL_CERT_FILE`, or
-/// else the public certificate authorities.
-pub fn tls_config_trusting(
-    certificate: Option<PathBuf>,
-    origin: &str,
-) -> Result<TlsConfigBuilder, TlsError> {
-    let path = certificate.or_else(|| std::env::var_os("SSL_CERT_FILE").map(PathBuf::from));
-    let Some(path) = path.filter(|_| origin.starts_with("https:")) else {
-        return Ok(TlsConfig::builder());
-    };
-    let chain = http::server::tls::certificates(&path)?;
-    Ok(TlsConfig::builder()
-        .root_certs(RootCerts::from(chain.iter().map(|der| Certificate::from_der(der).to_owned()))))
-}
-
 /// Fetches `/_emulator/{endpoint}`, and returns its JSON body.
 pub fn get(
     origin: &str,
     endpoint: &str,
     token: Option<&str>,
-    tls: TlsConfigBuilder,
+    trust: Trust,
 ) -> Result<Value, ClientError> {
-    let agent = ureq::Agent::config_builder()
+    let config = Agent::config_builder()
         .http_status_as_error(false)
         .max_redirects(0)
         .proxy(None)
-        .timeout_global(Some(TIMEOUT))
-        .tls_config(tls.unversioned_rustls_crypto_provider(http::server::tls::provider()).build())
-        .build()
-        .new_agent();
+        .timeout_global(Some(TIMEOUT));
+    let agent =
+        Agent::with_parts(config.build(), net::connector(trust), DefaultResolver::default());
     let url = format!("{origin}/_emulator/{endpoint}");
     let mut request = agent.get(&url);
     if let Some(token) = token {
         request = request.header("Authorization", format!("Bearer {token}"));
     }
-    let mut response = request
-        .call()
-        .map_err(|cause| ClientError::Unreachable { url: url.clone(), cause: cause.into() })?;
+    let mut response = request.call().map_err(|error| ClientError::Unreachable {
+        url: url.clone(),
+        cause: net::explain_tls_error(&error).unwrap_or_else(|| error.to_string()),
+    })?;
     let body = response
         .body_mut()
         .read_to_vec()

@@ -10,6 +10,8 @@ use super::client::ClientError;
 use crate::compare::{CompareError, RecordingError};
 use crate::config::ConfigError;
 use crate::http::server::tls::TlsError;
+use crate::net::ProxyError;
+use crate::net::certificates::CertificateFileError;
 use crate::rehearsal::InputError;
 use crate::rules::Refusal;
 use crate::verify::{SelectionError, VerifyError};
@@ -23,6 +25,10 @@ pub enum CommandError {
     Config(#[from] ConfigError),
     #[error(transparent)]
     Tls(#[from] TlsError),
+    #[error(transparent)]
+    Certificate(#[from] CertificateFileError),
+    #[error(transparent)]
+    Proxy(#[from] ProxyError),
     #[error(transparent)]
     Client(#[from] ClientError),
     #[error("{name}: {cause}")]

@@ -2,13 +2,13 @@
 
 use clap::Args;
 use serde_json::Value;
-use ureq::tls::TlsConfig;
 
 use super::client::{self, ClientError};
 use super::error::CommandError;
 use super::output::{CommandOutcome, print_stderr};
 use crate::config::settings::{self, CONFIG, LISTEN};
 use crate::config::{Config, Flags};
+use crate::net::Trust;
 
 #[derive(Args)]
 #[command(args = settings::args(&[LISTEN, CONFIG]))]
@@ -32,9 +32,7 @@ pub fn run(
 fn check(url: Option<&str>, config: &Config) -> Result<Value, ClientError> {
     // The certificate is not verified. No secret is sent, and a configured certificate rarely names
     // the loopback address.
-    let ask = |origin: &str| {
-        client::get(origin, "health", None, TlsConfig::builder().disable_verification(true))
-    };
+    let ask = |origin: &str| client::get(origin, "health", None, Trust::anything());
     let origin = client::origin(url, config)?;
     // In a container, TLS may have been turned on by a flag that this process cannot see.
     ask(&origin).or_else(|cause| match origin.strip_prefix("http:") {

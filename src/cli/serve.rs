@@ -10,7 +10,7 @@ use super::logging::{self, LogQueue};
 use super::output::{CommandOutcome, print};
 use super::server::Server;
 use super::signals::ShutdownSignals;
-use crate::base::text::{quote, shell_quote};
+use crate::base::text::shell_quote;
 use crate::config::{Config, Flags, SCIM_ROOT, Tls, Token, settings};
 use crate::store::DatabaseUrl;
 
@@ -82,9 +82,9 @@ fn warn_of_ignored_settings(config: &Config) {
         tracing::warn!("{warning}");
     }
     match &config.database {
-        DatabaseUrl::Postgres { ignored_parameters, .. } => {
-            for name in ignored_parameters {
-                tracing::warn!("the parameter {} of the database URL is ignored", quote(name));
+        DatabaseUrl::Postgres { warnings, .. } => {
+            for warning in warnings {
+                tracing::warn!("{warning}");
             }
         }
         DatabaseUrl::Memory if config.database_connections.is_some() => {

@@ -11,6 +11,7 @@ mod probe;
 mod raw_url;
 mod recording;
 mod remote;
+mod retry;
 mod run;
 mod script;
 #[cfg(test)]

@@ -175,6 +175,10 @@ impl ProbeStep {
         self.path.contains(&placeholder) || self.body.contains(&placeholder)
     }
 
+    pub fn names_enterprise(&self) -> bool {
+        self.path.starts_with("$enterprise/") || self.path.starts_with("$short-enterprise/")
+    }
+
     pub fn writes(&self) -> bool {
         !matches!(self.method, "GET" | "HEAD")
     }

@@ -6,10 +6,10 @@ use memchr::memmem;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use ureq::config::Config;
 use ureq::unversioned::resolver::DefaultResolver;
-use ureq::unversioned::transport::{
-    Buffers, ConnectionDetails, Connector, DefaultConnector, NextTimeout, Transport,
-};
+use ureq::unversioned::transport::{Buffers, ConnectionDetails, Connector, NextTimeout, Transport};
 use ureq::{Agent, Error};
+
+use crate::net::{self, Trust};
 
 const RAW: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>');
 
@@ -19,8 +19,8 @@ pub fn encoded(target: &str) -> String {
 }
 
 /// Returns an agent for one request, whose URL must contain the [`encoded`] form of `target`.
-pub fn agent(config: Config, target: &str) -> Agent {
-    let connector = DefaultConnector::new().chain(RawTargetConnector(target.into()));
+pub fn agent(config: Config, trust: Trust, target: &str) -> Agent {
+    let connector = net::connector(trust).chain(RawTargetConnector(target.into()));
     Agent::with_parts(config, connector, DefaultResolver::default())
 }
 

@@ -7,12 +7,12 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
-use chrono::{DateTime, Utc};
 use ureq::config::Config;
-use ureq::tls::TlsConfig;
 
 use super::raw_url;
+use super::retry::{self, Wait};
 use super::transport::{CompareError, NO_ANSWER, ProbeRequest, ProbeResponse, Transport};
+use crate::net::{self, Proxy, Trust};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_RESPONSE_MIB: u64 = 8;
@@ -24,31 +24,41 @@ pub type Interrupts = Arc<AtomicUsize>;
 
 pub struct Remote<'a> {
     config: Config,
+    trust: Trust,
+    proxy: Option<Proxy>,
     origin: String,
     interrupts: Interrupts,
     /// How many interrupts are ignored. It is 1 during cleanup, and 0 before.
     ignored_interrupts: usize,
-    /// A callback that receives the length of each wait, in seconds.
-    on_wait: &'a dyn Fn(u64),
+    /// A callback that receives the length of each wait in seconds, and its reason.
+    on_wait: &'a dyn Fn(u64, &str),
 }
 
 impl<'a> Remote<'a> {
     pub fn new(
         origin: String,
-        tls: TlsConfig,
+        trust: Trust,
+        proxy: Option<Proxy>,
         interrupts: Interrupts,
-        on_wait: &'a dyn Fn(u64),
+        on_wait: &'a dyn Fn(u64, &str),
     ) -> Self {
         let config = Config::builder()
             .http_status_as_error(false)
             .max_redirects(0)
-            .proxy(None)
+            .proxy(proxy.as_ref().map(|proxy| proxy.settings.clone()))
             .user_agent("")
             // A reused connection can close during a write, which leaves its outcome unknown.
             .max_idle_connections(0)
-            .timeout_global(Some(TIMEOUT))
-            .tls_config(tls);
-        Self { config: config.build(), origin, interrupts, ignored_interrupts: 0, on_wait }
+            .timeout_global(Some(TIMEOUT));
+        Self {
+            config: config.build(),
+            trust,
+            proxy,
+            origin,
+            interrupts,
+            ignored_interrupts: 0,
+            on_wait,
+        }
     }
 
     fn check_interrupted(&self) -> Result<(), CompareError> {
@@ -62,16 +72,17 @@ impl<'a> Remote<'a> {
 impl Transport for Remote<'_> {
     fn send(&mut self, request: &ProbeRequest) -> Result<ProbeResponse, CompareError> {
         self.check_interrupted()?;
-        let Self { config, origin, .. } = &*self;
+        let Self { config, trust, origin, .. } = &*self;
         // The request runs on its own thread, so that Ctrl-C does not interrupt it. We need the
         // response to a write in order to undo it.
-        let exchange =
-            std::thread::scope(|scope| scope.spawn(|| exchange(config, origin, request)).join());
+        let exchange = std::thread::scope(|scope| {
+            scope.spawn(|| exchange(config, trust, origin, request)).join()
+        });
         match exchange.map_err(|_| CompareError::Interrupted)? {
             Err(error) if request.is_irregular && is_hang_up(&error) => {
                 Ok(ProbeResponse::new(NO_ANSWER, std::iter::empty(), &[]))
             }
-            outcome => outcome.map_err(to_compare_error),
+            outcome => outcome.map_err(|error| to_compare_error(error, self.proxy.as_ref())),
         }
     }
 
@@ -80,11 +91,11 @@ impl Transport for Remote<'_> {
     }
 
     fn wait_for_retry(&mut self, response: &ProbeResponse) -> Result<bool, CompareError> {
-        let Some(seconds) = retry_delay(response) else { return Ok(false) };
+        let Some(Wait { seconds, reason }) = retry::wait_after(response) else { return Ok(false) };
         if seconds > MAX_WAIT_SECONDS {
             return Err(CompareError::LongWait(seconds));
         }
-        (self.on_wait)(seconds);
+        (self.on_wait)(seconds, reason);
         let end = Instant::now() + Duration::from_secs(seconds);
         while Instant::now() < end {
             self.check_interrupted()?;
@@ -104,47 +115,28 @@ fn is_hang_up(error: &ureq::Error) -> bool {
     }
 }
 
-fn to_compare_error(error: ureq::Error) -> CompareError {
-    match error {
-        ureq::Error::BodyExceedsLimit(_) => CompareError::TooLarge(MAX_RESPONSE_MIB),
-        ureq::Error::Timeout(_) => {
-            CompareError::Unreachable(format!("no answer within {} seconds", TIMEOUT.as_secs()))
+fn to_compare_error(error: ureq::Error, proxy: Option<&Proxy>) -> CompareError {
+    let cause = match (net::explain_tls_error(&error), error) {
+        (Some(explanation), _) => return CompareError::Tls(explanation),
+        (_, ureq::Error::BodyExceedsLimit(_)) => return CompareError::TooLarge(MAX_RESPONSE_MIB),
+        (_, ureq::Error::Timeout(_)) => format!("no answer within {} seconds", TIMEOUT.as_secs()),
+        (_, error) => error.to_string(),
+    };
+    CompareError::Unreachable(match proxy {
+        Some(proxy) => {
+            format!("{cause} (through {proxy}; NO_PROXY lists the hosts that need none)")
         }
-        error if error.to_string().contains("certificate") => {
-            CompareError::Untrusted(error.to_string())
-        }
-        error => CompareError::Unreachable(error.to_string()),
-    }
-}
-
-/// Returns how many seconds the server asks us to wait before a retry, if it does. GitHub also
-/// signals a rate limit with 403, and sometimes only in its `x-ratelimit` headers.
-fn retry_delay(response: &ProbeResponse) -> Option<u64> {
-    if !matches!(response.status, 403 | 429 | 500..) {
-        return None;
-    }
-    let until =
-        |time: i64| u64::try_from(time.saturating_sub(Utc::now().timestamp())).unwrap_or(0) + 1;
-    let stated = response.header("retry-after").map(str::trim).and_then(|text| {
-        text.parse()
-            .ok()
-            .or_else(|| Some(until(DateTime::parse_from_rfc2822(text).ok()?.timestamp())))
-    });
-    let is_spent = response.status < 500 && response.header("x-ratelimit-remaining") == Some("0");
-    let reset = response
-        .header("x-ratelimit-reset")
-        .filter(|_| is_spent)
-        .and_then(|time| time.parse().ok());
-    // GitHub asks clients to wait a minute if the response gives no time.
-    stated.or(reset.map(until)).or((response.status == 429).then_some(60))
+        None => cause,
+    })
 }
 
 fn exchange(
     config: &Config,
+    trust: &Trust,
     origin: &str,
     request: &ProbeRequest,
 ) -> Result<ProbeResponse, ureq::Error> {
-    let agent = raw_url::agent(config.clone(), &request.path);
+    let agent = raw_url::agent(config.clone(), trust.clone(), &request.path);
     let url = [origin, &raw_url::encoded(&request.path)].concat();
     let head = ureq::http::Request::builder().method(request.method).uri(url);
     let head = request.headers.iter().fold(head, |head, (name, value)| head.header(*name, value));

@@ -148,6 +148,14 @@ impl<'a> Run<'a> {
             return Err(refusal);
         }
         let after = self.read_all(watched)?;
+        // Without the enterprise's slug we send a made-up one, and a refusal may be about that.
+        if probe.request.names_enterprise()
+            && self.endpoint.enterprise.is_none()
+            && !response.is_success()
+        {
+            let why = "it needs your enterprise's slug; give that with --enterprise";
+            return Ok((ProbeOutcome::skipped(why), after));
+        }
         let states = watched.iter().zip(after.iter().zip(&before));
         let changes = states.flat_map(|(fixture, (after, before))| {
             after.changes(before, *fixture, probe.watch, &self.script)

@@ -90,6 +90,8 @@ pub struct ProbeResponse {
     /// The headers, with their names in lower case.
     pub headers: Vec<(String, String)>,
     pub is_empty: bool,
+    /// Whether the body speaks of a rate limit, in GitHub's current words or in its older ones.
+    pub mentions_rate_limit: bool,
     /// The parsed body, which is null if the body is not JSON.
     pub json: Value,
 }
@@ -105,7 +107,16 @@ impl ProbeResponse {
         };
         let json =
             crate::base::json::parse_body(body).map(|document| document.value).unwrap_or_default();
-        Self { status, headers: headers.map(header).collect(), is_empty: body.is_empty(), json }
+        let text = String::from_utf8_lossy(body).to_ascii_lowercase();
+        let mentions_rate_limit =
+            ["rate limit", "abuse detection"].iter().any(|it| text.contains(it));
+        Self {
+            status,
+            headers: headers.map(header).collect(),
+            is_empty: body.is_empty(),
+            mentions_rate_limit,
+            json,
+        }
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
@@ -128,13 +139,13 @@ pub enum CompareError {
     Interrupted,
     #[error("cannot reach the server: {0}")]
     Unreachable(String),
-    #[error("the server's certificate is not trusted ({0}); name its issuer with --ca-cert")]
-    Untrusted(String),
+    #[error("{0}")]
+    Tls(String),
     #[error("a reply is larger than {0} MiB")]
     TooLarge(u64),
     #[error("the server asks to wait for {0} seconds; try again then")]
     LongWait(u64),
-    #[error("the server still answers {0} after several waits; try again later")]
+    #[error("the server or its proxy still answers {0} after several waits; try again later")]
     Busy(u16),
     #[error("the server refuses the token (401{0})")]
     BadToken(String),

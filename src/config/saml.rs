@@ -5,12 +5,12 @@ use url::Url;
 
 use super::error::{ConfigError, SettingError};
 use super::settings::{
-    SAML_CERTIFICATE, SAML_IDP_INITIATED, SAML_IDP_METADATA, SAML_ISSUER, SAML_SSO_URL,
-    SAML_USERNAME_ATTRIBUTE, Setting,
+    SAML_CERTIFICATE, SAML_DIGEST_METHOD, SAML_IDP_INITIATED, SAML_IDP_METADATA, SAML_ISSUER,
+    SAML_SIGNATURE_METHOD, SAML_SSO_URL, SAML_USERNAME_ATTRIBUTE, Setting,
 };
 use super::sources::Sources;
 use super::values::switch;
-use crate::saml::{self, Certificate, IdentityProvider, Metadata};
+use crate::saml::{self, Certificate, CertificateError, IdentityProvider, Metadata};
 
 /// The first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte length.
 const DER: [u8; 2] = [0x30, 0x82];
@@ -20,6 +20,8 @@ pub struct SamlSettings {
     certificate: Option<FileOrText>,
     sso_url: Option<Url>,
     issuer: Option<String>,
+    signature_method: Option<&'static str>,
+    digest_method: Option<&'static str>,
     allow_idp_initiated: bool,
     username_attribute: Option<String>,
 }
@@ -45,11 +47,16 @@ impl SamlSettings {
             certificate: given(SAML_CERTIFICATE)?,
             sso_url: sources.optional(SAML_SSO_URL, parse_sso_url)?,
             issuer: sources.text(SAML_ISSUER)?,
+            signature_method: sources
+                .optional(SAML_SIGNATURE_METHOD, method(saml::signature_methods()))?,
+            digest_method: sources.optional(SAML_DIGEST_METHOD, method(saml::digest_methods()))?,
             allow_idp_initiated: sources.optional(SAML_IDP_INITIATED, switch)?.unwrap_or(false),
             username_attribute: sources.text(SAML_USERNAME_ATTRIBUTE)?,
         };
         let dependent = [
             (SAML_ISSUER, settings.issuer.is_some()),
+            (SAML_SIGNATURE_METHOD, settings.signature_method.is_some()),
+            (SAML_DIGEST_METHOD, settings.digest_method.is_some()),
             (SAML_IDP_INITIATED, settings.allow_idp_initiated),
             (SAML_USERNAME_ATTRIBUTE, settings.username_attribute.is_some()),
         ];
@@ -71,10 +78,16 @@ impl SamlSettings {
         let sso_url = self.sso_url.clone().or_else(|| parse_sso_url(&sso_url?).ok());
         let own =
             self.certificate.as_ref().map(|given| given.read(self::certificates)).transpose()?;
+        let certificates = match self.certificate.as_ref().or(self.metadata.as_ref()) {
+            Some(source) => source.keep_rsa(own.unwrap_or(certificates))?,
+            None => Vec::new(),
+        };
         Ok(IdentityProvider {
+            signature_method: self.signature_method,
+            digest_method: self.digest_method,
             sso_url: sso_url
                 .ok_or_else(|| lacks("sign-on URL for the HTTP-Redirect binding", SAML_SSO_URL))?,
-            certificates: Some(own.unwrap_or(certificates))
+            certificates: Some(certificates)
                 .filter(|all| !all.is_empty())
                 .ok_or_else(|| lacks("signing certificate", SAML_CERTIFICATE))?,
             issuer: self.issuer.clone().or(issuer),
@@ -85,20 +98,47 @@ impl SamlSettings {
 }
 
 impl FileOrText {
-    fn read<T>(&self, parse: fn(&[u8]) -> Result<T, SettingError>) -> Result<T, ConfigError> {
-        let is_text = self.value.contains(['<', '\n'])
+    fn is_text(&self) -> bool {
+        self.value.contains(['<', '\n'])
             || self.value.contains("-----")
-            || Certificate::is_bare(&self.value);
-        let (name, bytes) = if is_text {
-            ("the text", Ok(self.value.clone().into_bytes()))
+            || Certificate::is_bare(&self.value)
+    }
+
+    fn read<T>(&self, parse: fn(&[u8]) -> Result<T, SettingError>) -> Result<T, ConfigError> {
+        let bytes = if self.is_text() {
+            Ok(self.value.clone().into_bytes())
         } else {
-            (self.value.as_str(), std::fs::read(&self.value).map_err(SettingError::File))
+            std::fs::read(&self.value).map_err(SettingError::File)
         };
-        bytes.and_then(|bytes| parse(&bytes)).map_err(|cause| ConfigError::Content {
-            setting: self.setting.clone(),
-            name: name.into(),
-            cause,
-        })
+        bytes.and_then(|bytes| parse(&bytes)).map_err(|cause| self.error(cause))
+    }
+
+    /// Drops the certificates that GHES could not use. Fails if that leaves none of them.
+    fn keep_rsa(&self, certificates: Vec<Certificate>) -> Result<Vec<Certificate>, ConfigError> {
+        let (rsa, others): (Vec<_>, Vec<_>) = certificates.into_iter().partition(|it| it.is_rsa);
+        if rsa.is_empty() && !others.is_empty() {
+            return Err(self.error(CertificateError::NotRsa.into()));
+        }
+        for Certificate { fingerprint, .. } in others {
+            tracing::warn!(
+                "{}: the certificate {fingerprint} is ignored, since its key is not RSA",
+                self.setting
+            );
+        }
+        Ok(rsa)
+    }
+
+    fn error(&self, cause: SettingError) -> ConfigError {
+        let name = if self.is_text() { "the text" } else { &self.value };
+        ConfigError::Content { setting: self.setting.clone(), name: name.into(), cause }
+    }
+}
+
+/// Returns a parser for the name of one of these methods, in any letter case.
+fn method(names: [&'static str; 4]) -> impl Fn(&str) -> Result<&'static str, SettingError> {
+    move |text| {
+        let found = names.into_iter().find(|name| name.eq_ignore_ascii_case(text));
+        found.ok_or_else(|| SettingError::Choice { given: text.into(), choices: names.into() })
     }
 }
 

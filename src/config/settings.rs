@@ -93,13 +93,17 @@ settings! {
             "The identity provider's certificate: a file in PEM or DER, or the PEM itself";
         SAML_ISSUER: "saml-issuer" "ISSUER", Single, None,
             "The Issuer that a response must have [default: that of the metadata, or any]";
+        SAML_SIGNATURE_METHOD: "saml-signature-method" "METHOD", Single, None,
+            "The only signature method to accept: rsa-sha1, rsa-sha256, rsa-sha384 or rsa-sha512 [default: any]";
+        SAML_DIGEST_METHOD: "saml-digest-method" "METHOD", Single, None,
+            "The only digest method to accept: sha1, sha256, sha384 or sha512 [default: any]";
         SAML_IDP_INITIATED: "saml-idp-initiated" "BOOL", Switch, None,
             "Accept sign-ins that the identity provider starts";
         SAML_USERNAME_ATTRIBUTE: "saml-username-attribute" "NAME", Single, None,
             "The attribute that is compared with userName, instead of the NameID";
     }
     "HTTPS" {
-        TLS_CERT: "tls-cert" "FILE", Single, None, "Serve HTTPS with this PEM certificate chain";
+        TLS_CERT: "tls-cert" "FILE", Single, None, "Serve HTTPS with this PEM certificate chain, or this DER certificate";
         TLS_KEY: "tls-key" "FILE", Single, None, "The PEM private key for --tls-cert";
         TLS_SELF_SIGNED: "tls-self-signed" "FILE", Single, None,
             "Serve HTTPS with a self-signed certificate, kept in FILE, with its key in FILE.key";

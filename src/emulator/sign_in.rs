@@ -72,10 +72,9 @@ impl Sandbox {
         let (reason, mut sentences) = match &found {
             Some(found) if found.record.user.active => {
                 check_administrator(found, administrator, findings);
-                let denied = findings
-                    .ensure_none_denied()
-                    .err()
-                    .map(|_| Rule::AdministratorAttribute.name());
+                let mut broken = findings.broken_rules().into_iter();
+                let denied =
+                    broken.find(|(rule, _)| findings.denies(*rule)).map(|(rule, _)| rule.name());
                 (denied, vec![describe(found, names)])
             }
             Some(found) => {
@@ -167,7 +166,7 @@ impl SignIns<'_> {
         &self,
         unpack: impl FnOnce() -> std::result::Result<String, binding::BindingError>,
     ) -> Result<SamlResponse> {
-        Ok(blocking::run(|| SamlResponse::read(&unpack()?, &self.provider.certificates))?)
+        Ok(blocking::run(|| SamlResponse::read(&unpack()?, self.provider))?)
     }
 
     fn verdict(
@@ -188,6 +187,12 @@ impl SignIns<'_> {
         findings: &Findings,
     ) -> Result<Option<Identity>> {
         let Some(assertion) = response.verified() else { return Ok(None) };
+        for violation in &response.profile_violations {
+            findings.note(Rule::WebSsoProfile, violation.element, &violation.problem);
+        }
+        if assertion.has_transient_name_id() {
+            findings.note(Rule::TransientNameId, "NameID", "has the transient format");
+        }
         let attribute = self.provider.username_attribute.as_deref();
         let source = attribute.map_or("NameID".into(), |name| format!("attribute {}", quote(name)));
         let names = AssertedNames {

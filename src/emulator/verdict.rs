@@ -14,8 +14,8 @@ pub struct Verdict {
     pub allowed: bool,
     pub login: Option<String>,
     pub matched_by: Option<&'static str>,
-    /// `reason` is the name of the first check that failed. If that is `identity`, it is the cause
-    /// instead, such as "suspended".
+    /// `reason` is the name of the first check that failed, or `status` if that failed. For
+    /// `identity` it is the cause instead, such as "suspended".
     pub reason: Option<&'static str>,
     /// The list is empty if only names were checked, without a SAML response.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -34,7 +34,9 @@ impl Verdict {
     /// Combines the SAML checks with the lookup of the user. `identity` is `None` if nobody was
     /// looked up, and the sign-in is then refused.
     pub fn new(mut checks: Vec<Check>, identity: Option<&Identity>) -> Self {
-        let failed = checks.iter().find(|check| check.failed()).map(|check| check.name);
+        // If the identity provider has refused, whatever else is wrong follows from that.
+        let failures = checks.iter().filter(|check| check.failed()).map(|check| check.name);
+        let failed = failures.min_by_key(|name| *name != "status");
         let reason = failed.or(identity.and_then(|identity| identity.reason));
         let found = identity.and_then(|identity| identity.found.as_ref());
         checks.push(match identity {

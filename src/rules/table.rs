@@ -365,6 +365,20 @@ rules! {
         advice: "Leave the attribute out, or make it agree with the role `enterprise_owner`.",
         evidence: "assumed: GitHub does not say whether the attribute counts once SCIM is on",
     }
+    WebSsoProfile("web-sso-profile", Warn, Forbidden) {
+        request: "is a SAML sign-in that lacks a bearer confirmation with `NotOnOrAfter` or an `AuthnStatement`, has an unknown `Condition`, or is not version 2.0",
+        example: r#"<SubjectConfirmation Method="urn:oasis:names:tc:SAML:2.0:cm:sender-vouches">"#,
+        when_accepted: "the person signs in",
+        advice: "Set the identity provider's app to SAML 2.0's Web Browser SSO profile.",
+        evidence: "assumed: the profile requires these, and GitHub does not say whether GHES checks them",
+    }
+    TransientNameId("transient-name-id", Warn, Forbidden) {
+        request: "is a SAML sign-in whose NameID has the transient format",
+        example: r#"<NameID Format="urn:oasis:names:tc:SAML:2.0:nameid-format:transient">"#,
+        when_accepted: "the person signs in",
+        advice: "Send a NameID that stays the same, in the persistent or the email format.",
+        evidence: "documented: GitHub advises against a transient NameID, but does not refuse one",
+    }
     EarlyRetry("early-retry", Note) {
         request: "is sent again before the `Retry-After` of its last reply has passed",
         example: "POST /Users   429, Retry-After: 60\nPOST /Users   the same request, one second later",

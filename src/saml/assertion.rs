@@ -6,6 +6,7 @@ use chrono::{DateTime, NaiveDateTime, Utc};
 use super::xml::{ASSERTION, Node};
 
 const OBJECT_ID: &str = "http://schemas.microsoft.com/identity/claims/objectidentifier";
+const TRANSIENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 
 pub struct Assertion {
     pub id: String,
@@ -92,6 +93,10 @@ impl Assertion {
             [NameId { value, .. }] if !value.trim().is_empty() => Some(value),
             _ => None,
         }
+    }
+
+    pub fn has_transient_name_id(&self) -> bool {
+        self.name_ids.iter().any(|name| name.format.as_deref() == Some(TRANSIENT))
     }
 
     /// Returns the attribute's first value that is not blank. All attributes of that name are

@@ -2,18 +2,20 @@
 //! issuer are ignored.
 
 use ring::digest::{SHA256, digest};
-use yasna::{ASN1Result, BERReaderSeq, Tag};
 
 use super::binding::base64;
+use crate::base::x509;
 
 const RSA: [u64; 7] = [1, 2, 840, 113549, 1, 1, 1];
 const PEM_BEGIN: &str = "-----BEGIN CERTIFICATE-----";
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Certificate {
-    /// The RSA public key, in PKCS #1 format.
+    /// The public key, which for RSA is in PKCS #1 format.
     pub(super) key: Vec<u8>,
-    pub(super) fingerprint: String,
+    /// GHES verifies no other kind of key.
+    pub is_rsa: bool,
+    pub fingerprint: String,
 }
 
 /// An error in a certificate. No message quotes the input, which could be a private key.
@@ -31,11 +33,8 @@ pub enum CertificateError {
 
 impl Certificate {
     pub fn from_der(der: &[u8]) -> Result<Self, CertificateError> {
-        let (algorithm, key) = public_key(der).map_err(|_| CertificateError::Damaged)?;
-        if algorithm != RSA {
-            return Err(CertificateError::NotRsa);
-        }
-        Ok(Self { key, fingerprint: fingerprint(der) })
+        let (algorithm, key) = x509::public_key(der).map_err(|_| CertificateError::Damaged)?;
+        Ok(Self { key, is_rsa: algorithm == RSA, fingerprint: fingerprint(der) })
     }
 
     pub fn from_base64(text: &str) -> Result<Self, CertificateError> {
@@ -70,34 +69,4 @@ impl Certificate {
 pub fn fingerprint(der: &[u8]) -> String {
     let hash = digest(&SHA256, der);
     hash.as_ref().iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(":")
-}
-
-/// Extracts the algorithm's OID and the public key from an X.509 certificate. The version field is
-/// optional, because version 1 certificates lack it.
-fn public_key(der: &[u8]) -> ASN1Result<(Vec<u64>, Vec<u8>)> {
-    let skip_rest = |fields: &mut BERReaderSeq| {
-        while fields.read_optional(|field| field.read_der())?.is_some() {}
-        Ok(())
-    };
-    let read_key = |fields: &mut BERReaderSeq| {
-        let algorithm = fields.next().read_sequence(|fields| {
-            let algorithm = fields.next().read_oid()?;
-            skip_rest(fields).map(|()| algorithm.components().clone())
-        })?;
-        Ok((algorithm, fields.next().read_bitvec_bytes()?.0))
-    };
-    let read_signed_part = |fields: &mut BERReaderSeq| {
-        fields.read_optional(|version| version.read_tagged(Tag::context(0), |it| it.read_der()))?;
-        for _ in ["serial number", "algorithm", "issuer", "validity", "subject"] {
-            fields.next().read_der()?;
-        }
-        let key = fields.next().read_sequence(read_key)?;
-        skip_rest(fields).map(|()| key)
-    };
-    yasna::parse_ber(der, |certificate| {
-        certificate.read_sequence(|fields| {
-            let key = fields.next().read_sequence(read_signed_part)?;
-            skip_rest(fields).map(|()| key)
-        })
-    })
 }

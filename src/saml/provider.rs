@@ -4,13 +4,16 @@ use url::Url;
 
 use super::binding;
 use super::certificate::{Certificate, CertificateError};
-use super::xml::{self, METADATA, Node, SIGNATURE, XmlError};
+use super::xml::{self, METADATA, Node, SIGNATURE, XmlError, XmlText};
 
 /// The identity provider's settings.
 pub struct IdentityProvider {
     pub sso_url: Url,
     /// The certificates that may sign a response. There is at least one.
     pub certificates: Vec<Certificate>,
+    /// The name of the only signature method that is accepted, if one is chosen.
+    pub signature_method: Option<&'static str>,
+    pub digest_method: Option<&'static str>,
     pub issuer: Option<String>,
     /// Whether IdP-initiated sign-ins are accepted.
     pub allow_idp_initiated: bool,
@@ -42,7 +45,8 @@ pub enum MetadataError {
 
 impl Metadata {
     pub fn read(text: &str) -> Result<Self, MetadataError> {
-        let document = xml::parse(text)?;
+        let text = XmlText::new(text)?;
+        let document = xml::parse(&text)?;
         let entities = Node::root(&document)?.all(METADATA, "EntityDescriptor");
         let roles: Vec<(Node, Node)> = entities
             .filter_map(|entity| Some((entity, entity.child(METADATA, "IDPSSODescriptor")?)))

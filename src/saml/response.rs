@@ -4,16 +4,20 @@ use std::collections::HashSet;
 
 use super::assertion::{Assertion, owned_attribute};
 use super::binding::BindingError;
-use super::certificate::Certificate;
+use super::profile::{self, ProfileViolation};
+use super::provider::IdentityProvider;
 use super::signature::{self, NOT_SIGNED};
-use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError};
+use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError, XmlText};
 use crate::base::text::quote;
 
 pub struct SamlResponse {
     /// A description of the valid signatures, or the reason why the assertion cannot be trusted.
     pub(super) signature: Result<String, String>,
-    /// Whether the `SamlResponse` element has its own signature, valid or not.
+    /// Whether the `Response` element has its own signature, valid or not.
     pub(super) has_own_signature: bool,
+    /// Whether a valid signature covers the status, which is outside of the assertion.
+    pub(super) is_status_verified: bool,
+    pub profile_violations: Vec<ProfileViolation>,
     /// The status codes, from the outermost to the most specific.
     pub(super) status_codes: Vec<String>,
     pub(super) status_message: Option<String>,
@@ -38,8 +42,9 @@ pub enum ResponseError {
 
 impl SamlResponse {
     /// Parses a response. An invalid signature is not an error here, but is kept for the checks.
-    pub fn read(text: &str, trusted: &[Certificate]) -> Result<Self, ResponseError> {
-        let document = xml::parse(text)?;
+    pub fn read(text: &str, provider: &IdentityProvider) -> Result<Self, ResponseError> {
+        let text = XmlText::new(text)?;
+        let document = xml::parse(&text)?;
         let response = Node::root(&document)?;
         if !response.is(PROTOCOL, "Response") {
             return Err(ResponseError::OtherMessage(response.name().into()));
@@ -48,9 +53,18 @@ impl SamlResponse {
         let status = response.child(PROTOCOL, "Status");
         let codes =
             std::iter::successors(status, |outer| outer.child(PROTOCOL, "StatusCode")).skip(1);
+        let own_signature = response.child(SIGNATURE, "Signature");
+        let signature =
+            assertion.clone().and_then(|assertion| verify(response, assertion, provider));
         Ok(Self {
-            signature: assertion.clone().and_then(|assertion| verify(response, assertion, trusted)),
-            has_own_signature: response.child(SIGNATURE, "Signature").is_some(),
+            // A refusal has no assertion, so its signature has not been looked at yet.
+            is_status_verified: own_signature.is_some_and(|own| {
+                signature.is_ok() || signature::verify(response, own, provider).is_ok()
+            }),
+            signature,
+            has_own_signature: own_signature.is_some(),
+            profile_violations: (assertion.as_ref())
+                .map_or_else(|_| Vec::new(), |assertion| profile::violations(response, *assertion)),
             status_codes: codes
                 .map(|code| owned_attribute(code, "Value").unwrap_or_default())
                 .collect(),
@@ -84,7 +98,7 @@ fn only_assertion(response: Node<'_>) -> Result<Node<'_>, String> {
     }
 }
 
-fn verify(response: Node, assertion: Node, trusted: &[Certificate]) -> Result<String, String> {
+fn verify(response: Node, assertion: Node, provider: &IdentityProvider) -> Result<String, String> {
     let mut ids = HashSet::new();
     if let Some(id) =
         response.tree().filter_map(|node| node.attribute("ID")).find(|id| !ids.insert(*id))
@@ -108,6 +122,6 @@ fn verify(response: Node, assertion: Node, trusted: &[Certificate]) -> Result<St
             "{NOT_SIGNED} Expected a signature on the Response or the Assertion, but neither has one."
         ));
     }
-    let verify = |(element, signature)| signature::verify(element, signature, trusted);
+    let verify = |(element, signature)| signature::verify(element, signature, provider);
     Ok(signed.into_iter().map(verify).collect::<Result<Vec<_>, _>>()?.join(" "))
 }

@@ -8,13 +8,14 @@ use ring::signature::{self as rsa, RsaParameters, UnparsedPublicKey};
 
 use super::binding::base64;
 use super::certificate::{Certificate, fingerprint};
+use super::provider::IdentityProvider;
 use super::xml::{MAX_PREFIXES, Node, SIGNATURE};
 use crate::base::text::quote;
 
 /// GitHub's message for a missing or invalid signature.
 pub const NOT_SIGNED: &str = "SAML Response is not signed or has been modified.";
-/// GitHub's message for a signature by another certificate.
-const OTHER_SIGNER: &str = "Digest mismatch.";
+/// GitHub's message for a signature by another certificate, or with other methods than the chosen ones.
+const MISMATCH: &str = "Digest mismatch.";
 
 const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
@@ -72,12 +73,35 @@ static DIGESTS: [Method<digest::Algorithm>; 4] = [
     },
 ];
 
+pub fn signature_methods() -> [&'static str; 4] {
+    SIGNATURES.each_ref().map(|method| method.name)
+}
+
+pub fn digest_methods() -> [&'static str; 4] {
+    DIGESTS.each_ref().map(|method| method.name)
+}
+
 /// Verifies that `signature`, a child of `element`, signs it with a trusted key. Returns a
 /// description of the signature, or the reason why it is invalid.
-pub fn verify(element: Node, signature: Node, trusted: &[Certificate]) -> Result<String, String> {
-    let name = element.name();
+pub fn verify(
+    element: Node,
+    signature: Node,
+    provider: &IdentityProvider,
+) -> Result<String, String> {
+    let (name, trusted) = (element.name(), &provider.certificates);
     let invalid = |problem: String| format!("{NOT_SIGNED} The signature of the {name} {problem}.");
     let parts = SignatureParts::read(element, signature).map_err(invalid)?;
+    for (kind, chosen, used) in [
+        ("signature", provider.signature_method, parts.method.name),
+        ("digest", provider.digest_method, parts.digest.name),
+    ] {
+        if let Some(chosen) = chosen.filter(|chosen| *chosen != used) {
+            return Err(format!(
+                "{MISMATCH} Expected the {kind} method {chosen}, but the {name} is signed with {used}. \
+                 Choose the same method at the identity provider and in GHES's settings."
+            ));
+        }
+    }
     if digest(parts.digest.algorithm, &parts.content).as_ref() != parts.stated_digest {
         return Err(format!("{NOT_SIGNED} The {name} is not as it was when it was signed."));
     }
@@ -111,7 +135,7 @@ fn explain_wrong_signer(name: &str, signature: Node, trusted: &[Certificate]) ->
         None => "with another key".into(),
     };
     format!(
-        "{OTHER_SIGNER} Expected the {name} to be signed by the certificate {}, but it is signed {actual}.",
+        "{MISMATCH} Expected the {name} to be signed by the certificate {}, but it is signed {actual}.",
         expected.join(" or ")
     )
 }

@@ -13,7 +13,6 @@ use crate::base::Timestamp;
 use crate::base::text::{quote, quote_long, quote_some};
 
 const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
-const TRANSIENT: &str = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 
 /// The settings and circumstances that a response is validated against.
 pub struct ValidationContext<'a> {
@@ -56,7 +55,7 @@ impl SamlResponse {
     }
 
     /// Returns true if the response says that it answers a request. `InResponseTo` on an unsigned
-    /// `SamlResponse` element does not count, because anyone could have added it.
+    /// `Response` element does not count, because anyone could have added it.
     pub fn is_solicited(&self, service: &ServiceProvider) -> bool {
         let named_outside = self.in_response_to.is_some() && self.has_own_signature;
         named_outside || self.request_in_assertion(service).is_some()
@@ -70,13 +69,17 @@ impl SamlResponse {
         if self.status_codes.first().is_some_and(|code| code == SUCCESS) {
             return Ok("The identity provider reports success.".into());
         }
+        let caveat = if self.is_status_verified {
+            ""
+        } else {
+            " This is unverified, because no valid signature covers it."
+        };
         let message = self.status_message.as_deref().map(quote_long);
+        let message = message.map(|message| format!(" The identity provider says: {message}"));
+        let codes = quote_some(&self.status_codes);
         Err(format!(
-            "Expected the status Success, but got {}.{}",
-            quote_some(&self.status_codes),
-            message
-                .map(|message| format!(" The identity provider says: {message}"))
-                .unwrap_or_default()
+            "Expected the status Success, but got {codes}.{caveat}{}",
+            message.unwrap_or_default()
         ))
     }
 
@@ -232,8 +235,7 @@ fn check_subject(assertion: &Assertion, _: &ValidationContext) -> Result<String,
         let values = assertion.name_ids.iter().map(|name| &name.value);
         return Err(format!("Expected one NameID in the Subject, but got {}.", quote_some(values)));
     };
-    let is_transient =
-        assertion.name_ids.iter().any(|name| name.format.as_deref() == Some(TRANSIENT));
+    let is_transient = assertion.has_transient_name_id();
     let remark =
         if is_transient { " It is transient, and GitHub asks for a persistent one." } else { "" };
     Ok(format!("The NameID is {}.{remark}", quote_long(value)))

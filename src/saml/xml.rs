@@ -7,6 +7,7 @@ use bergshamra_xml::uppsala::Parser;
 use bergshamra_xml::{Document, Element, NodeId};
 use encoding_rs::Encoding;
 
+use super::normalize::normalize;
 use crate::base::encoding::{self, EncodingError};
 use crate::base::text::excerpt;
 
@@ -56,10 +57,16 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     encoding::decode(bytes).or_else(|error| declared().ok_or(error))
 }
 
-pub fn parse(text: &str) -> Result<Document<'_>, XmlError> {
-    if text.len() > MAX_BYTES {
-        return Err(XmlError::TooLarge);
+/// An `XmlText` is the normalised text of a document, which is the only kind that can be parsed.
+pub struct XmlText(String);
+
+impl XmlText {
+    pub fn new(text: &str) -> Result<Self, XmlError> {
+        if text.len() > MAX_BYTES { Err(XmlError::TooLarge) } else { Ok(Self(normalize(text))) }
     }
+}
+
+pub fn parse(XmlText(text): &XmlText) -> Result<Document<'_>, XmlError> {
     if text.split('<').any(|tag| count_attributes(tag) > MAX_ATTRIBUTES) {
         return Err(XmlError::TooManyAttributes);
     }
@@ -140,10 +147,12 @@ impl<'a> Node<'a> {
     }
 
     pub fn children(self, namespace: &'a str, name: &'a str) -> impl Iterator<Item = Self> {
-        let children = self.document.children_iter(self.id);
-        children
-            .filter_map(move |id| Self::at(self.document, id))
-            .filter(move |child| child.is(namespace, name))
+        self.elements().filter(move |child| child.is(namespace, name))
+    }
+
+    /// Returns all child elements.
+    pub fn elements(self) -> impl Iterator<Item = Self> {
+        self.document.children_iter(self.id).filter_map(move |id| Self::at(self.document, id))
     }
 
     pub fn child(self, namespace: &'a str, name: &'a str) -> Option<Self> {

@@ -48,6 +48,16 @@ pub enum UnsupportedDatabase {
          version 3 (openssl x509 -extfile does), or add sslmode=disable to go without TLS"
     )]
     OldCertificate,
+    #[error(
+        "the server's TLS certificate is that of an authority (CA:TRUE), which the Postgres driver \
+         cannot verify; issue it again with basicConstraints=CA:FALSE, or use sslmode=require \
+         without sslrootcert to go without verification"
+    )]
+    AuthorityCertificate,
+    #[error(
+        "the server's TLS certificate was not accepted ({0}); check sslrootcert and the host name"
+    )]
+    UntrustedCertificate(String),
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -64,9 +74,15 @@ impl From<sqlx::Error> for Error {
                     None => from_postgres(&code, message),
                 }
             }
-            // rustls has no error type for this case, so we look for its name in the message.
+            // rustls has no error type for these cases, so we look for their names in the message.
             _ if error.to_string().contains("UnsupportedCertVersion") => {
                 UnsupportedDatabase::OldCertificate.into()
+            }
+            _ if error.to_string().contains("CaUsedAsEndEntity") => {
+                UnsupportedDatabase::AuthorityCertificate.into()
+            }
+            sqlx::Error::Io(cause) if cause.to_string().contains("invalid peer certificate") => {
+                UnsupportedDatabase::UntrustedCertificate(cause.to_string()).into()
             }
             sqlx::Error::Io(cause) => Self::Disconnected(cause.to_string()),
             // A server that stops during the handshake causes a protocol error.

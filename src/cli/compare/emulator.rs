@@ -48,7 +48,8 @@ impl<'a> Emulator<'a> {
             String::new(),
             "",
             sandbox.token.secret().into(),
-            settings.enterprise.clone(),
+            // Without a slug of its own, the emulator answers for any.
+            settings.enterprise.clone().or(Some("any-slug".into())),
         );
         let answers =
             Run::new(&mut &*self, &endpoint).all(&compare::probes(), may_write, &|_| {}).answers;

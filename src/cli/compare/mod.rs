@@ -40,7 +40,7 @@ pub struct CompareArgs {
     /// A token of your GHES with the scope scim:enterprise [env: GHES_SCIM_TOKEN]
     #[arg(long = "token", value_name = "TOKEN", allow_hyphen_values = true)]
     secret: Option<String>,
-    /// A PEM certificate to trust for HTTPS
+    /// The server's certificate or its issuer's, in PEM or DER, to trust for HTTPS
     #[arg(long, value_name = "FILE")]
     ca_cert: Option<PathBuf>,
     /// Also create, change and delete a few users. On GHES each leaves a suspended account

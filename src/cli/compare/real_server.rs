@@ -9,14 +9,13 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tokio::runtime::Runtime;
 use url::Url;
 
-use crate::cli::client;
 use crate::cli::error::CommandError;
 use crate::cli::output::print_stderr;
 use crate::cli::signals::ShutdownSignals;
 use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run, RunResult};
 use crate::config::settings::TOKEN;
 use crate::config::{self, SettingError};
-use crate::http::server::tls;
+use crate::net::{self, Proxy, Trust};
 
 const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with a random prefix. On GHES that leaves \
     behind three suspended accounts, which cannot be removed, and several hundred audit events. Each user that GHES accepts and the emulator \
@@ -40,8 +39,7 @@ pub fn endpoint(
     if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Err(usage(format!("--token: {}", SettingError::Token)));
     }
-    let is_local = matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
-    if url.scheme() == "http" && !is_local {
+    if url.scheme() == "http" && !net::is_loopback(&url) {
         print_stderr("the URL is not HTTPS, so the token travels unencrypted");
     }
     Ok(Endpoint::new(url.origin().ascii_serialization(), url.path(), token.into(), enterprise))
@@ -54,8 +52,9 @@ pub fn record(
     ca_cert: Option<&Path>,
     may_write: bool,
 ) -> Result<Recording, CommandError> {
-    let tls = client::tls_config_trusting(ca_cert.map(Into::into), &endpoint.origin)?
-        .unversioned_rustls_crypto_provider(tls::provider());
+    let trust = Trust::load(ca_cert, &endpoint.origin)?;
+    let proxy =
+        Url::parse(&endpoint.origin).ok().map(|url| Proxy::for_url(&url)).transpose()?.flatten();
     let probes = compare::probes();
     let interrupts = Interrupts::default();
     // The bar is drawn only on a terminal, and is cleared when it is dropped.
@@ -64,11 +63,11 @@ pub fn record(
     let bar = ProgressBar::new(probes.len() as u64)
         .with_style(style)
         .with_finish(ProgressFinish::AndClear);
-    let on_wait = |seconds| {
-        bar.suspend(|| print_stderr(format_args!("waiting {seconds} s, as the server asks")))
+    let on_wait = |seconds, reason: &str| {
+        bar.suspend(|| print_stderr(format_args!("waiting {seconds} s, {reason}")))
     };
     let mut remote =
-        Remote::new(endpoint.origin.clone(), tls.build(), interrupts.clone(), &on_wait);
+        Remote::new(endpoint.origin.clone(), trust, proxy, interrupts.clone(), &on_wait);
 
     let release = compare::preflight(&mut remote, endpoint)?;
     if may_write {
@@ -90,7 +89,7 @@ pub fn record(
         Run::new(&mut remote, endpoint).all(&probes, may_write, &on_probe);
     bar.finish_and_clear();
     for leftover in &leftovers {
-        print_stderr(format_args!("left on the server, to be deleted by hand: {leftover}"));
+        print_stderr(format_args!("left on the server, to be deleted manually: {leftover}"));
     }
     Ok(Recording::new(release, answers?))
 }

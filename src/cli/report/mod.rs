@@ -16,6 +16,7 @@ use super::{client, output};
 use crate::config::settings::{self, CONFIG, LISTEN, TOKEN};
 use crate::config::{Config, Flags, Tls};
 use crate::emulator::report::Report;
+use crate::net::Trust;
 
 #[derive(Args)]
 #[command(
@@ -33,7 +34,7 @@ pub struct ReportArgs {
     /// The output format
     #[arg(long, default_value = "text")]
     format: Format,
-    /// A PEM certificate to trust for HTTPS
+    /// The server's certificate or its issuer's, in PEM or DER, to trust for HTTPS
     #[arg(long, value_name = "FILE")]
     ca_cert: Option<PathBuf>,
     #[command(flatten)]
@@ -70,11 +71,11 @@ fn fetch(origin: &str, arguments: &ReportArgs, config: &Config) -> Result<Report
     let token =
         config.tokens.iter().find(|token| token.is_admin()).ok_or(CommandError::NoAdminToken)?;
     let own = match &config.tls {
-        Some(Tls::SelfSigned { certificate, .. }) => Some(certificate.clone()),
+        Some(Tls::SelfSigned { certificate, .. }) => Some(certificate.as_path()),
         _ => None,
     };
-    let tls = client::tls_config_trusting(arguments.ca_cert.clone().or(own), origin)?;
-    let json = client::get(origin, "findings", Some(token.secret()), tls)?;
+    let trust = Trust::load(arguments.ca_cert.as_deref().or(own), origin)?;
+    let json = client::get(origin, "findings", Some(token.secret()), trust)?;
     let mut report = Report::deserialize(&json).map_err(CommandError::NoReport)?;
     if json.get("statuses").is_none() {
         if arguments.strict {

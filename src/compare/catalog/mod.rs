@@ -25,7 +25,7 @@ pub fn all() -> Vec<Probe> {
 }
 
 /// The rules that have no probe, each with the reason.
-pub const UNPROBED: [(Rule, &str); 5] = [
+pub const UNPROBED: [(Rule, &str); 7] = [
     (
         Rule::ReservedLogin,
         "a reserved login cannot have the run's prefix, so the probe could take a real name",
@@ -34,4 +34,6 @@ pub const UNPROBED: [(Rule, &str); 5] = [
     (Rule::NotEmulated, "it is about ghes-scim, and not about GHES"),
     (Rule::NormalizedName, "it needs a sign-in that your identity provider has signed"),
     (Rule::AdministratorAttribute, "it needs a signed sign-in, which could make an administrator"),
+    (Rule::WebSsoProfile, "it needs a sign-in that your identity provider has signed"),
+    (Rule::TransientNameId, "it needs a sign-in that your identity provider has signed"),
 ];

@@ -81,8 +81,9 @@ impl MiddlewareContext {
     pub async fn read_body(&self) -> Result<(), ApiError> {
         let unread = self.unread.lock().take();
         if let Some(mut unread) = unread.filter(|unread| !unread.is_empty()) {
-            let is_sign_in = self.call.policy.api == Api::Saml;
-            let limit = if is_sign_in { SMALL_BODY_BYTES } else { BODY_BYTES };
+            // A body that needs no token is kept small.
+            let is_public = matches!(self.call.policy.api, Api::Saml | Api::Nowhere);
+            let limit = if is_public { SMALL_BODY_BYTES } else { BODY_BYTES };
             let _ = self.call.body.set(unread.read(limit, &self.app).await?);
         }
         Ok(())

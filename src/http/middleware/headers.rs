@@ -1,8 +1,8 @@
-//! This module adds GitHub's response headers, and checks the requested API version.
+//! This module adds GitHub's response headers, and checks `Host` and the requested API version.
 
 use axum::Extension;
 use axum::extract::Request;
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use axum::http::{HeaderMap, HeaderName, StatusCode, Version, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
@@ -66,6 +66,16 @@ pub fn add_findings(call: &RequestContext, response: &mut Response) {
     if !broken.is_empty() {
         set_header(response, HeaderName::from_static("x-emulator-findings"), broken.join(","));
     }
+}
+
+/// Refuses a request with several `Host` headers, or one in HTTP/1.1 with none, as RFC 9112 requires.
+pub fn check_host(version: Version, headers: &HeaderMap) -> Result<(), ApiError> {
+    let message = match headers.get_all(header::HOST).iter().count() {
+        0 if version == Version::HTTP_11 => "An HTTP/1.1 request must have a Host header.",
+        2.. => "A request must not have more than one Host header.",
+        _ => return Ok(()),
+    };
+    Err(ApiError::new(StatusCode::BAD_REQUEST, message))
 }
 
 /// Refuses an unknown `X-GitHub-Api-Version`, and records a finding for one that is too new for

@@ -29,6 +29,7 @@ use crate::http::app::App;
 use crate::http::error::{ApiError, ErrorStyle};
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::RoutePolicy;
+use crate::saml::ServiceProvider;
 use context::WithContext;
 
 pub use headers::GHES_VERSION;
@@ -79,7 +80,12 @@ pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> 
     routes.route_layer((
         from_fn_with_state(app.clone(), log::own_request),
         from_fn(async |request: Request, next: Next| {
-            ErrorStyle::Control.render(next.run(request).await)
+            ErrorStyle::Control.render(
+                match headers::check_host(request.version(), request.headers()) {
+                    Ok(()) => next.run(request).await,
+                    Err(error) => error.into_response(),
+                },
+            )
         }),
         CatchPanicLayer::custom(on_panic),
     ))
@@ -92,8 +98,9 @@ async fn admit(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
+    headers::check_host(request.version(), &context.call.headers)?;
     path::check_scim_url(&context)?;
-    path::require_root(&context)?;
+    path::require_root(&context).await?;
     access::authenticate(&context)?;
     access::limit_rate(&context)?;
     access::check_scopes(&context)?;
@@ -109,8 +116,11 @@ async fn admit_sign_in(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
+    let call = &context.call;
+    headers::check_host(request.version(), &call.headers)?;
     // A sign-in needs no token, but merely opening a page tests nothing.
-    context.is_authorized.store(!context.call.is_read(), Ordering::Relaxed);
+    let is_sign_in = !call.is_read() && call.target.tidy.path() == ServiceProvider::ACS_PATH;
+    context.is_authorized.store(is_sign_in, Ordering::Relaxed);
     context.read_body().await?;
     Ok(next.run(request).await)
 }

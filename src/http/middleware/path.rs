@@ -5,6 +5,7 @@ use std::borrow::Cow;
 
 use axum::Extension;
 use axum::extract::Request;
+use axum::http::Method;
 use axum::middleware::Next;
 use axum::response::Response;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
@@ -68,11 +69,17 @@ fn scim_url_mistake(path: &str) -> Option<&'static str> {
 
 /// Fails with 404 if the path is not below the root of any API. This comes before the token check,
 /// because a wrong URL is the more likely mistake.
-pub fn require_root(
-    MiddlewareContext { caller, call, .. }: &MiddlewareContext,
-) -> Result<(), ApiError> {
+pub async fn require_root(context: &MiddlewareContext) -> Result<(), ApiError> {
+    let MiddlewareContext { caller, call, .. } = context;
     if call.policy.api != Api::Nowhere {
         return Ok(());
+    }
+    // A browser may have been sent here with a SAML response. Any other body changes nothing.
+    if caller.is_err() && call.method == Method::POST {
+        let _ = context.read_body().await;
+    }
+    if let Some(explanation) = call.explain_stray_saml_response() {
+        return Err(ApiError::not_found(explanation));
     }
     let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
     // A request without a token comes from a browser or a scanner, so it gets no finding.

@@ -45,6 +45,7 @@ async fn error_body(app: &Arc<App>, path: &str) -> Value {
         .with_state(app.clone());
     let request = Request::get(path)
         .header("authorization", format!("Bearer {}", app.config.tokens[0].secret()))
+        .header("host", "localhost")
         .header("accept", "application/json")
         .body(Body::empty());
     let response = router.oneshot(tidy_path(request.unwrap())).await.unwrap();

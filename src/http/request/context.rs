@@ -20,6 +20,8 @@ use crate::emulator::rate_limit::Quota;
 use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::rules::{Findings, Refusal, Rule};
+use crate::saml::ServiceProvider;
+use crate::saml::binding::RESPONSE_FIELD;
 use crate::scim::ResourceType;
 
 /// A `RequestTarget` is the URL of a request, saved before the router strips the root from its
@@ -147,6 +149,20 @@ impl RequestContext {
             format_args!("is {path}, where {method} is not emulated"),
         );
         self.findings.ensure_none_denied()
+    }
+
+    /// If the request has a SAML response, returns the sentences that say where that belongs.
+    pub fn explain_stray_saml_response(&self) -> Option<String> {
+        let forms = [self.bytes(), self.target.sent.query().unwrap_or_default().as_bytes()];
+        let mut fields = forms.into_iter().flat_map(form_urlencoded::parse);
+        fields.any(|(name, _)| name == RESPONSE_FIELD).then(|| {
+            format!(
+                "This request has a SAML response, but {} does not take one. Set the identity \
+                 provider's ACS URL, or reply URL, to {}.",
+                excerpt(&self.redacted_path),
+                ServiceProvider::at(&self.origin).acs_url
+            )
+        })
     }
 
     /// Returns the body, which is empty if it has not been read.

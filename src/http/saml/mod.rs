@@ -25,10 +25,12 @@ const RETRY_RELAY_STATE: &str = "asked-anew";
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let through = |handlers: Handlers| middleware::around_sign_in(app, handlers, response::finish);
-    Router::new()
+    let routes = Router::new()
         .route("/saml/metadata", through(get(metadata).fallback(only_get)))
         .route("/sso", through(get(start).fallback(only_get)))
-        .route(ServiceProvider::ACS_PATH, through(post(consume).fallback(only_post)))
+        .route(ServiceProvider::ACS_PATH, through(post(consume).fallback(only_post)));
+    // The entity ID is this URL, and is easily entered as the ACS URL too. Its GET opens the inspector.
+    if app.config.control { routes.route("/", through(post(only_get))) } else { routes }
 }
 
 async fn metadata(call: RequestContext) -> Result<Response, ApiError> {
@@ -61,8 +63,10 @@ async fn consume(call: RequestContext) -> Result<Response, ApiError> {
     Ok(response)
 }
 
-async fn only_get() -> ApiError {
-    ApiError::wrong_method("GET, HEAD")
+async fn only_get(call: RequestContext) -> ApiError {
+    let mut error = ApiError::wrong_method("GET, HEAD");
+    error.message = call.explain_stray_saml_response().unwrap_or(error.message);
+    error
 }
 
 async fn only_post() -> ApiError {

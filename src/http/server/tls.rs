@@ -7,15 +7,16 @@ use std::sync::Arc;
 
 use rcgen::{CertificateParams, DnType, ExtendedKeyUsagePurpose, KeyPair};
 use tokio_rustls::TlsAcceptor;
-use tokio_rustls::rustls::crypto::CryptoProvider;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use tokio_rustls::rustls::pki_types::{PrivateKeyDer, ServerName};
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{self, ServerConfig};
 
 use crate::base::encoding::{self, EncodingError};
 use crate::base::text::quote;
 use crate::config::Tls;
+use crate::net::certificates::{self, CertificateFileError};
+use crate::net::provider;
 
 const LOCAL_NAMES: [&str; 3] = ["localhost", "127.0.0.1", "::1"];
 
@@ -29,8 +30,8 @@ pub enum TlsError {
     Encoding(PathBuf, EncodingError),
     #[error("{0} holds no unencrypted PEM private key")]
     NoKey(PathBuf),
-    #[error("{0} holds no PEM certificate")]
-    NoCertificate(PathBuf),
+    #[error(transparent)]
+    Certificate(#[from] CertificateFileError),
     #[error("cannot use {certificate} with {key}: {cause}")]
     Unusable { certificate: PathBuf, key: PathBuf, cause: Box<rustls::Error> },
     #[error("--tls-name: {} is no host name or address", quote(.0))]
@@ -39,15 +40,6 @@ pub enum TlsError {
     KeyIsGone { certificate: PathBuf, key: PathBuf },
     #[error("cannot make a certificate: {0}")]
     Generate(#[from] rcgen::Error),
-}
-
-/// Returns ring as the crypto provider. sqlx uses it too, so the binary holds only one TLS backend.
-#[allow(
-    deprecated,
-    reason = "ring lacks post-quantum key exchange, which a test server can do without"
-)]
-pub fn provider() -> Arc<CryptoProvider> {
-    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, TlsError> {
@@ -59,7 +51,7 @@ pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, TlsError> {
     };
     let private_key = PrivateKeyDer::from_pem_slice(read(&key)?.as_bytes())
         .map_err(|_| TlsError::NoKey(key.clone()))?;
-    let chain = certificates(certificate)?;
+    let chain = certificates::read(certificate)?;
     let config = ServerConfig::builder_with_provider(provider())
         .with_safe_default_protocol_versions()
         .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key))
@@ -69,12 +61,6 @@ pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, TlsError> {
             cause: cause.into(),
         })?;
     Ok(Arc::new(config).into())
-}
-
-/// Reads the certificates in a PEM file, which must have at least one.
-pub fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, TlsError> {
-    let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(read(path)?.as_bytes()).collect();
-    chain.ok().filter(|chain| !chain.is_empty()).ok_or_else(|| TlsError::NoCertificate(path.into()))
 }
 
 fn read(path: &Path) -> Result<String, TlsError> {
@@ -103,7 +89,7 @@ fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, TlsE
                 .iter()
                 .all(|name| rustls::client::verify_server_name(&certificate, name).is_ok())
         };
-        if certificates(path)?
+        if certificates::read(path)?
             .first()
             .is_some_and(|der| ParsedCertificate::try_from(der).is_ok_and(covers_all))
         {

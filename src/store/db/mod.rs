@@ -12,4 +12,5 @@ pub mod sqlite;
 pub mod timeouts;
 pub mod transaction;
 pub mod url;
+mod verification;
 pub mod write_lock;

@@ -1,5 +1,6 @@
 //! This module parses and prints the database URL.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -9,16 +10,23 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
 use url::Url;
 
-/// `POSTGRES_PARAMETERS` holds the parameters of a Postgres URL that sqlx reads. It ignores all
-/// others.
-const POSTGRES_PARAMETERS: &str = "application_name dbname host hostaddr options password port ssl-ca ssl-cert ssl-key \
+use super::verification::{self, VerificationError};
+use crate::base::text::quote;
+
+/// `POSTGRES_PARAMETERS` holds the parameters of a Postgres URL that are read. All others are
+/// ignored.
+const POSTGRES_PARAMETERS: &str = "application_name dbname host hostaddr options password port requiressl ssl ssl-ca ssl-cert ssl-key \
     ssl-mode ssl-root-cert sslcert sslkey sslmode sslrootcert statement-cache-capacity user";
 
 #[derive(Clone)]
 pub enum DatabaseUrl {
     Memory,
     File(PathBuf),
-    Postgres { options: Box<PgConnectOptions>, ignored_parameters: Vec<String> },
+    Postgres {
+        options: Box<PgConnectOptions>,
+        /// A sentence for each part of the URL that does not do what it does for libpq.
+        warnings: Vec<String>,
+    },
 }
 
 /// `DatabaseUrlError` says why a URL is invalid. It never quotes the URL, which may hold a
@@ -37,6 +45,12 @@ pub enum DatabaseUrlError {
     InvalidPostgres,
     #[error("the Postgres URL has a parameter that is not valid: {0}")]
     PostgresParameter(sqlx::error::BoxDynError),
+    #[error(
+        "the Postgres URL names several hosts, and only one is supported; give the primary, or a name that follows it"
+    )]
+    SeveralHosts,
+    #[error(transparent)]
+    Verification(#[from] VerificationError),
 }
 
 impl FromStr for DatabaseUrl {
@@ -44,7 +58,7 @@ impl FromStr for DatabaseUrl {
 
     fn from_str(url: &str) -> Result<Self, Self::Err> {
         match url.split_once(':') {
-            Some(("sqlite", rest)) => sqlite(rest.trim_start_matches("//")),
+            Some(("sqlite", rest)) => sqlite(rest.strip_prefix("//").unwrap_or(rest)),
             Some(("postgres" | "postgresql", rest)) => postgres(rest),
             _ => Err(DatabaseUrlError::UnknownScheme),
         }
@@ -68,11 +82,22 @@ fn sqlite(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
 }
 
 fn postgres(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
+    let after_credentials =
+        text.rsplit_once('@').map_or(text.trim_start_matches('/'), |(_, rest)| rest);
+    if after_credentials.split(['/', '?']).next().is_some_and(|hosts| hosts.contains(',')) {
+        return Err(DatabaseUrlError::SeveralHosts);
+    }
     // An unescaped / or # in a password would move the rest of the password into parts of the URL
     // that we print.
     let is_misread = |url: &Url| url.path().contains('@') || url.fragment().is_some();
     let url = Url::parse(&format!("postgres:{text}")).ok().or_else(|| without_host(text));
     let url = url.filter(|url| !is_misread(url)).ok_or(DatabaseUrlError::InvalidPostgres)?;
+    let is_list = |(name, value): (Cow<str>, Cow<str>)| {
+        matches!(name.as_ref(), "host" | "hostaddr" | "port") && value.contains(',')
+    };
+    if url.query_pairs().any(is_list) {
+        return Err(DatabaseUrlError::SeveralHosts);
+    }
     let options = PgConnectOptions::from_url(&url).map_err(|error| match error {
         sqlx::Error::Configuration(cause) => DatabaseUrlError::PostgresParameter(cause),
         _ => DatabaseUrlError::InvalidPostgres,
@@ -80,11 +105,12 @@ fn postgres(text: &str) -> Result<DatabaseUrl, DatabaseUrlError> {
     let is_read = |name: &str| {
         name.starts_with("options[") || POSTGRES_PARAMETERS.split(' ').any(|known| known == name)
     };
-    let names = url.query_pairs().map(|(name, _)| name.into_owned());
-    Ok(DatabaseUrl::Postgres {
-        options: options.into(),
-        ignored_parameters: names.filter(|name| !is_read(name)).collect(),
-    })
+    let ignored = url.query_pairs().map(|(name, _)| name).filter(|name| !is_read(name));
+    let mut warnings = ignored
+        .map(|name| format!("the parameter {} of the database URL is ignored", quote(&name)))
+        .collect();
+    let options = verification::apply(&url, options, &mut warnings)?.into();
+    Ok(DatabaseUrl::Postgres { options, warnings })
 }
 
 /// Parses a URL that has no host. libpq accepts `//user@/db`, for a socket or with `?host=`, but

@@ -6,8 +6,15 @@ use crate::support::*;
 
 on_both_databases!(nothing_differs_from_our_own_server_which_ends_as_it_began);
 
-const UNPROBED: [&str; 5] =
-    ["reserved-login", "app-token", "not-emulated", "normalized-name", "administrator-attribute"];
+const UNPROBED: [&str; 7] = [
+    "reserved-login",
+    "app-token",
+    "not-emulated",
+    "normalized-name",
+    "administrator-attribute",
+    "web-sso-profile",
+    "transient-name-id",
+];
 
 fn nothing_differs_from_our_own_server_which_ends_as_it_began(database: &Database) {
     let server =
@@ -65,7 +72,7 @@ fn accepted_but_ignored_differs_from_applied() {
     ), "{}", run.stdout);
     assert!(
         run.stdout.contains("No setting closes remove-roles.")
-            && run.stdout.contains(" 1 different, 6 skipped.")
+            && run.stdout.contains(" 1 different, 8 skipped.")
     );
     assert!(
         files.read("c").ends_with(
@@ -177,7 +184,10 @@ fn a_recording_of_version_1_is_read() {
     assert_eq!(named(&old, "skipped"), ["op-case"]);
     let unasked = named(&new, "skipped");
     assert_eq!(unasked.len(), new.len());
-    assert_eq!(unasked[unasked.len() - 6..], [&UNPROBED[..], &["from-the-future"]].concat());
+    assert_eq!(
+        unasked[unasked.len() - UNPROBED.len() - 1..],
+        [&UNPROBED[..], &["from-the-future"]].concat()
+    );
     for (text, cause) in [
         (text.replace("\"version\": 1", "\"version\": 2").as_str(), "r: its version is 2"),
         (&text.replace("\"status\":200", "\"status\":\"ok\""), "probes.empty-list"),

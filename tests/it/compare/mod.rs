@@ -1,5 +1,6 @@
 mod answers;
 mod command;
+mod network;
 mod safety;
 mod stand_in;
 mod write_config;

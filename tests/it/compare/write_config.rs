@@ -21,7 +21,7 @@ fn close(flags: &[&str], own_flags: &[&str]) -> (Vec<Value>, String) {
     let closed =
         probes(Launch::bare().args(&["compare", "--recording", &recording, "--config", &config]));
     assert_eq!(named(&closed, "different"), [""; 0], "{flags:?}\n{}", files.read("c"));
-    assert_eq!(named(&closed, "skipped").len(), 5);
+    assert_eq!(named(&closed, "skipped").len(), 7);
     (first, files.read("c"))
 }
 
@@ -38,7 +38,8 @@ fn changed_levels_are_found_and_closed() {
     let outcome = seeded_runner(6).run(&levels.no_shrink(), |levels| {
         let flags: Vec<String> =
             names.iter().zip(&levels).map(|(name, level)| format!("--{level}={name}")).collect();
-        let (probes, _) = close(&flags.iter().map(String::as_str).collect::<Vec<_>>(), &[]);
+        let (probes, _) =
+            close(&flags.iter().map(String::as_str).collect::<Vec<_>>(), &["--enterprise", "acme"]);
         let is_moved = |rule: &str| {
             names
                 .iter()

@@ -1,3 +1,4 @@
+use crate::support::certificates::{Certificates, Made, as_authority};
 use crate::support::postgres::Cluster;
 use crate::support::*;
 
@@ -61,4 +62,91 @@ fn another_programs_database_is_named_as_such(database: &Database) {
         let refusal = database.launch(&[]).refusal();
         assert!(refusal.contains("another program's"), "{refusal}");
     }
+}
+
+#[test]
+fn four_slashes_name_an_absolute_path() {
+    let folder = tempfile::tempdir().unwrap();
+    Launch::on(&format!("sqlite:///{}/x.db", folder.path().display())).start();
+    assert!(folder.path().join("x.db").exists());
+}
+
+#[test]
+fn several_hosts_are_named_as_the_cause() {
+    for hosts in [
+        "u:hunter2@a:1,b:2/db",
+        "a,b/db",
+        "u@[::1]:1,b/db",
+        "u@/db?host=a,b",
+        "/db?host=a&port=1,2",
+    ] {
+        let refusal = Launch::on(&format!("postgres://{hosts}")).refusal();
+        assert!(refusal.contains("several hosts") && !refusal.contains("hunter2"), "{refusal}");
+    }
+}
+
+fn cluster_with(made: &Made) -> Option<Cluster> {
+    let options =
+        format!("-F -c ssl=on -c ssl_cert_file={} -c ssl_key_file={}", made.pem, made.key);
+    Cluster::new(&options).or_else(Database::skip_postgres)
+}
+
+#[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
+fn a_certificate_is_verified_whenever_libpq_would() {
+    let folder = Certificates::new();
+    let [right, wrong] = ["right", "wrong"].map(|file| folder.make(file, &[], None, as_authority));
+    let Some(cluster) = cluster_with(&folder.make("db", &["127.0.0.1"], Some(&right), |_| {}))
+    else {
+        return;
+    };
+    let launch =
+        |query: &str| Launch::on(&format!("{}?{query}", cluster.url())).env("HOME", "/nowhere");
+    let store = right.trust_store();
+    let home = tempfile::tempdir().unwrap();
+    std::fs::create_dir(home.path().join(".postgresql")).unwrap();
+    std::fs::copy(&wrong.pem, home.path().join(".postgresql/root.crt")).unwrap();
+
+    for (launch, cause) in [
+        (launch(&format!("sslmode=require&sslrootcert={}", wrong.pem)), "was not accepted"),
+        (launch(&format!("ssl=true&sslrootcert={}", wrong.pem)), "was not accepted"),
+        (
+            launch("").env("PGSSLMODE", "require").env("PGSSLROOTCERT", &wrong.pem),
+            "was not accepted",
+        ),
+        (launch("sslmode=require").env("HOME", home.path().to_str().unwrap()), "was not accepted"),
+        (launch("sslrootcert=system"), "was not accepted"),
+        (launch("sslmode=verify-full&sslrootcert=system"), "was not accepted"),
+        (launch("sslmode=require&sslrootcert=system"), "needs sslmode=verify-full"),
+        (launch("sslmode=verify-ca"), "needs sslrootcert"),
+        (launch("sslmode=require&sslrootcert=none.pem"), "sslrootcert: cannot read none.pem"),
+        (launch("").env("PGSSLMODE", "verify_full"), "PGSSLMODE is not one of"),
+    ] {
+        let refusal = launch.refusal();
+        assert!(refusal.contains(cause), "no {cause:?} in {refusal}");
+    }
+    for (launch, warning) in [
+        (launch("sslmode=require").env("PGSSLCRL", "list"), "the variable PGSSLCRL is ignored"),
+        (
+            launch(&format!("sslmode=require&sslrootcert={}", right.der)),
+            "public certificate authorities",
+        ),
+        (launch(&format!("sslrootcert={}", wrong.pem)), "sslrootcert is ignored"),
+        (launch("sslrootcert=system").env("SSL_CERT_DIR", store.path().to_str().unwrap()), "ready"),
+    ] {
+        let server = launch.start();
+        server.read("Users");
+        assert!(server.log().contains(warning), "{}", server.log());
+    }
+}
+
+#[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
+fn a_server_certificate_that_is_an_authority_is_named_as_the_cause() {
+    let folder = Certificates::new();
+    let own = folder.make("db", &["127.0.0.1"], None, as_authority);
+    let Some(cluster) = cluster_with(&own) else { return };
+    let refusal =
+        Launch::on(&format!("{}?sslmode=require&sslrootcert={}", cluster.url(), own.pem)).refusal();
+    assert!(refusal.contains("CA:TRUE"), "{refusal}");
 }

@@ -77,6 +77,21 @@ impl Idp {
         String::from_utf8(self.run(xml, &command)).unwrap()
     }
 
+    /// Returns true if `xmlsec1` finds the assertion's signature valid.
+    pub fn verifies(&self, xml: &str) -> bool {
+        let directory = tempfile::tempdir().unwrap();
+        std::fs::write(directory.path().join("input"), xml).unwrap();
+        std::fs::write(directory.path().join("certificate"), &self.certificate).unwrap();
+        let arguments = "verify --trusted-pem certificate --id-attr:ID Assertion input".split(' ');
+        Command::new("xmlsec1")
+            .args(arguments)
+            .current_dir(&directory)
+            .output()
+            .unwrap()
+            .status
+            .success()
+    }
+
     /// A signed response for ada, with each first text of `edits` replaced by the second beforehand.
     pub fn response(&self, signed: Signed, edits: &[(&str, &str)]) -> String {
         self.sign(&edited(&draft(signed), edits))

@@ -6,3 +6,4 @@ pub mod identity;
 pub mod idp;
 mod input;
 mod settings;
+pub mod standards;

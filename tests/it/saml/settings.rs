@@ -152,3 +152,24 @@ fn a_provider_that_cannot_work_is_refused_at_start() {
         assert!(line.contains(cause), "no {cause:?} in {line}");
     }
 }
+
+#[test]
+fn a_key_that_is_not_rsa_is_ignored_beside_one_that_is() {
+    let mixed = metadata().replace(r#"use="encryption""#, r#"use="signing""#);
+    let only_other = mixed.replace(&bare(CERTIFICATE), &bare(&other()));
+    let with_metadata = |text: &str| {
+        Launch::in_memory().args(&["--saml-idp-metadata", "idp.xml"]).file("idp.xml", text)
+    };
+    for launch in [with_metadata(&mixed), with_certificate(&(other() + CERTIFICATE))] {
+        let server = launch.args(&["--base-url", HOST, "--saml-idp-initiated"]).start();
+        let response = include_str!("../../fixtures/saml/response.xml");
+        assert!(detail(&consume(&server, response).json, "signature").contains("is signed by"));
+        assert!(server.log().contains("is ignored, since its key is not RSA"));
+    }
+    assert!(
+        with_metadata(&only_other)
+            .refusal()
+            .contains("idp.xml holds a certificate whose key is not RSA")
+    );
+    with_metadata(&only_other).args(&["--saml-certificate", CERTIFICATE]).start();
+}

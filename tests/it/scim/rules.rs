@@ -169,7 +169,13 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
     let of_notes = crate::notes::TRIGGERS.map(|(rule, _)| rule);
     assert_eq!(
         pluck(&rules, "rule"),
-        cases().iter().map(|case| case.rule).chain(of_sign_ins).chain(of_notes).collect::<Vec<_>>()
+        cases()
+            .iter()
+            .map(|case| case.rule)
+            .chain(of_sign_ins)
+            .chain(crate::saml::standards::RULES)
+            .chain(of_notes)
+            .collect::<Vec<_>>()
     );
     assert_eq!(
         pluck(&rules, "level"),
@@ -178,7 +184,7 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
             vec!["warn"; 20],
             vec!["deny"; 2],
             vec!["warn"; 18],
-            vec!["deny", "warn"],
+            vec!["deny", "warn", "warn", "warn"],
             vec!["note"; 7]
         ]
         .concat()

@@ -50,13 +50,13 @@ fn a_client_that_never_reads_is_timed_out() {
         .args(&["--request-timeout", "1", "--idle-timeout", "600", "--log-level", "debug"])
         .start();
     // More replies than any socket's buffers hold.
-    let _deaf = server.raw(&"GET /_emulator/ui/style.css HTTP/1.1\r\n\r\n".repeat(2500));
+    let _deaf = server.raw(&"GET /_emulator/ui/style.css HTTP/1.1\r\nHost: a\r\n\r\n".repeat(2500));
     eventually("it is dropped", || server.log().contains("a connection ended early"));
 }
 
 #[test]
 fn idleness_has_a_limit_of_its_own() {
-    let request = "GET /_emulator/health HTTP/1.1\r\n\r\n";
+    let request = "GET /_emulator/health HTTP/1.1\r\nHost: a\r\n\r\n";
     let brief =
         Launch::in_memory().args(&["--idle-timeout", "1", "--request-timeout", "600"]).start();
     assert!(Client::until_closed(brief.raw(request)).starts_with("HTTP/1.1 200"));
@@ -69,4 +69,25 @@ fn idleness_has_a_limit_of_its_own() {
     idle.write_all(request.replace("\r\n\r\n", "\r\nConnection: close\r\n\r\n").as_bytes())
         .unwrap();
     assert_eq!(Client::until_closed(idle).matches("HTTP/1.1 200").count(), 2);
+}
+
+#[test]
+fn a_request_needs_exactly_one_host() {
+    let server = Launch::in_memory().start();
+    for path in ["/api/v3/scim/v2/Users", "/api/v3/meta", "/_emulator/health", "/sso", "/elsewhere"]
+    {
+        for (version, hosts, is_refused) in [
+            ("1.1", "", true),
+            ("1.1", "Host: a\r\nhost: a\r\n", true),
+            ("1.0", "Host: a\r\nHost: b\r\n", true),
+            ("1.0", "", false),
+            ("1.1", "Host: a\r\n", false),
+        ] {
+            let reply = Client::until_closed(server.raw(&format!(
+                "GET {path} HTTP/{version}\r\n{hosts}Connection: close\r\nAuthorization: Bearer {TOKEN}\r\n\r\n"
+            )));
+            let seen = (reply.contains(" 400 Bad Request"), reply.contains("Host header"));
+            assert_eq!(seen, (is_refused, is_refused), "{path} {version} {hosts:?}: {reply}");
+        }
+    }
 }

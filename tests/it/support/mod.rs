@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod certificates;
 mod client;
 pub mod daemon;
 mod database;

@@ -47,9 +47,11 @@ impl Launch {
 
     fn of(mut command: Command) -> Self {
         let directory = tempfile::tempdir().unwrap();
-        for (name, _) in std::env::vars()
-            .filter(|(name, _)| name.starts_with("GHES_SCIM_") || name == "SSL_CERT_FILE")
-        {
+        let is_setting = |name: &str| {
+            ["GHES_SCIM_", "SSL_CERT_", "PGSSL"].iter().any(|start| name.starts_with(start))
+                || name.to_lowercase().ends_with("_proxy")
+        };
+        for (name, _) in std::env::vars().filter(|(name, _)| is_setting(name)) {
             command.env_remove(name);
         }
         command.current_dir(&directory).stdin(Stdio::null());
