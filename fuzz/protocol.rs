@@ -4,6 +4,7 @@
 #[path = "../src/base/mod.rs"]
 pub mod base;
 #[path = "../src/directory/policy.rs"]
+#[allow(dead_code, reason = "The readers of exports need only `Idp` from it.")]
 pub mod directory;
 #[path = "../src/http/server/framing.rs"]
 pub mod framing;

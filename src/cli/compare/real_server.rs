@@ -89,7 +89,7 @@ pub fn record(
         Run::new(&mut remote, endpoint).all(&probes, may_write, &on_probe);
     bar.finish_and_clear();
     for leftover in &leftovers {
-        print_stderr(format_args!("left on the server, to be deleted manually: {leftover}"));
+        print_stderr(format_args!("left on the server, to be deleted by hand: {leftover}"));
     }
     Ok(Recording::new(release, answers?))
 }
