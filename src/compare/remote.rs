@@ -123,6 +123,11 @@ fn to_compare_error(error: ureq::Error, proxy: Option<&Proxy>) -> CompareError {
         (_, error) => error.to_string(),
     };
     CompareError::Unreachable(match proxy {
+        Some(proxy) if cause.contains("responded 407") => {
+            format!(
+                "{proxy} asks for credentials (407); write it as http://USER:PASSWORD@HOST:PORT"
+            )
+        }
         Some(proxy) => {
             format!("{cause} (through {proxy}; NO_PROXY lists the hosts that need none)")
         }

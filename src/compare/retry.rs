@@ -32,11 +32,12 @@ pub fn wait_after(response: &ProbeResponse) -> Option<Wait> {
     Some(Wait { seconds, reason })
 }
 
-/// Returns true for the 5xx of a gateway. GHES's own errors have JSON or a request id.
+/// Returns true for the 5xx of a gateway. A SCIM server's own errors have a request id, or the
+/// keys of a SCIM error.
 fn is_from_gateway(response: &ProbeResponse) -> bool {
-    let looks_like_ghes =
-        !response.json.is_null() || response.header("x-github-request-id").is_some();
-    matches!(response.status, 502..=504 | 520..) || !looks_like_ghes
+    let is_scim_error = ["schemas", "detail"].iter().any(|key| response.json.get(key).is_some());
+    let is_own = is_scim_error || response.header("x-github-request-id").is_some();
+    matches!(response.status, 502..=504 | 520..) || !is_own
 }
 
 /// Returns the wait that the headers ask for. GitHub sometimes gives it only in `x-ratelimit-reset`.
@@ -66,6 +67,7 @@ mod tests {
             (429, &[], "", Some(60)),
             (502, &request_id, "{}", Some(2)),
             (500, &[], "<html>Proxy error</html>", Some(2)),
+            (500, &[], r#"{"message":"Internal server error"}"#, Some(2)),
             (500, &request_id, "<html>", None),
             (501, &[], r#"{"detail":"Not implemented"}"#, None),
             (403, &[], r#"{"message":"Forbidden"}"#, None),

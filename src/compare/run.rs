@@ -26,6 +26,8 @@ pub struct Run<'a> {
     baselines: BTreeMap<Fixture, FixtureState>,
     /// The resources that still have to be deleted, oldest first.
     created: Vec<CreatedResource>,
+    /// How many updates and deletions were sent again although the server may have carried them out.
+    repeated_writes: usize,
 }
 
 pub struct RunResult {
@@ -62,6 +64,7 @@ impl<'a> Run<'a> {
             script: Script::new(endpoint),
             baselines: BTreeMap::new(),
             created: Vec::new(),
+            repeated_writes: 0,
         }
     }
 
@@ -137,7 +140,15 @@ impl<'a> Run<'a> {
         } else {
             self.read_all(watched)?
         };
-        let response = self.send(&probe.request)?;
+        let repeated_before = self.repeated_writes;
+        let response = match self.send(&probe.request) {
+            // A proxy may never pass such a request on, while it passes all others.
+            Err(CompareError::Busy(status @ 500..)) if probe.request.is_irregular() => {
+                let why = format!("a proxy answers its irregular request with {status}");
+                return Ok((ProbeOutcome::skipped(why), self.read_all(watched)?));
+            }
+            outcome => outcome?,
+        };
         // An expired or read-only token stops the run, and is not reported as a difference.
         let is_plain = probe.makes.is_some()
             || response.status == 401
@@ -148,6 +159,10 @@ impl<'a> Run<'a> {
             return Err(refusal);
         }
         let after = self.read_all(watched)?;
+        if self.repeated_writes > repeated_before {
+            let why = "its request got a 5xx, but may have been carried out; run compare again";
+            return Ok((ProbeOutcome::skipped(why), after));
+        }
         // Without the enterprise's slug we send a made-up one, and a refusal may be about that.
         if probe.request.names_enterprise()
             && self.endpoint.enterprise.is_none()
@@ -221,6 +236,9 @@ impl<'a> Run<'a> {
             }
             self.delete_from(earlier)?;
             status = response.status;
+            if status >= 500 && matches!(request.method, "PUT" | "PATCH" | "DELETE") {
+                self.repeated_writes += 1;
+            }
         }
         Err(CompareError::Busy(status))
     }

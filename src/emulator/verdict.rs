@@ -35,8 +35,8 @@ impl Verdict {
     /// looked up, and the sign-in is then refused.
     pub fn new(mut checks: Vec<Check>, identity: Option<&Identity>) -> Self {
         // If the identity provider has refused, whatever else is wrong follows from that.
-        let failures = checks.iter().filter(|check| check.failed()).map(|check| check.name);
-        let failed = failures.min_by_key(|name| *name != "status");
+        let failures = || checks.iter().filter(|check| check.failed()).map(|check| check.name);
+        let failed = failures().find(|name| *name == "status").or_else(|| failures().next());
         let reason = failed.or(identity.and_then(|identity| identity.reason));
         let found = identity.and_then(|identity| identity.found.as_ref());
         checks.push(match identity {

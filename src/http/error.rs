@@ -88,6 +88,10 @@ impl ApiError {
         .with_header(header::ALLOW, allowed)
     }
 
+    pub fn with_message(self, message: String) -> Self {
+        Self { message, ..self }
+    }
+
     pub fn with_header(self, name: HeaderName, value: impl ToString) -> Self {
         Self { header: Some(Box::new((name, value.to_string()))), ..self }
     }

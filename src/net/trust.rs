@@ -184,6 +184,7 @@ pub fn explain_tls_error(error: &ureq::Error) -> Option<String> {
         CertificateError::ExpiredContext { not_after, .. } => {
             format!("expired on {}; renew it, or check this machine's clock", day(not_after))
         }
+        CertificateError::Expired => "ends before it begins; issue it again".into(),
         CertificateError::NotValidYetContext { not_before, .. } => {
             format!("is not valid until {}; check this machine's clock", day(not_before))
         }

@@ -366,7 +366,7 @@ rules! {
         evidence: "assumed: GitHub does not say whether the attribute counts once SCIM is on",
     }
     WebSsoProfile("web-sso-profile", Warn, Forbidden) {
-        request: "is a SAML sign-in that lacks a bearer confirmation with `NotOnOrAfter` or an `AuthnStatement`, has an unknown `Condition`, or is not version 2.0",
+        request: "is a SAML sign-in that has no `AuthnStatement`, has no bearer confirmation with `NotOnOrAfter`, has an unknown `Condition`, or is not version 2.0",
         example: r#"<SubjectConfirmation Method="urn:oasis:names:tc:SAML:2.0:cm:sender-vouches">"#,
         when_accepted: "the person signs in",
         advice: "Set the identity provider's app to SAML 2.0's Web Browser SSO profile.",

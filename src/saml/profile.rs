@@ -2,7 +2,7 @@
 //! enforces them, so they are findings and not checks.
 
 use super::xml::{ASSERTION, Node};
-use crate::base::text::{excerpt, quote_some};
+use crate::base::text::{excerpt, quote};
 
 const BEARER: &str = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
 const KNOWN_CONDITIONS: [&str; 3] = ["AudienceRestriction", "OneTimeUse", "ProxyRestriction"];
@@ -19,9 +19,12 @@ pub fn violations(response: Node, assertion: Node) -> Vec<ProfileViolation> {
     let mut found = Vec::new();
     let mut add = |element, problem: String| found.push(ProfileViolation { element, problem });
     for (element, node) in [("Response", response), ("Assertion", assertion)] {
-        let version = node.attribute("Version");
-        if version != Some("2.0") {
-            add(element, format!("has the Version {}, and not \"2.0\"", quote_some(version)));
+        match node.attribute("Version") {
+            Some("2.0") => {}
+            Some(other) => {
+                add(element, format!("has the Version {}, and not \"2.0\"", quote(other)))
+            }
+            None => add(element, "has no Version".into()),
         }
     }
 

@@ -72,7 +72,7 @@ impl SamlResponse {
         let caveat = if self.is_status_verified {
             ""
         } else {
-            " This is unverified, because no valid signature covers it."
+            " That status is unverified, because no valid signature covers it."
         };
         let message = self.status_message.as_deref().map(quote_long);
         let message = message.map(|message| format!(" The identity provider says: {message}"));

@@ -82,7 +82,7 @@ impl MiddlewareContext {
         let unread = self.unread.lock().take();
         if let Some(mut unread) = unread.filter(|unread| !unread.is_empty()) {
             // A body that needs no token is kept small.
-            let is_public = matches!(self.call.policy.api, Api::Saml | Api::Nowhere);
+            let is_public = self.call.policy.api == Api::Saml || self.call.may_be_stray_sign_in();
             let limit = if is_public { SMALL_BODY_BYTES } else { BODY_BYTES };
             let _ = self.call.body.set(unread.read(limit, &self.app).await?);
         }

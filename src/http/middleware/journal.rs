@@ -75,10 +75,8 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
 
 fn request_message(redactor: &Redactor, call: &RequestContext) -> Message {
     let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
-    let is_sign_in = match call.policy.api {
-        Api::Nowhere => call.explain_stray_saml_response().is_some(),
-        api => api == Api::Saml,
-    };
+    let is_sign_in = call.policy.api == Api::Saml
+        || (call.may_be_stray_sign_in() && call.explain_stray_saml_response().is_some());
     match call.body.get() {
         Some(ReceivedBody { bytes, .. }) if is_sign_in && !bytes.is_empty() => {
             Message::new(headers, bytes.len(), Err(Omission::Credential))

@@ -99,8 +99,9 @@ async fn admit(
     next: Next,
 ) -> Result<Response, ApiError> {
     headers::check_host(request.version(), &context.call.headers)?;
+    path::check_stray_saml_response(&context).await?;
     path::check_scim_url(&context)?;
-    path::require_root(&context).await?;
+    path::require_root(&context)?;
     access::authenticate(&context)?;
     access::limit_rate(&context)?;
     access::check_scopes(&context)?;

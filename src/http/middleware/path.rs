@@ -31,6 +31,24 @@ pub fn tidy_path(mut request: Request) -> Request {
     request
 }
 
+/// Says where a SAML response belongs, if the request has brought one here.
+pub async fn check_stray_saml_response(context: &MiddlewareContext) -> Result<(), ApiError> {
+    let call = &context.call;
+    if !call.may_be_stray_sign_in() {
+        return Ok(());
+    }
+    if call.method == Method::POST {
+        let _ = context.read_body().await;
+    }
+    let Some(explanation) = call.explain_stray_saml_response() else { return Ok(()) };
+    Err(match context.caller() {
+        Err(unauthorized) if call.policy.api != Api::Nowhere => {
+            unauthorized.with_message(explanation)
+        }
+        _ => ApiError::not_found(explanation),
+    })
+}
+
 /// Fails with 404 if a client has put a SCIM URL together wrongly. Like [`require_root`], this comes
 /// before the token check.
 pub fn check_scim_url(
@@ -69,17 +87,10 @@ fn scim_url_mistake(path: &str) -> Option<&'static str> {
 
 /// Fails with 404 if the path is not below the root of any API. This comes before the token check,
 /// because a wrong URL is the more likely mistake.
-pub async fn require_root(context: &MiddlewareContext) -> Result<(), ApiError> {
+pub fn require_root(context: &MiddlewareContext) -> Result<(), ApiError> {
     let MiddlewareContext { caller, call, .. } = context;
     if call.policy.api != Api::Nowhere {
         return Ok(());
-    }
-    // A browser may have been sent here with a SAML response. Any other body changes nothing.
-    if caller.is_err() && call.method == Method::POST {
-        let _ = context.read_body().await;
-    }
-    if let Some(explanation) = call.explain_stray_saml_response() {
-        return Err(ApiError::not_found(explanation));
     }
     let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
     // A request without a token comes from a browser or a scanner, so it gets no finding.

@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use serde_json::Value;
 
 use super::body::ReceivedBody;
-use super::route_policy::RoutePolicy;
+use super::route_policy::{Api, RoutePolicy};
 use crate::base::text::excerpt;
 use crate::base::{JsonDocument, JsonPath, Malformed, blocking, encoding, json};
 use crate::directory::{self, Directory, ScimCall, Written};
@@ -149,6 +149,15 @@ impl RequestContext {
             format_args!("is {path}, where {method} is not emulated"),
         );
         self.findings.ensure_none_denied()
+    }
+
+    /// Returns true if the request is outside of every API, or looks like a browser's form: it has no
+    /// token, and so is refused anyway.
+    pub fn may_be_stray_sign_in(&self) -> bool {
+        let is_form = (self.headers.get(header::CONTENT_TYPE))
+            .is_some_and(|kind| kind.as_bytes().starts_with(b"application/x-www-form-urlencoded"));
+        self.policy.api == Api::Nowhere
+            || (is_form && !self.headers.contains_key(header::AUTHORIZATION))
     }
 
     /// If the request has a SAML response, returns the sentences that say where that belongs.

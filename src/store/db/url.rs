@@ -46,7 +46,7 @@ pub enum DatabaseUrlError {
     #[error("the Postgres URL has a parameter that is not valid: {0}")]
     PostgresParameter(sqlx::error::BoxDynError),
     #[error(
-        "the Postgres URL names several hosts, and only one is supported; give the primary, or a name that follows it"
+        "the Postgres URL names several hosts, and only one is supported; give the primary, or a DNS name that always leads to the primary"
     )]
     SeveralHosts,
     #[error(transparent)]

@@ -1,7 +1,8 @@
-//! This module makes sqlx verify a Postgres server's certificate whenever libpq would. On its own,
-//! sqlx verifies only in the two `verify-` modes, and knows nothing of `sslrootcert=system`.
+//! This module makes sqlx verify a Postgres server's certificate in the modes in which libpq does.
+//! On its own, sqlx verifies only in the two `verify-` modes, and knows nothing of
+//! `sslrootcert=system`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
@@ -34,6 +35,10 @@ pub enum VerificationError {
         "sslmode=verify-ca needs sslrootcert=FILE, with the certificate of the server's issuer"
     )]
     NoRootCertificate,
+    #[error(
+        "libpq would check the revocation list {0}, and the Postgres driver cannot; remove the list to connect without that check"
+    )]
+    RevocationList(String),
     #[error("sslrootcert: {0}")]
     RootCertificate(#[from] CertificateFileError),
 }
@@ -45,74 +50,91 @@ pub fn apply(
     options: PgConnectOptions,
     warnings: &mut Vec<String>,
 ) -> Result<PgConnectOptions, VerificationError> {
-    let parameter = |names: &[&str]| {
-        let pairs = url.query_pairs().filter(|(name, _)| names.contains(&name.as_ref()));
-        pairs.last().map(|(_, value)| value.into_owned())
-    };
-    let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
     let ignored = IGNORED_VARIABLES.into_iter().filter(|name| variable(name).is_some());
     warnings.extend(ignored.map(|name| format!("the variable {name} is ignored")));
 
-    // These are older ways to write sslmode=require.
-    let required =
-        |value: Option<String>, yes| value.filter(|it| it == yes).map(|_| "require".into());
-    let mode = (parameter(&["sslmode", "ssl-mode"]))
-        .or(required(parameter(&["ssl"]), "true"))
-        .or(required(parameter(&["requiressl"]), "1"))
-        .or(variable("PGSSLMODE"))
-        .or(required(variable("PGREQUIRESSL"), "1"));
-    let mode = mode.map(|it| it.parse()).transpose().map_err(|_| VerificationError::UnknownMode)?;
-    let root = parameter(&["sslrootcert", "ssl-root-cert", "ssl-ca"]).or(variable("PGSSLROOTCERT"));
-    let root = root.filter(|root| !root.is_empty());
-
-    match (mode, root.as_deref()) {
-        (None | Some(PgSslMode::VerifyFull), Some("system")) => Ok(trusting_system(options)),
-        (Some(_), Some("system")) => Err(VerificationError::WeakModeWithSystem),
-        (Some(mode @ (PgSslMode::Require | PgSslMode::VerifyCa | PgSslMode::VerifyFull)), _) => {
-            let Some(root) = root.or_else(default_root_file) else {
-                return match mode {
-                    PgSslMode::VerifyCa => Err(VerificationError::NoRootCertificate),
-                    PgSslMode::VerifyFull => Ok(trusting_system(options)),
-                    _ => Ok(options.ssl_mode(mode)),
-                };
-            };
-            let is_full = matches!(mode, PgSslMode::VerifyFull);
-            let risk =
-                if is_full { "" } else { ", for any host name unless sslmode is verify-full" };
-            warnings.push(format!(
-                "unlike libpq, the Postgres driver trusts the public certificate authorities besides sslrootcert{risk}"
-            ));
-            // sqlx lets the variable hold the PEM itself.
-            let is_pem = root.trim_start().starts_with("-----BEGIN");
-            let pem = if is_pem {
-                root.into_bytes()
-            } else {
-                to_pem(&certificates::read(Path::new(&root))?)
-            };
-            let mode = if is_full { mode } else { PgSslMode::VerifyCa };
-            Ok(options.ssl_mode(mode).ssl_root_cert_from_pem(pem))
+    let root = parameter(url, &["sslrootcert", "ssl-root-cert", "ssl-ca"])
+        .or(variable("PGSSLROOTCERT"))
+        .filter(|root| !root.is_empty())
+        .or_else(|| default_file("root.crt"));
+    let (mode, roots) = match (mode(url)?, root.as_deref()) {
+        (None | Some(PgSslMode::VerifyFull), Some("system"))
+        | (Some(PgSslMode::VerifyFull), None) => (PgSslMode::VerifyFull, system_roots()),
+        (Some(_), Some("system")) => return Err(VerificationError::WeakModeWithSystem),
+        (Some(PgSslMode::VerifyFull), Some(root)) => (PgSslMode::VerifyFull, read_roots(root)?),
+        (Some(PgSslMode::Require | PgSslMode::VerifyCa), Some(root)) => {
+            (PgSslMode::VerifyCa, read_roots(root)?)
         }
+        (Some(PgSslMode::VerifyCa), None) => return Err(VerificationError::NoRootCertificate),
         (None | Some(PgSslMode::Prefer | PgSslMode::Allow), Some(_)) => {
-            warnings.push(
-                "sslrootcert is ignored, since sslmode lets the connection go without TLS".into(),
-            );
-            Ok(options)
+            let warning = "the root certificate is ignored, and the server is not verified; set sslmode=verify-full";
+            warnings.push(warning.into());
+            return Ok(options);
         }
-        _ => Ok(options),
+        (Some(mode), _) => return Ok(options.ssl_mode(mode)),
+        (None, None) => return Ok(options),
+    };
+    if let Some(list) = revocation_list(url) {
+        return Err(VerificationError::RevocationList(list));
     }
+    let mut warning = String::from(
+        "unlike libpq, the Postgres driver also trusts the public certificate authorities",
+    );
+    if let PgSslMode::VerifyCa = mode {
+        warning.push_str(", for any host name; set sslmode=verify-full");
+    }
+    warnings.push(warning);
+    Ok(options.ssl_mode(mode).ssl_root_cert_from_pem(roots))
 }
 
-fn trusting_system(options: PgConnectOptions) -> PgConnectOptions {
+/// Returns the `sslmode` of the URL or the environment, which may be written in an older way.
+fn mode(url: &Url) -> Result<Option<PgSslMode>, VerificationError> {
+    let required =
+        |value: Option<String>, yes| value.filter(|it| it == yes).map(|_| "require".into());
+    let mode = parameter(url, &["sslmode", "ssl-mode"])
+        .or(required(parameter(url, &["ssl"]), "true"))
+        .or(required(parameter(url, &["requiressl"]), "1"))
+        .or(variable("PGSSLMODE"))
+        .or(required(variable("PGREQUIRESSL"), "1"));
+    mode.map(|it| it.parse()).transpose().map_err(|_| VerificationError::UnknownMode)
+}
+
+fn revocation_list(url: &Url) -> Option<String> {
+    parameter(url, &["sslcrl", "sslcrldir"])
+        .filter(|list| !list.is_empty())
+        .or(variable("PGSSLCRL"))
+        .or(variable("PGSSLCRLDIR"))
+        .or_else(|| default_file("root.crl"))
+}
+
+fn parameter(url: &Url, names: &[&str]) -> Option<String> {
+    let pairs = url.query_pairs().filter(|(name, _)| names.contains(&name.as_ref()));
+    pairs.last().map(|(_, value)| value.into_owned())
+}
+
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+/// Returns the path of a file that libpq reads by default, if it exists.
+fn default_file(name: &str) -> Option<String> {
+    let path = std::env::home_dir()?.join(".postgresql").join(name);
+    path.exists().then(|| path.to_string_lossy().into_owned())
+}
+
+/// Returns the certificates of `sslrootcert` as PEM. sqlx lets the value be the PEM itself.
+fn read_roots(root: &str) -> Result<Vec<u8>, CertificateFileError> {
+    if root.trim_start().starts_with("-----BEGIN") {
+        return Ok(root.into());
+    }
+    Ok(to_pem(&certificates::read(Path::new(root))?))
+}
+
+fn system_roots() -> Vec<u8> {
     // sqlx refuses a whole list for one certificate that it cannot parse.
     let mut usable = certificates::of_system();
     usable.retain(|der| tokio_rustls::rustls::RootCertStore::empty().add(der.clone()).is_ok());
-    options.ssl_mode(PgSslMode::VerifyFull).ssl_root_cert_from_pem(to_pem(&usable))
-}
-
-/// Returns the file that libpq reads if `sslrootcert` is not set, if it exists.
-fn default_root_file() -> Option<String> {
-    let path: PathBuf = std::env::home_dir()?.join(".postgresql/root.crt");
-    path.exists().then(|| path.to_string_lossy().into_owned())
+    to_pem(&usable)
 }
 
 fn to_pem(certificates: &[CertificateDer]) -> Vec<u8> {

@@ -227,6 +227,33 @@ fn a_proxys_error_is_retried_and_is_no_difference() {
 }
 
 #[test]
+fn the_404_of_a_repeated_delete_is_no_difference() {
+    let server = Launch::in_memory().start();
+    let origin = stand_in(&server, |asked| {
+        let answer = asked.pass_on();
+        let fails = asked.method == "DELETE" && answer.status == 204;
+        if fails { reply(504, &[("retry-after", "0")], "") } else { answer }
+    });
+    let run = against(&origin, &["--write"]).finish();
+    assert!(run.code == 0 && run.stdout.contains("may have been carried out"), "{}", run.stdout);
+    assert_eq!(users_and_groups(&server), [json!([]), json!([])]);
+}
+
+#[test]
+fn a_url_that_a_proxy_never_passes_on_skips_only_its_probe() {
+    let server = Launch::in_memory().start();
+    let origin = stand_in(&server, |asked| {
+        if asked.path.contains('"') {
+            reply(502, &[("retry-after", "0")], "")
+        } else {
+            asked.pass_on()
+        }
+    });
+    let run = against(&origin, &["--write"]).finish();
+    assert!(run.code == 0 && run.stdout.contains("irregular request with 502"), "{}", run.stderr);
+}
+
+#[test]
 fn probes_that_need_an_unknown_slug_are_skipped() {
     let (server, files) =
         (Launch::in_memory().args(&["--enterprise", "initech"]).start(), Files::new());

@@ -103,9 +103,13 @@ fn a_certificate_is_verified_whenever_libpq_would() {
     let launch =
         |query: &str| Launch::on(&format!("{}?{query}", cluster.url())).env("HOME", "/nowhere");
     let store = right.trust_store();
-    let home = tempfile::tempdir().unwrap();
-    std::fs::create_dir(home.path().join(".postgresql")).unwrap();
-    std::fs::copy(&wrong.pem, home.path().join(".postgresql/root.crt")).unwrap();
+    let [home, revoking] = [&wrong, &right].map(|root| {
+        let home = tempfile::tempdir().unwrap();
+        std::fs::create_dir(home.path().join(".postgresql")).unwrap();
+        std::fs::copy(&root.pem, home.path().join(".postgresql/root.crt")).unwrap();
+        home
+    });
+    std::fs::write(revoking.path().join(".postgresql/root.crl"), "").unwrap();
 
     for (launch, cause) in [
         (launch(&format!("sslmode=require&sslrootcert={}", wrong.pem)), "was not accepted"),
@@ -118,6 +122,8 @@ fn a_certificate_is_verified_whenever_libpq_would() {
         (launch("sslrootcert=system"), "was not accepted"),
         (launch("sslmode=verify-full&sslrootcert=system"), "was not accepted"),
         (launch("sslmode=require&sslrootcert=system"), "needs sslmode=verify-full"),
+        (launch("sslrootcert=system").env("PGSSLCRL", "list"), "the revocation list list"),
+        (launch("sslmode=require").env("HOME", revoking.path().to_str().unwrap()), "root.crl"),
         (launch("sslmode=verify-ca"), "needs sslrootcert"),
         (launch("sslmode=require&sslrootcert=none.pem"), "sslrootcert: cannot read none.pem"),
         (launch("").env("PGSSLMODE", "verify_full"), "PGSSLMODE is not one of"),
@@ -131,7 +137,8 @@ fn a_certificate_is_verified_whenever_libpq_would() {
             launch(&format!("sslmode=require&sslrootcert={}", right.der)),
             "public certificate authorities",
         ),
-        (launch(&format!("sslrootcert={}", wrong.pem)), "sslrootcert is ignored"),
+        (launch(&format!("sslrootcert={}", wrong.pem)), "the server is not verified"),
+        (launch("").env("HOME", home.path().to_str().unwrap()), "the server is not verified"),
         (launch("sslrootcert=system").env("SSL_CERT_DIR", store.path().to_str().unwrap()), "ready"),
     ] {
         let server = launch.start();

@@ -68,7 +68,7 @@ fn a_breach_of_the_profile_or_a_transient_name_warns() {
         (
             profile,
             (r#" Version="2.0" IssueInstant="2026-01-01T00:00:00Z">"#, ">"),
-            "Assertion has the Version none",
+            "Assertion has no Version",
         ),
         (
             transient,
@@ -142,7 +142,9 @@ fn a_refusal_by_the_provider_is_the_reason_whether_it_is_signed_or_not() {
 #[test]
 fn a_response_at_a_wrong_url_is_told_where_it_belongs() {
     let server = Launch::in_memory().args(&["--base-url", HOST]).start();
-    let browser = server.header("authorization", "");
+    let browser = server
+        .header("authorization", "")
+        .header("content-type", "application/x-www-form-urlencoded");
     let field = form(&[("RelayState", "x"), ("SAMLResponse", "PHNlY3JldC8+")]);
     for (path, status) in [
         ("/orgs/acme/saml/consume", 404),
@@ -150,6 +152,8 @@ fn a_response_at_a_wrong_url_is_told_where_it_belongs() {
         ("/sso", 405),
         ("/saml/metadata", 405),
         ("/", 405),
+        (ROOT, 401),
+        ("/api/v3/saml/consume", 401),
     ] {
         let reply = browser.send_bytes("POST", path, &field);
         assert_eq!(reply.status, status, "{path}");
@@ -162,6 +166,7 @@ fn a_response_at_a_wrong_url_is_told_where_it_belongs() {
         let other = browser.send_bytes("POST", path, "a=b");
         assert!(other.status == status && !other.text.contains("SAML response"), "{}", other.text);
     }
+    server.send_bytes("POST", "/orgs/acme/saml/consume", &field).refused(404, "a SAML response");
     assert!(browser.get(&format!("/acs?{field}")).text.contains("has a SAML response"));
     assert!(!server.get("/_emulator/requests").text.contains("PHNlY3JldC8"));
 }
