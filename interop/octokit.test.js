@@ -125,6 +125,7 @@ test("organizations and teams are managed by hand", async (context) => {
   assert.deepEqual(await call("GET /users/ada-lee/orgs"), []);
   assert.equal((await call("GET /user/2")).login, "ada-lee");
 
+  await call("PUT /orgs/labs/memberships/ada-lee");
   const parent = await call("POST /orgs/labs/teams", { name: "Parent", privacy: "closed" });
   await assert.rejects(call("POST /orgs/labs/teams", { name: "Parent" }), { status: 422, message: /must be unique/ });
   for (const address of [
@@ -133,9 +134,9 @@ test("organizations and teams are managed by hand", async (context) => {
     (id) => `/teams/${id}`,
   ]) {
     const team = address((await call("POST /orgs/labs/teams", { name: "Child", parent_team_id: parent.id })).id);
-    assert.equal((await call(`PATCH ${team}`, { description: "New" })).parent.slug, "parent");
+    assert.equal((await call(`PATCH ${team}`, { name: "Child", description: "New" })).parent.slug, "parent");
     assert.equal((await call(`GET ${team}`)).description, "New");
-    await assert.rejects(call(`PATCH ${team}`, { privacy: "secret" }), { status: 422 });
+    await assert.rejects(call(`PATCH ${team}`, { name: "Child", privacy: "secret" }), { status: 422 });
     assert.equal((await call("GET /orgs/labs/teams")).length, 2);
     assert.equal((await call(`GET /teams/${parent.id}/teams`))[0].slug, "child");
     assert.deepEqual(await call(`GET ${team}/teams`), []);
@@ -161,4 +162,26 @@ test("organizations and teams are managed by hand", async (context) => {
   await assert.rejects(call("GET /orgs/labs/members/ada-lee"), { status: 404 });
   await assert.rejects(call("DELETE /orgs/acme/members/ada-lee"), { status: 403 });
   assert.equal(operations.size, 36);
+});
+
+test("a site administrator manages local accounts", async (context) => {
+  const { call, operations } = await connect(context, "--seed", COMPANY);
+  assert.equal((await call("POST /admin/users", { login: "octo_cat" })).login, "octo-cat");
+  assert.match((await call("PATCH /admin/users/octo-cat", { login: "mona" })).url, /\/user\/\d+$/);
+  for (const method of ["PUT", "DELETE"]) {
+    await call(`${method} /users/mona/suspended`, { reason: "On leave" });
+    await call(`${method} /users/mona/site_admin`);
+  }
+  assert.equal((await call("GET /enterprise/settings/license")).seats_used, 7);
+  assert.equal((await call("GET /enterprise/stats/users")).total_users, 9);
+  for (const list of [
+    "/users/mona/keys",
+    "/users/mona/gpg_keys",
+    "/orgs/acme/repos",
+    "/orgs/acme/teams/billing/repos",
+  ]) {
+    assert.deepEqual(await call(`GET ${list}`), []);
+  }
+  await call("DELETE /admin/users/mona");
+  assert.equal(operations.size, 13);
 });

@@ -9,6 +9,8 @@ import pytest
 
 CORE = "urn:ietf:params:scim:schemas:core:2.0"
 NAMES = ["ada", "ben", "cy"]
+MEMBERS = """query($endCursor: String) { organization(login: "acme") { team(slug: "platform") {
+  members(first: 2, after: $endCursor) { nodes { login } pageInfo { hasNextPage endCursor } } } } }"""
 
 
 class Provider:
@@ -100,14 +102,24 @@ def test_gh_over_self_signed_https(start, tmp_path, monkeypatch):
         "GH_ENTERPRISE_TOKEN": server.token,
         "GH_CONFIG_DIR": str(tmp_path),
         "GH_NO_UPDATE_NOTIFIER": "1",
+        "GH_TELEMETRY": "false",
     }
+    # With one of these, `gh auth status` would ask github.com about it too.
+    for name in ["GH_TOKEN", "GITHUB_TOKEN"]:
+        environment.pop(name, None)
 
-    def gh(arguments, status=0):
-        done = subprocess.run(["gh", "api", *arguments.split()], env=environment, capture_output=True, text=True)
-        assert done.returncode == status, done.stderr
+    def run(*arguments, status=0):
+        done = subprocess.run(["gh", *arguments], env=environment, capture_output=True, text=True)
+        assert done.returncode == status, done.stdout + done.stderr
         return done.stderr if status else done.stdout
 
+    def gh(arguments, status=0):
+        return run("api", *arguments.split(), status=status)
+
+    assert "account scim-admin" in run("auth", "status")
+
     gh("admin/organizations -f login=acme -f admin=scim-admin")
+    assert run("org", "list").split() == ["acme"]
     team = "orgs/acme/teams/" + json.loads(gh("orgs/acme/teams -f name=Platform"))["slug"]
     group = gh("--paginate orgs/acme/external-groups --jq .groups[].group_id")
     link = f"-X PATCH {team}/external-groups -F group_id={group}"
@@ -117,6 +129,8 @@ def test_gh_over_self_signed_https(start, tmp_path, monkeypatch):
     for expected in provider.changes():
         assert gh(f"--paginate {team}/members?per_page=2 --jq .[].login").split() == expected
         assert gh("--paginate orgs/acme/members?per_page=2 --jq .[].login").split() == ["scim-admin", *expected]
+        logins = ".data.organization.team.members.nodes[].login"
+        assert run("api", "graphql", "--paginate", "-f", f"query={MEMBERS}", "--jq", logins).split() == expected
     search = "enterprises/acme/audit-log -X GET -F per_page=1 -f phrase=user:ben"
     assert gh(f"--paginate {search} --jq .[].action").split().count("org.add_member") == 2
     assert server.send("GET", "/_emulator/findings")["findings"] == []

@@ -23,3 +23,48 @@ pub struct Page<T> {
     pub total: i64,
     pub items: Vec<T>,
 }
+
+/// A part of a sorted list that is chosen by sort keys, as GraphQL's cursors do. Unlike a
+/// [`Window`], it skips and repeats nothing when the list changes between two pages.
+pub struct Slice<K> {
+    pub after: Option<K>,
+    pub before: Option<K>,
+    pub size: usize,
+    /// True for the last `size` items between the two keys, and false for the first.
+    pub from_end: bool,
+    pub with_total: bool,
+}
+
+/// The items in a [`Slice`], in the order of the list.
+pub struct Sliced<T> {
+    pub items: Vec<T>,
+    /// True if more than `size` items are between the two keys.
+    pub has_more: bool,
+    /// The length of the whole list, if the slice asks for it.
+    pub total: Option<i64>,
+}
+
+impl<K: Ord> Slice<K> {
+    /// Applies the slice to a sorted list that is already in memory.
+    pub fn of<T: Clone>(&self, list: &[T], key: impl Fn(&T) -> K) -> Sliced<T> {
+        let is_between = |item: &&T| {
+            self.after.as_ref().is_none_or(|after| key(item) > *after)
+                && self.before.as_ref().is_none_or(|before| key(item) < *before)
+        };
+        let between: Vec<&T> = list.iter().filter(is_between).collect();
+        let spare = between.len().saturating_sub(self.size);
+        let items = between.into_iter().skip(if self.from_end { spare } else { 0 }).take(self.size);
+        Sliced {
+            items: items.cloned().collect(),
+            has_more: spare > 0,
+            total: Some(list.len() as i64),
+        }
+    }
+}
+
+impl<T> Sliced<T> {
+    /// Replaces the items, as when ids have been turned into records.
+    pub fn with_items<U>(self, items: Vec<U>) -> Sliced<U> {
+        Sliced { items, has_more: self.has_more, total: self.total }
+    }
+}

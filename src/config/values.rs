@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::error::SettingError;
 
 pub const SCIM_ROOT: &str = "/api/v3/scim/v2";
+pub const GRAPHQL_PATH: &str = "/api/graphql";
 pub const REST_ROOT: &str = "/api/v3";
 
 /// Returns the address at which a local client reaches a server that listens on `address`.

@@ -1,6 +1,6 @@
 //! What a write did, for a caller that follows a client from one request to the next.
 
-use crate::model::{Account, GroupMember, GroupRecord, Team, UserRecord};
+use crate::model::{Account, AccountKind, GroupMember, GroupRecord, Team, UserRecord};
 
 /// The result of a write that was committed, together with its effect.
 pub struct Written<T = ()> {
@@ -46,6 +46,7 @@ pub struct Conflict {
 pub enum Subject {
     User { id: String, user_name: String, external_id: Option<String>, login: String },
     Group { id: String, name: String, external_id: Option<String> },
+    LocalAccount { login: String },
     Organization { login: String },
     Team { organization: String, slug: String },
 }
@@ -116,7 +117,7 @@ impl Subject {
             Self::User { external_id, .. } | Self::Group { external_id, .. } => {
                 external_id.as_deref()
             }
-            Self::Organization { .. } | Self::Team { .. } => None,
+            Self::LocalAccount { .. } | Self::Organization { .. } | Self::Team { .. } => None,
         }
     }
 }
@@ -138,10 +139,13 @@ impl From<&GroupRecord> for Subject {
     }
 }
 
-/// The account must be an organization's. A person is a subject only as a SCIM user.
 impl From<&Account> for Subject {
-    fn from(organization: &Account) -> Self {
-        Self::Organization { login: organization.login().into() }
+    fn from(account: &Account) -> Self {
+        let login = account.login().into();
+        match account.kind {
+            AccountKind::Organization => Self::Organization { login },
+            _ => Self::LocalAccount { login },
+        }
     }
 }
 

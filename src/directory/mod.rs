@@ -12,8 +12,10 @@ mod find;
 mod groups;
 mod orgs;
 mod policy;
+mod reader;
 pub mod seed;
 mod sign_in;
+mod site_admin;
 mod users;
 
 use std::sync::Arc;
@@ -33,15 +35,21 @@ pub use error::{Error, Result, ValidationError};
 pub use find::{OrgRef, TeamName, TeamRef};
 pub use orgs::group_link::GroupUsage;
 pub use orgs::organizations::NewOrganization;
+pub use orgs::team_members::Outsider;
 pub use orgs::team_rules::TeamFields;
 pub use orgs::teams::{TeamEdit, TeamProfile, TeamWithParent};
 pub use policy::{Idp, LoginConflict, Policy};
+pub use reader::{Identity, Reader};
 pub use sign_in::assertions::SignInOutcome;
 pub use sign_in::matching::{AssertedNames, UserMatch};
+pub use site_admin::NewAccount;
 pub use users::dry_run::DryRun;
 pub use users::local_accounts::LocalAccount;
 
-pub use crate::store::{AccountQuery, View};
+pub use crate::store::{
+    AccountCounts, AccountQuery, EnterpriseRole, IdentityFilter, MemberFilter, MembersOf,
+    PeopleFilter, View,
+};
 
 /// The users, groups, organizations and audit log of one instance. The folders of this module add
 /// their operations to it.

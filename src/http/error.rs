@@ -1,5 +1,7 @@
 //! This module gives every error its HTTP status and its body.
 
+use std::sync::Arc;
+
 use axum::http::{HeaderName, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
@@ -39,6 +41,8 @@ pub struct ApiError {
     hint: Option<String>,
     validation: Option<Box<ValidationError>>,
     header: Option<Box<(HeaderName, String)>>,
+    /// A GraphQL error brings its whole body, which may have data too.
+    graphql_body: Option<Arc<Value>>,
 }
 
 impl ApiError {
@@ -50,6 +54,7 @@ impl ApiError {
             hint: None,
             validation: None,
             header: None,
+            graphql_body: None,
         }
     }
 
@@ -67,6 +72,12 @@ impl ApiError {
     /// Failed".
     pub fn unprocessable(validation: ValidationError) -> Self {
         Self { message: validation.message.clone(), hint: None, ..validation.into() }
+    }
+
+    /// Returns the failure of a GraphQL query, whose status is 200. `summary` is for the log and the
+    /// journal.
+    pub fn graphql(body: Value, summary: impl Into<String>) -> Self {
+        Self { graphql_body: Some(body.into()), ..Self::new(StatusCode::OK, summary) }
     }
 
     /// Returns a 503 that asks the client to retry in a second.
@@ -120,6 +131,9 @@ impl ApiError {
     }
 
     fn body(&self, style: ErrorStyle) -> Value {
+        if let Some(body) = &self.graphql_body {
+            return Value::clone(body);
+        }
         let (code, message) = (self.status.as_u16(), &self.message);
         match style {
             ErrorStyle::Scim => {
@@ -167,7 +181,7 @@ impl IntoResponse for ApiError {
 }
 
 impl ErrorStyle {
-    /// Returns the style of the errors of a SCIM or REST route.
+    /// Returns the style of the errors of a route. GraphQL uses REST's outside of a query.
     pub fn of(api: Api) -> Self {
         if let Api::Scim(_) = api { Self::Scim } else { Self::Rest }
     }

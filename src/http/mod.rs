@@ -4,6 +4,7 @@
 mod app;
 mod control;
 mod error;
+mod graphql;
 mod inspector;
 mod middleware;
 mod reply;

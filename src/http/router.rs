@@ -10,7 +10,7 @@ use tower::util::{MapRequest, MapRequestLayer};
 use super::app::App;
 use super::middleware::{self, Handlers};
 use super::request::route_policy::RoutePolicy;
-use super::{control, inspector, rest, saml, scim};
+use super::{control, graphql, inspector, rest, saml, scim};
 use crate::config::SCIM_ROOT;
 
 /// `Site` is the service that answers every request: the router, behind the step that tidies paths.
@@ -29,6 +29,7 @@ pub fn site(app: &Arc<App>) -> Site {
         .nest("/scim/v2", scim.clone())
         .nest("/scim/v2/enterprises/{enterprise}", scim)
         .merge(rest::routes(app))
+        .merge(graphql::routes(app))
         .merge(saml::routes(app))
         .fallback(middleware::around_ghes(app, RoutePolicy::NOWHERE, Handlers::new()));
     // This wraps the router, because `Router::layer` would run only after a route was chosen.

@@ -31,12 +31,20 @@ pub struct Finding {
 /// Every stage of a request adds to the same list, so it is shared by reference.
 pub struct Findings {
     levels: RuleLevels,
+    /// True if the request is from a REST or GraphQL client, which needs other words than an
+    /// identity provider.
+    is_rest: bool,
     found: Mutex<Vec<Finding>>,
 }
 
 impl Findings {
     pub fn new(levels: RuleLevels) -> Self {
-        Self { levels, found: Mutex::default() }
+        Self { levels, is_rest: false, found: Mutex::default() }
+    }
+
+    /// Returns a collector for a request to the REST or the GraphQL API.
+    pub fn for_rest(levels: RuleLevels) -> Self {
+        Self { is_rest: true, ..Self::new(levels) }
     }
 
     /// Returns a collector that allows everything, for input to which the rules do not apply.
@@ -46,7 +54,7 @@ impl Findings {
 
     /// Returns an empty collector with the same levels, for an attempt that may be retried.
     pub fn empty_copy(&self) -> Self {
-        Self::new(self.levels)
+        Self { is_rest: self.is_rest, ..Self::new(self.levels) }
     }
 
     /// Appends the findings of `other`.
@@ -57,7 +65,8 @@ impl Findings {
     /// Records that `rule` was broken, unless it is allowed. The message is `location` followed by
     /// `problem`, so the two must form a sentence.
     pub fn note(&self, rule: Rule, location: impl Display, problem: impl Display) {
-        self.advise(rule, location, problem, rule.info().advice);
+        let advice = if self.is_rest { rule.rest_advice() } else { rule.info().advice };
+        self.advise(rule, location, problem, advice);
     }
 
     /// Records a finding like [`Findings::note`], for a case where the rule's usual advice would
@@ -110,7 +119,12 @@ impl Findings {
             format!("{} {advice} (rule {})", messages.join(" "), rule.name())
         };
         let causes: Vec<String> = denied.iter().copied().map(explain).collect();
-        Err(first.rule.info().refusal.unwrap_or(Reason::InvalidValue).because(causes.join(" ")))
+        let reason = match first.rule.info().refusal {
+            // That reason's message blames an identity provider.
+            Some(Reason::BreaksSchema) if self.is_rest => Reason::InvalidValue,
+            reason => reason.unwrap_or(Reason::InvalidValue),
+        };
+        Err(reason.because(causes.join(" ")))
     }
 
     /// Returns each broken rule once, in the order in which they were first broken. This includes

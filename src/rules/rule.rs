@@ -35,6 +35,22 @@ impl Rule {
         format!("The request {}.", self.info().request)
     }
 
+    /// Returns the advice for a REST or GraphQL client. It differs where the usual one is about SCIM.
+    pub fn rest_advice(self) -> &'static str {
+        match self {
+            Self::UnknownAttribute => {
+                "Leave the field out, or check its spelling in GitHub's API reference."
+            }
+            Self::UnknownParameter => {
+                "Leave it out, or check its spelling in GitHub's API reference."
+            }
+            Self::PageRange => "Count pages from 1, and follow the `Link` header.",
+            Self::RepeatedValue => "Send each only once.",
+            Self::InvisibleCharacter => "Remove the character; it often comes from pasting.",
+            _ => self.info().advice,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         self.info().name
     }

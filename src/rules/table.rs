@@ -226,9 +226,9 @@ rules! {
         evidence: "documented both ways: the reference rules apps out, newer permission tables let them in",
     }
     NotEmulated("not-emulated", Warn, NotImplemented) {
-        request: "asks for a route or a field that GHES may have and ghes-scim lacks",
+        request: "asks for a route, a field or a mutation that GHES may have and ghes-scim lacks",
         example: "GET /api/v3/repos/acme/website",
-        when_accepted: "a route answers 404, and a field is ignored",
+        when_accepted: "a route answers 404, a field of a REST body is ignored, and a GraphQL query gets an error",
         advice: "Test this call elsewhere: the answer here says nothing about GHES.",
         evidence: "assumed: a client can take our 404 for an answer",
     }
@@ -350,6 +350,34 @@ rules! {
         when_accepted: "it answers 404",
         advice: "Join the SCIM root and a path such as `/Users/ID`. `Location`, `meta.location` and `$ref` are whole URLs already.",
         evidence: "assumed: the reference has no such path, and a connector can take the 404 to mean that the resource is gone",
+    }
+    TeamOutsider("team-outsider", Warn, Forbidden) {
+        request: "adds somebody to a team who is not in its organization",
+        example: "PUT /api/v3/orgs/acme/teams/platform/memberships/ada",
+        when_accepted: "the person joins the organization too",
+        advice: "Add the person to the organization first.",
+        evidence: "observed: GitHub's cloud refuses this for managed users, and the answer of GHES is unknown",
+    }
+    SuspendedMember("suspended-member", Warn, Forbidden) {
+        request: "adds a suspended account to a team or an organization",
+        example: "PUT /api/v3/users/ada/suspended\nPUT /api/v3/orgs/acme/memberships/ada",
+        when_accepted: "the membership is stored",
+        advice: "Leave suspended people out, or reactivate them first.",
+        evidence: "observed: an older GHES accepted the request, but Terraform never saw the member",
+    }
+    UnprovisionedMember("unprovisioned-member", Warn, Forbidden) {
+        request: "adds an account that SCIM has not provisioned to a team or an organization",
+        example: "POST /api/v3/admin/users {\"login\": \"ada\"}\nPUT /api/v3/orgs/acme/memberships/ada",
+        when_accepted: "the membership is stored",
+        advice: "Provision the person at the identity provider first.",
+        evidence: "documented: owners can add only accounts that SCIM has provisioned; the status is assumed",
+    }
+    RestSchema("rest-schema", Warn, InvalidValue) {
+        request: "has a REST body that GitHub's OpenAPI description does not allow for that operation",
+        example: r#"POST /api/v3/orgs/acme/teams {"name": "Platform", "permission": "admin"}"#,
+        when_accepted: "applied",
+        advice: "Send the body that GitHub's API reference shows for this operation.",
+        evidence: "documented: the OpenAPI description gives each body a schema; that GHES enforces it is assumed",
     }
     NormalizedName("normalized-name", Deny, Forbidden) {
         request: "is a SAML sign-in whose name agrees with a `userName` only once both are made into logins",

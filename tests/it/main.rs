@@ -13,6 +13,7 @@ mod architecture;
 mod compare;
 mod control;
 mod databases;
+mod graphql;
 mod instance;
 mod notes;
 mod rehearsal;

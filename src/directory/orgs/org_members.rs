@@ -9,10 +9,11 @@ use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result};
 use crate::directory::find::{self, OrgRef, TeamRef};
 use crate::model::{
-    Account, DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam,
+    ADMIN_ID, Account, DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource,
+    OrgOrTeam,
 };
-use crate::rules::Reason;
-use crate::store::MembersOf;
+use crate::rules::{Findings, Reason, Rule};
+use crate::store::{MembersOf, Session};
 
 impl Directory {
     /// Returns the organization, and a page of its members or of those with `role`.
@@ -56,10 +57,20 @@ impl Directory {
         organization: &OrgRef,
         login: &str,
         role: MemberRole,
+        findings: &Findings,
     ) -> Result<Written<(Account, Membership)>> {
         let mut change = self.begin().await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let person = find::person(&mut change.tx, login).await?;
+        let sources =
+            find::membership_sources(&mut change.tx, organization.id, person.account.id).await?;
+        if sources.is_empty() {
+            check_new_member(&person, "username", findings);
+            findings.ensure_none_denied()?;
+        }
+        if role == MemberRole::Member {
+            refuse_last_owner(&mut change.tx, &person, &sources).await?;
+        }
         let effect = add_to_organization(&mut change, &organization, &person, role).await?;
         change.commit().await?;
         Ok(effect.returning((organization, Membership { person, role, is_inherited: false })))
@@ -75,8 +86,8 @@ impl Directory {
         let mut change = self.begin().await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let person = find::person(&mut change.tx, login).await?;
-        let account_id = person.account.id;
-        let sources = find::membership_sources(&mut change.tx, organization.id, account_id).await?;
+        let sources =
+            find::membership_sources(&mut change.tx, organization.id, person.account.id).await?;
         if sources.is_empty() {
             return Ok(Effect::unchanged(&organization).returning(false));
         }
@@ -88,20 +99,7 @@ impl Directory {
             );
             return Err(Reason::Forbidden.because(cause).into());
         }
-
-        let about = About::user(&person);
-        for source in &sources {
-            if let Some((team_id, _)) = source.team {
-                let team = find::team(&mut change.tx, &TeamRef::Id(team_id)).await?;
-                change.tx.remove_direct_member(OrgOrTeam::Team(team_id), account_id).await?;
-                change.log("team.remove_member", &[about, About::Team(&team)]).await?;
-            }
-        }
-        change
-            .tx
-            .remove_direct_member(OrgOrTeam::Organization(organization.id), account_id)
-            .await?;
-        change.log("org.remove_member", &[about, About::organization(&organization)]).await?;
+        leave_organization(&mut change, &person, &sources).await?;
         change.commit().await?;
         Ok(Effect::member_removed(&organization, &person.account).returning(true))
     }
@@ -130,4 +128,66 @@ pub async fn add_to_organization(
         Some(old) if old.role == role => Effect::already_member(organization, &person.account),
         Some(_) => Effect::updated(organization),
     })
+}
+
+/// Ends a person's direct memberships of an organization and of its teams. `sources` are their
+/// reasons to be in that one organization.
+pub async fn leave_organization(
+    change: &mut Change,
+    person: &LinkedAccount,
+    sources: &[MembershipSource],
+) -> Result<()> {
+    let Some(MembershipSource { organization_id: id, organization: login, .. }) = sources.first()
+    else {
+        return Ok(());
+    };
+    refuse_last_owner(&mut change.tx, person, sources).await?;
+    let (about, account_id) = (About::user(person), person.account.id);
+    for (team_id, _) in sources.iter().filter_map(|source| source.team.as_ref()) {
+        let team = find::team(&mut change.tx, &TeamRef::Id(*team_id)).await?;
+        change.tx.remove_direct_member(OrgOrTeam::Team(team.id), account_id).await?;
+        change.log("team.remove_member", &[about, About::Team(&team)]).await?;
+    }
+    change.tx.remove_direct_member(OrgOrTeam::Organization(*id), account_id).await?;
+    change.log("org.remove_member", &[about, About::Organization { login, id: *id }]).await
+}
+
+/// Reports an account that GHES may not let an owner add to an organization or a team. `field` is
+/// the part of the request that names it.
+pub fn check_new_member(person: &LinkedAccount, field: &str, findings: &Findings) {
+    let LinkedAccount { account, scim_id } = person;
+    let login = account.login();
+    if account.suspended.is_some() {
+        findings.note(
+            Rule::SuspendedMember,
+            field,
+            format_args!("names {login}, who is suspended"),
+        );
+    }
+    // The tokens' account has to own the first organization, before anybody is provisioned.
+    if scim_id.is_none() && account.id != ADMIN_ID {
+        let problem = format_args!("names {login}, whom SCIM has not provisioned");
+        findings.note(Rule::UnprovisionedMember, field, problem);
+    }
+}
+
+/// Refuses to take the role of owner from the only person who has it.
+async fn refuse_last_owner(
+    session: &mut Session,
+    person: &LinkedAccount,
+    sources: &[MembershipSource],
+) -> Result<()> {
+    let is_ownership =
+        |source: &&MembershipSource| source.team.is_none() && source.role == MemberRole::Admin;
+    if let Some(source) = sources.iter().find(is_ownership)
+        && session.owner_count(source.organization_id).await? == 1
+    {
+        let cause = format!(
+            "{} is the only owner of {}. Make somebody else an owner first.",
+            person.account.login(),
+            source.organization
+        );
+        return Err(Reason::Forbidden.because(cause).into());
+    }
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! Creating and finding organizations.
 
-use super::org_members::add_to_organization;
+use super::org_members::{add_to_organization, check_new_member};
 use crate::base::paging::{Page, Window};
 use crate::base::text::quote;
 use crate::directory::Directory;
@@ -71,6 +71,8 @@ impl Directory {
                 format!("admin is {}, which is no active user's login.", quote(&new.admin));
             return Err(invalid("admin", message).into());
         };
+        check_new_member(&admin, "admin", findings);
+        findings.ensure_none_denied()?;
         let account = LocalAccount { login: new.login, email: None, name: new.name }
             .into_account(change.tx.next_account_id().await?, &change.now)
             .map_err(|refusal| invalid("profile_name", refusal.to_string()))?;

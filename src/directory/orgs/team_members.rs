@@ -1,18 +1,26 @@
 //! Reading a team's members, and changing its direct ones.
 
+use super::org_members::check_new_member;
 use crate::base::paging::{Page, Window};
 use crate::directory::Directory;
 use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
-use crate::directory::error::{Error, Result};
+use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, TeamRef};
 use crate::model::{
     DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam, Team,
 };
-use crate::rules::Reason;
+use crate::rules::{Findings, Reason, Rule};
 use crate::store::{MembersOf, Session};
+
+/// What happens to somebody who is added to a team, but is not in its organization.
+#[derive(Clone, Copy)]
+pub enum Outsider {
+    Joins,
+    IsRefused,
+}
 
 impl Directory {
     /// Returns the team, and a page of its members or of those with `role`.
@@ -43,11 +51,23 @@ impl Directory {
         team: &TeamRef,
         login: &str,
         role: MemberRole,
+        outsider: Outsider,
+        findings: &Findings,
     ) -> Result<Written<(Team, Membership)>> {
         let mut change = self.begin().await?;
         let team = find::team(&mut change.tx, team).await?;
         refuse_if_linked(&team, "create or update")?;
         let person = find::person(&mut change.tx, login).await?;
+        let sources =
+            find::membership_sources(&mut change.tx, team.organization_id, person.account.id)
+                .await?;
+        if sources.is_empty() {
+            check_outsider(&person, &team, outsider, findings)?;
+        }
+        if direct_role(&sources, &team).is_none() {
+            check_new_member(&person, "username", findings);
+        }
+        findings.ensure_none_denied()?;
         let effect = add_to_team(&mut change, &team, &person, role).await?;
         let membership = membership(&mut change.tx, &team, &person).await?;
         change.commit().await?;
@@ -111,6 +131,23 @@ pub async fn add_to_team(
     let member = DirectMember { account_id, role };
     change.tx.add_direct_members(OrgOrTeam::Team(team.id), &[member]).await?;
     Ok(effect)
+}
+
+fn check_outsider(
+    person: &LinkedAccount,
+    team: &Team,
+    outsider: Outsider,
+    findings: &Findings,
+) -> Result<()> {
+    let (login, organization) = (person.account.login(), &team.organization);
+    if let Outsider::IsRefused = outsider {
+        let message = format!("{login} is not a member of {organization}. Add them to it first.");
+        let error = ValidationError::invalid("TeamMember", "user", message);
+        return Err(ValidationError { code: "unaffiliated", ..error }.into());
+    }
+    let problem = format_args!("is {login}, who is not a member of {organization}");
+    findings.note(Rule::TeamOutsider, "username", problem);
+    Ok(())
 }
 
 /// Returns the role that a person has on an unlinked team, if they are a direct member of it.

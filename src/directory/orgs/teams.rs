@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::group_link::relink;
+use super::org_members::check_new_member;
 use super::team_members::add_to_team;
 use super::team_rules::{self, CLOSED, Hierarchy, TeamFields};
 use crate::base::paging::{Page, Window};
@@ -14,6 +15,7 @@ use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef, TeamName, TeamRef};
 use crate::model::{ADMIN_ID, Account, LinkedAccount, MemberRole, OrgOrTeam, Team};
+use crate::rules::Findings;
 use crate::scim::render::Meta;
 use crate::store::{MembersOf, Session, TeamQuery};
 
@@ -81,6 +83,7 @@ impl Directory {
         organization: &OrgRef,
         edit: TeamEdit,
         maintainers: &[String],
+        findings: &Findings,
     ) -> Result<Written<TeamProfile>> {
         if maintainers.len() > MAX_MAINTAINERS {
             let message = format!(
@@ -98,8 +101,11 @@ impl Directory {
         let team = apply_edit(&mut change.tx, &blank, edit).await?;
         let mut people = Vec::from_iter(change.tx.account_by_id(ADMIN_ID).await?);
         for login in maintainers {
-            people.push(find_maintainer(&mut change.tx, &organization, login).await?);
+            let person = find_maintainer(&mut change.tx, &organization, login).await?;
+            check_new_member(&person, "maintainers", findings);
+            people.push(person);
         }
+        findings.ensure_none_denied()?;
 
         change.tx.insert_teams(std::slice::from_ref(&team)).await?;
         change.log("team.create", &[About::Team(&team)]).await?;

@@ -26,6 +26,15 @@ pub fn from_user_name(user_name: &str) -> Result<String, Refusal> {
     }))
 }
 
+/// Replaces each run of other characters than letters and digits with one hyphen, as GitHub does for
+/// an account that an administrator creates.
+pub fn normalize(text: &str) -> String {
+    let mut characters: Vec<char> =
+        text.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+    characters.dedup_by(|a, b| *a == '-' && *b == '-');
+    characters.into_iter().collect()
+}
+
 /// Reports the rules that a new login breaks. `reserved` adds to GitHub's reserved logins.
 pub fn check_rules(user_name: &str, login: &str, reserved: &[String], findings: &Findings) {
     if is_reserved(login, reserved) {

@@ -1,7 +1,7 @@
 //! This module matches the path of a fault, and refuses one that could never match.
 
 use crate::base::text::quote;
-use crate::config::REST_ROOT;
+use crate::config::{GRAPHQL_PATH, REST_ROOT};
 use crate::scim::limits;
 
 /// The endpoints of RFC 7644. A client may call those that GHES lacks, so a fault may hit them too.
@@ -17,8 +17,9 @@ const SCIM_ENDPOINTS: [&str; 8] = [
     "/.search",
 ];
 /// The first segments of the REST routes that are emulated.
-const REST_ENDPOINTS: [&str; 9] = [
+const REST_ENDPOINTS: [&str; 10] = [
     "/admin",
+    "/enterprise",
     "/enterprises",
     "/meta",
     "/organizations",
@@ -34,12 +35,13 @@ const REST_ENDPOINTS: [&str; 9] = [
 pub enum RequestPath<'a> {
     /// The path below the SCIM root.
     Scim(&'a str),
-    /// The whole path.
+    /// The whole path of a REST or GraphQL request.
     Rest(&'a str),
 }
 
 impl RequestPath<'_> {
-    /// Returns true if a fault with this prefix hits the request. It hits REST only if it asks to.
+    /// Returns true if a fault with this prefix hits the request. It hits REST or GraphQL only if it
+    /// asks to.
     pub(super) fn starts_with(self, prefix: &str) -> bool {
         match self {
             Self::Scim(path) => !is_rest(prefix) && path.starts_with(prefix),
@@ -51,8 +53,12 @@ impl RequestPath<'_> {
     }
 }
 
+/// Returns true if a prefix is for REST or GraphQL, and not for SCIM.
 fn is_rest(prefix: &str) -> bool {
-    prefix.strip_prefix(REST_ROOT).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    prefix == GRAPHQL_PATH
+        || prefix
+            .strip_prefix(REST_ROOT)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 /// Returns why no request can match the prefix, if none can.
@@ -65,14 +71,17 @@ pub fn problem(prefix: &str) -> Option<String> {
     }
     let suggestions: Vec<String> = suggestions(prefix).iter().map(|path| quote(path)).collect();
     Some(format!(
-        "path is {}, which no request can match. Try {}. A path is a prefix below the SCIM root, or \
-         one that starts with {REST_ROOT} for REST. It has no query and no wildcards",
+        "path is {}, which no request can match. Try {}. A path is a prefix below the SCIM root, \
+         one that starts with {REST_ROOT} for REST, or {GRAPHQL_PATH}. It has no query and no wildcards",
         quote(prefix),
         suggestions.join(" or ")
     ))
 }
 
 fn can_match(prefix: &str) -> bool {
+    if prefix == GRAPHQL_PATH {
+        return true;
+    }
     plain_path(prefix) == prefix
         && match prefix.strip_prefix(REST_ROOT).filter(|_| is_rest(prefix)) {
             Some(rest) => leads_to(&rest.to_ascii_lowercase(), &REST_ENDPOINTS),
@@ -93,6 +102,9 @@ fn split_endpoint(path: &str) -> (&str, &str) {
 /// Returns the valid prefixes that an invalid one may have meant.
 fn suggestions(prefix: &str) -> Vec<String> {
     let path = plain_path(prefix);
+    if path.to_ascii_lowercase().contains("graphql") {
+        return vec![GRAPHQL_PATH.into()];
+    }
     let scim = |path: &str| corrected(path, &SCIM_ENDPOINTS[..5]);
     let rest = |path: &str| format!("{REST_ROOT}{}", corrected(path, &REST_ENDPOINTS));
     if let Some((_, below)) = path.split_once("/scim/v2") {

@@ -91,6 +91,9 @@ fn describe_loss(subject: &Subject, unlinked_teams: &[Subject]) -> String {
              `active: false` instead would have kept it, with their repositories.",
             quote(login)
         ),
+        (Subject::LocalAccount { .. }, _) => "It is a new, empty account. Suspending the old one \
+             instead would have kept its repositories and memberships."
+            .into(),
         (Subject::Group { .. }, []) => "It is a new group with a new id, so any team that is \
              linked to the old one on GHES loses its link and its members."
             .into(),

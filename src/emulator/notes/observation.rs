@@ -2,7 +2,7 @@
 
 use super::subjects;
 use crate::base::paging::{Page, Window};
-use crate::directory::{Conflict, Effect, Subject, TeamWithParent};
+use crate::directory::{AccountQuery, Conflict, Effect, Subject, TeamWithParent};
 use crate::model::{Account, Membership};
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
@@ -48,15 +48,30 @@ impl PageRead {
         Self::numbered(Some(list), window, page.total, items)
     }
 
-    pub fn of_organizations<'a>(is_first: bool, page: impl Iterator<Item = &'a Account>) -> Self {
-        let items = page.map(|organization| subjects::path(&organization.into())).collect();
-        Self { list: Some(subjects::ORGANIZATIONS.into()), is_first, total: None, items }
+    /// Describes a page of `/organizations`, or of `/users`.
+    pub fn of_accounts<'a>(
+        query: AccountQuery,
+        is_first: bool,
+        page: impl Iterator<Item = &'a Account>,
+    ) -> Self {
+        let list = match query {
+            AccountQuery::Organizations => subjects::ORGANIZATIONS,
+            _ => subjects::ACCOUNTS,
+        };
+        let items = page.map(|account| subjects::path(&account.into())).collect();
+        Self { list: Some(list.into()), is_first, total: None, items }
     }
 
     /// Describes the lookup of one member.
     pub fn of_member(of: impl Into<Subject>, member: &Membership) -> Self {
         let list = subjects::member_list(&of.into());
         let items = vec![subjects::member_path(&list, &(&member.person.account).into())];
+        Self { list: None, is_first: false, total: None, items }
+    }
+
+    /// Describes resources that the client has seen outside of any list that the notes follow.
+    pub fn of_lookups(found: &[Subject]) -> Self {
+        let items = found.iter().map(subjects::path).collect();
         Self { list: None, is_first: false, total: None, items }
     }
 

@@ -7,6 +7,7 @@ use crate::base::text::{quote, quote_some};
 use crate::directory::{Member, Subject};
 use crate::scim::ResourceType;
 
+pub const ACCOUNTS: &str = "/users";
 pub const ORGANIZATIONS: &str = "/organizations";
 
 pub fn scim_list(resource: ResourceType) -> String {
@@ -22,6 +23,7 @@ pub fn path(subject: &Subject) -> String {
     match subject {
         Subject::User { id, .. } => scim_path(ResourceType::User, id),
         Subject::Group { id, .. } => scim_path(ResourceType::Group, id),
+        Subject::LocalAccount { login } => format!("{ACCOUNTS}/{login}").to_ascii_lowercase(),
         Subject::Organization { login } => format!("/orgs/{login}").to_ascii_lowercase(),
         Subject::Team { slug, .. } => format!("{}/{slug}", list(subject)),
     }
@@ -32,6 +34,7 @@ pub fn list(subject: &Subject) -> String {
     match subject {
         Subject::User { .. } => scim_list(ResourceType::User),
         Subject::Group { .. } => scim_list(ResourceType::Group),
+        Subject::LocalAccount { .. } => ACCOUNTS.into(),
         Subject::Organization { .. } => ORGANIZATIONS.into(),
         Subject::Team { organization, .. } => {
             format!("/orgs/{organization}/teams").to_ascii_lowercase()
@@ -56,6 +59,7 @@ pub fn name(subject: &Subject) -> String {
     match subject {
         Subject::User { user_name: name, .. }
         | Subject::Group { name, .. }
+        | Subject::LocalAccount { login: name }
         | Subject::Organization { login: name } => name.clone(),
         Subject::Team { organization, slug } => format!("{organization}/{slug}"),
     }
@@ -66,6 +70,7 @@ pub fn describe(subject: &Subject) -> String {
     let kind = match subject {
         Subject::User { .. } => "user",
         Subject::Group { .. } => "group",
+        Subject::LocalAccount { .. } => "account",
         Subject::Organization { .. } => "organization",
         Subject::Team { .. } => "team",
     };

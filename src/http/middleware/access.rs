@@ -2,6 +2,7 @@
 
 use axum::http::{StatusCode, header};
 use chrono::Utc;
+use serde_json::json;
 
 use super::context::MiddlewareContext;
 use crate::emulator::rate_limit::RateDecision;
@@ -14,7 +15,7 @@ pub fn authenticate(context: &MiddlewareContext) -> Result<(), ApiError> {
     context.caller().map(drop)
 }
 
-/// Counts the request against its token's rate limit, and fails with 429 if that is used up.
+/// Counts the request against its token's rate limit, and fails if that is used up.
 pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     if let Some(limiter) = &call.sandbox.rate_limiter {
@@ -30,23 +31,31 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
                 "API rate limit exceeded: this token may make {} requests an hour.",
                 quota.limit
             );
-            return Err(ApiError::new(StatusCode::TOO_MANY_REQUESTS, message)
-                .with_header(header::RETRY_AFTER, quota.reset - now));
+            let error = if call.policy.api == Api::Graphql {
+                let body = json!({"errors": [{"type": "RATE_LIMITED", "message": message}]});
+                ApiError::graphql(body, message)
+            } else {
+                ApiError::new(StatusCode::TOO_MANY_REQUESTS, message)
+            };
+            return Err(error.with_header(header::RETRY_AFTER, quota.reset - now));
         }
     }
     Ok(())
 }
 
-/// Fails with 403 unless the kind of token and its scopes suit the route.
+/// Fails unless the kind of token and its scopes suit the route.
 pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     let caller = context.caller()?;
-    if caller.token.is_of_app() {
+    let authorized = if caller.token.is_of_app() {
         call.findings.note(Rule::AppToken, "Authorization", "has the token of a GitHub App");
         call.findings.ensure_none_denied()?;
-        caller.check_scopes(call.accepted_scopes())?;
+        caller.check_scopes(call.accepted_scopes())
     } else {
-        caller.authorize(call.accepted_scopes())?;
+        caller.authorize(call.accepted_scopes())
+    };
+    if let Err(error) = authorized {
+        return Err(if call.policy.is_hidden { ApiError::missing(error.message) } else { error });
     }
     if caller.is_basic && matches!(call.policy.api, Api::Scim(_)) {
         call.findings.note(Rule::BasicAuthentication, "Authorization", "is Basic");

@@ -62,6 +62,9 @@ pub async fn attach(
     let client = ClientId::new(caller.as_ref().ok().map(|caller| caller.index), user_agent);
     let summary = RequestSummary::new(client, call.method.as_str(), &call.redacted_path).into();
     parts.extensions.insert(call.clone());
+    if let Ok(caller) = &caller {
+        parts.extensions.insert(caller.clone());
+    }
     parts.extensions.insert(Arc::new(MiddlewareContext {
         app,
         call,

@@ -54,7 +54,10 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
         set("x-ratelimit-remaining", &quota.remaining.to_string());
         set("x-ratelimit-used", &quota.used.to_string());
         set("x-ratelimit-reset", &quota.reset.to_string());
-        set("x-ratelimit-resource", "core");
+        set(
+            "x-ratelimit-resource",
+            if call.policy.api == Api::Graphql { "graphql" } else { "core" },
+        );
     }
 }
 

@@ -42,7 +42,7 @@ pub type Handlers = MethodRouter<Arc<App>>;
 /// A `FinishSignIn` gives an error of a SAML endpoint its body, and every response its headers.
 type FinishSignIn = fn(&RequestContext, Response) -> Response;
 
-/// Wraps a SCIM or REST route in its middleware. A request passes through the list from top to
+/// Wraps a SCIM, REST or GraphQL route in its middleware. A request passes through the list from top to
 /// bottom, and its response from bottom to top.
 pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> Handlers {
     handlers.layer((
@@ -91,7 +91,7 @@ pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> 
     ))
 }
 
-/// Runs the checks that every SCIM and REST request must pass. The body is read only once the
+/// Runs the checks that every request with a token must pass. The body is read only once the
 /// caller is known to be allowed.
 async fn admit(
     Extension(context): WithContext,

@@ -56,7 +56,8 @@ pub async fn observe_timing(
 fn retry_after(context: &MiddlewareContext, response: &Response) -> Option<RetryAfter> {
     let seconds = response.headers().get(header::RETRY_AFTER)?.to_str().ok()?.parse().ok()?;
     let status = response.status().as_u16();
-    let is_rate_limit = status == 429 && context.summary.fault.get().is_none();
+    // GraphQL reports its rate limit with the status 200.
+    let is_rate_limit = matches!(status, 200 | 429) && context.summary.fault.get().is_none();
     Some(RetryAfter { status, seconds, is_rate_limit })
 }
 

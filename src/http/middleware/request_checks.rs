@@ -9,7 +9,6 @@ use crate::base::text::{excerpt, quote};
 use crate::emulator::journal::secret_filters::{REDACTED, mentions_secret};
 use crate::http::error::ApiError;
 use crate::http::request::context::{RepairedUrl, RequestContext};
-use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
 /// Entra ID adds this parameter to select its newer SCIM dialect. It means nothing to the server.
@@ -32,8 +31,8 @@ const SIGNIFICANT_HEADERS: [&str; 11] = [
 /// GitHub documents these headers for its REST API, and a server may ignore each of them.
 const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"];
 
-/// Records findings about the URL, the headers and an unused body. A REST request fails here if it
-/// broke a denied rule.
+/// Records findings about the URL, the headers and an unused body. A REST or GraphQL request fails
+/// here if it broke a denied rule.
 pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
     let MiddlewareContext { call, repaired, .. } = context;
     check_headers(call, &call.headers);
@@ -57,7 +56,8 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
     if call.policy.is_served {
         check_parameters(call, call.target.sent.query().unwrap_or_default());
         let has_body = !call.bytes().trim_ascii().is_empty();
-        if has_body && (call.is_read() || call.method == Method::DELETE) {
+        let is_bare_delete = call.method == Method::DELETE && !call.policy.has_body_on_delete;
+        if has_body && (call.is_read() || is_bare_delete) {
             call.findings.note(
                 Rule::UnusedValue,
                 "the body",
@@ -66,7 +66,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
         }
     }
     // SCIM requests are refused later, so that one error can name everything that is wrong.
-    if call.policy.api == Api::Rest {
+    if call.policy.api.is_general() {
         call.findings.ensure_none_denied()?;
     }
     Ok(())
@@ -120,7 +120,7 @@ fn check_headers(call: &RequestContext, headers: &HeaderMap) {
             "accept" if !accepts_json(&lower()) => "does not accept JSON",
             "content-type" if !may_be_json(&lower()) => "names something other than JSON in UTF-8",
             "content-encoding" if !matches!(lower().trim(), "" | "identity") => "is not undone",
-            name if call.policy.api == Api::Rest && REST_HINTS.contains(&name) => continue,
+            name if call.policy.api.is_general() && REST_HINTS.contains(&name) => continue,
             name if name.starts_with("if-")
                 || name.starts_with("x-github-")
                 || SIGNIFICANT_HEADERS.contains(&name) =>

@@ -73,7 +73,11 @@ impl RequestContext {
         let target: RequestTarget = parts.extensions.remove().unwrap_or_default();
         let path = target.tidy.path();
         Self(Arc::new(RequestDetails {
-            findings: Findings::new(sandbox.settings.levels),
+            findings: if policy.api.is_general() {
+                Findings::for_rest(sandbox.settings.levels)
+            } else {
+                Findings::new(sandbox.settings.levels)
+            },
             sandbox,
             policy,
             method: parts.method.clone(),

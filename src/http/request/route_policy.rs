@@ -11,6 +11,9 @@ pub struct RoutePolicy {
     pub is_metered: bool,
     /// `is_served` is false for a catch-all route, which answers what no other route serves.
     pub is_served: bool,
+    /// `is_hidden` is true if a token that may not use the route gets 404 instead of 403.
+    pub is_hidden: bool,
+    pub has_body_on_delete: bool,
     /// GitHub documents these query parameters for GET. It documents none for other methods.
     parameters: &'static [&'static str],
 }
@@ -19,9 +22,17 @@ pub struct RoutePolicy {
 pub enum Api {
     Scim(ScimEndpoint),
     Rest,
+    Graphql,
     Saml,
     /// The path is not below the root of any API.
     Nowhere,
+}
+
+impl Api {
+    /// Returns true for GitHub's general APIs, whose clients are scripts and not identity providers.
+    pub fn is_general(self) -> bool {
+        matches!(self, Self::Rest | Self::Graphql)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,6 +61,9 @@ impl Scopes {
 impl RoutePolicy {
     pub const NOWHERE: Self = Self { api: Api::Nowhere, ..Self::rest(Scopes::ANY) };
 
+    /// Each field of a query has its own scopes, which the handler checks.
+    pub const GRAPHQL: Self = Self { api: Api::Graphql, ..Self::rest(Scopes::ANY) };
+
     pub const SAML: Self = Self { api: Api::Saml, ..Self::rest(Scopes::ANY) };
 
     pub const fn scim(endpoint: ScimEndpoint) -> Self {
@@ -57,7 +71,15 @@ impl RoutePolicy {
     }
 
     pub const fn rest(scopes: Scopes) -> Self {
-        Self { api: Api::Rest, scopes, is_metered: true, is_served: true, parameters: &[] }
+        Self {
+            api: Api::Rest,
+            scopes,
+            is_metered: true,
+            is_served: true,
+            is_hidden: false,
+            has_body_on_delete: false,
+            parameters: &[],
+        }
     }
 
     /// Sets the query parameters that the route accepts.
@@ -75,6 +97,14 @@ impl RoutePolicy {
 
     pub const fn unserved(self) -> Self {
         Self { is_served: false, ..self }
+    }
+
+    pub const fn hidden(self) -> Self {
+        Self { is_hidden: true, ..self }
+    }
+
+    pub const fn with_body_on_delete(self) -> Self {
+        Self { has_body_on_delete: true, ..self }
     }
 
     pub const fn unmetered(self) -> Self {

@@ -9,7 +9,7 @@ use crate::directory::ValidationError;
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
 use crate::model::MemberRole;
-use crate::rules::{Refusal, Rule};
+use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read::note_invisible;
 
 pub struct Fields<'a> {
@@ -37,6 +37,10 @@ impl<'a> Fields<'a> {
         }
     }
 
+    pub fn findings(&self) -> &Findings {
+        &self.call.findings
+    }
+
     /// Reads a field that may be absent. `kind` completes the error message "… must be". Use an
     /// `Option` as `T` to allow null.
     pub fn optional<T: DeserializeOwned>(
@@ -45,7 +49,7 @@ impl<'a> Fields<'a> {
         kind: &str,
     ) -> Result<Option<T>, ValidationError> {
         let Some(value) = self.unread.shift_remove(field) else { return Ok(None) };
-        if let Some(text) = value.as_str().filter(|_| field != "description") {
+        if let Some(text) = value.as_str().filter(|_| !["description", "reason"].contains(&field)) {
             note_invisible(text, field, &self.call.findings);
         }
         serde_json::from_value(value).map(Some).map_err(|_| {

@@ -44,6 +44,6 @@ pub async fn meta() -> Reply {
 pub async fn rate_limit(call: RequestContext) -> ApiResult {
     let quota =
         call.quota.get().ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
-    let resources = json!({"core": quota, "search": quota, "scim": quota});
+    let resources = json!({"core": quota, "graphql": quota, "search": quota, "scim": quota});
     Ok(Reply::plain(&json!({"resources": resources, "rate": quota})))
 }

@@ -1,5 +1,5 @@
 //! This module serves the part of GitHub's REST API that shows the results of provisioning, and
-//! that manages organizations and teams.
+//! that manages local accounts, organizations and teams.
 
 mod audit_log;
 mod external_groups;
@@ -9,7 +9,8 @@ mod organization_members;
 mod organizations;
 mod paging;
 mod path_params;
-mod shapes;
+pub(super) mod shapes;
+mod site_admin;
 mod team_members;
 mod teams;
 mod users;
@@ -17,7 +18,7 @@ mod users;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::routing::{any, get, post};
+use axum::routing::{any, get, patch, post, put};
 
 use crate::config::REST_ROOT;
 use crate::http::app::App;
@@ -29,6 +30,7 @@ const PUBLIC: RoutePolicy = RoutePolicy::rest(Scopes::ANY);
 const OWN_ORGS: RoutePolicy =
     RoutePolicy::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"));
 const SITE_ADMIN: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, site_admin"));
+const ADMIN_ONLY: RoutePolicy = SITE_ADMIN.hidden();
 const AUDIT_LOG: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, read:audit_log"));
 const MEMBERS: RoutePolicy =
     RoutePolicy::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org, write:org" });
@@ -44,6 +46,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let team = Router::new()
         .route("/", through(MEMBERS, get(teams::get).patch(teams::update).delete(teams::delete)))
         .route("/teams", through(MEMBERS.taking(PAGES), get(teams::children)))
+        .route("/repos", through(MEMBERS.taking(PAGES), get(teams::repositories)))
         .route("/members", through(MEMBERS.taking(&["role", "page", "per_page"]), get(team_members::list)))
         .route("/members/{login}", through(MEMBERS, get(team_members::check).put(team_members::add).delete(team_members::remove)))
         .route("/memberships/{login}", through(MEMBERS, get(team_members::get).put(team_members::set).delete(team_members::remove)))
@@ -57,12 +60,21 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/user/orgs", through(OWN_ORGS.taking(PAGES), get(organizations::of_viewer)))
         .route("/users", through(PUBLIC.taking(SINCE), get(users::list)))
         .route("/users/{login}", through(PUBLIC, get(users::get)))
-        .route("/users/{login}/orgs", through(PUBLIC.taking(PAGES), get(organizations::of_user)))
+        .route("/users/{login}/orgs", through(PUBLIC.taking(PAGES), get(users::empty_list)))
+        .route("/users/{login}/keys", through(PUBLIC.taking(PAGES), get(users::empty_list)))
+        .route("/users/{login}/gpg_keys", through(PUBLIC.taking(PAGES), get(users::empty_list)))
+        .route("/users/{login}/suspended", through(ADMIN_ONLY.with_body_on_delete(), put(site_admin::set_suspended).delete(site_admin::set_suspended)))
+        .route("/users/{login}/site_admin", through(ADMIN_ONLY, put(site_admin::promote).delete(site_admin::demote)))
+        .route("/admin/users", through(ADMIN_ONLY, post(site_admin::create)))
+        .route("/admin/users/{login}", through(ADMIN_ONLY, patch(site_admin::rename).delete(site_admin::delete)))
+        .route("/enterprise/settings/license", through(ADMIN_ONLY, get(site_admin::license)))
+        .route("/enterprise/stats/users", through(ADMIN_ONLY, get(site_admin::user_counts)))
         .route("/enterprises/{enterprise}/audit-log", through(AUDIT_LOG.taking(&["phrase", "include", "after", "before", "order", "page", "per_page"]), get(audit_log::list)))
         .route("/admin/organizations", through(SITE_ADMIN, post(organizations::create)))
         .route("/organizations", through(PUBLIC.taking(SINCE), get(organizations::list)))
         .route("/organizations/{org_id}", through(PUBLIC, get(organizations::get)))
         .route("/orgs/{org}", through(PUBLIC, get(organizations::get)))
+        .route("/orgs/{org}/repos", through(PUBLIC.taking(&["type", "sort", "direction", "page", "per_page"]), get(organizations::repositories)))
         .route("/orgs/{org}/members", through(MEMBERS.taking(&["filter", "role", "page", "per_page"]), get(organization_members::list)))
         .route("/orgs/{org}/members/{login}", through(MEMBERS, get(organization_members::check).delete(organization_members::remove)))
         .route("/orgs/{org}/memberships/{login}", through(MEMBERS, get(organization_members::get).put(organization_members::set).delete(organization_members::end)))

@@ -18,7 +18,7 @@ pub async fn list(
     // No account here has two-factor authentication, so `2fa_disabled` matches everyone and
     // `2fa_insecure` matches nobody.
     if paging.choice("filter", &["all", "2fa_disabled", "2fa_insecure"])? == Some("2fa_insecure") {
-        return Ok(paging.numbered(std::iter::empty(), 0));
+        return Ok(paging.empty());
     }
     let role = paging.role("admin")?;
     let (organization, page) =
@@ -62,7 +62,7 @@ pub async fn set(
     let role = fields.role("admin")?;
     fields.finish()?;
     let (organization, membership) = call.observe_write(
-        call.directory().set_organization_member(&organization, &login, role).await,
+        call.directory().set_organization_member(&organization, &login, role, &call.findings).await,
     )?;
     Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call.origin)))
 }
@@ -93,7 +93,7 @@ pub async fn end(
 /// Returns an empty list. Only a member can make their membership public, and members have no
 /// tokens here.
 pub async fn list_public(_: PathOrg, paging: Paging) -> Reply {
-    paging.numbered(std::iter::empty(), 0)
+    paging.empty()
 }
 
 pub async fn check_public(_: PathOrg) -> ApiError {

@@ -10,7 +10,6 @@ use crate::emulator::notes::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
-use crate::http::request::extract::Segments;
 use crate::model::ADMIN_ID;
 
 pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
@@ -37,17 +36,17 @@ pub async fn create(call: RequestContext) -> ApiResult {
 
 pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
     let page = call.directory().organizations_of(ADMIN_ID, paging.window()).await?;
-    call.observe_page(PageRead::of_organizations(false, page.items.iter()).filtered());
+    let read = PageRead::of_accounts(AccountQuery::Organizations, false, page.items.iter());
+    call.observe_page(read.filtered());
     let shown = page.items.iter().map(|account| shapes::simple_organization(account, &call.origin));
     Ok(paging.numbered(shown, page.total))
 }
 
-/// Returns an empty list. GitHub lists only public memberships, and none can be made public here.
-pub async fn of_user(
-    Segments(login): Segments<String>,
-    call: RequestContext,
-    paging: Paging,
-) -> ApiResult {
-    call.directory().account(&login).await?;
-    Ok(paging.numbered(std::iter::empty(), 0))
+/// Returns an empty list, because this instance has no repositories.
+pub async fn repositories(_: PathOrg, paging: Paging) -> ApiResult {
+    paging
+        .choice("type", &["all", "public", "private", "forks", "sources", "member", "internal"])?;
+    paging.choice("sort", &["created", "updated", "pushed", "full_name"])?;
+    paging.choice("direction", &["asc", "desc"])?;
+    Ok(paging.empty())
 }

@@ -113,6 +113,10 @@ impl Paging {
         self.reply(&items.collect(), self.numbered_links(total))
     }
 
+    pub fn empty(&self) -> Reply {
+        self.numbered(std::iter::empty(), 0)
+    }
+
     pub fn reply(&self, body: &Value, links: impl IntoIterator<Item = Link>) -> Reply {
         let link = |(relation, changes): Link| {
             format!("<{}?{}>; rel=\"{relation}\"", self.url, self.parameters.query_with(&changes))

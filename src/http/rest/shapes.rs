@@ -174,7 +174,7 @@ fn organization_url(account: &Account, origin: &str) -> String {
     format!("{origin}/api/v3/orgs/{}", account.login())
 }
 
-fn node_id(kind: &str, id: i64) -> String {
+pub fn node_id(kind: &str, id: i64) -> String {
     BASE64_STANDARD.encode(format!("0{}:{kind}{id}", kind.len()))
 }
 

@@ -5,6 +5,7 @@ use super::fields::Fields;
 use super::paging::Paging;
 use super::path_params::{Login, PathTeam};
 use super::shapes;
+use crate::directory::Outsider;
 use crate::emulator::notes::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
@@ -50,8 +51,9 @@ pub async fn set(
     let mut fields = Fields::of(&call, "TeamMembership")?;
     let role = fields.role("maintainer")?;
     fields.finish()?;
-    let (team, membership) =
-        call.observe_write(call.directory().set_team_member(&team, &login, role).await)?;
+    let (directory, findings) = (call.directory(), &call.findings);
+    let written = directory.set_team_member(&team, &login, role, Outsider::Joins, findings).await;
+    let (team, membership) = call.observe_write(written)?;
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call.origin)))
 }
 
@@ -61,7 +63,10 @@ pub async fn add(
     call: RequestContext,
 ) -> ApiResult {
     Fields::of(&call, "TeamMembership")?.finish()?;
-    call.observe_write(call.directory().set_team_member(&team, &login, MemberRole::Member).await)?;
+    let (directory, role) = (call.directory(), MemberRole::Member);
+    call.observe_write(
+        directory.set_team_member(&team, &login, role, Outsider::IsRefused, &call.findings).await,
+    )?;
     Ok(Reply::no_content())
 }
 

@@ -6,12 +6,13 @@ use super::path_params::{PathOrg, PathTeam};
 use super::shapes;
 use crate::base::paging::Page;
 use crate::directory::{
-    TeamEdit, TeamFields, TeamName, TeamProfile, TeamWithParent, ValidationError,
+    TeamEdit, TeamFields, TeamName, TeamProfile, TeamRef, TeamWithParent, ValidationError,
 };
 use crate::emulator::notes::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
+use crate::rules::Rule;
 
 pub async fn list(
     PathOrg(organization): PathOrg,
@@ -33,6 +34,11 @@ pub async fn children(
     Ok(show_page(&call, &page, &paging))
 }
 
+/// Returns an empty list, because this instance has no repositories.
+pub async fn repositories(_: PathTeam, paging: Paging) -> Reply {
+    paging.empty()
+}
+
 pub async fn get(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
     Ok(show(&call, &call.directory().team_profile(&team).await?))
 }
@@ -41,18 +47,32 @@ pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> Api
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.required("name", "a string")?;
     let edit = read_edit(&mut fields, Some(name))?;
+    if edit.fields.permission.as_deref() == Some("admin") {
+        call.findings.note(Rule::RestSchema, "permission", "is admin, which only an update allows");
+    }
+    if let Some(None) = edit.parent {
+        call.findings.note(
+            Rule::RestSchema,
+            "the parent team",
+            "is null, which only an update allows",
+        );
+    }
     let maintainers: Vec<String> =
         fields.optional("maintainers", "an array of logins")?.unwrap_or_default();
     fields.not_emulated("repo_names");
     fields.finish()?;
-    let profile =
-        call.observe_write(call.directory().create_team(&organization, edit, &maintainers).await)?;
+    let profile = call.observe_write(
+        call.directory().create_team(&organization, edit, &maintainers, &call.findings).await,
+    )?;
     Ok(show(&call, &profile).created())
 }
 
 pub async fn update(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.text("name")?;
+    if name.is_none() && matches!(team, TeamRef::Id(_)) {
+        call.findings.note(Rule::RestSchema, "name", "is required at /teams/{id}");
+    }
     let edit = read_edit(&mut fields, name)?;
     fields.finish()?;
     Ok(show(&call, &call.observe_write(call.directory().update_team(&team, edit).await)?))
@@ -70,11 +90,15 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Vali
     let parent =
         by_id.flatten().map(TeamName::Id).or(by_slug.clone().flatten().map(TeamName::Slug));
     fields.not_emulated("ldap_dn");
+    let description = fields.optional("description", "a string")?;
+    if let Some(None) = description {
+        fields.findings().note(Rule::RestSchema, "description", "is null; send \"\" to clear it");
+    }
     Ok(TeamEdit {
         parent: (by_id.is_some() || by_slug.is_some()).then_some(parent),
         fields: TeamFields {
             name,
-            description: fields.optional("description", "a string")?,
+            description,
             privacy: fields.text("privacy")?,
             notification_setting: fields.text("notification_setting")?,
             permission: fields.text("permission")?,

@@ -43,15 +43,23 @@ pub async fn list_since(
     shape: fn(&Account, &str) -> Value,
 ) -> ApiResult {
     let since = paging.cursor("since")?.unwrap_or(0);
-    let is_organizations = matches!(query, AccountQuery::Organizations);
     let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
     let next = paging
         .truncate_page(&mut accounts)
         .map(|last| ("next", vec![("since", last.account.id.to_string())]));
-    if is_organizations {
-        let page = accounts.iter().map(|linked| &linked.account);
-        call.observe_page(PageRead::of_organizations(since == 0, page));
-    }
+    let page = accounts.iter().map(|linked| &linked.account);
+    call.observe_page(PageRead::of_accounts(query, since == 0, page));
     let shown = accounts.iter().map(|linked| shape(&linked.account, &call.origin));
     Ok(paging.reply(&shown.collect(), next))
+}
+
+/// Answers for a list that is empty for everybody, such as that of their keys or their public
+/// memberships.
+pub async fn empty_list(
+    Segments(login): Segments<String>,
+    call: RequestContext,
+    paging: Paging,
+) -> ApiResult {
+    call.directory().account(&login).await?;
+    Ok(paging.empty())
 }

@@ -10,7 +10,7 @@ use crate::store::error::{Error, Result, UnsupportedDatabase};
 
 /// Each migration has a version, a description, the SQL for SQLite and the SQL for Postgres. Never
 /// edit a released one, because databases store its checksum.
-const MIGRATIONS: [(i64, &str, &str, &str); 4] = [
+const MIGRATIONS: [(i64, &str, &str, &str); 5] = [
     (
         1,
         "directory",
@@ -34,6 +34,12 @@ const MIGRATIONS: [(i64, &str, &str, &str); 4] = [
         "revision",
         include_str!("../../../migrations/sqlite/0004_revision.sql"),
         include_str!("../../../migrations/postgres/0004_revision.sql"),
+    ),
+    (
+        5,
+        "deleted accounts",
+        include_str!("../../../migrations/sqlite/0005_deleted_accounts.sql"),
+        include_str!("../../../migrations/postgres/0005_deleted_accounts.sql"),
     ),
 ];
 

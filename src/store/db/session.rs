@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::connection::{Connection, ConnectionState};
 use super::id_lists::IdLists;
 use super::source::{ConnectionSource, Lease};
-use super::sql::{Dialect, Row, Sql, sql};
+use super::sql::{Arg, Dialect, Row, Sql, sql};
 use super::timeouts::{STATEMENT_TIMEOUT, Workload};
 use super::write_lock::WriteGuard;
-use crate::base::paging::{Page, Window};
+use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::store::error::{Error, Result};
 
 /// A connection on which statements run one by one. `queries/` adds a method for each read.
@@ -204,6 +204,36 @@ impl Session {
             }
         };
         Ok(Page { total: ids.len() as i64, items: window.of(ids.iter()).copied().collect() })
+    }
+
+    /// Reads a slice of the ids in `list`, which must select the columns `id` and `sort_key`.
+    pub(in crate::store) async fn slice_of_ids<K: Clone + Into<Arg>>(
+        &mut self,
+        list: Sql,
+        slice: &Slice<K>,
+    ) -> Result<Sliced<i64>> {
+        let from = sql!(" FROM (").append(list).push(") AS list WHERE 1 = 1");
+        let mut total = None;
+        if slice.with_total {
+            total = Some(self.number(sql!("SELECT count(*)").append(from.clone())).await?);
+        }
+        let mut statement = sql!("SELECT id").append(from);
+        for (test, key) in
+            [(" AND sort_key > ?", &slice.after), (" AND sort_key < ?", &slice.before)]
+        {
+            if let Some(key) = key {
+                statement = statement.push(test).bind(key.clone());
+            }
+        }
+        let order = if slice.from_end { " ORDER BY sort_key DESC" } else { " ORDER BY sort_key" };
+        let statement = statement.push(order).limit(slice.size as i64 + 1);
+        let mut items: Vec<i64> = self.all(statement, |row| row.take()).await?;
+        let has_more = items.len() > slice.size;
+        items.truncate(slice.size);
+        if slice.from_end {
+            items.reverse();
+        }
+        Ok(Sliced { items, has_more, total })
     }
 }
 

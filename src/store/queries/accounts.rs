@@ -19,8 +19,18 @@ pub enum AccountQuery {
     WithoutScimUser,
 }
 
+/// How many people have an account.
+pub struct AccountCounts {
+    pub total: i64,
+    pub site_admins: i64,
+    pub suspended: i64,
+}
+
 pub(super) const COLUMNS: &str = "a.id, a.kind, a.handle, a.alias, a.email, a.name, a.site_admin, \
     a.suspended, a.created, a.modified";
+/// The id of the next account. It is higher than that of any account that has been deleted, too.
+pub(super) const NEXT_ID: &str = "(SELECT max(id) + 1 FROM (SELECT max(id) AS id FROM accounts \
+    UNION ALL SELECT last_deleted_account_id FROM instance) AS highest)";
 const MUTABLE_COLUMNS: &str =
     "kind, handle, handle_key, alias, email, name, site_admin, suspended, created, modified";
 
@@ -33,6 +43,12 @@ impl Session {
 
     pub async fn account_by_id(&mut self, id: i64) -> Result<Option<LinkedAccount>> {
         self.optional(select_linked().append(sql!(" WHERE a.id = ?", id)), read_linked).await
+    }
+
+    /// Lists these accounts in the order of their ids.
+    pub async fn accounts_by_ids(&mut self, ids: &[i64]) -> Result<Vec<Account>> {
+        let statement = sql!("SELECT ").push(COLUMNS).push(" FROM accounts a WHERE a.id");
+        self.all(statement.among(ids, self.dialect).push(" ORDER BY a.id"), read).await
     }
 
     /// Lists up to `limit` accounts whose ids are higher than `id`.
@@ -50,11 +66,36 @@ impl Session {
         });
         self.all(statement.push(" ORDER BY a.id").limit(limit), read_linked).await
     }
+
+    /// Returns true if an account or a SCIM user has this email. The accounts are scanned.
+    pub async fn is_email_taken(&mut self, email: &str) -> Result<bool> {
+        let statement = sql!("SELECT (SELECT count(*) FROM accounts WHERE ")
+            .push(self.dialect.pick("lower(email)", "lower(email COLLATE \"C\")"))
+            .append(sql!(
+                " = ?) + (SELECT count(*) FROM user_elements WHERE list = 'emails' AND value_key = ?)",
+                email.to_ascii_lowercase(),
+                fold(email)
+            ));
+        self.one(statement, Row::flag).await
+    }
+
+    pub async fn account_counts(&mut self) -> Result<AccountCounts> {
+        let statement = "SELECT count(*), count(nullif(site_admin, 0)), count(suspended) \
+            FROM accounts WHERE kind <> 'organization'";
+        self.one(sql!(statement), |row| {
+            Ok(AccountCounts {
+                total: row.take()?,
+                site_admins: row.take()?,
+                suspended: row.take()?,
+            })
+        })
+        .await
+    }
 }
 
 impl Transaction {
     pub async fn next_account_id(&mut self) -> Result<i64> {
-        self.number(sql!("SELECT max(id) + 1 FROM accounts")).await
+        self.number(sql!("SELECT ").push(NEXT_ID)).await
     }
 
     pub async fn insert_accounts(&mut self, accounts: &[&Account]) -> Result<()> {
@@ -69,6 +110,14 @@ impl Transaction {
         let update = sql!("UPDATE accounts SET (").push(MUTABLE_COLUMNS).push(") = ");
         let update = update.list(mutable_values(account));
         self.execute(update.append(sql!(" WHERE id = ?", account.id))).await
+    }
+
+    /// Deletes an account that has no SCIM user and no memberships.
+    pub async fn delete_account(&mut self, id: i64) -> Result<()> {
+        self.execute(sql!("DELETE FROM accounts WHERE id = ?", id)).await?;
+        let remember =
+            "UPDATE instance SET last_deleted_account_id = ? WHERE last_deleted_account_id < ?";
+        self.execute(sql!(remember, id, id)).await
     }
 }
 

@@ -19,7 +19,8 @@ pub const TABLES: [&str; 9] = [
 ];
 /// The tables that a seed empties.
 pub const LOGS: [&str; 3] = ["audit_backlog", "audit_events", "used_assertions"];
-pub const IS_NEW: &str = "SELECT count(*) FROM instance WHERE seeded + last_group_seq = 0 AND (SELECT max(id) FROM accounts) = 1";
+pub const IS_NEW: &str = "SELECT count(*) FROM instance WHERE seeded + last_group_seq + last_deleted_account_id = 0 \
+    AND (SELECT max(id) FROM accounts) = 1";
 
 impl Session {
     /// Returns true if no seed or import has been applied, and no account or group was ever made.
@@ -39,8 +40,8 @@ impl Transaction {
             };
             self.execute(sql!("DELETE FROM ").push(table).push(condition)).await?;
         }
-        let restart =
-            "UPDATE instance SET seeded = seeded + 1, last_group_seq = 0, last_team_id = 0";
+        let restart = "UPDATE instance SET seeded = seeded + 1, last_group_seq = 0, last_team_id = 0, \
+            last_deleted_account_id = 0";
         self.execute(sql!(restart)).await
     }
 

@@ -57,9 +57,13 @@ impl Session {
     }
 }
 
-/// Returns a subquery `s` with a row for each source of these accounts. Its `team_id` is 0 for a
-/// direct member of the organization.
 fn sources(account_ids: &[i64], dialect: Dialect) -> Sql {
+    sources_where(&Sql::default().among(account_ids, dialect))
+}
+
+/// Returns a subquery `s` with a row for each source of the accounts whose id passes `test`, such as
+/// ` = 1`. Its `team_id` is 0 for a direct member of the organization.
+pub(super) fn sources_where(test: &Sql) -> Sql {
     let parts = [
         "SELECT account_id, organization_id, 0 AS team_id, leads FROM organization_members WHERE account_id",
         "SELECT d.account_id, t.organization_id, t.id, d.leads FROM team_members d CROSS JOIN teams t \
@@ -67,7 +71,7 @@ fn sources(account_ids: &[i64], dialect: Dialect) -> Sql {
         "SELECT u.account_id, t.organization_id, t.id, 0 FROM users u CROSS JOIN memberships m CROSS JOIN teams t \
          WHERE m.user_seq = u.seq AND t.group_seq = m.group_seq AND u.active = 1 AND u.account_id",
     ];
-    let parts = parts.map(|part| sql!(part).among(account_ids, dialect));
+    let parts = parts.map(|part| sql!(part).append(test.clone()));
     // The limit stops both query planners from starting at the organization instead.
     sql!("(").append(Sql::join(parts, " UNION ALL ")).limit(i64::MAX).push(") AS s")
 }

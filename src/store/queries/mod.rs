@@ -4,6 +4,7 @@ pub mod accounts;
 pub mod audit;
 pub mod audit_search;
 pub mod bookmarks;
+pub mod enterprise;
 pub mod filter;
 pub mod group_members;
 pub mod groups;

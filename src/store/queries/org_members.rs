@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use super::accounts;
-use crate::base::paging::{Page, Window};
+use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::model::{DirectMember, MemberRole, Membership, OrgOrTeam, Team};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
@@ -21,6 +21,14 @@ pub enum MembersOf<'a> {
     Team(&'a Team),
 }
 
+/// Which members to read. `None` selects both kinds.
+#[derive(Clone, Copy, Default)]
+pub struct MemberFilter {
+    pub role: Option<MemberRole>,
+    /// Whether they are on the team only through one of its descendants.
+    pub inherited: Option<bool>,
+}
+
 impl Session {
     /// Reads a page of the members, or of those with `role`.
     pub async fn members(
@@ -29,17 +37,24 @@ impl Session {
         role: Option<MemberRole>,
         window: Window,
     ) -> Result<Page<Membership>> {
-        let mut list =
-            sql!("SELECT account_id FROM (").append(of.select(None)).push(") AS members");
-        if let Some(role) = role {
-            let test = match role {
-                MemberRole::Admin => " WHERE account_id IN (",
-                MemberRole::Member => " WHERE account_id NOT IN (",
-            };
-            list = list.push(test).append(of.select_admins()).push(")");
-        }
+        let list =
+            sql!("SELECT account_id").append(of.filtered(MemberFilter { role, inherited: None }));
         let ids = self.page_of_ids(list, " ORDER BY ordinal", window).await?;
         Ok(Page { total: ids.total, items: self.memberships(of, &ids.items).await? })
+    }
+
+    /// Reads a slice of the members, in the order of their account ids.
+    pub async fn slice_of_members(
+        &mut self,
+        of: MembersOf<'_>,
+        filter: MemberFilter,
+        slice: &Slice<i64>,
+    ) -> Result<Sliced<Membership>> {
+        let list =
+            sql!("SELECT account_id AS id, account_id AS sort_key").append(of.filtered(filter));
+        let ids = self.slice_of_ids(list, slice).await?;
+        let members = self.memberships(of, &ids.items).await?;
+        Ok(ids.with_items(members))
     }
 
     /// Reads one account's membership, if the account is a member.
@@ -61,14 +76,13 @@ impl Session {
         if account_ids.is_empty() {
             return Ok(Vec::new());
         }
-        let inherits = matches!(of, MembersOf::Team(team) if team.group_seq.is_none());
         // An organization's owner is shown as a maintainer on each of its teams.
         let columns = sql!(
             ", u.id, coalesce(o.leads, 0) + coalesce(d.leads, 0), CASE WHEN d.leads IS NULL THEN ? ELSE 0 END \
              FROM accounts a LEFT JOIN users u ON u.account_id = a.id \
              LEFT JOIN organization_members o ON o.organization_id = ? AND o.account_id = a.id \
              LEFT JOIN team_members d ON d.team_id = ? AND d.account_id = a.id WHERE a.id",
-            inherits,
+            of.can_inherit(),
             of.organization_id(),
             of.team_id(),
         );
@@ -90,6 +104,12 @@ impl Session {
             .push(column)
             .append(sql!(" = ? ORDER BY a.id", id));
         self.all(statement, read_membership).await
+    }
+
+    pub async fn owner_count(&mut self, organization_id: i64) -> Result<i64> {
+        let count =
+            "SELECT count(*) FROM organization_members WHERE organization_id = ? AND leads = 1";
+        self.number(sql!(count, organization_id)).await
     }
 
     /// Returns the login of one of a team's direct members, if it has any.
@@ -164,6 +184,30 @@ impl MembersOf<'_> {
         match self {
             Self::Organization(_) => None,
             Self::Team(team) => Some(team.id),
+        }
+    }
+
+    /// Returns true for a team that is not linked, since only such a team can have descendants.
+    fn can_inherit(self) -> bool {
+        matches!(self, Self::Team(team) if team.group_seq.is_none())
+    }
+
+    /// Returns the `FROM` and `WHERE` clauses for the members that pass the filter.
+    fn filtered(self, MemberFilter { role, inherited }: MemberFilter) -> Sql {
+        let is_in = |yes| if yes { " AND account_id IN (" } else { " AND account_id NOT IN (" };
+        let mut clauses =
+            sql!(" FROM (").append(self.select(None)).push(") AS members WHERE 1 = 1");
+        if let Some(role) = role {
+            clauses = clauses.push(is_in(role == MemberRole::Admin));
+            clauses = clauses.append(self.select_admins()).push(")");
+        }
+        match inherited {
+            Some(inherited) if self.can_inherit() => clauses.push(is_in(!inherited)).append(sql!(
+                "SELECT account_id FROM team_members WHERE team_id = ?)",
+                self.team_id()
+            )),
+            Some(true) => clauses.push(" AND 1 = 0"),
+            _ => clauses,
         }
     }
 

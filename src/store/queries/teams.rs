@@ -1,6 +1,6 @@
 //! The `teams` table, which holds teams without their members.
 
-use crate::base::paging::{Page, Window};
+use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::model::Team;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Arg, Dialect, Row, Sql, args, sql};
@@ -17,6 +17,8 @@ pub enum TeamQuery<'a> {
         slug: &'a str,
     },
     OfOrganization(i64),
+    /// This selects the organization's teams that have no parent.
+    RootsOf(i64),
     OfParent(i64),
     OfGroup(i64),
     /// This selects the teams that are linked to the groups of the user with this row number.
@@ -44,6 +46,17 @@ impl Session {
         let list = sql!("SELECT t.id FROM teams t").append(query.condition(self.dialect));
         let ids = self.page_of_ids(list, " ORDER BY t.id", window).await?;
         Ok(Page { total: ids.total, items: self.teams(TeamQuery::Ids(&ids.items)).await? })
+    }
+
+    pub async fn slice_of_teams(
+        &mut self,
+        query: TeamQuery<'_>,
+        slice: &Slice<i64>,
+    ) -> Result<Sliced<Team>> {
+        let list = sql!("SELECT t.id, t.id AS sort_key FROM teams t");
+        let ids = self.slice_of_ids(list.append(query.condition(self.dialect)), slice).await?;
+        let teams = self.teams(TeamQuery::Ids(&ids.items)).await?;
+        Ok(ids.with_items(teams))
     }
 }
 
@@ -94,6 +107,7 @@ impl TeamQuery<'_> {
                 sql!(" WHERE t.organization_id = ? AND t.slug = ?", organization_id, slug)
             }
             Self::OfOrganization(id) => sql!(" WHERE t.organization_id = ?", id),
+            Self::RootsOf(id) => sql!(" WHERE t.organization_id = ? AND t.parent_id IS NULL", id),
             Self::OfParent(id) => sql!(" WHERE t.parent_id = ?", id),
             Self::OfGroup(seq) => sql!(" WHERE t.group_seq = ?", seq),
             Self::OfUser(seq) => sql!(

@@ -79,8 +79,8 @@ impl Session {
 impl Transaction {
     /// Returns the row number and the account id that a new user gets.
     pub async fn next_user_numbers(&mut self) -> Result<(i64, i64)> {
-        let statement = "SELECT (SELECT coalesce(max(seq), 0) + 1 FROM users), (SELECT max(id) + 1 FROM accounts)";
-        self.one(sql!(statement), |row| Ok((row.take()?, row.take()?))).await
+        let statement = sql!("SELECT (SELECT coalesce(max(seq), 0) + 1 FROM users), ");
+        self.one(statement.push(accounts::NEXT_ID), |row| Ok((row.take()?, row.take()?))).await
     }
 
     /// Inserts users in rising order of `seq`. Their accounts must be stored already.
@@ -167,13 +167,13 @@ fn key(text: &Option<String>) -> Option<String> {
     text.as_deref().map(fold)
 }
 
-fn select_records() -> Sql {
+pub(super) fn select_records() -> Sql {
     sql!("SELECT u.seq, u.id, u.document, u.created, u.modified, ")
         .push(accounts::COLUMNS)
         .push(FROM_RECORDS)
 }
 
-fn read_record(row: &mut Row) -> Result<UserRecord> {
+pub(super) fn read_record(row: &mut Row) -> Result<UserRecord> {
     Ok(UserRecord {
         seq: row.take()?,
         id: row.take()?,

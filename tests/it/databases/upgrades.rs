@@ -11,6 +11,7 @@ on_both_databases!(
     a_version_3_database_opens_whole,
     the_backlog_of_a_version_3_database_is_logged_at_start,
     a_version_4_database_opens_whole,
+    a_version_5_database_opens_whole,
     a_newer_database_is_refused
 );
 
@@ -161,6 +162,20 @@ fn a_version_4_database_opens_whole(database: &Database) {
     assert!(contains(&server.export(), &expected), "{}", server.export());
     server.add_user("new");
     assert_eq!(pluck(&server.audit_events(""), "_document_id"), ["4", "5", "6", "7"]);
+}
+
+/// The account with the id 12 was deleted from it.
+fn a_version_5_database_opens_whole(database: &Database) {
+    database.sql(database.pick(
+        include_str!("../../fixtures/v5/sqlite.sql"),
+        include_str!("../../fixtures/v5/postgres.sql"),
+    ));
+    let server = database.start(&[]);
+    let export = serde_json::from_str(include_str!("../../fixtures/v5/export.json")).unwrap();
+    let expected = with(export, json!({"version": null}));
+    assert!(contains(&server.export(), &expected), "{}", server.export());
+    server.add_user("new");
+    assert_eq!(server.read("/api/v3/users/new")["id"], 13);
 }
 
 fn a_newer_database_is_refused(database: &Database) {

@@ -6,6 +6,8 @@ mod following;
 mod organizations;
 mod paging;
 mod seeds;
+mod site_admin;
 mod story;
+pub mod strictness;
 mod team_members;
 mod teams;

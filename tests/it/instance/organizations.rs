@@ -45,7 +45,8 @@ fn an_organization_is_made_with_its_owner(database: &Database) {
 }
 
 fn members_are_changed_by_hand(database: &Database) {
-    let server = database.start(&["--seed", COMPANY, "--mode", "strict"]);
+    let server =
+        database.start(&["--seed", COMPANY, "--mode", "strict", "--warn", "unprovisioned-member"]);
     let (membership, check) =
         (format!("{ACME}/memberships/old-hand"), format!("{ACME}/members/old-hand"));
     assert_eq!(
@@ -71,6 +72,8 @@ fn members_are_changed_by_hand(database: &Database) {
             ["ada-lee", "ben-okafor", "chloe-martin", "dev-patel"]
         );
         server.put("/api/v3/teams/3/memberships/old-hand", json!({})).expect(200);
+        // The last owner could not leave.
+        server.put(&format!("{ACME}/memberships/ada-lee"), json!({"role": "admin"})).expect(200);
         server.delete(&membership).expect(204);
         server.delete(&check).expect(204);
     });
@@ -80,6 +83,7 @@ fn members_are_changed_by_hand(database: &Database) {
             "org.add_member old-hand acme",
             "org.update_member old-hand acme",
             "team.add_member old-hand acme/release-managers",
+            "org.update_member ada-lee acme",
             "team.remove_member old-hand acme/release-managers",
             "org.remove_member old-hand acme",
         ]

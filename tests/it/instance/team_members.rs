@@ -3,7 +3,8 @@ use crate::support::*;
 on_both_databases!(members_are_changed_by_hand, a_team_is_linked_only_once_its_creator_is_gone);
 
 fn members_are_changed_by_hand(database: &Database) {
-    let server = database.start(&["--seed", COMPANY, "--mode", "strict"]);
+    let server =
+        database.start(&["--seed", COMPANY, "--mode", "strict", "--warn", "team-outsider"]);
     let team = format!("{ACME}/teams/release-managers");
     let (emi, ben) =
         (format!("{team}/memberships/EMI-sato"), format!("{team}/memberships/ben-okafor"));

@@ -10,7 +10,7 @@ on_both_databases!(
 const TEAMS: &str = "/api/v3/orgs/acme/teams";
 
 fn a_team_is_made_changed_and_deleted_at_each_of_its_addresses(database: &Database) {
-    let server = database.start(&["--seed", COMPANY, "--mode", "strict"]);
+    let server = database.start(&["--seed", COMPANY, "--mode", "strict", "--warn", "rest-schema"]);
     let organization = &server.read(ACME)["id"];
     for form in 0..3 {
         let made = server.post(TEAMS, json!({"name": "My TEam Näme_2 !"})).expect(201);
@@ -99,7 +99,7 @@ fn bad_input_names_its_field_and_changes_nothing(database: &Database) {
     let reply =
         server.post(TEAMS, json!({"name": "New", "colour": "red", "repo_names": ["acme/site"]}));
     assert_eq!((reply.status, reply.findings()), (201, vec!["not-emulated", "unknown-attribute"]));
-    assert_eq!(server.post("/api/graphql", json!({})).findings(), ["not-emulated"]);
+    assert_eq!(server.put("/api/v3/teams/1/repos/acme/a", json!({})).findings(), ["not-emulated"]);
 }
 
 fn teams_nest_unless_they_are_secret_or_linked(database: &Database) {

@@ -193,7 +193,7 @@ impl Connector<'_> {
         }
     }
 
-    /// Makes sure that a team exists, and that the local account is on it if `has_member` is true.
+    /// Makes sure that a team exists, and that `scim-admin` is on it if `has_member` is true.
     fn sync_team(&self, n: usize, has_member: bool, listed: &[String]) {
         let (slug, none) = (format!("t{n}"), &Value::Null);
         let team = format!("{ACME}/teams/{slug}");
@@ -206,7 +206,7 @@ impl Connector<'_> {
             let created = self.send("POST", &format!("{ACME}/teams"), &json!({"name": slug}));
             assert!(matches!(created.status, 201 | 422), "{}", created.text);
         }
-        let membership = format!("{team}/memberships/local");
+        let membership = format!("{team}/memberships/scim-admin");
         match (self.send("GET", &membership, none).status == 200, has_member) {
             (false, true) => drop(self.send("PUT", &membership, &json!({})).expect(200)),
             (true, false) => drop(self.send("DELETE", &membership, none).expect(204)),
@@ -239,7 +239,7 @@ impl Connector<'_> {
 
 #[test]
 fn correct_syncs_get_no_note() {
-    let seed = r#"{"accounts": [{"login": "local"}], "organizations": [{"login": "acme"}]}"#;
+    let seed = r#"{"organizations": [{"login": "acme", "members": ["scim-admin"]}]}"#;
     let server = Launch::in_memory().args(&["--mode", "strict", "--seed-json", seed]).start();
     let (faults, conflicts) = (Cell::new(0), Cell::new(0));
     let run = |(style, rounds): (Style, Vec<Round>)| {

@@ -172,6 +172,7 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
         cases()
             .iter()
             .map(|case| case.rule)
+            .chain(crate::instance::strictness::RULES)
             .chain(of_sign_ins)
             .chain(crate::saml::standards::RULES)
             .chain(of_notes)
@@ -183,7 +184,7 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
             vec!["deny"; 5],
             vec!["warn"; 20],
             vec!["deny"; 2],
-            vec!["warn"; 18],
+            vec!["warn"; 22],
             vec!["deny", "warn", "warn", "warn"],
             vec!["note"; 7]
         ]

@@ -201,7 +201,7 @@ fn routes_that_are_not_emulated_say_so(database: &Database) {
         ("GET", "/api/v3/orgs/acme/outside_collaborators"),
         ("GET", "/api/v3/repos/a/b?page=2"),
         ("PATCH", "/api/v3/user"),
-        ("POST", "/api/graphql"),
+        ("POST", "/api/v3/graphql"),
     ] {
         let reply = server.send(method, path, &Value::Null);
         assert_eq!((reply.status, reply.findings()), (404, vec!["not-emulated"]), "{path}");

@@ -1,0 +1,185 @@
+//! What a site administrator can do to accounts. With SCIM on, that is limited to local accounts.
+
+use super::audit::event::{About, EventUser};
+use super::change::Change;
+use super::effect::{Effect, Written};
+use super::error::{Error, Result, ValidationError};
+use super::orgs::org_members::leave_organization;
+use super::users::local_accounts::LocalAccount;
+use super::users::login;
+use super::{Directory, find};
+use crate::base::JsonPath;
+use crate::base::text::quote;
+use crate::model::{ADMIN_LOGIN, Account, AccountKind, LinkedAccount};
+use crate::rules::{Findings, Reason, Rule};
+use crate::scim::read::storable;
+use crate::store::{AccountCounts, Session};
+
+pub struct NewAccount {
+    /// The login as it was sent, before it is normalized.
+    pub login: String,
+    pub email: Option<String>,
+    pub is_suspended: bool,
+}
+
+impl Directory {
+    pub async fn account_counts(&self) -> Result<AccountCounts> {
+        Ok(self.store.read().await?.account_counts().await?)
+    }
+
+    pub async fn create_local_account(
+        &self,
+        new: NewAccount,
+        findings: &Findings,
+    ) -> Result<Written<Account>> {
+        let login = login::normalize(&new.login);
+        if new.login.chars().any(|c| !c.is_ascii() && c.is_alphanumeric()) {
+            let problem = format_args!("has letters outside ASCII, and becomes {}", quote(&login));
+            findings.advise(Rule::NonAsciiLogin, "login", problem, "Spell the login in ASCII.");
+        }
+        self.check_login(&login, findings)?;
+
+        let mut change = self.begin().await?;
+        if let Some(holder) = change.tx.login_holder(&login).await? {
+            let is_local = holder.scim_id.is_none() && holder.account.kind == AccountKind::User;
+            return Err(taken("login", &login).blaming(is_local.then_some(&holder.account), None));
+        }
+        let mut account = LocalAccount { login, email: new.email, name: None }
+            .into_account(change.tx.next_account_id().await?, &change.now)
+            .map_err(|refusal| invalid("email", refusal.to_string()))?;
+        if let Some(email) = &account.email
+            && change.tx.is_email_taken(email).await?
+        {
+            return Err(taken("email", email));
+        }
+        account.suspended = new.is_suspended.then(|| change.now.clone());
+
+        change.tx.insert_accounts(&[&account]).await?;
+        change.log("user.create", &[about(&account)]).await?;
+        if new.is_suspended {
+            change.log("user.suspend", &[about(&account)]).await?;
+        }
+        change.commit().await?;
+        Ok(Effect::created(&account).returning(account))
+    }
+
+    pub async fn rename_account(
+        &self,
+        login: &str,
+        new_login: &str,
+        findings: &Findings,
+    ) -> Result<Written<Account>> {
+        let mut change = self.begin().await?;
+        let old = local_account(&mut change.tx, login, "renamed").await?.account;
+        self.check_login(new_login, findings)?;
+        if change.tx.login_holder(new_login).await?.is_some_and(|it| it.account.id != old.id) {
+            return Err(taken("login", new_login));
+        }
+        let new = Account { reserved_login: Some(new_login.into()), ..old.clone() };
+        save(change, &old, new, "user.rename", &[About::Field("old_login", old.login())]).await
+    }
+
+    /// Suspends an account or unsuspends it. Unlike a SCIM user's, it keeps its login.
+    pub async fn set_suspended(
+        &self,
+        login: &str,
+        is_suspended: bool,
+        reason: Option<String>,
+    ) -> Result<Written<Account>> {
+        let (verb, action) = if is_suspended {
+            ("Suspended", "user.suspend")
+        } else {
+            ("Unsuspended", "user.unsuspend")
+        };
+        let reason = reason.unwrap_or_else(|| format!("{verb} via API by {ADMIN_LOGIN}"));
+        storable(&reason, JsonPath::Body.key("reason"))
+            .map_err(|refusal| invalid("reason", refusal.to_string()))?;
+
+        let mut change = self.begin().await?;
+        let old = local_account(&mut change.tx, login, &verb.to_lowercase()).await?.account;
+        let suspended = is_suspended.then(|| old.suspended.clone().unwrap_or(change.now.clone()));
+        let new = Account { suspended, ..old.clone() };
+        save(change, &old, new, action, &[About::Field("reason", &reason)]).await
+    }
+
+    pub async fn set_site_admin(&self, login: &str, site_admin: bool) -> Result<Written<Account>> {
+        let (verb, action) =
+            if site_admin { ("promoted", "user.promote") } else { ("demoted", "user.demote") };
+        let mut change = self.begin().await?;
+        let old = local_account(&mut change.tx, login, verb).await?.account;
+        save(change, &old, Account { site_admin, ..old.clone() }, action, &[]).await
+    }
+
+    /// Deletes an account with its memberships, and frees its login.
+    pub async fn delete_account(&self, login: &str) -> Result<Written> {
+        let mut change = self.begin().await?;
+        let person = local_account(&mut change.tx, login, "deleted").await?;
+        let sources = change.tx.membership_sources(person.account.id).await?;
+        for sources in sources.chunk_by(|a, b| a.organization_id == b.organization_id) {
+            leave_organization(&mut change, &person, sources).await?;
+        }
+        change.tx.delete_account(person.account.id).await?;
+        change.log("user.delete", &[About::user(&person)]).await?;
+        change.commit().await?;
+        Ok(Effect::deleted(&person.account).returning(()))
+    }
+
+    fn check_login(&self, login: &str, findings: &Findings) -> Result<()> {
+        if login::is_reserved(login, &self.policy.reserved_logins) {
+            let problem = format_args!("is {}, which is reserved", quote(login));
+            findings.advise(Rule::ReservedLogin, "login", problem, "Choose another login.");
+        }
+        let checked = login::check(login).and(findings.ensure_none_denied());
+        Ok(checked.map_err(|refusal| invalid("login", refusal.to_string()))?)
+    }
+}
+
+/// Finds an account that may be changed directly. `verb` completes "cannot be …" if it may not.
+async fn local_account(session: &mut Session, login: &str, verb: &str) -> Result<LinkedAccount> {
+    let found = find::account(session, login).await?;
+    let login = found.account.login();
+    let cause = match (found.account.kind, &found.scim_id) {
+        (AccountKind::User, None) => return Ok(found),
+        (AccountKind::Organization, _) => {
+            return Err(Error::Missing(format!("{login} is an organization, not a user")));
+        }
+        (AccountKind::Admin, _) => {
+            format!("{login} owns this token, and your own account cannot be {verb}.")
+        }
+        (AccountKind::User | AccountKind::Deleted, _) => format!(
+            "{login} was provisioned by SCIM, and cannot be {verb} here. Make the change at the identity provider."
+        ),
+    };
+    Err(Reason::Forbidden.because(cause).into())
+}
+
+/// Stores and logs a change to an account, unless it changes nothing.
+async fn save(
+    mut change: Change,
+    old: &Account,
+    mut new: Account,
+    action: &'static str,
+    fields: &[About<'_>],
+) -> Result<Written<Account>> {
+    if new == *old {
+        return Ok(Effect::unchanged(old).returning(new));
+    }
+    new.meta.last_modified = change.now.clone();
+    change.tx.update_account(&new).await?;
+    change.log(action, &[&[about(&new)], fields].concat()).await?;
+    change.commit().await?;
+    Ok(Effect::updated(&new).returning(new))
+}
+
+fn about(account: &Account) -> About<'_> {
+    About::User(EventUser { login: account.login(), account_id: account.id, scim_id: None })
+}
+
+fn invalid(field: &'static str, message: String) -> ValidationError {
+    ValidationError::invalid("User", field, message)
+}
+
+fn taken(field: &'static str, value: &str) -> Error {
+    let error = invalid(field, format!("The {field} {} is taken.", quote(value)));
+    ValidationError { code: "already_exists", ..error }.into()
+}

@@ -1,0 +1,151 @@
+//! This module runs a checked query. It connects our objects to the executor of `apollo-compiler`,
+//! and bounds the size of the reply and the time that it takes.
+
+pub mod connection;
+pub mod field;
+pub mod value;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use apollo_compiler::resolvers::{Execution, FieldError, ObjectValue, ResolveInfo, ResolvedValue};
+use apollo_compiler::response::GraphQLError;
+use serde_json::json;
+
+use super::error::{QueryError, failure};
+use super::query::Query;
+use crate::directory::{Reader, Subject};
+use crate::emulator::notes::PageRead;
+use crate::http::error::ApiError;
+use crate::http::request::context::RequestContext;
+use field::{Field, ResolveError};
+use value::{Object, Value};
+
+const MAX_VALUES: usize = 200_000;
+/// A query holds a database connection, and a sandbox has only one.
+const TIMEOUT: Duration = Duration::from_secs(10);
+
+/// Runs the query from the object `root`, and returns the body of the reply. It blocks, so it needs
+/// a thread of its own.
+pub fn run(
+    query: &Query,
+    reader: Reader,
+    call: &RequestContext,
+    root: impl Object + 'static,
+) -> Result<serde_json::Value, ApiError> {
+    let run = Run {
+        query,
+        call,
+        reader: reader.into(),
+        deadline: Instant::now() + TIMEOUT,
+        seen: RefCell::default(),
+        values: Cell::new(0),
+        field_errors: RefCell::default(),
+        fatal_error: RefCell::default(),
+    };
+    let response = Execution::new(query.schema, &query.document)
+        .operation(&query.operation)
+        .coerced_variable_values(&query.variables)
+        .enable_schema_introspection(true)
+        .execute_sync(&Resolver { run: &run, object: Rc::new(root) })
+        .map_err(|error| QueryError::from(error.to_graphql_error(&query.document.sources)))?;
+    if let Some(error) = run.fatal_error.take() {
+        return Err(error);
+    }
+    call.observe_page(PageRead::of_lookups(&run.seen.take()));
+    if response.errors.is_empty() {
+        return Ok(json!({"data": response.data}));
+    }
+    let errors = response.errors.into_iter().map(|error| run.restore(error));
+    Err(failure(Some(json!(response.data)), errors))
+}
+
+struct Run<'a> {
+    query: &'a Query,
+    call: &'a RequestContext,
+    reader: RefCell<Reader>,
+    seen: RefCell<Vec<Subject>>,
+    deadline: Instant,
+    /// How many values the reply has so far.
+    values: Cell<usize>,
+    /// The executor's errors have only a message, so that is an index into this list.
+    field_errors: RefCell<Vec<QueryError>>,
+    /// This replaces the whole reply. Once it is set, no more fields are resolved.
+    fatal_error: RefCell<Option<ApiError>>,
+}
+
+impl Run<'_> {
+    fn resolve(&self, object: &dyn Object, info: &ResolveInfo) -> Result<Value, ResolveError> {
+        let Self { query, call, reader, seen, .. } = self;
+        let field = Field { parent: object.type_name(), info, query, call, reader, seen };
+        let value = object.resolve(&field)?;
+        let keys = field.selected_names().count();
+        self.values.set(self.values.get() + value.count() * keys.max(1));
+        let problem = if self.values.get() > MAX_VALUES {
+            format!("has a reply of more than {MAX_VALUES} values")
+        } else if Instant::now() > self.deadline {
+            format!("takes more than {} seconds", TIMEOUT.as_secs())
+        } else {
+            return Ok(value);
+        };
+        let message = format!(
+            "The query {problem}. That limit is ghes-scim's, not GitHub's: ask for smaller pages."
+        );
+        Err(ResolveError::Fatal(QueryError::new(message).into()))
+    }
+
+    fn to_resolved(&self, value: Value) -> ResolvedValue<'_> {
+        match value {
+            Value::Leaf(json) => ResolvedValue::Leaf(json),
+            Value::List(items) => {
+                ResolvedValue::list(items.into_iter().map(|it| self.to_resolved(it)))
+            }
+            Value::Object(object) => ResolvedValue::object(Resolver { run: self, object }),
+        }
+    }
+
+    /// Gives one of the executor's errors the type and the message of the error that caused it.
+    fn restore(&self, error: GraphQLError) -> QueryError {
+        let error = QueryError::from(error);
+        let index = error.message.strip_prefix("resolver error: ").and_then(|it| it.parse().ok());
+        let field_errors = self.field_errors.borrow();
+        match index.and_then(|index: usize| field_errors.get(index)) {
+            Some(own) => QueryError { kind: own.kind, message: own.message.clone(), ..error },
+            None => error,
+        }
+    }
+}
+
+struct Resolver<'a> {
+    run: &'a Run<'a>,
+    object: Rc<dyn Object>,
+}
+
+impl ObjectValue for Resolver<'_> {
+    fn type_name(&self) -> &str {
+        self.object.type_name()
+    }
+
+    fn resolve_field<'a>(
+        &'a self,
+        info: &'a ResolveInfo<'a>,
+    ) -> Result<ResolvedValue<'a>, FieldError> {
+        let run = self.run;
+        if run.fatal_error.borrow().is_some() {
+            return Ok(ResolvedValue::SkipForPartialExecution);
+        }
+        match run.resolve(&*self.object, info) {
+            Ok(value) => Ok(run.to_resolved(value)),
+            Err(ResolveError::Field(error)) => {
+                let mut errors = run.field_errors.borrow_mut();
+                errors.push(error);
+                Err(FieldError { message: (errors.len() - 1).to_string() })
+            }
+            Err(ResolveError::Fatal(error)) => {
+                run.fatal_error.replace(Some(error));
+                Ok(ResolvedValue::SkipForPartialExecution)
+            }
+        }
+    }
+}

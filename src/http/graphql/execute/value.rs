@@ -1,0 +1,64 @@
+//! This module defines what a resolver returns.
+
+use std::rc::Rc;
+
+use apollo_compiler::response::JsonValue;
+
+use super::field::{Field, Result};
+
+/// An `Object` is an instance of an object type in the schema.
+pub trait Object {
+    fn type_name(&self) -> &'static str;
+
+    fn resolve(&self, field: &Field) -> Result<Value>;
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Leaf(JsonValue),
+    List(Vec<Value>),
+    Object(Rc<dyn Object>),
+}
+
+impl Value {
+    pub const NULL: Self = Self::Leaf(JsonValue::Null);
+
+    pub fn leaf(value: impl Into<JsonValue>) -> Self {
+        Self::Leaf(value.into())
+    }
+
+    /// Returns a leaf, or null for `None`.
+    pub fn optional(value: Option<impl Into<JsonValue>>) -> Self {
+        value.map_or(Self::NULL, Self::leaf)
+    }
+
+    pub fn object(object: impl Object + 'static) -> Self {
+        Self::Object(Rc::new(object))
+    }
+
+    /// Returns an object whose fields take no arguments, and are all known already.
+    pub fn record(type_name: &'static str, fields: Vec<(&'static str, Value)>) -> Self {
+        Self::object(Record { type_name, fields })
+    }
+
+    /// Returns the length of a list, and 1 for anything else.
+    pub(super) fn count(&self) -> usize {
+        if let Self::List(items) = self { items.len() } else { 1 }
+    }
+}
+
+struct Record {
+    type_name: &'static str,
+    fields: Vec<(&'static str, Value)>,
+}
+
+impl Object for Record {
+    fn type_name(&self) -> &'static str {
+        self.type_name
+    }
+
+    fn resolve(&self, field: &Field) -> Result<Value> {
+        let found = self.fields.iter().find(|(name, _)| *name == field.name());
+        found.map(|(_, value)| value.clone()).ok_or_else(|| field.unresolved())
+    }
+}

@@ -1,0 +1,109 @@
+//! This module bounds a query's size, depth and nodes. The limits on pages and nodes are GitHub's.
+//! The others are ours, and bound the time and the memory that a query can take.
+
+use apollo_compiler::executable::{Operation, SelectionSet};
+
+use super::selection::{SelectedField, Selector};
+use crate::base::text::excerpt;
+use crate::http::graphql::error::QueryError;
+
+pub const MAX_PAGE_SIZE: i64 = 100;
+const MAX_NODES: u64 = 500_000;
+
+const MAX_BYTES: usize = 64 * 1024;
+/// The parser's limit, which counts brackets of every kind.
+pub const MAX_NESTING: usize = 64;
+const MAX_DEPTH: usize = 25;
+const MAX_FIELDS: usize = 5000;
+/// These have a lower limit, because each is repeated for up to every argument in the schema.
+const MAX_INTROSPECTION_FIELDS: usize = 500;
+const MAX_ALIAS_BYTES: usize = 100;
+
+/// Returns the page size of a connection that GitHub serves without `first` or `last`.
+pub fn default_page_size(type_name: &str, field: &str) -> Option<i64> {
+    matches!((type_name, field), ("Team", "members" | "repositories")).then_some(MAX_PAGE_SIZE)
+}
+
+pub fn check_length(text: &str) -> Result<(), QueryError> {
+    if text.len() > MAX_BYTES {
+        return Err(over_limit(format!("is longer than {} KiB", MAX_BYTES / 1024)));
+    }
+    Ok(())
+}
+
+/// Checks the operation with its fragments expanded, and returns all of its fields.
+pub fn check_fields<'a>(
+    selector: Selector<'a>,
+    operation: &'a Operation,
+) -> Result<Vec<SelectedField<'a>>, QueryError> {
+    let mut count = Count { selector, fields: Vec::new(), introspection_fields: 0, nodes: 0 };
+    count.add(&operation.selection_set, 1, 1)?;
+    if count.nodes > MAX_NODES {
+        let message = format!(
+            "This query requests up to {} possible nodes which exceeds the maximum limit of {}.",
+            with_commas(count.nodes),
+            with_commas(MAX_NODES)
+        );
+        return Err(QueryError::of_kind("MAX_NODE_LIMIT_EXCEEDED", message));
+    }
+    Ok(count.fields)
+}
+
+struct Count<'a> {
+    selector: Selector<'a>,
+    fields: Vec<SelectedField<'a>>,
+    introspection_fields: usize,
+    nodes: u64,
+}
+
+impl<'a> Count<'a> {
+    /// Counts the fields in `set`. `repeats` is the product of the page sizes above it.
+    fn add(&mut self, set: &'a SelectionSet, depth: usize, repeats: u64) -> Result<(), QueryError> {
+        for selected in self.selector.fields(set) {
+            self.fields.push(selected);
+            self.introspection_fields += usize::from(selected.parent.starts_with("__"));
+            self.check(selected, depth)?;
+            let mut repeats = repeats;
+            if let Some(size) = self.page_size(selected) {
+                repeats = repeats.saturating_mul(size);
+                self.nodes = self.nodes.saturating_add(repeats);
+            }
+            self.add(&selected.field.selection_set, depth + 1, repeats)?;
+        }
+        Ok(())
+    }
+
+    fn check(&self, selected: SelectedField, depth: usize) -> Result<(), QueryError> {
+        let key = selected.field.response_key();
+        Err(over_limit(if depth > MAX_DEPTH {
+            format!("is more than {MAX_DEPTH} fields deep")
+        } else if self.fields.len() > MAX_FIELDS {
+            format!("has more than {MAX_FIELDS} fields")
+        } else if self.introspection_fields > MAX_INTROSPECTION_FIELDS {
+            format!("has more than {MAX_INTROSPECTION_FIELDS} fields of introspection")
+        } else if key.len() > MAX_ALIAS_BYTES {
+            format!("has the alias {}, with more than {MAX_ALIAS_BYTES} characters", excerpt(key))
+        } else {
+            return Ok(());
+        }))
+    }
+
+    /// A size that is out of range counts as none, because that connection gets an error of its own.
+    fn page_size(&self, SelectedField { parent, field }: SelectedField) -> Option<u64> {
+        let size = (self.selector.integer(field, "first"))
+            .or_else(|| self.selector.integer(field, "last"))
+            .or_else(|| default_page_size(parent, &field.name))?;
+        Some(if size > MAX_PAGE_SIZE { 0 } else { size.try_into().unwrap_or(0) })
+    }
+}
+
+fn over_limit(problem: String) -> QueryError {
+    QueryError::new(format!("The query {problem}. That limit is ghes-scim's, not GitHub's."))
+}
+
+fn with_commas(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
+    }
+}

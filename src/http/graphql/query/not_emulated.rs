@@ -1,0 +1,116 @@
+//! This module finds the parts of a query that our schema lacks. GitHub's schema may have them, so
+//! they get the finding `not-emulated`, and not merely a validation error.
+
+use apollo_compiler::Schema;
+use apollo_compiler::ast::{Definition, Document, Field, NamedType, OperationType, Selection};
+use apollo_compiler::parser::{SourceMap, SourceSpan};
+use serde_json::{Value, json};
+
+use crate::base::text::excerpt;
+use crate::http::graphql::error::QueryError;
+use crate::rules::{Findings, Rule};
+
+/// Returns an error for each operation, type, field and argument that is not emulated.
+pub fn find(schema: &Schema, document: &Document, findings: &Findings) -> Vec<QueryError> {
+    let sources = &document.sources;
+    let mut search = Search { schema, sources, findings, path: Vec::new(), errors: Vec::new() };
+    for definition in &document.definitions {
+        match definition {
+            Definition::OperationDefinition(operation) => {
+                let kind = operation.operation_type.name();
+                let name = operation.name.as_ref().map(|name| format!("{kind} {}", excerpt(name)));
+                search.path = vec![name.unwrap_or(kind.into())];
+                if operation.operation_type != OperationType::Query {
+                    let message = format!("The schema has no {kind}s");
+                    let code = json!({"code": "missingMutationConfiguration"});
+                    search.report(&format!("A {kind}"), message, code, operation.location());
+                    continue;
+                }
+                for variable in &operation.variables {
+                    search.check_type(variable.ty.inner_named_type());
+                }
+                search.check_selections("Query", &operation.selection_set);
+            }
+            Definition::FragmentDefinition(fragment) => {
+                search.path = vec![format!("fragment {}", excerpt(&fragment.name))];
+                search.check_type(&fragment.type_condition);
+                search.check_selections(&fragment.type_condition, &fragment.selection_set);
+            }
+            _ => {}
+        }
+    }
+    search.errors
+}
+
+struct Search<'a> {
+    schema: &'a Schema,
+    sources: &'a SourceMap,
+    findings: &'a Findings,
+    path: Vec<String>,
+    errors: Vec<QueryError>,
+}
+
+impl Search<'_> {
+    fn check_type(&mut self, name: &NamedType) {
+        if !self.schema.types.contains_key(name) {
+            let shown = excerpt(name);
+            let code = json!({"code": "undefinedType", "typeName": shown});
+            let message = format!("Type '{shown}' doesn't exist");
+            self.report(&format!("The type {shown}"), message, code, name.location());
+        }
+    }
+
+    fn check_selections(&mut self, parent: &str, selections: &[Selection]) {
+        for selection in selections {
+            match selection {
+                Selection::Field(field) => {
+                    self.path.push(excerpt(field.alias.as_ref().unwrap_or(&field.name)));
+                    self.check_field(parent, field);
+                    self.path.pop();
+                }
+                Selection::InlineFragment(fragment) => {
+                    if let Some(name) = &fragment.type_condition {
+                        self.check_type(name);
+                    }
+                    let parent = fragment.type_condition.as_deref().unwrap_or(parent);
+                    self.check_selections(parent, &fragment.selection_set);
+                }
+                Selection::FragmentSpread(_) => {}
+            }
+        }
+    }
+
+    fn check_field(&mut self, parent: &str, field: &Field) {
+        // A field of a union or of a scalar is invalid on GitHub too, and validation says so.
+        if self.schema.get_object(parent).is_none() {
+            return;
+        }
+        let name = excerpt(&field.name);
+        let Ok(definition) = self.schema.type_field(parent, &field.name) else {
+            let code = json!({"code": "undefinedField", "typeName": parent, "fieldName": name});
+            let message = format!("Field '{name}' doesn't exist on type '{parent}'");
+            let span = field.alias.as_ref().unwrap_or(&field.name).location();
+            return self.report(&format!("The field {parent}.{name}"), message, code, span);
+        };
+        for argument in &field.arguments {
+            if definition.argument_by_name(&argument.name).is_none() {
+                let shown = excerpt(&argument.name);
+                let code = json!({"code": "argumentNotAccepted", "name": name, "typeName": "Field", "argumentName": shown});
+                let message = format!("Field '{name}' doesn't accept argument '{shown}'");
+                let part = format!("The argument {shown} of {parent}.{name}");
+                self.report(&part, message, code, argument.location());
+            }
+        }
+        self.check_selections(definition.ty.inner_named_type(), &field.selection_set);
+    }
+
+    /// Adds a finding about `part`, and an error that starts with GitHub's `message`.
+    fn report(&mut self, part: &str, message: String, extensions: Value, span: Option<SourceSpan>) {
+        self.findings.note(Rule::NotEmulated, part, "is not emulated");
+        let message = format!("{message}. It is not emulated by ghes-scim, but GHES may have it.");
+        let path = self.path.iter().map(|key| json!(key)).collect();
+        let error =
+            QueryError { path, extensions: Some(extensions.into()), ..QueryError::new(message) };
+        self.errors.push(error.at(span, self.sources));
+    }
+}

@@ -1,0 +1,89 @@
+//! These handlers serve a site administrator's routes for accounts, the licence and the user counts.
+
+use axum::http::{Method, StatusCode};
+use chrono::{Days, Utc};
+use serde_json::json;
+
+use super::fields::Fields;
+use super::shapes;
+use crate::directory::{AccountCounts, NewAccount};
+use crate::http::error::ApiResult;
+use crate::http::reply::Reply;
+use crate::http::request::context::RequestContext;
+use crate::http::request::extract::Segments;
+
+/// The licence always expires this many days from now.
+const LICENSE_DAYS: u64 = 365;
+
+pub async fn create(call: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&call, "User")?;
+    let new = NewAccount {
+        login: fields.required("login", "a string")?,
+        email: fields.text("email")?,
+        is_suspended: fields.optional("suspended", "true or false")?.unwrap_or(false),
+    };
+    fields.finish()?;
+    let account =
+        call.observe_write(call.directory().create_local_account(new, &call.findings).await)?;
+    Ok(Reply::plain(&shapes::simple_user(&account, &call.origin)).created())
+}
+
+pub async fn rename(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&call, "User")?;
+    let new_login: String = fields.required("login", "a string")?;
+    fields.finish()?;
+    let account = call
+        .observe_write(call.directory().rename_account(&login, &new_login, &call.findings).await)?;
+    let body = json!({
+        "message": "Job queued to rename user. It may take a few minutes to complete.",
+        "url": format!("{}/api/v3/user/{}", call.origin, account.id),
+    });
+    Ok(Reply::plain(&body).with_status(StatusCode::ACCEPTED))
+}
+
+pub async fn delete(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
+    call.observe_write(call.directory().delete_account(&login).await)?;
+    Ok(Reply::no_content())
+}
+
+/// Suspends an account for a PUT, and unsuspends it for a DELETE.
+pub async fn set_suspended(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&call, "User")?;
+    let reason = fields.text("reason")?;
+    fields.finish()?;
+    let is_suspended = call.method == Method::PUT;
+    call.observe_write(call.directory().set_suspended(&login, is_suspended, reason).await)?;
+    Ok(Reply::no_content())
+}
+
+pub async fn promote(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
+    Fields::of(&call, "User")?.finish()?;
+    call.observe_write(call.directory().set_site_admin(&login, true).await)?;
+    Ok(Reply::no_content())
+}
+
+pub async fn demote(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
+    call.observe_write(call.directory().set_site_admin(&login, false).await)?;
+    Ok(Reply::no_content())
+}
+
+pub async fn license(call: RequestContext) -> ApiResult {
+    let AccountCounts { total, suspended, .. } = call.directory().account_counts().await?;
+    let expiry = Utc::now() + Days::new(LICENSE_DAYS);
+    Ok(Reply::plain(&json!({
+        "seats": "unlimited",
+        // The account that owns the tokens takes no seat.
+        "seats_used": total - suspended - 1,
+        "seats_available": "unlimited",
+        "kind": "standard",
+        "days_until_expiration": LICENSE_DAYS,
+        "expire_at": expiry.format("%Y/%m/%d %H:%M:%S %z").to_string(),
+    })))
+}
+
+pub async fn user_counts(call: RequestContext) -> ApiResult {
+    let AccountCounts { total, site_admins, suspended } = call.directory().account_counts().await?;
+    Ok(Reply::plain(
+        &json!({"total_users": total, "admin_users": site_admins, "suspended_users": suspended}),
+    ))
+}
