@@ -41,8 +41,6 @@ def server(start, tmp_path, monkeypatch):
     company = json.loads((HERE.parent / "config" / "example-company.json").read_text())
     company["users"] += [{"id": name, "userName": name} for name in HIRES]
     company["groups"][0] |= {"id": "eng", "members": company["groups"][0]["members"] + HIRES}
-    company["organizations"][0]["teams"] = []
-    company["organizations"][0]["members"] = [{"login": "scim-admin", "role": "admin"}, "ada-lee"]
     certificate = str(tmp_path / "cert.pem")
     monkeypatch.setenv("SSL_CERT_FILE", certificate)
     flags = ["--mode", "strict", "--deny", "not-emulated", "--seed-json", json.dumps(company)]
@@ -80,15 +78,16 @@ def test_the_example_is_applied_follows_its_group_and_is_destroyed(server, tofu)
     def outputs():
         return {name: output["value"] for name, output in json.loads(tofu("output", "-json")).items()}
 
+    [before] = server.send("GET", "/_emulator/state")["organizations"]
     tofu("fmt", "-check", "main.tf")
     tofu("validate")
     tofu("apply", "-auto-approve")
     engineers = ["ada-lee", "chloe-martin", "dev-patel", *HIRES]
     seen = outputs()
     assert seen["infrastructure_members"] == engineers
-    assert sorted(seen["organization_members"]) == sorted(["scim-admin", "emi-sato", *engineers])
-    assert sorted(seen["team_slugs"]) == ["infrastructure", "reviewers"]
-    assert seen["reviewer_emails"] == ["ada.lee@example.com", "emi.sato@example.com"]
+    assert sorted(seen["organization_members"]) == sorted(["scim-admin", "ben-okafor", "emi-sato", *engineers])
+    assert sorted(seen["team_slugs"]) == ["billing", "infrastructure", "platform", "release-managers", "reviewers"]
+    assert seen["reviewer_emails"] == ["emi.sato@example.com"]
     assert seen["more"] == {
         "by_rest": len(engineers),
         "name": "Ada Lee",
@@ -98,7 +97,7 @@ def test_the_example_is_applied_follows_its_group_and_is_destroyed(server, tofu)
         "identities": 0,
     }
     reviewers = server.send("GET", "/api/v3/orgs/acme/teams/reviewers/members")
-    assert [member["login"] for member in reviewers] == ["ada-lee", "emi-sato"]
+    assert [member["login"] for member in reviewers] == ["emi-sato"]
 
     def remove_from_group(*names):
         operation = {"op": "remove", "path": "members", "value": [{"value": name} for name in names]}
@@ -108,12 +107,13 @@ def test_the_example_is_applied_follows_its_group_and_is_destroyed(server, tofu)
     remove_from_group(*HIRES[:10])
     tofu("plan", "-out", "plan")
     changes = json.loads(tofu("show", "-json", "plan"))["resource_changes"]
-    assert [change["change"]["actions"] for change in changes if change["mode"] == "managed"] == [["no-op"]] * 6
+    assert [change["change"]["actions"] for change in changes if change["mode"] == "managed"] == [["no-op"]] * 5
     tofu("apply", "plan")
     assert outputs()["infrastructure_members"] == engineers[:3] + HIRES[10:]
 
     tofu("destroy", "-auto-approve")
     [acme] = server.send("GET", "/_emulator/state")["organizations"]
-    assert (acme["teams"], acme["members"]) == ([], [{"login": "scim-admin", "role": "admin"}])
+    # Creating a team made the token's account a member of the organization.
+    assert acme == before | {"members": [{"login": "scim-admin", "role": "member"}]}
     report = server.send("GET", "/_emulator/findings")
     assert (report["findings"], report["notes"]) == ([], [])

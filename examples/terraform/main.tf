@@ -23,9 +23,9 @@ variable "group" {
 }
 
 variable "reviewers" {
-  description = "The logins of the people on the team Reviewers."
+  description = "The logins of the people on the team Reviewers. Somebody who is in a linked group cannot be removed again."
   type        = set(string)
-  default     = ["ada-lee", "emi-sato"]
+  default     = ["emi-sato"]
 }
 
 # The token comes from the variable GITHUB_TOKEN.

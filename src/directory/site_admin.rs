@@ -11,7 +11,7 @@ use super::{Directory, find};
 use crate::base::JsonPath;
 use crate::base::text::quote;
 use crate::model::{ADMIN_LOGIN, Account, AccountKind, LinkedAccount};
-use crate::rules::{Findings, Reason, Rule};
+use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::read::storable;
 use crate::store::{AccountCounts, Session};
 
@@ -129,8 +129,9 @@ impl Directory {
             let problem = format_args!("is {}, which is reserved", quote(login));
             findings.advise(Rule::ReservedLogin, "login", problem, "Choose another login.");
         }
-        let checked = login::check(login).and(findings.ensure_none_denied());
-        Ok(checked.map_err(|refusal| invalid("login", refusal.to_string()))?)
+        let to_error = |refusal: Refusal| invalid("login", refusal.to_string());
+        login::check(login).map_err(to_error)?;
+        Ok(findings.ensure_none_denied().map_err(to_error)?)
     }
 }
 
@@ -144,7 +145,7 @@ async fn local_account(session: &mut Session, login: &str, verb: &str) -> Result
             return Err(Error::Missing(format!("{login} is an organization, not a user")));
         }
         (AccountKind::Admin, _) => {
-            format!("{login} owns this token, and your own account cannot be {verb}.")
+            format!("{login} is your own account, and cannot be {verb}.")
         }
         (AccountKind::User | AccountKind::Deleted, _) => format!(
             "{login} was provisioned by SCIM, and cannot be {verb} here. Make the change at the identity provider."

@@ -65,7 +65,7 @@ impl Directory {
         let sources =
             find::membership_sources(&mut change.tx, organization.id, person.account.id).await?;
         if sources.is_empty() {
-            check_new_member(&person, "username", findings);
+            check_new_member(&person, "path", findings);
             findings.ensure_none_denied()?;
         }
         if role == MemberRole::Member {
@@ -171,7 +171,8 @@ pub fn check_new_member(person: &LinkedAccount, field: &str, findings: &Findings
     }
 }
 
-/// Refuses to take the role of owner from the only person who has it.
+/// Refuses to take the role of owner from the only person who has it. A suspended owner cannot sign
+/// in, and so does not count.
 async fn refuse_last_owner(
     session: &mut Session,
     person: &LinkedAccount,
@@ -180,10 +181,10 @@ async fn refuse_last_owner(
     let is_ownership =
         |source: &&MembershipSource| source.team.is_none() && source.role == MemberRole::Admin;
     if let Some(source) = sources.iter().find(is_ownership)
-        && session.owner_count(source.organization_id).await? == 1
+        && !session.has_other_owner(source.organization_id, person.account.id).await?
     {
         let cause = format!(
-            "{} is the only owner of {}. Make somebody else an owner first.",
+            "{} is the only owner of {}. Make somebody else who is not suspended an owner first.",
             person.account.login(),
             source.organization
         );

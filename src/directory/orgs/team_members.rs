@@ -65,7 +65,7 @@ impl Directory {
             check_outsider(&person, &team, outsider, findings)?;
         }
         if direct_role(&sources, &team).is_none() {
-            check_new_member(&person, "username", findings);
+            check_new_member(&person, "path", findings);
         }
         findings.ensure_none_denied()?;
         let effect = add_to_team(&mut change, &team, &person, role).await?;
@@ -145,8 +145,8 @@ fn check_outsider(
         let error = ValidationError::invalid("TeamMember", "user", message);
         return Err(ValidationError { code: "unaffiliated", ..error }.into());
     }
-    let problem = format_args!("is {login}, who is not a member of {organization}");
-    findings.note(Rule::TeamOutsider, "username", problem);
+    let problem = format_args!("names {login}, who is not a member of {organization}");
+    findings.note(Rule::TeamOutsider, "path", problem);
     Ok(())
 }
 

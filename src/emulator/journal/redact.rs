@@ -185,6 +185,22 @@ fn redact_json(value: &mut Value, is_path: bool) -> bool {
     }
 }
 
+/// Removes from a GraphQL query the strings that mention a secret. Returns `None` if that may not be
+/// enough, because the text is no plain query or mentions a secret elsewhere too.
+fn redact_query(query: &str) -> Option<String> {
+    let is_plain = query.trim_end().ends_with('}')
+        && !query.contains(['\\', '#'])
+        && !query.contains(r#"""""#);
+    let mut pieces: Vec<&str> = query.split('"').collect();
+    for string in pieces.iter_mut().skip(1).step_by(2).filter(|string| mentions_secret(string)) {
+        *string = REDACTED;
+    }
+    let clean = pieces.join("\"");
+    // JSON in a string has keys in quotes, whose values would stay.
+    let has_keys = pieces.iter().step_by(2).any(|outside| outside.trim_start().starts_with(':'));
+    (is_plain && !has_keys && !mentions_secret(&clean)).then_some(clean)
+}
+
 fn redact_object(entries: &mut Map<String, Value>, is_path: bool) -> bool {
     let is_secret_path = |(key, path): (&String, &Value)| {
         key.eq_ignore_ascii_case("path") && mentions_secret(&path.to_string())
@@ -196,6 +212,9 @@ fn redact_object(entries: &mut Map<String, Value>, is_path: bool) -> bool {
         if mentions_secret(&key) || (patches_secret && is_operand) {
             item = REDACTED.into();
             changed = true;
+        } else if let Some(clean) = item.as_str().filter(|_| key == "query").and_then(redact_query)
+        {
+            item = clean.into();
         } else {
             changed |= redact_json(&mut item, is_path || is_path_key(&key));
         }

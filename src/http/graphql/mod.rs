@@ -82,7 +82,11 @@ fn read_request(call: &RequestContext) -> Result<QueryRequest, ApiError> {
         _ => return Err(QueryError::new("variables must be a JSON object.").into()),
     };
     for key in body.keys() {
-        call.findings.note(Rule::UnknownAttribute, excerpt(key), "is no key of a GraphQL request");
+        call.findings.note(
+            Rule::UnknownAttribute,
+            excerpt(key),
+            "is not a key of a GraphQL request",
+        );
     }
     Ok(QueryRequest { text, operation_name, variables })
 }

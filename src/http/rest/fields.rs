@@ -103,7 +103,7 @@ impl<'a> Fields<'a> {
             self.call.findings.note(
                 Rule::UnknownAttribute,
                 excerpt(key),
-                "is no field of this operation",
+                "is not a field of this operation",
             );
         }
         self.call.findings.ensure_none_denied()

@@ -92,7 +92,7 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Vali
     fields.not_emulated("ldap_dn");
     let description = fields.optional("description", "a string")?;
     if let Some(None) = description {
-        fields.findings().note(Rule::RestSchema, "description", "is null; send \"\" to clear it");
+        fields.findings().note(Rule::RestSchema, "description", "is null, and must be a string");
     }
     Ok(TeamEdit {
         parent: (by_id.is_some() || by_slug.is_some()).then_some(parent),

@@ -106,10 +106,11 @@ impl Session {
         self.all(statement, read_membership).await
     }
 
-    pub async fn owner_count(&mut self, organization_id: i64) -> Result<i64> {
-        let count =
-            "SELECT count(*) FROM organization_members WHERE organization_id = ? AND leads = 1";
-        self.number(sql!(count, organization_id)).await
+    /// Returns true if the organization has an owner besides this account who is not suspended.
+    pub async fn has_other_owner(&mut self, organization_id: i64, account_id: i64) -> Result<bool> {
+        let count = "SELECT count(*) FROM organization_members o JOIN accounts a ON a.id = o.account_id \
+            WHERE o.organization_id = ? AND o.leads = 1 AND a.id <> ? AND a.suspended IS NULL";
+        self.one(sql!(count, organization_id, account_id), Row::flag).await
     }
 
     /// Returns the login of one of a team's direct members, if it has any.

@@ -86,3 +86,18 @@ fn a_query_counts_as_a_lookup_after_a_lost_reply() {
     data(&server, r#"{ organization(login: "acme") { team(slug: "new") { id } } }"#);
     assert_eq!(server.notes(), [""; 0]);
 }
+
+#[test]
+fn the_journal_keeps_a_query_without_its_secrets() {
+    let server = Launch::in_memory().start();
+    ask(&server, r#"{ user(login: "secret-ops") { databaseId } }"#);
+    for query in [
+        r#"{ user(password: "hunter2") { id } }"#,
+        r#"{"password": "hunter2"}"#,
+        r#"{ a(b: "password \" hunter2") }"#,
+    ] {
+        server.post(PATH, json!({"query": query, "operationName": 1}));
+    }
+    let journal = server.get("/_emulator/requests").text;
+    assert!(journal.contains("{ databaseId }") && !journal.contains("hunter2"), "{journal}");
+}

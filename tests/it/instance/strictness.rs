@@ -22,6 +22,7 @@ fn state() -> Value {
 
 fn an_organization_keeps_its_last_owner(database: &Database) {
     let server = database.start(&["--seed-json", &state().to_string()]);
+    server.put(&format!("{ACME}/memberships/hashed"), json!({"role": "admin"})).expect(200);
     let before = server.export();
     let boss = format!("{ACME}/memberships/boss");
     for (method, path) in [

@@ -32,11 +32,13 @@ impl<K> Edge<K> {
 }
 
 impl<K: FromStr + ToString> Connection<K> {
-    pub fn of(
-        field: &Field,
-        type_name: &'static str,
-        edge_type_name: &'static str,
-    ) -> Result<Self> {
+    pub fn of(field: &Field) -> Result<Self> {
+        let type_of = |parent, name| {
+            let definition = field.query.schema.type_field(parent, name);
+            definition.map(|it| it.ty.inner_named_type().as_str()).map_err(|_| field.unresolved())
+        };
+        let type_name = type_of(field.parent, field.name())?;
+        let edge_type_name = type_of(type_name, "edges")?;
         let cursor = |name| {
             // Clients send an empty cursor for the first page.
             let text = field.text(name).filter(|text| !text.is_empty());
@@ -52,10 +54,14 @@ impl<K: FromStr + ToString> Connection<K> {
         Ok(Self { type_name, edge_type_name, slice })
     }
 
+    pub fn empty_page(&self) -> Value {
+        self.page(Sliced { items: Vec::new(), has_more: false, total: Some(0) }, |edge| edge)
+    }
+
     pub fn page<T>(&self, found: Sliced<T>, to_edge: impl Fn(T) -> Edge<K>) -> Value {
         let edges: Vec<Edge<K>> = found.items.into_iter().map(to_edge).collect();
         let cursor = |edge: &Edge<K>| encode(self.type_name, &edge.key);
-        // A cursor shows that there is an item on its other side.
+        // Whoever gives a cursor has come from a page on that side.
         let Slice { after, before, from_end, .. } = &self.slice;
         let page_info = vec![
             ("startCursor", Value::optional(edges.first().map(cursor))),

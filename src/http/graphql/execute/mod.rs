@@ -6,6 +6,7 @@ pub mod field;
 pub mod value;
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -14,7 +15,7 @@ use apollo_compiler::response::GraphQLError;
 use serde_json::json;
 
 use super::error::{QueryError, failure};
-use super::query::Query;
+use super::query::{Query, over_limit};
 use crate::directory::{Reader, Subject};
 use crate::emulator::notes::PageRead;
 use crate::http::error::ApiError;
@@ -69,8 +70,8 @@ struct Run<'a> {
     deadline: Instant,
     /// How many values the reply has so far.
     values: Cell<usize>,
-    /// The executor's errors have only a message, so that is an index into this list.
-    field_errors: RefCell<Vec<QueryError>>,
+    /// The resolvers' errors in the order in which they arose. The executor keeps only their messages.
+    field_errors: RefCell<VecDeque<QueryError>>,
     /// This replaces the whole reply. Once it is set, no more fields are resolved.
     fatal_error: RefCell<Option<ApiError>>,
 }
@@ -82,17 +83,14 @@ impl Run<'_> {
         let value = object.resolve(&field)?;
         let keys = field.selected_names().count();
         self.values.set(self.values.get() + value.count() * keys.max(1));
-        let problem = if self.values.get() > MAX_VALUES {
-            format!("has a reply of more than {MAX_VALUES} values")
-        } else if Instant::now() > self.deadline {
-            format!("takes more than {} seconds", TIMEOUT.as_secs())
-        } else {
-            return Ok(value);
-        };
-        let message = format!(
-            "The query {problem}. That limit is ghes-scim's, not GitHub's: ask for smaller pages."
-        );
-        Err(ResolveError::Fatal(QueryError::new(message).into()))
+        let fatal = |problem| Err(ResolveError::Fatal(over_limit(problem).into()));
+        if self.values.get() > MAX_VALUES {
+            return fatal(format!("has a reply of more than {MAX_VALUES} values"));
+        }
+        if Instant::now() > self.deadline {
+            return fatal(format!("takes more than {} seconds", TIMEOUT.as_secs()));
+        }
+        Ok(value)
     }
 
     fn to_resolved(&self, value: Value) -> ResolvedValue<'_> {
@@ -108,10 +106,9 @@ impl Run<'_> {
     /// Gives one of the executor's errors the type and the message of the error that caused it.
     fn restore(&self, error: GraphQLError) -> QueryError {
         let error = QueryError::from(error);
-        let index = error.message.strip_prefix("resolver error: ").and_then(|it| it.parse().ok());
-        let field_errors = self.field_errors.borrow();
-        match index.and_then(|index: usize| field_errors.get(index)) {
-            Some(own) => QueryError { kind: own.kind, message: own.message.clone(), ..error },
+        let mut causes = self.field_errors.borrow_mut();
+        match causes.pop_front_if(|cause| error.message.ends_with(&cause.message)) {
+            Some(QueryError { kind, message, .. }) => QueryError { kind, message, ..error },
             None => error,
         }
     }
@@ -138,9 +135,9 @@ impl ObjectValue for Resolver<'_> {
         match run.resolve(&*self.object, info) {
             Ok(value) => Ok(run.to_resolved(value)),
             Err(ResolveError::Field(error)) => {
-                let mut errors = run.field_errors.borrow_mut();
-                errors.push(error);
-                Err(FieldError { message: (errors.len() - 1).to_string() })
+                let message = error.message.clone();
+                run.field_errors.borrow_mut().push_back(error);
+                Err(FieldError { message })
             }
             Err(ResolveError::Fatal(error)) => {
                 run.fatal_error.replace(Some(error));

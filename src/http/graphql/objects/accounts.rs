@@ -69,8 +69,7 @@ impl Object for User {
             "isSiteAdmin" => Value::leaf(account.site_admin),
             "name" => Value::optional(account.name.as_deref()),
             "organizations" => {
-                let connection =
-                    Connection::of(field, "OrganizationConnection", "OrganizationEdge")?;
+                let connection = Connection::of(field)?;
                 let all = self.page.organizations_of(account.id, field)?;
                 let found = connection.slice.of(all, |organization| organization.id);
                 connection.page(found, |it| Edge::new(it.id, Value::object(Organization(it))))
@@ -92,11 +91,7 @@ impl Object for Organization {
             "name" => Value::leaf(account.name.as_deref().unwrap_or(account.login())),
             "samlIdentityProvider" => Value::NULL,
             "membersWithRole" => {
-                let connection = Connection::of(
-                    field,
-                    "OrganizationMemberConnection",
-                    "OrganizationMemberEdge",
-                )?;
+                let connection = Connection::of(field)?;
                 members(
                     field,
                     &connection,
@@ -108,7 +103,7 @@ impl Object for Organization {
                 team(field, account.id, TeamName::Slug(field.text("slug").unwrap_or_default()))?
             }
             "teams" => {
-                let connection = Connection::of(field, "TeamConnection", "TeamEdge")?;
+                let connection = Connection::of(field)?;
                 let only_roots = field.flag("rootTeamsOnly");
                 let found = field
                     .read(async |it| it.teams(account.id, only_roots, &connection.slice).await)?;
@@ -150,7 +145,7 @@ impl Object for Team {
                 None => Value::NULL,
             },
             "members" => {
-                let connection = Connection::of(field, "TeamMemberConnection", "TeamMemberEdge")?;
+                let connection = Connection::of(field)?;
                 let role =
                     field.text("role").map(|role| MemberRole::admin_if(role == "MAINTAINER"));
                 let membership = field.text("membership").filter(|it| it != "ALL");
@@ -158,12 +153,7 @@ impl Object for Team {
                     MemberFilter { role, inherited: membership.map(|it| it == "CHILD_TEAM") };
                 members(field, &connection, MembersOf::Team(own), filter)?
             }
-            "repositories" => {
-                let connection =
-                    Connection::of(field, "TeamRepositoryConnection", "TeamRepositoryEdge")?;
-                connection
-                    .page(connection.slice.of(&[], |id: &i64| *id), |id| Edge::new(id, Value::NULL))
-            }
+            "repositories" => Connection::<i64>::of(field)?.empty_page(),
             _ => return Err(field.unresolved()),
         })
     }

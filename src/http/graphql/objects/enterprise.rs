@@ -78,7 +78,7 @@ impl Object for IdentityProvider {
 }
 
 fn members(field: &Field) -> Result<Value> {
-    let connection = Connection::of(field, "EnterpriseMemberConnection", "EnterpriseMemberEdge")?;
+    let connection = Connection::of(field)?;
     let filter = PeopleFilter {
         text: field.text("query"),
         role: field.text("role").map(|role| match role.as_str() {
@@ -100,7 +100,7 @@ fn members(field: &Field) -> Result<Value> {
 }
 
 fn identities(field: &Field) -> Result<Value> {
-    let connection = Connection::of(field, "ExternalIdentityConnection", "ExternalIdentityEdge")?;
+    let connection = Connection::of(field)?;
     let filter = IdentityFilter {
         login: field.text("login"),
         user_name: field.text("userName"),

@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 64 * 1024;
 pub const MAX_NESTING: usize = 64;
 const MAX_DEPTH: usize = 25;
 const MAX_FIELDS: usize = 5000;
-/// These have a lower limit, because each is repeated for up to every argument in the schema.
+/// These have a lower limit, because no page size bounds how often introspection repeats a field.
 const MAX_INTROSPECTION_FIELDS: usize = 500;
 const MAX_ALIAS_BYTES: usize = 100;
 
@@ -75,17 +75,24 @@ impl<'a> Count<'a> {
 
     fn check(&self, selected: SelectedField, depth: usize) -> Result<(), QueryError> {
         let key = selected.field.response_key();
-        Err(over_limit(if depth > MAX_DEPTH {
-            format!("is more than {MAX_DEPTH} fields deep")
-        } else if self.fields.len() > MAX_FIELDS {
-            format!("has more than {MAX_FIELDS} fields")
-        } else if self.introspection_fields > MAX_INTROSPECTION_FIELDS {
-            format!("has more than {MAX_INTROSPECTION_FIELDS} fields of introspection")
-        } else if key.len() > MAX_ALIAS_BYTES {
-            format!("has the alias {}, with more than {MAX_ALIAS_BYTES} characters", excerpt(key))
-        } else {
-            return Ok(());
-        }))
+        if depth > MAX_DEPTH {
+            return Err(over_limit(format!("is more than {MAX_DEPTH} fields deep")));
+        }
+        if self.fields.len() > MAX_FIELDS {
+            return Err(over_limit(format!("has more than {MAX_FIELDS} fields")));
+        }
+        if self.introspection_fields > MAX_INTROSPECTION_FIELDS {
+            return Err(over_limit(format!(
+                "has more than {MAX_INTROSPECTION_FIELDS} fields of introspection"
+            )));
+        }
+        if key.len() > MAX_ALIAS_BYTES {
+            let alias = excerpt(key);
+            return Err(over_limit(format!(
+                "has the alias {alias}, with more than {MAX_ALIAS_BYTES} characters"
+            )));
+        }
+        Ok(())
     }
 
     /// A size that is out of range counts as none, because that connection gets an error of its own.
@@ -97,7 +104,7 @@ impl<'a> Count<'a> {
     }
 }
 
-fn over_limit(problem: String) -> QueryError {
+pub fn over_limit(problem: String) -> QueryError {
     QueryError::new(format!("The query {problem}. That limit is ghes-scim's, not GitHub's."))
 }
 

@@ -22,7 +22,7 @@ use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
 use crate::rules::Rule;
 
-pub use limits::{MAX_PAGE_SIZE, default_page_size};
+pub use limits::{MAX_PAGE_SIZE, default_page_size, over_limit};
 use selection::Selector;
 
 /// It is `None` only if the file is invalid, which any test of a query would show.

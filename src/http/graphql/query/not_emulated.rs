@@ -21,9 +21,9 @@ pub fn find(schema: &Schema, document: &Document, findings: &Findings) -> Vec<Qu
                 let name = operation.name.as_ref().map(|name| format!("{kind} {}", excerpt(name)));
                 search.path = vec![name.unwrap_or(kind.into())];
                 if operation.operation_type != OperationType::Query {
-                    let message = format!("The schema has no {kind}s");
-                    let code = json!({"code": "missingMutationConfiguration"});
-                    search.report(&format!("A {kind}"), message, code, operation.location());
+                    let message = format!("This operation is a {kind}");
+                    let code = json!({"code": "unsupportedOperation"});
+                    search.report(kind, message, code, operation.location());
                     continue;
                 }
                 for variable in &operation.variables {
@@ -56,7 +56,7 @@ impl Search<'_> {
             let shown = excerpt(name);
             let code = json!({"code": "undefinedType", "typeName": shown});
             let message = format!("Type '{shown}' doesn't exist");
-            self.report(&format!("The type {shown}"), message, code, name.location());
+            self.report(&shown, message, code, name.location());
         }
     }
 
@@ -90,14 +90,14 @@ impl Search<'_> {
             let code = json!({"code": "undefinedField", "typeName": parent, "fieldName": name});
             let message = format!("Field '{name}' doesn't exist on type '{parent}'");
             let span = field.alias.as_ref().unwrap_or(&field.name).location();
-            return self.report(&format!("The field {parent}.{name}"), message, code, span);
+            return self.report(&format!("{parent}.{name}"), message, code, span);
         };
         for argument in &field.arguments {
             if definition.argument_by_name(&argument.name).is_none() {
                 let shown = excerpt(&argument.name);
                 let code = json!({"code": "argumentNotAccepted", "name": name, "typeName": "Field", "argumentName": shown});
                 let message = format!("Field '{name}' doesn't accept argument '{shown}'");
-                let part = format!("The argument {shown} of {parent}.{name}");
+                let part = format!("{parent}.{name}({shown}:)");
                 self.report(&part, message, code, argument.location());
             }
         }
