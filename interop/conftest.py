@@ -25,6 +25,31 @@ class Server:
 
 
 @pytest.fixture
+def start_for_gh(start, tmp_path, monkeypatch):
+    """Starts the binary with HTTPS, and points gh at it and at nothing else."""
+
+    def start_for_gh(*flags):
+        certificate = str(tmp_path / "cert.pem")
+        monkeypatch.setenv("SSL_CERT_FILE", certificate)
+        server = start("--tls-self-signed", certificate, *flags)
+        settings = {
+            "GH_HOST": server.origin.removeprefix("https://"),
+            "GH_ENTERPRISE_TOKEN": server.token,
+            "GH_CONFIG_DIR": str(tmp_path),
+            "GH_NO_UPDATE_NOTIFIER": "1",
+            "GH_TELEMETRY": "false",
+        }
+        for name, value in settings.items():
+            monkeypatch.setenv(name, value)
+        # With one of these, `gh auth status` would ask github.com about it too.
+        for name in ["GH_TOKEN", "GITHUB_TOKEN"]:
+            monkeypatch.delenv(name, raising=False)
+        return server
+
+    return start_for_gh
+
+
+@pytest.fixture
 def start(monkeypatch):
     """Starts the binary with the given flags, on an empty directory."""
     monkeypatch.setenv("no_proxy", "*")

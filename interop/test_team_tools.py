@@ -1,7 +1,6 @@
 """PyGithub and gh make a team that follows a group, while SCIM changes that group."""
 
 import json
-import os
 import subprocess
 
 import github
@@ -92,24 +91,12 @@ def test_pygithub(start):
     assert server.send("GET", "/_emulator/findings")["findings"] == []
 
 
-def test_gh_over_self_signed_https(start, tmp_path, monkeypatch):
-    certificate = str(tmp_path / "cert.pem")
-    monkeypatch.setenv("SSL_CERT_FILE", certificate)
-    server = start("--tls-self-signed", certificate, "--mode", "strict")
+def test_gh_over_self_signed_https(start_for_gh):
+    server = start_for_gh("--mode", "strict")
     provider = Provider(server)
-    environment = os.environ | {
-        "GH_HOST": server.origin.removeprefix("https://"),
-        "GH_ENTERPRISE_TOKEN": server.token,
-        "GH_CONFIG_DIR": str(tmp_path),
-        "GH_NO_UPDATE_NOTIFIER": "1",
-        "GH_TELEMETRY": "false",
-    }
-    # With one of these, `gh auth status` would ask github.com about it too.
-    for name in ["GH_TOKEN", "GITHUB_TOKEN"]:
-        environment.pop(name, None)
 
     def run(*arguments, status=0):
-        done = subprocess.run(["gh", *arguments], env=environment, capture_output=True, text=True)
+        done = subprocess.run(["gh", *arguments], capture_output=True, text=True)
         assert done.returncode == status, done.stdout + done.stderr
         return done.stderr if status else done.stdout
 

@@ -12,7 +12,7 @@ use crate::config::ConfigError;
 use crate::http::server::tls::TlsError;
 use crate::net::ProxyError;
 use crate::net::certificates::CertificateFileError;
-use crate::rehearsal::InputError;
+use crate::rehearsal::{InputError, LinkError};
 use crate::rules::Refusal;
 use crate::verify::{SelectionError, VerifyError};
 use crate::{directory, store};
@@ -33,6 +33,8 @@ pub enum CommandError {
     Client(#[from] ClientError),
     #[error("{name}: {cause}")]
     Input { name: String, cause: InputError },
+    #[error(transparent)]
+    Link(#[from] LinkError),
     #[error("cannot {verb} {name}: {cause}")]
     File { verb: &'static str, name: String, cause: io::Error },
     #[error(transparent)]

@@ -7,6 +7,7 @@ mod exec;
 mod healthcheck;
 mod logging;
 mod output;
+mod output_file;
 mod private_server;
 mod process;
 mod rehearse;

@@ -36,7 +36,7 @@ pub use find::{OrgRef, TeamName, TeamRef};
 pub use orgs::group_link::GroupUsage;
 pub use orgs::organizations::NewOrganization;
 pub use orgs::team_members::Outsider;
-pub use orgs::team_rules::TeamFields;
+pub use orgs::team_rules::{TeamFields, slug as team_slug};
 pub use orgs::teams::{TeamEdit, TeamProfile, TeamWithParent};
 pub use policy::{Idp, LoginConflict, Policy};
 pub use reader::{Identity, Reader};

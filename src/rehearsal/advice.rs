@@ -1,197 +1,231 @@
-//! Compares each person's outcome with all the others to find problems, and advises what to do
-//! before the sync.
-
-use std::collections::HashMap;
+//! Finds the problems of each person and each account, and says what to do before the sync.
 
 use super::input::{ExistingAccount, ExistingAccounts};
-use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult, Warning};
-use crate::base::text::{excerpt, fold, same_folded};
+use super::owners::{Claim, Owners, Strength, has_same_mailbox};
+use super::problem::{OtherProblem, Problem, ProblemKind};
+use super::renames::Renames;
+use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult};
+use super::sync::{Attempt, FirstSync};
+use crate::base::text::excerpt;
 use crate::directory::DryRun;
-use crate::model::ADMIN_LOGIN;
 
-const RIVALS_NAMED: usize = 3;
+const MOVE_ASIDE: &str = "If it is somebody else's, rename it to a login that nobody gets.";
 
-/// Indexes over all people and accounts. Every key is a case-folded email or login.
-pub struct Advisor<'r, 'a> {
-    accounts: &'a ExistingAccounts,
-    accounts_by_email: HashMap<String, &'a ExistingAccount>,
-    people_by_email: HashMap<String, &'r PersonResult<'a>>,
-    /// The people who are sent, by login and in the order of the sync.
-    sent_by_login: HashMap<String, Vec<&'r PersonResult<'a>>>,
-    /// The person who gets each login.
-    login_owners: HashMap<String, &'r PersonResult<'a>>,
-    /// The people who are disabled and so not sent, by login.
-    skipped: HashMap<String, &'r PersonResult<'a>>,
+pub struct Advisor<'s, 'a> {
+    pub sync: &'s FirstSync<'a>,
+    pub accounts: &'a ExistingAccounts,
+    pub owners: &'s Owners<'s, 'a>,
+    pub renames: &'s Renames<'a>,
 }
 
-impl<'r, 'a> Advisor<'r, 'a> {
-    pub fn new(people: &'r [PersonResult<'a>], accounts: &'a ExistingAccounts) -> Self {
-        let with_email = accounts
-            .users
-            .iter()
-            .rev()
-            .filter_map(|account| Some((fold(account.email.as_ref()?), account)));
-        let mut advisor = Self {
-            accounts,
-            accounts_by_email: with_email.collect(),
-            people_by_email: people
-                .iter()
-                .rev()
-                .filter_map(|person| Some((fold(person.email?), person)))
-                .collect(),
-            sent_by_login: HashMap::new(),
-            login_owners: HashMap::new(),
-            skipped: HashMap::new(),
-        };
-        for person in people {
-            let Some(login) = person.login.as_deref().map(fold) else { continue };
-            if person.outcome == PersonOutcome::Skipped {
-                advisor.skipped.insert(login, person);
-                continue;
-            }
-            if person.outcome != PersonOutcome::Refused {
-                advisor.login_owners.insert(login.clone(), person);
-            }
-            advisor.sent_by_login.entry(login).or_default().push(person);
+/// Whether an account belongs to the person who adopts it.
+enum Ownership {
+    /// It does. There is evidence to show, unless the account simply has their email.
+    Theirs(Option<String>),
+    Doubtful(Problem),
+    Unknown,
+}
+
+impl<'s, 'a> Advisor<'s, 'a> {
+    pub fn person_result(&self, attempt: &'s Attempt<'a>) -> PersonResult<'a> {
+        let login = attempt.login.as_deref().unwrap_or_default();
+        let (mut problems, mut ownership) = (Vec::new(), None);
+        if let Some(rivals) = self.sync.rivals_of(attempt) {
+            let evidence = format!("{login} is also the login of {rivals}.");
+            problems.push(
+                ProblemKind::Contested
+                    .because(evidence, "Give all but one of them another userName."),
+            );
         }
-        advisor
+        if let Some(index) = self.adopted_by(attempt) {
+            match self.ownership(attempt, index) {
+                Ownership::Theirs(evidence) => ownership = evidence,
+                Ownership::Doubtful(problem) => problems.push(problem),
+                Ownership::Unknown => {}
+            }
+            problems.extend(adoption_problems(&self.accounts.users[index]));
+        }
+        if attempt.outcome == PersonOutcome::Created {
+            problems.extend(self.second_account(attempt));
+        }
+        let email = attempt.person.address().filter(|_| attempt.person.is_enabled);
+        if let Some(account) = email.and_then(|email| self.owners.built_in_with(email)) {
+            let evidence =
+                format!("The built-in account {} has their email.", excerpt(&account.login));
+            let advice = "Give that account an address that no provisioned person has.";
+            problems.push(ProblemKind::BuiltInEmail.because(evidence, advice));
+        }
+        if let Some(reason) = &attempt.reason {
+            problems.push(ProblemKind::Refused.because(reason, refusal_advice(attempt, reason)));
+        }
+        let Attempt { person, login, outcome, findings, .. } = attempt;
+        PersonResult {
+            person,
+            login: login.clone(),
+            outcome: *outcome,
+            problems,
+            ownership,
+            findings: findings.clone(),
+        }
     }
 
-    /// Returns a person's warnings and the advice for them.
-    pub fn advise_person(&self, person: &PersonResult) -> (Vec<Warning>, Vec<String>) {
-        let login = person.login.as_deref().unwrap_or_default();
-        let adopted =
-            self.accounts.user_by_login(login).filter(|_| person.outcome == PersonOutcome::Adopted);
-        let own = person.email.and_then(|email| self.accounts_by_email.get(&fold(email)).copied());
-        let advise = |warning: &Warning| {
-            match warning {
-            Warning::Contested => self.contested_advice(person, login),
-            Warning::OtherEmail => other_email_advice(person, adopted?, own),
-            Warning::SecondAccount => own.filter(|_| person.outcome == PersonOutcome::Created).map(|own| self.second_account_advice(own, login)),
-            Warning::SiteAdmin => adopted.filter(|account| account.is_site_admin).map(|_| {
-                "If they should stay one, give them the role enterprise_owner at the provider, and keep a built-in administrator.".into()
-            }),
-            Warning::Unsuspends => adopted
-                .filter(|account| account.is_suspended)
-                .map(|_| "If it should stay suspended, leave them out of the sync, or rename the account first.".into()),
-        }
-        };
-        let found = Warning::ALL.iter().filter_map(|warning| Some((*warning, advise(warning)?)));
-        let (warnings, mut advice): (Vec<_>, Vec<_>) = found.unzip();
-        advice.extend(
-            person.reason.as_deref().map(|reason| refusal_advice(person, reason).to_owned()),
-        );
-        (warnings, advice)
-    }
-
-    /// Returns what the sync does to an existing account.
-    pub fn account_result(&self, account: &'a ExistingAccount) -> AccountResult<'a> {
-        let adopted_by =
-            self.login_owners.get(&fold(&account.login)).map(|person| person.user_name);
+    pub fn account_result(&self, index: usize) -> AccountResult<'a> {
+        let account = &self.accounts.users[index];
+        let adopted_by = self.sync.holder_of(&account.login).map(|it| it.person.user_name.as_str());
         let outcome = match adopted_by {
             Some(_) => AccountOutcome::Adopted,
+            None if account.is_built_in => AccountOutcome::BuiltIn,
             None if account.is_suspended => AccountOutcome::Untouched,
             None => AccountOutcome::LockedOut,
         };
-        AccountResult {
-            login: &account.login,
-            outcome,
-            email: account.email.as_deref(),
-            line: account.line,
-            site_admin: account.is_site_admin,
-            suspended: account.is_suspended,
-            adopted_by,
-            advice: (outcome == AccountOutcome::LockedOut).then(|| self.locked_out_advice(account)),
-        }
+        let problem = (outcome == AccountOutcome::LockedOut).then(|| self.lock_out(index));
+        AccountResult { account, outcome, adopted_by, problem }
     }
 
-    /// Returns the advice for a person whose login other people would get too.
-    fn contested_advice(&self, person: &PersonResult, login: &str) -> Option<String> {
-        let all = self
-            .sent_by_login
-            .get(&fold(login))
-            .filter(|all| all.len() > 1 && person.outcome != PersonOutcome::Skipped)?;
-        let rivals = all.iter().filter(|rival| !std::ptr::eq(**rival, person)).take(RIVALS_NAMED);
-        let mut rivals =
-            rivals.map(|rival| excerpt(rival.user_name)).collect::<Vec<_>>().join(", ");
-        if all.len() - 1 > RIVALS_NAMED {
-            rivals += &format!(" and {} more", all.len() - 1 - RIVALS_NAMED);
-        }
-        Some(format!(
-            "{login} is also the login of {rivals}. Give all but one of them another userName."
-        ))
-    }
-
-    fn second_account_advice(&self, own: &ExistingAccount, login: &str) -> String {
-        let old = excerpt(&own.login);
-        match self.login_owners.get(&fold(&own.login)) {
-            Some(other) => format!(
-                "The account {old} has their email, but {} adopts it. If it is theirs, rename it to {login}.",
-                excerpt(other.user_name)
-            ),
-            None => format!("Rename the account {old} to {login}."),
-        }
-    }
-
-    /// Returns the advice for an account that nobody adopts.
-    fn locked_out_advice(&self, account: &ExistingAccount) -> String {
-        let key = fold(&account.login);
-        let by_login =
-            || self.sent_by_login.get(&key).and_then(|all| all.first()).or(self.skipped.get(&key));
-        let owner = account
-            .email
-            .as_ref()
-            .and_then(|email| self.people_by_email.get(&fold(email)))
-            .or_else(by_login);
-        let Some(owner) = owner.filter(|_| key != ADMIN_LOGIN) else {
-            return match DryRun::login_of(&account.login) {
-                _ if key == ADMIN_LOGIN => "GitHub advises this name for the built-in owner. If it is that, do nothing.",
-                Some(login) if login == account.login => "Assign its owner to the app with a userName that gives this login, or suspend it.",
-                _ => "No userName gives this login. Rename it to the login that its owner will get, or suspend it.",
-            }
-            .into();
+    /// Lists the adoptions for which nothing shows whose account it is. If no account has an email,
+    /// the problem with that file says so once.
+    pub fn unchecked_adoptions(&self) -> Vec<OtherProblem> {
+        let unchecked = |attempt: &'s Attempt<'a>| {
+            let index = self.adopted_by(attempt)?;
+            let (account, name) = (&self.accounts.users[index], excerpt(&attempt.person.user_name));
+            let without = if account.email.is_none() { "the account" } else { "that person" };
+            let evidence = format!("{name} adopts it, but {without} has no email to compare.");
+            let problem = ProblemKind::Unchecked
+                .because(evidence, format!("Make sure that it is theirs. {MOVE_ASIDE}"));
+            (account.has_email_column
+                && matches!(self.ownership(attempt, index), Ownership::Unknown))
+            .then(|| problem.about("adoption", &account.login))
         };
-        let name = excerpt(owner.user_name);
-        let login = owner.login.as_deref().unwrap_or_default();
-        match owner.outcome {
-            PersonOutcome::Created => {
-                format!("Rename it to {login}, the login of {name}, who has its email.")
+        self.sync.people.iter().filter_map(unchecked).collect()
+    }
+
+    /// Returns the index of the account that the person adopts.
+    fn adopted_by(&self, attempt: &Attempt) -> Option<usize> {
+        let login = attempt.login.as_ref().filter(|_| attempt.outcome == PersonOutcome::Adopted)?;
+        self.accounts.index_of(login)
+    }
+
+    fn ownership(&self, attempt: &'s Attempt<'a>, index: usize) -> Ownership {
+        let account = &self.accounts.users[index];
+        let login = excerpt(&account.login);
+        if account.is_built_in {
+            let evidence = format!("The account {login} is built in.");
+            let advice = "Give them another userName, or leave them out of the sync.";
+            return Ownership::Doubtful(ProblemKind::BuiltInLogin.because(evidence, advice));
+        }
+        let own = self.owners.claim(attempt, index);
+        let strength = own.as_ref().map(|claim| claim.strength);
+        if strength == Some(Strength::Email) {
+            return Ownership::Theirs(None);
+        }
+        let is_rival =
+            |claim: &Claim| !claim.attempt.is_same(attempt) && Some(claim.strength) >= strength;
+        if let Some(rival) = self.owners.claims_on(index).into_iter().find(is_rival) {
+            let is_clear = rival.is_strong() && Some(rival.strength) > strength;
+            let kind = if is_clear { ProblemKind::Takeover } else { ProblemKind::OtherEmail };
+            // An owner who has left gets no rename, but their account still has to make room.
+            let advice =
+                self.renames.advice.get(&index).filter(|_| rival.attempt.person.is_enabled);
+            return Ownership::Doubtful(
+                kind.because(rival.evidence, advice.map_or(MOVE_ASIDE, |it| it)),
+            );
+        }
+        let emails = account.email.as_deref().zip(attempt.person.address());
+        match (own, emails) {
+            (Some(own), _) if own.is_strong() || emails.is_none() => {
+                Ownership::Theirs(Some(own.evidence))
             }
-            PersonOutcome::Adopted => format!(
-                "{name} has its email, but adopts {login}. Rename the one that they should keep to {login}."
-            ),
-            PersonOutcome::Refused => {
-                format!(
-                    "{name} is refused. Fix that at the identity provider, and make sure that their userName gives this login."
-                )
+            (_, Some((email, theirs))) => {
+                Ownership::Doubtful(self.other_email(attempt, &login, email, theirs))
             }
-            PersonOutcome::Skipped => {
-                format!("{name} is disabled at the provider. Enable them, or suspend the account.")
+            (_, None) => Ownership::Unknown,
+        }
+    }
+
+    /// Describes the adoption of an account whose email belongs to nobody in the file.
+    fn other_email(
+        &self,
+        attempt: &'s Attempt<'a>,
+        login: &str,
+        email: &str,
+        theirs: &str,
+    ) -> Problem {
+        let evidence =
+            format!("The account {login} has {}, which nobody in the file has.", excerpt(email));
+        match self.owners.claims_of(attempt).into_iter().find(Claim::is_strong) {
+            Some(own) => {
+                ProblemKind::OtherEmail.because(format!("{evidence} {}", own.evidence), MOVE_ASIDE)
             }
+            None if has_same_mailbox(email, theirs) => {
+                let advice = "It is probably theirs if that domain was your company's. An export with their old addresses would show it.";
+                ProblemKind::OldDomain.because(evidence, advice)
+            }
+            None => ProblemKind::OtherEmail.because(evidence, MOVE_ASIDE),
+        }
+    }
+
+    fn second_account(&self, attempt: &'s Attempt<'a>) -> Option<Problem> {
+        let claim = self.owners.claims_of(attempt).into_iter().next()?;
+        let advice = self.renames.advice.get(&claim.account).cloned().unwrap_or_else(|| {
+            let login = excerpt(&self.accounts.users[claim.account].login);
+            format!("Somebody else has that login and as good a claim. Find out who owns {login}.")
+        });
+        Some(ProblemKind::SecondAccount.because(claim.evidence, advice))
+    }
+
+    fn lock_out(&self, index: usize) -> Problem {
+        let login = &self.accounts.users[index].login;
+        let because =
+            |evidence: String, advice: &str| ProblemKind::LockedOut.because(evidence, advice);
+        if let Some(advice) = self.renames.advice.get(&index)
+            && let Some(claim) = self.owners.claims_on(index).into_iter().next()
+        {
+            return because(claim.evidence, advice);
+        }
+        let Some(owner) = self.sync.anybody_with(login) else {
+            let advice = if DryRun::login_of(login).as_ref() == Some(login) {
+                "Assign its owner to the app with a userName that gives this login, or suspend it."
+            } else {
+                "No userName gives this login. Rename it to the login that its owner will get, or suspend it."
+            };
+            return because("Nobody in the file has its login or its email.".into(), advice);
+        };
+        let name = excerpt(&owner.person.user_name);
+        if owner.person.is_enabled {
+            because(
+                format!("{name} has this login, but is refused."),
+                "Fix that at the identity provider.",
+            )
+        } else {
+            because(
+                format!("{name} has this login, but is disabled at the provider."),
+                "Enable them, or suspend the account.",
+            )
         }
     }
 }
 
-fn other_email_advice(
-    person: &PersonResult,
-    adopted: &ExistingAccount,
-    own: Option<&ExistingAccount>,
-) -> Option<String> {
-    let login = &adopted.login;
-    let email = adopted.email.as_deref()?;
-    let then =
-        own.map(|own| format!(", and then {} to {login}", excerpt(&own.login))).unwrap_or_default();
-    (!same_folded(email, person.email?)).then(|| {
-        format!(
-            "The account {login} has {}. If it is somebody else's, rename it{then}.",
-            excerpt(email)
-        )
-    })
+/// Returns the problems that follow from the state of an adopted account.
+fn adoption_problems(account: &ExistingAccount) -> Vec<Problem> {
+    let (login, mut problems) = (excerpt(&account.login), Vec::new());
+    if account.is_site_admin {
+        problems.push(ProblemKind::SiteAdmin.because(
+            format!("The account {login} is a site administrator."),
+            "If they should stay one, give them the role enterprise_owner at the provider, and keep a built-in administrator.",
+        ));
+    }
+    if account.is_suspended {
+        problems.push(ProblemKind::Unsuspends.because(
+            format!("The account {login} is suspended."),
+            "If it should stay suspended, leave them out of the sync, or rename it to a login that nobody gets.",
+        ));
+    }
+    problems
 }
 
 /// Returns the advice for a person who is refused with the message `reason`.
-fn refusal_advice(person: &PersonResult, reason: &str) -> &'static str {
-    match &person.login {
+fn refusal_advice(attempt: &Attempt, reason: &str) -> &'static str {
+    match &attempt.login {
         None => {
             "Change their userName at the provider, or try another attribute, as in --column userName=mail."
         }
@@ -202,6 +236,7 @@ fn refusal_advice(person: &PersonResult, reason: &str) -> &'static str {
             "Rename the organization, or give them another userName."
         }
         _ if reason.contains("gives the login") => "Give them another userName at the provider.",
+        _ if reason.starts_with("emails is required") => "Give them an email at the provider.",
         _ => "Fill in or correct that attribute at the provider.",
     }
 }

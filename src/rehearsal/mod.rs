@@ -1,18 +1,74 @@
-//! Predicts what the first sync would do, from an identity provider's export and GHES's report of
-//! accounts.
+//! Predicts what the first sync would do, and plans the renames that should come before it.
+//!
+//! `sync.rs` finds each person's outcome, and `owners.rs` who each account belongs to. From those,
+//! `renames.rs` makes the plan, `advice.rs` finds the problems, and `teams.rs` predicts the teams.
 
 mod advice;
 mod input;
+mod owners;
+mod plan;
+mod problem;
+mod renames;
 mod report;
+mod review;
 mod seed;
 mod sync;
+mod teams;
+
+use crate::config::SandboxSettings;
+use advice::Advisor;
+use owners::Owners;
+use renames::Planner;
 
 pub use input::{
-    ColumnOverride, ExistingAccounts, FileSummary, InputError, InputField, Options, People,
-    SourceFile, read_bytes,
+    ColumnOverride, ExistingAccounts, FileSummary, Groups, InputError, InputField, Link, Options,
+    People, PlanRow, SourceFile, read_bytes, read_links, read_plan, read_reviewed, read_teams,
 };
+pub use plan::apply_plan;
+pub use problem::{OtherProblem, Problem, ProblemKind, some_of};
 pub use report::{
-    AccountOutcome, AccountResult, PersonOutcome, PersonResult, RehearsalReport, Warning,
+    AccountOutcome, AccountResult, PersonOutcome, PersonResult, RehearsalReport, Rename,
 };
-pub use seed::to_seed;
-pub use sync::rehearse;
+pub use review::accept;
+pub use seed::{is_own_seed, to_seed};
+pub use teams::{LinkError, Teams};
+
+/// Everything that a rehearsal is about.
+pub struct Company<'a> {
+    pub people: &'a People,
+    /// The accounts, with the renames of `plan` applied.
+    pub accounts: &'a ExistingAccounts,
+    pub plan: &'a [PlanRow],
+    pub groups: &'a Groups,
+    pub teams: &'a Teams,
+    pub files: &'a [&'a FileSummary],
+}
+
+/// Simulates the sync and returns the report. Calls `on_person` after each person, for progress.
+pub fn rehearse<'a>(
+    company: &Company<'a>,
+    settings: &SandboxSettings,
+    on_person: impl Fn(),
+) -> RehearsalReport<'a> {
+    let Company { people, accounts, plan, groups, teams, files } = *company;
+    let sync = sync::simulate(&people.list, accounts, settings, on_person);
+    let owners = Owners::new(&sync, accounts);
+    let renames = Planner { sync: &sync, accounts, owners: &owners }.plan();
+    let advisor = Advisor { sync: &sync, accounts, owners: &owners, renames: &renames };
+
+    let mut other_problems = Vec::from_iter(files.iter().copied().flat_map(problem::of_file));
+    other_problems.extend(plan::check_rows(plan, &sync));
+    other_problems.extend(advisor.unchecked_adoptions());
+    let mut prediction = teams.predict(groups, &sync);
+    other_problems.append(&mut prediction.problems);
+    RehearsalReport {
+        people: sync.people.iter().map(|person| advisor.person_result(person)).collect(),
+        accounts: (0..accounts.users.len()).map(|index| advisor.account_result(index)).collect(),
+        teams: prediction.teams,
+        organizations: prediction.organizations,
+        other_problems,
+        notes: prediction.notes,
+        plan: renames.safe,
+        decisions: renames.undecided,
+    }
+}

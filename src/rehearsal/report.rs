@@ -1,6 +1,9 @@
-//! The results of a rehearsal. The JSON report is the serialized form of these types.
+//! The results of a rehearsal.
 
 use serde::{Serialize, Serializer};
+
+use super::input::{ExistingAccount, Person};
+use super::problem::{OtherProblem, Problem, ProblemKind};
 
 macro_rules! named {
     ($(#[$about:meta])* $kind:ident { $($variant:ident = $name:literal,)* }) => {
@@ -29,58 +32,109 @@ macro_rules! named {
 }
 
 named!(PersonOutcome { Created = "created", Adopted = "adopted", Refused = "refused", Skipped = "skipped", });
-named!(AccountOutcome { Adopted = "adopted", LockedOut = "locked-out", Untouched = "untouched", });
-named!(Warning {
-    Contested = "contested",
-    OtherEmail = "other-email",
-    SecondAccount = "second-account",
-    SiteAdmin = "site-admin",
-    Unsuspends = "unsuspends",
-});
+named!(AccountOutcome { Adopted = "adopted", LockedOut = "locked-out", Untouched = "untouched", BuiltIn = "built-in", });
 
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
 pub struct PersonResult<'a> {
-    pub user_name: &'a str,
+    pub person: &'a Person,
     /// The login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
     pub outcome: PersonOutcome,
-    pub warnings: Vec<Warning>,
-    pub email: Option<&'a str>,
-    pub line: usize,
-    /// The server's message, if it refuses the person.
-    pub reason: Option<String>,
-    /// The advice: one entry for each warning, and then one for a refusal.
-    pub advice: Vec<String>,
+    /// The warnings, and then the refusal if there is one.
+    pub problems: Vec<Problem>,
+    /// Why an adopted account is theirs, if its email is not their current one.
+    pub ownership: Option<String>,
     /// The findings for a person whom the server would accept.
     pub findings: Vec<String>,
 }
 
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
 pub struct AccountResult<'a> {
-    pub login: &'a str,
+    pub account: &'a ExistingAccount,
     pub outcome: AccountOutcome,
-    pub email: Option<&'a str>,
-    pub line: usize,
-    pub site_admin: bool,
-    pub suspended: bool,
     /// The `userName` of the person who adopts the account.
     pub adopted_by: Option<&'a str>,
-    pub advice: Option<String>,
+    /// Only an account that is locked out has one.
+    pub problem: Option<Problem>,
+}
+
+/// A rename that gives an account to its owner, in whatever order people are provisioned.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Rename<'a> {
+    pub login: &'a str,
+    pub new_login: String,
+    pub user_name: &'a str,
+    pub external_id: Option<&'a str>,
+    pub evidence: String,
+}
+
+/// An account that may need a rename, but about which a person has to decide.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Decision<'a> {
+    pub login: &'a str,
+    /// The most likely owner.
+    pub user_name: &'a str,
+    pub evidence: String,
+    pub advice: String,
+}
+
+/// What linking does to a team. Each list has sorted logins.
+#[derive(Serialize)]
+pub struct TeamResult<'a> {
+    pub org: &'a str,
+    pub team: &'a str,
+    /// `None` for a team that is not linked, and so stays as it is.
+    pub group: Option<&'a str>,
+    pub keeps: Vec<String>,
+    pub gains: Vec<String>,
+    pub loses: Vec<String>,
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct OrganizationResult<'a> {
+    pub org: &'a str,
+    /// The sorted logins that are in one of its teams now, and in none afterwards.
+    pub left_in_no_team: Vec<String>,
+}
+
 pub struct RehearsalReport<'a> {
     pub people: Vec<PersonResult<'a>>,
     pub accounts: Vec<AccountResult<'a>>,
+    pub teams: Vec<TeamResult<'a>>,
+    pub organizations: Vec<OrganizationResult<'a>>,
+    pub other_problems: Vec<OtherProblem>,
+    /// The safe renames, in an order that works.
+    pub plan: Vec<Rename<'a>>,
+    pub decisions: Vec<Decision<'a>>,
+    /// Remarks that are about no single file.
+    pub notes: Vec<String>,
+}
+
+impl PersonResult<'_> {
+    pub fn warnings(&self) -> impl Iterator<Item = &Problem> {
+        self.problems.iter().filter(|problem| problem.kind != ProblemKind::Refused)
+    }
+
+    /// Returns why the person is refused, if they are.
+    pub fn reason(&self) -> Option<&str> {
+        let refusal = self.problems.iter().find(|problem| problem.kind == ProblemKind::Refused);
+        refusal.map(|problem| problem.evidence.as_str())
+    }
+
+    pub fn evidence(&self) -> impl Iterator<Item = &str> {
+        self.problems.iter().map(|it| it.evidence.as_str()).chain(self.ownership.as_deref())
+    }
 }
 
 impl RehearsalReport<'_> {
+    pub fn problems(&self) -> impl Iterator<Item = &Problem> {
+        let of_people = self.people.iter().flat_map(|person| &person.problems);
+        let of_accounts = self.accounts.iter().flat_map(|account| &account.problem);
+        of_people.chain(of_accounts).chain(self.other_problems.iter().map(|other| &other.problem))
+    }
+
     pub fn has_problems(&self) -> bool {
-        self.people
-            .iter()
-            .any(|person| person.outcome == PersonOutcome::Refused || !person.warnings.is_empty())
-            || self.accounts.iter().any(|account| account.outcome == AccountOutcome::LockedOut)
+        self.problems().any(|problem| !problem.is_accepted)
     }
 }

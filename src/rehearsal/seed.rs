@@ -1,16 +1,87 @@
-//! Converts the accounts into a seed, so that a real connector can be tested against them.
+//! Converts the accounts and the teams into a seed, so that a real connector can be tested against them.
 
+use std::collections::{BTreeSet, HashSet};
+
+use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::input::ExistingAccounts;
-use crate::base::text::quote;
-use crate::directory::LocalAccount;
+use super::problem::some_of;
+use super::teams::{Team, Teams};
+use crate::base::text::{fold, quote};
+use crate::directory::{LocalAccount, team_slug};
 use crate::model::ADMIN_LOGIN;
 
-/// Returns the seed's JSON, and a note for each account or email that a seed cannot hold.
-pub fn to_seed(accounts: &ExistingAccounts) -> (String, Vec<String>) {
-    let mut notes = Vec::new();
-    let mut fits = |login: &str, email: Option<&str>| {
+const START: &str = "{\"accounts\":[";
+const MAX_TEAM_NAME_BYTES: usize = 1024;
+
+/// Returns true for a seed that [`to_seed`] wrote, and to which no users or groups were added since.
+pub fn is_own_seed(bytes: &[u8]) -> bool {
+    let has_own_keys =
+        |seed: IndexMap<String, Value>| seed.keys().eq(["accounts", "organizations"]);
+    bytes.starts_with(START.as_bytes()) && serde_json::from_slice(bytes).is_ok_and(has_own_keys)
+}
+
+/// Returns the seed's JSON, and a note for each thing that a seed cannot hold.
+pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<String>) {
+    let mut seed =
+        SeedBuilder { logins: HashSet::from([ADMIN_LOGIN.into()]), ..Default::default() };
+    let mut users = Vec::new();
+    for account in &accounts.users {
+        if seed.fits(&account.login, None) {
+            let email =
+                account.email.as_deref().filter(|email| seed.fits(&account.login, Some(email)));
+            let mut entry = json!({"login": account.login, "email": email, "siteAdmin": account.is_site_admin, "suspended": account.is_suspended});
+            if let Some(keys) = entry.as_object_mut() {
+                keys.retain(|_, value| !value.is_null() && *value != false);
+            }
+            users.push(entry);
+            seed.logins.insert(fold(&account.login));
+        }
+    }
+
+    let mut by_organization: IndexMap<String, (&str, Vec<&Team>)> = accounts
+        .organizations
+        .iter()
+        .map(|login| (fold(login), (login.as_str(), Vec::new())))
+        .collect();
+    for team in teams.list() {
+        by_organization
+            .entry(fold(&team.organization))
+            .or_insert((&team.organization, Vec::new()))
+            .1
+            .push(team);
+    }
+    let organizations: Vec<Value> = by_organization
+        .values()
+        .filter_map(|(login, teams)| seed.organization(login, teams))
+        .collect();
+    if !seed.missing_members.is_empty() {
+        let names = some_of(seed.missing_members.iter().copied(), 10, seed.missing_members.len());
+        seed.notes.push(format!(
+            "The seed's teams leave out these members, who have no account in it: {names}."
+        ));
+    }
+    let lines = |entries: &[Value]| {
+        entries.iter().map(|entry| format!("\n{entry}")).collect::<Vec<_>>().join(",")
+    };
+    (
+        format!("{START}{}\n],\"organizations\":[{}\n]}}\n", lines(&users), lines(&organizations)),
+        seed.notes,
+    )
+}
+
+#[derive(Default)]
+struct SeedBuilder<'a> {
+    /// The folded logins of the people in the seed.
+    logins: HashSet<String>,
+    missing_members: BTreeSet<&'a str>,
+    notes: Vec<String>,
+}
+
+impl<'a> SeedBuilder<'a> {
+    /// Returns true if a seed can hold the login and the email, and otherwise notes why not.
+    fn fits(&mut self, login: &str, email: Option<&str>) -> bool {
         let fault =
             match (LocalAccount { login: login.into(), email: email.map(Into::into), name: None })
                 .check()
@@ -18,35 +89,39 @@ pub fn to_seed(accounts: &ExistingAccounts) -> (String, Vec<String>) {
                 _ if login.eq_ignore_ascii_case(ADMIN_LOGIN) => {
                     "Every server has it already.".into()
                 }
+                _ if self.logins.contains(&fold(login)) => "A user has that login.".into(),
                 Err(refusal) => refusal.to_string(),
                 Ok(()) => return true,
             };
         let part = if email.is_some() { "the email of " } else { "" };
-        notes.push(format!("The seed leaves out {part}{}. {fault}", quote(login)));
+        self.notes.push(format!("The seed leaves out {part}{}. {fault}", quote(login)));
         false
-    };
-    let mut users = Vec::new();
-    for account in &accounts.users {
-        if fits(&account.login, None) {
-            let email = account.email.as_deref().filter(|email| fits(&account.login, Some(email)));
-            let mut entry = json!({"login": account.login, "email": email, "siteAdmin": account.is_site_admin, "suspended": account.is_suspended});
-            if let Some(keys) = entry.as_object_mut() {
-                keys.retain(|_, value| !value.is_null() && *value != false);
-            }
-            users.push(entry);
-        }
     }
-    let organizations = accounts.organizations.iter().filter(|login| fits(login, None));
-    let organizations: Vec<Value> = organizations.map(|login| json!({"login": login})).collect();
-    let lines = |entries: &[Value]| {
-        entries.iter().map(|entry| format!("\n{entry}")).collect::<Vec<_>>().join(",")
-    };
-    (
-        format!(
-            "{{\"accounts\":[{}\n],\"organizations\":[{}\n]}}\n",
-            lines(&users),
-            lines(&organizations)
-        ),
-        notes,
-    )
+
+    fn organization(&mut self, login: &str, teams: &[&'a Team]) -> Option<Value> {
+        if !self.fits(login, None) {
+            return None;
+        }
+        let (mut entries, mut everybody) = (Vec::new(), BTreeSet::new());
+        for team in teams {
+            if team_slug(&team.name).is_empty() || team.name.len() > MAX_TEAM_NAME_BYTES {
+                self.notes.push(format!(
+                    "The seed leaves out the team {}, whose name gives no valid slug.",
+                    quote(&team.name)
+                ));
+                continue;
+            }
+            let (members, missing): (Vec<&String>, Vec<_>) =
+                team.members.values().partition(|it| self.logins.contains(&fold(it)));
+            self.missing_members.extend(missing.into_iter().map(String::as_str));
+            entries.push(json!({"name": team.name, "members": members}));
+            everybody.extend(members);
+        }
+        // Before SCIM, whoever is in a team is a direct member of its organization too.
+        Some(if entries.is_empty() {
+            json!({"login": login})
+        } else {
+            json!({"login": login, "members": everybody, "teams": entries})
+        })
+    }
 }

@@ -1,23 +1,53 @@
 //! Simulates the first sync, by creating each person in a dry run of the directory.
 
+use std::collections::{HashMap, HashSet};
+
 use serde_json::{Value, json};
 
-use super::advice::Advisor;
 use super::input::{ExistingAccounts, Person};
-use super::report::{PersonOutcome, PersonResult, RehearsalReport};
+use super::problem::some_of;
+use super::report::PersonOutcome;
+use crate::base::text::{fold, same_folded};
 use crate::config::SandboxSettings;
 use crate::directory::DryRun;
 use crate::model::AccountKind;
-use crate::rules::Findings;
+use crate::rules::{Finding, Findings, Level, Refusal};
 use crate::scim::USER_URN;
 
-/// Simulates the sync and returns the report. Calls `on_person` after each person, for progress.
-pub fn rehearse<'a>(
+const RIVALS_NAMED: usize = 3;
+
+/// What the sync does with each person, when they are sent in the order of the file.
+pub struct FirstSync<'a> {
+    pub people: Vec<Attempt<'a>>,
+    /// The keys are folded logins, and the values index `people`.
+    logins: HashMap<String, LoginUsers>,
+}
+
+pub struct Attempt<'a> {
+    pub person: &'a Person,
+    /// The login that the `userName` gives, or `None` if it gives no valid one.
+    pub login: Option<String>,
+    pub outcome: PersonOutcome,
+    pub reason: Option<String>,
+    pub findings: Vec<String>,
+}
+
+/// The people whose `userName` gives one login.
+#[derive(Default)]
+struct LoginUsers {
+    /// Those who are sent, each once and sorted by `userName`, so that the file's order does not show.
+    sent: Vec<usize>,
+    holder: Option<usize>,
+    first: usize,
+}
+
+/// Calls `on_person` after each person, for progress.
+pub fn simulate<'a>(
     people: &'a [Person],
-    accounts: &'a ExistingAccounts,
+    accounts: &ExistingAccounts,
     settings: &SandboxSettings,
     on_person: impl Fn(),
-) -> RehearsalReport<'a> {
+) -> FirstSync<'a> {
     let mut directory = DryRun::new(&settings.policy);
     for account in &accounts.users {
         directory.add_account(&account.login, AccountKind::User);
@@ -25,20 +55,73 @@ pub fn rehearse<'a>(
     for login in &accounts.organizations {
         directory.add_account(login, AccountKind::Organization);
     }
-    let results = people
-        .iter()
-        .enumerate()
-        .map(|(index, person)| send(&mut directory, index, person, Findings::new(settings.levels)));
-    let mut people: Vec<PersonResult> = results.inspect(|_| on_person()).collect();
-
-    let advisor = Advisor::new(&people, accounts);
-    let accounts = accounts.users.iter().map(|account| advisor.account_result(account)).collect();
-    let problems: Vec<_> = people.iter().map(|person| advisor.advise_person(person)).collect();
-    for (person, (warnings, advice)) in people.iter_mut().zip(problems) {
-        person.warnings = warnings;
-        person.advice = advice;
+    let mut sync = FirstSync { people: Vec::with_capacity(people.len()), logins: HashMap::new() };
+    let mut identities = HashSet::new();
+    for (index, person) in people.iter().enumerate() {
+        let attempt = send(&mut directory, index, person, Findings::new(settings.levels));
+        if let Some(login) = &attempt.login {
+            let users = sync
+                .logins
+                .entry(fold(login))
+                .or_insert(LoginUsers { first: index, ..Default::default() });
+            // Two rows with one userName and one id are one person, who cannot contest their own login.
+            let is_new = |id| identities.insert((fold(&person.user_name), id));
+            if person.is_enabled && person.external_id.as_ref().is_none_or(is_new) {
+                users.sent.push(index);
+            }
+            if attempt.has_account() {
+                users.holder = Some(index);
+            }
+        }
+        sync.people.push(attempt);
+        on_person();
     }
-    RehearsalReport { people, accounts }
+    for users in sync.logins.values_mut() {
+        users.sent.sort_by_key(|index| &people[*index].user_name);
+    }
+    sync
+}
+
+impl<'a> FirstSync<'a> {
+    /// Returns the person who gets the login.
+    pub fn holder_of(&self, login: &str) -> Option<&Attempt<'a>> {
+        self.people.get(self.logins.get(&fold(login))?.holder?)
+    }
+
+    /// Returns somebody whose `userName` gives the login, even if they are disabled or refused.
+    pub fn anybody_with(&self, login: &str) -> Option<&Attempt<'a>> {
+        let users = self.logins.get(&fold(login))?;
+        self.people.get(*users.sent.first().unwrap_or(&users.first))
+    }
+
+    /// Names the other people who are sent with this person's login, if there are any.
+    pub fn rivals_of(&self, attempt: &Attempt) -> Option<String> {
+        let sent = &self.logins.get(&fold(attempt.login.as_ref()?))?.sent;
+        let others =
+            sent.iter().map(|index| &self.people[*index]).filter(|other| !other.is_same(attempt));
+        let names = others.map(|other| other.person.user_name.as_str());
+        (attempt.person.is_enabled && sent.len() > 1)
+            .then(|| some_of(names, RIVALS_NAMED, sent.len() - 1))
+    }
+}
+
+impl Attempt<'_> {
+    pub fn has_account(&self) -> bool {
+        matches!(self.outcome, PersonOutcome::Created | PersonOutcome::Adopted)
+    }
+
+    pub fn has_login(&self, login: &str) -> bool {
+        self.login.as_ref().is_some_and(|own| same_folded(own, login))
+    }
+
+    /// Returns true if both rows are about one person.
+    pub fn is_same(&self, other: &Attempt) -> bool {
+        let (a, b) = (self.person, other.person);
+        std::ptr::eq(a, b)
+            || a.external_id.is_some()
+                && a.external_id == b.external_id
+                && same_folded(&a.user_name, &b.user_name)
+    }
 }
 
 fn send<'a>(
@@ -46,7 +129,7 @@ fn send<'a>(
     index: usize,
     person: &'a Person,
     findings: Findings,
-) -> PersonResult<'a> {
+) -> Attempt<'a> {
     let (outcome, refusal) =
         match person.is_enabled.then(|| directory.create_user(&body(index, person), &findings)) {
             None => (PersonOutcome::Skipped, None),
@@ -54,22 +137,32 @@ fn send<'a>(
             Some(Ok(false)) => (PersonOutcome::Created, None),
             Some(Err(refusal)) => (PersonOutcome::Refused, Some(refusal)),
         };
-    let findings = findings.to_vec().into_iter().filter(|_| refusal.is_none());
-    PersonResult {
-        user_name: &person.user_name,
+    let findings = findings.to_vec();
+    Attempt {
+        person,
         login: DryRun::login_of(&person.user_name),
         outcome,
-        warnings: Vec::new(),
-        email: person.email.as_deref().filter(|email| !email.is_empty()),
-        line: person.line,
-        findings: findings
-            .map(|finding| format!("{} (rule {})", finding.message, finding.rule.name()))
-            .collect(),
-        reason: refusal.map(|refusal| {
-            [refusal.detail()].into_iter().chain(refusal.hint).collect::<Vec<_>>().join(" ")
-        }),
-        advice: Vec::new(),
+        findings: findings.iter().filter(|_| refusal.is_none()).map(describe).collect(),
+        reason: refusal.map(|refusal| reason(&refusal, &findings)),
     }
+}
+
+/// Says why a person is refused, without a rule's advice, which is for the author of a connector.
+fn reason(refusal: &Refusal, findings: &[Finding]) -> String {
+    let denied: Vec<String> =
+        findings.iter().filter(|it| it.level == Level::Deny).map(describe).collect();
+    if denied.is_empty() { in_plain_words(&refusal.to_string()) } else { denied.join(" ") }
+}
+
+fn describe(finding: &Finding) -> String {
+    format!("{} (rule {})", in_plain_words(&finding.message), finding.rule.name())
+}
+
+/// An administrator sees one email, and not the list in which we send it.
+fn in_plain_words(message: &str) -> String {
+    message
+        .strip_prefix("emails[0].value")
+        .map_or(message.into(), |rest| format!("The email{rest}"))
 }
 
 /// Builds the POST body for a person. A field that the file has no column for gets a valid

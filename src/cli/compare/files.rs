@@ -1,4 +1,4 @@
-//! Reads and writes the files of `compare`: recordings and generated configuration files.
+//! Reads and recognizes the files of `compare`: recordings and generated configuration files.
 
 use std::io::Read;
 use std::path::Path;
@@ -17,27 +17,6 @@ pub fn read_recording(path: &Path) -> Result<Recording, CommandError> {
         .and_then(|file| file.take(RECORDING_BYTES).read_to_end(&mut bytes))
         .map_err(|cause| CommandError::File { verb: "read", name: name.clone(), cause })?;
     Recording::read(&bytes).map_err(|cause| CommandError::Recording { name, cause })
-}
-
-/// Fails if `path` is not writable, or holds something that `is_ours` does not recognize. Call it
-/// before the run, so that no run is wasted and no unrelated file is overwritten.
-pub fn check_writable(path: &Path, is_ours: fn(&[u8]) -> bool) -> Result<(), CommandError> {
-    if path.is_file()
-        && std::fs::read(path).is_ok_and(|bytes| !bytes.is_empty() && !is_ours(&bytes))
-    {
-        return Err(CommandError::Usage(format!(
-            "{} holds something else, and is not overwritten",
-            path.display()
-        )));
-    }
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let trial = if path.exists() {
-        std::fs::OpenOptions::new().append(true).open(path)
-    } else {
-        tempfile::tempfile_in(folder)
-    };
-    trial.map(drop).map_err(|cause| cannot_write(path, cause))
 }
 
 pub fn is_recording(bytes: &[u8]) -> bool {
@@ -65,12 +44,4 @@ pub fn config_text(FittedSettings { settings, still_different }: &FittedSettings
         text.extend(still_different.iter().map(|name| format!("#   {}\n", one_line(name))));
     }
     text
-}
-
-pub fn write(path: &Path, text: &str) -> Result<(), CommandError> {
-    std::fs::write(path, text).map_err(|cause| cannot_write(path, cause))
-}
-
-fn cannot_write(path: &Path, cause: std::io::Error) -> CommandError {
-    CommandError::File { verb: "write", name: path.display().to_string(), cause }
 }

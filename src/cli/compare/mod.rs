@@ -12,6 +12,7 @@ use clap::{ArgGroup, Args};
 
 use super::error::CommandError;
 use super::output::{self, CommandOutcome, Format};
+use super::output_file;
 use crate::compare::{self, Comparison};
 use crate::config::settings::{self, *};
 use crate::config::{Config, Flags};
@@ -55,6 +56,9 @@ pub struct CompareArgs {
     /// Write a config file with the settings that make the emulator respond as the server does
     #[arg(long, value_name = "FILE")]
     write_config: Option<PathBuf>,
+    /// Let --record and --write-config replace a file that holds something else
+    #[arg(long)]
+    force: bool,
     /// The output format
     #[arg(long, default_value = "text")]
     format: Format,
@@ -69,10 +73,10 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
         return Err(CommandError::Usage("--record and --write-config need a file each".into()));
     }
     if let Some(path) = record {
-        files::check_writable(path, files::is_recording)?;
+        output_file::check(path, files::is_recording, arguments.force)?;
     }
     if let Some(path) = write_config {
-        files::check_writable(path, files::is_written_config)?;
+        output_file::check(path, files::is_written_config, arguments.force)?;
     }
     let settings = config.sandbox.clone();
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
@@ -90,7 +94,7 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
         }
     };
     if let Some(path) = record {
-        files::write(path, &recording.text())?;
+        output_file::write(path, recording.text())?;
     }
 
     let emulate = |settings: &_| emulator.answers(settings, recording.has_writes());
@@ -99,7 +103,7 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     let fit = |path: &PathBuf| {
         let fitted =
             compare::fit_settings(&probes, &recording.probes, &settings, &answers, emulate)?;
-        files::write(path, &files::config_text(&fitted)).map(|()| fitted)
+        output_file::write(path, files::config_text(&fitted)).map(|()| fitted)
     };
     let fitted = write_config.as_ref().map(fit).transpose()?;
     let comparison = Comparison::new(&probes, &recording.probes, &answers);

@@ -43,6 +43,10 @@ impl<'a> DryRun<'a> {
         login::from_user_name(user_name).ok()
     }
 
+    pub fn is_reserved(login: &str, policy: &Policy) -> bool {
+        login::is_reserved(login, &policy.reserved_logins)
+    }
+
     /// Adds an existing local account or organization.
     pub fn add_account(&mut self, login: &str, kind: AccountKind) {
         self.holders.entry(fold(login)).or_insert((kind, None));

@@ -6,17 +6,17 @@ const YES: &str = "true yes y 1 ja oui sí si sim wahr vrai verdadero vero verda
 const NO: &str = "false no n 0 nein nee non não falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis yanliş \
     yanlış fals ложь хибність ψευδές";
 
-/// The Okta and Google statuses of people who are provisioned, without spaces and underscores.
-const SENT: &str =
-    "active enabled provisioned recovery passwordexpired lockedout pendinguseraction passwordreset";
+/// The Okta, Google and JumpCloud statuses of people who are provisioned, without spaces and underscores.
+const SENT: &str = "active activated enabled provisioned recovery passwordexpired lockedout pendinguseraction passwordreset";
 const NOT_SENT: &str = "staged suspended deprovisioned deactivated archived disabled inactive";
 
 pub fn boolean(text: &str) -> Option<bool> {
     choose(text, YES, NO)
 }
 
-pub fn is_enabled(text: &str) -> Option<bool> {
-    boolean(text).or_else(|| choose(text, SENT, NOT_SENT))
+/// Returns whether a person with this status is provisioned.
+pub fn is_sent(text: &str) -> Option<bool> {
+    choose(text, SENT, NOT_SENT)
 }
 
 pub fn is_suspended(text: &str) -> Option<bool> {

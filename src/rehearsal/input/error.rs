@@ -16,8 +16,12 @@ pub enum InputError {
     Empty,
     #[error("it is a web page, perhaps a sign-in page; download the file again")]
     WebPage,
-    #[error("it is a workbook or an archive; save it as CSV, or unpack it")]
+    #[error(
+        "it is an archive, or a workbook that is encrypted or not .xlsx; save it as CSV or as a plain .xlsx, or unpack it"
+    )]
     Workbook,
+    #[error("it is a damaged workbook ({0}); save it again")]
+    DamagedWorkbook(String),
     #[error(
         "line {0} is not UTF-8, and the file does not say what it is. Name its encoding, as in --encoding windows-1252"
     )]
@@ -38,6 +42,12 @@ pub enum InputError {
         "its shape is not known. Its columns are {columns}. Name the one to use, as in --column {example}"
     )]
     UnknownShape { columns: String, example: String },
+    #[error("it needs the columns {needed}, but its columns are {columns}")]
+    MissingColumns { needed: String, columns: String },
+    #[error("it does not name its group; give it as --groups NAME=FILE")]
+    UnnamedGroup,
+    #[error("it names its groups itself; give it without NAME=")]
+    NamedTwice,
     #[error("--column names {wanted}, but its columns are {columns}")]
     NoSuchColumn { wanted: String, columns: String },
     #[error("--column names {0}, but a password column is never read")]

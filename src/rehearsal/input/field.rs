@@ -2,49 +2,84 @@
 
 use std::str::FromStr;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum InputField {
-    UserName,
-    ExternalId,
-    Email,
-    DisplayName,
-    Enabled,
+macro_rules! fields {
+    ($($(#[$about:meta])* $field:ident = $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum InputField {
+            $($(#[$about])* $field,)*
+            /// A column of one of our own tables, which `--column` cannot change.
+            Fixed(&'static str),
+        }
+
+        impl InputField {
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$field => $name,)*
+                    Self::Fixed(name) => name,
+                }
+            }
+        }
+    };
+}
+
+fields! {
+    UserName = "userName",
+    ExternalId = "externalId",
+    Email = "email",
+    DisplayName = "displayName",
+    Enabled = "enabled",
+    Disabled = "disabled",
     /// The type of the directory object, which says whether the row is a user at all.
-    ObjectType,
-    Login,
-    AccountEmail,
-    SiteAdmin,
-    Suspended,
-    AccountType,
+    ObjectType = "objectType",
+    OldNames = "oldNames",
+    OldEmails = "oldEmails",
+    /// The other values by which a list of a group's members may name the person.
+    OtherIds = "otherIds",
+
+    Login = "login",
+    AccountEmail = "accountEmail",
+    SiteAdmin = "siteAdmin",
+    Suspended = "suspended",
+    AccountType = "accountType",
+    LastActive = "lastActive",
+    Repositories = "repositories",
+
+    Member = "member",
+    Group = "group",
+    GroupId = "groupId",
+    MemberType = "memberType",
+    MemberName = "memberName",
+    MemberCount = "memberCount",
+    /// In a directory's export, the groups that the row's entry is in.
+    MemberOf = "memberOf",
+    /// In a directory's export, the members of the row's entry.
+    Members = "members",
+    SecurityEnabled = "securityEnabled",
 }
 
 impl InputField {
+    /// In each of these lists of the fields that `--column` can set, the first is required.
     pub const OF_PEOPLE: &[Self] = &[
         Self::UserName,
         Self::ExternalId,
         Self::Email,
         Self::DisplayName,
         Self::Enabled,
+        Self::Disabled,
         Self::ObjectType,
+        Self::OldNames,
+        Self::OldEmails,
     ];
-    pub const OF_ACCOUNTS: &[Self] =
-        &[Self::Login, Self::AccountEmail, Self::SiteAdmin, Self::Suspended, Self::AccountType];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::UserName => "userName",
-            Self::ExternalId => "externalId",
-            Self::Email => "email",
-            Self::DisplayName => "displayName",
-            Self::Enabled => "enabled",
-            Self::ObjectType => "objectType",
-            Self::Login => "login",
-            Self::AccountEmail => "accountEmail",
-            Self::SiteAdmin => "siteAdmin",
-            Self::Suspended => "suspended",
-            Self::AccountType => "accountType",
-        }
-    }
+    pub const OF_ACCOUNTS: &[Self] = &[
+        Self::Login,
+        Self::AccountEmail,
+        Self::SiteAdmin,
+        Self::Suspended,
+        Self::AccountType,
+        Self::LastActive,
+        Self::Repositories,
+    ];
+    pub const OF_GROUPS: &[Self] = &[Self::Member, Self::Group];
 }
 
 /// The value of one `--column FIELD=COLUMN` flag.
@@ -79,5 +114,5 @@ impl FromStr for ColumnOverride {
 }
 
 fn all() -> impl Iterator<Item = InputField> {
-    InputField::OF_PEOPLE.iter().chain(InputField::OF_ACCOUNTS).copied()
+    [InputField::OF_PEOPLE, InputField::OF_ACCOUNTS, InputField::OF_GROUPS].concat().into_iter()
 }

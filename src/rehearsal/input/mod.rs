@@ -1,20 +1,28 @@
-//! Reads people and accounts from the export files that administrators download.
+//! Reads the files that administrators download or edit. `formats/` turns a file into rows,
+//! `shapes.rs` says which columns hold what, and each kind of file has a reader of its own.
 
 mod accounts;
 mod booleans;
-mod bytes;
-mod delimited;
 mod error;
 mod field;
-mod json;
+mod formats;
+mod groups;
+mod hint;
+mod known_shapes;
 mod people;
 mod shapes;
 mod sheet;
-mod table;
+mod state;
+mod tables;
+mod values;
 
 pub use accounts::{ExistingAccount, ExistingAccounts};
-pub use bytes::read_bytes;
 pub use error::InputError;
 pub use field::{ColumnOverride, InputField};
-pub use people::{People, Person};
+pub use formats::read_bytes;
+pub use groups::{Group, Groups};
+pub use people::{OldValue, People, Person};
 pub use sheet::{FileSummary, Options, SourceFile};
+pub use tables::{
+    Link, PlanRow, ReviewedRow, TeamRow, read_links, read_plan, read_reviewed, read_teams,
+};

@@ -1,12 +1,16 @@
 //! Reads the people in an identity provider's export, as the provider would send them over SCIM.
 
-use super::booleans;
+use std::collections::HashMap;
+
 use super::error::InputError;
 use super::field::InputField;
-use super::shapes::{TEMPLATE, column_matches};
-use super::sheet::{Cell, FileSummary, InputRow, Options, PEOPLE, SourceFile, UNCHANGED_NAME};
-use super::table::LineNumbers;
-use crate::base::text::is_email_address;
+use super::formats::LineNumbers;
+use super::known_shapes::{DIRECTORY, JUMPCLOUD, TEMPLATE};
+use super::shapes::column_matches;
+use super::sheet::{Cell, FileKind, FileSummary, InputRow, Options, SourceFile, UNCHANGED_NAME};
+use super::state;
+use super::values::{self, ObjectKind};
+use crate::base::text::{excerpt, fold, is_email_address, same_folded};
 use crate::directory::Idp;
 
 /// One person in the export. A field is `None` if the file has no column for it, and empty if this
@@ -18,6 +22,16 @@ pub struct Person {
     pub email: Option<String>,
     pub display_name: Option<String>,
     pub is_enabled: bool,
+    pub old_names: Vec<OldValue>,
+    pub old_emails: Vec<OldValue>,
+    /// The other values by which a list of a group's members may name this person.
+    pub other_ids: Vec<String>,
+}
+
+/// A name or an address that may lead to a person's existing account.
+pub struct OldValue {
+    pub column: String,
+    pub text: String,
 }
 
 pub struct People {
@@ -35,6 +49,8 @@ struct NotedLines {
     garbled: LineNumbers,
     no_address: LineNumbers,
     no_state: LineNumbers,
+    unjoined: LineNumbers,
+    repeats: LineNumbers,
 }
 
 impl People {
@@ -43,26 +59,30 @@ impl People {
         let keeps_guests = options
             .column_for(InputField::UserName)
             .is_some_and(|name| column_matches(name, UNCHANGED_NAME));
-        let mut list = Vec::new();
+        let (mut list, mut by_user_name) = (Vec::<Person>::new(), HashMap::new());
         let mut noted = NotedLines::default();
-        let mut summary = PEOPLE.read(file, options, &mut |row| {
+        let mut summary = FileKind::People.read(file, options, &mut |row| {
             let renames_guests = (row.shape.is_entra || idp == Idp::Entra) && !keeps_guests;
-            list.extend(person(&row, renames_guests, &mut noted)?);
+            let Some(person) = person(&row, renames_guests, &mut noted)? else { return Ok(()) };
+            let first = *by_user_name.entry(fold(&person.user_name)).or_insert(list.len());
+            match list.get_mut(first).filter(|first| first.is_repeated_by(&person)) {
+                Some(first) => {
+                    noted.repeats.push(person.line);
+                    first.old_names.extend(person.old_names);
+                    first.old_emails.extend(person.old_emails);
+                }
+                None => list.push(person),
+            }
             Ok(())
         })?;
-        for (field, note) in [
-            (InputField::Email, "It has no email column, so each userName is used as the email."),
-            (
-                InputField::Enabled,
-                "It does not say who is disabled, so everybody is taken as enabled.",
-            ),
-        ] {
-            if !summary.columns.contains_key(field.name()) {
-                summary.notes.push(note.into());
-            }
-        }
+        summary.notes.extend(notes_on_columns(&summary, options));
         for (lines, what) in [
             (noted.others, "Left out, because it is not a user"),
+            (noted.repeats, "A person who was listed before, and counts once"),
+            (
+                noted.unjoined,
+                "A list is only the name of its type; join it with ; before Export-Csv",
+            ),
             (noted.examples, "Left out, because it is the template's example"),
             (noted.guests, "A guest, whom Entra ID sends under their own address"),
             (noted.short_names, "The first column for userName is empty, so the next is used"),
@@ -82,15 +102,60 @@ impl People {
     }
 }
 
+impl Person {
+    /// Returns the email, if they have one.
+    pub fn address(&self) -> Option<&str> {
+        self.email.as_deref().filter(|email| !email.is_empty())
+    }
+
+    fn is_repeated_by(&self, other: &Self) -> bool {
+        !self.user_name.is_empty()
+            && self.external_id == other.external_id
+            && self.email.as_deref().map(fold) == other.email.as_deref().map(fold)
+            && self.display_name == other.display_name
+            && self.is_enabled == other.is_enabled
+    }
+}
+
+fn notes_on_columns(summary: &FileSummary, options: &Options) -> Vec<String> {
+    let mut notes = Vec::new();
+    if !summary.has(InputField::Email) {
+        notes.push("It has no email column, so each userName is used as the email.".into());
+    }
+    if !summary.has(InputField::Enabled) && !summary.has(InputField::Disabled) {
+        notes.push("It does not say who is disabled, so everybody is taken as enabled.".into());
+    }
+    if let Some(column) =
+        options.column_for(InputField::Enabled).filter(|it| state::names_disabled(it))
+    {
+        notes.push(format!(
+            "By its name, true under {} means disabled, so it is read that way.",
+            excerpt(column)
+        ));
+    }
+    if summary.shape == JUMPCLOUD && options.column_for(InputField::UserName).is_none() {
+        notes.push("The email is taken as the userName. If your app sends the username, give --column userName=username.".into());
+    }
+    notes
+}
+
 fn person(
     row: &InputRow,
     renames_guests: bool,
     noted: &mut NotedLines,
 ) -> Result<Option<Person>, InputError> {
     let line = row.line;
-    let text = |field| row.get(field).map(value);
+    let text = |field| row.get(field).map(|cell| value(cell, row.shape.name == DIRECTORY));
     let display_name = text(InputField::DisplayName);
-    if text(InputField::ObjectType).is_some_and(|kind| !is_user(&kind)) {
+    let mut user_name = text(InputField::UserName).unwrap_or_default();
+    // A directory also holds domains and units, which may have no class in the file.
+    let is_nameless_entry = row.shape.name == DIRECTORY
+        && user_name.is_empty()
+        && row.text(InputField::ObjectType).is_empty();
+    if ObjectKind::of(&row.text(InputField::ObjectType)) != ObjectKind::User
+        || state::is_computer(row)
+        || is_nameless_entry
+    {
         noted.others.push(line);
         return Ok(None);
     }
@@ -100,14 +165,16 @@ fn person(
         noted.examples.push(line);
         return Ok(None);
     }
-    let mut user_name = text(InputField::UserName).unwrap_or_default();
     if let Some(address) = guest_address(&user_name).filter(|_| renames_guests) {
         noted.guests.push(line);
         user_name = address;
     }
     let email =
         text(InputField::Email).or_else(|| is_email_address(&user_name).then(|| user_name.clone()));
-    let state = row.get(InputField::Enabled);
+    let is_enabled = state::is_enabled(row)?;
+    let has_state =
+        [InputField::Enabled, InputField::Disabled].iter().any(|it| row.get(*it).is_some());
+    let lists = row.filled(InputField::OldEmails);
     for (lines, applies) in [
         (
             &mut noted.short_names,
@@ -115,38 +182,52 @@ fn person(
         ),
         (&mut noted.garbled, user_name.contains('?')),
         (&mut noted.no_address, email.is_none()),
-        (&mut noted.no_state, state.as_ref().is_some_and(|cell| cell.text.is_empty())),
+        (&mut noted.no_state, has_state && is_enabled.is_none()),
+        (&mut noted.unjoined, lists.iter().any(|cell| values::is_unjoined_list(&cell.text))),
     ] {
         if applies {
             lines.push(line);
         }
     }
-    let is_enabled = state
-        .filter(|cell| !cell.text.is_empty())
-        .map_or(Ok(true), |cell| is_enabled(row, &cell))?;
+    let mut old_emails = old_values(lists, values::addresses);
+    // LDIF may have several, of which the first is taken as the main one.
+    old_emails.extend(old_values(row.filled(InputField::Email), values::addresses));
+    old_emails.retain(|old| !email.as_ref().is_some_and(|email| same_folded(email, &old.text)));
+    let split = |names: &str| names.split(';').map(|name| name.trim().into()).collect();
+    let other_ids = row.filled(InputField::OtherIds).into_iter().map(|cell| cell.text);
     let external_id = text(InputField::ExternalId).filter(|id| !id.is_empty());
-    Ok(Some(Person { line, user_name, external_id, email, display_name, is_enabled }))
+    Ok(Some(Person {
+        line,
+        old_names: old_values(row.filled(InputField::OldNames), split),
+        old_emails,
+        other_ids: other_ids
+            .filter(|id| *id != user_name && Some(id) != external_id.as_ref())
+            .collect(),
+        user_name,
+        external_id,
+        email,
+        display_name,
+        is_enabled: is_enabled.unwrap_or(true),
+    }))
 }
 
-fn value(cell: Cell) -> String {
+fn old_values(cells: Vec<Cell>, split: impl Fn(&str) -> Vec<String>) -> Vec<OldValue> {
+    let of_cell = |cell: &Cell| {
+        let column = cell.column.to_owned();
+        split(&cell.text).into_iter().map(move |text| OldValue { column: column.clone(), text })
+    };
+    cells.iter().flat_map(of_cell).collect()
+}
+
+/// Returns the one value of a cell. An attribute of a directory may have several, and the first counts.
+fn value(cell: Cell, is_directory: bool) -> String {
     if column_matches(cell.column, "Proxy addresses") {
-        primary_address(&cell.text)
+        values::primary_address(&cell.text)
+    } else if is_directory {
+        cell.text.split(';').next().unwrap_or_default().into()
     } else {
         cell.text
     }
-}
-
-/// Returns the primary address in a list such as `smtp:a+b@example.com+SMTP:c@example.com`. The
-/// upper-case `SMTP:` marks it.
-fn primary_address(list: &str) -> String {
-    let mut pieces =
-        list.split(['+', ';']).map(str::trim).skip_while(|piece| !piece.starts_with("SMTP:"));
-    let first = pieces.next().and_then(|piece| piece.strip_prefix("SMTP:"));
-    first
-        .into_iter()
-        .chain(pieces.take_while(|piece| !piece.contains(':')))
-        .collect::<Vec<_>>()
-        .join("+")
 }
 
 /// Returns the address that Entra ID sends for a guest: `ada_example.org#EXT#@example.com` becomes
@@ -155,22 +236,4 @@ fn guest_address(user_name: &str) -> Option<String> {
     let marker = user_name.to_ascii_uppercase().find("#EXT#")?;
     let (name, domain) = user_name.get(..marker)?.rsplit_once('_')?;
     Some(format!("{name}@{domain}"))
-}
-
-fn is_user(kind: &str) -> bool {
-    let last_word = kind.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
-    booleans::boolean(kind).unwrap_or(["", "user", "inetorgperson"].contains(&last_word.as_str()))
-}
-
-fn is_enabled(row: &InputRow, cell: &Cell) -> Result<bool, InputError> {
-    // In Entra ID's template, the column [accountEnabled] actually asks "Block sign in?".
-    let means_blocked = ["Block credential", "[accountEnabled]"]
-        .iter()
-        .any(|name| column_matches(cell.column, name));
-    let meaning = if means_blocked {
-        booleans::boolean(&cell.text).map(|blocked| !blocked)
-    } else {
-        booleans::is_enabled(&cell.text)
-    };
-    meaning.ok_or_else(|| row.invalid_cell(cell, "true, false or a known status"))
 }

@@ -1,135 +1,83 @@
-//! The known export formats, which are recognised by their columns.
+//! Describes a kind of export by its columns, and recognises it.
 
-use super::field::InputField::{self, *};
+use super::field::InputField;
 
-/// One export format, and the columns that its fields are read from.
+/// One kind of export, and the columns that its fields are read from.
 pub struct FileShape {
     pub name: &'static str,
-    /// Column names separated by `|`. A file of this shape has one of them, if any are given, and
-    /// also a column for the first field.
-    marker_columns: &'static str,
-    /// The columns for each field. Alternatives are separated by `|`, and the first that is not
-    /// empty is used. `+` joins two columns.
-    fields: &'static [(InputField, &'static str)],
+    /// The columns that tell this shape from others. `|` separates alternatives, `+` joins columns
+    /// that must all be there, and `!` marks one that must not. `[]` follows the key of a JSON list.
+    /// A file also needs a column for the first field.
+    pub markers: &'static str,
+    /// The columns for each field. `|` separates alternatives, `+` joins two columns into one value,
+    /// and `*` stands for the end of a name.
+    pub fields: &'static [(InputField, &'static str)],
     pub is_entra: bool,
     /// The page sizes of the API that produces this shape, where the file cannot show that more
     /// pages exist.
     pub page_sizes: &'static [usize],
 }
 
-const fn shape(
-    name: &'static str,
-    marker_columns: &'static str,
-    fields: &'static [(InputField, &'static str)],
-) -> FileShape {
-    FileShape { name, marker_columns, fields, is_entra: false, page_sizes: &[] }
-}
-
-const fn entra(
-    name: &'static str,
-    marker_columns: &'static str,
-    fields: &'static [(InputField, &'static str)],
-) -> FileShape {
-    FileShape { is_entra: true, ..shape(name, marker_columns, fields) }
-}
-
-const GRAPH: &[(InputField, &str)] = &[
-    (UserName, "userPrincipalName"),
-    (ExternalId, "objectId|id"),
-    (Email, "mail"),
-    (DisplayName, "displayName"),
-    (Enabled, "accountEnabled"),
-    (ObjectType, "objectType|@odata.type|isUser"),
-];
-
-pub const TEMPLATE: &str = "Entra ID's template for creating users";
-pub const ORGANIZATIONS: &str = "GHES's report of organizations";
-
-/// The shapes of exports of people. The first match wins. The last is also used for any file whose
-/// `userName` column is named by `--column`.
-#[rustfmt::skip]
-pub const OF_PEOPLE: &[FileShape] = &[
-    entra(TEMPLATE, "[userPrincipalName]", &[
-        (UserName, "[userPrincipalName]"), (DisplayName, "[displayName]"), (Enabled, "[accountEnabled]"),
-    ]),
-    shape("Active Directory users", "SamAccountName|DistinguishedName|ObjectGUID|Enabled", &[
-        (UserName, "UserPrincipalName|SamAccountName"), (ExternalId, "ObjectGUID"), (Email, "EmailAddress|mail"),
-        (DisplayName, "DisplayName|Name"), (Enabled, "Enabled"), (ObjectType, "ObjectClass"),
-    ]),
-    entra("Microsoft 365 users", "Block credential|Proxy addresses", &[
-        (UserName, "User principal name"), (ExternalId, "Object Id"), (Email, "Proxy addresses"),
-        (DisplayName, "Display name"), (Enabled, "Block credential"),
-    ]),
-    entra("Entra ID group members", "isUser|isGroup|deviceId", GRAPH),
-    entra("Entra ID users, from its portal, Graph, az or Get-MgUser", "", GRAPH),
-    FileShape { page_sizes: &[200], ..shape("Okta's API", "", &[
-        (UserName, "profile.login"), (ExternalId, "id"), (Email, "profile.email"),
-        (DisplayName, "profile.displayName|profile.firstName+profile.lastName"), (Enabled, "status"),
-    ]) },
-    shape("Okta's Password Health report", "User|Status|Authentication Source|Activation date", &[
-        (UserName, "Login"), (DisplayName, "User"), (Enabled, "Status"),
-    ]),
-    shape("Okta users from rockstar", "User Id|Primary email", &[
-        (UserName, "Username"), (ExternalId, "User Id"), (Email, "Primary email"),
-        (DisplayName, "First name+Last name"), (Enabled, "Status"),
-    ]),
-    shape("Google Workspace users", "", &[
-        (UserName, "Email Address [Required]"), (Email, "Email Address [Required]"),
-        (DisplayName, "First Name [Required]+Last Name [Required]"), (Enabled, "Status [READ ONLY]"),
-    ]),
-    shape("a plain list of people", "", &[
-        (UserName, "userName"), (ExternalId, "externalId|objectId|id"), (Email, "email|mail|emailAddress"),
-        (DisplayName, "displayName|name"), (Enabled, "enabled|active|accountEnabled|status"),
-    ]),
-];
-
-#[rustfmt::skip]
-pub const OF_ACCOUNTS: &[FileShape] = &[
-    shape(ORGANIZATIONS, "owners", &[(Login, "login")]),
-    shape("GHES's report of users", "suspended?|dormant?|raw_login", &[
-        (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "role"), (Suspended, "suspended?"),
-    ]),
-    shape("ghe-user-csv", "suspension_status|creation_date", &[
-        (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "role"), (Suspended, "suspension_status"),
-    ]),
-    FileShape { page_sizes: &[30, 100], ..shape("GHES's API", "site_admin|node_id", &[
-        (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "site_admin"), (Suspended, "suspended_at"), (AccountType, "type"),
-    ]) },
-    shape("a plain list of accounts", "", &[
-        (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "siteAdmin|role"), (Suspended, "suspended"), (AccountType, "type"),
-    ]),
-];
-
 impl FileShape {
+    pub const fn new(
+        name: &'static str,
+        markers: &'static str,
+        fields: &'static [(InputField, &'static str)],
+    ) -> Self {
+        Self { name, markers, fields, is_entra: false, page_sizes: &[] }
+    }
+
+    pub const fn of_entra(self) -> Self {
+        Self { is_entra: true, ..self }
+    }
+
+    pub const fn paged_by(self, page_sizes: &'static [usize]) -> Self {
+        Self { page_sizes, ..self }
+    }
+
     /// Returns the first of `shapes` that matches these columns.
-    pub fn of(columns: &[String], shapes: &'static [Self]) -> Option<&'static Self> {
+    pub fn of(
+        columns: &[String],
+        list_key: Option<&str>,
+        shapes: &'static [Self],
+    ) -> Option<&'static Self> {
+        let has = |marker: &str| match marker.strip_suffix("[]") {
+            Some(key) => list_key == Some(key),
+            None => {
+                columns.iter().any(|it| it.eq_ignore_ascii_case(marker) || has_bracket(it, marker))
+            }
+        };
+        let holds =
+            |term: &str| term.strip_prefix('!').map_or_else(|| has(term), |marker| !has(marker));
         shapes.iter().find(|shape| {
-            let has = |mark: &str| {
-                columns
-                    .iter()
-                    .any(|column| column.eq_ignore_ascii_case(mark) || has_bracket(column, mark))
-            };
-            let has_first = shape
-                .fields
-                .first()
+            let has_first = (shape.fields.first())
                 .is_some_and(|(field, _)| !shape.sources(*field, columns).is_empty());
-            has_first
-                && (shape.marker_columns.is_empty() || shape.marker_columns.split('|').any(has))
+            let mut alternatives = shape.markers.split('|');
+            has_first && alternatives.any(|terms| terms.split_terminator('+').all(holds))
         })
     }
 
     /// Returns the alternatives for `field` that the file has. Each is the indexes of the columns
     /// that it joins.
     pub fn sources(&self, field: InputField, columns: &[String]) -> Vec<Vec<usize>> {
-        let choices = self
-            .fields
-            .iter()
-            .filter(|(own, _)| *own == field)
-            .flat_map(|(_, choices)| choices.split('|'));
-        let present = |choice: &str| {
-            choice.split('+').filter_map(|name| find(columns, name)).collect::<Vec<_>>()
-        };
-        choices.map(present).filter(|joined| !joined.is_empty()).collect()
+        let own = self.fields.iter().filter(|(own, _)| *own == field);
+        let mut sources = Vec::new();
+        for choice in own.flat_map(|(_, choices)| choices.split('|')) {
+            if let Some(start) = choice.strip_suffix('*') {
+                sources.extend(
+                    (0..columns.len())
+                        .filter(|index| columns[*index].starts_with(start))
+                        .map(|index| vec![index]),
+                );
+                continue;
+            }
+            let joined: Vec<usize> =
+                choice.split('+').filter_map(|name| find(columns, name)).collect();
+            if !joined.is_empty() && !sources.contains(&joined) {
+                sources.push(joined);
+            }
+        }
+        sources
     }
 }
 

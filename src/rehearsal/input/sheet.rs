@@ -4,14 +4,13 @@ use encoding_rs::Encoding;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::bytes::decode;
-use super::delimited::Delimited;
 use super::error::InputError;
 use super::field::{ColumnOverride, InputField};
-use super::json::Json;
-use super::shapes::{self, FileShape, column_matches, find};
-use super::table::{Table, is_secret};
-use crate::base::text::{excerpt, fold, quote, shell_quote};
+use super::formats::{self, Table, is_secret};
+use super::known_shapes::{self, OF_ANY_PEOPLE};
+use super::shapes::{FileShape, column_matches, find};
+use super::{hint, values};
+use crate::base::text::{excerpt, quote, shell_quote};
 
 const MAX_ROWS: usize = 1_000_000;
 const COLUMNS_SHOWN: usize = 60;
@@ -39,27 +38,44 @@ pub struct FileSummary {
     /// The columns that each field was read from.
     pub columns: IndexMap<&'static str, String>,
     pub notes: Vec<String>,
+    /// The sentences that say what could not be checked because of this file. They are notes too.
+    #[serde(skip)]
+    pub gaps: Vec<String>,
 }
 
-/// The kind of file that is expected: one of people or one of accounts.
-pub struct FileKind {
-    /// The fields to read. The first is required.
-    fields: &'static [InputField],
-    shapes: &'static [FileShape],
-    /// The shapes of the other kind of file, which reveal that the files were swapped.
-    swapped_shapes: &'static [FileShape],
+impl FileSummary {
+    pub fn new(file: &str, shape: &'static str) -> Self {
+        Self {
+            file: file.into(),
+            shape,
+            columns: IndexMap::new(),
+            notes: Vec::new(),
+            gaps: Vec::new(),
+        }
+    }
+
+    pub fn has(&self, field: InputField) -> bool {
+        self.columns.contains_key(field.name())
+    }
+
+    pub fn add_gap(&mut self, gap: String) {
+        self.notes.push(gap.clone());
+        self.gaps.push(gap);
+    }
 }
 
-pub const PEOPLE: FileKind = FileKind {
-    fields: InputField::OF_PEOPLE,
-    shapes: shapes::OF_PEOPLE,
-    swapped_shapes: shapes::OF_ACCOUNTS,
-};
-pub const ACCOUNTS: FileKind = FileKind {
-    fields: InputField::OF_ACCOUNTS,
-    shapes: shapes::OF_ACCOUNTS,
-    swapped_shapes: shapes::OF_PEOPLE,
-};
+/// The kind of file that is expected.
+#[derive(Clone, Copy)]
+pub enum FileKind {
+    People,
+    Accounts,
+    Groups,
+    /// One of our own tables, of whose fields the first few are required.
+    Table {
+        shape: &'static [FileShape; 1],
+        required: usize,
+    },
+}
 
 pub struct InputRow<'a> {
     pub line: usize,
@@ -88,27 +104,21 @@ struct Layout<'a> {
 impl FileKind {
     /// Reads a file, and calls `visit` for each row.
     pub fn read(
-        &self,
+        self,
         file: SourceFile,
         options: &Options,
         visit: &mut dyn FnMut(InputRow) -> Result<(), InputError>,
     ) -> Result<FileSummary, InputError> {
         let mut notes = Vec::new();
-        let text = decode(file.bytes, options.encoding, &mut notes)?;
-        let named = options.column_for(self.fields[0]);
+        let text = formats::text(file.bytes, options.encoding, &mut notes)?;
+        let named = self.settable().first().and_then(|field| options.column_for(*field));
         let is_known = |columns: &[String]| {
-            FileShape::of(columns, self.shapes).is_some()
+            FileShape::of(columns, None, self.shapes()).is_some()
                 || named.is_some_and(|name| find(columns, name).is_some())
         };
-        let table: Box<dyn Table> = match text.trim_start().chars().next() {
-            None => return Err(InputError::Empty),
-            Some('<') => return Err(InputError::WebPage),
-            _ if Json::starts(&text) => Box::new(Json::open(&text)?),
-            _ => Box::new(Delimited::open(&text, &is_known)?),
-        };
-        let columns = table.columns();
-        let shape = self.shape_of(columns, named.is_some())?;
-        let layout = self.layout(shape, columns, options)?;
+        let table = formats::open(&text, matches!(self, Self::Groups), &is_known)?;
+        let shape = self.shape_of(&*table, named.is_some())?;
+        let layout = self.layout(shape, table.columns(), options)?;
         let mut count = 0;
         table.rows(&layout.wanted, &mut notes, &mut |line, cells| {
             count += 1;
@@ -117,44 +127,67 @@ impl FileKind {
                 _ => Err(InputError::TooLarge("1,000,000 rows")),
             }
         })?;
-        if shape.page_sizes.contains(&count) {
-            notes.push(format!("It has {count} entries, which is one full page of the API, so it may be incomplete."));
-        }
-        Ok(FileSummary {
-            file: file.name.to_owned(),
-            shape: shape.name,
+
+        let mut summary = FileSummary {
             columns: layout.describe(),
             notes,
-        })
+            ..FileSummary::new(file.name, shape.name)
+        };
+        if let Some(gap) = table.incomplete() {
+            summary.add_gap(gap);
+        }
+        if shape.page_sizes.contains(&count) {
+            let note = format!(
+                "It has {count} entries, which is one full page of the API, so it may be incomplete."
+            );
+            // A group that is cut off would remove people from its team.
+            if let Self::Groups = self { summary.add_gap(note) } else { summary.notes.push(note) }
+        }
+        Ok(summary)
     }
 
-    fn shape_of(
-        &self,
-        columns: &[String],
-        is_named: bool,
-    ) -> Result<&'static FileShape, InputError> {
-        let plain = self.shapes.last();
-        let own = FileShape::of(columns, self.shapes);
+    fn shapes(self) -> &'static [FileShape] {
+        match self {
+            Self::People => known_shapes::OF_PEOPLE,
+            Self::Accounts => known_shapes::OF_ACCOUNTS,
+            Self::Groups => known_shapes::OF_GROUPS,
+            Self::Table { shape, .. } => shape,
+        }
+    }
+
+    /// Returns the fields that `--column` can set.
+    fn settable(self) -> &'static [InputField] {
+        match self {
+            Self::People => InputField::OF_PEOPLE,
+            Self::Accounts => InputField::OF_ACCOUNTS,
+            Self::Groups => InputField::OF_GROUPS,
+            Self::Table { .. } => &[],
+        }
+    }
+
+    fn shape_of(self, table: &dyn Table, is_named: bool) -> Result<&'static FileShape, InputError> {
+        let columns = table.columns();
+        if let Self::Table { shape: [shape], required } = self {
+            let needed = shape.fields.iter().take(required).map(|(field, _)| *field);
+            if needed.clone().any(|field| shape.sources(field, columns).is_empty())
+                && !columns.is_empty()
+            {
+                let needed = needed.map(InputField::name).collect::<Vec<_>>().join(", ");
+                return Err(InputError::MissingColumns { needed, columns: list(columns) });
+            }
+            return Ok(shape);
+        }
+        let plain = self.shapes().last();
+        let own = FileShape::of(columns, table.list_key(), self.shapes());
         let is_vague = own.is_none_or(|own| plain.is_some_and(|plain| plain.name == own.name));
-        let particular = self
-            .swapped_shapes
-            .split_last()
-            .map_or(self.swapped_shapes, |(_, particular)| particular);
-        if let Some(other) = FileShape::of(columns, particular).filter(|_| is_vague && !is_named) {
-            return Err(InputError::Swapped(other.name));
+        if is_vague && !is_named {
+            self.check_not_swapped(table)?;
         }
         // An empty JSON list has no columns.
         own.or(plain.filter(|_| is_named || columns.is_empty())).ok_or_else(|| {
-            let readable =
-                || columns.iter().filter(|column| !is_secret(column) && !column.is_empty());
-            let likely = ["login", "upn", "mail", "user", "account", "name"]
-                .iter()
-                .find_map(|word| readable().find(|column| fold(column).contains(word)));
-            let example = format!(
-                "{}={}",
-                self.fields[0].name(),
-                excerpt(likely.or(readable().next()).map_or("COLUMN", |column| column))
-            );
+            let field = self.settable().first().map_or("", |field| field.name());
+            let example =
+                format!("{field}={}", excerpt(hint::likely_column(table).unwrap_or("COLUMN")));
             let is_plain = example.chars().all(|c| c.is_ascii_alphanumeric() || "=_-.".contains(c));
             InputError::UnknownShape {
                 columns: list(columns),
@@ -163,19 +196,41 @@ impl FileKind {
         })
     }
 
+    /// Fails if the file is clearly one of accounts in place of people, or the other way round.
+    fn check_not_swapped(self, table: &dyn Table) -> Result<(), InputError> {
+        let other = match self {
+            Self::People => Self::Accounts,
+            Self::Accounts => Self::People,
+            _ => return Ok(()),
+        };
+        let particular = other.shapes().split_last().map_or(&[][..], |(_plain, rest)| rest);
+        match FileShape::of(table.columns(), table.list_key(), particular) {
+            Some(shape) => Err(InputError::Swapped(shape.name)),
+            None => Ok(()),
+        }
+    }
+
     fn layout<'a>(
-        &self,
+        self,
         shape: &FileShape,
         columns: &'a [String],
         options: &Options,
     ) -> Result<Layout<'a>, InputError> {
-        let mut fields = Vec::new();
-        for field in self.fields.iter().copied() {
-            let choices = match options.column_for(field).filter(|_| !columns.is_empty()) {
-                Some(name) => vec![vec![named_column(columns, name)?]],
-                None => shape.sources(field, columns),
-            };
-            if !choices.is_empty() {
+        let mut shapes = vec![shape];
+        if let Self::People = self {
+            shapes.push(&OF_ANY_PEOPLE);
+        }
+        let of_shapes = shapes.iter().flat_map(|shape| shape.fields).map(|(field, _)| field);
+        let mut fields: Vec<(InputField, Vec<Vec<usize>>)> = Vec::new();
+        for field in self.settable().iter().chain(of_shapes).copied() {
+            let mut choices = Vec::new();
+            for name in options.columns_for(field).filter(|_| !columns.is_empty()) {
+                choices.push(vec![named_column(columns, name)?]);
+            }
+            if options.keeps_usual_columns(field) {
+                choices.extend(shapes.iter().flat_map(|shape| shape.sources(field, columns)));
+            }
+            if !choices.is_empty() && fields.iter().all(|(own, _)| *own != field) {
                 fields.push((field, choices));
             }
         }
@@ -196,6 +251,24 @@ impl Options<'_> {
     pub(super) fn column_for(&self, field: InputField) -> Option<&str> {
         self.overrides.iter().rfind(|given| given.field == field).map(|given| given.column.as_str())
     }
+
+    /// Returns the columns that `--column` names for a field. Only the last counts, except for lists.
+    fn columns_for(&self, field: InputField) -> impl Iterator<Item = &str> {
+        let given = self.overrides.iter().rev().filter(move |given| given.field == field);
+        given.take(if is_list(field) { usize::MAX } else { 1 }).map(|given| given.column.as_str())
+    }
+
+    /// A named column replaces the usual ones, except for lists. `enabled` and `disabled` answer the
+    /// same question, so naming either replaces both.
+    fn keeps_usual_columns(&self, field: InputField) -> bool {
+        let state = [InputField::Enabled, InputField::Disabled];
+        let rivals = if state.contains(&field) { &state } else { std::slice::from_ref(&field) };
+        is_list(field) || rivals.iter().all(|field| self.column_for(*field).is_none())
+    }
+}
+
+fn is_list(field: InputField) -> bool {
+    matches!(field, InputField::OldNames | InputField::OldEmails)
 }
 
 impl Layout<'_> {
@@ -203,35 +276,53 @@ impl Layout<'_> {
         let joined = |joined: &Vec<usize>| {
             joined.iter().map(|index| self.columns[*index].as_str()).collect::<Vec<_>>().join(" + ")
         };
-        let describe =
-            |choices: &[Vec<usize>]| choices.iter().map(joined).collect::<Vec<_>>().join(", else ");
-        self.fields.iter().map(|(field, choices)| (field.name(), describe(choices))).collect()
+        let describe = |(field, choices): &(InputField, Vec<Vec<usize>>)| {
+            let all_count = is_list(*field) || *field == InputField::Disabled;
+            let separator = if all_count { ", " } else { ", else " };
+            (field.name(), choices.iter().map(joined).collect::<Vec<_>>().join(separator))
+        };
+        self.fields
+            .iter()
+            .filter(|(field, _)| *field != InputField::OtherIds)
+            .map(describe)
+            .collect()
     }
 }
 
 impl InputRow<'_> {
-    /// Returns the cell for `field`, or `None` if the file has no column for it.
+    /// Returns the first cell for `field` that is not empty, or else an empty one. Returns `None` if
+    /// the file has no column for it.
     pub fn get(&self, field: InputField) -> Option<Cell<'_>> {
+        let first_filled = self.cells(field).find(|cell| !cell.text.is_empty());
+        first_filled.or_else(|| self.cells(field).next())
+    }
+
+    /// Returns the text for `field`, which is empty if the file has no column for it.
+    pub fn text(&self, field: InputField) -> String {
+        self.get(field).map(|cell| cell.text).unwrap_or_default()
+    }
+
+    /// Returns all cells for `field` that are not empty.
+    pub fn filled(&self, field: InputField) -> Vec<Cell<'_>> {
+        self.cells(field).filter(|cell| !cell.text.is_empty()).collect()
+    }
+
+    fn cells(&self, field: InputField) -> impl Iterator<Item = Cell<'_>> {
         let Layout { columns, wanted, fields } = self.layout;
-        let (_, choices) = fields.iter().find(|(own, _)| *own == field)?;
+        let choices = fields.iter().filter(move |(own, _)| *own == field).flat_map(|(_, it)| it);
         let text = |index: &usize| {
             wanted.iter().zip(self.cells).find(|(own, _)| *own == index).map(|(_, text)| *text)
         };
-        let cells = choices.iter().enumerate().map(|(rank, joined)| Cell {
-            column: &columns[joined[0]],
-            text: joined
-                .iter()
-                .filter_map(text)
-                .filter(|text| !text.is_empty())
-                .collect::<Vec<_>>()
-                .join(" "),
-            is_fallback: rank > 0,
-        });
-        cells.reduce(
-            |first, later| {
-                if first.text.is_empty() && !later.text.is_empty() { later } else { first }
-            },
-        )
+        choices.enumerate().map(move |(rank, joined)| {
+            let column = &columns[joined[0]];
+            let parts: Vec<&str> =
+                joined.iter().filter_map(text).filter(|it| !it.is_empty()).collect();
+            let mut text = parts.join(" ");
+            if text.contains("X'") {
+                text = values::decode_hex(&text, column_matches(column, "objectGUID"));
+            }
+            Cell { column, text, is_fallback: rank > 0 }
+        })
     }
 
     /// Builds the error for a cell with an unrecognised value. The value is not quoted if the file

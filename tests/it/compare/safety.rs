@@ -194,3 +194,14 @@ fn it_never_takes_another_user_for_its_own() {
     assert!(named(&probes(against(&origin, &["--write"])), "skipped").contains(&"suspend".into()));
     assert_eq!(users_and_groups(&server), before);
 }
+
+#[test]
+fn force_replaces_a_file_that_holds_something_else() {
+    let (server, files) = (Launch::in_memory().start(), Files::new());
+    std::fs::write(files.path("c"), "notes").unwrap();
+    assert_eq!(
+        against(&server.origin, &["--write-config", &files.path("c"), "--force"]).finish().code,
+        0
+    );
+    assert!(files.read("c").starts_with("# Written by"));
+}

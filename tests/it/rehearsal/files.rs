@@ -95,6 +95,39 @@ fn a_column_can_be_named() {
 }
 
 #[test]
+fn a_column_that_means_disabled_inverts_nobody() {
+    let people = "userName,suspended,Gone,flags,userAccountControl\nada,false,no,yes,512\nben,true,yes,no,514\n";
+    for column in [
+        "disabled=suspended",
+        "enabled=suspended",
+        "disabled=Gone",
+        "enabled=flags",
+        "enabled=userAccountControl",
+    ] {
+        let report = report(people, "", &["--column", column]);
+        assert_eq!(brief(&report["people"], &["outcome"]), ["created", "skipped"], "{column}");
+    }
+}
+
+#[test]
+fn a_column_is_suggested_only_if_it_holds_user_names() {
+    for (file, example) in [
+        (r#"{"totalCount": 1, "items": [], "schemas": ["urn:x"]}"#, "COLUMN"),
+        (
+            "User count,Mail enabled,Full name,Contact\n3,true,Ada Lee,ada@example.com\n4,false,Ben O,ben@example.com\n",
+            "Contact",
+        ),
+        ("City,Account\nOslo,ada\nRome,ben\n", "Account"),
+        ("City,User type\nOslo,Member\nRome,Member\n", "COLUMN"),
+    ] {
+        let said = refusal(file, "", &[]);
+        assert!(said.ends_with(&format!("--column userName={example}\n")), "{said}");
+    }
+    assert!(refusal(PEOPLE, "", &["accounts"]).contains("did you mean --accounts 'accounts'?"));
+    assert!(refusal(PEOPLE, "", &["hunter2"]).contains("--accounts FILE"));
+}
+
+#[test]
 fn what_cannot_be_read_is_named() {
     let head = "userName,enabled,city\n\nada,true,\"New\nYork\"\n";
     for (file, cause) in [

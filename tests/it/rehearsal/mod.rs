@@ -2,7 +2,13 @@
 
 mod files;
 mod outcomes;
+mod owners;
 mod parity_property;
+mod plan;
+mod plan_property;
 mod reports;
+mod review;
 mod run;
 mod shapes;
+mod teams;
+mod workbooks;

@@ -73,10 +73,10 @@ fn post(server: &Server, person: &Value) -> (&'static str, String) {
     let (before, reply) = (count(), server.post("Users", with(user("x"), body)));
     if reply.status != 201 {
         // The server names a rival by an id, which a rehearsal does not have.
-        return (
-            "refused",
-            reply.json["detail"].as_str().unwrap().split("by the user").next().unwrap().to_owned(),
-        );
+        let detail = reply.json["detail"].as_str().unwrap().split("by the user").next().unwrap();
+        // A rehearsal words the first sentence for an administrator, and leaves out the advice.
+        let cause = detail.rsplit("attributes: ").next().unwrap().split(". ").next().unwrap();
+        return ("refused", cause.replace("emails[0].value", "The email"));
     }
     let signed_in = server
         .post("/_emulator/sign-in", json!({"nameId": person["userPrincipalName"]}))
@@ -95,7 +95,10 @@ fn outcomes_equal_those_of_posting_to_a_seeded_server() {
     for mode in ["default", "strict"] {
         let flags = [FLAGS, &["--mode", mode]].concat();
         let server = Launch::in_memory().args(&flags).start();
-        let check = |(people, accounts): (Vec<Value>, Value)| {
+        let check = |(mut people, accounts): (Vec<Value>, Value)| {
+            // A row that repeats another counts once.
+            let mut rows = BTreeSet::new();
+            people.retain(|person| rows.insert(person.to_string().to_lowercase()));
             let flags = [&flags[..], &["--write-seed", seed.to_str().unwrap()]].concat();
             let report = report(json!(people).to_string(), &accounts.to_string(), &flags);
             server.send_bytes("PUT", "/_emulator/state", std::fs::read(&seed).unwrap()).expect(204);

@@ -36,8 +36,9 @@ fn text_has_no_wall_of_people() {
 #[test]
 fn csv_has_every_row_and_no_formula() {
     let sheet = rehearse(HOSTILE, "login\n-2+3\n", &["--format", "csv"]).stdout;
+    // The last row says that the accounts have no emails.
     assert!(
-        sheet.starts_with("\u{FEFF}kind,userName,") && sheet.matches("\r\n").count() == 7,
+        sheet.starts_with("\u{FEFF}kind,userName,") && sheet.matches("\r\n").count() == 8,
         "{sheet}"
     );
     let rows: Vec<_> =
@@ -53,7 +54,7 @@ fn csv_has_every_row_and_no_formula() {
 
 #[test]
 fn names_stay_text_in_a_terminal() {
-    for format in ["text", "csv", "json"] {
+    for format in ["text", "csv", "json", "markdown", "html"] {
         let run = rehearse(HOSTILE, "login\n\u{1b}[31m\n", &["--format", format]);
         assert!(
             run.stdout.contains("[2J")
@@ -62,4 +63,33 @@ fn names_stay_text_in_a_terminal() {
         );
     }
     assert_eq!(report(HOSTILE, "", &[])["people"][3]["userName"], "\u{1b}[2J\u{9b}\u{202E}b\nc-");
+}
+
+#[test]
+fn names_stay_text_in_markdown_and_html() {
+    let people = "userName\n<img src=x>|*a*[b](https://example.com)\n";
+    let markdown = rehearse(people, "", &["--format", "markdown"]).stdout;
+    assert!(
+        markdown.contains(r"| \<img src=x\>\|\*a\*\[b\](https\://example.com) | 2 |"),
+        "{markdown}"
+    );
+    let html = rehearse(people, "", &["--format", "html"]).stdout;
+    assert!(html.contains("&lt;img src=x&gt;") && !html.contains("<img"));
+}
+
+#[test]
+fn a_report_for_others_has_its_date_and_inputs_and_ranks_the_lock_outs() {
+    let accounts = "login,email,role,suspended?,repos,last_active\n\
+        never,,user,false,9,\nold,,user,false,50,2019-01-01 09:00:00 UTC\n\
+        few,,user,false,2,2026-01-05T11:00:00Z\nmany,,user,false,10,2026-01-05T10:00:00Z\nodd,,user,false,0,5.1.2026\n";
+    for (format, before) in [("text", "  "), ("markdown", "| "), ("html", "<td>")] {
+        let text = rehearse("userName\nada\n", accounts, &["--format", format]).stdout;
+        let places = ["many", "few", "old", "never", "odd"]
+            .map(|login| text.find(&format!("{before}{login}")).unwrap());
+        assert!(
+            places.is_sorted() && text.contains("report of users") && text.contains("Not ranked"),
+            "{text}"
+        );
+        assert_eq!(text.contains("Rehearsed on "), format != "text");
+    }
 }

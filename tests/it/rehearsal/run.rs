@@ -53,3 +53,50 @@ pub fn brief(list: &Value, keys: &[&str]) -> Vec<String> {
 pub fn notes(report: &Value) -> String {
     brief(&report["files"], &["notes"]).join(" ")
 }
+
+/// A folder in which the command can run several times, and read what it wrote before.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for (name, content) in files {
+            folder.write(name, content);
+        }
+        folder
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    /// Rehearses the files `people` and `accounts`. `flags` is split at its spaces.
+    pub fn run(&self, flags: &str) -> Finished {
+        let launch =
+            Launch::after_shell(&format!("cd '{}'", self.0.path().display()), "sqlite::memory:");
+        let flags: Vec<&str> = flags.split_whitespace().collect();
+        launch.args(&["rehearse", "people", "--accounts", "accounts"]).args(&flags).finish()
+    }
+
+    #[track_caller]
+    pub fn report(&self, flags: &str) -> Value {
+        let run = self.run(&format!("{flags} --format json"));
+        assert!(run.code < 2, "{}", run.stderr);
+        serde_json::from_str(&run.stdout).unwrap()
+    }
+
+    #[track_caller]
+    pub fn refuses(&self, flags: &str, cause: &str) {
+        let run = self.run(flags);
+        assert!(
+            run.code == 2 && run.stderr.contains(cause),
+            "no {cause:?} in {}{}",
+            run.stdout,
+            run.stderr
+        );
+    }
+}

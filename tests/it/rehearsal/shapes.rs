@@ -150,10 +150,105 @@ fn each_list_of_accounts() {
     assert_eq!(read(tool), format!("ghe-user-csv: {both}"));
     let pages = r#"[{"login":"Ada","type":"User","site_admin":true},{"login":"x[bot]","type":"Bot"}][{"login":"acme","type":"Organization"}]"#;
     for file in [pages.to_owned(), format!("[{}]", pages.replace("][", "],["))] {
-        assert_eq!(read(&file), "GHES's API: Ada true adopted; acme refused");
+        assert_eq!(
+            read(&file),
+            "GHES's API: Ada true adopted, x[bot] false built-in; acme refused"
+        );
     }
     assert_eq!(
         read("id,login,email,owners\n3,acme,,ada\n"),
         "GHES's report of organizations: ; acme refused"
     );
+}
+
+#[test]
+fn csvde() {
+    let file = "DN,objectClass,objectGUID,sAMAccountName,userPrincipalName,mail,userAccountControl\n\
+        \"CN=Ada,DC=example\",user,X'33221100554477668899aabbccddeeff',al,ada@example.com,a.lee@example.com,66048\n\
+        \"CN=Ben,DC=example\",user,,ben,ben@example.com,ben@example.com,66050\n\
+        \"CN=Zoe,DC=example\",user,,X'7a6fc3ab78',,z@example.com,512\n\
+        \"CN=PC,DC=example\",user,,pc$,,,4096\n\"OU=Staff,DC=example\",organizationalUnit,,,,,\n";
+    assert!(
+        reads(file, "csvde", &[MAIL, BEN, "zoëx created z@example.com"])
+            .contains("not a user: lines 5, 6")
+    );
+    let plan = &report(file, "login,email\nold,a.lee@example.com\n", &[])["plan"];
+    assert_eq!(plan[0]["externalId"], "00112233-4455-6677-8899-aabbccddeeff");
+}
+
+#[test]
+fn ldif() {
+    let file = "# extended LDIF, with a comment that\n  goes on\nversion: 1\n\n\
+        dn: dc=example,dc=com\nobjectClass: domain\n\n\
+        dn: CN=Ada,DC=example\nchangetype: add\nobjectClass: top\nobjectClass: user\nuserPrincipalName: ada@exam\n ple.com\n\
+        MAIL;lang-en: a.lee@example.com\nmail: ada@old.example\nuserPassword:: aHVudGVyMg==\ncn:: QWRhIExl\n ZQ==\n\n\
+        dn: uid=ben,dc=example\nuid: ben@example.com\nmail: ben@example.com\ncn:< file:///etc/hostname\nuserAccountControl: 514\n\n\
+        dn: CN=PC,DC=example\nobjectClass: user\nobjectClass: computer\nuid: pc\n\nref: ldap://example.com/x\n\nsearch: 2\nresult: 0 Success\n";
+    for file in [file.to_owned(), file.replace('\n', "\r\n")] {
+        let notes = reads(&file, "LDIF", &[MAIL, BEN]);
+        assert!(notes.contains("never opened") && !notes.contains("incomplete"), "{notes}");
+    }
+    assert!(
+        reads(&file.replace("0 Success", "4 Size limit exceeded"), "LDIF", &[MAIL, BEN])
+            .contains("incomplete")
+    );
+    for (damage, cause) in [
+        ("hunter2", "line 9 is not an attribute"),
+        ("changetype: delete", "is a change"),
+        ("cn:: ?", "not valid base64"),
+    ] {
+        let said = refusal(file.replace("changetype: add", damage), "", &[]);
+        assert!(said.contains(cause) && !said.contains("hunter2"), "{said}");
+    }
+}
+
+#[test]
+fn scim_okta_assignments_and_google() {
+    let scim = json!({"totalResults": 2, "Resources": [
+        {"userName": "ada@example.com", "emails": [{"value": "w@example.com", "type": "work"}, {"value": "a.lee@example.com", "primary": true}]},
+        {"userName": "ben@example.com", "active": false, "emails": [{"value": "h@example.com"}, {"value": "ben@example.com", "type": "work"}]},
+    ]});
+    reads(&scim.to_string(), "SCIM", &[MAIL, BEN]);
+    // The status of an assignment says nothing about the person.
+    let assignment = |name: &str, email: &str, status: &str| {
+        json!({"id": name, "status": "STAGED", "credentials": {"userName": format!("{name}@example.com")}, "profile": {},
+               "_embedded": {"user": {"status": status, "profile": {"email": email}}}})
+    };
+    let okta = json!([
+        assignment("ada", "a.lee@example.com", "ACTIVE"),
+        assignment("ben", "ben@example.com", "SUSPENDED")
+    ]);
+    reads(&okta.to_string(), "assignments", &[MAIL, BEN]);
+    let google = json!({"nextPageToken": "x", "users": [
+        {"primaryEmail": "ada@example.com", "name": {"fullName": "Ada"}, "suspended": false},
+        {"primaryEmail": "ben@example.com", "suspended": false, "archived": true},
+    ]});
+    assert!(reads(&google.to_string(), "Google", &[NO_MAIL, BEN]).contains("incomplete"));
+    reads(
+        "primaryEmail,name.fullName,suspended\nada@example.com,Ada,False\nben@example.com,Ben,True\n",
+        "GAM",
+        &[NO_MAIL, BEN],
+    );
+}
+
+#[test]
+fn jumpcloud_and_onelogin() {
+    for disabled in [json!({"suspended": true}), json!({"state": "STAGED"})] {
+        let ada = json!({"_id": "1", "username": "al", "email": "ada@example.com", "state": "ACTIVATED", "activated": false});
+        let ben = with(json!({"_id": "2", "username": "b", "email": "ben@example.com"}), disabled);
+        let notes = reads(
+            &json!({"totalCount": 3, "results": [ada, ben]}).to_string(),
+            "JumpCloud",
+            &[NO_MAIL, BEN],
+        );
+        assert!(
+            notes.contains("userName=username") && notes.contains("totalCount is 3"),
+            "{notes}"
+        );
+    }
+    for (status, state) in [(2, 1), (0, 1), (1, 3)] {
+        let ada = json!({"id": 1, "username": "ada@example.com", "email": "a.lee@example.com", "samaccountname": null, "status": 3, "state": 1});
+        let ben = json!({"id": 2, "username": null, "email": "ben@example.com", "status": status, "state": state});
+        reads(&json!([ada, ben]).to_string(), "OneLogin", &[MAIL, BEN]);
+    }
 }

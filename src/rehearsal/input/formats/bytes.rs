@@ -7,10 +7,10 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::error::InputError;
+use super::InputError;
 use crate::base::encoding::{self, EncodingError};
 
-const MAX_BYTES: u64 = 256 << 20;
+pub const MAX_BYTES: u64 = 256 << 20;
 const TOO_LARGE: InputError = InputError::TooLarge("256 MiB");
 
 /// Reads the file at `path`, or standard input if the path is `-`.

@@ -1,6 +1,9 @@
-//! The interface that the CSV and JSON readers share, and their helpers.
+//! The interface that the readers of all formats share, and their helpers.
 
-use super::error::InputError;
+use super::InputError;
+
+pub const MAX_COLUMNS: usize = 2000;
+pub const TOO_MANY_COLUMNS: InputError = InputError::TooLarge("2,000 different keys");
 
 /// A callback that receives a row's line number and the requested cells.
 pub type RowVisitor<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputError>;
@@ -8,8 +11,19 @@ pub type RowVisitor<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputE
 pub trait Table {
     fn columns(&self) -> &[String];
 
+    /// Returns the key under which a JSON page lists its entries, such as `Resources`.
+    fn list_key(&self) -> Option<&str> {
+        None
+    }
+
+    /// Returns a sentence if the file itself shows that it has only a part of the list.
+    fn incomplete(&self) -> Option<String> {
+        None
+    }
+
     /// Calls `visit` for each row. It gets only the `wanted` columns, so the others are never
     /// exposed.
+    /// A cell with several values has `;` between them.
     fn rows(
         &self,
         wanted: &[usize],

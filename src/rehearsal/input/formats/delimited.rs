@@ -2,7 +2,7 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::error::InputError;
+use super::InputError;
 use super::table::{LineCounter, LineNumbers, RowVisitor, Table, is_secret};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";

@@ -1,0 +1,192 @@
+//! What the text, Markdown and HTML reports say: the counts, the problems by kind, and the verdict.
+
+use std::cmp::Reverse;
+
+use chrono::NaiveDate;
+
+use crate::base::text::{counted, excerpt};
+use crate::rehearsal::{
+    AccountOutcome, AccountResult, FileSummary, OtherProblem, PersonOutcome, PersonResult, Problem,
+    ProblemKind, RehearsalReport,
+};
+
+pub struct Document<'a> {
+    pub files: Vec<&'a FileSummary>,
+    pub has_accounts: bool,
+    pub report: &'a RehearsalReport<'a>,
+}
+
+/// How many people or accounts have each outcome.
+pub struct Counts {
+    pub label: &'static str,
+    pub by_outcome: Vec<(&'static str, usize)>,
+}
+
+/// The problems of one kind that have not been accepted.
+pub struct Section<'a> {
+    pub kind: ProblemKind,
+    pub entries: Vec<Entry<'a>>,
+}
+
+pub struct Entry<'a> {
+    /// Whom or what the problem is about.
+    pub name: String,
+    pub line: Option<usize>,
+    pub last_active: Option<NaiveDate>,
+    pub repositories: Option<u64>,
+    pub problem: &'a Problem,
+}
+
+impl Document<'_> {
+    pub fn counts(&self) -> Vec<Counts> {
+        let RehearsalReport { people, accounts, .. } = self.report;
+        let of_people = |kind: &PersonOutcome| {
+            (kind.name(), people.iter().filter(|it| it.outcome == *kind).count())
+        };
+        let of_accounts = |kind: &AccountOutcome| {
+            (kind.name(), accounts.iter().filter(|it| it.outcome == *kind).count())
+        };
+        let mut counts = vec![Counts {
+            label: "People",
+            by_outcome: PersonOutcome::ALL.iter().map(of_people).collect(),
+        }];
+        if self.has_accounts {
+            counts.push(Counts {
+                label: "Accounts",
+                by_outcome: AccountOutcome::ALL.iter().map(of_accounts).collect(),
+            });
+        }
+        counts
+    }
+
+    /// Returns the remarks on the inputs as a whole.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        let empty = (!self.has_accounts)
+            .then_some("There is no --accounts, so the instance is taken as empty.");
+        empty.into_iter().chain(self.report.notes.iter().map(String::as_str))
+    }
+
+    /// Returns a label and a sentence for the plan, the teams and whatever else there is to count.
+    pub fn totals(&self) -> Vec<(&'static str, String)> {
+        let RehearsalReport { people, teams, plan, decisions, .. } = self.report;
+        let mut totals = Vec::new();
+        if !plan.is_empty() || !decisions.is_empty() {
+            let [safe, open] = [(plan.len(), "safe rename"), (decisions.len(), "account")]
+                .map(|(count, noun)| counted(count as u64, noun));
+            totals.push(("Plan", format!("{safe} for --write-plan, and {open} to decide about")));
+        }
+        if !teams.is_empty() {
+            let linked = teams.iter().filter(|team| team.group.is_some()).count();
+            let (gains, loses) = teams.iter().fold((0, 0), |(gains, loses), it| {
+                (gains + it.gains.len(), loses + it.loses.len())
+            });
+            totals.push((
+                "Teams",
+                format!(
+                    "{linked} of {} linked, with {} gained and {loses} lost",
+                    teams.len(),
+                    counted(gains as u64, "membership")
+                ),
+            ));
+        }
+        if let count @ 1.. = people.iter().filter(|person| person.ownership.is_some()).count() {
+            totals.push((
+                "Matched",
+                format!(
+                    "{} by an old address or name, with no warning",
+                    counted(count as u64, "adoption")
+                ),
+            ));
+        }
+        if let count @ 1.. = self.report.problems().filter(|problem| problem.is_accepted).count() {
+            totals.push((
+                "Accepted",
+                format!("{}, not shown here", counted(count as u64, "problem")),
+            ));
+        }
+        totals
+    }
+
+    /// Returns the sections that have entries, the worst first.
+    pub fn sections(&self) -> Vec<Section<'_>> {
+        let RehearsalReport { people, accounts, other_problems, .. } = self.report;
+        let entries = (people.iter().flat_map(of_person))
+            .chain(accounts.iter().filter_map(of_account))
+            .chain(other_problems.iter().map(of_other));
+        let mut sections: Vec<Section> = ProblemKind::ALL
+            .iter()
+            .map(|kind| Section { kind: *kind, entries: Vec::new() })
+            .collect();
+        for entry in entries.filter(|entry| !entry.problem.is_accepted) {
+            sections[entry.problem.kind as usize].entries.push(entry);
+        }
+        sections.retain(|section| !section.entries.is_empty());
+        // Only accounts have these, and the ones that are in use matter most.
+        for section in &mut sections {
+            section.entries.sort_by_key(|entry| Reverse((entry.last_active, entry.repositories)));
+        }
+        sections
+    }
+
+    pub fn verdict(&self) -> String {
+        match self.report.problems().filter(|problem| !problem.is_accepted).count() {
+            count @ 1.. => format!("{} to fix or accept.", counted(count as u64, "problem")),
+            _ if self.report.problems().next().is_some() => {
+                "Every problem has been accepted.".into()
+            }
+            _ if self.has_accounts => "No problems were found.".into(),
+            _ => "No problems were found with the people. Takeovers and lock-outs need --accounts."
+                .into(),
+        }
+    }
+}
+
+impl Section<'_> {
+    pub fn title(&self) -> String {
+        format!("{}: {}", self.kind.name(), self.kind.meaning())
+    }
+}
+
+impl<'a> Entry<'a> {
+    fn new(name: String, line: Option<usize>, problem: &'a Problem) -> Self {
+        Self { name, line, last_active: None, repositories: None, problem }
+    }
+}
+
+/// Returns a person's `userName`, with the login if they get it.
+pub fn name_of(PersonResult { person, login, outcome, .. }: &PersonResult) -> String {
+    let name = if person.user_name.is_empty() {
+        "(no userName)".into()
+    } else {
+        excerpt(&person.user_name)
+    };
+    match login.as_ref().filter(|_| *outcome != PersonOutcome::Refused) {
+        Some(login) => format!("{name} as {login}"),
+        None => name,
+    }
+}
+
+/// Lists which column each field of a file was read from.
+pub fn columns_of(file: &FileSummary) -> String {
+    let pairs = file.columns.iter().map(|(field, column)| format!("{field}={}", excerpt(column)));
+    pairs.collect::<Vec<_>>().join("; ")
+}
+
+fn of_person<'a>(result: &'a PersonResult) -> impl Iterator<Item = Entry<'a>> {
+    result
+        .problems
+        .iter()
+        .map(|problem| Entry::new(name_of(result), Some(result.person.line), problem))
+}
+
+fn of_account<'a>(AccountResult { account, problem, .. }: &'a AccountResult) -> Option<Entry<'a>> {
+    let problem = problem.as_ref()?;
+    let role = if account.is_site_admin { ", a site administrator" } else { "" };
+    let entry =
+        Entry::new(format!("{}{role}", excerpt(&account.login)), Some(account.line), problem);
+    Some(Entry { last_active: account.last_active, repositories: account.repositories, ..entry })
+}
+
+fn of_other(other: &OtherProblem) -> Entry<'_> {
+    Entry::new(excerpt(&other.name), None, &other.problem)
+}

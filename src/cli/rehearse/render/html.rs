@@ -1,0 +1,103 @@
+//! Writes the report as one HTML file, which makes no requests.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use chrono::Utc;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use ring::digest::{SHA256, digest};
+
+use super::document::{Counts, Document, columns_of};
+use super::tables::{self, Table};
+use crate::base::text::one_line;
+
+const STYLE: &str = include_str!("report.css");
+const SCRIPT: &str = include_str!("report.js");
+
+pub fn page(document: &Document) -> String {
+    let hash = |text: &str| BASE64_STANDARD.encode(digest(&SHA256, text.as_bytes()));
+    let policy = format!(
+        "default-src 'none'; style-src 'sha256-{}'; script-src 'sha256-{}'",
+        hash(STYLE),
+        hash(SCRIPT)
+    );
+    let (findings, today) = (tables::findings(document), Utc::now().date_naive());
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(policy);
+                title { "SCIM rollout rehearsal, " (today) }
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                h1 { "SCIM rollout rehearsal" }
+                p { "Rehearsed on " time { (today) } ". " strong { (document.verdict()) } }
+                h2 { "Summary" }
+                div.charts { @for counts in document.counts() { (chart(&counts)) } }
+                @for (label, text) in document.totals() { p { strong { (label) ":" } " " (text) "." } }
+                nav {
+                    ul {
+                        @for (index, table) in findings.iter().enumerate() {
+                            li { span.count { (table.rows.len()) } " " a href={ "#table-" (index) } { (table.title) } }
+                        }
+                    }
+                }
+                (inputs(document))
+                @for (index, table) in findings.iter().enumerate() {
+                    section id={ "table-" (index) } .problem[table.is_problem] { h2 { (title(table)) } (grid(table)) }
+                }
+                @for table in tables::everybody(document.report) {
+                    details { summary { (title(&table)) } (grid(&table)) }
+                }
+                script { (PreEscaped(SCRIPT)) }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}
+
+fn chart(Counts { label, by_outcome }: &Counts) -> Markup {
+    let total: usize = by_outcome.iter().map(|(_, count)| count).sum();
+    html! {
+        figure {
+            figcaption { (label) " (" (total) ")" }
+            @for (name, count) in by_outcome {
+                span { (name) }
+                span.count { (count) }
+                svg aria-hidden="true" { rect class=(name) width={ ((count * 100).div_ceil(total.max(1))) "%" } height="100%" {} }
+            }
+        }
+    }
+}
+
+fn inputs(document: &Document) -> Markup {
+    html! {
+        h2 { "Inputs" }
+        ul {
+            @for file in &document.files {
+                li {
+                    strong { (one_line(&file.file)) } ": " (file.shape)
+                    ul {
+                        @if !file.columns.is_empty() { li { "Columns: " (columns_of(file)) } }
+                        @for note in &file.notes { li { (note) } }
+                    }
+                }
+            }
+            @for note in document.notes() { li { (note) } }
+        }
+    }
+}
+
+fn title(table: &Table) -> String {
+    format!("{} ({})", table.title, table.rows.len())
+}
+
+fn grid(Table { columns, rows, .. }: &Table) -> Markup {
+    html! {
+        table {
+            thead { tr { @for column in columns { th scope="col" { (column) } } } }
+            tbody { @for row in rows { tr { @for cell in row { td { (one_line(cell)) } } } } }
+        }
+    }
+}

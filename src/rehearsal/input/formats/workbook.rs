@@ -1,0 +1,106 @@
+//! Reads the first sheet of an `.xlsx` workbook.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+
+use super::InputError;
+use super::bytes::MAX_BYTES;
+use crate::base::text::{excerpt, quote, quote_some};
+
+const TOO_LARGE: InputError = InputError::TooLarge("256 MiB when it is unpacked");
+
+/// Returns the first visible sheet as CSV, with each row on the line of its number.
+pub fn to_csv(bytes: &[u8], notes: &mut Vec<String>) -> Result<String, InputError> {
+    check_unpacked_size(bytes)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| InputError::Workbook)?;
+    let sheets = workbook.sheets_metadata().iter();
+    let mut names = sheets
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible)
+        .map(|sheet| sheet.name.clone());
+    let first = names.next().ok_or(InputError::Workbook)?;
+    let others: Vec<String> = names.collect();
+    if !others.is_empty() {
+        notes.push(format!(
+            "Only the sheet {} is read, and not {}.",
+            quote(&first),
+            quote_some(others)
+        ));
+    }
+
+    // The cells are streamed, since a grid of all of them could be huge for two distant cells.
+    let damaged =
+        |error: calamine::XlsxError| InputError::DamagedWorkbook(excerpt(&error.to_string()));
+    let mut reader = workbook.worksheet_cells_reader(&first).map_err(damaged)?;
+    let (mut cells, mut text_bytes) = (Vec::new(), 0);
+    while let Some(cell) = reader.next_cell().map_err(damaged)? {
+        let text = cell_text(cell.get_value());
+        text_bytes += text.len() as u64;
+        if text_bytes > MAX_BYTES {
+            return Err(TOO_LARGE);
+        }
+        if !text.is_empty() {
+            cells.push((cell.get_position(), text));
+        }
+    }
+    cells.sort_by_key(|(position, _)| *position);
+    cells.dedup_by_key(|(position, _)| *position);
+    lay_out(&cells)
+}
+
+/// Unpacks every part and counts its bytes, because the sizes that an archive states can be false.
+fn check_unpacked_size(bytes: &[u8]) -> Result<(), InputError> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| InputError::Workbook)?;
+    let mut room = MAX_BYTES;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(|_| InputError::Workbook)?;
+        let size = io::copy(&mut part.take(room + 1), &mut io::sink())
+            .map_err(|error| InputError::DamagedWorkbook(error.to_string()))?;
+        room = room.checked_sub(size).ok_or(TOO_LARGE)?;
+    }
+    Ok(())
+}
+
+/// Writes sorted cells as CSV, in which every row has the same number of cells.
+fn lay_out(cells: &[((u32, u32), String)]) -> Result<String, InputError> {
+    let width = cells.iter().map(|((_, column), _)| u64::from(*column) + 1).max().unwrap_or(0);
+    let height = cells.last().map_or(0, |((row, _), _)| u64::from(*row) + 1);
+    if width.saturating_mul(height) > MAX_BYTES {
+        return Err(TOO_LARGE);
+    }
+    let (mut csv, mut cells) = (String::new(), cells.iter().peekable());
+    for row in 0..height {
+        for column in 0..width {
+            let is_here = |((r, c), _): &&((u32, u32), String)| {
+                (u64::from(*r), u64::from(*c)) == (row, column)
+            };
+            if let Some((_, text)) = cells.next_if(is_here) {
+                csv.extend(["\"", &text.replace('"', "\"\""), "\""]);
+            }
+            csv.push(if column + 1 == width { '\n' } else { ',' });
+        }
+    }
+    Ok(csv)
+}
+
+/// Returns a cell's text on one line. The lines of a cell become several values.
+fn cell_text(value: &DataRef) -> String {
+    let joined = |text: &str| text.trim().lines().collect::<Vec<_>>().join(";");
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::SharedString(text) => joined(text),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            joined(text)
+        }
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::Error(error) => error.to_string(),
+        // Excel's last day is number 2,958,465.
+        DataRef::DateTime(time) if (0.0..3e6).contains(&time.as_f64()) => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}")
+        }
+        DataRef::DateTime(time) => time.as_f64().to_string(),
+    }
+}

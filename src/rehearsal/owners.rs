@@ -1,0 +1,178 @@
+//! Works out who an account belongs to, from its email and its login. GHES itself looks only at the
+//! login, so all of this is a hint for an administrator.
+
+use std::collections::HashMap;
+
+use super::input::{ExistingAccount, ExistingAccounts, OldValue};
+use super::sync::{Attempt, FirstSync};
+use crate::base::text::{excerpt, fold, same_folded};
+use crate::directory::DryRun;
+
+/// At most this many people or accounts are kept for one address or name. More would not make a
+/// shared one any clearer, and would take quadratic time.
+const KEPT_PER_KEY: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Strength {
+    /// The login is one of the person's old names. A namesake could have had that login too.
+    OldName,
+    /// The login is an old name, and the two emails are also the same before the `@`.
+    OldNameAndMailbox,
+    OldAddress,
+    Email,
+}
+
+/// A reason to think that an account belongs to a person.
+pub struct Claim<'s, 'a> {
+    pub attempt: &'s Attempt<'a>,
+    /// The index of the account.
+    pub account: usize,
+    pub strength: Strength,
+    pub evidence: String,
+}
+
+/// Indexes people and accounts by folded addresses and logins. Only an address has an `@`.
+pub struct Owners<'s, 'a> {
+    sync: &'s FirstSync<'a>,
+    accounts: &'a ExistingAccounts,
+    people_by_key: HashMap<String, Vec<usize>>,
+    accounts_by_key: HashMap<String, Vec<usize>>,
+    built_in_by_email: HashMap<String, &'a ExistingAccount>,
+}
+
+impl Claim<'_, '_> {
+    /// Returns true if the evidence is enough to act on, as long as nobody else has a claim.
+    pub fn is_strong(&self) -> bool {
+        self.strength > Strength::OldName
+    }
+}
+
+impl<'s, 'a> Owners<'s, 'a> {
+    pub fn new(sync: &'s FirstSync<'a>, accounts: &'a ExistingAccounts) -> Self {
+        let people_by_key = index(sync.people.iter().map(keys_of_person));
+        let accounts_by_key = index(accounts.users.iter().map(keys_of_account));
+        let built_in = accounts.users.iter().filter(|account| account.is_built_in);
+        let built_in_by_email =
+            built_in.filter_map(|it| Some((fold(it.email.as_ref()?), it))).collect();
+        Self { sync, accounts, people_by_key, accounts_by_key, built_in_by_email }
+    }
+
+    pub fn built_in_with(&self, email: &str) -> Option<&ExistingAccount> {
+        self.built_in_by_email.get(&fold(email)).copied()
+    }
+
+    /// Returns each person's claim on the account, the strongest first.
+    pub fn claims_on(&self, account: usize) -> Vec<Claim<'s, 'a>> {
+        let people = look_up(&self.people_by_key, keys_of_account(&self.accounts.users[account]));
+        let mut claims =
+            strongest_first(people.filter_map(|it| self.claim(&self.sync.people[it], account)));
+        claims.dedup_by(|a, b| a.attempt.is_same(b.attempt));
+        claims
+    }
+
+    /// Returns the person's claims, the strongest first. It leaves out a weak claim on an account
+    /// that is clearly somebody else's.
+    pub fn claims_of(&self, attempt: &'s Attempt<'a>) -> Vec<Claim<'s, 'a>> {
+        let accounts = look_up(&self.accounts_by_key, keys_of_person(attempt));
+        let mut claims =
+            strongest_first(accounts.filter_map(|account| self.claim(attempt, account)));
+        claims.retain(|it| {
+            it.is_strong() || !self.claims_on(it.account).iter().any(Claim::is_strong)
+        });
+        claims
+    }
+
+    pub fn claim(&self, attempt: &'s Attempt<'a>, index: usize) -> Option<Claim<'s, 'a>> {
+        let (account, person) = (&self.accounts.users[index], attempt.person);
+        let (login, name) = (excerpt(&account.login), excerpt(&person.user_name));
+        let email = account.email.as_deref().unwrap_or_default();
+        let is_email = |address: &str| !email.is_empty() && same_folded(address, email);
+        let shown = excerpt(email);
+        let old_name = old_logins(attempt).find(|(old, _)| same_folded(old, &account.first_login));
+        let old_name = old_name.map(|(_, old)| {
+            format!("is named after {}, the {} of {name}", excerpt(&old.text), excerpt(&old.column))
+        });
+
+        let (strength, address) = if person.address().is_some_and(is_email) {
+            (Strength::Email, Some(format!("has the email of {name}")))
+        } else if let Some(old) = person.old_emails.iter().find(|old| is_email(&old.text)) {
+            (
+                Strength::OldAddress,
+                Some(format!("has {shown}, which is in the {} of {name}", excerpt(&old.column))),
+            )
+        } else if is_email(&person.user_name) {
+            (Strength::OldAddress, Some(format!("has the userName {name} as its email")))
+        } else if old_name.is_none() {
+            return None;
+        } else if person.address().is_some_and(|own| has_same_mailbox(own, email)) {
+            (
+                Strength::OldNameAndMailbox,
+                Some(format!("has {shown}, which is their email in another domain")),
+            )
+        } else {
+            (Strength::OldName, None)
+        };
+        let facts: Vec<String> = old_name.into_iter().chain(address).collect();
+        let evidence = format!("The account {login} {}.", facts.join(", and "));
+        Some(Claim { attempt, account: index, strength, evidence })
+    }
+}
+
+/// Returns true if two addresses are the same before the `@`.
+pub fn has_same_mailbox(a: &str, b: &str) -> bool {
+    a.rsplit_once('@').zip(b.rsplit_once('@')).is_some_and(|((a, _), (b, _))| same_folded(a, b))
+}
+
+/// Returns the logins that the person's old names give. One that is also their new login is left
+/// out: most people have such a name, and a namesake's account would match it just as well.
+fn old_logins<'a>(attempt: &Attempt<'a>) -> impl Iterator<Item = (String, &'a OldValue)> {
+    let logins = |old: &'a OldValue| {
+        // An account may be older than the rules for logins, and have a `_` or a `.`.
+        let as_it_is =
+            Some(old.text.clone()).filter(|text| !text.is_empty() && !text.contains('@'));
+        DryRun::login_of(&old.text).into_iter().chain(as_it_is).map(move |login| (login, old))
+    };
+    attempt.person.old_names.iter().flat_map(logins).filter(|(login, _)| !attempt.has_login(login))
+}
+
+fn keys_of_person(attempt: &Attempt) -> Vec<String> {
+    let person = attempt.person;
+    let old = person.old_emails.iter().map(|old| old.text.as_str());
+    let user_name = Some(person.user_name.as_str()).filter(|name| name.contains('@'));
+    let addresses = person.address().into_iter().chain(user_name).chain(old).map(fold);
+    addresses.chain(old_logins(attempt).map(|(login, _)| fold(&login))).collect()
+}
+
+/// A built-in account belongs to nobody, so it has no keys.
+fn keys_of_account(account: &ExistingAccount) -> Vec<String> {
+    let keys = account.email.iter().chain([&account.first_login]);
+    keys.filter(|_| !account.is_built_in).map(|key| fold(key)).collect()
+}
+
+fn index(keys: impl Iterator<Item = Vec<String>>) -> HashMap<String, Vec<usize>> {
+    let mut index: HashMap<String, Vec<usize>> = HashMap::new();
+    for (position, keys) in keys.enumerate() {
+        for key in keys {
+            let found = index.entry(key).or_insert_with(|| Vec::with_capacity(1));
+            if found.len() < KEPT_PER_KEY && found.last() != Some(&position) {
+                found.push(position);
+            }
+        }
+    }
+    index
+}
+
+fn look_up(index: &HashMap<String, Vec<usize>>, keys: Vec<String>) -> impl Iterator<Item = usize> {
+    let mut found: Vec<usize> =
+        keys.iter().filter_map(|key| index.get(key)).flatten().copied().collect();
+    found.sort_unstable();
+    found.dedup();
+    found.into_iter()
+}
+
+/// Equal claims are sorted by their evidence, so that the order of the files does not matter.
+fn strongest_first<'s, 'a>(claims: impl Iterator<Item = Claim<'s, 'a>>) -> Vec<Claim<'s, 'a>> {
+    let mut claims: Vec<Claim> = claims.collect();
+    claims.sort_by(|a, b| b.strength.cmp(&a.strength).then_with(|| a.evidence.cmp(&b.evidence)));
+    claims
+}

@@ -1,0 +1,177 @@
+//! Decides which accounts can safely be renamed to their owner's new login, and in which order.
+//!
+//! A rename is safe if exactly one person has a claim on the account, that claim is strong, and
+//! nobody else is sent with the new login. Whoever adopts the account is then its owner, in any
+//! order of the sync. All advice to rename an account comes from here.
+
+use std::collections::HashMap;
+
+use super::input::ExistingAccounts;
+use super::owners::{Claim, Owners};
+use super::problem::some_of;
+use super::report::{Decision, PersonOutcome, Rename};
+use super::sync::FirstSync;
+use crate::base::text::{excerpt, fold};
+
+const NAMED: usize = 3;
+
+pub struct Planner<'s, 'a> {
+    pub sync: &'s FirstSync<'a>,
+    pub accounts: &'a ExistingAccounts,
+    pub owners: &'s Owners<'s, 'a>,
+}
+
+#[derive(Default)]
+pub struct Renames<'a> {
+    pub safe: Vec<Rename<'a>>,
+    pub undecided: Vec<Decision<'a>>,
+    /// What to do about each account whose likely owner does not adopt it, by the account's index.
+    pub advice: HashMap<usize, String>,
+}
+
+impl<'s, 'a> Planner<'s, 'a> {
+    pub fn plan(&self) -> Renames<'a> {
+        let mut renames = Renames::default();
+        let (mut ready, mut waiting) = (Vec::new(), HashMap::new());
+        for index in 0..self.accounts.users.len() {
+            let mut claims = self.owners.claims_on(index);
+            if !self.is_misplaced(index, &claims) {
+                continue;
+            }
+            let obstacle = self.obstacle(&claims);
+            let claim = claims.swap_remove(0);
+            match obstacle {
+                Some(advice) => self.leave_out(&mut renames, claim, advice),
+                None if self.accounts.is_taken(new_login(&claim)) => {
+                    drop(waiting.insert(fold(new_login(&claim)), claim))
+                }
+                None => ready.push(claim),
+            }
+        }
+
+        // Each rename frees a login, for which at most one other account is waiting.
+        for first in ready {
+            let (mut next, mut condition) = (Some(first), String::new());
+            while let Some(claim) = next {
+                let (login, new_login) =
+                    (&self.accounts.users[claim.account].login, new_login(&claim).to_owned());
+                renames.advice.insert(
+                    claim.account,
+                    format!("Rename the account {login} to {new_login}{condition}."),
+                );
+                let person = claim.attempt.person;
+                renames.safe.push(Rename {
+                    login,
+                    new_login,
+                    user_name: &person.user_name,
+                    external_id: person.external_id.as_deref(),
+                    evidence: claim.evidence,
+                });
+                next = waiting.remove(&fold(login));
+                condition = ", once the account that has that login now has been renamed".into();
+            }
+        }
+        for claim in waiting.into_values() {
+            let advice = login_in_use(new_login(&claim));
+            self.leave_out(&mut renames, claim, advice);
+        }
+        renames.undecided.sort_by_key(|decision| decision.login);
+        renames
+    }
+
+    /// Returns true if somebody has a claim on the account, and none of the best claims is that of a
+    /// person with its login.
+    fn is_misplaced(&self, index: usize, claims: &[Claim]) -> bool {
+        let login = &self.accounts.users[index].login;
+        claims.first().is_some_and(|best| {
+            !claims
+                .iter()
+                .any(|claim| claim.strength == best.strength && claim.attempt.has_login(login))
+        })
+    }
+
+    /// Returns the advice for an account that cannot be renamed without a person's decision.
+    fn obstacle(&self, claims: &[Claim<'s, 'a>]) -> Option<String> {
+        let claim = claims.first()?;
+        let (account, owner) = (&self.accounts.users[claim.account], claim.attempt);
+        let (old, name, login) =
+            (excerpt(&account.login), excerpt(&owner.person.user_name), new_login(claim));
+        let holder = self.accounts.user_by_login(login);
+        let mut own = self.owners.claims_of(owner);
+        own.retain(|other| other.is_strong() || !claim.is_strong());
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
+
+        Some(if claims.len() > 1 {
+            let names = claims.iter().map(|claim| claim.attempt.person.user_name.as_str());
+            format!(
+                "Find out who owns {old} before you rename it. It could be {}.",
+                some_of(names, NAMED, claims.len())
+            )
+        } else if let Some(rivals) = self.sync.rivals_of(owner) {
+            format!(
+                "Do not rename {old} yet, since {rivals} could adopt it then. First make sure that only {name} gets the login {login}."
+            )
+        } else if owner.outcome == PersonOutcome::Skipped {
+            format!(
+                "{name} is disabled at the provider. Enable them, or suspend the account {old}."
+            )
+        } else if owner.outcome == PersonOutcome::Refused {
+            format!(
+                "{name} is refused. Fix that at the identity provider, and then rehearse again."
+            )
+        } else if holder.is_some_and(|holder| holder.is_built_in) {
+            format!(
+                "{name} gets the login of a built-in account. Give them another userName, and then rehearse again."
+            )
+        } else if own.len() > 1 {
+            let logins = own.iter().map(|claim| self.accounts.users[claim.account].login.as_str());
+            format!(
+                "{name} may own several accounts: {}. Choose the one that gets the login {login}.",
+                some_of(logins, NAMED, own.len())
+            )
+        } else if account.is_suspended {
+            format!(
+                "The account {old} is suspended, and an adoption may bring it back. Decide whether {name} should get it."
+            )
+        } else if claim.is_strong() && old.chars().all(is_plain) && !old.starts_with('-') {
+            return None;
+        } else if holder.is_some() {
+            login_in_use(login)
+        } else if claim.is_strong() {
+            format!(
+                "The login {old} is not safe to use in a script. Rename the account to {login} manually."
+            )
+        } else {
+            format!(
+                "A name alone is not proof. Ask {name} whether {old} is theirs, and if so rename it to {login}."
+            )
+        })
+    }
+
+    fn leave_out(&self, renames: &mut Renames<'a>, claim: Claim<'_, 'a>, advice: String) {
+        let account = &self.accounts.users[claim.account];
+        // A suspended account of somebody who has left needs no decision, unless it is taken over.
+        let is_settled = account.is_suspended
+            && !claim.attempt.person.is_enabled
+            && self.sync.holder_of(&account.login).is_none();
+        if !is_settled {
+            renames.undecided.push(Decision {
+                login: &account.login,
+                user_name: &claim.attempt.person.user_name,
+                evidence: claim.evidence,
+                advice: advice.clone(),
+            });
+        }
+        renames.advice.insert(claim.account, advice);
+    }
+}
+
+fn new_login<'s>(claim: &Claim<'s, '_>) -> &'s str {
+    claim.attempt.login.as_deref().unwrap_or_default()
+}
+
+fn login_in_use(login: &str) -> String {
+    format!(
+        "Another account has the login {login}. If that one is somebody else's, rename it to a login that nobody gets, and then rehearse again."
+    )
+}

@@ -1,0 +1,193 @@
+//! The plan of a random company is applied to a seeded server, and the people are then provisioned in
+//! several orders. No rename may hand an account to the wrong person, and the teams must end as predicted.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+
+use proptest::collection::{btree_map, vec};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::run::*;
+use crate::support::*;
+
+const PEOPLE: usize = 8;
+const TEAMS: usize = 2;
+/// There are few names, so that logins are contested, and one rename often waits for another.
+const NAMES: &[&str] =
+    &["a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "m", "n", "o", "p"];
+
+#[derive(Clone, Debug)]
+struct Person {
+    name: &'static str,
+    /// This may well be the login of somebody else's account.
+    old_name: &'static str,
+    is_enabled: bool,
+    groups: [bool; TEAMS],
+}
+
+#[derive(Clone, Debug)]
+struct Account {
+    /// The index of the true owner. One past the people is somebody who has left.
+    owner: usize,
+    email_form: &'static str,
+    is_suspended: bool,
+    teams: [bool; TEAMS],
+}
+
+type Company = (Vec<Person>, BTreeMap<&'static str, Account>, Vec<Vec<usize>>);
+
+fn company() -> impl Strategy<Value = Company> {
+    let old_name = prop_oneof![3 => Just(""), 1 => select(NAMES)];
+    let person =
+        (select(NAMES), old_name, prop::bool::weighted(0.9), any::<[bool; TEAMS]>()).prop_map(
+            |(name, old_name, is_enabled, groups)| Person { name, old_name, is_enabled, groups },
+        );
+    let email_form = select(
+        &[
+            "pN@example.com",
+            "pN@example.com",
+            "oldN@old.example",
+            "pN@other.example",
+            "homeN@home.example",
+            "",
+        ][..],
+    );
+    let account = (0..=PEOPLE, email_form, prop::bool::weighted(0.1), any::<[bool; TEAMS]>())
+        .prop_map(|(owner, email_form, is_suspended, teams)| Account {
+            owner,
+            email_form,
+            is_suspended,
+            teams,
+        });
+    let order = Just(Vec::from_iter(0..PEOPLE)).prop_shuffle();
+    (vec(person, PEOPLE), btree_map(select(NAMES), account, 4..8), vec(order, 3))
+}
+
+fn user_name(people: &[Person], index: usize) -> String {
+    format!("{}@d{index}.example", people[index].name)
+}
+
+fn write_people(folder: &Folder, people: &[Person], order: &[usize]) {
+    let row = |n: &usize| {
+        let Person { old_name, is_enabled, .. } = &people[*n];
+        format!(
+            "{},{n},p{n}@example.com,old{n}@old.example,{old_name},{is_enabled}\n",
+            user_name(people, *n)
+        )
+    };
+    folder.write(
+        "people",
+        format!(
+            "userName,id,email,otherMails,mailNickname,enabled\n{}",
+            order.iter().map(row).collect::<String>()
+        ),
+    );
+}
+
+fn write_company((people, accounts, orders): &Company) -> Folder {
+    let mut files =
+        ["login,email,suspended\n", "org,team,login\n", "group,userName\n"].map(String::from);
+    for (login, Account { owner, email_form, is_suspended, .. }) in accounts {
+        files[0] +=
+            &format!("{login},{},{is_suspended}\n", email_form.replace('N', &owner.to_string()));
+    }
+    for team in 0..TEAMS {
+        let logins =
+            accounts.iter().filter(|(_, account)| account.teams[team]).map(|(login, _)| *login);
+        files[1].extend(logins.chain([""]).map(|login| format!("acme,t{team},{login}\n")));
+        let members = (0..PEOPLE).filter(|n| people[*n].groups[team]).map(|n| user_name(people, n));
+        files[2].extend(members.chain([String::new()]).map(|name| format!("T{team},{name}\n")));
+    }
+    let folder =
+        Folder::with(&[("accounts", &files[0]), ("teams", &files[1]), ("groups", &files[2])]);
+    write_people(&folder, people, &orders[0]);
+    folder
+}
+
+/// Provisions the people, and returns the SCIM id of each who was accepted, by their index.
+fn provision(server: &Server, people: &[Person], order: &[usize]) -> HashMap<usize, String> {
+    let post = |n: &usize| {
+        let body = with(user(&format!("p{n}")), json!({"userName": user_name(people, *n)}));
+        Some((*n, server.post("Users", body).json["id"].as_str()?.to_owned()))
+    };
+    order.iter().filter(|n| people[**n].is_enabled).filter_map(post).collect()
+}
+
+/// Empties a team and links it to a new group. Returns who stayed, who came and who left.
+fn link(server: &Server, team: usize, ids: &[&str]) -> Value {
+    let path = format!("{ACME}/teams/t{team}");
+    let logins = || {
+        let mut logins = server.logins(&format!("{path}/members"));
+        logins.sort();
+        logins
+    };
+    let before = logins();
+    for login in &before {
+        server.delete(&format!("{path}/memberships/{login}")).expect(204);
+    }
+    server.add_group(&format!("T{team}"), ids);
+    server.patch(&format!("{path}/external-groups"), json!({"group_id": team + 1})).expect(200);
+    let after = logins();
+    let (keeps, gains): (Vec<_>, Vec<_>) = after.iter().partition(|login| before.contains(login));
+    let loses = Vec::from_iter(before.iter().filter(|login| !after.contains(login)));
+    json!({"org": "acme", "team": format!("t{team}"), "group": format!("T{team}"), "keeps": keeps, "gains": gains, "loses": loses})
+}
+
+#[test]
+fn no_rename_hands_an_account_to_the_wrong_person_and_teams_end_as_predicted() {
+    let server = Launch::in_memory().start();
+    let seen = RefCell::new(BTreeMap::<&str, usize>::new());
+    let check = |company: Company| {
+        let (folder, (people, accounts, orders)) = (write_company(&company), &company);
+        let first = folder.report("--teams teams --write-plan plan --write-seed seed");
+        let plan: Vec<_> = csv::Reader::from_reader(folder.read("plan").as_bytes())
+            .into_records()
+            .map(Result::unwrap)
+            .collect();
+        for order in orders {
+            server.send_bytes("PUT", "/_emulator/state", folder.read("seed")).expect(204);
+            let rename = |row: &csv::StringRecord| {
+                let id = server.read(&format!("/api/v3/users/{}", &row[0]))["id"].clone();
+                server
+                    .patch(&format!("/api/v3/admin/users/{}", &row[0]), json!({"login": &row[1]}))
+                    .expect(202);
+                (id, accounts[&row[0]].owner)
+            };
+            let renamed: Vec<(Value, usize)> = plan.iter().map(rename).collect();
+            let ids = provision(&server, people, order);
+            let users = server.export()["users"].take();
+            for (account_id, owner) in renamed {
+                let adopter = users
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .find(|user| user["account"]["id"] == account_id);
+                prop_assert_eq!(
+                    adopter.map(|user| &user["externalId"]),
+                    Some(&json!(format!("ext-p{owner}")))
+                );
+            }
+
+            write_people(&folder, people, order);
+            let report = folder.report("--teams teams --groups groups --plan plan");
+            prop_assert_eq!(&report["plan"], &json!([]));
+            for team in 0..TEAMS {
+                let members =
+                    ids.iter().filter(|(n, _)| people[**n].groups[team]).map(|(_, id)| id.as_str());
+                prop_assert_eq!(
+                    &report["teams"][team],
+                    &link(&server, team, &Vec::from_iter(members))
+                );
+            }
+        }
+        let text = first.to_string();
+        for kind in ["newLogin", "once the account", "Do not rename", "not proof"] {
+            *seen.borrow_mut().entry(kind).or_default() += text.matches(kind).count();
+        }
+        Ok(())
+    };
+    seeded_runner(40).run(&company(), check).unwrap();
+    let seen = seen.into_inner();
+    assert!(seen["newLogin"] >= 20 && seen.values().all(|count| *count > 0), "{seen:?}");
+}
