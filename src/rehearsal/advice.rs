@@ -123,12 +123,8 @@ impl<'s, 'a> Advisor<'s, 'a> {
         if let Some(rival) = self.owners.claims_on(index).into_iter().find(is_rival) {
             let is_clear = rival.is_strong() && Some(rival.strength) > strength;
             let kind = if is_clear { ProblemKind::Takeover } else { ProblemKind::OtherEmail };
-            // An owner who has left gets no rename, but their account still has to make room.
-            let advice =
-                self.renames.advice.get(&index).filter(|_| rival.attempt.person.is_enabled);
-            return Ownership::Doubtful(
-                kind.because(rival.evidence, advice.map_or(MOVE_ASIDE, |it| it)),
-            );
+            let advice = self.takeover_advice(attempt, rival.attempt, index);
+            return Ownership::Doubtful(kind.because(rival.evidence, advice));
         }
         let emails = account.email.as_deref().zip(attempt.person.address());
         match (own, emails) {
@@ -140,6 +136,19 @@ impl<'s, 'a> Advisor<'s, 'a> {
             }
             (_, None) => Ownership::Unknown,
         }
+    }
+
+    /// Says how to keep the account at `index` for `owner`, when `adopter` would get it.
+    fn takeover_advice(&self, adopter: &Attempt, owner: &Attempt, index: usize) -> String {
+        if owner.has_login(&self.accounts.users[index].login) {
+            let name = excerpt(&adopter.person.user_name);
+            return format!(
+                "Give {name} another userName, so that the owner can keep the account."
+            );
+        }
+        // An owner who has left gets no rename, but their account still has to make room.
+        let rename = self.renames.advice.get(&index).filter(|_| owner.person.is_enabled);
+        rename.map_or(MOVE_ASIDE, String::as_str).to_owned()
     }
 
     /// Describes the adoption of an account whose email belongs to nobody in the file.
@@ -168,7 +177,9 @@ impl<'s, 'a> Advisor<'s, 'a> {
         let claim = self.owners.claims_of(attempt).into_iter().next()?;
         let advice = self.renames.advice.get(&claim.account).cloned().unwrap_or_else(|| {
             let login = excerpt(&self.accounts.users[claim.account].login);
-            format!("Somebody else has that login and as good a claim. Find out who owns {login}.")
+            format!(
+                "The person who gets the login {login} has as good a claim. Find out who owns it."
+            )
         });
         Some(ProblemKind::SecondAccount.because(claim.evidence, advice))
     }

@@ -1,12 +1,13 @@
 //! Predicts what the first sync would do, and plans the renames that should come before it.
 //!
 //! `sync.rs` finds each person's outcome, and `owners.rs` who each account belongs to. From those,
-//! `renames.rs` makes the plan, `advice.rs` finds the problems, and `teams.rs` predicts the teams.
+//! `renames.rs` makes the plan, `advice.rs` finds the problems, and `teams/` predicts the teams.
+//! `edited_plan.rs` applies and checks a plan that is given as input.
 
 mod advice;
+mod edited_plan;
 mod input;
 mod owners;
-mod plan;
 mod problem;
 mod renames;
 mod report;
@@ -20,14 +21,14 @@ use advice::Advisor;
 use owners::Owners;
 use renames::Planner;
 
+pub use edited_plan::apply_plan;
 pub use input::{
     ColumnOverride, ExistingAccounts, FileSummary, Groups, InputError, InputField, Link, Options,
     People, PlanRow, SourceFile, read_bytes, read_links, read_plan, read_reviewed, read_teams,
 };
-pub use plan::apply_plan;
 pub use problem::{OtherProblem, Problem, ProblemKind, some_of};
 pub use report::{
-    AccountOutcome, AccountResult, PersonOutcome, PersonResult, RehearsalReport, Rename,
+    AccountOutcome, AccountResult, PersonOutcome, PersonResult, RehearsalReport, Rename, TeamResult,
 };
 pub use review::accept;
 pub use seed::{is_own_seed, to_seed};
@@ -53,11 +54,12 @@ pub fn rehearse<'a>(
     let Company { people, accounts, plan, groups, teams, files } = *company;
     let sync = sync::simulate(&people.list, accounts, settings, on_person);
     let owners = Owners::new(&sync, accounts);
-    let renames = Planner { sync: &sync, accounts, owners: &owners }.plan();
+    let knows_everybody = people.summary.gaps.is_empty();
+    let renames = Planner { sync: &sync, accounts, owners: &owners, knows_everybody }.plan();
     let advisor = Advisor { sync: &sync, accounts, owners: &owners, renames: &renames };
 
     let mut other_problems = Vec::from_iter(files.iter().copied().flat_map(problem::of_file));
-    other_problems.extend(plan::check_rows(plan, &sync));
+    other_problems.extend(edited_plan::check_rows(plan, &sync));
     other_problems.extend(advisor.unchecked_adoptions());
     let mut prediction = teams.predict(groups, &sync);
     other_problems.append(&mut prediction.problems);

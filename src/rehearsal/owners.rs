@@ -11,12 +11,13 @@ use crate::directory::DryRun;
 /// At most this many people or accounts are kept for one address or name. More would not make a
 /// shared one any clearer, and would take quadratic time.
 const KEPT_PER_KEY: usize = 10;
+const RECOVERY_COLUMNS: [&str; 3] = ["secondemail", "othermails", "alternateemail"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Strength {
-    /// The login is one of the person's old names. A namesake could have had that login too.
-    OldName,
-    /// The login is an old name, and the two emails are also the same before the `@`.
+    /// An old name, which a namesake could have had too, or an address that may be a colleague's.
+    Hint,
+    /// The login is an old name, and the two emails also share another name before the `@`.
     OldNameAndMailbox,
     OldAddress,
     Email,
@@ -43,7 +44,7 @@ pub struct Owners<'s, 'a> {
 impl Claim<'_, '_> {
     /// Returns true if the evidence is enough to act on, as long as nobody else has a claim.
     pub fn is_strong(&self) -> bool {
-        self.strength > Strength::OldName
+        self.strength > Strength::Hint
     }
 }
 
@@ -89,31 +90,36 @@ impl<'s, 'a> Owners<'s, 'a> {
         let is_email = |address: &str| !email.is_empty() && same_folded(address, email);
         let shown = excerpt(email);
         let old_name = old_logins(attempt).find(|(old, _)| same_folded(old, &account.first_login));
-        let old_name = old_name.map(|(_, old)| {
-            format!("is named after {}, the {} of {name}", excerpt(&old.text), excerpt(&old.column))
-        });
+        let old_name = old_name.map(|(_, old)| format!("the {}", excerpt(&old.column)));
 
         let (strength, address) = if person.address().is_some_and(is_email) {
-            (Strength::Email, Some(format!("has the email of {name}")))
+            (Strength::Email, Some("the email".into()))
         } else if let Some(old) = person.old_emails.iter().find(|old| is_email(&old.text)) {
-            (
-                Strength::OldAddress,
-                Some(format!("has {shown}, which is in the {} of {name}", excerpt(&old.column))),
-            )
+            let login_agrees = old_name.is_some() || attempt.has_login(&account.first_login);
+            let is_hint = !login_agrees && may_be_a_colleagues(old, attempt);
+            let strength = if is_hint { Strength::Hint } else { Strength::OldAddress };
+            (strength, Some(format!("{shown} from the {}", excerpt(&old.column))))
         } else if is_email(&person.user_name) {
-            (Strength::OldAddress, Some(format!("has the userName {name} as its email")))
+            (Strength::OldAddress, Some("an email that is the userName".into()))
         } else if old_name.is_none() {
             return None;
-        } else if person.address().is_some_and(|own| has_same_mailbox(own, email)) {
+        } else if person.address().is_some_and(|own| has_same_mailbox(own, email))
+            && !repeats_login(account)
+        {
             (
                 Strength::OldNameAndMailbox,
-                Some(format!("has {shown}, which is their email in another domain")),
+                Some(format!("an email ({shown}) that differs only in its domain from that")),
             )
         } else {
-            (Strength::OldName, None)
+            (Strength::Hint, None)
         };
-        let facts: Vec<String> = old_name.into_iter().chain(address).collect();
-        let evidence = format!("The account {login} {}.", facts.join(", and "));
+        let evidence = match (old_name, address) {
+            (Some(old), Some(address)) => {
+                format!("The account {login} has {old} and {address} of {name}.")
+            }
+            (Some(old), None) => format!("The account {login} is named after {old} of {name}."),
+            (None, address) => format!("The account {login} has {} of {name}.", address?),
+        };
         Some(Claim { attempt, account: index, strength, evidence })
     }
 }
@@ -121,6 +127,19 @@ impl<'s, 'a> Owners<'s, 'a> {
 /// Returns true if two addresses are the same before the `@`.
 pub fn has_same_mailbox(a: &str, b: &str) -> bool {
     a.rsplit_once('@').zip(b.rsplit_once('@')).is_some_and(|((a, _), (b, _))| same_folded(a, b))
+}
+
+/// Returns true if the account's email only repeats its login, and so is no second piece of evidence.
+fn repeats_login(account: &ExistingAccount) -> bool {
+    let mailbox = account.email.as_deref().and_then(DryRun::login_of);
+    mailbox.is_some() && mailbox == DryRun::login_of(&account.first_login)
+}
+
+/// Returns true for a recovery address in the person's own domain. That is often their manager's.
+fn may_be_a_colleagues(old: &OldValue, attempt: &Attempt) -> bool {
+    let domain = |address: &str| address.rsplit_once('@').map(|(_, domain)| fold(domain));
+    RECOVERY_COLUMNS.iter().any(|name| fold(&old.column).ends_with(name))
+        && attempt.person.address().is_some_and(|own| domain(own) == domain(&old.text))
 }
 
 /// Returns the logins that the person's old names give. One that is also their new login is left

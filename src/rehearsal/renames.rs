@@ -19,6 +19,8 @@ pub struct Planner<'s, 'a> {
     pub sync: &'s FirstSync<'a>,
     pub accounts: &'a ExistingAccounts,
     pub owners: &'s Owners<'s, 'a>,
+    /// False if the file of people is incomplete. Those who are missing could have claims too.
+    pub knows_everybody: bool,
 }
 
 #[derive(Default)]
@@ -43,7 +45,7 @@ impl<'s, 'a> Planner<'s, 'a> {
             match obstacle {
                 Some(advice) => self.leave_out(&mut renames, claim, advice),
                 None if self.accounts.is_taken(new_login(&claim)) => {
-                    drop(waiting.insert(fold(new_login(&claim)), claim))
+                    waiting.insert(fold(new_login(&claim)), claim);
                 }
                 None => ready.push(claim),
             }
@@ -97,8 +99,7 @@ impl<'s, 'a> Planner<'s, 'a> {
         let (old, name, login) =
             (excerpt(&account.login), excerpt(&owner.person.user_name), new_login(claim));
         let holder = self.accounts.user_by_login(login);
-        let mut own = self.owners.claims_of(owner);
-        own.retain(|other| other.is_strong() || !claim.is_strong());
+        let own = self.owners.claims_of(owner);
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
 
         Some(if claims.len() > 1 {
@@ -133,6 +134,10 @@ impl<'s, 'a> Planner<'s, 'a> {
             format!(
                 "The account {old} is suspended, and an adoption may bring it back. Decide whether {name} should get it."
             )
+        } else if !self.knows_everybody {
+            format!(
+                "Do not rename {old} yet, since the file of people is incomplete. Export everybody, and then rehearse again."
+            )
         } else if claim.is_strong() && old.chars().all(is_plain) && !old.starts_with('-') {
             return None;
         } else if holder.is_some() {
@@ -143,7 +148,7 @@ impl<'s, 'a> Planner<'s, 'a> {
             )
         } else {
             format!(
-                "A name alone is not proof. Ask {name} whether {old} is theirs, and if so rename it to {login}."
+                "That alone is not proof. Ask {name} whether {old} is theirs, and if so rename it to {login}."
             )
         })
     }

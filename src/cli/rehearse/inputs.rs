@@ -56,6 +56,7 @@ impl Inputs {
         for GroupFile { name, path } in &arguments.groups {
             read(path, |file| groups.read(file, name.as_deref(), options))?;
         }
+        groups.complete_from_own_files();
         let (mut members, mut links) = (Vec::new(), Vec::new());
         for path in &arguments.teams {
             let (rows, summary) = read(path, |file| rehearsal::read_teams(file, options))?;

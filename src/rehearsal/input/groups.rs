@@ -66,7 +66,10 @@ impl Groups {
     ) -> Result<(), InputError> {
         let (mut entries, mut others) = (Vec::new(), LineNumbers::default());
         let mut summary = FileKind::Groups.read(file, options, &mut |row| {
-            if row.shape.name == DIRECTORY_GROUPS && name.is_none() {
+            if row.shape.name == DIRECTORY_GROUPS {
+                if name.is_some() {
+                    return Err(InputError::NamedTwice);
+                }
                 entries.push(directory_entry(&row)?);
                 return Ok(());
             }
@@ -92,9 +95,33 @@ impl Groups {
             None => return Err(InputError::UnnamedGroup),
         }
         self.add_directory(&entries);
+        if self.groups.is_empty() {
+            summary.add_gap("It lists no groups, so no team can be linked.".into());
+        }
         others.note("Left out, because it is not a user", &mut summary.notes);
         self.summaries.push(summary);
         Ok(())
+    }
+
+    /// Gives each group whose members are cut off or missing the members from a file of its own.
+    /// Call it once all files are read.
+    pub fn complete_from_own_files(&mut self) {
+        let mut counts: HashMap<&String, usize> = HashMap::new();
+        for (name, _) in self.groups.keys() {
+            *counts.entry(name).or_default() += 1;
+        }
+        // The group and its own file, which has no id, must be the only two with that name.
+        let incomplete = self.groups.iter().filter(|((name, id), group)| {
+            !id.is_empty() && counts[name] == 2 && (group.looks_cut_off || !group.lists_members)
+        });
+        for key in Vec::from_iter(incomplete.map(|(key, _)| key.clone())) {
+            if let Some(own) = self.groups.shift_remove(&(key.0.clone(), String::new()))
+                && let Some(group) = self.groups.get_mut(&key)
+            {
+                *group =
+                    Group { id: group.id.clone(), is_not_linkable: group.is_not_linkable, ..own };
+            }
+        }
     }
 
     fn group(&mut self, name: &str, id: &str) -> &mut Group {

@@ -14,7 +14,7 @@ const SAMPLE_ROWS: usize = 50;
 const LIKELY_WORDS: [&str; 6] = ["login", "upn", "mail", "user", "account", "name"];
 
 /// Returns the column whose values look most like user names, if any column's do.
-pub fn likely_column(table: &dyn Table) -> Option<&str> {
+pub fn likely_column(table: &dyn Table, is_of_groups: bool) -> Option<&str> {
     let columns = table.columns();
     let readable = |index: &usize| !is_secret(&columns[*index]) && !columns[*index].is_empty();
     let wanted: Vec<usize> = (0..columns.len()).filter(readable).collect();
@@ -29,7 +29,9 @@ pub fn likely_column(table: &dyn Table) -> Option<&str> {
     });
     let rank = |(index, sample): (&usize, &Vec<String>)| {
         let name = fold(&columns[*index]);
-        let word = LIKELY_WORDS.iter().position(|word| name.contains(word));
+        // In a file of groups, a column that is only called a name is probably the group's.
+        let counts = |word: &&str| name.contains(word) && !(is_of_groups && *word == "name");
+        let word = LIKELY_WORDS.iter().position(counts);
         let distinct: HashSet<&String> =
             sample.iter().filter(|it| looks_like_user_name(it)).collect();
         let are_addresses = sample.iter().all(|value| value.contains('@'));

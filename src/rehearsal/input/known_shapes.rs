@@ -18,6 +18,9 @@ const OLD_EMAILS: &str = "proxyAddresses|otherMails|profile.secondEmail|_embedde
     alternateEmail|emails.all|oldEmails|oldEmail";
 const OTHER_IDS: &str = "id|objectId|userPrincipalName|dn|distinguishedName|sAMAccountName|uid|profile.login|primaryEmail";
 
+/// A list with its own `userName` has a directory's columns only as old names.
+const OWN_USER_NAME: &str = "userName+!userPrincipalName";
+
 /// These fields are read from a file of people of any shape.
 pub const OF_ANY_PEOPLE: FileShape = FileShape::new(
     "",
@@ -39,18 +42,18 @@ pub const OF_PEOPLE: &[FileShape] = &[
     FileShape::new(TEMPLATE, "[userPrincipalName]", &[
         (UserName, "[userPrincipalName]"), (DisplayName, "[displayName]"), (Enabled, "[accountEnabled]"),
     ]).of_entra(),
-    FileShape::new(ONELOGIN, "invalid_login_attempts|username+status+samaccountname|username+status+state+firstname", &[
+    FileShape::new(ONELOGIN, "invalid_login_attempts|username+status+samaccountname", &[
         (UserName, "username|email"), (ExternalId, "id"), (Email, "email"), (DisplayName, "firstname+lastname"),
         (Enabled, "status|state"),
     ]),
     FileShape::new(DIRECTORY, "dn", &[
-        (UserName, "userPrincipalName|sAMAccountName|uid"), (ExternalId, "objectGUID|entryUUID"), (Email, "mail"),
+        (UserName, "userPrincipalName|sAMAccountName|uid"), (ExternalId, "objectGUID|entryUUID"), (Email, "mail|EmailAddress"),
         (DisplayName, "displayName|cn|name"), (Enabled, "Enabled"), (Disabled, "userAccountControl"), (ObjectType, "objectClass"),
-    ]),
+    ]).unless(OWN_USER_NAME),
     FileShape::new("Active Directory users", "SamAccountName|DistinguishedName|ObjectGUID|Enabled|userAccountControl", &[
         (UserName, "UserPrincipalName|SamAccountName"), (ExternalId, "ObjectGUID"), (Email, "EmailAddress|mail"),
         (DisplayName, "DisplayName|Name"), (Enabled, "Enabled"), (Disabled, "userAccountControl"), (ObjectType, "ObjectClass"),
-    ]),
+    ]).unless(OWN_USER_NAME),
     FileShape::new("Microsoft 365 users", "Block credential|Proxy addresses", &[
         (UserName, "User principal name"), (ExternalId, "Object Id"), (Email, "Proxy addresses"),
         (DisplayName, "Display name"), (Enabled, "Block credential"),
@@ -88,7 +91,7 @@ pub const OF_PEOPLE: &[FileShape] = &[
     FileShape::new("SCIM users", "Resources[]|schemas", &[
         (UserName, "userName"), (ExternalId, "externalId|id"), (Email, "emails|email"),
         (DisplayName, "displayName|name.formatted"), (Enabled, "active"),
-    ]),
+    ]).unless("enabled|accountEnabled|status"),
     FileShape::new("a plain list of people", "", &[
         (UserName, "userName"), (ExternalId, "externalId|objectId|id"), (Email, "email|mail|emailAddress"),
         (DisplayName, "displayName|name"), (Enabled, "enabled|active|accountEnabled|status"),

@@ -9,6 +9,8 @@ pub struct FileShape {
     /// that must all be there, and `!` marks one that must not. `[]` follows the key of a JSON list.
     /// A file also needs a column for the first field.
     pub markers: &'static str,
+    /// The markers that rule this shape out.
+    pub exceptions: Option<&'static str>,
     /// The columns for each field. `|` separates alternatives, `+` joins two columns into one value,
     /// and `*` stands for the end of a name.
     pub fields: &'static [(InputField, &'static str)],
@@ -24,7 +26,11 @@ impl FileShape {
         markers: &'static str,
         fields: &'static [(InputField, &'static str)],
     ) -> Self {
-        Self { name, markers, fields, is_entra: false, page_sizes: &[] }
+        Self { name, markers, exceptions: None, fields, is_entra: false, page_sizes: &[] }
+    }
+
+    pub const fn unless(self, markers: &'static str) -> Self {
+        Self { exceptions: Some(markers), ..self }
     }
 
     pub const fn of_entra(self) -> Self {
@@ -49,11 +55,12 @@ impl FileShape {
         };
         let holds =
             |term: &str| term.strip_prefix('!').map_or_else(|| has(term), |marker| !has(marker));
+        let matches =
+            |markers: &str| markers.split('|').any(|terms| terms.split_terminator('+').all(holds));
         shapes.iter().find(|shape| {
             let has_first = (shape.fields.first())
                 .is_some_and(|(field, _)| !shape.sources(*field, columns).is_empty());
-            let mut alternatives = shape.markers.split('|');
-            has_first && alternatives.any(|terms| terms.split_terminator('+').all(holds))
+            has_first && matches(shape.markers) && !shape.exceptions.is_some_and(matches)
         })
     }
 

@@ -129,12 +129,20 @@ impl FileKind {
         })?;
 
         let mut summary = FileSummary {
-            columns: layout.describe(),
+            columns: layout.describe(shape),
             notes,
             ..FileSummary::new(file.name, shape.name)
         };
         if let Some(gap) = table.incomplete() {
             summary.add_gap(gap);
+        }
+        // csvde writes such a column in place of a list that is too long.
+        let range = table.columns().iter().find(|column| column.contains(";range="));
+        if let (Self::Groups, Some(column)) = (self, range) {
+            summary.add_gap(format!(
+                "The column {} has only a part of a list, and is not read.",
+                quote(column)
+            ));
         }
         if shape.page_sizes.contains(&count) {
             let note = format!(
@@ -186,8 +194,12 @@ impl FileKind {
         // An empty JSON list has no columns.
         own.or(plain.filter(|_| is_named || columns.is_empty())).ok_or_else(|| {
             let field = self.settable().first().map_or("", |field| field.name());
-            let example =
-                format!("{field}={}", excerpt(hint::likely_column(table).unwrap_or("COLUMN")));
+            let example = format!(
+                "{field}={}",
+                excerpt(
+                    hint::likely_column(table, matches!(self, Self::Groups)).unwrap_or("COLUMN")
+                )
+            );
             let is_plain = example.chars().all(|c| c.is_ascii_alphanumeric() || "=_-.".contains(c));
             InputError::UnknownShape {
                 columns: list(columns),
@@ -272,12 +284,14 @@ fn is_list(field: InputField) -> bool {
 }
 
 impl Layout<'_> {
-    fn describe(&self) -> IndexMap<&'static str, String> {
+    fn describe(&self, shape: &FileShape) -> IndexMap<&'static str, String> {
         let joined = |joined: &Vec<usize>| {
             joined.iter().map(|index| self.columns[*index].as_str()).collect::<Vec<_>>().join(" + ")
         };
         let describe = |(field, choices): &(InputField, Vec<Vec<usize>>)| {
-            let all_count = is_list(*field) || *field == InputField::Disabled;
+            let all_count = is_list(*field)
+                || *field == InputField::Disabled
+                || *field == InputField::Enabled && shape.name == known_shapes::ONELOGIN;
             let separator = if all_count { ", " } else { ", else " };
             (field.name(), choices.iter().map(joined).collect::<Vec<_>>().join(separator))
         };

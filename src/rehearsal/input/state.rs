@@ -35,7 +35,7 @@ pub fn names_disabled(column: &str) -> bool {
     let name = column.to_lowercase();
     let words = ["suspended", "disabled", "archived", "block", "inactive", "deactivated"];
     // In Entra ID's template, the column [accountEnabled] actually asks "Block sign in?".
-    let is_negated = ["not", "un"].iter().any(|start| name.starts_with(start));
+    let is_negated = name.contains("not") || name.starts_with("un");
     column_matches(column, "[accountEnabled]")
         || !is_negated && words.iter().any(|word| name.contains(word))
 }
@@ -57,6 +57,13 @@ fn meaning(row: &InputRow, cell: &Cell, true_is_disabled: bool) -> Option<bool> 
     if let Some(flags) = flags(cell) {
         return Some(flags & DISABLED == 0);
     }
+    // Some tools write the names of the flags, and some the date of a suspension.
+    if column_matches(cell.column, "userAccountControl") && cell.text.contains("ACCOUNT") {
+        return Some(!cell.text.contains("DISABLE"));
+    }
+    if true_is_disabled && is_date(&cell.text) {
+        return Some(false);
+    }
     if let (ONELOGIN, Ok(number)) = (row.shape.name, cell.text.parse::<u8>()) {
         // The status 0 is unactivated and 2 is suspended. The state 1 is approved.
         if column_matches(cell.column, "status") {
@@ -68,4 +75,10 @@ fn meaning(row: &InputRow, cell: &Cell, true_is_disabled: bool) -> Option<bool> 
     booleans::boolean(&cell.text)
         .map(|value| value != true_is_disabled)
         .or_else(|| booleans::is_sent(&cell.text))
+}
+
+fn is_date(text: &str) -> bool {
+    let parts: Vec<&str> =
+        text.split(['T', ' ']).next().unwrap_or_default().split(['-', '/', '.']).collect();
+    parts.len() == 3 && parts.iter().all(|part| part.parse::<u16>().is_ok_and(|number| number > 0))
 }

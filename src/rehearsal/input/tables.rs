@@ -29,7 +29,8 @@ pub struct PlanRow {
     pub line: usize,
     pub login: String,
     pub new_login: String,
-    pub user_name: String,
+    /// This is `None` if the plan has no such column, and empty in a row that names nobody.
+    pub user_name: Option<String>,
     pub external_id: String,
 }
 
@@ -137,7 +138,7 @@ pub fn read_plan(file: SourceFile, options: &Options) -> Read<PlanRow> {
             line: row.line,
             login: filled(row, "login")?,
             new_login: filled(row, "new_login")?,
-            user_name: unescaped(text(row, "user_name")),
+            user_name: row.get(Fixed("user_name")).map(|cell| unescaped(cell.text)),
             external_id: unescaped(text(row, "external_id")),
         })
     })

@@ -42,12 +42,10 @@ impl<'s, 'a> PeopleIndex<'s, 'a> {
 
     /// Returns the logins of the group's members who get an account, by their folded form.
     pub fn logins_in(&mut self, group: &Group) -> BTreeMap<String, String> {
-        let mut members: Vec<&Attempt> = self
-            .sync
-            .people
-            .iter()
-            .take(if group.has_everybody { usize::MAX } else { 0 })
-            .collect();
+        let mut members: Vec<&Attempt> = Vec::new();
+        if group.has_everybody {
+            members.extend(&self.sync.people);
+        }
         for ids in &group.members {
             let find = |id: &String| self.indexes.iter().find_map(|index| *index.get(&fold(id))?);
             match ids.iter().find_map(find) {

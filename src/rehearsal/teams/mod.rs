@@ -114,6 +114,19 @@ impl Teams {
         })
     }
 
+    /// Says which teams the groups have no effect on.
+    fn note_on_unlinked(&self) -> Option<String> {
+        if self.teams.is_empty() {
+            return Some(
+                "Without --teams, the groups do not show who gains or loses access.".into(),
+            );
+        }
+        let unlinked: Vec<String> =
+            self.list().filter(|team| team.groups.is_empty()).map(Team::path).collect();
+        let names = some_of(unlinked.iter().map(String::as_str), NAMED, unlinked.len());
+        (!unlinked.is_empty()).then(|| format!("These teams are linked to no group, and stay as they are: {names}. Use --link where the names differ."))
+    }
+
     pub(super) fn predict<'a>(&'a self, groups: &'a Groups, sync: &FirstSync) -> Prediction<'a> {
         let groups: Vec<&Group> = groups.list().collect();
         let mut prediction = Prediction { notes: self.notes.clone(), ..Default::default() };
@@ -152,6 +165,7 @@ impl Teams {
                 link_problems(&[group]).into_iter().map(|it| it.about("group", &group.name)),
             );
         }
+        prediction.notes.extend(self.note_on_unlinked().filter(|_| !groups.is_empty()));
         prediction.organizations = left_in_no_team(&prediction.teams);
         prediction.notes.extend(people.note_on_strangers());
         prediction
@@ -195,8 +209,10 @@ fn link_problems(candidates: &[&Group]) -> Vec<Problem> {
             NAMED,
             candidates.len(),
         );
-        let problem = ProblemKind::BadLink
-            .because(format!("Several groups have its name: {names}."), "Choose one with --link.");
+        let problem = ProblemKind::BadLink.because(
+            format!("Several groups have its name. Their ids or names are {names}."),
+            "Choose one with --link.",
+        );
         return Vec::from_iter((!candidates.is_empty()).then_some(problem));
     };
     let (name, mut problems) = (excerpt(&group.name), Vec::new());
@@ -228,7 +244,7 @@ fn link_problems(candidates: &[&Group]) -> Vec<Problem> {
         );
         problems.push(ProblemKind::NestedGroup.because(
             evidence,
-            "Entra ID sends only direct members. Add those people to the group directly.",
+            "A provider is assumed to send only direct members, as Entra ID does. Add those people to the group directly.",
         ));
     }
     problems

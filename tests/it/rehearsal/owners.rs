@@ -45,7 +45,7 @@ fn each_old_name_and_address_leads_to_the_account() {
         let person = &report(&people, &format!("login,email\na-lee,{old}\n"), &[])["people"][0];
         assert_eq!(person["warnings"], json!(["second-account"]), "{people}");
         assert!(
-            person["evidence"][0].as_str().unwrap().contains(&format!("the {column} of ada@")),
+            person["evidence"][0].as_str().unwrap().contains(&format!("the {column} ")),
             "{person}"
         );
     }
@@ -75,9 +75,7 @@ fn a_takeover_is_told_from_an_old_mail_domain() {
     );
     assert_eq!(
         report["people"][0]["evidence"],
-        json!([
-            "The account ada has ada@old.example, which is in the otherMails of ada@example.com."
-        ])
+        json!(["The account ada has ada@old.example from the otherMails of ada@example.com."])
     );
 
     let text = rehearse(people, accounts, &[]).stdout;
@@ -87,4 +85,18 @@ fn a_takeover_is_told_from_an_old_mail_domain() {
         "differs only in its domain (1)\n  ben@",
     ];
     assert!(places.map(|place| text.find(place).unwrap()).is_sorted(), "{text}");
+}
+
+#[test]
+fn an_account_is_not_moved_away_from_an_owner_who_has_its_login() {
+    let report = report(
+        "userName\nada@example.org\nada@example.com\n",
+        "login,email\nada,ada@example.com\n",
+        &[],
+    );
+    assert_eq!(report["people"][0]["warnings"], json!(["contested", "other-email"]));
+    assert_eq!(
+        report["people"][0]["advice"][1],
+        "Give ada@example.org another userName, so that the owner can keep the account."
+    );
 }

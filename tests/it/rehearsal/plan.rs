@@ -57,7 +57,15 @@ fn what_needs_a_decision_stays_out_and_is_listed() {
             "old,a@example.com,",
             "Find out who owns old",
         ),
-        (format!("{ada}old"), "old,somebody@example.com,", "A name alone is not proof"),
+        (format!("{ada}old"), "old,somebody@example.com,", "That alone is not proof"),
+        // The old name and the mailbox are one name, which an outsider could have too.
+        ("ada@example.com,old@example.com,old".into(), "old,old@outside.example,", "not proof"),
+        // The address may be that of a leaver, which is now forwarded to her.
+        (
+            format!("{ada}older"),
+            "old,a@example.com,\nolder,b@example.com,",
+            "may own several accounts",
+        ),
         (ada.into(), "old,a@example.com,\nolder,a@example.com,", "may own several accounts"),
         (ada.into(), "old,a@example.com,true", "is suspended"),
         (
@@ -104,6 +112,33 @@ fn what_needs_a_decision_stays_out_and_is_listed() {
 }
 
 #[test]
+fn a_colleagues_address_or_an_incomplete_file_gives_no_safe_rename() {
+    let hire =
+        |second: &str| json!({"profile": {"login": "new@example.com", "secondEmail": second}});
+    let page = json!({"value": [{"userPrincipalName": "new@example.com", "mail": "old@example.com"}], "@odata.nextLink": "x"});
+    for (people, email, advice) in [
+        (hire("boss@example.com"), "boss@example.com", "not proof"),
+        (page, "old@example.com", "the file of people is incomplete"),
+    ] {
+        let report = report(people.to_string(), &format!("login,email\nold,{email}\n"), &[]);
+        assert_eq!(report["plan"], json!([]));
+        assert!(report["decisions"].to_string().contains(advice), "{report}");
+    }
+    let report =
+        report(hire("me@home.example").to_string(), "login,email\nold,me@home.example\n", &[]);
+    assert_eq!(brief(&report["plan"], &["login", "newLogin"]), ["old new"]);
+}
+
+#[test]
+fn a_plan_needs_only_its_first_two_columns() {
+    let folder = chain();
+    folder.write("plan", "login,new_login\nada,ben\ncy,ada\nc_y,cy\n");
+    assert_eq!(folder.run("--plan plan").code, 0);
+    folder.write("plan", "login,new_login\nada,ben\nc_y,ada\n");
+    assert_eq!(folder.report("--plan plan")["people"][0]["warnings"], json!(["other-email"]));
+}
+
+#[test]
 fn each_row_of_an_edited_plan_is_checked() {
     let folder = chain();
     for (rows, cause) in [
@@ -126,7 +161,7 @@ fn each_row_of_an_edited_plan_is_checked() {
         ("ada,ben,cy@example.com,", "cy@example.com does not get the login ben."),
         ("ada,ben,typo@example.com,", "Nobody in the file has the userName typo@example.com."),
         ("ada,ben,ben@example.com,7", "The id of ben@example.com is -2, and not 7."),
-        ("c_y,ben,,", "It names nobody, but ben@example.com adopts the account as ben."),
+        ("c_y,ben,,", "Its user_name is empty, but ben@example.com adopts the account as ben."),
         ("ada,aside,,\ncy,ada,ada@example.com,1\naside,ben,ben@example.com,", ""),
     ] {
         folder.write("plan", format!("login,new_login,user_name,external_id\n{rows}\n"));

@@ -252,3 +252,36 @@ fn jumpcloud_and_onelogin() {
         reads(&json!([ada, ben]).to_string(), "OneLogin", &[MAIL, BEN]);
     }
 }
+
+#[test]
+fn a_stray_column_does_not_change_how_a_file_is_read() {
+    for (columns, cells) in [
+        ("username,email,firstname,state,status", "ada,a@example.com,Ada,CA,inactive"),
+        ("DN,SamAccountName,EmailAddress,Enabled", "CN=x,ada,a@example.com,False"),
+        ("userName,email,dn,uid,enabled", "ada,a@example.com,CN=x,alee,false"),
+        ("userName,email,sAMAccountName,enabled", "ada,a@example.com,alee,false"),
+        ("userName,email,schemas,enabled", "ada,a@example.com,x,false"),
+        (
+            "SamAccountName,mail,Enabled,userAccountControl",
+            "ada,a@example.com,False,NORMAL_ACCOUNT",
+        ),
+        (
+            "SamAccountName,mail,userAccountControl",
+            "ada,a@example.com,ACCOUNTDISABLE NORMAL_ACCOUNT",
+        ),
+        ("userName,email,suspended", "ada,a@example.com,2026-01-31"),
+    ] {
+        let report = report(format!("{columns}\n{cells}\n"), "", &[]);
+        assert_eq!(
+            brief(&report["people"], &["userName", "email", "outcome"]),
+            ["ada a@example.com skipped"],
+            "{columns}"
+        );
+    }
+    let negated = report(
+        "userName,Is not disabled\nada,true\n",
+        "",
+        &["--column", "enabled=Is not disabled"],
+    );
+    assert_eq!(negated["people"][0]["outcome"], "created");
+}

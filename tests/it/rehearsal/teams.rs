@@ -195,3 +195,42 @@ fn the_plan_applies_to_the_teams_and_the_seed_has_them() {
     let server = Launch::in_memory().args(&["--seed-json", &folder.read("seed")]).start();
     assert_eq!(server.logins(&format!("{ACME}/teams/eng/members")), ["ada", "cy", "dev"]);
 }
+
+#[test]
+fn a_file_of_its_own_completes_a_group_that_is_cut_off() {
+    let folder = company();
+    let members: Value = (0..20).map(|n| json!({"id": format!("x{n}")})).collect();
+    folder.write(
+        "groups",
+        json!([{"id": "g", "displayName": "Eng", "members": members}]).to_string(),
+    );
+    folder.write("own", "userName\nada@example.com\n");
+    for flags in
+        ["--groups groups --groups Eng=own", "--groups Eng=own --groups groups --link acme/eng=g"]
+    {
+        let report = folder.report(&format!("--teams teams {flags}"));
+        assert_eq!(report["teams"][0]["keeps"], json!(["ada"]));
+        assert_eq!(warnings(&report), ["acme/eng loses-access"]);
+    }
+}
+
+#[test]
+fn groups_that_have_no_effect_are_reported() {
+    let folder = company();
+    folder.write("groups", "group,userName\nEngineering,ada@example.com\n");
+    let notes = |flags: &str| folder.report(flags)["notes"].to_string();
+    assert!(notes("--groups groups").contains("Without --teams"));
+    assert!(
+        notes("--groups groups --teams teams").contains("stay as they are: acme/eng, acme/ops.")
+    );
+    for groups in
+        ["group,userName\n", "DN,objectClass,member,member;range=0-1499\nCN=Big,group,,CN=a\n"]
+    {
+        folder.write("groups", groups);
+        assert_eq!(warnings(&folder.report("--groups groups --teams teams")), ["groups unchecked"]);
+    }
+    folder.write("groups", "DN,userPrincipalName,memberOf\nCN=a,ada@example.com,CN=Sales\n");
+    folder.refuses("--groups Eng=groups", "without NAME=");
+    folder.write("groups", json!([{"id": "1", "profile": {"name": "Eng"}}]).to_string());
+    folder.refuses("--groups groups", "member=COLUMN");
+}

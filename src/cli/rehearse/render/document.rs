@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use crate::base::text::{counted, excerpt};
 use crate::rehearsal::{
     AccountOutcome, AccountResult, FileSummary, OtherProblem, PersonOutcome, PersonResult, Problem,
-    ProblemKind, RehearsalReport,
+    ProblemKind, RehearsalReport, TeamResult,
 };
 
 pub struct Document<'a> {
@@ -126,6 +126,13 @@ impl Document<'_> {
             section.entries.sort_by_key(|entry| Reverse((entry.last_active, entry.repositories)));
         }
         sections
+    }
+
+    /// Returns the teams, with those that lose the most members first.
+    pub fn teams(&self) -> Vec<&TeamResult<'_>> {
+        let mut teams: Vec<&TeamResult> = self.report.teams.iter().collect();
+        teams.sort_by_key(|team| Reverse(team.loses.len()));
+        teams
     }
 
     pub fn verdict(&self) -> String {

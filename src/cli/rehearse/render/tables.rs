@@ -38,14 +38,14 @@ impl Table {
 
 /// Returns the problems, the plan and the teams.
 pub fn findings(document: &Document) -> Vec<Table> {
-    let RehearsalReport { people, teams, organizations, plan, decisions, .. } = document.report;
+    let RehearsalReport { people, organizations, plan, decisions, .. } = document.report;
     let renames = plan
         .iter()
         .map(|it| [it.login, &it.new_login, it.user_name, &it.evidence].map(String::from));
     let decisions = decisions
         .iter()
         .map(|it| [it.login, it.user_name, &it.evidence, &it.advice].map(String::from));
-    let teams = teams.iter().map(|team| {
+    let teams = document.teams().into_iter().map(|team| {
         let [keeps, gains, loses] =
             [&team.keeps, &team.gains, &team.loses].map(|all| counted_list(all));
         [

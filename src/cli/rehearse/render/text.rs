@@ -49,7 +49,7 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     write_list(out, "Left out of the plan, since somebody has to decide", decisions)?;
 
     let logins = |all: &[String]| some_of(all.iter().map(String::as_str), LOGINS_SHOWN, all.len());
-    let teams = report.teams.iter().filter_map(|team| {
+    let teams = document.teams().into_iter().filter_map(|team| {
         let head = format!(
             "{}/{}, linked to {}",
             excerpt(team.org),

@@ -152,7 +152,7 @@ impl Table for Json<'_> {
         let cause = match (self.next_page, self.total) {
             (Some(key), _) => format!("It has {key}"),
             (_, Some((key, total))) if total > count => {
-                format!("It has {count} entries, but {key} is {total}")
+                format!("It has only {count} of its entries, since {key} is {total}")
             }
             _ => return None,
         };

@@ -66,19 +66,27 @@ pub fn check_rows(rows: &[PlanRow], sync: &FirstSync) -> Vec<OtherProblem> {
     let mut last_rows: Vec<&PlanRow> = last_rows.into_values().collect();
     last_rows.sort_by_key(|row| row.line);
     let check = |row: &PlanRow| {
-        let evidence = fault(row, people.get(&fold(&row.user_name)).copied(), sync)?;
+        let user_name = row.user_name.as_deref()?;
+        let evidence = fault(row, user_name, people.get(&fold(user_name)).copied(), sync)?;
         let advice = format!("Correct or remove line {} of the plan.", row.line);
         Some(ProblemKind::PlanRow.because(evidence, advice).about("rename", &row.login))
     };
     last_rows.into_iter().filter_map(check).collect()
 }
 
-fn fault(row: &PlanRow, named: Option<&Attempt>, sync: &FirstSync) -> Option<String> {
-    let (name, login) = (excerpt(&row.user_name), &row.new_login);
+fn fault(
+    row: &PlanRow,
+    user_name: &str,
+    named: Option<&Attempt>,
+    sync: &FirstSync,
+) -> Option<String> {
+    let (name, login) = (excerpt(user_name), &row.new_login);
     if name.is_empty() {
         // The row only moves an account out of the way.
         let adopter = excerpt(&sync.holder_of(login)?.person.user_name);
-        return Some(format!("It names nobody, but {adopter} adopts the account as {login}."));
+        return Some(format!(
+            "Its user_name is empty, but {adopter} adopts the account as {login}."
+        ));
     }
     let Some(named) = named else {
         return Some(format!("Nobody in the file has the userName {name}."));
