@@ -44,6 +44,17 @@ UPDATE = """patch(f"/Users/{stored['id']}", replacements(stored, wanted))"""
 RENAME = """replacements(stored, {"displayName": group["name"]})"""
 READ_USERS = """users = read_all("/Users")"""
 READ_GROUPS = """groups = read_all("/Groups")"""
+SUSPEND_EVERYBODY_ONCE = """os.listdir(os.environ["SCIM_STATE_DIR"]) or sys.exit(
+                [open(os.environ["SCIM_STATE_DIR"] + "/done", "w")]
+                + [patch(f"/Users/{it['id']}", replacements(it, {"active": False})) for it in users.values()])"""
+CREATE_GROUP = """send("POST", "/Groups", {**body, "members": [{"value": it} for it in sorted(wanted)]})"""
+CREATE_GROUP_TWICE = f"""try:
+            {CREATE_GROUP}
+        except OSError:
+            try:
+                {CREATE_GROUP}
+            except Refused:
+                pass"""
 NO_GROUPS = (READ_GROUPS, "return int(has_failed)")
 NO_ROLES = ('"enterprise_owner" if person["admin"] else "user"', '"user"')
 
@@ -86,7 +97,9 @@ BUGS = {
     "stops at a 409": ("refused-409", "dee@example.com has no account", "stops at the first person", "has_failed = True", "return 1"),
     "stops at a 400": ("refused-400", "That is the state after 3 runs", "stops at the first person", "has_failed = True", "return 1"),
     "suspends everybody after a 503": ("unavailable", "ada@example.com is employed, but was suspended", "something is gone", 'time.sleep(int(error.headers.get("Retry-After", 1)))', """[patch(f"/Users/{it['id']}", replacements(it, {"active": False})) for it in read_all("/Users").values()]; sys.exit(1)"""),
-    "deletes groups after a refusal": ("refused-409", "The group Engineering does not exist", "did not create", 'for group in source["groups"]:', 'for group in [] if has_failed else source["groups"]:'),
+    "deletes groups after a refusal": ("refused-409", "belongs in Engineering, but was removed from it", "something is gone", 'for group in source["groups"]:', 'for group in [] if has_failed else source["groups"]:'),
+    "suspends everybody after a refusal, once": ("refused-400", "ada@example.com is employed, but was suspended", "something is gone", "has_failed = True", f"has_failed = True; {SUSPEND_EVERYBODY_ONCE}"),
+    "repeats a group's create blindly": ("lost-group-reply", "blind-retry", "breaks a rule", CREATE_GROUP, CREATE_GROUP_TWICE),
     "keeps failing after a 503": ("unavailable", "The command exited with 1", "no reason", 'time.sleep(int(error.headers.get("Retry-After", 1)))', 'open(os.environ["SCIM_STATE_DIR"] + "/error", "w")', "return int(has_failed)", 'return len(os.listdir(os.environ["SCIM_STATE_DIR"]))'),
     "crashes on a leaver": ("leaver", "The command exited with 1", "Its output may say why", SUSPEND, "leaver['missing']"),
     "never suspends an administrator": ("administrator", "the account dee is still active", "missing from the source", "in users.values():", "in [it for it in users.values() if it['roles'][0]['value'] == 'user']:"),

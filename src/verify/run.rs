@@ -148,21 +148,21 @@ struct Play<'a, C> {
 
 impl<C: Connector> Play<'_, C> {
     /// Plays the steps until one fails. Findings and notes are judged last, because a later step
-    /// may withdraw a note, or may show a bug that matters more.
+    /// may show a bug that matters more.
     async fn all_steps(&mut self) -> Result<Status, C::Error> {
-        let mut records = Vec::new();
+        let (mut records, mut findings) = (Vec::new(), Vec::new());
         for (index, step) in self.scenario.steps.iter().enumerate() {
             self.prepare(step).await?;
             let record = self.run_step(index + 1, step).await?;
+            findings = self.findings_besides(findings);
             if record.has_failed() {
-                let failure = record.failure(self.findings(), self.verifier.redactor);
+                let failure = record.failure(findings, self.verifier.redactor);
                 return Ok(Status::Failed(failure.into()));
             }
             self.identities.learn(&self.company, &record.state);
             self.link_team(&record.state).await?;
             records.push(record);
         }
-        let findings = self.findings();
         let has_example = |record: &&StepRecord| {
             let is_example = |id| findings.iter().any(|counted| counted.request == Some(id));
             record.exchanges.iter().any(|exchange| is_example(exchange.id))
@@ -213,7 +213,7 @@ impl<C: Connector> Play<'_, C> {
             let check =
                 StateCheck { company: &self.company, state: &state, identities: &self.identities };
             let differences = check.differences(self.checks_groups(&state));
-            let losses = if step.mishap.is_some() { check.losses(&before) } else { Vec::new() };
+            let losses = if has_trouble { check.losses(&before) } else { Vec::new() };
             let is_unfinished = match last_run.exit {
                 Exit::TimedOut(_) => false,
                 Exit::Failed(_) if step.mishap.is_some() => true,
@@ -257,9 +257,12 @@ impl<C: Connector> Play<'_, C> {
         self.verifier.has_groups && (has_created_any || self.scenario.areas.contains(&Area::Groups))
     }
 
-    /// Returns the scenario's findings and notes, apart from one that the source itself causes.
-    fn findings(&self) -> Vec<FindingCount> {
+    /// Returns the scenario's findings and notes, apart from one that the source itself causes. Those
+    /// of `earlier` steps are kept, because the next sync's requests can withdraw a true note.
+    fn findings_besides(&self, mut earlier: Vec<FindingCount>) -> Vec<FindingCount> {
         let mut findings = self.sandbox.finding_counts();
+        earlier.retain(|old| findings.iter().all(|new| new.example.rule != old.example.rule));
+        findings.append(&mut earlier);
         findings
             .retain(|it| it.example.rule != Rule::SharedEmail || !self.company.has_reused_email());
         findings
