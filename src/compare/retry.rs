@@ -33,9 +33,13 @@ pub fn wait_after(response: &ProbeResponse) -> Option<Wait> {
 }
 
 /// Returns true for the 5xx of a gateway. A SCIM server's own errors have a request id, or the
-/// keys of a SCIM error.
+/// keys of a SCIM error. A gateway's problem details (RFC 9457) have a `detail` too.
 fn is_from_gateway(response: &ProbeResponse) -> bool {
-    let is_scim_error = ["schemas", "detail"].iter().any(|key| response.json.get(key).is_some());
+    let has = |key| response.json.get(key).is_some();
+    let is_problem_details = has("title")
+        || has("type")
+        || response.header("content-type").is_some_and(|kind| kind.contains("problem+json"));
+    let is_scim_error = has("schemas") || (has("detail") && !is_problem_details);
     let is_own = is_scim_error || response.header("x-github-request-id").is_some();
     matches!(response.status, 502..=504 | 520..) || !is_own
 }
@@ -68,6 +72,8 @@ mod tests {
             (502, &request_id, "{}", Some(2)),
             (500, &[], "<html>Proxy error</html>", Some(2)),
             (500, &[], r#"{"message":"Internal server error"}"#, Some(2)),
+            (500, &[], r#"{"title":"Upstream failed","detail":"No route"}"#, Some(2)),
+            (500, &[("Content-Type", "application/problem+json")], r#"{"detail":"x"}"#, Some(2)),
             (500, &request_id, "<html>", None),
             (501, &[], r#"{"detail":"Not implemented"}"#, None),
             (403, &[], r#"{"message":"Forbidden"}"#, None),
