@@ -41,17 +41,28 @@ def server(start_for_gh, tmp_path, monkeypatch):
     return start_for_gh("--deny", "not-emulated", "--seed", "seed.json")
 
 
+def run_loop(text):
+    return shell(block("rollout.md", "rename_account()"), block("rollout.md", text)).stderr
+
+
+APPLY, UNDO = 'rename_account "$login"', "tail -n 1"
+AFTER = {"ada@example.com": "ada", "ben@example.com": "ben"}
+
+
 def test_a_plan_is_applied_and_undone(server):
-    function = block("rollout.md", "rename_account()")
-    apply, undo = (block("rollout.md", f'rename_account "${first}"') for first in ["login", "new_login"])
-    assert shell(function, undo).stderr != "" and logins(server) == BEFORE
+    for loop, expected in [(UNDO, BEFORE), (APPLY, AFTER), (APPLY, AFTER), (UNDO, BEFORE), (UNDO, BEFORE)]:
+        assert run_loop(loop) == "" and logins(server) == expected
 
-    assert shell(function, apply).stderr == ""
-    after = {"ada@example.com": "ada", "ben@example.com": "ben"}
-    assert logins(server) == after
-    assert "HTTP 422" in shell(function, apply).stderr and logins(server) == after
 
-    assert shell(function, undo).stderr == "" and logins(server) == BEFORE
+def test_a_plan_that_failed_halfway_goes_on_or_is_undone(server):
+    rows = "login,new_login,user_name\nalee,spare,\nada,{},\nspare,ada,\n"
+    Path("plan.csv").write_text(rows.format("acme"))
+    assert "HTTP 422" in run_loop(APPLY)
+    assert run_loop(UNDO) == "" and logins(server) == BEFORE
+
+    assert "HTTP 422" in run_loop(APPLY)
+    Path("plan.csv").write_text(rows.format("ben"))
+    assert run_loop(APPLY) == "" and logins(server) == AFTER
 
 
 def test_the_old_login_can_be_sent_as_the_user_name(server):

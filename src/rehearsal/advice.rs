@@ -128,9 +128,7 @@ impl<'s, 'a> Advisor<'s, 'a> {
         }
         let emails = account.email.as_deref().zip(attempt.person.address());
         match (own, emails) {
-            (Some(own), _) if own.is_strong() || emails.is_none() => {
-                Ownership::Theirs(Some(own.evidence))
-            }
+            (Some(own), _) if own.is_strong() => Ownership::Theirs(Some(own.evidence)),
             (_, Some((email, theirs))) => {
                 Ownership::Doubtful(self.other_email(attempt, &login, email, theirs))
             }

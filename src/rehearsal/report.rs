@@ -122,6 +122,16 @@ impl PersonResult<'_> {
         refusal.map(|problem| problem.evidence.as_str())
     }
 
+    /// Returns which kind of `other-email` the person has, since all three share that name.
+    pub fn other_email(&self) -> Option<&'static str> {
+        self.problems.iter().find_map(|problem| match problem.kind {
+            ProblemKind::Takeover => Some("takeover"),
+            ProblemKind::OtherEmail => Some("unclear"),
+            ProblemKind::OldDomain => Some("old-domain"),
+            _ => None,
+        })
+    }
+
     pub fn evidence(&self) -> impl Iterator<Item = &str> {
         self.problems.iter().map(|it| it.evidence.as_str()).chain(self.ownership.as_deref())
     }

@@ -37,6 +37,8 @@ pub struct Team {
     pub members: BTreeMap<String, String>,
     /// The index of each group that the team's name or its link could mean.
     groups: Vec<usize>,
+    /// This is true if only a link names the team, although the teams were given.
+    is_unknown: bool,
 }
 
 #[derive(Default)]
@@ -92,7 +94,11 @@ impl Teams {
             teams.entry(&link.organization, &link.team).groups = Vec::from_iter(group);
         }
         let new: Vec<String> = teams.list().skip(known).map(Team::path).collect();
-        if !new.is_empty() {
+        if known > 0 {
+            for team in teams.teams.values_mut().skip(known) {
+                team.is_unknown = true;
+            }
+        } else if !new.is_empty() {
             let names = some_of(new.iter().map(String::as_str), NAMED, new.len());
             teams.notes.push(format!(
                 "These teams are only in --link, and so are taken as empty: {names}."
@@ -111,6 +117,7 @@ impl Teams {
             name: name.into(),
             members: BTreeMap::new(),
             groups: Vec::new(),
+            is_unknown: false,
         })
     }
 
@@ -138,6 +145,12 @@ impl Teams {
         for team in self.list() {
             let candidates: Vec<&Group> = team.groups.iter().map(|index| groups[*index]).collect();
             let mut problems = link_problems(&candidates);
+            if team.is_unknown {
+                problems.push(ProblemKind::BadLink.because(
+                    "--link names this team, but the file of teams does not have it.",
+                    "Check its spelling. If it is a new team, add a row for it with an empty login.",
+                ));
+            }
             let result = match candidates[..] {
                 [group] if group.lists_members => {
                     team.linked(&group.name, &people.logins_in(group))
@@ -165,7 +178,11 @@ impl Teams {
                 link_problems(&[group]).into_iter().map(|it| it.about("group", &group.name)),
             );
         }
-        prediction.notes.extend(self.note_on_unlinked().filter(|_| !groups.is_empty()));
+        prediction.notes.extend(if groups.is_empty() {
+            Some("Without --groups, no team is linked, so nobody's access was checked.".into())
+        } else {
+            self.note_on_unlinked()
+        });
         prediction.organizations = left_in_no_team(&prediction.teams);
         prediction.notes.extend(people.note_on_strangers());
         prediction

@@ -100,3 +100,24 @@ fn an_account_is_not_moved_away_from_an_owner_who_has_its_login() {
         "Give ada@example.org another userName, so that the owner can keep the account."
     );
 }
+
+#[test]
+fn an_old_name_alone_does_not_vouch_for_an_account_without_an_email() {
+    let folder = Folder::with(&[
+        ("people", "userPrincipalName,mail,mailNickname\nada@example.com,ada@example.com,alee\n"),
+        ("accounts", "login,email\nalee,\nghost,ghost@example.com\n"),
+        ("plan", "login,new_login\nalee,ada\n"),
+    ]);
+    let report = folder.report("--plan plan");
+    assert_eq!(brief(&report["warnings"], &["name", "warning"]), ["ada unchecked"]);
+}
+
+#[test]
+fn a_takeover_can_be_told_from_an_old_domain_without_reading_prose() {
+    let people = "userName\nada@example.com\nben@example.com\ncy@example.com\ndee@example.com\n";
+    let accounts = "login,email\nada,dee@example.com\nben,ben@old.example\ncy,x@example.com\n";
+    let kinds = brief(&report(people, accounts, &[])["people"], &["otherEmail"]);
+    assert_eq!(kinds, ["takeover", "old-domain", "unclear", ""]);
+    let csv = rehearse(people, accounts, &["--format", "csv"]).stdout;
+    assert!(csv.lines().nth(1).unwrap().ends_with(",takeover"), "{csv}");
+}

@@ -234,3 +234,12 @@ fn groups_that_have_no_effect_are_reported() {
     folder.write("groups", json!([{"id": "1", "profile": {"name": "Eng"}}]).to_string());
     folder.refuses("--groups groups", "member=COLUMN");
 }
+
+#[test]
+fn teams_that_were_not_checked_are_reported() {
+    let folder = company();
+    folder.write("groups", "group,userName\nEngineering,ada@example.com\n");
+    let report = folder.report("--teams teams --groups groups --link acme/egn=Engineering");
+    assert_eq!(brief(&report["warnings"], &["name", "warning"]), ["acme/egn bad-link"]);
+    assert!(folder.report("--teams teams")["notes"].to_string().contains("Without --groups"));
+}

@@ -8,9 +8,20 @@ use crate::base::text::one_line;
 use crate::rehearsal::{OtherProblem, Problem, RehearsalReport, Rename};
 
 const PLAN_HEADER: [&str; 5] = ["login", "new_login", "user_name", "external_id", "evidence"];
-const HEADER: [&str; 12] = [
-    "kind", "userName", "login", "outcome", "warnings", "email", "line", "reason", "advice",
-    "findings", "evidence", "accepted",
+const HEADER: [&str; 13] = [
+    "kind",
+    "userName",
+    "login",
+    "outcome",
+    "warnings",
+    "email",
+    "line",
+    "reason",
+    "advice",
+    "findings",
+    "evidence",
+    "accepted",
+    "otherEmail",
 ];
 
 /// One row of the report, in the order of [`HEADER`].
@@ -27,6 +38,7 @@ struct Row<'a> {
     problems: &'a [Problem],
     findings: String,
     evidence: String,
+    other_email: &'a str,
 }
 
 /// Writes a row for every person, for every account, and then for every other problem.
@@ -47,6 +59,7 @@ pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
         problems: &result.problems,
         findings: result.findings.join(" "),
         evidence: joined(result.evidence()),
+        other_email: result.other_email().unwrap_or_default(),
     });
     let accounts = report.accounts.iter().map(|result| Row {
         kind: "account",
@@ -82,13 +95,25 @@ pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
             reason,
             findings,
             evidence,
+            other_email,
             ..
         } = &row;
         write_cells(
             &mut sheet,
             &[
-                kind, user_name, login, outcome, warnings, email, line, reason, &advice, findings,
-                evidence, &accepted,
+                kind,
+                user_name,
+                login,
+                outcome,
+                warnings,
+                email,
+                line,
+                reason,
+                &advice,
+                findings,
+                evidence,
+                &accepted,
+                other_email,
             ],
         )?;
     }

@@ -36,6 +36,7 @@ fn person(result: &PersonResult) -> Value {
         "findings": result.findings,
         "evidence": result.evidence().collect::<Value>(),
         "accepted": accepted.map(|problem| problem.kind.name()).collect::<Value>(),
+        "otherEmail": result.other_email(),
     })
 }
 
