@@ -1,4 +1,4 @@
-//! Runs long computations without stalling the other requests on the async runtime.
+//! This module runs long computations without stalling the other requests on the async runtime.
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 

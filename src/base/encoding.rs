@@ -1,4 +1,5 @@
-//! Decodes bytes into text. Request bodies, seeds and configuration files all go through here.
+//! This module decodes bytes into text. Request bodies, seeds and configuration files all go
+//! through here.
 
 use std::borrow::Cow;
 

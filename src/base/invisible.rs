@@ -1,5 +1,5 @@
-//! Finds and reveals characters that are invisible, look like a space, or change the direction of
-//! the text.
+//! This module finds and reveals characters that are invisible, look like a space, or change the
+//! direction of the text.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,5 @@
-//! Parses JSON with limits on its depth and size, and deserializes it with readable errors.
+//! This module parses JSON with limits on its depth and size, and deserializes it with readable
+//! errors.
 
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde_json::Value;

@@ -1,6 +1,6 @@
-//! Deserializes JSON into a [`Value`] with a visitor of our own. serde_json's does not report
-//! duplicate keys, and it leaves spare capacity in each object, which doubles the memory of a long
-//! list of members.
+//! This module deserializes JSON into a [`Value`] with a visitor of our own. serde_json's does not
+//! report duplicate keys, and it leaves spare capacity in each object, which doubles the memory of
+//! a long list of members.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Paths into a JSON document, for error messages and findings.
+//! This module defines paths into a JSON document, for error messages and findings.
 
 use std::fmt;
 

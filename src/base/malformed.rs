@@ -1,4 +1,4 @@
-//! The error for input that cannot be parsed or has the wrong form.
+//! This module defines the error for input that cannot be parsed or has the wrong form.
 
 use serde_json::Value;
 

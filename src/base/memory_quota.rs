@@ -1,4 +1,4 @@
-//! A memory limit that several owners share.
+//! This module defines a memory limit that several owners share.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;

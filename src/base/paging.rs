@@ -1,4 +1,4 @@
-//! Types for reading a long list one page at a time.
+//! This module defines types for reading a long list one page at a time.
 
 /// The part of a list to return, as SQL's `OFFSET` and `LIMIT`.
 #[derive(Clone, Copy, Debug)]

@@ -1,4 +1,4 @@
-//! Parses URL query strings and form bodies.
+//! This module parses URL query strings and form bodies.
 
 use std::num::IntErrorKind;
 

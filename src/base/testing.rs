@@ -1,4 +1,4 @@
-//! Helpers for the unit tests.
+//! This module holds helpers for the unit tests.
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -1,4 +1,4 @@
-//! Helpers that compare text from users, and quote it safely in messages.
+//! This module holds helpers that compare text from users, and quote it safely in messages.
 
 use super::invisible;
 

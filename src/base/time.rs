@@ -1,4 +1,4 @@
-//! Timestamps, in the one format that is both stored and served.
+//! This module defines timestamps, in the one format that is both stored and served.
 
 use chrono::{DateTime, Datelike, SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};

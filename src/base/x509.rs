@@ -1,4 +1,5 @@
-//! Reads the few fields of an X.509 certificate that we need. Nothing here verifies one.
+//! This module reads the few fields of an X.509 certificate that we need. Nothing here verifies
+//! one.
 
 use yasna::{ASN1Result, BERReaderSeq, Tag};
 

@@ -1,4 +1,4 @@
-//! The HTTP client with which commands call a running server's control API.
+//! This module implements the HTTP client with which commands call a running server's control API.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! The `ghes-scim healthcheck` command, which serves as a container's health check.
+//! This module implements the `ghes-scim healthcheck` command, which serves as a container's health
+//! check.
 
 use clap::Args;
 use serde_json::Value;

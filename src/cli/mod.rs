@@ -1,4 +1,5 @@
-//! The command line. Each command has its own file or folder, which also defines its arguments.
+//! This module implements the command line. Each command has its own file or folder, which also
+//! defines its arguments.
 
 mod client;
 mod compare;

@@ -1,4 +1,4 @@
-//! Helpers for a command's output and exit status.
+//! This module holds helpers for a command's output and exit status.
 
 use std::fmt::Display;
 use std::io::Write;

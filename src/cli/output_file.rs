@@ -1,4 +1,5 @@
-//! Writes a file that an option names, without destroying one that holds something else.
+//! This module writes a file that an option names, without destroying one that holds something
+//! else.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! A server's answer to a probe, reduced to the parts that are meaningful to compare.
+//! This module defines a server's answer to a probe, reduced to the parts that are meaningful to
+//! compare.
 
 use std::collections::{BTreeMap, BTreeSet};
 

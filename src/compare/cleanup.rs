@@ -1,5 +1,5 @@
-//! Tracks the resources that a run has created, so that it can delete them. A run never changes
-//! anything else.
+//! This module tracks the resources that a run has created, so that it can delete them. A run never
+//! changes anything else.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! Compares the server's answers with the emulator's, probe by probe.
+//! This module compares the server's answers with the emulator's, probe by probe.
 
 use super::answer::{Answers, Difference, ProbeOutcome};
 use super::catalog::UNPROBED;

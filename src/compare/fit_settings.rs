@@ -1,5 +1,6 @@
-//! Searches for the settings under which the emulator answers as a real server did. Nothing is
-//! deduced. Each candidate is tried on the emulator, and kept only if it brings the answers closer.
+//! This module searches for the settings under which the emulator answers as a real server did.
+//! Nothing is deduced. Each candidate is tried on the emulator, and kept only if it brings the
+//! answers closer.
 
 use super::answer::Answers;
 use super::comparison::{Comparison, ComparisonRow};

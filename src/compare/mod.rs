@@ -1,5 +1,5 @@
-//! Sends the same requests, called probes, to a real GHES and to the emulator, and compares the
-//! answers. Nothing here prints.
+//! This module sends the same requests, called probes, to a real GHES and to the emulator, and
+//! compares the answers. Nothing here prints.
 
 mod answer;
 mod catalog;

@@ -1,4 +1,4 @@
-//! Reduces an HTTP response to an [`Answer`] that can be compared and published.
+//! This module reduces an HTTP response to an [`Answer`] that can be compared and published.
 
 use std::collections::BTreeMap;
 

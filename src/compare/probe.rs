@@ -1,4 +1,5 @@
-//! The types that define a probe. Their texts contain placeholders, which `script.rs` fills in.
+//! This module holds the types that define a probe. Their texts contain placeholders, which
+//! `script.rs` fills in.
 
 use super::raw_url;
 use super::transport::BodyEncoding;

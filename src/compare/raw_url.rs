@@ -1,6 +1,6 @@
-//! Sends a URL exactly as it is written. Some probes test how a server handles an invalid URL, but
-//! ureq accepts only valid ones. So ureq is given the encoded URL, and a transport wrapper swaps
-//! the raw one back in.
+//! This module sends a URL exactly as it is written. Some probes test how a server handles an
+//! invalid URL, but ureq accepts only valid ones. So ureq is given the encoded URL, and a transport
+//! wrapper swaps the raw one back in.
 
 use memchr::memmem;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};

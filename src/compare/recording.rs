@@ -1,5 +1,5 @@
-//! The file format for a server's answers. A recording holds no raw responses, so it is safe to
-//! publish.
+//! This module defines the file format for a server's answers. A recording holds no raw responses,
+//! so it is safe to publish.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

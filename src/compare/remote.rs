@@ -1,5 +1,5 @@
-//! The transport to a real server. It sends one request at a time, limits each in time and size,
-//! and follows no redirects.
+//! This module implements the transport to a real server. It sends one request at a time, limits
+//! each in time and size, and follows no redirects.
 
 use std::io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Runs the probes against one server, and deletes what they created.
+//! This module runs the probes against one server, and deletes what they created.
 
 use std::collections::BTreeMap;
 

@@ -1,5 +1,5 @@
-//! Fills in a probe's placeholders for one server, and turns the values in its responses back into
-//! a form that is the same for every server.
+//! This module fills in a probe's placeholders for one server, and turns the values in its
+//! responses back into a form that is the same for every server.
 //!
 //! Only values that the run itself sent are kept, so an answer reveals nothing about the server or
 //! its other users.

@@ -1,4 +1,5 @@
-//! The interface through which probes reach a server, whether it is remote or in this process.
+//! This module defines the interface through which probes reach a server, whether it is remote or
+//! in this process.
 
 use serde_json::Value;
 

@@ -1,4 +1,5 @@
-//! Errors in the settings. Each message is one line, and never contains a token or a password.
+//! This module defines the errors in the settings. Each message is one line, and never contains a
+//! token or a password.
 
 use super::file::FileError;
 use super::overrides::OverrideError;

@@ -1,4 +1,4 @@
-//! Collects the settings that were given as command-line flags.
+//! This module collects the settings that were given as command-line flags.
 
 use std::collections::HashMap;
 

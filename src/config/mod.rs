@@ -1,4 +1,5 @@
-//! Combines flags, environment variables and the configuration file into one validated [`Config`].
+//! This module combines flags, environment variables and the configuration file into one validated
+//! [`Config`].
 
 mod error;
 mod file;

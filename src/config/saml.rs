@@ -1,5 +1,5 @@
-//! The settings that describe the SAML identity provider. The files that they name are read in a
-//! separate step, which only the server takes.
+//! This module defines the settings that describe the SAML identity provider. The files that they
+//! name are read in a separate step, which only the server takes.
 
 use url::Url;
 

@@ -1,4 +1,5 @@
-//! The settings that decide how one emulated GHES behaves, and their form as a configuration file.
+//! This module defines the settings that decide how one emulated GHES behaves, and their form as a
+//! configuration file.
 
 use super::error::{ConfigError, SettingError};
 use super::settings::{self, Setting};

@@ -1,4 +1,4 @@
-//! The settings of the whole server process.
+//! This module defines the settings of the whole server process.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;

@@ -1,5 +1,5 @@
-//! The table of all settings. A setting's flag, environment variable and key in the configuration
-//! file are all derived from its name.
+//! This module holds the table of all settings. A setting's flag, environment variable and key in
+//! the configuration file are all derived from its name.
 
 use clap::{Arg, ArgAction};
 

@@ -1,5 +1,5 @@
-//! Looks up a setting's value in its sources. A flag overrides an environment variable, which
-//! overrides the configuration file.
+//! This module looks up a setting's value in its sources. A flag overrides an environment variable,
+//! which overrides the configuration file.
 
 use std::collections::HashMap;
 use std::path::Path;

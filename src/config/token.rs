@@ -1,4 +1,5 @@
-//! Access tokens. [`Token`] has no `Debug` or `Display`, so that it cannot be logged by accident.
+//! This module defines access tokens. [`Token`] has no `Debug` or `Display`, so that it cannot be
+//! logged by accident.
 
 use std::str::FromStr;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! A write transaction together with its audit events.
+//! This module defines a write transaction together with its audit events.
 
 use super::Directory;
 use super::audit::event::{About, ScimCall, event};

@@ -1,4 +1,5 @@
-//! What a write did, for a caller that follows a client from one request to the next.
+//! This module describes what a write did, for a caller that follows a client from one request to
+//! the next.
 
 use crate::model::{Account, AccountKind, GroupMember, GroupRecord, Team, UserRecord};
 

@@ -1,4 +1,4 @@
-//! Resolving the names and ids in a request.
+//! This module resolves the names and ids in a request.
 //!
 //! An operation takes names as the client sent them, and resolves them in its own transaction or
 //! consistent read. What a name stood for a moment earlier may be gone, or may have another id.

@@ -1,4 +1,4 @@
-//! What GHES does when it is provisioned.
+//! This module emulates what GHES does when it is provisioned.
 //!
 //! Every write is one [`change::Change`]: it takes the write lock, resolves every name and id under
 //! it, checks the request, stores its rows and its audit events, and commits. No row number is

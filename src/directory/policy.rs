@@ -1,4 +1,4 @@
-//! The settings that change what a directory accepts.
+//! This module defines the settings that change what a directory accepts.
 
 use crate::rules::{Reason, Refusal};
 

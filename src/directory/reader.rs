@@ -1,4 +1,4 @@
-//! Several reads that see one state of the directory, as a GraphQL query needs.
+//! This module lets several reads see one state of the directory, as a GraphQL query needs.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,5 @@
-//! What a site administrator can do to accounts. With SCIM on, that is limited to local accounts.
+//! This module implements what a site administrator can do to accounts. With SCIM on, that is
+//! limited to local accounts.
 
 use super::audit::event::{About, EventUser};
 use super::change::Change;

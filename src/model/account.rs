@@ -1,4 +1,5 @@
-//! GitHub accounts. People and organizations share one set of logins and ids, as on GitHub.
+//! This module defines GitHub accounts. People and organizations share one set of logins and ids,
+//! as on GitHub.
 
 use crate::base::Timestamp;
 use crate::scim::render::Meta;

@@ -1,4 +1,4 @@
-//! Audit events, and the searches that select them.
+//! This module defines audit events, and the searches that select them.
 
 use std::borrow::Cow;
 

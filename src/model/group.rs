@@ -1,4 +1,4 @@
-//! SCIM groups, which GitHub's REST API calls external groups.
+//! This module defines SCIM groups, which GitHub's REST API calls external groups.
 
 use serde_json::json;
 

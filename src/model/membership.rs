@@ -1,4 +1,4 @@
-//! Membership of organizations and teams.
+//! This module defines membership of organizations and teams.
 //!
 //! A direct member was added through the REST API or a seed. Everybody else is a member because a
 //! team is linked to one of their groups.

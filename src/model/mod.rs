@@ -1,4 +1,5 @@
-//! The things that a directory holds, as plain types. Nothing here knows SQL or HTTP.
+//! This module defines the things that a directory holds, as plain types. Nothing here knows SQL or
+//! HTTP.
 
 mod account;
 mod audit;

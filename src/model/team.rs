@@ -1,4 +1,4 @@
-//! The teams of an organization.
+//! This module defines the teams of an organization.
 
 use crate::scim::render::Meta;
 

@@ -1,4 +1,4 @@
-//! SCIM users, which GitHub's audit log calls external identities.
+//! This module defines SCIM users, which GitHub's audit log calls external identities.
 
 use super::account::Account;
 use crate::scim::render::Meta;

@@ -1,4 +1,5 @@
-//! What it takes to reach another server from inside a company: certificates, trust and proxies.
+//! This module holds what it takes to reach another server from inside a company: certificates,
+//! trust and proxies.
 
 pub mod certificates;
 mod connector;

@@ -1,4 +1,5 @@
-//! Finds the problems of each person and each account, and says what to do before the sync.
+//! This module finds the problems of each person and each account, and says what to do before the
+//! sync.
 
 use super::input::{ExistingAccount, ExistingAccounts};
 use super::owners::{Claim, Owners, Strength, has_same_mailbox};

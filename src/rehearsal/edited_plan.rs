@@ -1,4 +1,4 @@
-//! Applies a plan that an administrator may have edited, and checks each of its rows.
+//! This module applies a plan that an administrator may have edited, and checks each of its rows.
 
 use std::collections::HashMap;
 

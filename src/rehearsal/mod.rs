@@ -1,4 +1,5 @@
-//! Predicts what the first sync would do, and plans the renames that should come before it.
+//! This module predicts what the first sync would do, and plans the renames that should come before
+//! it.
 //!
 //! `sync.rs` finds each person's outcome, and `owners.rs` who each account belongs to. From those,
 //! `renames.rs` makes the plan, `advice.rs` finds the problems, and `teams/` predicts the teams.

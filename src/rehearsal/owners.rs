@@ -1,5 +1,5 @@
-//! Works out who an account belongs to, from its email and its login. GHES itself looks only at the
-//! login, so all of this is a hint for an administrator.
+//! This module works out who an account belongs to, from its email and its login. GHES itself looks
+//! only at the login, so all of this is a hint for an administrator.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,5 @@
-//! The problems that a rehearsal can find. Each counts toward the exit status until it is accepted.
+//! This module defines the problems that a rehearsal can find. Each counts toward the exit status
+//! until it is accepted.
 
 use super::input::FileSummary;
 

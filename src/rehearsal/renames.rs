@@ -1,4 +1,5 @@
-//! Decides which accounts can safely be renamed to their owner's new login, and in which order.
+//! This module decides which accounts can safely be renamed to their owner's new login, and in
+//! which order.
 //!
 //! A rename is safe if exactly one person has a claim on the account, that claim is strong, and
 //! nobody else is sent with the new login. Whoever adopts the account is then its owner, in any

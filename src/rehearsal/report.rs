@@ -1,4 +1,4 @@
-//! The results of a rehearsal.
+//! This module defines the results of a rehearsal.
 
 use serde::{Serialize, Serializer};
 

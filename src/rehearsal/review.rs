@@ -1,4 +1,5 @@
-//! Marks the problems that somebody has reviewed, by the rows that they kept of the CSV report.
+//! This module marks the problems that somebody has reviewed, by the rows that they kept of the CSV
+//! report.
 
 use std::collections::{BTreeSet, HashMap};
 

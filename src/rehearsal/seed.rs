@@ -1,4 +1,5 @@
-//! Converts the accounts and the teams into a seed, so that a real connector can be tested against them.
+//! This module converts the accounts and the teams into a seed, so that a real connector can be
+//! tested against them.
 
 use std::collections::{BTreeSet, HashSet};
 

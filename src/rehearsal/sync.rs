@@ -1,4 +1,4 @@
-//! Simulates the first sync, by creating each person in a dry run of the directory.
+//! This module simulates the first sync, by creating each person in a dry run of the directory.
 
 use std::collections::{HashMap, HashSet};
 

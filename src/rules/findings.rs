@@ -1,4 +1,5 @@
-//! Findings, which record where a request departs from GitHub's documented contract.
+//! This module defines findings, which record where a request departs from GitHub's documented
+//! contract.
 
 use std::fmt::Display;
 

@@ -1,4 +1,4 @@
-//! The level of a rule, which decides what happens to a request that breaks it.
+//! This module defines the level of a rule, which decides what happens to a request that breaks it.
 
 use serde::{Serialize, Serializer};
 

@@ -1,4 +1,4 @@
-//! The error for a request that is refused because of what it asks.
+//! This module defines the error for a request that is refused because of what it asks.
 
 use crate::base::Malformed;
 

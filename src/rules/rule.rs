@@ -1,4 +1,4 @@
-//! What is known about a rule, and its name as text.
+//! This module holds what is known about a rule, and its name as text.
 
 use std::str::FromStr;
 

@@ -1,4 +1,5 @@
-//! The configured level of every rule: a mode, and the overrides for single rules.
+//! This module defines the configured level of every rule: a mode, and the overrides for single
+//! rules.
 
 use super::level::Level;
 use super::table::Rule;

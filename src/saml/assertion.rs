@@ -1,5 +1,6 @@
-//! Reads the contents of a SAML assertion. Each value is reached through a fixed path of child
-//! elements, so none can come from inside the `Signature` element, which is not signed itself.
+//! This module reads the contents of a SAML assertion. Each value is reached through a fixed path
+//! of child elements, so none can come from inside the `Signature` element, which is not signed
+//! itself.
 
 use chrono::{DateTime, NaiveDateTime, Utc};
 

@@ -1,5 +1,5 @@
-//! Encodes and decodes SAML messages for transport: in a form, in a URL, or pasted from a browser's
-//! developer tools.
+//! This module encodes and decodes SAML messages for transport: in a form, in a URL, or pasted from
+//! a browser's developer tools.
 
 use base64::Engine;
 use base64::alphabet::STANDARD;

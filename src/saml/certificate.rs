@@ -1,5 +1,5 @@
-//! Parses an identity provider's certificate. As on GHES, only its key is used, and its expiry and
-//! issuer are ignored.
+//! This module parses an identity provider's certificate. As on GHES, only its key is used, and its
+//! expiry and issuer are ignored.
 
 use ring::digest::{SHA256, digest};
 

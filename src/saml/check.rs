@@ -1,4 +1,4 @@
-//! The result of one check of a sign-in.
+//! This module defines the result of one check of a sign-in.
 
 use serde::Serialize;
 

@@ -1,4 +1,5 @@
-//! The parts of SAML 2.0 that a service provider needs. Nothing here does I/O.
+//! This module implements the parts of SAML 2.0 that a service provider needs. Nothing here does
+//! I/O.
 
 mod assertion;
 pub mod binding;

@@ -1,4 +1,5 @@
-//! Normalises line ends and attribute values as XML 1.0 requires (sections 2.11 and 3.3.3).
+//! This module normalises line ends and attribute values as XML 1.0 requires (sections 2.11 and
+//! 3.3.3).
 //!
 //! The parser does only a part of that. A signature covers the normalised form, so a parser that
 //! differs refuses valid signatures, and accepts some changes to signed text.

@@ -1,5 +1,5 @@
-//! Checks an assertion against the rules of SAML's Web SSO profile. GitHub does not say whether GHES
-//! enforces them, so they are findings and not checks.
+//! This module checks an assertion against the rules of SAML's Web SSO profile. GitHub does not say
+//! whether GHES enforces them, so they are findings and not checks.
 
 use super::xml::{ASSERTION, Node};
 use crate::base::text::{excerpt, quote};

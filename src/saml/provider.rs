@@ -1,4 +1,4 @@
-//! The trusted identity provider, and the parser for its metadata.
+//! This module describes the trusted identity provider, and parses its metadata.
 
 use url::Url;
 

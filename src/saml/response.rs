@@ -1,4 +1,4 @@
-//! Parses a SAML response, and verifies that a trusted signature covers its assertion.
+//! This module parses a SAML response, and verifies that a trusted signature covers its assertion.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,5 @@
-//! This server as a SAML service provider: its URLs, its metadata and its authentication requests.
+//! This module gives this server what it needs as a SAML service provider: its URLs, its metadata
+//! and its authentication requests.
 
 use bergshamra_xml::uppsala::XmlWriter;
 use ring::hmac;

@@ -1,5 +1,5 @@
-//! Verifies XML signatures. SAML allows only enveloped ones, which are inside the element that they
-//! sign.
+//! This module verifies XML signatures. SAML allows only enveloped ones, which are inside the
+//! element that they sign.
 
 use bergshamra_c14n::{C14nMode, canonicalize_doc};
 use bergshamra_xml::NodeSet;

@@ -1,6 +1,6 @@
-//! Validates a SAML response, except for matching it to a user. All checks run even if the
-//! signature is invalid, so that one attempt shows every problem. A failure's message starts with
-//! GitHub's own wording where there is one.
+//! This module validates a SAML response, except for matching it to a user. All checks run even if
+//! the signature is invalid, so that one attempt shows every problem. A failure's message starts
+//! with GitHub's own wording where there is one.
 
 use chrono::{DateTime, Utc};
 

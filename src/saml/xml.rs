@@ -1,4 +1,5 @@
-//! Parses untrusted XML within size limits. Elements are found by namespace, and never by prefix.
+//! This module parses untrusted XML within size limits. Elements are found by namespace, and never
+//! by prefix.
 
 use std::borrow::Cow;
 use std::collections::HashSet;

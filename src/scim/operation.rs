@@ -1,4 +1,5 @@
-//! One parsed operation of a PATCH, which the code for users or groups then applies.
+//! This module defines one parsed operation of a PATCH, which the code for users or groups then
+//! applies.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! Parses the body of a PATCH into operations, for both users and groups.
+//! This module parses the body of a PATCH into operations, for both users and groups.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! Parses the filter and the paging parameters of a list request.
+//! This module parses the filter and the paging parameters of a list request.
 
 use std::ops::RangeInclusive;
 

@@ -1,4 +1,4 @@
-//! Checks the read-only attributes `id`, `meta` and `groups`, which the server assigns.
+//! This module checks the read-only attributes `id`, `meta` and `groups`, which the server assigns.
 //!
 //! An update may echo them, because some connectors PUT back what they have just read. Any other
 //! use is an attempt to set them, and is reported.

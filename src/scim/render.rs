@@ -1,5 +1,6 @@
-//! Renders users and groups as SCIM JSON. A user's attributes are stored as JSON and are copied
-//! into the output without parsing, which is the main reason why a page of users is cheap.
+//! This module renders users and groups as SCIM JSON. A user's attributes are stored as JSON and
+//! are copied into the output without parsing, which is the main reason why a page of users is
+//! cheap.
 
 use std::fmt::Write;
 

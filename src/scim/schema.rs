@@ -1,4 +1,5 @@
-//! The names that the protocol defines: resource types, URNs, attributes and error types.
+//! This module holds the names that the protocol defines: resource types, URNs, attributes and
+//! error types.
 
 use crate::rules::Reason;
 

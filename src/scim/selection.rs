@@ -1,4 +1,5 @@
-//! Applies the `attributes` and `excludedAttributes` parameters (RFC 7644, section 3.9).
+//! This module applies the `attributes` and `excludedAttributes` parameters (RFC 7644, section
+//! 3.9).
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! The database, and all SQL.
+//! This module manages the database, and holds all SQL.
 //!
 //! There is one writer at a time, within a process and across replicas. So whatever a
 //! [`Transaction`] has read stays true until it commits, on SQLite and on Postgres alike.

@@ -1,4 +1,5 @@
-//! Reads and recognizes the files of `compare`: recordings and generated configuration files.
+//! This module reads and recognizes the files of `compare`: recordings and generated configuration
+//! files.
 
 use std::io::Read;
 use std::path::Path;

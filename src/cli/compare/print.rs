@@ -1,4 +1,4 @@
-//! Formats a comparison as text, Markdown or JSON.
+//! This module formats a comparison as text, Markdown or JSON.
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};

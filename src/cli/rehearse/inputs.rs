@@ -1,4 +1,4 @@
-//! Reads all the files that describe the company.
+//! This module reads all the files that describe the company.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! The `ghes-scim rehearse` command, which shows what a rollout would do and plans it.
+//! This module implements the `ghes-scim rehearse` command, which shows what a rollout would do and
+//! plans it.
 
 mod arguments;
 mod inputs;

@@ -1,4 +1,5 @@
-//! The `ghes-scim verify` command, which tests a connector against ready-made scenarios.
+//! This module implements the `ghes-scim verify` command, which tests a connector against
+//! ready-made scenarios.
 
 mod command;
 mod render;

@@ -1,5 +1,5 @@
-//! The catalog of probes, in the order in which they run. Each probe breaks at most one rule, so
-//! that a single level decides its answer.
+//! This module holds the catalog of probes, in the order in which they run. Each probe breaks at
+//! most one rule, so that a single level decides its answer.
 //!
 //! In their texts, `$p` is the run's random prefix, `$P` is that prefix in upper case, and `$n` is
 //! a new number for each request.

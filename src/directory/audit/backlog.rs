@@ -1,4 +1,4 @@
-//! Logging the events that a database of schema 3 may still have in its backlog.
+//! This module logs the events that a database of schema 3 may still have in its backlog.
 //!
 //! That schema committed the events of a large change in a short form, and expanded them into the
 //! audit log afterwards. A process that was stopped in between left them in `audit_backlog`.

@@ -1,4 +1,4 @@
-//! The fields of an audit event.
+//! This module defines the fields of an audit event.
 
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};

@@ -1,4 +1,4 @@
-//! The audit events of SCIM requests that failed.
+//! This module defines the audit events of SCIM requests that failed.
 //!
 //! A failed request has no transaction to log in, so its event is a write of its own. The response
 //! waits for that write only briefly. Otherwise a GET that ends in 404 would wait for an import.

@@ -1,4 +1,4 @@
-//! Reading and pruning the audit log.
+//! This module reads and prunes the audit log.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! The audit events of people who join or leave teams, and perhaps an organization with them.
+//! This module defines the audit events of people who join or leave teams, and perhaps an
+//! organization with them.
 
 use std::collections::{BTreeMap, HashSet};
 

@@ -1,4 +1,4 @@
-//! The audit log: what its events say, and how it is searched and pruned.
+//! This module implements the audit log: what its events say, and how it is searched and pruned.
 
 pub mod backlog;
 pub mod event;

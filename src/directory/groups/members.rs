@@ -1,4 +1,4 @@
-//! Changing who is in a group.
+//! This module changes who is in a group.
 
 use std::collections::HashSet;
 

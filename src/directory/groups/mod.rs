@@ -1,4 +1,4 @@
-//! SCIM groups and their members.
+//! This module manages SCIM groups and their members.
 
 pub mod members;
 pub mod provision;

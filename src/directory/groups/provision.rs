@@ -1,4 +1,4 @@
-//! Creating, changing and deleting groups.
+//! This module creates, changes and deletes groups.
 
 use super::members::MemberChanges;
 use crate::base::text::quote;

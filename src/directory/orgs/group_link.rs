@@ -1,4 +1,4 @@
-//! Linking a team to a group, which makes the group's active users the team's members.
+//! This module links a team to a group, which makes the group's active users the team's members.
 
 use std::collections::HashSet;
 

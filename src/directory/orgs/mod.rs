@@ -1,4 +1,4 @@
-//! Organizations, their teams, and the links from teams to groups.
+//! This module manages organizations, their teams, and the links from teams to groups.
 
 pub mod group_link;
 pub mod org_members;

@@ -1,4 +1,4 @@
-//! Creating and finding organizations.
+//! This module creates and finds organizations.
 
 use super::org_members::{add_to_organization, check_new_member};
 use crate::base::paging::{Page, Window};

@@ -1,4 +1,4 @@
-//! Reading a team's members, and changing its direct ones.
+//! This module reads a team's members, and changes its direct ones.
 
 use super::org_members::check_new_member;
 use crate::base::paging::{Page, Window};

@@ -1,4 +1,4 @@
-//! Reading, creating, changing and deleting teams.
+//! This module reads, creates, changes and deletes teams.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,4 @@
-//! Storing a seed, all or nothing.
+//! This module stores a seed, all or nothing.
 
 use super::records::Seed;
 use crate::directory::Directory;

@@ -1,4 +1,4 @@
-//! The teams and the direct members of a seed's organization.
+//! This module resolves the teams and the direct members of a seed's organization.
 
 use std::collections::{BTreeMap, HashMap};
 

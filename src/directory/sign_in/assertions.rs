@@ -1,4 +1,5 @@
-//! What a sign-in leaves in the directory: an audit event, and a record that its assertion was used.
+//! This module writes what a sign-in leaves in the directory: an audit event, and a record that its
+//! assertion was used.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::{TimeDelta, Utc};

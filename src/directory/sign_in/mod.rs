@@ -1,4 +1,4 @@
-//! The part of a SAML sign-in that needs the directory.
+//! This module implements the part of a SAML sign-in that needs the directory.
 
 pub mod assertions;
 pub mod matching;

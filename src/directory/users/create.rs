@@ -1,4 +1,4 @@
-//! Creating a user.
+//! This module creates a user.
 
 use super::events::log_role_changes;
 use super::{account_state, validate};

@@ -1,4 +1,4 @@
-//! The audit events of a change to a user.
+//! This module defines the audit events of a change to a user.
 
 use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, log_team_changes};

@@ -1,4 +1,4 @@
-//! Looking up accounts, and creating the local ones that a SCIM user can adopt.
+//! This module looks up accounts, and creates the local ones that a SCIM user can adopt.
 
 use serde::Deserialize;
 

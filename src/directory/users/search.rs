@@ -1,4 +1,4 @@
-//! Reading users with their accounts and groups, for the inspector.
+//! This module reads users with their accounts and groups, for the inspector.
 
 use crate::base::paging::{Page, Window};
 use crate::directory::error::Result;

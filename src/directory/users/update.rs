@@ -1,4 +1,4 @@
-//! Changing, suspending and deleting a user.
+//! This module changes, suspends and deletes a user.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! Reads the accounts that GHES has before the sync.
+//! This module reads the accounts that GHES has before the sync.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! Parses the many ways in which a cell can say yes or no.
+//! This module parses the many ways in which a cell can say yes or no.
 
 /// The words for true, including Excel's translations of TRUE.
 const YES: &str = "true yes y 1 ja oui sí si sim wahr vrai verdadero vero verdadeiro waar sant sand sann tosi prawda pravda igaz \

@@ -1,4 +1,5 @@
-//! Errors in reading an input file. Each message is printed after the file's name.
+//! This module defines the errors in reading an input file. Each message is printed after the
+//! file's name.
 
 use std::io;
 

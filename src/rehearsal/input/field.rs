@@ -1,4 +1,5 @@
-//! The fields that are read from a row, and the `--column` flag that maps a field to a column.
+//! This module defines the fields that are read from a row, and the `--column` flag that maps a
+//! field to a column.
 
 use std::str::FromStr;
 

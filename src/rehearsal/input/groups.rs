@@ -1,4 +1,4 @@
-//! Reads the groups at the identity provider, and who is directly in each.
+//! This module reads the groups at the identity provider, and who is directly in each.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! Suggests the column for `--column`, when a file's shape is not known.
+//! This module suggests the column for `--column`, when a file's shape is not known.
 
 use std::collections::HashSet;
 

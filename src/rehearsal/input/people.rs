@@ -1,4 +1,5 @@
-//! Reads the people in an identity provider's export, as the provider would send them over SCIM.
+//! This module reads the people in an identity provider's export, as the provider would send them
+//! over SCIM.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! Describes a kind of export by its columns, and recognises it.
+//! This module describes a kind of export by its columns, and recognises it.
 
 use super::field::InputField;
 

@@ -1,4 +1,4 @@
-//! Detects a file's shape, and reads its rows by field.
+//! This module detects a file's shape, and reads its rows by field.
 
 use encoding_rs::Encoding;
 use indexmap::IndexMap;

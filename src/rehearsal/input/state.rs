@@ -1,4 +1,4 @@
-//! Reads whether a person is enabled at the identity provider.
+//! This module reads whether a person is enabled at the identity provider.
 
 use super::booleans;
 use super::error::InputError;

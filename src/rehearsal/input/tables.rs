@@ -1,4 +1,5 @@
-//! Reads the tables whose columns we define: teams, links, a plan, and reviewed rows of the report.
+//! This module reads the tables whose columns we define: teams, links, a plan, and reviewed rows of
+//! the report.
 
 use std::str::FromStr;
 

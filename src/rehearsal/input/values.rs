@@ -1,5 +1,5 @@
-//! Reads the cells that have a syntax of their own: lists of addresses, distinguished names, and
-//! csvde's hexadecimal values.
+//! This module reads the cells that have a syntax of their own: lists of addresses, distinguished
+//! names, and csvde's hexadecimal values.
 
 use uuid::Uuid;
 

@@ -1,4 +1,4 @@
-//! Finds the people whom a group's file lists as its members.
+//! This module finds the people whom a group's file lists as its members.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 

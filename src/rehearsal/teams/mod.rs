@@ -1,4 +1,4 @@
-//! Collects the teams as they are now, and predicts what linking them to groups does.
+//! This module collects the teams as they are now, and predicts what linking them to groups does.
 
 mod links;
 mod members;

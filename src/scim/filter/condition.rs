@@ -1,4 +1,4 @@
-//! The typed form of a filter, which is ready to evaluate.
+//! This module defines the typed form of a filter, which is ready to evaluate.
 
 use super::syntax::Operator;
 use crate::base::text::fold;

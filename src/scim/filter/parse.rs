@@ -1,6 +1,6 @@
-//! A recursive-descent parser for filters and paths. We have our own because GitHub documents
-//! single quotes, which the SCIM crates refuse. An error gives a position, and never quotes a
-//! value.
+//! This module implements a recursive-descent parser for filters and paths. We have our own because
+//! GitHub documents single quotes, which the SCIM crates refuse. An error gives a position, and
+//! never quotes a value.
 
 use super::syntax::{AttrPath, Filter, Literal, Operator, PatchPath};
 use crate::rules::{Reason, Refusal};

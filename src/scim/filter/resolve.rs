@@ -1,4 +1,4 @@
-//! Resolves a parsed [`Filter`] into a typed [`Condition`].
+//! This module resolves a parsed [`Filter`] into a typed [`Condition`].
 
 use super::condition::{Collection, Condition, Field, Scalar};
 use super::support::check_spelling;

@@ -1,4 +1,5 @@
-//! Checks a filter against what GitHub documents, which is one `eq` on one of a few attributes.
+//! This module checks a filter against what GitHub documents, which is one `eq` on one of a few
+//! attributes.
 
 use std::fmt::Display;
 

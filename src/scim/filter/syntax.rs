@@ -1,4 +1,5 @@
-//! The syntax tree of filters and PATCH paths, which keeps them as they were written.
+//! This module defines the syntax tree of filters and PATCH paths, which keeps them as they were
+//! written.
 
 use std::fmt;
 

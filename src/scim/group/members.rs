@@ -1,4 +1,4 @@
-//! Reduces a request's operations on a group's members to their net effect.
+//! This module reduces a request's operations on a group's members to their net effect.
 
 use std::collections::HashSet;
 

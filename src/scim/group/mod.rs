@@ -1,5 +1,6 @@
-//! Parses requests that write a group. A request becomes a [`GroupEdit`] without loading the stored
-//! members, so that the cost of a change does not depend on the size of the group.
+//! This module parses requests that write a group. A request becomes a [`GroupEdit`] without
+//! loading the stored members, so that the cost of a change does not depend on the size of the
+//! group.
 
 mod members;
 

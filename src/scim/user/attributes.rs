@@ -1,4 +1,4 @@
-//! The attributes of a user that GHES stores.
+//! This module defines the attributes of a user that GHES stores.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,5 +1,5 @@
-//! Builds a user from a request. POST, PUT and PATCH each fill in a [`Draft`], and then validate it
-//! with [`Draft::finish`].
+//! This module builds a user from a request. POST, PUT and PATCH each fill in a [`Draft`], and then
+//! validate it with [`Draft::finish`].
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! Parses and checks the elements of a user's `emails` and `roles`.
+//! This module parses and checks the elements of a user's `emails` and `roles`.
 
 use serde_json::Value;
 

@@ -1,4 +1,5 @@
-//! A user's SCIM identity: the attributes that GHES stores, and how requests change them.
+//! This module defines a user's SCIM identity: the attributes that GHES stores, and how requests
+//! change them.
 
 mod attributes;
 mod draft;

@@ -1,4 +1,4 @@
-//! Applies a PATCH to a user. It works on a copy, so a failed PATCH changes nothing.
+//! This module applies a PATCH to a user. It works on a copy, so a failed PATCH changes nothing.
 
 use serde_json::{Value, json};
 

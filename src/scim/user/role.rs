@@ -1,4 +1,4 @@
-//! The user roles that GitHub documents.
+//! This module defines the user roles that GitHub documents.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

@@ -1,4 +1,4 @@
-//! One connection to either database.
+//! This module wraps one connection to either database.
 
 use std::time::{Duration, Instant};
 

@@ -1,4 +1,4 @@
-//! The ids of the lists that clients are paging through.
+//! This module caches the ids of the lists that clients are paging through.
 //!
 //! The REST API pages by number, and each page links to the last one. So each page needs the order
 //! and the length of the whole list. For an organization's members that means merging all of its

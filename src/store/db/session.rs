@@ -1,4 +1,4 @@
-//! Running statements on a leased connection.
+//! This module runs statements on a leased connection.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! Where a session gets its connection: from a pool, or from a database in memory.
+//! This module decides where a session gets its connection: from a pool, or from a database in
+//! memory.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;

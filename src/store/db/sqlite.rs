@@ -1,4 +1,4 @@
-//! Connecting to SQLite.
+//! This module connects to SQLite.
 
 use std::path::Path;
 use std::time::{Duration, Instant};

@@ -1,4 +1,4 @@
-//! How long we wait for the database.
+//! This module sets how long we wait for the database.
 
 use std::time::Duration;
 

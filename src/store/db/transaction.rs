@@ -1,4 +1,4 @@
-//! Write transactions.
+//! This module implements write transactions.
 
 use std::ops::{Deref, DerefMut};
 

@@ -1,4 +1,4 @@
-//! The lock that orders the writers of one process.
+//! This module implements the lock that orders the writers of one process.
 
 use std::sync::Arc;
 use std::time::Instant;

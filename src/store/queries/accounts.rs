@@ -1,5 +1,5 @@
-//! The `accounts` table. Its columns `handle` and `alias` hold the reserved login and the
-//! obfuscated login.
+//! This module reads and writes the `accounts` table. Its columns `handle` and `alias` hold the
+//! reserved login and the obfuscated login.
 
 use crate::base::Timestamp;
 use crate::base::text::fold;

@@ -1,4 +1,4 @@
-//! Writing and pruning the audit log.
+//! This module writes and prunes the audit log.
 
 use crate::base::Timestamp;
 use crate::base::text::fold;

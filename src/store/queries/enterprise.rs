@@ -1,4 +1,4 @@
-//! The lists of the whole enterprise: its people, and their SCIM identities.
+//! This module reads the lists of the whole enterprise: its people, and their SCIM identities.
 
 use super::membership_sources::sources_where;
 use super::{filter, users};

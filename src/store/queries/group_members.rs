@@ -1,5 +1,5 @@
-//! The `memberships` table, which says who is in which group. A suspended member stays stored, but
-//! is hidden from SCIM and from the group's teams.
+//! This module reads and writes the `memberships` table, which says who is in which group. A
+//! suspended member stays stored, but is hidden from SCIM and from the group's teams.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,5 @@
-//! The `external_groups` table, which holds groups without their members.
+//! This module reads and writes the `external_groups` table, which holds groups without their
+//! members.
 
 use super::filter;
 use crate::base::paging::{Page, Window};

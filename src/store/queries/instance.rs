@@ -1,4 +1,4 @@
-//! Statements on the directory as a whole.
+//! This module holds the statements on the directory as a whole.
 
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, sql};

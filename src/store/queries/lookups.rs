@@ -1,4 +1,4 @@
-//! Finding one user by a unique attribute, which is most of what a connector reads.
+//! This module finds one user by a unique attribute, which is most of what a connector reads.
 //!
 //! The round trip costs more than the search, so the lookups that arrive during one statement go
 //! together in the next. Each is still read after it arrived, and so sees every write that was

@@ -1,5 +1,6 @@
-//! Why a person is in an organization. They may be a direct member of it, a direct member of one
-//! of its teams, or an active member of a group that one of its teams is linked to.
+//! This module finds out why a person is in an organization. They may be a direct member of it, a
+//! direct member of one of its teams, or an active member of a group that one of its teams is
+//! linked to.
 //!
 //! Each query starts from the person, so its cost does not depend on the size of any group.
 

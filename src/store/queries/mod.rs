@@ -1,4 +1,5 @@
-//! The statements that read and write the tables. Each is written once for both databases.
+//! This module holds the statements that read and write the tables. Each is written once for both
+//! databases.
 
 pub mod accounts;
 pub mod audit;

@@ -1,4 +1,4 @@
-//! The members of organizations and teams.
+//! This module reads and writes the members of organizations and teams.
 //!
 //! Only direct members are stored, in `organization_members` and `team_members`, whose column
 //! `leads` is 1 for an owner or a maintainer. The other members are computed from linked groups.

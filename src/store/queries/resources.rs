@@ -1,4 +1,5 @@
-//! Users and groups as SCIM reads them. One statement reads each, with its groups or members.
+//! This module loads users and groups as SCIM reads them. One statement reads each, with its groups
+//! or members.
 
 use super::{bookmarks, filter, groups};
 use crate::base::paging::{Page, Window};

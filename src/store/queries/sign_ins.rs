@@ -1,4 +1,5 @@
-//! What replicas share about SAML sign-ins: the key of our requests, and the used assertions.
+//! This module stores what replicas share about SAML sign-ins: the key of our requests, and the
+//! used assertions.
 
 use crate::base::Timestamp;
 use crate::store::db::session::Session;

@@ -1,4 +1,4 @@
-//! The `teams` table, which holds teams without their members.
+//! This module reads and writes the `teams` table, which holds teams without their members.
 
 use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::model::Team;

@@ -1,4 +1,4 @@
-//! Finding out who else has the values that must be unique to a user.
+//! This module finds out who else has the values that must be unique to a user.
 
 use crate::base::text::fold;
 use crate::model::{LinkedAccount, UserRecord};

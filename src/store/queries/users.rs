@@ -1,4 +1,5 @@
-//! The `users` table, and `user_elements`, which holds their emails and roles.
+//! This module reads and writes the `users` table, and `user_elements`, which holds their emails
+//! and roles.
 
 use super::{accounts, bookmarks, filter};
 use crate::base::paging::{Page, Window};

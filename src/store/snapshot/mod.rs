@@ -1,5 +1,5 @@
-//! Snapshots. A seed is stored once, as a whole SQLite database, so that a new sandbox or a reset
-//! only has to copy it.
+//! This module defines snapshots. A seed is stored once, as a whole SQLite database, so that a new
+//! sandbox or a reset only has to copy it.
 
 pub mod restore;
 

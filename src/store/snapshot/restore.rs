@@ -1,4 +1,5 @@
-//! Resetting a database to a snapshot, all or nothing. Each kind of database has its own way.
+//! This module resets a database to a snapshot, all or nothing. Each kind of database has its own
+//! way.
 
 use super::Snapshot;
 use crate::store::db::connection::Connection;

@@ -1,4 +1,4 @@
-//! Writes the report and the plan as CSV.
+//! This module writes the report and the plan as CSV.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,5 @@
-//! What the text, Markdown and HTML reports say: the counts, the problems by kind, and the verdict.
+//! This module holds what the text, Markdown and HTML reports say: the counts, the problems by
+//! kind, and the verdict.
 
 use std::cmp::Reverse;
 

@@ -1,4 +1,4 @@
-//! Writes the rehearsal's report as JSON.
+//! This module writes the rehearsal's report as JSON.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,4 @@
-//! Writes the report as Markdown, with every problem in a table.
+//! This module writes the report as Markdown, with every problem in a table.
 
 use std::io::{self, Write};
 

@@ -1,5 +1,5 @@
-//! Writes a rehearsal's report in each format. `document.rs` decides what the formats for people say,
-//! and in which order.
+//! This module writes a rehearsal's report in each format. `document.rs` decides what the formats
+//! for people say, and in which order.
 
 pub mod csv;
 mod document;

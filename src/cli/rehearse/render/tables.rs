@@ -1,4 +1,4 @@
-//! The tables that the Markdown and the HTML report share.
+//! This module defines the tables that the Markdown and the HTML report share.
 
 use super::document::{Document, Entry, Section, name_of};
 use crate::rehearsal::RehearsalReport;

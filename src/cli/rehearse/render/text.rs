@@ -1,4 +1,5 @@
-//! Writes the report as text: first the counts, and then the problems from worst to mildest.
+//! This module writes the report as text: first the counts, and then the problems from worst to
+//! mildest.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,4 @@
-//! Reads an input file, and decodes it into text.
+//! This module reads an input file, and decodes it into text.
 
 use std::borrow::Cow;
 use std::fs::File;

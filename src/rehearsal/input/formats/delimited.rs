@@ -1,4 +1,4 @@
-//! Reads CSV. It detects the delimiter, and skips any lines above the header.
+//! This module reads CSV. It detects the delimiter, and skips any lines above the header.
 
 use csv::{ReaderBuilder, StringRecord};
 

@@ -1,5 +1,5 @@
-//! Reads JSON exports: an array of objects, an API page that contains one, or several of either in
-//! sequence, as paging tools print them.
+//! This module reads JSON exports: an array of objects, an API page that contains one, or several
+//! of either in sequence, as paging tools print them.
 
 use std::collections::HashMap;
 

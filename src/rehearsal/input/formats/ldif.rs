@@ -1,4 +1,4 @@
-//! Reads LDIF, as `ldapsearch` and `ldifde` write it. Each attribute is a column.
+//! This module reads LDIF, as `ldapsearch` and `ldifde` write it. Each attribute is a column.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use indexmap::IndexMap;

@@ -1,4 +1,4 @@
-//! Turns a file in any supported format into a table with named columns.
+//! This module turns a file in any supported format into a table with named columns.
 
 mod bytes;
 mod delimited;

@@ -1,4 +1,4 @@
-//! The interface that the readers of all formats share, and their helpers.
+//! This module defines the interface that the readers of all formats share, and their helpers.
 
 use super::InputError;
 

@@ -1,4 +1,4 @@
-//! Reads the first sheet of an `.xlsx` workbook.
+//! This module reads the first sheet of an `.xlsx` workbook.
 
 use std::io::{self, Cursor, Read};
 
