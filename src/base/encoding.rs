@@ -3,7 +3,8 @@
 
 use std::borrow::Cow;
 
-/// The reason why bytes are not text. Each message completes a sentence such as "The body …".
+/// `EncodingError` is the reason why bytes are not text. Each message completes a sentence such as
+/// "The body …".
 #[derive(Debug, thiserror::Error)]
 pub enum EncodingError {
     #[error("is compressed with {0}; unpack it first")]

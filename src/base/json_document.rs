@@ -7,7 +7,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-/// A parsed JSON text.
+/// `JsonDocument` is a parsed JSON text.
 pub struct JsonDocument {
     pub value: Value,
     /// A key that occurs twice in some object, if there is one. Its last value is kept.

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::text::excerpt;
 
-/// A position in the body, such as `emails[0].value`. It borrows its parent, so nothing is
-/// allocated until it is printed.
+/// `JsonPath` is a position in the body, such as `emails[0].value`. It borrows its parent, so
+/// nothing is allocated until it is printed.
 #[derive(Clone, Copy)]
 pub enum JsonPath<'a> {
     Body,

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::json_path::JsonPath;
 
-/// An error in the input. Each variant holds a full sentence that names the cause.
+/// `Malformed` is an error in the input. Each variant holds a full sentence that names the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Malformed {
     /// The input does not parse.

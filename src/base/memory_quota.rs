@@ -6,19 +6,20 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use parking_lot::Mutex;
 
-/// A number of bytes from which each [`Reservation`] takes its share.
+/// `MemoryQuota` is a number of bytes from which each [`Reservation`] takes its share.
 pub struct MemoryQuota {
     pub limit: usize,
     used: AtomicUsize,
 }
 
-/// The error for a reservation that would exceed the quota.
+/// `QuotaExceeded` is the error for a reservation that would exceed the quota.
 #[derive(Clone, Copy, Debug)]
 pub struct QuotaExceeded {
     pub limit: usize,
 }
 
-/// One owner's share of a [`MemoryQuota`]. Dropping it returns the bytes to the quota.
+/// `Reservation` is one owner's share of a [`MemoryQuota`]. Dropping it returns the bytes to the
+/// quota.
 pub struct Reservation {
     quota: Arc<MemoryQuota>,
     bytes: Mutex<usize>,

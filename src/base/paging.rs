@@ -1,6 +1,6 @@
 //! This module defines types for reading a long list one page at a time.
 
-/// The part of a list to return, as SQL's `OFFSET` and `LIMIT`.
+/// `Window` is the part of a list to return, as SQL's `OFFSET` and `LIMIT`.
 #[derive(Clone, Copy, Debug)]
 pub struct Window {
     pub offset: i64,
@@ -8,7 +8,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// The window that holds only the first item.
+    /// `FIRST` is the window that holds only the first item.
     pub const FIRST: Self = Self { offset: 0, limit: 1 };
     pub const ALL: Self = Self { offset: 0, limit: i64::MAX };
 
@@ -18,14 +18,14 @@ impl Window {
     }
 }
 
-/// The items in one window of a list, with the length of the whole list.
+/// `Page` holds the items in one window of a list, with the length of the whole list.
 pub struct Page<T> {
     pub total: i64,
     pub items: Vec<T>,
 }
 
-/// A part of a sorted list that is chosen by sort keys, as GraphQL's cursors do. Unlike a
-/// [`Window`], it skips and repeats nothing when the list changes between two pages.
+/// `Slice` is a part of a sorted list that is chosen by sort keys, as GraphQL's cursors do. Unlike
+/// a [`Window`], it skips and repeats nothing when the list changes between two pages.
 pub struct Slice<K> {
     pub after: Option<K>,
     pub before: Option<K>,
@@ -35,7 +35,7 @@ pub struct Slice<K> {
     pub with_total: bool,
 }
 
-/// The items in a [`Slice`], in the order of the list.
+/// `Sliced` holds the items in a [`Slice`], in the order of the list.
 pub struct Sliced<T> {
     pub items: Vec<T>,
     /// True if more than `size` items are between the two keys.

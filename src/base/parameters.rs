@@ -6,7 +6,7 @@ use super::json::MAX_SAFE_INTEGER;
 use super::malformed::Malformed;
 use super::text::quote;
 
-/// The decoded names and values, in the order in which they were sent.
+/// `Parameters` holds the decoded names and values, in the order in which they were sent.
 #[derive(Default)]
 pub struct Parameters(Vec<(String, String)>);
 

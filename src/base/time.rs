@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::text::quote;
 
-/// A time in RFC 3339, in UTC and with milliseconds. The width is fixed, so sorting the text sorts
-/// by time.
+/// `Timestamp` is a time in RFC 3339, in UTC and with milliseconds. The width is fixed, so sorting
+/// the text sorts by time.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Timestamp(String);

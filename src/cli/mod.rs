@@ -26,7 +26,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 use error::CommandError;
 use output::{CommandOutcome, print_stderr};
 
-/// The exit code of a command that could not run. Code 1 means that it ran and found problems.
+/// `CANNOT_RUN` is the exit code of a command that could not run. Code 1 means that it ran and
+/// found problems.
 const CANNOT_RUN: u8 = 2;
 
 #[derive(Parser)]

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use crate::base::text::one_line;
 
-/// The result of a command that ran to its end, which decides its exit code.
+/// `CommandOutcome` is the result of a command that ran to its end, which decides its exit code.
 pub enum CommandOutcome {
     Passed,
     Failed,

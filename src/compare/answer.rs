@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-/// The outcome of each probe, by the probe's name.
+/// `Answers` holds the outcome of each probe, by the probe's name.
 pub type Answers = IndexMap<String, ProbeOutcome>;
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -33,7 +33,7 @@ pub struct Answer {
     pub effect: BTreeMap<String, Value>,
 }
 
-/// One point on which two answers differ.
+/// `Difference` is one point on which two answers differ.
 pub struct Difference {
     pub what: String,
     pub values: [String; 2],

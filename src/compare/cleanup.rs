@@ -7,7 +7,7 @@ use super::probe::ProbeStep;
 use super::transport::{ProbeRequest, ProbeResponse};
 use crate::base::text::one_line;
 
-/// A user or group that a POST has created, or may have created.
+/// `CreatedResource` is a user or group that a POST has created, or may have created.
 #[derive(Clone)]
 pub struct CreatedResource {
     endpoint: &'static str,

@@ -11,10 +11,10 @@ use crate::config::SandboxSettings;
 use crate::directory::LoginConflict;
 use crate::rules::Level;
 
-/// The default of both `--max-page-size` and `--patch-reply-limit`.
+/// `DEFAULT` is the default of both `--max-page-size` and `--patch-reply-limit`.
 const DEFAULT: u32 = 100;
 
-/// The best settings that the search found.
+/// `FittedSettings` holds the best settings that the search found.
 pub struct FittedSettings {
     pub settings: SandboxSettings,
     /// The names of the probes that still differ under these settings.

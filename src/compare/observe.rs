@@ -18,12 +18,12 @@ const HEADERS: [&str; 6] = [
     "x-oauth-scopes",
 ];
 const REFERENCES: [&str; 2] = ["members", "groups"];
-/// The page size that the probe `page-size` asks for.
+/// `LARGE_PAGE` is the page size that the probe `page-size` asks for.
 pub const LARGE_PAGE: usize = 101;
-/// The key in an answer's `effect` for the page size that the server returned.
+/// `PAGE_SIZE` is the key in an answer's `effect` for the page size that the server returned.
 pub const PAGE_SIZE: &str = "page size";
 
-/// The state of a fixture, as a GET returned it.
+/// `FixtureState` is the state of a fixture, as a GET returned it.
 #[derive(Clone)]
 pub struct FixtureState {
     status: u16,

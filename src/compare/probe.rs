@@ -6,7 +6,7 @@ use super::transport::BodyEncoding;
 use crate::rules::Rule;
 use crate::scim::{GROUP_URN, PATCH_URN, USER_URN};
 
-/// One request whose answer is compared, with its set-up and what to observe.
+/// `Probe` is one request whose answer is compared, with its set-up and what to observe.
 pub struct Probe {
     pub name: &'static str,
     /// A description that completes the sentence "The request …".
@@ -23,7 +23,7 @@ pub struct Probe {
     pub also_watched: Vec<Fixture>,
 }
 
-/// A setting of the emulator that can change a probe's answer.
+/// `Tunable` is a setting of the emulator that can change a probe's answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tunable {
     /// The level of the one rule that the request breaks.
@@ -33,8 +33,8 @@ pub enum Tunable {
     PatchReplyLimit,
 }
 
-/// The part of a response that is compared, besides the status, the `scimType` and the kind of
-/// body.
+/// `Watch` is the part of a response that is compared, besides the status, the `scimType` and the
+/// kind of body.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Watch {
     /// The contents of a list, or the changes that a write made.
@@ -49,7 +49,8 @@ pub enum Watch {
     Root,
 }
 
-/// A test resource. There are two users and a group, which all the probes that write share.
+/// `Fixture` is a test resource. There are two users and a group, which all the probes that write
+/// share.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fixture {
     Ada,
@@ -95,7 +96,7 @@ pub fn group(name: &str, members: &str) -> String {
     )
 }
 
-/// The template of one request.
+/// `ProbeStep` is the template of one request.
 #[derive(Clone)]
 pub struct ProbeStep {
     pub method: &'static str,

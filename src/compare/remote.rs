@@ -19,7 +19,7 @@ const MAX_RESPONSE_MIB: u64 = 8;
 const MAX_WAIT_SECONDS: u64 = 300;
 const TICK: Duration = Duration::from_millis(50);
 
-/// The number of times that the user has asked to stop, as with Ctrl-C.
+/// `Interrupts` is the number of times that the user has asked to stop, as with Ctrl-C.
 pub type Interrupts = Arc<AtomicUsize>;
 
 pub struct Remote<'a> {

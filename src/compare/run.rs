@@ -11,13 +11,14 @@ use super::transport::{CompareError, Endpoint, ProbeResponse, Transport};
 use crate::base::text::excerpt;
 use crate::emulator::journal::redact::REDACTED;
 
-/// The number of users that the emulator must hold to answer the probe `page-size`.
+/// `FILLER_USERS` is the number of users that the emulator must hold to answer the probe
+/// `page-size`.
 pub const FILLER_USERS: usize = LARGE_PAGE;
 const MAX_ATTEMPTS: usize = 6;
 
 type Result<T> = std::result::Result<T, CompareError>;
 
-/// One pass of the probes over one server.
+/// `Run` is one pass of the probes over one server.
 pub struct Run<'a> {
     transport: &'a mut dyn Transport,
     endpoint: &'a Endpoint,

@@ -19,7 +19,7 @@ const DEFAULT_HEADERS: [(&str, &str); 3] = [
     ("user-agent", concat!("ghes-scim-compare/", env!("CARGO_PKG_VERSION"))),
     ("accept", "application/scim+json"),
 ];
-/// The replacement for a value that the run did not send.
+/// `OTHER` is the replacement for a value that the run did not send.
 const OTHER: &str = "(other)";
 
 pub struct Script<'a> {

@@ -5,7 +5,8 @@ use serde_json::Value;
 
 use crate::config::SCIM_ROOT;
 
-/// The status that is recorded when a server closes the connection on an irregular request.
+/// `NO_ANSWER` is the status that is recorded when a server closes the connection on an irregular
+/// request.
 pub const NO_ANSWER: u16 = 0;
 
 pub trait Transport {
@@ -60,7 +61,7 @@ pub struct ProbeRequest {
     pub is_irregular: bool,
 }
 
-/// The encoding in which a request's body is sent.
+/// `BodyEncoding` is the encoding in which a request's body is sent.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BodyEncoding {
     Utf8,
@@ -133,7 +134,7 @@ impl ProbeResponse {
     }
 }
 
-/// An error that stops a run.
+/// `CompareError` is an error that stops a run.
 #[derive(Debug, thiserror::Error)]
 pub enum CompareError {
     #[error("interrupted")]

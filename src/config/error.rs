@@ -33,7 +33,7 @@ pub enum ConfigError {
     Together(&'static str, &'static str),
 }
 
-/// The reason why one setting's value is invalid.
+/// `SettingError` is the reason why one setting's value is invalid.
 #[derive(Debug, thiserror::Error)]
 pub enum SettingError {
     #[error("the value is empty")]

@@ -6,8 +6,8 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use super::settings::{self, Setting};
 
-/// The values of the flags, by setting. Each command chooses which settings it accepts with
-/// [`settings::args`].
+/// `Flags` holds the values of the flags, by setting. Each command chooses which settings it
+/// accepts with [`settings::args`].
 #[derive(Clone, Default)]
 pub struct Flags(HashMap<&'static str, Vec<String>>);
 

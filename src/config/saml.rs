@@ -12,7 +12,8 @@ use super::sources::Sources;
 use super::values::switch;
 use crate::saml::{self, Certificate, CertificateError, IdentityProvider, Metadata};
 
-/// The first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte length.
+/// `DER` holds the first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte
+/// length.
 const DER: [u8; 2] = [0x30, 0x82];
 
 pub struct SamlSettings {
@@ -26,7 +27,7 @@ pub struct SamlSettings {
     username_attribute: Option<String>,
 }
 
-/// The value of a setting that takes either a file's name or the file's contents.
+/// `FileOrText` is the value of a setting that takes either a file's name or the file's contents.
 struct FileOrText {
     /// The setting's name, spelled as the user wrote it.
     setting: String,

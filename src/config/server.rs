@@ -22,7 +22,8 @@ use crate::store::DatabaseUrl;
 
 const CONNECTION_LIMIT: u32 = 1000;
 
-/// The upper bound for `--max-sandboxes`. Each sandbox's database takes a thread.
+/// `SANDBOX_LIMIT` is the upper bound for `--max-sandboxes`. Each sandbox's database takes a
+/// thread.
 const SANDBOX_LIMIT: u32 = 10_000;
 
 pub struct Config {
@@ -49,7 +50,8 @@ pub struct Config {
     sources: Sources,
 }
 
-/// The most sandboxes that may exist at once, and the memory that they may use together.
+/// `SandboxLimits` holds the most sandboxes that may exist at once, and the memory that they may
+/// use together.
 #[derive(Clone, Copy)]
 pub struct SandboxLimits {
     pub count: usize,

@@ -116,7 +116,7 @@ settings! {
     }
 }
 
-/// The settings that a sandbox may override.
+/// `PER_SANDBOX` lists the settings that a sandbox may override.
 pub const PER_SANDBOX: &[&Setting] = &[
     MODE,
     ALLOW,

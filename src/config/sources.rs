@@ -9,7 +9,7 @@ use super::file;
 use super::flags::Flags;
 use super::settings::{self, Setting, SettingKind};
 
-/// A place where a setting can be given. Later variants take precedence.
+/// `Source` is a place where a setting can be given. Later variants take precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Default,

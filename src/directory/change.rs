@@ -8,7 +8,7 @@ use crate::model::NewEvent;
 use crate::scim::ResourceType;
 use crate::store::{BATCH, Store, Transaction};
 
-/// A write in progress. Dropping it rolls back its rows and its events.
+/// `Change` is a write in progress. Dropping it rolls back its rows and its events.
 pub struct Change {
     pub tx: Transaction,
     /// The time of the change. It is read under the lock, so times in the audit log never go

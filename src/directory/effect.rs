@@ -3,7 +3,7 @@
 
 use crate::model::{Account, AccountKind, GroupMember, GroupRecord, Team, UserRecord};
 
-/// The result of a write that was committed, together with its effect.
+/// `Written` is the result of a write that was committed, together with its effect.
 pub struct Written<T = ()> {
     pub value: T,
     pub effect: Effect,
@@ -34,7 +34,7 @@ pub enum Effect {
     },
 }
 
-/// Why a create was refused as a duplicate.
+/// `Conflict` says why a create was refused as a duplicate.
 #[derive(Clone, Debug)]
 pub struct Conflict {
     pub existing: Subject,
@@ -42,7 +42,7 @@ pub struct Conflict {
     pub external_id: Option<String>,
 }
 
-/// The names of the thing that a write is about.
+/// `Subject` holds the names of the thing that a write is about.
 #[derive(Clone, Debug)]
 pub enum Subject {
     User { id: String, user_name: String, external_id: Option<String>, login: String },
@@ -52,7 +52,7 @@ pub enum Subject {
     Team { organization: String, slug: String },
 }
 
-/// Who joined and who left a group, an organization or a team.
+/// `MemberDifference` says who joined and who left a group, an organization or a team.
 #[derive(Default)]
 pub struct MemberDifference {
     pub added: Vec<Member>,

@@ -11,19 +11,19 @@ use crate::model::{
 use crate::scim::ResourceType;
 use crate::store::{Session, TeamQuery, UserKey};
 
-/// How a request names an organization.
+/// `OrgRef` says how a request names an organization.
 pub enum OrgRef {
     Login(String),
     Id(i64),
 }
 
-/// How a request names a team within its organization.
+/// `TeamName` says how a request names a team within its organization.
 pub enum TeamName {
     Slug(String),
     Id(i64),
 }
 
-/// How a request names a team.
+/// `TeamRef` says how a request names a team.
 pub enum TeamRef {
     InOrganization(OrgRef, TeamName),
     Id(i64),

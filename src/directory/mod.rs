@@ -51,8 +51,8 @@ pub use crate::store::{
     PeopleFilter, View,
 };
 
-/// The users, groups, organizations and audit log of one instance. The folders of this module add
-/// their operations to it.
+/// `Directory` holds the users, groups, organizations and audit log of one instance. The folders of
+/// this module add their operations to it.
 pub struct Directory {
     store: Arc<Store>,
     policy: Policy,

@@ -2,14 +2,15 @@
 
 use crate::rules::{Reason, Refusal};
 
-/// The identity provider that the instance is set up for.
+/// `Idp` is the identity provider that the instance is set up for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Idp {
     Generic,
     Entra,
 }
 
-/// The status that a taken login gets. It is a setting because GitHub's pages disagree on it.
+/// `LoginConflict` is the status that a taken login gets. It is a setting because GitHub's pages
+/// disagree on it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LoginConflict {
     Conflict,

@@ -13,7 +13,7 @@ use crate::store::{IdentityFilter, MemberFilter, MembersOf, PeopleFilter, Sessio
 /// number of statements.
 pub struct Reader(Session);
 
-/// A SCIM user, with the names of the groups that SCIM shows for them.
+/// `Identity` is a SCIM user, with the names of the groups that SCIM shows for them.
 pub struct Identity {
     pub record: UserRecord,
     pub groups: Vec<String>,

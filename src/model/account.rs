@@ -4,7 +4,7 @@
 use crate::base::Timestamp;
 use crate::scim::render::Meta;
 
-/// The login of the account that owns every token. The first migration creates it.
+/// `ADMIN_LOGIN` is the login of the account that owns every token. The first migration creates it.
 pub const ADMIN_LOGIN: &str = "scim-admin";
 pub const ADMIN_ID: i64 = 1;
 
@@ -41,7 +41,8 @@ impl Account {
     }
 }
 
-/// An account, with the id of the SCIM user that is linked to it, if there is one.
+/// `LinkedAccount` is an account, with the id of the SCIM user that is linked to it, if there is
+/// one.
 pub struct LinkedAccount {
     pub account: Account,
     pub scim_id: Option<String>,

@@ -7,11 +7,11 @@ use serde_json::{Map, Value};
 
 use crate::base::Timestamp;
 
-/// The action of a SAML sign-in. It is the only event whose actor is the user. The actor of every
-/// other event is the account that owns the tokens.
+/// `SIGN_IN_ACTION` is the action of a SAML sign-in. It is the only event whose actor is the user.
+/// The actor of every other event is the account that owns the tokens.
 pub const SIGN_IN_ACTION: &str = "business.sso_response";
 
-/// An event that is ready to be stored.
+/// `NewEvent` is an event that is ready to be stored.
 #[derive(Clone, Deserialize)]
 pub struct NewEvent {
     pub action: Cow<'static, str>,
@@ -23,7 +23,7 @@ pub struct NewEvent {
     pub organization: Option<String>,
 }
 
-/// An event in the audit log.
+/// `AuditEvent` is an event in the audit log.
 pub struct AuditEvent {
     pub id: i64,
     pub created: Timestamp,
@@ -31,7 +31,7 @@ pub struct AuditEvent {
     pub details: Map<String, Value>,
 }
 
-/// A search of the audit log. All names in it are in lower case.
+/// `AuditQuery` is a search of the audit log. All names in it are in lower case.
 #[derive(Default)]
 pub struct AuditQuery {
     /// Each term is an action such as `user.suspend`, or a category such as `user`.
@@ -46,8 +46,8 @@ pub struct AuditQuery {
     pub after: Option<i64>,
 }
 
-/// The search terms for one field. An event must match one of `wanted`, if there are any, and none
-/// of `unwanted`.
+/// `Terms` holds the search terms for one field. An event must match one of `wanted`, if there are
+/// any, and none of `unwanted`.
 pub struct Terms<T> {
     pub wanted: Vec<T>,
     pub unwanted: Vec<T>,
@@ -59,7 +59,7 @@ impl<T> Default for Terms<T> {
     }
 }
 
-/// A span of time that includes both of its ends.
+/// `Period` is a span of time that includes both of its ends.
 pub struct Period {
     pub first: Timestamp,
     pub last: Timestamp,

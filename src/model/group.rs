@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::scim::render::{Meta, Resource};
 
-/// A stored group, without its members.
+/// `GroupRecord` is a stored group, without its members.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GroupRecord {
     /// The group's row number. It gives the order of creation, and is `group_id` in the REST API.
@@ -25,7 +25,8 @@ impl From<GroupRecord> for Resource {
     }
 }
 
-/// The fields of a user that are needed to add them to a group or to remove them from it.
+/// `GroupMember` holds the fields of a user that are needed to add them to a group or to remove
+/// them from it.
 #[derive(Debug)]
 pub struct GroupMember {
     pub seq: i64,

@@ -5,7 +5,7 @@
 
 use super::account::LinkedAccount;
 
-/// An organization or a team, identified by its id.
+/// `OrgOrTeam` is an organization or a team, identified by its id.
 #[derive(Clone, Copy)]
 pub enum OrgOrTeam {
     Organization(i64),
@@ -39,14 +39,14 @@ impl MemberRole {
     }
 }
 
-/// A direct membership as it is stored.
+/// `DirectMember` is a direct membership as it is stored.
 #[derive(Clone, Copy)]
 pub struct DirectMember {
     pub account_id: i64,
     pub role: MemberRole,
 }
 
-/// A member of an organization or a team.
+/// `Membership` is a member of an organization or a team.
 pub struct Membership {
     pub person: LinkedAccount,
     pub role: MemberRole,
@@ -55,7 +55,8 @@ pub struct Membership {
     pub is_inherited: bool,
 }
 
-/// One reason why an account is in an organization. An account can have several.
+/// `MembershipSource` is one reason why an account is in an organization. An account can have
+/// several.
 pub struct MembershipSource {
     pub organization_id: i64,
     pub organization: String,

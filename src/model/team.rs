@@ -2,7 +2,7 @@
 
 use crate::scim::render::Meta;
 
-/// A stored team, without its members.
+/// `Team` is a stored team, without its members.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Team {
     pub id: i64,

@@ -4,7 +4,7 @@ use super::account::Account;
 use crate::scim::render::Meta;
 use crate::scim::user::User;
 
-/// A stored SCIM user, with the account that is linked to it.
+/// `UserRecord` is a stored SCIM user, with the account that is linked to it.
 #[derive(Clone, Debug)]
 pub struct UserRecord {
     /// The user's row number, which gives the order of creation.

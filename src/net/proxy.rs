@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use ipnet::IpNet;
 use url::{Host, Position, Url};
 
-/// curl's port for an HTTP proxy whose URL has none.
+/// `DEFAULT_PORT` is curl's port for an HTTP proxy whose URL has none.
 const DEFAULT_PORT: u16 = 1080;
 
 /// An error names the variable, and never its value, which may hold a password.

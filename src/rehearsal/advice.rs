@@ -19,7 +19,7 @@ pub struct Advisor<'s, 'a> {
     pub renames: &'s Renames<'a>,
 }
 
-/// Whether an account belongs to the person who adopts it.
+/// `Ownership` says whether an account belongs to the person who adopts it.
 enum Ownership {
     /// It does. There is evidence to show, unless the account simply has their email.
     Theirs(Option<String>),

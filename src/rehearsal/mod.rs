@@ -35,7 +35,7 @@ pub use review::accept;
 pub use seed::{is_own_seed, to_seed};
 pub use teams::{LinkError, Teams};
 
-/// Everything that a rehearsal is about.
+/// `Company` is everything that a rehearsal is about.
 pub struct Company<'a> {
     pub people: &'a People,
     /// The accounts, with the renames of `plan` applied.

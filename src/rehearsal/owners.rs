@@ -23,7 +23,7 @@ pub enum Strength {
     Email,
 }
 
-/// A reason to think that an account belongs to a person.
+/// `Claim` is a reason to think that an account belongs to a person.
 pub struct Claim<'s, 'a> {
     pub attempt: &'s Attempt<'a>,
     /// The index of the account.
@@ -32,7 +32,7 @@ pub struct Claim<'s, 'a> {
     pub evidence: String,
 }
 
-/// Indexes people and accounts by folded addresses and logins. Only an address has an `@`.
+/// `Owners` indexes people and accounts by folded addresses and logins. Only an address has an `@`.
 pub struct Owners<'s, 'a> {
     sync: &'s FirstSync<'a>,
     accounts: &'a ExistingAccounts,

@@ -11,7 +11,7 @@ macro_rules! kinds {
         }
 
         impl ProblemKind {
-            /// All kinds, from the worst to the mildest.
+            /// `ALL` lists all kinds, from the worst to the mildest.
             pub const ALL: &[Self] = &[$(Self::$kind,)*];
 
             /// Returns the name in the reports. The three kinds of `other-email` share theirs.
@@ -58,7 +58,7 @@ pub struct Problem {
     pub is_accepted: bool,
 }
 
-/// A problem that is about something other than one person or one account.
+/// `OtherProblem` is a problem that is about something other than one person or one account.
 pub struct OtherProblem {
     /// What it is about: a `file`, a `team`, a `rename` or an `adoption`.
     pub subject: &'static str,

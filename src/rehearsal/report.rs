@@ -56,7 +56,8 @@ pub struct AccountResult<'a> {
     pub problem: Option<Problem>,
 }
 
-/// A rename that gives an account to its owner, in whatever order people are provisioned.
+/// `Rename` is a rename that gives an account to its owner, in whatever order people are
+/// provisioned.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Rename<'a> {
@@ -67,7 +68,7 @@ pub struct Rename<'a> {
     pub evidence: String,
 }
 
-/// An account that may need a rename, but about which a person has to decide.
+/// `Decision` is an account that may need a rename, but about which a person has to decide.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Decision<'a> {
@@ -78,7 +79,7 @@ pub struct Decision<'a> {
     pub advice: String,
 }
 
-/// What linking does to a team. Each list has sorted logins.
+/// `TeamResult` says what linking does to a team. Each list has sorted logins.
 #[derive(Serialize)]
 pub struct TeamResult<'a> {
     pub org: &'a str,

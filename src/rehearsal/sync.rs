@@ -16,7 +16,8 @@ use crate::scim::USER_URN;
 
 const RIVALS_NAMED: usize = 3;
 
-/// What the sync does with each person, when they are sent in the order of the file.
+/// `FirstSync` says what the sync does with each person, when they are sent in the order of the
+/// file.
 pub struct FirstSync<'a> {
     pub people: Vec<Attempt<'a>>,
     /// The keys are folded logins, and the values index `people`.
@@ -32,7 +33,7 @@ pub struct Attempt<'a> {
     pub findings: Vec<String>,
 }
 
-/// The people whose `userName` gives one login.
+/// `LoginUsers` holds the people whose `userName` gives one login.
 #[derive(Default)]
 struct LoginUsers {
     /// Those who are sent, each once and sorted by `userName`, so that the file's order does not show.

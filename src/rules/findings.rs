@@ -11,11 +11,11 @@ use super::refusal::{Reason, Refusal};
 use super::rule_levels::RuleLevels;
 use super::table::Rule;
 
-/// The most findings that one request keeps for each rule. A PATCH can break the same rule 100,000
-/// times, and the first few are enough.
+/// `KEPT_PER_RULE` is the most findings that one request keeps for each rule. A PATCH can break the
+/// same rule 100,000 times, and the first few are enough.
 pub const KEPT_PER_RULE: usize = 10;
 
-/// One violation of a rule. At the level `note`, it is called a note.
+/// `Finding` is one violation of a rule. At the level `note`, it is called a note.
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
     pub rule: Rule,
@@ -26,8 +26,9 @@ pub struct Finding {
     pub advice: &'static str,
 }
 
-/// Collects the findings of one request. Breaking a denied rule does not stop the parsing, so that
-/// the refusal can list every problem. [`Findings::ensure_none_denied`] builds that refusal.
+/// `Findings` collects the findings of one request. Breaking a denied rule does not stop the
+/// parsing, so that the refusal can list every problem. [`Findings::ensure_none_denied`] builds
+/// that refusal.
 ///
 /// Every stage of a request adds to the same list, so it is shared by reference.
 pub struct Findings {

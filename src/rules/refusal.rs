@@ -2,10 +2,11 @@
 
 use crate::base::Malformed;
 
-/// The prefix of GitHub's error detail for a body that does not match its schema.
+/// `MISCONFIGURED` is the prefix of GitHub's error detail for a body that does not match its
+/// schema.
 const MISCONFIGURED: &str = "Misconfigured IdP, missing or misconfigured attributes:";
 
-/// The category of a refusal, which decides the HTTP status and the `scimType`.
+/// `Reason` is the category of a refusal, which decides the HTTP status and the `scimType`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
     /// The body is not JSON.
@@ -40,7 +41,7 @@ impl Reason {
     }
 }
 
-/// A refused request's reason and message.
+/// `Refusal` holds a refused request's reason and message.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}{}", hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default())]
 pub struct Refusal {

@@ -4,8 +4,8 @@
 use super::level::Level;
 use super::table::Rule;
 
-/// A preset for all levels: warn for every rule, use each rule's default, or deny every rule.
-/// No mode changes the level of a note.
+/// `Mode` is a preset for all levels: warn for every rule, use each rule's default, or deny every
+/// rule. No mode changes the level of a note.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Lenient,
@@ -13,7 +13,7 @@ pub enum Mode {
     Strict,
 }
 
-/// The level of each rule, indexed by [`Rule`].
+/// `RuleLevels` holds the level of each rule, indexed by [`Rule`].
 #[derive(Clone, Copy, Debug)]
 pub struct RuleLevels([Level; Rule::ALL.len()]);
 

@@ -26,14 +26,14 @@ pub struct NameId {
     pub format: Option<String>,
 }
 
-/// The contents of a `SubjectConfirmationData` element.
+/// `Confirmation` holds the contents of a `SubjectConfirmationData` element.
 pub struct Confirmation {
     pub recipient: Option<String>,
     pub in_response_to: Option<String>,
     pub limits: Vec<TimeLimit>,
 }
 
-/// A time at which an assertion starts or stops being valid.
+/// `TimeLimit` is a time at which an assertion starts or stops being valid.
 pub struct TimeLimit {
     /// The name of the XML attribute, such as `NotBefore`.
     pub name: &'static str,

@@ -21,7 +21,8 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-/// An error in decoding a message. Each text completes a sentence such as "The response …".
+/// `BindingError` is an error in decoding a message. Each text completes a sentence such as "The
+/// response …".
 #[derive(Debug, thiserror::Error)]
 pub enum BindingError {
     #[error("is empty")]

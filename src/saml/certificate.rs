@@ -18,7 +18,8 @@ pub struct Certificate {
     pub fingerprint: String,
 }
 
-/// An error in a certificate. No message quotes the input, which could be a private key.
+/// `CertificateError` is an error in a certificate. No message quotes the input, which could be a
+/// private key.
 #[derive(Debug, thiserror::Error)]
 pub enum CertificateError {
     #[error("holds no certificate in PEM, DER or base64")]

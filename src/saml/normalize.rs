@@ -4,7 +4,7 @@
 //! The parser does only a part of that. A signature covers the normalised form, so a parser that
 //! differs refuses valid signatures, and accepts some changes to signed text.
 
-/// Markup that ends only at its own delimiter, whatever quotes it holds.
+/// `OPAQUE` lists markup that ends only at its own delimiter, whatever quotes it holds.
 const OPAQUE: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
 
 /// Turns each line end into LF, and each literal LF or tab in an attribute value into a space. A

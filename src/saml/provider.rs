@@ -6,7 +6,7 @@ use super::binding;
 use super::certificate::{Certificate, CertificateError};
 use super::xml::{self, METADATA, Node, SIGNATURE, XmlError, XmlText};
 
-/// The identity provider's settings.
+/// `IdentityProvider` holds the identity provider's settings.
 pub struct IdentityProvider {
     pub sso_url: Url,
     /// The certificates that may sign a response. There is at least one.
@@ -21,7 +21,7 @@ pub struct IdentityProvider {
     pub username_attribute: Option<String>,
 }
 
-/// The settings that an identity provider's metadata gives.
+/// `Metadata` holds the settings that an identity provider's metadata gives.
 #[derive(Default)]
 pub struct Metadata {
     pub issuer: Option<String>,
@@ -30,7 +30,8 @@ pub struct Metadata {
     pub certificates: Vec<Certificate>,
 }
 
-/// An error in the metadata. Each message completes a sentence that starts with the file's name.
+/// `MetadataError` is an error in the metadata. Each message completes a sentence that starts with
+/// the file's name.
 #[derive(Debug, thiserror::Error)]
 pub enum MetadataError {
     #[error("{0}")]

@@ -29,7 +29,7 @@ pub struct SamlResponse {
     pub(super) assertion: Option<Assertion>,
 }
 
-/// The reason why a text is not a SAML response.
+/// `ResponseError` is the reason why a text is not a SAML response.
 #[derive(Debug, thiserror::Error)]
 pub enum ResponseError {
     #[error("The SAML response {0}.")]

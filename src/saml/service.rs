@@ -87,8 +87,8 @@ fn text_element(xml: &mut XmlWriter, name: &str, text: &str) {
     xml.end_element(name);
 }
 
-/// The key that signs the ids of our requests with an HMAC. Any replica can then recognize an id,
-/// and nothing has to be stored for an anonymous visitor.
+/// `RequestKey` is the key that signs the ids of our requests with an HMAC. Any replica can then
+/// recognize an id, and nothing has to be stored for an anonymous visitor.
 pub struct RequestKey(hmac::Key);
 
 impl RequestKey {

@@ -12,15 +12,16 @@ use super::provider::IdentityProvider;
 use super::xml::{MAX_PREFIXES, Node, SIGNATURE};
 use crate::base::text::quote;
 
-/// GitHub's message for a missing or invalid signature.
+/// `NOT_SIGNED` is GitHub's message for a missing or invalid signature.
 pub const NOT_SIGNED: &str = "SAML Response is not signed or has been modified.";
-/// GitHub's message for a signature by another certificate, or with other methods than the chosen ones.
+/// `MISMATCH` is GitHub's message for a signature by another certificate, or with other methods
+/// than the chosen ones.
 const MISMATCH: &str = "Digest mismatch.";
 
 const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
 
-/// A signature or digest algorithm.
+/// `Method` is a signature or digest algorithm.
 struct Method<T: 'static> {
     uri: &'static str,
     name: &'static str,

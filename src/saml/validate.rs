@@ -14,7 +14,7 @@ use crate::base::text::{quote, quote_long, quote_some};
 
 const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
 
-/// The settings and circumstances that a response is validated against.
+/// `ValidationContext` holds the settings and circumstances that a response is validated against.
 pub struct ValidationContext<'a> {
     pub service: &'a ServiceProvider,
     pub provider: &'a IdentityProvider,
@@ -22,7 +22,7 @@ pub struct ValidationContext<'a> {
     pub delivery: Delivery<'a>,
 }
 
-/// How a response reached the server.
+/// `Delivery` says how a response reached the server.
 #[derive(Clone, Copy)]
 pub enum Delivery<'a> {
     /// A browser posted it to sign in.

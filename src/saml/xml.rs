@@ -17,18 +17,20 @@ pub const ASSERTION: &str = "urn:oasis:names:tc:SAML:2.0:assertion";
 pub const METADATA: &str = "urn:oasis:names:tc:SAML:2.0:metadata";
 pub const SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#";
 
-/// The largest document, which is enough for an assertion with two thousand groups.
+/// `MAX_BYTES` is the largest document, which is enough for an assertion with two thousand groups.
 pub const MAX_BYTES: usize = 512 * 1024;
 const MAX_DEPTH: u32 = 32;
-/// The most attributes on one element. The parser takes quadratic time in this number.
+/// `MAX_ATTRIBUTES` is the most attributes on one element. The parser takes quadratic time in this
+/// number.
 const MAX_ATTRIBUTES: usize = 64;
-/// The most nodes in a document. Canonical XML can repeat every namespace on every element, so this
-/// limit and the next two bound its length.
+/// `MAX_NODES` is the most nodes in a document. Canonical XML can repeat every namespace on every
+/// element, so this limit and the next two bound its length.
 const MAX_NODES: usize = 20_000;
 pub const MAX_PREFIXES: usize = 32;
 const MAX_NAMESPACE_BYTES: usize = 256;
 
-/// An error in parsing XML. Each message completes a sentence such as "The response …".
+/// `XmlError` is an error in parsing XML. Each message completes a sentence such as "The response
+/// …".
 #[derive(Debug, thiserror::Error)]
 pub enum XmlError {
     #[error("is larger than {} KiB", MAX_BYTES >> 10)]
@@ -117,7 +119,7 @@ fn check_bounds(document: &Document) -> Result<(), XmlError> {
     Ok(())
 }
 
-/// An XML element, together with its document.
+/// `Node` is an XML element, together with its document.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     pub document: &'a Document<'a>,

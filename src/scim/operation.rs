@@ -16,8 +16,8 @@ pub enum Op {
     Remove,
 }
 
-/// One operation on one attribute. An operation without a path is split into one of these for each
-/// key of its value.
+/// `Operation` is one operation on one attribute. An operation without a path is split into one of
+/// these for each key of its value.
 pub struct Operation<'a> {
     pub op: Op,
     /// The attribute's name, in lower case.

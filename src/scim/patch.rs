@@ -57,7 +57,7 @@ struct PatchParser<'a, 'v> {
     visit: &'a mut Visitor<'v>,
 }
 
-/// The parts of an operation other than its path.
+/// `OperationParts` holds the parts of an operation other than its path.
 #[derive(Clone, Copy)]
 struct OperationParts<'a> {
     op: Op,

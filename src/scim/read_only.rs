@@ -10,7 +10,7 @@ use crate::rules::{Findings, Rule};
 
 pub const READ_ONLY: [&str; 3] = ["id", "meta", "groups"];
 
-/// The operation that a request body is for. An update carries the id from its URL.
+/// `Purpose` is the operation that a request body is for. An update carries the id from its URL.
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
     Create,

@@ -12,7 +12,7 @@ use super::selection::Selection;
 use crate::base::Timestamp;
 use crate::base::paging::Page;
 
-/// The times at which a resource was created and last modified.
+/// `Meta` holds the times at which a resource was created and last modified.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Meta {
@@ -26,7 +26,7 @@ impl Meta {
     }
 }
 
-/// A reference to a group's member, or to a user's group.
+/// `Reference` is a reference to a group's member, or to a user's group.
 #[derive(Debug, Deserialize)]
 pub struct Reference {
     /// A sort key that puts the referenced resources in the order of their creation.
@@ -35,7 +35,7 @@ pub struct Reference {
     pub display: Option<String>,
 }
 
-/// A user or a group as it was loaded for rendering.
+/// `Resource` is a user or a group as it was loaded for rendering.
 #[derive(Debug)]
 pub struct Resource {
     pub id: String,
@@ -46,7 +46,7 @@ pub struct Resource {
     pub meta: Meta,
 }
 
-/// Writes resources of one type as JSON, with the attributes that a request selected.
+/// `Renderer` writes resources of one type as JSON, with the attributes that a request selected.
 pub struct Renderer<'a> {
     resource_type: ResourceType,
     /// The URL of the SCIM root, escaped for a JSON string. Ids need no escaping.

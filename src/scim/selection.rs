@@ -11,10 +11,10 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const ALWAYS_RETURNED: [&str; 2] = ["schemas", "id"];
 
-/// An attribute's name and an optional sub-attribute, both in lower case.
+/// `AttributeName` is an attribute's name and an optional sub-attribute, both in lower case.
 type AttributeName = (String, Option<String>);
 
-/// The attributes that a request wants in its response.
+/// `Selection` holds the attributes that a request wants in its response.
 #[derive(Default)]
 pub struct Selection {
     only: Option<Vec<AttributeName>>,

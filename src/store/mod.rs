@@ -48,7 +48,7 @@ pub use snapshot::Snapshot;
 const POSTGRES_CONNECTIONS: usize = 9;
 const SQLITE_CONNECTIONS: usize = 5;
 
-/// An open database.
+/// `Store` is an open database.
 ///
 /// A task must hold only one session or transaction at a time, because the database may have only
 /// one connection.

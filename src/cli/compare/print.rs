@@ -7,7 +7,8 @@ use crate::base::text::one_line;
 use crate::cli::output::{Format, table_code};
 use crate::compare::{Comparison, ComparisonRow, FittedSettings};
 
-/// The most skipped probes that are listed by name for one reason. More than this are only counted.
+/// `NAMED` is the most skipped probes that are listed by name for one reason. More than this are
+/// only counted.
 const NAMED: usize = 5;
 
 pub fn report(

@@ -24,7 +24,7 @@ pub fn all() -> Vec<Probe> {
     parts.into_iter().flatten().collect()
 }
 
-/// The rules that have no probe, each with the reason.
+/// `UNPROBED` lists the rules that have no probe, each with the reason.
 pub const UNPROBED: [(Rule, &str); 7] = [
     (
         Rule::ReservedLogin,

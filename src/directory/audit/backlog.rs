@@ -13,7 +13,7 @@ use crate::directory::Directory;
 use crate::model::NewEvent;
 use crate::store::Result;
 
-/// The JSON in one row of the backlog.
+/// `BacklogBatch` is the JSON in one row of the backlog.
 #[derive(Deserialize)]
 struct BacklogBatch {
     /// Each event is repeated for each of these people, who are given as a login, an account id

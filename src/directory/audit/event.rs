@@ -7,7 +7,7 @@ use crate::model::{Account, GroupMember, GroupRecord, LinkedAccount, NewEvent, T
 use crate::scim::ResourceType;
 use crate::store;
 
-/// The SCIM request behind a change, as the audit log shows it.
+/// `ScimCall` is the SCIM request behind a change, as the audit log shows it.
 #[derive(Clone, Copy)]
 pub struct ScimCall<'a> {
     pub resource: ResourceType,
@@ -15,7 +15,8 @@ pub struct ScimCall<'a> {
     pub path: &'a str,
 }
 
-/// Something that an event is about. Each adds a few fields to the event, under GitHub's names.
+/// `About` is something that an event is about. Each adds a few fields to the event, under GitHub's
+/// names.
 #[derive(Clone, Copy)]
 pub enum About<'a> {
     User(EventUser<'a>),
@@ -41,7 +42,7 @@ impl<'a> About<'a> {
     }
 }
 
-/// A person as an event names them.
+/// `EventUser` is a person as an event names them.
 #[derive(Clone, Copy)]
 pub struct EventUser<'a> {
     pub login: &'a str,

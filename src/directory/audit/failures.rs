@@ -16,12 +16,13 @@ use crate::model::NewEvent;
 use crate::scim::ResourceType;
 use crate::store::{self, Store};
 
-/// How long a response waits for its event. After that, the event is logged when its turn comes.
+/// `MAX_WAIT` is how long a response waits for its event. After that, the event is logged when its
+/// turn comes.
 const MAX_WAIT: Duration = Duration::from_millis(100);
-/// The most events that may wait for the write lock. This bounds their memory.
+/// `MAX_PENDING` is the most events that may wait for the write lock. This bounds their memory.
 const MAX_PENDING: usize = 10_000;
 
-/// Keeps count of the events that are not in the log yet. Each holds one permit.
+/// `FailureLog` keeps count of the events that are not in the log yet. Each holds one permit.
 pub struct FailureLog(Arc<Semaphore>);
 
 impl Default for FailureLog {

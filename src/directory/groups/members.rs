@@ -13,7 +13,8 @@ use crate::rules::{Findings, KEPT_PER_RULE, Rule};
 use crate::scim::group::MemberEdit;
 use crate::store::{MemberMatch, Session, TeamQuery};
 
-/// The users who join and leave a group. Those who stay as they are do not appear.
+/// `MemberChanges` holds the users who join and leave a group. Those who stay as they are do not
+/// appear.
 pub struct MemberChanges {
     added: Vec<GroupMember>,
     removed: Vec<GroupMember>,

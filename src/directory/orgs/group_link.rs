@@ -15,7 +15,7 @@ use crate::model::{GroupRecord, LinkedAccount, Team};
 use crate::rules::Reason;
 use crate::store::{Session, TeamQuery};
 
-/// A group, with the teams that are linked to it and a page of its members.
+/// `GroupUsage` is a group, with the teams that are linked to it and a page of its members.
 pub struct GroupUsage {
     pub group: GroupRecord,
     pub teams: Vec<Team>,

@@ -15,7 +15,7 @@ use crate::model::{
 use crate::rules::{Findings, Reason, Rule};
 use crate::store::{MembersOf, Session};
 
-/// What happens to somebody who is added to a team, but is not in its organization.
+/// `Outsider` says what happens to somebody who is added to a team, but is not in its organization.
 #[derive(Clone, Copy)]
 pub enum Outsider {
     Joins,

@@ -11,7 +11,7 @@ use crate::model::{Account, DirectMember, GroupRecord, MemberRole, Team};
 use crate::rules::Refusal;
 use crate::scim::read::storable;
 
-/// Resolves the logins and the groups that an organization's entry refers to.
+/// `TeamResolver` resolves the logins and the groups that an organization's entry refers to.
 pub struct TeamResolver<'a> {
     /// The account id for each folded login.
     pub logins: &'a HashMap<String, i64>,
@@ -20,7 +20,8 @@ pub struct TeamResolver<'a> {
     pub groups_by_name: &'a HashMap<String, Vec<i64>>,
 }
 
-/// What a team's entry says about nesting. It can be applied only once all teams have their ids.
+/// `Nesting` holds what a team's entry says about nesting. It can be applied only once all teams
+/// have their ids.
 struct Nesting {
     parent: Option<String>,
     states_privacy: bool,

@@ -13,7 +13,8 @@ use crate::model::{SIGN_IN_ACTION, UserRecord, new_id};
 use crate::saml::{Assertion, RequestKey};
 use crate::store::UserKey;
 
-/// How long an expired assertion is remembered, in case a replica's clock is behind.
+/// `CLOCK_MARGIN` is how long an expired assertion is remembered, in case a replica's clock is
+/// behind.
 const CLOCK_MARGIN: TimeDelta = TimeDelta::hours(1);
 
 pub enum SignInOutcome {

@@ -12,7 +12,7 @@ use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
 use crate::store::AccountQuery;
 
-/// The fields of a new account that has no SCIM user.
+/// `LocalAccount` holds the fields of a new account that has no SCIM user.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a login")]
 pub struct LocalAccount {

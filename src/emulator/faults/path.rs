@@ -4,8 +4,8 @@ use crate::base::text::quote;
 use crate::config::{GRAPHQL_PATH, REST_ROOT};
 use crate::scim::limits;
 
-/// The endpoints of RFC 7644. A client may call those that GHES lacks, so a fault may hit them too.
-/// The first five are served.
+/// `SCIM_ENDPOINTS` lists the endpoints of RFC 7644. A client may call those that GHES lacks, so a
+/// fault may hit them too. The first five are served.
 const SCIM_ENDPOINTS: [&str; 8] = [
     "/Users",
     "/Groups",
@@ -16,7 +16,7 @@ const SCIM_ENDPOINTS: [&str; 8] = [
     "/Me",
     "/.search",
 ];
-/// The first segments of the REST routes that are emulated.
+/// `REST_ENDPOINTS` lists the first segments of the REST routes that are emulated.
 const REST_ENDPOINTS: [&str; 10] = [
     "/admin",
     "/enterprise",

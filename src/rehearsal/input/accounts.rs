@@ -13,10 +13,10 @@ use super::shapes::column_matches;
 use super::sheet::{Cell, FileKind, FileSummary, InputRow, Options, SourceFile};
 use crate::base::text::{fold, quote};
 
-/// The setup user, and the accounts that GHES makes for itself.
+/// `BUILT_IN` lists the setup user, and the accounts that GHES makes for itself.
 const BUILT_IN: [&str; 3] = ["scim-admin", "ghost", "actions-admin"];
 
-/// A user account from one of GHES's reports.
+/// `ExistingAccount` is a user account from one of GHES's reports.
 pub struct ExistingAccount {
     pub line: usize,
     pub login: String,
@@ -33,7 +33,7 @@ pub struct ExistingAccount {
     pub repositories: Option<u64>,
 }
 
-/// The users and organizations from all the `--accounts` files.
+/// `ExistingAccounts` holds the users and organizations from all the `--accounts` files.
 #[derive(Default)]
 pub struct ExistingAccounts {
     pub users: Vec<ExistingAccount>,

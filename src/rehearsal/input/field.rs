@@ -83,7 +83,7 @@ impl InputField {
     pub const OF_GROUPS: &[Self] = &[Self::Member, Self::Group];
 }
 
-/// The value of one `--column FIELD=COLUMN` flag.
+/// `ColumnOverride` is the value of one `--column FIELD=COLUMN` flag.
 #[derive(Clone)]
 pub struct ColumnOverride {
     pub field: InputField,

@@ -16,7 +16,7 @@ use crate::base::text::fold;
 /// Graph's `$expand=members` gives at most this many, with no link to the rest.
 const EXPANDED_MEMBERS: &str = "20";
 
-/// The values by which a file names one member. The most reliable comes first.
+/// `MemberIds` holds the values by which a file names one member. The most reliable comes first.
 type MemberIds = Vec<String>;
 
 #[derive(Default)]
@@ -35,7 +35,7 @@ pub struct Group {
     pub is_not_linkable: bool,
 }
 
-/// The groups from all the `--groups` files.
+/// `Groups` holds the groups from all the `--groups` files.
 #[derive(Default)]
 pub struct Groups {
     /// The key is the folded name and id.
@@ -43,7 +43,8 @@ pub struct Groups {
     pub summaries: Vec<FileSummary>,
 }
 
-/// One entry of a directory's export. Its references can be followed only once all are read.
+/// `DirectoryEntry` is one entry of a directory's export. Its references can be followed only once
+/// all are read.
 struct DirectoryEntry {
     dn: String,
     kind: ObjectKind,

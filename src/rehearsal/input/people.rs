@@ -14,8 +14,8 @@ use super::values::{self, ObjectKind};
 use crate::base::text::{excerpt, fold, is_email_address, same_folded};
 use crate::directory::Idp;
 
-/// One person in the export. A field is `None` if the file has no column for it, and empty if this
-/// person has no value.
+/// `Person` is one person in the export. A field is `None` if the file has no column for it, and
+/// empty if this person has no value.
 pub struct Person {
     pub line: usize,
     pub user_name: String,
@@ -29,7 +29,7 @@ pub struct Person {
     pub other_ids: Vec<String>,
 }
 
-/// A name or an address that may lead to a person's existing account.
+/// `OldValue` is a name or an address that may lead to a person's existing account.
 pub struct OldValue {
     pub column: String,
     pub text: String,
@@ -40,7 +40,7 @@ pub struct People {
     pub summary: FileSummary,
 }
 
-/// The lines that need a note in the report, by the kind of note.
+/// `NotedLines` holds the lines that need a note in the report, by the kind of note.
 #[derive(Default)]
 struct NotedLines {
     others: LineNumbers,

@@ -2,7 +2,7 @@
 
 use super::field::InputField;
 
-/// One kind of export, and the columns that its fields are read from.
+/// `FileShape` is one kind of export, and the columns that its fields are read from.
 pub struct FileShape {
     pub name: &'static str,
     /// The columns that tell this shape from others. `|` separates alternatives, `+` joins columns

@@ -14,23 +14,24 @@ use crate::base::text::{excerpt, quote, shell_quote};
 
 const MAX_ROWS: usize = 1_000_000;
 const COLUMNS_SHOWN: usize = 60;
-/// Entra ID's name for a `userPrincipalName` that it sends unchanged. No export has this column.
+/// `UNCHANGED_NAME` is Entra ID's name for a `userPrincipalName` that it sends unchanged. No export
+/// has this column.
 pub const UNCHANGED_NAME: &str = "originalUserPrincipalName";
 
-/// The name and the contents of an input file.
+/// `SourceFile` holds the name and the contents of an input file.
 #[derive(Clone, Copy)]
 pub struct SourceFile<'a> {
     pub name: &'a str,
     pub bytes: &'a [u8],
 }
 
-/// The flags that say how to read the files.
+/// `Options` holds the flags that say how to read the files.
 pub struct Options<'a> {
     pub overrides: &'a [ColumnOverride],
     pub encoding: Option<&'static Encoding>,
 }
 
-/// A summary of how a file was read, for the report.
+/// `FileSummary` is a summary of how a file was read, for the report.
 #[derive(Serialize)]
 pub struct FileSummary {
     pub file: String,
@@ -64,7 +65,7 @@ impl FileSummary {
     }
 }
 
-/// The kind of file that is expected.
+/// `FileKind` is the kind of file that is expected.
 #[derive(Clone, Copy)]
 pub enum FileKind {
     People,
@@ -91,7 +92,7 @@ pub struct Cell<'a> {
     pub is_fallback: bool,
 }
 
-/// The mapping from fields to the columns of one file.
+/// `Layout` is the mapping from fields to the columns of one file.
 struct Layout<'a> {
     columns: &'a [String],
     /// The indexes of the columns that are read.

@@ -7,7 +7,7 @@ use super::known_shapes::ONELOGIN;
 use super::shapes::column_matches;
 use super::sheet::{Cell, InputRow};
 
-/// The flags of Active Directory's `userAccountControl`.
+/// `DISABLED` holds the flags of Active Directory's `userAccountControl`.
 const DISABLED: u64 = 2;
 const COMPUTER_OR_TRUST: u64 = 2048 | 4096 | 8192;
 

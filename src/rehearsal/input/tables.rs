@@ -11,14 +11,14 @@ use super::sheet::{FileKind, FileSummary, InputRow, Options, SourceFile};
 
 type Read<T> = Result<(Vec<T>, FileSummary), InputError>;
 
-/// One member of a team. `login` is empty for a team without members.
+/// `TeamRow` is one member of a team. `login` is empty for a team without members.
 pub struct TeamRow {
     pub organization: String,
     pub team: String,
     pub login: String,
 }
 
-/// A team and the group to link it to. `group` is empty for a team that stays unlinked.
+/// `Link` is a team and the group to link it to. `group` is empty for a team that stays unlinked.
 #[derive(Clone)]
 pub struct Link {
     pub organization: String,
@@ -35,7 +35,8 @@ pub struct PlanRow {
     pub external_id: String,
 }
 
-/// A row of the CSV report, with its cells as the report or a spreadsheet wrote them.
+/// `ReviewedRow` is a row of the CSV report, with its cells as the report or a spreadsheet wrote
+/// them.
 pub struct ReviewedRow {
     pub line: usize,
     /// The cells `kind`, `userName`, `login` and `email`, which say whom the row is about.

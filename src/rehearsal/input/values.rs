@@ -91,7 +91,7 @@ fn unhex(digits: &str) -> Option<Vec<u8>> {
     digits.as_bytes().chunks(2).map(byte).collect()
 }
 
-/// What kind of thing a row of a directory stands for.
+/// `ObjectKind` says what kind of thing a row of a directory stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ObjectKind {
     User,

@@ -22,7 +22,7 @@ pub use links::LinkError;
 const PAGE_SIZES: [usize; 2] = [30, 100];
 const NAMED: usize = 10;
 
-/// The teams before the rollout, each with the group that it will be linked to.
+/// `Teams` holds the teams before the rollout, each with the group that it will be linked to.
 #[derive(Default)]
 pub struct Teams {
     /// The key is the folded organization and the team's slug.

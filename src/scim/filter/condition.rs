@@ -3,7 +3,7 @@
 use super::syntax::Operator;
 use crate::base::text::fold;
 
-/// A filter whose attribute names are resolved and whose values are typed.
+/// `Condition` is a filter whose attribute names are resolved and whose values are typed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Condition {
     Constant(bool),
@@ -24,7 +24,7 @@ pub enum Scalar {
     Bool(bool),
 }
 
-/// A multi-valued attribute.
+/// `Collection` is a multi-valued attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Collection {
     Emails,
@@ -33,7 +33,7 @@ pub enum Collection {
     Members,
 }
 
-/// A single-valued attribute or sub-attribute that a filter can test.
+/// `Field` is a single-valued attribute or sub-attribute that a filter can test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Id,

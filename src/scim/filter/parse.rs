@@ -6,7 +6,8 @@ use super::syntax::{AttrPath, Filter, Literal, Operator, PatchPath};
 use crate::rules::{Reason, Refusal};
 use crate::scim::limits;
 
-/// A syntax error. Each message completes a sentence such as "The filter …".
+/// `SyntaxError` says why a filter or a path does not parse. Each message completes a sentence such
+/// as "The filter …".
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SyntaxError {
     #[error("is longer than {} bytes (4 KiB)", limits::FILTER_BYTES)]

@@ -35,8 +35,8 @@ pub fn resolve_element_filter(
     resolver.filter(filter, Scope::Element(collection))
 }
 
-/// The namespace in which an attribute name is looked up: the resource itself, or the attribute
-/// before a bracket or a dot.
+/// `Scope` is the namespace in which an attribute name is looked up: the resource itself, or the
+/// attribute before a bracket or a dot.
 #[derive(Clone, Copy)]
 enum Scope {
     Resource,
@@ -46,7 +46,7 @@ enum Scope {
     Unknown,
 }
 
-/// The thing that an attribute name refers to.
+/// `ResolvedAttribute` is the thing that an attribute name refers to.
 #[derive(Clone, Copy)]
 enum ResolvedAttribute {
     Field(Field),

@@ -17,7 +17,8 @@ pub enum Filter {
     Parenthesised(Box<Filter>),
 }
 
-/// An attribute's name, with an optional schema URN before it and sub-attribute after it.
+/// `AttrPath` is an attribute's name, with an optional schema URN before it and sub-attribute after
+/// it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AttrPath {
     pub schema: Option<String>,
@@ -25,15 +26,16 @@ pub struct AttrPath {
     pub sub: Option<String>,
 }
 
-/// The target of a PATCH operation. In `emails[type eq "work"].value`, `value` is `attribute.sub`.
+/// `PatchPath` is the target of a PATCH operation. In `emails[type eq "work"].value`, `value` is
+/// `attribute.sub`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PatchPath {
     pub attribute: AttrPath,
     pub filter: Option<Filter>,
 }
 
-/// A value in a comparison. It stays text, because the meaning of a bare word depends on the
-/// attribute: for `externalId`, `true` is a string.
+/// `Literal` is a value in a comparison. It stays text, because the meaning of a bare word depends
+/// on the attribute: for `externalId`, `true` is a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Literal {
     Quoted(String),

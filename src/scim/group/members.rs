@@ -10,7 +10,7 @@ use crate::base::text::quote;
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read;
 
-/// The net change that a request makes to a group's members.
+/// `MemberEdit` is the net change that a request makes to a group's members.
 #[derive(Debug, Default)]
 pub struct MemberEdit {
     /// How many times the request has cleared the list. An addition from an earlier generation no
@@ -19,7 +19,7 @@ pub struct MemberEdit {
     entries: IndexMap<String, MemberEntry>,
 }
 
-/// What the request did with one member id.
+/// `MemberEntry` says what the request did with one member id.
 #[derive(Debug, Default)]
 struct MemberEntry {
     added_in_generation: Option<usize>,

@@ -17,7 +17,8 @@ use crate::rules::{Findings, Refusal, Rule};
 
 pub use members::MemberEdit;
 
-/// The net effect of a POST, PUT or PATCH on a group. `None` leaves an attribute unchanged.
+/// `GroupEdit` is the net effect of a POST, PUT or PATCH on a group. `None` leaves an attribute
+/// unchanged.
 #[derive(Debug, Default)]
 pub struct GroupEdit {
     pub display_name: Option<String>,

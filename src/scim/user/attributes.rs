@@ -34,7 +34,7 @@ pub struct Name {
     pub middle_name: Option<String>,
 }
 
-/// An element of `emails` or `roles`. Only a role has `display`.
+/// `Element` is an element of `emails` or `roles`. Only a role has `display`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Element {
     pub value: String,

@@ -11,7 +11,7 @@ use crate::scim::read;
 use crate::scim::read_only::{Purpose, group_ids};
 use crate::scim::schema::USER_URN;
 
-/// A user that is being built, whose required attributes may still be missing.
+/// `Draft` is a user that is being built, whose required attributes may still be missing.
 #[derive(Default)]
 pub(super) struct Draft {
     pub external_id: Option<String>,
@@ -23,7 +23,7 @@ pub(super) struct Draft {
     pub roles: Option<Vec<Element>>,
 }
 
-/// The parsed body of a POST or PUT of a user.
+/// `UserBody` is the parsed body of a POST or PUT of a user.
 #[derive(Debug)]
 pub struct UserBody {
     user: User,

@@ -10,7 +10,7 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Collection, Field, Scalar};
 use crate::scim::{limits, read};
 
-/// One of a user's two writable lists.
+/// `List` is one of a user's two writable lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum List {
     Emails,

@@ -82,7 +82,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
     Ok(())
 }
 
-/// One operation on `emails` or `roles`.
+/// `ListEdit` is one operation on `emails` or `roles`.
 struct ListEdit<'a> {
     list: List,
     operation: &'a Operation<'a>,

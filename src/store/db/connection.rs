@@ -10,7 +10,8 @@ use super::sql::{Arg, BATCH, Dialect, Row, Sql};
 use super::timeouts::{GRACE, with_timeout};
 use crate::store::error::{Error, Result};
 
-/// The size of one COPY message. The driver keeps a buffer as large as its largest message.
+/// `COPY_BYTES` is the size of one COPY message. The driver keeps a buffer as large as its largest
+/// message.
 const COPY_BYTES: usize = 64 * 1024;
 /// A statement with more values than this is rarely repeated, so its prepared form is not kept.
 const MAX_CACHED_ARGS: usize = 600;
@@ -20,7 +21,8 @@ pub enum Driver {
     Postgres(Box<PgConnection>),
 }
 
-/// What a connection is doing. Only an idle connection may be handed to another session.
+/// `ConnectionState` says what a connection is doing. Only an idle connection may be handed to
+/// another session.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ConnectionState {
     Idle,

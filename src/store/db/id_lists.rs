@@ -13,7 +13,7 @@ use super::sql::Sql;
 
 const MAX_LISTS: usize = 8;
 
-/// A cache of the results of statements that select ids.
+/// `IdLists` is a cache of the results of statements that select ids.
 ///
 /// A result is used only at the `instance.revision` at which it was read. Every write, by any
 /// replica, raises that number, so a stale result is never used.

@@ -11,7 +11,8 @@ use super::write_lock::WriteGuard;
 use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::store::error::{Error, Result};
 
-/// A connection on which statements run one by one. `queries/` adds a method for each read.
+/// `Session` is a connection on which statements run one by one. `queries/` adds a method for each
+/// read.
 ///
 /// Dropping a session rolls back its open transaction, if it has one. So does a statement that
 /// fails, after which the session can no longer be used.
@@ -30,7 +31,7 @@ pub struct Session {
     id_lists: Option<Arc<IdLists>>,
 }
 
-/// Turns the columns of a row into a value.
+/// `ReadRow` turns the columns of a row into a value.
 type ReadRow<T> = fn(&mut Row) -> Result<T>;
 
 impl Session {

@@ -24,7 +24,7 @@ pub enum ConnectionSource {
     },
 }
 
-/// The exclusive use of a connection. Dropping it gives the connection back.
+/// `Lease` is the exclusive use of a connection. Dropping it gives the connection back.
 pub enum Lease {
     Pooled(Pooled),
     Memory(OwnedMutexGuard<Connection>),

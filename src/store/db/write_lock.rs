@@ -16,7 +16,8 @@ pub struct WriteLock(Arc<Mutex<Option<FailedBegin>>>);
 
 pub struct WriteGuard(OwnedMutexGuard<Option<FailedBegin>>);
 
-/// The last time that a writer held this lock but could not get the database's.
+/// `FailedBegin` records the last time that a writer held this lock but could not get the
+/// database's.
 struct FailedBegin {
     time: Instant,
     error: Error,

@@ -9,7 +9,7 @@ use crate::store::db::sql::{Arg, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// Which accounts to list.
+/// `AccountQuery` says which accounts to list.
 #[derive(Clone, Copy)]
 pub enum AccountQuery {
     All,
@@ -19,7 +19,7 @@ pub enum AccountQuery {
     WithoutScimUser,
 }
 
-/// How many people have an account.
+/// `AccountCounts` says how many people have an account.
 pub struct AccountCounts {
     pub total: i64,
     pub site_admins: i64,
@@ -28,7 +28,8 @@ pub struct AccountCounts {
 
 pub(super) const COLUMNS: &str = "a.id, a.kind, a.handle, a.alias, a.email, a.name, a.site_admin, \
     a.suspended, a.created, a.modified";
-/// The id of the next account. It is higher than that of any account that has been deleted, too.
+/// `NEXT_ID` is the id of the next account. It is higher than that of any account that has been
+/// deleted, too.
 pub(super) const NEXT_ID: &str = "(SELECT max(id) + 1 FROM (SELECT max(id) AS id FROM accounts \
     UNION ALL SELECT last_deleted_account_id FROM instance) AS highest)";
 const MUTABLE_COLUMNS: &str =

@@ -8,10 +8,11 @@ use crate::store::db::sql::{args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// The most events that one transaction deletes.
+/// `PRUNE_BATCH` is the most events that one transaction deletes.
 const PRUNE_BATCH: i64 = 1000;
 
-/// A row of `audit_backlog`, where schema 3 kept the events of a large change until it logged them.
+/// `BacklogRow` is a row of `audit_backlog`, where schema 3 kept the events of a large change until
+/// it logged them.
 pub struct BacklogRow {
     pub created: Timestamp,
     pub json: String,

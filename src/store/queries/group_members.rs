@@ -15,7 +15,7 @@ use crate::store::error::Result;
 const COLUMNS: &str = "u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
 const FROM_USERS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
 
-/// A user whom a request adds to a group or removes from it.
+/// `NamedUser` is a user whom a request adds to a group or removes from it.
 pub struct NamedUser {
     pub user: GroupMember,
     /// `is_member` is true if they are in the group now.

@@ -5,7 +5,7 @@ use crate::store::db::sql::{Dialect, Row, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// The tables that a seed fills. Each comes after the tables that it refers to.
+/// `TABLES` lists the tables that a seed fills. Each comes after the tables that it refers to.
 pub const TABLES: [&str; 9] = [
     "accounts",
     "users",
@@ -17,7 +17,7 @@ pub const TABLES: [&str; 9] = [
     "organization_members",
     "team_members",
 ];
-/// The tables that a seed empties.
+/// `LOGS` lists the tables that a seed empties.
 pub const LOGS: [&str; 3] = ["audit_backlog", "audit_events", "used_assertions"];
 pub const IS_NEW: &str = "SELECT count(*) FROM instance WHERE seeded + last_group_seq + last_deleted_account_id = 0 \
     AND (SELECT max(id) FROM accounts) = 1";

@@ -30,7 +30,7 @@ struct FoundUser {
     user: Result<Resource>,
 }
 
-/// The queue of lookups by one field. Its task ends when this is dropped.
+/// `Lookups` is the queue of lookups by one field. Its task ends when this is dropped.
 pub struct Lookups {
     pub field: Field,
     queue: mpsc::UnboundedSender<Lookup>,

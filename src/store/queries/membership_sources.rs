@@ -9,7 +9,7 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, NUMBERS, Row, Sql, sql};
 use crate::store::error::Result;
 
-/// A [`MembershipSource`] with ids only, for changes that move many people.
+/// `SourceIds` is a [`MembershipSource`] with ids only, for changes that move many people.
 pub struct SourceIds {
     pub account_id: i64,
     pub organization_id: i64,

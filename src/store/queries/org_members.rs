@@ -13,7 +13,7 @@ use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// Whose members to read.
+/// `MembersOf` says whose members to read.
 #[derive(Clone, Copy)]
 pub enum MembersOf<'a> {
     Organization(i64),
@@ -21,7 +21,7 @@ pub enum MembersOf<'a> {
     Team(&'a Team),
 }
 
-/// Which members to read. `None` selects both kinds.
+/// `MemberFilter` says which members to read. `None` selects both kinds.
 #[derive(Clone, Copy, Default)]
 pub struct MemberFilter {
     pub role: Option<MemberRole>,
@@ -154,7 +154,7 @@ impl Transaction {
     }
 }
 
-/// Where the direct members of an organization or a team are stored.
+/// `MemberTable` says where the direct members of an organization or a team are stored.
 struct MemberTable {
     name: &'static str,
     /// The column that holds `id`.

@@ -11,7 +11,7 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, Sql, sql};
 use crate::store::error::Result;
 
-/// What to read of each resource.
+/// `View` says what to read of each resource.
 #[derive(Clone, Copy)]
 pub enum View {
     User,

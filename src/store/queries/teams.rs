@@ -7,7 +7,7 @@ use crate::store::db::sql::{Arg, Dialect, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// Which teams to read.
+/// `TeamQuery` says which teams to read.
 #[derive(Clone, Copy)]
 pub enum TeamQuery<'a> {
     Id(i64),

@@ -7,7 +7,7 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Row, sql};
 use crate::store::error::Result;
 
-/// Which of the values that a user asks for belong to somebody else.
+/// `UserConflicts` says which of the values that a user asks for belong to somebody else.
 pub struct UserConflicts {
     pub user_name_taken: bool,
     pub external_id_taken: bool,

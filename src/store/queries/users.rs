@@ -12,7 +12,7 @@ use crate::store::db::sql::{Arg, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// An attribute to find a user by.
+/// `UserKey` is an attribute to find a user by.
 pub enum UserKey<'a> {
     Id(&'a str),
     UserName(&'a str),

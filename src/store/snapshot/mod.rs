@@ -14,7 +14,7 @@ use crate::store::db::sqlite;
 use crate::store::error::Result;
 use crate::store::queries::instance::TABLES;
 
-/// A directory that a database can be reset to.
+/// `Snapshot` is a directory that a database can be reset to.
 pub struct Snapshot {
     /// The serialized SQLite database.
     database: Vec<u8>,

@@ -9,7 +9,7 @@ use crate::store::db::transaction::Transaction;
 use crate::store::error::{Error, Result};
 use crate::store::queries::instance::{IS_NEW, LOGS, TABLES};
 
-/// Counts the reset, and restarts the numbering after the ids of the snapshot.
+/// `RECORD_RESET` counts the reset, and restarts the numbering after the ids of the snapshot.
 const RECORD_RESET: &str = "UPDATE instance SET seeded = seeded + 1, revision = revision + 1, \
     last_deleted_account_id = 0, \
     last_group_seq = (SELECT coalesce(max(seq), 0) FROM external_groups), \

@@ -24,7 +24,7 @@ const HEADER: [&str; 13] = [
     "otherEmail",
 ];
 
-/// One row of the report, in the order of [`HEADER`].
+/// `Row` is one row of the report, in the order of [`HEADER`].
 #[derive(Default)]
 struct Row<'a> {
     kind: &'a str,

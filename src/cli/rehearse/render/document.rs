@@ -17,13 +17,13 @@ pub struct Document<'a> {
     pub report: &'a RehearsalReport<'a>,
 }
 
-/// How many people or accounts have each outcome.
+/// `Counts` says how many people or accounts have each outcome.
 pub struct Counts {
     pub label: &'static str,
     pub by_outcome: Vec<(&'static str, usize)>,
 }
 
-/// The problems of one kind that have not been accepted.
+/// `Section` holds the problems of one kind that have not been accepted.
 pub struct Section<'a> {
     pub kind: ProblemKind,
     pub entries: Vec<Entry<'a>>,

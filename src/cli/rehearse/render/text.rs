@@ -7,7 +7,7 @@ use super::document::{Counts, Document, Entry, columns_of, name_of};
 use crate::base::text::{excerpt, one_line};
 use crate::rehearsal::some_of;
 
-/// The most entries that are shown under one heading.
+/// `SHOWN` is the most entries that are shown under one heading.
 const SHOWN: usize = 50;
 const LOGINS_SHOWN: usize = 10;
 

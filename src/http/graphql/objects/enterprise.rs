@@ -11,7 +11,7 @@ use crate::http::rest::shapes::node_id;
 use crate::model::{ADMIN_LOGIN, UserRecord};
 use crate::scim::user::Element;
 
-/// The id of the one enterprise, which the audit log calls `business_id`.
+/// `ID` is the id of the one enterprise, which the audit log calls `business_id`.
 const ID: i64 = 1;
 const MAX_ORGANIZATION_LOGINS: usize = 1000;
 

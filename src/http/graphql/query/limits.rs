@@ -11,7 +11,7 @@ pub const MAX_PAGE_SIZE: i64 = 100;
 const MAX_NODES: u64 = 500_000;
 
 const MAX_BYTES: usize = 64 * 1024;
-/// The parser's limit, which counts brackets of every kind.
+/// `MAX_NESTING` is the parser's limit, which counts brackets of every kind.
 pub const MAX_NESTING: usize = 64;
 const MAX_DEPTH: usize = 25;
 const MAX_FIELDS: usize = 5000;

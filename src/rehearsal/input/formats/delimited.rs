@@ -6,7 +6,7 @@ use super::InputError;
 use super::table::{LineCounter, LineNumbers, RowVisitor, Table, is_secret};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
-/// How many non-blank lines are tried as the header.
+/// `CANDIDATES` is how many non-blank lines are tried as the header.
 const CANDIDATES: usize = 20;
 const MAX_HEADER_BYTES: usize = 64 << 10;
 

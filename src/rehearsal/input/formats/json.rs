@@ -10,7 +10,8 @@ use serde_json::value::RawValue;
 use super::InputError;
 use super::table::{LineCounter, MAX_COLUMNS, RowVisitor, TOO_MANY_COLUMNS, Table};
 
-/// The keys under which Microsoft Graph, Google, SCIM and JumpCloud list their entries.
+/// `LISTS` lists the keys under which Microsoft Graph, Google, SCIM and JumpCloud list their
+/// entries.
 const LISTS: [&str; 4] = ["value", "users", "Resources", "results"];
 const NEXT_PAGE: [&str; 2] = ["@odata.nextLink", "nextPageToken"];
 const TOTALS: [&str; 2] = ["totalResults", "totalCount"];
@@ -20,7 +21,7 @@ const MAX_GROUP_MIB: usize = 64;
 /// Objects that are nested deeper than this give no columns.
 const MAX_NESTING: usize = 4;
 
-/// The name and the text of each cell in a row.
+/// `Row` holds the name and the text of each cell in a row.
 type Row = Vec<(String, String)>;
 
 #[derive(Default)]

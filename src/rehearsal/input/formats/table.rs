@@ -5,7 +5,7 @@ use super::InputError;
 pub const MAX_COLUMNS: usize = 2000;
 pub const TOO_MANY_COLUMNS: InputError = InputError::TooLarge("2,000 different keys");
 
-/// A callback that receives a row's line number and the requested cells.
+/// `RowVisitor` is a callback that receives a row's line number and the requested cells.
 pub type RowVisitor<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputError>;
 
 pub trait Table {
@@ -38,7 +38,7 @@ pub fn is_secret(column: &str) -> bool {
     ["passw", "pwd", "kennwort", "secret"].iter().any(|word| name.contains(word))
 }
 
-/// Tracks the line number while a text is read from start to end.
+/// `LineCounter` tracks the line number while a text is read from start to end.
 pub struct LineCounter<'a> {
     text: &'a str,
     offset: usize,
@@ -61,7 +61,8 @@ impl<'a> LineCounter<'a> {
     }
 }
 
-/// The numbers of the lines that share an irregularity, so that one note can cover them all.
+/// `LineNumbers` holds the numbers of the lines that share an irregularity, so that one note can
+/// cover them all.
 #[derive(Default)]
 pub struct LineNumbers(Vec<usize>);
 
