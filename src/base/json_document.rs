@@ -10,7 +10,8 @@ use serde_json::{Map, Value};
 /// `JsonDocument` is a parsed JSON text.
 pub struct JsonDocument {
     pub value: Value,
-    /// A key that occurs twice in some object, if there is one. Its last value is kept.
+    /// `repeated_key` is a key that occurs twice in some object, if there is one. Its last value is
+    /// kept.
     pub repeated_key: Option<String>,
 }
 

@@ -30,7 +30,7 @@ pub struct Slice<K> {
     pub after: Option<K>,
     pub before: Option<K>,
     pub size: usize,
-    /// True for the last `size` items between the two keys, and false for the first.
+    /// `from_end` is true for the last `size` items between the two keys, and false for the first.
     pub from_end: bool,
     pub with_total: bool,
 }
@@ -38,9 +38,9 @@ pub struct Slice<K> {
 /// `Sliced` holds the items in a [`Slice`], in the order of the list.
 pub struct Sliced<T> {
     pub items: Vec<T>,
-    /// True if more than `size` items are between the two keys.
+    /// `has_more` is true if more than `size` items are between the two keys.
     pub has_more: bool,
-    /// The length of the whole list, if the slice asks for it.
+    /// `total` is the length of the whole list, if the slice asks for it.
     pub total: Option<i64>,
 }
 

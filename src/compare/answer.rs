@@ -23,12 +23,13 @@ pub struct Answer {
     pub status: u16,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scim_type: Option<String>,
-    /// The kind of body, such as "list", "resource" or "error".
+    /// `reply` is the kind of body, such as "list", "resource" or "error".
     pub reply: String,
-    /// The JSON type of each key in the body, or the headers that are present.
+    /// `shape` holds the JSON type of each key in the body, or the headers that are present.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub shape: BTreeMap<String, Value>,
-    /// The contents of a list, or each attribute that had changed when it was read back.
+    /// `effect` holds the contents of a list, or each attribute that had changed when it was read
+    /// back.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub effect: BTreeMap<String, Value>,
 }

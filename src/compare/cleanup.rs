@@ -11,10 +11,11 @@ use crate::base::text::one_line;
 #[derive(Clone)]
 pub struct CreatedResource {
     endpoint: &'static str,
-    /// The resource's `externalId`. Like `name`, it contains the run's random prefix.
+    /// `external_id` is the resource's `externalId`. Like `name`, it contains the run's random
+    /// prefix.
     external_id: String,
     name: String,
-    /// The resource's id, or `None` if no response has given it.
+    /// `id` is the resource's id, or `None` if no response has given it.
     pub id: Option<String>,
 }
 

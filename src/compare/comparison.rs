@@ -11,12 +11,13 @@ pub struct Comparison<'a> {
 
 pub struct ComparisonRow<'a> {
     pub name: &'a str,
-    /// The probe. It is `None` for a rule without one, or for a probe that only the recording has.
+    /// `probe` is the probe that was compared. It is `None` for a rule without one, or for a probe
+    /// that only the recording has.
     pub(super) probe: Option<&'a Probe>,
     pub rule: Option<Rule>,
     pub server: ProbeOutcome,
     pub emulator: ProbeOutcome,
-    /// The differences, each with the server's value first.
+    /// `differences` holds the differences, each with the server's value first.
     pub differences: Vec<Difference>,
 }
 

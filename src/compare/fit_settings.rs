@@ -17,16 +17,16 @@ const DEFAULT: u32 = 100;
 /// `FittedSettings` holds the best settings that the search found.
 pub struct FittedSettings {
     pub settings: SandboxSettings,
-    /// The names of the probes that still differ under these settings.
+    /// `still_different` holds the names of the probes that still differ under these settings.
     pub still_different: Vec<String>,
 }
 
 struct Trial {
     settings: SandboxSettings,
     answers: Answers,
-    /// The number of probes that only one side refuses, and then the number of differences. The
-    /// first takes priority, because a refusal in another form can have more differences than an
-    /// acceptance, and is still the closer answer.
+    /// `distance` is the number of probes that only one side refuses, and then the number of
+    /// differences. The first takes priority, because a refusal in another form can have more
+    /// differences than an acceptance, and is still the closer answer.
     distance: (usize, usize),
 }
 

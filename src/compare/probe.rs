@@ -9,17 +9,18 @@ use crate::scim::{GROUP_URN, PATCH_URN, USER_URN};
 /// `Probe` is one request whose answer is compared, with its set-up and what to observe.
 pub struct Probe {
     pub name: &'static str,
-    /// A description that completes the sentence "The request …".
+    /// `about` is a description that completes the sentence "The request …".
     pub about: &'static str,
-    /// The settings that change the emulator's answer.
+    /// `tunables` holds the settings that change the emulator's answer.
     pub tunables: Vec<Tunable>,
-    /// The set-up requests, which must succeed first.
+    /// `before` holds the set-up requests, which must succeed first.
     pub before: Vec<ProbeStep>,
     pub request: ProbeStep,
     pub watch: Watch,
-    /// The fixture that the probe creates for later probes.
+    /// `makes` is the fixture that the probe creates for later probes.
     pub makes: Option<Fixture>,
-    /// The fixtures that the probe depends on, besides those that its requests name.
+    /// `also_watched` holds the fixtures that the probe depends on, besides those that its requests
+    /// name.
     pub also_watched: Vec<Fixture>,
 }
 
@@ -37,15 +38,15 @@ pub enum Tunable {
 /// kind of body.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Watch {
-    /// The contents of a list, or the changes that a write made.
+    /// `Effect` compares the contents of a list, or the changes that a write made.
     Effect,
-    /// The effect, and also the body's keys and types. Few probes watch this, so that one extra key
-    /// is not reported for every probe.
+    /// `Shape` compares the effect, and also the body's keys and types. Few probes watch this, so
+    /// that one extra key is not reported for every probe.
     Shape,
     Headers,
     LastModified,
     PageSize,
-    /// Whether the resource's `meta.location` names an enterprise.
+    /// `Root` compares whether the resource's `meta.location` names an enterprise.
     Root,
 }
 
@@ -100,10 +101,11 @@ pub fn group(name: &str, members: &str) -> String {
 #[derive(Clone)]
 pub struct ProbeStep {
     pub method: &'static str,
-    /// The path, relative to the SCIM root. A first segment of `$short`, `$enterprise` or
+    /// `path` is the path, relative to the SCIM root. A first segment of `$short`, `$enterprise` or
     /// `$short-enterprise` selects another root.
     pub path: String,
-    /// Headers that replace the default ones of the same name. An empty value omits the header.
+    /// `headers` holds headers that replace the default ones of the same name. An empty value omits
+    /// the header.
     pub headers: Vec<(&'static str, &'static str)>,
     pub body: String,
     pub encoding: BodyEncoding,

@@ -38,7 +38,8 @@ impl<T: Transport> Connector<T> for RawTargetConnector {
 #[derive(Debug)]
 struct RawTargetTransport<T> {
     inner: T,
-    /// The raw target. The first write takes it, because that write holds the request line.
+    /// `target` is the raw target. The first write takes it, because that write holds the request
+    /// line.
     target: Option<String>,
 }
 

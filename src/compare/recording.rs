@@ -16,9 +16,9 @@ const VERSION: u64 = 1;
 pub struct Recording {
     format: String,
     version: u64,
-    /// The version of ghes-scim that made the recording.
+    /// `recorded_by` is the version of ghes-scim that made the recording.
     recorded_by: String,
-    /// The version of GHES, from its response header.
+    /// `ghes_version` is the version of GHES, from its response header.
     pub ghes_version: Option<String>,
     pub probes: Answers,
 }

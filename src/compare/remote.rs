@@ -28,9 +28,10 @@ pub struct Remote<'a> {
     proxy: Option<Proxy>,
     origin: String,
     interrupts: Interrupts,
-    /// How many interrupts are ignored. It is 1 during cleanup, and 0 before.
+    /// `ignored_interrupts` is how many interrupts are ignored. It is 1 during cleanup, and 0
+    /// before.
     ignored_interrupts: usize,
-    /// A callback that receives the length of each wait in seconds, and its reason.
+    /// `on_wait` is a callback that receives the length of each wait in seconds, and its reason.
     on_wait: &'a dyn Fn(u64, &str),
 }
 

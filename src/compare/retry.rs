@@ -12,7 +12,7 @@ const GATEWAY_SECONDS: u64 = 2;
 #[derive(Debug, PartialEq, Eq)]
 pub struct Wait {
     pub seconds: u64,
-    /// The words that follow "waiting 60 s, ".
+    /// `reason` holds the words that follow "waiting 60 s, ".
     pub reason: &'static str,
 }
 

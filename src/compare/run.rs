@@ -23,17 +23,18 @@ pub struct Run<'a> {
     transport: &'a mut dyn Transport,
     endpoint: &'a Endpoint,
     script: Script<'a>,
-    /// The cached state of each fixture between probes.
+    /// `baselines` holds the cached state of each fixture between probes.
     baselines: BTreeMap<Fixture, FixtureState>,
-    /// The resources that still have to be deleted, oldest first.
+    /// `created` holds the resources that still have to be deleted, oldest first.
     created: Vec<CreatedResource>,
-    /// How many updates and deletions were sent again although the server may have carried them out.
+    /// `repeated_writes` says how many updates and deletions were sent again although the server
+    /// may have carried them out.
     repeated_writes: usize,
 }
 
 pub struct RunResult {
     pub answers: Result<Answers>,
-    /// A description of each resource that could not be deleted.
+    /// `leftovers` holds a description of each resource that could not be deleted.
     pub leftovers: Vec<String>,
 }
 

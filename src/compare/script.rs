@@ -24,7 +24,7 @@ const OTHER: &str = "(other)";
 
 pub struct Script<'a> {
     endpoint: &'a Endpoint,
-    /// The run's random prefix, which is ten lower-case letters and digits.
+    /// `prefix` is the run's random prefix, which is ten lower-case letters and digits.
     pub prefix: String,
     pub ids: BTreeMap<Fixture, String>,
     sent: HashSet<String>,

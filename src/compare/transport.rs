@@ -26,7 +26,7 @@ pub trait Transport {
 #[derive(Clone)]
 pub struct Endpoint {
     pub origin: String,
-    /// The path of the SCIM root, without a trailing slash.
+    /// `root` is the path of the SCIM root, without a trailing slash.
     pub root: String,
     pub token: String,
     pub enterprise: Option<String>,
@@ -52,12 +52,13 @@ impl Endpoint {
 
 pub struct ProbeRequest {
     pub method: &'static str,
-    /// The path and the query.
+    /// `path` holds the path and the query.
     pub path: String,
     pub headers: Vec<(&'static str, String)>,
     pub body: String,
     pub encoding: BodyEncoding,
-    /// Whether the request [is irregular](super::probe::ProbeStep::is_irregular).
+    /// `is_irregular` says whether the request [is
+    /// irregular](super::probe::ProbeStep::is_irregular).
     pub is_irregular: bool,
 }
 
@@ -89,12 +90,13 @@ impl ProbeRequest {
 
 pub struct ProbeResponse {
     pub status: u16,
-    /// The headers, with their names in lower case.
+    /// `headers` holds the headers, with their names in lower case.
     pub headers: Vec<(String, String)>,
     pub is_empty: bool,
-    /// Whether the body speaks of a rate limit, in GitHub's current words or in its older ones.
+    /// `mentions_rate_limit` says whether the body speaks of a rate limit, in GitHub's current
+    /// words or in its older ones.
     pub mentions_rate_limit: bool,
-    /// The parsed body, which is null if the body is not JSON.
+    /// `json` is the parsed body, which is null if the body is not JSON.
     pub json: Value,
 }
 

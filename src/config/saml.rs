@@ -29,7 +29,7 @@ pub struct SamlSettings {
 
 /// `FileOrText` is the value of a setting that takes either a file's name or the file's contents.
 struct FileOrText {
-    /// The setting's name, spelled as the user wrote it.
+    /// `setting` is the setting's name, spelled as the user wrote it.
     setting: String,
     value: String,
 }

@@ -11,8 +11,8 @@ use crate::rules::{Level, Mode, Rule, RuleLevels};
 #[derive(Clone)]
 pub struct SandboxSettings {
     pub levels: RuleLevels,
-    /// The notes that were set to `deny`, and that only warn instead. That is no error, because a
-    /// script may deny every rule that `ghes-scim rules` lists.
+    /// `denied_notes` holds the notes that were set to `deny`, and that only warn instead. That is
+    /// no error, because a script may deny every rule that `ghes-scim rules` lists.
     pub denied_notes: Vec<Rule>,
     pub policy: Policy,
     pub enterprise: Option<String>,

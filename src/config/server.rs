@@ -30,20 +30,20 @@ pub struct Config {
     pub listen: SocketAddr,
     pub database: DatabaseUrl,
     pub database_connections: Option<usize>,
-    /// How many days audit events are kept. `None` keeps them forever.
+    /// `audit_retention` is how many days audit events are kept. `None` keeps them forever.
     pub audit_retention: Option<u32>,
     pub tokens: Vec<Arc<Token>>,
-    /// The settings of the main directory.
+    /// `sandbox` holds the settings of the main directory.
     pub sandbox: SandboxSettings,
     pub sandbox_limits: SandboxLimits,
-    /// The server's public URL, without a trailing slash.
+    /// `base_url` is the server's public URL, without a trailing slash.
     pub base_url: Option<String>,
     pub request_timeout: Duration,
     pub idle_timeout: Duration,
     pub seed: Option<SeedSource>,
     pub saml: Option<SamlSettings>,
     pub tls: Option<Tls>,
-    /// Whether the control API and the inspector are served.
+    /// `control` says whether the control API and the inspector are served.
     pub control: bool,
     pub json_logs: bool,
     pub log_level: tracing::Level,

@@ -16,7 +16,7 @@ pub enum Source {
     File,
     Variable,
     Flag,
-    /// The request that creates a sandbox.
+    /// `Request` is the request that creates a sandbox.
     Request,
 }
 

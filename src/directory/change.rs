@@ -11,8 +11,8 @@ use crate::store::{BATCH, Store, Transaction};
 /// `Change` is a write in progress. Dropping it rolls back its rows and its events.
 pub struct Change {
     pub tx: Transaction,
-    /// The time of the change. It is read under the lock, so times in the audit log never go
-    /// backwards, even with several replicas.
+    /// `now` is the time of the change. It is read under the lock, so times in the audit log never
+    /// go backwards, even with several replicas.
     pub now: Timestamp,
     /// Events are inserted a batch at a time, and these are waiting for the next insert.
     events: Vec<NewEvent>,

@@ -12,11 +12,11 @@ pub struct Written<T = ()> {
 pub enum Effect {
     Created {
         subject: Subject,
-        /// An older group that has the same name. Nothing else can be created twice.
+        /// `namesake` is an older group that has the same name. Nothing else can be created twice.
         namesake: Option<Subject>,
     },
     Updated {
-        /// The subject as it is now.
+        /// `subject` is the subject as it is now.
         subject: Subject,
         old_external_id: Option<String>,
         members: MemberDifference,
@@ -24,12 +24,12 @@ pub enum Effect {
     /// The write asked for what was true already.
     Unchanged {
         subject: Subject,
-        /// The member whom the write tried to add, if it was about one member.
+        /// `member` is the member whom the write tried to add, if it was about one member.
         member: Option<Member>,
     },
     Deleted {
         subject: Subject,
-        /// The teams that were linked to a deleted group.
+        /// `unlinked_teams` holds the teams that were linked to a deleted group.
         unlinked_teams: Vec<Subject>,
     },
 }
@@ -38,7 +38,7 @@ pub enum Effect {
 #[derive(Clone, Debug)]
 pub struct Conflict {
     pub existing: Subject,
-    /// The `externalId` that the create asked for.
+    /// `external_id` is the `externalId` that the create asked for.
     pub external_id: Option<String>,
 }
 
@@ -57,7 +57,8 @@ pub enum Subject {
 pub struct MemberDifference {
     pub added: Vec<Member>,
     pub removed: Vec<Member>,
-    /// True if the members were removed because a PUT did not mention them at all.
+    /// `is_by_omission` is true if the members were removed because a PUT did not mention them at
+    /// all.
     pub is_by_omission: bool,
 }
 
@@ -66,7 +67,7 @@ pub enum Member {
         account_id: i64,
         login: String,
     },
-    /// The name of a group that a team is linked to.
+    /// `LinkedGroup` holds the name of a group that a team is linked to.
     LinkedGroup(String),
 }
 

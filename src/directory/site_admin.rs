@@ -17,7 +17,7 @@ use crate::scim::read::storable;
 use crate::store::{AccountCounts, Session};
 
 pub struct NewAccount {
-    /// The login as it was sent, before it is normalized.
+    /// `login` is the login as it was sent, before it is normalized.
     pub login: String,
     pub email: Option<String>,
     pub is_suspended: bool,

@@ -14,14 +14,15 @@ const MAX_UNFIRED_FAULTS: usize = 100;
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
-    /// The results since the last reset.
+    /// `current` holds the results since the last reset.
     #[serde(flatten)]
     pub current: Results,
-    /// The number of requests since the journal was last emptied.
+    /// `requests` is the number of requests since the journal was last emptied.
     pub requests: u64,
     #[serde(default)]
     pub before_reset: Results,
-    /// The results of all sandboxes, including those that were deleted or have expired.
+    /// `in_sandboxes` holds the results of all sandboxes, including those that were deleted or have
+    /// expired.
     #[serde(default)]
     pub in_sandboxes: Results,
 }
@@ -35,10 +36,12 @@ pub struct Results {
     pub notes: Vec<RuleSummary>,
     #[serde(default)]
     pub unfired_faults: Vec<UnfiredFault>,
-    /// The number of replies with each status. The status 0 is a dropped connection.
+    /// `statuses` holds the number of replies with each status. The status 0 is a dropped
+    /// connection.
     #[serde(default)]
     pub statuses: BTreeMap<String, u64>,
-    /// The number of requests that reached an API with a token that it accepts.
+    /// `authorized_requests` is the number of requests that reached an API with a token that it
+    /// accepts.
     #[serde(default)]
     pub authorized_requests: u64,
 }
@@ -61,7 +64,7 @@ pub struct Example {
     pub path: String,
     pub location: String,
     pub message: String,
-    /// The request's id in the journal.
+    /// `request` is the request's id in the journal.
     #[serde(default)]
     pub request: Option<u64>,
 }

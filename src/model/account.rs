@@ -10,11 +10,11 @@ pub const ADMIN_ID: i64 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AccountKind {
-    /// The account that owns every token.
+    /// `Admin` is the account that owns every token.
     Admin,
-    /// A person's account. It is called local if no SCIM user is linked to it.
+    /// `User` is a person's account. It is called local if no SCIM user is linked to it.
     User,
-    /// The account that remains when its SCIM user is deleted.
+    /// `Deleted` is the account that remains when its SCIM user is deleted.
     Deleted,
     Organization,
 }
@@ -23,9 +23,11 @@ pub enum AccountKind {
 pub struct Account {
     pub id: i64,
     pub kind: AccountKind,
-    /// The account's real login. Nobody else can take it, even while the account is suspended.
+    /// `reserved_login` is the account's real login. Nobody else can take it, even while the
+    /// account is suspended.
     pub reserved_login: Option<String>,
-    /// The hash that is shown in place of the login while the account is suspended or deleted.
+    /// `obfuscated_login` is the hash that is shown in place of the login while the account is
+    /// suspended or deleted.
     pub obfuscated_login: Option<String>,
     pub email: Option<String>,
     pub name: Option<String>,

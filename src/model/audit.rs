@@ -15,11 +15,11 @@ pub const SIGN_IN_ACTION: &str = "business.sso_response";
 #[derive(Clone, Deserialize)]
 pub struct NewEvent {
     pub action: Cow<'static, str>,
-    /// The event's own fields, as a JSON object.
+    /// `details` holds the event's own fields, as a JSON object.
     pub details: String,
-    /// The login of the user in `details`, repeated here so that it can be indexed.
+    /// `user` is the login of the user in `details`, repeated here so that it can be indexed.
     pub user: Option<String>,
-    /// The login of the organization in `details`, repeated for the same reason.
+    /// `organization` is the login of the organization in `details`, repeated for the same reason.
     pub organization: Option<String>,
 }
 

@@ -7,7 +7,8 @@ use crate::scim::render::{Meta, Resource};
 /// `GroupRecord` is a stored group, without its members.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GroupRecord {
-    /// The group's row number. It gives the order of creation, and is `group_id` in the REST API.
+    /// `seq` is the group's row number. It gives the order of creation, and is `group_id` in the
+    /// REST API.
     pub seq: i64,
     pub id: String,
     pub external_id: Option<String>,

@@ -15,7 +15,7 @@ pub enum OrgOrTeam {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MemberRole {
     Member,
-    /// An organization's owner, or a team's maintainer.
+    /// `Admin` is an organization's owner, or a team's maintainer.
     Admin,
 }
 
@@ -60,9 +60,10 @@ pub struct Membership {
 pub struct MembershipSource {
     pub organization_id: i64,
     pub organization: String,
-    /// The id and slug of the team, or `None` for a direct member of the organization itself.
+    /// `team` holds the id and slug of the team, or is `None` for a direct member of the
+    /// organization itself.
     pub team: Option<(i64, String)>,
-    /// The number and name of the group that the team is linked to, if it is linked.
+    /// `group` holds the number and name of the group that the team is linked to, if it is linked.
     pub group: Option<(i64, String)>,
     pub role: MemberRole,
 }

@@ -7,11 +7,12 @@ use crate::scim::render::Meta;
 pub struct Team {
     pub id: i64,
     pub organization_id: i64,
-    /// The login of the organization.
+    /// `organization` is the login of the organization.
     pub organization: String,
     pub name: String,
     pub slug: String,
-    /// The number of the group that the team is linked to, whose active users are its members.
+    /// `group_seq` is the number of the group that the team is linked to, whose active users are
+    /// its members.
     pub group_seq: Option<i64>,
     pub description: Option<String>,
     pub privacy: String,

@@ -7,7 +7,7 @@ use crate::scim::user::User;
 /// `UserRecord` is a stored SCIM user, with the account that is linked to it.
 #[derive(Clone, Debug)]
 pub struct UserRecord {
-    /// The user's row number, which gives the order of creation.
+    /// `seq` is the user's row number, which gives the order of creation.
     pub seq: i64,
     pub id: String,
     pub user: User,

@@ -36,7 +36,7 @@ pub struct Trust(Arc<Verifier>);
 struct Verifier {
     /// Each of these is trusted as an issuer, and also as a server's own certificate.
     certificates: Vec<CertificateDer<'static>>,
-    /// The issuers, or `None` if every certificate is accepted.
+    /// `roots` holds the issuers, or is `None` if every certificate is accepted.
     roots: Option<RootCertStore>,
     algorithms: WebPkiSupportedAlgorithms,
 }

@@ -21,7 +21,8 @@ pub struct Advisor<'s, 'a> {
 
 /// `Ownership` says whether an account belongs to the person who adopts it.
 enum Ownership {
-    /// It does. There is evidence to show, unless the account simply has their email.
+    /// The account belongs to them. There is evidence to show, unless the account simply has their
+    /// email.
     Theirs(Option<String>),
     Doubtful(Problem),
     Unknown,

@@ -38,7 +38,7 @@ pub use teams::{LinkError, Teams};
 /// `Company` is everything that a rehearsal is about.
 pub struct Company<'a> {
     pub people: &'a People,
-    /// The accounts, with the renames of `plan` applied.
+    /// `accounts` holds the accounts, with the renames of `plan` applied.
     pub accounts: &'a ExistingAccounts,
     pub plan: &'a [PlanRow],
     pub groups: &'a Groups,

@@ -15,7 +15,8 @@ const RECOVERY_COLUMNS: [&str; 3] = ["secondemail", "othermails", "alternateemai
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Strength {
-    /// An old name, which a namesake could have had too, or an address that may be a colleague's.
+    /// `Hint` is an old name, which a namesake could have had too, or an address that may be a
+    /// colleague's.
     Hint,
     /// The login is an old name, and the two emails also share another name before the `@`.
     OldNameAndMailbox,
@@ -26,7 +27,7 @@ pub enum Strength {
 /// `Claim` is a reason to think that an account belongs to a person.
 pub struct Claim<'s, 'a> {
     pub attempt: &'s Attempt<'a>,
-    /// The index of the account.
+    /// `account` is the index of the account.
     pub account: usize,
     pub strength: Strength,
     pub evidence: String,

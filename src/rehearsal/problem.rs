@@ -52,7 +52,8 @@ kinds! {
 
 pub struct Problem {
     pub kind: ProblemKind,
-    /// The facts, in full sentences. An accepted problem comes back when they change.
+    /// `evidence` holds the facts, in full sentences. An accepted problem comes back when they
+    /// change.
     pub evidence: String,
     pub advice: String,
     pub is_accepted: bool,
@@ -60,7 +61,7 @@ pub struct Problem {
 
 /// `OtherProblem` is a problem that is about something other than one person or one account.
 pub struct OtherProblem {
-    /// What it is about: a `file`, a `team`, a `rename` or an `adoption`.
+    /// `subject` says what the problem is about: a `file`, a `team`, a `rename` or an `adoption`.
     pub subject: &'static str,
     pub name: String,
     pub problem: Problem,

@@ -20,7 +20,8 @@ pub struct Planner<'s, 'a> {
     pub sync: &'s FirstSync<'a>,
     pub accounts: &'a ExistingAccounts,
     pub owners: &'s Owners<'s, 'a>,
-    /// False if the file of people is incomplete. Those who are missing could have claims too.
+    /// `knows_everybody` is false if the file of people is incomplete. Those who are missing could
+    /// have claims too.
     pub knows_everybody: bool,
 }
 
@@ -28,7 +29,8 @@ pub struct Planner<'s, 'a> {
 pub struct Renames<'a> {
     pub safe: Vec<Rename<'a>>,
     pub undecided: Vec<Decision<'a>>,
-    /// What to do about each account whose likely owner does not adopt it, by the account's index.
+    /// `advice` says what to do about each account whose likely owner does not adopt it, by the
+    /// account's index.
     pub advice: HashMap<usize, String>,
 }
 

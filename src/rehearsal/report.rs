@@ -36,21 +36,21 @@ named!(AccountOutcome { Adopted = "adopted", LockedOut = "locked-out", Untouched
 
 pub struct PersonResult<'a> {
     pub person: &'a Person,
-    /// The login that the `userName` gives, or `None` if it gives no valid one.
+    /// `login` is the login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
     pub outcome: PersonOutcome,
-    /// The warnings, and then the refusal if there is one.
+    /// `problems` holds the warnings, and then the refusal if there is one.
     pub problems: Vec<Problem>,
-    /// Why an adopted account is theirs, if its email is not their current one.
+    /// `ownership` says why an adopted account is theirs, if its email is not their current one.
     pub ownership: Option<String>,
-    /// The findings for a person whom the server would accept.
+    /// `findings` holds the findings for a person whom the server would accept.
     pub findings: Vec<String>,
 }
 
 pub struct AccountResult<'a> {
     pub account: &'a ExistingAccount,
     pub outcome: AccountOutcome,
-    /// The `userName` of the person who adopts the account.
+    /// `adopted_by` is the `userName` of the person who adopts the account.
     pub adopted_by: Option<&'a str>,
     /// Only an account that is locked out has one.
     pub problem: Option<Problem>,
@@ -73,7 +73,7 @@ pub struct Rename<'a> {
 #[serde(rename_all = "camelCase")]
 pub struct Decision<'a> {
     pub login: &'a str,
-    /// The most likely owner.
+    /// `user_name` names the most likely owner.
     pub user_name: &'a str,
     pub evidence: String,
     pub advice: String,
@@ -84,7 +84,7 @@ pub struct Decision<'a> {
 pub struct TeamResult<'a> {
     pub org: &'a str,
     pub team: &'a str,
-    /// `None` for a team that is not linked, and so stays as it is.
+    /// `group` is `None` for a team that is not linked, and so stays as it is.
     pub group: Option<&'a str>,
     pub keeps: Vec<String>,
     pub gains: Vec<String>,
@@ -95,7 +95,8 @@ pub struct TeamResult<'a> {
 #[serde(rename_all = "camelCase")]
 pub struct OrganizationResult<'a> {
     pub org: &'a str,
-    /// The sorted logins that are in one of its teams now, and in none afterwards.
+    /// `left_in_no_team` holds the sorted logins that are in one of its teams now, and in none
+    /// afterwards.
     pub left_in_no_team: Vec<String>,
 }
 
@@ -105,10 +106,10 @@ pub struct RehearsalReport<'a> {
     pub teams: Vec<TeamResult<'a>>,
     pub organizations: Vec<OrganizationResult<'a>>,
     pub other_problems: Vec<OtherProblem>,
-    /// The safe renames, in an order that works.
+    /// `plan` holds the safe renames, in an order that works.
     pub plan: Vec<Rename<'a>>,
     pub decisions: Vec<Decision<'a>>,
-    /// Remarks that are about no single file.
+    /// `notes` holds remarks that are about no single file.
     pub notes: Vec<String>,
 }
 

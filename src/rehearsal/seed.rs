@@ -74,7 +74,7 @@ pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<Strin
 
 #[derive(Default)]
 struct SeedBuilder<'a> {
-    /// The folded logins of the people in the seed.
+    /// `logins` holds the folded logins of the people in the seed.
     logins: HashSet<String>,
     missing_members: BTreeSet<&'a str>,
     notes: Vec<String>,

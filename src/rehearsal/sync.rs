@@ -26,7 +26,7 @@ pub struct FirstSync<'a> {
 
 pub struct Attempt<'a> {
     pub person: &'a Person,
-    /// The login that the `userName` gives, or `None` if it gives no valid one.
+    /// `login` is the login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
     pub outcome: PersonOutcome,
     pub reason: Option<String>,
@@ -36,7 +36,8 @@ pub struct Attempt<'a> {
 /// `LoginUsers` holds the people whose `userName` gives one login.
 #[derive(Default)]
 struct LoginUsers {
-    /// Those who are sent, each once and sorted by `userName`, so that the file's order does not show.
+    /// `sent` holds those who are sent, each once and sorted by `userName`, so that the file's
+    /// order does not show.
     sent: Vec<usize>,
     holder: Option<usize>,
     first: usize,

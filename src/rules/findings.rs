@@ -20,7 +20,7 @@ pub const KEPT_PER_RULE: usize = 10;
 pub struct Finding {
     pub rule: Rule,
     pub level: Level,
-    /// The place in the request that broke the rule, such as `Operations[2].path`.
+    /// `location` is the place in the request that broke the rule, such as `Operations[2].path`.
     pub location: String,
     pub message: String,
     pub advice: &'static str,
@@ -33,8 +33,8 @@ pub struct Finding {
 /// Every stage of a request adds to the same list, so it is shared by reference.
 pub struct Findings {
     levels: RuleLevels,
-    /// True if the request is from a REST or GraphQL client, which needs other words than an
-    /// identity provider.
+    /// `is_rest` is true if the request is from a REST or GraphQL client, which needs other words
+    /// than an identity provider.
     is_rest: bool,
     found: Mutex<Vec<Finding>>,
 }

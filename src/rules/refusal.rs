@@ -47,8 +47,8 @@ impl Reason {
 pub struct Refusal {
     pub reason: Reason,
     cause: String,
-    /// Extra detail for the log and the journal, used when the response must keep GitHub's exact
-    /// words.
+    /// `hint` is extra detail for the log and the journal, used when the response must keep
+    /// GitHub's exact words.
     pub hint: Option<String>,
 }
 

@@ -12,15 +12,16 @@ use crate::base::text::{nearest, quote};
 pub struct RuleInfo {
     pub name: &'static str,
     pub default: Level,
-    /// The reason that a request is refused with when the rule is denied. A note has none.
+    /// `refusal` is the reason that a request is refused with when the rule is denied. A note has
+    /// none.
     pub refusal: Option<Reason>,
-    /// A description that completes the sentence "The request …".
+    /// `request` is a description that completes the sentence "The request …".
     pub request: &'static str,
-    /// The part of a request, or the series of requests, that breaks the rule.
+    /// `example` is the part of a request, or the series of requests, that breaks the rule.
     pub example: &'static str,
     pub when_accepted: &'static str,
     pub advice: &'static str,
-    /// The basis for the rule. It starts with "documented", "observed" or "assumed".
+    /// `evidence` is the basis for the rule. It starts with "documented", "observed" or "assumed".
     pub evidence: &'static str,
 }
 

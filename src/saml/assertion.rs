@@ -14,9 +14,9 @@ pub struct Assertion {
     pub issuer: Option<String>,
     pub(super) name_ids: Vec<NameId>,
     pub(super) confirmations: Vec<Confirmation>,
-    /// The audiences in each `AudienceRestriction`.
+    /// `restrictions` holds the audiences in each `AudienceRestriction`.
     pub(super) restrictions: Vec<Vec<String>>,
-    /// The time limits of the `Conditions` and of the session.
+    /// `limits` holds the time limits of the `Conditions` and of the session.
     pub(super) limits: Vec<TimeLimit>,
     attributes: Vec<Attribute>,
 }
@@ -35,15 +35,15 @@ pub struct Confirmation {
 
 /// `TimeLimit` is a time at which an assertion starts or stops being valid.
 pub struct TimeLimit {
-    /// The name of the XML attribute, such as `NotBefore`.
+    /// `name` is the name of the XML attribute, such as `NotBefore`.
     pub name: &'static str,
-    /// The name of the element that has the attribute.
+    /// `element` is the name of the element that has the attribute.
     pub element: String,
     pub text: String,
 }
 
 struct Attribute {
-    /// The attribute's `Name` and `FriendlyName`.
+    /// `names` holds the attribute's `Name` and `FriendlyName`.
     names: Vec<String>,
     values: Vec<String>,
 }

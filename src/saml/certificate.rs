@@ -11,7 +11,7 @@ const PEM_BEGIN: &str = "-----BEGIN CERTIFICATE-----";
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Certificate {
-    /// The public key, which for RSA is in PKCS #1 format.
+    /// `key` is the public key, which for RSA is in PKCS #1 format.
     pub(super) key: Vec<u8>,
     /// GHES verifies no other kind of key.
     pub is_rsa: bool,

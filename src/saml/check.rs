@@ -5,7 +5,7 @@ use serde::Serialize;
 #[derive(Clone, Serialize)]
 pub struct Check {
     pub name: &'static str,
-    /// Whether the check passed. `None` if it does not apply or could not run.
+    /// `passed` says whether the check passed. `None` if it does not apply or could not run.
     pub passed: Option<bool>,
     pub detail: String,
 }

@@ -9,15 +9,17 @@ use super::xml::{self, METADATA, Node, SIGNATURE, XmlError, XmlText};
 /// `IdentityProvider` holds the identity provider's settings.
 pub struct IdentityProvider {
     pub sso_url: Url,
-    /// The certificates that may sign a response. There is at least one.
+    /// `certificates` holds the certificates that may sign a response. There is at least one.
     pub certificates: Vec<Certificate>,
-    /// The name of the only signature method that is accepted, if one is chosen.
+    /// `signature_method` is the name of the only signature method that is accepted, if one is
+    /// chosen.
     pub signature_method: Option<&'static str>,
     pub digest_method: Option<&'static str>,
     pub issuer: Option<String>,
-    /// Whether IdP-initiated sign-ins are accepted.
+    /// `allow_idp_initiated` says whether IdP-initiated sign-ins are accepted.
     pub allow_idp_initiated: bool,
-    /// The attribute that is compared with `userName` instead of the NameID.
+    /// `username_attribute` is the attribute that is compared with `userName` instead of the
+    /// NameID.
     pub username_attribute: Option<String>,
 }
 
@@ -25,7 +27,7 @@ pub struct IdentityProvider {
 #[derive(Default)]
 pub struct Metadata {
     pub issuer: Option<String>,
-    /// The sign-on URL for the HTTP-Redirect binding.
+    /// `sso_url` is the sign-on URL for the HTTP-Redirect binding.
     pub sso_url: Option<String>,
     pub certificates: Vec<Certificate>,
 }

@@ -11,21 +11,23 @@ use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError, XmlText};
 use crate::base::text::quote;
 
 pub struct SamlResponse {
-    /// A description of the valid signatures, or the reason why the assertion cannot be trusted.
+    /// `signature` is a description of the valid signatures, or the reason why the assertion cannot
+    /// be trusted.
     pub(super) signature: Result<String, String>,
-    /// Whether the `Response` element has its own signature, valid or not.
+    /// `has_own_signature` says whether the `Response` element has its own signature, valid or not.
     pub(super) has_own_signature: bool,
-    /// Whether a valid signature covers the status, which is outside of the assertion.
+    /// `is_status_verified` says whether a valid signature covers the status, which is outside of
+    /// the assertion.
     pub(super) is_status_verified: bool,
     pub profile_violations: Vec<ProfileViolation>,
-    /// The status codes, from the outermost to the most specific.
+    /// `status_codes` holds the status codes, from the outermost to the most specific.
     pub(super) status_codes: Vec<String>,
     pub(super) status_message: Option<String>,
     pub(super) issuer: Option<String>,
     pub(super) destination: Option<String>,
     pub(super) in_response_to: Option<String>,
-    /// The assertion, if there is exactly one. Code outside `saml` gets it only through
-    /// [`SamlResponse::verified`].
+    /// `assertion` is the assertion, if there is exactly one. Code outside `saml` gets it only
+    /// through [`SamlResponse::verified`].
     pub(super) assertion: Option<Assertion>,
 }
 

@@ -16,7 +16,7 @@ const ANY_NAME_ID: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified
 #[derive(Debug)]
 pub struct ServiceProvider {
     pub entity_id: String,
-    /// The URL of the assertion consumer service.
+    /// `acs_url` is the URL of the assertion consumer service.
     pub acs_url: String,
 }
 

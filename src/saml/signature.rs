@@ -144,9 +144,9 @@ fn explain_wrong_signer(name: &str, signature: Node, trusted: &[Certificate]) ->
 struct SignatureParts {
     method: &'static Method<RsaParameters>,
     digest: &'static Method<digest::Algorithm>,
-    /// The `SignedInfo` element, in canonical form.
+    /// `signed_info` is the `SignedInfo` element, in canonical form.
     signed_info: Vec<u8>,
-    /// The signed element without its signature, in canonical form.
+    /// `content` is the signed element without its signature, in canonical form.
     content: Vec<u8>,
     stated_digest: Vec<u8>,
     value: Vec<u8>,

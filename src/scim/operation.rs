@@ -20,16 +20,17 @@ pub enum Op {
 /// these for each key of its value.
 pub struct Operation<'a> {
     pub op: Op,
-    /// The attribute's name, in lower case.
+    /// `attribute` is the attribute's name, in lower case.
     pub attribute: &'a str,
     pub sub: Option<&'a str>,
     pub filter: Option<&'a Filter>,
-    /// The operation's value, which is null for a `remove` without one.
+    /// `value` is the operation's value, which is null for a `remove` without one.
     pub value: &'a Value,
     pub path_text: &'a str,
     pub path_location: JsonPath<'a>,
     pub value_location: JsonPath<'a>,
-    /// The location of the first key other than `op`, `path` and `value`, if there is one.
+    /// `unknown_key` is the location of the first key other than `op`, `path` and `value`, if there
+    /// is one.
     pub unknown_key: Option<JsonPath<'a>>,
 }
 

@@ -29,7 +29,7 @@ impl Meta {
 /// `Reference` is a reference to a group's member, or to a user's group.
 #[derive(Debug, Deserialize)]
 pub struct Reference {
-    /// A sort key that puts the referenced resources in the order of their creation.
+    /// `position` is a sort key that puts the referenced resources in the order of their creation.
     pub position: i64,
     pub id: String,
     pub display: Option<String>,
@@ -39,9 +39,9 @@ pub struct Reference {
 #[derive(Debug)]
 pub struct Resource {
     pub id: String,
-    /// The attributes as the text of a JSON object, which has at least one key.
+    /// `attributes` holds the attributes as the text of a JSON object, which has at least one key.
     pub attributes: String,
-    /// A user's groups, or a group's members. `None` if they were excluded.
+    /// `references` holds a user's groups, or a group's members. `None` if they were excluded.
     pub references: Option<Vec<Reference>>,
     pub meta: Meta,
 }
@@ -49,7 +49,7 @@ pub struct Resource {
 /// `Renderer` writes resources of one type as JSON, with the attributes that a request selected.
 pub struct Renderer<'a> {
     resource_type: ResourceType,
-    /// The URL of the SCIM root, escaped for a JSON string. Ids need no escaping.
+    /// `root` is the URL of the SCIM root, escaped for a JSON string. Ids need no escaping.
     root: String,
     selection: &'a Selection,
 }

@@ -53,7 +53,7 @@ pub struct Person {
     pub email: String,
     pub given_name: String,
     pub family_name: String,
-    /// A display name that is not made of the given name and the family name.
+    /// `own_display_name` is a display name that is not made of the given name and the family name.
     own_display_name: Option<String>,
     pub is_admin: bool,
     pub has_left: bool,
@@ -64,7 +64,8 @@ pub struct Person {
 pub struct Group {
     pub id: String,
     pub name: String,
-    /// The handles of the members. A leaver stays here, so that a rehire is a member again.
+    /// `members` holds the handles of the members. A leaver stays here, so that a rehire is a
+    /// member again.
     pub members: Vec<String>,
     pub is_removed: bool,
 }

@@ -27,13 +27,13 @@ pub struct StepRecord {
     pub runs: usize,
     pub last_run: ConnectorRun,
     pub has_refused_person: bool,
-    /// True if the step's fault fired during the last run.
+    /// `last_run_met_fault` is true if the step's fault fired during the last run.
     pub last_run_met_fault: bool,
     pub has_fault_fired: bool,
     pub exchanges: Vec<Arc<Exchange>>,
     pub state: State,
     pub differences: Vec<Difference>,
-    /// What employees have lost through a run that met trouble.
+    /// `losses` holds what employees have lost through a run that met trouble.
     pub losses: Vec<String>,
 }
 

@@ -13,14 +13,14 @@ pub struct ScenarioResult {
     pub status: Status,
     pub requests: u64,
     pub duration: Duration,
-    /// The part of `duration` during which the connector was running.
+    /// `command_duration` is the part of `duration` during which the connector was running.
     pub command_duration: Duration,
     pub kept: Option<Kept>,
 }
 
 /// `Kept` is what `--keep` leaves of a scenario.
 pub struct Kept {
-    /// The id of the sandbox.
+    /// `sandbox` is the id of the sandbox.
     pub sandbox: String,
     /// This folder has the last source file and the connector's state. Dropping it removes them.
     pub folder: TempDir,
@@ -36,16 +36,16 @@ pub enum Status {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Failure {
-    /// The number of the step, counted from 1.
+    /// `step` is the number of the step, counted from 1.
     pub step: usize,
     pub step_description: &'static str,
-    /// The sentences that say what is wrong, apart from findings and notes.
+    /// `problems` holds the sentences that say what is wrong, apart from findings and notes.
     pub problems: Vec<String>,
-    /// The findings and the notes of the whole scenario.
+    /// `findings` holds the findings and the notes of the whole scenario.
     pub findings: Vec<RuleSummary>,
-    /// One line for each of the step's requests that matter.
+    /// `requests` holds one line for each of the step's requests that matter.
     pub requests: Vec<String>,
-    /// The last lines of the command's output.
+    /// `output` holds the last lines of the command's output.
     pub output: Vec<String>,
     pub likely_cause: String,
 }

@@ -41,7 +41,7 @@ pub struct RunInput<'a> {
 
 pub struct ConnectorRun {
     pub exit: Exit,
-    /// The end of standard output and standard error together.
+    /// `output` is the end of standard output and standard error together.
     pub output: String,
 }
 

@@ -9,7 +9,7 @@ pub const RETRY_AFTER_SECONDS: u32 = 2;
 pub struct Scenario {
     pub name: &'static str,
     pub areas: &'static [Area],
-    /// A sentence that says what has to be true at the end.
+    /// `about` is a sentence that says what has to be true at the end.
     pub about: &'static str,
     pub steps: &'static [Step],
 }
@@ -41,11 +41,11 @@ impl Area {
 /// connector to write nothing.
 #[derive(Clone, Copy)]
 pub struct Step {
-    /// What happens in the company, as a sentence without its full stop.
+    /// `what` says what happens in the company, as a sentence without its full stop.
     pub what: &'static str,
     pub edits: &'static [Edit],
     pub mishap: Option<Mishap>,
-    /// A sentence about another common cause of a wrong state in this step.
+    /// `hint` is a sentence about another common cause of a wrong state in this step.
     pub hint: Option<&'static str>,
 }
 

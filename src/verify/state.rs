@@ -21,7 +21,7 @@ pub struct State {
     /// Each user comes with their groups, including those that a suspension hides.
     pub users: Vec<(UserRecord, Vec<GroupRecord>)>,
     pub groups: Vec<GroupRecord>,
-    /// The number of the group that the team is linked to.
+    /// `linked_group` is the number of the group that the team is linked to.
     pub linked_group: Option<i64>,
 }
 

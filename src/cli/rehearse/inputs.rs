@@ -16,7 +16,7 @@ pub struct Inputs {
     pub plan: Vec<PlanRow>,
     pub groups: Groups,
     pub teams: Teams,
-    /// The summaries of the plan, the teams and the links.
+    /// `summaries` holds the summaries of the plan, the teams and the links.
     pub summaries: Vec<FileSummary>,
 }
 

@@ -27,7 +27,7 @@ pub enum About<'a> {
     },
     Group(&'a GroupRecord),
     Team(&'a Team),
-    /// The SCIM request, and the status of its response.
+    /// `Call` is the SCIM request, and the status of its response.
     Call(ScimCall<'a>, u16),
     Field(&'static str, &'a str),
 }

@@ -15,7 +15,7 @@ use crate::rules::{Findings, Rule};
 
 pub struct NewOrganization {
     pub login: String,
-    /// The login of its first owner.
+    /// `admin` is the login of the organization's first owner.
     pub admin: String,
     pub name: Option<String>,
 }

@@ -13,7 +13,7 @@ use crate::scim::read::storable;
 
 /// `TeamResolver` resolves the logins and the groups that an organization's entry refers to.
 pub struct TeamResolver<'a> {
-    /// The account id for each folded login.
+    /// `logins` holds the account id for each folded login.
     pub logins: &'a HashMap<String, i64>,
     pub groups: &'a [(GroupRecord, Vec<i64>)],
     pub group_ids: &'a UniqueNames,

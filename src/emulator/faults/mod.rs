@@ -107,7 +107,7 @@ pub struct Faults(Mutex<PendingFaults>);
 struct PendingFaults {
     last_id: u64,
     waiting: Vec<Fault>,
-    /// The faults that [`Faults::clear`] removed before they had fired.
+    /// `cleared` holds the faults that [`Faults::clear`] removed before they had fired.
     cleared: Vec<UnfiredFault>,
 }
 

@@ -33,9 +33,9 @@ const REST_ENDPOINTS: [&str; 10] = [
 /// A `RequestPath` is the path of a request that a fault can hit.
 #[derive(Clone, Copy)]
 pub enum RequestPath<'a> {
-    /// The path below the SCIM root.
+    /// `Scim` holds the path below the SCIM root.
     Scim(&'a str),
-    /// The whole path of a REST or GraphQL request.
+    /// `Rest` holds the whole path of a REST or GraphQL request.
     Rest(&'a str),
 }
 

@@ -21,9 +21,9 @@ pub struct Exchange {
     pub status: u16,
     pub request: Message,
     pub response: Message,
-    /// The findings and the notes, which differ in their level.
+    /// `findings` holds the findings and the notes, which differ in their level.
     pub findings: Vec<Finding>,
-    /// True if the request reached an API with a token that it accepts.
+    /// `is_authorized` is true if the request reached an API with a token that it accepts.
     pub is_authorized: bool,
     pub error: Option<String>,
     /// `fault` is the id of the fault that fired.

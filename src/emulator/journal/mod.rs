@@ -27,7 +27,7 @@ pub struct FindingCount {
     pub example: Finding,
     pub method: String,
     pub path: String,
-    /// The id of the example's request, if it has been recorded.
+    /// `request` is the id of the example's request, if it has been recorded.
     pub request: Option<u64>,
 }
 

@@ -15,7 +15,8 @@ use crate::rules::Rule;
 
 /// The key of both tables is the client with the path of the resource.
 pub struct Creates {
-    /// The creates that were stored, but whose replies a fault kept from the client.
+    /// `lost_replies` holds the creates that were stored, but whose replies a fault kept from the
+    /// client.
     lost_replies: LruCache<u64, Arc<RequestSummary>>,
     notes: LruCache<u64, Note>,
 }

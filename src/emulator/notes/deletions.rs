@@ -15,7 +15,7 @@ pub struct Deletions(LruCache<u64, Arc<Deletion>>);
 struct Deletion {
     request: Arc<RequestSummary>,
     keys: Keys,
-    /// The sentences that say what the deletion cost.
+    /// `loss` holds the sentences that say what the deletion cost.
     loss: String,
 }
 

@@ -44,13 +44,13 @@ struct History {
 struct Returns {
     count: u32,
     quick_count: u32,
-    /// The removal that has not been undone yet.
+    /// `removal` is the removal that has not been undone yet.
     removal: Option<Removal>,
 }
 
 struct Removal {
     request: Arc<RequestSummary>,
-    /// The client's count of reads at that time.
+    /// `reads` is the client's count of reads at that time.
     reads: u64,
 }
 

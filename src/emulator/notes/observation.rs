@@ -16,12 +16,13 @@ pub enum Observation {
 
 /// A `PageRead` is one page of a list that a client has read.
 pub struct PageRead {
-    /// The path of the list. It is `None` if the page is from a part of it, such as a search.
+    /// `list` is the path of the list. It is `None` if the page is from a part of it, such as a
+    /// search.
     pub(super) list: Option<String>,
     pub(super) is_first: bool,
-    /// The length of the whole list, if the client was told.
+    /// `total` is the length of the whole list, if the client was told.
     pub(super) total: Option<i64>,
-    /// The paths of the resources on the page.
+    /// `items` holds the paths of the resources on the page.
     pub(super) items: Vec<String>,
 }
 

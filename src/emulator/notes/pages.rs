@@ -16,7 +16,8 @@ const MAX_KNOWN: usize = 20_000;
 pub struct PartialReads(LruCache<(ClientId, String), PartialRead>);
 
 struct PartialRead {
-    /// The hashed paths of what was on the pages, and of what was found or written since.
+    /// `known` holds the hashed paths of what was on the pages, and of what was found or written
+    /// since.
     known: HashSet<u64>,
     items_read: i64,
     has_first_page: bool,

@@ -24,7 +24,7 @@ pub struct RequestSummary {
     pub path: String,
     pub started: Instant,
     pub fault: OnceLock<FiredFault>,
-    /// The request's id in the journal, once it has been answered.
+    /// `journal_id` is the request's id in the journal, once it has been answered.
     pub journal_id: OnceLock<u64>,
 }
 

@@ -27,7 +27,7 @@ const RESET_TOLERANCE: Duration = Duration::from_secs(1);
 pub struct RetryAfter {
     pub status: u16,
     pub seconds: u32,
-    /// True if the wait is for the end of the rate limit's window.
+    /// `is_rate_limit` is true if the wait is for the end of the rate limit's window.
     pub is_rate_limit: bool,
 }
 

@@ -47,8 +47,8 @@ pub struct Sandboxes {
     /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
     /// token.
     by_token_hash: RwLock<HashMap<Vec<u8>, Entry>>,
-    /// The results of the sandboxes that are gone. This is locked after `by_token_hash`, and only
-    /// together with it, so that each sandbox is counted exactly once.
+    /// `removed_results` holds the results of the sandboxes that are gone. This is locked after
+    /// `by_token_hash`, and only together with it, so that each sandbox is counted exactly once.
     removed_results: Mutex<Results>,
 }
 

@@ -14,7 +14,7 @@ const MAX_ERRORS: usize = 1000;
 /// A `QueryError` is one entry in a reply's `errors`.
 #[derive(Default, Serialize)]
 pub struct QueryError {
-    /// GitHub's name for the error, such as `NOT_FOUND`.
+    /// `kind` is GitHub's name for the error, such as `NOT_FOUND`.
     #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
     pub kind: Option<&'static str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]

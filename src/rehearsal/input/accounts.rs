@@ -20,14 +20,17 @@ const BUILT_IN: [&str; 3] = ["scim-admin", "ghost", "actions-admin"];
 pub struct ExistingAccount {
     pub line: usize,
     pub login: String,
-    /// The login in the file, which differs from `login` once a plan has renamed the account.
+    /// `first_login` is the login in the file, which differs from `login` once a plan has renamed
+    /// the account.
     pub first_login: String,
     pub email: Option<String>,
-    /// False if the file has no emails at all, as opposed to none for this account.
+    /// `has_email_column` is false if the file has no emails at all, as opposed to none for this
+    /// account.
     pub has_email_column: bool,
     pub is_site_admin: bool,
     pub is_suspended: bool,
-    /// True for an account of GHES itself, for a bot, and for one that `--built-in` names.
+    /// `is_built_in` is true for an account of GHES itself, for a bot, and for one that
+    /// `--built-in` names.
     pub is_built_in: bool,
     pub last_active: Option<NaiveDate>,
     pub repositories: Option<u64>,
@@ -37,10 +40,11 @@ pub struct ExistingAccount {
 #[derive(Default)]
 pub struct ExistingAccounts {
     pub users: Vec<ExistingAccount>,
-    /// The organizations' logins, which a person cannot get either.
+    /// `organizations` holds the organizations' logins, which a person cannot get either.
     pub organizations: Vec<String>,
     pub summaries: Vec<FileSummary>,
-    /// The index in `users` for each case-folded login, or `None` for an organization.
+    /// `index_by_login` holds the index in `users` for each case-folded login, or `None` for an
+    /// organization.
     index_by_login: HashMap<String, Option<usize>>,
 }
 

@@ -8,7 +8,7 @@ macro_rules! fields {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum InputField {
             $($(#[$about])* $field,)*
-            /// A column of one of our own tables, which `--column` cannot change.
+            /// `Fixed` is a column of one of our own tables, which `--column` cannot change.
             Fixed(&'static str),
         }
 
@@ -30,11 +30,12 @@ fields! {
     DisplayName = "displayName",
     Enabled = "enabled",
     Disabled = "disabled",
-    /// The type of the directory object, which says whether the row is a user at all.
+    /// `ObjectType` is the type of the directory object, which says whether the row is a user at
+    /// all.
     ObjectType = "objectType",
     OldNames = "oldNames",
     OldEmails = "oldEmails",
-    /// The other values by which a list of a group's members may name the person.
+    /// `OtherIds` holds the other values by which a list of a group's members may name the person.
     OtherIds = "otherIds",
 
     Login = "login",
@@ -51,9 +52,9 @@ fields! {
     MemberType = "memberType",
     MemberName = "memberName",
     MemberCount = "memberCount",
-    /// In a directory's export, the groups that the row's entry is in.
+    /// In a directory's export, `MemberOf` holds the groups that the row's entry is in.
     MemberOf = "memberOf",
-    /// In a directory's export, the members of the row's entry.
+    /// In a directory's export, `Members` holds the members of the row's entry.
     Members = "members",
     SecurityEnabled = "securityEnabled",
 }

@@ -22,16 +22,17 @@ type MemberIds = Vec<String>;
 #[derive(Default)]
 pub struct Group {
     pub name: String,
-    /// The id or the distinguished name, which tells groups of one name apart. It may be empty.
+    /// `id` is the id or the distinguished name, which tells groups of one name apart. It may be
+    /// empty.
     pub id: String,
     pub members: Vec<MemberIds>,
-    /// The names of the groups that are members of this one.
+    /// `nested` holds the names of the groups that are members of this one.
     pub nested: Vec<String>,
     pub has_everybody: bool,
-    /// False if the file has the group, but does not say who is in it.
+    /// `lists_members` is false if the file has the group, but does not say who is in it.
     pub lists_members: bool,
     pub looks_cut_off: bool,
-    /// True for a group of Entra ID that is not a security group.
+    /// `is_not_linkable` is true for a group of Entra ID that is not a security group.
     pub is_not_linkable: bool,
 }
 

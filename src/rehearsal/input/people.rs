@@ -25,7 +25,8 @@ pub struct Person {
     pub is_enabled: bool,
     pub old_names: Vec<OldValue>,
     pub old_emails: Vec<OldValue>,
-    /// The other values by which a list of a group's members may name this person.
+    /// `other_ids` holds the other values by which a list of a group's members may name this
+    /// person.
     pub other_ids: Vec<String>,
 }
 

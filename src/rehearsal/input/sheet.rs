@@ -36,10 +36,11 @@ pub struct Options<'a> {
 pub struct FileSummary {
     pub file: String,
     pub shape: &'static str,
-    /// The columns that each field was read from.
+    /// `columns` holds the columns that each field was read from.
     pub columns: IndexMap<&'static str, String>,
     pub notes: Vec<String>,
-    /// The sentences that say what could not be checked because of this file. They are notes too.
+    /// `gaps` holds the sentences that say what could not be checked because of this file. They are
+    /// notes too.
     #[serde(skip)]
     pub gaps: Vec<String>,
 }
@@ -71,7 +72,7 @@ pub enum FileKind {
     People,
     Accounts,
     Groups,
-    /// One of our own tables, of whose fields the first few are required.
+    /// `Table` is one of our own tables, of whose fields the first few are required.
     Table {
         shape: &'static [FileShape; 1],
         required: usize,
@@ -88,17 +89,18 @@ pub struct InputRow<'a> {
 pub struct Cell<'a> {
     pub column: &'a str,
     pub text: String,
-    /// Whether the text comes from a later alternative, because the first was empty.
+    /// `is_fallback` says whether the text comes from a later alternative, because the first was
+    /// empty.
     pub is_fallback: bool,
 }
 
 /// `Layout` is the mapping from fields to the columns of one file.
 struct Layout<'a> {
     columns: &'a [String],
-    /// The indexes of the columns that are read.
+    /// `wanted` holds the indexes of the columns that are read.
     wanted: Vec<usize>,
-    /// The alternatives for each field that has any. Each is the indexes of the columns that it
-    /// joins.
+    /// `fields` holds the alternatives for each field that has any. Each is the indexes of the
+    /// columns that it joins.
     fields: Vec<(InputField, Vec<Vec<usize>>)>,
 }
 

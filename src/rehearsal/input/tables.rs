@@ -39,9 +39,10 @@ pub struct PlanRow {
 /// them.
 pub struct ReviewedRow {
     pub line: usize,
-    /// The cells `kind`, `userName`, `login` and `email`, which say whom the row is about.
+    /// `subject` holds the cells `kind`, `userName`, `login` and `email`, which say whom the row is
+    /// about.
     pub subject: [String; 4],
-    /// The outcome and the warnings.
+    /// `names` holds the outcome and the warnings.
     pub names: Vec<String>,
     pub evidence: String,
 }

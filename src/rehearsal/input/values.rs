@@ -96,7 +96,7 @@ fn unhex(digits: &str) -> Option<Vec<u8>> {
 pub enum ObjectKind {
     User,
     Group,
-    /// Google's stand-in for all people of the company.
+    /// `Everybody` is Google's stand-in for all people of the company.
     Everybody,
     Other,
 }

@@ -14,9 +14,11 @@ type ByKey<'s, 'a> = HashMap<String, Option<&'s Attempt<'a>>>;
 
 pub struct PeopleIndex<'s, 'a> {
     sync: &'s FirstSync<'a>,
-    /// People by `userName`, then by any other id, and last by email, which they may share.
+    /// `indexes` finds people by `userName`, then by any other id, and last by email, which they
+    /// may share.
     indexes: [ByKey<'s, 'a>; 3],
-    /// The members who are not in the file of people, or who could be several of them.
+    /// `strangers` holds the members who are not in the file of people, or who could be several of
+    /// them.
     strangers: BTreeSet<String>,
 }
 

@@ -35,7 +35,7 @@ pub struct Team {
     pub name: String,
     /// The members' logins once the plan is applied, by their folded form.
     pub members: BTreeMap<String, String>,
-    /// The index of each group that the team's name or its link could mean.
+    /// `groups` holds the index of each group that the team's name or its link could mean.
     groups: Vec<usize>,
     /// This is true if only a link names the team, although the teams were given.
     is_unknown: bool,

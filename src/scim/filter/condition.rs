@@ -8,8 +8,8 @@ use crate::base::text::fold;
 pub enum Condition {
     Constant(bool),
     Present(Field),
-    /// A comparison, which is false when the field has no value. The operator is never `ne`, which
-    /// is resolved to `Not` of `eq`.
+    /// `Compare` is a comparison, which is false when the field has no value. The operator is never
+    /// `ne`, which is resolved to `Not` of `eq`.
     Compare(Field, Operator, Scalar),
     /// At least one element of the collection satisfies the inner condition.
     Any(Collection, Box<Condition>),

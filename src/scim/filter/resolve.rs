@@ -50,10 +50,10 @@ enum Scope {
 #[derive(Clone, Copy)]
 enum ResolvedAttribute {
     Field(Field),
-    /// A value that is the same for every resource of a type.
+    /// `Fixed` is a value that is the same for every resource of a type.
     Fixed(&'static str),
     Complex(Scope),
-    /// An attribute that the server lacks. RFC 7644 treats it as one without a value.
+    /// `Unknown` is an attribute that the server lacks. RFC 7644 treats it as one without a value.
     Unknown,
 }
 

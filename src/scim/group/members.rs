@@ -13,8 +13,8 @@ use crate::scim::read;
 /// `MemberEdit` is the net change that a request makes to a group's members.
 #[derive(Debug, Default)]
 pub struct MemberEdit {
-    /// How many times the request has cleared the list. An addition from an earlier generation no
-    /// longer counts.
+    /// `generation` says how many times the request has cleared the list. An addition from an
+    /// earlier generation no longer counts.
     generation: usize,
     entries: IndexMap<String, MemberEntry>,
 }
@@ -23,7 +23,8 @@ pub struct MemberEdit {
 #[derive(Debug, Default)]
 struct MemberEntry {
     added_in_generation: Option<usize>,
-    /// The JSON path where the request first added this id, for the finding if it is not a user.
+    /// `added_at` is the JSON path where the request first added this id, for the finding if it is
+    /// not a user.
     added_at: Option<String>,
     removed_at: Option<String>,
 }

@@ -24,7 +24,8 @@ pub struct GroupEdit {
     pub display_name: Option<String>,
     pub external_id: Option<Option<String>>,
     pub members: MemberEdit,
-    /// True for a POST or PUT that does not mention `members`, and so leaves the group empty.
+    /// `omits_members` is true for a POST or PUT that does not mention `members`, and so leaves the
+    /// group empty.
     pub omits_members: bool,
 }
 

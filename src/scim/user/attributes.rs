@@ -16,7 +16,8 @@ pub struct User {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub display_name: Option<String>,
     pub emails: Vec<Element>,
-    /// The user's roles. `None` and an empty list mean the same, but each is echoed as it was sent.
+    /// `roles` holds the user's roles. `None` and an empty list mean the same, but each is echoed
+    /// as it was sent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub roles: Option<Vec<Element>>,
 }

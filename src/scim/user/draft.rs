@@ -28,7 +28,7 @@ pub(super) struct Draft {
 pub struct UserBody {
     user: User,
     has_active: bool,
-    /// The ids that the body lists in the read-only `groups` attribute.
+    /// `echoed_groups` holds the ids that the body lists in the read-only `groups` attribute.
     pub echoed_groups: Vec<String>,
 }
 

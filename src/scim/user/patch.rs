@@ -86,7 +86,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
 struct ListEdit<'a> {
     list: List,
     operation: &'a Operation<'a>,
-    /// The new value, which is null if the target is being cleared.
+    /// `value` is the new value, which is null if the target is being cleared.
     value: &'a Value,
 }
 

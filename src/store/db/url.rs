@@ -24,7 +24,8 @@ pub enum DatabaseUrl {
     File(PathBuf),
     Postgres {
         options: Box<PgConnectOptions>,
-        /// A sentence for each part of the URL that does not do what it does for libpq.
+        /// `warnings` holds a sentence for each part of the URL that does not do what it does for
+        /// libpq.
         warnings: Vec<String>,
     },
 }

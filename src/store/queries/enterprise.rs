@@ -11,10 +11,11 @@ use crate::store::db::sql::{Dialect, Sql, sql};
 use crate::store::error::Result;
 
 pub struct PeopleFilter {
-    /// A part of the login or the name.
+    /// `text` is a part of the login or the name.
     pub text: Option<String>,
     pub role: Option<EnterpriseRole>,
-    /// The logins of the organizations that count. If there are none, all count.
+    /// `organizations` holds the logins of the organizations that count. If there are none, all
+    /// count.
     pub organizations: Vec<String>,
 }
 
@@ -29,10 +30,10 @@ pub enum EnterpriseRole {
 }
 
 pub struct IdentityFilter {
-    /// The login that the account shows now.
+    /// `login` is the login that the account shows now.
     pub login: Option<String>,
     pub user_name: Option<String>,
-    /// True to select only those who are in an organization.
+    /// If `members_only` is true, only those who are in an organization are selected.
     pub members_only: bool,
 }
 

@@ -16,9 +16,9 @@ pub(super) const COLUMNS: &str =
     "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";
 
 pub struct GroupConflicts {
-    /// The number of another group that has the same `externalId`.
+    /// `same_external_id` is the number of another group that has the same `externalId`.
     pub same_external_id: Option<i64>,
-    /// The number of another group that has the same name.
+    /// `same_name` is the number of another group that has the same name.
     pub same_name: Option<i64>,
 }
 

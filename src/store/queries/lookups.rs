@@ -24,7 +24,7 @@ struct Lookup {
 }
 
 struct FoundUser {
-    /// The position of the lookup in its batch.
+    /// `index` is the position of the lookup in its batch.
     index: i64,
     /// A damaged row fails only the lookup that asked for it.
     user: Result<Resource>,

@@ -25,7 +25,7 @@ pub enum MembersOf<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct MemberFilter {
     pub role: Option<MemberRole>,
-    /// Whether they are on the team only through one of its descendants.
+    /// `inherited` says whether they are on the team only through one of its descendants.
     pub inherited: Option<bool>,
 }
 
@@ -157,7 +157,7 @@ impl Transaction {
 /// `MemberTable` says where the direct members of an organization or a team are stored.
 struct MemberTable {
     name: &'static str,
-    /// The column that holds `id`.
+    /// `column` is the column that holds `id`.
     column: &'static str,
     id: i64,
 }

@@ -11,9 +11,9 @@ use crate::store::error::Result;
 pub struct UserConflicts {
     pub user_name_taken: bool,
     pub external_id_taken: bool,
-    /// One of the user's emails that another user has too, in folded form.
+    /// `shared_email` is one of the user's emails that another user has too, in folded form.
     pub shared_email: Option<String>,
-    /// The account that has the login.
+    /// `login_holder` is the account that has the login.
     pub login_holder: Option<LinkedAccount>,
 }
 

@@ -16,9 +16,10 @@ use crate::store::queries::instance::TABLES;
 
 /// `Snapshot` is a directory that a database can be reset to.
 pub struct Snapshot {
-    /// The serialized SQLite database.
+    /// `database` is the serialized SQLite database.
     database: Vec<u8>,
-    /// Each of [`TABLES`] in the text format of COPY. This is empty unless it is for Postgres.
+    /// `tables` holds each of [`TABLES`] in the text format of COPY. This is empty unless it is for
+    /// Postgres.
     tables: Vec<String>,
 }
 

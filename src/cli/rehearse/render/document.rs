@@ -30,7 +30,7 @@ pub struct Section<'a> {
 }
 
 pub struct Entry<'a> {
-    /// Whom or what the problem is about.
+    /// `name` says whom or what the problem is about.
     pub name: String,
     pub line: Option<usize>,
     pub last_active: Option<NaiveDate>,

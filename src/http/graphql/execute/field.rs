@@ -29,7 +29,7 @@ impl From<QueryError> for ResolveError {
 
 /// A `Field` is one field of one object, while it is being resolved.
 pub struct Field<'a> {
-    /// The name of the type that has the field.
+    /// `parent` is the name of the type that has the field.
     pub parent: &'static str,
     pub call: &'a RequestContext,
     pub(super) info: &'a ResolveInfo<'a>,

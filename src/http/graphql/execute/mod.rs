@@ -68,9 +68,10 @@ struct Run<'a> {
     reader: RefCell<Reader>,
     seen: RefCell<Vec<Subject>>,
     deadline: Instant,
-    /// How many values the reply has so far.
+    /// `values` says how many values the reply has so far.
     values: Cell<usize>,
-    /// The resolvers' errors in the order in which they arose. The executor keeps only their messages.
+    /// `field_errors` holds the resolvers' errors in the order in which they arose. The executor
+    /// keeps only their messages.
     field_errors: RefCell<VecDeque<QueryError>>,
     /// This replaces the whole reply. Once it is set, no more fields are resolved.
     fatal_error: RefCell<Option<ApiError>>,

@@ -15,7 +15,7 @@ pub struct Selector<'a> {
 
 #[derive(Clone, Copy)]
 pub struct SelectedField<'a> {
-    /// The name of the type that has the field.
+    /// `parent` is the name of the type that has the field.
     pub parent: &'a str,
     pub field: &'a Node<Field>,
 }

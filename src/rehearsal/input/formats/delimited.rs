@@ -12,7 +12,7 @@ const MAX_HEADER_BYTES: usize = 64 << 10;
 
 pub struct Delimited<'a> {
     text: &'a str,
-    /// The text from the header line onwards.
+    /// `body` is the text from the header line onwards.
     body: &'a str,
     delimiter: u8,
     columns: Vec<String>,

@@ -26,16 +26,16 @@ type Row = Vec<(String, String)>;
 
 #[derive(Default)]
 pub struct Json<'a> {
-    /// The line number and the text of each entry.
+    /// `entries` holds the line number and the text of each entry.
     entries: Vec<(usize, &'a str)>,
-    /// The keys of all entries. A nested object such as Okta's `profile` gives columns such as
-    /// `profile.login`.
+    /// `columns` holds the keys of all entries. A nested object such as Okta's `profile` gives
+    /// columns such as `profile.login`.
     columns: Vec<String>,
-    /// True if an entry gives one row for each of its `members`.
+    /// `by_member` is true if an entry gives one row for each of its `members`.
     by_member: bool,
     list_key: Option<&'static str>,
     next_page: Option<&'static str>,
-    /// The key and the value of the total that a page states.
+    /// `total` holds the key and the value of the total that a page states.
     total: Option<(&'static str, usize)>,
 }
 

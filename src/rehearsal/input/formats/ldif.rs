@@ -15,7 +15,7 @@ pub struct Ldif {
 
 struct Entry {
     line: usize,
-    /// The column of each value, and what follows the colon after its name.
+    /// `values` holds the column of each value, and what follows the colon after its name.
     values: Vec<(usize, String)>,
 }
 
