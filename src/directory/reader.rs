@@ -13,8 +13,8 @@ use crate::store::{IdentityFilter, MemberFilter, MembersOf, PeopleFilter, Sessio
 /// number of statements.
 pub struct Reader(Session);
 
-/// `Identity` is a SCIM user, with the names of the groups that SCIM shows for them.
-pub struct Identity {
+/// `ExternalIdentity` is a SCIM user, with the names of the groups that SCIM shows for them.
+pub struct ExternalIdentity {
     pub record: UserRecord,
     pub groups: Vec<String>,
 }
@@ -72,7 +72,7 @@ impl Reader {
         &mut self,
         filter: &IdentityFilter,
         slice: &Slice<i64>,
-    ) -> Result<Sliced<Identity>> {
+    ) -> Result<Sliced<ExternalIdentity>> {
         let mut users = self.0.slice_of_users(filter, slice).await?;
         let records = std::mem::take(&mut users.items);
         // A suspension hides a user's groups.
@@ -82,7 +82,7 @@ impl Reader {
         for (seq, name) in self.0.group_names_of(&active).await? {
             groups.entry(seq).or_default().push(name);
         }
-        let identity = |record: UserRecord| Identity {
+        let identity = |record: UserRecord| ExternalIdentity {
             groups: groups.remove(&record.seq).unwrap_or_default(),
             record,
         };

@@ -14,5 +14,5 @@ pub use sandbox::Sandbox;
 pub use sandbox::handle::{ActivityGuard, SandboxHandle};
 pub use sandbox::sandboxes::{SandboxError, Sandboxes};
 pub use sandbox::server_seed::ServerSeed;
-pub use sign_in::{Attempt, SignInError};
+pub use sign_in::{SignInAttempt, SignInError};
 pub use verdict::Verdict;

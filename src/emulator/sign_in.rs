@@ -37,8 +37,8 @@ pub struct SignIns<'a> {
     pub service: ServiceProvider,
 }
 
-/// An `Attempt` is the outcome of a SAML response that a browser posted.
-pub struct Attempt {
+/// A `SignInAttempt` is the outcome of a SAML response that a browser posted.
+pub struct SignInAttempt {
     pub verdict: Verdict,
     /// `needs_request` is true if the response is genuine but unsolicited, and the settings do not
     /// allow that. GHES then sends the identity provider a request of its own.
@@ -117,7 +117,7 @@ impl SignIns<'_> {
 
     /// Checks a response that was posted to the ACS URL. If the sign-in is allowed, it is audited,
     /// and its assertion is recorded so that it cannot be replayed.
-    pub async fn consume(&self, field: &str, findings: &Findings) -> Result<Attempt> {
+    pub async fn consume(&self, field: &str, findings: &Findings) -> Result<SignInAttempt> {
         let response = self.read(|| binding::posted(field))?;
         let directory = &self.sandbox.directory;
         let now = Utc::now();
@@ -145,7 +145,7 @@ impl SignIns<'_> {
             }
             let may_pass =
                 self.provider.allow_idp_initiated || response.is_solicited(&self.service);
-            return Ok(Attempt { verdict, needs_request: identity.is_some() && !may_pass });
+            return Ok(SignInAttempt { verdict, needs_request: identity.is_some() && !may_pass });
         }
     }
 

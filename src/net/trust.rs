@@ -30,10 +30,10 @@ pub fn provider() -> Arc<CryptoProvider> {
 
 /// A `Trust` is the set of certificates that a client accepts from a server.
 #[derive(Clone, Debug)]
-pub struct Trust(Arc<Verifier>);
+pub struct Trust(Arc<CertificateVerifier>);
 
 #[derive(Debug)]
-struct Verifier {
+struct CertificateVerifier {
     /// Each of these is trusted as an issuer, and also as a server's own certificate.
     certificates: Vec<CertificateDer<'static>>,
     /// `roots` holds the issuers, or is `None` if every certificate is accepted.
@@ -69,7 +69,7 @@ impl Trust {
 
     fn new(certificates: Vec<CertificateDer<'static>>, roots: Option<RootCertStore>) -> Self {
         let algorithms = provider().signature_verification_algorithms;
-        Self(Arc::new(Verifier { certificates, roots, algorithms }))
+        Self(Arc::new(CertificateVerifier { certificates, roots, algorithms }))
     }
 
     pub(super) fn client_config(&self) -> Result<ClientConfig, Error> {
@@ -82,7 +82,7 @@ impl Trust {
     }
 }
 
-impl ServerCertVerifier for Verifier {
+impl ServerCertVerifier for CertificateVerifier {
     fn verify_server_cert(
         &self,
         certificate: &CertificateDer<'_>,

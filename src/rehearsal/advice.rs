@@ -2,7 +2,7 @@
 //! sync.
 
 use super::input::{ExistingAccount, ExistingAccounts};
-use super::owners::{Claim, Owners, Strength, has_same_mailbox};
+use super::owners::{Owners, OwnershipClaim, Strength, has_same_mailbox};
 use super::problem::{OtherProblem, Problem, ProblemKind};
 use super::renames::Renames;
 use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult};
@@ -120,8 +120,9 @@ impl<'s, 'a> Advisor<'s, 'a> {
         if strength == Some(Strength::Email) {
             return Ownership::Theirs(None);
         }
-        let is_rival =
-            |claim: &Claim| !claim.attempt.is_same(attempt) && Some(claim.strength) >= strength;
+        let is_rival = |claim: &OwnershipClaim| {
+            !claim.attempt.is_same(attempt) && Some(claim.strength) >= strength
+        };
         if let Some(rival) = self.owners.claims_on(index).into_iter().find(is_rival) {
             let is_clear = rival.is_strong() && Some(rival.strength) > strength;
             let kind = if is_clear { ProblemKind::Takeover } else { ProblemKind::OtherEmail };
@@ -161,7 +162,7 @@ impl<'s, 'a> Advisor<'s, 'a> {
     ) -> Problem {
         let evidence =
             format!("The account {login} has {}, which nobody in the file has.", excerpt(email));
-        match self.owners.claims_of(attempt).into_iter().find(Claim::is_strong) {
+        match self.owners.claims_of(attempt).into_iter().find(OwnershipClaim::is_strong) {
             Some(own) => {
                 ProblemKind::OtherEmail.because(format!("{evidence} {}", own.evidence), MOVE_ASIDE)
             }

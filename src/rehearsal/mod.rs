@@ -35,8 +35,8 @@ pub use review::accept;
 pub use seed::{is_own_seed, to_seed};
 pub use teams::{LinkError, Teams};
 
-/// `Company` is everything that a rehearsal is about.
-pub struct Company<'a> {
+/// `Rollout` is everything that a rehearsal is about.
+pub struct Rollout<'a> {
     pub people: &'a People,
     /// `accounts` holds the accounts, with the renames of `plan` applied.
     pub accounts: &'a ExistingAccounts,
@@ -48,11 +48,11 @@ pub struct Company<'a> {
 
 /// Simulates the sync and returns the report. Calls `on_person` after each person, for progress.
 pub fn rehearse<'a>(
-    company: &Company<'a>,
+    company: &Rollout<'a>,
     settings: &SandboxSettings,
     on_person: impl Fn(),
 ) -> RehearsalReport<'a> {
-    let Company { people, accounts, plan, groups, teams, files } = *company;
+    let Rollout { people, accounts, plan, groups, teams, files } = *company;
     let sync = sync::simulate(&people.list, accounts, settings, on_person);
     let owners = Owners::new(&sync, accounts);
     let knows_everybody = people.summary.gaps.is_empty();

@@ -24,8 +24,8 @@ pub enum Strength {
     Email,
 }
 
-/// `Claim` is a reason to think that an account belongs to a person.
-pub struct Claim<'s, 'a> {
+/// `OwnershipClaim` is a reason to think that an account belongs to a person.
+pub struct OwnershipClaim<'s, 'a> {
     pub attempt: &'s Attempt<'a>,
     /// `account` is the index of the account.
     pub account: usize,
@@ -42,7 +42,7 @@ pub struct Owners<'s, 'a> {
     built_in_by_email: HashMap<String, &'a ExistingAccount>,
 }
 
-impl Claim<'_, '_> {
+impl OwnershipClaim<'_, '_> {
     /// Returns true if the evidence is enough to act on, as long as nobody else has a claim.
     pub fn is_strong(&self) -> bool {
         self.strength > Strength::Hint
@@ -64,7 +64,7 @@ impl<'s, 'a> Owners<'s, 'a> {
     }
 
     /// Returns each person's claim on the account, the strongest first.
-    pub fn claims_on(&self, account: usize) -> Vec<Claim<'s, 'a>> {
+    pub fn claims_on(&self, account: usize) -> Vec<OwnershipClaim<'s, 'a>> {
         let people = look_up(&self.people_by_key, keys_of_account(&self.accounts.users[account]));
         let mut claims =
             strongest_first(people.filter_map(|it| self.claim(&self.sync.people[it], account)));
@@ -74,17 +74,17 @@ impl<'s, 'a> Owners<'s, 'a> {
 
     /// Returns the person's claims, the strongest first. It leaves out a weak claim on an account
     /// that is clearly somebody else's.
-    pub fn claims_of(&self, attempt: &'s Attempt<'a>) -> Vec<Claim<'s, 'a>> {
+    pub fn claims_of(&self, attempt: &'s Attempt<'a>) -> Vec<OwnershipClaim<'s, 'a>> {
         let accounts = look_up(&self.accounts_by_key, keys_of_person(attempt));
         let mut claims =
             strongest_first(accounts.filter_map(|account| self.claim(attempt, account)));
         claims.retain(|it| {
-            it.is_strong() || !self.claims_on(it.account).iter().any(Claim::is_strong)
+            it.is_strong() || !self.claims_on(it.account).iter().any(OwnershipClaim::is_strong)
         });
         claims
     }
 
-    pub fn claim(&self, attempt: &'s Attempt<'a>, index: usize) -> Option<Claim<'s, 'a>> {
+    pub fn claim(&self, attempt: &'s Attempt<'a>, index: usize) -> Option<OwnershipClaim<'s, 'a>> {
         let (account, person) = (&self.accounts.users[index], attempt.person);
         let (login, name) = (excerpt(&account.login), excerpt(&person.user_name));
         let email = account.email.as_deref().unwrap_or_default();
@@ -121,7 +121,7 @@ impl<'s, 'a> Owners<'s, 'a> {
             (Some(old), None) => format!("The account {login} is named after {old} of {name}."),
             (None, address) => format!("The account {login} has {} of {name}.", address?),
         };
-        Some(Claim { attempt, account: index, strength, evidence })
+        Some(OwnershipClaim { attempt, account: index, strength, evidence })
     }
 }
 
@@ -191,8 +191,10 @@ fn look_up(index: &HashMap<String, Vec<usize>>, keys: Vec<String>) -> impl Itera
 }
 
 /// Equal claims are sorted by their evidence, so that the order of the files does not matter.
-fn strongest_first<'s, 'a>(claims: impl Iterator<Item = Claim<'s, 'a>>) -> Vec<Claim<'s, 'a>> {
-    let mut claims: Vec<Claim> = claims.collect();
+fn strongest_first<'s, 'a>(
+    claims: impl Iterator<Item = OwnershipClaim<'s, 'a>>,
+) -> Vec<OwnershipClaim<'s, 'a>> {
+    let mut claims: Vec<OwnershipClaim> = claims.collect();
     claims.sort_by(|a, b| b.strength.cmp(&a.strength).then_with(|| a.evidence.cmp(&b.evidence)));
     claims
 }

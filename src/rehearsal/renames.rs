@@ -8,7 +8,7 @@
 use std::collections::HashMap;
 
 use super::input::ExistingAccounts;
-use super::owners::{Claim, Owners};
+use super::owners::{Owners, OwnershipClaim};
 use super::problem::some_of;
 use super::report::{Decision, PersonOutcome, Rename};
 use super::sync::FirstSync;
@@ -86,7 +86,7 @@ impl<'s, 'a> Planner<'s, 'a> {
 
     /// Returns true if somebody has a claim on the account, and none of the best claims is that of a
     /// person with its login.
-    fn is_misplaced(&self, index: usize, claims: &[Claim]) -> bool {
+    fn is_misplaced(&self, index: usize, claims: &[OwnershipClaim]) -> bool {
         let login = &self.accounts.users[index].login;
         claims.first().is_some_and(|best| {
             !claims
@@ -96,7 +96,7 @@ impl<'s, 'a> Planner<'s, 'a> {
     }
 
     /// Returns the advice for an account that cannot be renamed without a person's decision.
-    fn obstacle(&self, claims: &[Claim<'s, 'a>]) -> Option<String> {
+    fn obstacle(&self, claims: &[OwnershipClaim<'s, 'a>]) -> Option<String> {
         let claim = claims.first()?;
         let (account, owner) = (&self.accounts.users[claim.account], claim.attempt);
         let (old, name, login) =
@@ -156,7 +156,7 @@ impl<'s, 'a> Planner<'s, 'a> {
         })
     }
 
-    fn leave_out(&self, renames: &mut Renames<'a>, claim: Claim<'_, 'a>, advice: String) {
+    fn leave_out(&self, renames: &mut Renames<'a>, claim: OwnershipClaim<'_, 'a>, advice: String) {
         let account = &self.accounts.users[claim.account];
         // A suspended account of somebody who has left needs no decision, unless it is taken over.
         let is_settled = account.is_suspended
@@ -174,7 +174,7 @@ impl<'s, 'a> Planner<'s, 'a> {
     }
 }
 
-fn new_login<'s>(claim: &Claim<'s, '_>) -> &'s str {
+fn new_login<'s>(claim: &OwnershipClaim<'s, '_>) -> &'s str {
     claim.attempt.login.as_deref().unwrap_or_default()
 }
 

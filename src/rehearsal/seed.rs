@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::input::ExistingAccounts;
 use super::problem::some_of;
-use super::teams::{Team, Teams};
+use super::teams::{ExistingTeam, Teams};
 use crate::base::text::{fold, quote};
 use crate::directory::{LocalAccount, team_slug};
 use crate::model::ADMIN_LOGIN;
@@ -41,7 +41,7 @@ pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<Strin
         }
     }
 
-    let mut by_organization: IndexMap<String, (&str, Vec<&Team>)> = accounts
+    let mut by_organization: IndexMap<String, (&str, Vec<&ExistingTeam>)> = accounts
         .organizations
         .iter()
         .map(|login| (fold(login), (login.as_str(), Vec::new())))
@@ -99,7 +99,7 @@ impl<'a> SeedBuilder<'a> {
         false
     }
 
-    fn organization(&mut self, login: &str, teams: &[&'a Team]) -> Option<Value> {
+    fn organization(&mut self, login: &str, teams: &[&'a ExistingTeam]) -> Option<Value> {
         if !self.fits(login, None) {
             return None;
         }

@@ -41,12 +41,12 @@ pub enum Edit {
 /// A `Company` has everybody and every group that it has ever had, so that leavers can be checked.
 #[derive(Default)]
 pub struct Company {
-    pub people: Vec<Person>,
-    pub groups: Vec<Group>,
+    pub people: Vec<SourcePerson>,
+    pub groups: Vec<SourceGroup>,
 }
 
 #[derive(Default)]
-pub struct Person {
+pub struct SourcePerson {
     pub handle: String,
     pub id: String,
     pub user_name: String,
@@ -61,7 +61,7 @@ pub struct Person {
     pub is_refused: bool,
 }
 
-pub struct Group {
+pub struct SourceGroup {
     pub id: String,
     pub name: String,
     /// `members` holds the handles of the members. A leaver stays here, so that a rehire is a
@@ -70,7 +70,7 @@ pub struct Group {
     pub is_removed: bool,
 }
 
-impl Person {
+impl SourcePerson {
     pub fn display_name(&self) -> String {
         let joined = || format!("{} {}", self.given_name, self.family_name);
         self.own_display_name.clone().unwrap_or_else(joined)
@@ -124,7 +124,7 @@ impl Company {
         Some(())
     }
 
-    pub fn employees(&self) -> impl Iterator<Item = &Person> {
+    pub fn employees(&self) -> impl Iterator<Item = &SourcePerson> {
         self.people.iter().filter(|person| !person.has_left)
     }
 
@@ -135,14 +135,17 @@ impl Company {
     }
 
     /// Returns the employees who are in a group.
-    pub fn members_of<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = &'a Person> {
+    pub fn members_of<'a>(
+        &'a self,
+        group: &'a SourceGroup,
+    ) -> impl Iterator<Item = &'a SourcePerson> {
         self.employees()
             .filter(|person| !group.is_removed && group.members.contains(&person.handle))
     }
 
     /// Returns the content of the source file.
     pub fn source(&self, has_groups: bool) -> Value {
-        let person = |person: &Person| {
+        let person = |person: &SourcePerson| {
             json!({
                 "id": person.id,
                 "userName": person.user_name,
@@ -153,7 +156,7 @@ impl Company {
                 "admin": person.is_admin,
             })
         };
-        let group = |group: &Group| {
+        let group = |group: &SourceGroup| {
             let members: Vec<&str> = self.members_of(group).map(|it| it.id.as_str()).collect();
             json!({"id": group.id, "name": group.name, "members": members})
         };
@@ -166,19 +169,19 @@ impl Company {
 
     fn hire(&mut self, handle: &str, given_name: &str, family_name: &str) {
         let address = format!("{handle}@example.com");
-        self.people.push(Person {
+        self.people.push(SourcePerson {
             handle: handle.into(),
             id: format!("p{}", self.people.len() + 1),
             user_name: address.clone(),
             email: address,
             given_name: given_name.into(),
             family_name: family_name.into(),
-            ..Person::default()
+            ..SourcePerson::default()
         });
     }
 
     fn add_group(&mut self, name: &str, members: &[&str]) {
-        self.groups.push(Group {
+        self.groups.push(SourceGroup {
             id: format!("g{}", self.groups.len() + 1),
             name: name.into(),
             members: members.iter().map(|handle| handle.to_string()).collect(),
@@ -186,11 +189,11 @@ impl Company {
         });
     }
 
-    fn person(&mut self, handle: &str) -> Option<&mut Person> {
+    fn person(&mut self, handle: &str) -> Option<&mut SourcePerson> {
         self.people.iter_mut().find(|person| person.handle == handle)
     }
 
-    fn group(&mut self, name: &str) -> Option<&mut Group> {
+    fn group(&mut self, name: &str) -> Option<&mut SourceGroup> {
         self.groups.iter_mut().find(|group| group.name == name)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use percent_encoding::percent_decode_str;
 
 use super::cause::likely_cause;
-use super::differences::Difference;
+use super::differences::StateDifference;
 use super::outcome::Failure;
 use super::run::{ConnectorRun, Exit};
 use super::scenario::Step;
@@ -32,7 +32,7 @@ pub struct StepRecord {
     pub has_fault_fired: bool,
     pub exchanges: Vec<Arc<Exchange>>,
     pub state: State,
-    pub differences: Vec<Difference>,
+    pub differences: Vec<StateDifference>,
     /// `losses` holds what employees have lost through a run that met trouble.
     pub losses: Vec<String>,
 }

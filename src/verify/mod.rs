@@ -18,5 +18,5 @@ mod table;
 pub use outcome::{Failure, ScenarioResult, Status};
 pub use run::{Connector, ConnectorRun, Exit, RunInput, Verifier, VerifyError};
 pub use scenario::Scenario;
-pub use selection::{Selection, SelectionError};
+pub use selection::{ScenarioSelection, SelectionError};
 pub use table::SCENARIOS;

@@ -12,12 +12,12 @@ pub enum SelectionError {
     Empty,
 }
 
-pub struct Selection {
+pub struct ScenarioSelection {
     only: Vec<&'static str>,
     skip: Vec<&'static str>,
 }
 
-impl Selection {
+impl ScenarioSelection {
     pub fn new(only: &[String], skip: &[String]) -> Result<Self, SelectionError> {
         let selection = Self { only: known_names(only)?, skip: known_names(skip)? };
         if SCENARIOS.iter().any(|scenario| selection.includes(scenario)) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::company::{Company, Group, Person};
+use super::company::{Company, SourceGroup, SourcePerson};
 use crate::base::paging::Window;
 use crate::base::text::same_folded;
 use crate::directory::{self, Directory, OrgRef, TeamName, TeamRef};
@@ -79,11 +79,11 @@ pub struct KnownAccount {
 }
 
 impl Identities {
-    pub fn account(&self, person: &Person) -> Option<&KnownAccount> {
+    pub fn account(&self, person: &SourcePerson) -> Option<&KnownAccount> {
         self.accounts.get(&person.id)
     }
 
-    pub fn group(&self, group: &Group) -> Option<i64> {
+    pub fn group(&self, group: &SourceGroup) -> Option<i64> {
         self.groups.get(&group.id).copied()
     }
 
@@ -91,12 +91,13 @@ impl Identities {
         !self.groups.is_empty()
     }
 
-    pub fn owner<'a>(&self, company: &'a Company, account_id: i64) -> Option<&'a Person> {
-        let owns = |person: &&Person| self.account(person).is_some_and(|it| it.id == account_id);
+    pub fn owner<'a>(&self, company: &'a Company, account_id: i64) -> Option<&'a SourcePerson> {
+        let owns =
+            |person: &&SourcePerson| self.account(person).is_some_and(|it| it.id == account_id);
         company.people.iter().find(owns)
     }
 
-    pub fn set_account(&mut self, person: &Person, id: i64, login: &str) {
+    pub fn set_account(&mut self, person: &SourcePerson, id: i64, login: &str) {
         self.accounts.insert(person.id.clone(), KnownAccount { id, login: login.into() });
     }
 

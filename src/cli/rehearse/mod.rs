@@ -13,7 +13,7 @@ use super::error::CommandError;
 use super::output::{CommandOutcome, print_stderr};
 use super::output_file;
 use crate::config::Config;
-use crate::rehearsal::{self, Company};
+use crate::rehearsal::{self, Rollout};
 use inputs::Inputs;
 use render::Document;
 
@@ -37,7 +37,7 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     bar.set_length(people.list.len() as u64);
     let files = [&people.summary].into_iter().chain(&accounts.summaries).chain(&groups.summaries);
     let files: Vec<_> = files.chain(summaries).collect();
-    let company = Company { people, accounts, plan, groups, teams, files: &files };
+    let company = Rollout { people, accounts, plan, groups, teams, files: &files };
     let mut report = rehearsal::rehearse(&company, &settings, || bar.inc(1));
     let mut reviews = Vec::new();
     for path in &arguments.accept {

@@ -19,7 +19,9 @@ use super::private_server;
 use crate::config::settings::{SEED, SEED_JSON, Setting};
 use crate::config::{Flags, SCIM_ROOT, Token};
 use crate::http::App;
-use crate::verify::{SCENARIOS, Scenario, ScenarioResult, Selection, Verifier, VerifyError};
+use crate::verify::{
+    SCENARIOS, Scenario, ScenarioResult, ScenarioSelection, Verifier, VerifyError,
+};
 use command::ConnectorCommand;
 
 /// Each scenario has a seed of its own.
@@ -75,7 +77,7 @@ enum VerifyFormat {
 }
 
 pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
-    let selection = Selection::new(&arguments.only, &arguments.skip)?;
+    let selection = ScenarioSelection::new(&arguments.only, &arguments.skip)?;
     if arguments.list {
         let chosen: Vec<&Scenario> = SCENARIOS.iter().filter(|it| selection.includes(it)).collect();
         print(&render::list(&chosen, arguments.format)?);
@@ -115,7 +117,7 @@ pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
 /// Plays the chosen scenarios, and puts each result at its scenario's place in `results`.
 async fn play_all(
     arguments: &VerifyArgs,
-    selection: &Selection,
+    selection: &ScenarioSelection,
     app: &App,
     origin: &str,
     results: &mut [ScenarioResult],

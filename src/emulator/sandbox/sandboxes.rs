@@ -46,13 +46,13 @@ pub struct Sandboxes {
     provider: Option<Arc<IdentityProvider>>,
     /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
     /// token.
-    by_token_hash: RwLock<HashMap<Vec<u8>, Entry>>,
+    by_token_hash: RwLock<HashMap<Vec<u8>, SandboxEntry>>,
     /// `removed_results` holds the results of the sandboxes that are gone. This is locked after
     /// `by_token_hash`, and only together with it, so that each sandbox is counted exactly once.
     removed_results: Mutex<Results>,
 }
 
-struct Entry {
+struct SandboxEntry {
     handle: Arc<SandboxHandle>,
     _slot: OwnedSemaphorePermit,
     /// This reservation covers the overhead, and the sandbox's own seed if it has one.
@@ -92,7 +92,7 @@ impl Sandboxes {
             .map_err(|_| SandboxError::TooMany(self.max_count))?;
         let (sandbox, memory) = self.build(settings, seed).await?;
         let handle = Arc::new(SandboxHandle::new(sandbox, ttl));
-        let entry = Entry { handle: handle.clone(), _slot: slot, _memory: memory };
+        let entry = SandboxEntry { handle: handle.clone(), _slot: slot, _memory: memory };
         self.by_token_hash.write().insert(Token::hash(handle.token.secret()), entry);
         tracing::info!(sandbox = handle.id, "sandbox created");
         Ok(handle)
@@ -196,7 +196,7 @@ impl Sandboxes {
             }
             removed
         };
-        for (_, Entry { handle, .. }) in &removed {
+        for (_, SandboxEntry { handle, .. }) in &removed {
             // Free the memory now and not on the last drop, so that the next request can use it.
             handle.sandbox.journal.clear_requests();
             handle.sandbox.directory.close().await;

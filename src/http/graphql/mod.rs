@@ -24,7 +24,7 @@ use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::RoutePolicy;
 use crate::rules::Rule;
 use error::QueryError;
-use query::{Query, QueryRequest};
+use query::{CheckedQuery, QueryRequest};
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let through = |handlers| middleware::around_ghes(app, RoutePolicy::GRAPHQL, handlers);
@@ -47,7 +47,7 @@ async fn post(call: RequestContext, Extension(caller): Extension<Caller>) -> Api
 }
 
 async fn answer(call: RequestContext, caller: &Caller, request: QueryRequest) -> ApiResult {
-    let checked = blocking::run(|| Query::check(request, &caller.token, &call));
+    let checked = blocking::run(|| CheckedQuery::check(request, &caller.token, &call));
     call.findings.ensure_none_denied()?;
     let query = checked?;
     let reader = call.directory().reader().await?;

@@ -11,7 +11,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 
 use crate::base::parameters::Parameters;
-use crate::emulator::Attempt;
+use crate::emulator::SignInAttempt;
 use crate::http::app::App;
 use crate::http::error::ApiError;
 use crate::http::middleware::{self, Handlers};
@@ -53,7 +53,7 @@ async fn consume(call: RequestContext) -> Result<Response, ApiError> {
         ApiError::new(StatusCode::BAD_REQUEST, message)
     })?;
     let is_retry = form.get(RELAY_FIELD)? == Some(RETRY_RELAY_STATE);
-    let Attempt { verdict, needs_request } = sign_ins.consume(field, &call.findings).await?;
+    let SignInAttempt { verdict, needs_request } = sign_ins.consume(field, &call.findings).await?;
     let mut response = if needs_request && !is_retry && !response::wants_json(&call) {
         redirect(sign_ins.start(Some(RETRY_RELAY_STATE)).await?)
     } else {

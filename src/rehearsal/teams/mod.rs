@@ -26,11 +26,11 @@ const NAMED: usize = 10;
 #[derive(Default)]
 pub struct Teams {
     /// The key is the folded organization and the team's slug.
-    teams: IndexMap<(String, String), Team>,
+    teams: IndexMap<(String, String), ExistingTeam>,
     notes: Vec<String>,
 }
 
-pub struct Team {
+pub struct ExistingTeam {
     pub organization: String,
     pub name: String,
     /// The members' logins once the plan is applied, by their folded form.
@@ -93,7 +93,7 @@ impl Teams {
             }
             teams.entry(&link.organization, &link.team).groups = Vec::from_iter(group);
         }
-        let new: Vec<String> = teams.list().skip(known).map(Team::path).collect();
+        let new: Vec<String> = teams.list().skip(known).map(ExistingTeam::path).collect();
         if known > 0 {
             for team in teams.teams.values_mut().skip(known) {
                 team.is_unknown = true;
@@ -107,12 +107,12 @@ impl Teams {
         Ok(teams)
     }
 
-    pub fn list(&self) -> impl Iterator<Item = &Team> {
+    pub fn list(&self) -> impl Iterator<Item = &ExistingTeam> {
         self.teams.values()
     }
 
-    fn entry(&mut self, organization: &str, name: &str) -> &mut Team {
-        self.teams.entry(key(organization, name)).or_insert_with(|| Team {
+    fn entry(&mut self, organization: &str, name: &str) -> &mut ExistingTeam {
+        self.teams.entry(key(organization, name)).or_insert_with(|| ExistingTeam {
             organization: organization.into(),
             name: name.into(),
             members: BTreeMap::new(),
@@ -129,7 +129,7 @@ impl Teams {
             );
         }
         let unlinked: Vec<String> =
-            self.list().filter(|team| team.groups.is_empty()).map(Team::path).collect();
+            self.list().filter(|team| team.groups.is_empty()).map(ExistingTeam::path).collect();
         let names = some_of(unlinked.iter().map(String::as_str), NAMED, unlinked.len());
         (!unlinked.is_empty()).then(|| format!("These teams are linked to no group, and stay as they are: {names}. Use --link where the names differ."))
     }
@@ -189,7 +189,7 @@ impl Teams {
     }
 }
 
-impl Team {
+impl ExistingTeam {
     fn path(&self) -> String {
         format!("{}/{}", self.organization, self.name)
     }

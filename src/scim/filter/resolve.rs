@@ -16,7 +16,7 @@ pub fn resolve_filter(
     resource: ResourceType,
     findings: &Findings,
 ) -> Result<Condition, Refusal> {
-    Resolver { resource, location: "filter", findings }.filter(filter, Scope::Resource)
+    FilterResolver { resource, location: "filter", findings }.filter(filter, Scope::Resource)
 }
 
 /// Resolves the filter between the brackets of a PATCH path.
@@ -30,7 +30,7 @@ pub fn resolve_element_filter(
         Collection::Members => ResourceType::Group,
         _ => ResourceType::User,
     };
-    let resolver = Resolver { resource, location, findings };
+    let resolver = FilterResolver { resource, location, findings };
     resolver.check_names(filter, Scope::Element(collection), false)?;
     resolver.filter(filter, Scope::Element(collection))
 }
@@ -57,13 +57,13 @@ enum ResolvedAttribute {
     Unknown,
 }
 
-struct Resolver<'a> {
+struct FilterResolver<'a> {
     resource: ResourceType,
     location: &'a str,
     findings: &'a Findings,
 }
 
-impl Resolver<'_> {
+impl FilterResolver<'_> {
     fn filter(&self, filter: &Filter, scope: Scope) -> Result<Condition, Refusal> {
         let all = |terms: &[Filter]| -> Result<Vec<_>, _> {
             terms.iter().map(|term| self.filter(term, scope)).collect()

@@ -70,7 +70,7 @@ impl ConnectTarget {
     }
 }
 
-pub struct Connector {
+pub struct ConnectionManager {
     target: ConnectTarget,
     /// This lock lets only one connection open at a time, because Postgres counts connections that
     /// are still starting against its limit, and may refuse them all. It holds the last failure,
@@ -81,7 +81,7 @@ pub struct Connector {
     last_disconnect: Mutex<Option<Instant>>,
 }
 
-impl Manager for Connector {
+impl Manager for ConnectionManager {
     type Type = Connection;
     type Error = Error;
 
@@ -115,7 +115,7 @@ impl Manager for Connector {
 
 #[derive(Clone)]
 pub struct Pool {
-    connections: managed::Pool<Connector>,
+    connections: managed::Pool<ConnectionManager>,
     /// Requests queue on this semaphore, which has one permit for each connection.
     permits: Arc<Semaphore>,
     /// This counts the permits that [`Pool::shrink`] is not holding back.
@@ -124,7 +124,7 @@ pub struct Pool {
 }
 
 pub struct Pooled {
-    pub connection: Object<Connector>,
+    pub connection: Object<ConnectionManager>,
     _permit: OwnedSemaphorePermit,
 }
 
@@ -132,7 +132,7 @@ impl Pool {
     pub fn new(target: &ConnectTarget, size: usize) -> Result<Self> {
         let dialect =
             if let ConnectTarget::Sqlite(_) = target { Dialect::Sqlite } else { Dialect::Postgres };
-        let connector = Connector {
+        let connector = ConnectionManager {
             target: target.clone(),
             connecting: Default::default(),
             last_disconnect: Mutex::default(),

@@ -1,15 +1,15 @@
 //! This module finds the differences between the company's groups and those on GHES.
 
-use super::{Difference, StateCheck};
+use super::{StateCheck, StateDifference};
 use crate::base::text::{excerpt, quote, same_folded};
 use crate::model::{GroupRecord, UserRecord};
-use crate::verify::company::Group;
+use crate::verify::company::SourceGroup;
 use crate::verify::state::TEAM;
 
 const MATCHES_BY_NAME: &str = "The connector finds groups by their name, or deletes and creates a \
     group to change it. Match on an id that never changes, and update the group in place.";
 
-pub fn differences(check: &StateCheck) -> Vec<Difference> {
+pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     let mut differences = Vec::new();
     for group in &check.company.groups {
         let own = check.identities.group(group);
@@ -20,7 +20,7 @@ pub fn differences(check: &StateCheck) -> Vec<Difference> {
             .chain([group.name.clone()])
             .collect();
         let mut add = |message, likely_cause| {
-            differences.push(Difference { message, likely_cause, mentions: mentions.clone() });
+            differences.push(StateDifference { message, likely_cause, mentions: mentions.clone() });
         };
         if group.is_removed {
             check_removed(check, group, own, &mut add);
@@ -43,7 +43,12 @@ fn and_team(check: &StateCheck, record: &GroupRecord) -> String {
     }
 }
 
-fn check_removed(check: &StateCheck, group: &Group, own: Option<&GroupRecord>, add: AddDifference) {
+fn check_removed(
+    check: &StateCheck,
+    group: &SourceGroup,
+    own: Option<&GroupRecord>,
+    add: AddDifference,
+) {
     let Some(record) = own else { return };
     for member in check.state.active_members(record.seq) {
         let (name, team) = (excerpt(&member.user.user_name), and_team(check, record));
@@ -58,7 +63,7 @@ fn check_removed(check: &StateCheck, group: &Group, own: Option<&GroupRecord>, a
 /// Returns the group's record, if it is there exactly once and is still the same group.
 fn find_group<'a>(
     check: &StateCheck<'a>,
-    group: &'a Group,
+    group: &'a SourceGroup,
     own: Option<&GroupRecord>,
     add: AddDifference,
 ) -> Option<&'a GroupRecord> {
@@ -103,7 +108,12 @@ fn find_group<'a>(
     None
 }
 
-fn check_members(check: &StateCheck, group: &Group, record: &GroupRecord, add: AddDifference) {
+fn check_members(
+    check: &StateCheck,
+    group: &SourceGroup,
+    record: &GroupRecord,
+    add: AddDifference,
+) {
     let (name, team) = (&group.name, and_team(check, record));
     let stored: Vec<&UserRecord> = check.state.active_members(record.seq).collect();
     for person in check.company.members_of(group) {

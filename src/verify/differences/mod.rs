@@ -6,8 +6,8 @@ mod people;
 use super::company::Company;
 use super::state::{Identities, State};
 
-/// A `Difference` is one way in which GHES does not match the source.
-pub struct Difference {
+/// A `StateDifference` is one way in which GHES does not match the source.
+pub struct StateDifference {
     pub message: String,
     pub likely_cause: &'static str,
     /// A request is about this difference if it has one of these names or ids.
@@ -58,7 +58,7 @@ impl StateCheck<'_> {
         losses
     }
 
-    pub fn differences(&self, checks_groups: bool) -> Vec<Difference> {
+    pub fn differences(&self, checks_groups: bool) -> Vec<StateDifference> {
         let mut differences = people::differences(self);
         if checks_groups {
             differences.extend(groups::differences(self));

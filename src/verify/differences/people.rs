@@ -1,9 +1,9 @@
 //! This module finds the differences between people and their accounts.
 
-use super::{Difference, StateCheck};
+use super::{StateCheck, StateDifference};
 use crate::base::text::{excerpt, quote, same_folded};
 use crate::model::UserRecord;
-use crate::verify::company::Person;
+use crate::verify::company::SourcePerson;
 use crate::verify::state::TEAM;
 
 const NOT_CREATED: &str = "The connector did not create the user, or GHES refused the request.";
@@ -11,7 +11,7 @@ const NOT_UPDATED: &str = "The connector does not compare this attribute, or doe
 const TAKEOVER: &str = "The connector matches people by a name or an address, which can pass to \
     somebody else. Match on an id that never changes, and never adopt a user that has another one.";
 
-pub fn differences(check: &StateCheck) -> Vec<Difference> {
+pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     let mut differences = Vec::new();
     for person in &check.company.people {
         let problems = if person.has_left {
@@ -23,7 +23,7 @@ pub fn differences(check: &StateCheck) -> Vec<Difference> {
         let ids = users.into_iter().flatten().map(|record| record.id.clone());
         let mentions: Vec<String> =
             ids.chain([person.user_name.clone(), format!("\"{}\"", person.id)]).collect();
-        differences.extend(problems.into_iter().map(|(message, likely_cause)| Difference {
+        differences.extend(problems.into_iter().map(|(message, likely_cause)| StateDifference {
             message,
             likely_cause,
             mentions: mentions.clone(),
@@ -37,7 +37,7 @@ pub fn differences(check: &StateCheck) -> Vec<Difference> {
 type Problem = (String, &'static str);
 
 /// Returns the user of the account that the person had after the last step.
-fn own_user<'a>(check: &StateCheck<'a>, person: &Person) -> Option<&'a UserRecord> {
+fn own_user<'a>(check: &StateCheck<'a>, person: &SourcePerson) -> Option<&'a UserRecord> {
     check.state.user_of_account(check.identities.account(person)?.id)
 }
 
@@ -51,7 +51,7 @@ fn is_taken_over(check: &StateCheck, record: &UserRecord) -> bool {
     check.company.employees().any(|other| same_folded(&other.user_name, &record.user.user_name))
 }
 
-fn check_leaver(check: &StateCheck, person: &Person) -> Option<Problem> {
+fn check_leaver(check: &StateCheck, person: &SourcePerson) -> Option<Problem> {
     let (name, account) = (&person.user_name, check.identities.account(person)?);
     let Some(record) = check.state.user_of_account(account.id) else {
         return Some((
@@ -77,7 +77,7 @@ fn check_leaver(check: &StateCheck, person: &Person) -> Option<Problem> {
     })
 }
 
-fn check_employee(check: &StateCheck, person: &Person) -> Vec<Problem> {
+fn check_employee(check: &StateCheck, person: &SourcePerson) -> Vec<Problem> {
     match find_user(check, person) {
         Ok(Some(record)) => check_attributes(person, record),
         Ok(None) => Vec::new(),
@@ -88,7 +88,7 @@ fn check_employee(check: &StateCheck, person: &Person) -> Vec<Problem> {
 /// Returns the person's user, once it is sure to be theirs. A refused person need not have one.
 fn find_user<'a>(
     check: &StateCheck<'a>,
-    person: &Person,
+    person: &SourcePerson,
 ) -> Result<Option<&'a UserRecord>, Problem> {
     let name = &person.user_name;
     let known = check.identities.account(person);
@@ -136,7 +136,7 @@ fn find_user<'a>(
     }
 }
 
-fn check_attributes(person: &Person, record: &UserRecord) -> Vec<Problem> {
+fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Problem> {
     let (name, login) = (&person.user_name, login(record));
     let UserRecord { user, account, .. } = record;
     if !user.active {
@@ -182,15 +182,15 @@ fn check_attributes(person: &Person, record: &UserRecord) -> Vec<Problem> {
 }
 
 /// Reports an active user who is nobody in the company.
-fn check_stranger(check: &StateCheck, record: &UserRecord) -> Option<Difference> {
-    let is_theirs = |person: &Person| {
+fn check_stranger(check: &StateCheck, record: &UserRecord) -> Option<StateDifference> {
+    let is_theirs = |person: &SourcePerson| {
         same_folded(&person.user_name, &record.user.user_name)
             // A connector may find another userName for a person whom GHES refuses.
             || (person.is_refused && record.user.primary_email() == Some(&person.email))
     };
     let is_known = check.company.employees().any(is_theirs)
         || check.identities.owner(check.company, record.account.id).is_some();
-    (record.user.active && !is_known).then(|| Difference {
+    (record.user.active && !is_known).then(|| StateDifference {
         message: format!(
             "The account {} has the userName {}, which nobody in the source has.",
             excerpt(login(record)),

@@ -24,9 +24,9 @@ const HEADER: [&str; 13] = [
     "otherEmail",
 ];
 
-/// `Row` is one row of the report, in the order of [`HEADER`].
+/// `ReportRow` is one row of the report, in the order of [`HEADER`].
 #[derive(Default)]
-struct Row<'a> {
+struct ReportRow<'a> {
     kind: &'a str,
     user_name: &'a str,
     login: &'a str,
@@ -47,7 +47,7 @@ pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
     write!(out, "\u{FEFF}")?;
     let mut sheet = WriterBuilder::new().terminator(Terminator::CRLF).from_writer(out);
     write_cells(&mut sheet, &HEADER)?;
-    let people = report.people.iter().map(|result| Row {
+    let people = report.people.iter().map(|result| ReportRow {
         kind: "person",
         user_name: &result.person.user_name,
         login: result.login.as_deref().unwrap_or_default(),
@@ -61,7 +61,7 @@ pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
         evidence: joined(result.evidence()),
         other_email: result.other_email().unwrap_or_default(),
     });
-    let accounts = report.accounts.iter().map(|result| Row {
+    let accounts = report.accounts.iter().map(|result| ReportRow {
         kind: "account",
         user_name: result.adopted_by.unwrap_or_default(),
         login: &result.account.login,
@@ -70,21 +70,22 @@ pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
         line: result.account.line.to_string(),
         problems: result.problem.as_slice(),
         evidence: joined(result.problem.iter().map(|problem| problem.evidence.as_str())),
-        ..Row::default()
+        ..ReportRow::default()
     });
-    let others = report.other_problems.iter().map(|OtherProblem { subject, name, problem }| Row {
-        kind: subject,
-        login: name,
-        warnings: problem.kind.name().into(),
-        problems: std::slice::from_ref(problem),
-        evidence: problem.evidence.clone(),
-        ..Row::default()
-    });
+    let others =
+        report.other_problems.iter().map(|OtherProblem { subject, name, problem }| ReportRow {
+            kind: subject,
+            login: name,
+            warnings: problem.kind.name().into(),
+            problems: std::slice::from_ref(problem),
+            evidence: problem.evidence.clone(),
+            ..ReportRow::default()
+        });
     for row in people.chain(accounts).chain(others) {
         let advice = joined(row.problems.iter().map(|problem| problem.advice.as_str()));
         let accepted =
             joined(row.problems.iter().filter(|it| it.is_accepted).map(|it| it.kind.name()));
-        let Row {
+        let ReportRow {
             kind,
             user_name,
             login,

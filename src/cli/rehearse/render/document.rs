@@ -26,10 +26,10 @@ pub struct Counts {
 /// `Section` holds the problems of one kind that have not been accepted.
 pub struct Section<'a> {
     pub kind: ProblemKind,
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<ReportEntry<'a>>,
 }
 
-pub struct Entry<'a> {
+pub struct ReportEntry<'a> {
     /// `name` says whom or what the problem is about.
     pub name: String,
     pub line: Option<usize>,
@@ -155,7 +155,7 @@ impl Section<'_> {
     }
 }
 
-impl<'a> Entry<'a> {
+impl<'a> ReportEntry<'a> {
     fn new(name: String, line: Option<usize>, problem: &'a Problem) -> Self {
         Self { name, line, last_active: None, repositories: None, problem }
     }
@@ -180,21 +180,27 @@ pub fn columns_of(file: &FileSummary) -> String {
     pairs.collect::<Vec<_>>().join("; ")
 }
 
-fn of_person<'a>(result: &'a PersonResult) -> impl Iterator<Item = Entry<'a>> {
+fn of_person<'a>(result: &'a PersonResult) -> impl Iterator<Item = ReportEntry<'a>> {
     result
         .problems
         .iter()
-        .map(|problem| Entry::new(name_of(result), Some(result.person.line), problem))
+        .map(|problem| ReportEntry::new(name_of(result), Some(result.person.line), problem))
 }
 
-fn of_account<'a>(AccountResult { account, problem, .. }: &'a AccountResult) -> Option<Entry<'a>> {
+fn of_account<'a>(
+    AccountResult { account, problem, .. }: &'a AccountResult,
+) -> Option<ReportEntry<'a>> {
     let problem = problem.as_ref()?;
     let role = if account.is_site_admin { ", a site administrator" } else { "" };
     let entry =
-        Entry::new(format!("{}{role}", excerpt(&account.login)), Some(account.line), problem);
-    Some(Entry { last_active: account.last_active, repositories: account.repositories, ..entry })
+        ReportEntry::new(format!("{}{role}", excerpt(&account.login)), Some(account.line), problem);
+    Some(ReportEntry {
+        last_active: account.last_active,
+        repositories: account.repositories,
+        ..entry
+    })
 }
 
-fn of_other(other: &OtherProblem) -> Entry<'_> {
-    Entry::new(excerpt(&other.name), None, &other.problem)
+fn of_other(other: &OtherProblem) -> ReportEntry<'_> {
+    ReportEntry::new(excerpt(&other.name), None, &other.problem)
 }

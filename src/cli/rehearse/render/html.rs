@@ -6,7 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use ring::digest::{SHA256, digest};
 
 use super::document::{Counts, Document, columns_of};
-use super::tables::{self, Table};
+use super::tables::{self, ReportTable};
 use crate::base::text::one_line;
 
 const STYLE: &str = include_str!("report.css");
@@ -89,11 +89,11 @@ fn inputs(document: &Document) -> Markup {
     }
 }
 
-fn title(table: &Table) -> String {
+fn title(table: &ReportTable) -> String {
     format!("{} ({})", table.title, table.rows.len())
 }
 
-fn grid(Table { columns, rows, .. }: &Table) -> Markup {
+fn grid(ReportTable { columns, rows, .. }: &ReportTable) -> Markup {
     html! {
         table {
             thead { tr { @for column in columns { th scope="col" { (column) } } } }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use chrono::Utc;
 
 use super::document::{Counts, Document, columns_of};
-use super::tables::{self, Table};
+use super::tables::{self, ReportTable};
 use crate::base::text::one_line;
 
 const BAR_WIDTH: usize = 30;
@@ -44,7 +44,7 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
         writeln!(out, "- {}", escape(note))?;
     }
 
-    for Table { title, columns, rows, .. } in tables::findings(document) {
+    for ReportTable { title, columns, rows, .. } in tables::findings(document) {
         writeln!(
             out,
             "\n## {title} ({})\n\n| {} |\n|{}",

@@ -1,16 +1,16 @@
 //! This module defines the tables that the Markdown and the HTML report share.
 
-use super::document::{Document, Entry, Section, name_of};
+use super::document::{Document, ReportEntry, Section, name_of};
 use crate::rehearsal::RehearsalReport;
 
-pub struct Table {
+pub struct ReportTable {
     pub title: String,
     pub columns: Vec<&'static str>,
     pub rows: Vec<Vec<String>>,
     pub is_problem: bool,
 }
 
-impl Table {
+impl ReportTable {
     /// Leaves out each column that is empty in all rows. Returns `None` if there are no rows.
     fn new<const N: usize>(
         title: &str,
@@ -37,7 +37,7 @@ impl Table {
 }
 
 /// Returns the problems, the plan and the teams.
-pub fn findings(document: &Document) -> Vec<Table> {
+pub fn findings(document: &Document) -> Vec<ReportTable> {
     let RehearsalReport { people, organizations, plan, decisions, .. } = document.report;
     let renames = plan
         .iter()
@@ -62,29 +62,33 @@ pub fn findings(document: &Document) -> Vec<Table> {
     let findings =
         with_findings.map(|it| [name_of(it), it.person.line.to_string(), it.findings.join(" ")]);
     let others = [
-        Table::new(
+        ReportTable::new(
             "Safe renames, in the order of the plan",
             ["Login", "New login", "Owner", "Evidence"],
             renames,
         ),
-        Table::new(
+        ReportTable::new(
             "Left out of the plan, since somebody has to decide",
             ["Login", "Likely owner", "Evidence", "What to do"],
             decisions,
         ),
-        Table::new("Teams", ["Team", "Group", "Loses", "Gains", "Keeps"], teams),
-        Table::new(
+        ReportTable::new("Teams", ["Team", "Group", "Loses", "Gains", "Keeps"], teams),
+        ReportTable::new(
             "People who are left in no team of an organization",
             ["Organization", "Logins"],
             left,
         ),
-        Table::new("Provisioned, but with a finding", ["Person", "Line", "Finding"], findings),
+        ReportTable::new(
+            "Provisioned, but with a finding",
+            ["Person", "Line", "Finding"],
+            findings,
+        ),
     ];
     document.sections().iter().map(of_section).chain(others).flatten().collect()
 }
 
 /// Returns the lists of all people and all accounts.
-pub fn everybody(RehearsalReport { people, accounts, .. }: &RehearsalReport) -> Vec<Table> {
+pub fn everybody(RehearsalReport { people, accounts, .. }: &RehearsalReport) -> Vec<ReportTable> {
     let people = people.iter().map(|it| {
         let warnings: Vec<&str> = it.warnings().map(|warning| warning.kind.name()).collect();
         let (login, email) = (it.login.as_deref(), it.person.address());
@@ -110,12 +114,12 @@ pub fn everybody(RehearsalReport { people, accounts, .. }: &RehearsalReport) -> 
         .map(String::from)
     });
     let tables = [
-        Table::new(
+        ReportTable::new(
             "All people",
             ["userName", "Login", "Outcome", "Warnings", "Email", "Why the account is theirs"],
             people,
         ),
-        Table::new(
+        ReportTable::new(
             "All accounts",
             ["Login", "Outcome", "Adopted by", "Email", "Last active"],
             accounts,
@@ -124,8 +128,8 @@ pub fn everybody(RehearsalReport { people, accounts, .. }: &RehearsalReport) -> 
     tables.into_iter().flatten().collect()
 }
 
-fn of_section(section: &Section) -> Option<Table> {
-    let row = |Entry { name, line, last_active, repositories, problem }: &Entry| {
+fn of_section(section: &Section) -> Option<ReportTable> {
+    let row = |ReportEntry { name, line, last_active, repositories, problem }: &ReportEntry| {
         [
             name.clone(),
             optional(*last_active),
@@ -136,8 +140,8 @@ fn of_section(section: &Section) -> Option<Table> {
         ]
     };
     let columns = ["Name", "Last active", "Repositories", "Line", "Evidence", "What to do"];
-    Table::new(&section.title(), columns, section.entries.iter().map(row))
-        .map(|table| Table { is_problem: true, ..table })
+    ReportTable::new(&section.title(), columns, section.entries.iter().map(row))
+        .map(|table| ReportTable { is_problem: true, ..table })
 }
 
 fn optional(value: Option<impl ToString>) -> String {

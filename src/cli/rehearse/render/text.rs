@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use super::document::{Counts, Document, Entry, columns_of, name_of};
+use super::document::{Counts, Document, ReportEntry, columns_of, name_of};
 use crate::base::text::{excerpt, one_line};
 use crate::rehearsal::some_of;
 
@@ -74,7 +74,9 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     writeln!(out, "\n{}", document.verdict())
 }
 
-fn entry(Entry { name, line, last_active, repositories, problem }: &Entry) -> Vec<String> {
+fn entry(
+    ReportEntry { name, line, last_active, repositories, problem }: &ReportEntry,
+) -> Vec<String> {
     let repositories = repositories
         .map(|count| format!("{count} {}", if count == 1 { "repository" } else { "repositories" }));
     let details = [

@@ -4,15 +4,15 @@ use std::str::FromStr;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::field::{Field, Result};
+use super::field::{QueryField, Result};
 use super::value::Value;
 use crate::base::paging::{Slice, Sliced};
 use crate::base::text::excerpt;
 use crate::http::graphql::error::QueryError;
 use crate::http::graphql::query::{MAX_PAGE_SIZE, default_page_size};
 
-/// A `Connection` is a request for one page of a list whose sort key is a `K`.
-pub struct Connection<K> {
+/// A `PagedConnection` is a request for one page of a list whose sort key is a `K`.
+pub struct PagedConnection<K> {
     type_name: &'static str,
     edge_type_name: &'static str,
     pub slice: Slice<K>,
@@ -31,8 +31,8 @@ impl<K> Edge<K> {
     }
 }
 
-impl<K: FromStr + ToString> Connection<K> {
-    pub fn of(field: &Field) -> Result<Self> {
+impl<K: FromStr + ToString> PagedConnection<K> {
+    pub fn of(field: &QueryField) -> Result<Self> {
         let type_of = |parent, name| {
             let definition = field.query.schema.type_field(parent, name);
             definition.map(|it| it.ty.inner_named_type().as_str()).map_err(|_| field.unresolved())
@@ -90,7 +90,7 @@ impl<K: FromStr + ToString> Connection<K> {
     }
 }
 
-fn page_size(field: &Field) -> Result<usize> {
+fn page_size(field: &QueryField) -> Result<usize> {
     let name = field.name();
     let (argument, size) = match (field.integer("first"), field.integer("last")) {
         (Some(size), None) => ("first", size),

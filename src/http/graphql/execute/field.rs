@@ -9,7 +9,7 @@ use tokio::runtime::Handle;
 use crate::directory::{self, Reader, Subject};
 use crate::http::error::ApiError;
 use crate::http::graphql::error::QueryError;
-use crate::http::graphql::query::Query;
+use crate::http::graphql::query::CheckedQuery;
 use crate::http::request::context::RequestContext;
 
 pub type Result<T> = std::result::Result<T, ResolveError>;
@@ -27,18 +27,18 @@ impl From<QueryError> for ResolveError {
     }
 }
 
-/// A `Field` is one field of one object, while it is being resolved.
-pub struct Field<'a> {
+/// A `QueryField` is one field of one object, while it is being resolved.
+pub struct QueryField<'a> {
     /// `parent` is the name of the type that has the field.
     pub parent: &'static str,
     pub call: &'a RequestContext,
     pub(super) info: &'a ResolveInfo<'a>,
-    pub(super) query: &'a Query,
+    pub(super) query: &'a CheckedQuery,
     pub(super) reader: &'a RefCell<Reader>,
     pub(super) seen: &'a RefCell<Vec<Subject>>,
 }
 
-impl Field<'_> {
+impl QueryField<'_> {
     pub fn name(&self) -> &str {
         self.info.field_name()
     }

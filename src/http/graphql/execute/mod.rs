@@ -15,12 +15,12 @@ use apollo_compiler::response::GraphQLError;
 use serde_json::json;
 
 use super::error::{QueryError, failure};
-use super::query::{Query, over_limit};
+use super::query::{CheckedQuery, over_limit};
 use crate::directory::{Reader, Subject};
 use crate::emulator::notes::PageRead;
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
-use field::{Field, ResolveError};
+use field::{QueryField, ResolveError};
 use value::{Object, Value};
 
 const MAX_VALUES: usize = 200_000;
@@ -30,12 +30,12 @@ const TIMEOUT: Duration = Duration::from_secs(10);
 /// Runs the query from the object `root`, and returns the body of the reply. It blocks, so it needs
 /// a thread of its own.
 pub fn run(
-    query: &Query,
+    query: &CheckedQuery,
     reader: Reader,
     call: &RequestContext,
     root: impl Object + 'static,
 ) -> Result<serde_json::Value, ApiError> {
-    let run = Run {
+    let run = QueryRun {
         query,
         call,
         reader: reader.into(),
@@ -62,8 +62,8 @@ pub fn run(
     Err(failure(Some(json!(response.data)), errors))
 }
 
-struct Run<'a> {
-    query: &'a Query,
+struct QueryRun<'a> {
+    query: &'a CheckedQuery,
     call: &'a RequestContext,
     reader: RefCell<Reader>,
     seen: RefCell<Vec<Subject>>,
@@ -77,10 +77,10 @@ struct Run<'a> {
     fatal_error: RefCell<Option<ApiError>>,
 }
 
-impl Run<'_> {
+impl QueryRun<'_> {
     fn resolve(&self, object: &dyn Object, info: &ResolveInfo) -> Result<Value, ResolveError> {
         let Self { query, call, reader, seen, .. } = self;
-        let field = Field { parent: object.type_name(), info, query, call, reader, seen };
+        let field = QueryField { parent: object.type_name(), info, query, call, reader, seen };
         let value = object.resolve(&field)?;
         let keys = field.selected_names().count();
         self.values.set(self.values.get() + value.count() * keys.max(1));
@@ -116,7 +116,7 @@ impl Run<'_> {
 }
 
 struct Resolver<'a> {
-    run: &'a Run<'a>,
+    run: &'a QueryRun<'a>,
     object: Rc<dyn Object>,
 }
 

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use apollo_compiler::response::JsonValue;
 
-use super::field::{Field, Result};
+use super::field::{QueryField, Result};
 
 /// An `Object` is an instance of an object type in the schema.
 pub trait Object {
     fn type_name(&self) -> &'static str;
 
-    fn resolve(&self, field: &Field) -> Result<Value>;
+    fn resolve(&self, field: &QueryField) -> Result<Value>;
 }
 
 #[derive(Clone)]
@@ -57,7 +57,7 @@ impl Object for Record {
         self.type_name
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         let found = self.fields.iter().find(|(name, _)| *name == field.name());
         found.map(|(_, value)| value.clone()).ok_or_else(|| field.unresolved())
     }

@@ -6,13 +6,13 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::directory::{MemberFilter, MembersOf, OrgRef, TeamName};
-use crate::http::graphql::execute::connection::{Connection, Edge};
-use crate::http::graphql::execute::field::{Field, Result};
+use crate::http::graphql::execute::connection::{Edge, PagedConnection};
+use crate::http::graphql::execute::field::{QueryField, Result};
 use crate::http::graphql::execute::value::{Object, Value};
 use crate::http::rest::shapes::node_id;
 use crate::model::{self, Account, MemberRole, Membership};
 
-pub struct User {
+pub struct UserObject {
     account: Account,
     page: Rc<PageOfUsers>,
 }
@@ -23,9 +23,9 @@ pub struct PageOfUsers {
     organizations: OnceCell<HashMap<i64, Vec<Account>>>,
 }
 
-pub struct Organization(pub Account);
+pub struct OrganizationObject(pub Account);
 
-struct Team(model::Team);
+struct TeamObject(model::Team);
 
 impl PageOfUsers {
     pub fn new<'a>(accounts: impl IntoIterator<Item = &'a Account>) -> Rc<Self> {
@@ -34,10 +34,10 @@ impl PageOfUsers {
     }
 
     pub fn user(self: &Rc<Self>, account: Account) -> Value {
-        Value::object(User { account, page: self.clone() })
+        Value::object(UserObject { account, page: self.clone() })
     }
 
-    fn organizations_of(&self, account_id: i64, field: &Field) -> Result<&[Account]> {
+    fn organizations_of(&self, account_id: i64, field: &QueryField) -> Result<&[Account]> {
         let all = match self.organizations.get() {
             Some(all) => all,
             None => {
@@ -49,19 +49,19 @@ impl PageOfUsers {
     }
 }
 
-impl User {
+impl UserObject {
     /// Returns a user who is not part of a page.
     pub fn alone(account: Account) -> Value {
         PageOfUsers::new([&account]).user(account)
     }
 }
 
-impl Object for User {
+impl Object for UserObject {
     fn type_name(&self) -> &'static str {
         "User"
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         let account = &self.account;
         field.observe(account);
         Ok(match field.name() {
@@ -69,29 +69,29 @@ impl Object for User {
             "isSiteAdmin" => Value::leaf(account.site_admin),
             "name" => Value::optional(account.name.as_deref()),
             "organizations" => {
-                let connection = Connection::of(field)?;
+                let connection = PagedConnection::of(field)?;
                 let all = self.page.organizations_of(account.id, field)?;
                 let found = connection.slice.of(all, |organization| organization.id);
-                connection.page(found, |it| Edge::new(it.id, Value::object(Organization(it))))
+                connection.page(found, |it| Edge::new(it.id, Value::object(OrganizationObject(it))))
             }
             _ => account_field(account, field)?,
         })
     }
 }
 
-impl Object for Organization {
+impl Object for OrganizationObject {
     fn type_name(&self) -> &'static str {
         "Organization"
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         let Self(account) = self;
         field.observe(account);
         Ok(match field.name() {
             "name" => Value::leaf(account.name.as_deref().unwrap_or(account.login())),
             "samlIdentityProvider" => Value::NULL,
             "membersWithRole" => {
-                let connection = Connection::of(field)?;
+                let connection = PagedConnection::of(field)?;
                 members(
                     field,
                     &connection,
@@ -103,23 +103,23 @@ impl Object for Organization {
                 team(field, account.id, TeamName::Slug(field.text("slug").unwrap_or_default()))?
             }
             "teams" => {
-                let connection = Connection::of(field)?;
+                let connection = PagedConnection::of(field)?;
                 let only_roots = field.flag("rootTeamsOnly");
                 let found = field
                     .read(async |it| it.teams(account.id, only_roots, &connection.slice).await)?;
-                connection.page(found, |team| Edge::new(team.id, Value::object(Team(team))))
+                connection.page(found, |team| Edge::new(team.id, Value::object(TeamObject(team))))
             }
             _ => account_field(account, field)?,
         })
     }
 }
 
-impl Object for Team {
+impl Object for TeamObject {
     fn type_name(&self) -> &'static str {
         "Team"
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         let Self(own) = self;
         field.observe(own);
         Ok(match field.name() {
@@ -138,14 +138,14 @@ impl Object for Team {
             "organization" => {
                 let name = OrgRef::Id(own.organization_id);
                 let found = field.read(async |reader| reader.organization(&name).await)?;
-                found.map_or(Value::NULL, |account| Value::object(Organization(account)))
+                found.map_or(Value::NULL, |account| Value::object(OrganizationObject(account)))
             }
             "parentTeam" => match own.parent_id {
                 Some(id) => team(field, own.organization_id, TeamName::Id(id))?,
                 None => Value::NULL,
             },
             "members" => {
-                let connection = Connection::of(field)?;
+                let connection = PagedConnection::of(field)?;
                 let role =
                     field.text("role").map(|role| MemberRole::admin_if(role == "MAINTAINER"));
                 let membership = field.text("membership").filter(|it| it != "ALL");
@@ -153,14 +153,14 @@ impl Object for Team {
                     MemberFilter { role, inherited: membership.map(|it| it == "CHILD_TEAM") };
                 members(field, &connection, MembersOf::Team(own), filter)?
             }
-            "repositories" => Connection::<i64>::of(field)?.empty_page(),
+            "repositories" => PagedConnection::<i64>::of(field)?.empty_page(),
             _ => return Err(field.unresolved()),
         })
     }
 }
 
 /// Resolves a field that users and organizations have in common.
-fn account_field(account: &Account, field: &Field) -> Result<Value> {
+fn account_field(account: &Account, field: &QueryField) -> Result<Value> {
     Ok(match field.name() {
         "id" => Value::leaf(node_id(field.parent, account.id)),
         "databaseId" => Value::leaf(account.id),
@@ -173,14 +173,14 @@ fn account_field(account: &Account, field: &Field) -> Result<Value> {
 }
 
 /// Returns a team, or null without an error, as GitHub does.
-fn team(field: &Field, organization_id: i64, name: TeamName) -> Result<Value> {
+fn team(field: &QueryField, organization_id: i64, name: TeamName) -> Result<Value> {
     let found = field.read(async |reader| reader.team(organization_id, name).await)?;
-    Ok(found.map_or(Value::NULL, |team| Value::object(Team(team))))
+    Ok(found.map_or(Value::NULL, |team| Value::object(TeamObject(team))))
 }
 
 fn members(
-    field: &Field,
-    connection: &Connection<i64>,
+    field: &QueryField,
+    connection: &PagedConnection<i64>,
     of: MembersOf,
     filter: MemberFilter,
 ) -> Result<Value> {

@@ -2,10 +2,10 @@
 
 use super::accounts::PageOfUsers;
 use crate::base::text::fold;
-use crate::directory::{EnterpriseRole, Identity, IdentityFilter, PeopleFilter};
+use crate::directory::{EnterpriseRole, ExternalIdentity, IdentityFilter, PeopleFilter};
 use crate::http::graphql::error::QueryError;
-use crate::http::graphql::execute::connection::{Connection, Edge};
-use crate::http::graphql::execute::field::{Field, Result};
+use crate::http::graphql::execute::connection::{Edge, PagedConnection};
+use crate::http::graphql::execute::field::{QueryField, Result};
 use crate::http::graphql::execute::value::{Object, Value};
 use crate::http::rest::shapes::node_id;
 use crate::model::{ADMIN_LOGIN, UserRecord};
@@ -15,15 +15,15 @@ use crate::scim::user::Element;
 const ID: i64 = 1;
 const MAX_ORGANIZATION_LOGINS: usize = 1000;
 
-pub struct Enterprise {
+pub struct EnterpriseObject {
     slug: String,
 }
 
-struct IdentityProvider;
+struct ProviderObject;
 
-impl Enterprise {
+impl EnterpriseObject {
     /// Without `--enterprise`, every slug that could be valid names the one enterprise.
-    pub fn find(field: &Field, slug: &str) -> Option<Self> {
+    pub fn find(field: &QueryField, slug: &str) -> Option<Self> {
         let sandbox = &field.call.sandbox;
         sandbox.serves_enterprise(slug).ok()?;
         let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
@@ -33,12 +33,12 @@ impl Enterprise {
     }
 }
 
-impl Object for Enterprise {
+impl Object for EnterpriseObject {
     fn type_name(&self) -> &'static str {
         "Enterprise"
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         Ok(match field.name() {
             "id" => Value::leaf(node_id("Enterprise", ID)),
             "databaseId" => Value::leaf(ID),
@@ -54,7 +54,7 @@ impl Object for Enterprise {
             "ownerInfo" => Value::record(
                 "EnterpriseOwnerInfo",
                 vec![
-                    ("samlIdentityProvider", Value::object(IdentityProvider)),
+                    ("samlIdentityProvider", Value::object(ProviderObject)),
                     ("oidcProvider", Value::NULL),
                 ],
             ),
@@ -63,12 +63,12 @@ impl Object for Enterprise {
     }
 }
 
-impl Object for IdentityProvider {
+impl Object for ProviderObject {
     fn type_name(&self) -> &'static str {
         "EnterpriseIdentityProvider"
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         match field.name() {
             "id" => Ok(Value::leaf(node_id(field.parent, ID))),
             "externalIdentities" => identities(field),
@@ -77,8 +77,8 @@ impl Object for IdentityProvider {
     }
 }
 
-fn members(field: &Field) -> Result<Value> {
-    let connection = Connection::of(field)?;
+fn members(field: &QueryField) -> Result<Value> {
+    let connection = PagedConnection::of(field)?;
     let filter = PeopleFilter {
         text: field.text("query"),
         role: field.text("role").map(|role| match role.as_str() {
@@ -99,8 +99,8 @@ fn members(field: &Field) -> Result<Value> {
     Ok(connection.page(found, |account| Edge::new(fold(account.login()), page.user(account))))
 }
 
-fn identities(field: &Field) -> Result<Value> {
-    let connection = Connection::of(field)?;
+fn identities(field: &QueryField) -> Result<Value> {
+    let connection = PagedConnection::of(field)?;
     let filter = IdentityFilter {
         login: field.text("login"),
         user_name: field.text("userName"),
@@ -108,7 +108,7 @@ fn identities(field: &Field) -> Result<Value> {
     };
     let found = field.read(async |reader| reader.identities(&filter, &connection.slice).await)?;
     let page = PageOfUsers::new(found.items.iter().map(|identity| &identity.record.account));
-    Ok(connection.page(found, |Identity { record, groups }| {
+    Ok(connection.page(found, |ExternalIdentity { record, groups }| {
         field.observe(&record);
         let UserRecord { seq, id, user, account, .. } = record;
         let attributes = vec![

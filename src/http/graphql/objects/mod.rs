@@ -4,13 +4,13 @@ mod accounts;
 mod enterprise;
 
 use super::error::QueryError;
-use super::execute::field::{Field, Result};
+use super::execute::field::{QueryField, Result};
 use super::execute::value::{Object, Value};
 use crate::base::text::excerpt;
 use crate::directory::OrgRef;
 use crate::model::ADMIN_LOGIN;
-use accounts::{Organization, User};
-use enterprise::Enterprise;
+use accounts::{OrganizationObject, UserObject};
+use enterprise::EnterpriseObject;
 
 pub struct Root;
 
@@ -19,7 +19,7 @@ impl Object for Root {
         "Query"
     }
 
-    fn resolve(&self, field: &Field) -> Result<Value> {
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
         match field.name() {
             "viewer" => user(field, ADMIN_LOGIN),
             "user" => user(field, &field.text("login").unwrap_or_default()),
@@ -29,11 +29,11 @@ impl Object for Root {
                 let found = field.read(async |reader| reader.organization(&name).await)?;
                 let account =
                     found.ok_or_else(|| not_found("an Organization with the login", &login))?;
-                Ok(Value::object(Organization(account)))
+                Ok(Value::object(OrganizationObject(account)))
             }
             "enterprise" => {
                 let slug = field.text("slug").unwrap_or_default();
-                let found = Enterprise::find(field, &slug);
+                let found = EnterpriseObject::find(field, &slug);
                 Ok(Value::object(
                     found.ok_or_else(|| not_found("an Enterprise with the slug", &slug))?,
                 ))
@@ -43,9 +43,9 @@ impl Object for Root {
     }
 }
 
-fn user(field: &Field, login: &str) -> Result<Value> {
+fn user(field: &QueryField, login: &str) -> Result<Value> {
     let found = field.read(async |reader| reader.person(login).await)?;
-    Ok(User::alone(found.ok_or_else(|| not_found("a User with the login", login))?))
+    Ok(UserObject::alone(found.ok_or_else(|| not_found("a User with the login", login))?))
 }
 
 fn not_found(what: &str, name: &str) -> QueryError {

@@ -35,15 +35,15 @@ pub struct QueryRequest {
     pub variables: Map<String, Value>,
 }
 
-/// A `Query` is valid, within the limits, and allowed for its token.
-pub struct Query {
+/// A `CheckedQuery` is valid, within the limits, and allowed for its token.
+pub struct CheckedQuery {
     pub schema: &'static Valid<Schema>,
     pub document: Valid<ExecutableDocument>,
     pub operation: Node<Operation>,
     pub variables: Valid<JsonMap>,
 }
 
-impl Query {
+impl CheckedQuery {
     pub fn check(
         request: QueryRequest,
         token: &Token,

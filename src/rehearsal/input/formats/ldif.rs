@@ -9,11 +9,11 @@ use crate::base::text::{excerpt, hex};
 
 pub struct Ldif {
     columns: Vec<String>,
-    entries: Vec<Entry>,
+    entries: Vec<LdifEntry>,
     incomplete: Option<String>,
 }
 
-struct Entry {
+struct LdifEntry {
     line: usize,
     /// `values` holds the column of each value, and what follows the colon after its name.
     values: Vec<(usize, String)>,
@@ -27,7 +27,7 @@ impl Ldif {
     }
 
     pub fn open(text: &str) -> Result<Self, InputError> {
-        let (mut columns, mut entries) = (IndexMap::new(), Vec::<Entry>::new());
+        let (mut columns, mut entries) = (IndexMap::new(), Vec::<LdifEntry>::new());
         let (mut incomplete, mut is_in_entry) = (None, false);
         for (line, content) in unfolded(text) {
             if content.trim().is_empty() {
@@ -39,7 +39,7 @@ impl Ldif {
             let (name, options) = attribute.split_once(';').unwrap_or((attribute, ""));
             match (name.to_ascii_lowercase().as_str(), is_in_entry) {
                 ("dn", _) => {
-                    entries.push(Entry { line, values: Vec::new() });
+                    entries.push(LdifEntry { line, values: Vec::new() });
                     is_in_entry = true;
                 }
                 ("changetype", true) if value.trim() == "add" => continue,
@@ -101,7 +101,7 @@ impl Table for Ldif {
         visit: RowVisitor,
     ) -> Result<(), InputError> {
         let mut urls = LineNumbers::default();
-        for Entry { line, values } in &self.entries {
+        for LdifEntry { line, values } in &self.entries {
             let mut cells = Vec::new();
             for column in wanted {
                 let mut texts = Vec::new();
