@@ -6,6 +6,8 @@ import httpx
 import pytest
 
 TOKEN = "ghp_theInteropSuitesToken"
+# A database belongs to one platform, so the cloud never uses INTEROP_DATABASE.
+CLOUD = ("--cloud", "octo", "--enterprise", "acme", "--database", "sqlite::memory:")
 
 
 @dataclass
@@ -15,7 +17,7 @@ class Server:
 
     @property
     def origin(self):
-        return self.url.removesuffix("/api/v3/scim/v2")
+        return "/".join(self.url.split("/")[:3])
 
     def send(self, method, path, body=None):
         """A path without a leading slash is below the SCIM root."""

@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+from conftest import CLOUD
 from g2g_scim_sync.github_client import GitHubScimClient
 from g2g_scim_sync.models import GitHubGroup, ScimUser
 
@@ -25,11 +27,12 @@ async def provision(server):
         assert await client.get_users() == []
 
 
-def test_a_life_over_self_signed_https(start, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("flags", "rules"), [((), ["enterprise-path"]), (CLOUD, [])])
+def test_a_life_over_self_signed_https(start, tmp_path, monkeypatch, flags, rules):
     certificate = str(tmp_path / "cert.pem")
     monkeypatch.setenv("SSL_CERT_FILE", certificate)
-    server = start("--tls-self-signed", certificate, "--warn", "missing-attribute")
+    server = start("--tls-self-signed", certificate, "--warn", "missing-attribute", *flags)
     asyncio.run(provision(server))
 
     findings = server.send("GET", "/_emulator/findings")["findings"]
-    assert [finding["rule"] for finding in findings] == ["missing-attribute", "enterprise-path"]
+    assert [finding["rule"] for finding in findings] == ["missing-attribute", *rules]

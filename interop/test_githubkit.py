@@ -1,5 +1,7 @@
 """All twelve operations. githubkit parses each reply with models made from GitHub's description."""
 
+import pytest
+from conftest import CLOUD
 from githubkit import GitHub
 
 USER = "urn:ietf:params:scim:schemas:core:2.0:User"
@@ -11,10 +13,11 @@ def patch(op, path, value):
     return {"schemas": [PATCH], "Operations": [{"op": op, "path": path, "value": value}]}
 
 
-def test_twelve_operations(start):
-    server = start("--mode", "strict", "--allow", "enterprise-path")
+@pytest.mark.parametrize(("flags", "root"), [(("--allow", "enterprise-path"), "/api/v3/"), (CLOUD, "/")])
+def test_twelve_operations(start, flags, root):
+    server = start("--mode", "strict", *flags)
     # The description types a PATCH value as a string, which its own examples contradict.
-    github = GitHub(server.token, base_url=f"{server.origin}/api/v3/", rest_api_validate_body=False, http_cache=False)
+    github = GitHub(server.token, base_url=server.origin + root, rest_api_validate_body=False, http_cache=False)
     admin = github.rest("ghec-2022-11-28").enterprise_admin
     ada = {
         "schemas": [USER],
@@ -60,3 +63,4 @@ def test_twelve_operations(start):
     assert admin.delete_user_from_enterprise(user.id, "acme").status_code == 204
     assert admin.delete_scim_group_from_enterprise(group.id, "acme").status_code == 204
     assert admin.list_provisioned_identities_enterprise("acme").parsed_data.total_results == 0
+    assert server.send("GET", "/_emulator/findings")["findings"] == []

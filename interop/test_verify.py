@@ -10,6 +10,7 @@ import pytest
 
 EXAMPLE = Path(__file__).parents[1] / "examples/verify/sync.py"
 CONNECTORS = Path(__file__).parent / "connectors"
+CLOUD = ["--cloud", "octo", "--enterprise", "acme"]
 
 
 def verify(*arguments, **variables):
@@ -37,6 +38,12 @@ def example_with(folder, *edits):
 def test_a_correct_connector_passes_in_strict_mode(command):
     failures = verify("--mode", "strict", "--", *command)
     assert len(failures) == 23 and not any(failures.values()), json.dumps(failures, indent=1)
+
+
+@pytest.mark.parametrize(("flags", "count"), [(["--ghes-version", "3.14"], 23), (CLOUD, 22)])
+def test_the_example_passes_on_other_platforms(flags, count):
+    failures = verify("--mode", "strict", *flags, "--", sys.executable, EXAMPLE)
+    assert len(failures) == count and not any(failures.values()), json.dumps(failures, indent=1)
 
 
 SUSPEND = """patch(f"/Users/{leaver['id']}", replacements(leaver, {"active": False}))"""
@@ -154,14 +161,15 @@ def test_a_connector_without_groups_or_roles_passes_the_rest(tmp_path):
     assert "--skip groups" in verify("--only", "mover", *command)["mover"]["likelyCause"]
 
 
-def test_g2g_scim_sync_fails_where_its_source_has_bugs(tmp_path):
+@pytest.mark.parametrize(("flags", "suffix"), [(["--allow=enterprise-path"], ""), (CLOUD, "_octo")])
+def test_g2g_scim_sync_fails_where_its_source_has_bugs(tmp_path, flags, suffix):
     certificate = str(tmp_path / "cert.pem")
-    habits = "missing-attribute,missing-sub-attribute,enterprise-path"
+    habits = ["--allow=missing-attribute,missing-sub-attribute", *flags]
     glue = ["--", sys.executable, CONNECTORS / "g2g_glue.py"]
-    failures = verify("--tls-self-signed", certificate, "--allow", habits, *glue, SSL_CERT_FILE=certificate)
+    failures = verify("--tls-self-signed", certificate, *habits, *glue, SSL_CERT_FILE=certificate)
     expected = {
         # It finds users by their email, so a new email is a joiner and a leaver, and a reused one is the same person.
-        "changed-name": "the account ada is suspended",
+        "changed-name": f"the account ada{suffix} is suspended",
         "changed-username": "and is suspended",
         "namesake": "was given the account bo",
         # It finds groups by their name, and looks only at those that somebody is in now.

@@ -9,13 +9,13 @@ use clap::error::{ContextKind, ErrorKind};
 use super::client::ClientError;
 use crate::compare::{CompareError, RecordingError};
 use crate::config::ConfigError;
+use crate::directory;
 use crate::http::server::tls::TlsError;
 use crate::net::ProxyError;
 use crate::net::certificates::CertificateFileError;
 use crate::rehearsal::{InputError, LinkError};
 use crate::rules::Refusal;
 use crate::verify::{SelectionError, VerifyError};
-use crate::{directory, store};
 
 #[derive(Debug, thiserror::Error)]
 pub enum CommandError {
@@ -58,7 +58,7 @@ pub enum CommandError {
     #[error("cannot store the seed: {0}")]
     Seeding(directory::Error),
     #[error("cannot open the database {location}: {cause}")]
-    Database { location: String, cause: store::Error },
+    Database { location: String, cause: directory::Error },
     #[error("report needs a token with the scope admin:enterprise, by --token or GHES_SCIM_TOKEN")]
     NoAdminToken,
     #[error("the response is not a list of findings: {0}")]

@@ -13,11 +13,12 @@ use super::output::{CommandOutcome, Format};
 use super::process::{self, Process};
 use super::signals::{ShutdownSignals, StopSignal};
 use super::{private_server, report};
-use crate::config::{Flags, SCIM_ROOT, SCIM_SCOPE, Token};
+use crate::config::{Flags, Token};
 
 const HELP: &str = "\
 The command gets these variables:
   SCIM_URL, SCIM_TOKEN         The SCIM root, and a token with the scope scim:enterprise
+                               (admin:enterprise before GHES 3.16)
   GHES_URL, GHES_ADMIN_TOKEN   The server, and a token for REST and the control API
 
 The server's log is off, unless you set --log-level or --log-format.
@@ -39,13 +40,16 @@ pub struct ExecArgs {
 }
 
 pub fn run(arguments: &ExecArgs) -> Result<CommandOutcome, CommandError> {
-    let (scim, admin) = (Arc::new(Token::random_with_scope(SCIM_SCOPE)), Arc::new(Token::random()));
-    let config = private_server::config(&arguments.flags, &[scim.clone(), admin.clone()], &[])?;
+    let mut config = private_server::config(&arguments.flags, &[])?;
+    let platform = config.sandbox.platform();
+    let (scim, admin) =
+        (Arc::new(Token::random_for_scim(platform)), Arc::new(Token::random(platform)));
+    config.tokens.extend([scim.clone(), admin.clone()]);
     let (status, report) = private_server::run(config, async |server, signals| {
         let (origin, app) = (server.origin(), server.app.clone());
         let mut command = process::command(&arguments.command);
         command
-            .env("SCIM_URL", format!("{origin}{SCIM_ROOT}"))
+            .env("SCIM_URL", server.scim_url())
             .env("SCIM_TOKEN", scim.secret())
             .env("GHES_URL", origin)
             .env("GHES_ADMIN_TOKEN", admin.secret());

@@ -2,7 +2,6 @@
 //! random tokens, and silent unless a log is asked for.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::sync::Arc;
 
 use super::error::CommandError;
 use super::logging;
@@ -12,7 +11,7 @@ use super::signals::ShutdownSignals;
 use crate::config::settings::{
     self, DATABASE, DATABASE_CONNECTIONS, LISTEN, LOG_FORMAT, LOG_LEVEL, NO_CONTROL, Setting,
 };
-use crate::config::{Config, Flags, Token};
+use crate::config::{Config, Flags};
 use crate::store::DatabaseUrl;
 
 /// A private server has its own values for these settings.
@@ -25,26 +24,21 @@ pub fn args(unused: &[&Setting]) -> Vec<clap::Arg> {
     settings::ALL.iter().copied().filter(is_taken).map(Setting::arg).collect()
 }
 
-/// Loads the settings, and adds `tokens` to the configured ones.
-pub fn config(
-    flags: &Flags,
-    tokens: &[Arc<Token>],
-    unused: &[&Setting],
-) -> Result<Config, CommandError> {
+/// Loads the settings, and replaces those that a private server does not take.
+pub fn config(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError> {
     let mut config = Config::load(flags)?;
     for name in FIXED.iter().chain(unused).filter_map(|setting| config.name_if_set(setting)) {
         print_stderr(format_args!(
             "{name} is ignored, since this command runs a server of its own"
         ));
     }
-    for warning in config.sandbox.warnings() {
+    for warning in &config.sandbox.warnings {
         print_stderr(warning);
     }
     config.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, 0));
     config.database = DatabaseUrl::Memory;
     config.database_connections = None;
     config.control = true;
-    config.tokens.extend_from_slice(tokens);
     Ok(config)
 }
 

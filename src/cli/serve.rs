@@ -11,7 +11,7 @@ use super::output::{CommandOutcome, print};
 use super::server::Server;
 use super::signals::ShutdownSignals;
 use crate::base::text::shell_quote;
-use crate::config::{Config, Flags, SCIM_ROOT, Tls, Token, settings};
+use crate::config::{Config, Flags, Tls, Token, settings};
 use crate::store::DatabaseUrl;
 
 const BANNER_TIMEOUT: Duration = Duration::from_millis(500);
@@ -23,6 +23,10 @@ Examples:
 
   Refuse whatever GitHub does not document:
     ghes-scim --mode strict
+
+  Emulate your GHES release, or github.com with Enterprise Managed Users:
+    ghes-scim --ghes-version 3.17
+    ghes-scim --cloud octo --enterprise acme --database sqlite::memory:
 
   Test a connector against ready-made scenarios:
     ghes-scim verify -- ./my-sync
@@ -51,7 +55,7 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
     let mut signals = ShutdownSignals::listen().map_err(CommandError::Signals)?;
     let token_is_random = config.tokens.is_empty();
     if token_is_random {
-        config.tokens.push(Token::random().into());
+        config.tokens.push(Token::random(config.sandbox.platform()).into());
     }
     let server = tokio::select! {
         started = Server::start(config) => started?,
@@ -78,7 +82,7 @@ async fn print_banner(banner: String, log: Arc<LogQueue>) {
 }
 
 fn warn_of_ignored_settings(config: &Config) {
-    for warning in config.sandbox.warnings() {
+    for warning in &config.sandbox.warnings {
         tracing::warn!("{warning}");
     }
     match &config.database {
@@ -97,13 +101,21 @@ fn warn_of_ignored_settings(config: &Config) {
 /// Returns the text for standard output. Scripts rely on its first line ending in the SCIM URL.
 fn banner(server: &Server, token_is_random: bool) -> String {
     let (config, origin) = (&server.app.config, server.origin());
-    let mut lines = vec![("SCIM URL:", format!("{origin}{SCIM_ROOT}"))];
-    lines.extend(config.base_url.iter().map(|base| ("Public URL:", format!("{base}{SCIM_ROOT}"))));
+    let mut lines = vec![("SCIM URL:", server.scim_url())];
+    lines.extend(
+        config
+            .base_url
+            .iter()
+            .map(|base| ("Public URL:", format!("{base}{}", config.sandbox.scim_root()))),
+    );
     if config.control {
         lines.push(("Inspector:", format!("{origin}/_emulator/")));
     }
     if config.saml.is_some() {
-        lines.push(("Sign-in:", format!("{}/sso", config.base_url.as_ref().unwrap_or(&origin))));
+        lines.push((
+            "Sign-in:",
+            config.sandbox.service_provider(config.base_url.as_ref().unwrap_or(&origin)).start_url,
+        ));
     }
     if let Some(token) =
         config.tokens.first().filter(|_| token_is_random).map(|token| token.secret())
@@ -115,7 +127,7 @@ fn banner(server: &Server, token_is_random: bool) -> String {
             }
             _ => String::new(),
         };
-        let url = format!("{origin}{SCIM_ROOT}/Users");
+        let url = server.scim_url() + "/Users";
         let url = if server.address.is_ipv6() { shell_quote(&url) } else { url };
         lines.push(("Token:", token.to_owned()));
         lines

@@ -29,6 +29,7 @@ pub struct Server {
 
 impl Server {
     pub async fn start(config: Config) -> Result<Self, CommandError> {
+        config.check_slug()?;
         // Check the seed, the provider, the port and the certificate before touching the database.
         let seed = config.seed.as_ref().map(|source| read_seed(source, &config)).transpose()?;
         let provider = config.saml.as_ref().map(SamlSettings::load).transpose()?;
@@ -43,6 +44,11 @@ impl Server {
     /// Returns the scheme and host at which a program on this machine reaches the server.
     pub fn origin(&self) -> String {
         format!("{}://{}", self.app.config.scheme(), config::reachable(self.address))
+    }
+
+    /// Returns the URL that a connector on this machine should be given.
+    pub fn scim_url(&self) -> String {
+        self.origin() + &self.app.config.sandbox.scim_root()
     }
 
     /// Answers requests until `work` completes. Then it shuts down, and returns the result of `work`.
@@ -72,7 +78,7 @@ fn read_seed(source: &SeedSource, config: &Config) -> Result<(Seed, Vec<u8>), Co
         name: name.clone(),
         cause,
     })?;
-    let seed = Seed::parse(&bytes, config.sandbox.policy.idp);
+    let seed = Seed::parse(&bytes, &config.sandbox.policy);
     Ok((seed.map_err(|cause| CommandError::Seed { name, cause })?, bytes))
 }
 
@@ -82,15 +88,17 @@ async fn open(
     provider: Option<Arc<IdentityProvider>>,
 ) -> Result<(Sandbox, Sandboxes), CommandError> {
     let unusable = |cause| CommandError::Database { location: config.database.to_string(), cause };
-    let store =
-        Store::open(&config.database, config.database_connections).await.map_err(unusable)?;
+    let store = Store::open(&config.database, config.database_connections)
+        .await
+        .map_err(|error| unusable(error.into()))?;
     let dialect = store.dialect();
     let policy = &config.sandbox.policy;
     let directory = Directory::new(store, policy.clone());
-    directory.log_backlog().await.map_err(unusable)?;
+    directory.claim_database().await.map_err(unusable)?;
+    directory.log_backlog().await.map_err(|error| unusable(error.into()))?;
     let seed = match seed {
         Some((seed, text)) => Some(
-            ServerSeed::prepare(seed, text, policy.idp, dialect)
+            ServerSeed::prepare(seed, text, policy, dialect)
                 .await
                 .map_err(CommandError::Seeding)?,
         ),

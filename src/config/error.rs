@@ -5,6 +5,7 @@ use super::file::FileError;
 use super::overrides::OverrideError;
 use crate::base::encoding::EncodingError;
 use crate::base::text::quote;
+use crate::model::Release;
 use crate::rules::{Level, Rule, UnknownRule};
 use crate::saml::{CertificateError, MetadataError};
 use crate::store::DatabaseUrlError;
@@ -46,6 +47,12 @@ pub enum SettingError {
     Address,
     #[error("expected a URL such as https://scim.example.com, without credentials or a query")]
     Url,
+    #[error("{} is not a release that ghes-scim knows; expected one from {}{}", quote(.0), Release::known(), if .0 == "3.2" { ". In JSON, 3.20 needs quotes" } else { "" })]
+    Release(String),
+    #[error("a shortcode has 3 to 8 ASCII letters or digits")]
+    Shortcode,
+    #[error("needs the enterprise's slug too, in {0}")]
+    NeedsSlug(&'static str),
     #[error("a slug has only ASCII letters, digits, hyphens and underscores")]
     Slug,
     #[error("{} is not a valid login, which has only ASCII letters, digits and hyphens", quote(.0))]

@@ -22,6 +22,8 @@ pub enum FileError {
     UnknownKey { key: String, nearest: &'static str },
     #[error("{0} is set twice")]
     Repeated(&'static str),
+    #[error("ghes-version needs quotes, as in \"3.20\", because TOML reads 3.20 as the number 3.2")]
+    UnquotedVersion,
     #[error("{key}: a TOML {found} is not valid here")]
     WrongType { key: &'static str, found: &'static str },
 }
@@ -57,6 +59,9 @@ fn texts(setting: &Setting, value: Value) -> Result<Vec<String>, FileError> {
         Value::String(text) => Ok(text),
         Value::Integer(number) => Ok(number.to_string()),
         Value::Boolean(flag) if setting.kind == SettingKind::Switch => Ok(flag.to_string()),
+        Value::Float(_) if setting.name == settings::GHES_VERSION.name => {
+            Err(FileError::UnquotedVersion)
+        }
         other => Err(FileError::WrongType { key: setting.name, found: other.type_str() }),
     };
     match value {

@@ -18,5 +18,5 @@ pub use flags::Flags;
 pub use saml::SamlSettings;
 pub use sandbox::SandboxSettings;
 pub use server::{Config, SandboxLimits, SeedSource, Tls};
-pub use token::{ADMIN_SCOPE, SCIM_SCOPE, Token};
+pub use token::{ADMIN_SCOPE, Token};
 pub use values::{GRAPHQL_PATH, REST_ROOT, SCIM_ROOT, base_url, reachable};

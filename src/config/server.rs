@@ -18,6 +18,7 @@ use super::token::Token;
 use super::values::{
     address, at_least, base_url, between, comma_separated, limit, one_of, seconds, switch,
 };
+use crate::model::{Platform, Release};
 use crate::store::DatabaseUrl;
 
 const CONNECTION_LIMIT: u32 = 1000;
@@ -78,6 +79,7 @@ impl Config {
             ("info", tracing::Level::INFO),
             ("debug", tracing::Level::DEBUG),
         ];
+        let sandbox = SandboxSettings::read(&sources)?;
         Ok(Self {
             listen: sources.value(LISTEN, address)?,
             database: sources.value(DATABASE, str::parse)?,
@@ -85,8 +87,8 @@ impl Config {
                 .optional(DATABASE_CONNECTIONS, between(1, CONNECTION_LIMIT))?
                 .map(|max| max as usize),
             audit_retention: sources.value(AUDIT_RETENTION, limit)?,
-            tokens: tokens(&sources)?,
-            sandbox: SandboxSettings::read(&sources)?,
+            tokens: tokens(&sources, sandbox.platform())?,
+            sandbox,
             sandbox_limits: SandboxLimits {
                 count: sources.value(MAX_SANDBOXES, between(0, SANDBOX_LIMIT))? as usize,
                 bytes: (sources.value(SANDBOX_MEMORY, at_least(1))? as usize)
@@ -118,7 +120,23 @@ impl Config {
 
     /// Returns the settings for a new sandbox. The values in `own` override all of the server's.
     pub fn sandbox_with(&self, own: &Map<String, Value>) -> Result<SandboxSettings, ConfigError> {
-        SandboxSettings::read(&self.sources.with_request(overrides::read(own)?))
+        let sources = self.sources.with_request(overrides::read(own)?);
+        let settings = SandboxSettings::read(&sources)?;
+        settings.check_slug(&sources)?;
+        Ok(settings)
+    }
+
+    /// Returns the main directory's settings as they would be with `--ghes-version`.
+    pub fn sandbox_of_release(&self, release: Release) -> Result<SandboxSettings, ConfigError> {
+        self.sandbox_with(&Map::from_iter([(
+            settings::GHES_VERSION.name.into(),
+            release.line().into(),
+        )]))
+    }
+
+    /// Fails if the main directory is the cloud's and has no slug, which only a server needs.
+    pub fn check_slug(&self) -> Result<(), ConfigError> {
+        self.sandbox.check_slug(&self.sources)
     }
 
     /// Returns the setting's name as the user wrote it, or `None` if they did not set it.
@@ -132,8 +150,9 @@ impl Config {
     }
 }
 
-fn tokens(sources: &Sources) -> Result<Vec<Arc<Token>>, ConfigError> {
-    let tokens = sources.list(settings::TOKEN, |text| text.parse::<Token>().map(Arc::new))?;
+fn tokens(sources: &Sources, platform: &Platform) -> Result<Vec<Arc<Token>>, ConfigError> {
+    let tokens =
+        sources.list(settings::TOKEN, |text| Token::parse(text, platform).map(Arc::new))?;
     let is_repeated = |(index, token): (usize, &Arc<Token>)| {
         Token::find(&tokens, token.secret().as_bytes()) != Some(index)
     };

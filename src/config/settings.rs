@@ -68,18 +68,23 @@ settings! {
         WARN: "warn" "RULE", List, None, "Accept what a rule describes, and record a finding";
         DENY: "deny" "RULE", List, None, "Refuse what a rule describes";
     }
-    "The emulated GHES" {
+    "The emulated GitHub" {
+        GHES_VERSION: "ghes-version" "VERSION", Single, None,
+            "The GHES release to emulate, from 3.14 to 3.22. Without it, the server calls itself 3.19 and accepts what later releases accept";
+        CLOUD: "cloud" "SHORTCODE", Single, None,
+            "Emulate github.com with Enterprise Managed Users instead of GHES. A server also needs --enterprise";
         IDP: "idp" "IDP", Single, Some("generic"),
             "generic, or entra for Entra ID's sign-in matching and unobfuscated emails";
         RESERVED_LOGIN: "reserved-login" "LOGIN", List, None,
-            "A login that your GHES reserves, in addition to admin, enterprise, login, staff and support";
-        LOGIN_CONFLICT: "login-conflict" "STATUS", Single, Some("409"),
-            "409 or 400: the status for a user whose login is taken";
+            "A login that your GHES reserves, in addition to admin, enterprise, ghost, login, staff and support";
+        LOGIN_CONFLICT: "login-conflict" "STATUS", Single, None,
+            "409 or 400: the status for a user whose login is taken [default: 409, or 400 before GHES 3.17]";
         ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
         MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The most resources in a SCIM page";
         PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),
             "A group PATCH answers 204 once the group has this many members";
-        RATE_LIMIT: "rate-limit" "N", Single, Some("off"), "Requests per token per hour";
+        RATE_LIMIT: "rate-limit" "N", Single, None,
+            "Requests per token per hour, or off [default: off, or 15000 on the cloud]";
     }
     "Sandboxes" {
         MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The most sandboxes that may exist at once";
@@ -122,6 +127,8 @@ pub const PER_SANDBOX: &[&Setting] = &[
     ALLOW,
     WARN,
     DENY,
+    GHES_VERSION,
+    CLOUD,
     IDP,
     RESERVED_LOGIN,
     LOGIN_CONFLICT,

@@ -1,17 +1,21 @@
 //! This module defines access tokens. [`Token`] has no `Debug` or `Display`, so that it cannot be
 //! logged by accident.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use rand::distr::{Alphanumeric, SampleString};
 use ring::digest::{Digest, SHA256, digest};
 use subtle::ConstantTimeEq;
 
 use super::error::SettingError;
+use crate::model::Platform;
 
 pub const ADMIN_SCOPE: &str = "admin:enterprise";
-pub const SCIM_SCOPE: &str = "scim:enterprise";
+const SCIM_SCOPE: &str = "scim:enterprise";
+
+/// A token of this length cannot be guessed from its hash.
+const UNGUESSABLE_LENGTH: usize = 20;
 
 pub struct Token {
     secret: String,
@@ -20,14 +24,19 @@ pub struct Token {
 }
 
 impl Token {
-    /// Returns a random admin token.
-    pub fn random() -> Self {
-        Self::random_with_scope(ADMIN_SCOPE)
+    /// Returns a random token that reaches every route of the platform.
+    pub fn random(platform: &Platform) -> Self {
+        Self::random_with_scopes(platform.admin_scopes)
     }
 
-    pub fn random_with_scope(scope: &str) -> Self {
+    /// Returns a random token with the narrowest scope that the platform accepts for SCIM.
+    pub fn random_for_scim(platform: &Platform) -> Self {
+        Self::random_with_scopes(&[if platform.has_scim_scope { SCIM_SCOPE } else { ADMIN_SCOPE }])
+    }
+
+    fn random_with_scopes(scopes: &[&str]) -> Self {
         let secret = format!("ghp_{}", Alphanumeric.sample_string(&mut rand::rng(), 36));
-        Self::new(&secret, vec![scope.into()])
+        Self::new(&secret, scopes.iter().map(ToString::to_string).collect())
     }
 
     fn new(secret: &str, scopes: Vec<String>) -> Self {
@@ -70,13 +79,17 @@ impl Token {
             .enumerate()
             .fold(None, |found, (index, token)| is_match(token).then_some(index).or(found))
     }
-}
 
-impl FromStr for Token {
-    type Err = SettingError;
+    /// Returns the `hashed_token` of audit events. A short token has none, because anybody who reads
+    /// the audit log could find it by trying words.
+    pub fn audited_hash(&self) -> Option<String> {
+        (self.secret.len() >= UNGUESSABLE_LENGTH).then(|| BASE64_STANDARD.encode(self.hash))
+    }
 
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (secret, scopes) = text.rsplit_once('=').unwrap_or((text, ADMIN_SCOPE));
+    /// Reads `TOKEN` or `TOKEN=SCOPE,…`. Without scopes, the token reaches every route of the platform.
+    pub fn parse(text: &str, platform: &Platform) -> Result<Self, SettingError> {
+        let admin_scopes = platform.admin_scopes.join(",");
+        let (secret, scopes) = text.rsplit_once('=').unwrap_or((text, &admin_scopes));
         if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err(SettingError::Token);
         }

@@ -4,6 +4,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
 use super::error::SettingError;
+use crate::model::Release;
 
 pub const SCIM_ROOT: &str = "/api/v3/scim/v2";
 pub const GRAPHQL_PATH: &str = "/api/graphql";
@@ -30,6 +31,10 @@ pub fn base_url(text: &str) -> Result<String, SettingError> {
     let url = url::Url::parse(text).ok().filter(is_plain);
     let url = url.ok_or(SettingError::Url)?;
     let base = url.as_str().trim_end_matches('/');
+    let base = match base.rsplit_once("/enterprises/") {
+        Some((root, _)) if root.ends_with("/scim/v2") => root,
+        _ => base,
+    };
     Ok([SCIM_ROOT, "/scim/v2", "/api/v3"]
         .iter()
         .find_map(|root| base.strip_suffix(root))
@@ -45,6 +50,15 @@ pub fn address(text: &str) -> Result<SocketAddr, SettingError> {
 pub fn slug(text: &str) -> Result<String, SettingError> {
     let is_slug = text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'));
     is_slug.then(|| text.to_owned()).ok_or(SettingError::Slug)
+}
+
+pub fn release(text: &str) -> Result<Release, SettingError> {
+    Release::parse(text).ok_or_else(|| SettingError::Release(text.into()))
+}
+
+pub fn shortcode(text: &str) -> Result<String, SettingError> {
+    let is_valid = (3..=8).contains(&text.len()) && text.chars().all(|c| c.is_ascii_alphanumeric());
+    is_valid.then(|| text.to_ascii_lowercase()).ok_or(SettingError::Shortcode)
 }
 
 pub fn at_least(min: u32) -> impl Fn(&str) -> Result<u32, SettingError> {

@@ -1,10 +1,10 @@
 //! This module defines a write transaction together with its audit events.
 
 use super::Directory;
-use super::audit::event::{About, ScimCall, event};
+use super::audit::event::{About, AuditedClient, ScimCall, event};
 use super::error::Result;
 use crate::base::Timestamp;
-use crate::model::NewEvent;
+use crate::model::{NewEvent, Operation};
 use crate::scim::ResourceType;
 use crate::store::{BATCH, Store, Transaction};
 
@@ -16,6 +16,7 @@ pub struct Change {
     pub now: Timestamp,
     /// Events are inserted a batch at a time, and these are waiting for the next insert.
     events: Vec<NewEvent>,
+    client: AuditedClient,
 }
 
 impl Directory {
@@ -23,17 +24,28 @@ impl Directory {
     pub(super) async fn begin(&self) -> Result<Change> {
         Change::begin(&self.store).await
     }
+
+    /// Begins a change that logs `external_*` events, which name the client behind them.
+    pub(super) async fn begin_for(&self, client: &AuditedClient) -> Result<Change> {
+        Ok(Change { client: client.clone(), ..self.begin().await? })
+    }
 }
 
 impl Change {
     pub async fn begin(store: &Store) -> Result<Self> {
         let tx = store.write().await?;
-        Ok(Self { tx, now: Timestamp::now(), events: Vec::new() })
+        Ok(Self { tx, now: Timestamp::now(), events: Vec::new(), client: AuditedClient::default() })
     }
 
     /// Adds an event to the audit log.
     pub async fn log(&mut self, action: &'static str, about: &[About<'_>]) -> Result<()> {
-        self.log_event(event(action, about)?).await
+        debug_assert!(Operation::of(action, None).is_some(), "ACTIONS lacks {action}");
+        let event = if action.starts_with("external_") {
+            event(action, &[about, &[About::Client(&self.client)]].concat())
+        } else {
+            event(action, about)
+        };
+        self.log_event(event?).await
     }
 
     pub async fn log_event(&mut self, event: NewEvent) -> Result<()> {

@@ -21,6 +21,7 @@ mod users;
 use std::sync::Arc;
 
 use crate::base::paging::Page;
+use crate::rules::Reason;
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
 use crate::scim::render::Resource;
@@ -28,7 +29,7 @@ use crate::store::Store;
 use audit::failures::FailureLog;
 use error::not_found;
 
-pub use audit::event::ScimCall;
+pub use audit::event::{AuditedClient, AuditedRequest, ScimCall};
 pub use audit::search_syntax;
 pub use effect::{Conflict, Effect, Member, MemberDifference, Subject, Written};
 pub use error::{Error, Result, ValidationError};
@@ -74,6 +75,26 @@ impl Directory {
     /// Reads a page of the users or groups that match a SCIM query.
     pub async fn resources(&self, view: View, query: &ListQuery) -> Result<Page<Resource>> {
         Ok(self.store.resources(view, query).await?)
+    }
+
+    /// Makes a new database one of our platform, and refuses a database of another platform.
+    pub async fn claim_database(&self) -> Result<()> {
+        let platform = &self.policy.platform;
+        // The first read spares a replica that joins a busy directory from taking its lock.
+        let mut stored = self.store.read().await?.shortcode().await?;
+        if stored.is_none() {
+            let mut tx = self.store.write().await?;
+            stored = tx.shortcode().await?;
+            if stored.is_none() {
+                tx.set_platform(platform).await?;
+                return Ok(tx.commit().await?);
+            }
+        }
+        platform.check_can_open(stored.as_deref().filter(|it| !it.is_empty())).map_err(|error| {
+            Reason::InvalidValue
+                .because(format!("it {error}; change --cloud, or choose another --database"))
+                .into()
+        })
     }
 
     /// Checks that the database answers.

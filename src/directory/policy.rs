@@ -1,5 +1,6 @@
 //! This module defines the settings that change what a directory accepts.
 
+use crate::model::Platform;
 use crate::rules::{Reason, Refusal};
 
 /// `Idp` is the identity provider that the instance is set up for.
@@ -19,6 +20,7 @@ pub enum LoginConflict {
 
 #[derive(Clone)]
 pub struct Policy {
+    pub platform: Platform,
     pub idp: Idp,
     /// These logins are reserved in addition to the ones that GitHub documents.
     pub reserved_logins: Vec<String>,

@@ -11,7 +11,7 @@ use super::users::login;
 use super::{Directory, find};
 use crate::base::JsonPath;
 use crate::base::text::quote;
-use crate::model::{ADMIN_LOGIN, Account, AccountKind, LinkedAccount};
+use crate::model::{Account, AccountKind, LinkedAccount};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::read::storable;
 use crate::store::{AccountCounts, Session};
@@ -92,7 +92,8 @@ impl Directory {
         } else {
             ("Unsuspended", "user.unsuspend")
         };
-        let reason = reason.unwrap_or_else(|| format!("{verb} via API by {ADMIN_LOGIN}"));
+        let reason = reason
+            .unwrap_or_else(|| format!("{verb} via API by {}", self.policy.platform.setup_user()));
         storable(&reason, JsonPath::Body.key("reason"))
             .map_err(|refusal| invalid("reason", refusal.to_string()))?;
 
@@ -126,10 +127,7 @@ impl Directory {
     }
 
     fn check_login(&self, login: &str, findings: &Findings) -> Result<()> {
-        if login::is_reserved(login, &self.policy.reserved_logins) {
-            let problem = format_args!("is {}, which is reserved", quote(login));
-            findings.advise(Rule::ReservedLogin, "login", problem, "Choose another login.");
-        }
+        login::check_reservation(login, &self.policy, "Choose another login.", findings);
         let to_error = |refusal: Refusal| invalid("login", refusal.to_string());
         login::check(login).map_err(to_error)?;
         Ok(findings.ensure_none_denied().map_err(to_error)?)

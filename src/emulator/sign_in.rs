@@ -48,7 +48,7 @@ pub struct SignInAttempt {
 impl Sandbox {
     /// Returns the service provider at `origin`. Fails if no identity provider is configured.
     pub fn sign_ins(&self, origin: &str) -> Result<SignIns<'_>> {
-        let service = ServiceProvider::at(origin);
+        let service = self.settings.service_provider(origin);
         match &self.provider {
             Some(provider) => Ok(SignIns { sandbox: self, provider, service }),
             None => Err(SignInError::NoProvider(service)),
@@ -193,7 +193,9 @@ impl SignIns<'_> {
         if assertion.has_transient_name_id() {
             findings.note(Rule::TransientNameId, "NameID", "has the transient format");
         }
-        let attribute = self.provider.username_attribute.as_deref();
+        let reads_attributes = self.sandbox.settings.platform().reads_saml_attributes;
+        let attribute = self.provider.username_attribute.as_deref().filter(|_| reads_attributes);
+        let administrator = assertion.attribute("administrator").filter(|_| reads_attributes);
         let source = attribute.map_or("NameID".into(), |name| format!("attribute {}", quote(name)));
         let names = AssertedNames {
             name: attribute.map_or(assertion.name_id(), |name| assertion.attribute(name)),
@@ -201,8 +203,7 @@ impl SignIns<'_> {
             object_id: assertion.object_id(),
             aliases: assertion.name_id().into_iter().chain(assertion.aliases()).collect(),
         };
-        let mut identity =
-            self.sandbox.identity(&names, assertion.attribute("administrator"), findings).await?;
+        let mut identity = self.sandbox.identity(&names, administrator, findings).await?;
         if attribute.is_some() && names.name.is_none() {
             identity.detail += &list_attributes(assertion);
         }

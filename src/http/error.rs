@@ -12,12 +12,10 @@ use crate::base::Malformed;
 use crate::base::json::merged;
 use crate::directory::{self, ValidationError};
 use crate::emulator::{SandboxError, SignInError};
+use crate::model::Platform;
 use crate::rules::{Reason, Refusal};
 use crate::scim::{self, ERROR_URN};
 use crate::store;
-
-const SCIM_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest/enterprise-admin/scim";
-const REST_DOCS: &str = "https://docs.github.com/enterprise-server@3.19/rest";
 
 pub type ApiResult = Result<Reply, ApiError>;
 
@@ -130,7 +128,7 @@ impl ApiError {
         }
     }
 
-    fn body(&self, style: ErrorStyle) -> Value {
+    fn body(&self, style: ErrorStyle, platform: &Platform) -> Value {
         if let Some(body) = &self.graphql_body {
             return Value::clone(body);
         }
@@ -145,7 +143,7 @@ impl ApiError {
                     "scimType": self.scim_type,
                     "detail": message,
                     "message": message,
-                    "documentation_url": SCIM_DOCS,
+                    "documentation_url": platform.docs_url() + "/enterprise-admin/scim",
                 });
                 if let Some(fields) = body.as_object_mut() {
                     fields.retain(|_, value| !value.is_null());
@@ -158,7 +156,7 @@ impl ApiError {
                     .as_ref()
                     .map_or_else(|| json!({}), |validation| json!({"errors": [validation]}));
                 merged(
-                    json!({"message": message, "documentation_url": REST_DOCS, "status": code.to_string()}),
+                    json!({"message": message, "documentation_url": platform.docs_url(), "status": code.to_string()}),
                     errors,
                 )
             }
@@ -187,8 +185,10 @@ impl ErrorStyle {
     }
 
     /// Gives an error response its body. Any other response is returned unchanged.
-    pub fn render(self, mut response: Response) -> Response {
-        if let Some(body) = response.extensions().get().map(|error: &ApiError| error.body(self)) {
+    pub fn render(self, platform: &Platform, mut response: Response) -> Response {
+        if let Some(body) =
+            response.extensions().get().map(|error: &ApiError| error.body(self, platform))
+        {
             let kind = if let Self::Scim = self { SCIM_JSON } else { PLAIN_JSON };
             response.headers_mut().insert(header::CONTENT_TYPE, kind);
             *response.body_mut() = body.to_string().into();

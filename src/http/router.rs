@@ -1,11 +1,12 @@
 //! This module mounts the route table of each API at its root paths.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
-use axum::Router;
 use axum::extract::Request;
+use axum::response::Response;
 use tower::Layer;
-use tower::util::{MapRequest, MapRequestLayer};
+use tower::util::{BoxCloneSyncService, MapRequestLayer};
 
 use super::app::App;
 use super::middleware::{self, Handlers};
@@ -14,7 +15,7 @@ use super::{control, graphql, inspector, rest, saml, scim};
 use crate::config::SCIM_ROOT;
 
 /// `Site` is the service that answers every request: the router, behind the step that tidies paths.
-pub type Site = MapRequest<Router, fn(Request) -> Request>;
+pub type Site = BoxCloneSyncService<Request, Response, Infallible>;
 
 pub fn site(app: &Arc<App>) -> Site {
     let own = if app.config.control {
@@ -33,5 +34,7 @@ pub fn site(app: &Arc<App>) -> Site {
         .merge(saml::routes(app))
         .fallback(middleware::around_ghes(app, RoutePolicy::NOWHERE, Handlers::new()));
     // This wraps the router, because `Router::layer` would run only after a route was chosen.
-    MapRequestLayer::new(middleware::tidy_path as _).layer(router.with_state(app.clone()))
+    let (router, app) = (router.with_state(app.clone()), app.clone());
+    let tidy = MapRequestLayer::new(move |request| middleware::tidy_path(&app, request));
+    Site::new(tidy.layer(router))
 }

@@ -4,8 +4,7 @@
 use crate::base::Timestamp;
 use crate::scim::render::Meta;
 
-/// `ADMIN_LOGIN` is the login of the account that owns every token. The first migration creates it.
-pub const ADMIN_LOGIN: &str = "scim-admin";
+/// `ADMIN_ID` is the id of the account that owns every token, which the first migration creates.
 pub const ADMIN_ID: i64 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,16 +2,20 @@
 //! HTTP.
 
 mod account;
+mod action;
 mod audit;
 mod group;
 mod membership;
+mod platform;
 mod team;
 mod user;
 
-pub use account::{ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, LinkedAccount};
+pub use account::{ADMIN_ID, Account, AccountKind, LinkedAccount};
+pub use action::{ACTIONS, Operation, is_in_category};
 pub use audit::{AuditEvent, AuditQuery, NewEvent, Period, SIGN_IN_ACTION, Terms};
 pub use group::{GroupMember, GroupRecord};
 pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};
+pub use platform::{NewApiVersion, Platform, Release};
 pub use team::Team;
 pub use user::UserRecord;
 

@@ -2,13 +2,12 @@
 //! sync.
 
 use super::input::{ExistingAccount, ExistingAccounts};
-use super::owners::{Owners, OwnershipClaim, Strength, has_same_mailbox};
+use super::owners::{Owners, OwnershipClaim, Strength, ghes_login, has_same_mailbox};
 use super::problem::{OtherProblem, Problem, ProblemKind};
 use super::renames::Renames;
 use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult};
 use super::sync::{Attempt, FirstSync};
 use crate::base::text::excerpt;
-use crate::directory::DryRun;
 
 const MOVE_ASIDE: &str = "If it is somebody else's, rename it to a login that nobody gets.";
 
@@ -195,7 +194,7 @@ impl<'s, 'a> Advisor<'s, 'a> {
             return because(claim.evidence, advice);
         }
         let Some(owner) = self.sync.anybody_with(login) else {
-            let advice = if DryRun::login_of(login).as_ref() == Some(login) {
+            let advice = if ghes_login(login).as_ref() == Some(login) {
                 "Assign its owner to the app with a userName that gives this login, or suspend it."
             } else {
                 "No userName gives this login. Rename it to the login that its owner will get, or suspend it."

@@ -7,6 +7,7 @@ use super::input::{ExistingAccount, ExistingAccounts, OldValue};
 use super::sync::{Attempt, FirstSync};
 use crate::base::text::{excerpt, fold, same_folded};
 use crate::directory::DryRun;
+use crate::model::Platform;
 
 /// At most this many people or accounts are kept for one address or name. More would not make a
 /// shared one any clearer, and would take quadratic time.
@@ -125,6 +126,11 @@ impl<'s, 'a> Owners<'s, 'a> {
     }
 }
 
+/// Returns the login that a name gives on GHES, which is the only platform with accounts to adopt.
+pub fn ghes_login(name: &str) -> Option<String> {
+    DryRun::login_of(name, &Platform::DEFAULT)
+}
+
 /// Returns true if two addresses are the same before the `@`.
 pub fn has_same_mailbox(a: &str, b: &str) -> bool {
     a.rsplit_once('@').zip(b.rsplit_once('@')).is_some_and(|((a, _), (b, _))| same_folded(a, b))
@@ -132,8 +138,8 @@ pub fn has_same_mailbox(a: &str, b: &str) -> bool {
 
 /// Returns true if the account's email only repeats its login, and so is no second piece of evidence.
 fn repeats_login(account: &ExistingAccount) -> bool {
-    let mailbox = account.email.as_deref().and_then(DryRun::login_of);
-    mailbox.is_some() && mailbox == DryRun::login_of(&account.first_login)
+    let mailbox = account.email.as_deref().and_then(ghes_login);
+    mailbox.is_some() && mailbox == ghes_login(&account.first_login)
 }
 
 /// Returns true for a recovery address in the person's own domain. That is often their manager's.
@@ -150,7 +156,7 @@ fn old_logins<'a>(attempt: &Attempt<'a>) -> impl Iterator<Item = (String, &'a Ol
         // An account may be older than the rules for logins, and have a `_` or a `.`.
         let as_it_is =
             Some(old.text.clone()).filter(|text| !text.is_empty() && !text.contains('@'));
-        DryRun::login_of(&old.text).into_iter().chain(as_it_is).map(move |login| (login, old))
+        ghes_login(&old.text).into_iter().chain(as_it_is).map(move |login| (login, old))
     };
     attempt.person.old_names.iter().flat_map(logins).filter(|(login, _)| !attempt.has_login(login))
 }

@@ -11,7 +11,7 @@ use super::problem::some_of;
 use super::teams::{ExistingTeam, Teams};
 use crate::base::text::{fold, quote};
 use crate::directory::{LocalAccount, team_slug};
-use crate::model::ADMIN_LOGIN;
+use crate::model::Platform;
 
 const START: &str = "{\"accounts\":[";
 const MAX_TEAM_NAME_BYTES: usize = 1024;
@@ -25,8 +25,10 @@ pub fn is_own_seed(bytes: &[u8]) -> bool {
 
 /// Returns the seed's JSON, and a note for each thing that a seed cannot hold.
 pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<String>) {
-    let mut seed =
-        SeedBuilder { logins: HashSet::from([ADMIN_LOGIN.into()]), ..Default::default() };
+    let mut seed = SeedBuilder {
+        logins: HashSet::from([Platform::DEFAULT.setup_user()]),
+        ..Default::default()
+    };
     let mut users = Vec::new();
     for account in &accounts.users {
         if seed.fits(&account.login, None) {
@@ -87,7 +89,7 @@ impl<'a> SeedBuilder<'a> {
             match (LocalAccount { login: login.into(), email: email.map(Into::into), name: None })
                 .check()
             {
-                _ if login.eq_ignore_ascii_case(ADMIN_LOGIN) => {
+                _ if login.eq_ignore_ascii_case(&Platform::DEFAULT.setup_user()) => {
                     "Every server has it already.".into()
                 }
                 _ if self.logins.contains(&fold(login)) => "A user has that login.".into(),

@@ -52,15 +52,15 @@ pub fn simulate<'a>(
 ) -> FirstSync<'a> {
     let mut directory = DryRun::new(&settings.policy);
     for account in &accounts.users {
-        directory.add_account(&account.login, AccountKind::User);
+        directory.add_account(&account.login, AccountKind::User, account.email.as_deref());
     }
     for login in &accounts.organizations {
-        directory.add_account(login, AccountKind::Organization);
+        directory.add_account(login, AccountKind::Organization, None);
     }
     let mut sync = FirstSync { people: Vec::with_capacity(people.len()), logins: HashMap::new() };
     let mut identities = HashSet::new();
     for (index, person) in people.iter().enumerate() {
-        let attempt = send(&mut directory, index, person, Findings::new(settings.levels));
+        let attempt = send(&mut directory, index, person, settings);
         if let Some(login) = &attempt.login {
             let users = sync
                 .logins
@@ -130,8 +130,9 @@ fn send<'a>(
     directory: &mut DryRun,
     index: usize,
     person: &'a Person,
-    findings: Findings,
+    settings: &SandboxSettings,
 ) -> Attempt<'a> {
+    let findings = Findings::new(settings.levels);
     let (outcome, refusal) =
         match person.is_enabled.then(|| directory.create_user(&body(index, person), &findings)) {
             None => (PersonOutcome::Skipped, None),
@@ -142,7 +143,7 @@ fn send<'a>(
     let findings = findings.to_vec();
     Attempt {
         person,
-        login: DryRun::login_of(&person.user_name),
+        login: DryRun::login_of(&person.user_name, settings.platform()),
         outcome,
         findings: findings.iter().filter(|_| refusal.is_none()).map(describe).collect(),
         reason: refusal.map(|refusal| reason(&refusal, &findings)),

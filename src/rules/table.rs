@@ -170,7 +170,7 @@ rules! {
         evidence: "assumed: RFC 7644 and the reference quote every value",
     }
     SharedEmail("shared-email", Warn, Uniqueness) {
-        request: "uses another user's email",
+        request: "uses the email of another user, or of a local account",
         example: "POST /Users {\"userName\": \"ada\", \"emails\": [{\"value\": \"team@example.com\", …}], …}\nPOST /Users {\"userName\": \"ben\", \"emails\": [{\"value\": \"team@example.com\", …}], …}",
         when_accepted: "stored",
         advice: "Give each user an address of their own.",
@@ -243,7 +243,7 @@ rules! {
         request: "asks for the API version `2026-03-10`",
         example: "X-GitHub-Api-Version: 2026-03-10",
         when_accepted: "served",
-        advice: "Send `X-GitHub-Api-Version: 2022-11-28`, unless your GHES is 3.21 or later.",
+        advice: "Send `X-GitHub-Api-Version: 2022-11-28`. If your GHES is 3.21 or later, say so with `--ghes-version`.",
         evidence: "documented: that version arrives in GHES 3.21",
     }
     UnsupportedHeader("unsupported-header", Warn, InvalidValue) {
@@ -350,6 +350,20 @@ rules! {
         when_accepted: "it answers 404",
         advice: "Join the SCIM root and a path such as `/Users/ID`. `Location`, `meta.location` and `$ref` are whole URLs already.",
         evidence: "assumed: the reference has no such path, and a connector can take the 404 to mean that the resource is gone",
+    }
+    PathAsLogin("path-as-login", Warn, InvalidValue) {
+        request: "gives a user or an organization a login that is one of GitHub's own top-level paths, such as `join`",
+        example: r#""userName": "notifications@example.com""#,
+        when_accepted: "the account gets that login",
+        advice: "Give this person another `userName`, unless your GHES's list of reserved logins lacks this one.",
+        evidence: "observed: GitHub's cloud reserves its own paths, and the list of GHES is not public",
+    }
+    InactiveExternalId("inactive-external-id", Warn, Mutability) {
+        request: "changes the `externalId` of a user who is inactive",
+        example: "PATCH /Users/ID   active is replaced by false\nPUT /Users/ID     {\"externalId\": \"another\", \"active\": true, …}",
+        when_accepted: "stored",
+        advice: "Reactivate the user with the `externalId` that they had. Another person needs a user of their own.",
+        evidence: "documented: a suspended account's link to its identity cannot change; the status is assumed",
     }
     TeamOutsider("team-outsider", Warn, Forbidden) {
         request: "adds somebody to a team who is not in its organization",

@@ -18,14 +18,23 @@ pub struct ServiceProvider {
     pub entity_id: String,
     /// `acs_url` is the URL of the assertion consumer service.
     pub acs_url: String,
+    /// A browser starts a sign-in at this URL.
+    pub start_url: String,
 }
 
 impl ServiceProvider {
     pub const ACS_PATH: &str = "/saml/consume";
 
-    /// Returns the service provider for a server whose public origin is `origin`.
-    pub fn at(origin: &str) -> Self {
-        Self { entity_id: origin.to_owned(), acs_url: [origin, Self::ACS_PATH].concat() }
+    /// Returns the service provider for a server whose public origin is `origin`. The cloud has it
+    /// below the path of the enterprise.
+    pub fn at(origin: &str, enterprise_path: Option<&str>) -> Self {
+        let entity_id = [origin, enterprise_path.unwrap_or_default()].concat();
+        let start_path = if enterprise_path.is_some() { "/saml/sso" } else { "/sso" };
+        Self {
+            acs_url: [&entity_id, Self::ACS_PATH].concat(),
+            start_url: [&entity_id, start_path].concat(),
+            entity_id,
+        }
     }
 
     /// Returns our metadata. It has no certificate, because we neither sign nor decrypt.

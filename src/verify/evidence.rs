@@ -11,7 +11,6 @@ use super::run::{ConnectorRun, Exit};
 use super::scenario::Step;
 use super::state::State;
 use crate::base::text::{counted, excerpt, one_line};
-use crate::config::SCIM_ROOT;
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::journal::{Exchange, FindingCount};
 
@@ -148,7 +147,7 @@ pub fn has_failed(exchange: &Exchange) -> bool {
 
 /// Returns the path below the SCIM root, with the decoded query.
 fn target(exchange: &Exchange) -> String {
-    let path = exchange.path.strip_prefix(SCIM_ROOT).unwrap_or(&exchange.path);
+    let path = exchange.short_path();
     match exchange.query.replace('+', " ") {
         query if query.is_empty() => path.into(),
         query => format!("{path}?{}", percent_decode_str(&query).decode_utf8_lossy()),

@@ -17,7 +17,7 @@ use crate::base::paging::Window;
 use crate::base::text::quote_long;
 use crate::config::SandboxSettings;
 use crate::directory::seed::Seed;
-use crate::directory::{self, LocalAccount};
+use crate::directory::{self, AuditedClient, LocalAccount};
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::journal::{Exchange, FindingCount, RequestFilter};
 use crate::emulator::{Sandbox, SandboxError, SandboxHandle, Sandboxes};
@@ -129,7 +129,7 @@ impl<C: Connector> Verifier<'_, C> {
         let limit = CROWD as u32 - 5;
         settings.max_page_size = settings.max_page_size.min(limit);
         settings.patch_reply_limit = settings.patch_reply_limit.min(limit);
-        let seed = Seed::parse(state::SEED.as_bytes(), settings.policy.idp)
+        let seed = Seed::parse(state::SEED.as_bytes(), &settings.policy)
             .map_err(directory::Error::from)?;
         Ok(self.sandboxes.create(settings, Some(seed), Duration::MAX).await?)
     }
@@ -290,7 +290,11 @@ impl<C: Connector> Play<'_, C> {
         if let Some(number) = first.and_then(|group| self.identities.group(group))
             && state.linked_group.is_none()
         {
-            self.sandbox.directory.link_team(&state::team(), number, Window::FIRST).await?;
+            let client = AuditedClient::default();
+            self.sandbox
+                .directory
+                .link_team(&state::team(), number, Window::FIRST, &client)
+                .await?;
         }
         Ok(())
     }

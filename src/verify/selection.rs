@@ -1,25 +1,36 @@
 //! This module chooses scenarios by the names and areas of `--only` and `--skip`.
 
+use super::company::Edit;
 use super::scenario::{Area, Scenario};
 use super::table::SCENARIOS;
 use crate::base::text::{nearest, quote};
+use crate::model::Platform;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SelectionError {
     #[error("{} is neither a scenario nor an area; did you mean {nearest}? --list shows them all", quote(.name))]
     Unknown { name: String, nearest: &'static str },
-    #[error("--only and --skip leave no scenario to run")]
+    #[error("--only and --skip leave no scenario to run on this platform")]
     Empty,
 }
 
 pub struct ScenarioSelection {
     only: Vec<&'static str>,
     skip: Vec<&'static str>,
+    has_local_accounts: bool,
 }
 
 impl ScenarioSelection {
-    pub fn new(only: &[String], skip: &[String]) -> Result<Self, SelectionError> {
-        let selection = Self { only: known_names(only)?, skip: known_names(skip)? };
+    pub fn new(
+        only: &[String],
+        skip: &[String],
+        platform: &Platform,
+    ) -> Result<Self, SelectionError> {
+        let selection = Self {
+            only: known_names(only)?,
+            skip: known_names(skip)?,
+            has_local_accounts: platform.has_site_administration,
+        };
         if SCENARIOS.iter().any(|scenario| selection.includes(scenario)) {
             Ok(selection)
         } else {
@@ -32,7 +43,10 @@ impl ScenarioSelection {
             names.contains(&scenario.name)
                 || scenario.areas.iter().any(|area| names.contains(&area.name()))
         };
-        (self.only.is_empty() || is_named(&self.only)) && !is_named(&self.skip)
+        let mut edits = scenario.steps.iter().flat_map(|step| step.edits);
+        let is_possible =
+            self.has_local_accounts || !edits.any(|it| matches!(it, Edit::HasAccount(_)));
+        is_possible && (self.only.is_empty() || is_named(&self.only)) && !is_named(&self.skip)
     }
 
     /// Returns false if the area `groups` is skipped. No source file has groups then.

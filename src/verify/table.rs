@@ -117,8 +117,8 @@ pub const SCENARIOS: &[Scenario] = &[
 
     Scenario { name: "refused-409", areas: &[Trouble], about: "A person whose login is taken does not stop the others.", steps: &[
         START,
-        step("Al joins, but an organization has his login. After him in the file, Dee joins and Bo leaves", &[
-            Join("acme", "Al", "Acme"), Refused("acme"), AddMember("Engineering", "acme"),
+        step("Al joins, but his userName gives the login of Ada. After him in the file, Dee joins and Bo leaves", &[
+            Join("al", "Al", "Adams"), SetUserName("al", "ada@partner.example"), Refused("al"), AddMember("Engineering", "al"),
             Join("dee", "Dee", "Park"), AddMember("Engineering", "dee"), Leave("bo"),
         ]),
     ] },

@@ -16,6 +16,7 @@ mod databases;
 mod graphql;
 mod instance;
 mod notes;
+mod platforms;
 mod rehearsal;
 mod saml;
 mod scim;

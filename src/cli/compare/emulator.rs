@@ -20,6 +20,8 @@ use crate::http::App;
 use crate::http::server::Service;
 use crate::store::{DatabaseUrl, Dialect, Store};
 
+const ANY_SLUG: &str = "any-slug";
+
 pub struct Emulator<'a> {
     runtime: &'a Runtime,
     app: Arc<App>,
@@ -32,13 +34,21 @@ impl<'a> Emulator<'a> {
         Ok(Self { runtime, service: Service::new(&app), app })
     }
 
+    pub fn config(&self) -> &Config {
+        &self.app.config
+    }
+
     /// Runs the probes in a new sandbox with these settings, and returns the emulator's answers.
     pub fn answers(
         &self,
         settings: &SandboxSettings,
         may_write: bool,
     ) -> Result<Answers, CompareError> {
-        let unlimited = SandboxSettings { rate_limit: None, ..settings.clone() };
+        let mut unlimited = SandboxSettings { rate_limit: None, ..settings.clone() };
+        if settings.platform().has_enterprise_urls {
+            unlimited.enterprise.get_or_insert(ANY_SLUG.into());
+        }
+        let root = unlimited.scim_root();
         let sandboxes = &self.app.sandboxes;
         let sandbox = self
             .runtime
@@ -46,10 +56,10 @@ impl<'a> Emulator<'a> {
             .map_err(to_compare_error)?;
         let endpoint = Endpoint::new(
             String::new(),
-            "",
+            &root,
             sandbox.token.secret().into(),
             // Without a slug of its own, the emulator answers for any.
-            settings.enterprise.clone().or(Some("any-slug".into())),
+            settings.enterprise.clone().or(Some(ANY_SLUG.into())),
         );
         let answers =
             Run::new(&mut &*self, &endpoint).all(&compare::probes(), may_write, &|_| {}).answers;
@@ -92,8 +102,7 @@ async fn open(config: Config) -> crate::directory::Result<App> {
         (0..FILLER_USERS).map(|number| json!({"userName": format!("filler{number}")})).collect();
     let text = json!({"users": users}).to_string().into_bytes();
     let seed =
-        ServerSeed::prepare(Seed::parse(&text, policy.idp)?, text, policy.idp, Dialect::Sqlite)
-            .await?;
+        ServerSeed::prepare(Seed::parse(&text, policy)?, text, policy, Dialect::Sqlite).await?;
     let directory = Directory::new(Store::open(&DatabaseUrl::Memory, None).await?, policy.clone());
     let main = Sandbox::new(config.sandbox.clone(), directory, Journal::default(), None, None);
     let limits = SandboxLimits { count: 1, bytes: usize::MAX };

@@ -5,6 +5,7 @@ mod emulator;
 mod files;
 mod print;
 mod real_server;
+mod release;
 
 use std::path::PathBuf;
 
@@ -30,7 +31,7 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Args)]
 #[command(
-    args = settings::args(&[MODE, ALLOW, WARN, DENY, IDP, LOGIN_CONFLICT, ENTERPRISE, MAX_PAGE_SIZE, PATCH_REPLY_LIMIT, CONFIG]),
+    args = settings::args(&[MODE, ALLOW, WARN, DENY, GHES_VERSION, CLOUD, IDP, LOGIN_CONFLICT, ENTERPRISE, MAX_PAGE_SIZE, PATCH_REPLY_LIMIT, CONFIG]),
     group = ArgGroup::new("server").required(true).args(["url", "recording"]),
     after_help = EXAMPLES,
 )]
@@ -78,18 +79,17 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     if let Some(path) = write_config {
         output_file::check(path, files::is_written_config, arguments.force)?;
     }
-    let settings = config.sandbox.clone();
+    let mut settings = config.sandbox.clone();
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     let emulator = Emulator::start(&runtime, config)?;
     let recording = match &arguments.recording {
         Some(path) => files::read_recording(path)?,
         None => {
             let url = arguments.url.as_deref().unwrap_or_default();
-            let endpoint = real_server::endpoint(
-                url,
-                arguments.secret.as_deref(),
-                settings.enterprise.clone(),
-            )?;
+            let endpoint = real_server::endpoint(url, arguments.secret.as_deref(), &settings)?;
+            if settings.platform().has_enterprise_urls {
+                settings.enterprise.clone_from(&endpoint.enterprise);
+            }
             real_server::record(&runtime, &endpoint, arguments.ca_cert.as_deref(), arguments.write)?
         }
     };
@@ -100,9 +100,14 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     let emulate = |settings: &_| emulator.answers(settings, recording.has_writes());
     let probes = compare::probes();
     let answers = emulate(&settings)?;
+    let choice = release::choose(recording.ghes_version.as_deref(), &settings);
     let fit = |path: &PathBuf| {
+        let start = match choice.release {
+            Some(release) => emulator.config().sandbox_of_release(release)?,
+            None => settings.clone(),
+        };
         let fitted =
-            compare::fit_settings(&probes, &recording.probes, &settings, &answers, emulate)?;
+            compare::fit_settings(&probes, &recording.probes, &start, &emulate(&start)?, emulate)?;
         output_file::write(path, files::config_text(&fitted)).map(|()| fitted)
     };
     let fitted = write_config.as_ref().map(fit).transpose()?;
@@ -110,6 +115,7 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     output::print(&print::report(
         &comparison,
         recording.ghes_version.as_deref(),
+        choice.remark.as_deref(),
         fitted.as_ref(),
         arguments.format,
     ));

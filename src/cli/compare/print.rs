@@ -14,10 +14,12 @@ const NAMED: usize = 5;
 pub fn report(
     comparison: &Comparison,
     release: Option<&str>,
+    remark: Option<&str>,
     fitted: Option<&FittedSettings>,
     format: Format,
 ) -> String {
-    let notes = notes(comparison, fitted);
+    let mut notes = notes(comparison, fitted);
+    notes.extend(remark.map(Into::into));
     match format {
         Format::Text => {
             let blocks: String = comparison.different().map(text_block).collect();
@@ -41,7 +43,7 @@ pub fn report(
             let probes: Value = comparison.rows.iter().map(json_row).collect();
             format!(
                 "{:#}\n",
-                json!({"probes": probes, "ghesVersion": release, "unclosed": fitted.map(|it| &it.still_different)})
+                json!({"probes": probes, "ghesVersion": release, "remark": remark, "unclosed": fitted.map(|it| &it.still_different)})
             )
         }
     }

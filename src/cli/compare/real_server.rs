@@ -14,7 +14,7 @@ use crate::cli::output::print_stderr;
 use crate::cli::signals::ShutdownSignals;
 use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run, RunResult};
 use crate::config::settings::TOKEN;
-use crate::config::{self, SettingError};
+use crate::config::{self, SandboxSettings, SettingError};
 use crate::net::{self, Proxy, Trust};
 
 const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with a random prefix. On GHES that leaves \
@@ -26,7 +26,7 @@ const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and group
 pub fn endpoint(
     url: &str,
     token: Option<&str>,
-    enterprise: Option<String>,
+    settings: &SandboxSettings,
 ) -> Result<Endpoint, CommandError> {
     let usage = |cause: String| CommandError::Usage(cause);
     let url = config::base_url(url).ok().and_then(|_| Url::parse(url).ok());
@@ -42,7 +42,19 @@ pub fn endpoint(
     if url.scheme() == "http" && !net::is_loopback(&url) {
         print_stderr("the URL is not HTTPS, so the token travels unencrypted");
     }
-    Ok(Endpoint::new(url.origin().ascii_serialization(), url.path(), token.into(), enterprise))
+    let root = match url.path().trim_end_matches('/') {
+        root if !settings.platform().has_enterprise_urls || root.contains("/enterprises/") => {
+            root.into()
+        }
+        root => {
+            let enterprise = settings.enterprise_path().ok_or_else(|| {
+                usage("--cloud needs the enterprise's slug, in --url or in --enterprise".into())
+            })?;
+            format!("{}/scim/v2{enterprise}", root.trim_end_matches("/scim/v2"))
+        }
+    };
+    let origin = url.origin().ascii_serialization();
+    Ok(Endpoint::new(origin, &root, token.into(), settings.enterprise.clone()))
 }
 
 /// Runs the probes against `endpoint`, and returns the server's answers.

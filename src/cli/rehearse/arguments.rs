@@ -9,7 +9,8 @@ use super::render::ReportFormat;
 use crate::base::text::shell_quote;
 use crate::cli::output_file;
 use crate::config::Flags;
-use crate::config::settings::{self, ALLOW, CONFIG, DENY, IDP, MODE, RESERVED_LOGIN, WARN};
+use crate::config::settings::{self, *};
+use crate::model::Platform;
 use crate::rehearsal::{ColumnOverride, InputField, Link, Options};
 
 const EXAMPLES: &str = "Examples:
@@ -20,11 +21,14 @@ const EXAMPLES: &str = "Examples:
     ghes-scim rehearse people.csv --accounts all_users.csv --write-plan plan.csv
     ghes-scim rehearse people.csv --accounts all_users.csv --plan plan.csv
 
+  See whose name is too long for github.com with Enterprise Managed Users, and which guests collide:
+    ghes-scim rehearse people.csv --cloud octo
+
   See who gains and loses access when teams are linked, in a report for others:
     ghes-scim rehearse people.csv --accounts all_users.csv --groups groups.csv --teams teams.csv --format html > report.html";
 
 #[derive(Args)]
-#[command(args = settings::args(&[IDP, RESERVED_LOGIN, MODE, ALLOW, WARN, DENY, CONFIG]), after_help = EXAMPLES)]
+#[command(args = settings::args(&[GHES_VERSION, CLOUD, ENTERPRISE, IDP, RESERVED_LOGIN, MODE, ALLOW, WARN, DENY, CONFIG]), after_help = EXAMPLES)]
 pub struct RehearseArgs {
     /// The identity provider's export of people, as CSV, JSON, LDIF or .xlsx; - is standard input
     pub people: PathBuf,
@@ -108,7 +112,17 @@ impl RehearseArgs {
         Options { overrides: &self.column, encoding: self.encoding }
     }
 
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self, platform: &Platform) -> Result<(), String> {
+        let with_accounts = [
+            ("--plan", &self.plan),
+            ("--write-plan", &self.write_plan),
+            ("--write-seed", &self.write_seed),
+        ];
+        if !platform.has_site_administration
+            && let Some((flag, _)) = with_accounts.iter().find(|(_, path)| path.is_some())
+        {
+            return Err(format!("{flag} does not go with --cloud, which has no accounts to adopt"));
+        }
         if let Some(stray) = self.stray.first() {
             // A stray word that is no file could be a secret, so it is not repeated.
             let name =

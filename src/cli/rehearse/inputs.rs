@@ -29,7 +29,8 @@ impl Inputs {
         let people =
             read(&arguments.people, |file| People::read(file, options, settings.policy.idp))?;
         let mut accounts = ExistingAccounts::default();
-        for path in &arguments.accounts {
+        let has_local_accounts = settings.platform().has_site_administration;
+        for path in arguments.accounts.iter().filter(|_| has_local_accounts) {
             read(path, |file| accounts.read(file, options))?;
         }
         for login in &arguments.built_in {

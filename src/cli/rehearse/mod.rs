@@ -21,7 +21,7 @@ pub use arguments::RehearseArgs;
 
 pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     let settings = Config::load(&arguments.flags)?.sandbox;
-    arguments.check().map_err(CommandError::Usage)?;
+    arguments.check(settings.platform()).map_err(CommandError::Usage)?;
     if let Some(path) = &arguments.write_seed {
         output_file::check(path, rehearsal::is_own_seed, arguments.force)?;
     }
@@ -39,6 +39,9 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     let files: Vec<_> = files.chain(summaries).collect();
     let company = Rollout { people, accounts, plan, groups, teams, files: &files };
     let mut report = rehearsal::rehearse(&company, &settings, || bar.inc(1));
+    if accounts.summaries.is_empty() && !arguments.accounts.is_empty() {
+        report.notes.push("--accounts was not read, because the cloud adopts no account.".into());
+    }
     let mut reviews = Vec::new();
     for path in &arguments.accept {
         let (rows, mut summary) =
@@ -60,7 +63,7 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     }
     let document = Document {
         files: files.iter().copied().chain(&reviews).collect(),
-        has_accounts: !arguments.accounts.is_empty(),
+        has_accounts: !accounts.summaries.is_empty(),
         report: &report,
     };
     let mut out = BufWriter::new(io::stdout().lock());

@@ -17,7 +17,7 @@ use super::error::CommandError;
 use super::output::{CommandOutcome, print, print_stderr};
 use super::private_server;
 use crate::config::settings::{SEED, SEED_JSON, Setting};
-use crate::config::{Flags, SCIM_ROOT, Token};
+use crate::config::{Flags, Token};
 use crate::http::App;
 use crate::verify::{
     SCENARIOS, Scenario, ScenarioResult, ScenarioSelection, Verifier, VerifyError,
@@ -77,15 +77,16 @@ enum VerifyFormat {
 }
 
 pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
-    let selection = ScenarioSelection::new(&arguments.only, &arguments.skip)?;
+    let mut config = private_server::config(&arguments.flags, UNUSED_SETTINGS)?;
+    let platform = config.sandbox.platform();
+    let selection = ScenarioSelection::new(&arguments.only, &arguments.skip, platform)?;
     if arguments.list {
         let chosen: Vec<&Scenario> = SCENARIOS.iter().filter(|it| selection.includes(it)).collect();
         print(&render::list(&chosen, arguments.format)?);
         return Ok(CommandOutcome::Passed);
     }
-    let admin = Arc::new(Token::random());
-    let mut config =
-        private_server::config(&arguments.flags, std::slice::from_ref(&admin), UNUSED_SETTINGS)?;
+    let admin = Arc::new(Token::random(platform));
+    config.tokens.push(admin.clone());
     config.seed = None;
     private_server::run(config, async |server, mut signals| {
         let (origin, app) = (server.origin(), server.app.clone());
@@ -125,7 +126,7 @@ async fn play_all(
     let verifier = Verifier {
         connector: ConnectorCommand {
             words: &arguments.command,
-            scim_url: format!("{origin}{SCIM_ROOT}"),
+            scim_url: format!("{origin}{}", app.config.sandbox.scim_root()),
             timeout: Duration::from_secs(arguments.timeout.into()),
         },
         sandboxes: &app.sandboxes,

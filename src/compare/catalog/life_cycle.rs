@@ -24,6 +24,7 @@ pub fn all() -> Vec<Probe> {
         suspended("unjudged-name", "gives a suspended user a `userName` without a sound login", rename("$p..ben")),
         suspended("judged-on-return", "reactivates a user whose `userName` gives no sound login", restore()).after(rename("$p..ben")),
         suspended("taken-on-return", "reactivates a user whose `userName` gives a login that is taken", restore()).after(rename("$p.ada")).reading(Ada).set_by(Tunable::LoginConflict),
+        Probe::of(Rule::InactiveExternalId, ProbeStep::patch(Ben, r#"{"op":"replace","value":{"externalId":"$p-another","active":true}}"#)).after(suspend()),
         suspended("hidden-member-removed", "reactivates a user who was removed from a group meanwhile", restore()).after(members("remove", BEN)),
         suspended("hidden-member-left-out", "reactivates a user who was left out of a group's PUT meanwhile", restore()).after(ProbeStep::put(Eng).but(r#",{"value":"$ben"}"#, "")),
         Probe::new("delete-user", "deletes a user, whose id is then read", ProbeStep::new("DELETE", Ben.path(), "")).reading(Eng),

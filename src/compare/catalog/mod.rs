@@ -25,10 +25,14 @@ pub fn all() -> Vec<Probe> {
 }
 
 /// `UNPROBED` lists the rules that have no probe, each with the reason.
-pub const UNPROBED: [(Rule, &str); 7] = [
+pub const UNPROBED: [(Rule, &str); 8] = [
     (
         Rule::ReservedLogin,
         "a reserved login cannot have the run's prefix, so the probe could take a real name",
+    ),
+    (
+        Rule::PathAsLogin,
+        "such a login cannot have the run's prefix, so the probe could take a real name",
     ),
     (Rule::AppToken, "it needs the token of a GitHub App"),
     (Rule::NotEmulated, "it is about ghes-scim, and not about GHES"),

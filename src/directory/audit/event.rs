@@ -2,6 +2,7 @@
 
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
 
 use crate::model::{Account, GroupMember, GroupRecord, LinkedAccount, NewEvent, Team, UserRecord};
 use crate::scim::ResourceType;
@@ -11,8 +12,24 @@ use crate::store;
 #[derive(Clone, Copy)]
 pub struct ScimCall<'a> {
     pub resource: ResourceType,
-    pub method: &'a str,
-    pub path: &'a str,
+    pub client: &'a AuditedClient,
+    pub request: &'a AuditedRequest,
+}
+
+/// `AuditedClient` holds the fields that every `external_*` event has about the request behind it.
+/// The names are GitHub's, and no value may hold a secret.
+#[derive(Clone, Default)]
+pub struct AuditedClient(pub Map<String, Value>);
+
+/// An `AuditedRequest` is what a `scim_api_*` event shows of its request. No value may hold a secret.
+#[derive(Default)]
+pub struct AuditedRequest {
+    pub method: String,
+    pub path: String,
+    /// The route is the path with placeholders for its parameters.
+    pub route: String,
+    pub query: Option<String>,
+    pub body: Option<String>,
 }
 
 /// `About` is something that an event is about. Each adds a few fields to the event, under GitHub's
@@ -29,6 +46,7 @@ pub enum About<'a> {
     Team(&'a Team),
     /// `Call` is the SCIM request, and the status of its response.
     Call(ScimCall<'a>, u16),
+    Client(&'a AuditedClient),
     Field(&'static str, &'a str),
 }
 
@@ -100,10 +118,22 @@ impl Serialize for EventFields<'_> {
                     map.serialize_entry("org_id", &team.organization_id)?;
                     map.serialize_entry("team", &format!("{}/{}", team.organization, team.slug))?;
                 }
-                About::Call(call, status) => {
-                    map.serialize_entry("request_method", call.method)?;
-                    map.serialize_entry("url_path", call.path)?;
+                About::Call(ScimCall { request, .. }, status) => {
+                    map.serialize_entry("request_method", &request.method)?;
+                    map.serialize_entry("url_path", &request.path)?;
+                    map.serialize_entry("route", &request.route)?;
                     map.serialize_entry("status_code", status)?;
+                    if let Some(query) = &request.query {
+                        map.serialize_entry("query_string", query)?;
+                    }
+                    if let Some(body) = &request.body {
+                        map.serialize_entry("api_request_body", body)?;
+                    }
+                }
+                About::Client(AuditedClient(fields)) => {
+                    for (name, value) in fields {
+                        map.serialize_entry(name, value)?;
+                    }
                 }
                 About::Field(name, value) => map.serialize_entry(name, value)?,
             }

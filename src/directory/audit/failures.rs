@@ -56,7 +56,11 @@ impl Directory {
             ResourceType::User => ("external_identity.scim_api_failure", "scim_user_id"),
             ResourceType::Group => ("external_group.scim_api_failure", "scim_group_id"),
         };
-        let mut about = vec![About::Call(call, status), About::Field("message", message)];
+        let mut about = vec![
+            About::Call(call, status),
+            About::Field("message", message),
+            About::Client(call.client),
+        ];
         about.extend(id.map(|id| About::Field(id_field, id)));
         let event = event(action, &about)?;
 

@@ -4,7 +4,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
 use crate::base::text::{excerpt, fold, quote};
-use crate::model::{ADMIN_LOGIN, AuditQuery, Period, Terms};
+use crate::model::{ACTIONS, AuditQuery, Operation, Period, Platform, Terms, is_in_category};
 
 const MAX_TERMS: usize = 100;
 
@@ -12,13 +12,15 @@ const MAX_TERMS: usize = 100;
 pub enum PhraseError {
     #[error("phrase has more than {MAX_TERMS} terms.")]
     TooLong,
-    #[error("phrase has {}, but only action:, actor:, user:, org: and created: are emulated, each with a value.", quote(.0))]
+    #[error("phrase has {}, but only action:, actor:, user:, org:, operation: and created: are emulated, each with a value.", quote(.0))]
     UnknownTerm(String),
     #[error("phrase has created:{}, which is none of 2026-07-08, >=2026-07-08T09:30:00+00:00 and 2026-07-01..2026-07-31.", excerpt(.0))]
     Time(String),
+    #[error("phrase has operation:{}, which is not one of {}.", excerpt(.0), Operation::ALL.map(Operation::name).join(", "))]
+    Operation(String),
 }
 
-pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
+pub fn read(phrase: &str, platform: &Platform) -> Result<AuditQuery, PhraseError> {
     let mut query = AuditQuery::default();
     let mut bounds: Option<Period> = None;
     for (index, term) in split(phrase).enumerate() {
@@ -35,10 +37,16 @@ pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
             "actor" => add(
                 &mut query.actors,
                 is_wanted,
-                Some(fold(value)).filter(|login| login != ADMIN_LOGIN),
+                Some(fold(value)).filter(|login| *login != platform.setup_user()),
             ),
             "user" => add(&mut query.users, is_wanted, fold(value)),
             "org" => add(&mut query.organizations, is_wanted, fold(value)),
+            "operation" => {
+                let mut all = Operation::ALL.into_iter();
+                let operation = all.find(|it| it.name().eq_ignore_ascii_case(value));
+                let unknown = || PhraseError::Operation(value.to_owned());
+                add(&mut query.operations, is_wanted, operation.ok_or_else(unknown)?);
+            }
             "created" => {
                 let period = period(value).ok_or_else(|| PhraseError::Time(value.to_owned()))?;
                 if is_wanted && value.starts_with(['<', '>']) {
@@ -58,6 +66,16 @@ pub fn read(phrase: &str) -> Result<AuditQuery, PhraseError> {
         periods.into_iter().map(|period| overlap(period, bounds.as_ref())).collect()
     };
     Ok(query)
+}
+
+/// Returns the terms of a search that ask for events which are never logged here.
+pub fn never_logged(query: &AuditQuery) -> Vec<String> {
+    let is_logged = |term: &str| ACTIONS.iter().any(|(action, _)| is_in_category(action, term));
+    let actions = query.actions.wanted.iter().filter(|term| !is_logged(term));
+    let operations = query.operations.wanted.iter().filter(|it| !it.is_ever_logged());
+    (actions.map(|term| format!("action:{}", excerpt(term))))
+        .chain(operations.map(|it| format!("operation:{}", it.name())))
+        .collect()
 }
 
 /// Splits a phrase into terms, at whitespace outside double quotes.

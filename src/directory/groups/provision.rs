@@ -22,7 +22,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Resource>> {
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let blank = GroupRecord {
             seq: change.tx.next_group_seq().await?,
             id: new_id(),
@@ -71,7 +71,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Option<Resource>>> {
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let old = find::group(&mut change.tx, id).await?;
         let mut group = apply_edit(&old, edit);
         if edit.external_id.is_some() || edit.display_name.is_some() {
@@ -113,7 +113,7 @@ impl Directory {
 
     /// Deletes a group. Its teams stay, unlinked and empty.
     pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let group = find::group(&mut change.tx, id).await?;
         let members = change.tx.member_count(group.seq, i64::MAX).await?;
         self.policy.check_member_changes(members as usize)?;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::base::paging::{Page, Window};
 use crate::directory::Directory;
-use crate::directory::audit::event::About;
+use crate::directory::audit::event::{About, AuditedClient};
 use crate::directory::audit::membership_events::{Direction, active, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
@@ -41,8 +41,9 @@ impl Directory {
         team: &TeamRef,
         number: i64,
         window: Window,
+        client: &AuditedClient,
     ) -> Result<Written<GroupUsage>> {
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(client).await?;
         let team = find::team(&mut change.tx, team).await?;
         let group = find::group_by_number(&mut change.tx, number).await?;
         refuse_direct_members(&mut change.tx, &team).await?;
@@ -63,8 +64,8 @@ impl Directory {
         Ok(effect.returning(usage))
     }
 
-    pub async fn unlink_team(&self, team: &TeamRef) -> Result<Written> {
-        let mut change = self.begin().await?;
+    pub async fn unlink_team(&self, team: &TeamRef, client: &AuditedClient) -> Result<Written> {
+        let mut change = self.begin_for(client).await?;
         let team = find::team(&mut change.tx, team).await?;
         let effect = match team.group_seq {
             Some(seq) => {

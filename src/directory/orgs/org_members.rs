@@ -13,7 +13,7 @@ use crate::model::{
     OrgOrTeam,
 };
 use crate::rules::{Findings, Reason, Rule};
-use crate::store::{MembersOf, Session};
+use crate::store::{MemberFilter, MembersOf, Session};
 
 impl Directory {
     /// Returns the organization, and a page of its members or of those with `role`.
@@ -25,8 +25,9 @@ impl Directory {
     ) -> Result<(Account, Page<Membership>)> {
         let mut session = self.store.read_consistent().await?;
         let organization = find::organization(&mut session, organization).await?;
+        let filter = MemberFilter { role, ..Default::default() };
         let members =
-            session.members(MembersOf::Organization(organization.id), role, window).await?;
+            session.members(MembersOf::Organization(organization.id), filter, window).await?;
         Ok((organization, members))
     }
 

@@ -11,7 +11,7 @@ use crate::directory::find::{self, OrgRef};
 use crate::directory::users::local_accounts::LocalAccount;
 use crate::directory::users::login;
 use crate::model::{Account, AccountKind, LinkedAccount, MemberRole};
-use crate::rules::{Findings, Rule};
+use crate::rules::Findings;
 
 pub struct NewOrganization {
     pub login: String,
@@ -45,11 +45,8 @@ impl Directory {
     ) -> Result<Written<Account>> {
         let invalid =
             |field, message: String| ValidationError::invalid("Organization", field, message);
-        if login::is_reserved(&new.login, &self.policy.reserved_logins) {
-            let problem = format_args!("is {}, which is reserved", quote(&new.login));
-            let advice = "Give the organization another login.";
-            findings.advise(Rule::ReservedLogin, "login", problem, advice);
-        }
+        let advice = "Give the organization another login.";
+        login::check_reservation(&new.login, &self.policy, advice, findings);
         login::check(&new.login)
             .and(findings.ensure_none_denied())
             .map_err(|refusal| invalid("login", refusal.to_string()))?;

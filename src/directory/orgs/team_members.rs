@@ -13,7 +13,7 @@ use crate::model::{
     DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam, Team,
 };
 use crate::rules::{Findings, Reason, Rule};
-use crate::store::{MembersOf, Session};
+use crate::store::{MemberFilter, MembersOf, Session};
 
 /// `Outsider` says what happens to somebody who is added to a team, but is not in its organization.
 #[derive(Clone, Copy)]
@@ -32,7 +32,8 @@ impl Directory {
     ) -> Result<(Team, Page<Membership>)> {
         let mut session = self.store.read_consistent().await?;
         let team = find::team(&mut session, team).await?;
-        let members = session.members(MembersOf::Team(&team), role, window).await?;
+        let filter = MemberFilter { role, ..Default::default() };
+        let members = session.members(MembersOf::Team(&team), filter, window).await?;
         Ok((team, members))
     }
 

@@ -14,10 +14,10 @@ use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef, TeamName, TeamRef};
-use crate::model::{ADMIN_ID, Account, LinkedAccount, MemberRole, OrgOrTeam, Team};
+use crate::model::{ADMIN_ID, Account, LinkedAccount, MemberRole, OrgOrTeam, Platform, Team};
 use crate::rules::Findings;
 use crate::scim::render::Meta;
-use crate::store::{MembersOf, Session, TeamQuery};
+use crate::store::{MemberFilter, MembersOf, Session, TeamQuery};
 
 /// A new team's maintainers are limited, because each takes several queries under the write lock.
 const MAX_MAINTAINERS: usize = 100;
@@ -52,7 +52,7 @@ impl Directory {
     pub async fn team_profile(&self, name: &TeamRef) -> Result<TeamProfile> {
         let mut session = self.store.read_consistent().await?;
         let team = find::team(&mut session, name).await?;
-        profile(&mut session, team).await
+        profile(&mut session, team, &self.policy.platform).await
     }
 
     /// Reads a page of an organization's teams.
@@ -112,7 +112,7 @@ impl Directory {
         for person in &people {
             add_to_team(&mut change, &team, person, MemberRole::Admin).await?;
         }
-        let profile = profile(&mut change.tx, team).await?;
+        let profile = profile(&mut change.tx, team, &self.policy.platform).await?;
         change.commit().await?;
         Ok(Effect::created(&profile.team).returning(profile))
     }
@@ -141,7 +141,7 @@ impl Directory {
                 change.log(action, &[About::Team(&team)]).await?;
             }
         }
-        let profile = profile(&mut change.tx, team).await?;
+        let profile = profile(&mut change.tx, team, &self.policy.platform).await?;
         change.commit().await?;
         Ok(effect.returning(profile))
     }
@@ -259,16 +259,18 @@ async fn page_of_teams(
     Ok(Page { total, items: items.into_iter().map(with_parent).collect() })
 }
 
-async fn profile(session: &mut Session, team: Team) -> Result<TeamProfile> {
+async fn profile(session: &mut Session, team: Team, platform: &Platform) -> Result<TeamProfile> {
     let parent = match team.parent_id {
         Some(id) => Some(find::team(session, &TeamRef::Id(id)).await?),
         None => None,
     };
+    let filter =
+        MemberFilter { with_suspended: platform.counts_suspended_members, ..Default::default() };
     let count_only = Window { offset: 0, limit: 0 };
     Ok(TeamProfile {
         parent,
         organization: find::organization(session, &OrgRef::Id(team.organization_id)).await?,
-        members: session.members(MembersOf::Team(&team), None, count_only).await?.total,
+        members: session.members(MembersOf::Team(&team), filter, count_only).await?.total,
         team,
     })
 }

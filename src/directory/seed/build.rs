@@ -11,12 +11,10 @@ use super::teams::TeamResolver;
 use super::unique::{Numbers, Position, UniqueNames, at, invalid, name};
 use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
-use crate::directory::policy::Idp;
-use crate::directory::users::local_accounts::LocalAccount;
+use crate::directory::policy::Policy;
+use crate::directory::users::local_accounts::{self, LocalAccount};
 use crate::directory::users::{account_state, login};
-use crate::model::{
-    ADMIN_ID, ADMIN_LOGIN, Account, AccountKind, GroupRecord, OrgOrTeam, UserRecord, new_id,
-};
+use crate::model::{ADMIN_ID, Account, AccountKind, GroupRecord, OrgOrTeam, UserRecord, new_id};
 use crate::rules::Refusal;
 use crate::scim::user::User;
 
@@ -29,7 +27,7 @@ pub struct Entries {
     pub organizations: Vec<OrganizationEntry>,
 }
 
-pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Refusal> {
+pub fn build(entries: Entries, policy: &Policy) -> Result<Seed, Refusal> {
     let Entries { users, accounts, groups, organizations } = entries;
     let account_ids =
         (users.iter().map(|(_, extras)| extras.account.as_ref().and_then(|account| account.id)))
@@ -38,10 +36,10 @@ pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Refusal> {
     let teams = organizations.iter().flat_map(|entry| entry.teams.iter().flatten());
     let mut builder = Builder {
         seed: Seed::default(),
-        idp,
+        policy,
         now: Timestamp::now(),
         logins: UniqueNames::new("login"),
-        account_ids: HashMap::from([(ADMIN_LOGIN.into(), ADMIN_ID)]),
+        account_ids: HashMap::from([(policy.platform.setup_user(), ADMIN_ID)]),
         user_ids: UniqueNames::new("id"),
         user_names: UniqueNames::new("userName"),
         user_external_ids: UniqueNames::new("externalId"),
@@ -59,9 +57,9 @@ pub fn build(entries: Entries, idp: Idp) -> Result<Seed, Refusal> {
     Ok(builder.seed)
 }
 
-struct Builder {
+struct Builder<'a> {
     seed: Seed,
-    idp: Idp,
+    policy: &'a Policy,
     now: Timestamp,
     logins: UniqueNames,
     /// This maps each folded login to its account's id. Organizations are left out.
@@ -78,7 +76,7 @@ struct Builder {
     team_numbers: Numbers,
 }
 
-impl Builder {
+impl Builder<'_> {
     fn each<T>(
         &mut self,
         list: &'static str,
@@ -109,11 +107,14 @@ impl Builder {
     }
 
     fn account_of(&mut self, user: &User, stated: UserAccount) -> Result<Account, Refusal> {
+        let platform = &self.policy.platform;
         let reserved_login = match &stated.reserved_login {
             // A suspended user's userName is not validated, so it may give a different login, or an
             // invalid one.
-            Some(given) if !user.active => login::check(given).map(|()| given.clone())?,
-            _ => login::from_user_name(&user.user_name)?,
+            Some(given) if !user.active => {
+                login::check_with_suffix(given, &platform.login_suffix()).map(|()| given.clone())?
+            }
+            _ => login::from_user_name(&user.user_name, platform)?,
         };
         if stated.reserved_login.is_some_and(|given| given != reserved_login) {
             return Err(invalid(format!(
@@ -123,12 +124,13 @@ impl Builder {
         }
         let id = self.account_numbers.assign("account.id", stated.id)?;
         let fresh = account_state::new(id, &reserved_login, &self.now);
-        let mut account = account_state::synced(&fresh, user, &reserved_login, self.idp, &self.now);
+        let mut account =
+            account_state::synced(&fresh, user, &reserved_login, self.policy, &self.now);
         if !user.active {
             let login =
                 stated.login.map_or_else(|| account.login().to_owned(), |login| fold(&login));
             let obfuscated = LocalAccount { login, email: stated.email, name: None }
-                .into_account(id, &self.now)?;
+                .into_account_with_suffix(id, &platform.login_suffix(), &self.now)?;
             account.obfuscated_login = obfuscated.reserved_login;
             account.email = obfuscated.email.or(account.email);
             account.suspended = stated.suspended_at.or(account.suspended);
@@ -138,11 +140,15 @@ impl Builder {
 
     fn account(&mut self, entry: AccountEntry, position: Position) -> Result<(), Refusal> {
         let id = self.account_numbers.assign("id", entry.id)?;
+        if entry.deleted != Some(true) {
+            local_accounts::check_may_exist(&self.policy.platform)?;
+        }
+        let suffix = self.policy.platform.login_suffix();
         let local = LocalAccount { login: entry.login, email: entry.email, name: entry.name };
         let mut account = Account {
             meta: Times::or_now(entry.meta, &self.now),
             site_admin: entry.site_admin == Some(true),
-            ..local.into_account(id, &self.now)?
+            ..local.into_account_with_suffix(id, &suffix, &self.now)?
         };
         if entry.deleted == Some(true) {
             account.kind = AccountKind::Deleted;
@@ -165,9 +171,9 @@ impl Builder {
         for login in
             account.reserved_login.iter().chain(&account.obfuscated_login).map(|login| fold(login))
         {
-            if login == ADMIN_LOGIN {
+            if self.account_ids.get(&login) == Some(&ADMIN_ID) {
                 return Err(invalid(format!(
-                    "The login {ADMIN_LOGIN} belongs to the account that owns the tokens."
+                    "The login {login} belongs to the account that owns the tokens."
                 )));
             }
             self.logins.reserve(login.clone(), position)?;

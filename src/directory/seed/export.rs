@@ -33,6 +33,9 @@ impl Directory {
     pub async fn export(&self) -> Result<Vec<u8>> {
         let mut session = self.store.read_in_bulk().await?;
         let mut out = Output(format!("{{\"version\":{VERSION}").into_bytes());
+        if let Some(shortcode) = &self.policy.platform.shortcode {
+            out.0.extend(format!(",\"cloud\":\"{shortcode}\"").bytes());
+        }
 
         out.open("users");
         let mut users = session.users_after(0, USERS_PER_QUERY).await?;

@@ -14,8 +14,9 @@ pub const VERSION: u64 = 2;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with users, groups, accounts or organizations")]
 pub struct SeedDocument<'a> {
-    #[serde(rename = "version")]
-    _version: Option<u64>,
+    pub version: Option<u64>,
+    /// An export from the cloud has its shortcode here.
+    pub cloud: Option<String>,
     #[serde(borrow)]
     pub users: Option<Vec<&'a RawValue>>,
     #[serde(borrow)]

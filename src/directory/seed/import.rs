@@ -3,6 +3,7 @@
 use super::records::Seed;
 use crate::directory::Directory;
 use crate::directory::error::Result;
+use crate::model::Platform;
 use crate::store::{DatabaseUrl, Dialect, Snapshot, Store};
 
 /// A large import logs its progress after each this many users.
@@ -10,19 +11,20 @@ const PROGRESS_STEP: usize = 10_000;
 
 impl Seed {
     /// Turns the seed into a snapshot that a `dialect` database can be reset to.
-    pub async fn into_snapshot(self, dialect: Dialect) -> Result<Snapshot> {
+    pub async fn into_snapshot(self, dialect: Dialect, platform: &Platform) -> Result<Snapshot> {
         let store = Store::open(&DatabaseUrl::Memory, None).await?;
-        self.write_to(&store).await?;
+        self.write_to(&store, platform).await?;
         // The seed is freed before the database is copied, to keep the peak of memory low.
         drop(self);
         Ok(store.into_snapshot(dialect).await?)
     }
 
     /// Replaces everything in the store with the seed, in one transaction.
-    async fn write_to(&self, store: &Store) -> Result<()> {
+    async fn write_to(&self, store: &Store, platform: &Platform) -> Result<()> {
         let is_large = self.users.len() >= PROGRESS_STEP;
         let mut tx = store.write_in_bulk().await?;
         tx.clear().await?;
+        tx.set_platform(platform).await?;
         tx.insert_accounts(&self.accounts.iter().collect::<Vec<_>>()).await?;
         let mut stored = 0;
         for users in self.users.chunks(PROGRESS_STEP) {
@@ -55,11 +57,12 @@ impl Directory {
     pub async fn replace(&self, seed: Seed) -> Result<()> {
         let users = seed.users.len();
         let groups = seed.groups.len();
+        let platform = &self.policy.platform;
         if self.store.is_bounded() {
             // A snapshot's size is known before it is stored, so the quota can refuse it in time.
-            self.restore(&seed.into_snapshot(Dialect::Sqlite).await?).await?;
+            self.restore(&seed.into_snapshot(Dialect::Sqlite, platform).await?).await?;
         } else {
-            seed.write_to(&self.store).await?;
+            seed.write_to(&self.store, platform).await?;
         }
         tracing::info!(users, groups, "directory replaced");
         Ok(())

@@ -8,25 +8,27 @@ use super::build::{Entries, build};
 use super::format::{SeedDocument, UserExtras, VERSION, Versioned};
 use super::records::Seed;
 use super::unique::{Position, at, invalid};
+use crate::base::text::excerpt;
 use crate::base::{encoding, json};
-use crate::directory::policy::Idp;
+use crate::directory::policy::Policy;
 use crate::rules::{Findings, Refusal};
 use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};
 
 impl Seed {
     /// Parses and validates a seed. An error names the entry and the cause.
-    pub fn parse(bytes: &[u8], idp: Idp) -> Result<Self, Refusal> {
+    pub fn parse(bytes: &[u8], policy: &Policy) -> Result<Self, Refusal> {
         let text =
             encoding::decode(bytes).map_err(|cause| invalid(format!("The text {cause}.")))?;
         let document = read_document(&text)?;
+        check_platform(&document, policy)?;
         let entries = Entries {
             users: read_entries("users", document.users, read_user)?,
             accounts: read_entries("accounts", document.accounts, read_entry)?,
             groups: read_entries("groups", document.groups, read_entry)?,
             organizations: read_entries("organizations", document.organizations, read_entry)?,
         };
-        build(entries, idp)
+        build(entries, policy)
     }
 }
 
@@ -44,6 +46,19 @@ fn read_document(text: &str) -> Result<SeedDocument<'_>, Refusal> {
         )));
     }
     Ok(json::typed_object(text)?)
+}
+
+/// Refuses an export of another platform. A seed that somebody wrote fits any, unless it has `cloud`.
+fn check_platform(document: &SeedDocument, policy: &Policy) -> Result<(), Refusal> {
+    let SeedDocument { version, cloud, users, groups, accounts, organizations } = document;
+    let is_export =
+        version.is_some() && [users, groups, accounts, organizations].iter().all(|it| it.is_some());
+    if !is_export && cloud.is_none() {
+        return Ok(());
+    }
+    let shortcode = cloud.as_ref().map(|it| excerpt(&it.to_ascii_lowercase()));
+    let checked = policy.platform.check_can_open(shortcode.as_deref());
+    checked.map_err(|error| invalid(format!("The export {error}.")))
 }
 
 fn read_entries<T>(

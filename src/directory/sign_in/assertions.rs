@@ -71,7 +71,6 @@ impl Directory {
         let about = [
             About::user(&record),
             About::Actor((&record).into()),
-            About::Field("operation_type", "authentication"),
             About::Field("issuer", assertion.issuer.as_deref().unwrap_or_default()),
             About::Field("external_identity_nameid", assertion.name_id().unwrap_or_default()),
         ];

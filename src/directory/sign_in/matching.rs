@@ -5,7 +5,7 @@ use crate::directory::Directory;
 use crate::directory::error::Result;
 use crate::directory::policy::Idp;
 use crate::directory::users::login;
-use crate::model::{AccountKind, LinkedAccount, UserRecord};
+use crate::model::{AccountKind, LinkedAccount, Platform, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::store::{Session, UserKey};
 
@@ -51,7 +51,9 @@ impl Directory {
             }
         }
         let Some(name) = names.name else { return Ok(None) };
-        let Some((login, record)) = find_by_login(&mut session, name).await? else {
+        let Some((login, record)) =
+            find_by_login(&mut session, name, &self.policy.platform).await?
+        else {
             return Ok(None);
         };
         let (name, user_name) = (quote(name), quote(&record.user.user_name));
@@ -92,7 +94,8 @@ impl Directory {
                 seen.push(record.seq);
             }
         }
-        if let Some(login) = names.name.and_then(|name| login::from_user_name(name).ok())
+        if let Some(login) =
+            names.name.and_then(|name| login::from_user_name(name, &self.policy.platform).ok())
             && let Some(LinkedAccount { account, scim_id: None }) =
                 session.login_holder(&login).await?
             && account.kind == AccountKind::User
@@ -106,15 +109,19 @@ impl Directory {
 }
 
 /// Finds the SCIM user whose `userName` gives the same login as `name`, and returns that login too.
-async fn find_by_login(session: &mut Session, name: &str) -> Result<Option<(String, UserRecord)>> {
-    let Ok(login) = login::from_user_name(name) else { return Ok(None) };
+async fn find_by_login(
+    session: &mut Session,
+    name: &str,
+    platform: &Platform,
+) -> Result<Option<(String, UserRecord)>> {
+    let Ok(login) = login::from_user_name(name, platform) else { return Ok(None) };
     let Some(id) = session.login_holder(&login).await?.and_then(|holder| holder.scim_id) else {
         return Ok(None);
     };
     // The holder's userName may no longer give this login, or the login may be an obfuscated one.
     // Neither is a match.
     let gives_login = |record: &UserRecord| {
-        login::from_user_name(&record.user.user_name)
+        login::from_user_name(&record.user.user_name, platform)
             .is_ok_and(|own| own.eq_ignore_ascii_case(&login))
     };
     Ok(session.user(UserKey::Id(&id)).await?.filter(gives_login).map(|record| (login, record)))

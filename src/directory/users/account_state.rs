@@ -2,8 +2,8 @@
 
 use super::login;
 use crate::base::Timestamp;
-use crate::directory::policy::Idp;
-use crate::model::{Account, AccountKind};
+use crate::directory::policy::{Idp, Policy};
+use crate::model::{Account, AccountKind, Platform};
 use crate::scim::render::Meta;
 use crate::scim::user::{Role, User};
 
@@ -22,7 +22,13 @@ pub fn new(id: i64, login: &str, now: &Timestamp) -> Account {
 }
 
 /// Returns `account` updated to match `user`. `login` is the login that its `userName` gives.
-pub fn synced(account: &Account, user: &User, login: &str, idp: Idp, now: &Timestamp) -> Account {
+pub fn synced(
+    account: &Account,
+    user: &User,
+    login: &str,
+    policy: &Policy,
+    now: &Timestamp,
+) -> Account {
     let mut next = Account {
         reserved_login: Some(login.to_owned()),
         obfuscated_login: None,
@@ -33,8 +39,8 @@ pub fn synced(account: &Account, user: &User, login: &str, idp: Idp, now: &Times
         ..account.clone()
     };
     if !user.active {
-        let obfuscated_login = obfuscated_login_of(account, login);
-        if idp != Idp::Entra {
+        let obfuscated_login = obfuscated_login_of(account, login, &policy.platform);
+        if policy.idp != Idp::Entra {
             next.email = next.email.map(|_| obfuscated_email(&obfuscated_login));
         }
         next.obfuscated_login = Some(obfuscated_login);
@@ -48,8 +54,8 @@ pub fn synced(account: &Account, user: &User, login: &str, idp: Idp, now: &Times
 
 /// Returns what remains of an account after its SCIM user is deleted. Nothing in it identifies the
 /// person.
-pub fn erased(account: &Account, now: &Timestamp) -> Account {
-    let obfuscated_login = obfuscated_login_of(account, account.login());
+pub fn erased(account: &Account, platform: &Platform, now: &Timestamp) -> Account {
+    let obfuscated_login = obfuscated_login_of(account, account.login(), platform);
     Account {
         id: account.id,
         kind: AccountKind::Deleted,
@@ -64,8 +70,11 @@ pub fn erased(account: &Account, now: &Timestamp) -> Account {
 }
 
 /// Returns the obfuscated login that the account already has, or else derives one from `login`.
-fn obfuscated_login_of(account: &Account, login: &str) -> String {
-    account.obfuscated_login.clone().unwrap_or_else(|| login::obfuscate(account.id, login))
+fn obfuscated_login_of(account: &Account, login: &str, platform: &Platform) -> String {
+    account
+        .obfuscated_login
+        .clone()
+        .unwrap_or_else(|| login::obfuscate(account.id, login, platform))
 }
 
 fn obfuscated_email(obfuscated_login: &str) -> String {

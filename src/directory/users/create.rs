@@ -23,7 +23,7 @@ impl Directory {
         let policy = &self.policy;
         let login = validate::login_for_new_user(&user, policy, findings)?;
 
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let conflicts =
             change.tx.user_conflicts(&user, &login, &validate::emails(&user), None).await?;
         let existing = match user.external_id.as_deref() {
@@ -44,7 +44,7 @@ impl Directory {
         let is_adopted = adopted.is_some();
         let account =
             adopted.unwrap_or_else(|| account_state::new(account_id, &login, &change.now));
-        let account = account_state::synced(&account, &user, &login, policy.idp, &change.now);
+        let account = account_state::synced(&account, &user, &login, policy, &change.now);
         let record = UserRecord { seq, id: new_id(), user, meta: Meta::new(&change.now), account };
         if is_adopted {
             change.tx.update_account(&record.account).await?;

@@ -10,8 +10,8 @@ use crate::base::Timestamp;
 use crate::base::text::{fold, quote};
 use crate::directory::policy::Policy;
 use crate::model::LinkedAccount;
-use crate::model::{ADMIN_LOGIN, Account, AccountKind};
-use crate::rules::{Findings, Refusal};
+use crate::model::{Account, AccountKind, Platform};
+use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};
 use crate::store::UserConflicts;
@@ -24,6 +24,8 @@ pub struct DryRun<'a> {
     user_names: HashSet<String>,
     external_ids: HashSet<String>,
     emails: HashSet<String>,
+    /// This maps the email of each local account to the folded logins that have it.
+    local_emails: HashMap<String, Vec<String>>,
 }
 
 impl<'a> DryRun<'a> {
@@ -31,24 +33,28 @@ impl<'a> DryRun<'a> {
         Self {
             policy,
             now: Timestamp::now(),
-            holders: HashMap::from([(ADMIN_LOGIN.into(), (AccountKind::Admin, None))]),
+            holders: HashMap::from([(policy.platform.setup_user(), (AccountKind::Admin, None))]),
             user_names: HashSet::new(),
             external_ids: HashSet::new(),
             emails: HashSet::new(),
+            local_emails: HashMap::new(),
         }
     }
 
     /// Returns the login that a `userName` gives, or `None` if that login is invalid.
-    pub fn login_of(user_name: &str) -> Option<String> {
-        login::from_user_name(user_name).ok()
+    pub fn login_of(user_name: &str, platform: &Platform) -> Option<String> {
+        login::from_user_name(user_name, platform).ok()
     }
 
     pub fn is_reserved(login: &str, policy: &Policy) -> bool {
-        login::is_reserved(login, &policy.reserved_logins)
+        matches!(login::reservation(login, policy), Some((Rule::ReservedLogin, _)))
     }
 
     /// Adds an existing local account or organization.
-    pub fn add_account(&mut self, login: &str, kind: AccountKind) {
+    pub fn add_account(&mut self, login: &str, kind: AccountKind, email: Option<&str>) {
+        if let Some(email) = email {
+            self.local_emails.entry(email.to_ascii_lowercase()).or_default().push(fold(login));
+        }
         self.holders.entry(fold(login)).or_insert((kind, None));
     }
 
@@ -69,11 +75,20 @@ impl<'a> DryRun<'a> {
     fn conflicts(&self, user: &User, login: &str) -> UserConflicts {
         let external_id = user.external_id.as_ref();
         let mut emails = validate::emails(user).into_iter().map(fold);
+        let own = fold(login);
+        let is_other_local = |holder: &String| {
+            *holder != own && self.holders.get(holder).is_some_and(|(_, user)| user.is_none())
+        };
+        let has_local_holder = |email: &String| {
+            self.local_emails.get(email).is_some_and(|it| it.iter().any(is_other_local))
+        };
+        let lowered = validate::emails(user).into_iter().map(str::to_ascii_lowercase);
         UserConflicts {
+            local_email: lowered.filter(has_local_holder).min(),
             user_name_taken: self.user_names.contains(&fold(&user.user_name)),
             external_id_taken: external_id.is_some_and(|id| self.external_ids.contains(id)),
             shared_email: emails.find(|email| self.emails.contains(email)),
-            login_holder: self.holders.get(&fold(login)).map(|(kind, user_name)| LinkedAccount {
+            login_holder: self.holders.get(&own).map(|(kind, user_name)| LinkedAccount {
                 account: Account { kind: *kind, ..account_state::new(0, login, &self.now) },
                 // A dry run has no ids, so a message names the other user by their `userName`.
                 scim_id: user_name.as_deref().map(quote),

@@ -7,7 +7,7 @@ use crate::base::text::{is_email_address, quote};
 use crate::base::{JsonPath, Timestamp};
 use crate::directory::error::{Result, conflict};
 use crate::directory::{Directory, find};
-use crate::model::{Account, LinkedAccount};
+use crate::model::{Account, LinkedAccount, Platform};
 use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
 use crate::store::AccountQuery;
@@ -32,7 +32,17 @@ impl LocalAccount {
         id: i64,
         now: &Timestamp,
     ) -> std::result::Result<Account, Refusal> {
-        login::check(&self.login)?;
+        self.into_account_with_suffix(id, "", now)
+    }
+
+    /// Works like [`Self::into_account`], for a login that has to end with `suffix`.
+    pub(in crate::directory) fn into_account_with_suffix(
+        self,
+        id: i64,
+        suffix: &str,
+        now: &Timestamp,
+    ) -> std::result::Result<Account, Refusal> {
+        login::check_with_suffix(&self.login, suffix)?;
         storable(self.name.as_deref().unwrap_or_default(), JsonPath::Body.key("name"))?;
         if let Some(email) = self.email.as_deref().filter(|email| !is_email_address(email)) {
             return Err(Reason::InvalidValue
@@ -44,6 +54,14 @@ impl LocalAccount {
             ..account_state::new(id, &self.login, now)
         })
     }
+}
+
+/// Refuses a local account on a platform that has none.
+pub fn check_may_exist(platform: &Platform) -> std::result::Result<(), Refusal> {
+    if platform.has_site_administration {
+        return Ok(());
+    }
+    Err(Reason::InvalidValue.because("The cloud has no local accounts. Provision a user instead."))
 }
 
 impl Directory {
@@ -67,6 +85,7 @@ impl Directory {
     }
 
     pub async fn create_account(&self, local: LocalAccount) -> Result<Account> {
+        check_may_exist(&self.policy.platform)?;
         let mut change = self.begin().await?;
         let account = local.into_account(change.tx.next_account_id().await?, &change.now)?;
         if change.tx.login_holder(account.login()).await?.is_some() {

@@ -30,7 +30,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Resource>> {
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let old = find::user(&mut change.tx, id).await?;
         check_echoed_groups(&mut change.tx, &old, &body.echoed_groups, findings).await?;
         let user = body.replacing(&old.user);
@@ -57,7 +57,7 @@ impl Directory {
             }
         };
 
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let old = find::user(&mut change.tx, id).await?;
         if old.user == base {
             findings.append(first_findings);
@@ -78,6 +78,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Resource>> {
+        validate::check_identity_is_kept(&old.user, &user, findings);
         findings.ensure_none_denied()?;
         let mut login = validate::login_after_update(old, &user, &self.policy, findings)?;
         let mut emails = validate::emails(&user);
@@ -93,13 +94,8 @@ impl Directory {
         let effect = if new.user == old.user {
             Effect::unchanged(old)
         } else {
-            new.account = account_state::synced(
-                &old.account,
-                &new.user,
-                &login,
-                self.policy.idp,
-                &change.now,
-            );
+            new.account =
+                account_state::synced(&old.account, &new.user, &login, &self.policy, &change.now);
             new.meta.last_modified = change.now.clone();
             change.tx.update_account(&new.account).await?;
             change.tx.update_user(&new).await?;
@@ -118,7 +114,7 @@ impl Directory {
 
     /// Deletes a user. Their account stays, suspended, with nothing in it that names them.
     pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
-        let mut change = self.begin().await?;
+        let mut change = self.begin_for(call.client).await?;
         let record = find::user(&mut change.tx, id).await?;
         let about = About::user(&record);
         change.log("external_identity.deprovision", &[about]).await?;
@@ -128,7 +124,8 @@ impl Directory {
         }
         change.tx.touch_groups_of(record.seq, &change.now).await?;
         change.tx.delete_user(record.seq).await?;
-        change.tx.update_account(&account_state::erased(&record.account, &change.now)).await?;
+        let erased = account_state::erased(&record.account, &self.policy.platform, &change.now);
+        change.tx.update_account(&erased).await?;
         change.log_success(call, 204, about).await?;
         change.commit().await?;
         Ok(Effect::deleted(&record).returning(()))

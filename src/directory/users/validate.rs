@@ -2,7 +2,7 @@
 //! else's. The server and a dry run both decide here, so they cannot disagree.
 
 use super::login;
-use crate::base::text::{fold, quote};
+use crate::base::text::{quote, same_folded};
 use crate::directory::policy::{LoginConflict, Policy};
 use crate::model::{Account, AccountKind, LinkedAccount, UserRecord};
 use crate::rules::{Findings, Mode, Reason, Refusal, Rule, RuleLevels};
@@ -15,8 +15,8 @@ pub fn login_for_new_user(
     policy: &Policy,
     findings: &Findings,
 ) -> Result<String, Refusal> {
-    let login = login::from_user_name(&user.user_name)?;
-    login::check_rules(&user.user_name, &login, &policy.reserved_logins, findings);
+    let login = login::from_user_name(&user.user_name, &policy.platform)?;
+    login::check_rules(&user.user_name, &login, policy, findings);
     findings.ensure_none_denied()?;
     Ok(login)
 }
@@ -34,9 +34,9 @@ pub fn login_after_update(
     let old_login = old.account.reserved_login.as_deref().unwrap_or_default();
     let name = &user.user_name;
     if user.active {
-        let login = login::from_user_name(name)?;
+        let login = login::from_user_name(name, &policy.platform)?;
         if !login.eq_ignore_ascii_case(old_login) {
-            login::check_rules(name, &login, &policy.reserved_logins, findings);
+            login::check_rules(name, &login, policy, findings);
         }
         findings.ensure_none_denied()?;
         return Ok(login);
@@ -86,24 +86,41 @@ pub fn check_conflicts(
         return Err(Reason::Uniqueness.because(cause));
     }
     if let Some(holder) = &conflicts.login_holder {
-        let reason = match policy.login_conflict {
-            LoginConflict::Conflict => Reason::Uniqueness,
-            LoginConflict::BadRequest => Reason::InvalidValue,
+        let (reason, start) = match policy.login_conflict {
+            _ if policy.platform.suspended_login_is_owned && holder.account.suspended.is_some() => {
+                (Reason::InvalidValue, "Another user already owns the account. ")
+            }
+            LoginConflict::Conflict => (Reason::Uniqueness, ""),
+            LoginConflict::BadRequest => (Reason::InvalidValue, ""),
         };
         return Err(reason.because(format!(
-            "userName {user_name} gives the login {}, which is taken by {}.",
+            "{start}userName {user_name} gives the login {}, which is taken by {}.",
             quote(login),
             describe(holder)
         )));
     }
-    if let Some(key) = &conflicts.shared_email
+    let shared = (conflicts.shared_email.as_ref().map(|key| (key, "another user")))
+        .or(conflicts.local_email.as_ref().map(|key| (key, "a local account")));
+    if let Some((key, holder)) = shared
         && let Some((index, email)) =
-            user.emails.iter().enumerate().find(|(_, email)| fold(&email.value) == *key)
+            user.emails.iter().enumerate().find(|(_, email)| same_folded(&email.value, key))
     {
-        let problem = format_args!("is {}, which another user has", quote(&email.value));
+        let problem = format_args!("is {}, which {holder} has", quote(&email.value));
         findings.note(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
     }
     findings.ensure_none_denied()
+}
+
+/// Reports an update that gives an inactive user another `externalId`, or takes theirs away.
+pub fn check_identity_is_kept(old: &User, new: &User, findings: &Findings) {
+    if let Some(old_id) = &old.external_id
+        && !old.active
+        && new.external_id != old.external_id
+    {
+        let problem =
+            format_args!("is no longer {}, although the user was inactive", quote(old_id));
+        findings.note(Rule::InactiveExternalId, "externalId", problem);
+    }
 }
 
 pub fn emails(user: &User) -> Vec<&str> {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 
 use super::redact::Clipped;
+use crate::config::SCIM_ROOT;
 use crate::emulator::verdict::Verdict;
 use crate::rules::Finding;
 
@@ -86,6 +87,16 @@ impl Message {
 }
 
 impl Exchange {
+    /// Returns the path without the usual SCIM root of GHES or of the cloud, if it has one.
+    pub fn short_path(&self) -> &str {
+        let of_cloud = || {
+            let slug_and_rest = self.path.strip_prefix("/scim/v2/enterprises/")?;
+            slug_and_rest.get(slug_and_rest.find('/')?..)
+        };
+        let short = self.path.strip_prefix(SCIM_ROOT).or_else(of_cloud);
+        short.filter(|short| short.starts_with('/')).unwrap_or(&self.path)
+    }
+
     pub fn url(&self) -> String {
         let separator = if self.query.is_empty() { "" } else { "?" };
         format!("{}{}{separator}{}", self.origin, self.path, self.query)

@@ -30,7 +30,7 @@ impl SandboxHandle {
     pub(super) fn new(sandbox: Sandbox, ttl: Duration) -> Self {
         Self {
             id: format!("{:012x}", rand::random::<u64>() >> 16),
-            token: Token::random().into(),
+            token: Token::random(sandbox.settings.platform()).into(),
             sandbox: sandbox.into(),
             created: Timestamp::now(),
             ttl,

@@ -17,6 +17,7 @@ use crate::emulator::journal::Journal;
 use crate::emulator::notes::Notes;
 use crate::emulator::rate_limit::RateLimiter;
 use crate::emulator::report::Results;
+use crate::model::Platform;
 use crate::rules::{Reason, Refusal};
 use crate::saml::IdentityProvider;
 use crate::store::Snapshot;
@@ -78,6 +79,10 @@ impl Sandbox {
         self.directory.replace(seed).await?;
         self.notes.forget_contents();
         Ok(())
+    }
+
+    pub fn platform(&self) -> &Platform {
+        self.settings.platform()
     }
 
     /// Fails with 404 if `--enterprise` is set to a different slug.

@@ -15,7 +15,7 @@ use super::server_seed::ServerSeed;
 use crate::base::memory_quota::{MemoryQuota, Reservation};
 use crate::config::{SandboxLimits, SandboxSettings, Token};
 use crate::directory::seed::Seed;
-use crate::directory::{self, Directory};
+use crate::directory::{self, Directory, Policy};
 use crate::emulator::journal::Journal;
 use crate::emulator::report::Results;
 use crate::saml::IdentityProvider;
@@ -41,7 +41,7 @@ pub struct Sandboxes {
     pub memory: Arc<MemoryQuota>,
     slots: Arc<Semaphore>,
     seed: Option<ServerSeed>,
-    /// The snapshot of an empty directory is prepared when it is first needed.
+    /// The snapshot of an empty GHES is prepared when it is first needed.
     empty: OnceCell<Arc<Snapshot>>,
     provider: Option<Arc<IdentityProvider>>,
     /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
@@ -105,17 +105,16 @@ impl Sandboxes {
     ) -> directory::Result<(Sandbox, Reservation)> {
         let memory = self.memory.reservation();
         memory.resize(OVERHEAD).map_err(store::Error::Full)?;
-        let snapshot = match (seed, &self.seed) {
-            (Some(own), _) if !own.is_empty() => {
-                let snapshot = own.into_snapshot(Dialect::Sqlite).await?;
+        let snapshot = match self.shared_snapshot(seed.as_ref(), &settings.policy).await? {
+            Some(shared) => shared,
+            None => {
+                let seed = match (seed, &self.seed) {
+                    (None, Some(servers)) => servers.parse(&settings.policy)?,
+                    (own, _) => own.unwrap_or_default(),
+                };
+                let snapshot = seed.into_snapshot(Dialect::Sqlite, settings.platform()).await?;
                 memory.resize(OVERHEAD + snapshot.size()).map_err(store::Error::Full)?;
                 snapshot.into()
-            }
-            (None, Some(servers)) => servers.snapshot_for(settings.policy.idp).await?,
-            _ => {
-                let prepare =
-                    async || Seed::default().into_snapshot(Dialect::Sqlite).await.map(Arc::new);
-                self.empty.get_or_try_init(prepare).await?.clone()
             }
         };
         let directory = Directory::new(
@@ -127,6 +126,24 @@ impl Sandboxes {
             Sandbox::new(settings, directory, journal, Some(snapshot), self.provider.clone()),
             memory,
         ))
+    }
+
+    /// Returns the snapshot to start from, unless the sandbox needs one of its own.
+    async fn shared_snapshot(
+        &self,
+        own: Option<&Seed>,
+        policy: &Policy,
+    ) -> directory::Result<Option<Arc<Snapshot>>> {
+        if let (None, Some(servers)) = (own, &self.seed) {
+            return servers.shared_snapshot(policy).await;
+        }
+        if own.is_some_and(|own| !own.is_empty()) || policy.platform.shortcode.is_some() {
+            return Ok(None);
+        }
+        let prepare = async || {
+            Seed::default().into_snapshot(Dialect::Sqlite, &policy.platform).await.map(Arc::new)
+        };
+        Ok(Some(self.empty.get_or_try_init(prepare).await?.clone()))
     }
 
     pub fn by_token(&self, secret: &str) -> Option<Arc<SandboxHandle>> {

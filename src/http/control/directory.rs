@@ -23,7 +23,7 @@ pub async fn import(
     Current(sandbox): Current,
     Upload(mut body): Upload<IMPORT_BYTES>,
 ) -> ApiResult {
-    let seed = blocking::run(|| Seed::parse(&body.bytes, sandbox.settings.policy.idp))?;
+    let seed = blocking::run(|| Seed::parse(&body.bytes, &sandbox.settings.policy))?;
     // The import may take long, and the writes that queue behind it need room for their bodies.
     body.free_bytes();
     sandbox.import(seed).await?;

@@ -12,7 +12,7 @@ use serde_json::{Map, Value, json};
 use super::directory::IMPORT_BYTES;
 use crate::base::json::{self, merged};
 use crate::base::{blocking, encoding};
-use crate::config::{Config, SCIM_ROOT, SandboxSettings};
+use crate::config::{Config, SandboxSettings};
 use crate::directory::seed::Seed;
 use crate::emulator::SandboxHandle;
 use crate::http::app::Shared;
@@ -49,9 +49,9 @@ pub async fn create(
 ) -> ApiResult {
     let NewSandbox { settings, seed, ttl } =
         blocking::run_if_large(body.bytes.len(), || read(&body.bytes, &app.config))?;
-    let warnings: Vec<String> = settings.warnings().collect();
+    let (warnings, scim_root) = (settings.warnings.clone(), settings.scim_root());
     let handle = app.sandboxes.create(settings, seed, ttl).await?;
-    let keys = json!({"warnings": warnings, "token": handle.token.secret(), "scimUrl": format!("{origin}{SCIM_ROOT}")});
+    let keys = json!({"warnings": warnings, "token": handle.token.secret(), "scimUrl": format!("{origin}{scim_root}")});
     Ok(Reply::plain(&merged(describe(&handle), keys)).created())
 }
 
@@ -77,10 +77,8 @@ fn read(bytes: &[u8], config: &Config) -> Result<NewSandbox, ApiError> {
         Some(_) => return Err(invalid("settings must be an object.".into())),
     };
     let settings = config.sandbox_with(&settings).map_err(|error| invalid(format!("{error}.")))?;
-    let seed = request
-        .seed
-        .map(|seed| Seed::parse(seed.get().as_bytes(), settings.policy.idp))
-        .transpose();
+    let seed =
+        request.seed.map(|seed| Seed::parse(seed.get().as_bytes(), &settings.policy)).transpose();
     Ok(NewSandbox {
         settings,
         seed: seed.map_err(|cause| invalid(format!("seed: {cause}")))?,

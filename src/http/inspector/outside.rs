@@ -10,6 +10,7 @@ use ring::digest::{SHA256, digest};
 
 use super::{checks, layout, widgets};
 use crate::emulator::Verdict;
+use crate::saml::ServiceProvider;
 
 /// The `Content-Security-Policy` of these pages.
 pub static POLICY: LazyLock<String> = LazyLock::new(|| {
@@ -20,11 +21,11 @@ pub static POLICY: LazyLock<String> = LazyLock::new(|| {
 });
 
 /// Renders the result of a SAML sign-in.
-pub fn verdict(verdict: &Verdict, origin: &str) -> Html<String> {
+pub fn verdict(verdict: &Verdict, service: &ServiceProvider) -> Html<String> {
     let content = html! {
         (checks::report(verdict))
         div.actions {
-            a.button href={ (origin) "/sso" } { "Sign in again" }
+            a.button href=(service.start_url) { "Sign in again" }
             span.muted { "This is a check by ghes-scim, and not GitHub. It opens no session." }
         }
     };

@@ -1,32 +1,97 @@
-//! This module writes refused SCIM requests to the audit log.
+//! This module describes a request for the audit log, and logs a SCIM request that is refused.
 
 use axum::Extension;
 use axum::extract::Request;
+use axum::http::header;
 use axum::middleware::Next;
 use axum::response::Response;
 use percent_encoding::percent_decode_str;
+use serde_json::{Map, json};
 
 use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::excerpt;
+use crate::directory::{AuditedClient, AuditedRequest};
+use crate::emulator::journal::redact::{Clipped, REDACTED};
 use crate::http::error::ApiError;
 use crate::http::request::route_policy::{Api, ScimEndpoint};
 use crate::scim::ResourceType;
 
-/// Writes an audit event if a request for users or groups ends in a 4xx. A 5xx is left out, because
-/// it usually means that the database cannot be written.
-pub async fn log_failure(
+/// An event keeps at most this much of a body, so that large groups do not fill the database.
+const MAX_BODY_BYTES: usize = 8 * 1024;
+const MAX_QUERY_BYTES: usize = 1024;
+const MAX_USER_AGENT_BYTES: usize = 200;
+
+/// Describes a write for its audit events, and logs a request for users or groups that ends in a
+/// 4xx. A 5xx is left out, because it usually means that the database cannot be written.
+pub async fn describe_and_log_failure(
     Extension(context): WithContext,
     request: Request,
     next: Next,
 ) -> Response {
+    if !context.call.is_read() {
+        describe(&context);
+    }
     let response = next.run(request).await;
     if let Api::Scim(ScimEndpoint::Resources(resource)) = context.call.policy.api
         && response.status().is_client_error()
         && let Some(error) = response.extensions().get::<ApiError>().cloned()
     {
+        describe(&context);
         write(&context, resource, error).await;
     }
     response
+}
+
+fn describe(context: &MiddlewareContext) {
+    context.call.audited.get_or_init(|| (describe_client(context), describe_request(context)));
+}
+
+fn describe_client(context: &MiddlewareContext) -> AuditedClient {
+    let MiddlewareContext { app, call, caller, request_id, .. } = context;
+    let Ok(caller) = caller else { return AuditedClient::default() };
+    let user_agent = call.headers.get(header::USER_AGENT).map(|value| {
+        let text = String::from_utf8_lossy(value.as_bytes());
+        mark_cut(app.redactor.clip(&app.redactor.url(text), MAX_USER_AGENT_BYTES))
+    });
+    let access_type = caller.token.is_classic().then_some("Personal access token (classic)");
+    let fields = [
+        ("request_id", json!(request_id.0.to_string())),
+        ("user_agent", json!(user_agent)),
+        ("programmatic_access_type", json!(access_type)),
+        ("hashed_token", json!(caller.token.audited_hash())),
+        ("token_id", json!(caller.index + 1)),
+        ("token_scopes", json!(caller.token.scopes.join(","))),
+    ];
+    let known = fields.into_iter().filter(|(_, value)| !value.is_null());
+    AuditedClient(Map::from_iter(known.map(|(name, value)| (name.into(), value))))
+}
+
+/// Describes a SCIM request, without the secrets that the journal leaves out too.
+fn describe_request(MiddlewareContext { app, call, .. }: &MiddlewareContext) -> AuditedRequest {
+    let Api::Scim(ScimEndpoint::Resources(resource)) = call.policy.api else {
+        return AuditedRequest::default();
+    };
+    let redactor = &app.redactor;
+    let root = match call.root().split_once("/enterprises/") {
+        Some((start, _)) => format!("{start}/enterprises/:enterprise"),
+        None => call.root().into(),
+    };
+    let id = if call.below_root().split('/').count() > 2 { "/:id" } else { "" };
+    let query = call.target.sent.query().filter(|query| !query.is_empty());
+    let body = Some(call.bytes()).filter(|body| !body.is_empty());
+    AuditedRequest {
+        method: call.method.to_string(),
+        path: call.redacted_path.clone(),
+        route: format!("{root}/{}s{id}", resource.name()),
+        query: query.map(|query| mark_cut(redactor.clip(&redactor.query(query), MAX_QUERY_BYTES))),
+        body: body.map(|body| {
+            call.work(|| redactor.body(body, MAX_BODY_BYTES)).map_or(REDACTED.into(), mark_cut)
+        }),
+    }
+}
+
+fn mark_cut(Clipped { text, is_cut }: Clipped) -> String {
+    if is_cut { text + "…" } else { text }
 }
 
 async fn write(context: &MiddlewareContext, resource: ResourceType, error: ApiError) {

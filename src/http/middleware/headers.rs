@@ -10,14 +10,10 @@ use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::quote;
 use crate::http::error::{ApiError, ErrorStyle};
 use crate::http::reply::set_header;
-use crate::http::request::context::RequestContext;
+use crate::http::request::context::{API_VERSION, NEW_API_VERSION, RequestContext};
 use crate::http::request::route_policy::Api;
+use crate::model::NewApiVersion;
 use crate::rules::{Level, Rule};
-
-/// The responses follow the API description of this GHES release.
-pub const GHES_VERSION: &str = "3.19.0";
-/// A request may ask for these API versions. The first is the default.
-const API_VERSIONS: [&str; 2] = ["2022-11-28", "2026-03-10"];
 
 /// Gives an error its body in the style of the route's API, and gives every response its headers.
 pub async fn finish_response(
@@ -31,7 +27,7 @@ pub async fn finish_response(
     if let Some(error) = response.extensions_mut().get_mut::<ApiError>() {
         error.redact(|text| context.redact_filters(text));
     }
-    let mut response = ErrorStyle::of(call.policy.api).render(response);
+    let mut response = ErrorStyle::of(call.policy.api).render(call.platform(), response);
     context.request_id.add_to(&mut response);
     add_github_headers(&context, &mut response);
     add_findings(call, &mut response);
@@ -41,8 +37,11 @@ pub async fn finish_response(
 fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
     let call = &context.call;
     let mut set = |name, value: &str| set_header(response, HeaderName::from_static(name), value);
-    set("x-github-enterprise-version", GHES_VERSION);
-    set("x-github-api-version-selected", api_version(&call.headers).unwrap_or(API_VERSIONS[0]));
+    if let Some(release) = call.platform().release {
+        set("x-github-enterprise-version", &release.to_string());
+    }
+    let is_new = call.asks_for_new_api_version() && !call.findings.denies(Rule::ApiVersion);
+    set("x-github-api-version-selected", if is_new { NEW_API_VERSION } else { API_VERSION });
     if call.policy.api != Api::Nowhere {
         set("x-accepted-oauth-scopes", call.accepted_scopes());
         if let Ok(caller) = &context.caller {
@@ -54,10 +53,12 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
         set("x-ratelimit-remaining", &quota.remaining.to_string());
         set("x-ratelimit-used", &quota.used.to_string());
         set("x-ratelimit-reset", &quota.reset.to_string());
-        set(
-            "x-ratelimit-resource",
-            if call.policy.api == Api::Graphql { "graphql" } else { "core" },
-        );
+        let resource = match call.policy.api {
+            Api::Graphql => "graphql",
+            Api::Scim(_) => call.platform().scim_rate_resource,
+            _ => "core",
+        };
+        set("x-ratelimit-resource", resource);
     }
 }
 
@@ -85,24 +86,27 @@ pub fn check_host(version: Version, headers: &HeaderMap) -> Result<(), ApiError>
 /// this GHES release.
 pub fn check_version(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
-    let version = api_version(&call.headers)?;
-    if version != API_VERSIONS[0] {
-        let problem = format_args!("is {version}, which GHES {GHES_VERSION} does not have");
+    let Some(asked) = call.headers.get("x-github-api-version") else { return Ok(()) };
+    let platform = call.platform();
+    if asked == NEW_API_VERSION {
+        let lacking = match platform.release {
+            Some(release) if platform.new_api_version != NewApiVersion::Served => {
+                release.to_string()
+            }
+            _ => "before 3.21".into(),
+        };
+        let problem = format_args!("is {NEW_API_VERSION}, which GHES {lacking} does not have");
         call.findings.note(Rule::ApiVersion, "X-GitHub-Api-Version", problem);
+    } else if asked != API_VERSION {
+        let supported = if platform.new_api_version == NewApiVersion::Refused {
+            format!("version is {API_VERSION}")
+        } else {
+            format!("versions are {API_VERSION} and {NEW_API_VERSION}")
+        };
+        let asked = quote(&String::from_utf8_lossy(asked.as_bytes()));
+        let message =
+            format!("X-GitHub-Api-Version {asked} is not supported. The supported {supported}.");
+        return Err(ApiError::new(StatusCode::BAD_REQUEST, message));
     }
     Ok(())
-}
-
-fn api_version(headers: &HeaderMap) -> Result<&'static str, ApiError> {
-    let Some(asked) = headers.get("x-github-api-version") else {
-        return Ok(API_VERSIONS[0]);
-    };
-    API_VERSIONS.into_iter().find(|version| asked == version).ok_or_else(|| {
-        let (asked, served) =
-            (quote(&String::from_utf8_lossy(asked.as_bytes())), API_VERSIONS.join(" and "));
-        let message = format!(
-            "X-GitHub-Api-Version {asked} is not supported. The supported versions are {served}."
-        );
-        ApiError::new(StatusCode::BAD_REQUEST, message)
-    })
 }

@@ -3,6 +3,7 @@
 
 mod access;
 mod audit;
+mod cloud_paths;
 mod context;
 mod faults;
 mod headers;
@@ -29,10 +30,10 @@ use crate::http::app::App;
 use crate::http::error::{ApiError, ErrorStyle};
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::RoutePolicy;
+use crate::model::Platform;
 use crate::saml::ServiceProvider;
 use context::WithContext;
 
-pub use headers::GHES_VERSION;
 pub use log::Poll;
 pub use path::tidy_path;
 
@@ -57,7 +58,7 @@ pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> H
         from_fn(faults::inject),
         from_fn(notes::observe_handler),
         from_fn(path::check_scim_path),
-        from_fn(audit::log_failure),
+        from_fn(audit::describe_and_log_failure),
     ))
 }
 
@@ -81,6 +82,7 @@ pub fn around_own(app: &Arc<App>, routes: Router<Arc<App>>) -> Router<Arc<App>> 
         from_fn_with_state(app.clone(), log::own_request),
         from_fn(async |request: Request, next: Next| {
             ErrorStyle::Control.render(
+                &Platform::DEFAULT,
                 match headers::check_host(request.version(), request.headers()) {
                     Ok(()) => next.run(request).await,
                     Err(error) => error.into_response(),
@@ -123,6 +125,7 @@ async fn admit_sign_in(
     let is_sign_in = !call.is_read() && call.target.tidy.path() == ServiceProvider::ACS_PATH;
     context.is_authorized.store(is_sign_in, Ordering::Relaxed);
     context.read_body().await?;
+    path::require_sign_in_url(call)?;
     Ok(next.run(request).await)
 }
 
@@ -153,5 +156,5 @@ fn on_panic(panic: Box<dyn Any + Send>) -> Response {
 
 /// Answers a panic that happened while the response was being finished or written to the journal.
 fn on_late_panic(style: ErrorStyle) -> impl Fn(Box<dyn Any + Send>) -> Response + Clone {
-    move |panic| style.render(on_panic(panic))
+    move |panic| style.render(&Platform::DEFAULT, on_panic(panic))
 }

@@ -10,24 +10,30 @@ use axum::middleware::Next;
 use axum::response::Response;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
+use super::cloud_paths;
 use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::{excerpt, quote};
-use crate::config::{REST_ROOT, SCIM_ROOT};
+use crate::config::REST_ROOT;
+use crate::http::app::App;
 use crate::http::error::ApiError;
-use crate::http::request::context::RequestTarget;
+use crate::http::request::context::{RequestContext, RequestTarget};
 use crate::http::request::route_policy::Api;
 use crate::rules::Rule;
 
 /// Rewrites the path into a form that the router can match, and saves the original. It runs before
 /// the router.
-pub fn tidy_path(mut request: Request) -> Request {
+pub fn tidy_path(app: &App, mut request: Request) -> Request {
     let sent = request.uri().clone();
-    if let Some(path) = tidied(sent.path()) {
+    let tidied = tidied(sent.path());
+    let path = tidied.as_deref().unwrap_or(sent.path());
+    let mapped = cloud_paths::to_ghes_path(app, path, request.headers());
+    let is_at_host_root = mapped.is_some();
+    if let Some(path) = mapped.or(tidied) {
         let query = sent.query().map(|query| format!("?{query}")).unwrap_or_default();
         *request.uri_mut() = (path + &query).parse().unwrap_or_else(|_| sent.clone());
     }
     let tidy = request.uri().clone();
-    request.extensions_mut().insert(RequestTarget { sent, tidy });
+    request.extensions_mut().insert(RequestTarget { sent, tidy, is_at_host_root });
     request
 }
 
@@ -49,6 +55,17 @@ pub async fn check_stray_saml_response(context: &MiddlewareContext) -> Result<()
     })
 }
 
+/// Fails with 404 if a request for the cloud has used one of GHES's SAML URLs.
+pub fn require_sign_in_url(call: &RequestContext) -> Result<(), ApiError> {
+    if call.target.is_at_host_root || !call.platform().has_enterprise_urls {
+        return Ok(());
+    }
+    Err(ApiError::not_found(call.explain_stray_saml_response().unwrap_or_else(|| {
+        let service = call.sandbox.settings.service_provider(&call.origin);
+        format!("On the cloud, the SAML URLs are below {}/saml.", service.entity_id)
+    })))
+}
+
 /// Fails with 404 if a client has put a SCIM URL together wrongly. Like [`require_root`], this comes
 /// before the token check.
 pub fn check_scim_url(
@@ -64,8 +81,9 @@ pub fn check_scim_url(
         call.findings.ensure_none_denied()?;
     }
     Err(ApiError::not_found(format!(
-        "The URL is wrong: in {path}, {mistake}. A SCIM path is {SCIM_ROOT} followed by /Users or \
-         /Groups."
+        "The URL is wrong: in {path}, {mistake}. A SCIM path is {} followed by /Users or \
+         /Groups.",
+        call.sandbox.settings.scim_root()
     )))
 }
 
@@ -85,16 +103,23 @@ fn scim_url_mistake(path: &str) -> Option<&'static str> {
     })
 }
 
-/// Fails with 404 if the path is not below the root of any API. This comes before the token check,
+/// Fails with 404 if the path is not below the root of any API that the platform has. This comes before the token check,
 /// because a wrong URL is the more likely mistake.
 pub fn require_root(context: &MiddlewareContext) -> Result<(), ApiError> {
     let MiddlewareContext { caller, call, .. } = context;
-    if call.policy.api != Api::Nowhere {
+    if call.policy.needs_site_administration && !call.platform().has_site_administration {
+        return Err(ApiError::missing("only GHES has this route, and the cloud does not"));
+    }
+    let lacks_enterprise = matches!(call.policy.api, Api::Scim(_))
+        && call.platform().has_enterprise_urls
+        && !call.root().contains("/enterprises/");
+    if call.policy.api != Api::Nowhere && !lacks_enterprise {
         return Ok(());
     }
-    let missing = format!("Nothing is here. The SCIM root is {SCIM_ROOT}.");
+    let missing =
+        format!("Nothing is here. The SCIM root is {}.", call.sandbox.settings.scim_root());
     // A request without a token comes from a browser or a scanner, so it gets no finding.
-    if caller.is_ok() {
+    if caller.is_ok() && !lacks_enterprise {
         call.check_not_emulated()
             .map_err(|refusal| refusal.reason.because(format!("{missing} {refusal}")))?;
     }
@@ -112,7 +137,9 @@ pub async fn check_scim_path(
         if let Some((_, slug)) = call.root().split_once("/enterprises/") {
             call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
             let problem = format_args!("has /enterprises/{}", excerpt(slug));
-            call.findings.note(Rule::EnterprisePath, "path", problem);
+            if !call.platform().has_enterprise_urls {
+                call.findings.note(Rule::EnterprisePath, "path", problem);
+            }
         }
         let path = call.target.sent.path();
         if has_spare_slash(path) {

@@ -24,7 +24,7 @@ const MESSAGE: &str = "A bug in ghes-scim; see its log.";
 
 async fn app() -> Arc<App> {
     let mut config = Config::load(&Flags::default()).unwrap();
-    config.tokens = vec![Token::random().into()];
+    config.tokens = vec![Token::random(config.sandbox.platform()).into()];
     let store = Store::open(&DatabaseUrl::Memory, None).await.unwrap();
     let directory = Directory::new(store, config.sandbox.policy.clone());
     let main = Sandbox::new(config.sandbox.clone(), directory, Journal::default(), None, None);
@@ -48,7 +48,7 @@ async fn error_body(app: &Arc<App>, path: &str) -> Value {
         .header("host", "localhost")
         .header("accept", "application/json")
         .body(Body::empty());
-    let response = router.oneshot(tidy_path(request.unwrap())).await.unwrap();
+    let response = router.oneshot(tidy_path(&app, request.unwrap())).await.unwrap();
     assert_eq!(response.status(), 500);
     assert!(response.headers().contains_key("x-github-request-id"));
     serde_json::from_slice(&response.into_body().collect().await.unwrap().to_bytes()).unwrap()

@@ -13,16 +13,21 @@ use super::body::ReceivedBody;
 use super::route_policy::{Api, RoutePolicy};
 use crate::base::text::excerpt;
 use crate::base::{JsonDocument, JsonPath, Malformed, blocking, encoding, json};
-use crate::directory::{self, Directory, ScimCall, Written};
+use crate::config::REST_ROOT;
+use crate::directory::{self, AuditedClient, AuditedRequest, Directory, ScimCall, Written};
 use crate::emulator::Sandbox;
 use crate::emulator::notes::{Observation, PageRead};
 use crate::emulator::rate_limit::Quota;
 use crate::http::app::App;
 use crate::http::error::ApiError;
+use crate::model::{NewApiVersion, Platform};
 use crate::rules::{Findings, Refusal, Rule};
-use crate::saml::ServiceProvider;
 use crate::saml::binding::RESPONSE_FIELD;
 use crate::scim::ResourceType;
+
+/// `API_VERSION` is the version of GitHub's API that a request gets by default.
+pub const API_VERSION: &str = "2022-11-28";
+pub const NEW_API_VERSION: &str = "2026-03-10";
 
 /// A `RequestTarget` is the URL of a request, saved before the router strips the root from its
 /// path.
@@ -32,6 +37,8 @@ pub struct RequestTarget {
     pub sent: Uri,
     /// `tidy` is the URL that the router was given, after its path was tidied.
     pub tidy: Uri,
+    /// This is true if the path was one of the cloud's, and `tidy` has GHES's path for the same route.
+    pub is_at_host_root: bool,
 }
 
 /// `RepairedUrl` is a request extension that lists the characters which the URL had without
@@ -62,6 +69,8 @@ pub struct RequestDetails {
     pub redacted_path: String,
     /// The handler leaves here what it has read or written, for the notes.
     pub observation: Mutex<Option<Observation>>,
+    /// These are set before a handler that writes, or once a read has failed.
+    pub audited: OnceLock<(AuditedClient, AuditedRequest)>,
     root_length: usize,
     content_encoding: Option<String>,
 }
@@ -92,11 +101,30 @@ impl RequestContext {
             body: OnceLock::new(),
             quota: OnceLock::new(),
             observation: Mutex::default(),
+            audited: OnceLock::new(),
         }))
     }
 
     pub fn directory(&self) -> &Directory {
         &self.sandbox.directory
+    }
+
+    pub fn platform(&self) -> &Platform {
+        self.sandbox.platform()
+    }
+
+    /// Returns the root URL of the REST API, with or without GHES's prefix as the request had it.
+    pub fn api_url(&self) -> String {
+        self.origin.clone() + if self.target.is_at_host_root { "" } else { REST_ROOT }
+    }
+
+    pub fn asks_for_new_api_version(&self) -> bool {
+        self.headers.get("x-github-api-version").is_some_and(|asked| asked == NEW_API_VERSION)
+    }
+
+    /// Returns true if the fields that the new API version removes are gone for this request.
+    pub fn has_new_api_version(&self) -> bool {
+        self.asks_for_new_api_version() && self.platform().new_api_version == NewApiVersion::Served
     }
 
     /// Tells the notes what a write did, and returns its value.
@@ -135,12 +163,17 @@ impl RequestContext {
     }
 
     pub fn accepted_scopes(&self) -> &'static str {
-        if self.is_read() { self.policy.scopes.read } else { self.policy.scopes.write }
+        self.policy.scopes.accepted(self.is_read(), self.platform())
     }
 
     /// Describes this request for the audit log.
     pub fn audited(&self, resource: ResourceType) -> ScimCall<'_> {
-        ScimCall { resource, method: self.method.as_str(), path: &self.redacted_path }
+        let (client, request) = self.audited.get_or_init(Default::default);
+        ScimCall { resource, client, request }
+    }
+
+    pub fn audited_client(&self) -> &AuditedClient {
+        &self.audited.get_or_init(Default::default).0
     }
 
     /// Records that the request is for something that is not emulated, and fails if that rule is
@@ -173,7 +206,7 @@ impl RequestContext {
                 "This request has a SAML response, but {} does not take one. Set the identity \
                  provider's ACS URL, or reply URL, to {}.",
                 excerpt(&self.redacted_path),
-                ServiceProvider::at(&self.origin).acs_url
+                self.sandbox.settings.service_provider(&self.origin).acs_url
             )
         })
     }

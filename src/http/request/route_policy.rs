@@ -1,5 +1,6 @@
 //! This module describes a route to the middleware.
 
+use crate::model::Platform;
 use crate::scim::ResourceType;
 
 /// A `RoutePolicy` says which API a route belongs to, and what it requires of a request.
@@ -14,6 +15,8 @@ pub struct RoutePolicy {
     /// `is_hidden` is true if a token that may not use the route gets 404 instead of 403.
     pub is_hidden: bool,
     pub has_body_on_delete: bool,
+    /// This is true if the route exists only on a platform that has site administrators.
+    pub needs_site_administration: bool,
     /// GitHub documents these query parameters for GET. It documents none for other methods.
     parameters: &'static [&'static str],
 }
@@ -41,20 +44,30 @@ pub enum ScimEndpoint {
     Other,
 }
 
-/// `Scopes` lists the token scopes that a route accepts, written as in `X-Accepted-OAuth-Scopes`.
-/// An empty list accepts any token.
+/// `Scopes` says which token scopes a route accepts. A list is written as in
+/// `X-Accepted-OAuth-Scopes`, and an empty one accepts any token.
 #[derive(Clone, Copy)]
-pub struct Scopes {
-    pub read: &'static str,
-    pub write: &'static str,
+pub enum Scopes {
+    Fixed { read: &'static str, write: &'static str },
+    Scim,
+    AuditLog,
 }
 
 impl Scopes {
     pub const ANY: Self = Self::of("");
-    const SCIM: Self = Self::of("admin:enterprise, scim:enterprise");
 
     pub const fn of(scopes: &'static str) -> Self {
-        Self { read: scopes, write: scopes }
+        Self::Fixed { read: scopes, write: scopes }
+    }
+
+    pub fn accepted(self, is_read: bool, platform: &Platform) -> &'static str {
+        match self {
+            Self::Fixed { read, .. } if is_read => read,
+            Self::Fixed { write, .. } => write,
+            Self::Scim if platform.has_scim_scope => "admin:enterprise, scim:enterprise",
+            Self::Scim => "admin:enterprise",
+            Self::AuditLog => platform.audit_log_scopes,
+        }
     }
 }
 
@@ -67,7 +80,7 @@ impl RoutePolicy {
     pub const SAML: Self = Self { api: Api::Saml, ..Self::rest(Scopes::ANY) };
 
     pub const fn scim(endpoint: ScimEndpoint) -> Self {
-        Self { api: Api::Scim(endpoint), ..Self::rest(Scopes::SCIM) }
+        Self { api: Api::Scim(endpoint), ..Self::rest(Scopes::Scim) }
     }
 
     pub const fn rest(scopes: Scopes) -> Self {
@@ -78,6 +91,7 @@ impl RoutePolicy {
             is_served: true,
             is_hidden: false,
             has_body_on_delete: false,
+            needs_site_administration: false,
             parameters: &[],
         }
     }
@@ -105,6 +119,10 @@ impl RoutePolicy {
 
     pub const fn with_body_on_delete(self) -> Self {
         Self { has_body_on_delete: true, ..self }
+    }
+
+    pub const fn for_site_administrators(self) -> Self {
+        Self { needs_site_administration: true, ..self }
     }
 
     pub const fn unmetered(self) -> Self {

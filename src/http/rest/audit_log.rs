@@ -10,7 +10,19 @@ use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
-use crate::model::{ADMIN_ID, ADMIN_LOGIN, AuditEvent, AuditQuery, SIGN_IN_ACTION};
+use crate::model::{ADMIN_ID, AuditEvent, AuditQuery, Operation, Platform, SIGN_IN_ACTION};
+use crate::rules::Rule;
+
+/// GitHub documents `actor_is_agent` for the events with these actions.
+const WITH_AGENT_FLAG: [&str; 7] = [
+    "external_group.add_member",
+    "external_group.link",
+    "external_group.remove_member",
+    "external_group.unlink",
+    "external_identity.deprovision",
+    "external_identity.provision",
+    "external_identity.update",
+];
 
 pub async fn list(
     Segments(slug): Segments<String>,
@@ -19,10 +31,15 @@ pub async fn list(
 ) -> ApiResult {
     call.sandbox.serves_enterprise(&slug)?;
     let ascending = paging.choice("order", &["desc", "asc"])? == Some("asc");
-    let search = search_syntax::read(paging.parameters.get("phrase")?.unwrap_or_default())
-        .map_err(|error| {
-            ApiError::unprocessable(ValidationError::invalid("Search", "phrase", error.to_string()))
-        })?;
+    let phrase = paging.parameters.get("phrase")?.unwrap_or_default();
+    let search = search_syntax::read(phrase, call.platform()).map_err(|error| {
+        ApiError::unprocessable(ValidationError::invalid("Search", "phrase", error.to_string()))
+    })?;
+    for term in search_syntax::never_logged(&search) {
+        let problem = format_args!("has {term}, but ghes-scim never logs such an event");
+        call.findings.note(Rule::NotEmulated, "phrase", problem);
+    }
+    call.findings.ensure_none_denied()?;
     if paging.choice("include", &["web", "git", "all"])? == Some("git") {
         return Ok(Reply::plain(&json!([])));
     }
@@ -56,24 +73,31 @@ pub async fn list(
             .map(|first| link("prev", ("before", "after"), first)),
     ];
     Ok(paging.reply(
-        &events.into_iter().map(|event| render(event, &slug)).collect(),
+        &events.into_iter().map(|event| render(event, &slug, call.platform())).collect(),
         links.into_iter().flatten(),
     ))
 }
 
-fn render(event: AuditEvent, enterprise: &str) -> Value {
+fn render(event: AuditEvent, enterprise: &str, platform: &Platform) -> Value {
     let time = event.created.unix_millis();
-    let common = json!({
+    let method = event.details.get("request_method").and_then(Value::as_str);
+    let mut common = json!({
         "@timestamp": time,
         "_document_id": event.id.to_string(),
         "action": event.action,
-        "actor": ADMIN_LOGIN,
+        "actor": platform.setup_user(),
         "actor_id": ADMIN_ID,
+        "actor_is_bot": false,
         "business": enterprise,
         "business_id": 1,
         "created_at": time,
+        "operation_type": Operation::of(&event.action, method).map(Operation::name),
     });
-    let named =
-        if event.action == SIGN_IN_ACTION { json!({"name": enterprise}) } else { json!({}) };
-    merged(merged(common, named), event.details.into())
+    if event.action == SIGN_IN_ACTION {
+        common["name"] = enterprise.into();
+    }
+    if WITH_AGENT_FLAG.contains(&event.action.as_str()) {
+        common["actor_is_agent"] = false.into();
+    }
+    merged(common, event.details.into())
 }

@@ -40,13 +40,14 @@ pub async fn link(PathTeam(team): PathTeam, call: RequestContext, paging: Paging
     let mut fields = Fields::of(&call, "ExternalGroup")?;
     let number = fields.required("group_id", "an integer").map_err(ApiError::unprocessable)?;
     fields.finish()?;
-    let usage =
-        call.observe_write(call.directory().link_team(&team, number, paging.window()).await)?;
+    let usage = call.observe_write(
+        call.directory().link_team(&team, number, paging.window(), call.audited_client()).await,
+    )?;
     Ok(show(&usage, &paging))
 }
 
 pub async fn unlink(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
-    call.observe_write(call.directory().unlink_team(&team).await)?;
+    call.observe_write(call.directory().unlink_team(&team, call.audited_client()).await)?;
     Ok(Reply::no_content())
 }
 

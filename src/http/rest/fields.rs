@@ -7,7 +7,7 @@ use crate::base::Malformed;
 use crate::base::text::{excerpt, quote};
 use crate::directory::ValidationError;
 use crate::http::error::ApiError;
-use crate::http::request::context::RequestContext;
+use crate::http::request::context::{NEW_API_VERSION, RequestContext};
 use crate::model::MemberRole;
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read::note_invisible;
@@ -94,6 +94,14 @@ impl<'a> Fields<'a> {
         };
         if self.unread.shift_remove(field).is_some_and(|value| !is_empty(&value)) {
             self.call.findings.note(Rule::NotEmulated, field, "is not emulated, and was ignored");
+        }
+    }
+
+    /// Ignores and reports a field that the requested API version no longer has.
+    pub fn removed(&mut self, field: &'static str) {
+        if self.unread.shift_remove(field).is_some() {
+            let problem = format_args!("is not a field of this operation in {NEW_API_VERSION}");
+            self.call.findings.note(Rule::UnknownAttribute, field, problem);
         }
     }
 

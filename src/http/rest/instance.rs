@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use crate::http::error::{ApiError, ApiResult};
-use crate::http::middleware::GHES_VERSION;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 
@@ -23,7 +22,8 @@ const LINKS: &str = "current_user=/user authorizations=/authorizations code_sear
 pub async fn root(call: RequestContext) -> Reply {
     let origin = &call.origin;
     let links = LINKS.split(' ').filter_map(|link| link.split_once('='));
-    let links = links.map(|(name, path)| (format!("{name}_url"), format!("{origin}/api/v3{path}")));
+    let links = links.filter(|(name, _)| *name != "authorizations" || !call.has_new_api_version());
+    let links = links.map(|(name, path)| (format!("{name}_url"), call.api_url() + path));
     let settings = format!("{origin}/settings/connections/applications{{/client_id}}");
     Reply::plain(
         &links.chain([("current_user_authorizations_html_url".into(), settings)]).collect(),
@@ -35,15 +35,21 @@ pub async fn not_emulated(call: RequestContext) -> ApiResult {
     Err(ApiError::missing("ghes-scim does not emulate this endpoint"))
 }
 
-pub async fn meta() -> Reply {
-    Reply::plain(
-        &json!({"verifiable_password_authentication": false, "installed_version": GHES_VERSION}),
-    )
+pub async fn meta(call: RequestContext) -> Reply {
+    let mut body = json!({"verifiable_password_authentication": false});
+    if let Some(release) = call.platform().release {
+        body["installed_version"] = release.to_string().into();
+    }
+    Reply::plain(&body)
 }
 
 pub async fn rate_limit(call: RequestContext) -> ApiResult {
     let quota =
         call.quota.get().ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
     let resources = json!({"core": quota, "graphql": quota, "search": quota, "scim": quota});
-    Ok(Reply::plain(&json!({"resources": resources, "rate": quota})))
+    let mut body = json!({"resources": resources});
+    if !call.has_new_api_version() {
+        body["rate"] = json!(quota);
+    }
+    Ok(Reply::plain(&body))
 }

@@ -29,13 +29,16 @@ const READ_ORG: &str = "admin:enterprise, admin:org, read:org, write:org";
 const PUBLIC: RoutePolicy = RoutePolicy::rest(Scopes::ANY);
 const OWN_ORGS: RoutePolicy =
     RoutePolicy::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"));
-const SITE_ADMIN: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, site_admin"));
+const SITE_ADMIN: RoutePolicy =
+    RoutePolicy::rest(Scopes::of("admin:enterprise, site_admin")).for_site_administrators();
 const ADMIN_ONLY: RoutePolicy = SITE_ADMIN.hidden();
-const AUDIT_LOG: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, read:audit_log"));
-const MEMBERS: RoutePolicy =
-    RoutePolicy::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org, write:org" });
+const AUDIT_LOG: RoutePolicy = RoutePolicy::rest(Scopes::AuditLog);
+const MEMBERS: RoutePolicy = RoutePolicy::rest(Scopes::Fixed {
+    read: READ_ORG,
+    write: "admin:enterprise, admin:org, write:org",
+});
 const GROUPS: RoutePolicy =
-    RoutePolicy::rest(Scopes { read: READ_ORG, write: "admin:enterprise, admin:org" });
+    RoutePolicy::rest(Scopes::Fixed { read: READ_ORG, write: "admin:enterprise, admin:org" });
 
 const PAGES: &[&str] = &["page", "per_page"];
 const SINCE: &[&str] = &["since", "per_page"];
@@ -86,6 +89,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .nest("/orgs/{org}/teams/{team}", team.clone())
         .nest("/organizations/{org_id}/team/{team_id}", team.clone())
         .nest("/teams/{team_id}", team)
+        .route("/admin/{*rest}", through(PUBLIC.unserved().for_site_administrators(), Handlers::new()))
         .route("/{*rest}", through(PUBLIC.unserved(), Handlers::new()));
     Router::new().nest(REST_ROOT, routes).route("/api/v3/", through(PUBLIC, get(instance::root)))
 }

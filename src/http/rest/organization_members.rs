@@ -26,8 +26,7 @@ pub async fn list(
     if role.is_none() {
         call.observe_page(PageRead::of_members(&organization, paging.window(), &page));
     }
-    let users =
-        page.items.iter().map(|member| shapes::simple_user(&member.person.account, &call.origin));
+    let users = page.items.iter().map(|member| shapes::simple_user(&member.person.account, &call));
     Ok(paging.numbered(users, page.total))
 }
 
@@ -50,7 +49,7 @@ pub async fn get(
     let (organization, membership) =
         call.directory().organization_membership(&organization, &login).await?;
     call.observe_page(PageRead::of_member(&organization, &membership));
-    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call.origin)))
+    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call)))
 }
 
 pub async fn set(
@@ -64,7 +63,7 @@ pub async fn set(
     let (organization, membership) = call.observe_write(
         call.directory().set_organization_member(&organization, &login, role, &call.findings).await,
     )?;
-    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call.origin)))
+    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call)))
 }
 
 pub async fn remove(

@@ -18,7 +18,7 @@ pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
 
 pub async fn get(PathOrg(name): PathOrg, call: RequestContext) -> ApiResult {
     let organization = call.directory().organization(&name).await?;
-    Ok(Reply::plain(&shapes::organization(&organization, &call.origin)))
+    Ok(Reply::plain(&shapes::organization(&organization, &call)))
 }
 
 pub async fn create(call: RequestContext) -> ApiResult {
@@ -31,14 +31,14 @@ pub async fn create(call: RequestContext) -> ApiResult {
     fields.finish()?;
     let organization =
         call.observe_write(call.directory().create_organization(new, &call.findings).await)?;
-    Ok(Reply::plain(&shapes::simple_organization(&organization, &call.origin)).created())
+    Ok(Reply::plain(&shapes::simple_organization(&organization, &call)).created())
 }
 
 pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
     let page = call.directory().organizations_of(ADMIN_ID, paging.window()).await?;
     let read = PageRead::of_accounts(AccountQuery::Organizations, false, page.items.iter());
     call.observe_page(read.filtered());
-    let shown = page.items.iter().map(|account| shapes::simple_organization(account, &call.origin));
+    let shown = page.items.iter().map(|account| shapes::simple_organization(account, &call));
     Ok(paging.numbered(shown, page.total))
 }
 

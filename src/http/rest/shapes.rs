@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 use crate::base::Timestamp;
 use crate::base::json::merged;
 use crate::directory::{GroupUsage, TeamProfile};
+use crate::http::request::context::RequestContext;
 use crate::model::{Account, AccountKind, GroupRecord, LinkedAccount, Membership, Team};
 
-pub fn simple_user(account: &Account, origin: &str) -> Value {
-    let url = format!("{origin}/api/v3/users/{}", account.login());
+pub fn simple_user(account: &Account, call: &RequestContext) -> Value {
+    let url = format!("{}/users/{}", call.api_url(), account.login());
     let links = json!({
         "url": url,
         "followers_url": format!("{url}/followers"),
@@ -23,18 +24,17 @@ pub fn simple_user(account: &Account, origin: &str) -> Value {
         "events_url": format!("{url}/events{{/privacy}}"),
         "received_events_url": format!("{url}/received_events"),
         "gravatar_id": "",
-        "site_admin": account.site_admin,
+        "site_admin": account.site_admin && call.platform().has_site_administration,
     });
-    merged(account_basics(account, origin), links)
+    merged(account_basics(account, call), links)
 }
 
 /// Renders a user's private view, because GitHub's schema forbids `suspended_at` in the public one.
-pub fn full_user(account: &Account, origin: &str) -> Value {
-    let profile = json!({
+pub fn full_user(account: &Account, call: &RequestContext) -> Value {
+    let mut profile = json!({
         "user_view_type": "private",
         "name": account.name,
         "email": account.email,
-        "suspended_at": account.suspended.as_ref().map(Timestamp::whole_seconds),
         "company": null,
         "blog": null,
         "location": null,
@@ -47,53 +47,62 @@ pub fn full_user(account: &Account, origin: &str) -> Value {
         "collaborators": 0,
         "two_factor_authentication": false,
     });
-    merged(merged(simple_user(account, origin), profile), activity(account))
+    if !call.platform().suspension_is_a_role {
+        profile["suspended_at"] = json!(account.suspended.as_ref().map(Timestamp::whole_seconds));
+    }
+    merged(merged(simple_user(account, call), profile), activity(account))
 }
 
-pub fn team_member(member: &Membership, origin: &str) -> Value {
+pub fn team_member(member: &Membership, call: &RequestContext) -> Value {
     merged(
-        simple_user(&member.person.account, origin),
+        simple_user(&member.person.account, call),
         json!({"role": member.role.name("maintainer"), "inherited": member.is_inherited}),
     )
 }
 
-pub fn team_membership(team: &Team, member: &Membership, origin: &str) -> Value {
-    let url = format!("{}/memberships/{}", team_url(team, origin), member.person.account.login());
+pub fn team_membership(team: &Team, member: &Membership, call: &RequestContext) -> Value {
+    let url = format!("{}/memberships/{}", team_url(team, call), member.person.account.login());
     json!({"url": url, "role": member.role.name("maintainer"), "state": "active"})
 }
 
-pub fn team(team: &Team, parent: Option<&Team>, origin: &str) -> Value {
+pub fn team(team: &Team, parent: Option<&Team>, call: &RequestContext) -> Value {
     merged(
-        simple_team(team, origin),
-        json!({"parent": parent.map(|parent| simple_team(parent, origin))}),
+        simple_team(team, call),
+        json!({"parent": parent.map(|parent| simple_team(parent, call))}),
     )
 }
 
-pub fn full_team(profile: &TeamProfile, origin: &str) -> Value {
+pub fn full_team(profile: &TeamProfile, call: &RequestContext) -> Value {
     let details = json!({
         "members_count": profile.members,
         "repos_count": 0,
         "created_at": profile.team.meta.created.whole_seconds(),
         "updated_at": profile.team.meta.last_modified.whole_seconds(),
-        "organization": organization(&profile.organization, origin),
+        "organization": organization(&profile.organization, call),
     });
-    merged(team(&profile.team, profile.parent.as_ref(), origin), details)
+    merged(team(&profile.team, profile.parent.as_ref(), call), details)
 }
 
-pub fn organization_membership(organization: &Account, member: &Membership, origin: &str) -> Value {
-    let url = organization_url(organization, origin);
+pub fn organization_membership(
+    organization: &Account,
+    member: &Membership,
+    call: &RequestContext,
+) -> Value {
+    let url = organization_url(organization, call);
+    let shows_suspension =
+        member.person.account.suspended.is_some() && call.platform().suspension_is_a_role;
     json!({
         "url": format!("{url}/memberships/{}", member.person.account.login()),
         "state": "active",
-        "role": member.role.name("admin"),
+        "role": if shows_suspension { "suspended" } else { member.role.name("admin") },
         "organization_url": url,
-        "organization": simple_organization(organization, origin),
-        "user": simple_user(&member.person.account, origin),
+        "organization": simple_organization(organization, call),
+        "user": simple_user(&member.person.account, call),
     })
 }
 
-pub fn simple_organization(account: &Account, origin: &str) -> Value {
-    let url = organization_url(account, origin);
+pub fn simple_organization(account: &Account, call: &RequestContext) -> Value {
+    let url = organization_url(account, call);
     let links = json!({
         "url": url,
         "repos_url": format!("{url}/repos"),
@@ -104,17 +113,17 @@ pub fn simple_organization(account: &Account, origin: &str) -> Value {
         "public_members_url": format!("{url}/public_members{{/member}}"),
         "description": null,
     });
-    merged(account_basics(account, origin), links)
+    merged(account_basics(account, call), links)
 }
 
-pub fn organization(account: &Account, origin: &str) -> Value {
+pub fn organization(account: &Account, call: &RequestContext) -> Value {
     let profile = json!({
         "name": account.name.as_deref().unwrap_or(account.login()),
         "has_organization_projects": false,
         "has_repository_projects": false,
         "archived_at": null,
     });
-    merged(merged(simple_organization(account, origin), profile), activity(account))
+    merged(merged(simple_organization(account, call), profile), activity(account))
 }
 
 pub fn group_summary(group: &GroupRecord) -> Value {
@@ -145,8 +154,8 @@ pub fn group(usage: &GroupUsage) -> Value {
     )
 }
 
-fn simple_team(team: &Team, origin: &str) -> Value {
-    let url = team_url(team, origin);
+fn simple_team(team: &Team, call: &RequestContext) -> Value {
+    let url = team_url(team, call);
     json!({
         "id": team.id,
         "node_id": node_id("Team", team.id),
@@ -159,34 +168,34 @@ fn simple_team(team: &Team, origin: &str) -> Value {
         "type": "organization",
         "organization_id": team.organization_id,
         "url": url,
-        "html_url": format!("{origin}/orgs/{}/teams/{}", team.organization, team.slug),
+        "html_url": format!("{}/orgs/{}/teams/{}", call.origin, team.organization, team.slug),
         "members_url": format!("{url}/members{{/member}}"),
         "repositories_url": format!("{url}/repos"),
     })
 }
 
 /// Returns a team's API URL. It uses ids, so that it still works after a rename.
-fn team_url(team: &Team, origin: &str) -> String {
-    format!("{origin}/api/v3/organizations/{}/team/{}", team.organization_id, team.id)
+fn team_url(team: &Team, call: &RequestContext) -> String {
+    format!("{}/organizations/{}/team/{}", call.api_url(), team.organization_id, team.id)
 }
 
-fn organization_url(account: &Account, origin: &str) -> String {
-    format!("{origin}/api/v3/orgs/{}", account.login())
+fn organization_url(account: &Account, call: &RequestContext) -> String {
+    format!("{}/orgs/{}", call.api_url(), account.login())
 }
 
 pub fn node_id(kind: &str, id: i64) -> String {
     BASE64_STANDARD.encode(format!("0{}:{kind}{id}", kind.len()))
 }
 
-fn account_basics(account: &Account, origin: &str) -> Value {
+fn account_basics(account: &Account, call: &RequestContext) -> Value {
     let kind = if account.kind == AccountKind::Organization { "Organization" } else { "User" };
     json!({
         "login": account.login(),
         "id": account.id,
         "node_id": node_id(kind, account.id),
         "type": kind,
-        "avatar_url": format!("{origin}/avatars/u/{}", account.id),
-        "html_url": format!("{origin}/{}", account.login()),
+        "avatar_url": format!("{}/avatars/u/{}", call.origin, account.id),
+        "html_url": format!("{}/{}", call.origin, account.login()),
     })
 }
 

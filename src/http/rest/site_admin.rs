@@ -25,7 +25,7 @@ pub async fn create(call: RequestContext) -> ApiResult {
     fields.finish()?;
     let account =
         call.observe_write(call.directory().create_local_account(new, &call.findings).await)?;
-    Ok(Reply::plain(&shapes::simple_user(&account, &call.origin)).created())
+    Ok(Reply::plain(&shapes::simple_user(&account, &call)).created())
 }
 
 pub async fn rename(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
@@ -36,7 +36,7 @@ pub async fn rename(Segments(login): Segments<String>, call: RequestContext) -> 
         .observe_write(call.directory().rename_account(&login, &new_login, &call.findings).await)?;
     let body = json!({
         "message": "Job queued to rename user. It may take a few minutes to complete.",
-        "url": format!("{}/api/v3/user/{}", call.origin, account.id),
+        "url": format!("{}/user/{}", call.api_url(), account.id),
     });
     Ok(Reply::plain(&body).with_status(StatusCode::ACCEPTED))
 }
@@ -72,8 +72,7 @@ pub async fn license(call: RequestContext) -> ApiResult {
     let expiry = Utc::now() + Days::new(LICENSE_DAYS);
     Ok(Reply::plain(&json!({
         "seats": "unlimited",
-        // The account that owns the tokens takes no seat.
-        "seats_used": total - suspended - 1,
+        "seats_used": total - suspended - i64::from(!call.platform().setup_user_takes_seat),
         "seats_available": "unlimited",
         "kind": "standard",
         "days_until_expiration": LICENSE_DAYS,

@@ -19,7 +19,7 @@ pub async fn list(PathTeam(team): PathTeam, call: RequestContext, paging: Paging
     if role.is_none() {
         call.observe_page(PageRead::of_members(&team, paging.window(), &page));
     }
-    let members = page.items.iter().map(|member| shapes::team_member(member, &call.origin));
+    let members = page.items.iter().map(|member| shapes::team_member(member, &call));
     Ok(paging.numbered(members, page.total))
 }
 
@@ -40,7 +40,7 @@ pub async fn get(
 ) -> ApiResult {
     let (team, membership) = call.directory().team_membership(&team, &login).await?;
     call.observe_page(PageRead::of_member(&team, &membership));
-    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call.origin)))
+    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call)))
 }
 
 pub async fn set(
@@ -54,7 +54,7 @@ pub async fn set(
     let (directory, findings) = (call.directory(), &call.findings);
     let written = directory.set_team_member(&team, &login, role, Outsider::Joins, findings).await;
     let (team, membership) = call.observe_write(written)?;
-    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call.origin)))
+    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call)))
 }
 
 pub async fn add(

@@ -46,6 +46,9 @@ pub async fn get(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
 pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> ApiResult {
     let mut fields = Fields::of(&call, "Team")?;
     let name = fields.required("name", "a string")?;
+    if call.has_new_api_version() {
+        fields.removed("permission");
+    }
     let edit = read_edit(&mut fields, Some(name))?;
     if edit.fields.permission.as_deref() == Some("admin") {
         call.findings.note(Rule::RestSchema, "permission", "is admin, which only an update allows");
@@ -107,11 +110,10 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Vali
 }
 
 fn show(call: &RequestContext, profile: &TeamProfile) -> Reply {
-    Reply::plain(&shapes::full_team(profile, &call.origin))
+    Reply::plain(&shapes::full_team(profile, call))
 }
 
 fn show_page(call: &RequestContext, page: &Page<TeamWithParent>, paging: &Paging) -> Reply {
-    let show =
-        |TeamWithParent { team, parent }: &_| shapes::team(team, parent.as_ref(), &call.origin);
+    let show = |TeamWithParent { team, parent }: &_| shapes::team(team, parent.as_ref(), call);
     paging.numbered(page.items.iter().map(show), page.total)
 }

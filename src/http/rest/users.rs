@@ -10,15 +10,15 @@ use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
-use crate::model::{ADMIN_LOGIN, Account};
+use crate::model::Account;
 
 pub async fn viewer(call: RequestContext) -> ApiResult {
-    get(Segments(ADMIN_LOGIN.into()), call).await
+    get(Segments(call.platform().setup_user()), call).await
 }
 
 pub async fn get(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
     let account = call.directory().account(&login).await?;
-    Ok(Reply::plain(&shapes::full_user(&account, &call.origin)))
+    Ok(Reply::plain(&shapes::full_user(&account, &call)))
 }
 
 pub async fn by_id(Segments(id): Segments<String>, call: RequestContext) -> ApiResult {
@@ -29,7 +29,7 @@ pub async fn by_id(Segments(id): Segments<String>, call: RequestContext) -> ApiR
         .account_by_id(id)
         .await?
         .ok_or_else(|| ApiError::missing("no account has that id"))?;
-    Ok(Reply::plain(&shapes::full_user(&account, &call.origin)))
+    Ok(Reply::plain(&shapes::full_user(&account, &call)))
 }
 
 pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
@@ -40,7 +40,7 @@ pub async fn list_since(
     call: &RequestContext,
     paging: &Paging,
     query: AccountQuery,
-    shape: fn(&Account, &str) -> Value,
+    shape: fn(&Account, &RequestContext) -> Value,
 ) -> ApiResult {
     let since = paging.cursor("since")?.unwrap_or(0);
     let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
@@ -49,7 +49,7 @@ pub async fn list_since(
         .map(|last| ("next", vec![("since", last.account.id.to_string())]));
     let page = accounts.iter().map(|linked| &linked.account);
     call.observe_page(PageRead::of_accounts(query, since == 0, page));
-    let shown = accounts.iter().map(|linked| shape(&linked.account, &call.origin));
+    let shown = accounts.iter().map(|linked| shape(&linked.account, call));
     Ok(paging.reply(&shown.collect(), next))
 }
 

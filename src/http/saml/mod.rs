@@ -69,8 +69,11 @@ async fn only_get(call: RequestContext) -> ApiError {
     error
 }
 
-async fn only_post() -> ApiError {
-    let message = "This is where an identity provider sends its response, by the HTTP-POST binding. To sign in, open /sso.";
+async fn only_post(call: RequestContext) -> ApiError {
+    let message = format!(
+        "This is where an identity provider sends its response, by the HTTP-POST binding. To sign in, open {}.",
+        call.sandbox.settings.service_provider("").start_url
+    );
     ApiError::new(StatusCode::METHOD_NOT_ALLOWED, message).with_header(header::ALLOW, "POST")
 }
 

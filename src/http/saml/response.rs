@@ -24,7 +24,8 @@ pub fn of_verdict(call: &RequestContext, verdict: &Verdict) -> Response {
     if wants_json(call) {
         (status, Reply::plain(&json!(verdict))).into_response()
     } else {
-        (status, outside::verdict(verdict, &call.origin)).into_response()
+        (status, outside::verdict(verdict, &call.sandbox.settings.service_provider(&call.origin)))
+            .into_response()
     }
 }
 

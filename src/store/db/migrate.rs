@@ -10,7 +10,7 @@ use crate::store::error::{Error, Result, UnsupportedDatabase};
 
 /// Each migration has a version, a description, the SQL for SQLite and the SQL for Postgres. Never
 /// edit a released one, because databases store its checksum.
-const MIGRATIONS: [(i64, &str, &str, &str); 5] = [
+const MIGRATIONS: [(i64, &str, &str, &str); 6] = [
     (
         1,
         "directory",
@@ -40,6 +40,12 @@ const MIGRATIONS: [(i64, &str, &str, &str); 5] = [
         "deleted accounts",
         include_str!("../../../migrations/sqlite/0005_deleted_accounts.sql"),
         include_str!("../../../migrations/postgres/0005_deleted_accounts.sql"),
+    ),
+    (
+        6,
+        "platform",
+        include_str!("../../../migrations/sqlite/0006_platform.sql"),
+        include_str!("../../../migrations/postgres/0006_platform.sql"),
     ),
 ];
 

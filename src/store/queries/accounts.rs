@@ -5,7 +5,7 @@ use crate::base::Timestamp;
 use crate::base::text::fold;
 use crate::model::{Account, AccountKind, LinkedAccount};
 use crate::store::db::session::Session;
-use crate::store::db::sql::{Arg, Row, Sql, args, sql};
+use crate::store::db::sql::{Arg, Dialect, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
@@ -68,10 +68,10 @@ impl Session {
         self.all(statement.push(" ORDER BY a.id").limit(limit), read_linked).await
     }
 
-    /// Returns true if an account or a SCIM user has this email. The accounts are scanned.
+    /// Returns true if an account or a SCIM user has this email.
     pub async fn is_email_taken(&mut self, email: &str) -> Result<bool> {
         let statement = sql!("SELECT (SELECT count(*) FROM accounts WHERE ")
-            .push(self.dialect.pick("lower(email)", "lower(email COLLATE \"C\")"))
+            .push(email_key(self.dialect))
             .append(sql!(
                 " = ?) + (SELECT count(*) FROM user_elements WHERE list = 'emails' AND value_key = ?)",
                 email.to_ascii_lowercase(),
@@ -120,6 +120,11 @@ impl Transaction {
             "UPDATE instance SET last_deleted_account_id = ? WHERE last_deleted_account_id < ?";
         self.execute(sql!(remember, id, id)).await
     }
+}
+
+/// Returns the expression that `accounts_by_email` indexes. Both databases lower only ASCII letters.
+pub(super) fn email_key(dialect: Dialect) -> &'static str {
+    dialect.pick("lower(email)", "lower(email COLLATE \"C\")")
 }
 
 fn mutable_values(account: &Account) -> [Arg; 10] {

@@ -7,9 +7,13 @@
 
 use std::ops::RangeInclusive;
 
+use super::filter;
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::model::{AuditEvent, AuditQuery, Period, SIGN_IN_ACTION, Terms};
+use crate::model::{
+    AuditEvent, AuditQuery, Operation, Period, SIGN_IN_ACTION, Terms, is_in_category,
+};
+use crate::scim::filter::Operator;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, Sql, sql};
 use crate::store::error::Result;
@@ -52,7 +56,10 @@ impl AuditQuery {
                     .append(sql!(" = ? AND ", SIGN_IN_ACTION))
                     .append(is("user_key")(login)),
             };
+        let by_operation =
+            |operation: &Operation| is_of_type(*operation, column("action"), dialect);
         (self.users.to_sql(is("user_key")))
+            .append(self.operations.to_sql(by_operation))
             .append(self.actors.to_sql(by_actor))
             .append(self.organizations.to_sql(is("org_key")))
             .append(self.periods.to_sql(within))
@@ -129,13 +136,7 @@ impl Session {
             return Ok(None);
         }
         let mut actions: Vec<String> = self.all(sql!(DISTINCT_ACTIONS), |row| row.take()).await?;
-        actions.retain(|action| {
-            terms.allows(|name| {
-                action
-                    .strip_prefix(name)
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-            })
-        });
+        actions.retain(|action| terms.allows(|term| is_in_category(action, term)));
         Ok(Some(actions))
     }
 
@@ -227,6 +228,25 @@ fn page_of_index(
             .fold(select.append(between(ids)), equal)
             .append(rest)
             .push(query.order()),
+    }
+}
+
+/// Builds the condition that [`Operation::of`] gives `operation` for an event. `action` is its column.
+fn is_of_type(operation: Operation, action: Sql, dialect: Dialect) -> Sql {
+    let has_method = |method| {
+        filter::compare("details", Operator::Co, format!(r#""request_method":"{method}""#), dialect)
+    };
+    let is_failed_read = (action.clone().push(" IN ").list(Operation::FAILURES))
+        .push(" AND (")
+        .append(Sql::join(Operation::READ_METHODS.map(has_method), " OR "))
+        .push(")");
+    match operation {
+        Operation::Access => is_failed_read,
+        _ if !operation.is_ever_logged() => sql!("1 = 0"),
+        _ => (action.push(" IN ").list(operation.actions()))
+            .push(" AND NOT (")
+            .append(is_failed_read)
+            .push(")"),
     }
 }
 

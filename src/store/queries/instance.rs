@@ -1,5 +1,6 @@
 //! This module holds the statements on the directory as a whole.
 
+use crate::model::{ADMIN_ID, Platform};
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, sql};
 use crate::store::db::transaction::Transaction;
@@ -27,9 +28,23 @@ impl Session {
     pub async fn is_new(&mut self) -> Result<bool> {
         self.one(sql!(IS_NEW), Row::flag).await
     }
+
+    /// Returns the shortcode that the database belongs to, which is empty for GHES. Returns `None` if
+    /// it belongs to no platform yet.
+    pub async fn shortcode(&mut self) -> Result<Option<String>> {
+        self.one(sql!("SELECT shortcode FROM instance"), |row| row.take()).await
+    }
 }
 
 impl Transaction {
+    /// Makes the database one of this platform, and gives its first account the setup user's login.
+    pub async fn set_platform(&mut self, platform: &Platform) -> Result<()> {
+        let shortcode = platform.shortcode.as_deref().unwrap_or_default();
+        self.execute(sql!("UPDATE instance SET shortcode = ?", shortcode)).await?;
+        let rename = "UPDATE accounts SET handle = ?, handle_key = ? WHERE id = ?";
+        self.execute(sql!(rename, platform.setup_user(), platform.setup_user(), ADMIN_ID)).await
+    }
+
     /// Deletes everything that a new database does not have, and counts an import.
     pub async fn clear(&mut self) -> Result<()> {
         for table in LOGS.into_iter().chain(TABLES.into_iter().rev()) {

@@ -27,18 +27,19 @@ pub struct MemberFilter {
     pub role: Option<MemberRole>,
     /// `inherited` says whether they are on the team only through one of its descendants.
     pub inherited: Option<bool>,
+    /// A suspended account keeps a direct membership, but GitHub's lists leave it out.
+    pub with_suspended: bool,
 }
 
 impl Session {
-    /// Reads a page of the members, or of those with `role`.
+    /// Reads a page of the members that pass the filter.
     pub async fn members(
         &mut self,
         of: MembersOf<'_>,
-        role: Option<MemberRole>,
+        filter: MemberFilter,
         window: Window,
     ) -> Result<Page<Membership>> {
-        let list =
-            sql!("SELECT account_id").append(of.filtered(MemberFilter { role, inherited: None }));
+        let list = sql!("SELECT account_id").append(of.filtered(filter));
         let ids = self.page_of_ids(list, " ORDER BY ordinal", window).await?;
         Ok(Page { total: ids.total, items: self.memberships(of, &ids.items).await? })
     }
@@ -194,10 +195,16 @@ impl MembersOf<'_> {
     }
 
     /// Returns the `FROM` and `WHERE` clauses for the members that pass the filter.
-    fn filtered(self, MemberFilter { role, inherited }: MemberFilter) -> Sql {
+    fn filtered(self, MemberFilter { role, inherited, with_suspended }: MemberFilter) -> Sql {
         let is_in = |yes| if yes { " AND account_id IN (" } else { " AND account_id NOT IN (" };
         let mut clauses =
             sql!(" FROM (").append(self.select(None)).push(") AS members WHERE 1 = 1");
+        if !with_suspended {
+            clauses = clauses.push(
+                " AND NOT EXISTS (SELECT 1 FROM accounts a \
+                 WHERE a.id = members.account_id AND a.suspended IS NOT NULL)",
+            );
+        }
         if let Some(role) = role {
             clauses = clauses.push(is_in(role == MemberRole::Admin));
             clauses = clauses.append(self.select_admins()).push(")");

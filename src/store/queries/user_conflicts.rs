@@ -1,5 +1,6 @@
 //! This module finds out who else has the values that must be unique to a user.
 
+use super::accounts::email_key;
 use crate::base::text::fold;
 use crate::model::{LinkedAccount, UserRecord};
 use crate::scim::user::User;
@@ -13,6 +14,8 @@ pub struct UserConflicts {
     pub external_id_taken: bool,
     /// `shared_email` is one of the user's emails that another user has too, in folded form.
     pub shared_email: Option<String>,
+    /// This is an email that a local account with another login has, in ASCII's lower case.
+    pub local_email: Option<String>,
     /// `login_holder` is the account that has the login.
     pub login_holder: Option<LinkedAccount>,
 }
@@ -35,6 +38,16 @@ impl Session {
                 .list(emails.iter().map(|email| fold(email)))
                 .append(sql!(" AND user_seq <> ? ORDER BY value_key LIMIT 1)", own_seq))
         };
+        let local_email = if emails.is_empty() {
+            sql!("CAST(NULL AS TEXT)")
+        } else {
+            let key = email_key(self.dialect);
+            (sql!("(SELECT ").push(key).push(" FROM accounts a WHERE ").push(key).push(" IN "))
+                .list(emails.iter().map(|email| email.to_ascii_lowercase()))
+                .append(sql!(" AND kind = 'user' AND handle_key <> ?", fold(login)))
+                .push(" AND NOT EXISTS (SELECT 1 FROM users WHERE account_id = a.id)")
+                .push(" ORDER BY 1 LIMIT 1)")
+        };
         let statement = sql!(
             "SELECT (SELECT id FROM accounts WHERE handle_key = ? UNION ALL SELECT id FROM accounts WHERE alias = ? LIMIT 1), \
              (SELECT count(*) FROM users WHERE user_name_key = ? AND seq <> ?), \
@@ -46,7 +59,8 @@ impl Session {
             user.external_id.as_deref(),
             own_seq,
         );
-        let (holder_id, mut conflicts) = self.one(statement.append(shared_email), read).await?;
+        let statement = statement.append(shared_email).push(", ").append(local_email);
+        let (holder_id, mut conflicts) = self.one(statement, read).await?;
         if let Some(id) = holder_id.filter(|id| own.is_none_or(|own| own.account.id != *id)) {
             conflicts.login_holder = self.account_by_id(id).await?;
         }
@@ -61,6 +75,7 @@ fn read(row: &mut Row) -> Result<(Option<i64>, UserConflicts)> {
         user_name_taken: row.flag()?,
         external_id_taken: row.flag()?,
         shared_email: row.take()?,
+        local_email: row.take()?,
         login_holder: None,
     };
     Ok((holder_id, conflicts))

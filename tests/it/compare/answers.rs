@@ -6,8 +6,9 @@ use crate::support::*;
 
 on_both_databases!(nothing_differs_from_our_own_server_which_ends_as_it_began);
 
-const UNPROBED: [&str; 7] = [
+const UNPROBED: [&str; 8] = [
     "reserved-login",
+    "path-as-login",
     "app-token",
     "not-emulated",
     "normalized-name",
@@ -72,11 +73,11 @@ fn accepted_but_ignored_differs_from_applied() {
     ), "{}", run.stdout);
     assert!(
         run.stdout.contains("No setting closes remove-roles.")
-            && run.stdout.contains(" 1 different, 8 skipped.")
+            && run.stdout.contains(" 1 different, 9 skipped.")
     );
     assert!(
         files.read("c").ends_with(
-            "file.\n\n# No setting closes the differences of these probes:\n#   remove-roles\n"
+            "\nwarn = [\"api-version\"]\n\n# No setting closes the differences of these probes:\n#   remove-roles\n"
         ),
         "{}",
         files.read("c")

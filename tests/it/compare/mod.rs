@@ -1,5 +1,5 @@
 mod answers;
-mod command;
+pub mod command;
 mod network;
 mod safety;
 mod stand_in;

@@ -21,7 +21,7 @@ fn close(flags: &[&str], own_flags: &[&str]) -> (Vec<Value>, String) {
     let closed =
         probes(Launch::bare().args(&["compare", "--recording", &recording, "--config", &config]));
     assert_eq!(named(&closed, "different"), [""; 0], "{flags:?}\n{}", files.read("c"));
-    assert_eq!(named(&closed, "skipped").len(), 7);
+    assert_eq!(named(&closed, "skipped").len(), 8);
     (first, files.read("c"))
 }
 
@@ -84,7 +84,7 @@ fn the_settings_that_were_given_are_kept_or_undone() {
         &[],
         &["--idp", "entra", "--allow", "discovery", "--deny", "op-case", "--login-conflict", "400"],
     );
-    assert!(config.ends_with("file.\nallow = [\"discovery\"]\nidp = \"entra\"\n"), "{config}");
+    assert!(config.ends_with("file.\nghes-version = \"3.19\"\nallow = [\"discovery\"]\nwarn = [\"api-version\"]\nidp = \"entra\"\n"), "{config}");
 }
 
 #[test]

@@ -62,6 +62,8 @@ fn a_transaction_timeout_is_a_503() {
 #[test]
 fn running_out_of_file_descriptors_is_a_503() {
     let database = Database::sqlite();
+    // The first start writes to the database, and keeps that connection.
+    drop(database.start(&[]));
     let server = Launch::after_shell("ulimit -n 40", &database.url).start();
     // The client keeps this connection. The database has none open yet.
     server.read("/api/v3/meta");

@@ -12,6 +12,7 @@ on_both_databases!(
     the_backlog_of_a_version_3_database_is_logged_at_start,
     a_version_4_database_opens_whole,
     a_version_5_database_opens_whole,
+    a_version_6_database_opens_whole,
     a_newer_database_is_refused
 );
 
@@ -176,6 +177,23 @@ fn a_version_5_database_opens_whole(database: &Database) {
     assert!(contains(&server.export(), &expected), "{}", server.export());
     server.add_user("new");
     assert_eq!(server.read("/api/v3/users/new")["id"], 13);
+}
+
+/// It belongs to the cloud, and has an active, a suspended and a deleted user.
+fn a_version_6_database_opens_whole(database: &Database) {
+    database.sql(database.pick(
+        include_str!("../../fixtures/v6/sqlite.sql"),
+        include_str!("../../fixtures/v6/postgres.sql"),
+    ));
+    assert!(database.launch(&[]).refusal().contains("the cloud with the shortcode octo"));
+    let server = database.start(&crate::platforms::CLOUD);
+    let export: Value =
+        serde_json::from_str(include_str!("../../fixtures/v6/export.json")).unwrap();
+    let expected = with(export.clone(), json!({"version": null}));
+    assert!(contains(&server.export(), &expected), "{}", server.export());
+    assert_eq!(pluck(&server.audit_events("action:user.suspend"), "user"), ["ben_octo"]);
+    server.import(export);
+    assert!(contains(&server.export(), &expected), "{}", server.export());
 }
 
 fn a_newer_database_is_refused(database: &Database) {

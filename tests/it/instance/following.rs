@@ -74,10 +74,11 @@ fn one_who_was_added_by_hand_stays(database: &Database) {
     server.patch("Users/u1", set_active(false)).expect(200);
     server.delete("Groups/g1").expect(204);
     let hidden = server.read("/api/v3/user/3")["login"].as_str().unwrap().to_owned();
-    assert_eq!(server.logins(&format!("{ACME}/members")), ["u0", &hidden]);
+    assert_eq!(server.logins(&format!("{ACME}/members")), ["u0"]);
+    server.get(&format!("{ACME}/members/{hidden}")).expect(204);
     assert_eq!(pluck(&server.audit_events("action:org.remove_member"), "user"), ["u2"]);
     server.delete(&format!("{ACME}/members/{hidden}")).expect(204);
-    assert_eq!(server.logins(&format!("{ACME}/members")), ["u0"]);
+    server.get(&format!("{ACME}/members/{hidden}")).expect(404);
 }
 
 /// Membership is worked out when it is read, and its events when it changes. The two must agree.
@@ -104,13 +105,33 @@ fn the_log_accounts_for_every_member_after_any_sequence(database: &Database) {
         };
         assert!(reply.status < 500, "{}", reply.text);
         if step % 50 == 49 {
-            assert_eq!(
-                members_by_the_log(&server),
-                members_as_listed(&server),
-                "after step {step}"
-            );
+            // The lists leave out a suspended member, so each is asked for.
+            let mut members = members_as_listed(&server);
+            members.extend(suspended_members(&server));
+            assert_eq!(members_by_the_log(&server), members, "after step {step}");
         }
     }
+}
+
+fn suspended_members(server: &Server) -> Vec<(String, i64)> {
+    let mut places = Vec::new();
+    for org in ["acme", "other"] {
+        places.push((org.to_owned(), format!("/api/v3/orgs/{org}")));
+        for slug in pluck(&server.read(&format!("/api/v3/orgs/{org}/teams")), "slug") {
+            places.push((format!("{org}/{slug}"), format!("/api/v3/orgs/{org}/teams/{slug}")));
+        }
+    }
+    let (accounts, mut members) =
+        (server.read("/_emulator/accounts")["accounts"].take(), Vec::new());
+    for account in accounts.as_array().unwrap().iter().filter(|it| it["suspended"] == true) {
+        for (place, path) in &places {
+            let login = account["login"].as_str().unwrap();
+            if server.get(&format!("{path}/memberships/{login}")).status == 200 {
+                members.push((place.clone(), account["id"].as_i64().unwrap()));
+            }
+        }
+    }
+    members
 }
 
 fn members_by_the_log(server: &Server) -> BTreeSet<(String, i64)> {

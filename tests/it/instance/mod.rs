@@ -1,4 +1,5 @@
 mod accounts;
+mod audit_fields;
 mod audit_log;
 mod audit_search;
 mod external_groups;

@@ -8,7 +8,7 @@ mod plan;
 mod plan_property;
 mod reports;
 mod review;
-mod run;
+pub mod run;
 mod shapes;
 mod teams;
 mod workbooks;

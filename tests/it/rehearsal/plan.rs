@@ -80,8 +80,8 @@ fn what_needs_a_decision_stays_out_and_is_listed() {
         ),
         ("admin@example.com,a@example.com,".into(), "old,a@example.com,", "is refused"),
         (
-            "ghost@example.com,a@example.com,".into(),
-            "old,a@example.com,\nghost,,",
+            "actions-admin@example.com,a@example.com,".into(),
+            "old,a@example.com,\nactions-admin,,",
             "built-in account",
         ),
         (ada.into(), "old;id,a@example.com,", "not safe to use in a script"),

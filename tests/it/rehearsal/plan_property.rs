@@ -122,7 +122,12 @@ fn link(server: &Server, team: usize, ids: &[&str]) -> Value {
         logins.sort();
         logins
     };
-    let before = logins();
+    // The list leaves out suspended members, who have to be removed too.
+    let is_member =
+        |login: &String| server.get(&format!("{path}/memberships/{login}")).status == 200;
+    let mut before = pluck(&server.read("/_emulator/accounts")["accounts"], "login");
+    before.retain(is_member);
+    before.sort();
     for login in &before {
         server.delete(&format!("{path}/memberships/{login}")).expect(204);
     }

@@ -1,6 +1,7 @@
 use crate::support::*;
 
 on_both_databases!(
+    the_email_of_a_local_account_is_shared_unless_it_is_adopted,
     entras_soft_delete_suspends_and_its_restore_brings_the_login_back,
     a_name_given_to_a_leaver_is_judged_on_their_return,
     reserved_logins_are_refused_but_stored_ones_still_work,
@@ -93,4 +94,40 @@ fn invisible_characters_are_shown_as_code_points() {
     for text in pages.into_iter().chain([server.log()]) {
         assert!(text.contains("U+202E") && !text.contains('\u{202E}'), "{text}");
     }
+}
+
+fn the_email_of_a_local_account_is_shared_unless_it_is_adopted(database: &Database) {
+    let accounts = json!([{"login": "alee", "email": "ADA@example.com"}, {"login": "ben", "email": "ben@example.com"}]);
+    let server = database.start(&["--seed-json", &json!({"accounts": accounts}).to_string()]);
+    assert_eq!(server.post("Users", user("ada")).findings(), ["shared-email"]);
+    assert_eq!(server.post("Users", user("ben")).findings(), [""; 0]);
+    let example = server.read("/_emulator/findings")["findings"][0]["example"].take();
+    assert!(example["message"].as_str().unwrap().ends_with("which a local account has."));
+}
+
+#[test]
+fn one_of_githubs_own_paths_is_a_finding_for_any_new_login() {
+    let server = Launch::in_memory().start();
+    for (path, body) in [
+        ("Users", user("notifications")),
+        ("/api/v3/admin/users", json!({"login": "Settings"})),
+        ("/api/v3/admin/organizations", json!({"login": "explore", "admin": "scim-admin"})),
+    ] {
+        let reply = server.post(path, body);
+        assert_eq!((reply.status, reply.findings()), (201, vec!["path-as-login"]));
+    }
+    assert_eq!(server.post("Users", user("joiner")).findings(), [""; 0]);
+}
+
+#[test]
+fn only_an_inactive_users_external_id_must_stay() {
+    let server = Launch::in_memory().args(&["--mode", "strict"]).start();
+    let (_, path) = server.add_user("ada");
+    let ada =
+        |id: &str, active: bool| with(user("ada"), json!({"externalId": id, "active": active}));
+    server.put(&path, ada("e2", false)).expect(200);
+    for active in [false, true] {
+        server.put(&path, ada("e3", active)).refused(400, "(rule inactive-external-id)");
+    }
+    server.put(&path, ada("e2", true)).expect(200);
 }

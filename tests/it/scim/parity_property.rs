@@ -95,8 +95,15 @@ fn play(server: &Server, steps: &[Step]) -> Vec<String> {
 }
 
 fn drop_times(value: &mut Value) {
-    const TIMES: [&str; 6] =
-        ["created", "lastModified", "suspendedAt", "@timestamp", "created_at", "_document_id"];
+    const TIMES_AND_IDS: [&str; 7] = [
+        "created",
+        "lastModified",
+        "suspendedAt",
+        "@timestamp",
+        "created_at",
+        "_document_id",
+        "request_id",
+    ];
     match value {
         Value::Array(items) => {
             for item in items {
@@ -104,7 +111,7 @@ fn drop_times(value: &mut Value) {
             }
         }
         Value::Object(entries) => {
-            entries.retain(|key, _| !TIMES.contains(&key.as_str()));
+            entries.retain(|key, _| !TIMES_AND_IDS.contains(&key.as_str()));
             for entry in entries.values_mut() {
                 drop_times(entry);
             }

@@ -76,6 +76,8 @@ fn cases() -> Vec<Case> {
         case("non-ascii-login", post(json!({"userName": "jörg"})), 400, "userName", ("/userName", json!("jörg"))),
         case("invisible-character", post(json!({"displayName": "\u{202E}B"})), 400, "displayName", ("/displayName", json!("\u{202E}B"))),
         case("malformed-url", get("/api/v3/scim/v2Users"), 404, "path", ("/status", json!("404"))),
+        case("path-as-login", post(json!({"userName": "Join@example.com"})), 400, "userName", ("/userName", json!("Join@example.com"))),
+        case("inactive-external-id", change(op("replace", "externalId", json!("e2"))), 400, "externalId", ("/externalId", json!("e2"))),
     ]
 }
 
@@ -128,8 +130,12 @@ fn every_rule_at_each_level(database: &Database) {
     let allowing = start(&["--mode", "strict", "--allow", &every_rule.join(",")]);
     let (lenient, strict) = (start(&["--mode", "lenient"]), start(&["--mode", "strict"]));
     strict.import(state());
-    let untouched = strict.export();
+    let active = strict.export();
+    strict.patch("Users/a", set_active(false)).expect(200);
+    let suspended = strict.export();
     for case in cases() {
+        let untouched =
+            if case.rule == "inactive-external-id" { &suspended } else { &active }.clone();
         let reply = case.send(&allowing, &untouched);
         case.assert_accepted(&reply);
         assert!(reply.findings().is_empty(), "{}", case.rule);
@@ -184,7 +190,7 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
             vec!["deny"; 5],
             vec!["warn"; 20],
             vec!["deny"; 2],
-            vec!["warn"; 22],
+            vec!["warn"; 24],
             vec!["deny", "warn", "warn", "warn"],
             vec!["note"; 7]
         ]

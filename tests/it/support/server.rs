@@ -122,8 +122,8 @@ impl Launch {
         let mut stdout = BufReader::new(child.stdout.take().unwrap());
         let mut line = String::new();
         stdout.read_line(&mut line).unwrap();
-        let origin =
-            line.split_whitespace().last().unwrap_or_default().trim_end_matches(super::ROOT);
+        let url = line.split_whitespace().last().unwrap_or_default();
+        let origin = &url[..url.match_indices('/').nth(2).map_or(url.len(), |(index, _)| index)];
         let mut server =
             Server { client: Client::new(origin), child, stdout, directory: self.directory };
         if line.is_empty() { Err((server.child.wait().unwrap(), server.log())) } else { Ok(server) }

@@ -66,7 +66,9 @@ impl Object for UserObject {
         field.observe(account);
         Ok(match field.name() {
             "email" => Value::leaf(account.email.as_deref().unwrap_or_default()),
-            "isSiteAdmin" => Value::leaf(account.site_admin),
+            "isSiteAdmin" => {
+                Value::leaf(account.site_admin && field.call.platform().has_site_administration)
+            }
             "name" => Value::optional(account.name.as_deref()),
             "organizations" => {
                 let connection = PagedConnection::of(field)?;
@@ -149,8 +151,11 @@ impl Object for TeamObject {
                 let role =
                     field.text("role").map(|role| MemberRole::admin_if(role == "MAINTAINER"));
                 let membership = field.text("membership").filter(|it| it != "ALL");
-                let filter =
-                    MemberFilter { role, inherited: membership.map(|it| it == "CHILD_TEAM") };
+                let filter = MemberFilter {
+                    role,
+                    inherited: membership.map(|it| it == "CHILD_TEAM"),
+                    with_suspended: false,
+                };
                 members(field, &connection, MembersOf::Team(own), filter)?
             }
             "repositories" => PagedConnection::<i64>::of(field)?.empty_page(),

@@ -8,7 +8,7 @@ use crate::http::graphql::execute::connection::{Edge, PagedConnection};
 use crate::http::graphql::execute::field::{QueryField, Result};
 use crate::http::graphql::execute::value::{Object, Value};
 use crate::http::rest::shapes::node_id;
-use crate::model::{ADMIN_LOGIN, UserRecord};
+use crate::model::UserRecord;
 use crate::scim::user::Element;
 
 /// `ID` is the id of the one enterprise, which the audit log calls `business_id`.
@@ -47,7 +47,8 @@ impl Object for EnterpriseObject {
             "url" => Value::leaf(format!("{}/enterprises/{}", field.call.origin, self.slug)),
             "createdAt" => {
                 // The instance is as old as its first account.
-                let first = field.read(async |reader| reader.person(ADMIN_LOGIN).await)?;
+                let login = field.call.platform().setup_user();
+                let first = field.read(async |reader| reader.person(&login).await)?;
                 Value::optional(first.map(|account| account.meta.created.whole_seconds()))
             }
             "members" => members(field)?,

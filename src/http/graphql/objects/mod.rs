@@ -8,7 +8,6 @@ use super::execute::field::{QueryField, Result};
 use super::execute::value::{Object, Value};
 use crate::base::text::excerpt;
 use crate::directory::OrgRef;
-use crate::model::ADMIN_LOGIN;
 use accounts::{OrganizationObject, UserObject};
 use enterprise::EnterpriseObject;
 
@@ -21,7 +20,7 @@ impl Object for Root {
 
     fn resolve(&self, field: &QueryField) -> Result<Value> {
         match field.name() {
-            "viewer" => user(field, ADMIN_LOGIN),
+            "viewer" => user(field, &field.call.platform().setup_user()),
             "user" => user(field, &field.text("login").unwrap_or_default()),
             "organization" => {
                 let login = field.text("login").unwrap_or_default();

@@ -18,7 +18,7 @@ pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
     let text = &listing.search;
     let phrase =
         if text.is_empty() || text.contains(':') { text.clone() } else { format!("action:{text}") };
-    let search = search_syntax::read(&phrase)
+    let search = search_syntax::read(&phrase, sandbox.platform())
         .map_err(|error| ApiError::new(StatusCode::BAD_REQUEST, error.to_string()))?;
     let after = listing.parameters.integer("after")?;
     let window = Window { offset: 0, limit: PAGE_SIZE + 1 };
