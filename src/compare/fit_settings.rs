@@ -8,7 +8,7 @@ use super::observe::PAGE_SIZE;
 use super::probe::{Probe, Tunable};
 use super::transport::{CompareError, NO_ANSWER};
 use crate::config::SandboxSettings;
-use crate::directory::LoginConflict;
+use crate::model::LoginConflict;
 use crate::rules::Level;
 
 /// `DEFAULT` is the default of both `--max-page-size` and `--patch-reply-limit`.

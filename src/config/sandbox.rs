@@ -7,8 +7,8 @@ use super::sources::{Source, Sources};
 use super::values::{
     SCIM_ROOT, at_least, comma_separated, limit, logins, one_of, release, shortcode, slug,
 };
-use crate::directory::{Idp, LoginConflict, Policy};
-use crate::model::{NewApiVersion, Platform};
+use crate::directory::{Idp, Policy};
+use crate::model::{LoginConflict, NewApiVersion, Platform};
 use crate::rules::{Level, Mode, Rule, RuleLevels};
 use crate::saml::ServiceProvider;
 
@@ -55,7 +55,7 @@ impl SandboxSettings {
                     .value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
                 reserved_logins: sources.list(RESERVED_LOGIN, logins)?.concat(),
                 login_conflict: (sources.optional(LOGIN_CONFLICT, one_of(&conflicts))?)
-                    .unwrap_or(implied_login_conflict(&platform)),
+                    .unwrap_or(platform.login_conflict),
                 max_member_changes: sources.value(MAX_MEMBER_CHANGES, limit)?,
                 platform,
             },
@@ -124,7 +124,7 @@ impl SandboxSettings {
             ),
             (
                 settings::LOGIN_CONFLICT,
-                (status != platform.taken_login_status).then(|| status.to_string()),
+                (policy.login_conflict != platform.login_conflict).then(|| status.to_string()),
             ),
             (settings::ENTERPRISE, self.enterprise.as_ref().map(quoted)),
             (settings::MAX_PAGE_SIZE, Some(self.max_page_size.to_string())),
@@ -140,14 +140,6 @@ impl SandboxSettings {
             Some(format!("{} = {value}\n", setting.name))
         };
         values.into_iter().filter_map(line).collect()
-    }
-}
-
-fn implied_login_conflict(platform: &Platform) -> LoginConflict {
-    if platform.taken_login_status == 400 {
-        LoginConflict::BadRequest
-    } else {
-        LoginConflict::Conflict
     }
 }
 

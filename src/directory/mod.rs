@@ -39,7 +39,7 @@ pub use orgs::organizations::NewOrganization;
 pub use orgs::team_members::Outsider;
 pub use orgs::team_rules::{TeamFields, slug as team_slug};
 pub use orgs::teams::{TeamEdit, TeamProfile, TeamWithParent};
-pub use policy::{Idp, LoginConflict, Policy};
+pub use policy::{Idp, Policy};
 pub use reader::{ExternalIdentity, Reader};
 pub use sign_in::assertions::SignInOutcome;
 pub use sign_in::matching::{AssertedNames, UserMatch};

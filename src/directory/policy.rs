@@ -1,6 +1,6 @@
 //! This module defines the settings that change what a directory accepts.
 
-use crate::model::Platform;
+use crate::model::{LoginConflict, Platform};
 use crate::rules::{Reason, Refusal};
 
 /// `Idp` is the identity provider that the instance is set up for.
@@ -8,14 +8,6 @@ use crate::rules::{Reason, Refusal};
 pub enum Idp {
     Generic,
     Entra,
-}
-
-/// `LoginConflict` is the status that a taken login gets. It is a setting because GitHub's pages
-/// disagree on it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LoginConflict {
-    Conflict,
-    BadRequest,
 }
 
 #[derive(Clone)]

@@ -15,7 +15,7 @@ pub use action::{ACTIONS, Operation, is_in_category};
 pub use audit::{AuditEvent, AuditQuery, NewEvent, Period, SIGN_IN_ACTION, Terms};
 pub use group::{GroupMember, GroupRecord};
 pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};
-pub use platform::{NewApiVersion, Platform, Release};
+pub use platform::{LoginConflict, NewApiVersion, Platform, Release};
 pub use team::Team;
 pub use user::UserRecord;
 

@@ -11,8 +11,8 @@ pub struct Platform {
     pub release: Option<Release>,
     /// The shortcode ends every login on the cloud. A directory belongs to one shortcode, or to GHES.
     pub shortcode: Option<String>,
-    /// The default of `--login-conflict` is this status.
-    pub taken_login_status: u16,
+    /// This is the default of `--login-conflict`.
+    pub login_conflict: LoginConflict,
     /// The default of `--rate-limit` is this number of requests an hour.
     pub rate_limit: Option<u32>,
     pub new_api_version: NewApiVersion,
@@ -25,8 +25,10 @@ pub struct Platform {
     pub setup_user_takes_seat: bool,
     /// This is true if a team's `members_count` includes suspended members, whom its list leaves out.
     pub counts_suspended_members: bool,
-    /// This is true if there are site administrators, their routes, and accounts without SCIM users.
+    /// This is true if there are site administrators, and routes for them.
     pub has_site_administration: bool,
+    /// This is true if an account can exist without a SCIM user, and so can be adopted.
+    pub has_local_accounts: bool,
     /// This is true if SCIM and SAML are below `/enterprises/{slug}`, and nowhere else.
     pub has_enterprise_urls: bool,
     /// This is true if REST and GraphQL are also served without GHES's prefixes.
@@ -41,6 +43,13 @@ pub struct Platform {
     pub reads_saml_attributes: bool,
     /// SCIM requests count against the rate limit of this name.
     pub scim_rate_resource: &'static str,
+}
+
+/// `LoginConflict` is the status that a taken login gets: 409 or 400.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LoginConflict {
+    Conflict,
+    BadRequest,
 }
 
 /// `NewApiVersion` says what becomes of a request for the API version `2026-03-10`.
@@ -62,7 +71,7 @@ impl Platform {
     pub const DEFAULT: Self = Self {
         release: Some(Release { minor: 19, patch: 0 }),
         shortcode: None,
-        taken_login_status: 409,
+        login_conflict: LoginConflict::Conflict,
         rate_limit: None,
         new_api_version: NewApiVersion::Reported,
         has_scim_scope: true,
@@ -72,6 +81,7 @@ impl Platform {
         setup_user_takes_seat: false,
         counts_suspended_members: true,
         has_site_administration: true,
+        has_local_accounts: true,
         has_enterprise_urls: false,
         has_api_at_host_root: false,
         shortens_guest_names: false,
@@ -86,7 +96,11 @@ impl Platform {
         Self {
             release: Some(release),
             has_scim_scope: from(16),
-            taken_login_status: if from(17) { 409 } else { 400 },
+            login_conflict: if from(17) {
+                LoginConflict::Conflict
+            } else {
+                LoginConflict::BadRequest
+            },
             setup_user_takes_seat: !from(17),
             reserved_logins: if from(20) { RESERVED_WITH_REPOS } else { RESERVED },
             new_api_version: if from(21) { NewApiVersion::Served } else { NewApiVersion::Refused },
@@ -100,7 +114,7 @@ impl Platform {
         Self {
             release: None,
             shortcode: Some(shortcode),
-            taken_login_status: 409,
+            login_conflict: LoginConflict::Conflict,
             rate_limit: Some(15_000),
             new_api_version: NewApiVersion::Served,
             has_scim_scope: true,
@@ -110,6 +124,7 @@ impl Platform {
             setup_user_takes_seat: false,
             counts_suspended_members: false,
             has_site_administration: false,
+            has_local_accounts: false,
             has_enterprise_urls: true,
             has_api_at_host_root: true,
             shortens_guest_names: true,

@@ -29,7 +29,7 @@ impl ScenarioSelection {
         let selection = Self {
             only: known_names(only)?,
             skip: known_names(skip)?,
-            has_local_accounts: platform.has_site_administration,
+            has_local_accounts: platform.has_local_accounts,
         };
         if SCENARIOS.iter().any(|scenario| selection.includes(scenario)) {
             Ok(selection)

@@ -5,7 +5,6 @@ use crate::config::SandboxSettings;
 use crate::model::Release;
 
 /// `ReleaseChoice` is the release to write, if the settings should get one, and what to tell the user.
-#[derive(Default)]
 pub struct ReleaseChoice {
     pub release: Option<Release>,
     pub remark: Option<String>,
@@ -14,7 +13,12 @@ pub struct ReleaseChoice {
 /// `version` is the one that the server named. A platform that the user chose is never replaced.
 pub fn choose(version: Option<&str>, settings: &SandboxSettings) -> ReleaseChoice {
     let Some((version, nearest)) = version.zip(version.and_then(Release::nearest)) else {
-        return ReleaseChoice::default();
+        let remark =
+            "The server names no GHES release. If it is GitHub's cloud, add --cloud SHORTCODE.";
+        return ReleaseChoice {
+            release: None,
+            remark: settings.platform().release.map(|_| remark.into()),
+        };
     };
     let only_remark = |remark: String| ReleaseChoice { release: None, remark: Some(remark) };
     let (is_known, version) = (Release::parse(version).is_some(), one_line(version));

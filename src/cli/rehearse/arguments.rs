@@ -118,7 +118,7 @@ impl RehearseArgs {
             ("--write-plan", &self.write_plan),
             ("--write-seed", &self.write_seed),
         ];
-        if !platform.has_site_administration
+        if !platform.has_local_accounts
             && let Some((flag, _)) = with_accounts.iter().find(|(_, path)| path.is_some())
         {
             return Err(format!("{flag} does not go with --cloud, which has no accounts to adopt"));

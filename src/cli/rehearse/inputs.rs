@@ -29,7 +29,7 @@ impl Inputs {
         let people =
             read(&arguments.people, |file| People::read(file, options, settings.policy.idp))?;
         let mut accounts = ExistingAccounts::default();
-        let has_local_accounts = settings.platform().has_site_administration;
+        let has_local_accounts = settings.platform().has_local_accounts;
         for path in arguments.accounts.iter().filter(|_| has_local_accounts) {
             read(path, |file| accounts.read(file, options))?;
         }

@@ -64,6 +64,7 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     let document = Document {
         files: files.iter().copied().chain(&reviews).collect(),
         has_accounts: !accounts.summaries.is_empty(),
+        has_local_accounts: settings.platform().has_local_accounts,
         report: &report,
     };
     let mut out = BufWriter::new(io::stdout().lock());

@@ -56,9 +56,13 @@ fn check_platform(document: &SeedDocument, policy: &Policy) -> Result<(), Refusa
     if !is_export && cloud.is_none() {
         return Ok(());
     }
-    let shortcode = cloud.as_ref().map(|it| excerpt(&it.to_ascii_lowercase()));
+    let shortcode = cloud.as_ref().map(|it| excerpt(&it.trim().to_ascii_lowercase()));
     let checked = policy.platform.check_can_open(shortcode.as_deref());
-    checked.map_err(|error| invalid(format!("The export {error}.")))
+    checked.map_err(|error| {
+        invalid(format!(
+            "The export {error}. To use it as a plain seed, remove its version and cloud keys."
+        ))
+    })
 }
 
 fn read_entries<T>(

@@ -58,7 +58,7 @@ impl LocalAccount {
 
 /// Refuses a local account on a platform that has none.
 pub fn check_may_exist(platform: &Platform) -> std::result::Result<(), Refusal> {
-    if platform.has_site_administration {
+    if platform.has_local_accounts {
         return Ok(());
     }
     Err(Reason::InvalidValue.because("The cloud has no local accounts. Provision a user instead."))

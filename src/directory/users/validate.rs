@@ -3,8 +3,8 @@
 
 use super::login;
 use crate::base::text::{quote, same_folded};
-use crate::directory::policy::{LoginConflict, Policy};
-use crate::model::{Account, AccountKind, LinkedAccount, UserRecord};
+use crate::directory::policy::Policy;
+use crate::model::{Account, AccountKind, LinkedAccount, LoginConflict, UserRecord};
 use crate::rules::{Findings, Mode, Reason, Refusal, Rule, RuleLevels};
 use crate::scim::user::User;
 use crate::store::UserConflicts;

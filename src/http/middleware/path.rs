@@ -27,13 +27,13 @@ pub fn tidy_path(app: &App, mut request: Request) -> Request {
     let tidied = tidied(sent.path());
     let path = tidied.as_deref().unwrap_or(sent.path());
     let mapped = cloud_paths::to_ghes_path(app, path, request.headers());
-    let is_at_host_root = mapped.is_some();
+    let is_cloud_path = mapped.is_some();
     if let Some(path) = mapped.or(tidied) {
         let query = sent.query().map(|query| format!("?{query}")).unwrap_or_default();
         *request.uri_mut() = (path + &query).parse().unwrap_or_else(|_| sent.clone());
     }
     let tidy = request.uri().clone();
-    request.extensions_mut().insert(RequestTarget { sent, tidy, is_at_host_root });
+    request.extensions_mut().insert(RequestTarget { sent, tidy, is_cloud_path });
     request
 }
 
@@ -57,7 +57,7 @@ pub async fn check_stray_saml_response(context: &MiddlewareContext) -> Result<()
 
 /// Fails with 404 if a request for the cloud has used one of GHES's SAML URLs.
 pub fn require_sign_in_url(call: &RequestContext) -> Result<(), ApiError> {
-    if call.target.is_at_host_root || !call.platform().has_enterprise_urls {
+    if call.target.is_cloud_path || !call.platform().has_enterprise_urls {
         return Ok(());
     }
     Err(ApiError::not_found(call.explain_stray_saml_response().unwrap_or_else(|| {

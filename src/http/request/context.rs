@@ -38,7 +38,7 @@ pub struct RequestTarget {
     /// `tidy` is the URL that the router was given, after its path was tidied.
     pub tidy: Uri,
     /// This is true if the path was one of the cloud's, and `tidy` has GHES's path for the same route.
-    pub is_at_host_root: bool,
+    pub is_cloud_path: bool,
 }
 
 /// `RepairedUrl` is a request extension that lists the characters which the URL had without
@@ -115,7 +115,7 @@ impl RequestContext {
 
     /// Returns the root URL of the REST API, with or without GHES's prefix as the request had it.
     pub fn api_url(&self) -> String {
-        self.origin.clone() + if self.target.is_at_host_root { "" } else { REST_ROOT }
+        self.origin.clone() + if self.target.is_cloud_path { "" } else { REST_ROOT }
     }
 
     pub fn asks_for_new_api_version(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{CLOUD, CLOUD_ROOT};
 use crate::compare::command::{Files, against, named, probes};
-use crate::rehearsal::run::{brief, refusal, report};
+use crate::rehearsal::run::{brief, refusal, rehearse, report};
 use crate::support::*;
 
 #[test]
@@ -37,6 +37,8 @@ fn rehearse_shows_long_names_and_colliding_guests() {
     let with_accounts = report(&people, "login\nbob\n", &CLOUD);
     assert_eq!(with_accounts["people"][0]["outcome"], "created");
     assert!(with_accounts["notes"].to_string().contains("--accounts was not read"));
+    let text = rehearse(&people, "", &CLOUD).stdout;
+    assert!(text.contains("longer than 39") && !text.contains("--accounts"), "{text}");
     let refused = refusal(&people, "login\nbob\n", &["--cloud", "octo", "--write-plan", "plan"]);
     assert!(refused.contains("--write-plan does not go with --cloud"), "{refused}");
 }
@@ -64,6 +66,7 @@ fn compare_finds_no_difference_from_our_own_cloud() {
     let replay = || Launch::bare().args(&["compare", "--recording", &files.path("r")]);
     assert_eq!(named(&probes(replay().args(&["--cloud", "octo"])), "different"), [""; 0]);
     assert!(named(&probes(replay()), "different").contains(&"guest-login".into()));
+    assert!(replay().finish().stdout.contains("add --cloud SHORTCODE"));
     let by_host = probes(compare(&server.origin).args(&["--enterprise", "acme"]));
     assert_eq!(named(&by_host, "different"), [""; 0]);
     assert!(compare(&server.origin).finish().stderr.contains("needs the enterprise's slug"));

@@ -14,6 +14,8 @@ use crate::rehearsal::{
 pub struct Document<'a> {
     pub files: Vec<&'a FileSummary>,
     pub has_accounts: bool,
+    /// This is false for the cloud, where a rehearsal needs no accounts.
+    pub has_local_accounts: bool,
     pub report: &'a RehearsalReport<'a>,
 }
 
@@ -62,7 +64,7 @@ impl Document<'_> {
 
     /// Returns the remarks on the inputs as a whole.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
-        let empty = (!self.has_accounts)
+        let empty = (self.has_local_accounts && !self.has_accounts)
             .then_some("There is no --accounts, so the instance is taken as empty.");
         empty.into_iter().chain(self.report.notes.iter().map(String::as_str))
     }
@@ -142,7 +144,7 @@ impl Document<'_> {
             _ if self.report.problems().next().is_some() => {
                 "Every problem has been accepted.".into()
             }
-            _ if self.has_accounts => "No problems were found.".into(),
+            _ if self.has_accounts || !self.has_local_accounts => "No problems were found.".into(),
             _ => "No problems were found with the people. Takeovers and lock-outs need --accounts."
                 .into(),
         }
