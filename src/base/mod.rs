@@ -10,6 +10,7 @@ mod malformed;
 pub mod memory_quota;
 pub mod paging;
 pub mod parameters;
+pub mod search;
 #[cfg(test)]
 pub mod testing;
 pub mod text;

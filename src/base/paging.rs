@@ -16,6 +16,11 @@ impl Window {
     pub fn of<T>(self, items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
         items.into_iter().skip(self.offset as usize).take(self.limit as usize)
     }
+
+    /// Returns this window of a whole list as a page.
+    pub fn page_of<T>(self, all: Vec<T>) -> Page<T> {
+        Page { total: all.len() as i64, items: self.of(all).collect() }
+    }
 }
 
 /// `Page` holds the items in one window of a list, with the length of the whole list.

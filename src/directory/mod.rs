@@ -5,6 +5,7 @@
 //! carried from before the lock, because an import may have given that number to something else.
 
 mod audit;
+mod browse;
 mod change;
 mod effect;
 mod error;
@@ -31,6 +32,7 @@ use error::not_found;
 
 pub use audit::event::{AuditedClient, AuditedRequest, ScimCall};
 pub use audit::search_syntax;
+pub use browse::TeamSummary;
 pub use effect::{Conflict, Effect, Member, MemberDifference, Subject, Written};
 pub use error::{Error, Result, ValidationError};
 pub use find::{OrgRef, TeamName, TeamRef};

@@ -178,7 +178,8 @@ impl SignIns<'_> {
     ) -> Verdict {
         let context =
             ValidationContext { service: &self.service, provider: self.provider, now, delivery };
-        Verdict::new(response.checks(&context), identity)
+        let stated_name = response.unverified_name_id().map(Into::into);
+        Verdict { stated_name, ..Verdict::new(response.checks(&context), identity) }
     }
 
     async fn identity(

@@ -20,6 +20,12 @@ pub struct Verdict {
     /// The list is empty if only names were checked, without a SAML response.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub checks: Vec<Check>,
+    /// This is the id of the account that the sign-in was matched with.
+    #[serde(skip)]
+    pub account_id: Option<i64>,
+    /// This is the NameID that the response states, even if its signature is not valid.
+    #[serde(skip)]
+    pub stated_name: Option<String>,
 }
 
 /// An `Identity` is the result of the check `identity`, which looks the user up.
@@ -51,6 +57,8 @@ impl Verdict {
             matched_by: found.map(|found| found.by),
             reason,
             checks,
+            account_id: found.map(|found| found.record.account.id),
+            stated_name: None,
         }
     }
 

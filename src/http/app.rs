@@ -46,11 +46,13 @@ impl App {
 
     /// Returns the scheme and host that the URLs in a response start with.
     pub fn origin(&self, headers: &HeaderMap) -> String {
-        self.config.base_url.clone().unwrap_or_else(|| {
-            let is_host = |host: &&str| !host.contains('@') && host.parse::<Authority>().is_ok();
-            let host =
-                headers.get(header::HOST).and_then(|host| host.to_str().ok()).filter(is_host);
-            [self.config.scheme(), "://", host.unwrap_or("localhost")].concat()
-        })
+        self.config.base_url.clone().unwrap_or_else(|| self.direct_origin(headers))
+    }
+
+    /// Returns the scheme and host to which a request was sent, whatever `--base-url` says.
+    pub fn direct_origin(&self, headers: &HeaderMap) -> String {
+        let is_host = |host: &&str| !host.contains('@') && host.parse::<Authority>().is_ok();
+        let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).filter(is_host);
+        [self.config.scheme(), "://", host.unwrap_or("localhost")].concat()
     }
 }

@@ -66,3 +66,22 @@ pub struct Period {
     pub first: Timestamp,
     pub last: Timestamp,
 }
+
+/// `HistoryOf` says whose events to read.
+pub enum HistoryOf {
+    /// The event of a failed request has only the SCIM id, and that of a local account only its id.
+    Person { account_id: Option<i64>, scim_id: Option<String> },
+    /// This holds the group's SCIM id.
+    Group(String),
+}
+
+impl AuditEvent {
+    pub fn text(&self, field: &str) -> Option<&str> {
+        self.details.get(field)?.as_str()
+    }
+
+    /// Returns the id of the account that the event is about.
+    pub fn account_id(&self) -> Option<i64> {
+        self.details.get("user_id")?.as_i64()
+    }
+}

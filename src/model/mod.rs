@@ -12,7 +12,7 @@ mod user;
 
 pub use account::{ADMIN_ID, Account, AccountKind, LinkedAccount};
 pub use action::{ACTIONS, Operation, is_in_category};
-pub use audit::{AuditEvent, AuditQuery, NewEvent, Period, SIGN_IN_ACTION, Terms};
+pub use audit::{AuditEvent, AuditQuery, HistoryOf, NewEvent, Period, SIGN_IN_ACTION, Terms};
 pub use group::{GroupMember, GroupRecord};
 pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};
 pub use platform::{LoginConflict, NewApiVersion, Platform, Release};

@@ -29,6 +29,8 @@ pub enum BindingError {
     Empty,
     #[error("is not base64, or is cut short")]
     NotBase64,
+    #[error("is not XML once it is decoded from base64")]
+    NotXml,
     #[error("is deflated, which only the HTTP-Redirect binding does; use HTTP-POST")]
     Deflated,
     #[error("{0}")]
@@ -90,6 +92,7 @@ fn unpack(field: &str) -> Result<Unpacked, BindingError> {
     match decompress_to_vec_with_limit(&bytes, xml::MAX_BYTES) {
         Ok(inflated) => Ok(Unpacked { xml: text(&inflated)?, was_deflated: true }),
         Err(error) if error.status == TINFLStatus::HasMoreOutput => Err(XmlError::TooLarge.into()),
+        Err(_) if plain.is_err() && !bytes.starts_with(b"<") => Err(BindingError::NotXml),
         Err(_) => Ok(Unpacked { xml: plain?, was_deflated: false }),
     }
 }

@@ -80,6 +80,11 @@ impl SamlResponse {
         })
     }
 
+    /// Returns the NameID, whether or not it is signed. It is only for telling a person who has tried.
+    pub fn unverified_name_id(&self) -> Option<&str> {
+        self.assertion.as_ref()?.name_id()
+    }
+
     /// Returns the assertion if its signature is valid.
     pub fn verified(&self) -> Option<&Assertion> {
         self.assertion.as_ref().filter(|_| self.signature.is_ok())

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::company::{Company, SourceGroup, SourcePerson};
 use crate::base::paging::Window;
+use crate::base::search::Search;
 use crate::base::text::same_folded;
 use crate::directory::{self, Directory, OrgRef, TeamName, TeamRef};
 use crate::model::{GroupRecord, UserRecord};
@@ -28,7 +29,7 @@ pub struct State {
 impl State {
     pub async fn read(directory: &Directory) -> directory::Result<Self> {
         Ok(Self {
-            users: directory.search_users("", Window::ALL).await?.items,
+            users: directory.search_users(&Search::new(""), Window::ALL).await?.items,
             groups: directory.search_groups("", Window::ALL).await?.items,
             linked_group: directory.team(&team()).await?.group_seq,
         })

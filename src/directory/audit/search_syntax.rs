@@ -6,18 +6,25 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 use crate::base::text::{excerpt, fold, quote};
 use crate::model::{ACTIONS, AuditQuery, Operation, Period, Platform, Terms, is_in_category};
 
-const MAX_TERMS: usize = 100;
+pub const MAX_TERMS: usize = 100;
 
 #[derive(Debug, thiserror::Error)]
 pub enum PhraseError {
-    #[error("phrase has more than {MAX_TERMS} terms.")]
+    #[error("has more than {MAX_TERMS} terms.")]
     TooLong,
-    #[error("phrase has {}, but only action:, actor:, user:, org:, operation: and created: are emulated, each with a value.", quote(.0))]
+    #[error("has {}, but only action:, actor:, user:, org:, operation: and created: are emulated, each with a value.", quote(.0))]
     UnknownTerm(String),
-    #[error("phrase has created:{}, which is none of 2026-07-08, >=2026-07-08T09:30:00+00:00 and 2026-07-01..2026-07-31.", excerpt(.0))]
+    #[error("has created:{}, which is none of 2026-07-08, >=2026-07-08T09:30:00+00:00 and 2026-07-01..2026-07-31.", excerpt(.0))]
     Time(String),
-    #[error("phrase has operation:{}, which is not one of {}.", excerpt(.0), Operation::ALL.map(Operation::name).join(", "))]
+    #[error("has operation:{}, which is not one of {}.", excerpt(.0), Operation::ALL.map(Operation::name).join(", "))]
     Operation(String),
+}
+
+impl PhraseError {
+    /// Returns the whole message. `name` is what the reader calls the phrase.
+    pub fn about(&self, name: &str) -> String {
+        format!("{name} {self}")
+    }
 }
 
 pub fn read(phrase: &str, platform: &Platform) -> Result<AuditQuery, PhraseError> {
@@ -79,7 +86,7 @@ pub fn never_logged(query: &AuditQuery) -> Vec<String> {
 }
 
 /// Splits a phrase into terms, at whitespace outside double quotes.
-fn split(phrase: &str) -> impl Iterator<Item = &str> {
+pub fn split(phrase: &str) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
     let is_gap = move |c: char| {
         is_quoted ^= c == '"';

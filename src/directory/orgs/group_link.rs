@@ -95,22 +95,6 @@ impl Directory {
         let group = find::group_by_number(&mut session, number).await?;
         usage_in(&mut session, organization.id, group, window).await
     }
-
-    /// Reads a group with the teams of every organization, and with its suspended members too.
-    pub async fn group_usage(&self, number: i64, window: Window) -> Result<GroupUsage> {
-        let mut session = self.store.read_consistent().await?;
-        let group = find::group_by_number(&mut session, number).await?;
-        let teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
-        let members = session.member_accounts(group.seq, false, window).await?;
-        Ok(GroupUsage { group, teams, members })
-    }
-
-    /// Returns a group's teams, and the number of its members, suspended ones included.
-    pub async fn group_summary(&self, group: &GroupRecord) -> Result<(Vec<Team>, i64)> {
-        let mut session = self.store.read().await?;
-        let teams = session.teams(TeamQuery::OfGroup(group.seq)).await?;
-        Ok((teams, session.member_count(group.seq, i64::MAX).await?))
-    }
 }
 
 async fn usage_in(

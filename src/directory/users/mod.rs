@@ -6,6 +6,5 @@ pub mod dry_run;
 pub mod events;
 pub mod local_accounts;
 pub mod login;
-pub mod search;
 pub mod update;
 pub mod validate;

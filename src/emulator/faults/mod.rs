@@ -12,7 +12,7 @@ use crate::rules::{Reason, Refusal};
 
 pub use path::RequestPath;
 
-pub const MAX_DELAY_MS: u64 = 60_000;
+const MAX_DELAY_MS: u64 = 60_000;
 const MAX_FAULTS: usize = 1000;
 const METHODS: [&str; 6] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
 
@@ -49,26 +49,36 @@ pub enum When {
     After,
 }
 
+/// A `FaultProblem` says why a fault is invalid, and which of its keys is to blame.
+pub struct FaultProblem {
+    pub key: &'static str,
+    pub message: String,
+}
+
 impl Fault {
-    /// Returns why the fault is invalid, if it is.
-    fn validation_error(&self) -> Option<String> {
+    /// Returns why the fault is invalid, if it is. `name` gives what the message calls each key.
+    pub fn problem(&self, name: impl Fn(&'static str) -> String) -> Option<FaultProblem> {
         let fails = self.status.is_some() || self.disconnect;
+        let about =
+            |key, rest: String| FaultProblem { key, message: format!("{} {rest}.", name(key)) };
         Some(if self.method.as_deref().is_some_and(|method| !METHODS.contains(&method)) {
-            format!("method must be one of {}", METHODS.join(", "))
+            about("method", format!("must be one of {}", METHODS.join(", ")))
         } else if let Some(problem) = path::problem(self.prefix()) {
-            problem
+            about("path", problem)
         } else if self.status.is_some_and(|status| !(200..=599).contains(&status)) {
-            "status must be between 200 and 599".into()
+            about("status", "must be between 200 and 599".into())
         } else if self.delay_ms > MAX_DELAY_MS {
-            format!("delayMs must be at most {MAX_DELAY_MS}")
+            about("delayMs", format!("must be at most {MAX_DELAY_MS}"))
         } else if self.times == Some(0) {
-            "times must be at least 1".into()
+            about("times", "must be at least 1".into())
         } else if self.status.is_some() && self.disconnect {
-            "status and disconnect exclude each other".into()
+            about("status", format!("and {} exclude each other", name("disconnect")))
         } else if self.retry_after.is_some() && self.status.is_none() {
-            "retryAfter needs a status".into()
+            about("retryAfter", format!("needs a {}", name("status")))
         } else if !fails && self.delay_ms == 0 {
-            "A fault needs a status, a delayMs or disconnect".into()
+            let [status, delay, disconnect] = ["status", "delayMs", "disconnect"].map(&name);
+            let message = format!("A fault needs a {status}, a {delay} or {disconnect}.");
+            FaultProblem { key: "status", message }
         } else {
             return None;
         })
@@ -119,10 +129,10 @@ impl Faults {
         let mut state = self.0.lock();
         let full = || {
             (state.waiting.len() >= MAX_FAULTS)
-                .then(|| format!("At most {MAX_FAULTS} faults can wait"))
+                .then(|| format!("At most {MAX_FAULTS} faults can wait."))
         };
-        if let Some(problem) = fault.validation_error().or_else(full) {
-            return Err(Reason::InvalidValue.because(format!("{problem}.")));
+        if let Some(problem) = fault.problem(Into::into).map(|it| it.message).or_else(full) {
+            return Err(Reason::InvalidValue.because(problem));
         }
         state.last_id += 1;
         fault.id = state.last_id;

@@ -61,17 +61,17 @@ fn is_rest(prefix: &str) -> bool {
             .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
-/// Returns why no request can match the prefix, if none can.
+/// Returns why no request can match the prefix, if none can. The text follows the name of the key.
 pub fn problem(prefix: &str) -> Option<String> {
     if prefix.len() > limits::STRING_BYTES {
-        return Some(format!("path is longer than {} bytes", limits::STRING_BYTES));
+        return Some(format!("is longer than {} bytes", limits::STRING_BYTES));
     }
     if can_match(prefix) {
         return None;
     }
     let suggestions: Vec<String> = suggestions(prefix).iter().map(|path| quote(path)).collect();
     Some(format!(
-        "path is {}, which no request can match. Try {}. A path is a prefix below the SCIM root, \
+        "is {}, which no request can match. Try {}. A path is a prefix below the SCIM root, \
          one that starts with {REST_ROOT} for REST, or {GRAPHQL_PATH}. It has no query and no wildcards",
         quote(prefix),
         suggestions.join(" or ")

@@ -3,9 +3,11 @@
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+use percent_encoding::percent_decode_str;
 
 use super::redact::Clipped;
 use crate::config::SCIM_ROOT;
+use crate::directory::{Conflict, Effect, Member, Subject};
 use crate::emulator::verdict::Verdict;
 use crate::rules::Finding;
 
@@ -29,7 +31,60 @@ pub struct Exchange {
     pub error: Option<String>,
     /// `fault` is the id of the fault that fired.
     pub fault: Option<u64>,
+    /// This is true if the request brought a SAML response, even one that could not be checked.
+    pub is_sign_in: bool,
     pub sign_in: Option<Box<Verdict>>,
+    pub credentials: Credentials,
+    /// This is true if the URL had raw characters, which `path` and `query` have percent-encoded.
+    pub has_repaired_url: bool,
+    pub touched: Touched,
+}
+
+/// `Credentials` says what the `Authorization` header was like, since its value is not kept.
+#[derive(Clone, Copy)]
+pub enum Credentials {
+    Missing,
+    /// The header had this scheme, and a token that the server accepted or did not know.
+    Token {
+        scheme: &'static str,
+        is_known: bool,
+    },
+    Malformed,
+}
+
+/// `Touched` says who or what a write was about, so that the inspector can show names.
+#[derive(Default)]
+pub struct Touched {
+    /// This is true if the write was committed, even if a fault then replaced its response.
+    pub is_stored: bool,
+    /// This is what was written, or what a create conflicted with.
+    pub subject: Option<Subject>,
+    /// These are the ids of the accounts that joined or left the subject.
+    pub members: Vec<i64>,
+}
+
+impl Touched {
+    pub fn by_write(effect: &Effect) -> Self {
+        let (subject, members): (_, Vec<&Member>) = match effect {
+            Effect::Created { subject, .. } | Effect::Deleted { subject, .. } => {
+                (subject, Vec::new())
+            }
+            Effect::Unchanged { subject, member } => (subject, member.iter().collect()),
+            Effect::Updated { subject, members, .. } => {
+                (subject, members.added.iter().chain(&members.removed).collect())
+            }
+        };
+        let account_id = |member: &Member| match member {
+            Member::Person { account_id, .. } => Some(*account_id),
+            Member::LinkedGroup(_) => None,
+        };
+        let members = members.into_iter().filter_map(account_id).collect();
+        Self { is_stored: true, subject: Some(subject.clone()), members }
+    }
+
+    pub fn by_conflict(conflict: &Conflict) -> Self {
+        Self { subject: Some(conflict.existing.clone()), ..Self::default() }
+    }
 }
 
 /// A `Message` is the headers and body of a request or a response.
@@ -97,9 +152,26 @@ impl Exchange {
         short.filter(|short| short.starts_with('/')).unwrap_or(&self.path)
     }
 
-    pub fn url(&self) -> String {
+    /// Returns the path and the query.
+    pub fn target(&self) -> String {
         let separator = if self.query.is_empty() { "" } else { "?" };
-        format!("{}{}{separator}{}", self.origin, self.path, self.query)
+        format!("{}{separator}{}", self.path, self.query)
+    }
+
+    /// Returns the path and the query as a person would write them, without percent-encoding.
+    pub fn decoded_target(&self) -> String {
+        let separator = if self.query.is_empty() { "" } else { "?" };
+        let target = format!("{}{separator}{}", self.path, self.query.replace('+', " "));
+        percent_decode_str(&target).decode_utf8_lossy().into_owned()
+    }
+
+    pub fn url(&self) -> String {
+        self.origin.clone() + &self.target()
+    }
+
+    /// Returns true if the client got an error, or no response at all.
+    pub fn has_failed(&self) -> bool {
+        matches!(self.status, 0 | 400..) || self.error.is_some()
     }
 
     pub fn milliseconds(&self) -> f64 {
@@ -115,6 +187,12 @@ impl Exchange {
         let texts =
             [&self.method, &self.origin, &self.path, &self.query].into_iter().chain(&self.error);
         let checks = self.sign_in.iter().flat_map(|it| &it.checks).map(|check| check.detail.len());
-        messages.into_iter().chain(findings).chain(checks).chain(texts.map(String::len)).sum()
+        messages
+            .into_iter()
+            .chain(findings)
+            .chain(checks)
+            .chain(texts.map(String::len))
+            .chain([size_of_val(&self.touched.members[..])])
+            .sum()
     }
 }

@@ -1,6 +1,7 @@
 //! This module keeps the most recent requests, and counts the findings and statuses of all.
 
 mod exchange;
+mod filter;
 pub mod redact;
 pub mod secret_filters;
 
@@ -10,14 +11,16 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use crate::base::memory_quota::Reservation;
-use crate::base::parameters::Parameters;
-use crate::base::text::quote;
-use crate::rules::{Finding, Reason, Refusal, Rule, UnknownRule};
+use crate::rules::{Finding, Rule};
 
-pub use exchange::{Exchange, Message, Omission};
+pub use exchange::{Credentials, Exchange, Message, Omission, Touched};
+pub use filter::RequestFilter;
 
 pub const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 16 * 1024 * 1024;
+/// This many sign-ins are kept after they have left the journal, so that a sync cannot hide them.
+pub const MAX_OLDER_SIGN_INS: usize = 200;
+const MAX_OLDER_BYTES: usize = 4 * 1024 * 1024;
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
 /// A `FindingCount` says how many requests broke a rule, and holds the latest example.
@@ -62,47 +65,6 @@ pub struct Traffic {
     pub authorized: u64,
 }
 
-/// A `RequestFilter` selects journal entries. The default selects all of them.
-#[derive(Default)]
-pub struct RequestFilter<'a> {
-    method: Option<&'a str>,
-    path: Option<&'a str>,
-    status: Option<std::ops::RangeInclusive<u16>>,
-    rule: Option<Rule>,
-}
-
-impl<'a> RequestFilter<'a> {
-    pub fn read(parameters: &'a Parameters) -> Result<Self, Refusal> {
-        let get = |name| {
-            Ok::<_, Refusal>(parameters.get(name)?.map(str::trim).filter(|text| !text.is_empty()))
-        };
-        let status = |text: &str| {
-            let bound = |digit| text.replace(['x', 'X'], digit).parse::<u16>();
-            let range = bound("0").and_then(|low| Ok(low..=bound("9")?));
-            range.map_err(|_| format!("status must be like 404 or 4xx, not {}.", quote(text)))
-        };
-        let invalid = |cause: String| Reason::InvalidValue.because(cause);
-        Ok(Self {
-            method: get("method")?,
-            path: get("path")?,
-            status: get("status")?.map(status).transpose().map_err(invalid)?,
-            rule: get("rule")?
-                .map(str::parse)
-                .transpose()
-                .map_err(|error: UnknownRule| invalid(error.to_string()))?,
-        })
-    }
-
-    fn matches(&self, exchange: &Exchange) -> bool {
-        self.method.is_none_or(|method| method.eq_ignore_ascii_case(&exchange.method))
-            && self.path.is_none_or(|path| exchange.path.contains(path))
-            && self.status.as_ref().is_none_or(|range| range.contains(&exchange.status))
-            && self
-                .rule
-                .is_none_or(|rule| exchange.findings.iter().any(|finding| finding.rule == rule))
-    }
-}
-
 /// A `Journal` holds the latest requests of one sandbox. Its counts remain when the requests are
 /// dropped.
 #[derive(Default)]
@@ -118,8 +80,39 @@ struct JournalState {
     dropped: u64,
     bytes: usize,
     exchanges: VecDeque<Arc<Exchange>>,
+    /// These have left `exchanges`, but are sign-ins or the latest example of a rule. The oldest is
+    /// first.
+    older: VecDeque<Arc<Exchange>>,
+    older_bytes: usize,
     finding_counts: FindingCounts,
     traffic: Traffic,
+}
+
+impl JournalState {
+    /// Takes an entry that has left the journal, and keeps it if the inspector still needs it.
+    fn keep_if_needed(&mut self, exchange: Arc<Exchange>) {
+        let counts = &self.finding_counts.0;
+        let is_example = |it: &Exchange| {
+            let is_latest =
+                |rule| counts.get(rule).is_some_and(|count| count.request == Some(it.id));
+            it.findings.iter().any(|finding| is_latest(&finding.rule))
+        };
+        if !exchange.is_sign_in && !is_example(&exchange) {
+            return;
+        }
+        self.older.push_back(exchange);
+        let (mut sign_ins, mut bytes, mut kept) = (0, 0, VecDeque::new());
+        for older in self.older.drain(..).rev() {
+            sign_ins += usize::from(older.is_sign_in);
+            let is_needed =
+                is_example(&older) || (older.is_sign_in && sign_ins <= MAX_OLDER_SIGN_INS);
+            if is_needed && bytes + older.bytes() <= MAX_OLDER_BYTES {
+                bytes += older.bytes();
+                kept.push_front(older);
+            }
+        }
+        (self.older, self.older_bytes) = (kept, bytes);
+    }
 }
 
 impl Journal {
@@ -141,15 +134,21 @@ impl Journal {
         state.traffic.authorized += u64::from(exchange.is_authorized);
         state.bytes += exchange.bytes();
         state.exchanges.push_back(Arc::new(exchange));
-        let fits = |bytes| {
-            bytes <= MAX_BYTES
-                && self.reservation.as_ref().is_none_or(|it| it.resize(bytes).is_ok())
+        let fits = |state: &JournalState| {
+            let total = state.bytes + state.older_bytes;
+            state.bytes <= MAX_BYTES
+                && self.reservation.as_ref().is_none_or(|it| it.resize(total).is_ok())
         };
-        while (state.exchanges.len() > MAX_REQUESTS || !fits(state.bytes))
-            && let Some(oldest) = state.exchanges.pop_front()
-        {
-            state.bytes -= oldest.bytes();
-            state.dropped += 1;
+        while state.exchanges.len() > MAX_REQUESTS || !fits(&state) {
+            if let Some(oldest) = state.exchanges.pop_front() {
+                state.bytes -= oldest.bytes();
+                state.dropped += 1;
+                state.keep_if_needed(oldest);
+            } else if let Some(oldest) = state.older.pop_front() {
+                state.older_bytes -= oldest.bytes();
+            } else {
+                break;
+            }
         }
         state.last_id
     }
@@ -165,8 +164,15 @@ impl Journal {
             .collect()
     }
 
+    /// Returns every entry that is still known, newest first. That includes the sign-ins and the
+    /// examples of rules that have left the journal.
+    pub fn all_known(&self) -> Vec<Arc<Exchange>> {
+        let state = self.state.lock();
+        state.older.iter().chain(&state.exchanges).rev().cloned().collect()
+    }
+
     pub fn exchange(&self, id: u64) -> Option<Arc<Exchange>> {
-        self.state.lock().exchanges.iter().find(|exchange| exchange.id == id).cloned()
+        self.all_known().into_iter().find(|exchange| exchange.id == id)
     }
 
     /// Returns how many requests are kept, and how many more were dropped to make room.
@@ -198,6 +204,7 @@ impl Journal {
     pub fn clear_requests(&self) {
         let mut state = self.state.lock();
         (state.exchanges, state.bytes, state.dropped) = Default::default();
+        (state.older, state.older_bytes) = Default::default();
         if let Some(reservation) = &self.reservation {
             reservation.release();
         }

@@ -30,6 +30,7 @@ pub use directory::export;
 pub use journal::requests;
 
 const HEALTH: &str = "/_emulator/health";
+pub const OTHER_PATHS: &str = "/_emulator/{*rest}";
 
 fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 11] {
     [
@@ -52,23 +53,24 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         router.route(path, methods.fallback(wrong_method))
     };
     let admin = admin_routes().into_iter().fold(Router::new(), add);
-    admin.route_layer(from_fn_with_state(app.clone(), require_admin)).merge(health_only())
+    admin.route_layer(from_fn_with_state(app.clone(), require_admin)).merge(health())
 }
 
 /// Returns the routes that stay on with `--no-control`: the health check, and a 404 for the rest.
 pub fn health_only() -> Router<Arc<App>> {
-    let unknown = async |State(app): Shared| {
-        if app.config.control {
-            ApiError::not_found(
-                "The control API has no such endpoint; see /_emulator/openapi.json.",
-            )
-        } else {
-            ApiError::not_found("The control API is turned off by --no-control.")
-        }
-    };
-    Router::new()
-        .route(HEALTH, get(server_info::health).fallback(wrong_method))
-        .route("/_emulator/{*rest}", any(unknown))
+    health().route(OTHER_PATHS, any(unknown))
+}
+
+fn health() -> Router<Arc<App>> {
+    Router::new().route(HEALTH, get(server_info::health).fallback(wrong_method))
+}
+
+pub async fn unknown(State(app): Shared) -> ApiError {
+    ApiError::not_found(if app.config.control {
+        "The control API has no such endpoint; see /_emulator/openapi.json."
+    } else {
+        "The control API is turned off by --no-control."
+    })
 }
 
 /// Requires an admin token, and selects the sandbox that it reaches.

@@ -1,4 +1,4 @@
-//! Renders the checks of a SAML sign-in.
+//! This module renders the checks of a SAML sign-in.
 
 use maud::{Markup, html};
 

@@ -1,13 +1,13 @@
-//! The layout that surrounds the content of every page.
+//! This module renders the layout that surrounds the content of every page.
 
 use axum::Extension;
 use axum::response::{Html, IntoResponse, Response};
 use maud::{DOCTYPE, Markup, html};
 
-use super::viewer::Viewer;
+use super::viewer::{SANDBOXES, Viewer};
 use crate::base::invisible;
 
-pub const HOME: &str = "/_emulator/";
+pub const SIGN_OUT: &str = "/_emulator/ui/sign-out";
 pub const OPEN_SANDBOX: &str = "/_emulator/ui/sandboxes/open";
 pub const STYLE: &str = include_str!("assets/style.css");
 
@@ -24,19 +24,18 @@ pub enum Tab {
     Sandboxes,
 }
 
-const TABS: [(Tab, &str, &str); 9] = [
-    (Tab::Requests, "Requests", HOME),
-    (Tab::Findings, "Findings", "/_emulator/ui/findings"),
-    (Tab::Users, "Users", "/_emulator/ui/users"),
-    (Tab::Groups, "Groups", "/_emulator/ui/groups"),
-    (Tab::Organizations, "Organizations", "/_emulator/ui/organizations"),
-    (Tab::SignIns, "Sign-ins", "/_emulator/ui/sign-ins"),
-    (Tab::AuditLog, "Audit log", "/_emulator/ui/audit-log"),
-    (Tab::Faults, "Faults", "/_emulator/ui/faults"),
-    (Tab::Sandboxes, "Sandboxes", "/_emulator/ui/sandboxes"),
+const TABS: [(Tab, &str, &str); 8] = [
+    (Tab::Requests, "Requests", "requests"),
+    (Tab::Findings, "Findings", "findings"),
+    (Tab::Users, "Users", "users"),
+    (Tab::Groups, "Groups", "groups"),
+    (Tab::Organizations, "Organizations", "organizations"),
+    (Tab::SignIns, "Sign-ins", "sign-ins"),
+    (Tab::AuditLog, "Audit log", "audit-log"),
+    (Tab::Faults, "Faults", "faults"),
 ];
 
-/// A page's content without the layout, which is added later because it depends on the viewer.
+/// `Content` is a page without the layout, which is added later because it depends on the viewer.
 #[derive(Clone)]
 pub struct Content {
     tab: Option<Tab>,
@@ -59,27 +58,32 @@ pub async fn frame(mut response: Response) -> Response {
     let Some(Content { tab: current, title, markup }) = response.extensions_mut().remove() else {
         return response;
     };
-    let Viewer { sandbox, may_switch } = response.extensions_mut().remove().unwrap_or_default();
+    let viewer: Viewer = response.extensions_mut().remove().unwrap_or_default();
+    let link = |tab, name, href: &str| {
+        html! { a href=(href) aria-current=[(current == Some(tab)).then_some("page")] { (name) } }
+    };
     let body = html! {
         a.skip href="#content" { "Skip to content" }
         header.bar {
-            (brand())
+            (brand(&viewer.home()))
             nav aria-label="Sections" {
-                @for (tab, name, href) in TABS.into_iter().filter(|(tab, ..)| may_switch || *tab != Tab::Sandboxes) {
-                    a href=(href) aria-current=[(current == Some(tab)).then_some("page")] { (name) }
-                }
+                @for (tab, name, page) in TABS { (link(tab, name, &viewer.href(page))) }
+                @if viewer.may_switch { (link(Tab::Sandboxes, "Sandboxes", SANDBOXES)) }
             }
             div.actions {
-                a.button href="/_emulator/ui/reset" { "Reset…" }
-                form method="post" action="/_emulator/ui/sign-out" { button { "Sign out" } }
+                a.button href=(viewer.href("reset")) { "Reset…" }
+                form method="post" action=(SIGN_OUT) { button name="sandbox" value=[&viewer.sandbox] { "Sign out" } }
             }
         }
         main #content {
-            @if let Some(id) = sandbox {
+            @if let Some(id) = &viewer.sandbox {
                 form.notice.heading method="post" action=(OPEN_SANDBOX) {
                     span { "This is the sandbox " code { (id) } "." }
-                    @if may_switch { button.end { "Back to the main directory" } }
+                    @if viewer.may_switch { button.end { "Back to the main directory" } }
                 }
+            }
+            @if !viewer.platform.is_empty() {
+                p.address.muted { (viewer.platform) " · SCIM URL " code { (viewer.scim_url()) } }
             }
             (markup)
         }
@@ -87,8 +91,8 @@ pub async fn frame(mut response: Response) -> Response {
     (response.into_parts().0, document(&title, body)).into_response()
 }
 
-pub fn brand() -> Markup {
-    html! { a.brand href=(HOME) { img src="/_emulator/ui/icon.svg" alt="" width="24" height="24"; "ghes-scim" } }
+pub fn brand(home: &str) -> Markup {
+    html! { a.brand href=(home) { img src="/_emulator/ui/icon.svg" alt="" width="24" height="24"; "ghes-scim" } }
 }
 
 pub fn document(title: &str, body: Markup) -> Html<String> {

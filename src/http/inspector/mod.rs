@@ -1,12 +1,15 @@
-//! The inspector, which is the emulator's web interface. Pages are rendered on the server by maud,
-//! which escapes every value.
+//! This module is the inspector, the emulator's web interface. Pages are rendered on the server by
+//! maud, which escapes every value.
 
 mod checks;
 mod curl;
 mod error;
+mod events;
 mod forms;
 mod guard;
+mod history;
 mod layout;
+mod mentions;
 pub mod outside;
 mod pages;
 mod session;
@@ -19,12 +22,42 @@ use axum::Router;
 use axum::http::header;
 use axum::middleware::{from_fn_with_state, map_response};
 use axum::response::Redirect;
-use axum::routing::{get, post};
+use axum::routing::{any, get, post};
 
 use super::app::App;
 use super::control;
-use layout::HOME;
-use pages::{audit, faults, findings, groups, organizations, requests, sandboxes, sign_ins, users};
+use pages::{
+    audit, faults, findings, groups, organizations, person, request, requests, reset, sandboxes,
+    sign_ins, users,
+};
+use viewer::{HOME, PAGES, SANDBOXES};
+
+/// Returns the pages of one directory. They are served once for the main directory, and once below
+/// the id of each sandbox, so that every tab of a browser keeps its own.
+fn pages_of_directory() -> Router<Arc<App>> {
+    Router::new()
+        .route("/", get(requests::list))
+        .route("/requests", get(requests::list))
+        .route("/requests/{id}", get(request::show))
+        .route("/users", get(users::list))
+        .route("/users/{id}", get(person::of_user))
+        .route("/accounts/{id}", get(person::of_account))
+        .route("/groups", get(groups::list))
+        .route("/groups/{id}", get(groups::show))
+        .route("/organizations", get(organizations::list))
+        .route("/organizations/{id}", get(organizations::show))
+        .route("/teams/{id}", get(organizations::show_team))
+        .route("/sign-ins", get(sign_ins::list).post(sign_ins::check))
+        .route("/findings", get(findings::list))
+        .route("/audit-log", get(audit::list))
+        .route("/faults", get(faults::list).post(faults::add))
+        .route("/faults/clear", post(faults::clear))
+        .route("/faults/remove", post(faults::remove))
+        .route("/reset", get(reset::ask).post(reset::confirm))
+        .route("/download/state", get(control::export))
+        .route("/download/requests", get(control::requests))
+        .route("/{*rest}", any(error::no_such_page))
+}
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let asset = |kind: &'static str, text: &'static str| {
@@ -34,28 +67,14 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let home = get(async || Redirect::to(HOME));
     Router::new()
         .route(HOME, get(requests::list))
-        .route("/_emulator/ui/requests/{id}", get(requests::show))
-        .route("/_emulator/ui/users", get(users::list))
-        .route("/_emulator/ui/users/{id}", get(users::show))
-        .route("/_emulator/ui/groups", get(groups::list))
-        .route("/_emulator/ui/groups/{number}", get(groups::show))
-        .route("/_emulator/ui/organizations", get(organizations::list))
-        .route("/_emulator/ui/organizations/{id}", get(organizations::show))
-        .route("/_emulator/ui/teams/{id}", get(organizations::show_team))
-        .route("/_emulator/ui/sign-ins", get(sign_ins::list).post(sign_ins::check))
-        .route("/_emulator/ui/findings", get(findings::list))
-        .route("/_emulator/ui/audit-log", get(audit::list))
-        .route("/_emulator/ui/faults", get(faults::list).post(faults::add))
-        .route("/_emulator/ui/faults/clear", post(faults::clear))
-        .route("/_emulator/ui/faults/remove", post(faults::remove))
-        .route("/_emulator/ui/sandboxes", get(sandboxes::list))
-        .route("/_emulator/ui/reset", get(pages::reset::ask).post(pages::reset::confirm))
-        .route("/_emulator/ui/download/state", get(control::export))
-        .route("/_emulator/ui/download/requests", get(control::requests))
+        .route(SANDBOXES, get(sandboxes::list))
+        .nest(PAGES, pages_of_directory())
+        .nest("/_emulator/ui/sandboxes/{sandbox}", pages_of_directory())
+        .route("/_emulator/ui/sandboxes/{sandbox}/", get(requests::list))
         .route_layer(from_fn_with_state(app.clone(), session::require))
         .route(session::SIGN_IN, get(session::form).post(session::sign_in))
+        .route(layout::SIGN_OUT, post(session::sign_out))
         .route(layout::OPEN_SANDBOX, post(sandboxes::open))
-        .route("/_emulator/ui/sign-out", post(session::sign_out))
         .route("/_emulator/ui/style.css", asset("text/css; charset=utf-8", layout::STYLE))
         .route(
             "/_emulator/ui/live.js",
@@ -63,9 +82,11 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         )
         .route("/_emulator/ui/icon.svg", icon.clone())
         .route("/favicon.ico", icon)
+        .route("/_emulator/ui/", home.clone())
         .route("/_emulator", home.clone())
         .route("/", home)
         .method_not_allowed_fallback(control::wrong_method)
         .route_layer(map_response(layout::frame))
         .route_layer(from_fn_with_state(app.clone(), guard::protect))
+        .route(control::OTHER_PATHS, any(error::no_such_page_or_endpoint))
 }

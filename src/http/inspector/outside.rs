@@ -1,5 +1,5 @@
-//! Standalone pages in the inspector's style, for visitors who are not signed in to it. They load
-//! no assets, so they also work with `--no-control`.
+//! This module renders pages in the inspector's style for visitors who are not signed in to it. They
+//! load no assets, so they also work with `--no-control`.
 
 use std::sync::LazyLock;
 
@@ -8,11 +8,11 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, PreEscaped, html};
 use ring::digest::{SHA256, digest};
 
-use super::{checks, layout, widgets};
+use super::{checks, layout, viewer, widgets};
 use crate::emulator::Verdict;
 use crate::saml::ServiceProvider;
 
-/// The `Content-Security-Policy` of these pages.
+/// `POLICY` is the `Content-Security-Policy` of these pages.
 pub static POLICY: LazyLock<String> = LazyLock::new(|| {
     let style = BASE64_STANDARD.encode(digest(&SHA256, layout::STYLE.as_bytes()));
     format!(
@@ -35,6 +35,14 @@ pub fn verdict(verdict: &Verdict, service: &ServiceProvider) -> Html<String> {
 /// Renders the error for a sign-in that could not be checked.
 pub fn problem(message: &str) -> Html<String> {
     page("No sign-in was checked", widgets::alert(message))
+}
+
+pub fn not_found() -> Html<String> {
+    let content = html! {
+        (widgets::alert("Nothing is at this address."))
+        div.actions { a.button href=(viewer::HOME) { "Open the inspector" } }
+    };
+    page("Not Found", content)
 }
 
 fn page(title: &str, content: Markup) -> Html<String> {

@@ -1,8 +1,8 @@
-//! Sessions of the inspector. The session cookie is derived from the token, so it works on every
-//! replica and across restarts, but it gives access only to the inspector.
+//! This module signs people in to the inspector. The session cookie is derived from the token, so it
+//! works on every replica and across restarts, but it gives access only to the inspector.
 
 use axum::extract::{Request, State};
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{AppendHeaders, Html, IntoResponse, Redirect, Response};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -12,45 +12,40 @@ use ring::hmac;
 use subtle::ConstantTimeEq;
 
 use super::error::PageError;
-use super::forms::Form;
-use super::layout::{self, HOME};
-use super::viewer::Viewer;
-use super::widgets;
+use super::forms::{Form, Listing};
+use super::viewer::{self, HOME, SANDBOXES, Viewer};
+use super::{layout, widgets};
 use crate::config::ADMIN_SCOPE;
+use crate::emulator::Sandbox;
 use crate::http::app::{App, Shared};
 use crate::http::error::ApiError;
 use crate::http::request::auth::{self, Caller};
-use crate::http::request::extract::{Current, Origin};
+use crate::http::request::extract::Current;
 
 pub const SIGN_IN: &str = "/_emulator/ui/sign-in";
 const SESSION_COOKIE: &str = "ghes_scim_session";
-/// The cookie that holds the id of the sandbox that an administrator has opened.
-const SANDBOX_COOKIE: &str = "ghes_scim_sandbox";
 
-/// Requires an admin token or a session, and selects the sandbox to show. It runs as middleware.
+/// Requires an admin token or a session, and selects the directory that the path names. It runs as
+/// middleware.
 pub async fn require(State(app): Shared, mut request: Request, next: Next) -> Response {
-    let headers = request.headers();
-    let by_token = auth::authenticate(&app, headers).ok().filter(|caller| caller.token.is_admin());
-    let Some(caller) = by_token
-        .or_else(|| cookies(headers, SESSION_COOKIE).find_map(|it| session_owner(&app, &it)))
-    else {
-        return Redirect::to(SIGN_IN).into_response();
+    let asked = viewer::sandbox_in(request.uri().path()).map(str::to_owned);
+    let opened = asked.as_ref().and_then(|id| app.sandboxes.by_id(id));
+    let caller = caller(&app, request.headers(), asked.as_deref());
+    let mut viewer = Viewer {
+        sandbox: asked.clone().or(caller.as_ref().and_then(own_sandbox).map(Into::into)),
+        may_switch: caller.as_ref().is_some_and(|caller| caller.activity.is_none()),
+        ..Viewer::default()
     };
-    let may_switch = caller.activity.is_none();
-    let chosen = cookies(headers, SANDBOX_COOKIE).find(|id| may_switch && !id.is_empty());
-    let opened = chosen.as_ref().and_then(|id| Some(app.sandboxes.by_id(id)?.mark_active()));
-    let viewer = Viewer {
-        sandbox: caller.activity.as_ref().map(|own| own.id.clone()).or(chosen.clone()),
-        may_switch,
-    };
-    let mut response = match (chosen, &opened) {
+    let mut response = match caller {
         // Do not fall back to the main directory, which the user's next click might reset.
-        (Some(_), None) => {
-            PageError::from(ApiError::not_found("This sandbox has expired, or was deleted."))
-                .into_response()
+        _ if asked.is_some() && opened.is_none() => {
+            PageError::not_found("This sandbox has expired, or was deleted.").into_response()
         }
-        _ => {
+        None => return Redirect::to(&sign_in_url(&request)).into_response(),
+        Some(caller) => {
+            let opened = opened.map(|handle| handle.mark_active());
             let sandbox = opened.as_ref().map_or(&caller.sandbox, |opened| &opened.sandbox);
+            describe(&mut viewer, &app, sandbox, request.headers());
             request.extensions_mut().insert(Current(sandbox.clone()));
             request.extensions_mut().insert(caller.clone());
             request.extensions_mut().insert(viewer.clone());
@@ -59,6 +54,57 @@ pub async fn require(State(app): Shared, mut request: Request, next: Next) -> Re
     };
     response.extensions_mut().insert(viewer);
     response
+}
+
+/// Returns the caller who may see the sandbox that is `asked` for. One of the server's own tokens
+/// comes first, since it may see everything.
+fn caller(app: &App, headers: &HeaderMap, asked: Option<&str>) -> Option<Caller> {
+    let may_see =
+        |caller: &Caller| own_sandbox(caller).zip(asked).is_none_or(|(own, asked)| own == asked);
+    let by_token = auth::authenticate(app, headers).ok().filter(|caller| caller.token.is_admin());
+    let name = cookie_name(headers);
+    let by_cookie = cookies(headers, &name).filter_map(|session| session_owner(app, &session));
+    by_token
+        .filter(may_see)
+        .or_else(|| by_cookie.filter(may_see).min_by_key(|it| it.activity.is_some()))
+}
+
+fn own_sandbox(caller: &Caller) -> Option<&str> {
+    caller.activity.as_ref().map(|own| own.id.as_str())
+}
+
+fn describe(viewer: &mut Viewer, app: &App, sandbox: &Sandbox, headers: &HeaderMap) {
+    let (origin, direct) = (app.origin(headers), app.direct_origin(headers));
+    viewer.platform = match sandbox.platform().release {
+        Some(release) => format!("GHES {release}"),
+        None => "Cloud with managed users".into(),
+    };
+    viewer.scim_root = sandbox.settings.scim_root();
+    let host = |origin: &str| origin.split('/').nth(2).map(str::to_ascii_lowercase);
+    viewer.direct_origin = (host(&origin) != host(&direct)).then_some(direct);
+    viewer.origin = origin;
+}
+
+/// Returns the address of the sign-in form, which then leads back to the page that was asked for.
+fn sign_in_url(request: &Request) -> String {
+    let asked = request.uri().path_and_query().map_or(HOME, |asked| asked.as_str());
+    if asked == HOME || request.method() != Method::GET {
+        return SIGN_IN.into();
+    }
+    format!(
+        "{SIGN_IN}?next={}",
+        form_urlencoded::byte_serialize(asked.as_bytes()).collect::<String>()
+    )
+}
+
+/// Returns the name of the session cookie. It has the port, because a browser shares its cookies
+/// between all servers on one host.
+fn cookie_name(headers: &HeaderMap) -> String {
+    let host = headers.get(header::HOST).and_then(|host| host.to_str().ok());
+    match host.and_then(|host| host.rsplit_once(':')?.1.parse::<u16>().ok()) {
+        Some(port) => format!("{SESSION_COOKIE}_{port}"),
+        None => SESSION_COOKIE.into(),
+    }
 }
 
 fn cookies(headers: &HeaderMap, name: &str) -> impl Iterator<Item = String> {
@@ -89,66 +135,70 @@ fn session_value(sandbox: Option<&str>, secret: &str) -> String {
     sandbox.map(|id| format!("{id}.")).unwrap_or_default() + &mac
 }
 
-pub async fn form() -> Html<String> {
-    page(None)
+pub async fn form(listing: Listing) -> Html<String> {
+    page(None, listing.value("next"))
 }
 
 pub async fn sign_in(
     State(app): Shared,
-    Origin(origin): Origin,
+    headers: HeaderMap,
     Form(form): Form,
 ) -> Result<Response, PageError> {
+    let next = form.get("next")?.unwrap_or_default();
     let caller = auth::identify(&app, form.get("token")?.unwrap_or_default());
-    Ok(match caller.and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller)) {
-        Ok(caller) => {
-            let value = session_value(
-                caller.activity.as_ref().map(|own| own.id.as_str()),
-                caller.token.secret(),
-            );
-            ([(header::SET_COOKIE, cookie(SESSION_COOKIE, &value, &origin))], Redirect::to(HOME))
-                .into_response()
+    let caller = match caller.and_then(|caller| caller.authorize(ADMIN_SCOPE).map(|()| caller)) {
+        Ok(caller) => caller,
+        Err(ApiError { status: StatusCode::UNAUTHORIZED, .. }) => {
+            let problem = "This server was not started with that token, and no sandbox has it.";
+            return Ok((StatusCode::UNAUTHORIZED, page(Some(problem), next)).into_response());
         }
-        Err(error) if error.status == StatusCode::UNAUTHORIZED => (
-            error.status,
-            page(Some("This server was not started with that token, and no sandbox has it.")),
-        )
-            .into_response(),
-        Err(error) => (error.status, page(Some(&error.message))).into_response(),
-    })
+        Err(error) => return Ok((error.status, page(Some(&error.message), next)).into_response()),
+    };
+    let own = own_sandbox(&caller);
+    // Only a page of the inspector may follow, so that a link cannot send somebody to another site.
+    let may_follow = next.starts_with(HOME)
+        && next.bytes().all(|byte| byte.is_ascii_graphic())
+        && own.is_none_or(|own| viewer::sandbox_in(next) == Some(own));
+    let target = if may_follow { next.into() } else { viewer::home_of(own) };
+    let cookie = cookie(&app, &headers, own, &session_value(own, caller.token.secret()));
+    Ok(([(header::SET_COOKIE, cookie)], Redirect::to(&target)).into_response())
 }
 
-pub async fn sign_out(Origin(origin): Origin) -> Response {
-    let removals = [SESSION_COOKIE, SANDBOX_COOKIE]
-        .map(|name| (header::SET_COOKIE, cookie(name, "", &origin)));
-    (AppendHeaders(removals), Redirect::to(SIGN_IN)).into_response()
+/// Ends the session with the server's token, and that with the token of the sandbox that is shown.
+pub async fn sign_out(
+    State(app): Shared,
+    headers: HeaderMap,
+    Form(form): Form,
+) -> Result<Response, PageError> {
+    let shown = form.get("sandbox")?.and_then(|id| app.sandboxes.by_id(id));
+    let owners = [None].into_iter().chain(shown.iter().map(|it| Some(it.id.as_str())));
+    let removals: Vec<_> =
+        owners.map(|it| (header::SET_COOKIE, cookie(&app, &headers, it, ""))).collect();
+    Ok((AppendHeaders(removals), Redirect::to(SIGN_IN)).into_response())
 }
 
-/// Builds the cookie that selects a sandbox.
-pub fn choice(sandbox: &str, origin: &str) -> String {
-    cookie(
-        SANDBOX_COOKIE,
-        &sandbox.chars().filter(char::is_ascii_alphanumeric).collect::<String>(),
-        origin,
-    )
-}
-
-/// Builds a `Set-Cookie` value. An empty `value` removes the cookie.
-fn cookie(name: &str, value: &str, origin: &str) -> String {
-    let cookie =
-        Cookie::build((name, value)).path("/_emulator").http_only(true).same_site(SameSite::Strict);
-    let cookie = cookie.secure(origin.starts_with("https:"));
+/// Builds a `Set-Cookie` value. An empty `value` removes the cookie. A sandbox's session is sent only
+/// to its own pages, so that it does not replace the sessions of other tabs.
+fn cookie(app: &App, headers: &HeaderMap, sandbox: Option<&str>, value: &str) -> String {
+    let path = sandbox.map_or("/_emulator".into(), |id| format!("{SANDBOXES}/{id}"));
+    // `--base-url` may name the real GHES, so the browser knows best whether it uses HTTPS.
+    let sent_origin = headers.get(header::ORIGIN).and_then(|origin| origin.to_str().ok());
+    let is_secure = sent_origin.unwrap_or(&app.origin(headers)).starts_with("https:");
+    let cookie = Cookie::build((cookie_name(headers), value)).path(path).http_only(true);
+    let cookie = cookie.same_site(SameSite::Strict).secure(is_secure);
     if value.is_empty() { cookie.removal() } else { cookie }.to_string()
 }
 
-fn page(problem: Option<&str>) -> Html<String> {
+fn page(problem: Option<&str>, next: &str) -> Html<String> {
     layout::document(
         "Sign in",
         html! {
             main.door {
                 form.card.stack method="post" action=(SIGN_IN) {
-                    (layout::brand())
+                    (layout::brand(HOME))
                     h1 { "Sign in to the inspector" }
                     @if let Some(problem) = problem { (widgets::alert(problem)) }
+                    input type="hidden" name="next" value=(next);
                     label { "Admin token" input type="password" name="token" required autofocus autocomplete="off"; }
                     button.primary { "Sign in" }
                     p.muted {

@@ -1,9 +1,12 @@
-//! HTML fragments that several pages use.
+//! This module has the HTML fragments that several pages use.
 
 use maud::{Markup, html};
 
+use super::viewer::Viewer;
 use crate::base::Timestamp;
-use crate::model::{Account, GroupRecord, MemberRole, MembershipSource, Team};
+use crate::model::{
+    Account, AccountKind, GroupRecord, LinkedAccount, MemberRole, MembershipSource, Team,
+};
 use crate::rules::Level;
 
 pub const METHODS: &[&str] = &["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -32,8 +35,14 @@ pub fn heading(title: &str, beside: Markup) -> Markup {
     html! { div.heading { h1 { (title) } (beside) } }
 }
 
+/// Renders the badge that says whether the page is up to date. The script shows it, and keeps it true.
 pub fn live_mark() -> Markup {
-    html! { span #connection.badge.good role="status" { "Live" } }
+    html! { span #connection.badge role="status" hidden {} }
+}
+
+/// Renders a remark on what a list leaves out.
+pub fn footnote(text: &str) -> Markup {
+    html! { p.muted.footnote { (prose(text)) } }
 }
 
 pub fn empty(text: &str) -> Markup {
@@ -77,37 +86,58 @@ pub fn level(level: Level, text: &str) -> Markup {
 }
 
 pub fn state(account: &Account) -> Markup {
-    html! { @if account.suspended.is_some() { span.badge.warn { "suspended" } } @else { span.badge.good { "active" } } }
+    html! {
+        @if account.kind == AccountKind::Deleted { span.badge.bad { "deleted" } }
+        @else if account.suspended.is_some() { span.badge.warn { "suspended" } }
+        @else { span.badge.good { "active" } }
+    }
 }
 
-pub fn group_link(group: &GroupRecord) -> Markup {
-    html! { a href={ "/_emulator/ui/groups/" (group.seq) } { (group.display_name) } }
+/// Returns what to call a person. It is never the hash that GitHub shows for a suspended one.
+pub fn name_of(account: &Account) -> &str {
+    account.name.as_deref().or(account.reserved_login.as_deref()).unwrap_or("a deleted user")
 }
 
-pub fn teams(teams: &[Team]) -> Markup {
-    listed(
-        teams
-            .iter()
-            .map(|team| team_link(team.id, &format!("{}/{}", team.organization, team.slug))),
-    )
+/// Renders a person's name as a link to their page.
+pub fn person_link(viewer: &Viewer, LinkedAccount { account, scim_id }: &LinkedAccount) -> Markup {
+    let page =
+        scim_id.as_ref().map_or(format!("accounts/{}", account.id), |id| format!("users/{id}"));
+    html! { a href=(viewer.href(page)) { (name_of(account)) } }
 }
 
-pub fn team_link(id: i64, text: &str) -> Markup {
-    html! { a href={ "/_emulator/ui/teams/" (id) } { (text) } }
+/// Renders a person's name as a link, followed by their login if that is something else.
+pub fn person(viewer: &Viewer, person: &LinkedAccount) -> Markup {
+    let login =
+        person.account.reserved_login.as_deref().filter(|it| *it != name_of(&person.account));
+    html! { (person_link(viewer, person)) @if let Some(login) = login { " " code.muted { (login) } } }
 }
 
-pub fn organization_link(id: i64, login: &str) -> Markup {
-    html! { a href={ "/_emulator/ui/organizations/" (id) } { (login) } }
+pub fn group_link(viewer: &Viewer, group: &GroupRecord) -> Markup {
+    html! { a href=(viewer.href(format_args!("groups/{}", group.seq))) { (group.display_name) } }
+}
+
+pub fn teams(viewer: &Viewer, teams: &[Team]) -> Markup {
+    let link =
+        |team: &Team| team_link(viewer, team.id, &format!("{}/{}", team.organization, team.slug));
+    listed(teams.iter().map(link))
+}
+
+pub fn team_link(viewer: &Viewer, id: i64, text: &str) -> Markup {
+    html! { a href=(viewer.href(format_args!("teams/{id}"))) { (text) } }
+}
+
+pub fn organization_link(viewer: &Viewer, id: i64, login: &str) -> Markup {
+    html! { a href=(viewer.href(format_args!("organizations/{id}"))) { (login) } }
 }
 
 /// Renders one reason why a person is in an organization.
-pub fn reason(source: &MembershipSource) -> Markup {
+pub fn reason(viewer: &Viewer, source: &MembershipSource) -> Markup {
     html! { div {
         @match (&source.team, &source.group) {
             (None, _) => { "Added by hand" @if source.role == MemberRole::Admin { ", as an owner" } }
-            (Some((id, slug)), None) => { "Added to " (team_link(*id, slug)) " by hand" @if source.role == MemberRole::Admin { ", as a maintainer" } }
+            (Some((id, slug)), None) => { "Added to " (team_link(viewer, *id, slug)) " by hand" @if source.role == MemberRole::Admin { ", as a maintainer" } }
             (Some((id, slug)), Some((number, name))) => {
-                "On " (team_link(*id, slug)) " through the group " a href={ "/_emulator/ui/groups/" (number) } { (name) }
+                "On " (team_link(viewer, *id, slug)) " through the group " a href=(viewer.href(format_args!("groups/{number}"))) { (name) }
             }
         }
     } }

@@ -12,6 +12,7 @@ use axum::response::Response;
 use parking_lot::Mutex;
 use uuid::Uuid;
 
+use crate::emulator::journal::Touched;
 use crate::emulator::journal::secret_filters::SecretFilters;
 use crate::emulator::notes::{ClientId, RequestSummary};
 use crate::http::app::App;
@@ -39,6 +40,8 @@ pub struct MiddlewareContext {
     pub caller: Result<Caller, ApiError>,
     /// This is set once the request has reached an API with a token that it accepts.
     pub is_authorized: AtomicBool,
+    /// This is set once a handler has written something, or has met a conflict.
+    pub touched: Mutex<Touched>,
     secret_filters: OnceLock<SecretFilters>,
 }
 
@@ -74,6 +77,7 @@ pub async fn attach(
         unread: Mutex::new(Some(unread)),
         caller,
         is_authorized: AtomicBool::new(false),
+        touched: Mutex::default(),
         secret_filters: OnceLock::new(),
     }));
     next.run(Request::from_parts(parts, Body::empty())).await

@@ -13,9 +13,10 @@ use chrono::Utc;
 use http_body_util::BodyExt;
 
 use super::context::{MiddlewareContext, WithContext};
+use crate::base::text::excerpt;
 use crate::emulator::Verdict;
 use crate::emulator::journal::redact::{REDACTED, Redactor};
-use crate::emulator::journal::{Exchange, MAX_BODY_BYTES, Message, Omission};
+use crate::emulator::journal::{Credentials, Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
 use crate::http::request::body::ReceivedBody;
@@ -66,17 +67,37 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
             for check in &mut verdict.checks {
                 check.detail = clean(&check.detail);
             }
+            verdict.stated_name = verdict.stated_name.map(|name| excerpt(&clean(&name)));
             verdict.into()
         }),
+        is_sign_in: is_sign_in(call),
+        credentials: credentials(&context),
+        has_repaired_url: context.repaired.is_some(),
+        touched: std::mem::take(&mut context.touched.lock()),
     });
     let _ = summary.journal_id.set(id);
     response.map(|_| Body::from(body))
 }
 
+/// Returns true if the request is posted to a SAML URL, or brings a SAML response to another one.
+fn is_sign_in(call: &RequestContext) -> bool {
+    (call.policy.api == Api::Saml && !call.is_read())
+        || (call.may_be_stray_sign_in() && call.explain_stray_saml_response().is_some())
+}
+
+fn credentials(MiddlewareContext { call, caller, .. }: &MiddlewareContext) -> Credentials {
+    let Some(value) = call.headers.get(header::AUTHORIZATION) else { return Credentials::Missing };
+    let sent = value.to_str().unwrap_or_default().trim().split_once([' ', '\t']);
+    let is_sent = |scheme: &&str| sent.is_some_and(|(own, _)| own.eq_ignore_ascii_case(scheme));
+    match ["Bearer", "token", "Basic"].into_iter().find(is_sent) {
+        Some(scheme) => Credentials::Token { scheme, is_known: caller.is_ok() },
+        None => Credentials::Malformed,
+    }
+}
+
 fn request_message(redactor: &Redactor, call: &RequestContext) -> Message {
     let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
-    let is_sign_in = call.policy.api == Api::Saml
-        || (call.may_be_stray_sign_in() && call.explain_stray_saml_response().is_some());
+    let is_sign_in = call.policy.api == Api::Saml || is_sign_in(call);
     match call.body.get() {
         Some(ReceivedBody { bytes, .. }) if is_sign_in && !bytes.is_empty() => {
             Message::new(headers, bytes.len(), Err(Omission::Credential))

@@ -8,10 +8,11 @@ use axum::response::Response;
 
 use super::context::{MiddlewareContext, WithContext};
 use crate::config::REST_ROOT;
-use crate::emulator::notes::{Observer, RetryAfter};
+use crate::emulator::journal::Touched;
+use crate::emulator::notes::{Observation, Observer, RetryAfter};
 use crate::http::request::route_policy::Api;
 
-/// Tells the notes what the handler did. It runs inside of the faults, because a client may repeat
+/// Tells the notes and the journal what the handler did. It runs inside of the faults, because a client may repeat
 /// a request while a fault still holds back the first reply.
 pub async fn observe_handler(
     Extension(context): WithContext,
@@ -25,6 +26,11 @@ pub async fn observe_handler(
         _ => call.target.tidy.path().trim_start_matches(REST_ROOT).to_ascii_lowercase(),
     };
     let observation = call.observation.lock().take();
+    *context.touched.lock() = match &observation {
+        Some(Observation::Write(effect)) => Touched::by_write(effect),
+        Some(Observation::Conflict(conflict)) => Touched::by_conflict(conflict),
+        Some(Observation::Page(_)) | None => Touched::default(),
+    };
     call.sandbox.notes.observe(&observer(&context), &path, observation);
     response
 }

@@ -48,7 +48,7 @@ async fn error_body(app: &Arc<App>, path: &str) -> Value {
         .header("host", "localhost")
         .header("accept", "application/json")
         .body(Body::empty());
-    let response = router.oneshot(tidy_path(&app, request.unwrap())).await.unwrap();
+    let response = router.oneshot(tidy_path(app, request.unwrap())).await.unwrap();
     assert_eq!(response.status(), 500);
     assert!(response.headers().contains_key("x-github-request-id"));
     serde_json::from_slice(&response.into_body().collect().await.unwrap().to_bytes()).unwrap()

@@ -33,7 +33,7 @@ pub async fn list(
     let ascending = paging.choice("order", &["desc", "asc"])? == Some("asc");
     let phrase = paging.parameters.get("phrase")?.unwrap_or_default();
     let search = search_syntax::read(phrase, call.platform()).map_err(|error| {
-        ApiError::unprocessable(ValidationError::invalid("Search", "phrase", error.to_string()))
+        ApiError::unprocessable(ValidationError::invalid("Search", "phrase", error.about("phrase")))
     })?;
     for term in search_syntax::never_logged(&search) {
         let problem = format_args!("has {term}, but ghes-scim never logs such an event");

@@ -42,6 +42,13 @@ impl Session {
         self.optional(select_linked().append(condition), read_linked).await
     }
 
+    /// Finds the oldest account that has this email.
+    pub async fn account_with_email(&mut self, email: &str) -> Result<Option<LinkedAccount>> {
+        let select = select_linked().push(" WHERE ").push(email_key(self.dialect));
+        let select = select.append(sql!(" = ? ORDER BY a.id LIMIT 1", email.to_ascii_lowercase()));
+        self.optional(select, read_linked).await
+    }
+
     pub async fn account_by_id(&mut self, id: i64) -> Result<Option<LinkedAccount>> {
         self.optional(select_linked().append(sql!(" WHERE a.id = ?", id)), read_linked).await
     }
@@ -50,6 +57,12 @@ impl Session {
     pub async fn accounts_by_ids(&mut self, ids: &[i64]) -> Result<Vec<Account>> {
         let statement = sql!("SELECT ").push(COLUMNS).push(" FROM accounts a WHERE a.id");
         self.all(statement.among(ids, self.dialect).push(" ORDER BY a.id"), read).await
+    }
+
+    /// Works like [`Self::accounts_by_ids`], and adds the id of each account's SCIM user.
+    pub async fn linked_accounts(&mut self, ids: &[i64]) -> Result<Vec<LinkedAccount>> {
+        let statement = select_linked().push(" WHERE a.id").among(ids, self.dialect);
+        self.all(statement.push(" ORDER BY a.id"), read_linked).await
     }
 
     /// Lists up to `limit` accounts whose ids are higher than `id`.

@@ -97,7 +97,7 @@ impl AuditQuery {
 const PERIOD_SCAN_LIMIT: i64 = 10_000;
 /// A search with more pairs of organization and action than this uses the index by action.
 const MAX_INDEX_SCANS: usize = 100;
-const COLUMNS: &str = "SELECT id, created, action, details FROM audit_events WHERE ";
+pub(super) const COLUMNS: &str = "SELECT id, created, action, details FROM audit_events WHERE ";
 /// This query lists the distinct actions, with one index lookup for each and no scan.
 const DISTINCT_ACTIONS: &str = "WITH RECURSIVE found (action) AS (SELECT min(action) FROM audit_events UNION ALL \
     SELECT (SELECT min(e.action) FROM audit_events e WHERE e.action > found.action) FROM found WHERE action IS NOT NULL) \
@@ -254,7 +254,7 @@ fn between(ids: &RangeInclusive<i64>) -> Sql {
     sql!("id BETWEEN ? AND ?", *ids.start(), *ids.end())
 }
 
-fn read(row: &mut Row) -> Result<AuditEvent> {
+pub(super) fn read(row: &mut Row) -> Result<AuditEvent> {
     Ok(AuditEvent {
         id: row.take()?,
         created: row.time()?,

@@ -15,6 +15,7 @@ pub mod member_lookup;
 pub mod membership_sources;
 pub mod org_members;
 pub mod resources;
+pub mod search;
 pub mod sign_ins;
 pub mod teams;
 pub mod user_conflicts;

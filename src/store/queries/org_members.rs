@@ -3,7 +3,7 @@
 //! Only direct members are stored, in `organization_members` and `team_members`, whose column
 //! `leads` is 1 for an owner or a maintainer. The other members are computed from linked groups.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::accounts;
 use crate::base::paging::{Page, Slice, Sliced, Window};
@@ -42,6 +42,20 @@ impl Session {
         let list = sql!("SELECT account_id").append(of.filtered(filter));
         let ids = self.page_of_ids(list, " ORDER BY ordinal", window).await?;
         Ok(Page { total: ids.total, items: self.memberships(of, &ids.items).await? })
+    }
+
+    /// Reads a page of the members who are among `account_ids`, suspended ones included.
+    pub async fn members_among(
+        &mut self,
+        of: MembersOf<'_>,
+        account_ids: &HashSet<i64>,
+        window: Window,
+    ) -> Result<Page<Membership>> {
+        let mut ids: Vec<i64> = self.all(of.select(None), |row| row.take()).await?;
+        ids.retain(|id| account_ids.contains(id));
+        ids.sort_unstable();
+        let Page { total, items } = window.page_of(ids);
+        Ok(Page { total, items: self.memberships(of, &items).await? })
     }
 
     /// Reads a slice of the members, in the order of their account ids.

@@ -10,6 +10,7 @@ use crate::store::error::Result;
 /// `TeamQuery` says which teams to read.
 #[derive(Clone, Copy)]
 pub enum TeamQuery<'a> {
+    All,
     Id(i64),
     Ids(&'a [i64]),
     Named {
@@ -101,6 +102,7 @@ impl Transaction {
 impl TeamQuery<'_> {
     fn condition(self, dialect: Dialect) -> Sql {
         match self {
+            Self::All => Sql::default(),
             Self::Id(id) => sql!(" WHERE t.id = ?", id),
             Self::Ids(ids) => sql!(" WHERE t.id").among(ids, dialect),
             Self::Named { organization_id, slug } => {

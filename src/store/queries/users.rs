@@ -1,11 +1,10 @@
 //! This module reads and writes the `users` table, and `user_elements`, which holds their emails
 //! and roles.
 
-use super::{accounts, bookmarks, filter};
+use super::{accounts, bookmarks};
 use crate::base::paging::{Page, Window};
 use crate::base::text::fold;
 use crate::model::UserRecord;
-use crate::scim::filter::Operator;
 use crate::scim::user::Element;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Arg, Row, Sql, args, sql};
@@ -43,33 +42,20 @@ impl Session {
         self.all(select_records().append(page), read_record).await
     }
 
-    /// Lists the users that have `text` somewhere in a name, an id or the login, or as an email.
-    pub async fn search_users(&mut self, text: &str, window: Window) -> Result<Page<UserRecord>> {
-        if text.is_empty() {
-            let page = sql!(" WHERE u.seq >= ")
-                .append(bookmarks::seq_at(window.offset))
-                .push(" ORDER BY u.seq")
-                .limit(window.limit);
-            let items = self.all(select_records().append(page), read_record).await?;
-            return Ok(Page { total: self.user_count().await?, items });
-        }
+    /// Reads a page of all users, in order of creation.
+    pub async fn page_of_users(&mut self, window: Window) -> Result<Page<UserRecord>> {
+        let page = sql!(" WHERE u.seq >= ")
+            .append(bookmarks::seq_at(window.offset))
+            .push(" ORDER BY u.seq")
+            .limit(window.limit);
+        let items = self.all(select_records().append(page), read_record).await?;
+        Ok(Page { total: self.user_count().await?, items })
+    }
 
-        let matches = || {
-            let folded = ["u.user_name_key", "u.display_name_key", "a.handle_key", "a.alias"];
-            let terms = (folded.map(|column| (column, fold(text))).into_iter())
-                .chain(["u.id", "u.external_id"].map(|column| (column, text.to_owned())))
-                .map(|(column, needle)| {
-                    filter::compare(column, Operator::Co, needle, self.dialect)
-                });
-            let by_email = sql!(
-                " OR u.seq IN (SELECT user_seq FROM user_elements WHERE list = 'emails' AND value_key = ?)",
-                fold(text)
-            );
-            sql!(" WHERE ").append(Sql::join(terms, " OR ")).append(by_email)
-        };
-        let page = select_records().append(matches()).push(" ORDER BY u.seq").window(window);
-        let count = sql!("SELECT count(*)").push(FROM_RECORDS).append(matches());
-        self.page(page, read_record, count, window).await
+    /// Lists the users who have these accounts, in the order of the accounts' ids.
+    pub async fn users_of_accounts(&mut self, ids: &[i64]) -> Result<Vec<UserRecord>> {
+        let select = select_records().push(" WHERE u.account_id").among(ids, self.dialect);
+        self.all(select.push(" ORDER BY u.account_id"), read_record).await
     }
 
     pub async fn user_count(&mut self) -> Result<i64> {

@@ -1,46 +1,63 @@
 // The pages work without this script. It keeps #live current and makes the Copy buttons work.
 
 const POLL_MS = 1000;
+const TIMEOUT_MS = 3000;
+// A click fires just after the button is released, and must still find its element.
+const CLICK_MS = 300;
 
-/** @param {boolean} connected */
-function showConnection(connected) {
+/** When a pointer was last released. It is Infinity while one is pressed. */
+let released = 0;
+
+/**
+ * @param {string} text
+ * @param {"good" | "warn" | "bad"} tone
+ */
+function showState(text, tone) {
   const mark = document.getElementById("connection");
-  const text = connected ? "Live" : "Offline";
   if (mark && mark.textContent !== text) {
     mark.textContent = text;
-    mark.className = connected ? "badge good" : "badge bad";
+    mark.className = `badge ${tone}`;
+    mark.hidden = false;
   }
 }
 
+/** @param {HTMLElement} region */
+function hasSelection(region) {
+  const selection = getSelection();
+  return Boolean(selection?.toString() && selection.containsNode(region, true));
+}
+
 /**
- * Replaces the region with the server's current rendering, and keeps the keyboard focus.
+ * Replaces the region with the server's current rendering, keeps the keyboard focus, and sets the badge.
  * @param {HTMLElement} region
  */
 async function refresh(region) {
-  const response = await fetch(location.href, { headers: { "X-Inspector-Poll": "1" } });
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const response = await fetch(address, { headers: { "X-Inspector-Poll": "1" }, signal });
   if (response.redirected) {
     location.assign(response.url);
     return;
   }
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const fresh = page.getElementById("live");
-  const isSelecting = getSelection()?.toString() && getSelection()?.containsNode(region, true);
-  if (fresh && fresh.innerHTML !== shown && !isSelecting) {
-    shown = fresh.innerHTML;
-    const focused = region.contains(document.activeElement) ? document.activeElement?.id : "";
-    region.replaceChildren(...fresh.childNodes);
-    if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  if (!fresh) {
+    showState(response.status === 404 ? "Sandbox deleted or expired" : `Error ${response.status}`, "bad");
+  } else if (hasSelection(region)) {
+    showState("Paused while text is selected", "warn");
+  } else {
+    showState("Live", "good");
+    if (fresh.innerHTML !== shown && performance.now() > released + CLICK_MS) {
+      shown = fresh.innerHTML;
+      const focused = region.contains(document.activeElement) ? document.activeElement?.id : "";
+      region.replaceChildren(...fresh.childNodes);
+      if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    }
   }
 }
 
 /** @param {HTMLElement} region */
 async function poll(region) {
-  if (!document.hidden) {
-    await refresh(region).then(
-      () => showConnection(true),
-      () => showConnection(false),
-    );
-  }
+  if (!document.hidden) await refresh(region).catch(() => showState("Offline", "bad"));
   setTimeout(poll, POLL_MS, region);
 }
 
@@ -61,10 +78,23 @@ async function copy(button) {
   }, 1500);
 }
 
+const address = location.pathname + location.search;
 const live = document.getElementById("live");
 let shown = live?.innerHTML;
-if (live) setTimeout(poll, POLL_MS, live);
+if (live) {
+  showState("Live", "good");
+  setTimeout(poll, POLL_MS, live);
+}
 
+document.addEventListener("pointerdown", ({ button, target }) => {
+  // Other buttons may open a menu, and then send no pointerup.
+  if (button === 0 && target instanceof Node && live?.contains(target)) released = Number.POSITIVE_INFINITY;
+});
+for (const type of ["pointerup", "pointercancel", "blur"]) {
+  addEventListener(type, () => {
+    released = performance.now();
+  });
+}
 document.addEventListener("click", ({ target }) => {
   if (target instanceof HTMLElement && target.matches(".copy")) copy(target);
 });

@@ -1,60 +1,127 @@
-//! The page that shows the audit log, newest first.
+//! This page shows the audit log, newest first.
 
+use axum::extract::State;
 use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
 use maud::{Markup, html};
 
 use crate::base::paging::Window;
+use crate::base::text::{fold, quote};
 use crate::directory::search_syntax;
-use crate::http::error::ApiError;
-use crate::http::inspector::error::PageResult;
-use crate::http::inspector::forms::{Listing, PAGE_SIZE};
+use crate::emulator::Sandbox;
+use crate::http::app::Shared;
+use crate::http::inspector::error::PageError;
+use crate::http::inspector::events::{self, EventRows};
+use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets;
 use crate::http::request::extract::Current;
-use crate::model::{AuditEvent, AuditQuery};
+use crate::model::{
+    ACTIONS, AccountKind, AuditEvent, AuditQuery, HistoryOf, LinkedAccount, is_in_category,
+};
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
-    // A search without a qualifier is taken as an action.
-    let text = &listing.search;
-    let phrase =
-        if text.is_empty() || text.contains(':') { text.clone() } else { format!("action:{text}") };
-    let search = search_syntax::read(&phrase, sandbox.platform())
-        .map_err(|error| ApiError::new(StatusCode::BAD_REQUEST, error.to_string()))?;
-    let after = listing.parameters.integer("after")?;
-    let window = Window { offset: 0, limit: PAGE_SIZE + 1 };
-    let mut events = sandbox.directory.audit_log(&AuditQuery { after, ..search }, window).await?;
-    let has_older = events.len() as i64 > PAGE_SIZE;
-    events.truncate(PAGE_SIZE as usize);
-    let content = html! {
-        (widgets::heading("Audit log", html! {}))
-        (listing.search_form("An action such as user.suspend, or terms such as action:team user:ada org:acme"))
-        @if events.is_empty() {
-            (widgets::empty(if text.is_empty() { "Nothing has been logged." } else { "No event matches." }))
-        } @else {
-            (widgets::table(&["Time", "Action", "Details"], html! { @for event in &events { (row(event)) } }))
-            nav.pager aria-label="Pages" {
-                @if after.is_some() { a.button href=(listing.href(&[("after", String::new())])) { "Newest" } }
-                @if let Some(last) = events.last().filter(|_| has_older) {
-                    a.button href=(listing.href(&[("after", last.id.to_string())])) { "Older" }
-                }
-            }
-        }
-    };
-    Ok(layout::page(Some(Tab::AuditLog), "Audit log", content))
+const LABEL: &str =
+    "A login, an email, an action such as user.suspend, or terms such as action:team org:acme";
+
+/// `Sought` is what the text in the search box means.
+enum Sought {
+    Person(LinkedAccount),
+    Events(AuditQuery),
+    /// The text is not valid, for this reason.
+    Invalid(String),
 }
 
-fn row(event: &AuditEvent) -> Markup {
-    // Numeric ids are hidden, because only programs need them. The REST endpoint has them.
-    let details = event.details.iter().filter(|(name, _)| !name.ends_with("_id"));
-    html! {
-        tr {
-            td.tight.muted { (widgets::time(&event.created)) }
-            td.tight { code.failure[event.action.ends_with("failure")] { (event.action) } }
-            td { div.details {
-                @for (name, value) in details {
-                    span { span.muted { (name) } " " (value.as_str().map_or_else(|| value.to_string(), Into::into)) }
-                }
-            } }
+pub async fn list(
+    State(app): Shared,
+    Current(sandbox): Current,
+    viewer: Viewer,
+    listing: Listing,
+) -> Result<Response, PageError> {
+    let (directory, pager) = (&sandbox.directory, listing.pager()?);
+    let window = Window { limit: pager.window().limit + 1, ..pager.window() };
+    let (mut events, remark): (Vec<AuditEvent>, Markup) = match interpret(&sandbox, &listing.typed)
+        .await?
+    {
+        Sought::Invalid(problem) => {
+            let content = listing.search_form_with(LABEL, Some(&problem));
+            return Ok((StatusCode::BAD_REQUEST, page(content)).into_response());
         }
+        Sought::Person(person) => {
+            let of = HistoryOf::Person {
+                account_id: Some(person.account.id),
+                scim_id: person.scim_id.clone(),
+            };
+            let remark = html! { p { "These are the events of " (widgets::person(&viewer, &person)) ", under every login that they have had." } };
+            (directory.history(&of, window).await?, remark)
+        }
+        Sought::Events(query) => {
+            let remark = html! { @for term in search_syntax::never_logged(&query) {
+                p.notice { "ghes-scim never logs an event for " code { (term) } "." }
+            } };
+            let after = listing.parameters.integer("after")?;
+            (directory.audit_log(&AuditQuery { after, ..query }, window).await?, remark)
+        }
+    };
+    let has_older = events.len() as i64 == window.limit;
+    events.truncate(pager.window().limit as usize);
+    let rows = EventRows::new(&viewer, directory, &events).await?;
+    let empty = listing.when_empty("Nothing has been logged.", "No event matches.");
+    let retention = app.config.audit_retention.filter(|_| viewer.sandbox.is_none());
+    let content = html! {
+        (listing.search_form(LABEL))
+        (remark)
+        (pager.open_ended(has_older, empty, &events::COLUMNS, html! { @for event in &events { (rows.row(event)) } }))
+        (widgets::footnote(&match retention {
+            Some(days) => format!("Events are deleted after {days} days, and by a reset or an import."),
+            None => "A reset or an import empties the log. So does a restart, in a sandbox or with a database in memory.".into(),
+        }))
+    };
+    Ok(page(content).into_response())
+}
+
+fn page(content: Markup) -> layout::Content {
+    layout::page(
+        Some(Tab::AuditLog),
+        "Audit log",
+        html! { (widgets::heading("Audit log", html! {})) (content) },
+    )
+}
+
+/// Reads a search, in which a word without a qualifier stands for a person or an action.
+async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> {
+    let (directory, mut terms) = (&sandbox.directory, Vec::new());
+    for word in search_syntax::split(typed).take(search_syntax::MAX_TERMS + 1) {
+        if word.contains(':') {
+            terms.push(word.to_owned());
+            continue;
+        }
+        let action = fold(word.trim_end_matches(".*"));
+        terms.push(match directory.account_known_as(word).await? {
+            Some(found) if found.account.kind == AccountKind::Organization => format!("org:{word}"),
+            Some(person) if word == typed => return Ok(Sought::Person(person)),
+            Some(LinkedAccount { account, .. }) => {
+                format!("user:{}", account.reserved_login.as_deref().unwrap_or(word))
+            }
+            None if ACTIONS.iter().any(|(name, _)| is_in_category(name, &action)) => {
+                format!("action:{word}")
+            }
+            // Somebody who was renamed or deleted is still in the log under their old login.
+            None if word.contains('@') => {
+                format!("user:{}", directory.login_for(word).as_deref().unwrap_or(word))
+            }
+            None if !word.contains('.') => format!("user:{word}"),
+            None => {
+                let problem = format!(
+                    "{} is not a login, an email, or an action that is logged here.",
+                    quote(word)
+                );
+                return Ok(Sought::Invalid(problem));
+            }
+        });
     }
+    Ok(match search_syntax::read(&terms.join(" "), sandbox.platform()) {
+        Ok(query) => Sought::Events(query),
+        Err(error) => Sought::Invalid(error.about("The search")),
+    })
 }

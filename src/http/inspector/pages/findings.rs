@@ -1,17 +1,19 @@
-//! The page that shows the findings and notes, grouped by rule.
+//! This page shows the findings and notes, grouped by rule.
 
 use std::cmp::Reverse;
 
 use maud::{Markup, html};
 
+use crate::emulator::Sandbox;
 use crate::emulator::journal::FindingCount;
 use crate::http::inspector::error::PageResult;
-use crate::http::inspector::layout::{self, HOME, Tab};
+use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets;
 use crate::http::request::extract::Current;
-use crate::rules::{Finding, Level};
+use crate::rules::{Finding, KEPT_PER_RULE, Level};
 
-pub async fn list(Current(sandbox): Current) -> PageResult {
+pub async fn list(Current(sandbox): Current, viewer: Viewer) -> PageResult {
     let mut counts = sandbox.finding_counts();
     counts.sort_by_key(|counted| (counted.example.level != Level::Deny, Reverse(counted.count)));
     let (notes, findings): (Vec<_>, Vec<_>) =
@@ -20,38 +22,49 @@ pub async fn list(Current(sandbox): Current) -> PageResult {
         (widgets::heading("Findings", widgets::live_mark()))
         div #live {
             @if findings.is_empty() {
-                (widgets::empty("No findings: no request has left GitHub's documented contract."))
+                (widgets::empty("No findings."))
             }
-            @for counted in findings { (counted_card(counted)) }
+            @for counted in findings { (counted_card(&viewer, &sandbox, counted)) }
             @if !notes.is_empty() {
                 h2 #notes { "Notes" }
                 p.muted { "GHES accepts this traffic, but it is most likely a bug. A note can be wrong." }
-                @for counted in notes { (counted_card(counted)) }
+                @for counted in notes { (counted_card(&viewer, &sandbox, counted)) }
             }
         }
+        (widgets::footnote("These are counted since the last reset, restart or `DELETE /_emulator/findings`. Each card shows its latest example."))
     };
     Ok(layout::page(Some(Tab::Findings), "Findings", content))
 }
 
-fn counted_card(FindingCount { count, example, request, .. }: &FindingCount) -> Markup {
+/// Renders a rule's latest example, with links to its requests.
+pub fn counted_card(viewer: &Viewer, sandbox: &Sandbox, counted: &FindingCount) -> Markup {
+    let FindingCount { count, example, method, path, request } = counted;
     let rule = example.rule.name();
-    // A provisional note is not in the journal, so a search by its rule would find nothing.
-    let link = match request {
-        Some(id) if example.rule.is_note() => format!("/_emulator/ui/requests/{id}"),
-        _ => format!("{HOME}?rule={rule}"),
-    };
-    card(
-        &[example],
-        html! {
-            a.end id=(rule) href=(link) {
-                (widgets::number(*count as i64)) @if *count == 1 { " request" } @else { " requests" }
+    let links = html! {
+        span.end.muted {
+            @match request.and_then(|id| sandbox.journal.exchange(id)) {
+                Some(kept) => a id={ "example-" (rule) } href=(viewer.href(format_args!("requests/{}", kept.id))) { "Latest example" },
+                None => { "Latest example: " code { (method) " " (path) } ", which is no longer kept" }
             }
-        },
-    )
+        }
+        a id=(rule) href=(viewer.href(format_args!("requests?rule={rule}"))) {
+            (widgets::number(*count as i64)) @if *count == 1 { " request" } @else { " requests" }
+        }
+    };
+    card(&[example], RequestOutcome::Unknown, links)
+}
+
+/// `RequestOutcome` says what became of the request that a card is about.
+#[derive(Clone, Copy)]
+pub enum RequestOutcome {
+    Succeeded,
+    Failed,
+    /// The card is about many requests.
+    Unknown,
 }
 
 /// Renders a card that explains the findings of one rule.
-pub fn card(findings: &[&Finding], beside: Markup) -> Markup {
+pub fn card(findings: &[&Finding], outcome: RequestOutcome, beside: Markup) -> Markup {
     let Some(Finding { rule, level, advice, .. }) = findings.first() else { return html! {} };
     let info = rule.info();
     html! {
@@ -62,14 +75,18 @@ pub fn card(findings: &[&Finding], beside: Markup) -> Markup {
                 dt { "Seen" }
                 dd { @for finding in findings { div {
                     @if rule.is_note() { (finding.message) } @else { code { (finding.message) } }
-                } } }
+                } }
+                    @if findings.len() >= KEPT_PER_RULE { div.muted { "Only the first " (KEPT_PER_RULE) " of a request are kept." } }
+                }
                 dt { @if rule.is_note() { "Do instead" } @else { "Send instead" } } dd { (widgets::prose(advice)) }
                 dt { "Outcome" }
                 dd {
-                    @match level {
-                        Level::Deny => { "Refused. " code { "--warn " (info.name) } " would accept it." }
+                    @match (level, outcome) {
+                        (Level::Deny, _) => { "Refused. With " code { "--warn " (info.name) } ", this rule would only report it." }
                         _ if rule.is_note() => { "On GHES, " (widgets::prose(info.when_accepted)) "." }
-                        _ => { "Accepted: " (widgets::prose(info.when_accepted)) "." }
+                        (_, RequestOutcome::Succeeded) => { "Accepted: " (widgets::prose(info.when_accepted)) "." }
+                        (_, RequestOutcome::Failed) => { "This rule only warns, so it did not refuse the request." }
+                        (_, RequestOutcome::Unknown) => { "If nothing else is wrong with the request: " (widgets::prose(info.when_accepted)) "." }
                     }
                 }
                 dt { "Evidence" } dd.muted { (widgets::prose(info.evidence)) }

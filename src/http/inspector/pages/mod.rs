@@ -1,10 +1,12 @@
-//! The inspector's pages, with one file for each section.
+//! This module has the inspector's pages.
 
 pub mod audit;
 pub mod faults;
 pub mod findings;
 pub mod groups;
 pub mod organizations;
+pub mod person;
+pub mod request;
 pub mod requests;
 pub mod reset;
 pub mod sandboxes;

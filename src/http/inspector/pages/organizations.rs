@@ -1,81 +1,83 @@
-//! The pages that show organizations and teams, and why each person is a member.
+//! These pages show organizations and teams, and why each person is a member.
 
-use axum::extract::Path;
 use maud::{Markup, html};
 
-use crate::base::paging;
-use crate::directory::{AccountQuery, Directory, OrgRef, TeamRef, TeamWithParent};
-use crate::http::error::ApiError;
+use crate::base::paging::Window;
+use crate::base::search::Search;
+use crate::directory::{AccountQuery, Directory, OrgRef, TeamSummary};
 use crate::http::inspector::error::{PageError, PageResult};
-use crate::http::inspector::forms::Listing;
+use crate::http::inspector::forms::{Listing, PageId};
 use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
-use crate::model::{AccountKind, LinkedAccount, Membership, Team};
+use crate::model::{Account, LinkedAccount, OrgOrTeam};
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
-    let directory = &sandbox.directory;
-    let organizations = directory.accounts_after(0, i64::MAX, AccountQuery::Organizations).await?;
-    let mut rows = Vec::new();
-    for LinkedAccount { account, .. } in listing.window().of(&organizations) {
-        let name = OrgRef::Login(account.login().to_owned());
-        let (_, members) =
-            directory.organization_members(&name, None, paging::Window::FIRST).await?;
-        let teams = directory.teams(&name, paging::Window::FIRST).await?;
-        rows.push((account, members.total, teams.total));
+pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
+    let (directory, pager, search) = (&sandbox.directory, listing.pager()?, listing.search());
+    let mut found = directory.accounts_after(0, i64::MAX, AccountQuery::Organizations).await?;
+    found.retain(|it| {
+        search.matches(it.account.name.as_deref().into_iter().chain([it.account.login()]))
+    });
+    let page = pager.window().page_of(found);
+    let (mut rows, everybody) = (Vec::new(), Search::new(""));
+    for LinkedAccount { account, .. } in &page.items {
+        let members = directory.search_members(
+            OrgOrTeam::Organization(account.id),
+            &everybody,
+            Window::FIRST,
+        );
+        let members = members.await?.total;
+        rows.push((
+            account,
+            members,
+            directory.teams(&OrgRef::Id(account.id), Window::FIRST).await?.total,
+        ));
     }
+    let nothing = if sandbox.platform().has_site_administration {
+        "There is no organization. Put one in the seed, or POST to /api/v3/admin/organizations."
+    } else {
+        "There is no organization. Put one in the seed."
+    };
+    let empty = listing.when_empty(nothing, "No organization matches.");
+    let teams = if search.is_empty() {
+        html! {}
+    } else {
+        teams(directory, &viewer, None, &listing).await?
+    };
     let content = html! {
         (widgets::heading("Organizations", html! {}))
-        @if organizations.is_empty() {
-            (widgets::empty("There is no organization. Put one in the seed, or POST to /api/v3/admin/organizations."))
-        } @else {
-            (widgets::table(&["Organization", "Name", "Members", "Teams"], html! {
-                @for (account, members, teams) in rows {
-                    tr {
-                        td { (widgets::organization_link(account.id, account.login())) }
-                        td data-label="Name" { (optional(account.name.as_deref())) }
-                        td data-label="Members" { (widgets::number(members)) }
-                        td data-label="Teams" { (widgets::number(teams)) }
-                    }
+        (listing.search_form("The name of an organization or a team"))
+        (pager.table(page.total, empty, &["Organization", "Name", "Members", "Teams"], html! {
+            @for (account, members, teams) in rows {
+                tr {
+                    td { (widgets::organization_link(&viewer, account.id, account.login())) }
+                    td data-label="Name" { (optional(account.name.as_deref())) }
+                    td data-label="Members" { (widgets::number(members)) }
+                    td data-label="Teams" { (widgets::number(teams)) }
                 }
-            }))
-            (listing.pager(organizations.len() as i64))
-        }
+            }
+        }))
+        (teams)
     };
     Ok(layout::page(Some(Tab::Organizations), "Organizations", content))
 }
 
 pub async fn show(
     Current(sandbox): Current,
-    Path(id): Path<String>,
+    viewer: Viewer,
+    id: PageId,
     listing: Listing,
 ) -> PageResult {
     let directory = &sandbox.directory;
-    let account = directory.account_by_id(id.parse().unwrap_or_default()).await?;
-    let organization = account.filter(|account| account.kind == AccountKind::Organization);
-    let organization =
-        organization.ok_or_else(|| ApiError::not_found("No organization has that id."))?;
-    let name = OrgRef::Login(organization.login().to_owned());
-    let teams = directory.teams(&name, paging::Window::ALL).await?.items;
-    let (_, memberships) = directory.organization_members(&name, None, listing.window()).await?;
-    let members = members(directory, (organization.id, "owner"), &memberships, &listing).await?;
+    let organization = directory.organization(&OrgRef::Id(id.number())).await?;
+    let teams = teams(directory, &viewer, Some(&organization), &listing).await?;
+    let of = OrgOrTeam::Organization(organization.id);
+    let members = members(directory, &viewer, of, organization.id, &listing).await?;
     let content = html! {
         (widgets::heading(organization.login(), html! {}))
-        h2 { "Teams" }
-        @if teams.is_empty() {
-            (widgets::empty("This organization has no teams."))
-        } @else {
-            (widgets::table(&["Team", "Members are", "Privacy", "Parent"], html! {
-                @for TeamWithParent { team, parent: parent_team } in &teams {
-                    tr {
-                        td { (widgets::team_link(team.id, &team.name)) }
-                        td data-label="Members are" { (source(team)) }
-                        td data-label="Privacy" { (team.privacy) }
-                        td data-label="Parent" { (parent(parent_team.as_ref())) }
-                    }
-                }
-            }))
-        }
+        (listing.search_form("A team's name, or a member's name, login or email"))
+        (teams)
         (members)
     };
     Ok(layout::page(Some(Tab::Organizations), organization.login(), content))
@@ -83,78 +85,105 @@ pub async fn show(
 
 pub async fn show_team(
     Current(sandbox): Current,
-    Path(id): Path<String>,
+    viewer: Viewer,
+    id: PageId,
     listing: Listing,
 ) -> PageResult {
     let directory = &sandbox.directory;
-    let name = TeamRef::Id(id.parse().unwrap_or_default());
-    let profile = directory.team_profile(&name).await?;
-    let team = &profile.team;
-    let (_, memberships) = directory.team_members(&name, None, listing.window()).await?;
+    let summary = directory.team_summary(id.number()).await?;
+    let team = &summary.team;
     let members =
-        members(directory, (team.organization_id, "maintainer"), &memberships, &listing).await?;
+        members(directory, &viewer, OrgOrTeam::Team(team.id), team.organization_id, &listing)
+            .await?;
     let content = html! {
         (widgets::heading(&team.name, html! {}))
         section.card {
             dl {
-                dt { "Organization" } dd { (widgets::organization_link(team.organization_id, &team.organization)) }
+                dt { "Organization" } dd { (widgets::organization_link(&viewer, team.organization_id, &team.organization)) }
                 dt { "Slug" } dd { code { (team.slug) } }
                 dt { "id" } dd { (team.id) }
                 dt { "Description" } dd { (optional(team.description.as_deref())) }
                 dt { "Privacy" } dd { (team.privacy) }
-                dt { "Parent" } dd { (parent(profile.parent.as_ref())) }
-                dt { "Members are" } dd { (source(team)) }
+                dt { "Parent" } dd { (parent(&viewer, &summary)) }
+                dt { "Linked group" } dd { (group(&viewer, &summary)) }
             }
         }
+        (listing.search_form("A member's name, login or email"))
         (members)
     };
     Ok(layout::page(Some(Tab::Organizations), &team.name, content))
 }
 
-/// Renders a page of members. `admin_name` is the name of the role above `member`.
-async fn members(
+/// Renders a page of the teams of one organization, or of all.
+async fn teams(
     directory: &Directory,
-    (organization_id, admin_name): (i64, &'static str),
-    memberships: &paging::Page<Membership>,
+    viewer: &Viewer,
+    organization: Option<&Account>,
     listing: &Listing,
 ) -> Result<Markup, PageError> {
+    let pager = listing.pager_named("teams")?;
+    let page = directory.search_teams(organization, &listing.search(), pager.window()).await?;
+    let empty = listing.when_empty("This organization has no teams.", "No team matches.");
+    Ok(html! {
+        h2 { "Teams" }
+        (pager.table(page.total, empty, &["Team", "Linked group", "Members", "Privacy", "Parent"], html! {
+            @for summary in &page.items {
+                @let team = &summary.team;
+                tr {
+                    td { (widgets::team_link(viewer, team.id, &team.name)) @if organization.is_none() { span.muted { " in " (team.organization) } } }
+                    td data-label="Linked group" { (group(viewer, summary)) }
+                    td data-label="Members" { (widgets::number(summary.members)) }
+                    td data-label="Privacy" { (team.privacy) }
+                    td data-label="Parent" { (parent(viewer, summary)) }
+                }
+            }
+        }))
+    })
+}
+
+/// Renders a page of the members of an organization, or of one of its teams.
+async fn members(
+    directory: &Directory,
+    viewer: &Viewer,
+    of: OrgOrTeam,
+    organization_id: i64,
+    listing: &Listing,
+) -> Result<Markup, PageError> {
+    let pager = listing.pager()?;
+    let page = directory.search_members(of, &listing.search(), pager.window()).await?;
     let mut rows = Vec::new();
-    for membership in &memberships.items {
+    for membership in &page.items {
         rows.push((membership, directory.membership_sources(membership.person.account.id).await?));
     }
+    let admin_name = if let OrgOrTeam::Team(_) = of { "maintainer" } else { "owner" };
+    let empty = listing.when_empty("There are no members.", "No member matches.");
     Ok(html! {
         h2 { "Members" }
-        @if memberships.total == 0 {
-            (widgets::empty("There are no members."))
-        } @else {
-            (widgets::table(&["Login", "Role", "State", "Why in the organization"], html! {
-                @for (membership, sources) in rows {
-                    tr {
-                        td { @match &membership.person.scim_id {
-                            Some(id) => a href={ "/_emulator/ui/users/" (id) } { (membership.person.account.login()) },
-                            None => (membership.person.account.login()),
-                        } }
-                        td data-label="Role" {
-                            (membership.role.name(admin_name))
-                            @if membership.is_inherited { span.muted { ", through a child team" } }
-                        }
-                        td.tight { (widgets::state(&membership.person.account)) }
-                        td { @for source in sources.iter().filter(|source| source.organization_id == organization_id) { (widgets::reason(source)) } }
+        (pager.table(page.total, empty, &["Person", "Role", "State", "Why in the organization"], html! {
+            @for (membership, sources) in rows {
+                tr {
+                    td { (widgets::person(viewer, &membership.person)) }
+                    td data-label="Role" {
+                        (membership.role.name(admin_name))
+                        @if membership.is_inherited { span.muted { ", through a child team" } }
                     }
+                    td.tight { (widgets::state(&membership.person.account)) }
+                    td { @for source in sources.iter().filter(|source| source.organization_id == organization_id) { (widgets::reason(viewer, source)) } }
                 }
-            }))
-            (listing.pager(memberships.total))
+            }
+        }))
+        @if page.items.iter().any(|member| member.person.account.suspended.is_some()) {
+            (widgets::footnote("A suspended or deleted account keeps a direct membership, but GitHub's member lists leave it out."))
         }
     })
 }
 
-fn source(team: &Team) -> Markup {
-    html! { @match team.group_seq {
-        Some(number) => a href={ "/_emulator/ui/groups/" (number) } { "those of a group" },
-        None => "added by hand",
-    } }
+fn group(viewer: &Viewer, summary: &TeamSummary) -> Markup {
+    widgets::listed(summary.group.iter().map(|group| widgets::group_link(viewer, group)))
 }
 
-fn parent(parent: Option<&Team>) -> Markup {
-    widgets::listed(parent.iter().map(|team| widgets::team_link(team.id, &team.name)))
+fn parent(viewer: &Viewer, summary: &TeamSummary) -> Markup {
+    widgets::listed(
+        summary.parent.iter().map(|team| widgets::team_link(viewer, team.id, &team.name)),
+    )
 }

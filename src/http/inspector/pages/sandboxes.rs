@@ -1,8 +1,7 @@
-//! The page that lists the sandboxes, for an administrator of the server.
+//! This page lists the sandboxes, for an administrator of the server.
 
 use axum::extract::State;
-use axum::http::header;
-use axum::response::{IntoResponse, Redirect, Response};
+use axum::response::Redirect;
 use maud::{Markup, html};
 
 use crate::emulator::SandboxHandle;
@@ -10,9 +9,9 @@ use crate::http::app::Shared;
 use crate::http::error::ApiError;
 use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::Form;
-use crate::http::inspector::layout::{self, HOME, OPEN_SANDBOX, Tab};
-use crate::http::inspector::{session, widgets};
-use crate::http::request::extract::{OfServer, Origin};
+use crate::http::inspector::layout::{self, OPEN_SANDBOX, Tab};
+use crate::http::inspector::{viewer, widgets};
+use crate::http::request::extract::OfServer;
 
 pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> PageResult {
     allowed?;
@@ -22,7 +21,7 @@ pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Pa
         (widgets::heading("Sandboxes", widgets::live_mark()))
         div #live {
             @if all.is_empty() {
-                p.card.empty { "No sandbox is alive. A test makes its own with " code { "POST /_emulator/sandboxes" } "." }
+                p.card.empty { "There is no sandbox. A test makes its own with " code { "POST /_emulator/sandboxes" } "." }
             } @else {
                 (widgets::table(&["Sandbox", "Requests", "Findings", "Created", "Expires", "Inspect"], html! {
                     @for handle in all.iter().rev() { (row(handle)) }
@@ -30,6 +29,7 @@ pub async fn list(allowed: Result<OfServer, ApiError>, State(app): Shared) -> Pa
                 p.muted { (all.len()) " of " (app.sandboxes.max_count) " sandboxes, in " (memory.used() >> 20) " of " (memory.limit >> 20) " MiB." }
             }
         }
+        (widgets::footnote("Sandboxes are kept in memory. One is gone once it has expired or been deleted, and all are gone after a restart."))
     };
     Ok(layout::page(Some(Tab::Sandboxes), "Sandboxes", content))
 }
@@ -39,7 +39,7 @@ fn row(handle: &SandboxHandle) -> Markup {
     let left = handle.ttl.saturating_sub(handle.idle());
     html! {
         tr {
-            td { code { (handle.id) } }
+            td { a href=(viewer::home_of(Some(&handle.id))) { code { (handle.id) } } }
             td data-label="Requests" { (widgets::number(journal.total() as i64)) }
             td { div.badges { @for counted in handle.sandbox.finding_counts() { (widgets::level(counted.example.level, counted.example.rule.name())) } } }
             td.tight.muted { (widgets::time(&handle.created)) }
@@ -53,10 +53,9 @@ fn row(handle: &SandboxHandle) -> Markup {
     }
 }
 
-/// Opens a sandbox in the inspector, or the main directory if there is no id. This needs no
-/// session, because the cookie that it sets has an effect only together with one of the server's
-/// tokens.
-pub async fn open(Origin(origin): Origin, Form(form): Form) -> Result<Response, PageError> {
-    let cookie = session::choice(form.get("id")?.unwrap_or_default(), &origin);
-    Ok(([(header::SET_COOKIE, cookie)], Redirect::to(HOME)).into_response())
+/// Leads to the pages of a sandbox, or to those of the main directory if there is no id.
+pub async fn open(Form(form): Form) -> Result<Redirect, PageError> {
+    let id: String =
+        form.get("id")?.unwrap_or_default().chars().filter(char::is_ascii_alphanumeric).collect();
+    Ok(Redirect::to(&viewer::home_of(Some(id.as_str()).filter(|id| !id.is_empty()))))
 }

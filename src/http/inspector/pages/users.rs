@@ -1,44 +1,73 @@
-//! The pages that show SCIM identities and the accounts that they produced.
+//! This page lists the SCIM users with the accounts that they produced.
 
-use axum::extract::Path;
 use maud::{Markup, html};
 
-use crate::http::inspector::error::PageResult;
+use crate::directory::Directory;
+use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::Listing;
 use crate::http::inspector::layout::{self, Tab};
+use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets::{self, listed, optional};
 use crate::http::request::extract::Current;
 use crate::model::{GroupRecord, UserRecord};
 
 const GROUPS_IN_A_ROW: usize = 3;
 
-pub async fn list(Current(sandbox): Current, listing: Listing) -> PageResult {
-    let page = sandbox.directory.search_users(&listing.search, listing.window()).await?;
+pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
+    let pager = listing.pager()?;
+    let page = sandbox.directory.search_users(&listing.search(), pager.window()).await?;
+    let empty = listing.when_empty("No user has been provisioned.", "No user matches.");
+    let columns = ["SCIM identity", "externalId", "Account login", "State", "Roles", "Groups"];
+    let others = other_accounts(&sandbox.directory, &viewer, &listing).await?;
     let content = html! {
         (widgets::heading("Users", html! {
-            a.button.end href="/_emulator/ui/download/state" download="ghes-scim-state.json" { "Export all" }
+            a.button.end href=(viewer.href("download/state")) download="ghes-scim-state.json" { "Export all" }
         }))
-        (listing.search_form("Name, userName, login, id or whole email"))
-        @if page.total == 0 {
-            (widgets::empty(if listing.search.is_empty() { "No user has been provisioned." } else { "No user matches." }))
-        } @else {
-            (widgets::table(&["SCIM identity", "externalId", "Account login", "State", "Roles", "Groups"], html! {
-                @for (record, groups) in &page.items { (row(record, groups)) }
-            }))
-            (listing.pager(page.total))
-        }
+        (listing.search_form("Name, userName, login, email or id"))
+        (pager.table(page.total, empty, &columns, html! { @for (record, groups) in &page.items { (row(&viewer, record, groups)) } }))
+        (others)
     };
     Ok(layout::page(Some(Tab::Users), "Users", content))
 }
 
-fn row(
-    record @ UserRecord { id, user, account, .. }: &UserRecord,
-    groups: &[GroupRecord],
-) -> Markup {
+/// Renders the accounts without a SCIM user that a search finds, and says where else to look.
+async fn other_accounts(
+    directory: &Directory,
+    viewer: &Viewer,
+    listing: &Listing,
+) -> Result<Markup, PageError> {
+    if listing.typed.is_empty() {
+        return Ok(widgets::footnote("A search also finds accounts that have no SCIM user."));
+    }
+    let pager = listing.pager_named("accounts")?;
+    let page = directory.search_other_accounts(&listing.search(), pager.window()).await?;
+    let query = form_urlencoded::byte_serialize(listing.typed.as_bytes()).collect::<String>();
+    Ok(html! {
+        @if page.total > 0 {
+            h2 { "Accounts without a SCIM user" }
+            (pager.table(page.total, "", &["Person", "Email", "State"], html! {
+                @for person in &page.items {
+                    tr {
+                        td { (widgets::person(viewer, person)) }
+                        td { (optional(person.account.email.as_deref())) }
+                        td.tight { (widgets::state(&person.account)) }
+                    }
+                }
+            }))
+        }
+        p.muted.footnote {
+            "For somebody who was renamed or deleted, "
+            a href=(viewer.href(format_args!("audit-log?q={query}"))) { "search the audit log" } " for their old login."
+        }
+    })
+}
+
+fn row(viewer: &Viewer, record: &UserRecord, groups: &[GroupRecord]) -> Markup {
+    let UserRecord { id, user, account, .. } = record;
     html! {
         tr {
             td {
-                a href={ "/_emulator/ui/users/" (id) } { (user.user_name) }
+                a href=(viewer.href(format_args!("users/{id}"))) { (user.user_name) }
                 @if let Some(name) = &user.display_name { div.muted { (name) } }
             }
             td data-label="externalId" { (optional(user.external_id.as_deref())) }
@@ -46,59 +75,13 @@ fn row(
             td.tight { (widgets::state(account)) }
             td data-label="Roles" { (roles(record)) }
             td data-label="Groups" {
-                (listed(groups.iter().take(GROUPS_IN_A_ROW).map(widgets::group_link)))
+                (listed(groups.iter().take(GROUPS_IN_A_ROW).map(|group| widgets::group_link(viewer, group))))
                 @if groups.len() > GROUPS_IN_A_ROW { span.muted { " and " (groups.len() - GROUPS_IN_A_ROW) " more" } }
             }
         }
     }
 }
 
-fn roles(record: &UserRecord) -> Markup {
+pub fn roles(record: &UserRecord) -> Markup {
     listed(record.user.roles().iter().map(|role| html! { (role.value) }))
-}
-
-pub async fn show(Current(sandbox): Current, Path(id): Path<String>) -> PageResult {
-    let (record, groups) = sandbox.directory.user_with_groups(&id).await?;
-    let UserRecord { id, user, account, meta, .. } = &record;
-    let sources = sandbox.directory.membership_sources(account.id).await?;
-    let title = user.display_name.as_ref().unwrap_or(&user.user_name);
-    let content = html! {
-        (widgets::heading(title, widgets::state(account)))
-        div.columns {
-            section.card.stack {
-                h2 { "SCIM identity" }
-                dl {
-                    dt { "id" } dd { code { (id) } }
-                    dt { "Created" } dd { (widgets::time(&meta.created)) }
-                    dt { "Modified" } dd { (widgets::time(&meta.last_modified)) }
-                }
-                (widgets::snippet(&format!("{:#}", serde_json::json!(user))))
-            }
-            section.card.stack {
-                h2 { "Account" }
-                dl {
-                    dt { "Login" } dd { code { (account.login()) } }
-                    @if let Some(since) = &account.suspended {
-                        dt { "Reserved login" } dd { code { (optional(account.reserved_login.as_deref())) } }
-                        dt { "Suspended" } dd { (widgets::time(since)) }
-                    }
-                    dt { "Numeric id" } dd { (account.id) }
-                    dt { "Name" } dd { (optional(account.name.as_deref())) }
-                    dt { "Email" } dd { (optional(account.email.as_deref())) }
-                    dt { "Site admin" } dd { (if account.site_admin { "yes" } else { "no" }) }
-                    dt { "Roles" } dd { (roles(&record)) }
-                    dt { "Groups" }
-                    dd {
-                        (listed(groups.iter().map(widgets::group_link)))
-                        @if !user.active && !groups.is_empty() { span.muted { " (hidden while suspended)" } }
-                    }
-                    @for sources in sources.chunk_by(|a, b| a.organization_id == b.organization_id) {
-                        dt { "In " (widgets::organization_link(sources[0].organization_id, &sources[0].organization)) }
-                        dd { @for source in sources { (widgets::reason(source)) } }
-                    }
-                }
-            }
-        }
-    };
-    Ok(layout::page(Some(Tab::Users), title, content))
 }

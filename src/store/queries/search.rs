@@ -1,0 +1,77 @@
+//! This module has the inspector's searches. They scan, because a person waits for only one at a time.
+//!
+//! Names are compared in Rust, since the two databases have no common way to ignore accents.
+
+use std::collections::HashMap;
+
+use super::{audit_search, filter};
+use crate::base::paging::Window;
+use crate::base::search::Search;
+use crate::model::{AuditEvent, HistoryOf};
+use crate::scim::filter::Operator;
+use crate::store::db::session::Session;
+use crate::store::db::sql::{Sql, sql};
+use crate::store::error::Result;
+
+/// `FoundPerson` identifies an account that a search has found.
+pub struct FoundPerson {
+    pub account_id: i64,
+    pub has_scim_user: bool,
+}
+
+const NAMES: [&str; 10] = [
+    "a.handle",
+    "a.alias",
+    "a.name",
+    "a.email",
+    "u.id",
+    "u.external_id",
+    "u.user_name_key",
+    "u.formatted_name_key",
+    "u.given_name_key",
+    "u.family_name_key",
+];
+
+impl Session {
+    /// Lists the people whose names, logins, emails or ids match, in the order of their accounts.
+    pub async fn find_people(&mut self, search: &Search) -> Result<Vec<FoundPerson>> {
+        let select = sql!("SELECT user_seq, value_key FROM user_elements WHERE list = 'emails'");
+        let mut emails: HashMap<i64, Vec<String>> = HashMap::new();
+        for (seq, email) in self.all(select, |row| Ok((row.take()?, row.take()?))).await? {
+            emails.entry(seq).or_default().push(email);
+        }
+        let names = NAMES.map(|column| sql!("coalesce(").push(column).push(", '')"));
+        let select = sql!("SELECT a.id, u.seq, ").append(Sql::join(names, " || ' ' || ")).push(
+            " FROM accounts a LEFT JOIN users u ON u.account_id = a.id \
+             WHERE a.kind <> 'organization' ORDER BY a.id",
+        );
+        let rows: Vec<(i64, Option<i64>, String)> =
+            self.all(select, |row| Ok((row.take()?, row.take()?, row.take()?))).await?;
+        let found = rows.into_iter().filter_map(|(account_id, seq, names)| {
+            let own_emails = seq.and_then(|seq| emails.get(&seq)).into_iter().flatten();
+            let is_match = search.matches(own_emails.chain([&names]).map(String::as_str));
+            is_match.then_some(FoundPerson { account_id, has_scim_user: seq.is_some() })
+        });
+        Ok(found.collect())
+    }
+
+    /// Reads the events about a person or a group, newest first. It goes by ids, which a rename does
+    /// not change, and which nobody else gets later.
+    pub async fn history(&mut self, of: &HistoryOf, window: Window) -> Result<Vec<AuditEvent>> {
+        // A quote inside a value is escaped, so these texts can only be an event's own fields.
+        let mut fields = Vec::new();
+        match of {
+            HistoryOf::Group(id) => fields.push(format!(r#""scim_group_id":"{id}""#)),
+            HistoryOf::Person { account_id, scim_id } => {
+                fields.extend(scim_id.iter().map(|id| format!(r#""scim_user_id":"{id}""#)));
+                for end in [',', '}'] {
+                    fields.extend(account_id.map(|id| format!(r#""user_id":{id}{end}"#)));
+                }
+            }
+        }
+        let has = |field| filter::compare("details", Operator::Co, field, self.dialect);
+        let tests = Sql::join(fields.into_iter().map(has).chain([sql!("1 = 0")]), " OR ");
+        let select = sql!(audit_search::COLUMNS).append(tests).push(" ORDER BY id DESC");
+        self.all(select.window(window), audit_search::read).await
+    }
+}
