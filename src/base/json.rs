@@ -68,7 +68,7 @@ fn check_size(text: &str) -> Result<(), Malformed> {
             return Err(Malformed::Syntax(cause));
         }
         if values > MAX_VALUES {
-            let cause = format!("The JSON holds more than {MAX_VALUES} values.");
+            let cause = format!("The JSON has more than {MAX_VALUES} values.");
             return Err(Malformed::Syntax(cause));
         }
     }

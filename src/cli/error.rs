@@ -59,7 +59,9 @@ pub enum CommandError {
     Seeding(directory::Error),
     #[error("cannot open the database {location}: {cause}")]
     Database { location: String, cause: directory::Error },
-    #[error("report needs a token with the scope admin:enterprise, by --token or GHES_SCIM_TOKEN")]
+    #[error(
+        "report needs a token with the scope admin:enterprise; give it with --token or GHES_SCIM_TOKEN"
+    )]
     NoAdminToken,
     #[error("the response is not a list of findings: {0}")]
     NoReport(serde_json::Error),

@@ -14,7 +14,7 @@ use crate::net::Trust;
 #[derive(Args)]
 #[command(args = settings::args(&[LISTEN, CONFIG]))]
 pub struct HealthcheckArgs {
-    /// The server [default: from the server's own settings]
+    /// The server's URL [default: from the server's own settings]
     #[arg(long)]
     url: Option<String>,
     #[command(flatten)]

@@ -134,7 +134,7 @@ impl LogQueue {
             if dropped > 0 {
                 tracing::warn!(
                     dropped,
-                    "log lines were dropped, since standard error was not read in time"
+                    "log lines were dropped, because standard error was not read in time"
                 );
             }
             self.pending.lock().bytes -= line.len();

@@ -45,7 +45,7 @@ enum Command {
     Serve(serve::ServeArgs),
     /// Test a connector against ready-made scenarios, and exit with 1 if any fails
     Verify(verify::VerifyArgs),
-    /// Run a command against a server of its own, and then print the strict report
+    /// Run a command against a temporary server, and then print the same report as report --strict
     Exec(exec::ExecArgs),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
     Rehearse(rehearse::RehearseArgs),

@@ -29,7 +29,7 @@ pub fn config(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError
     let mut config = Config::load(flags)?;
     for name in FIXED.iter().chain(unused).filter_map(|setting| config.name_if_set(setting)) {
         print_stderr(format_args!(
-            "{name} is ignored, since this command runs a server of its own"
+            "{name} is ignored, because this command runs a server of its own"
         ));
     }
     for warning in &config.sandbox.warnings {

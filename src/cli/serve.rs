@@ -92,7 +92,9 @@ fn warn_of_ignored_settings(config: &Config) {
             }
         }
         DatabaseUrl::Memory if config.database_connections.is_some() => {
-            tracing::warn!("--database-connections is ignored, since a database in memory has one");
+            tracing::warn!(
+                "--database-connections is ignored, because an in-memory database has only one connection"
+            );
         }
         _ => {}
     }

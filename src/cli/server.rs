@@ -109,7 +109,7 @@ async fn open(
         && !directory.seed_once(snapshot).await.map_err(CommandError::Seeding)?
     {
         tracing::info!(
-            "the seed was not applied, since the database is not new; a reset applies it"
+            "the seed was not applied, because the database is not new; a reset applies it"
         );
     }
     let main = Sandbox::new(

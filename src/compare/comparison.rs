@@ -24,7 +24,10 @@ pub struct ComparisonRow<'a> {
 impl<'a> Comparison<'a> {
     pub fn new(probes: &'a [Probe], server: &'a Answers, emulator: &Answers) -> Self {
         let find = |answers: &Answers, name| {
-            answers.get(name).cloned().unwrap_or(ProbeOutcome::skipped("the recording lacks it"))
+            answers
+                .get(name)
+                .cloned()
+                .unwrap_or(ProbeOutcome::skipped("the recording does not include it"))
         };
         let asked = probes.iter().map(|probe| {
             let server = find(server, probe.name);

@@ -35,7 +35,7 @@ pub enum RecordingError {
     Newer(u64),
     #[error("it {0}")]
     Encoding(#[from] EncodingError),
-    #[error("it has a key twice")]
+    #[error("it has a duplicate key")]
     Repeated,
     #[error(transparent)]
     Malformed(#[from] Malformed),

@@ -130,7 +130,7 @@ fn to_compare_error(error: ureq::Error, proxy: Option<&Proxy>) -> CompareError {
             )
         }
         Some(proxy) => {
-            format!("{cause} (through {proxy}; NO_PROXY lists the hosts that need none)")
+            format!("{cause} (through {proxy}; NO_PROXY lists the hosts to reach without a proxy)")
         }
         None => cause,
     })

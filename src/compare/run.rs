@@ -133,7 +133,10 @@ impl<'a> Run<'a> {
         for step in &probe.before {
             let response = self.send(step)?;
             if !response.is_success() {
-                let why = format!("a {} that it needs first got {}", step.method, response.status);
+                let why = format!(
+                    "a {} request that prepares for it got {}",
+                    step.method, response.status
+                );
                 return Ok((ProbeOutcome::skipped(why), self.read_all(watched)?));
             }
         }

@@ -49,13 +49,13 @@ pub enum SettingError {
     Url,
     #[error("{} is not a release that ghes-scim knows; expected one from {}{}", quote(.0), Release::known(), if .0 == "3.2" { ". In JSON, 3.20 needs quotes" } else { "" })]
     Release(String),
-    #[error("a shortcode has 3 to 8 ASCII letters or digits")]
+    #[error("a shortcode must have 3 to 8 ASCII letters or digits")]
     Shortcode,
     #[error("needs the enterprise's slug too, in {0}")]
     NeedsSlug(&'static str),
-    #[error("a slug has only ASCII letters, digits, hyphens and underscores")]
+    #[error("a slug may contain only ASCII letters, digits, hyphens and underscores")]
     Slug,
-    #[error("{} is not a valid login, which has only ASCII letters, digits and hyphens", quote(.0))]
+    #[error("{} is not a valid login; a login may contain only ASCII letters, digits and hyphens", quote(.0))]
     Login(String),
     #[error("expected a whole number from {min} to {max}")]
     Number { min: u32, max: u32 },

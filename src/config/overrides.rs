@@ -12,7 +12,7 @@ use crate::base::text::quote;
 pub enum OverrideError {
     #[error("settings has {}, which is {}. A sandbox takes {}", quote(.key), if *.is_known { "a setting of the whole server" } else { "no setting" }, names())]
     Key { key: String, is_known: bool },
-    #[error("settings has {0} twice")]
+    #[error("The settings object has {0} twice")]
     Repeated(&'static str),
     #[error("settings.{0}: expected {1}")]
     WrongType(&'static str, &'static str),

@@ -39,7 +39,7 @@ impl SandboxSettings {
         let (levels, mut warnings) = levels(sources, &platform)?;
         if !platform.reads_saml_attributes && sources.text(SAML_USERNAME_ATTRIBUTE)?.is_some() {
             let name = SAML_USERNAME_ATTRIBUTE.name;
-            warnings.push(format!("--{name} is ignored, since the cloud reads only the NameID"));
+            warnings.push(format!("--{name} is ignored, because the cloud reads only the NameID"));
         }
         let conflicts = [("409", LoginConflict::Conflict), ("400", LoginConflict::BadRequest)];
         Ok(Self {

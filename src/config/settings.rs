@@ -40,7 +40,7 @@ settings! {
         LISTEN: "listen" "ADDR", Single, Some("127.0.0.1:8080"),
             "Address to listen on; port 0 picks a free port";
         TOKEN: "token" "TOKEN[=SCOPE,…]", List, None,
-            "A token to accept, by default with the scope admin:enterprise. Without any, a random one is printed";
+            "A token to accept, by default with the scope admin:enterprise. If none is given, a random token is generated and printed";
         BASE_URL: "base-url" "URL", Single, None,
             "The server's public URL behind a proxy, for Location, meta.location and $ref";
         REQUEST_TIMEOUT: "request-timeout" "SECONDS", Single, Some("20"),
@@ -54,19 +54,19 @@ settings! {
         DATABASE: "database" "URL", Single, Some("sqlite://ghes-scim.db"),
             "sqlite://FILE, sqlite::memory: or postgres://…";
         DATABASE_CONNECTIONS: "database-connections" "N", Single, None,
-            "The most connections to the database [default: 9 on Postgres, 5 on a SQLite file]";
+            "The maximum number of connections to the database [default: 9 on Postgres, 5 on a SQLite file]";
         AUDIT_RETENTION: "audit-retention" "DAYS", Single, Some("off"), "Delete audit events after this many days";
         MAX_MEMBER_CHANGES: "max-member-changes" "N", Single, Some("off"),
-            "The most users whose membership one request may change, or off for no limit";
+            "The maximum number of users whose membership one request may change, or off for no limit";
         SEED: "seed" "FILE", Single, None, "The initial data for a new database, which a reset also restores";
         SEED_JSON: "seed-json" "JSON", Single, None, "Like --seed, but takes the JSON itself";
     }
     "Rules" {
         MODE: "mode" "MODE", Single, Some("default"),
-            "The levels of all rules except notes: lenient, default or strict";
-        ALLOW: "allow" "RULE", List, None, "Accept what a rule describes, silently";
-        WARN: "warn" "RULE", List, None, "Accept what a rule describes, and record a finding";
-        DENY: "deny" "RULE", List, None, "Refuse what a rule describes";
+            "Set the levels of all rules except notes: lenient, default or strict";
+        ALLOW: "allow" "RULE", List, None, "Accept requests that break this rule, and record nothing";
+        WARN: "warn" "RULE", List, None, "Accept requests that break this rule, and record a finding";
+        DENY: "deny" "RULE", List, None, "Refuse requests that break this rule";
     }
     "The emulated GitHub" {
         GHES_VERSION: "ghes-version" "VERSION", Single, None,
@@ -80,14 +80,14 @@ settings! {
         LOGIN_CONFLICT: "login-conflict" "STATUS", Single, None,
             "409 or 400: the status for a user whose login is taken [default: 409, or 400 before GHES 3.17]";
         ENTERPRISE: "enterprise" "SLUG", Single, None, "Answer for this enterprise slug only";
-        MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The most resources in a SCIM page";
+        MAX_PAGE_SIZE: "max-page-size" "N", Single, Some("100"), "The maximum number of resources in a SCIM page";
         PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),
             "A group PATCH answers 204 once the group has this many members";
         RATE_LIMIT: "rate-limit" "N", Single, None,
             "Requests per token per hour, or off [default: off, or 15000 on the cloud]";
     }
     "Sandboxes" {
-        MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The most sandboxes that may exist at once";
+        MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The maximum number of sandboxes that may exist at once";
         SANDBOX_MEMORY: "sandbox-memory" "MIB", Single, Some("1024"), "The most memory that all sandboxes may use together";
     }
     "SAML sign-in" {
@@ -97,7 +97,7 @@ settings! {
         SAML_CERTIFICATE: "saml-certificate" "FILE", Single, None,
             "The identity provider's certificate: a file in PEM or DER, or the PEM itself";
         SAML_ISSUER: "saml-issuer" "ISSUER", Single, None,
-            "The Issuer that a response must have [default: that of the metadata, or any]";
+            "The Issuer that a response must have [default: the one in the metadata, or any]";
         SAML_SIGNATURE_METHOD: "saml-signature-method" "METHOD", Single, None,
             "The only signature method to accept: rsa-sha1, rsa-sha256, rsa-sha384 or rsa-sha512 [default: any]";
         SAML_DIGEST_METHOD: "saml-digest-method" "METHOD", Single, None,

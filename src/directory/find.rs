@@ -50,7 +50,7 @@ pub async fn optional_account(session: &mut Session, login: &str) -> Result<Opti
 
 /// Works like [`optional_account`], but fails if there is no such account.
 pub async fn account(session: &mut Session, login: &str) -> Result<LinkedAccount> {
-    let missing = || Error::Missing(format!("no account goes by {} now", quote(login)));
+    let missing = || Error::Missing(format!("no account currently has the login {}", quote(login)));
     optional_account(session, login).await?.ok_or_else(missing)
 }
 

@@ -27,8 +27,9 @@ impl Policy {
     pub(super) fn check_member_changes(&self, users: usize) -> Result<(), Refusal> {
         match self.max_member_changes {
             Some(limit) if users > limit as usize => Err(Reason::InvalidValue.because(format!(
-                "This request changes the membership of {users} users, and the limit is {limit}. That limit is \
-                 ghes-scim's, not GitHub's: change the members in parts, or raise --max-member-changes."
+                "This request changes the membership of {users} users, and the limit is {limit}. \
+                 That limit is ghes-scim's, not GitHub's: split the change into several requests, \
+                 or raise --max-member-changes."
             ))),
             _ => Ok(()),
         }

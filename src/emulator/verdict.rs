@@ -49,7 +49,9 @@ impl Verdict {
             Some(Identity { reason, detail, .. }) => {
                 Check { name: IDENTITY, passed: Some(reason.is_none()), detail: detail.clone() }
             }
-            None => Check::skipped(IDENTITY, "Nobody is looked up without a good signature."),
+            None => {
+                Check::skipped(IDENTITY, "The user is not looked up unless the signature is valid.")
+            }
         });
         Self {
             allowed: reason.is_none() && found.is_some(),

@@ -12,7 +12,7 @@ use crate::base::{encoding, x509};
 pub enum CertificateFileError {
     #[error("cannot read {0}: {1}")]
     Read(PathBuf, io::Error),
-    #[error("{0} holds no PEM certificate, and is not one in DER")]
+    #[error("{0} holds no PEM certificate, and is not a DER certificate either")]
     NoCertificate(PathBuf),
 }
 

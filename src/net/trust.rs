@@ -184,12 +184,12 @@ pub fn explain_tls_error(error: &ureq::Error) -> Option<String> {
         CertificateError::ExpiredContext { not_after, .. } => {
             format!("expired on {}; renew it, or check this machine's clock", day(not_after))
         }
-        CertificateError::Expired => "ends before it begins; issue it again".into(),
+        CertificateError::Expired => "expires before it becomes valid; issue it again".into(),
         CertificateError::NotValidYetContext { not_before, .. } => {
             format!("is not valid until {}; check this machine's clock", day(not_before))
         }
         CertificateError::NotValidForNameContext { presented, .. } if presented.is_empty() => {
-            "names no host in a subjectAltName; issue it again with one, or give that very \
+            "names no host in a subjectAltName; issue it again with one, or give this exact \
              certificate to --ca-cert"
                 .into()
         }

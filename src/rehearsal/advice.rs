@@ -178,7 +178,7 @@ impl<'s, 'a> Advisor<'s, 'a> {
         let advice = self.renames.advice.get(&claim.account).cloned().unwrap_or_else(|| {
             let login = excerpt(&self.accounts.users[claim.account].login);
             format!(
-                "The person who gets the login {login} has as good a claim. Find out who owns it."
+                "The person who gets the login {login} has an equally good claim to that account. Find out who owns it."
             )
         });
         Some(ProblemKind::SecondAccount.because(claim.evidence, advice))

@@ -139,7 +139,7 @@ impl<'s, 'a> Planner<'s, 'a> {
             )
         } else if !self.knows_everybody {
             format!(
-                "Do not rename {old} yet, since the file of people is incomplete. Export everybody, and then rehearse again."
+                "Do not rename {old} yet, because the file of people is incomplete. Export everybody, and then rehearse again."
             )
         } else if claim.is_strong() && old.chars().all(is_plain) && !old.starts_with('-') {
             return None;
@@ -151,7 +151,7 @@ impl<'s, 'a> Planner<'s, 'a> {
             )
         } else {
             format!(
-                "That alone is not proof. Ask {name} whether {old} is theirs, and if so rename it to {login}."
+                "That alone is not proof of who owns the account. Ask {name} whether {old} is theirs, and if so rename it to {login}."
             )
         })
     }

@@ -90,7 +90,7 @@ impl<'a> SeedBuilder<'a> {
                 .check()
             {
                 _ if login.eq_ignore_ascii_case(&Platform::DEFAULT.setup_user()) => {
-                    "Every server has it already.".into()
+                    "Every server already has that account.".into()
                 }
                 _ if self.logins.contains(&fold(login)) => "A user has that login.".into(),
                 Err(refusal) => refusal.to_string(),

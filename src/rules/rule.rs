@@ -46,7 +46,7 @@ impl Rule {
                 "Leave it out, or check its spelling in GitHub's API reference."
             }
             Self::PageRange => "Count pages from 1, and follow the `Link` header.",
-            Self::RepeatedValue => "Send each only once.",
+            Self::RepeatedValue => "Send each key, parameter, header or list item only once.",
             Self::InvisibleCharacter => "Remove the character; it often comes from pasting.",
             _ => self.info().advice,
         }

@@ -46,7 +46,7 @@ rules! {
     UnsupportedFilter("unsupported-filter", Deny, InvalidFilter) {
         request: "filters with another operator or attribute, or with `and`, `or`, `not` or parentheses",
         example: r#"GET /Users?filter=userName sw "ada""#,
-        when_accepted: "evaluated as RFC 7644 says",
+        when_accepted: "the filter is evaluated as RFC 7644 says",
         advice: "Send one `eq` comparison on `externalId`, `id`, `displayName` or a user's `userName`.",
         evidence: "documented: the reference lists the filters and rules out combining them",
     }
@@ -60,12 +60,12 @@ rules! {
     EmptyArrayValue("empty-array-value", Deny, BreaksSchema) {
         request: "patches a user with the value `[]`",
         example: r#"{"op": "replace", "path": "roles", "value": []}"#,
-        when_accepted: "clears the attribute",
+        when_accepted: "the attribute is cleared",
         advice: "To clear roles, replace them with `[{\"value\":\"\"}]`, or PUT the user without them.",
         evidence: "observed: refused for `roles` on GitHub's cloud",
     }
     UnknownMember("unknown-member", Deny, InvalidValue) {
-        request: "adds a member id that is no user",
+        request: "adds a member id that is not the id of any user",
         example: r#"{"op": "add", "path": "members", "value": [{"value": "ada@example.com"}]}"#,
         when_accepted: "that member is skipped",
         advice: "Create the user first, and send the `id` from that reply, not the `externalId`.",
@@ -74,7 +74,7 @@ rules! {
     FilteredSubAttribute("filtered-sub-attribute", Warn, InvalidPath) {
         request: "selects a sub-attribute, as in `emails[type eq 'work'].value`",
         example: r#"{"op": "replace", "path": "emails[type eq \"work\"].value", "value": "ada@example.com"}"#,
-        when_accepted: "applied; the element is made if none matches",
+        when_accepted: "the change is applied, and the element is created if none matches",
         advice: "Replace the whole list, with the path `emails` or `roles`.",
         evidence: "documented both ways: the reference rules out filters in paths, yet its example uses this one",
     }
@@ -102,7 +102,7 @@ rules! {
     MissingSubAttribute("missing-sub-attribute", Warn, BreaksSchema) {
         request: "lacks an email's `type` or `primary`, or a name's `givenName` or `familyName`",
         example: r#""emails": [{"value": "ada@example.com"}]"#,
-        when_accepted: "stored as sent",
+        when_accepted: "the value is stored as sent",
         advice: "Give each email `value`, `type` and `primary`, and a name both `givenName` and `familyName`.",
         evidence: "documented: the OpenAPI description marks these as required",
     }
@@ -130,7 +130,7 @@ rules! {
     StringBoolean("string-boolean", Warn, BreaksSchema) {
         request: "sends a boolean as a string, as in `\"False\"`",
         example: r#"{"op": "replace", "path": "active", "value": "False"}"#,
-        when_accepted: "stored as a boolean",
+        when_accepted: "the value is stored as a boolean",
         advice: "Send `true` or `false` without quotes.",
         evidence: "documented: these attributes are typed as booleans",
     }
@@ -144,7 +144,7 @@ rules! {
     UnknownRole("unknown-role", Warn, BreaksSchema) {
         request: "has a role that GitHub does not list",
         example: r#""roles": [{"value": "admin"}]"#,
-        when_accepted: "echoed; grants nothing",
+        when_accepted: "the role is returned in replies, but grants nothing",
         advice: "Send `user`, `enterprise_owner`, `billing_manager` or `guest_collaborator`.",
         evidence: "documented: the OpenAPI description lists the roles",
     }
@@ -165,7 +165,7 @@ rules! {
     UnquotedFilterValue("unquoted-filter-value", Warn, InvalidFilter) {
         request: "leaves a filter's text unquoted, as in `externalId eq e1`",
         example: "GET /Users?filter=externalId eq e1",
-        when_accepted: "read as text",
+        when_accepted: "the value is read as text",
         advice: "Put the value in double quotes.",
         evidence: "assumed: RFC 7644 and the reference quote every value",
     }
@@ -188,7 +188,7 @@ rules! {
         example: "GET /api/v3/scim/v2//Users",
         when_accepted: "served",
         advice: "Remove the extra slash; it often comes from the end of the configured base URL.",
-        evidence: "assumed: the reference shows tidy paths only",
+        evidence: "assumed: the reference shows no paths with extra slashes",
     }
     MissingUserAgent("missing-user-agent", Warn, Forbidden) {
         request: "has no `User-Agent`",
@@ -200,7 +200,7 @@ rules! {
     Discovery("discovery", Warn, NotFound) {
         request: "asks for `/ServiceProviderConfig`, `/Schemas` or `/ResourceTypes`",
         example: "GET /ServiceProviderConfig",
-        when_accepted: "served, true to the current levels",
+        when_accepted: "the endpoint answers, and its reply reflects the current rule levels",
         advice: "Make the connector work when this endpoint answers 404.",
         evidence: "assumed: the reference has no such endpoints",
     }
@@ -221,16 +221,16 @@ rules! {
     AppToken("app-token", Deny, Forbidden) {
         request: "comes with a GitHub App's token, `ghs_` or `ghu_`",
         example: "Authorization: Bearer ghs_…",
-        when_accepted: "served, if the token has the scope",
+        when_accepted: "the request is served if the token has the scope",
         advice: "Use a personal access token (classic).",
-        evidence: "documented both ways: the reference rules apps out, newer permission tables let them in",
+        evidence: "documented both ways: the reference rules out apps, but newer permission tables allow them",
     }
     NotEmulated("not-emulated", Warn, NotImplemented) {
         request: "asks for a route, a field or a mutation that GHES may have and ghes-scim lacks",
         example: "GET /api/v3/repos/acme/website",
         when_accepted: "a route answers 404, a field of a REST body is ignored, and a GraphQL query gets an error",
         advice: "Test this call elsewhere: the answer here says nothing about GHES.",
-        evidence: "assumed: a client can take our 404 for an answer",
+        evidence: "assumed: a client can mistake the 404 of ghes-scim for the answer that GHES would give",
     }
     BasicAuthentication("basic-authentication", Warn, Forbidden) {
         request: "gives SCIM its token as the password of `Authorization: Basic`",
@@ -244,10 +244,10 @@ rules! {
         example: "X-GitHub-Api-Version: 2026-03-10",
         when_accepted: "served",
         advice: "Send `X-GitHub-Api-Version: 2022-11-28`. If your GHES is 3.21 or later, say so with `--ghes-version`.",
-        evidence: "documented: that version arrives in GHES 3.21",
+        evidence: "documented: that version was introduced in GHES 3.21",
     }
     UnsupportedHeader("unsupported-header", Warn, InvalidValue) {
-        request: "has a header that asks for what is not done, such as `If-Match`, or for a format other than JSON",
+        request: "has a header that asks for something that the server does not do, such as `If-Match`, or for a format other than JSON",
         example: r#"If-Match: W/"1""#,
         when_accepted: "the header is ignored",
         advice: "Leave the header out, and do not rely on what it asks for.",
@@ -257,27 +257,27 @@ rules! {
         request: "has a query parameter that its operation does not take, such as `per_page` on SCIM",
         example: "GET /Users?per_page=100",
         when_accepted: "the parameter is ignored",
-        advice: "Leave it out. SCIM pages by `startIndex` and `count`.",
+        advice: "Leave it out. SCIM paginates with `startIndex` and `count`.",
         evidence: "documented: the reference lists each operation's parameters",
     }
     PageRange("page-range", Warn, InvalidValue) {
         request: "asks for a page out of range, as in `startIndex=0` or `count=1000`",
         example: "GET /Users?startIndex=0&count=1000",
-        when_accepted: "moved into the range",
-        advice: "Count from 1, ask for at most 100, and go on by the number that came back.",
+        when_accepted: "the nearest value in the range is used",
+        advice: "Count from 1, ask for at most 100, and raise `startIndex` by the number of resources that came back.",
         evidence: "assumed: the reference gives no bounds",
     }
     Encoding("encoding", Warn, InvalidSyntax) {
         request: "has a URL with raw quotes, a stray `%` or the like, or a body with a byte-order mark",
         example: "GET /Groups?filter=displayName+eq+%22top5%off%22",
-        when_accepted: "read as it was meant",
+        when_accepted: "the request is read as it was meant",
         advice: "Percent-encode the URL, and send the body as UTF-8 without a byte-order mark.",
         evidence: "assumed: RFC 3986 and RFC 8259 rule these out",
     }
     LetterCase("letter-case", Warn, BreaksSchema) {
         request: "writes a key, path, URN or operator in another letter case, as in `UserName`",
         example: r#""UserName": "ada@example.com""#,
-        when_accepted: "read as if it were right",
+        when_accepted: "the name is read as if its letter case were right",
         advice: "Write each name exactly as the reference does.",
         evidence: "assumed: RFC 7643 ignores case, but the OpenAPI description has one spelling",
     }
@@ -291,23 +291,23 @@ rules! {
     NullValue("null-value", Warn, BreaksSchema) {
         request: "has `null` as a value",
         example: r#"{"op": "remove", "path": "members", "value": null}"#,
-        when_accepted: "read as absent, so a `replace` or a `remove` clears the whole attribute",
+        when_accepted: "the value is read as absent, so a `replace` or a `remove` clears the whole attribute",
         advice: "Leave the key out. To clear an attribute, `remove` it; to remove members, list them.",
         evidence: "documented: the OpenAPI description allows no null",
     }
     MissingList("missing-list", Warn, BreaksSchema) {
         request: "has one object where GitHub shows a list",
         example: r#"{"op": "add", "path": "members", "value": {"value": "ID"}}"#,
-        when_accepted: "read as a list of one",
+        when_accepted: "the object is read as a list with one element",
         advice: "Put the object in an array.",
         evidence: "documented: members, emails and roles are arrays",
     }
     RepeatedValue("repeated-value", Warn, BreaksSchema) {
         request: "has two primary emails, or one key, parameter, header or list item twice",
         example: r#""members": [{"value": "ID"}, {"value": "ID"}]"#,
-        when_accepted: "a list is stored as sent; of two keys the last counts",
-        advice: "Send each once, and mark one element as primary.",
-        evidence: "assumed: the reference does not say which would count",
+        when_accepted: "a list is stored as sent; if a key appears twice, the last one is used",
+        advice: "Send each key, parameter, header or list item only once, and mark one element as primary.",
+        evidence: "assumed: the reference does not say which one would be used",
     }
     UnusedValue("unused-value", Warn, BreaksSchema) {
         request: "has a body on a GET or DELETE, or a `value` in a `remove` that takes none",
@@ -340,7 +340,7 @@ rules! {
     InvisibleCharacter("invisible-character", Warn, InvalidValue) {
         request: "has an invisible or direction-changing character in a value",
         example: r#""displayName": "Ada\u200bLee""#,
-        when_accepted: "used as sent",
+        when_accepted: "the value is used as sent",
         advice: "Remove the character at the identity provider; it often comes from pasting.",
         evidence: "assumed: GitHub does not say whether it keeps them",
     }
@@ -348,15 +348,15 @@ rules! {
         request: "has a URL in which the SCIM root runs into the next part, or is followed by another URL",
         example: "GET /api/v3/scim/v2https://ghes.example.com/api/v3/scim/v2/Users/ID",
         when_accepted: "it answers 404",
-        advice: "Join the SCIM root and a path such as `/Users/ID`. `Location`, `meta.location` and `$ref` are whole URLs already.",
+        advice: "Join the SCIM root and a path such as `/Users/ID`. `Location`, `meta.location` and `$ref` are already complete URLs.",
         evidence: "assumed: the reference has no such path, and a connector can take the 404 to mean that the resource is gone",
     }
     PathAsLogin("path-as-login", Warn, InvalidValue) {
         request: "gives a user or an organization a login that is one of GitHub's own top-level paths, such as `join`",
         example: r#""userName": "notifications@example.com""#,
         when_accepted: "the account gets that login",
-        advice: "Give this person another `userName`, unless your GHES's list of reserved logins lacks this one.",
-        evidence: "observed: GitHub's cloud reserves its own paths, and the list of GHES is not public",
+        advice: "Give this person another `userName`, unless you know that your GHES does not reserve this login.",
+        evidence: "observed: GitHub's cloud reserves its own paths, and GHES's list is not public",
     }
     InactiveExternalId("inactive-external-id", Warn, Mutability) {
         request: "changes the `externalId` of a user who is inactive",
@@ -394,18 +394,18 @@ rules! {
         evidence: "documented: the OpenAPI description gives each body a schema; that GHES enforces it is assumed",
     }
     NormalizedName("normalized-name", Deny, Forbidden) {
-        request: "is a SAML sign-in whose name agrees with a `userName` only once both are made into logins",
+        request: "is a SAML sign-in whose name matches a `userName` only after both are converted to logins",
         example: "SCIM: \"userName\": \"ada.lee@example.com\"\nSAML: <NameID>ada-lee</NameID>",
-        when_accepted: "it signs in as that user",
-        advice: "Send the same value in SAML and in SCIM, since GHES may not link the two.",
+        when_accepted: "the person signs in as that user",
+        advice: "Send the same value in SAML and in SCIM, because GHES may not link the two.",
         evidence: "documented both ways: the SCIM reference wants the values equal, and the PingFederate guide normalises them",
     }
     AdministratorAttribute("administrator-attribute", Warn, Forbidden) {
         request: "is a SAML sign-in whose `administrator` attribute disagrees with the role that SCIM gave",
         example: "SCIM: \"roles\": [{\"value\": \"user\"}]\nSAML: <Attribute Name=\"administrator\"><AttributeValue>true</AttributeValue></Attribute>",
-        when_accepted: "SCIM's role stands",
+        when_accepted: "the person keeps the role that SCIM gave",
         advice: "Leave the attribute out, or make it agree with the role `enterprise_owner`.",
-        evidence: "assumed: GitHub does not say whether the attribute counts once SCIM is on",
+        evidence: "assumed: GitHub does not say whether the attribute has any effect once SCIM is on",
     }
     WebSsoProfile("web-sso-profile", Warn, Forbidden) {
         request: "is a SAML sign-in that has no `AuthnStatement`, has no bearer confirmation with `NotOnOrAfter`, has an unknown `Condition`, or is not version 2.0",
@@ -460,7 +460,7 @@ rules! {
         request: "gives an existing user or group another `externalId`",
         example: "POST /Users     {\"userName\": \"ada\", \"externalId\": \"e1\", …}\nPUT /Users/ID   {\"userName\": \"ada\", \"externalId\": \"e2\", …}",
         when_accepted: "the new owner of the `externalId` gets the account or the team links",
-        advice: "Match on an `externalId` that never changes. A namesake needs a user of their own, with another `userName`.",
+        advice: "Match on an `externalId` that never changes. A different person with the same name needs a user of their own, with another `userName`.",
         evidence: "assumed: an `externalId` identifies one person or group at the identity provider",
     }
     NeedlessWrites("needless-writes", Note) {

@@ -219,7 +219,7 @@ fn bytes(node: Node) -> Result<Vec<u8>, String> {
 fn canonical(within: Node, nodes: &NodeSet, form: Option<Node>) -> Result<Vec<u8>, String> {
     let uri = form.map_or(C14nMode::Inclusive.uri(), algorithm);
     let mode = C14nMode::from_uri(uri)
-        .ok_or_else(|| format!("uses {}, which is no canonicalisation", quote(uri)))?;
+        .ok_or_else(|| format!("uses {}, which is not a canonicalisation method", quote(uri)))?;
     let list =
         form.and_then(|form| form.child(EXCLUSIVE, "InclusiveNamespaces")?.attribute("PrefixList"));
     let prefixes: Vec<&str> = list.unwrap_or_default().split_whitespace().collect();

@@ -112,7 +112,7 @@ impl SamlResponse {
         if !self.has_own_signature {
             return Check::skipped(
                 "destination",
-                "It counts only when the Response itself is signed.",
+                "The Destination is checked only when the Response itself is signed.",
             );
         }
         let outcome = match self.destination.as_deref() {
@@ -149,7 +149,9 @@ impl SamlResponse {
             _ if self.assertion.is_some() && !self.is_solicited(context.service) => {
                 unsolicited(context.provider)
             }
-            (Delivery::Posted { .. }, _) => Ok("It answers a request of this server.".into()),
+            (Delivery::Posted { .. }, _) => {
+                Ok("The response answers a request of this server.".into())
+            }
             (Delivery::Pasted, _) => {
                 return Check::skipped(
                     "request",
@@ -171,7 +173,8 @@ fn unsolicited(provider: &IdentityProvider) -> Result<String, String> {
         );
     }
     Err("Expected a signed InResponseTo, but got none: the identity provider started this sign-in. \
-         GHES sends the browser back to it with a request. Start at /sso, or set --saml-idp-initiated."
+         GHES sends the browser back to the identity provider with a request. Start at /sso, or \
+         set --saml-idp-initiated."
         .into())
 }
 
@@ -221,9 +224,11 @@ fn check_time(assertion: &Assertion, context: &ValidationContext) -> Result<Stri
         }
     };
     match limits.iter().filter_map(violation).take(4).collect::<Vec<_>>() {
-        violations if violations.is_empty() => Ok(format!("It holds at {}.", shown.as_str())),
+        violations if violations.is_empty() => {
+            Ok(format!("The assertion is valid at {}.", shown.as_str()))
+        }
         violations => Err(format!(
-            "{} The time is {}, and no skew is allowed.",
+            "{} The time is {}, and no clock skew is allowed.",
             violations.join(" "),
             shown.as_str()
         )),

@@ -37,7 +37,7 @@ pub enum XmlError {
     TooLarge,
     #[error("has a DOCTYPE, which is not accepted")]
     Doctype,
-    #[error("has more than {MAX_NODES} elements and texts")]
+    #[error("has more than {MAX_NODES} elements and text nodes")]
     TooManyNodes,
     #[error("has an element with more than {MAX_ATTRIBUTES} attributes")]
     TooManyAttributes,

@@ -59,7 +59,7 @@ impl Operation<'_> {
     pub fn require_plain_path(&self) -> Result<(), Refusal> {
         match (self.sub, self.filter) {
             (None, None) => Ok(()),
-            _ => Err(self.invalid_path("that attribute has no parts")),
+            _ => Err(self.invalid_path("that attribute has no parts for a path to select")),
         }
     }
 
@@ -99,7 +99,7 @@ impl Operation<'_> {
 /// change more than was meant. `effect` says what it would do.
 pub fn unknown_key_refusal(key: JsonPath, effect: &str) -> Refusal {
     Reason::BreaksSchema.because(format!(
-        "{key} is no key of an operation, and without it this one would {effect}. The keys are op, \
-         path and value."
+        "{key} is no key of an operation. If it were ignored, this operation would {effect}. The \
+         keys are op, path and value."
     ))
 }

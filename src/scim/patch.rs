@@ -108,9 +108,8 @@ impl PatchParser<'_, '_> {
         }
         match unknown_keys().find(|key| resembles(key, "path")) {
             Some(key) => Err(unknown_key_refusal(location.key(key), "apply to the whole resource")),
-            None if op == Op::Remove => {
-                Err(Reason::NoTarget.because(format!("{path_location} is required to remove.")))
-            }
+            None if op == Op::Remove => Err(Reason::NoTarget
+                .because(format!("{path_location} is required in a remove operation."))),
             None => self.keys_as_paths(given),
         }
     }
@@ -241,7 +240,7 @@ fn check_value(operation: &Operation, findings: &Findings) {
             findings.note(
                 Rule::UnusedValue,
                 value_location,
-                "is not compared with what is removed",
+                "is ignored, and does not limit what is removed",
             );
         }
         _ => {}

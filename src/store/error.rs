@@ -49,9 +49,9 @@ pub enum UnsupportedDatabase {
     )]
     OldCertificate,
     #[error(
-        "the server's TLS certificate is that of an authority (CA:TRUE), which the Postgres driver \
-         cannot verify; issue it again with basicConstraints=CA:FALSE, or use sslmode=require \
-         without sslrootcert to go without verification"
+        "the server's TLS certificate belongs to a certificate authority (CA:TRUE), which the \
+         Postgres driver cannot verify; issue it again with basicConstraints=CA:FALSE, or use \
+         sslmode=require without sslrootcert to go without verification"
     )]
     AuthorityCertificate,
     #[error(

@@ -12,14 +12,14 @@ use crate::rules::Level;
 
 pub fn likely_cause(record: &StepRecord, findings: &[FindingCount]) -> String {
     if let Exit::TimedOut(_) = record.last_run.exit {
-        return "The connector hangs, or retries without end. If it is only slow, raise --timeout."
+        return "The connector hangs, or retries forever. If it is only slow, raise --timeout."
             .into();
     }
     if let Some(FindingCount { example, .. }) =
         findings.iter().find(|it| it.example.level == Level::Deny)
     {
         return format!(
-            "GHES refuses a request, by the rule {}. {}",
+            "GHES refuses a request, because of the rule {}. {}",
             example.rule.name(),
             example.advice
         );
@@ -58,8 +58,8 @@ fn shown_by_traffic(record: &StepRecord) -> Option<&'static str> {
         "The connector reads only the first page of a list. Raise startIndex by the number of \
          resources that came back, until it passes totalResults."
     } else if is_wrong && record.has_refused_person && stops_at_refusal(exchanges) {
-        "The connector stops at the first person whom GHES refuses, or sends a group a member who \
-         has no user. Report that person, and go on with the others."
+        "The connector stops at the first person whom GHES refuses, or adds a member to a group \
+         although that person has no SCIM user. Report that person, and go on with the others."
     } else if is_wrong && drops_failed_write(exchanges) {
         "The connector never repeats the write that failed, perhaps because it has recorded a \
          change that it did not make. Retry, or try again in the next run."

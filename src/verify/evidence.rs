@@ -65,7 +65,7 @@ impl StepRecord {
             if self.losses.is_empty() { differences.collect() } else { self.losses.clone() };
         if let Some(more @ 1..) = problems.len().checked_sub(MAX_DIFFERENCES) {
             problems.truncate(MAX_DIFFERENCES);
-            problems.push(format!("There is more: {}.", counted(more as u64, "other difference")));
+            problems.push(format!("Not shown: {}.", counted(more as u64, "other difference")));
         }
         if self.runs > 1 && !self.differences.is_empty() {
             problems.push(format!("That is the state after {} runs.", self.runs));

@@ -15,9 +15,9 @@ const START: Step = step("The company starts with Ada and Bo in Engineering, and
 ]);
 
 const MATCHES_BY_NAME: &str =
-    "Or it finds people by their userName or email. Match on an id that never changes.";
-const LOSES_THE_ID: &str = "Or it does not know the id, because the reply to the create was lost. \
-    After a lost reply or a 409, look the resource up.";
+    "Or the connector finds people by their userName or email. Match on an id that never changes.";
+const LOSES_THE_ID: &str = "Or the connector does not know the id, because the reply to the create \
+    was lost. After a lost reply or a 409, look the resource up.";
 
 #[rustfmt::skip]
 pub const SCENARIOS: &[Scenario] = &[
@@ -65,7 +65,7 @@ pub const SCENARIOS: &[Scenario] = &[
     Scenario { name: "special-characters", areas: &[People], about: "Names with accents and apostrophes arrive as they are.", steps: &[
         START,
         step("José García and Siobhán O'Brien join", &[Join("jose", "José", "García"), Join("s.o'brien", "Siobhán", "O'Brien")])
-            .hint("Or it does not read or send UTF-8, or builds JSON, a filter or a shell command by joining strings."),
+            .hint("Or the connector does not read or send UTF-8, or builds JSON, a filter or a shell command by joining strings."),
         step("José becomes García Müller, and Siobhán leaves", &[SetFamilyName("jose", "García Müller"), Leave("s.o'brien")]),
     ] },
     Scenario { name: "existing-account", areas: &[People], about: "A person who has an account on GHES already keeps it.", steps: &[
@@ -86,7 +86,7 @@ pub const SCENARIOS: &[Scenario] = &[
         START,
         step("Bo leaves Engineering", &[RemoveMember("Engineering", "bo")]),
         step("Ada, its last member, leaves Engineering", &[RemoveMember("Engineering", "ada")])
-            .hint("Or it skips a group that has no members, or takes an empty list to mean that nothing has changed."),
+            .hint("Or the connector skips a group that has no members, or takes an empty list to mean that nothing has changed."),
     ] },
     Scenario { name: "group-removed", areas: &[Groups], about: "A group that is removed ends deleted or empty.", steps: &[
         START,

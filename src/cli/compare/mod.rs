@@ -45,7 +45,7 @@ pub struct CompareArgs {
     /// The server's certificate or its issuer's, in PEM or DER, to trust for HTTPS
     #[arg(long, value_name = "FILE")]
     ca_cert: Option<PathBuf>,
-    /// Also create, change and delete a few users. On GHES each leaves a suspended account
+    /// Also create, change and delete a few users. On GHES, each one leaves a suspended account
     #[arg(long)]
     write: bool,
     /// Save the server's answers to a file that is safe to publish

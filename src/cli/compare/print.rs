@@ -64,14 +64,14 @@ fn notes(comparison: &Comparison, fitted: Option<&FittedSettings>) -> Vec<String
     }
     let skipped = reasons.iter().map(|(why, names)| match names.len() {
         ..=NAMED => format!("Skipped {}: {why}.", names.join(", ")),
-        many => format!("Skipped {many} probes, each since {why}."),
+        many => format!("Skipped {many} probes, each because {why}."),
     });
     let fit_note = match fitted {
         Some(FittedSettings { still_different, .. }) if still_different.is_empty() => {
             Some("With the written config, nothing differs.".into())
         }
         Some(FittedSettings { still_different, .. }) => Some(format!(
-            "No setting closes {}. The written config closes the rest.",
+            "No setting closes {}. The written config removes the other differences.",
             still_different.join(", ")
         )),
         None => comparison

@@ -17,9 +17,10 @@ use crate::config::settings::TOKEN;
 use crate::config::{self, SandboxSettings, SettingError};
 use crate::net::{self, Proxy, Trust};
 
-const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with a random prefix. On GHES that leaves \
-    behind three suspended accounts, which cannot be removed, and several hundred audit events. Each user that GHES accepts and the emulator \
-    would refuse leaves one more. No administrator's role is granted.";
+const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with \
+    a random prefix. On GHES that leaves behind three suspended accounts, which cannot be removed, \
+    and several hundred audit events. Each user that GHES accepts and the emulator would refuse \
+    leaves one more account. No user is given an administrator's role.";
 
 /// Builds the real server's endpoint from the flags. The token is used literally, without the
 /// `TOKEN=SCOPE` syntax of `serve`.
@@ -33,7 +34,10 @@ pub fn endpoint(
     let url = url.ok_or_else(|| usage(format!("--url: {}", SettingError::Url)))?;
     let token = token.map(Into::into).or(std::env::var(TOKEN.variable()).ok());
     let token = token.ok_or_else(|| {
-        usage(format!("compare needs the server's token, by --token or {}", TOKEN.variable()))
+        usage(format!(
+            "compare needs the server's token; give it with --token or {}",
+            TOKEN.variable()
+        ))
     })?;
     let token = token.trim();
     if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {

@@ -40,18 +40,18 @@ pub struct RehearseArgs {
     #[arg(long, value_name = "FILE")]
     pub accounts: Vec<PathBuf>,
     /// An account that signs in with a password and needs no provisioning. scim-admin, ghost,
-    /// actions-admin and bots always count as such
+    /// actions-admin and bots always count as built in
     #[arg(long, value_name = "LOGIN", value_delimiter = ',', requires = "accounts")]
     pub built_in: Vec<String>,
     /// The identity provider's groups with their members. Put NAME= before a file that does not name
-    /// its group. The flag repeats
+    /// its group. Repeat the flag to add more files
     #[arg(long, value_name = "[NAME=]FILE", value_parser = |text: &str| Ok::<_, String>(GroupFile::parse(text)))]
     pub groups: Vec<GroupFile>,
     /// GHES's teams, with the columns org, team and login
     #[arg(long, value_name = "FILE")]
     pub teams: Vec<PathBuf>,
     /// A team and the group to link it to, or a file of such links. Other teams are linked to the
-    /// group with an equal name. The flag repeats
+    /// group with the same name. Repeat the flag to add more links
     #[arg(long, value_name = "ORG/TEAM=GROUP|FILE", requires = "groups", value_parser = link_source)]
     pub link: Vec<LinkSource>,
     /// Rehearse as if the renames in this plan had been done
@@ -60,8 +60,8 @@ pub struct RehearseArgs {
     /// Rows of the CSV report that somebody has reviewed. Their problems do not fail the run
     #[arg(long, value_name = "FILE")]
     pub accept: Vec<PathBuf>,
-    /// The column to read a field from, as in userName=mail or disabled=suspended. An unknown field
-    /// lists them all
+    /// The column to read a field from, as in userName=mail or disabled=suspended. If you give an
+    /// unknown field, the error lists all fields
     #[arg(long, value_name = "FIELD=COLUMN")]
     column: Vec<ColumnOverride>,
     /// The encoding of a file that is not UTF-8 and has no byte-order mark, such as windows-1252
@@ -128,11 +128,11 @@ impl RehearseArgs {
             let name =
                 if stray.exists() { shell_quote(&stray.to_string_lossy()) } else { "FILE".into() };
             return Err(format!(
-                "only the file of people goes without a flag; did you mean --accounts {name}?"
+                "only the file of people is given without a flag; did you mean --accounts {name}?"
             ));
         }
         if self.inputs().filter(|path| is_stdin(path)).count() > 1 {
-            return Err("only one file can be -, standard input".into());
+            return Err("only one file can be read from standard input (-)".into());
         }
         let outputs = [
             ("--write-seed", &self.write_seed, &self.write_plan),

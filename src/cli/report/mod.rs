@@ -24,7 +24,7 @@ use crate::net::Trust;
     args = settings::args(&[LISTEN, CONFIG]),
 )]
 pub struct ReportArgs {
-    /// The server. Repeat it for replicas [default: from the server's own settings]
+    /// The server's URL. Repeat the flag for replicas [default: from the server's own settings]
     #[arg(long)]
     url: Vec<String>,
     /// Also fail on notes, on findings in sandboxes or before a reset, on a fault that never fired,

@@ -61,7 +61,7 @@ pub struct VerifyArgs {
     /// Run this many scenarios at once
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,
-    /// End a run of the command after this time
+    /// Stop the command if one run takes longer than this
     #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
     #[command(flatten)]

@@ -158,8 +158,10 @@ fn explanations(results: &[ScenarioResult]) -> Vec<(&'static str, String)> {
         if first == name {
             explanations.push((name, explanation(result, failure)));
         } else {
-            explanations
-                .push((name, format!("In the same way as {first}: {}\n", headline(failure))));
+            explanations.push((
+                name,
+                format!("Failed in the same way as {first}: {}\n", headline(failure)),
+            ));
         }
     }
     explanations

@@ -37,7 +37,10 @@ pub const UNPROBED: [(Rule, &str); 8] = [
     (Rule::AppToken, "it needs the token of a GitHub App"),
     (Rule::NotEmulated, "it is about ghes-scim, and not about GHES"),
     (Rule::NormalizedName, "it needs a sign-in that your identity provider has signed"),
-    (Rule::AdministratorAttribute, "it needs a signed sign-in, which could make an administrator"),
+    (
+        Rule::AdministratorAttribute,
+        "it needs a signed sign-in, which could make somebody an administrator",
+    ),
     (Rule::WebSsoProfile, "it needs a sign-in that your identity provider has signed"),
     (Rule::TransientNameId, "it needs a sign-in that your identity provider has signed"),
 ];

@@ -16,7 +16,7 @@ pub fn create_user(user_name: &str) -> ProbeStep {
 pub fn creating() -> Vec<Probe> {
     vec![
         Probe::new("create-user", "creates a user", ProbeStep::new("POST", "Users", Ada.body())).making(Ada),
-        Probe::new("created-headers", "creates a user, and is told where it is", ProbeStep::new("POST", "Users", Ben.body())).making(Ben).watching(Watch::Headers),
+        Probe::new("created-headers", "creates a user, and the reply gives the user's URL", ProbeStep::new("POST", "Users", Ben.body())).making(Ben).watching(Watch::Headers),
         Probe::new("taken-user-name", "creates a user with a `userName` that is taken, in capitals", create_user("$P-ADA@example.com")).reading(Ada).watching(Watch::Shape),
         Probe::new("taken-login", "creates a user whose `userName` gives a login that is taken", create_user("$p.ada@example.org")).reading(Ada).set_by(Tunable::LoginConflict),
         Probe::new("unsound-login", "creates a user whose login would have two hyphens in a row", create_user("$p..new@example.com")),
@@ -34,7 +34,7 @@ pub fn finding() -> Vec<Probe> {
     vec![
         Probe::new("read-user", "reads a user", ProbeStep::get("Users/$ada")).watching(Watch::Shape),
         Probe::new("selected-attributes", "reads only a user's `userName`", ProbeStep::get("Users/$ada?attributes=userName")).watching(Watch::Shape).breaking(Rule::AttributeSelection),
-        Probe::new("reply-root", "reads a user below `/enterprises/{slug}`, and is told where they are", ProbeStep::get("$enterprise/Users/$ada")).watching(Watch::Root).breaking(Rule::EnterprisePath),
+        Probe::new("reply-root", "reads a user below `/enterprises/{slug}`, and the reply gives the user's URL", ProbeStep::get("$enterprise/Users/$ada")).watching(Watch::Root).breaking(Rule::EnterprisePath),
         find("list-order", "finds two users, in some order", both),
         Probe::new("second-page", "asks for the second of two users", ProbeStep::find("Users", both).and("startIndex=2&count=2")).reading(Ada).reading(Ben),
         Probe::new("count-zero", "only counts users", ProbeStep::find("Users", both).and("count=0")).reading(Ada).reading(Ben),
@@ -67,14 +67,14 @@ pub fn changing() -> Vec<Probe> {
     vec![
         Probe::new("patch-user", "replaces a user's `displayName`", rename()).watching(Watch::Shape),
         Probe::new("no-change", "is a PUT that changes nothing", ProbeStep::put(Ada)).watching(Watch::LastModified),
-        Probe::new("broken-json", "has a body that is no JSON", ProbeStep::new("PUT", Ada.path(), "{")),
+        Probe::new("broken-json", "has a body that is not JSON", ProbeStep::new("PUT", Ada.path(), "{")),
         Probe::new("legacy-encoding", "has a body in Windows-1252", replace("displayName", r#""Émi""#).sent_as(BodyEncoding::Windows1252)),
         Probe::new("compressed-body", "has a compressed body", rename().sent_as(BodyEncoding::Deflated).with("content-encoding", "deflate")).breaking(Rule::UnsupportedHeader),
         Probe::new("wrong-type", "has a list where a string belongs", put(r#""Renamed""#, "[1]")).watching(Watch::Shape),
-        Probe::new("bad-email", "has an email that is no address", put("-mail@example.com", "-mail")),
+        Probe::new("bad-email", "has an email that is not a valid address", put("-mail@example.com", "-mail")),
         Probe::new("rename", "gives a user a new `userName`", replace("userName", r#""$p-ada2@example.com""#)),
         Probe::new("rename-to-taken-login", "gives a user a `userName` whose login is taken", replace("userName", r#""$p.ben@example.org""#)).reading(Ben).set_by(Tunable::LoginConflict),
-        Probe::new("all-or-none", "has a sound operation, and then one on `id`", rename().but("}]", r#"},{"op":"replace","path":"id","value":"$p"}]"#)),
+        Probe::new("all-or-none", "has a valid operation, and then one on `id`", rename().but("}]", r#"},{"op":"replace","path":"id","value":"$p"}]"#)),
         Probe::new("path-to-meta", "has the path `meta.created`", replace("meta.created", r#""2001-01-01T00:00:00.000Z""#)),
         Probe::new("path-to-groups", "has the path `groups`", add("groups", r#"[{"value":"$p-none"}]"#)),
         Probe::new("path-to-schemas", "has the path `schemas`", replace("schemas", &format!(r#"["{USER_URN}"]"#))),
@@ -116,6 +116,6 @@ pub fn changing() -> Vec<Probe> {
         Probe::new("dotted-key", "has no path, and the key `name.givenName`", change(r#"{"op":"replace","value":{"name.givenName":"Renamed"}}"#)).breaking(Rule::PathForm),
         Probe::new("repeated-key", "has `displayName` twice", adding(r#""displayName":"Again""#)).breaking(Rule::RepeatedValue),
         Probe::new("two-primaries", "has two primary emails", replace("emails", &format!("[{},{}]", email("first", true), email("second", true)))).breaking(Rule::RepeatedValue),
-        Probe::new("conditional-write", "is a PATCH with an `If-Match` that cannot hold", rename().with("if-match", "W/\"$p\"")).breaking(Rule::UnsupportedHeader),
+        Probe::new("conditional-write", "is a PATCH with an `If-Match` that cannot match", rename().with("if-match", "W/\"$p\"")).breaking(Rule::UnsupportedHeader),
     ]
 }

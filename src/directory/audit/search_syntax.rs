@@ -14,7 +14,7 @@ pub enum PhraseError {
     TooLong,
     #[error("has {}, but only action:, actor:, user:, org:, operation: and created: are emulated, each with a value.", quote(.0))]
     UnknownTerm(String),
-    #[error("has created:{}, which is none of 2026-07-08, >=2026-07-08T09:30:00+00:00 and 2026-07-01..2026-07-31.", excerpt(.0))]
+    #[error("has created:{}, which is not a date, time or range such as 2026-07-08, >=2026-07-08T09:30:00+00:00 or 2026-07-01..2026-07-31.", excerpt(.0))]
     Time(String),
     #[error("has operation:{}, which is not one of {}.", excerpt(.0), Operation::ALL.map(Operation::name).join(", "))]
     Operation(String),

@@ -150,7 +150,8 @@ fn check_conflicts(
         return Err(conflict(format!("A group with the externalId {external_id} already exists.")));
     }
     if conflicts.same_name.is_some() && edit.display_name.is_some() {
-        let problem = format_args!("is {}, which another group has", quote(&group.display_name));
+        let problem =
+            format_args!("is {}, which another group already has", quote(&group.display_name));
         findings.note(Rule::DuplicateGroupName, "displayName", problem);
     }
     Ok(())

@@ -114,7 +114,7 @@ async fn refuse_direct_members(session: &mut Session, team: &Team) -> Result<()>
         Some(login) => Err(Reason::InvalidValue
             .because("This team cannot be externally managed since it has explicit members.")
             .with_hint(format!(
-                "first remove those who were added by hand, such as {login}; a team's creator is one"
+                "first remove the members who were added manually, such as {login}; the team's creator counts as one of them"
             ))
             .into()),
         None => Ok(()),

@@ -42,7 +42,7 @@ impl Directory {
         let account_id = find::account(&mut session, login).await?.account.id;
         match session.member(MembersOf::Organization(organization.id), account_id).await? {
             Some(membership) => Ok((organization, membership)),
-            None => Err(Error::Missing("that account is no member of the organization".into())),
+            None => Err(Error::Missing("that account is not a member of the organization".into())),
         }
     }
 
@@ -162,12 +162,12 @@ pub fn check_new_member(person: &LinkedAccount, field: &str, findings: &Findings
         findings.note(
             Rule::SuspendedMember,
             field,
-            format_args!("names {login}, who is suspended"),
+            format_args!("refers to the account {login}, which is suspended"),
         );
     }
     // The tokens' account has to own the first organization, before anybody is provisioned.
     if scim_id.is_none() && account.id != ADMIN_ID {
-        let problem = format_args!("names {login}, whom SCIM has not provisioned");
+        let problem = format_args!("refers to the account {login}, which SCIM has not provisioned");
         findings.note(Rule::UnprovisionedMember, field, problem);
     }
 }
@@ -185,7 +185,7 @@ async fn refuse_last_owner(
         && !session.has_other_owner(source.organization_id, person.account.id).await?
     {
         let cause = format!(
-            "{} is the only owner of {}. Make somebody else who is not suspended an owner first.",
+            "{} is the only owner of {}. First give the owner role to somebody else who is not suspended.",
             person.account.login(),
             source.organization
         );

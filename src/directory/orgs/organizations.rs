@@ -64,8 +64,10 @@ impl Directory {
         let Some(admin) =
             find::optional_account(&mut change.tx, &new.admin).await?.filter(is_active_user)
         else {
-            let message =
-                format!("admin is {}, which is no active user's login.", quote(&new.admin));
+            let message = format!(
+                "The admin field is {}, which is no active user's login.",
+                quote(&new.admin)
+            );
             return Err(invalid("admin", message).into());
         };
         check_new_member(&admin, "admin", findings);

@@ -146,7 +146,7 @@ fn check_outsider(
         let error = ValidationError::invalid("TeamMember", "user", message);
         return Err(ValidationError { code: "unaffiliated", ..error }.into());
     }
-    let problem = format_args!("names {login}, who is not a member of {organization}");
+    let problem = format_args!("refers to the user {login}, who is not a member of {organization}");
     findings.note(Rule::TeamOutsider, "path", problem);
     Ok(())
 }

@@ -87,7 +87,7 @@ impl Directory {
     ) -> Result<Written<TeamProfile>> {
         if maintainers.len() > MAX_MAINTAINERS {
             let message = format!(
-                "maintainers has more than {MAX_MAINTAINERS} logins, which is ghes-scim's limit. Add the rest one by one."
+                "The maintainers field has more than {MAX_MAINTAINERS} logins, which is ghes-scim's limit. Add the rest one by one."
             );
             return Err(ValidationError::invalid("Team", "maintainers", message).into());
         }
@@ -219,7 +219,7 @@ fn parent_id(name: &TeamName, teams: &[Team]) -> std::result::Result<i64, Valida
         ValidationError::invalid(
             "Team",
             field,
-            format!("{field} names no team of this organization."),
+            format!("The field {field} names no team of this organization."),
         )
     })
 }

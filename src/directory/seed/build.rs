@@ -118,7 +118,7 @@ impl Builder<'_> {
         };
         if stated.reserved_login.is_some_and(|given| given != reserved_login) {
             return Err(invalid(format!(
-                "account.reservedLogin must be {}, as userName gives.",
+                "account.reservedLogin must be {}, which is the login that the userName gives.",
                 quote(&reserved_login)
             )));
         }

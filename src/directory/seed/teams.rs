@@ -105,7 +105,10 @@ impl TeamResolver<'_> {
                 ));
             };
             let Some(id) = self.logins.get(&fold(&login)) else {
-                return refuse(format!("is {}, which is no person's login", quote(&login)));
+                return refuse(format!(
+                    "is {}, which is not the login of any person",
+                    quote(&login)
+                ));
             };
             if roles.insert(*id, role).is_some_and(|earlier| earlier != role) {
                 return refuse(format!("gives {} a second role", quote(&login)));
@@ -124,7 +127,10 @@ impl TeamResolver<'_> {
         let cause = match self.groups_by_name.get(&fold(name)).map(Vec::as_slice) {
             Some([seq]) => return Ok(*seq),
             Some(_) => format!("Several groups are called {}; name one by its id.", quote(name)),
-            None => format!("group is {}, which is no group's displayName or id.", quote(name)),
+            None => format!(
+                "The team's group is {}, which is not the displayName or id of any group.",
+                quote(name)
+            ),
         };
         Err(invalid(cause))
     }
@@ -145,7 +151,8 @@ fn set_parents(
         let Some(name) = &nesting.parent else { continue };
         let Some(parent) = slugs.index_of(name).or_else(|| by_name.get(&fold(name)).copied())
         else {
-            let cause = format!("parent is {}, which is no team's slug or name.", quote(name));
+            let cause =
+                format!("The team's parent is {}, which is no team's slug or name.", quote(name));
             return Err(at_team(child)(invalid(cause)));
         };
         teams[child].parent_id = Some(teams[parent].id);

@@ -82,7 +82,7 @@ impl Directory {
                     "If the identity provider is Entra ID, set --idp entra.".into()
                 } else {
                     format!(
-                        "Send that userName as the {}, or provision them with the one that came.",
+                        "Send that userName as the {}, or provision them with the value that the assertion has.",
                         names.source
                     )
                 };

@@ -28,7 +28,7 @@ pub fn from_user_name(user_name: &str, platform: &Platform) -> Result<String, Re
     let Some(problem) = syntax_problem(&name, &suffix) else { return Ok(login) };
     let (user_name, quoted) = (quote(user_name), quote(&login));
     Err(Reason::InvalidValue.because(match hidden_cause(source, &name) {
-        Some(cause) => format!("userName {user_name} has {cause}, which a login cannot hold. So it gives the login {quoted}, which {problem}."),
+        Some(cause) => format!("userName {user_name} has {cause}, which a login cannot contain. So it gives the login {quoted}, which {problem}."),
         None => format!("userName {user_name} gives the login {quoted}, which {problem}."),
     }))
 }
@@ -150,7 +150,7 @@ fn syntax_problem(name: &str, suffix: &str) -> Option<String> {
     Some(if name.is_empty() {
         format!("is empty{before_suffix}")
     } else if !name.chars().all(is_allowed) {
-        format!("may hold only ASCII letters, digits and hyphens{before_suffix}")
+        format!("may contain only ASCII letters, digits and hyphens{before_suffix}")
     } else if name.starts_with('-') {
         "starts with a hyphen".into()
     } else if name.ends_with('-') {

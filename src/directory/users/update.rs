@@ -146,7 +146,10 @@ async fn check_echoed_groups(
     let groups = session.groups_of(user.seq).await?;
     let own: HashSet<&String> = groups.iter().map(|group| &group.id).collect();
     if let Some(id) = ids.iter().find(|id| !own.contains(id)) {
-        let problem = format_args!("has {}, which the user does not join this way", quote(id));
+        let problem = format_args!(
+            "has {}, but setting this attribute does not add the user to that group",
+            quote(id)
+        );
         findings.note(Rule::ReadOnlyAttribute, "groups", problem);
     }
     Ok(())

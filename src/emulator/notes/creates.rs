@@ -117,15 +117,19 @@ impl Creates {
         if let Some(first) = self.lost_replies.peek(&observer.key(&path))
             && first.has_lost_reply()
         {
-            let cause =
-                format!("The client created {name} with {first}, but a fault hit the reply.");
+            let cause = format!(
+                "The client created {name} with {first}, but the reply was lost to an injected fault."
+            );
             return Some((Rule::BlindRetry, cause));
         }
         if !subjects::may_be_same(existing.external_id(), external_id) {
             return None;
         }
         let cause = pages.missed(observer, &subjects::list(existing), &path)?;
-        Some((Rule::UnreadPages, format!("{cause} The pages that it did not read have {name}.")))
+        Some((
+            Rule::UnreadPages,
+            format!("{cause} One of the pages that it did not read lists {name}."),
+        ))
     }
 
     pub fn provisional(&self) -> impl Iterator<Item = &Note> {

@@ -110,8 +110,8 @@ impl History {
             let count = self.recent.count_ones();
             if count >= MANY {
                 let story = format!(
-                    "This write to {} changed nothing. That is so for {count} of the client's last \
-                     {WINDOW} writes, and it began with {first}.",
+                    "This write to {} changed nothing. The same is true of {count} of the client's \
+                     last {WINDOW} writes, starting with {first}.",
                     subjects::describe(subject)
                 );
                 observer.report(Rule::NeedlessWrites, story);

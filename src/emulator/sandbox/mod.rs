@@ -88,8 +88,9 @@ impl Sandbox {
     /// Fails with 404 if `--enterprise` is set to a different slug.
     pub fn serves_enterprise(&self, slug: &str) -> Result<(), Refusal> {
         match &self.settings.enterprise {
-            Some(own) if !own.eq_ignore_ascii_case(slug) => Err(Reason::NotFound
-                .because(format!("The enterprise here is {own}; no other slug answers."))),
+            Some(own) if !own.eq_ignore_ascii_case(slug) => Err(Reason::NotFound.because(format!(
+                "The enterprise here is {own}; the server does not answer for any other slug."
+            ))),
             _ => Ok(()),
         }
     }

@@ -24,8 +24,9 @@ pub async fn clear(
     Extension(caller): Extension<Caller>,
     Query(parameters): Query,
 ) -> ApiResult {
-    let clears_all = parse_bool(parameters.get("all")?.unwrap_or("false"))
-        .ok_or_else(|| ApiError::new(StatusCode::BAD_REQUEST, "all must be true or false."))?;
+    let clears_all = parse_bool(parameters.get("all")?.unwrap_or("false")).ok_or_else(|| {
+        ApiError::new(StatusCode::BAD_REQUEST, "The parameter all must be true or false.")
+    })?;
     if clears_all {
         caller.sandbox.forget_results();
         if caller.require_server().is_ok() {

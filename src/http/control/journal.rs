@@ -20,7 +20,10 @@ pub async fn requests(Current(sandbox): Current, Query(parameters): Query) -> Ap
         }
         Some("har") => har::log(exchanges),
         Some(_) => {
-            return Err(ApiError::new(StatusCode::BAD_REQUEST, "format must be json or har."));
+            return Err(ApiError::new(
+                StatusCode::BAD_REQUEST,
+                "The parameter format must be json or har.",
+            ));
         }
     }))
 }

@@ -37,7 +37,7 @@ pub async fn check(
             sandbox.sign_ins(&origin)?.examine(pasted, at).await?
         }
         (Some(_), Some(_)) => return invalid("samlResponse cannot go with nameId or objectId."),
-        (None, None) => return invalid("nameId is required. Or send a samlResponse."),
+        (None, None) => return invalid("nameId is required, unless you send a samlResponse."),
         (None, Some(_)) if query.at.is_some() => {
             return invalid("at goes only with a samlResponse.");
         }

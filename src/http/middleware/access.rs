@@ -48,7 +48,7 @@ pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     let caller = context.caller()?;
     let authorized = if caller.token.is_of_app() {
-        call.findings.note(Rule::AppToken, "Authorization", "has the token of a GitHub App");
+        call.findings.note(Rule::AppToken, "Authorization", "header has the token of a GitHub App");
         call.findings.ensure_none_denied()?;
         caller.check_scopes(call.accepted_scopes())
     } else {

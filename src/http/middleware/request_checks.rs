@@ -49,7 +49,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
         );
     }
     if call.target.sent.path_and_query().is_some_and(|url| has_stray_percent(url.as_str())) {
-        let problem = "has a % that two hexadecimal digits do not follow; write it as %25";
+        let problem = "has a % that is not followed by two hexadecimal digits; write it as %25";
         call.findings.note(Rule::Encoding, "URL", problem);
     }
     // A route that is not served has its own error, and its parameters are unknown.
@@ -61,7 +61,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
             call.findings.note(
                 Rule::UnusedValue,
                 "the body",
-                format_args!("is not read in a {}", call.method),
+                format_args!("is ignored in a {} request", call.method),
             );
         }
     }
@@ -88,7 +88,7 @@ fn check_parameters(call: &RequestContext, query: &str) {
             call.findings.note(
                 Rule::UnknownParameter,
                 excerpt(&name),
-                "is no parameter of this operation",
+                "is not a parameter of this operation",
             );
         } else if seen.contains(&name) {
             call.findings.note(Rule::RepeatedValue, name, "is given twice");
@@ -119,7 +119,9 @@ fn check_headers(call: &RequestContext, headers: &HeaderMap) {
             }
             "accept" if !accepts_json(&lower()) => "does not accept JSON",
             "content-type" if !may_be_json(&lower()) => "names something other than JSON in UTF-8",
-            "content-encoding" if !matches!(lower().trim(), "" | "identity") => "is not undone",
+            "content-encoding" if !matches!(lower().trim(), "" | "identity") => {
+                "is ignored, so the body is not decoded"
+            }
             name if call.policy.api.is_general() && REST_HINTS.contains(&name) => continue,
             name if name.starts_with("if-")
                 || name.starts_with("x-github-")

@@ -69,7 +69,7 @@ pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
         let (token, sandbox) = (guard.token.clone(), guard.sandbox.clone());
         Some(Caller { index: 0, token, sandbox, activity: Some(guard.into()), is_basic: false })
     };
-    let hint = "this server was not started with that token, and no living sandbox has it";
+    let hint = "this server was not started with that token, and no existing sandbox has it";
     of_server.or_else(of_sandbox).ok_or_else(|| unauthorized("Bad credentials").with_hint(hint))
 }
 

@@ -45,7 +45,9 @@ impl BodyBudget {
     pub async fn for_bytes(&self, size: usize) -> Result<Option<BudgetPermit>, ApiError> {
         let permit = take(&self.bytes, size.min(FOR_BYTES));
         tokio::time::timeout(self.timeout, permit).await.map_err(|_| {
-            ApiError::unavailable("Too many large bodies are being served; send this one again.")
+            ApiError::unavailable(
+                "Too many large bodies are being processed at once; send this request again.",
+            )
         })
     }
 

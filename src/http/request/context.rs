@@ -237,7 +237,7 @@ impl RequestContext {
             self.findings.note(Rule::Encoding, JsonPath::Body, "starts with a byte-order mark");
         }
         if let Some(key) = repeated_key {
-            self.findings.note(Rule::RepeatedValue, excerpt(&key), "stands twice in one object");
+            self.findings.note(Rule::RepeatedValue, excerpt(&key), "appears twice in one object");
         }
         Ok(value)
     }

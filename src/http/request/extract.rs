@@ -59,7 +59,7 @@ impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Segment
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
         let path = Path::from_request_parts(parts, state).await;
         path.map(|Path(segments)| Self(segments))
-            .map_err(|_| ApiError::missing("the path needs a number"))
+            .map_err(|_| ApiError::missing("the id in the path must be a number"))
     }
 }
 

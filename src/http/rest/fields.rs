@@ -81,7 +81,7 @@ impl<'a> Fields<'a> {
     pub fn role(&mut self, admin_name: &'static str) -> Result<MemberRole, ValidationError> {
         let Some(name) = self.text("role")? else { return Ok(MemberRole::Member) };
         MemberRole::parse(&name, admin_name).ok_or_else(|| {
-            let message = format!("role is {}, not member or {admin_name}.", quote(&name));
+            let message = format!("The role is {}, not member or {admin_name}.", quote(&name));
             ValidationError::invalid(self.resource, "role", message)
         })
     }

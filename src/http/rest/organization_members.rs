@@ -84,7 +84,7 @@ pub async fn end(
     if !call
         .observe_write(call.directory().remove_organization_member(&organization, &login).await)?
     {
-        return Err(ApiError::missing("that account is no member of the organization"));
+        return Err(ApiError::missing("that account is not a member of the organization"));
     }
     Ok(Reply::no_content())
 }
@@ -96,5 +96,5 @@ pub async fn list_public(_: PathOrg, paging: Paging) -> Reply {
 }
 
 pub async fn check_public(_: PathOrg) -> ApiError {
-    ApiError::missing("no membership is public")
+    ApiError::missing("ghes-scim has no public memberships")
 }

@@ -51,13 +51,17 @@ pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> Api
     }
     let edit = read_edit(&mut fields, Some(name))?;
     if edit.fields.permission.as_deref() == Some("admin") {
-        call.findings.note(Rule::RestSchema, "permission", "is admin, which only an update allows");
+        call.findings.note(
+            Rule::RestSchema,
+            "permission",
+            "is admin, which is allowed only when updating a team",
+        );
     }
     if let Some(None) = edit.parent {
         call.findings.note(
             Rule::RestSchema,
             "the parent team",
-            "is null, which only an update allows",
+            "is null, which is allowed only when updating a team",
         );
     }
     let maintainers: Vec<String> =

@@ -34,9 +34,11 @@ pub enum TlsError {
     Certificate(#[from] CertificateFileError),
     #[error("cannot use {certificate} with {key}: {cause}")]
     Unusable { certificate: PathBuf, key: PathBuf, cause: Box<rustls::Error> },
-    #[error("--tls-name: {} is no host name or address", quote(.0))]
+    #[error("--tls-name: {} is not a host name or address", quote(.0))]
     Name(String),
-    #[error("{certificate} exists but {key} does not; remove it to get a new certificate")]
+    #[error(
+        "{certificate} exists but {key} does not; remove the certificate file to get a new one"
+    )]
     KeyIsGone { certificate: PathBuf, key: PathBuf },
     #[error("cannot make a certificate: {0}")]
     Generate(#[from] rcgen::Error),
@@ -96,7 +98,7 @@ fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, TlsE
             return Ok(key_path);
         }
         tracing::warn!(
-            "replacing {}, which lacks a name; clients must trust the new one",
+            "replacing {}, which does not cover every host name; clients must trust the new certificate",
             path.display()
         );
     }

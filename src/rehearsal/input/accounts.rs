@@ -97,10 +97,13 @@ impl ExistingAccounts {
         })?;
         let has_users = self.users.len() > users_before;
         for (field, note) in [
-            (InputField::SiteAdmin, "It has no roles, so nobody is taken as a site administrator."),
+            (
+                InputField::SiteAdmin,
+                "It has no roles, so nobody is assumed to be a site administrator.",
+            ),
             (
                 InputField::Suspended,
-                "It does not say who is suspended, so every account is taken as active.",
+                "It does not say who is suspended, so every account is assumed to be active.",
             ),
         ] {
             if has_users && !summary.has(field) {
@@ -120,14 +123,14 @@ impl ExistingAccounts {
         } else if !has_users && self.organizations.len() == organizations_before {
             summary.notes.push("It adds no accounts.".into());
         }
-        organizations.note("An organization, whose login nobody can get", &mut summary.notes);
+        organizations.note("An organization, so no person can get its login", &mut summary.notes);
         blanks.note(
-            "Taken as an active user, where the role or the state is empty",
+            "Assumed to be an active user, because the role or the state is empty",
             &mut summary.notes,
         );
-        unreadable.note("Not ranked, because the last activity is no date like 2026-01-31 or the repositories are no number", &mut summary.notes);
+        unreadable.note("Not ranked, because the last activity is not a date like 2026-01-31 or the repository count is not a number", &mut summary.notes);
         mannequins.note("Left out, because it is not a person", &mut summary.notes);
-        repeats.note("A login that was listed before, and counts once", &mut summary.notes);
+        repeats.note("Counted once, because the login was listed before", &mut summary.notes);
         self.summaries.push(summary);
         Ok(())
     }

@@ -40,14 +40,14 @@ pub enum InputError {
     )]
     NoHeader,
     #[error(
-        "its shape is not known. Its columns are {columns}. Name the one to use, as in --column {example}"
+        "its layout is not recognized. Its columns are {columns}. Name the one to use, as in --column {example}"
     )]
     UnknownShape { columns: String, example: String },
     #[error("it needs the columns {needed}, but its columns are {columns}")]
     MissingColumns { needed: String, columns: String },
     #[error("it does not name its group; give it as --groups NAME=FILE")]
     UnnamedGroup,
-    #[error("it names its groups itself; give it without NAME=")]
+    #[error("it already names its groups; give it without NAME=")]
     NamedTwice,
     #[error("--column names {wanted}, but its columns are {columns}")]
     NoSuchColumn { wanted: String, columns: String },

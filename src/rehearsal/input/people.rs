@@ -80,23 +80,23 @@ impl People {
         summary.notes.extend(notes_on_columns(&summary, options));
         for (lines, what) in [
             (noted.others, "Left out, because it is not a user"),
-            (noted.repeats, "A person who was listed before, and counts once"),
+            (noted.repeats, "Counted once, because the person was listed before"),
             (
                 noted.unjoined,
-                "A list is only the name of its type; join it with ; before Export-Csv",
+                "A cell has the name of a list's type instead of its values; join the list with ; before Export-Csv",
             ),
             (noted.examples, "Left out, because it is the template's example"),
             (noted.guests, "A guest, whom Entra ID sends under their own address"),
             (noted.short_names, "The first column for userName is empty, so the next is used"),
             (
                 noted.garbled,
-                "The userName has a ?, perhaps a lost letter; export with -Encoding UTF8",
+                "The userName has a ?, which may be a letter that the export lost; export with -Encoding UTF8",
             ),
             (
                 noted.no_address,
                 "The userName is not an email address, so emails cannot be compared",
             ),
-            (noted.no_state, "Taken as enabled, since the cell for that is empty"),
+            (noted.no_state, "Taken as enabled, because the cell for that is empty"),
         ] {
             lines.note(what, &mut summary.notes);
         }
@@ -131,12 +131,12 @@ fn notes_on_columns(summary: &FileSummary, options: &Options) -> Vec<String> {
         options.column_for(InputField::Enabled).filter(|it| state::names_disabled(it))
     {
         notes.push(format!(
-            "By its name, true under {} means disabled, so it is read that way.",
+            "The name of the column {} suggests that true means disabled, so it is read that way.",
             excerpt(column)
         ));
     }
     if summary.shape == JUMPCLOUD && options.column_for(InputField::UserName).is_none() {
-        notes.push("The email is taken as the userName. If your app sends the username, give --column userName=username.".into());
+        notes.push("The email is used as the userName. If your app sends the username, give --column userName=username.".into());
     }
     notes
 }

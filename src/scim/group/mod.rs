@@ -96,7 +96,7 @@ impl GroupEdit {
     fn patch_members(&mut self, operation: &Operation, findings: &Findings) -> Result<(), Refusal> {
         let location = operation.value_location;
         if operation.sub.is_some() {
-            return Err(operation.invalid_path("a member can only be added or removed whole"));
+            return Err(operation.invalid_path("a member can only be added or removed as a whole"));
         }
         match (operation.op, operation.filter) {
             (Op::Remove, Some(filter)) => {
@@ -105,10 +105,12 @@ impl GroupEdit {
                 let selector =
                     resolve_element_filter(filter, Collection::Members, &path_location, findings)?;
                 self.remove_selected(selector, operation.path_location).ok_or_else(|| {
-                    operation.invalid_path("members are selected by value eq \"ID\"")
+                    operation.invalid_path("members can only be selected by value eq \"ID\"")
                 })
             }
-            (_, Some(_)) => Err(operation.invalid_path("only remove can select members")),
+            (_, Some(_)) => {
+                Err(operation.invalid_path("only a remove operation can select members"))
+            }
             (Op::Remove, None) if operation.value.is_null() => {
                 operation.ensure_safe_to_clear()?;
                 self.members.clear();

@@ -83,7 +83,7 @@ impl List {
                 findings.note(
                     Rule::RepeatedValue,
                     location.key("primary"),
-                    "is true for a second element",
+                    "is true, but another element is already primary",
                 );
             }
         }

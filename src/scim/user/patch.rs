@@ -69,7 +69,11 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
         }
         "roles" => {
             if operation.op == Op::Remove {
-                findings.note(Rule::RemoveRoles, operation.path_location, "removes from roles");
+                findings.note(
+                    Rule::RemoveRoles,
+                    operation.path_location,
+                    "points to roles in a remove operation",
+                );
             }
             let before = draft.roles.take();
             let mut roles = before.clone().unwrap_or_default();

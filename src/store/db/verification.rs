@@ -28,7 +28,7 @@ pub enum VerificationError {
     #[error("PGSSLMODE is not one of disable, allow, prefer, require, verify-ca and verify-full")]
     UnknownMode,
     #[error(
-        "sslrootcert=system needs sslmode=verify-full, since anybody can get a certificate from a public authority"
+        "sslrootcert=system needs sslmode=verify-full, because anybody can get a certificate from a public authority"
     )]
     WeakModeWithSystem,
     #[error(

@@ -95,7 +95,7 @@ fn find_group<'a>(
             };
             add(
                 format!(
-                    "The group {name} is a new group on GHES, and not the one that it was.{damage}"
+                    "The group {name} is a new group on GHES, and not the original one.{damage}"
                 ),
                 MATCHES_BY_NAME,
             );

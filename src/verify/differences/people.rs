@@ -9,7 +9,8 @@ use crate::verify::state::TEAM;
 const NOT_CREATED: &str = "The connector did not create the user, or GHES refused the request.";
 const NOT_UPDATED: &str = "The connector does not compare this attribute, or does not send it.";
 const TAKEOVER: &str = "The connector matches people by a name or an address, which can pass to \
-    somebody else. Match on an id that never changes, and never adopt a user that has another one.";
+    somebody else. Match on an id that never changes, and never adopt a user that has a different \
+    id.";
 
 pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     let mut differences = Vec::new();
@@ -105,7 +106,7 @@ fn find_user<'a>(
             }
             (None, _) if person.is_refused => Ok(None),
             (None, Some(account)) => Err((
-                format!("{name} has no user for their account {}.", account.login),
+                format!("{name} has no SCIM user for their account {}.", account.login),
                 NOT_CREATED,
             )),
             (None, None) => Err((format!("{name} has no account."), NOT_CREATED)),

@@ -65,7 +65,7 @@ impl Document<'_> {
     /// Returns the remarks on the inputs as a whole.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
         let empty = (self.has_local_accounts && !self.has_accounts)
-            .then_some("There is no --accounts, so the instance is taken as empty.");
+            .then_some("--accounts was not given, so the instance is assumed to have no accounts.");
         empty.into_iter().chain(self.report.notes.iter().map(String::as_str))
     }
 
@@ -145,7 +145,7 @@ impl Document<'_> {
                 "Every problem has been accepted.".into()
             }
             _ if self.has_accounts || !self.has_local_accounts => "No problems were found.".into(),
-            _ => "No problems were found with the people. Takeovers and lock-outs need --accounts."
+            _ => "No problems were found with the people. To check for takeovers and lock-outs, give --accounts."
                 .into(),
         }
     }

@@ -68,7 +68,7 @@ pub fn findings(document: &Document) -> Vec<ReportTable> {
             renames,
         ),
         ReportTable::new(
-            "Left out of the plan, since somebody has to decide",
+            "Left out of the plan, because somebody has to decide",
             ["Login", "Likely owner", "Evidence", "What to do"],
             decisions,
         ),

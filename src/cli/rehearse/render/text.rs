@@ -47,7 +47,7 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     write_list(out, "Provisioned, but with a finding", findings)?;
     let decisions =
         report.decisions.iter().map(|it| vec![format!("{}: {}", excerpt(it.login), it.advice)]);
-    write_list(out, "Left out of the plan, since somebody has to decide", decisions)?;
+    write_list(out, "Left out of the plan, because somebody has to decide", decisions)?;
 
     let logins = |all: &[String]| some_of(all.iter().map(String::as_str), LOGINS_SHOWN, all.len());
     let teams = document.teams().into_iter().filter_map(|team| {

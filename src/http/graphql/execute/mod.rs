@@ -86,7 +86,7 @@ impl QueryRun<'_> {
         self.values.set(self.values.get() + value.count() * keys.max(1));
         let fatal = |problem| Err(ResolveError::Fatal(over_limit(problem).into()));
         if self.values.get() > MAX_VALUES {
-            return fatal(format!("has a reply of more than {MAX_VALUES} values"));
+            return fatal(format!("would return more than {MAX_VALUES} values"));
         }
         if Instant::now() > self.deadline {
             return fatal(format!("takes more than {} seconds", TIMEOUT.as_secs()));
