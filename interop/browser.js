@@ -6,7 +6,7 @@ export async function open(context, ...origins) {
   const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
   const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
   context.after(() => browser.close());
-  const page = await browser.newPage();
+  const page = await (await browser.newContext()).newPage();
   const trouble = [];
   page.on("dialog", (dialog) => trouble.push(`a script ran: ${dialog.message()}`) && dialog.dismiss());
   page.on("pageerror", (error) => trouble.push(error.message));

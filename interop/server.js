@@ -10,6 +10,11 @@ export const COMPANY = fileURLToPath(new URL("../config/example-company.json", i
 
 /** Starts the binary for one test, on a directory that holds only the seed, and returns its origin. */
 export async function start(context, ...flags) {
+  return (await startProcess(context, ...flags)).origin;
+}
+
+/** Works like `start`, and also returns the process. */
+export async function startProcess(context, ...flags) {
   const database = process.env.INTEROP_DATABASE ?? "sqlite::memory:";
   const settings = ["--listen", "127.0.0.1:0", "--database", database, "--token", TOKEN, "--log-level", "error"];
   const server = spawn(process.env.GHES_SCIM_BINARY, [...settings, ...flags], { stdio: ["ignore", "pipe", "inherit"] });
@@ -18,7 +23,7 @@ export async function start(context, ...flags) {
   const [line] = await Promise.race([once(lines, "line"), once(lines, "close")]);
   const { origin } = new URL(line.split(" ").at(-1));
   await fetch(`${origin}/_emulator/reset`, { method: "POST", headers: { authorization: `Bearer ${TOKEN}` } });
-  return origin;
+  return { origin, server };
 }
 
 /** An RSA key and its certificate, which are also the files `key` and `certificate` in a folder for one test. */

@@ -105,7 +105,7 @@ pub fn check_conflicts(
         && let Some((index, email)) =
             user.emails.iter().enumerate().find(|(_, email)| same_folded(&email.value, key))
     {
-        let problem = format_args!("is {}, which {holder} already has", quote(&email.value));
+        let problem = format_args!("is {}, which {holder} has", quote(&email.value));
         findings.note(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
     }
     findings.ensure_none_denied()

@@ -1,7 +1,5 @@
 //! This module renders audit events, with a link for each person that they name.
 
-use std::collections::HashMap;
-
 use maud::{Markup, html};
 use serde_json::Value;
 
@@ -28,19 +26,27 @@ const MAIN_FIELDS: [&str; 9] = [
 /// `EventRows` renders the rows for one page of events.
 pub struct EventRows<'a> {
     viewer: &'a Viewer,
-    /// These are the accounts that the events name, by their ids.
-    people: HashMap<i64, LinkedAccount>,
+    events: &'a [AuditEvent],
+    /// These are the people that the events name, unless they have been deleted.
+    people: Vec<LinkedAccount>,
 }
 
 impl<'a> EventRows<'a> {
     pub async fn new(
         viewer: &'a Viewer,
         directory: &Directory,
-        events: &[AuditEvent],
+        events: &'a [AuditEvent],
     ) -> Result<Self, PageError> {
         let ids: Vec<i64> = events.iter().filter_map(AuditEvent::account_id).collect();
-        let people = directory.linked_accounts(&ids).await?;
-        Ok(Self { viewer, people: people.into_iter().map(|it| (it.account.id, it)).collect() })
+        let mut people = directory.linked_accounts(&ids).await?;
+        // The event of a failed request has only the SCIM id.
+        for event in events.iter().filter(|event| event.account_id().is_none()) {
+            if let Some(id) = event.text("scim_user_id") {
+                people.extend(directory.account_of_user(id).await?);
+            }
+        }
+        people.retain(|it| it.account.reserved_login.is_some());
+        Ok(Self { viewer, events, people })
     }
 
     pub fn row(&self, event: &AuditEvent) -> Markup {
@@ -68,24 +74,36 @@ impl<'a> EventRows<'a> {
 
     /// Renders who the event is about, with the login that they had at the time.
     fn person(&self, event: &AuditEvent) -> Option<Markup> {
-        let Some((id, login)) = event.account_id().zip(event.text("user")) else {
-            let page = format!("users/{}", event.text("scim_user_id").filter(|id| is_plain(id))?);
-            return Some(html! { a href=(self.viewer.href(page)) { "The user" } });
-        };
-        Some(match self.people.get(&id).filter(|it| it.account.reserved_login.is_some()) {
-            Some(person) => html! {
-                (widgets::person_link(self.viewer, person))
-                @if login != widgets::name_of(&person.account) { " " code.hash.muted title=(login) { (login) } }
-            },
+        let (account_id, scim_id) = (event.account_id(), event.text("scim_user_id"));
+        let person = self.people.iter().find(|it| match account_id {
+            Some(id) => it.account.id == id,
+            None => scim_id.is_some() && it.scim_id.as_deref() == scim_id,
+        });
+        let (link, name) = match person {
+            Some(it) => (widgets::person_link(self.viewer, it), widgets::name_of(&it.account)),
             // The account is deleted, so only its events still have a name.
             None => {
-                html! { a.hash href=(self.viewer.href(format_args!("accounts/{id}"))) { (login) } }
+                let href = self.viewer.href(format_args!("accounts/{}", account_id?));
+                let own = self.events.iter().filter(|other| other.account_id() == account_id);
+                let name = own.flat_map(real_logins).next().unwrap_or("a deleted user");
+                (html! { a href=(href) { (name) } }, name)
             }
-        })
+        };
+        let login = event.text("user").filter(|login| *login != name);
+        Some(
+            html! { (link) @if let Some(login) = login { " " code.hash.muted title=(login) { (login) } } },
+        )
     }
 }
 
-/// Returns true for a text that could be an id. A failed request may have named anything.
-fn is_plain(id: &str) -> bool {
-    id.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'))
+/// Returns the logins that an event has for its person, without the hash of a suspended or deleted one.
+pub fn real_logins(event: &AuditEvent) -> impl Iterator<Item = &str> {
+    let is_hash = |login: &str| {
+        let name = login.split('_').next().unwrap_or_default();
+        name.len() >= 30 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
+    };
+    [event.text("user"), event.text("old_login")]
+        .into_iter()
+        .flatten()
+        .filter(move |it| !is_hash(it))
 }

@@ -14,6 +14,7 @@ use super::{checks, widgets};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
 use crate::base::text::same_folded;
+use crate::directory::Directory;
 use crate::emulator::Sandbox;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS};
 use crate::model::HistoryOf;
@@ -55,7 +56,7 @@ impl History {
         let journal = sandbox.journal.all_known();
         let mentions = Mentions { viewer, directory: &sandbox.directory, journal: &journal };
         let mut rows = Vec::new();
-        for exchange in journal.iter().filter(|exchange| self.has(exchange)) {
+        for exchange in journal.iter().filter(|exchange| self.has(exchange, &sandbox.directory)) {
             // A request ends after its events, and so is listed above them.
             let ended = Timestamp::from(exchange.time + exchange.duration);
             if is_on_page(&ended) {
@@ -85,7 +86,7 @@ impl History {
     }
 
     /// Returns true if a request touched the person or the group.
-    fn has(&self, exchange: &Exchange) -> bool {
+    fn has(&self, exchange: &Exchange, directory: &Directory) -> bool {
         match &self.of {
             HistoryOf::Group(id) => mentions::group_id(exchange) == Some(id) || finds(exchange, id),
             HistoryOf::Person { account_id, scim_id } => {
@@ -101,20 +102,24 @@ impl History {
                 };
                 account_id.iter().any(by_account)
                     || scim_id.iter().any(by_scim_id)
-                    || self.is_named_in(exchange)
+                    || self.is_named_in(exchange, directory)
             }
         }
     }
 
     /// Returns true if a request that was matched with no account has one of the person's names.
-    fn is_named_in(&self, exchange: &Exchange) -> bool {
+    fn is_named_in(&self, exchange: &Exchange, directory: &Directory) -> bool {
         let name = match &exchange.sign_in {
             Some(verdict) => {
                 verdict.stated_name.as_deref().filter(|_| verdict.account_id.is_none())
             }
             None => mentions::login(exchange).filter(|_| exchange.touched.members.is_empty()),
         };
-        name.is_some_and(|name| self.names.iter().any(|own| same_folded(own, name)))
+        let is_theirs = |name: &str| self.names.iter().any(|own| same_folded(own, name));
+        // After a rename, a sign-in with the old userName is recognised by the login that it gave.
+        name.is_some_and(|name| {
+            is_theirs(name) || directory.login_for(name).is_some_and(|login| is_theirs(&login))
+        })
     }
 }
 
@@ -134,7 +139,7 @@ fn request_row(viewer: &Viewer, exchange: &Exchange, time: &Timestamp, about: Ma
                 @match &exchange.sign_in {
                     Some(verdict) => { a href=(href) { (checks::headline(verdict)) } span.badges { (checks::badges(verdict)) } }
                     None => {
-                        a.request href=(href) { b { (exchange.method) } " " (exchange.short_path()) }
+                        (widgets::request_link(viewer, exchange))
                         @if !about.0.is_empty() { span { (about) } }
                         @if let Some(error) = &exchange.error { span.failure { (error) } }
                     }

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::viewer::Viewer;
 use crate::base::Timestamp;
+use crate::emulator::journal::Exchange;
 use crate::model::{
     Account, AccountKind, GroupRecord, LinkedAccount, MemberRole, MembershipSource, Team,
 };
@@ -110,6 +111,19 @@ pub fn person(viewer: &Viewer, person: &LinkedAccount) -> Markup {
     let login =
         person.account.reserved_login.as_deref().filter(|it| *it != name_of(&person.account));
     html! { (person_link(viewer, person)) @if let Some(login) = login { " " code.muted { (login) } } }
+}
+
+/// Renders a request's method, path and query as a link to its page.
+pub fn request_link(viewer: &Viewer, exchange: &Exchange) -> Markup {
+    let query: Vec<String> = form_urlencoded::parse(exchange.query.as_bytes())
+        .map(|(name, value)| format!("{name}={value}"))
+        .collect();
+    html! {
+        a.request id={ "request-" (exchange.id) } href=(viewer.href(format_args!("requests/{}", exchange.id))) {
+            b { (exchange.method) } " " (exchange.short_path())
+            @if !query.is_empty() { span.muted { "?" (query.join("&")) } }
+        }
+    }
 }
 
 pub fn group_link(viewer: &Viewer, group: &GroupRecord) -> Markup {

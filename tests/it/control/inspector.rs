@@ -5,6 +5,7 @@ use crate::support::*;
 on_both_databases!(
     every_page_shows_hostile_text_as_text,
     users_are_searched_and_paged,
+    searches_ignore_accents_and_cover_teams_and_members,
     each_member_of_an_organization_has_a_reason
 );
 
@@ -22,11 +23,14 @@ fn only_an_admin_token_signs_in() {
         Launch::in_memory().args(&["--token", TOKEN, "--token", "scim=scim:enterprise"]).start();
     let browser = server.header("authorization", "");
     assert_eq!(browser.get("/").header("location"), "/_emulator/");
-    for path in ["/_emulator/", "/_emulator/ui/users", "/_emulator/ui/download/state"] {
-        assert_eq!(
-            browser.header("cookie", "ghes_scim_session=guess").get(path).header("location"),
-            SIGN_IN
-        );
+    let port = server.origin.rsplit(':').next().unwrap();
+    let guesser = browser.header("cookie", &format!("ghes_scim_session_{port}=guess"));
+    for (path, query) in [
+        ("/_emulator/", ""),
+        ("/_emulator/ui/users?q=a", "?next=%2F_emulator%2Fui%2Fusers%3Fq%3Da"),
+        ("/_emulator/ui/download/state", "?next=%2F_emulator%2Fui%2Fdownload%2Fstate"),
+    ] {
+        assert_eq!(guesser.get(path).header("location"), format!("{SIGN_IN}{query}"));
     }
     let attempt = |token| browser.send_bytes("POST", SIGN_IN, format!("token={token}"));
     assert_eq!(
@@ -47,6 +51,38 @@ fn only_an_admin_token_signs_in() {
             .starts_with("default-src 'none'; script-src 'self';")
     );
     signed_in(&server).get("/_emulator/state").expect(401);
+}
+
+#[test]
+fn signing_in_returns_only_to_a_page_of_the_inspector() {
+    let server = Launch::in_memory().start();
+    for (next, target) in [
+        ("/_emulator/ui/users?q=a", "/_emulator/ui/users?q=a"),
+        ("https://example.com/_emulator/", "/_emulator/"),
+        ("//example.com", "/_emulator/"),
+        ("/_emulator/ui/%0D%0Ax:y", "/_emulator/"),
+    ] {
+        let reply = server.send_bytes("POST", SIGN_IN, format!("token={TOKEN}&next={next}"));
+        assert_eq!(reply.header("location"), target);
+    }
+}
+
+#[test]
+fn a_mistyped_address_or_a_page_past_the_end_gets_a_page() {
+    let server = Launch::in_memory().args(&["--seed", COMPANY]).start();
+    let browser = server.header("accept", "text/html");
+    for path in ["/_emulator/ui/userz", "/_emulator/users", "/_emulator/ui/sandboxes/gone/users"] {
+        let reply = browser.get(path);
+        assert!(reply.status == 404 && reply.text.starts_with("<!DOCTYPE"), "{}", reply.text);
+    }
+    assert!(server.get("/_emulator/users").expect(404).is_object());
+    server.add_user("ada");
+    for page in ["users?page", "requests?page", "audit-log?page", "groups/1?history"] {
+        for number in ["9", "9223372036854775807"] {
+            let text = server.page_text(&format!("{page}={number}"));
+            assert!(text.contains("There is no page"), "{page}: {text}");
+        }
+    }
 }
 
 #[test]
@@ -163,14 +199,51 @@ fn users_are_searched_and_paged(database: &Database) {
     }
 }
 
+fn searches_ignore_accents_and_cover_teams_and_members(database: &Database) {
+    let server = database.start(&["--seed", COMPANY]);
+    let name =
+        json!({"displayName": "Pepe", "name": {"givenName": "José", "familyName": "García"}});
+    server.create("Users", with(user("jg"), name));
+    server.add_group("Équipe", &[]);
+    let organization = format!("organizations/{}", server.read(ACME)["id"]);
+    for (page, found, not_found) in [
+        ("users?q=jose+garcia", "jg@example.com", "Ada Lee"),
+        ("users?q=GARC%C3%8DA", "jg@example.com", "Ada Lee"),
+        ("users?q=old-hand", "old.hand@example.com", "Ada Lee"),
+        ("groups?q=equipe", "Équipe", "Finance"),
+        ("groups/1?q=chloe+martin", "Chloé Martin", "Ada Lee"),
+        ("organizations?q=platform", "Platform in acmeEngineering3", "Billing"),
+        (&format!("{organization}?q=okafor"), "Ben Okafor", "Ada Lee"),
+        ("teams/1?q=patel", "Dev Patel", "Ada Lee"),
+    ] {
+        let text = server.page_text(page);
+        assert!(text.contains(found) && !text.contains(not_found), "{page}: {text}");
+    }
+}
+
+#[test]
+fn requests_are_filtered_by_failure_and_by_their_query() {
+    let server = Launch::in_memory().start();
+    server.read(&filtered("Users", r#"userName eq "Ada Lee""#));
+    server.get("Users/nobody").expect(404);
+    server.add_fault(json!({"disconnect": true}));
+    assert!(server.try_send("POST", "Groups", b"{}").is_err());
+    let ids = |query: &str| -> Vec<Value> {
+        let requests = server.read(&format!("/_emulator/requests?{query}"));
+        requests["requests"].as_array().unwrap().iter().map(|it| it["id"].clone()).collect()
+    };
+    assert_eq!(ids("status=failed"), [2, 3]);
+    assert_eq!(ids("url=ada+lee"), [1]);
+    assert!(ids("path=Ada").is_empty());
+    assert!(server.page_text("requests?status=failed").contains("1–2 of 2"));
+    assert!(server.page_text("requests?path=ada+lee").contains("1–1 of 1"));
+}
+
 fn each_member_of_an_organization_has_a_reason(database: &Database) {
     let server = database.start(&["--seed", COMPANY]);
     server.put(&format!("{ACME}/memberships/old-hand"), json!({"role": "admin"})).expect(200);
     server.put("/api/v3/teams/3/memberships/ben-okafor", json!({})).expect(200);
-    let words = |page: &str| -> String {
-        let html = signed_in(&server).get(&format!("/_emulator/ui/{page}")).text;
-        html.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
-    };
+    let words = |page: &str| server.page_text(page);
     let (organization, ben) = (
         format!("organizations/{}", server.read(ACME)["id"]),
         format!("users/{}", server.listed("Users", "id")[1]),

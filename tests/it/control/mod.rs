@@ -2,6 +2,8 @@ mod api;
 mod exec;
 mod faults;
 mod inspector;
+mod inspector_forms;
+mod inspector_history;
 mod journal;
 mod rate_limit;
 mod report;

@@ -203,7 +203,7 @@ fn two_hundred_live_at_once() {
 }
 
 #[test]
-fn the_inspector_shows_one_sandbox_at_a_time() {
+fn the_inspector_shows_the_sandbox_in_its_address_to_those_who_may_see_it() {
     let server = Launch::in_memory().start();
     server.add_user("main");
     let made = [0, 1].map(|n| {
@@ -220,32 +220,35 @@ fn the_inspector_shows_one_sandbox_at_a_time() {
         cookie("sign-in", format!("token={TOKEN}")),
         cookie("sign-in", format!("token={}", made[0][1])),
     );
-    let second = cookie("sandboxes/open", format!("id={}", made[1][0]));
-    let with = |cookies: &[&str]| browser.header("cookie", &cookies.join("; "));
-    let sees = |cookies: &[&str]| {
-        let page = with(cookies).get("/_emulator/ui/users").text;
-        ["main@", "own0@", "own1@"]
-            .into_iter()
-            .filter(|name| page.contains(name))
-            .collect::<String>()
+    let get = |cookie: &str, page: &str| {
+        browser.header("cookie", cookie).get(&format!("/_emulator/ui/{page}"))
     };
-    assert_eq!(
-        [sees(&[&admin]), sees(&[&admin, &second]), sees(&[&second])],
-        ["main@", "own1@", ""]
-    );
-    assert_eq!([sees(&[&tester]), sees(&[&tester, &second])], ["own0@", "own0@"]);
-    assert_eq!(sees(&[&tester.replace(&made[0][0], &made[1][0])]), "");
-    assert!(
-        made.iter().all(|[id, _]| with(&[&admin]).get("/_emulator/ui/sandboxes").text.contains(id))
-    );
+    let pages = ["", &format!("sandboxes/{}/", made[0][0]), &format!("sandboxes/{}/", made[1][0])];
+    let sees = |cookie: &str| {
+        pages.map(|pages| {
+            let page = get(cookie, &format!("{pages}users")).text;
+            String::from_iter(
+                ["main@", "own0@", "own1@"].into_iter().filter(|it| page.contains(it)),
+            )
+        })
+    };
+    assert_eq!(sees(&admin), ["main@", "own0@", "own1@"]);
+    assert_eq!(sees(&tester), ["own0@", "own0@", ""]);
+    assert_eq!(sees(&tester.replace(&made[0][0], &made[1][0])), ["", "", ""]);
+    assert!(made.iter().all(|[id, _]| get(&admin, "sandboxes").text.contains(id)));
+    assert_eq!(get(&tester, "sandboxes").status, 403);
 
-    let reset = |cookies: &[&str]| {
-        with(cookies)
-            .send_bytes("POST", "/_emulator/ui/reset", format!("sandbox={}", made[1][0]))
-            .status
+    let reset = |cookie: &str, pages: &str| {
+        let (path, form) =
+            (format!("/_emulator/ui/{pages}reset"), format!("sandbox={}", made[1][0]));
+        browser.header("cookie", cookie).send_bytes("POST", &path, form)
     };
-    assert_eq!([reset(&[&admin]), reset(&[&admin, &second])], [409, 303]);
+    assert_eq!(reset(&admin, "").status, 409);
+    assert_eq!(reset(&tester, pages[2]).header("location"), "/_emulator/ui/sign-in");
+    assert_eq!(sees(&admin), ["main@", "own0@", "own1@"]);
+    assert_eq!(reset(&admin, pages[2]).status, 303);
+    assert_eq!(sees(&admin), ["main@", "own0@", ""]);
     server.delete(&format!("{SANDBOXES}/{}", made[1][0])).expect(204);
-    assert_eq!(reset(&[&admin, &second]), 404);
-    assert_eq!([sees(&[&admin]), sees(&[&admin, &second])], ["main@", ""]);
+    assert_eq!(reset(&admin, pages[2]).status, 404);
+    assert_eq!(sees(&admin), ["main@", "own0@", ""]);
 }

@@ -89,7 +89,7 @@ fn a_bad_import_names_its_entry_and_keeps_the_old_state(database: &Database) {
         ),
         (
             teams(json!([{"name": "T", "group": "none"}])),
-            "organizations[0]: teams[0]: group is \"none\"",
+            "organizations[0]: teams[0]: The team's group is \"none\"",
         ),
         (teams(json!([{"name": "T", "group": "G"}])), "Several groups"),
         (

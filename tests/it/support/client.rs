@@ -156,6 +156,14 @@ impl Client {
         format!("/_emulator/faults/{}", self.post("/_emulator/faults", fault).expect(201)["id"])
     }
 
+    /// Returns the text of a page of the inspector, without its tags.
+    #[track_caller]
+    pub fn page_text(&self, page: &str) -> String {
+        let reply = self.get(&format!("/_emulator/ui/{page}"));
+        assert_eq!(reply.status, 200, "{page}: {}", reply.text);
+        reply.text.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
+    }
+
     /// Returns each rule that has a note, with the story of the latest one.
     #[track_caller]
     pub fn notes(&self) -> Vec<String> {

@@ -7,6 +7,7 @@ use super::users::roles;
 use crate::base::paging::Window;
 use crate::emulator::Sandbox;
 use crate::http::inspector::error::{PageError, PageResult};
+use crate::http::inspector::events::real_logins;
 use crate::http::inspector::forms::{Listing, PageId};
 use crate::http::inspector::history::History;
 use crate::http::inspector::layout::{self, Tab};
@@ -75,12 +76,16 @@ async fn show(
         None => logins.first().map_or("A deleted user", String::as_str),
     };
 
-    let names = (logins.iter().cloned())
-        .chain(account.map(|account| account.login().into()))
-        .chain(user.iter().map(|(record, _)| record.user.user_name.clone()));
+    let mut names = Vec::from_iter(user.iter().map(|(record, _)| record.user.user_name.clone()));
+    for login in logins.iter().map(String::as_str).chain(account.map(Account::login)) {
+        // A former login may belong to somebody else by now.
+        if directory.login_holder(login).await?.is_none_or(|it| it.account.id == account_id) {
+            names.push(login.into());
+        }
+    }
     let history = History {
         of: HistoryOf::Person { account_id: Some(account_id), scim_id: scim_id.map(Into::into) },
-        names: names.collect(),
+        names,
     };
     let history = history.render(viewer, sandbox, listing).await?;
     let sources = directory.membership_sources(account_id).await?;
@@ -119,21 +124,14 @@ async fn show(
 
 /// Returns the real logins that an account has had, the latest first.
 fn logins(account: Option<&Account>, events: &[AuditEvent]) -> Vec<String> {
-    let logged =
-        events.iter().flat_map(|event| [event.text("user"), event.text("old_login")]).flatten();
+    let logged = events.iter().flat_map(real_logins);
     let mut logins: Vec<String> = Vec::new();
     for login in account.and_then(|it| it.reserved_login.as_deref()).into_iter().chain(logged) {
-        if !is_hash(login) && !logins.iter().any(|known| known == login) {
+        if !logins.iter().any(|known| known == login) {
             logins.push(login.into());
         }
     }
     logins
-}
-
-/// Returns true for the login that a suspended or deleted account shows.
-fn is_hash(login: &str) -> bool {
-    let name = login.split('_').next().unwrap_or_default();
-    name.len() >= 30 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 fn account_facts(account: &Account, logins: &[String]) -> Markup {

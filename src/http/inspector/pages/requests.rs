@@ -108,17 +108,11 @@ fn welcome(viewer: &Viewer) -> Markup {
 }
 
 fn row(viewer: &Viewer, exchange: &Exchange, about: Markup) -> Markup {
-    let query: Vec<String> = form_urlencoded::parse(exchange.query.as_bytes())
-        .map(|(name, value)| format!("{name}={value}"))
-        .collect();
     html! {
         tr {
             td.tight { (widgets::status(exchange.status)) }
             td.wide {
-                a.request id={ "request-" (exchange.id) } href=(viewer.href(format_args!("requests/{}", exchange.id))) {
-                    b { (exchange.method) } " " (exchange.short_path())
-                    @if !query.is_empty() { span.muted { "?" (query.join("&")) } }
-                }
+                (widgets::request_link(viewer, exchange))
                 @if !about.0.is_empty() { div.about.muted { (about) } }
             }
             td { div.badges {
