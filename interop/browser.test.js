@@ -57,7 +57,7 @@ test("a person watches a connector in the inspector", async (context) => {
     await follow("Organizations");
     await follow("acme");
     await sees("Added by hand, as an owner");
-    await follow(HOSTILE);
+    await page.locator("a[href*=teams]", { hasText: HOSTILE }).click();
     await sees("by hand, as a maintainer");
   });
 

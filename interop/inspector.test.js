@@ -244,7 +244,9 @@ test("a long name keeps every column in view at 900 pixels", async (context) => 
   const long = "Wolfeschlegelsteinhausenbergerdorff".repeat(5);
   const names = { userName: `ada@${long}.example.com`, displayName: long, externalId: long };
   const { id } = await json("POST", USERS, user("ada", names));
-  await json("POST", "/api/v3/scim/v2/Groups", { displayName: long, externalId: long, members: [{ value: id }] });
+  const group = { displayName: long, externalId: long, members: [{ value: id }] };
+  await json("POST", "/api/v3/scim/v2/Groups", { schemas: ["urn:ietf:params:scim:schemas:core:2.0:Group"], ...group });
+  await json("PUT", "/api/v3/orgs/acme/memberships/ada", {});
   await json("POST", "/api/v3/orgs/acme/teams", { name: long, maintainers: ["ada"] });
   const organization = `organizations/${(await json("GET", "/api/v3/orgs/acme")).id}`;
   await page.setViewportSize({ width: 900, height: 700 });

@@ -37,6 +37,8 @@ pub struct ApiError {
     pub message: String,
     scim_type: Option<&'static str>,
     hint: Option<String>,
+    /// This is the id of the account that already has a name that the request asks for.
+    pub conflicts_with: Option<i64>,
     validation: Option<Box<ValidationError>>,
     header: Option<Box<(HeaderName, String)>>,
     /// A GraphQL error brings its whole body, which may have data too.
@@ -50,6 +52,7 @@ impl ApiError {
             message: message.into(),
             scim_type: None,
             hint: None,
+            conflicts_with: None,
             validation: None,
             header: None,
             graphql_body: None,
@@ -218,6 +221,7 @@ impl From<Refusal> for ApiError {
         Self {
             scim_type: scim::scim_type(error.reason),
             hint: error.hint,
+            conflicts_with: error.conflicts_with,
             ..Self::new(status, message)
         }
     }

@@ -37,7 +37,7 @@ impl Reason {
 
     /// Builds a refusal with this reason and the message `cause`.
     pub fn because(self, cause: impl Into<String>) -> Refusal {
-        Refusal { reason: self, cause: cause.into(), hint: None }
+        Refusal { reason: self, cause: cause.into(), hint: None, conflicts_with: None }
     }
 }
 
@@ -50,11 +50,17 @@ pub struct Refusal {
     /// `hint` is extra detail for the log and the journal, used when the response must keep
     /// GitHub's exact words.
     pub hint: Option<String>,
+    /// This is the id of the account that already has a name that the request asks for.
+    pub conflicts_with: Option<i64>,
 }
 
 impl Refusal {
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub fn conflicting_with(self, account_id: i64) -> Self {
+        Self { conflicts_with: Some(account_id), ..self }
     }
 
     /// Returns the message for the response, without the hint.

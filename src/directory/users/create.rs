@@ -27,10 +27,10 @@ impl Directory {
         let conflicts =
             change.tx.user_conflicts(&user, &login, &validate::emails(&user), None).await?;
         let existing = match user.external_id.as_deref() {
-            Some(id) if conflicts.external_id_taken => {
+            Some(id) if conflicts.external_id_holder.is_some() => {
                 change.tx.user(UserKey::ExternalId(id)).await?
             }
-            _ if conflicts.user_name_taken => {
+            _ if conflicts.user_name_holder.is_some() => {
                 change.tx.user(UserKey::UserName(&user.user_name)).await?
             }
             _ => None,

@@ -85,8 +85,11 @@ impl<'a> DryRun<'a> {
         let lowered = validate::emails(user).into_iter().map(str::to_ascii_lowercase);
         UserConflicts {
             local_email: lowered.filter(has_local_holder).min(),
-            user_name_taken: self.user_names.contains(&fold(&user.user_name)),
-            external_id_taken: external_id.is_some_and(|id| self.external_ids.contains(id)),
+            // A dry run has no ids, so every account has the id 0.
+            user_name_holder: self.user_names.contains(&fold(&user.user_name)).then_some(0),
+            external_id_holder: external_id
+                .is_some_and(|id| self.external_ids.contains(id))
+                .then_some(0),
             shared_email: emails.find(|email| self.emails.contains(email)),
             login_holder: self.holders.get(&own).map(|(kind, user_name)| LinkedAccount {
                 account: Account { kind: *kind, ..account_state::new(0, login, &self.now) },

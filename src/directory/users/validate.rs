@@ -76,14 +76,14 @@ pub fn check_conflicts(
     findings: &Findings,
 ) -> Result<(), Refusal> {
     let user_name = quote(&user.user_name);
-    if conflicts.user_name_taken {
+    if let Some(holder) = conflicts.user_name_holder {
         let cause = format!("A user with the userName {user_name} already exists.");
-        return Err(Reason::Uniqueness.because(cause));
+        return Err(Reason::Uniqueness.because(cause).conflicting_with(holder));
     }
-    if conflicts.external_id_taken {
+    if let Some(holder) = conflicts.external_id_holder {
         let external_id = quote(user.external_id.as_deref().unwrap_or_default());
         let cause = format!("A user with the externalId {external_id} already exists.");
-        return Err(Reason::Uniqueness.because(cause));
+        return Err(Reason::Uniqueness.because(cause).conflicting_with(holder));
     }
     if let Some(holder) = &conflicts.login_holder {
         let (reason, start) = match policy.login_conflict {
@@ -93,11 +93,12 @@ pub fn check_conflicts(
             LoginConflict::Conflict => (Reason::Uniqueness, ""),
             LoginConflict::BadRequest => (Reason::InvalidValue, ""),
         };
-        return Err(reason.because(format!(
+        let cause = format!(
             "{start}userName {user_name} gives the login {}, which is taken by {}.",
             quote(login),
             describe(holder)
-        )));
+        );
+        return Err(reason.because(cause).conflicting_with(holder.account.id));
     }
     let shared = (conflicts.shared_email.as_ref().map(|key| (key, "another user")))
         .or(conflicts.local_email.as_ref().map(|key| (key, "a local account")));

@@ -61,6 +61,8 @@ pub struct Touched {
     pub subject: Option<Subject>,
     /// These are the ids of the accounts that joined or left the subject.
     pub members: Vec<i64>,
+    /// This is the id of the account that already has a name that the request asked for.
+    pub conflicts_with: Option<i64>,
 }
 
 impl Touched {
@@ -79,7 +81,7 @@ impl Touched {
             Member::LinkedGroup(_) => None,
         };
         let members = members.into_iter().filter_map(account_id).collect();
-        Self { is_stored: true, subject: Some(subject.clone()), members }
+        Self { is_stored: true, subject: Some(subject.clone()), members, conflicts_with: None }
     }
 
     pub fn by_conflict(conflict: &Conflict) -> Self {

@@ -92,11 +92,11 @@ impl History {
             HistoryOf::Person { account_id, scim_id } => {
                 let by_account = |id: &i64| {
                     exchange.touched.members.contains(id)
+                        || exchange.touched.conflicts_with == Some(*id)
                         || exchange.sign_in.as_ref().is_some_and(|it| it.account_id == Some(*id))
                 };
                 let by_scim_id = |id: &String| {
-                    [mentions::user_id(exchange), mentions::login_holder_id(exchange)]
-                        .contains(&Some(id))
+                    mentions::user_id(exchange) == Some(id)
                         || exchange.request.body.contains(&format!("\"{id}\""))
                         || finds(exchange, id)
                 };

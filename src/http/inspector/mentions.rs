@@ -10,7 +10,7 @@ use super::viewer::Viewer;
 use super::widgets;
 use crate::directory::{Directory, Subject};
 use crate::emulator::journal::Exchange;
-use crate::model::{AccountKind, LinkedAccount};
+use crate::model::{Account, AccountKind, LinkedAccount};
 
 /// In a REST path, a login follows each of these segments.
 const BEFORE_LOGIN: [&str; 3] = ["members", "memberships", "users"];
@@ -45,12 +45,6 @@ pub fn login(exchange: &Exchange) -> Option<&str> {
     }
 }
 
-/// Returns the SCIM id of the user who has the login that the request was refused for.
-pub fn login_holder_id(exchange: &Exchange) -> Option<&str> {
-    let (_, holder) = exchange.error.as_ref()?.rsplit_once("which is taken by the ")?;
-    holder.split_once("user ")?.1.split('.').next()
-}
-
 /// `Mentions` renders links to whoever a request is about.
 pub struct Mentions<'a> {
     pub viewer: &'a Viewer,
@@ -71,8 +65,16 @@ impl Mentions<'_> {
             _ => None,
         };
         let mut conflict = subject.take_if(|_| touched.subject.is_some() && !touched.is_stored);
-        if let Some(id) = login_holder_id(exchange) {
-            conflict = self.user(id).await?;
+        if let Some(holder) =
+            directory.linked_accounts(touched.conflicts_with.as_slice()).await?.pop()
+        {
+            let Account { id, kind, .. } = holder.account;
+            conflict = Some(match kind {
+                AccountKind::Organization => {
+                    widgets::organization_link(viewer, id, holder.account.login())
+                }
+                _ => widgets::person_link(viewer, &holder),
+            });
         }
 
         let signed_in = exchange.sign_in.as_ref().and_then(|verdict| verdict.account_id);

@@ -10,8 +10,10 @@ use crate::store::error::Result;
 
 /// `UserConflicts` says which of the values that a user asks for belong to somebody else.
 pub struct UserConflicts {
-    pub user_name_taken: bool,
-    pub external_id_taken: bool,
+    /// This is the id of the account whose user has the `userName`.
+    pub user_name_holder: Option<i64>,
+    /// This is the id of the account whose user has the `externalId`.
+    pub external_id_holder: Option<i64>,
     /// `shared_email` is one of the user's emails that another user has too, in folded form.
     pub shared_email: Option<String>,
     /// This is an email that a local account with another login has, in ASCII's lower case.
@@ -50,8 +52,8 @@ impl Session {
         };
         let statement = sql!(
             "SELECT (SELECT id FROM accounts WHERE handle_key = ? UNION ALL SELECT id FROM accounts WHERE alias = ? LIMIT 1), \
-             (SELECT count(*) FROM users WHERE user_name_key = ? AND seq <> ?), \
-             (SELECT count(*) FROM users WHERE external_id = ? AND seq <> ?), ",
+             (SELECT account_id FROM users WHERE user_name_key = ? AND seq <> ?), \
+             (SELECT account_id FROM users WHERE external_id = ? AND seq <> ?), ",
             fold(login),
             fold(login),
             fold(&user.user_name),
@@ -72,8 +74,8 @@ impl Session {
 fn read(row: &mut Row) -> Result<(Option<i64>, UserConflicts)> {
     let holder_id = row.take()?;
     let conflicts = UserConflicts {
-        user_name_taken: row.flag()?,
-        external_id_taken: row.flag()?,
+        user_name_holder: row.take()?,
+        external_id_holder: row.take()?,
         shared_email: row.take()?,
         local_email: row.take()?,
         login_holder: None,

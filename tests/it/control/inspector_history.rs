@@ -49,7 +49,7 @@ fn a_history_follows_a_person_through_a_rename_a_suspension_and_a_deletion(datab
     let text = server.page_text(&format!("users/{id}"));
     assert_in_order(&text, &["deleted", "Former loginslee, ada", "DELETE /Users"]);
     assert_in_order(&text, &newest_first);
-    assert!(server.page_text("audit-log").contains("user.suspendlee "));
+    assert!(server.page_text("audit-log").contains("user.renamelee "));
     assert!(server.page_text("requests?method=DELETE").contains("lee@example.com (deleted)"));
 }
 
