@@ -10,6 +10,9 @@ pub mod directory;
 pub mod framing;
 #[path = "../src/rehearsal/input/mod.rs"]
 pub mod input;
+#[path = "../src/model/platform.rs"]
+#[allow(dead_code, reason = "It is here only because `Policy` has a `Platform`.")]
+pub mod model;
 #[path = "../src/rules/mod.rs"]
 pub mod rules;
 #[path = "../src/saml/mod.rs"]

@@ -23,7 +23,7 @@ static PROVIDER: LazyLock<IdentityProvider> = LazyLock::new(|| IdentityProvider 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(xml) = binding::pasted(text) else { return };
     let Ok(response) = SamlResponse::read(&xml, &PROVIDER) else { return };
-    let service = ServiceProvider::at("https://ghes.example.com");
+    let service = ServiceProvider::at("https://ghes.example.com", None);
     let now = Default::default();
     let checks = response.checks(&ValidationContext {
         service: &service,
