@@ -6,6 +6,7 @@ use chrono::{DateTime, Utc};
 use percent_encoding::percent_decode_str;
 
 use super::redact::Clipped;
+use crate::base::Timestamp;
 use crate::config::SCIM_ROOT;
 use crate::directory::{Conflict, Effect, Member, Subject};
 use crate::emulator::verdict::Verdict;
@@ -61,6 +62,8 @@ pub struct Touched {
     pub subject: Option<Subject>,
     /// These are the ids of the accounts that joined or left the subject.
     pub members: Vec<i64>,
+    /// These are the teams that may have gained or lost all their members at once, as `org/slug`.
+    pub teams: Vec<String>,
     /// This is the id of the account that already has a name that the request asked for.
     pub conflicts_with: Option<i64>,
 }
@@ -80,8 +83,24 @@ impl Touched {
             Member::Person { account_id, .. } => Some(*account_id),
             Member::LinkedGroup(_) => None,
         };
-        let members = members.into_iter().filter_map(account_id).collect();
-        Self { is_stored: true, subject: Some(subject.clone()), members, conflicts_with: None }
+        let members: Vec<i64> = members.into_iter().filter_map(account_id).collect();
+        let unlinked = match effect {
+            Effect::Deleted { unlinked_teams, .. } => unlinked_teams.as_slice(),
+            _ => &[],
+        };
+        let team_name = |subject: &Subject| match subject {
+            Subject::Team { organization, slug } => Some(format!("{organization}/{slug}")),
+            _ => None,
+        };
+        let whole = members.is_empty().then_some(subject);
+        let teams = unlinked.iter().chain(whole).filter_map(team_name).collect();
+        Self {
+            is_stored: true,
+            subject: Some(subject.clone()),
+            members,
+            teams,
+            conflicts_with: None,
+        }
     }
 
     pub fn by_conflict(conflict: &Conflict) -> Self {
@@ -144,6 +163,11 @@ impl Message {
 }
 
 impl Exchange {
+    /// Returns the time of the response.
+    pub fn ended(&self) -> Timestamp {
+        (self.time + self.duration).into()
+    }
+
     /// Returns the path without the usual SCIM root of GHES or of the cloud, if it has one.
     pub fn short_path(&self) -> &str {
         let of_cloud = || {

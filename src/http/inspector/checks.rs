@@ -39,5 +39,7 @@ fn row(check: &Check) -> Markup {
 }
 
 pub fn badges(verdict: &Verdict) -> Markup {
-    html! { @for check in verdict.failures() { span.badge.bad { (check.name) } } }
+    // If only the identity failed, the reason says more, such as "suspended".
+    let reason = verdict.reason.filter(|_| verdict.failures().all(|it| it.name == "identity"));
+    html! { @for check in verdict.failures() { span.badge.bad { (reason.unwrap_or(check.name)) } } }
 }

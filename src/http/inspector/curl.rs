@@ -71,7 +71,7 @@ pub fn differences(exchange: &Exchange, viewer: &Viewer) -> Vec<&'static str> {
     let cases = [
         (
             matches!(exchange.credentials, Credentials::Token { is_known: false, .. }),
-            "The client sent a token that this server does not know. It was not kept, so the command has another unknown one.",
+            "The client sent a token that this server does not know. It was not kept, so the command sends a placeholder, which gets 401 too.",
         ),
         (
             matches!(exchange.credentials, Credentials::Malformed),

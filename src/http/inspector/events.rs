@@ -62,7 +62,13 @@ impl<'a> EventRows<'a> {
                 td.tight { code.failure[event.action.ends_with("failure")] { (event.action) } }
                 td { div.details {
                     @if let Some(person) = self.person(event) { span { (person) } }
-                    @for (name, value) in main { span { span.muted { (name) } " " (text(value)) } }
+                    @for (name, value) in main { span {
+                        span.muted { (name) } " "
+                        @match event.text("scim_group_id").filter(|_| name == "external_group") {
+                            Some(id) => a href=(self.viewer.href(format_args!("groups/{id}"))) { (text(value)) },
+                            None => (text(value)),
+                        }
+                    } }
                     details {
                         summary { "more" }
                         dl.headers { @for (name, value) in others { dt { (name) } dd { (text(value)) } } }

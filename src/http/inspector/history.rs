@@ -4,33 +4,49 @@
 use std::cmp::Reverse;
 
 use maud::{Markup, html};
+use serde_json::Value;
 
 use super::error::PageError;
 use super::events::{self, EventRows};
 use super::forms::Listing;
-use super::mentions::{self, Mentions};
+use super::mentions::Mentions;
+use super::request_names::{finds, group_id, login, refused_user_name, user_id};
 use super::viewer::Viewer;
 use super::{checks, widgets};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::base::text::same_folded;
+use crate::base::text::{excerpt, same_folded};
 use crate::directory::Directory;
 use crate::emulator::Sandbox;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS};
-use crate::model::HistoryOf;
+use crate::model::{AuditEvent, HistoryOf};
 use crate::rules::Finding;
 
 /// A row names at most this many of the members that its request changed.
 const NAMED_MEMBERS: usize = 3;
+/// A row shows at most this many of the values that its request sets.
+const SHOWN_VALUES: usize = 4;
 
 /// A `History` says whose history to show.
 pub struct History {
     pub of: HistoryOf,
     /// These are the person's logins and their `userName`, by which some requests name them.
-    pub names: Vec<String>,
+    pub names: Vec<PersonName>,
+    /// This is when the person's account was created.
+    pub created: Option<Timestamp>,
+}
+
+pub struct PersonName {
+    pub text: String,
+    /// If somebody else has the name now, this is when their account was created.
+    pub until: Option<Timestamp>,
 }
 
 impl History {
+    pub fn of_group(id: &str) -> Self {
+        Self { of: HistoryOf::Group(id.into()), names: Vec::new(), created: None }
+    }
+
     pub async fn render(
         &self,
         viewer: &Viewer,
@@ -56,17 +72,11 @@ impl History {
         let journal = sandbox.journal.all_known();
         let mentions = Mentions { viewer, directory: &sandbox.directory, journal: &journal };
         let mut rows = Vec::new();
-        for exchange in journal.iter().filter(|exchange| self.has(exchange, &sandbox.directory)) {
-            // A request ends after its events, and so is listed above them.
-            let ended = Timestamp::from(exchange.time + exchange.duration);
-            if is_on_page(&ended) {
-                let row = request_row(
-                    viewer,
-                    exchange,
-                    &ended,
-                    mentions.of(exchange, NAMED_MEMBERS).await?,
-                );
-                rows.push((ended, row));
+        // A request ends after its events, and so is listed above them.
+        for exchange in journal.iter().filter(|exchange| is_on_page(&exchange.ended())) {
+            if self.has(exchange, &sandbox.directory) || changed_team_in(exchange, &events) {
+                let about = mentions.of(exchange, NAMED_MEMBERS).await?;
+                rows.push((exchange.ended(), request_row(viewer, exchange, about)));
             }
         }
         let event_rows = EventRows::new(viewer, &sandbox.directory, &events).await?;
@@ -78,8 +88,8 @@ impl History {
             h2 #history { "History" }
             (pager.open_ended(has_older, "Nothing is on record.", &events::COLUMNS, rows))
             (widgets::footnote(&format!(
-                "Audit events stay until a reset, an import or `--audit-retention`, and a seed has none. Requests are \
-                 from the journal, which keeps the last {} in memory and loses them at a restart.",
+                "Only the last {} requests are kept, until a reset or a restart. Audit events stay until a reset, an import \
+                 or `--audit-retention`, or a restart if the database is in memory. Seeded data has no events.",
                 widgets::number(MAX_REQUESTS as i64)
             )))
         })
@@ -88,7 +98,7 @@ impl History {
     /// Returns true if a request touched the person or the group.
     fn has(&self, exchange: &Exchange, directory: &Directory) -> bool {
         match &self.of {
-            HistoryOf::Group(id) => mentions::group_id(exchange) == Some(id) || finds(exchange, id),
+            HistoryOf::Group(id) => group_id(exchange) == Some(id) || finds(exchange, id),
             HistoryOf::Person { account_id, scim_id } => {
                 let by_account = |id: &i64| {
                     exchange.touched.members.contains(id)
@@ -96,8 +106,8 @@ impl History {
                         || exchange.sign_in.as_ref().is_some_and(|it| it.account_id == Some(*id))
                 };
                 let by_scim_id = |id: &String| {
-                    mentions::user_id(exchange) == Some(id)
-                        || exchange.request.body.contains(&format!("\"{id}\""))
+                    user_id(exchange) == Some(id)
+                        || exchange.request.body.contains(id)
                         || finds(exchange, id)
                 };
                 account_id.iter().any(by_account)
@@ -110,30 +120,57 @@ impl History {
     /// Returns true if a request that was matched with no account has one of the person's names.
     fn is_named_in(&self, exchange: &Exchange, directory: &Directory) -> bool {
         let name = match &exchange.sign_in {
-            Some(verdict) => {
-                verdict.stated_name.as_deref().filter(|_| verdict.account_id.is_none())
-            }
-            None => mentions::login(exchange).filter(|_| exchange.touched.members.is_empty()),
+            Some(verdict) => verdict.stated_name.clone().filter(|_| verdict.account_id.is_none()),
+            None if !exchange.touched.members.is_empty() => None,
+            None => login(exchange).map(Into::into).or_else(|| refused_user_name(exchange)),
         };
-        let is_theirs = |name: &str| self.names.iter().any(|own| same_folded(own, name));
-        // After a rename, a sign-in with the old userName is recognised by the login that it gave.
-        name.is_some_and(|name| {
-            is_theirs(name) || directory.login_for(name).is_some_and(|login| is_theirs(&login))
-        })
+        let Some(name) = name else { return false };
+        let time = exchange.ended();
+        // If it succeeded before the account existed, it was about an earlier owner of the name.
+        if !exchange.has_failed() && self.created.as_ref().is_some_and(|created| time < *created) {
+            return false;
+        }
+        // After a rename, an old userName is recognised by the login that it gave.
+        let login = directory.login_for(&name);
+        let mut own =
+            self.names.iter().filter(|it| it.until.as_ref().is_none_or(|end| time < *end));
+        own.any(|own| login.iter().chain([&name]).any(|name| same_folded(&own.text, name)))
     }
 }
 
-/// Returns true if the request was a search that found this id. A page of a whole list does not count.
-fn finds(exchange: &Exchange, id: &str) -> bool {
-    exchange.query.contains("filter=")
-        && exchange.response.body.contains(&format!("\"id\":\"{id}\""))
+/// Returns true if a request changed a whole team, such as by deleting its group, and so caused one
+/// of the events.
+fn changed_team_in(exchange: &Exchange, events: &[AuditEvent]) -> bool {
+    exchange.touched.teams.iter().any(|team| {
+        let span = Timestamp::from(exchange.time)..=exchange.ended();
+        events.iter().any(|event| event.text("team") == Some(team) && span.contains(&event.created))
+    })
 }
 
-fn request_row(viewer: &Viewer, exchange: &Exchange, time: &Timestamp, about: Markup) -> Markup {
+/// Returns the simple values that a SCIM PATCH or PUT sets, such as `active: false`.
+fn values_set(exchange: &Exchange) -> Vec<String> {
+    let body: Value = serde_json::from_str(&exchange.request.body).unwrap_or_default();
+    let mut values: Vec<(&str, &Value)> = Vec::new();
+    if exchange.method == "PUT" {
+        values.extend(["active", "userName", "displayName"].map(|name| (name, &body[name])));
+    }
+    for operation in body["Operations"].as_array().into_iter().flatten() {
+        match (operation["path"].as_str(), &operation["value"]) {
+            (Some(path), value) => values.push((path, value)),
+            (None, Value::Object(all)) => values.extend(all.iter().map(|(k, v)| (k.as_str(), v))),
+            _ => {}
+        }
+    }
+    let simple = values.into_iter().filter(|(_, value)| value.is_string() || value.is_boolean());
+    simple.map(|(name, value)| excerpt(&format!("{name}: {value}"))).collect()
+}
+
+fn request_row(viewer: &Viewer, exchange: &Exchange, about: Markup) -> Markup {
+    let values = values_set(exchange);
     let href = viewer.href(format_args!("requests/{}", exchange.id));
     html! {
         tr.exchange {
-            td.tight.muted { (widgets::time(time)) }
+            td.tight.muted { (widgets::time(&exchange.ended())) }
             td.tight { (widgets::status(exchange.status)) " " @if exchange.is_sign_in { "sign-in" } @else { "request" } }
             td { div.details {
                 @match &exchange.sign_in {
@@ -141,6 +178,8 @@ fn request_row(viewer: &Viewer, exchange: &Exchange, time: &Timestamp, about: Ma
                     None => {
                         (widgets::request_link(viewer, exchange))
                         @if !about.0.is_empty() { span { (about) } }
+                        @for value in values.iter().take(SHOWN_VALUES) { code { (value) } }
+                        @if values.len() > SHOWN_VALUES { span.muted { "…" } }
                         @if let Some(error) = &exchange.error { span.failure { (error) } }
                     }
                 }

@@ -6,44 +6,13 @@ use std::sync::Arc;
 use maud::{Markup, html};
 
 use super::error::PageError;
+use super::request_names::{self, group_id, login, user_id};
 use super::viewer::Viewer;
 use super::widgets;
+use crate::base::text::excerpt;
 use crate::directory::{Directory, Subject};
 use crate::emulator::journal::Exchange;
 use crate::model::{Account, AccountKind, LinkedAccount};
-
-/// In a REST path, a login follows each of these segments.
-const BEFORE_LOGIN: [&str; 3] = ["members", "memberships", "users"];
-
-/// Returns the segment of the request's path that follows one of `names`.
-fn segment_after<'a>(exchange: &'a Exchange, names: &[&str]) -> Option<&'a str> {
-    let segments: Vec<&str> = exchange.path.split('/').filter(|it| !it.is_empty()).collect();
-    segments.windows(2).find(|pair| names.contains(&pair[0])).map(|pair| pair[1])
-}
-
-/// Returns the SCIM id of the user that the request names, creates or conflicts with.
-pub fn user_id(exchange: &Exchange) -> Option<&str> {
-    match &exchange.touched.subject {
-        Some(Subject::User { id, .. }) => Some(id),
-        _ => segment_after(exchange, &["Users"]),
-    }
-}
-
-/// Returns the SCIM id of the group that the request names, creates or conflicts with.
-pub fn group_id(exchange: &Exchange) -> Option<&str> {
-    match &exchange.touched.subject {
-        Some(Subject::Group { id, .. }) => Some(id),
-        _ => segment_after(exchange, &["Groups"]),
-    }
-}
-
-/// Returns the login that a REST request names, or that of the local account that it wrote.
-pub fn login(exchange: &Exchange) -> Option<&str> {
-    match &exchange.touched.subject {
-        Some(Subject::LocalAccount { login }) => Some(login),
-        _ => segment_after(exchange, &BEFORE_LOGIN),
-    }
-}
 
 /// `Mentions` renders links to whoever a request is about.
 pub struct Mentions<'a> {
@@ -62,7 +31,10 @@ impl Mentions<'_> {
         let mut subject = match (user_id(exchange), group_id(exchange)) {
             (Some(id), _) => self.user(id).await?,
             (_, Some(id)) => self.group(id).await?,
-            _ => None,
+            _ => match request_names::found_id(exchange) {
+                Some(id) => self.user(&id).await?.or(self.group(&id).await?),
+                None => None,
+            },
         };
         let mut conflict = subject.take_if(|_| touched.subject.is_some() && !touched.is_stored);
         if let Some(holder) =
@@ -81,12 +53,26 @@ impl Mentions<'_> {
         let ids: Vec<i64> = touched.members.iter().copied().take(limit).chain(signed_in).collect();
         let people: Vec<LinkedAccount> = match login(exchange) {
             _ if !ids.is_empty() => directory.linked_accounts(&ids).await?,
-            Some(login) => Vec::from_iter(directory.login_holder(login).await?),
+            // Somebody who got the login later is not the one that the request meant.
+            Some(login) => Vec::from_iter(
+                directory
+                    .login_holder(login)
+                    .await?
+                    .filter(|it| it.account.meta.created <= exchange.ended()),
+            ),
             None => Vec::new(),
         };
         let people = people.iter().filter(|it| it.account.kind != AccountKind::Organization);
-        let links: Vec<Markup> =
+        let mut links: Vec<Markup> =
             subject.into_iter().chain(people.map(|it| widgets::person_link(viewer, it))).collect();
+        links.extend(
+            request_names::refused_user_name(exchange).map(|name| html! { (excerpt(&name)) }),
+        );
+        let refused =
+            request_names::refused_ids(exchange).filter(|id| user_id(exchange) != Some(id));
+        for id in refused.take(limit) {
+            links.extend(self.user(id).await?);
+        }
         let more = touched.members.len().saturating_sub(limit);
         Ok(html! {
             @if !links.is_empty() { (widgets::listed(links.iter().cloned())) }
@@ -113,7 +99,7 @@ impl Mentions<'_> {
         let former = || {
             self.subjects().find_map(|subject| match subject {
                 Subject::Group { id: own, name, .. } if own == id => {
-                    Some(html! { (name) " (deleted)" })
+                    Some(html! { a href=(self.viewer.href(format_args!("groups/{id}"))) { (name) } " (deleted)" })
                 }
                 _ => None,
             })

@@ -12,6 +12,7 @@ mod layout;
 mod mentions;
 pub mod outside;
 mod pages;
+mod request_names;
 mod session;
 mod viewer;
 mod widgets;
@@ -27,8 +28,8 @@ use axum::routing::{any, get, post};
 use super::app::App;
 use super::control;
 use pages::{
-    audit, faults, findings, groups, organizations, person, request, requests, reset, sandboxes,
-    sign_ins, users,
+    audit, faults, findings, groups, organizations, pasted_response, person, request, requests,
+    reset, sandboxes, sign_ins, users,
 };
 use viewer::{HOME, PAGES, SANDBOXES};
 
@@ -47,7 +48,7 @@ fn pages_of_directory() -> Router<Arc<App>> {
         .route("/organizations", get(organizations::list))
         .route("/organizations/{id}", get(organizations::show))
         .route("/teams/{id}", get(organizations::show_team))
-        .route("/sign-ins", get(sign_ins::list).post(sign_ins::check))
+        .route("/sign-ins", get(sign_ins::list).post(pasted_response::check))
         .route("/findings", get(findings::list))
         .route("/audit-log", get(audit::list))
         .route("/faults", get(faults::list).post(faults::add))

@@ -63,5 +63,7 @@ fn the_paste_box_says_what_to_change() {
     let elsewhere = encoded(idp.response(Signed::Both, &[(HOST, "https://other.example.com")]));
     assert_eq!(hints(paste(&response, "")), [false, false]);
     assert_eq!(hints(paste(&elsewhere, "")), [true, false]);
-    assert_eq!(hints(paste(&response, "1999-01-01 00:00:00 UTC")), [false, true]);
+    // The response becomes valid half a second into this second.
+    assert_eq!(hints(paste(&response, "2000-01-01 00:00:00 UTC")), [false, false]);
+    assert_eq!(hints(paste(&response, "1999-12-31 23:59:59 UTC")), [false, true]);
 }

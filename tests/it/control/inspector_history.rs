@@ -29,12 +29,15 @@ fn a_history_follows_a_person_through_a_rename_a_suspension_and_a_deletion(datab
     server.patch(&ada, set_active(false)).expect(200);
 
     let text = server.page_text(&format!("users/{id}"));
-    assert_in_order(&text, &["suspended", "Reserved loginlee", "Former loginsada", "Staff"]);
+    assert_in_order(
+        &text,
+        &["suspended", "Login before suspensionlee", "Former loginsada", "Staff"],
+    );
     let newest_first = [
         "History",
-        "PATCH /Users",
+        "active: false",
         "user.suspend",
-        "PATCH /Users",
+        "userName: &quot;lee@example.com&quot;",
         "external_identity.update",
         "POST /Groups",
         "external_group.add_member",
@@ -95,13 +98,13 @@ fn the_audit_log_finds_a_person_by_any_of_their_names(database: &Database) {
         server.create("Users", with(user("ada"), json!({"emails": [email("al@example.org")]})));
     server.add_user("bartholomew");
     server.patch(&ada, op("replace", "userName", json!("lee@example.com"))).expect(200);
+    server.patch(&ada, set_active(false)).expect(200);
     for name in ["lee", "LEE@example.com", "al@example.org", "ada", "ada@example.com"] {
         let text = server.page_text(&format!("audit-log?q={name}"));
-        assert!(
-            text.contains("external_identity.provision") && !text.contains("bartholomew"),
-            "{name}: {text}"
-        );
+        assert_in_order(&text, &["Details", "user.suspend", "external_identity.provision"]);
+        assert!(!text.contains("bartholomew"), "{name}: {text}");
     }
+    assert!(server.page_text("audit-log?q=bartho").contains("the history of User bartholomew?"));
     let mistyped = server.get("/_emulator/ui/audit-log?q=acton:team");
     assert_eq!(mistyped.status, 400);
     assert!(
@@ -128,6 +131,52 @@ fn a_conflict_links_to_whoever_has_the_name() {
     }
     assert!(server.page_text("audit-log").contains("scim_api_failureUser ben"));
     assert_eq!(server.page_text(&format!("users/{id}")).matches("409 request").count(), 5);
+}
+
+#[test]
+fn a_request_stays_with_whoever_had_the_login_at_the_time() {
+    let server = Launch::in_memory().start();
+    let (first, sam) = server.add_user("sam");
+    server.read("/api/v3/users/sam?first");
+    server.patch(&sam, op("replace", "userName", json!("samuel@example.com"))).expect(200);
+    let names = json!({"userName": "sam@example.com", "displayName": "Sam Second"});
+    let (second, _) = server.create("Users", with(user("second"), names));
+    server.read("/api/v3/users/sam?second");
+    let seen = |id: &str| {
+        let text = server.page_text(&format!("users/{id}"));
+        ["sam?first", "sam?second"].map(|request| text.contains(request))
+    };
+    assert_eq!([seen(&first), seen(&second)], [[true, false], [false, true]]);
+    assert!(!server.page_text("requests/2").contains("Sam Second"));
+}
+
+#[test]
+fn refused_writes_and_lookups_name_the_person() {
+    let server = Launch::in_memory().start();
+    server.add_fault(json!({"status": 503}));
+    server.post("Users", user("kim")).expect(503);
+    assert!(server.page_text("requests").contains("POST /Userskim@example.com"));
+    let (id, _) = server.add_user("kim");
+    assert_in_order(&server.page_text(&format!("users/{id}")), &["201 request", "503 request"]);
+
+    server.read(&filtered("Users", r#"userName eq "kim@example.com""#));
+    assert!(server.page_text("requests?method=GET").contains("User kim"));
+    let staff = server.add_group("Staff", &[]);
+    server.add_fault(json!({"status": 503}));
+    server.patch(&staff, op("add", "members", members(&[&id]))).expect(503);
+    assert!(server.page_text("requests?method=PATCH").contains("Staff, User kim"));
+}
+
+#[test]
+fn a_deleted_group_keeps_its_page_and_explains_why_people_left_a_team() {
+    let server = Launch::in_memory().args(&["--seed", COMPANY]).start();
+    let (users, finance) = (server.listed("Users", "id"), &server.listed("Groups", "id")[1]);
+    server.delete(&format!("Groups/{finance}")).expect(204);
+    let [ada, ben] = [0, 1].map(|index| server.page_text(&format!("users/{}", users[index])));
+    assert_in_order(&ben, &["DELETE /Groups", "Finance (deleted)", "team.remove_member"]);
+    assert!(!ada.contains("DELETE"), "{ada}");
+    let page = server.page_text(&format!("groups/{finance}"));
+    assert_in_order(&page, &["Financedeleted", "DELETE /Groups", "external_group.delete"]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 
 use crate::base::paging::Window;
 use crate::base::text::{fold, quote};
-use crate::directory::search_syntax;
+use crate::directory::{Directory, search_syntax};
 use crate::emulator::Sandbox;
 use crate::http::app::Shared;
 use crate::http::inspector::error::PageError;
@@ -23,10 +23,13 @@ use crate::model::{
 
 const LABEL: &str =
     "A login, an email, an action such as user.suspend, or terms such as action:team org:acme";
+const MAX_SUGGESTIONS: i64 = 10;
 
 /// `Sought` is what the text in the search box means.
 enum Sought {
     Person(LinkedAccount),
+    /// The text is a login that the account with this id used to have.
+    FormerLogin(i64),
     Events(AuditQuery),
     /// The text is not valid, for this reason.
     Invalid(String),
@@ -55,12 +58,25 @@ pub async fn list(
             let remark = html! { p { "These are the events of " (widgets::person(&viewer, &person)) ", under every login that they have had." } };
             (directory.history(&of, window).await?, remark)
         }
-        Sought::Events(query) => {
-            let remark = html! { @for term in search_syntax::never_logged(&query) {
-                p.notice { "ghes-scim never logs an event for " code { (term) } "." }
+        Sought::FormerLogin(account_id) => {
+            let of = HistoryOf::Person { account_id: Some(account_id), scim_id: None };
+            let remark = html! { p {
+                "Nobody has that login now. These are all the events of "
+                a href=(viewer.href(format_args!("accounts/{account_id}"))) { "the person who had it last" } "."
             } };
-            let after = listing.parameters.integer("after")?;
-            (directory.audit_log(&AuditQuery { after, ..query }, window).await?, remark)
+            (directory.history(&of, window).await?, remark)
+        }
+        Sought::Events(query) => {
+            let query = AuditQuery { after: listing.parameters.integer("after")?, ..query };
+            let events = directory.audit_log(&query, window).await?;
+            let is_name = !listing.typed.is_empty() && !listing.typed.contains(':');
+            let remark = html! {
+                @for term in search_syntax::never_logged(&query) {
+                    p.notice { "ghes-scim never logs an event for " code { (term) } "." }
+                }
+                @if is_name && events.is_empty() { (suggestions(directory, &viewer, &listing).await?) }
+            };
+            (events, remark)
         }
     };
     let has_older = events.len() as i64 == window.limit;
@@ -78,6 +94,26 @@ pub async fn list(
         }))
     };
     Ok(page(content).into_response())
+}
+
+/// Renders links to the people and groups whose names match a search that found no event.
+async fn suggestions(
+    directory: &Directory,
+    viewer: &Viewer,
+    listing: &Listing,
+) -> Result<Markup, PageError> {
+    let (search, window) = (listing.search(), Window { offset: 0, limit: MAX_SUGGESTIONS });
+    let users = directory.search_users(&search, window).await?.items;
+    let groups = directory.find_groups(&search, window).await?.items;
+    let people = users
+        .into_iter()
+        .map(|(it, _)| LinkedAccount { account: it.account, scim_id: Some(it.id) });
+    let people = people.map(|person| widgets::person_link(viewer, &person));
+    let links: Vec<Markup> =
+        people.chain(groups.iter().map(|it| widgets::group_link(viewer, it))).collect();
+    Ok(
+        html! { @if !links.is_empty() { p { "Did you mean the history of " (widgets::listed(links.into_iter())) "?" } } },
+    )
 }
 
 fn page(content: Markup) -> layout::Content {
@@ -107,10 +143,18 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> 
                 format!("action:{word}")
             }
             // Somebody who was renamed or deleted is still in the log under their old login.
-            None if word.contains('@') => {
-                format!("user:{}", directory.login_for(word).as_deref().unwrap_or(word))
+            None if word.contains('@') || !word.contains('.') => {
+                let login = directory.login_for(word).filter(|_| word.contains('@'));
+                let term = format!("user:{}", login.as_deref().unwrap_or(word));
+                if word == typed
+                    && let Ok(query) = search_syntax::read(&term, sandbox.platform())
+                    && let Some(event) = directory.audit_log(&query, Window::FIRST).await?.first()
+                    && let Some(account_id) = event.account_id()
+                {
+                    return Ok(Sought::FormerLogin(account_id));
+                }
+                term
             }
-            None if !word.contains('.') => format!("user:{word}"),
             None => {
                 let problem = format!(
                     "{} is not a login, an email, or an action that is logged here.",

@@ -2,14 +2,15 @@
 
 use maud::html;
 
-use crate::http::inspector::error::PageResult;
+use crate::base::paging::Window;
+use crate::emulator::Sandbox;
+use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::{Listing, PageId};
 use crate::http::inspector::history::History;
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
-use crate::model::HistoryOf;
 
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
     let pager = listing.pager()?;
@@ -43,11 +44,14 @@ pub async fn show(
     listing: Listing,
 ) -> PageResult {
     let (directory, pager) = (&sandbox.directory, listing.pager()?);
-    let group = directory.group_by_number(id.number()).await?;
+    let group = match directory.group_by_id(&id.0).await? {
+        Some(group) => group,
+        None if id.number() > 0 => directory.group_by_number(id.number()).await?,
+        None => return show_deleted(&sandbox, &viewer, id.0, &listing).await,
+    };
     let (teams, _) = directory.group_summary(&group).await?;
     let members = directory.search_group_members(&group, &listing.search(), pager.window()).await?;
-    let history = History { of: HistoryOf::Group(group.id.clone()), names: Vec::new() };
-    let history = history.render(&viewer, &sandbox, &listing).await?;
+    let history = History::of_group(&group.id).render(&viewer, &sandbox, &listing).await?;
     let empty = listing.when_empty("This group has no members.", "No member matches.");
     let content = html! {
         (widgets::heading(&group.display_name, html! { a.end href="#history" { "History" } }))
@@ -77,4 +81,23 @@ pub async fn show(
         (history)
     };
     Ok(layout::page(Some(Tab::Groups), &group.display_name, content))
+}
+
+/// Shows the history of a group that only the audit log still knows.
+async fn show_deleted(
+    sandbox: &Sandbox,
+    viewer: &Viewer,
+    id: String,
+    listing: &Listing,
+) -> PageResult {
+    let history = History::of_group(&id);
+    let events = sandbox.directory.history(&history.of, Window::ALL).await?;
+    let name = events.iter().find_map(|event| event.text("external_group")).ok_or_else(|| {
+        PageError::not_found("No group has that id, and none in the audit log had it.")
+    })?;
+    let content = html! {
+        (widgets::heading(name, html! { span.badge.bad { "deleted" } }))
+        (history.render(viewer, sandbox, listing).await?)
+    };
+    Ok(layout::page(Some(Tab::Groups), name, content))
 }

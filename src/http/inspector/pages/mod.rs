@@ -5,6 +5,7 @@ pub mod faults;
 pub mod findings;
 pub mod groups;
 pub mod organizations;
+pub mod pasted_response;
 pub mod person;
 pub mod request;
 pub mod requests;

@@ -9,7 +9,7 @@ use crate::emulator::Sandbox;
 use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::events::real_logins;
 use crate::http::inspector::forms::{Listing, PageId};
-use crate::http::inspector::history::History;
+use crate::http::inspector::history::{History, PersonName};
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets::{self, listed, optional};
@@ -76,16 +76,20 @@ async fn show(
         None => logins.first().map_or("A deleted user", String::as_str),
     };
 
-    let mut names = Vec::from_iter(user.iter().map(|(record, _)| record.user.user_name.clone()));
+    let user_name = user.as_ref().map(|(record, _)| record.user.user_name.clone());
+    let mut names = Vec::from_iter(user_name.map(|text| PersonName { text, until: None }));
     for login in logins.iter().map(String::as_str).chain(account.map(Account::login)) {
-        // A former login may belong to somebody else by now.
-        if directory.login_holder(login).await?.is_none_or(|it| it.account.id == account_id) {
-            names.push(login.into());
-        }
+        let successor =
+            directory.login_holder(login).await?.filter(|it| it.account.id != account_id);
+        names.push(PersonName {
+            text: login.into(),
+            until: successor.map(|it| it.account.meta.created),
+        });
     }
     let history = History {
         of: HistoryOf::Person { account_id: Some(account_id), scim_id: scim_id.map(Into::into) },
         names,
+        created: account.map(|account| account.meta.created.clone()),
     };
     let history = history.render(viewer, sandbox, listing).await?;
     let sources = directory.membership_sources(account_id).await?;
@@ -111,7 +115,12 @@ async fn show(
         }
         section.card.stack {
             h2 { "Organizations and teams" }
-            @if sources.is_empty() { p.muted { "They are in no organization." } }
+            @if sources.is_empty() { p.muted {
+                "They are in no organization."
+                @if user.as_ref().is_some_and(|(record, groups)| !record.user.active && !groups.is_empty()) {
+                    " While they are suspended, their groups put them on no team."
+                }
+            } }
             dl { @for sources in sources.chunk_by(|a, b| a.organization_id == b.organization_id) {
                 dt { (widgets::organization_link(viewer, sources[0].organization_id, &sources[0].organization)) }
                 dd { @for source in sources { (widgets::reason(viewer, source)) } }
@@ -140,7 +149,7 @@ fn account_facts(account: &Account, logins: &[String]) -> Markup {
     html! { dl {
         dt { "Login" } dd { code { (account.login()) } }
         @if let Some(login) = account.reserved_login.as_ref().filter(|it| *it != account.login()) {
-            dt { "Reserved login" } dd { code { (login) } }
+            dt { "Login before suspension" } dd { code { (login) } }
         }
         @if !former.is_empty() { dt { "Former logins" } dd { (listed(former.iter().map(|it| html! { code { (it) } }))) } }
         @if let Some(since) = &account.suspended { dt { "Suspended" } dd { (widgets::time(since)) } }
