@@ -64,7 +64,7 @@ fn check_size(text: &str) -> Result<(), Malformed> {
             _ => continue,
         }
         if depth > MAX_DEPTH {
-            let cause = format!("The JSON is nested more than {MAX_DEPTH} deep.");
+            let cause = format!("The JSON is nested more than {MAX_DEPTH} levels deep.");
             return Err(Malformed::Syntax(cause));
         }
         if values > MAX_VALUES {

@@ -162,7 +162,7 @@ pub enum CompareError {
     )]
     Redirect(u16),
     #[error(
-        "the URL is no SCIM root: GET /Users gives {0}; expected a URL like https://HOST{SCIM_ROOT}"
+        "the URL is not a SCIM base URL: GET /Users gives {0}; expected a URL like https://HOST{SCIM_ROOT}"
     )]
     NotScim(String),
     #[error("the emulator failed: {0}")]

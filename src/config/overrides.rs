@@ -10,7 +10,7 @@ use crate::base::text::quote;
 
 #[derive(Debug, thiserror::Error)]
 pub enum OverrideError {
-    #[error("settings has {}, which is {}. A sandbox takes {}", quote(.key), if *.is_known { "a setting of the whole server" } else { "no setting" }, names())]
+    #[error("settings has {}, which is {}. A sandbox takes {}", quote(.key), if *.is_known { "a setting of the whole server" } else { "not a setting" }, names())]
     Key { key: String, is_known: bool },
     #[error("The settings object has {0} twice")]
     Repeated(&'static str),

@@ -104,7 +104,7 @@ pub fn verify(
         }
     }
     if digest(parts.digest.algorithm, &parts.content).as_ref() != parts.stated_digest {
-        return Err(format!("{NOT_SIGNED} The {name} is not as it was when it was signed."));
+        return Err(format!("{NOT_SIGNED} The {name} was changed after it was signed."));
     }
     let is_signer = |certificate: &&Certificate| {
         let key = UnparsedPublicKey::new(parts.method.algorithm, &certificate.key);
@@ -129,7 +129,7 @@ fn explain_wrong_signer(name: &str, signature: Node, trusted: &[Certificate]) ->
     let actual = match &named {
         Some(named) if expected.contains(&named.as_str()) => {
             return format!(
-                "{NOT_SIGNED} The signature of the {name} names the right certificate, but does not fit its key."
+                "{NOT_SIGNED} The signature of the {name} names the right certificate, but was not made with that certificate's key."
             );
         }
         Some(named) => format!("by the certificate {named}"),

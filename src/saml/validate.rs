@@ -214,7 +214,9 @@ fn check_time(assertion: &Assertion, context: &ValidationContext) -> Result<Stri
     let shown = Timestamp::from(now);
     let violation = |limit: &&TimeLimit| {
         let stated = format!("{} in {} is {}", limit.name, limit.element, quote(&limit.text));
-        let Some(time) = limit.time() else { return Some(format!("{stated}, which is no time.")) };
+        let Some(time) = limit.time() else {
+            return Some(format!("{stated}, which is not a valid time."));
+        };
         let seconds = (now - time).num_milliseconds().unsigned_abs() as f64 / 1000.0;
         if limit.is_expiry() {
             (now >= time)

@@ -99,7 +99,7 @@ impl Operation<'_> {
 /// change more than was meant. `effect` says what it would do.
 pub fn unknown_key_refusal(key: JsonPath, effect: &str) -> Refusal {
     Reason::BreaksSchema.because(format!(
-        "{key} is no key of an operation. If it were ignored, this operation would {effect}. The \
+        "{key} is not a key of an operation. If it were ignored, this operation would {effect}. The \
          keys are op, path and value."
     ))
 }

@@ -78,7 +78,7 @@ impl PatchParser<'_, '_> {
         if value.is_none() && op != Op::Remove {
             return Err(match unknown_keys().next() {
                 Some(key) => Reason::BreaksSchema.because(format!(
-                    "{value_location} is required, and {} is no key of an operation.",
+                    "{value_location} is required, and {} is not a key of an operation.",
                     location.key(key)
                 )),
                 None => read::required(value_location),

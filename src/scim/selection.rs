@@ -45,8 +45,10 @@ impl Selection {
             for text in list.split(',').filter(|text| !text.trim().is_empty()) {
                 let path = parse_path(text).ok().filter(|path| path.filter.is_none()).ok_or_else(
                     || {
-                        let cause =
-                            format!("{parameter} has {}, which is no attribute name.", quote(text));
+                        let cause = format!(
+                            "{parameter} has {}, which is not an attribute name.",
+                            quote(text)
+                        );
                         Reason::InvalidValue.because(cause)
                     },
                 )?;

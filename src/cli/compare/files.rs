@@ -41,7 +41,7 @@ pub fn config_text(FittedSettings { settings, still_different }: &FittedSettings
         settings.to_toml()
     );
     if !still_different.is_empty() {
-        text += "\n# No setting closes the differences of these probes:\n";
+        text += "\n# No setting removes the differences of these probes:\n";
         text.extend(still_different.iter().map(|name| format!("#   {}\n", one_line(name))));
     }
     text

@@ -71,7 +71,9 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     let CompareArgs { record, write_config, .. } = arguments;
     let config = Config::load(&arguments.flags)?;
     if record.is_some() && record == write_config {
-        return Err(CommandError::Usage("--record and --write-config need a file each".into()));
+        return Err(CommandError::Usage(
+            "--record and --write-config must name different files".into(),
+        ));
     }
     if let Some(path) = record {
         output_file::check(path, files::is_recording, arguments.force)?;

@@ -71,7 +71,7 @@ fn notes(comparison: &Comparison, fitted: Option<&FittedSettings>) -> Vec<String
             Some("With the written config, nothing differs.".into())
         }
         Some(FittedSettings { still_different, .. }) => Some(format!(
-            "No setting closes {}. The written config removes the other differences.",
+            "No setting removes the difference of {}. The written config removes the other differences.",
             still_different.join(", ")
         )),
         None => comparison

@@ -121,7 +121,9 @@ impl RehearseArgs {
         if !platform.has_local_accounts
             && let Some((flag, _)) = with_accounts.iter().find(|(_, path)| path.is_some())
         {
-            return Err(format!("{flag} does not go with --cloud, which has no accounts to adopt"));
+            return Err(format!(
+                "{flag} cannot be used with --cloud, which has no accounts to adopt"
+            ));
         }
         if let Some(stray) = self.stray.first() {
             // A stray word that is no file could be a secret, so it is not repeated.

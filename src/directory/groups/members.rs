@@ -110,7 +110,7 @@ async fn report_unknown_additions(
             let advice = "Add that group's users one by one.";
             findings.advise(Rule::UnknownMember, location, problem, advice);
         } else {
-            let problem = format_args!("is {}, which is no user's id", quote(id));
+            let problem = format_args!("is {}, which is not the id of any user", quote(id));
             findings.note(Rule::UnknownMember, location, problem);
         }
     }

@@ -65,7 +65,7 @@ impl Directory {
             find::optional_account(&mut change.tx, &new.admin).await?.filter(is_active_user)
         else {
             let message = format!(
-                "The admin field is {}, which is no active user's login.",
+                "The admin field is {}, which is not the login of an active user.",
                 quote(&new.admin)
             );
             return Err(invalid("admin", message).into());

@@ -219,7 +219,7 @@ fn parent_id(name: &TeamName, teams: &[Team]) -> std::result::Result<i64, Valida
         ValidationError::invalid(
             "Team",
             field,
-            format!("The field {field} names no team of this organization."),
+            format!("The field {field} does not name a team of this organization."),
         )
     })
 }
@@ -238,8 +238,11 @@ async fn find_maintainer(
     {
         return Ok(person);
     }
-    let message =
-        format!("maintainers has {}, who is no member of {}.", quote(login), organization.login());
+    let message = format!(
+        "maintainers has {}, who is not a member of {}.",
+        quote(login),
+        organization.login()
+    );
     Err(ValidationError::invalid("Team", "maintainers", message).into())
 }
 

@@ -203,7 +203,7 @@ impl Builder<'_> {
                 self.user_ids.index_of(name).or_else(|| self.user_names.index_of(&fold(name)));
             let unknown = || {
                 invalid(format!(
-                    "members[{index}] is {}, which is no user's userName or id.",
+                    "members[{index}] is {}, which is not the userName or id of any user.",
                     quote(name)
                 ))
             };

@@ -151,8 +151,10 @@ fn set_parents(
         let Some(name) = &nesting.parent else { continue };
         let Some(parent) = slugs.index_of(name).or_else(|| by_name.get(&fold(name)).copied())
         else {
-            let cause =
-                format!("The team's parent is {}, which is no team's slug or name.", quote(name));
+            let cause = format!(
+                "The team's parent is {}, which is not the slug or name of any team.",
+                quote(name)
+            );
             return Err(at_team(child)(invalid(cause)));
         };
         teams[child].parent_id = Some(teams[parent].id);

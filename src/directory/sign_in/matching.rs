@@ -58,7 +58,7 @@ impl Directory {
         };
         let (name, user_name) = (quote(name), quote(&record.user.user_name));
         let problem = format_args!(
-            "is {name}, which agrees with the userName {user_name} only as the login {login}"
+            "is {name}, which differs from the userName {user_name}, although both give the login {login}"
         );
         findings.note(Rule::NormalizedName, names.source, problem);
         Ok((!findings.denies(Rule::NormalizedName)).then_some(UserMatch { record, by: "login" }))

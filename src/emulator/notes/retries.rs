@@ -123,7 +123,7 @@ impl Retries {
             && let count @ MAX_WORKERS.. = waiting.count() + 1
         {
             let story = format!(
-                "The client has gone on sending since {}. It has been refused {count} times without \
+                "The client has kept sending since {}. It has been refused {count} times without \
                  waiting.",
                 first.describe()
             );

@@ -36,10 +36,12 @@ pub async fn check(
             let at = query.at.as_ref().map(Timestamp::instant);
             sandbox.sign_ins(&origin)?.examine(pasted, at).await?
         }
-        (Some(_), Some(_)) => return invalid("samlResponse cannot go with nameId or objectId."),
+        (Some(_), Some(_)) => {
+            return invalid("samlResponse cannot be combined with nameId or objectId.");
+        }
         (None, None) => return invalid("nameId is required, unless you send a samlResponse."),
         (None, Some(_)) if query.at.is_some() => {
-            return invalid("at goes only with a samlResponse.");
+            return invalid("The key at needs a samlResponse.");
         }
         (None, Some(_)) => {
             sandbox

@@ -36,7 +36,7 @@ pub enum InputError {
     #[error("line {line} {problem}")]
     Damaged { line: usize, problem: String },
     #[error(
-        "it has no header row, so nothing says what its columns are. Add one; ghe-user-csv does with -d"
+        "it has no header row, so nothing says what its columns are. Add one, or run ghe-user-csv with -d"
     )]
     NoHeader,
     #[error(

@@ -72,12 +72,12 @@ fn accepted_but_ignored_differs_from_applied() {
         "remove-roles: the request uses `remove` on `roles`\n  ada.roles: unchanged on the server, removed in the emulator\n\n"
     ), "{}", run.stdout);
     assert!(
-        run.stdout.contains("No setting closes remove-roles.")
+        run.stdout.contains("No setting removes the difference of remove-roles.")
             && run.stdout.contains(" 1 different, 9 skipped.")
     );
     assert!(
         files.read("c").ends_with(
-            "\nwarn = [\"api-version\"]\n\n# No setting closes the differences of these probes:\n#   remove-roles\n"
+            "\nwarn = [\"api-version\"]\n\n# No setting removes the differences of these probes:\n#   remove-roles\n"
         ),
         "{}",
         files.read("c")

@@ -45,8 +45,8 @@ fn what_cannot_work_ends_in_one_line_before_any_write() {
     for (url, token, cause) in [
         (server.origin.clone(), TOKEN, "refuses the token (401: Bad credentials)"),
         (server.origin.clone(), "reader", "it needs the scope scim:enterprise"),
-        (format!("{}/api/v4", server.origin), "reader", "no SCIM root"),
-        (fixed(200, &[], "<html>".into()), TOKEN, "no SCIM root: GET /Users gives 200"),
+        (format!("{}/api/v4", server.origin), "reader", "not a SCIM base URL"),
+        (fixed(200, &[], "<html>".into()), TOKEN, "not a SCIM base URL: GET /Users gives 200"),
         (
             fixed(404, &[], json!({"detail": "Not here."}).to_string()),
             TOKEN,
@@ -93,7 +93,7 @@ fn no_file_of_somebody_is_overwritten_and_no_run_is_wasted() {
         (&["--write-config", "own"][..], "own holds something else"),
         (&["--record", "own"], "own holds something else"),
         (&["--record", "none/r"], "cannot write none/r"),
-        (&["--record", "r", "--write-config", "r"], "a file each"),
+        (&["--record", "r", "--write-config", "r"], "must name different files"),
     ] {
         let line = against(&server.origin, flags).file("own", "listen = \"127.0.0.1:1\"").refusal();
         assert!(line.contains(cause), "{line}");

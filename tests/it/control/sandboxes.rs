@@ -97,7 +97,7 @@ fn a_bad_order_names_its_cause_and_makes_nothing() {
         (json!({"settings": {"saml-certificate": "/etc/passwd"}}), "\"saml-certificate\""),
         (
             json!({"settings": {"mood": "strict"}}),
-            "\"mood\", which is no setting. A sandbox takes mode",
+            "\"mood\", which is not a setting. A sandbox takes mode",
         ),
         (json!({"settings": {"mode": "harsh"}}), "settings.mode: \"harsh\" is not one of"),
         (json!({"settings": {"deny": ["op-cas"]}}), "did you mean op-case"),

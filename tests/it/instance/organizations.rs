@@ -14,8 +14,8 @@ fn an_organization_is_made_with_its_owner(database: &Database) {
         (json!({"login": "finn-berg"}), "login", "taken"),
         (json!({"login": "a b"}), "login", "a b"),
         (json!({"login": "admin"}), "login", "reserved"),
-        (json!({"admin": "nobody"}), "admin", "no active user"),
-        (json!({"admin": "acme"}), "admin", "no active user"),
+        (json!({"admin": "nobody"}), "admin", "not the login of an active user"),
+        (json!({"admin": "acme"}), "admin", "not the login of an active user"),
         (json!({"profile_name": 1}), "profile_name", "a string"),
     ] {
         server.post(CREATE, with(body.clone(), changes)).invalid(field, cause);

@@ -28,7 +28,7 @@ fn a_bad_seed_stores_nothing(database: &Database) {
         database.launch(&["--seed", "seed.json"]).file("seed.json", seed.to_string()).refusal();
     assert_eq!(
         refusal,
-        "seed.json: groups[0]: members[1] is \"ben\", which is no user's userName or id."
+        "seed.json: groups[0]: members[1] is \"ben\", which is not the userName or id of any user."
     );
     assert_eq!(database.start(&["--seed", COMPANY]).read("Users")["totalResults"], 6);
 }
@@ -69,7 +69,7 @@ fn a_bad_team_in_a_seed_is_named() {
         (json!({"members": [{"login": "u0", "role": "admin"}]}), "not member or maintainer"),
         (json!({"members": ["u0", {"login": "u0", "role": "maintainer"}]}), "a second role"),
         (json!({"members": ["u0"], "group": "g"}), "cannot have members of its own"),
-        (json!({"parent": "ghost"}), "no team's slug or name"),
+        (json!({"parent": "ghost"}), "not the slug or name of any team"),
         (json!({"parent": "b"}), "inside itself"),
         (json!({"parent": "a", "group": "g"}), "linked to a group"),
         (json!({"privacy": "open"}), "secret, closed"),

@@ -76,7 +76,7 @@ fn bad_input_names_its_field_and_changes_nothing(database: &Database) {
         (json!({"privacy": "open"}), "privacy", "secret, closed"),
         (json!({"notification_setting": true}), "notification_setting", "a string"),
         (json!({"permission": "own"}), "permission", "pull"),
-        (json!({"parent_team_id": 99}), "parent_team_id", "names no team"),
+        (json!({"parent_team_id": 99}), "parent_team_id", "does not name a team"),
         (json!({"parent_team_id": "1"}), "parent_team_id", "an integer"),
     ] {
         let body = with(json!({"name": "New"}), changes);
@@ -86,7 +86,7 @@ fn bad_input_names_its_field_and_changes_nothing(database: &Database) {
     server.post(TEAMS, json!({})).invalid("name", "required");
     server.post(TEAMS, json!([])).invalid("data", "object");
     for (maintainers, cause) in [
-        (vec!["ada-lee", "emi-sato"], "no member of acme"),
+        (vec!["ada-lee", "emi-sato"], "not a member of acme"),
         (vec!["ada-lee"; 101], "more than 100"),
     ] {
         server

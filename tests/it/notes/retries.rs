@@ -86,7 +86,7 @@ fn the_rate_limit_tells_a_retry_from_another_worker_and_notes_a_flood() {
     expect_none(&server);
 
     refused(101);
-    expect_note(&server, "early-retry", &["has gone on sending", "refused 100 times"]);
+    expect_note(&server, "early-retry", &["has kept sending", "refused 100 times"]);
 
     refused(1);
     server.post("Users", user("new0")).expect(429);

@@ -40,7 +40,7 @@ fn rehearse_shows_long_names_and_colliding_guests() {
     let text = rehearse(&people, "", &CLOUD).stdout;
     assert!(text.contains("longer than 39") && !text.contains("--accounts"), "{text}");
     let refused = refusal(&people, "login\nbob\n", &["--cloud", "octo", "--write-plan", "plan"]);
-    assert!(refused.contains("--write-plan does not go with --cloud"), "{refused}");
+    assert!(refused.contains("--write-plan cannot be used with --cloud"), "{refused}");
 }
 
 #[test]

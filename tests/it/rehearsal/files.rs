@@ -138,7 +138,7 @@ fn what_cannot_be_read_is_named() {
             "line 5 has a quote that is never closed",
         ),
         (format!("{head}ben,perhaps,\n"), "line 5 has \"perhaps\" under \"enabled\""),
-        ("[\n{\"userName\":\"ada\"},\n7]".into(), "line 3 has an entry that is no object"),
+        ("[\n{\"userName\":\"ada\"},\n7]".into(), "line 3 has an entry that is not an object"),
         ("[\n{\"userName\":\"ada\"},\n{\"user".into(), "line 3 is not valid JSON"),
         ("userName,mail,Mail\nada,,\n".into(), "two columns called"),
         ("userName\n".into(), "lists no people"),
@@ -151,7 +151,7 @@ fn what_cannot_be_read_is_named() {
         assert!(said.starts_with("ghes-scim: people: ") && said.contains(cause), "{said}");
     }
     for (accounts, cause) in [
-        ("ada,ada@example.com,user,1,2,3,active\n", "ghe-user-csv does with -d"),
+        ("ada,ada@example.com,user,1,2,3,active\n", "run ghe-user-csv with -d"),
         ("login,role\n,user\n", "line 2 has no login"),
         ("login,role\nada,user\nADA,admin\n", "line 3 has the login \"ADA\" again"),
         (PEOPLE, "may be swapped"),

@@ -42,11 +42,7 @@ fn a_changed_response_is_refused() {
             ("ada@example", "ada<?cut?>@example"),
             ("<saml:Subject>", r#"<saml:Subject xmlns:saml="urn:other">"#),
         ] {
-            assert_untrusted(
-                &server,
-                &edited(&xml, &[edit]),
-                "is not as it was when it was signed",
-            );
+            assert_untrusted(&server, &edited(&xml, &[edit]), "was changed after it was signed");
         }
         for edit in [
             ("<ds:SignatureValue>", "<ds:SignatureValue>AAAA"),
@@ -59,7 +55,7 @@ fn a_changed_response_is_refused() {
         &idp.response(Signed::Both, &[]),
         &[(r#"ID="response" Version="2.0""#, r#"ID="response""#)],
     );
-    assert_untrusted(&server, &outer, "The Response is not as it was");
+    assert_untrusted(&server, &outer, "The Response was changed after");
     assert_eq!(server.audit_events("action:business.sso_response"), json!([]));
 }
 
@@ -73,7 +69,7 @@ fn a_new_digest_needs_a_new_signature() {
     assert_untrusted(
         &with_ben(idp),
         &edited(&ben, &[(value(&ben), value(&ada))]),
-        "does not fit its key",
+        "was not made with that certificate's key",
     );
 }
 

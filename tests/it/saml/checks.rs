@@ -31,7 +31,7 @@ fn each_check_fails_alone() {
         ("time", ("2999-01-01", "2001-01-01"), &["expired: NotOnOrAfter in Conditions"]),
         ("time", ("2998-01-01", "2001-01-01"), &["expired: NotOnOrAfter in SubjectConfirmationData"]),
         ("time", ("AuthnInstant=", "SessionNotOnOrAfter=\"2001-01-01T00:00:00Z\" AuthnInstant="), &["SessionNotOnOrAfter"]),
-        ("time", ("2999-01-01", "soon"), &["which is no time"]),
+        ("time", ("2999-01-01", "soon"), &["which is not a valid time"]),
         ("request", (" Recipient=", r#" InResponseTo="_theirs" Recipient="#), &["a request of this server, but got \"_theirs\""]),
     ];
     for (check, edit, words) in cases {

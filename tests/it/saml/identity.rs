@@ -114,7 +114,7 @@ fn names_that_agree_only_as_logins_are_refused_by_default() {
     assert_fails(
         &verdict,
         "identity",
-        &["agrees with the userName \"ada@example.com\" only as the login ada"],
+        &["differs from the userName \"ada@example.com\", although both give the login ada"],
     );
     assert_eq!(verdict["login"], Value::Null);
 }

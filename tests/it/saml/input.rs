@@ -122,8 +122,8 @@ fn what_is_no_response_gets_400_with_the_cause() {
 fn a_question_has_names_or_a_response() {
     let server = server();
     for (question, cause) in [
-        (json!({"samlResponse": SAMPLE, "nameId": "ada"}), "cannot go with"),
-        (json!({"nameId": "ada", "at": "2026-01-01T00:00:00Z"}), "at goes only with"),
+        (json!({"samlResponse": SAMPLE, "nameId": "ada"}), "cannot be combined with"),
+        (json!({"nameId": "ada", "at": "2026-01-01T00:00:00Z"}), "at needs a samlResponse"),
         (json!({"samlResponse": SAMPLE, "at": "noon"}), "is not a time"),
     ] {
         server.post("/_emulator/sign-in", question).refused(400, cause);

@@ -159,7 +159,7 @@ fn a_refused_group_write_changes_nothing(database: &Database) {
         (
             json!({"op": "add", "path": "members", "value": members(&["ghost"])}),
             400,
-            "no user's id",
+            "not the id of any user",
         ),
         (json!({"op": "remove", "path": "members[display eq \"x\"]"}), 400, "selected by value"),
         (json!({"op": "remove", "path": "displayName"}), 400, "displayName is required"),

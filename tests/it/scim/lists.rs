@@ -154,5 +154,5 @@ fn attributes_can_be_selected(database: &Database) {
     assert_eq!(server.read(&format!("{ada}?attributes=USERNAME,emails.type")), only);
     let excluded = "excludedAttributes=id,meta,groups,active,externalId,displayName,emails.value,emails.primary";
     assert_eq!(server.read(&format!("Users?{excluded}"))["Resources"], json!([only]));
-    server.get("Users?attributes=a..b").refused(400, "no attribute name");
+    server.get("Users?attributes=a..b").refused(400, "not an attribute name");
 }

@@ -226,27 +226,27 @@ fn a_key_that_is_not_understood_never_widens_an_operation(database: &Database) {
         (
             &eng,
             json!({"op": "remove", "path": "members", "values": one}),
-            "Operations[0].values is no key",
+            "Operations[0].values is not a key",
         ),
         (
             &eng,
             json!({"op": "remove", "path": "members", "value": null, "members": one}),
-            "Operations[0].members is no key",
+            "Operations[0].members is not a key",
         ),
         (
             &eng,
             json!({"op": "replace", "path": "members", "filter": "x", "value": one}),
-            "Operations[0].filter is no key",
+            "Operations[0].filter is not a key",
         ),
         (
             &eng,
             json!({"op": "replace", "paht": "x", "value": {"displayName": "x"}}),
-            "Operations[0].paht is no key",
+            "Operations[0].paht is not a key",
         ),
         (
             &eng,
             json!({"op": "add", "path": "members", "values": one}),
-            "Operations[0].values is no key",
+            "Operations[0].values is not a key",
         ),
         (&ada, json!({"op": "remove", "path": "emails", "values": [home()]}), "would empty emails"),
         (

@@ -34,7 +34,7 @@ fn each_limit_accepts_its_bound_and_refuses_one_more(database: &Database) {
     };
     let limits: [Limit; 8] = [
         (32 * MIB, 413, "larger than 32 MiB", &padded),
-        (64, 400, "nested more than 64 deep", &|n| {
+        (64, 400, "nested more than 64 levels deep", &|n| {
             put_text("[".repeat(n - 1) + &"]".repeat(n - 1))
         }),
         (4096, 400, "longer than 4096 bytes", &|n| {

@@ -109,7 +109,7 @@ impl<'a> Json<'a> {
             }
             _ => Err(InputError::at(
                 line,
-                format!("has an entry that is no object of at most {limit} MiB"),
+                format!("has an entry that is not an object of at most {limit} MiB"),
             )),
         }
     }
