@@ -124,7 +124,16 @@ test("sign-ins and the examples of findings outlast 1,000 requests", async (cont
 
   await visit("sign-ins");
   await page.getByRole("link", { name: "Ada Lee" }).waitFor();
-  assertInOrder(await text(), "400", "403", "stranger@example.com", "not provisioned", "200", "Ada Lee", "until a reset or a restart");
+  assertInOrder(
+    await text(),
+    "400",
+    "403",
+    "stranger@example.com",
+    "not provisioned",
+    "200",
+    "Ada Lee",
+    "until a reset or a restart",
+  );
   await follow("The sign-in is refused");
   await page.locator("#check-identity").getByText("stranger@example.com").waitFor();
 
