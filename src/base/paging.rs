@@ -10,6 +10,8 @@ pub struct Window {
 impl Window {
     /// `FIRST` is the window that holds only the first item.
     pub const FIRST: Self = Self { offset: 0, limit: 1 };
+    /// `COUNT_ONLY` holds no items, for a caller that needs only the total.
+    pub const COUNT_ONLY: Self = Self { offset: 0, limit: 0 };
     pub const ALL: Self = Self { offset: 0, limit: i64::MAX };
 
     /// Applies the window to a list that is already in memory.

@@ -69,11 +69,14 @@ impl Directory {
     }
 
     pub async fn linked_accounts(&self, ids: &[i64]) -> Result<Vec<LinkedAccount>> {
+        if ids.is_empty() {
+            return Ok(Vec::new());
+        }
         Ok(self.store.read().await?.linked_accounts(ids).await?)
     }
 
     pub async fn account_of_user(&self, id: &str) -> Result<Option<LinkedAccount>> {
-        Ok(self.store.read().await?.user(UserKey::Id(id)).await?.map(linked))
+        Ok(self.store.read().await?.user(UserKey::Id(id)).await?.map(Into::into))
     }
 
     /// Finds the account that shows a login, or that has it reserved during a suspension.
@@ -89,7 +92,7 @@ impl Directory {
         }
         for key in [UserKey::UserName(name), UserKey::Email(name)] {
             if let Some(record) = session.user(key).await? {
-                return Ok(Some(linked(record)));
+                return Ok(Some(record.into()));
             }
         }
         Ok(session.account_with_email(name).await?)
@@ -105,7 +108,11 @@ impl Directory {
     }
 
     /// Reads a page of the groups whose name or ids match.
-    pub async fn find_groups(&self, search: &Search, window: Window) -> Result<Page<GroupRecord>> {
+    pub async fn search_groups_by_words(
+        &self,
+        search: &Search,
+        window: Window,
+    ) -> Result<Page<GroupRecord>> {
         let mut groups = self.search_groups("", Window::ALL).await?.items;
         groups.retain(|it| {
             search.matches(
@@ -200,10 +207,6 @@ impl Directory {
     }
 }
 
-fn linked(record: UserRecord) -> LinkedAccount {
-    LinkedAccount { account: record.account, scim_id: Some(record.id) }
-}
-
 /// Returns the ids of the accounts that match, with a SCIM user or without one.
 async fn account_ids(
     session: &mut Session,
@@ -220,7 +223,7 @@ async fn summarize(session: &mut Session, team: Team) -> Result<TeamSummary> {
         None => None,
     };
     let parent = session.teams(TeamQuery::Ids(team.parent_id.as_slice())).await?.pop();
-    let count_only = Window { offset: 0, limit: 0 };
-    let members = session.members(MembersOf::Team(&team), EVERY_MEMBER, count_only).await?.total;
+    let members =
+        session.members(MembersOf::Team(&team), EVERY_MEMBER, Window::COUNT_ONLY).await?.total;
     Ok(TeamSummary { team, group, parent, members })
 }

@@ -1,6 +1,6 @@
 //! This module defines SCIM users, which GitHub's audit log calls external identities.
 
-use super::account::Account;
+use super::account::{Account, LinkedAccount};
 use crate::scim::render::Meta;
 use crate::scim::user::User;
 
@@ -13,4 +13,10 @@ pub struct UserRecord {
     pub user: User,
     pub meta: Meta,
     pub account: Account,
+}
+
+impl From<UserRecord> for LinkedAccount {
+    fn from(record: UserRecord) -> Self {
+        Self { account: record.account, scim_id: Some(record.id) }
+    }
 }

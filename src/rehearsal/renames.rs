@@ -84,8 +84,7 @@ impl<'s, 'a> Planner<'s, 'a> {
         renames
     }
 
-    /// Returns true if somebody has a claim on the account, and none of the best claims is that of a
-    /// person with its login.
+    /// Returns true if the account has likely owners, but none of the likeliest would get its login.
     fn is_misplaced(&self, index: usize, claims: &[OwnershipClaim]) -> bool {
         let login = &self.accounts.users[index].login;
         claims.first().is_some_and(|best| {
@@ -95,7 +94,7 @@ impl<'s, 'a> Planner<'s, 'a> {
         })
     }
 
-    /// Returns the advice for an account that cannot be renamed without a person's decision.
+    /// Returns the advice for an account that cannot be renamed without an administrator's decision.
     fn obstacle(&self, claims: &[OwnershipClaim<'s, 'a>]) -> Option<String> {
         let claim = claims.first()?;
         let (account, owner) = (&self.accounts.users[claim.account], claim.attempt);

@@ -104,12 +104,21 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
     let answers = emulate(&settings)?;
     let choice = release::choose(recording.ghes_version.as_deref(), &settings);
     let fit = |path: &PathBuf| {
-        let start = match choice.release {
-            Some(release) => emulator.config().sandbox_of_release(release)?,
-            None => settings.clone(),
+        let fitted = match choice.release {
+            Some(release) => {
+                let start = emulator.config().sandbox_of_release(release)?;
+                compare::fit_settings(
+                    &probes,
+                    &recording.probes,
+                    &start,
+                    &emulate(&start)?,
+                    emulate,
+                )?
+            }
+            None => {
+                compare::fit_settings(&probes, &recording.probes, &settings, &answers, emulate)?
+            }
         };
-        let fitted =
-            compare::fit_settings(&probes, &recording.probes, &start, &emulate(&start)?, emulate)?;
         output_file::write(path, files::config_text(&fitted)).map(|()| fitted)
     };
     let fitted = write_config.as_ref().map(fit).transpose()?;

@@ -7,8 +7,7 @@ use crate::base::text::one_line;
 use crate::cli::output::{Format, table_code};
 use crate::compare::{Comparison, ComparisonRow, FittedSettings};
 
-/// `NAMED` is the most skipped probes that are listed by name for one reason. More than this are
-/// only counted.
+/// At most this many skipped probes are named for one reason. Longer lists are only counted.
 const NAMED: usize = 5;
 
 pub fn report(

@@ -10,7 +10,8 @@ pub struct ReleaseChoice {
     pub remark: Option<String>,
 }
 
-/// `version` is the one that the server named. A platform that the user chose is never replaced.
+/// Chooses the known release that is nearest to `version`, which the server reported.
+/// A platform that the user chose is never replaced.
 pub fn choose(version: Option<&str>, settings: &SandboxSettings) -> ReleaseChoice {
     let Some((version, nearest)) = version.zip(version.and_then(Release::nearest)) else {
         let remark =

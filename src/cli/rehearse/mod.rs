@@ -37,8 +37,8 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     bar.set_length(people.list.len() as u64);
     let files = [&people.summary].into_iter().chain(&accounts.summaries).chain(&groups.summaries);
     let files: Vec<_> = files.chain(summaries).collect();
-    let company = Rollout { people, accounts, plan, groups, teams, files: &files };
-    let mut report = rehearsal::rehearse(&company, &settings, || bar.inc(1));
+    let rollout = Rollout { people, accounts, plan, groups, teams, files: &files };
+    let mut report = rehearsal::rehearse(&rollout, &settings, || bar.inc(1));
     if accounts.summaries.is_empty() && !arguments.accounts.is_empty() {
         report.notes.push("--accounts was not read, because the cloud adopts no account.".into());
     }

@@ -269,11 +269,10 @@ async fn profile(session: &mut Session, team: Team, platform: &Platform) -> Resu
     };
     let filter =
         MemberFilter { with_suspended: platform.counts_suspended_members, ..Default::default() };
-    let count_only = Window { offset: 0, limit: 0 };
     Ok(TeamProfile {
         parent,
         organization: find::organization(session, &OrgRef::Id(team.organization_id)).await?,
-        members: session.members(MembersOf::Team(&team), filter, count_only).await?.total,
+        members: session.members(MembersOf::Team(&team), filter, Window::COUNT_ONLY).await?.total,
         team,
     })
 }

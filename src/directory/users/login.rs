@@ -89,12 +89,13 @@ pub fn is_soft_deleted(user_name: &str, before: &str) -> bool {
 fn name_part<'a>(user_name: &'a str, platform: &Platform) -> &'a str {
     let after_domain = user_name.rsplit('\\').next().unwrap_or_default();
     let local = after_domain.split('@').next().unwrap_or_default();
+    if !platform.shortens_guest_names {
+        return local;
+    }
     match local.to_ascii_uppercase().find(GUEST_MARKER) {
         // Entra ID writes the guest bo@example.org as bo_example.org#EXT#.
-        Some(end) if platform.shortens_guest_names => {
-            local[..end].rsplit_once('_').map_or(&local[..end], |(name, _)| name)
-        }
-        _ => local,
+        Some(end) => local[..end].rsplit_once('_').map_or(&local[..end], |(name, _)| name),
+        None => local,
     }
 }
 

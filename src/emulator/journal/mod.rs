@@ -172,7 +172,8 @@ impl Journal {
     }
 
     pub fn exchange(&self, id: u64) -> Option<Arc<Exchange>> {
-        self.all_known().into_iter().find(|exchange| exchange.id == id)
+        let state = self.state.lock();
+        state.older.iter().chain(&state.exchanges).find(|exchange| exchange.id == id).cloned()
     }
 
     /// Returns how many requests are kept, and how many more were dropped to make room.

@@ -93,7 +93,7 @@ pub fn differences(exchange: &Exchange, viewer: &Viewer) -> Vec<&'static str> {
             has_redacted_body
                 || exchange.target().contains(REDACTED)
                 || request.headers().any(is_redacted),
-            "Secrets were removed. The command leaves out such a header, and has `[redacted]` for any other secret.",
+            "Secrets were removed. The command leaves out secret headers, and has `[redacted]` in place of other secrets.",
         ),
         (
             request.omission.is_none() && !has_redacted_body && request.body.len() != request.size,

@@ -32,7 +32,10 @@ impl Mentions<'_> {
             (Some(id), _) => self.user(id).await?,
             (_, Some(id)) => self.group(id).await?,
             _ => match request_names::found_id(exchange) {
-                Some(id) => self.user(&id).await?.or(self.group(&id).await?),
+                Some(id) => match self.user(&id).await? {
+                    None => self.group(&id).await?,
+                    user => user,
+                },
                 None => None,
             },
         };

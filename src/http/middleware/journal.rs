@@ -19,6 +19,7 @@ use crate::emulator::journal::redact::{REDACTED, Redactor};
 use crate::emulator::journal::{Credentials, Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
+use crate::http::request::auth;
 use crate::http::request::body::ReceivedBody;
 use crate::http::request::context::RequestContext;
 use crate::http::request::route_policy::Api;
@@ -44,6 +45,7 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
     }
     let (duration, status, uri) =
         (summary.started.elapsed(), status_sent(&response), &call.target.sent);
+    let is_sign_in = is_sign_in(call);
     let id = call.sandbox.journal.record(Exchange {
         id: 0,
         time: Utc::now() - duration,
@@ -53,7 +55,7 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
         path: call.redacted_path.clone(),
         query: uri.query().map(|query| redactor.query(query)).unwrap_or_default(),
         status,
-        request: request_message(redactor, call),
+        request: request_message(redactor, call, is_sign_in),
         response: match status {
             0 => Message::default(),
             _ if call.method == Method::HEAD => reply_message(redactor, response.headers(), &[]),
@@ -70,7 +72,7 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
             verdict.stated_name = verdict.stated_name.map(|name| excerpt(&clean(&name)));
             verdict.into()
         }),
-        is_sign_in: is_sign_in(call),
+        is_sign_in,
         credentials: credentials(&context),
         has_repaired_url: context.repaired.is_some(),
         touched: std::mem::take(&mut context.touched.lock()),
@@ -87,7 +89,7 @@ fn is_sign_in(call: &RequestContext) -> bool {
 
 fn credentials(MiddlewareContext { call, caller, .. }: &MiddlewareContext) -> Credentials {
     let Some(value) = call.headers.get(header::AUTHORIZATION) else { return Credentials::Missing };
-    let sent = value.to_str().unwrap_or_default().trim().split_once([' ', '\t']);
+    let sent = auth::scheme_and_secret(value);
     let is_sent = |scheme: &&str| sent.is_some_and(|(own, _)| own.eq_ignore_ascii_case(scheme));
     match ["Bearer", "token", "Basic"].into_iter().find(is_sent) {
         Some(scheme) => Credentials::Token { scheme, is_known: caller.is_ok() },
@@ -95,11 +97,11 @@ fn credentials(MiddlewareContext { call, caller, .. }: &MiddlewareContext) -> Cr
     }
 }
 
-fn request_message(redactor: &Redactor, call: &RequestContext) -> Message {
+fn request_message(redactor: &Redactor, call: &RequestContext, is_sign_in: bool) -> Message {
     let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
-    let is_sign_in = call.policy.api == Api::Saml || is_sign_in(call);
+    let is_credential = call.policy.api == Api::Saml || is_sign_in;
     match call.body.get() {
-        Some(ReceivedBody { bytes, .. }) if is_sign_in && !bytes.is_empty() => {
+        Some(ReceivedBody { bytes, .. }) if is_credential && !bytes.is_empty() => {
             Message::new(headers, bytes.len(), Err(Omission::Credential))
         }
         Some(ReceivedBody { bytes: body, .. }) => Message::new(

@@ -25,13 +25,17 @@ pub struct Caller {
     pub is_basic: bool,
 }
 
+/// Splits the value of an `Authorization` header.
+pub fn scheme_and_secret(value: &header::HeaderValue) -> Option<(&str, &str)> {
+    value.to_str().ok()?.trim().split_once([' ', '\t'])
+}
+
 /// Identifies the caller by the `Authorization` header, or fails with 401.
 pub fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller, ApiError> {
     let Some(credentials) = headers.get(header::AUTHORIZATION) else {
         return Err(unauthorized("Must authenticate to access this API."));
     };
-    let parts = credentials.to_str().ok().and_then(|text| text.trim().split_once([' ', '\t']));
-    match parts {
+    match scheme_and_secret(credentials) {
         Some((scheme, secret))
             if ["bearer", "token"].iter().any(|known| known.eq_ignore_ascii_case(scheme)) =>
         {

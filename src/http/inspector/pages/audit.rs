@@ -104,11 +104,8 @@ async fn suggestions(
 ) -> Result<Markup, PageError> {
     let (search, window) = (listing.search(), Window { offset: 0, limit: MAX_SUGGESTIONS });
     let users = directory.search_users(&search, window).await?.items;
-    let groups = directory.find_groups(&search, window).await?.items;
-    let people = users
-        .into_iter()
-        .map(|(it, _)| LinkedAccount { account: it.account, scim_id: Some(it.id) });
-    let people = people.map(|person| widgets::person_link(viewer, &person));
+    let groups = directory.search_groups_by_words(&search, window).await?.items;
+    let people = users.into_iter().map(|(user, _)| widgets::person_link(viewer, &user.into()));
     let links: Vec<Markup> =
         people.chain(groups.iter().map(|it| widgets::group_link(viewer, it))).collect();
     Ok(

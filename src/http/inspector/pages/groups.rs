@@ -14,7 +14,7 @@ use crate::http::request::extract::Current;
 
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
     let pager = listing.pager()?;
-    let page = sandbox.directory.find_groups(&listing.search(), pager.window()).await?;
+    let page = sandbox.directory.search_groups_by_words(&listing.search(), pager.window()).await?;
     let mut rows = Vec::new();
     for group in &page.items {
         rows.push((group, sandbox.directory.group_summary(group).await?));
