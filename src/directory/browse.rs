@@ -1,4 +1,4 @@
-//! This module has the reads of the inspector. Unlike GitHub's APIs, they show suspended people too.
+//! The inspector's reads. Unlike GitHub's APIs, they show suspended people too.
 
 use std::collections::HashSet;
 
@@ -16,7 +16,7 @@ use crate::store::{MemberFilter, MembersOf, Session, TeamQuery, UserKey};
 const EVERY_MEMBER: MemberFilter =
     MemberFilter { role: None, inherited: None, with_suspended: true };
 
-/// A `TeamSummary` is what a list shows of a team.
+/// What a list shows of a team.
 pub struct TeamSummary {
     pub team: Team,
     pub group: Option<GroupRecord>,

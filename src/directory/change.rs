@@ -1,4 +1,4 @@
-//! This module defines a write transaction together with its audit events.
+//! Write transactions, together with their audit events.
 
 use super::Directory;
 use super::audit::event::{About, AuditedClient, ScimCall, event};
@@ -8,13 +8,13 @@ use crate::model::{NewEvent, Operation};
 use crate::scim::ResourceType;
 use crate::store::{BATCH, Store, Transaction};
 
-/// `Change` is a write in progress. Dropping it rolls back its rows and its events.
+/// A write in progress. Dropping it rolls back its rows and its events.
 pub struct Change {
     pub tx: Transaction,
-    /// `now` is the time of the change. It is read under the lock, so times in the audit log never
-    /// go backwards, even with several replicas.
+    /// The time of the change. It is read under the lock, so times in the audit log never go
+    /// backwards, even with several replicas.
     pub now: Timestamp,
-    /// Events are inserted a batch at a time, and these are waiting for the next insert.
+    /// Waiting for the next insert, since events are inserted a batch at a time.
     events: Vec<NewEvent>,
     client: AuditedClient,
 }

@@ -1,9 +1,8 @@
-//! This module describes what a write did, for a caller that follows a client from one request to
-//! the next.
+//! What a write did, for a caller that follows a client from one request to the next.
 
 use crate::model::{Account, AccountKind, GroupMember, GroupRecord, Team, UserRecord};
 
-/// `Written` is the result of a write that was committed, together with its effect.
+/// The result of a write that was committed, together with its effect.
 pub struct Written<T = ()> {
     pub value: T,
     pub effect: Effect,
@@ -12,11 +11,11 @@ pub struct Written<T = ()> {
 pub enum Effect {
     Created {
         subject: Subject,
-        /// `namesake` is an older group that has the same name. Nothing else can be created twice.
+        /// An older group that has the same name. Nothing else can be created twice.
         namesake: Option<Subject>,
     },
     Updated {
-        /// `subject` is the subject as it is now.
+        /// As it is now.
         subject: Subject,
         old_external_id: Option<String>,
         members: MemberDifference,
@@ -24,25 +23,25 @@ pub enum Effect {
     /// The write asked for what was true already.
     Unchanged {
         subject: Subject,
-        /// `member` is the member whom the write tried to add, if it was about one member.
+        /// The member whom the write tried to add, if it was about one member.
         member: Option<Member>,
     },
     Deleted {
         subject: Subject,
-        /// `unlinked_teams` holds the teams that were linked to a deleted group.
+        /// The teams that were linked to a deleted group.
         unlinked_teams: Vec<Subject>,
     },
 }
 
-/// `Conflict` says why a create was refused as a duplicate.
+/// Why a create was refused as a duplicate.
 #[derive(Clone, Debug)]
 pub struct Conflict {
     pub existing: Subject,
-    /// `external_id` is the `externalId` that the create asked for.
+    /// The `externalId` that the create asked for.
     pub external_id: Option<String>,
 }
 
-/// `Subject` holds the names of the thing that a write is about.
+/// The names of the thing that a write is about.
 #[derive(Clone, Debug)]
 pub enum Subject {
     User { id: String, user_name: String, external_id: Option<String>, login: String },
@@ -52,13 +51,12 @@ pub enum Subject {
     Team { organization: String, slug: String },
 }
 
-/// `MemberDifference` says who joined and who left a group, an organization or a team.
+/// Who joined and who left a group, an organization or a team.
 #[derive(Default)]
 pub struct MemberDifference {
     pub added: Vec<Member>,
     pub removed: Vec<Member>,
-    /// `is_by_omission` is true if the members were removed because a PUT did not mention them at
-    /// all.
+    /// True if the members were removed because a PUT did not mention them at all.
     pub is_by_omission: bool,
 }
 
@@ -67,7 +65,7 @@ pub enum Member {
         account_id: i64,
         login: String,
     },
-    /// `LinkedGroup` holds the name of a group that a team is linked to.
+    /// The name of the group.
     LinkedGroup(String),
 }
 

@@ -1,4 +1,4 @@
-//! This module defines the errors of directory operations.
+//! Errors of directory operations.
 
 use serde::Serialize;
 
@@ -39,7 +39,7 @@ impl Error {
     }
 }
 
-/// `ValidationError` describes an invalid field, as the REST API lists it in a 422 response.
+/// An invalid field, as the REST API lists it in a 422 response.
 #[derive(Clone, Debug, Serialize, thiserror::Error)]
 #[error("{message}")]
 pub struct ValidationError {

@@ -1,4 +1,4 @@
-//! This module resolves the names and ids in a request.
+//! Resolution of the names and ids in a request.
 //!
 //! An operation takes names as the client sent them, and resolves them in its own transaction or
 //! consistent read. What a name stood for a moment earlier may be gone, or may have another id.
@@ -11,19 +11,17 @@ use crate::model::{
 use crate::scim::ResourceType;
 use crate::store::{Session, TeamQuery, UserKey};
 
-/// `OrgRef` says how a request names an organization.
 pub enum OrgRef {
     Login(String),
     Id(i64),
 }
 
-/// `TeamName` says how a request names a team within its organization.
+/// How a request names a team within its organization.
 pub enum TeamName {
     Slug(String),
     Id(i64),
 }
 
-/// `TeamRef` says how a request names a team.
 pub enum TeamRef {
     InOrganization(OrgRef, TeamName),
     Id(i64),

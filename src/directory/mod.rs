@@ -1,4 +1,4 @@
-//! This module emulates what GHES does when it is provisioned.
+//! What GHES does when it is provisioned.
 //!
 //! Every write is one [`change::Change`]: it takes the write lock, resolves every name and id under
 //! it, checks the request, stores its rows and its audit events, and commits. No row number is
@@ -54,8 +54,8 @@ pub use crate::store::{
     PeopleFilter, View,
 };
 
-/// `Directory` holds the users, groups, organizations and audit log of one instance. The folders of
-/// this module add their operations to it.
+/// The users, groups, organizations and audit log of one instance. The folders of this module add
+/// their operations to it.
 pub struct Directory {
     store: Arc<Store>,
     policy: Policy,

@@ -1,9 +1,9 @@
-//! This module defines the settings that change what a directory accepts.
+//! Settings that change what a directory accepts.
 
 use crate::model::{LoginConflict, Platform};
 use crate::rules::{Reason, Refusal};
 
-/// `Idp` is the identity provider that the instance is set up for.
+/// The identity provider that the instance is set up for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Idp {
     Generic,
@@ -14,11 +14,11 @@ pub enum Idp {
 pub struct Policy {
     pub platform: Platform,
     pub idp: Idp,
-    /// These logins are reserved in addition to the ones that GitHub documents.
+    /// Reserved in addition to the ones that GitHub documents.
     pub reserved_logins: Vec<String>,
     pub login_conflict: LoginConflict,
-    /// This limits how many users' membership one request may change, and so how long the request
-    /// can make other writers wait.
+    /// Limits how many users' membership one request may change, and so how long the request can
+    /// make other writers wait.
     pub max_member_changes: Option<u32>,
 }
 

@@ -1,4 +1,4 @@
-//! This module lets several reads see one state of the directory, as a GraphQL query needs.
+//! Several reads that see one state of the directory, as a GraphQL query needs.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,11 +9,11 @@ use crate::base::paging::{Slice, Sliced};
 use crate::model::{Account, AccountKind, Membership, Team, UserRecord};
 use crate::store::{IdentityFilter, MemberFilter, MembersOf, PeopleFilter, Session, TeamQuery};
 
-/// A `Reader` holds a database connection until it is dropped. Each of its methods runs a fixed
-/// number of statements.
+/// Holds a database connection until it is dropped. Each of its methods runs a fixed number of
+/// statements.
 pub struct Reader(Session);
 
-/// `ExternalIdentity` is a SCIM user, with the names of the groups that SCIM shows for them.
+/// A SCIM user, with the names of the groups that SCIM shows for them.
 pub struct ExternalIdentity {
     pub record: UserRecord,
     pub groups: Vec<String>,

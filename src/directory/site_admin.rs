@@ -1,5 +1,4 @@
-//! This module implements what a site administrator can do to accounts. With SCIM on, that is
-//! limited to local accounts.
+//! What a site administrator can do to accounts. With SCIM on, that is limited to local accounts.
 
 use super::audit::event::{About, EventUser};
 use super::change::Change;
@@ -17,7 +16,7 @@ use crate::scim::read::storable;
 use crate::store::{AccountCounts, Session};
 
 pub struct NewAccount {
-    /// `login` is the login as it was sent, before it is normalized.
+    /// As it was sent, before it is normalized.
     pub login: String,
     pub email: Option<String>,
     pub is_suspended: bool,

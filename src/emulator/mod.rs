@@ -1,5 +1,5 @@
-//! This module adds to a directory what tests need and a real GHES lacks: sandboxes, a journal,
-//! notes, faults and explained sign-ins. That state is in memory, so it belongs to one process.
+//! What tests need of a directory and a real GHES lacks: sandboxes, a journal, notes, faults and
+//! explained sign-ins. That state is in memory, so it belongs to one process.
 
 pub mod faults;
 pub mod journal;

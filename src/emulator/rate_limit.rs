@@ -1,5 +1,4 @@
-//! This module emulates GitHub's primary rate limit. A token's first request opens a fixed window
-//! of one hour.
+//! GitHub's primary rate limit. A token's first request opens a fixed window of one hour.
 
 use std::collections::HashMap;
 
@@ -8,17 +7,17 @@ use serde::Serialize;
 
 const WINDOW_SECONDS: i64 = 3600;
 
-/// A `Quota` is the state of one token's window, as the `X-RateLimit-*` headers report it.
+/// The state of one token's window, as the `X-RateLimit-*` headers report it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Quota {
     pub limit: u32,
     pub used: u32,
     pub remaining: u32,
-    /// The window ends at this time, in seconds since the epoch.
+    /// When the window ends, in seconds since the epoch.
     pub reset: i64,
 }
 
-/// A `RateDecision` says whether a request is within the limit, and gives the quota after it.
+/// Whether a request is within the limit, and the quota after it.
 #[derive(Debug, PartialEq, Eq)]
 pub struct RateDecision {
     pub quota: Quota,

@@ -1,5 +1,5 @@
-//! This module defines the report of what a server's traffic left behind. It is the body of
-//! `GET /_emulator/findings`, which the server writes and the command `report` reads.
+//! The report of what a server's traffic left behind. It is the body of `GET /_emulator/findings`,
+//! which the server writes and the command `report` reads.
 
 use std::collections::BTreeMap;
 
@@ -10,24 +10,23 @@ use super::journal::FindingCount;
 /// Results list at most this many faults, since they add up over all resets and sandboxes.
 const MAX_UNFIRED_FAULTS: usize = 100;
 
-/// A `Report` has the results of one directory, and those that are no longer or not at all its own.
+/// The results of one directory, and those that are no longer or not at all its own.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
-    /// `current` holds the results since the last reset.
+    /// The results since the last reset.
     #[serde(flatten)]
     pub current: Results,
-    /// `requests` is the number of requests since the journal was last emptied.
+    /// The number of requests since the journal was last emptied.
     pub requests: u64,
     #[serde(default)]
     pub before_reset: Results,
-    /// `in_sandboxes` holds the results of all sandboxes, including those that were deleted or have
-    /// expired.
+    /// The results of all sandboxes, including those that were deleted or have expired.
     #[serde(default)]
     pub in_sandboxes: Results,
 }
 
-/// `Results` are what some traffic left behind. A server of an older release sends only `findings`.
+/// What some traffic left behind. A server of an older release sends only `findings`.
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Results {
@@ -36,17 +35,15 @@ pub struct Results {
     pub notes: Vec<RuleSummary>,
     #[serde(default)]
     pub unfired_faults: Vec<UnfiredFault>,
-    /// `statuses` holds the number of replies with each status. The status 0 is a dropped
-    /// connection.
+    /// The number of replies with each status. The status 0 is a dropped connection.
     #[serde(default)]
     pub statuses: BTreeMap<String, u64>,
-    /// `authorized_requests` is the number of requests that reached an API with a token that it
-    /// accepts.
+    /// The number of requests that reached an API with a token that it accepts.
     #[serde(default)]
     pub authorized_requests: u64,
 }
 
-/// A `RuleSummary` says how many requests broke a rule, and shows the latest of them.
+/// How many requests broke a rule, with the latest of them.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct RuleSummary {
     pub rule: String,
@@ -64,7 +61,7 @@ pub struct Example {
     pub path: String,
     pub location: String,
     pub message: String,
-    /// `request` is the request's id in the journal.
+    /// The request's id in the journal.
     #[serde(default)]
     pub request: Option<u64>,
 }

@@ -1,5 +1,4 @@
-//! This module checks a sign-in. It runs the SAML checks, and then looks the user up in the
-//! directory.
+//! Checking a sign-in: first the SAML checks, then the lookup of the user in the directory.
 
 use chrono::{DateTime, Utc};
 
@@ -30,18 +29,18 @@ pub enum SignInError {
 
 type Result<T> = std::result::Result<T, SignInError>;
 
-/// `SignIns` is a sandbox in its role as the SAML service provider at one origin.
+/// A sandbox in its role as the SAML service provider at one origin.
 pub struct SignIns<'a> {
     sandbox: &'a Sandbox,
     provider: &'a IdentityProvider,
     pub service: ServiceProvider,
 }
 
-/// A `SignInAttempt` is the outcome of a SAML response that a browser posted.
+/// The outcome of a SAML response that a browser posted.
 pub struct SignInAttempt {
     pub verdict: Verdict,
-    /// `needs_request` is true if the response is genuine but unsolicited, and the settings do not
-    /// allow that. GHES then sends the identity provider a request of its own.
+    /// True if the response is genuine but unsolicited, and the settings do not allow that. GHES
+    /// then sends the identity provider a request of its own.
     pub needs_request: bool,
 }
 

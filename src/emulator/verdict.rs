@@ -1,4 +1,4 @@
-//! This module defines the result of a sign-in.
+//! The result of a sign-in.
 
 use serde::Serialize;
 
@@ -7,31 +7,31 @@ use crate::saml::Check;
 
 pub const IDENTITY: &str = "identity";
 
-/// A `Verdict` says whether a sign-in is allowed, and which checks it passed.
+/// Whether a sign-in is allowed, and which checks it passed.
 #[derive(Clone, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Verdict {
     pub allowed: bool,
     pub login: Option<String>,
     pub matched_by: Option<&'static str>,
-    /// `reason` is the name of the first check that failed, or `status` if that failed. For
-    /// `identity` it is the cause instead, such as "suspended".
+    /// The name of the first check that failed, or `status` if that failed. For `identity` it is
+    /// the cause instead, such as "suspended".
     pub reason: Option<&'static str>,
-    /// The list is empty if only names were checked, without a SAML response.
+    /// Empty if only names were checked, without a SAML response.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub checks: Vec<Check>,
-    /// This is the id of the account that the sign-in was matched with.
+    /// The id of the account that the sign-in was matched with.
     #[serde(skip)]
     pub account_id: Option<i64>,
-    /// This is the NameID that the response states, even if its signature is not valid.
+    /// The NameID that the response states, even if its signature is not valid.
     #[serde(skip)]
     pub stated_name: Option<String>,
 }
 
-/// An `Identity` is the result of the check `identity`, which looks the user up.
+/// The result of the check `identity`, which looks the user up.
 pub struct Identity {
     pub found: Option<UserMatch>,
-    /// This says why the check failed, if it did.
+    /// Why the check failed, if it did.
     pub reason: Option<&'static str>,
     pub detail: String,
 }

@@ -1,5 +1,5 @@
-//! This module guesses why a step failed. What the traffic shows comes first, and what the wrong
-//! state suggests comes last.
+//! Guesses at why a step failed. What the traffic shows comes first, and what the wrong state
+//! suggests comes last.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! This module holds the company that a connector has to sync, and writes it as the source file.
+//! The company that a connector has to sync, and its source file.
 
 use std::collections::HashSet;
 
@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 /// A crowd is larger than a page, and than the largest group whose PATCH gets a body.
 pub const CROWD: usize = 105;
 
-/// An `Edit` is one change to the company. It names a person by a handle such as `ada`, which is
-/// also their first login, and a group by its current name.
+/// One change to the company. It names a person by a handle such as `ada`, which is also their
+/// first login, and a group by its current name.
 #[derive(Clone, Copy)]
 pub enum Edit {
     /// A person joins, with their given name and their family name.
@@ -38,7 +38,7 @@ pub enum Edit {
     RemoveGroup(&'static str),
 }
 
-/// A `Company` has everybody and every group that it has ever had, so that leavers can be checked.
+/// Has everybody and every group that it has ever had, so that leavers can be checked.
 #[derive(Default)]
 pub struct Company {
     pub people: Vec<SourcePerson>,
@@ -53,7 +53,7 @@ pub struct SourcePerson {
     pub email: String,
     pub given_name: String,
     pub family_name: String,
-    /// `own_display_name` is a display name that is not made of the given name and the family name.
+    /// A display name that is not made of the given name and the family name.
     own_display_name: Option<String>,
     pub is_admin: bool,
     pub has_left: bool,
@@ -64,8 +64,7 @@ pub struct SourcePerson {
 pub struct SourceGroup {
     pub id: String,
     pub name: String,
-    /// `members` holds the handles of the members. A leaver stays here, so that a rehire is a
-    /// member again.
+    /// The handles of the members. A leaver stays here, so that a rehire is a member again.
     pub members: Vec<String>,
     pub is_removed: bool,
 }

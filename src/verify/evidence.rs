@@ -1,4 +1,4 @@
-//! This module explains a failed step: what is wrong, which requests matter, and the likely cause.
+//! The explanation of a failed step: what is wrong, which requests matter, and the likely cause.
 
 use std::sync::Arc;
 
@@ -19,20 +19,20 @@ const MAX_REQUESTS: usize = 8;
 const MAX_OUTPUT_LINES: usize = 15;
 const MAX_LINE_CHARS: usize = 300;
 
-/// A `StepRecord` is everything that was seen during one step.
+/// Everything that was seen during one step.
 pub struct StepRecord {
     pub number: usize,
     pub step: &'static Step,
     pub runs: usize,
     pub last_run: ConnectorRun,
     pub has_refused_person: bool,
-    /// `last_run_met_fault` is true if the step's fault fired during the last run.
+    /// True if the step's fault fired during the last run.
     pub last_run_met_fault: bool,
     pub has_fault_fired: bool,
     pub exchanges: Vec<Arc<Exchange>>,
     pub state: State,
     pub differences: Vec<StateDifference>,
-    /// `losses` holds what employees have lost through a run that met trouble.
+    /// What employees have lost through a run that met trouble.
     pub losses: Vec<String>,
 }
 

@@ -1,4 +1,4 @@
-//! This module tests a connector against scenarios, for `ghes-scim verify`.
+//! Testing a connector against scenarios, for `ghes-scim verify`.
 //!
 //! A scenario changes a company step by step. After each step, the connector gets the company as a
 //! file, and has to make a sandbox match it. Only the state that results is judged, and never the

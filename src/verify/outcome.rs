@@ -1,4 +1,4 @@
-//! This module defines the result of a scenario.
+//! The result of a scenario.
 
 use std::time::Duration;
 
@@ -13,16 +13,16 @@ pub struct ScenarioResult {
     pub status: Status,
     pub requests: u64,
     pub duration: Duration,
-    /// `command_duration` is the part of `duration` during which the connector was running.
+    /// The part of `duration` during which the connector was running.
     pub command_duration: Duration,
     pub kept: Option<Kept>,
 }
 
-/// `Kept` is what `--keep` leaves of a scenario.
+/// What `--keep` leaves of a scenario.
 pub struct Kept {
-    /// `sandbox` is the id of the sandbox.
+    /// The sandbox's id.
     pub sandbox: String,
-    /// This folder has the last source file and the connector's state. Dropping it removes them.
+    /// Has the last source file and the connector's state. Dropping it removes them.
     pub folder: TempDir,
 }
 
@@ -32,20 +32,20 @@ pub enum Status {
     Skipped,
 }
 
-/// A `Failure` explains the step at which a scenario went wrong.
+/// Explains the step at which a scenario went wrong.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Failure {
-    /// `step` is the number of the step, counted from 1.
+    /// The number of the step, counted from 1.
     pub step: usize,
     pub step_description: &'static str,
-    /// `problems` holds the sentences that say what is wrong, apart from findings and notes.
+    /// The sentences that say what is wrong, apart from findings and notes.
     pub problems: Vec<String>,
-    /// `findings` holds the findings and the notes of the whole scenario.
+    /// The findings and the notes of the whole scenario.
     pub findings: Vec<RuleSummary>,
-    /// `requests` holds one line for each of the step's requests that matter.
+    /// One line for each of the step's requests that matter.
     pub requests: Vec<String>,
-    /// `output` holds the last lines of the command's output.
+    /// The last lines of the command's output.
     pub output: Vec<String>,
     pub likely_cause: String,
 }

@@ -1,4 +1,4 @@
-//! This module plays one scenario against a connector.
+//! Playing one scenario against a connector.
 
 use std::cell::Cell;
 use std::fmt::{self, Display};
@@ -26,7 +26,7 @@ use crate::rules::Rule;
 /// A connector that meets trouble gets this many runs to reach the right state.
 const RUNS_IN_TROUBLE: usize = 3;
 
-/// A `Connector` runs the command under test once.
+/// Runs the command under test once.
 pub trait Connector {
     type Error: From<VerifyError>;
 
@@ -41,7 +41,7 @@ pub struct RunInput<'a> {
 
 pub struct ConnectorRun {
     pub exit: Exit,
-    /// `output` is the end of standard output and standard error together.
+    /// The end of standard output and standard error together.
     pub output: String,
 }
 
@@ -75,7 +75,7 @@ pub enum VerifyError {
     BrokenScenario(&'static str),
 }
 
-/// A `Verifier` plays scenarios, each in a sandbox of its own.
+/// Plays scenarios, each in a sandbox of its own.
 pub struct Verifier<'a, C> {
     pub connector: C,
     pub sandboxes: &'a Sandboxes,
@@ -83,7 +83,7 @@ pub struct Verifier<'a, C> {
     pub redactor: &'a Redactor,
     pub has_groups: bool,
     pub keeps_sandboxes: bool,
-    /// This is set once the connector has reached any sandbox.
+    /// Set once the connector has reached any sandbox.
     pub has_connected: Cell<bool>,
 }
 
@@ -135,7 +135,7 @@ impl<C: Connector> Verifier<'_, C> {
     }
 }
 
-/// A `Play` is one scenario in progress.
+/// One scenario in progress.
 struct Play<'a, C> {
     verifier: &'a Verifier<'a, C>,
     scenario: &'static Scenario,

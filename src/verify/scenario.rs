@@ -1,4 +1,4 @@
-//! This module defines what a scenario is made of.
+//! What a scenario is made of.
 
 use super::company::Edit;
 use crate::emulator::faults::{Fault, When};
@@ -9,7 +9,7 @@ pub const RETRY_AFTER_SECONDS: u32 = 2;
 pub struct Scenario {
     pub name: &'static str,
     pub areas: &'static [Area],
-    /// `about` is a sentence that says what has to be true at the end.
+    /// A sentence that says what has to be true at the end.
     pub about: &'static str,
     pub steps: &'static [Step],
 }
@@ -37,15 +37,15 @@ impl Area {
     }
 }
 
-/// A `Step` changes the company, and then runs the connector. One that changes nothing expects the
-/// connector to write nothing.
+/// Changes the company, and then runs the connector. One that changes nothing expects the connector
+/// to write nothing.
 #[derive(Clone, Copy)]
 pub struct Step {
-    /// `what` says what happens in the company, as a sentence without its full stop.
+    /// What happens in the company, as a sentence without its full stop.
     pub what: &'static str,
     pub edits: &'static [Edit],
     pub mishap: Option<Mishap>,
-    /// `hint` is a sentence about another common cause of a wrong state in this step.
+    /// A sentence about another common cause of a wrong state in this step.
     pub hint: Option<&'static str>,
 }
 
@@ -63,8 +63,8 @@ impl Step {
     }
 }
 
-/// A `Mishap` is a fault that hits one request of a step. Each is on a request that every connector
-/// has to send, whatever its method.
+/// A fault that hits one request of a step. Each is on a request that every connector has to send,
+/// whatever its method.
 #[derive(Clone, Copy)]
 pub enum Mishap {
     /// The first create of a user gets 429 with `Retry-After`.

@@ -1,4 +1,4 @@
-//! This module chooses scenarios by the names and areas of `--only` and `--skip`.
+//! The choice of scenarios by the names and areas of `--only` and `--skip`.
 
 use super::company::Edit;
 use super::scenario::{Area, Scenario};

@@ -1,4 +1,4 @@
-//! This module reads what a connector has made of a sandbox, and remembers whose account is whose.
+//! What a connector has made of a sandbox, and whose account is whose.
 
 use std::collections::HashMap;
 
@@ -17,12 +17,12 @@ pub fn team() -> TeamRef {
     TeamRef::InOrganization(OrgRef::Login("acme".into()), TeamName::Slug(TEAM.into()))
 }
 
-/// A `State` is the users and groups that a sandbox has after a run.
+/// The users and groups that a sandbox has after a run.
 pub struct State {
     /// Each user comes with their groups, including those that a suspension hides.
     pub users: Vec<(UserRecord, Vec<GroupRecord>)>,
     pub groups: Vec<GroupRecord>,
-    /// `linked_group` is the number of the group that the team is linked to.
+    /// The number of the group that the team is linked to.
     pub linked_group: Option<i64>,
 }
 
@@ -64,8 +64,8 @@ impl State {
     }
 }
 
-/// `Identities` says which account each person has, and which SCIM group each group is. They are
-/// first found by name, and must then stay the same. A connector's `externalId`s play no part.
+/// Which account each person has, and which SCIM group each group is. They are first found by name,
+/// and must then stay the same. A connector's `externalId`s play no part.
 #[derive(Default)]
 pub struct Identities {
     /// The key is the person's id in the source.

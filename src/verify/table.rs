@@ -1,4 +1,4 @@
-//! This module holds the table of all scenarios.
+//! The table of all scenarios.
 //!
 //! Each starts in a sandbox that has the organization `acme`. Once the connector has created the
 //! company's first group, the team `platform` is linked to it.

@@ -1,4 +1,4 @@
-//! This module logs the events that a database of schema 3 may still have in its backlog.
+//! Events that a database of schema 3 may still have in its backlog.
 //!
 //! That schema committed the events of a large change in a short form, and expanded them into the
 //! audit log afterwards. A process that was stopped in between left them in `audit_backlog`.
@@ -13,7 +13,7 @@ use crate::directory::Directory;
 use crate::model::NewEvent;
 use crate::store::Result;
 
-/// `BacklogBatch` is the JSON in one row of the backlog.
+/// The JSON in one row of the backlog.
 #[derive(Deserialize)]
 struct BacklogBatch {
     /// Each event is repeated for each of these people, who are given as a login, an account id

@@ -1,4 +1,4 @@
-//! This module defines the fields of an audit event.
+//! The fields of an audit event.
 
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
@@ -8,7 +8,7 @@ use crate::model::{Account, GroupMember, GroupRecord, LinkedAccount, NewEvent, T
 use crate::scim::ResourceType;
 use crate::store;
 
-/// `ScimCall` is the SCIM request behind a change, as the audit log shows it.
+/// The SCIM request behind a change, as the audit log shows it.
 #[derive(Clone, Copy)]
 pub struct ScimCall<'a> {
     pub resource: ResourceType,
@@ -16,24 +16,23 @@ pub struct ScimCall<'a> {
     pub request: &'a AuditedRequest,
 }
 
-/// `AuditedClient` holds the fields that every `external_*` event has about the request behind it.
-/// The names are GitHub's, and no value may hold a secret.
+/// The fields that every `external_*` event has about the request behind it. The names are
+/// GitHub's, and no value may hold a secret.
 #[derive(Clone, Default)]
 pub struct AuditedClient(pub Map<String, Value>);
 
-/// An `AuditedRequest` is what a `scim_api_*` event shows of its request. No value may hold a secret.
+/// What a `scim_api_*` event shows of its request. No value may hold a secret.
 #[derive(Default)]
 pub struct AuditedRequest {
     pub method: String,
     pub path: String,
-    /// The route is the path with placeholders for its parameters.
+    /// The path with placeholders for its parameters.
     pub route: String,
     pub query: Option<String>,
     pub body: Option<String>,
 }
 
-/// `About` is something that an event is about. Each adds a few fields to the event, under GitHub's
-/// names.
+/// Something that an event is about. Each adds a few fields to the event, under GitHub's names.
 #[derive(Clone, Copy)]
 pub enum About<'a> {
     User(EventUser<'a>),
@@ -44,7 +43,7 @@ pub enum About<'a> {
     },
     Group(&'a GroupRecord),
     Team(&'a Team),
-    /// `Call` is the SCIM request, and the status of its response.
+    /// The SCIM request, and the status of its response.
     Call(ScimCall<'a>, u16),
     Client(&'a AuditedClient),
     Field(&'static str, &'a str),
@@ -60,7 +59,7 @@ impl<'a> About<'a> {
     }
 }
 
-/// `EventUser` is a person as an event names them.
+/// A person as an event names them.
 #[derive(Clone, Copy)]
 pub struct EventUser<'a> {
     pub login: &'a str,

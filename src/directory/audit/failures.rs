@@ -1,4 +1,4 @@
-//! This module defines the audit events of SCIM requests that failed.
+//! Audit events of SCIM requests that failed.
 //!
 //! A failed request has no transaction to log in, so its event is a write of its own. The response
 //! waits for that write only briefly. Otherwise a GET that ends in 404 would wait for an import.
@@ -16,13 +16,12 @@ use crate::model::NewEvent;
 use crate::scim::ResourceType;
 use crate::store::{self, Store};
 
-/// `MAX_WAIT` is how long a response waits for its event. After that, the event is logged when its
-/// turn comes.
+/// How long a response waits for its event. After that, the event is logged when its turn comes.
 const MAX_WAIT: Duration = Duration::from_millis(100);
-/// `MAX_PENDING` is the most events that may wait for the write lock. This bounds their memory.
+/// The most events that may wait for the write lock. This bounds their memory.
 const MAX_PENDING: usize = 10_000;
 
-/// `FailureLog` keeps count of the events that are not in the log yet. Each holds one permit.
+/// Counts the events that are not in the log yet. Each holds one permit.
 pub struct FailureLog(Arc<Semaphore>);
 
 impl Default for FailureLog {

@@ -1,4 +1,4 @@
-//! This module reads and prunes the audit log.
+//! Reading and pruning the audit log.
 
 use std::time::Duration;
 
@@ -13,7 +13,6 @@ use crate::model::{AuditEvent, AuditQuery};
 const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 
 impl Directory {
-    /// Searches the audit log.
     pub async fn audit_log(&self, query: &AuditQuery, window: Window) -> Result<Vec<AuditEvent>> {
         self.failures.wait_until_logged(&self.store).await;
         Ok(self.store.read().await?.events(query, window).await?)

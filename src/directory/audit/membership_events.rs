@@ -1,5 +1,4 @@
-//! This module defines the audit events of people who join or leave teams, and perhaps an
-//! organization with them.
+//! Audit events of people who join or leave teams, and perhaps an organization with them.
 
 use std::collections::{BTreeMap, HashSet};
 

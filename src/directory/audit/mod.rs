@@ -1,4 +1,4 @@
-//! This module implements the audit log: what its events say, and how it is searched and pruned.
+//! The audit log: what its events say, and how it is searched and pruned.
 
 pub mod backlog;
 pub mod event;

@@ -1,5 +1,5 @@
-//! This module parses the `phrase` parameter of an audit log search. An unknown term is an error,
-//! because ignoring it would return the results of a different search.
+//! The `phrase` parameter of an audit log search. An unknown term is an error, because ignoring it
+//! would return the results of a different search.
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 

@@ -1,4 +1,4 @@
-//! This module changes who is in a group.
+//! Changes to who is in a group.
 
 use std::collections::HashSet;
 
@@ -13,8 +13,7 @@ use crate::rules::{Findings, KEPT_PER_RULE, Rule};
 use crate::scim::group::MemberEdit;
 use crate::store::{MemberMatch, Session, TeamQuery};
 
-/// `MemberChanges` holds the users who join and leave a group. Those who stay as they are do not
-/// appear.
+/// The users who join and leave a group. Those who stay as they are do not appear.
 pub struct MemberChanges {
     added: Vec<GroupMember>,
     removed: Vec<GroupMember>,

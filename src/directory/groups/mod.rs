@@ -1,4 +1,4 @@
-//! This module manages SCIM groups and their members.
+//! SCIM groups and their members.
 
 pub mod members;
 pub mod provision;

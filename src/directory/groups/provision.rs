@@ -1,4 +1,4 @@
-//! This module creates, changes and deletes groups.
+//! Creating, changing and deleting groups.
 
 use super::members::MemberChanges;
 use crate::base::text::quote;

@@ -1,4 +1,4 @@
-//! This module links a team to a group, which makes the group's active users the team's members.
+//! The link from a team to a group, which makes the group's active users the team's members.
 
 use std::collections::HashSet;
 
@@ -15,7 +15,7 @@ use crate::model::{GroupRecord, LinkedAccount, Team};
 use crate::rules::Reason;
 use crate::store::{Session, TeamQuery};
 
-/// `GroupUsage` is a group, with the teams that are linked to it and a page of its members.
+/// A group, with the teams that are linked to it and a page of its members.
 pub struct GroupUsage {
     pub group: GroupRecord,
     pub teams: Vec<Team>,

@@ -1,4 +1,4 @@
-//! This module manages organizations, their teams, and the links from teams to groups.
+//! Organizations, their teams, and the links from teams to groups.
 
 pub mod group_link;
 pub mod org_members;

@@ -1,4 +1,4 @@
-//! This module reads an organization's members, and changes its direct ones.
+//! Reading an organization's members, and changing its direct ones.
 
 use crate::base::paging::{Page, Window};
 use crate::base::text::quote;

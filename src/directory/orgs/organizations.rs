@@ -1,4 +1,4 @@
-//! This module creates and finds organizations.
+//! Creating and finding organizations.
 
 use super::org_members::{add_to_organization, check_new_member};
 use crate::base::paging::{Page, Window};
@@ -15,7 +15,7 @@ use crate::rules::Findings;
 
 pub struct NewOrganization {
     pub login: String,
-    /// `admin` is the login of the organization's first owner.
+    /// The login of the organization's first owner.
     pub admin: String,
     pub name: Option<String>,
 }

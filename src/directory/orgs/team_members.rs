@@ -1,4 +1,4 @@
-//! This module reads a team's members, and changes its direct ones.
+//! Reading a team's members, and changing its direct ones.
 
 use super::org_members::check_new_member;
 use crate::base::paging::{Page, Window};
@@ -15,7 +15,7 @@ use crate::model::{
 use crate::rules::{Findings, Reason, Rule};
 use crate::store::{MemberFilter, MembersOf, Session};
 
-/// `Outsider` says what happens to somebody who is added to a team, but is not in its organization.
+/// What happens to somebody who is added to a team, but is not in its organization.
 #[derive(Clone, Copy)]
 pub enum Outsider {
     Joins,

@@ -1,4 +1,4 @@
-//! This module validates teams, for both the REST API and seeds.
+//! Validation of teams, for both the REST API and seeds.
 
 use std::collections::{HashMap, HashSet};
 
@@ -19,8 +19,7 @@ const PRIVACIES: &[&str] = &[SECRET, CLOSED];
 const NOTIFICATION_SETTINGS: &[&str] = &["notifications_enabled", "notifications_disabled"];
 const PERMISSIONS: &[&str] = &["pull", "push", "admin"];
 
-/// `TeamFields` holds what a request or a seed sets on a team, except its parent. `None` leaves a
-/// field unchanged.
+/// What a request or a seed sets on a team, except its parent. `None` leaves a field unchanged.
 #[derive(Default)]
 pub struct TeamFields {
     pub name: Option<String>,
@@ -92,12 +91,12 @@ pub fn slug(name: &str) -> String {
     words.collect::<Vec<_>>().join("-").to_ascii_lowercase()
 }
 
-/// `Hierarchy` records how the teams of one organization are nested. It is built in one pass, so
-/// that checking all of a seed's teams takes linear time however deep they are.
+/// How the teams of one organization are nested. It is built in one pass, so that checking all of a
+/// seed's teams takes linear time however deep they are.
 pub struct Hierarchy<'a> {
     by_id: HashMap<i64, &'a Team>,
     parents: HashSet<i64>,
-    /// These teams are their own ancestors.
+    /// Teams that are their own ancestors.
     in_cycle: HashSet<i64>,
 }
 

@@ -1,4 +1,4 @@
-//! This module reads, creates, changes and deletes teams.
+//! Reading, creating, changing and deleting teams.
 
 use std::collections::{HashMap, HashSet};
 
@@ -22,7 +22,7 @@ use crate::store::{MemberFilter, MembersOf, Session, TeamQuery};
 /// A new team's maintainers are limited, because each takes several queries under the write lock.
 const MAX_MAINTAINERS: usize = 100;
 
-/// `TeamEdit` says what a request changes of a team.
+/// What a request changes of a team.
 #[derive(Default)]
 pub struct TeamEdit {
     pub fields: TeamFields,
@@ -30,13 +30,13 @@ pub struct TeamEdit {
     pub parent: Option<Option<TeamName>>,
 }
 
-/// `TeamWithParent` is a team as a list shows it.
+/// A team as a list shows it.
 pub struct TeamWithParent {
     pub team: Team,
     pub parent: Option<Team>,
 }
 
-/// `TeamProfile` is a team with all the details that the REST API shows for a single one.
+/// A team with all the details that the REST API shows for a single one.
 pub struct TeamProfile {
     pub team: Team,
     pub parent: Option<Team>,

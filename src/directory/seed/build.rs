@@ -1,5 +1,5 @@
-//! This module turns a seed's entries into records. It assigns ids, resolves references, and checks
-//! that names are unique.
+//! Turning a seed's entries into records: assigning ids, resolving references, and checking that
+//! names are unique.
 
 use std::collections::HashMap;
 
@@ -62,13 +62,13 @@ struct Builder<'a> {
     policy: &'a Policy,
     now: Timestamp,
     logins: UniqueNames,
-    /// This maps each folded login to its account's id. Organizations are left out.
+    /// Maps each folded login to its account's id. Organizations are left out.
     account_ids: HashMap<String, i64>,
     user_ids: UniqueNames,
     user_names: UniqueNames,
     user_external_ids: UniqueNames,
     group_ids: UniqueNames,
-    /// This maps each folded `displayName` to the numbers of the groups that have it.
+    /// Maps each folded `displayName` to the numbers of the groups that have it.
     groups_by_name: HashMap<String, Vec<i64>>,
     group_external_ids: UniqueNames,
     account_numbers: Numbers,

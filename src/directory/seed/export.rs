@@ -1,5 +1,5 @@
-//! This module exports the directory in the seed format. Each entry has its own line, so that
-//! exports are easy to diff.
+//! Export of the directory in the seed format. Each entry has its own line, so that exports are
+//! easy to diff.
 
 use std::collections::HashMap;
 
@@ -17,7 +17,6 @@ use crate::scim::render::Meta;
 use crate::scim::user::User;
 use crate::store::{self, AccountQuery, Session, TeamQuery};
 
-/// `USERS_PER_QUERY` is how many users one query reads.
 const USERS_PER_QUERY: i64 = 2000;
 
 #[derive(Serialize)]

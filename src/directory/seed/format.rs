@@ -1,4 +1,4 @@
-//! This module defines the JSON format of a seed. A released key never changes its meaning.
+//! The JSON format of a seed. A released key never changes its meaning.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -9,8 +9,8 @@ use crate::scim::render::Meta;
 
 pub const VERSION: u64 = 2;
 
-/// `SeedDocument` is the top level of a seed. Its entries stay raw text and are parsed one at a
-/// time, so that 100,000 users are never one JSON tree in memory.
+/// The top level of a seed. Its entries stay raw text and are parsed one at a time, so that 100,000
+/// users are never one JSON tree in memory.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with users, groups, accounts or organizations")]
 pub struct SeedDocument<'a> {
@@ -27,14 +27,14 @@ pub struct SeedDocument<'a> {
     pub organizations: Option<Vec<&'a RawValue>>,
 }
 
-/// `Versioned` reads only the version. That is checked first, because a newer format may have keys
-/// that this one refuses.
+/// Reads only the version. That is checked first, because a newer format may have keys that this
+/// one refuses.
 #[derive(Deserialize)]
 pub struct Versioned {
     pub version: Option<u64>,
 }
 
-/// `UserExtras` holds the keys of a user's entry that are not SCIM attributes.
+/// The keys of a user's entry that are not SCIM attributes.
 #[derive(Deserialize)]
 pub struct UserExtras {
     pub id: Option<String>,
@@ -42,8 +42,8 @@ pub struct UserExtras {
     pub account: Option<UserAccount>,
 }
 
-/// `Times` is an entry's `meta`. It ignores other keys, so that the `meta` of a SCIM response can
-/// be pasted in.
+/// An entry's `meta`. It ignores other keys, so that the `meta` of a SCIM response can be pasted
+/// in.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", expecting = "an object with created and lastModified")]
 pub struct Times {
@@ -66,8 +66,8 @@ impl Times {
     }
 }
 
-/// `UserAccount` holds the account fields that cannot be derived from the SCIM user. All but `id`
-/// and `meta` apply only to suspended users.
+/// The account fields that cannot be derived from the SCIM user. All but `id` and `meta` apply only
+/// to suspended users.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields, expecting = "an object")]
 pub struct UserAccount {
@@ -89,7 +89,7 @@ pub struct GroupEntry {
     #[serde(rename = "schemas", skip_serializing)]
     pub _schemas: Option<Value>,
     pub id: Option<String>,
-    /// `number` is the `group_id` in the REST API.
+    /// The `group_id` in the REST API.
     pub number: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub external_id: Option<String>,
@@ -134,7 +134,7 @@ pub struct OrganizationEntry {
     pub login: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// `members` holds the organization's direct members.
+    /// Direct members only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<DirectMemberEntry>>,
     pub teams: Option<Vec<TeamEntry>>,
@@ -147,7 +147,7 @@ pub struct TeamEntry {
     pub id: Option<i64>,
     pub name: String,
     pub slug: Option<String>,
-    /// This names the linked group, by its id or its `displayName`.
+    /// The linked group, by its id or its `displayName`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -155,10 +155,10 @@ pub struct TeamEntry {
     pub privacy: Option<String>,
     pub notification_setting: Option<String>,
     pub permission: Option<String>,
-    /// This names the parent team in the same organization, by its slug or its name.
+    /// The parent team in the same organization, by its slug or its name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parent: Option<String>,
-    /// `members` holds the team's direct members.
+    /// Direct members only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub members: Option<Vec<DirectMemberEntry>>,
     pub meta: Option<Times>,

@@ -1,4 +1,4 @@
-//! This module stores a seed, all or nothing.
+//! Storing a seed, all or nothing.
 
 use super::records::Seed;
 use crate::directory::Directory;

@@ -1,4 +1,4 @@
-//! This module handles seeds, imports and exports, which share one format.
+//! Seeds, imports and exports, which share one format.
 
 mod build;
 mod export;

@@ -1,4 +1,4 @@
-//! This module parses the text of a seed into entries, and checks their types and limits.
+//! Parsing a seed's text into entries, and checking their types and limits.
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;

@@ -1,12 +1,12 @@
-//! This module defines a parsed seed.
+//! A parsed seed.
 
 use crate::model::{Account, DirectMember, GroupRecord, OrgOrTeam, Team, UserRecord};
 
-/// `Seed` is a whole directory, validated and ready to store.
+/// A whole directory, validated and ready to store.
 #[derive(Default)]
 pub struct Seed {
     pub(super) users: Vec<UserRecord>,
-    /// `accounts` holds the accounts that have no SCIM user, including organizations.
+    /// The accounts that have no SCIM user, including organizations.
     pub(super) accounts: Vec<Account>,
     /// Each group comes with the sequence numbers of its members.
     pub(super) groups: Vec<(GroupRecord, Vec<i64>)>,

@@ -1,4 +1,4 @@
-//! This module resolves the teams and the direct members of a seed's organization.
+//! The teams and the direct members of a seed's organization.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -11,17 +11,16 @@ use crate::model::{Account, DirectMember, GroupRecord, MemberRole, Team};
 use crate::rules::Refusal;
 use crate::scim::read::storable;
 
-/// `TeamResolver` resolves the logins and the groups that an organization's entry refers to.
+/// Resolves the logins and the groups that an organization's entry refers to.
 pub struct TeamResolver<'a> {
-    /// `logins` holds the account id for each folded login.
+    /// The account id for each folded login.
     pub logins: &'a HashMap<String, i64>,
     pub groups: &'a [(GroupRecord, Vec<i64>)],
     pub group_ids: &'a UniqueNames,
     pub groups_by_name: &'a HashMap<String, Vec<i64>>,
 }
 
-/// `Nesting` holds what a team's entry says about nesting. It can be applied only once all teams
-/// have their ids.
+/// What a team's entry says about nesting. It can be applied only once all teams have their ids.
 struct Nesting {
     parent: Option<String>,
     states_privacy: bool,

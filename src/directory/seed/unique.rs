@@ -1,4 +1,4 @@
-//! This module keeps the names and numbers in a seed unique.
+//! Uniqueness of the names and numbers in a seed.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
@@ -10,7 +10,7 @@ use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
 
-/// `Position` identifies an entry of the seed, such as `users[3]`.
+/// Identifies an entry of the seed, such as `users[3]`.
 #[derive(Clone, Copy)]
 pub struct Position(pub &'static str, pub usize);
 
@@ -24,7 +24,7 @@ pub fn invalid(cause: String) -> Refusal {
     Reason::InvalidValue.because(cause)
 }
 
-/// `UniqueNames` records which entry has each value of one attribute, and refuses duplicates.
+/// Records which entry has each value of one attribute, and refuses duplicates.
 pub struct UniqueNames {
     attribute: &'static str,
     owners: HashMap<String, Position>,
@@ -55,7 +55,7 @@ impl UniqueNames {
     }
 }
 
-/// `Numbers` checks the ids that a seed states, and assigns higher ones to entries that have none.
+/// Checks the ids that a seed states, and assigns higher ones to entries that have none.
 pub struct Numbers {
     first: i64,
     last: i64,

@@ -1,5 +1,5 @@
-//! This module writes what a sign-in leaves in the directory: an audit event, and a record that its
-//! assertion was used.
+//! What a sign-in leaves in the directory: an audit event, and a record that its assertion was
+//! used.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::{TimeDelta, Utc};
@@ -13,8 +13,7 @@ use crate::model::{SIGN_IN_ACTION, UserRecord, new_id};
 use crate::saml::{Assertion, RequestKey};
 use crate::store::UserKey;
 
-/// `CLOCK_MARGIN` is how long an expired assertion is remembered, in case a replica's clock is
-/// behind.
+/// How long an expired assertion is remembered, in case a replica's clock is behind.
 const CLOCK_MARGIN: TimeDelta = TimeDelta::hours(1);
 
 pub enum SignInOutcome {

@@ -1,4 +1,4 @@
-//! This module matches a SAML assertion to a SCIM user, and finds near misses if none matches.
+//! Matching a SAML assertion to a SCIM user, and finding near misses if none matches.
 
 use crate::base::text::quote;
 use crate::directory::Directory;
@@ -9,13 +9,13 @@ use crate::model::{AccountKind, LinkedAccount, Platform, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::store::{Session, UserKey};
 
-/// `MAX_ALIASES` is the most aliases of an assertion that are looked up.
+/// The most aliases of an assertion that are looked up.
 const MAX_ALIASES: usize = 10;
 
-/// `AssertedNames` holds the names that an identity provider asserts for a person.
+/// The names that an identity provider asserts for a person.
 #[derive(Default)]
 pub struct AssertedNames<'a> {
-    /// `name` is compared with `userName`. `source` says where in the assertion it came from.
+    /// Compared with `userName`. `source` says where in the assertion it came from.
     pub name: Option<&'a str>,
     pub source: &'a str,
     pub object_id: Option<&'a str>,

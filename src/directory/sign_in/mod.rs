@@ -1,4 +1,4 @@
-//! This module implements the part of a SAML sign-in that needs the directory.
+//! The part of a SAML sign-in that needs the directory.
 
 pub mod assertions;
 pub mod matching;

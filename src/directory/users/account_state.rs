@@ -1,4 +1,4 @@
-//! This module derives the state of an account from its SCIM user.
+//! The state of an account, derived from its SCIM user.
 
 use super::login;
 use crate::base::Timestamp;

@@ -1,4 +1,4 @@
-//! This module creates a user.
+//! Creating a user.
 
 use super::events::log_role_changes;
 use super::{account_state, validate};

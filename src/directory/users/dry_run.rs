@@ -1,4 +1,4 @@
-//! This module provisions users without a database. It runs the server's own validation, and keeps
+//! Provisioning users without a database. A dry run uses the server's own validation, and keeps
 //! only what later conflict checks need, so a whole company can be checked quickly.
 
 use std::collections::{HashMap, HashSet};
@@ -19,12 +19,12 @@ use crate::store::UserConflicts;
 pub struct DryRun<'a> {
     policy: &'a Policy,
     now: Timestamp,
-    /// This maps each folded login to its account's kind and its SCIM user's `userName`.
+    /// Maps each folded login to its account's kind and its SCIM user's `userName`.
     holders: HashMap<String, (AccountKind, Option<String>)>,
     user_names: HashSet<String>,
     external_ids: HashSet<String>,
     emails: HashSet<String>,
-    /// This maps the email of each local account to the folded logins that have it.
+    /// Maps the email of each local account to the folded logins that have it.
     local_emails: HashMap<String, Vec<String>>,
 }
 

@@ -1,4 +1,4 @@
-//! This module defines the audit events of a change to a user.
+//! Audit events of a change to a user.
 
 use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, log_team_changes};

@@ -1,4 +1,4 @@
-//! This module looks up accounts, and creates the local ones that a SCIM user can adopt.
+//! Looking up accounts, and creating the local ones that a SCIM user can adopt.
 
 use serde::Deserialize;
 
@@ -12,7 +12,7 @@ use crate::rules::{Reason, Refusal};
 use crate::scim::read::storable;
 use crate::store::AccountQuery;
 
-/// `LocalAccount` holds the fields of a new account that has no SCIM user.
+/// The fields of a new account that has no SCIM user.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a login")]
 pub struct LocalAccount {

@@ -1,5 +1,5 @@
-//! This module derives a login from a `userName`, as GitHub does. Like GitHub, it refuses an
-//! invalid login and does not try to fix it.
+//! Deriving a login from a `userName`, as GitHub does. As on GitHub, an invalid login is refused,
+//! with no attempt to fix it.
 
 use ring::digest::{SHA256, digest};
 use unicode_normalization::char::is_combining_mark;
@@ -13,7 +13,7 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 const MAX_LENGTH: usize = 39;
 const OBFUSCATED_BYTES: usize = 16;
 const GUEST_MARKER: &str = "#EXT#";
-/// `PATHS` holds top-level paths of GitHub's own pages, where a profile could not be.
+/// Top-level paths of GitHub's own pages, where a profile could not be.
 const PATHS: &str = "about account api apps assets auth avatars dashboard enterprises explore gist \
     gists issues join logout marketplace notifications organizations orgs pages pulls raw saml \
     search session sessions settings setup signup site sso stafftools stars topics trending users \

@@ -1,4 +1,4 @@
-//! This module manages SCIM users, and the accounts that belong to them.
+//! SCIM users, and the accounts that belong to them.
 
 pub mod account_state;
 pub mod create;

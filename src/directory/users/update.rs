@@ -1,4 +1,4 @@
-//! This module changes, suspends and deletes a user.
+//! Changing, suspending and deleting a user.
 
 use std::collections::HashSet;
 

@@ -1,5 +1,5 @@
-//! This module holds the faults that make requests fail on demand. A fault counts requests and is
-//! never random, so a test gets the same result every time.
+//! Faults that make requests fail on demand. A fault counts requests and is never random, so a test
+//! gets the same result every time.
 
 mod path;
 
@@ -16,7 +16,7 @@ const MAX_DELAY_MS: u64 = 60_000;
 const MAX_FAULTS: usize = 1000;
 const METHODS: [&str; 6] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
 
-/// A `Fault` says which requests are to fail, and how.
+/// Which requests are to fail, and how.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields, default)]
 pub struct Fault {
@@ -25,21 +25,21 @@ pub struct Fault {
     pub method: Option<String>,
     /// A request matches if its [`RequestPath`] starts with this. The default is any SCIM request.
     pub path: Option<String>,
-    /// This many matching requests are still to be let through first.
+    /// How many matching requests are still to be let through first.
     pub skip: u64,
-    /// This many matching requests are still to fail. The default is one.
+    /// How many matching requests are still to fail. The default is one.
     pub times: Option<u64>,
     pub status: Option<u16>,
     pub retry_after: Option<u32>,
     pub delay_ms: u64,
     pub when: When,
     pub disconnect: bool,
-    /// The fault has fired this many times.
+    /// How many times the fault has fired.
     #[serde(skip_deserializing)]
     pub fired: u64,
 }
 
-/// `When` says whether a fault fires before or after the handler.
+/// Whether a fault fires before or after the handler.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum When {
@@ -49,7 +49,7 @@ pub enum When {
     After,
 }
 
-/// A `FaultProblem` says why a fault is invalid, and which of its keys is to blame.
+/// Why a fault is invalid, and which of its keys is to blame.
 pub struct FaultProblem {
     pub key: &'static str,
     pub message: String,
@@ -109,7 +109,7 @@ impl Fault {
     }
 }
 
-/// `Faults` holds the faults of one sandbox that have yet to fire.
+/// The faults of one sandbox that have yet to fire.
 #[derive(Default)]
 pub struct Faults(Mutex<PendingFaults>);
 
@@ -117,7 +117,7 @@ pub struct Faults(Mutex<PendingFaults>);
 struct PendingFaults {
     last_id: u64,
     waiting: Vec<Fault>,
-    /// `cleared` holds the faults that [`Faults::clear`] removed before they had fired.
+    /// The faults that [`Faults::clear`] removed before they had fired.
     cleared: Vec<UnfiredFault>,
 }
 

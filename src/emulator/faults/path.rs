@@ -1,11 +1,11 @@
-//! This module matches the path of a fault, and refuses one that could never match.
+//! Matching the path of a fault, and refusing one that could never match.
 
 use crate::base::text::quote;
 use crate::config::{GRAPHQL_PATH, REST_ROOT};
 use crate::scim::limits;
 
-/// `SCIM_ENDPOINTS` lists the endpoints of RFC 7644. A client may call those that GHES lacks, so a
-/// fault may hit them too. The first five are served.
+/// The endpoints of RFC 7644. A client may call those that GHES lacks, so a fault may hit them too.
+/// The first five are served.
 const SCIM_ENDPOINTS: [&str; 8] = [
     "/Users",
     "/Groups",
@@ -16,7 +16,7 @@ const SCIM_ENDPOINTS: [&str; 8] = [
     "/Me",
     "/.search",
 ];
-/// `REST_ENDPOINTS` lists the first segments of the REST routes that are emulated.
+/// The first segments of the REST routes that are emulated.
 const REST_ENDPOINTS: [&str; 10] = [
     "/admin",
     "/enterprise",
@@ -30,12 +30,12 @@ const REST_ENDPOINTS: [&str; 10] = [
     "/users",
 ];
 
-/// A `RequestPath` is the path of a request that a fault can hit.
+/// The path of a request that a fault can hit.
 #[derive(Clone, Copy)]
 pub enum RequestPath<'a> {
-    /// `Scim` holds the path below the SCIM root.
+    /// The path below the SCIM root.
     Scim(&'a str),
-    /// `Rest` holds the whole path of a REST or GraphQL request.
+    /// The whole path of a REST or GraphQL request.
     Rest(&'a str),
 }
 

@@ -1,4 +1,4 @@
-//! This module defines an entry of the journal.
+//! An entry of the journal.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ use crate::directory::{Conflict, Effect, Member, Subject};
 use crate::emulator::verdict::Verdict;
 use crate::rules::Finding;
 
-/// An `Exchange` is a request and its response, with the secrets already removed.
+/// A request and its response, with the secrets already removed.
 pub struct Exchange {
     pub id: u64,
     pub time: DateTime<Utc>,
@@ -21,27 +21,27 @@ pub struct Exchange {
     pub origin: String,
     pub path: String,
     pub query: String,
-    /// The status is 0 if a fault dropped the connection.
+    /// 0 if a fault dropped the connection.
     pub status: u16,
     pub request: Message,
     pub response: Message,
-    /// `findings` holds the findings and the notes, which differ in their level.
+    /// The findings and the notes, which differ in their level.
     pub findings: Vec<Finding>,
-    /// `is_authorized` is true if the request reached an API with a token that it accepts.
+    /// True if the request reached an API with a token that it accepts.
     pub is_authorized: bool,
     pub error: Option<String>,
-    /// `fault` is the id of the fault that fired.
+    /// The id of the fault that fired.
     pub fault: Option<u64>,
-    /// This is true if the request brought a SAML response, even one that could not be checked.
+    /// True if the request brought a SAML response, even one that could not be checked.
     pub is_sign_in: bool,
     pub sign_in: Option<Box<Verdict>>,
     pub credentials: Credentials,
-    /// This is true if the URL had raw characters, which `path` and `query` have percent-encoded.
+    /// True if the URL had raw characters, which `path` and `query` have percent-encoded.
     pub has_repaired_url: bool,
     pub touched: Touched,
 }
 
-/// `Credentials` says what the `Authorization` header was like, since its value is not kept.
+/// What the `Authorization` header was like, since its value is not kept.
 #[derive(Clone, Copy)]
 pub enum Credentials {
     Missing,
@@ -53,18 +53,18 @@ pub enum Credentials {
     Malformed,
 }
 
-/// `Touched` says who or what a write was about, so that the inspector can show names.
+/// Who or what a write was about, so that the inspector can show names.
 #[derive(Default)]
 pub struct Touched {
-    /// This is true if the write was committed, even if a fault then replaced its response.
+    /// True if the write was committed, even if a fault then replaced its response.
     pub is_stored: bool,
-    /// This is what was written, or what a create conflicted with.
+    /// What was written, or what a create conflicted with.
     pub subject: Option<Subject>,
-    /// These are the ids of the accounts that joined or left the subject.
+    /// The ids of the accounts that joined or left the subject.
     pub members: Vec<i64>,
-    /// These are the teams that may have gained or lost all their members at once, as `org/slug`.
+    /// The teams that may have gained or lost all their members at once, as `org/slug`.
     pub teams: Vec<String>,
-    /// This is the id of the account that already has a name that the request asked for.
+    /// The id of the account that already has a name that the request asked for.
     pub conflicts_with: Option<i64>,
 }
 
@@ -108,19 +108,19 @@ impl Touched {
     }
 }
 
-/// A `Message` is the headers and body of a request or a response.
+/// The headers and body of a request or a response.
 #[derive(Default)]
 pub struct Message {
-    /// The headers have one `name: value` on each line.
+    /// One `name: value` on each line.
     headers: String,
     pub body: String,
-    /// `size` is the size of the body as it was sent.
+    /// The size of the body as it was sent.
     pub size: usize,
-    /// This says why `body` is not the whole body, if it is not.
+    /// Why `body` is not the whole body, if it is not.
     pub omission: Option<Omission>,
 }
 
-/// An `Omission` is a reason why the journal does not have a whole body.
+/// A reason why the journal does not have a whole body.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Omission {
     Cut,

@@ -1,16 +1,16 @@
-//! This module selects entries of the journal.
+//! Selection of journal entries.
 
 use super::exchange::Exchange;
 use crate::base::parameters::Parameters;
 use crate::base::text::{fold, quote};
 use crate::rules::{Reason, Refusal, Rule, UnknownRule};
 
-/// A `RequestFilter` selects journal entries. The default selects all of them.
+/// Selects journal entries. The default selects all of them.
 #[derive(Default)]
 pub struct RequestFilter<'a> {
     method: Option<&'a str>,
     path: Option<&'a str>,
-    /// This is a part of the path or of the query, in any letter case.
+    /// A part of the path or of the query, in any letter case.
     url: Option<&'a str>,
     status: Option<std::ops::RangeInclusive<u16>>,
     only_failures: bool,

@@ -1,4 +1,4 @@
-//! This module keeps the most recent requests, and counts the findings and statuses of all.
+//! The most recent requests, and counts of the findings and statuses of all.
 
 mod exchange;
 mod filter;
@@ -18,23 +18,23 @@ pub use filter::RequestFilter;
 
 pub const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 16 * 1024 * 1024;
-/// This many sign-ins are kept after they have left the journal, so that a sync cannot hide them.
+/// How many sign-ins are kept after they have left the journal, so that a sync cannot hide them.
 pub const MAX_OLDER_SIGN_INS: usize = 200;
 const MAX_OLDER_BYTES: usize = 4 * 1024 * 1024;
 pub const MAX_BODY_BYTES: usize = 64 * 1024;
 
-/// A `FindingCount` says how many requests broke a rule, and holds the latest example.
+/// How many requests broke a rule, with the latest example.
 #[derive(Clone)]
 pub struct FindingCount {
     pub count: u64,
     pub example: Finding,
     pub method: String,
     pub path: String,
-    /// `request` is the id of the example's request, if it has been recorded.
+    /// The id of the example's request, if it has been recorded.
     pub request: Option<u64>,
 }
 
-/// `FindingCounts` holds the count of each rule that was broken.
+/// The count of each rule that was broken.
 #[derive(Clone, Default)]
 pub struct FindingCounts(BTreeMap<Rule, FindingCount>);
 
@@ -58,15 +58,14 @@ impl FindingCounts {
     }
 }
 
-/// `Traffic` counts requests, including those that have left the journal.
+/// Counts requests, including those that have left the journal.
 #[derive(Clone, Default)]
 pub struct Traffic {
     pub by_status: BTreeMap<u16, u64>,
     pub authorized: u64,
 }
 
-/// A `Journal` holds the latest requests of one sandbox. Its counts remain when the requests are
-/// dropped.
+/// The latest requests of one sandbox. Its counts remain when the requests are dropped.
 #[derive(Default)]
 pub struct Journal {
     state: Mutex<JournalState>,
@@ -80,8 +79,8 @@ struct JournalState {
     dropped: u64,
     bytes: usize,
     exchanges: VecDeque<Arc<Exchange>>,
-    /// These have left `exchanges`, but are sign-ins or the latest example of a rule. The oldest is
-    /// first.
+    /// Entries that have left `exchanges`, but are sign-ins or the latest example of a rule. The
+    /// oldest is first.
     older: VecDeque<Arc<Exchange>>,
     older_bytes: usize,
     finding_counts: FindingCounts,

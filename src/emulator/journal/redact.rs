@@ -1,4 +1,4 @@
-//! This module keeps tokens, cookies and passwords out of the journal and the logs.
+//! Keeping tokens, cookies and passwords out of the journal and the logs.
 
 use std::borrow::Cow;
 
@@ -23,13 +23,13 @@ const MIN_TOKEN_LENGTH: usize = 6;
 const GITHUB_TOKEN_TAIL: usize = 16;
 const LONGEST_GITHUB_TOKEN: usize = 255;
 
-/// `Clipped` is a text that may have been cut at a size limit.
+/// A text that may have been cut at a size limit.
 pub struct Clipped {
     pub text: String,
     pub is_cut: bool,
 }
 
-/// A `Redactor` removes secrets from the parts of a request or response.
+/// Removes secrets from the parts of a request or response.
 pub struct Redactor {
     /// Each token is kept with its searcher, which costs more to build than to use.
     tokens: Vec<(String, Finder<'static>)>,

@@ -1,4 +1,4 @@
-//! This module redacts secrets inside filters and paths, such as `password[value eq "hunter2"]`.
+//! Redaction of secrets inside filters and paths, such as `password[value eq "hunter2"]`.
 //!
 //! Such a secret is part of a name, so redacting the values of secret attributes does not catch it.
 //! Error messages and findings also quote names. The text may not parse, so everything after its
@@ -20,8 +20,7 @@ const OPERATORS: [&str; 9] = ["eq", "ne", "co", "sw", "ew", "gt", "ge", "lt", "l
 /// more, its messages are redacted whole.
 const MAX_FILTERS: usize = 100;
 
-/// `SecretFilters` holds the secret filters of one request, to remove them from the messages that
-/// quote them.
+/// The secret filters of one request, to remove them from the messages that quote them.
 #[derive(Default)]
 pub struct SecretFilters {
     /// Each filter is kept as messages quote it, which is as an [`excerpt`].

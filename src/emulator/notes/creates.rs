@@ -1,5 +1,5 @@
-//! This module explains why a client tries to create what exists already, for the rules
-//! `blind-retry` and `unread-pages`.
+//! Why a client tries to create what exists already, for the rules `blind-retry` and
+//! `unread-pages`.
 //!
 //! A correct client may also run into a conflict, but it then looks the resource up. So a note
 //! about a refused create is provisional, and is withdrawn by that lookup.
@@ -15,8 +15,7 @@ use crate::rules::Rule;
 
 /// The key of both tables is the client with the path of the resource.
 pub struct Creates {
-    /// `lost_replies` holds the creates that were stored, but whose replies a fault kept from the
-    /// client.
+    /// The creates that were stored, but whose replies a fault kept from the client.
     lost_replies: LruCache<u64, Arc<RequestSummary>>,
     notes: LruCache<u64, Note>,
 }

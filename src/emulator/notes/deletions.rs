@@ -1,4 +1,4 @@
-//! This module remembers what a client has deleted, for the rule `deleted-and-recreated`.
+//! What a client has deleted, for the rule `deleted-and-recreated`.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ pub struct Deletions(LruCache<u64, Arc<Deletion>>);
 struct Deletion {
     request: Arc<RequestSummary>,
     keys: Keys,
-    /// `loss` holds the sentences that say what the deletion cost.
+    /// The sentences that say what the deletion cost.
     loss: String,
 }
 

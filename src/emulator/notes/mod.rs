@@ -1,5 +1,5 @@
-//! This module follows each client from one request to the next, and notes traffic that GHES
-//! accepts but that is most likely a bug.
+//! Notes on traffic that GHES accepts but that is most likely a bug, found by following each client
+//! from one request to the next.
 //!
 //! Each file watches for one kind of bug, and keeps its own state in tables of a fixed size. A full
 //! table forgets its oldest entry, which can cost a note but never causes one.
@@ -32,14 +32,14 @@ pub use retries::RetryAfter;
 /// Most tables remember this many things.
 const REMEMBERED: usize = 1000;
 
-/// A `Note` is the story of a likely bug, with the request that revealed it.
+/// The story of a likely bug, with the request that revealed it.
 struct Note {
     rule: Rule,
     story: String,
     request: Arc<RequestSummary>,
 }
 
-/// An `Observer` is the request that is being looked at. It collects the notes about that request.
+/// The request that is being looked at. It collects the notes about that request.
 pub struct Observer<'a> {
     pub request: &'a Arc<RequestSummary>,
     pub findings: &'a Findings,
@@ -70,7 +70,7 @@ fn hash(value: impl Hash) -> u64 {
     HASHER.hash_one(value)
 }
 
-/// `Notes` holds what one sandbox remembers about its clients.
+/// What one sandbox remembers about its clients.
 #[derive(Default)]
 pub struct Notes(Mutex<Watchers>);
 

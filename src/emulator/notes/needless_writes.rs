@@ -1,5 +1,5 @@
-//! This module counts writes that change nothing, and members who keep leaving and coming back, for
-//! the rule `needless-writes`.
+//! Writes that change nothing, and members who keep leaving and coming back, for the rule
+//! `needless-writes`.
 
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ struct History {
     /// Each of the last writes is one bit, which is set if it changed nothing.
     recent: u32,
     first_needless: Option<Arc<RequestSummary>>,
-    /// This many writes were hit by a fault, and so may be repeated to no effect.
+    /// How many writes were hit by a fault, and so may be repeated to no effect.
     allowed_repeats: u32,
     reads: u64,
 }
@@ -44,13 +44,13 @@ struct History {
 struct Returns {
     count: u32,
     quick_count: u32,
-    /// `removal` is the removal that has not been undone yet.
+    /// The removal that has not been undone yet.
     removal: Option<Removal>,
 }
 
 struct Removal {
     request: Arc<RequestSummary>,
-    /// `reads` is the client's count of reads at that time.
+    /// The client's count of reads at that time.
     reads: u64,
 }
 

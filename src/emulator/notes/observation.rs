@@ -1,4 +1,4 @@
-//! This module defines what a handler tells the notes about its request.
+//! What a handler tells the notes about its request.
 
 use super::subjects;
 use crate::base::paging::{Page, Window};
@@ -14,15 +14,14 @@ pub enum Observation {
     Conflict(Conflict),
 }
 
-/// A `PageRead` is one page of a list that a client has read.
+/// One page of a list that a client has read.
 pub struct PageRead {
-    /// `list` is the path of the list. It is `None` if the page is from a part of it, such as a
-    /// search.
+    /// The path of the list. It is `None` if the page is from a part of it, such as a search.
     pub(super) list: Option<String>,
     pub(super) is_first: bool,
-    /// `total` is the length of the whole list, if the client was told.
+    /// The length of the whole list, if the client was told.
     pub(super) total: Option<i64>,
-    /// `items` holds the paths of the resources on the page.
+    /// The paths of the resources on the page.
     pub(super) items: Vec<String>,
 }
 

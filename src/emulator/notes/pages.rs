@@ -1,4 +1,4 @@
-//! This module remembers which lists a client has read only in part, for the rule `unread-pages`.
+//! Lists that a client has read only in part, for the rule `unread-pages`.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,12 +12,11 @@ const MAX_READS: usize = 32;
 /// All reads together remember this many resources. Beyond that, the oldest read is forgotten.
 const MAX_KNOWN: usize = 20_000;
 
-/// `PartialReads` holds each client's latest read of each list, unless that read was complete.
+/// Each client's latest read of each list, unless that read was complete.
 pub struct PartialReads(LruCache<(ClientId, String), PartialRead>);
 
 struct PartialRead {
-    /// `known` holds the hashed paths of what was on the pages, and of what was found or written
-    /// since.
+    /// The hashed paths of what was on the pages, and of what was found or written since.
     known: HashSet<u64>,
     items_read: i64,
     has_first_page: bool,

@@ -1,4 +1,4 @@
-//! This module keeps the little that a note needs to say about a request.
+//! The little that a note needs to say about a request.
 
 use std::fmt::{self, Display};
 use std::sync::OnceLock;
@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use crate::base::text::excerpt;
 
-/// A `ClientId` stands for a token together with a `User-Agent`. So a test that reads the state
-/// with the connector's token is still told apart from the connector.
+/// A token together with a `User-Agent`. So a test that reads the state with the connector's token
+/// is still told apart from the connector.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ClientId(u64);
 
@@ -17,21 +17,21 @@ impl ClientId {
     }
 }
 
-/// A `RequestSummary` names a request. It may outlive the request's entry in the journal.
+/// Names a request. It may outlive the request's entry in the journal.
 pub struct RequestSummary {
     pub client: ClientId,
     pub method: String,
     pub path: String,
     pub started: Instant,
     pub fault: OnceLock<FiredFault>,
-    /// `journal_id` is the request's id in the journal, once it has been answered.
+    /// The request's id in the journal, once it has been answered.
     pub journal_id: OnceLock<u64>,
 }
 
-/// A `FiredFault` is the injected fault that a request met.
+/// The injected fault that a request met.
 pub struct FiredFault {
     pub id: u64,
-    /// This is false for a fault that only delays the reply.
+    /// False for a fault that only delays the reply.
     pub replaces_reply: bool,
 }
 

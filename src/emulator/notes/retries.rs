@@ -1,4 +1,4 @@
-//! This module times the retries of requests that were told to wait, for the rule `early-retry`.
+//! The timing of retries of requests that were told to wait, for the rule `early-retry`.
 //!
 //! Only the same request counts as a retry, because a client's other workers cannot know of the
 //! wait. Two workers may even send the same idempotent request, so the note about one is provisional.
@@ -22,16 +22,16 @@ const TIMER_TOLERANCE: Duration = Duration::from_millis(100);
 /// `X-RateLimit-Reset` is in whole seconds, so a client that waits for it may come this much early.
 const RESET_TOLERANCE: Duration = Duration::from_secs(1);
 
-/// A `RetryAfter` is a reply that asks the client to wait.
+/// A reply that asks the client to wait.
 #[derive(Clone, Copy)]
 pub struct RetryAfter {
     pub status: u16,
     pub seconds: u32,
-    /// `is_rate_limit` is true if the wait is for the end of the rate limit's window.
+    /// True if the wait is for the end of the rate limit's window.
     pub is_rate_limit: bool,
 }
 
-/// `Retries` holds the refusals that have not been followed by a timely retry.
+/// The refusals that have not been followed by a timely retry.
 pub struct Retries {
     /// The oldest refusal is first.
     refusals: VecDeque<RefusedRequest>,

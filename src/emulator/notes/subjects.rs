@@ -1,4 +1,4 @@
-//! This module names resources and lists, for stories and as the keys of tables.
+//! Names of resources and lists, for stories and as the keys of tables.
 //!
 //! The key of a resource is the path at which a client addresses it, below the root of its API.
 //! So any request to that path, or below it, shows that the client knows the resource.

@@ -1,5 +1,5 @@
-//! This module checks what one update did, for the rules `changed-external-id` and
-//! `put-drops-members`. It needs no state, because the directory knows what was there before.
+//! Checks of what one update did, for the rules `changed-external-id` and `put-drops-members`. They
+//! need no state, because the directory knows what was there before.
 
 use super::{Observer, subjects};
 use crate::base::text::{counted, quote};

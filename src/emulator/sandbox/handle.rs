@@ -1,4 +1,4 @@
-//! This module tracks the identity and the idle time of a sandbox.
+//! The identity and the idle time of a sandbox.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -10,8 +10,7 @@ use super::Sandbox;
 use crate::base::Timestamp;
 use crate::config::Token;
 
-/// A `SandboxHandle` is a sandbox that was created through the control API, with its id, its token
-/// and its time to live.
+/// A sandbox that was created through the control API, with its id, its token and its time to live.
 pub struct SandboxHandle {
     pub id: String,
     pub token: Arc<Token>,
@@ -62,7 +61,7 @@ impl SandboxHandle {
     }
 }
 
-/// An `ActivityGuard` keeps a sandbox from being idle, and so from expiring.
+/// Keeps a sandbox from being idle, and so from expiring.
 pub struct ActivityGuard(Arc<SandboxHandle>);
 
 impl Deref for ActivityGuard {

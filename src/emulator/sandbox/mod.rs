@@ -1,4 +1,4 @@
-//! This module defines a sandbox, and manages those that are created through the control API.
+//! Sandboxes, and the management of those that are created through the control API.
 
 pub mod handle;
 mod results;
@@ -22,8 +22,7 @@ use crate::rules::{Reason, Refusal};
 use crate::saml::IdentityProvider;
 use crate::store::Snapshot;
 
-/// A `Sandbox` is one emulated GHES, and holds everything that a handler may act on. The main
-/// directory is one too.
+/// One emulated GHES, with everything that a handler may act on. The main directory is one too.
 pub struct Sandbox {
     pub settings: SandboxSettings,
     pub directory: Directory,

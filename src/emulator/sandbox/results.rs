@@ -1,4 +1,4 @@
-//! This module gathers a sandbox's results from its journal, its notes and its faults.
+//! A sandbox's results, gathered from its journal, its notes and its faults.
 
 use super::Sandbox;
 use crate::emulator::journal::{FindingCount, FindingCounts, Traffic};

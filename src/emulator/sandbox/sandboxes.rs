@@ -1,5 +1,4 @@
-//! This module creates, finds and removes sandboxes. Each is an in-memory SQLite database with one
-//! thread.
+//! Creating, finding and removing sandboxes. Each is an in-memory SQLite database with one thread.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -33,8 +32,7 @@ pub enum SandboxError {
     Directory(#[from] directory::Error),
 }
 
-/// `Sandboxes` holds every sandbox other than the main directory, and limits their number and
-/// memory.
+/// Holds every sandbox other than the main directory, and limits their number and memory.
 pub struct Sandboxes {
     /// At most this many sandboxes may exist at once.
     pub max_count: usize,
@@ -47,15 +45,15 @@ pub struct Sandboxes {
     /// The key is the hash of the token, so that the time of a lookup reveals nothing about any
     /// token.
     by_token_hash: RwLock<HashMap<Vec<u8>, SandboxEntry>>,
-    /// `removed_results` holds the results of the sandboxes that are gone. This is locked after
-    /// `by_token_hash`, and only together with it, so that each sandbox is counted exactly once.
+    /// The results of the sandboxes that are gone. Locked after `by_token_hash`, and only together
+    /// with it, so that each sandbox is counted exactly once.
     removed_results: Mutex<Results>,
 }
 
 struct SandboxEntry {
     handle: Arc<SandboxHandle>,
     _slot: OwnedSemaphorePermit,
-    /// This reservation covers the overhead, and the sandbox's own seed if it has one.
+    /// Covers the overhead, and the sandbox's own seed if it has one.
     _memory: Reservation,
 }
 

@@ -1,4 +1,4 @@
-//! This module keeps the server's seed as it was at start, as a snapshot that sandboxes copy.
+//! The server's seed as it was at start, kept as a snapshot that sandboxes copy.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::store::{Dialect, Snapshot};
 
 pub struct ServerSeed {
     pub snapshot: Arc<Snapshot>,
-    /// The snapshot was built with this policy.
+    /// The policy that the snapshot was built with.
     policy: Policy,
     /// The text is parsed again for a sandbox whose settings give other records.
     text: Vec<u8>,

@@ -1,4 +1,4 @@
-//! This module finds the differences between the company's groups and those on GHES.
+//! Differences between the company's groups and those on GHES.
 
 use super::{StateCheck, StateDifference};
 use crate::base::text::{excerpt, quote, same_folded};
@@ -31,7 +31,7 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     differences
 }
 
-/// An `AddDifference` takes the message of a difference, and its likely cause.
+/// Takes the message of a difference, and its likely cause.
 type AddDifference<'a> = &'a mut dyn FnMut(String, &'static str);
 
 /// Returns the words that name the group's team too, if it has one.

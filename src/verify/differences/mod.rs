@@ -1,4 +1,4 @@
-//! This module compares a sandbox with the company, and tells each difference in a person's terms.
+//! Differences between a sandbox and the company, each told in a person's terms.
 
 mod groups;
 mod people;
@@ -6,7 +6,7 @@ mod people;
 use super::company::Company;
 use super::state::{Identities, State};
 
-/// A `StateDifference` is one way in which GHES does not match the source.
+/// One way in which GHES does not match the source.
 pub struct StateDifference {
     pub message: String,
     pub likely_cause: &'static str,
@@ -14,7 +14,7 @@ pub struct StateDifference {
     pub mentions: Vec<String>,
 }
 
-/// A `StateCheck` holds the two sides that are compared.
+/// The two sides that are compared.
 pub struct StateCheck<'a> {
     pub company: &'a Company,
     pub state: &'a State,

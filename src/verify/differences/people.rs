@@ -1,4 +1,4 @@
-//! This module finds the differences between people and their accounts.
+//! Differences between people and their accounts.
 
 use super::{StateCheck, StateDifference};
 use crate::base::text::{excerpt, quote, same_folded};
@@ -34,7 +34,7 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     differences
 }
 
-/// A `Problem` is the message of a difference, and its likely cause.
+/// The message of a difference, and its likely cause.
 type Problem = (String, &'static str);
 
 /// Returns the user of the account that the person had after the last step.
