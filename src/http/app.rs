@@ -1,4 +1,4 @@
-//! This module holds the state that all requests share.
+//! The state that all requests share.
 
 use std::sync::Arc;
 
@@ -12,8 +12,8 @@ use crate::emulator::journal::redact::Redactor;
 use crate::emulator::report::Report;
 use crate::emulator::{Sandbox, Sandboxes};
 
-/// `App` is the state of the whole server. Middleware and extractors use it, while most handlers
-/// get only the sandbox that their request acts on.
+/// The state of the whole server. Middleware and extractors use it, while most handlers get only
+/// the sandbox that their request acts on.
 pub struct App {
     pub config: Config,
     pub redactor: Redactor,
@@ -23,7 +23,7 @@ pub struct App {
     pub sandboxes: Sandboxes,
 }
 
-/// `Shared` is the extractor that gives a handler the [`App`].
+/// The extractor that gives a handler the [`App`].
 pub type Shared = State<Arc<App>>;
 
 impl App {

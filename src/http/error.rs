@@ -1,4 +1,4 @@
-//! This module gives every error its HTTP status and its body.
+//! The HTTP status and body of every error.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ use crate::store;
 
 pub type ApiResult = Result<Reply, ApiError>;
 
-/// An `ErrorStyle` is the format of an error's body, which differs between the APIs.
+/// The format of an error's body, which differs between the APIs.
 #[derive(Clone, Copy)]
 pub enum ErrorStyle {
     /// SCIM errors follow RFC 7644, with GitHub's additions.
@@ -30,14 +30,14 @@ pub enum ErrorStyle {
     Control,
 }
 
-/// An `ApiError` is the failure of a request, in a form that any [`ErrorStyle`] can render.
+/// The failure of a request, in a form that any [`ErrorStyle`] can render.
 #[derive(Clone, Debug)]
 pub struct ApiError {
     pub status: StatusCode,
     pub message: String,
     scim_type: Option<&'static str>,
     hint: Option<String>,
-    /// This is the id of the account that already has a name that the request asks for.
+    /// The id of the account that already has a name that the request asks for.
     pub conflicts_with: Option<i64>,
     validation: Option<Box<ValidationError>>,
     header: Option<Box<(HeaderName, String)>>,
@@ -75,8 +75,8 @@ impl ApiError {
         Self { message: validation.message.clone(), hint: None, ..validation.into() }
     }
 
-    /// Returns the failure of a GraphQL query, whose status is 200. `summary` is for the log and the
-    /// journal.
+    /// Returns the failure of a GraphQL query, whose status is 200. `summary` is for the log and
+    /// the journal.
     pub fn graphql(body: Value, summary: impl Into<String>) -> Self {
         Self { graphql_body: Some(body.into()), ..Self::new(StatusCode::OK, summary) }
     }

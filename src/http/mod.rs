@@ -1,5 +1,5 @@
-//! This module is the HTTP layer: the server, the middleware and the handlers of each API. Start
-//! reading at `router.rs`.
+//! The HTTP layer: the server, the middleware and the handlers of each API. Start reading at
+//! `router.rs`.
 
 mod app;
 mod control;

@@ -1,4 +1,4 @@
-//! This module builds the responses to requests that succeeded.
+//! Responses to requests that succeeded.
 
 use axum::body::{Body, Bytes};
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
@@ -10,11 +10,10 @@ pub const PLAIN_JSON: HeaderValue = HeaderValue::from_static("application/json; 
 /// A response reserves room for this many headers, since the middleware adds several.
 const HEADERS: usize = 12;
 
-/// A `Reply` is a successful response. Its status is 200 unless it is changed.
+/// A successful response. Its status is 200 unless it is changed.
 pub struct Reply(Response);
 
-/// `Disconnect` is a response extension that makes the server drop the connection without sending
-/// the response.
+/// A response extension that makes the server drop the connection without sending the response.
 #[derive(Clone)]
 pub struct Disconnect;
 

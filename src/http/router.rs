@@ -1,4 +1,4 @@
-//! This module mounts the route table of each API at its root paths.
+//! The route table of each API, mounted at its root paths.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use super::request::route_policy::RoutePolicy;
 use super::{control, graphql, inspector, rest, saml, scim};
 use crate::config::SCIM_ROOT;
 
-/// `Site` is the service that answers every request: the router, behind the step that tidies paths.
+/// The service that answers every request: the router, behind the step that tidies paths.
 pub type Site = BoxCloneSyncService<Request, Response, Infallible>;
 
 pub fn site(app: &Arc<App>) -> Site {

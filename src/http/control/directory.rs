@@ -1,4 +1,4 @@
-//! This module exports, imports and resets the directory, and lists and creates accounts.
+//! Export, import and reset of the directory, and the listing and creation of accounts.
 
 use axum::http::StatusCode;
 use serde::Serialize;
@@ -12,7 +12,7 @@ use crate::http::reply::Reply;
 use crate::http::request::extract::{Current, Query, Typed, Upload};
 use crate::model::{Account, AccountKind};
 
-/// `IMPORT_BYTES` is the largest body of an import. An export of 100,000 users is about 55 MiB.
+/// The largest body of an import. An export of 100,000 users is about 55 MiB.
 pub const IMPORT_BYTES: usize = 256 * 1024 * 1024;
 
 pub async fn export(Current(sandbox): Current) -> ApiResult {

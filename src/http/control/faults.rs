@@ -1,4 +1,4 @@
-//! This module has the handlers that add, list and remove faults.
+//! Handlers that add, list and remove faults.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! This module serves the report of findings, notes and faults that never fired.
+//! The report of findings, notes and faults that never fired.
 
 use axum::Extension;
 use axum::extract::State;

@@ -1,5 +1,4 @@
-//! This module renders the journal as HAR 1.2, which browsers' developer tools and proxies can
-//! open.
+//! The journal as HAR 1.2, which browsers' developer tools and proxies can open.
 
 use axum::http::StatusCode;
 use serde_json::{Value, json};

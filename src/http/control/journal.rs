@@ -1,4 +1,4 @@
-//! This module serves the journal.
+//! Handlers that read and clear the journal.
 
 use axum::http::StatusCode;
 use indexmap::IndexMap;

@@ -1,5 +1,4 @@
-//! This module serves the control API under `/_emulator`. The file `openapi.json` in this folder
-//! describes it.
+//! The control API under `/_emulator`. The file `openapi.json` in this folder describes it.
 
 mod directory;
 mod faults;

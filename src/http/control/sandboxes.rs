@@ -1,4 +1,4 @@
-//! This module has the handlers that create, list and delete sandboxes.
+//! Handlers that create, list and delete sandboxes.
 
 use std::time::Duration;
 
@@ -24,7 +24,7 @@ use crate::http::request::extract::{OfServer, Origin, Segments, Upload};
 /// A sandbox expires after this many idle seconds, unless it is given a `ttl`.
 const DEFAULT_TTL: u32 = 600;
 
-/// `CreateSandbox` is the body of the request as it was sent.
+/// The body of the request as it was sent.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a seed, settings or a ttl")]
 struct CreateSandbox<'a> {
@@ -34,7 +34,7 @@ struct CreateSandbox<'a> {
     ttl: Option<f64>,
 }
 
-/// `NewSandbox` is a [`CreateSandbox`] that has been validated.
+/// A [`CreateSandbox`] that has been validated.
 struct NewSandbox {
     settings: SandboxSettings,
     seed: Option<Seed>,

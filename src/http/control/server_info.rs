@@ -1,4 +1,4 @@
-//! This module serves the health check and the OpenAPI description of the control API.
+//! The health check and the OpenAPI description of the control API.
 
 use std::time::Duration;
 

@@ -1,5 +1,4 @@
-//! This module checks a sign-in without a browser, from a NameID or object ID, or from a captured
-//! SAML response.
+//! Sign-in checks without a browser, from a NameID or object ID, or from a captured SAML response.
 
 use axum::http::StatusCode;
 use serde::Deserialize;

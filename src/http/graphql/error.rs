@@ -1,4 +1,4 @@
-//! This module gives the errors of a query GitHub's shape.
+//! Query errors, in GitHub's shape.
 
 use apollo_compiler::parser::{LineColumn, SourceMap, SourceSpan};
 use apollo_compiler::response::GraphQLError;
@@ -11,10 +11,10 @@ use crate::http::error::ApiError;
 /// A reply lists at most this many errors, since a query can make one for each of its nodes.
 const MAX_ERRORS: usize = 1000;
 
-/// A `QueryError` is one entry in a reply's `errors`.
+/// One entry in a reply's `errors`.
 #[derive(Default, Serialize)]
 pub struct QueryError {
-    /// `kind` is GitHub's name for the error, such as `NOT_FOUND`.
+    /// GitHub's name for the error, such as `NOT_FOUND`.
     #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
     pub kind: Option<&'static str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -1,5 +1,5 @@
-//! This module serves a read-only part of GitHub's GraphQL API. `query/` checks a query before any
-//! data is read, `execute/` runs it, and `objects/` resolves the fields of `schema.graphql`.
+//! A read-only part of GitHub's GraphQL API. `query/` checks a query before any data is read,
+//! `execute/` runs it, and `objects/` resolves the fields of `schema.graphql`.
 
 mod error;
 mod execute;

@@ -1,4 +1,4 @@
-//! This module renders the checks of a SAML sign-in.
+//! The checks of a SAML sign-in, as HTML.
 
 use maud::{Markup, html};
 

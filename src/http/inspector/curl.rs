@@ -1,4 +1,4 @@
-//! This module formats a request from the journal as a curl command, and says where the two differ.
+//! A request from the journal as a curl command, and where the two differ.
 
 use super::viewer::Viewer;
 use crate::base::invisible;

@@ -1,4 +1,4 @@
-//! This module renders the inspector's errors as pages.
+//! The inspector's errors as pages.
 
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -11,7 +11,7 @@ use crate::http::error::ApiError;
 
 pub type PageResult = Result<layout::Content, PageError>;
 
-/// A `PageError` is an error that is rendered as a page.
+/// An error that is rendered as a page.
 pub struct PageError(ApiError);
 
 impl<E: Into<ApiError>> From<E> for PageError {

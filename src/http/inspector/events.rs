@@ -1,4 +1,4 @@
-//! This module renders audit events, with a link for each person that they name.
+//! Audit events, with a link for each person that they name.
 
 use maud::{Markup, html};
 use serde_json::Value;
@@ -23,11 +23,11 @@ const MAIN_FIELDS: [&str; 9] = [
     "issuer",
 ];
 
-/// `EventRows` renders the rows for one page of events.
+/// The rows for one page of events.
 pub struct EventRows<'a> {
     viewer: &'a Viewer,
     events: &'a [AuditEvent],
-    /// These are the people that the events name, unless they have been deleted.
+    /// The people that the events name, unless they have been deleted.
     people: Vec<LinkedAccount>,
 }
 
@@ -102,7 +102,8 @@ impl<'a> EventRows<'a> {
     }
 }
 
-/// Returns the logins that an event has for its person, without the hash of a suspended or deleted one.
+/// Returns the logins that an event has for its person, without the hash of a suspended or deleted
+/// one.
 pub fn real_logins(event: &AuditEvent) -> impl Iterator<Item = &str> {
     let is_hash = |login: &str| {
         let name = login.split('_').next().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! This module reads the inspector's forms and query strings. Their errors are rendered as pages.
+//! The inspector's forms and query strings. Their errors are rendered as pages.
 
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ impl FromRequest<Arc<App>> for Form {
     }
 }
 
-/// `PageId` extracts the last part of a page's path, which says what the page shows.
+/// Extracts the last part of a page's path, which says what the page shows.
 pub struct PageId(pub String);
 
 impl PageId {
@@ -51,10 +51,10 @@ impl<S: Send + Sync> FromRequestParts<S> for PageId {
     }
 }
 
-/// A `Listing` holds the search and paging parameters of a page.
+/// The search and paging parameters of a page.
 pub struct Listing {
     pub parameters: Parameters,
-    /// This is what was typed into the search box.
+    /// What was typed into the search box.
     pub typed: String,
 }
 
@@ -112,7 +112,7 @@ impl Listing {
     }
 }
 
-/// A `Pager` pages through one list.
+/// The paging of one list.
 pub struct Pager<'a> {
     listing: &'a Listing,
     name: &'static str,

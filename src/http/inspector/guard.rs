@@ -1,4 +1,4 @@
-//! This module protects the inspector from cross-site requests and framing.
+//! The inspector's protection from cross-site requests and framing.
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};

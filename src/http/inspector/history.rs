@@ -1,5 +1,5 @@
-//! This module renders the history of a person or a group: audit events, requests and sign-ins in one
-//! list, newest first.
+//! The history of a person or a group: audit events, requests and sign-ins in one list, newest
+//! first.
 
 use std::cmp::Reverse;
 
@@ -27,12 +27,12 @@ const NAMED_MEMBERS: usize = 3;
 /// A row shows at most this many of the values that its request sets.
 const SHOWN_VALUES: usize = 4;
 
-/// A `History` says whose history to show.
+/// Whose history to show.
 pub struct History {
     pub of: HistoryOf,
-    /// These are the person's logins and their `userName`, by which some requests name them.
+    /// The person's logins and their `userName`, by which some requests name them.
     pub names: Vec<PersonName>,
-    /// This is when the person's account was created.
+    /// When the person's account was created.
     pub created: Option<Timestamp>,
 }
 

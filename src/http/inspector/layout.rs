@@ -1,4 +1,4 @@
-//! This module renders the layout that surrounds the content of every page.
+//! The layout that surrounds the content of every page.
 
 use axum::Extension;
 use axum::response::{Html, IntoResponse, Response};
@@ -35,7 +35,7 @@ const TABS: [(Tab, &str, &str); 8] = [
     (Tab::Faults, "Faults", "faults"),
 ];
 
-/// `Content` is a page without the layout, which is added later because it depends on the viewer.
+/// A page without the layout, which is added later because it depends on the viewer.
 #[derive(Clone)]
 pub struct Content {
     tab: Option<Tab>,

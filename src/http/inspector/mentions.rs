@@ -1,5 +1,5 @@
-//! This module finds the people and groups that a request is about, so that a page can show their
-//! names where the request has only ids or hashed logins.
+//! The people and groups that a request is about, so that a page can show their names where the
+//! request has only ids or hashed logins.
 
 use std::sync::Arc;
 
@@ -14,17 +14,17 @@ use crate::directory::{Directory, Subject};
 use crate::emulator::journal::Exchange;
 use crate::model::{Account, AccountKind, LinkedAccount};
 
-/// `Mentions` renders links to whoever a request is about.
+/// Renders links to whoever a request is about.
 pub struct Mentions<'a> {
     pub viewer: &'a Viewer,
     pub directory: &'a Directory,
-    /// These requests give the names of users and groups that have since been deleted.
+    /// Gives the names of users and groups that have since been deleted.
     pub journal: &'a [Arc<Exchange>],
 }
 
 impl Mentions<'_> {
-    /// Renders the request's subject, at most `limit` of the members that it changed, and whoever it
-    /// conflicted with. The result is empty if it is about nobody.
+    /// Renders the request's subject, at most `limit` of the members that it changed, and whoever
+    /// it conflicted with. The result is empty if it is about nobody.
     pub async fn of(&self, exchange: &Exchange, limit: usize) -> Result<Markup, PageError> {
         let Self { viewer, directory, .. } = self;
         let touched = &exchange.touched;

@@ -1,5 +1,5 @@
-//! This module is the inspector, the emulator's web interface. Pages are rendered on the server by
-//! maud, which escapes every value.
+//! The inspector, the emulator's web interface. Pages are rendered on the server by maud, which
+//! escapes every value.
 
 mod checks;
 mod curl;

@@ -1,5 +1,5 @@
-//! This module renders pages in the inspector's style for visitors who are not signed in to it. They
-//! load no assets, so they also work with `--no-control`.
+//! Pages in the inspector's style for visitors who are not signed in to it. They load no assets, so
+//! they also work with `--no-control`.
 
 use std::sync::LazyLock;
 
@@ -12,7 +12,7 @@ use super::{checks, layout, viewer, widgets};
 use crate::emulator::Verdict;
 use crate::saml::ServiceProvider;
 
-/// `POLICY` is the `Content-Security-Policy` of these pages.
+/// The `Content-Security-Policy` of these pages.
 pub static POLICY: LazyLock<String> = LazyLock::new(|| {
     let style = BASE64_STANDARD.encode(digest(&SHA256, layout::STYLE.as_bytes()));
     format!(

@@ -1,4 +1,4 @@
-//! This module reads from a recorded request which people and groups it names.
+//! The people and groups that a recorded request names.
 
 use serde_json::Value;
 
@@ -46,13 +46,15 @@ pub fn refused_user_name(exchange: &Exchange) -> Option<String> {
     Some(serde_json::from_str::<Value>(body).ok()?.get("userName")?.as_str()?.into())
 }
 
-/// Returns the texts in a refused request's body that look like SCIM ids, such as a group's members.
+/// Returns the texts in a refused request's body that look like SCIM ids, such as a group's
+/// members.
 pub fn refused_ids(exchange: &Exchange) -> impl Iterator<Item = &str> {
     let body = if exchange.touched.is_stored { "" } else { &exchange.request.body };
     body.split(|c: char| !c.is_ascii_hexdigit() && c != '-').filter(|word| word.len() == 36)
 }
 
-/// Returns true if the request is a search that found this id. A page of a whole list does not count.
+/// Returns true if the request is a search that found this id. A page of a whole list does not
+/// count.
 pub fn finds(exchange: &Exchange, id: &str) -> bool {
     exchange.query.contains("filter=")
         && exchange.response.body.contains(&format!("\"id\":\"{id}\""))

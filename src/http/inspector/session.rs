@@ -1,5 +1,5 @@
-//! This module signs people in to the inspector. The session cookie is derived from the token, so it
-//! works on every replica and across restarts, but it gives access only to the inspector.
+//! Sign-in to the inspector. The session cookie is derived from the token, so it works on every
+//! replica and across restarts, but it gives access only to the inspector.
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, Method, StatusCode, header};
@@ -177,8 +177,8 @@ pub async fn sign_out(
     Ok((AppendHeaders(removals), Redirect::to(SIGN_IN)).into_response())
 }
 
-/// Builds a `Set-Cookie` value. An empty `value` removes the cookie. A sandbox's session is sent only
-/// to its own pages, so that it does not replace the sessions of other tabs.
+/// Builds a `Set-Cookie` value. An empty `value` removes the cookie. A sandbox's session is sent
+/// only to its own pages, so that it does not replace the sessions of other tabs.
 fn cookie(app: &App, headers: &HeaderMap, sandbox: Option<&str>, value: &str) -> String {
     let path = sandbox.map_or("/_emulator".into(), |id| format!("{SANDBOXES}/{id}"));
     // `--base-url` may name the real GHES, so the browser knows best whether it uses HTTPS.

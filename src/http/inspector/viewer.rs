@@ -1,4 +1,4 @@
-//! This module says who is using the inspector, which directory they see, and where its pages are.
+//! Who is using the inspector, which directory they see, and where its pages are.
 
 use std::fmt::Display;
 
@@ -13,16 +13,16 @@ pub const SANDBOXES: &str = "/_emulator/ui/sandboxes";
 
 #[derive(Clone, Default)]
 pub struct Viewer {
-    /// This is the id of the sandbox that is shown, or `None` for the main directory.
+    /// The id of the sandbox that is shown, or `None` for the main directory.
     pub sandbox: Option<String>,
-    /// This is true if the viewer has one of the server's own tokens, and so may open any sandbox.
+    /// True if the viewer has one of the server's own tokens, and so may open any sandbox.
     pub may_switch: bool,
-    /// This names the emulated GitHub. It is empty if the sandbox is gone.
+    /// The name of the emulated GitHub. It is empty if the sandbox is gone.
     pub platform: String,
-    /// This is the public scheme and host of the server.
+    /// The public scheme and host of the server.
     pub origin: String,
     pub scim_root: String,
-    /// This is the scheme and host of the request, if `--base-url` names another host.
+    /// The scheme and host of the request, if `--base-url` names another host.
     pub direct_origin: Option<String>,
 }
 

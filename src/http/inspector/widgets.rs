@@ -1,4 +1,4 @@
-//! This module has the HTML fragments that several pages use.
+//! HTML fragments that several pages use.
 
 use maud::{Markup, html};
 
@@ -36,7 +36,8 @@ pub fn heading(title: &str, beside: Markup) -> Markup {
     html! { div.heading { h1 { (title) } (beside) } }
 }
 
-/// Renders the badge that says whether the page is up to date. The script shows it, and keeps it true.
+/// Renders the badge that says whether the page is up to date. The script shows it, and keeps it
+/// true.
 pub fn live_mark() -> Markup {
     html! { span #connection.badge role="status" hidden {} }
 }

@@ -1,4 +1,4 @@
-//! This module checks a request's token, its rate limit and its scopes.
+//! Checks of a request's token, its rate limit and its scopes.
 
 use axum::http::{StatusCode, header};
 use chrono::Utc;

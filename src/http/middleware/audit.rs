@@ -1,4 +1,4 @@
-//! This module describes a request for the audit log, and logs a SCIM request that is refused.
+//! What the audit log records of a request, and the event for a SCIM request that is refused.
 
 use axum::Extension;
 use axum::extract::Request;

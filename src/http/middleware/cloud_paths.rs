@@ -1,4 +1,4 @@
-//! This module maps the cloud's paths to those of GHES, so that both share one set of routes.
+//! The cloud's paths, mapped to those of GHES so that both share one set of routes.
 
 use axum::http::{HeaderMap, header};
 

@@ -1,4 +1,4 @@
-//! This module holds the state that the middleware shares during one request.
+//! The state that the middleware shares during one request.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
@@ -23,10 +23,10 @@ use crate::http::request::body::{BODY_BYTES, ReceivedBody, SMALL_BODY_BYTES, Unr
 use crate::http::request::context::{RepairedUrl, RequestContext};
 use crate::http::request::route_policy::{Api, RoutePolicy};
 
-/// `WithContext` is the extractor by which a middleware function gets the [`MiddlewareContext`].
+/// The extractor by which a middleware function gets the [`MiddlewareContext`].
 pub type WithContext = Extension<Arc<MiddlewareContext>>;
 
-/// A `MiddlewareContext` is the [`RequestContext`] together with what only the middleware needs.
+/// The [`RequestContext`] together with what only the middleware needs.
 pub struct MiddlewareContext {
     pub app: Arc<App>,
     pub call: RequestContext,
@@ -38,9 +38,9 @@ pub struct MiddlewareContext {
     /// The caller is looked up first, because the token selects the sandbox. A failure is reported
     /// only when a later check requires a token.
     pub caller: Result<Caller, ApiError>,
-    /// This is set once the request has reached an API with a token that it accepts.
+    /// Set once the request has reached an API with a token that it accepts.
     pub is_authorized: AtomicBool,
-    /// This is set once a handler has written something, or has met a conflict.
+    /// Set once a handler has written something, or has met a conflict.
     pub touched: Mutex<Touched>,
     secret_filters: OnceLock<SecretFilters>,
 }
@@ -115,7 +115,7 @@ impl MiddlewareContext {
     }
 }
 
-/// A `RequestId` connects a response with its line in the log.
+/// Connects a response with its line in the log.
 #[derive(Clone, Copy)]
 pub struct RequestId(pub Uuid);
 

@@ -1,4 +1,4 @@
-//! This module injects the faults that were added through the control API.
+//! Injection of the faults that were added through the control API.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! This module adds GitHub's response headers, and checks `Host` and the requested API version.
+//! GitHub's response headers, and checks of `Host` and the requested API version.
 
 use axum::Extension;
 use axum::extract::Request;
@@ -62,7 +62,8 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
     }
 }
 
-/// Lists the rules that the request broke in the `X-Emulator-Findings` header. Notes stay out of it.
+/// Lists the rules that the request broke in the `X-Emulator-Findings` header. Notes stay out of
+/// it.
 pub fn add_findings(call: &RequestContext, response: &mut Response) {
     let broken =
         call.findings.broken_rules().into_iter().filter(|(_, level)| *level != Level::Note);
@@ -72,7 +73,8 @@ pub fn add_findings(call: &RequestContext, response: &mut Response) {
     }
 }
 
-/// Refuses a request with several `Host` headers, or one in HTTP/1.1 with none, as RFC 9112 requires.
+/// Refuses a request with several `Host` headers, or one in HTTP/1.1 with none, as RFC 9112
+/// requires.
 pub fn check_host(version: Version, headers: &HeaderMap) -> Result<(), ApiError> {
     let message = match headers.get_all(header::HOST).iter().count() {
         0 if version == Version::HTTP_11 => "An HTTP/1.1 request must have a Host header.",

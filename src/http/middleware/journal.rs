@@ -1,4 +1,4 @@
-//! This module records each request and its response in the journal.
+//! The journal entry of each request and its response.
 
 use std::borrow::Cow;
 use std::sync::atomic::Ordering;

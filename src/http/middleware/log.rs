@@ -1,5 +1,4 @@
-//! This module logs one line for each request. The query string is left out, because it may hold a
-//! token.
+//! One log line for each request. The query string is left out, because it may hold a token.
 
 use std::time::Instant;
 
@@ -16,12 +15,12 @@ use crate::http::error::ApiError;
 use crate::http::reply::status_sent;
 use crate::rules::{Level, Rule};
 
-/// `Poll` is a response extension that marks the inspector's polling. That happens once a second,
-/// so it is logged only at the debug level.
+/// A response extension that marks the inspector's polling. That happens once a second, so it is
+/// logged only at the debug level.
 #[derive(Clone)]
 pub struct Poll;
 
-/// A `LoggedRequest` holds what a log line says about the request itself.
+/// What a log line says about the request itself.
 struct LoggedRequest<'a> {
     id: RequestId,
     method: &'a Method,

@@ -1,5 +1,5 @@
-//! This module has the middleware that a request passes through on its way to a handler. The
-//! `around_*` functions list it in order.
+//! The middleware that a request passes through on its way to a handler. The `around_*` functions
+//! list it in order.
 
 mod access;
 mod audit;
@@ -37,14 +37,14 @@ use context::WithContext;
 pub use log::Poll;
 pub use path::tidy_path;
 
-/// `Handlers` holds the handlers of one path, by method.
+/// The handlers of one path, by method.
 pub type Handlers = MethodRouter<Arc<App>>;
 
-/// A `FinishSignIn` gives an error of a SAML endpoint its body, and every response its headers.
+/// Gives an error of a SAML endpoint its body, and every response its headers.
 type FinishSignIn = fn(&RequestContext, Response) -> Response;
 
-/// Wraps a SCIM, REST or GraphQL route in its middleware. A request passes through the list from top to
-/// bottom, and its response from bottom to top.
+/// Wraps a SCIM, REST or GraphQL route in its middleware. A request passes through the list from
+/// top to bottom, and its response from bottom to top.
 pub fn around_ghes(app: &Arc<App>, policy: RoutePolicy, handlers: Handlers) -> Handlers {
     handlers.layer((
         from_fn_with_state((app.clone(), policy), context::attach),

@@ -1,4 +1,4 @@
-//! This module shows each request to the sandbox's notes.
+//! Observation of each request, for the sandbox's notes.
 
 use axum::Extension;
 use axum::extract::Request;

@@ -1,5 +1,5 @@
-//! This module accepts paths that the router would refuse, such as one with a trailing slash, and
-//! reports them as findings.
+//! Paths that the router would refuse, such as one with a trailing slash. They are accepted, and
+//! reported as findings.
 
 use std::borrow::Cow;
 
@@ -66,8 +66,8 @@ pub fn require_sign_in_url(call: &RequestContext) -> Result<(), ApiError> {
     })))
 }
 
-/// Fails with 404 if a client has put a SCIM URL together wrongly. Like [`require_root`], this comes
-/// before the token check.
+/// Fails with 404 if a client has put a SCIM URL together wrongly. Like [`require_root`], this
+/// comes before the token check.
 pub fn check_scim_url(
     MiddlewareContext { caller, call, .. }: &MiddlewareContext,
 ) -> Result<(), ApiError> {
@@ -103,8 +103,8 @@ fn scim_url_mistake(path: &str) -> Option<&'static str> {
     })
 }
 
-/// Fails with 404 if the path is not below the root of any API that the platform has. This comes before the token check,
-/// because a wrong URL is the more likely mistake.
+/// Fails with 404 if the path is not below the root of any API that the platform has. This comes
+/// before the token check, because a wrong URL is the more likely mistake.
 pub fn require_root(context: &MiddlewareContext) -> Result<(), ApiError> {
     let MiddlewareContext { caller, call, .. } = context;
     if call.policy.needs_site_administration && !call.platform().has_site_administration {

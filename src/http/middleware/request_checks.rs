@@ -1,5 +1,5 @@
-//! This module has the checks that apply to every operation: those of the URL, the headers, and a
-//! body where none belongs.
+//! The checks that apply to every operation: those of the URL, the headers, and a body where none
+//! belongs.
 
 use axum::http::{HeaderMap, HeaderValue, Method, header};
 use percent_encoding::percent_decode_str;

@@ -1,4 +1,4 @@
-//! These tests put the middleware around a handler that panics, which no real route does on demand.
+//! Tests of the middleware around a handler that panics, which no real route does on demand.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! This module identifies the caller by their token, and checks what the token may do.
+//! Authentication by token, and checks of what the token may do.
 
 use std::sync::Arc;
 
@@ -10,18 +10,16 @@ use crate::emulator::{ActivityGuard, Sandbox};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
-/// A `Caller` is a valid token that a request presented, with the sandbox that it reaches.
+/// A valid token that a request presented, with the sandbox that it reaches.
 #[derive(Clone)]
 pub struct Caller {
-    /// `index` is the token's position among the tokens of its sandbox. Rate limits are counted by
-    /// it.
+    /// The token's position among the tokens of its sandbox. Rate limits are counted by it.
     pub index: usize,
     pub sandbox: Arc<Sandbox>,
-    /// This guard keeps the token's sandbox from expiring. It is `None` for one of the server's own
-    /// tokens.
+    /// Keeps the token's sandbox from expiring. It is `None` for one of the server's own tokens.
     pub activity: Option<Arc<ActivityGuard>>,
     pub token: Arc<Token>,
-    /// `is_basic` is true if the token came as the password of `Authorization: Basic`.
+    /// True if the token came as the password of `Authorization: Basic`.
     pub is_basic: bool,
 }
 

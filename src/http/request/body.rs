@@ -1,4 +1,4 @@
-//! This module reads a request's body, with limits on its size and on the time it takes.
+//! Request bodies, read with limits on their size and on the time they take.
 
 use std::time::Duration;
 
@@ -12,10 +12,10 @@ use super::body_budget::{BudgetPermit, UNCOUNTED_BYTES};
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
-/// `BODY_BYTES` is the largest body that the SCIM and REST endpoints accept.
+/// The largest body that the SCIM and REST endpoints accept.
 pub const BODY_BYTES: usize = 32 * 1024 * 1024;
-/// `SMALL_BODY_BYTES` is the largest body of a sign-in, and of a request to the emulator's own
-/// endpoints other than an import.
+/// The largest body of a sign-in, and of a request to the emulator's own endpoints other than an
+/// import.
 pub const SMALL_BODY_BYTES: usize = 1024 * 1024;
 /// The whole body may take this many times the longest allowed pause, so that a client cannot hold
 /// a connection by sending very slowly.
@@ -23,8 +23,8 @@ const PAUSES_PER_BODY: u32 = 15;
 /// The unread rest of a refused body is discarded for at most this long.
 const LINGER: Duration = Duration::from_secs(5);
 
-/// A `ReceivedBody` is a body that has been read. Until it is dropped, it holds the part of the
-/// memory budget that its bytes and their parsed form need.
+/// A body that has been read. Until it is dropped, it holds the part of the memory budget that its
+/// bytes and their parsed form need.
 #[derive(Default)]
 pub struct ReceivedBody {
     pub bytes: Vec<u8>,
@@ -40,11 +40,10 @@ impl ReceivedBody {
     }
 }
 
-/// An `UnreadBody` is a body that has not been read yet.
 pub struct UnreadBody {
     body: Body,
-    /// `is_stalled` is true if no bytes are on their way, because the client waits for
-    /// `100 Continue` or has stopped sending.
+    /// True if no bytes are on their way, because the client waits for `100 Continue` or has
+    /// stopped sending.
     is_stalled: bool,
 }
 

@@ -1,4 +1,4 @@
-//! This module limits the memory that large bodies take together, both as bytes and once parsed.
+//! A limit on the memory that large bodies take together, both as bytes and once parsed.
 //!
 //! The cost of parsing a body is known only after it has been read, so the budget has two parts. To
 //! rule out deadlock, a request may wait for the second part while it holds some of the first, but
@@ -25,7 +25,7 @@ pub struct BodyBudget {
     timeout: Duration,
 }
 
-/// A `BudgetPermit` holds a part of the budget, and returns it when dropped.
+/// A part of the budget, which is returned when dropped.
 pub struct BudgetPermit(
     #[expect(dead_code, reason = "it is held for its drop")] OwnedSemaphorePermit,
 );

@@ -1,4 +1,4 @@
-//! This module holds the context of a SCIM, REST or SAML request.
+//! The context of a SCIM, REST or SAML request.
 
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -25,33 +25,30 @@ use crate::rules::{Findings, Refusal, Rule};
 use crate::saml::binding::RESPONSE_FIELD;
 use crate::scim::ResourceType;
 
-/// `API_VERSION` is the version of GitHub's API that a request gets by default.
+/// The version of GitHub's API that a request gets by default.
 pub const API_VERSION: &str = "2022-11-28";
 pub const NEW_API_VERSION: &str = "2026-03-10";
 
-/// A `RequestTarget` is the URL of a request, saved before the router strips the root from its
-/// path.
+/// The URL of a request, saved before the router strips the root from its path.
 #[derive(Clone, Default)]
 pub struct RequestTarget {
-    /// `sent` is the URL as the client sent it.
+    /// The URL as the client sent it.
     pub sent: Uri,
-    /// `tidy` is the URL that the router was given, after its path was tidied.
+    /// The URL that the router was given, after its path was tidied.
     pub tidy: Uri,
-    /// This is true if the path was one of the cloud's, and `tidy` has GHES's path for the same route.
+    /// True if the path was one of the cloud's, and `tidy` has GHES's path for the same route.
     pub is_cloud_path: bool,
 }
 
-/// `RepairedUrl` is a request extension that lists the characters which the URL had without
-/// percent-encoding.
+/// A request extension that lists the characters which the URL had without percent-encoding.
 #[derive(Clone)]
 pub struct RepairedUrl(pub String);
 
-/// A `RequestContext` is what the middleware and the handler share about one request. It is cheap
-/// to clone.
+/// What the middleware and the handler share about one request. It is cheap to clone.
 #[derive(Clone)]
 pub struct RequestContext(Arc<RequestDetails>);
 
-/// `RequestDetails` holds the fields of a [`RequestContext`].
+/// The fields of a [`RequestContext`].
 pub struct RequestDetails {
     pub sandbox: Arc<Sandbox>,
     pub policy: RoutePolicy,
@@ -61,15 +58,15 @@ pub struct RequestDetails {
     pub origin: String,
     pub findings: Findings,
     pub headers: HeaderMap,
-    /// The body is set once it has been read.
+    /// Set once the body has been read.
     pub body: OnceLock<ReceivedBody>,
-    /// The quota is set once the rate limit has been checked, if there is one.
+    /// Set once the rate limit has been checked, if there is one.
     pub quota: OnceLock<Quota>,
-    /// `redacted_path` is the path as it was sent, with any secret removed.
+    /// The path as it was sent, with any secret removed.
     pub redacted_path: String,
-    /// The handler leaves here what it has read or written, for the notes.
+    /// What the handler has read or written, for the notes.
     pub observation: Mutex<Option<Observation>>,
-    /// These are set before a handler that writes, or once a read has failed.
+    /// Set before a handler that writes, or once a read has failed.
     pub audited: OnceLock<(AuditedClient, AuditedRequest)>,
     root_length: usize,
     content_encoding: Option<String>,
@@ -188,8 +185,8 @@ impl RequestContext {
         self.findings.ensure_none_denied()
     }
 
-    /// Returns true if the request is outside of every API, or looks like a browser's form: it has no
-    /// token, and so is refused anyway.
+    /// Returns true if the request is outside of every API, or looks like a browser's form: it has
+    /// no token, and so is refused anyway.
     pub fn may_be_stray_sign_in(&self) -> bool {
         let is_form = (self.headers.get(header::CONTENT_TYPE))
             .is_some_and(|kind| kind.as_bytes().starts_with(b"application/x-www-form-urlencoded"));

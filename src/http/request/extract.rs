@@ -1,4 +1,4 @@
-//! This module has the extractors that the handlers of all APIs share.
+//! Extractors that the handlers of all APIs share.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use crate::emulator::Sandbox;
 use crate::http::app::App;
 use crate::http::error::ApiError;
 
-/// `Current` extracts the sandbox that a request to the control API or the inspector acts on.
+/// Extracts the sandbox that a request to the control API or the inspector acts on.
 #[derive(Clone)]
 pub struct Current(pub Arc<Sandbox>);
 
@@ -27,7 +27,7 @@ impl<S: Sync> FromRequestParts<S> for Current {
     }
 }
 
-/// `OfServer` requires one of the server's own tokens, and refuses the token of a sandbox.
+/// Requires one of the server's own tokens, and refuses the token of a sandbox.
 pub struct OfServer;
 
 impl<S: Sync> FromRequestParts<S> for OfServer {
@@ -38,7 +38,7 @@ impl<S: Sync> FromRequestParts<S> for OfServer {
     }
 }
 
-/// `Origin` extracts the scheme and host by which the client knows this server.
+/// Extracts the scheme and host by which the client knows this server.
 pub struct Origin(pub String);
 
 impl FromRequestParts<Arc<App>> for Origin {
@@ -49,8 +49,8 @@ impl FromRequestParts<Arc<App>> for Origin {
     }
 }
 
-/// `Segments` extracts the parameters of the path. A parameter of the wrong type cannot name
-/// anything, so it gives 404.
+/// Extracts the parameters of the path. A parameter of the wrong type cannot name anything, so it
+/// gives 404.
 pub struct Segments<T>(pub T);
 
 impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Segments<T> {
@@ -63,7 +63,7 @@ impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Segment
     }
 }
 
-/// `Query` extracts the parameters of the query string.
+/// Extracts the parameters of the query string.
 pub struct Query(pub Parameters);
 
 impl<S: Sync> FromRequestParts<S> for Query {
@@ -74,7 +74,7 @@ impl<S: Sync> FromRequestParts<S> for Query {
     }
 }
 
-/// `Upload` reads a body of at most `LIMIT` bytes, for the control API and the inspector.
+/// Reads a body of at most `LIMIT` bytes, for the control API and the inspector.
 pub struct Upload<const LIMIT: usize = SMALL_BODY_BYTES>(pub ReceivedBody);
 
 impl<const LIMIT: usize> FromRequest<Arc<App>> for Upload<LIMIT> {
@@ -85,8 +85,7 @@ impl<const LIMIT: usize> FromRequest<Arc<App>> for Upload<LIMIT> {
     }
 }
 
-/// `Typed` deserializes a JSON body. As for SCIM, any `Content-Type` and a byte-order mark are
-/// accepted.
+/// Deserializes a JSON body. As for SCIM, any `Content-Type` and a byte-order mark are accepted.
 pub struct Typed<T>(pub T);
 
 impl<T: DeserializeOwned> FromRequest<Arc<App>> for Typed<T> {

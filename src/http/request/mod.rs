@@ -1,5 +1,4 @@
-//! This module holds what handlers and middleware know about a request: its route policy, its
-//! caller and its body.
+//! What handlers and middleware know about a request: its route policy, its caller and its body.
 
 pub mod auth;
 pub mod body;

@@ -1,21 +1,21 @@
-//! This module describes a route to the middleware.
+//! What the middleware knows about a route.
 
 use crate::model::Platform;
 use crate::scim::ResourceType;
 
-/// A `RoutePolicy` says which API a route belongs to, and what it requires of a request.
+/// Which API a route belongs to, and what it requires of a request.
 #[derive(Clone, Copy)]
 pub struct RoutePolicy {
     pub api: Api,
     pub scopes: Scopes,
-    /// `is_metered` is true if a request counts against the rate limit.
+    /// True if a request counts against the rate limit.
     pub is_metered: bool,
-    /// `is_served` is false for a catch-all route, which answers what no other route serves.
+    /// False for a catch-all route, which answers what no other route serves.
     pub is_served: bool,
-    /// `is_hidden` is true if a token that may not use the route gets 404 instead of 403.
+    /// True if a token that may not use the route gets 404 instead of 403.
     pub is_hidden: bool,
     pub has_body_on_delete: bool,
-    /// This is true if the route exists only on a platform that has site administrators.
+    /// True if the route exists only on a platform that has site administrators.
     pub needs_site_administration: bool,
     /// GitHub documents these query parameters for GET. It documents none for other methods.
     parameters: &'static [&'static str],
@@ -32,7 +32,8 @@ pub enum Api {
 }
 
 impl Api {
-    /// Returns true for GitHub's general APIs, whose clients are scripts and not identity providers.
+    /// Returns true for GitHub's general APIs, whose clients are scripts and not identity
+    /// providers.
     pub fn is_general(self) -> bool {
         matches!(self, Self::Rest | Self::Graphql)
     }
@@ -44,8 +45,8 @@ pub enum ScimEndpoint {
     Other,
 }
 
-/// `Scopes` says which token scopes a route accepts. A list is written as in
-/// `X-Accepted-OAuth-Scopes`, and an empty one accepts any token.
+/// The token scopes that a route accepts. A list is written as in `X-Accepted-OAuth-Scopes`, and an
+/// empty one accepts any token.
 #[derive(Clone, Copy)]
 pub enum Scopes {
     Fixed { read: &'static str, write: &'static str },

@@ -1,4 +1,4 @@
-//! This module serves `GET /enterprises/{slug}/audit-log`.
+//! `GET /enterprises/{slug}/audit-log`.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! These handlers show SCIM groups to an organization, and link them to its teams.
+//! SCIM groups as an organization sees them, and their links to its teams.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! This module reads the body of a REST request. A field of the wrong type gets 422, as on GitHub.
+//! The body of a REST request. A field of the wrong type gets 422, as on GitHub.
 
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -14,7 +14,7 @@ use crate::scim::read::note_invisible;
 
 pub struct Fields<'a> {
     call: &'a RequestContext,
-    /// `resource` is the `resource` that GitHub's validation errors name, such as `Team`.
+    /// The `resource` that GitHub's validation errors name, such as `Team`.
     resource: &'static str,
     unread: Map<String, Value>,
 }

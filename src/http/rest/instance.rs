@@ -1,4 +1,4 @@
-//! These handlers describe the instance: its API root, its version and its rate limit.
+//! The instance: its API root, its version and its rate limit.
 
 use serde_json::json;
 
@@ -6,8 +6,8 @@ use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 
-/// `LINKS` holds the links of the API root, as `name=path`. The JSON key is the name plus `_url`.
-/// Most of the paths are not emulated.
+/// The links of the API root, as `name=path`. The JSON key is the name plus `_url`. Most of the
+/// paths are not emulated.
 const LINKS: &str = "current_user=/user authorizations=/authorizations code_search=/search/code?q={query} \
     commit_search=/search/commits?q={query} emails=/user/emails emojis=/emojis events=/events feeds=/feeds \
     followers=/user/followers following=/user/following{/target} gists=/gists{/gist_id} \

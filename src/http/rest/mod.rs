@@ -1,5 +1,5 @@
-//! This module serves the part of GitHub's REST API that shows the results of provisioning, and
-//! that manages local accounts, organizations and teams.
+//! The part of GitHub's REST API that shows the results of provisioning, and that manages local
+//! accounts, organizations and teams.
 
 mod audit_log;
 mod external_groups;

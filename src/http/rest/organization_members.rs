@@ -1,4 +1,4 @@
-//! These handlers list, add and remove the members of an organization.
+//! Handlers that list, add and remove the members of an organization.
 
 use super::fields::Fields;
 use super::paging::Paging;

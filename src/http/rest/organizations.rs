@@ -1,4 +1,4 @@
-//! These handlers list, read and create organizations.
+//! Handlers that list, read and create organizations.
 
 use super::fields::Fields;
 use super::paging::Paging;

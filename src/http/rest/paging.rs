@@ -1,4 +1,4 @@
-//! This module reads the `per_page` and `page` parameters, and writes the `Link` header.
+//! The `per_page` and `page` parameters, and the `Link` header.
 
 use axum::extract::FromRequestParts;
 use axum::http::header;
@@ -19,11 +19,11 @@ use crate::rules::Rule;
 const DEFAULT_PER_PAGE: i64 = 30;
 const MAX_PER_PAGE: i64 = 100;
 
-/// `Link` is a relation such as `next`, with the query parameters that change in its URL.
+/// A relation such as `next`, with the query parameters that change in its URL.
 pub type Link = (&'static str, Vec<(&'static str, String)>);
 
 pub struct Paging {
-    /// `url` is the request's URL without its query.
+    /// The request's URL without its query.
     url: String,
     pub parameters: Parameters,
     pub per_page: i64,

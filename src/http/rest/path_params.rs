@@ -1,4 +1,4 @@
-//! These extractors read the organization, the team and the login that a path names.
+//! Extractors for the organization, the team and the login that a path names.
 //!
 //! They check that the organization or the team exists, because GitHub answers 404 before it looks
 //! at the body or the query. But they pass on only its name, which the directory resolves again in
@@ -13,13 +13,13 @@ use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
 
-/// `PathOrg` extracts the organization in `/orgs/{org}` or `/organizations/{org_id}`.
+/// Extracts the organization in `/orgs/{org}` or `/organizations/{org_id}`.
 pub struct PathOrg(pub OrgRef);
 
-/// `PathTeam` extracts the team from any of GitHub's three forms of a team's URL.
+/// Extracts the team from any of GitHub's three forms of a team's URL.
 pub struct PathTeam(pub TeamRef);
 
-/// `Login` holds the `{login}` segment of the path.
+/// The `{login}` segment of the path.
 #[derive(Deserialize)]
 pub struct Login {
     pub login: String,

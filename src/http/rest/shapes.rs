@@ -1,5 +1,5 @@
-//! This module renders records as the schemas of GitHub's OpenAPI description. Most of their URLs
-//! lead to endpoints that are not emulated, but typed clients require those fields.
+//! Records in the schemas of GitHub's OpenAPI description. Most of their URLs lead to endpoints
+//! that are not emulated, but typed clients require those fields.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};

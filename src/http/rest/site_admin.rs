@@ -1,4 +1,4 @@
-//! These handlers serve a site administrator's routes for accounts, the licence and the user counts.
+//! A site administrator's routes for accounts, the licence and the user counts.
 
 use axum::http::{Method, StatusCode};
 use chrono::{Days, Utc};

@@ -1,4 +1,4 @@
-//! These handlers list, add and remove the members of a team. `/members/{login}` is GitHub's older
+//! Handlers that list, add and remove the members of a team. `/members/{login}` is GitHub's older
 //! form of `/memberships/{login}`.
 
 use super::fields::Fields;

@@ -1,4 +1,4 @@
-//! These handlers list, read, create, update and delete teams.
+//! Handlers that list, read, create, update and delete teams.
 
 use super::fields::Fields;
 use super::paging::Paging;

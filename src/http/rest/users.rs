@@ -1,4 +1,4 @@
-//! These handlers list and read accounts.
+//! Handlers that list and read accounts.
 
 use serde_json::Value;
 

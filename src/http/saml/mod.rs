@@ -1,5 +1,4 @@
-//! This module serves GHES's endpoints as a SAML service provider. They need no token, and a
-//! sign-in grants no access.
+//! GHES's endpoints as a SAML service provider. They need no token, and a sign-in grants no access.
 
 pub(super) mod response;
 
@@ -19,7 +18,7 @@ use crate::http::request::context::RequestContext;
 use crate::saml::ServiceProvider;
 use crate::saml::binding::{RELAY_FIELD, RESPONSE_FIELD};
 
-/// This `RelayState` marks a request that we sent because a response was unsolicited. It prevents a
+/// The `RelayState` of a request that we sent because a response was unsolicited. It prevents a
 /// redirect loop with a provider whose responses never refer to a request.
 const RETRY_RELAY_STATE: &str = "asked-anew";
 
@@ -29,7 +28,8 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/saml/metadata", through(get(metadata).fallback(only_get)))
         .route("/sso", through(get(start).fallback(only_get)))
         .route(ServiceProvider::ACS_PATH, through(post(consume).fallback(only_post)));
-    // The entity ID is this URL, and is easily entered as the ACS URL too. Its GET opens the inspector.
+    // The entity ID is this URL, and is easily entered as the ACS URL too. Its GET opens the
+    // inspector.
     if app.config.control { routes.route("/", through(post(only_get))) } else { routes }
 }
 

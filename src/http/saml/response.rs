@@ -1,5 +1,5 @@
-//! This module renders the responses of the SAML endpoints: a page for a browser, or JSON for a
-//! client that asks for it.
+//! The responses of the SAML endpoints: a page for a browser, or JSON for a client that asks for
+//! it.
 
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};

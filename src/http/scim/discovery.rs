@@ -1,5 +1,4 @@
-//! This module serves the discovery endpoints, from which a generic client learns what a server
-//! supports.
+//! The discovery endpoints, from which a generic client learns what a server supports.
 
 use serde_json::Value;
 

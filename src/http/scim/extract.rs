@@ -1,4 +1,4 @@
-//! This module has the extractors of the user and group handlers.
+//! Extractors for the user and group handlers.
 
 use std::ops::Deref;
 
@@ -23,14 +23,14 @@ use crate::scim::query::ListQuery;
 use crate::scim::render::{Renderer, Resource};
 use crate::scim::selection::Selection;
 
-/// `Id` is the `{id}` parameter of the path.
+/// The `{id}` parameter of the path.
 #[derive(Deserialize)]
 pub struct Id {
     pub id: String,
 }
 
-/// A `ScimRequest` is a request for users or groups that has not broken a denied rule so far. It
-/// also renders the response, with the attributes that the request selected.
+/// A request for users or groups that has not broken a denied rule so far. It also renders the
+/// response, with the attributes that the request selected.
 pub struct ScimRequest {
     call: RequestContext,
     resource: ResourceType,

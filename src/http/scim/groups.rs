@@ -1,4 +1,4 @@
-//! This module has the handlers of the six operations on groups.
+//! The six operations on groups.
 
 use super::extract::{Id, ScimRequest};
 use crate::http::error::ApiResult;

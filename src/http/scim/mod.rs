@@ -1,4 +1,4 @@
-//! This module serves the SCIM endpoints. The router mounts them below each SCIM root.
+//! The SCIM endpoints. The router mounts them below each SCIM root.
 
 mod discovery;
 mod extract;

@@ -1,4 +1,4 @@
-//! This module has the handlers of the six operations on users.
+//! The six operations on users.
 
 use super::extract::{Id, ScimRequest};
 use crate::directory::View;

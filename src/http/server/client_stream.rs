@@ -1,6 +1,6 @@
-//! This module wraps a connection before hyper reads it, to repair URLs and to apply timeouts.
-//! hyper has only one timeout for both idleness and headers, and none for a client that does not
-//! read the response.
+//! A wrapper between a connection and hyper, to repair URLs and to apply timeouts. hyper has only
+//! one timeout for both idleness and headers, and none for a client that does not read the
+//! response.
 
 use std::collections::VecDeque;
 use std::io::{self, IoSlice};
@@ -16,8 +16,8 @@ use super::deadline::Deadline;
 use super::framing::{Awaited, Framing};
 use crate::http::request::context::RepairedUrl;
 
-/// A `RepairQueue` has one entry for each request that hyper has not handed over yet. The entry
-/// holds the characters that had to be encoded in the request's target.
+/// One entry for each request that hyper has not handed over yet. The entry holds the characters
+/// that had to be encoded in the request's target.
 #[derive(Clone, Default)]
 pub struct RepairQueue(Arc<Mutex<VecDeque<String>>>);
 
@@ -30,18 +30,18 @@ impl RepairQueue {
 
 #[derive(Clone, Copy)]
 pub struct ConnectionTimeouts {
-    /// This limits the wait between requests.
+    /// Limits the wait between requests.
     pub idle: Duration,
-    /// This limits the time to send a request's whole head, and each pause in reading a response.
+    /// Limits the time to send a request's whole head, and each pause in reading a response.
     pub stall: Duration,
 }
 
-/// A `ClientStream` is a connection whose request targets are encoded, and whose waits time out.
+/// A connection whose request targets are encoded, and whose waits time out.
 pub struct ClientStream<S> {
     stream: S,
     framing: Framing,
     repairs: RepairQueue,
-    /// These bytes are repaired and ready for hyper, which has read the first `taken` of them.
+    /// Bytes that are repaired and ready for hyper, which has read the first `taken` of them.
     ready: Vec<u8>,
     taken: usize,
     timeouts: ConnectionTimeouts,

@@ -1,4 +1,4 @@
-//! This module limits how long a connection waits for its client.
+//! A limit on how long a connection waits for its client.
 
 use std::io;
 use std::pin::Pin;
@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, Sleep, sleep};
 
-/// A `Deadline` is a timer that starts when it is first polled, and that can be used again.
+/// A timer that starts when it is first polled, and that can be used again.
 pub struct Deadline {
     timer: Pin<Box<Sleep>>,
     is_set: bool,

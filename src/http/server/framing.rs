@@ -1,6 +1,6 @@
-//! This module finds the request lines on a connection, and percent-encodes the characters that a
-//! URL must not contain. hyper answers a raw `"` in a query with an empty 400 before any of our
-//! code runs, and curl sends exactly that.
+//! Request framing, to find the request lines on a connection and percent-encode the characters
+//! that a URL must not contain. hyper answers a raw `"` in a query with an empty 400 before any of
+//! our code runs, and curl sends exactly that.
 //!
 //! Only a request's target is ever changed. After anything unexpected, the rest of the connection
 //! is passed on unchanged, for hyper to refuse.
@@ -30,16 +30,16 @@ enum FramingState {
     PassThrough,
 }
 
-/// `Framing` tracks which part of a request the next byte of a connection belongs to.
+/// Tracks which part of a request the next byte of a connection belongs to.
 #[derive(Default)]
 pub struct Framing {
     state: FramingState,
     line: Vec<u8>,
-    /// This state comes after the headers, going by those that have been read so far.
+    /// The state that comes after the headers, going by those that have been read so far.
     after_head: FramingState,
 }
 
-/// `Awaited` says what the client has to send next.
+/// What the client has to send next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Awaited {
     Request,

@@ -1,4 +1,4 @@
-//! This module accepts connections, serves HTTP/1 on them, and shuts down gracefully.
+//! The HTTP/1 server: accepting connections, serving them, and graceful shutdown.
 
 mod client_stream;
 mod deadline;
@@ -31,7 +31,7 @@ use client_stream::{ClientStream, ConnectionTimeouts, RepairQueue};
 /// two seconds.
 const SHUTDOWN_GRACE: Duration = Duration::from_millis(1000);
 
-/// `Service` is the server without its socket.
+/// The server without its socket.
 pub struct Service {
     site: Site,
     timeouts: ConnectionTimeouts,

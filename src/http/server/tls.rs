@@ -1,4 +1,4 @@
-//! This module loads the TLS certificate, or generates a self-signed one.
+//! The TLS certificate, either loaded or generated and self-signed.
 
 use std::fs;
 use std::io::{self, Write};

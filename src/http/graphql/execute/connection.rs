@@ -1,4 +1,4 @@
-//! This module reads the paging arguments of a connection, and builds its page.
+//! Connections: their paging arguments and their pages.
 
 use std::str::FromStr;
 
@@ -11,7 +11,7 @@ use crate::base::text::excerpt;
 use crate::http::graphql::error::QueryError;
 use crate::http::graphql::query::{MAX_PAGE_SIZE, default_page_size};
 
-/// A `PagedConnection` is a request for one page of a list whose sort key is a `K`.
+/// A request for one page of a list whose sort key is a `K`.
 pub struct PagedConnection<K> {
     type_name: &'static str,
     edge_type_name: &'static str,

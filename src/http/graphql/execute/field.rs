@@ -1,4 +1,4 @@
-//! This module gives a resolver its field's arguments, and access to the directory.
+//! A resolver's access to its field's arguments and to the directory.
 
 use std::cell::RefCell;
 
@@ -27,9 +27,9 @@ impl From<QueryError> for ResolveError {
     }
 }
 
-/// A `QueryField` is one field of one object, while it is being resolved.
+/// One field of one object, while it is being resolved.
 pub struct QueryField<'a> {
-    /// `parent` is the name of the type that has the field.
+    /// The name of the type that has the field.
     pub parent: &'static str,
     pub call: &'a RequestContext,
     pub(super) info: &'a ResolveInfo<'a>,

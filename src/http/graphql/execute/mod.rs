@@ -1,5 +1,5 @@
-//! This module runs a checked query. It connects our objects to the executor of `apollo-compiler`,
-//! and bounds the size of the reply and the time that it takes.
+//! Execution of a checked query. Connects our objects to the executor of `apollo-compiler`, and
+//! bounds the size of the reply and the time that it takes.
 
 pub mod connection;
 pub mod field;
@@ -68,12 +68,12 @@ struct QueryRun<'a> {
     reader: RefCell<Reader>,
     seen: RefCell<Vec<Subject>>,
     deadline: Instant,
-    /// `values` says how many values the reply has so far.
+    /// How many values the reply has so far.
     values: Cell<usize>,
-    /// `field_errors` holds the resolvers' errors in the order in which they arose. The executor
-    /// keeps only their messages.
+    /// The resolvers' errors in the order in which they arose. The executor keeps only their
+    /// messages.
     field_errors: RefCell<VecDeque<QueryError>>,
-    /// This replaces the whole reply. Once it is set, no more fields are resolved.
+    /// Replaces the whole reply. Once it is set, no more fields are resolved.
     fatal_error: RefCell<Option<ApiError>>,
 }
 

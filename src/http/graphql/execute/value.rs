@@ -1,4 +1,4 @@
-//! This module defines what a resolver returns.
+//! What a resolver returns.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use apollo_compiler::response::JsonValue;
 
 use super::field::{QueryField, Result};
 
-/// An `Object` is an instance of an object type in the schema.
+/// An instance of an object type in the schema.
 pub trait Object {
     fn type_name(&self) -> &'static str;
 

@@ -1,4 +1,4 @@
-//! This module resolves users, organizations and teams. They share a file because each leads to the
+//! Resolvers for users, organizations and teams. They share a file because each leads to the
 //! others.
 
 use std::cell::OnceCell;
@@ -17,7 +17,7 @@ pub struct UserObject {
     page: Rc<PageOfUsers>,
 }
 
-/// The users of one page share this, so that their organizations are read all at once.
+/// Shared by the users of one page, so that their organizations are read all at once.
 pub struct PageOfUsers {
     account_ids: Vec<i64>,
     organizations: OnceCell<HashMap<i64, Vec<Account>>>,

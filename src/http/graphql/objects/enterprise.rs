@@ -1,4 +1,4 @@
-//! This module resolves the enterprise, with its members and their external identities.
+//! Resolvers for the enterprise, with its members and their external identities.
 
 use super::accounts::PageOfUsers;
 use crate::base::text::fold;
@@ -11,7 +11,7 @@ use crate::http::rest::shapes::node_id;
 use crate::model::UserRecord;
 use crate::scim::user::Element;
 
-/// `ID` is the id of the one enterprise, which the audit log calls `business_id`.
+/// The id of the one enterprise, which the audit log calls `business_id`.
 const ID: i64 = 1;
 const MAX_ORGANIZATION_LOGINS: usize = 1000;
 

@@ -1,4 +1,4 @@
-//! This module resolves the fields of the schema's object types, starting at `Query`.
+//! Resolvers for the schema's object types, starting at `Query`.
 
 mod accounts;
 mod enterprise;

@@ -1,5 +1,5 @@
-//! This module bounds a query's size, depth and nodes. The limits on pages and nodes are GitHub's.
-//! The others are ours, and bound the time and the memory that a query can take.
+//! Bounds on a query's size, depth and nodes. The limits on pages and nodes are GitHub's. The
+//! others are ours, and bound the time and the memory that a query can take.
 
 use apollo_compiler::executable::{Operation, SelectionSet};
 
@@ -11,7 +11,7 @@ pub const MAX_PAGE_SIZE: i64 = 100;
 const MAX_NODES: u64 = 500_000;
 
 const MAX_BYTES: usize = 64 * 1024;
-/// `MAX_NESTING` is the parser's limit, which counts brackets of every kind.
+/// The parser's limit, which counts brackets of every kind.
 pub const MAX_NESTING: usize = 64;
 const MAX_DEPTH: usize = 25;
 const MAX_FIELDS: usize = 5000;
@@ -95,7 +95,8 @@ impl<'a> Count<'a> {
         Ok(())
     }
 
-    /// A size that is out of range counts as none, because that connection gets an error of its own.
+    /// A size that is out of range counts as none, because that connection gets an error of its
+    /// own.
     fn page_size(&self, SelectedField { parent, field }: SelectedField) -> Option<u64> {
         let size = (self.selector.integer(field, "first"))
             .or_else(|| self.selector.integer(field, "last"))

@@ -1,4 +1,4 @@
-//! This module parses a query, and runs the checks that need no data.
+//! Query parsing, and the checks that need no data.
 
 mod limits;
 mod not_emulated;
@@ -25,7 +25,7 @@ use crate::rules::Rule;
 pub use limits::{MAX_PAGE_SIZE, default_page_size, over_limit};
 use selection::Selector;
 
-/// It is `None` only if the file is invalid, which any test of a query would show.
+/// `None` only if the file is invalid, which any test of a query would show.
 static SCHEMA: LazyLock<Option<Valid<Schema>>> =
     LazyLock::new(|| Schema::parse_and_validate(include_str!("../schema.graphql"), "schema").ok());
 
@@ -35,7 +35,7 @@ pub struct QueryRequest {
     pub variables: Map<String, Value>,
 }
 
-/// A `CheckedQuery` is valid, within the limits, and allowed for its token.
+/// A query that is valid, within the limits, and allowed for its token.
 pub struct CheckedQuery {
     pub schema: &'static Valid<Schema>,
     pub document: Valid<ExecutableDocument>,

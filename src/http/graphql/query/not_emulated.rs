@@ -1,5 +1,5 @@
-//! This module finds the parts of a query that our schema lacks. GitHub's schema may have them, so
-//! they get the finding `not-emulated`, and not merely a validation error.
+//! The parts of a query that our schema lacks. GitHub's schema may have them, so they get the
+//! finding `not-emulated`, and not merely a validation error.
 
 use apollo_compiler::Schema;
 use apollo_compiler::ast::{Definition, Document, Field, NamedType, OperationType, Selection};

@@ -1,4 +1,4 @@
-//! This module checks that a token has the scopes that a query's fields need.
+//! The token scopes that a query's fields need.
 
 use std::collections::HashSet;
 

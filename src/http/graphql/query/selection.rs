@@ -1,4 +1,4 @@
-//! This module lists the fields of a selection set, with its fragments expanded.
+//! The fields of a selection set, with its fragments expanded.
 
 use std::collections::HashSet;
 
@@ -15,7 +15,7 @@ pub struct Selector<'a> {
 
 #[derive(Clone, Copy)]
 pub struct SelectedField<'a> {
-    /// `parent` is the name of the type that has the field.
+    /// The name of the type that has the field.
     pub parent: &'a str,
     pub field: &'a Node<Field>,
 }

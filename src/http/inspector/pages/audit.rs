@@ -1,4 +1,4 @@
-//! This page shows the audit log, newest first.
+//! The audit log, newest first.
 
 use axum::extract::State;
 use axum::http::StatusCode;
@@ -25,7 +25,7 @@ const LABEL: &str =
     "A login, an email, an action such as user.suspend, or terms such as action:team org:acme";
 const MAX_SUGGESTIONS: i64 = 10;
 
-/// `Sought` is what the text in the search box means.
+/// What the text in the search box means.
 enum Sought {
     Person(LinkedAccount),
     /// The text is a login that the account with this id used to have.

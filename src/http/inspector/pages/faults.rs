@@ -1,4 +1,4 @@
-//! This page lists, adds and removes injected faults.
+//! The page that lists, adds and removes injected faults.
 
 use std::str::FromStr;
 

@@ -1,4 +1,4 @@
-//! This page shows the findings and notes, grouped by rule.
+//! The findings and notes, grouped by rule.
 
 use std::cmp::Reverse;
 
@@ -54,7 +54,7 @@ pub fn counted_card(viewer: &Viewer, sandbox: &Sandbox, counted: &FindingCount) 
     card(&[example], RequestOutcome::Unknown, links)
 }
 
-/// `RequestOutcome` says what became of the request that a card is about.
+/// What became of the request that a card is about.
 #[derive(Clone, Copy)]
 pub enum RequestOutcome {
     Succeeded,

@@ -1,4 +1,4 @@
-//! These pages show groups, with their members, linked teams and history.
+//! Groups, with their members, linked teams and history.
 
 use maud::html;
 

@@ -1,4 +1,4 @@
-//! This module has the inspector's pages.
+//! The inspector's pages.
 
 pub mod audit;
 pub mod faults;

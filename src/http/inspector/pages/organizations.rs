@@ -1,4 +1,4 @@
-//! These pages show organizations and teams, and why each person is a member.
+//! Organizations and teams, and why each person is a member.
 
 use maud::{Markup, html};
 

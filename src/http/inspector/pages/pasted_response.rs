@@ -1,4 +1,4 @@
-//! This page checks a SAML response that somebody has captured and pasted.
+//! The check of a SAML response that somebody has captured and pasted.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};

@@ -1,5 +1,5 @@
-//! This page answers "what happened to this person?", for a SCIM user, a local account, or somebody
-//! who has been deleted.
+//! The page that answers "what happened to this person?", for a SCIM user, a local account, or
+//! somebody who has been deleted.
 
 use maud::{Markup, html};
 

@@ -1,4 +1,4 @@
-//! This page explains one request from the journal.
+//! One request from the journal, explained.
 
 use maud::{Markup, html};
 use serde_json::Value;

@@ -1,4 +1,4 @@
-//! This page lists the journal, newest first.
+//! The journal, newest first.
 
 use maud::{Markup, html};
 

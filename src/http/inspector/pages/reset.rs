@@ -1,4 +1,4 @@
-//! This page resets the directory, after asking for confirmation.
+//! The page that resets the directory, after asking for confirmation.
 
 use axum::http::StatusCode;
 use axum::response::Redirect;

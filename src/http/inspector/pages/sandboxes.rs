@@ -1,4 +1,4 @@
-//! This page lists the sandboxes, for an administrator of the server.
+//! The list of sandboxes, for an administrator of the server.
 
 use axum::extract::State;
 use axum::response::Redirect;

@@ -1,4 +1,4 @@
-//! This page lists SAML sign-in attempts, and says how to set up an identity provider.
+//! SAML sign-in attempts, and how to set up an identity provider.
 
 use axum::extract::State;
 use maud::{Markup, html};

@@ -1,4 +1,4 @@
-//! This page lists the SCIM users with the accounts that they produced.
+//! The SCIM users with the accounts that they produced.
 
 use maud::{Markup, html};
 
