@@ -135,7 +135,8 @@ impl ApiError {
         if let Some(body) = &self.graphql_body {
             return Value::clone(body);
         }
-        let (code, message) = (self.status.as_u16(), &self.message);
+        let code = self.status.as_u16();
+        let message = &self.message;
         match style {
             ErrorStyle::Scim => {
                 // GitHub's description types the status as a number, but as a string in its 404.

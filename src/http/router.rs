@@ -34,7 +34,8 @@ pub fn site(app: &Arc<App>) -> Site {
         .merge(saml::routes(app))
         .fallback(middleware::around_ghes(app, RoutePolicy::NOWHERE, Handlers::new()));
     // This wraps the router, because `Router::layer` would run only after a route was chosen.
-    let (router, app) = (router.with_state(app.clone()), app.clone());
+    let router = router.with_state(app.clone());
+    let app = app.clone();
     let tidy = MapRequestLayer::new(move |request| middleware::tidy_path(&app, request));
     Site::new(tidy.layer(router))
 }

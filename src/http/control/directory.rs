@@ -40,7 +40,8 @@ pub async fn accounts(Current(sandbox): Current, Query(parameters): Query) -> Ap
     struct AccountList<'a> {
         accounts: Vec<AccountView<'a>>,
     }
-    let (since, limit) = (parameters.integer("since")?.unwrap_or(0), parameters.integer("limit")?);
+    let since = parameters.integer("since")?.unwrap_or(0);
+    let limit = parameters.integer("limit")?;
     let linked = sandbox
         .directory
         .accounts_after(since, limit.unwrap_or(i64::MAX).max(0), AccountQuery::People)

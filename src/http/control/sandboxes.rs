@@ -49,7 +49,8 @@ pub async fn create(
 ) -> ApiResult {
     let NewSandbox { settings, seed, ttl } =
         blocking::run_if_large(body.bytes.len(), || read(&body.bytes, &app.config))?;
-    let (warnings, scim_root) = (settings.warnings.clone(), settings.scim_root());
+    let warnings = settings.warnings.clone();
+    let scim_root = settings.scim_root();
     let handle = app.sandboxes.create(settings, seed, ttl).await?;
     let keys = json!({"warnings": warnings, "token": handle.token.secret(), "scimUrl": format!("{origin}{scim_root}")});
     Ok(Reply::plain(&merged(describe(&handle), keys)).created())
@@ -87,7 +88,8 @@ fn read(bytes: &[u8], config: &Config) -> Result<NewSandbox, ApiError> {
 }
 
 pub async fn list(_: OfServer, State(app): Shared) -> Reply {
-    let (all, memory) = (app.sandboxes.list(), &app.sandboxes.memory);
+    let all = app.sandboxes.list();
+    let memory = &app.sandboxes.memory;
     Reply::plain(&json!({
         "sandboxes": all.iter().map(|handle| describe(handle)).collect::<Value>(),
         "maxSandboxes": app.sandboxes.max_count,

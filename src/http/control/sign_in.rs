@@ -28,7 +28,8 @@ pub async fn check(
     Origin(origin): Origin,
     Typed(query): Typed<SignInQuery>,
 ) -> ApiResult {
-    let (name, object_id) = (query.name_id.as_deref(), query.object_id.as_deref());
+    let name = query.name_id.as_deref();
+    let object_id = query.object_id.as_deref();
     let invalid = |message| Err(ApiError::new(StatusCode::BAD_REQUEST, message));
     let verdict = match (&query.saml_response, name.or(object_id)) {
         (Some(pasted), None) => {

@@ -40,6 +40,7 @@ fn row(check: &Check) -> Markup {
 
 pub fn badges(verdict: &Verdict) -> Markup {
     // If only the identity failed, the reason says more, such as "suspended".
-    let reason = verdict.reason.filter(|_| verdict.failures().all(|it| it.name == "identity"));
+    let is_only_identity = verdict.failures().all(|it| it.name == "identity");
+    let reason = if is_only_identity { verdict.reason } else { None };
     html! { @for check in verdict.failures() { span.badge.bad { (reason.unwrap_or(check.name)) } } }
 }

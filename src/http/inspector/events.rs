@@ -64,9 +64,9 @@ impl<'a> EventRows<'a> {
                     @if let Some(person) = self.person(event) { span { (person) } }
                     @for (name, value) in main { span {
                         span.muted { (name) } " "
-                        @match event.text("scim_group_id").filter(|_| name == "external_group") {
-                            Some(id) => a href=(self.viewer.href(format_args!("groups/{id}"))) { (text(value)) },
-                            None => (text(value)),
+                        @match event.text("scim_group_id") {
+                            Some(id) if name == "external_group" => a href=(self.viewer.href(format_args!("groups/{id}"))) { (text(value)) },
+                            _ => (text(value)),
                         }
                     } }
                     details {
@@ -80,7 +80,8 @@ impl<'a> EventRows<'a> {
 
     /// Renders who the event is about, with the login that they had at the time.
     fn person(&self, event: &AuditEvent) -> Option<Markup> {
-        let (account_id, scim_id) = (event.account_id(), event.text("scim_user_id"));
+        let account_id = event.account_id();
+        let scim_id = event.text("scim_user_id");
         let person = self.people.iter().find(|it| match account_id {
             Some(id) => it.account.id == id,
             None => scim_id.is_some() && it.scim_id.as_deref() == scim_id,

@@ -63,7 +63,7 @@ impl History {
         let newer = (offset > 0 && !events.is_empty()).then(|| events.remove(0).created);
         let has_older = events.len() as i64 > limit;
         events.truncate(limit as usize);
-        let oldest = events.last().filter(|_| has_older).map(|event| &event.created);
+        let oldest = if has_older { events.last().map(|event| &event.created) } else { None };
         let is_on_page = |time: &Timestamp| {
             (offset == 0 || (!events.is_empty() && Some(time) < newer.as_ref()))
                 && Some(time) >= oldest
@@ -120,7 +120,8 @@ impl History {
     /// Returns true if a request that was matched with no account has one of the person's names.
     fn is_named_in(&self, exchange: &Exchange, directory: &Directory) -> bool {
         let name = match &exchange.sign_in {
-            Some(verdict) => verdict.stated_name.clone().filter(|_| verdict.account_id.is_none()),
+            Some(verdict) if verdict.account_id.is_some() => None,
+            Some(verdict) => verdict.stated_name.clone(),
             None if !exchange.touched.members.is_empty() => None,
             None => login(exchange).map(Into::into).or_else(|| refused_user_name(exchange)),
         };

@@ -74,7 +74,8 @@ fn own_sandbox(caller: &Caller) -> Option<&str> {
 }
 
 fn describe(viewer: &mut Viewer, app: &App, sandbox: &Sandbox, headers: &HeaderMap) {
-    let (origin, direct) = (app.origin(headers), app.direct_origin(headers));
+    let origin = app.origin(headers);
+    let direct = app.direct_origin(headers);
     viewer.platform = match sandbox.platform().release {
         Some(release) => format!("GHES {release}"),
         None => "Cloud with managed users".into(),

@@ -19,7 +19,8 @@ pub fn authenticate(context: &MiddlewareContext) -> Result<(), ApiError> {
 pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
     let call = &context.call;
     if let Some(limiter) = &call.sandbox.rate_limiter {
-        let (token, now) = (context.caller()?.index, Utc::now().timestamp());
+        let token = context.caller()?.index;
+        let now = Utc::now().timestamp();
         let RateDecision { quota, is_allowed } = if call.policy.is_metered {
             limiter.spend(token, now)
         } else {

@@ -100,7 +100,8 @@ impl MiddlewareContext {
     /// the request has been answered, because the filters are collected at the first call.
     pub fn redact_filters(&self, message: &str) -> String {
         let collect = || {
-            let (call, mut filters) = (&self.call, SecretFilters::default());
+            let call = &self.call;
+            let mut filters = SecretFilters::default();
             filters.add_url_path(call.target.sent.path());
             filters.add_url_path(call.below_root());
             filters.add_query(call.target.sent.query().unwrap_or_default());

@@ -43,8 +43,9 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
         finding.location = clean(&context.redact_filters(&finding.location));
         finding.message = clean(&context.redact_filters(&finding.message));
     }
-    let (duration, status, uri) =
-        (summary.started.elapsed(), status_sent(&response), &call.target.sent);
+    let duration = summary.started.elapsed();
+    let status = status_sent(&response);
+    let uri = &call.target.sent;
     let is_sign_in = is_sign_in(call);
     let id = call.sandbox.journal.record(Exchange {
         id: 0,

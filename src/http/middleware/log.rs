@@ -53,7 +53,8 @@ pub async fn ghes_request(
 
 /// Logs a request to the control API or the inspector, and gives its response a request id.
 pub async fn own_request(State(app): Shared, request: Request, next: Next) -> Response {
-    let (method, uri) = (request.method().clone(), request.uri().clone());
+    let method = request.method().clone();
+    let uri = request.uri().clone();
     let logged = LoggedRequest {
         id: RequestId::random(),
         method: &method,

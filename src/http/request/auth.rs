@@ -56,7 +56,8 @@ pub fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller, ApiError> 
 
 /// Looks a token up among the server's own, and then among those of the sandboxes.
 pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
-    let (tokens, secret) = (&app.config.tokens, secret.trim());
+    let tokens = &app.config.tokens;
+    let secret = secret.trim();
     let of_server = Token::find(tokens, secret.as_bytes()).and_then(|index| {
         Some(Caller {
             index,
@@ -68,7 +69,8 @@ pub fn identify(app: &App, secret: &str) -> Result<Caller, ApiError> {
     });
     let of_sandbox = || {
         let guard = app.sandboxes.by_token(secret)?.mark_active();
-        let (token, sandbox) = (guard.token.clone(), guard.sandbox.clone());
+        let token = guard.token.clone();
+        let sandbox = guard.sandbox.clone();
         Some(Caller { index: 0, token, sandbox, activity: Some(guard.into()), is_basic: false })
     };
     let hint = "this server was not started with that token, and no existing sandbox has it";

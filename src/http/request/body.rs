@@ -63,7 +63,8 @@ impl UnreadBody {
 
     /// Reads the whole body, which may have at most `limit` bytes.
     pub async fn read(&mut self, limit: usize, app: &App) -> Result<ReceivedBody, ApiError> {
-        let (budget, pause) = (&app.budget, app.config.request_timeout);
+        let budget = &app.budget;
+        let pause = app.config.request_timeout;
         let too_large = || {
             let message = format!("The body is larger than {} MiB.", limit >> 20);
             ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, message)

@@ -176,7 +176,8 @@ impl RequestContext {
     /// Records that the request is for something that is not emulated, and fails if that rule is
     /// denied.
     pub fn check_not_emulated(&self) -> Result<(), Refusal> {
-        let (method, path) = (excerpt(self.method.as_str()), excerpt(self.target.sent.path()));
+        let method = excerpt(self.method.as_str());
+        let path = excerpt(self.target.sent.path());
         self.findings.note(
             Rule::NotEmulated,
             "path",

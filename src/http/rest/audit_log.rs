@@ -52,8 +52,8 @@ pub async fn list(
     let query =
         AuditQuery { oldest_first: ascending != backwards, after: after.or(before), ..search };
     let mut events = call.directory().audit_log(&query, window).await?;
-    let (has_more, is_inside) =
-        (paging.truncate_page(&mut events).is_some(), query.after.is_some() || window.offset > 0);
+    let has_more = paging.truncate_page(&mut events).is_some();
+    let is_inside = query.after.is_some() || window.offset > 0;
     if backwards {
         events.reverse();
     }
@@ -65,16 +65,16 @@ pub async fn list(
             vec![(cursor, event.id.to_string()), (other, String::new()), ("page", String::new())],
         )
     };
-    let links = [
-        events.last().filter(|_| has_next).map(|last| link("next", ("after", "before"), last)),
-        events
-            .first()
-            .filter(|_| has_previous)
-            .map(|first| link("prev", ("before", "after"), first)),
-    ];
+    let mut links = Vec::new();
+    if has_next && let Some(last) = events.last() {
+        links.push(link("next", ("after", "before"), last));
+    }
+    if has_previous && let Some(first) = events.first() {
+        links.push(link("prev", ("before", "after"), first));
+    }
     Ok(paging.reply(
         &events.into_iter().map(|event| render(event, &slug, call.platform())).collect(),
-        links.into_iter().flatten(),
+        links,
     ))
 }
 

@@ -49,7 +49,9 @@ impl<'a> Fields<'a> {
         kind: &str,
     ) -> Result<Option<T>, ValidationError> {
         let Some(value) = self.unread.shift_remove(field) else { return Ok(None) };
-        if let Some(text) = value.as_str().filter(|_| !["description", "reason"].contains(&field)) {
+        if let Some(text) = value.as_str()
+            && !["description", "reason"].contains(&field)
+        {
             note_invisible(text, field, &self.call.findings);
         }
         serde_json::from_value(value).map(Some).map_err(|_| {

@@ -93,11 +93,12 @@ impl Paging {
     pub fn truncate_page<'i, T>(&self, items: &'i mut Vec<T>) -> Option<&'i T> {
         let has_more = items.len() as i64 > self.per_page;
         items.truncate(self.per_page as usize);
-        items.last().filter(|_| has_more)
+        if has_more { items.last() } else { None }
     }
 
     pub fn numbered_links(&self, total: i64) -> impl Iterator<Item = Link> {
-        let (page, last) = (self.page, (total + self.per_page - 1) / self.per_page);
+        let page = self.page;
+        let last = (total + self.per_page - 1) / self.per_page;
         [
             ("prev", page - 1, page > 1),
             ("next", page + 1, page < last),

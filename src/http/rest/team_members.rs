@@ -51,7 +51,8 @@ pub async fn set(
     let mut fields = Fields::of(&call, "TeamMembership")?;
     let role = fields.role("maintainer")?;
     fields.finish()?;
-    let (directory, findings) = (call.directory(), &call.findings);
+    let directory = call.directory();
+    let findings = &call.findings;
     let written = directory.set_team_member(&team, &login, role, Outsider::Joins, findings).await;
     let (team, membership) = call.observe_write(written)?;
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call)))
@@ -63,7 +64,8 @@ pub async fn add(
     call: RequestContext,
 ) -> ApiResult {
     Fields::of(&call, "TeamMembership")?.finish()?;
-    let (directory, role) = (call.directory(), MemberRole::Member);
+    let directory = call.directory();
+    let role = MemberRole::Member;
     call.observe_write(
         directory.set_team_member(&team, &login, role, Outsider::IsRefused, &call.findings).await,
     )?;

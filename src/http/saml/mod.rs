@@ -45,7 +45,8 @@ async fn start(call: RequestContext) -> Result<Response, ApiError> {
 
 /// Checks the response that the identity provider posted through the browser.
 async fn consume(call: RequestContext) -> Result<Response, ApiError> {
-    let (sign_ins, form) = (call.sandbox.sign_ins(&call.origin)?, Parameters::parse(call.bytes())?);
+    let sign_ins = call.sandbox.sign_ins(&call.origin)?;
+    let form = Parameters::parse(call.bytes())?;
     let field = form.get(RESPONSE_FIELD)?.ok_or_else(|| {
         let message = format!(
             "Expected a form with the field {RESPONSE_FIELD}, as the HTTP-POST binding sends it."

@@ -92,7 +92,8 @@ impl<S: AsyncRead + Unpin> AsyncRead for ClientStream<S> {
         context: &mut Context,
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
-        let (this, start) = (self.get_mut(), buffer.filled().len());
+        let this = self.get_mut();
+        let start = buffer.filled().len();
         while this.taken == this.ready.len() {
             this.ready.clear();
             this.taken = 0;

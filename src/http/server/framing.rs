@@ -71,7 +71,8 @@ impl Framing {
         on_request: &mut impl FnMut(String),
     ) {
         while let [first, ..] = input {
-            let (length, is_held) = (self.piece_length(input), self.state == FramingState::Target);
+            let length = self.piece_length(input);
+            let is_held = self.state == FramingState::Target;
             let (piece, rest) = input.split_at(length);
             input = rest;
             if !is_held {
@@ -232,7 +233,9 @@ mod tests {
             let stream = |raw: &str| -> String {
                 requests.iter().map(|(is_raw, framing)| request(if *is_raw { raw } else { "/a?b" }, *framing)).collect()
             };
-            let (mut framing, mut output, mut reports) = (Framing::default(), Vec::new(), Vec::new());
+            let mut framing = Framing::default();
+            let mut output = Vec::new();
+            let mut reports = Vec::new();
             for input in stream("/a?b=\"é c\"").as_bytes().chunks(piece) {
                 framing.feed(input, &mut output, &mut |raw| reports.push(raw));
             }
@@ -244,7 +247,8 @@ mod tests {
 
     #[test]
     fn what_is_not_http_passes_at_once() {
-        let (handshake, mut output) = (b"\x16\x03\x01 \"", Vec::new());
+        let handshake = b"\x16\x03\x01 \"";
+        let mut output = Vec::new();
         Framing::default().feed(handshake, &mut output, &mut |_| panic!("it is no request"));
         assert_eq!(output, handshake);
     }

@@ -47,7 +47,8 @@ impl Service {
     /// Sends raw request bytes over an in-memory connection, and returns the raw response. The
     /// request must ask for the connection to be closed.
     pub async fn exchange(&self, request: &[u8]) -> io::Result<Vec<u8>> {
-        let ((mut client, server), mut reply) = (tokio::io::duplex(64 << 10), Vec::new());
+        let (mut client, server) = tokio::io::duplex(64 << 10);
+        let mut reply = Vec::new();
         let connections = GracefulShutdown::new();
         let responding =
             serve_connection(server, self.site.clone(), self.timeouts, connections.watcher());
@@ -82,7 +83,9 @@ pub async fn serve<T>(
                 }
             };
             let _ = stream.set_nodelay(true);
-            let (site, tls, watcher) = (site.clone(), tls.clone(), connections.watcher());
+            let site = site.clone();
+            let tls = tls.clone();
+            let watcher = connections.watcher();
             tokio::spawn(async move {
                 let Some(tls) = tls else {
                     return serve_connection(stream, site, timeouts, watcher).await;

@@ -42,7 +42,8 @@ pub fn check(
     origin: &str,
     sources: &SourceMap,
 ) -> Vec<QueryError> {
-    let (mut errors, mut reported) = (Vec::new(), HashSet::new());
+    let mut errors = Vec::new();
+    let mut reported = HashSet::new();
     for SelectedField { parent, field } in fields {
         let scopes = required(parent, &field.name);
         let is_allowed = scopes.is_empty() || scopes.iter().any(|scope| grants(token, scope));

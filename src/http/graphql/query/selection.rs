@@ -23,7 +23,9 @@ pub struct SelectedField<'a> {
 impl<'a> Selector<'a> {
     /// Lists the fields directly in `set`, without those that `@skip` or `@include` leaves out.
     pub fn fields(self, set: &'a SelectionSet) -> Vec<SelectedField<'a>> {
-        let (mut fields, mut sets, mut expanded) = (Vec::new(), vec![set], HashSet::new());
+        let mut fields = Vec::new();
+        let mut sets = vec![set];
+        let mut expanded = HashSet::new();
         while let Some(set) = sets.pop() {
             for selection in set.selections.iter().filter(|it| self.is_included(it)) {
                 match selection {

@@ -41,7 +41,8 @@ pub async fn list(
     viewer: Viewer,
     listing: Listing,
 ) -> Result<Response, PageError> {
-    let (directory, pager) = (&sandbox.directory, listing.pager()?);
+    let directory = &sandbox.directory;
+    let pager = listing.pager()?;
     let window = Window { limit: pager.window().limit + 1, ..pager.window() };
     let (mut events, remark): (Vec<AuditEvent>, Markup) = match interpret(&sandbox, &listing.typed)
         .await?
@@ -83,7 +84,7 @@ pub async fn list(
     events.truncate(pager.window().limit as usize);
     let rows = EventRows::new(&viewer, directory, &events).await?;
     let empty = listing.when_empty("Nothing has been logged.", "No event matches.");
-    let retention = app.config.audit_retention.filter(|_| viewer.sandbox.is_none());
+    let retention = if viewer.sandbox.is_none() { app.config.audit_retention } else { None };
     let content = html! {
         (listing.search_form(LABEL))
         (remark)
@@ -102,7 +103,8 @@ async fn suggestions(
     viewer: &Viewer,
     listing: &Listing,
 ) -> Result<Markup, PageError> {
-    let (search, window) = (listing.search(), Window { offset: 0, limit: MAX_SUGGESTIONS });
+    let search = listing.search();
+    let window = Window { offset: 0, limit: MAX_SUGGESTIONS };
     let users = directory.search_users(&search, window).await?.items;
     let groups = directory.search_groups_by_words(&search, window).await?.items;
     let people = users.into_iter().map(|(user, _)| widgets::person_link(viewer, &user.into()));
@@ -123,7 +125,8 @@ fn page(content: Markup) -> layout::Content {
 
 /// Reads a search, in which a word without a qualifier stands for a person or an action.
 async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> {
-    let (directory, mut terms) = (&sandbox.directory, Vec::new());
+    let directory = &sandbox.directory;
+    let mut terms = Vec::new();
     for word in search_syntax::split(typed).take(search_syntax::MAX_TERMS + 1) {
         if word.contains(':') {
             terms.push(word.to_owned());
@@ -141,7 +144,7 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> 
             }
             // Somebody who was renamed or deleted is still in the log under their old login.
             None if word.contains('@') || !word.contains('.') => {
-                let login = directory.login_for(word).filter(|_| word.contains('@'));
+                let login = if word.contains('@') { directory.login_for(word) } else { None };
                 let term = format!("user:{}", login.as_deref().unwrap_or(word));
                 if word == typed
                     && let Ok(query) = search_syntax::read(&term, sandbox.platform())

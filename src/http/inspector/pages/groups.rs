@@ -43,7 +43,8 @@ pub async fn show(
     id: PageId,
     listing: Listing,
 ) -> PageResult {
-    let (directory, pager) = (&sandbox.directory, listing.pager()?);
+    let directory = &sandbox.directory;
+    let pager = listing.pager()?;
     let group = match directory.group_by_id(&id.0).await? {
         Some(group) => group,
         None if id.number() > 0 => directory.group_by_number(id.number()).await?,

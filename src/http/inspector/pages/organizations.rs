@@ -14,13 +14,16 @@ use crate::http::request::extract::Current;
 use crate::model::{Account, LinkedAccount, OrgOrTeam};
 
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
-    let (directory, pager, search) = (&sandbox.directory, listing.pager()?, listing.search());
+    let directory = &sandbox.directory;
+    let pager = listing.pager()?;
+    let search = listing.search();
     let mut found = directory.accounts_after(0, i64::MAX, AccountQuery::Organizations).await?;
     found.retain(|it| {
         search.matches(it.account.name.as_deref().into_iter().chain([it.account.login()]))
     });
     let page = pager.window().page_of(found);
-    let (mut rows, everybody) = (Vec::new(), Search::new(""));
+    let mut rows = Vec::new();
+    let everybody = Search::new("");
     for LinkedAccount { account, .. } in &page.items {
         let members = directory.search_members(
             OrgOrTeam::Organization(account.id),

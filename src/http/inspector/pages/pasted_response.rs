@@ -45,15 +45,15 @@ pub async fn check(
     viewer: Viewer,
     Form(form): Form,
 ) -> Result<Response, PageError> {
-    let (pasted, at) =
-        (form.get(RESPONSE)?.unwrap_or_default(), form.get(TIME)?.unwrap_or_default().trim());
+    let pasted = form.get(RESPONSE)?.unwrap_or_default();
+    let at = form.get(TIME)?.unwrap_or_default().trim();
     let (status, title, content) = match examine(&sandbox, &viewer, pasted, at).await? {
         // A response is a credential, so it is sent back only if the form has to be corrected.
         Ok(verdict) => {
             let content = html! { (hints(&verdict, at)) (checks::report(&verdict)) (paste_box(&viewer, "", at, None)) };
-            let title = match verdict.login.filter(|_| verdict.allowed) {
-                Some(login) => format!("This response would sign in as {login}"),
-                None => "This response would be refused".into(),
+            let title = match verdict.login {
+                Some(login) if verdict.allowed => format!("This response would sign in as {login}"),
+                _ => "This response would be refused".into(),
             };
             (StatusCode::OK, title, content)
         }

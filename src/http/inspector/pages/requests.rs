@@ -27,9 +27,10 @@ const FIRST_USER: &str = r#"{
   }"#;
 
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
-    let (filter, pager) =
-        (RequestFilter::read(&listing.parameters)?.searching_query_too(), listing.pager()?);
-    let (journal, (kept, dropped)) = (sandbox.journal.all_known(), sandbox.journal.counts());
+    let filter = RequestFilter::read(&listing.parameters)?.searching_query_too();
+    let pager = listing.pager()?;
+    let journal = sandbox.journal.all_known();
+    let (kept, dropped) = sandbox.journal.counts();
     // A rule's latest example outlives the journal, but would be out of place in the plain list.
     let searched = journal.iter().take(if filter.rule.is_some() { journal.len() } else { kept });
     let page =

@@ -103,7 +103,7 @@ fn row(viewer: &Viewer, exchange: &Exchange, people: &[LinkedAccount]) -> Markup
                 a id={ "request-" (exchange.id) } href=(viewer.href(format_args!("requests/{}", exchange.id))) {
                     (verdict.map_or("No sign-in was checked".into(), checks::headline))
                 }
-                @if let Some(error) = exchange.error.as_ref().filter(|_| verdict.is_none()) { div.muted { (error) } }
+                @if verdict.is_none() { @if let Some(error) = &exchange.error { div.muted { (error) } } }
             }
             td { div.badges { @if let Some(verdict) = verdict { (checks::badges(verdict)) } } }
             td.tight.muted { (widgets::time(&exchange.time.into())) }
