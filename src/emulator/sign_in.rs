@@ -130,13 +130,15 @@ impl SignIns<'_> {
             let mut verdict = verdict_if(false);
             if let Some(assertion) = response.verified() {
                 let found = identity.as_ref().and_then(|identity| identity.found.as_ref());
-                let is_replayed = match found.filter(|_| verdict.allowed) {
-                    Some(found) => match directory.sign_in(assertion, &found.record).await? {
-                        SignInOutcome::SignedIn => false,
-                        SignInOutcome::Replayed => true,
-                        SignInOutcome::UserChanged => continue,
-                    },
-                    None => directory.has_used(assertion).await?,
+                let is_replayed = match found {
+                    Some(found) if verdict.allowed => {
+                        match directory.sign_in(assertion, &found.record).await? {
+                            SignInOutcome::SignedIn => false,
+                            SignInOutcome::Replayed => true,
+                            SignInOutcome::UserChanged => continue,
+                        }
+                    }
+                    _ => directory.has_used(assertion).await?,
                 };
                 if is_replayed {
                     verdict = verdict_if(true);
@@ -194,8 +196,10 @@ impl SignIns<'_> {
             findings.note(Rule::TransientNameId, "NameID", "has the transient format");
         }
         let reads_attributes = self.sandbox.settings.platform().reads_saml_attributes;
-        let attribute = self.provider.username_attribute.as_deref().filter(|_| reads_attributes);
-        let administrator = assertion.attribute("administrator").filter(|_| reads_attributes);
+        let attribute =
+            if reads_attributes { self.provider.username_attribute.as_deref() } else { None };
+        let administrator =
+            if reads_attributes { assertion.attribute("administrator") } else { None };
         let source = attribute.map_or("NameID".into(), |name| format!("attribute {}", quote(name)));
         let names = AssertedNames {
             name: attribute.map_or(assertion.name_id(), |name| assertion.attribute(name)),
@@ -216,10 +220,8 @@ fn list_attributes(assertion: &Assertion) -> String {
 }
 
 fn describe(UserMatch { record, by }: &UserMatch, names: &AssertedNames) -> String {
-    let (source, user_name) = (
-        if *by == "externalId" { "object ID" } else { names.source },
-        quote(&record.user.user_name),
-    );
+    let source = if *by == "externalId" { "object ID" } else { names.source };
+    let user_name = quote(&record.user.user_name);
     format!(
         "The {source} matches the {by} of the user {user_name}, whose account is {}.",
         record.account.login()

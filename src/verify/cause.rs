@@ -24,7 +24,9 @@ pub fn likely_cause(record: &StepRecord, findings: &[FindingCount]) -> String {
             example.advice
         );
     }
-    if let Some(FindingCount { example, .. }) = findings.first().filter(|_| !record.has_failed()) {
+    if let Some(FindingCount { example, .. }) = findings.first()
+        && !record.has_failed()
+    {
         let rule = example.rule.name();
         return format!(
             "The state is right, but the traffic breaks a rule. To accept it, use --allow {rule}."
@@ -44,7 +46,8 @@ pub fn likely_cause(record: &StepRecord, findings: &[FindingCount]) -> String {
 }
 
 fn shown_by_traffic(record: &StepRecord) -> Option<&'static str> {
-    let (exchanges, is_wrong) = (&record.exchanges[..], !record.differences.is_empty());
+    let exchanges = &record.exchanges[..];
+    let is_wrong = !record.differences.is_empty();
     let ends_with_empty_patch =
         exchanges.last().is_some_and(|it| it.method == "PATCH" && it.status == 204);
     Some(if !record.losses.is_empty() {

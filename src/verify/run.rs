@@ -92,8 +92,8 @@ impl<C: Connector> Verifier<'_, C> {
         let started = Instant::now();
         let handle = self.create_sandbox().await?;
         let folder = tempfile::tempdir().map_err(VerifyError::File)?;
-        let (source, state_directory) =
-            (folder.path().join("source.json"), folder.path().join("state"));
+        let source = folder.path().join("source.json");
+        let state_directory = folder.path().join("state");
         std::fs::create_dir(&state_directory).map_err(VerifyError::File)?;
         let mut play = Play {
             verifier: self,
@@ -150,7 +150,8 @@ impl<C: Connector> Play<'_, C> {
     /// Plays the steps until one fails. Findings and notes are judged last, because a later step
     /// may show a bug that matters more.
     async fn all_steps(&mut self) -> Result<Status, C::Error> {
-        let (mut records, mut findings) = (Vec::new(), Vec::new());
+        let mut records = Vec::new();
+        let mut findings = Vec::new();
         for (index, step) in self.scenario.steps.iter().enumerate() {
             self.prepare(step).await?;
             let record = self.run_step(index + 1, step).await?;
@@ -168,9 +169,11 @@ impl<C: Connector> Play<'_, C> {
             record.exchanges.iter().any(|exchange| is_example(exchange.id))
         };
         let record = records.iter().find(has_example).or(records.last());
-        Ok(match record.filter(|_| !findings.is_empty()) {
-            Some(record) => Status::Failed(record.failure(findings, self.verifier.redactor).into()),
-            None => Status::Passed,
+        Ok(match record {
+            Some(record) if !findings.is_empty() => {
+                Status::Failed(record.failure(findings, self.verifier.redactor).into())
+            }
+            _ => Status::Passed,
         })
     }
 

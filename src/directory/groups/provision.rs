@@ -43,7 +43,8 @@ impl Directory {
         self.policy.check_member_changes(members.len())?;
         findings.ensure_none_denied().map_err(|refusal| {
             let is_conflict = refusal.reason == Reason::Uniqueness;
-            Error::from(refusal).blaming(existing.as_ref().filter(|_| is_conflict), external_id)
+            let error = Error::from(refusal);
+            if is_conflict { error.blaming(existing.as_ref(), external_id) } else { error }
         })?;
 
         change.tx.insert_groups(&[&group]).await?;

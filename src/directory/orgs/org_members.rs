@@ -143,7 +143,8 @@ pub async fn leave_organization(
         return Ok(());
     };
     refuse_last_owner(&mut change.tx, person, sources).await?;
-    let (about, account_id) = (About::user(person), person.account.id);
+    let about = About::user(person);
+    let account_id = person.account.id;
     for (team_id, _) in sources.iter().filter_map(|source| source.team.as_ref()) {
         let team = find::team(&mut change.tx, &TeamRef::Id(*team_id)).await?;
         change.tx.remove_direct_member(OrgOrTeam::Team(team.id), account_id).await?;

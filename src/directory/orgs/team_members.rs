@@ -140,7 +140,8 @@ fn check_outsider(
     outsider: Outsider,
     findings: &Findings,
 ) -> Result<()> {
-    let (login, organization) = (person.account.login(), &team.organization);
+    let login = person.account.login();
+    let organization = &team.organization;
     if let Outsider::IsRefused = outsider {
         let message = format!("{login} is not a member of {organization}. Add them to it first.");
         let error = ValidationError::invalid("TeamMember", "user", message);

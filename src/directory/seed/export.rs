@@ -78,7 +78,7 @@ impl Directory {
 }
 
 fn user_entry(UserRecord { id, user, meta, account, .. }: &UserRecord) -> UserEntry<'_> {
-    let if_suspended = |text: &Option<String>| text.clone().filter(|_| !user.active);
+    let if_suspended = |text: &Option<String>| if user.active { None } else { text.clone() };
     let account = UserAccount {
         id: Some(account.id),
         login: account.obfuscated_login.clone(),

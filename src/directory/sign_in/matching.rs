@@ -35,11 +35,9 @@ impl Directory {
         names: &AssertedNames<'_>,
         findings: &Findings,
     ) -> Result<Option<UserMatch>> {
+        let object_id = if self.policy.idp == Idp::Entra { names.object_id } else { None };
         let keys = [
-            (
-                "externalId",
-                names.object_id.filter(|_| self.policy.idp == Idp::Entra).map(UserKey::ExternalId),
-            ),
+            ("externalId", object_id.map(UserKey::ExternalId)),
             ("userName", names.name.map(UserKey::UserName)),
         ];
         let mut session = self.store.read().await?;
@@ -56,7 +54,8 @@ impl Directory {
         else {
             return Ok(None);
         };
-        let (name, user_name) = (quote(name), quote(&record.user.user_name));
+        let name = quote(name);
+        let user_name = quote(&record.user.user_name);
         let problem = format_args!(
             "is {name}, which differs from the userName {user_name}, although both give the login {login}"
         );
@@ -66,8 +65,9 @@ impl Directory {
 
     /// Returns a sentence about each user or account that `names` may have been meant to match.
     pub async fn near_misses(&self, names: &AssertedNames<'_>) -> Result<Vec<String>> {
-        let (mut session, mut seen, mut misses) =
-            (self.store.read().await?, Vec::new(), Vec::new());
+        let mut session = self.store.read().await?;
+        let mut seen = Vec::new();
+        let mut misses = Vec::new();
         let aliases = names.aliases.iter().copied().take(MAX_ALIASES);
         for value in names.name.into_iter().chain(names.object_id).chain(aliases).map(str::trim) {
             let keys = [

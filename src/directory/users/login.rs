@@ -26,7 +26,8 @@ pub fn from_user_name(user_name: &str, platform: &Platform) -> Result<String, Re
     let suffix = platform.login_suffix();
     let login = [name.as_str(), &suffix].concat();
     let Some(problem) = syntax_problem(&name, &suffix) else { return Ok(login) };
-    let (user_name, quoted) = (quote(user_name), quote(&login));
+    let user_name = quote(user_name);
+    let quoted = quote(&login);
     Err(Reason::InvalidValue.because(match hidden_cause(source, &name) {
         Some(cause) => format!("userName {user_name} has {cause}, which a login cannot contain. So it gives the login {quoted}, which {problem}."),
         None => format!("userName {user_name} gives the login {quoted}, which {problem}."),
@@ -169,8 +170,8 @@ fn syntax_problem(name: &str, suffix: &str) -> Option<String> {
 /// accounts that held the same login at different times get different results.
 pub fn obfuscate(account_id: i64, login: &str, platform: &Platform) -> String {
     let hash = digest(&SHA256, format!("{account_id}:{login}").as_bytes());
-    let (mut name, suffix) =
-        (hex(hash.as_ref().iter().take(OBFUSCATED_BYTES)), platform.login_suffix());
+    let mut name = hex(hash.as_ref().iter().take(OBFUSCATED_BYTES));
+    let suffix = platform.login_suffix();
     name.truncate(MAX_LENGTH - suffix.len());
     name + &suffix
 }

@@ -83,9 +83,9 @@ fn can_match(prefix: &str) -> bool {
         return true;
     }
     plain_path(prefix) == prefix
-        && match prefix.strip_prefix(REST_ROOT).filter(|_| is_rest(prefix)) {
-            Some(rest) => leads_to(&rest.to_ascii_lowercase(), &REST_ENDPOINTS),
-            None => leads_to(prefix, &SCIM_ENDPOINTS),
+        && match prefix.strip_prefix(REST_ROOT) {
+            Some(rest) if is_rest(prefix) => leads_to(&rest.to_ascii_lowercase(), &REST_ENDPOINTS),
+            _ => leads_to(prefix, &SCIM_ENDPOINTS),
         }
 }
 
@@ -111,7 +111,7 @@ fn suggestions(prefix: &str) -> Vec<String> {
         let after_slug = below.strip_prefix("/enterprises").map(|it| split_endpoint(it).1);
         return vec![scim(&plain_path(after_slug.unwrap_or(below)))];
     }
-    let below = path.strip_prefix(REST_ROOT).filter(|_| is_rest(&path));
+    let below = if is_rest(&path) { path.strip_prefix(REST_ROOT) } else { None };
     match (below, split_endpoint(below.unwrap_or(&path))) {
         (_, ("/scim", _)) => vec!["/".into()],
         (Some(below), ("/Groups" | "/groups", _)) => vec![scim(below)],

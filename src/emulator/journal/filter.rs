@@ -36,11 +36,11 @@ impl<'a> RequestFilter<'a> {
             path: get("path")?,
             url: get("url")?,
             only_failures,
-            status: get("status")?
-                .filter(|_| !only_failures)
-                .map(status)
-                .transpose()
-                .map_err(invalid)?,
+            status: if only_failures {
+                None
+            } else {
+                get("status")?.map(status).transpose().map_err(invalid)?
+            },
             rule: get("rule")?
                 .map(str::parse)
                 .transpose()

@@ -100,7 +100,9 @@ impl JournalState {
             return;
         }
         self.older.push_back(exchange);
-        let (mut sign_ins, mut bytes, mut kept) = (0, 0, VecDeque::new());
+        let mut sign_ins = 0;
+        let mut bytes = 0;
+        let mut kept = VecDeque::new();
         for older in self.older.drain(..).rev() {
             sign_ins += usize::from(older.is_sign_in);
             let is_needed =
@@ -125,7 +127,8 @@ impl Journal {
         state.last_id += 1;
         exchange.id = state.last_id;
         for example in Finding::first_per_rule(&exchange.findings).into_iter().cloned() {
-            let (method, path) = (exchange.method.clone(), exchange.path.clone());
+            let method = exchange.method.clone();
+            let path = exchange.path.clone();
             let request = Some(exchange.id);
             state.finding_counts.add(FindingCount { count: 1, example, method, path, request });
         }

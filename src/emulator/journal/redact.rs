@@ -212,7 +212,8 @@ fn redact_object(entries: &mut Map<String, Value>, is_path: bool) -> bool {
         if mentions_secret(&key) || (patches_secret && is_operand) {
             item = REDACTED.into();
             changed = true;
-        } else if let Some(clean) = item.as_str().filter(|_| key == "query").and_then(redact_query)
+        } else if key == "query"
+            && let Some(clean) = item.as_str().and_then(redact_query)
         {
             item = clean.into();
         } else {

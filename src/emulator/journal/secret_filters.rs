@@ -58,7 +58,8 @@ impl SecretFilters {
         if !mentions_secret(&text) && !text.contains("\\u00") {
             return;
         }
-        let (mut rest, mut follows_path_key) = (&*text, false);
+        let mut rest = &*text;
+        let mut follows_path_key = false;
         while let Some(start) = rest.find('"') {
             let mut strings =
                 serde_json::Deserializer::from_str(&rest[start..]).into_iter::<String>();
@@ -86,7 +87,8 @@ impl SecretFilters {
         // The longest goes first, because one filter may be a part of another.
         let mut excerpts: Vec<&String> = self.excerpts.iter().collect();
         excerpts.sort_by_key(|excerpt| std::cmp::Reverse(excerpt.len()));
-        let (mut clean, mut rest) = (String::new(), message);
+        let mut clean = String::new();
+        let mut rest = message;
         while let Some(first) = rest.chars().next() {
             if let Some(quoted) = excerpts.iter().find(|excerpt| rest.starts_with(excerpt.as_str()))
             {

@@ -111,7 +111,8 @@ impl Creates {
         external_id: Option<&str>,
         pages: &PartialReads,
     ) -> Option<(Rule, String)> {
-        let (path, name) = (subjects::path(existing), subjects::describe(existing));
+        let path = subjects::path(existing);
+        let name = subjects::describe(existing);
         // A retry counts even with another externalId, since a client may make one up for each try.
         if let Some(first) = self.lost_replies.peek(&observer.key(&path))
             && first.has_lost_reply()

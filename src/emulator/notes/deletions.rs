@@ -49,7 +49,8 @@ impl Deletions {
     pub fn written(&mut self, observer: &Observer, effect: &Effect) {
         match effect {
             Effect::Deleted { subject, unlinked_teams } => {
-                let (request, keys) = (observer.request.clone(), Keys::of(observer, subject));
+                let request = observer.request.clone();
+                let keys = Keys::of(observer, subject);
                 let loss = describe_loss(subject, unlinked_teams);
                 let deletion = Arc::new(Deletion { request, keys, loss });
                 for key in keys.all() {

@@ -39,7 +39,8 @@ impl PartialReads {
         let client = observer.request.client;
         // One item of many is a test of the connection, and nobody's way to read a list.
         let is_test = page.is_first && page.items.len() == 1 && page.total != Some(1);
-        let Some(list) = page.list.clone().filter(|_| !is_test) else {
+        let list = if is_test { None } else { page.list.clone() };
+        let Some(list) = list else {
             // The client has seen these, so it need not read their pages.
             for (_, read) in self.0.iter_mut().filter(|((own, _), _)| *own == client) {
                 read.known.extend(page.items.iter().map(hash));

@@ -78,7 +78,8 @@ impl Retries {
                 self.refusals.pop_front();
             }
             self.check_flood(observer);
-            let (request, answered) = (observer.request.clone(), Instant::now());
+            let request = observer.request.clone();
+            let answered = Instant::now();
             self.refusals.push_back(RefusedRequest { key, request, answered, wait });
         }
     }

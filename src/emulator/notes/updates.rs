@@ -18,7 +18,9 @@ pub fn check_external_id(observer: &Observer, subject: &Subject, old: Option<&st
         ),
         _ => "If those are two groups, the second has taken over the teams of the first.".into(),
     };
-    let (name, old, new) = (subjects::describe(subject), quote(old), quote(new));
+    let name = subjects::describe(subject);
+    let old = quote(old);
+    let new = quote(new);
     let story =
         format!("This request changed the externalId of {name} from {old} to {new}. {risk}");
     observer.report(Rule::ChangedExternalId, story);

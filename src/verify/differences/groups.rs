@@ -51,7 +51,8 @@ fn check_removed(
 ) {
     let Some(record) = own else { return };
     for member in check.state.active_members(record.seq) {
-        let (name, team) = (excerpt(&member.user.user_name), and_team(check, record));
+        let name = excerpt(&member.user.user_name);
+        let team = and_team(check, record);
         add(
             format!("{} was removed, but {name} is still in that group{team}.", group.name),
             "The connector does not look for groups that are missing from the source. Delete each \
@@ -114,7 +115,8 @@ fn check_members(
     record: &GroupRecord,
     add: AddDifference,
 ) {
-    let (name, team) = (&group.name, and_team(check, record));
+    let name = &group.name;
+    let team = and_team(check, record);
     let stored: Vec<&UserRecord> = check.state.active_members(record.seq).collect();
     for person in check.company.members_of(group) {
         // A person who has no active user is a difference of their own.

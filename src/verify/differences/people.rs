@@ -53,7 +53,8 @@ fn is_taken_over(check: &StateCheck, record: &UserRecord) -> bool {
 }
 
 fn check_leaver(check: &StateCheck, person: &SourcePerson) -> Option<Problem> {
-    let (name, account) = (&person.user_name, check.identities.account(person)?);
+    let name = &person.user_name;
+    let account = check.identities.account(person)?;
     let Some(record) = check.state.user_of_account(account.id) else {
         return Some((
             format!(
@@ -97,7 +98,8 @@ fn find_user<'a>(
         return match (own_user(check, person), known) {
             (Some(record), _) if is_taken_over(check, record) => Ok(None),
             (Some(record), _) => {
-                let (stored, login) = (quote(&record.user.user_name), login(record));
+                let stored = quote(&record.user.user_name);
+                let login = login(record);
                 let state = if record.user.active { "" } else { ", and is suspended" };
                 Err((
                     format!("The account {login} of {name} has the userName {stored}{state}."),
@@ -117,7 +119,8 @@ fn find_user<'a>(
         (Some(_), _) if person.is_refused && !record.user.active => Ok(None),
         (Some(owner), _) => {
             let login = check.identities.account(owner).map_or("", |account| &account.login);
-            let (newcomer, owner) = (person.display_name(), owner.display_name());
+            let newcomer = person.display_name();
+            let owner = owner.display_name();
             let message = format!(
                 "{newcomer} ({name}) was given the account {login}, which belongs to another \
                  person, {owner}."
@@ -138,7 +141,8 @@ fn find_user<'a>(
 }
 
 fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Problem> {
-    let (name, login) = (&person.user_name, login(record));
+    let name = &person.user_name;
+    let login = login(record);
     let UserRecord { user, account, .. } = record;
     if !user.active {
         return vec![(
@@ -157,7 +161,8 @@ fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Problem> 
             problems.push((message, NOT_UPDATED));
         }
     };
-    let (email, shown) = (account.email.as_deref(), account.name.as_deref());
+    let email = account.email.as_deref();
+    let shown = account.name.as_deref();
     compare("email", email, &person.email, email.is_some_and(|it| same_folded(it, &person.email)));
     compare("name", shown, &person.display_name(), shown == Some(&person.display_name()));
     // The parts of a name are optional, and GHES shows them nowhere. If sent, they must be current.
