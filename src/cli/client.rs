@@ -1,4 +1,4 @@
-//! This module implements the HTTP client with which commands call a running server's control API.
+//! The HTTP client for a running server's control API.
 
 use std::time::Duration;
 

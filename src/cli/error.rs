@@ -1,4 +1,4 @@
-//! This module defines the errors that keep a command from running. Each message is one line.
+//! The errors that keep a command from running. Each message is one line.
 
 use std::io;
 use std::net::SocketAddr;

@@ -1,5 +1,5 @@
-//! This module implements the `ghes-scim exec` command, which runs a command against a server of
-//! its own and then prints the strict report.
+//! The `ghes-scim exec` command, which runs a command against a server of its own and then prints
+//! the strict report.
 
 use std::ffi::OsString;
 use std::process::ExitStatus;

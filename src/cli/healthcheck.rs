@@ -1,5 +1,4 @@
-//! This module implements the `ghes-scim healthcheck` command, which serves as a container's health
-//! check.
+//! The `ghes-scim healthcheck` command, which serves as a container's health check.
 
 use clap::Args;
 use serde_json::Value;

@@ -1,5 +1,5 @@
-//! This module sets up the server's log. It goes to standard error, so that standard output holds
-//! only what a script waits for.
+//! The server's log. It goes to standard error, so that standard output holds only what a script
+//! waits for.
 //!
 //! Logging never waits for a reader. A parent process may pipe standard error and never read it,
 //! and a blocked write would then stop every thread that serves requests. So lines go through a
@@ -91,7 +91,7 @@ fn stderr_is_file() -> bool {
     false
 }
 
-/// A `LogQueue` holds the lines that have not been written to standard error yet.
+/// The lines that have not been written to standard error yet.
 #[derive(Default)]
 pub struct LogQueue {
     pending: Mutex<PendingLines>,
@@ -101,7 +101,7 @@ pub struct LogQueue {
 #[derive(Default)]
 struct PendingLines {
     lines: VecDeque<Vec<u8>>,
-    /// `bytes` is the size of `lines`, plus that of the line that is being written.
+    /// The size of `lines`, plus that of the line that is being written.
     bytes: usize,
     /// This many lines were dropped since the last warning about it.
     dropped: u64,

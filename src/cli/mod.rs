@@ -1,5 +1,4 @@
-//! This module implements the command line. Each command has its own file or folder, which also
-//! defines its arguments.
+//! The command line. Each command has its own file or folder, which also defines its arguments.
 
 mod client;
 mod compare;
@@ -26,8 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use error::CommandError;
 use output::{CommandOutcome, print_stderr};
 
-/// `CANNOT_RUN` is the exit code of a command that could not run. Code 1 means that it ran and
-/// found problems.
+/// The exit code of a command that could not run. Code 1 means that it ran and found problems.
 const CANNOT_RUN: u8 = 2;
 
 #[derive(Parser)]

@@ -1,4 +1,4 @@
-//! This module holds helpers for a command's output and exit status.
+//! Helpers for a command's output and exit status.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use crate::base::text::one_line;
 
-/// `CommandOutcome` is the result of a command that ran to its end, which decides its exit code.
+/// The result of a command that ran to its end, which decides its exit code.
 pub enum CommandOutcome {
     Passed,
     Failed,

@@ -1,5 +1,4 @@
-//! This module writes a file that an option names, without destroying one that holds something
-//! else.
+//! Writing a file that an option names, without destroying one that holds something else.
 
 use std::path::Path;
 

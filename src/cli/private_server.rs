@@ -1,5 +1,5 @@
-//! This module sets up a server that exists only for one command: in memory, on a free port, with
-//! random tokens, and silent unless a log is asked for.
+//! A server that exists only for one command: in memory, on a free port, with random tokens, and
+//! silent unless a log is asked for.
 
 use std::net::{Ipv4Addr, SocketAddr};
 

@@ -1,4 +1,4 @@
-//! This module runs a user's command, and stops it together with the processes that it started.
+//! Running a user's command, and stopping it together with the processes that it started.
 
 use std::ffi::OsString;
 use std::process::ExitStatus;
@@ -21,7 +21,7 @@ pub fn command(words: &[OsString]) -> Command {
     command
 }
 
-/// A `Process` is a running command. If it is dropped before [`Process::end`], it is killed.
+/// A running command. If it is dropped before [`Process::end`], it is killed.
 pub struct Process {
     child: Child,
     target: platform::Target,
@@ -95,7 +95,7 @@ mod platform {
 
     use super::{Child, ExitStatus, StopSignal};
 
-    /// A `Target` is what a signal for a command goes to: its process group, if it has its own.
+    /// What a signal for a command goes to: its process group, if it has its own.
     pub struct Target {
         group: Option<Pid>,
     }

@@ -1,5 +1,5 @@
-//! This module implements the `ghes-scim rules` command, which prints the rules. Its Markdown
-//! output is the list in the docs.
+//! The `ghes-scim rules` command, which prints the rules. Its Markdown output is the list in the
+//! docs.
 
 use clap::Args;
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! This module has the `serve` command, which starts the server and stops it on a signal.
+//! The `serve` command, which starts the server and stops it on a signal.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! This module starts the server inside this process, for the commands that need one.
+//! The in-process server, for the commands that need one.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use crate::store::Store;
 
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
-/// A `Server` has its port and its database, and is ready to answer requests.
+/// A server that has its port and its database, and is ready to answer requests.
 pub struct Server {
     pub app: Arc<App>,
     pub address: SocketAddr,

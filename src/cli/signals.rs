@@ -1,8 +1,8 @@
-//! This module waits for SIGTERM, Ctrl-C and the other signals that ask a process to stop.
+//! SIGTERM, Ctrl-C and the other signals that ask a process to stop.
 
 use std::io;
 
-/// A `StopSignal` is such a signal, with the number that it has on every Unix.
+/// A signal to stop, with the number that it has on every Unix.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StopSignal {
     Hangup = 1,
@@ -18,8 +18,8 @@ impl StopSignal {
     }
 }
 
-/// `ShutdownSignals` receives the signals that ask this process to stop. Their handlers are
-/// installed at once, so that a signal that arrives before [`ShutdownSignals::next`] is not missed.
+/// A receiver of the signals that ask this process to stop. Their handlers are installed at once,
+/// so that a signal that arrives before [`ShutdownSignals::next`] is not missed.
 pub struct ShutdownSignals(#[cfg(unix)] Vec<(StopSignal, tokio::signal::unix::Signal)>);
 
 impl ShutdownSignals {

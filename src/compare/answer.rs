@@ -1,5 +1,4 @@
-//! This module defines a server's answer to a probe, reduced to the parts that are meaningful to
-//! compare.
+//! A server's answer to a probe, reduced to the parts that are meaningful to compare.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,7 +6,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-/// `Answers` holds the outcome of each probe, by the probe's name.
+/// The outcome of each probe, by the probe's name.
 pub type Answers = IndexMap<String, ProbeOutcome>;
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -23,18 +22,17 @@ pub struct Answer {
     pub status: u16,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scim_type: Option<String>,
-    /// `reply` is the kind of body, such as "list", "resource" or "error".
+    /// The kind of body, such as "list", "resource" or "error".
     pub reply: String,
-    /// `shape` holds the JSON type of each key in the body, or the headers that are present.
+    /// The JSON type of each key in the body, or the headers that are present.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub shape: BTreeMap<String, Value>,
-    /// `effect` holds the contents of a list, or each attribute that had changed when it was read
-    /// back.
+    /// The contents of a list, or each attribute that had changed when it was read back.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub effect: BTreeMap<String, Value>,
 }
 
-/// `Difference` is one point on which two answers differ.
+/// One point on which two answers differ.
 pub struct Difference {
     pub what: String,
     pub values: [String; 2],

@@ -1,5 +1,5 @@
-//! This module tracks the resources that a run has created, so that it can delete them. A run never
-//! changes anything else.
+//! The resources that a run has created, tracked so that it can delete them. A run never changes
+//! anything else.
 
 use serde_json::Value;
 
@@ -7,15 +7,14 @@ use super::probe::ProbeStep;
 use super::transport::{ProbeRequest, ProbeResponse};
 use crate::base::text::one_line;
 
-/// `CreatedResource` is a user or group that a POST has created, or may have created.
+/// A user or group that a POST has created, or may have created.
 #[derive(Clone)]
 pub struct CreatedResource {
     endpoint: &'static str,
-    /// `external_id` is the resource's `externalId`. Like `name`, it contains the run's random
-    /// prefix.
+    /// Like `name`, it contains the run's random prefix.
     external_id: String,
     name: String,
-    /// `id` is the resource's id, or `None` if no response has given it.
+    /// `None` if no response has given it.
     pub id: Option<String>,
 }
 

@@ -1,4 +1,4 @@
-//! This module compares the server's answers with the emulator's, probe by probe.
+//! The server's answers against the emulator's, probe by probe.
 
 use super::answer::{Answers, Difference, ProbeOutcome};
 use super::catalog::UNPROBED;
@@ -11,13 +11,12 @@ pub struct Comparison<'a> {
 
 pub struct ComparisonRow<'a> {
     pub name: &'a str,
-    /// `probe` is the probe that was compared. It is `None` for a rule without one, or for a probe
-    /// that only the recording has.
+    /// `None` for a rule without a probe, or for a probe that only the recording has.
     pub(super) probe: Option<&'a Probe>,
     pub rule: Option<Rule>,
     pub server: ProbeOutcome,
     pub emulator: ProbeOutcome,
-    /// `differences` holds the differences, each with the server's value first.
+    /// Each has the server's value first.
     pub differences: Vec<Difference>,
 }
 

@@ -1,6 +1,5 @@
-//! This module searches for the settings under which the emulator answers as a real server did.
-//! Nothing is deduced. Each candidate is tried on the emulator, and kept only if it brings the
-//! answers closer.
+//! The search for the settings under which the emulator answers as a real server did. Nothing is
+//! deduced. Each candidate is tried on the emulator, and kept only if it brings the answers closer.
 
 use super::answer::Answers;
 use super::comparison::{Comparison, ComparisonRow};
@@ -11,22 +10,22 @@ use crate::config::SandboxSettings;
 use crate::model::LoginConflict;
 use crate::rules::Level;
 
-/// `DEFAULT` is the default of both `--max-page-size` and `--patch-reply-limit`.
+/// The default of both `--max-page-size` and `--patch-reply-limit`.
 const DEFAULT: u32 = 100;
 
-/// `FittedSettings` holds the best settings that the search found.
+/// The best settings that the search found.
 pub struct FittedSettings {
     pub settings: SandboxSettings,
-    /// `still_different` holds the names of the probes that still differ under these settings.
+    /// The names of the probes that still differ under these settings.
     pub still_different: Vec<String>,
 }
 
 struct Trial {
     settings: SandboxSettings,
     answers: Answers,
-    /// `distance` is the number of probes that only one side refuses, and then the number of
-    /// differences. The first takes priority, because a refusal in another form can have more
-    /// differences than an acceptance, and is still the closer answer.
+    /// The number of probes that only one side refuses, and then the number of differences. The
+    /// first takes priority, because a refusal in another form can have more differences than an
+    /// acceptance, and is still the closer answer.
     distance: (usize, usize),
 }
 

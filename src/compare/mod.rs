@@ -1,5 +1,5 @@
-//! This module sends the same requests, called probes, to a real GHES and to the emulator, and
-//! compares the answers. Nothing here prints.
+//! Comparison of a real GHES with the emulator, by sending both the same requests, called probes.
+//! Nothing here prints.
 
 mod answer;
 mod catalog;

@@ -1,4 +1,4 @@
-//! This module reduces an HTTP response to an [`Answer`] that can be compared and published.
+//! Reduction of an HTTP response to an [`Answer`] that can be compared and published.
 
 use std::collections::BTreeMap;
 
@@ -18,12 +18,12 @@ const HEADERS: [&str; 6] = [
     "x-oauth-scopes",
 ];
 const REFERENCES: [&str; 2] = ["members", "groups"];
-/// `LARGE_PAGE` is the page size that the probe `page-size` asks for.
+/// The page size that the probe `page-size` asks for.
 pub const LARGE_PAGE: usize = 101;
-/// `PAGE_SIZE` is the key in an answer's `effect` for the page size that the server returned.
+/// The key in an answer's `effect` for the page size that the server returned.
 pub const PAGE_SIZE: &str = "page size";
 
-/// `FixtureState` is the state of a fixture, as a GET returned it.
+/// The state of a fixture, as a GET returned it.
 #[derive(Clone)]
 pub struct FixtureState {
     status: u16,

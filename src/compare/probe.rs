@@ -1,30 +1,28 @@
-//! This module holds the types that define a probe. Their texts contain placeholders, which
-//! `script.rs` fills in.
+//! The types that define a probe. Their texts contain placeholders, which `script.rs` fills in.
 
 use super::raw_url;
 use super::transport::BodyEncoding;
 use crate::rules::Rule;
 use crate::scim::{GROUP_URN, PATCH_URN, USER_URN};
 
-/// `Probe` is one request whose answer is compared, with its set-up and what to observe.
+/// One request whose answer is compared, with its set-up and what to observe.
 pub struct Probe {
     pub name: &'static str,
-    /// `about` is a description that completes the sentence "The request …".
+    /// Completes the sentence "The request …".
     pub about: &'static str,
-    /// `tunables` holds the settings that change the emulator's answer.
+    /// The settings that change the emulator's answer.
     pub tunables: Vec<Tunable>,
-    /// `before` holds the set-up requests, which must succeed first.
+    /// The set-up requests, which must succeed first.
     pub before: Vec<ProbeStep>,
     pub request: ProbeStep,
     pub watch: Watch,
-    /// `makes` is the fixture that the probe creates for later probes.
+    /// The fixture that the probe creates for later probes.
     pub makes: Option<Fixture>,
-    /// `also_watched` holds the fixtures that the probe depends on, besides those that its requests
-    /// name.
+    /// The fixtures that the probe depends on, besides those that its requests name.
     pub also_watched: Vec<Fixture>,
 }
 
-/// `Tunable` is a setting of the emulator that can change a probe's answer.
+/// A setting of the emulator that can change a probe's answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tunable {
     /// The level of the one rule that the request breaks.
@@ -34,24 +32,23 @@ pub enum Tunable {
     PatchReplyLimit,
 }
 
-/// `Watch` is the part of a response that is compared, besides the status, the `scimType` and the
-/// kind of body.
+/// The part of a response that is compared, besides the status, the `scimType` and the kind of
+/// body.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Watch {
-    /// `Effect` compares the contents of a list, or the changes that a write made.
+    /// The contents of a list, or the changes that a write made.
     Effect,
-    /// `Shape` compares the effect, and also the body's keys and types. Few probes watch this, so
-    /// that one extra key is not reported for every probe.
+    /// The effect, and also the body's keys and types. Few probes watch this, so that one extra key
+    /// is not reported for every probe.
     Shape,
     Headers,
     LastModified,
     PageSize,
-    /// `Root` compares whether the resource's `meta.location` names an enterprise.
+    /// Whether the resource's `meta.location` names an enterprise.
     Root,
 }
 
-/// `Fixture` is a test resource. There are two users and a group, which all the probes that write
-/// share.
+/// A test resource. There are two users and a group, which all the probes that write share.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fixture {
     Ada,
@@ -97,15 +94,14 @@ pub fn group(name: &str, members: &str) -> String {
     )
 }
 
-/// `ProbeStep` is the template of one request.
+/// The template of one request.
 #[derive(Clone)]
 pub struct ProbeStep {
     pub method: &'static str,
-    /// `path` is the path, relative to the SCIM root. A first segment of `$short`, `$enterprise` or
-    /// `$short-enterprise` selects another root.
+    /// Relative to the SCIM root. A first segment of `$short`, `$enterprise` or `$short-enterprise`
+    /// selects another root.
     pub path: String,
-    /// `headers` holds headers that replace the default ones of the same name. An empty value omits
-    /// the header.
+    /// These replace the default headers of the same name. An empty value omits the header.
     pub headers: Vec<(&'static str, &'static str)>,
     pub body: String,
     pub encoding: BodyEncoding,

@@ -1,6 +1,6 @@
-//! This module sends a URL exactly as it is written. Some probes test how a server handles an
-//! invalid URL, but ureq accepts only valid ones. So ureq is given the encoded URL, and a transport
-//! wrapper swaps the raw one back in.
+//! Sending a URL exactly as it is written. Some probes test how a server handles an invalid URL,
+//! but ureq accepts only valid ones. So ureq is given the encoded URL, and a transport wrapper
+//! swaps the raw one back in.
 
 use memchr::memmem;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -38,8 +38,7 @@ impl<T: Transport> Connector<T> for RawTargetConnector {
 #[derive(Debug)]
 struct RawTargetTransport<T> {
     inner: T,
-    /// `target` is the raw target. The first write takes it, because that write holds the request
-    /// line.
+    /// The raw target. The first write takes it, because that write holds the request line.
     target: Option<String>,
 }
 

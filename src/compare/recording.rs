@@ -1,5 +1,5 @@
-//! This module defines the file format for a server's answers. A recording holds no raw responses,
-//! so it is safe to publish.
+//! The file format for a server's answers. A recording holds no raw responses, so it is safe to
+//! publish.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -16,9 +16,9 @@ const VERSION: u64 = 1;
 pub struct Recording {
     format: String,
     version: u64,
-    /// `recorded_by` is the version of ghes-scim that made the recording.
+    /// The version of ghes-scim that made the recording.
     recorded_by: String,
-    /// `ghes_version` is the version of GHES, from its response header.
+    /// From the server's response header.
     pub ghes_version: Option<String>,
     pub probes: Answers,
 }

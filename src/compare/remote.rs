@@ -1,5 +1,5 @@
-//! This module implements the transport to a real server. It sends one request at a time, limits
-//! each in time and size, and follows no redirects.
+//! The transport to a real server. It sends one request at a time, limits each in time and size,
+//! and follows no redirects.
 
 use std::io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
 use std::sync::Arc;
@@ -19,7 +19,7 @@ const MAX_RESPONSE_MIB: u64 = 8;
 const MAX_WAIT_SECONDS: u64 = 300;
 const TICK: Duration = Duration::from_millis(50);
 
-/// `Interrupts` is the number of times that the user has asked to stop, as with Ctrl-C.
+/// The number of times that the user has asked to stop, as with Ctrl-C.
 pub type Interrupts = Arc<AtomicUsize>;
 
 pub struct Remote<'a> {
@@ -28,10 +28,9 @@ pub struct Remote<'a> {
     proxy: Option<Proxy>,
     origin: String,
     interrupts: Interrupts,
-    /// `ignored_interrupts` is how many interrupts are ignored. It is 1 during cleanup, and 0
-    /// before.
+    /// How many interrupts are ignored. It is 1 during cleanup, and 0 before.
     ignored_interrupts: usize,
-    /// `on_wait` is a callback that receives the length of each wait in seconds, and its reason.
+    /// Called with the length of each wait in seconds, and its reason.
     on_wait: &'a dyn Fn(u64, &str),
 }
 

@@ -1,5 +1,5 @@
-//! This module recognises the replies that are no answer to a probe: those of a rate limit, and the
-//! errors of a proxy in front of GHES. Recording one would turn an accident into a false setting.
+//! Replies that are no answer to a probe: those of a rate limit, and the errors of a proxy in front
+//! of GHES. Recording one would turn an accident into a false setting.
 
 use chrono::{DateTime, Utc};
 
@@ -12,7 +12,7 @@ const GATEWAY_SECONDS: u64 = 2;
 #[derive(Debug, PartialEq, Eq)]
 pub struct Wait {
     pub seconds: u64,
-    /// `reason` holds the words that follow "waiting 60 s, ".
+    /// The words that follow "waiting 60 s, ".
     pub reason: &'static str,
 }
 

@@ -1,4 +1,4 @@
-//! This module runs the probes against one server, and deletes what they created.
+//! Running the probes against one server, and deleting what they created.
 
 use std::collections::BTreeMap;
 
@@ -11,30 +11,29 @@ use super::transport::{CompareError, Endpoint, ProbeResponse, Transport};
 use crate::base::text::excerpt;
 use crate::emulator::journal::redact::REDACTED;
 
-/// `FILLER_USERS` is the number of users that the emulator must hold to answer the probe
-/// `page-size`.
+/// The number of users that the emulator must hold to answer the probe `page-size`.
 pub const FILLER_USERS: usize = LARGE_PAGE;
 const MAX_ATTEMPTS: usize = 6;
 
 type Result<T> = std::result::Result<T, CompareError>;
 
-/// `Run` is one pass of the probes over one server.
+/// One pass of the probes over one server.
 pub struct Run<'a> {
     transport: &'a mut dyn Transport,
     endpoint: &'a Endpoint,
     script: Script<'a>,
-    /// `baselines` holds the cached state of each fixture between probes.
+    /// The cached state of each fixture between probes.
     baselines: BTreeMap<Fixture, FixtureState>,
-    /// `created` holds the resources that still have to be deleted, oldest first.
+    /// The resources that still have to be deleted, oldest first.
     created: Vec<CreatedResource>,
-    /// `repeated_writes` says how many updates and deletions were sent again although the server
-    /// may have carried them out.
+    /// How many updates and deletions were sent again although the server may have carried them
+    /// out.
     repeated_writes: usize,
 }
 
 pub struct RunResult {
     pub answers: Result<Answers>,
-    /// `leftovers` holds a description of each resource that could not be deleted.
+    /// A description of each resource that could not be deleted.
     pub leftovers: Vec<String>,
 }
 

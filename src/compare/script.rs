@@ -1,5 +1,5 @@
-//! This module fills in a probe's placeholders for one server, and turns the values in its
-//! responses back into a form that is the same for every server.
+//! Filling in a probe's placeholders for one server, and turning the values in its responses back
+//! into a form that is the same for every server.
 //!
 //! Only values that the run itself sent are kept, so an answer reveals nothing about the server or
 //! its other users.
@@ -19,12 +19,12 @@ const DEFAULT_HEADERS: [(&str, &str); 3] = [
     ("user-agent", concat!("ghes-scim-compare/", env!("CARGO_PKG_VERSION"))),
     ("accept", "application/scim+json"),
 ];
-/// `OTHER` is the replacement for a value that the run did not send.
+/// The replacement for a value that the run did not send.
 const OTHER: &str = "(other)";
 
 pub struct Script<'a> {
     endpoint: &'a Endpoint,
-    /// `prefix` is the run's random prefix, which is ten lower-case letters and digits.
+    /// The run's random prefix, which is ten lower-case letters and digits.
     pub prefix: String,
     pub ids: BTreeMap<Fixture, String>,
     sent: HashSet<String>,

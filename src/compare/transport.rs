@@ -1,12 +1,10 @@
-//! This module defines the interface through which probes reach a server, whether it is remote or
-//! in this process.
+//! The interface through which probes reach a server, whether it is remote or in this process.
 
 use serde_json::Value;
 
 use crate::config::SCIM_ROOT;
 
-/// `NO_ANSWER` is the status that is recorded when a server closes the connection on an irregular
-/// request.
+/// The status that is recorded when a server closes the connection on an irregular request.
 pub const NO_ANSWER: u16 = 0;
 
 pub trait Transport {
@@ -26,7 +24,7 @@ pub trait Transport {
 #[derive(Clone)]
 pub struct Endpoint {
     pub origin: String,
-    /// `root` is the path of the SCIM root, without a trailing slash.
+    /// The path of the SCIM root, without a trailing slash.
     pub root: String,
     pub token: String,
     pub enterprise: Option<String>,
@@ -52,21 +50,19 @@ impl Endpoint {
 
 pub struct ProbeRequest {
     pub method: &'static str,
-    /// `path` holds the path and the query.
+    /// The path and the query.
     pub path: String,
     pub headers: Vec<(&'static str, String)>,
     pub body: String,
     pub encoding: BodyEncoding,
-    /// `is_irregular` says whether the request [is
-    /// irregular](super::probe::ProbeStep::is_irregular).
+    /// Whether the request [is irregular](super::probe::ProbeStep::is_irregular).
     pub is_irregular: bool,
 }
 
-/// `BodyEncoding` is the encoding in which a request's body is sent.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BodyEncoding {
     Utf8,
-    /// The body is UTF-16 with a byte-order mark.
+    /// With a byte-order mark.
     Utf16,
     Windows1252,
     Deflated,
@@ -90,13 +86,12 @@ impl ProbeRequest {
 
 pub struct ProbeResponse {
     pub status: u16,
-    /// `headers` holds the headers, with their names in lower case.
+    /// The names are in lower case.
     pub headers: Vec<(String, String)>,
     pub is_empty: bool,
-    /// `mentions_rate_limit` says whether the body speaks of a rate limit, in GitHub's current
-    /// words or in its older ones.
+    /// Whether the body speaks of a rate limit, in GitHub's current words or in its older ones.
     pub mentions_rate_limit: bool,
-    /// `json` is the parsed body, which is null if the body is not JSON.
+    /// Null if the body is not JSON.
     pub json: Value,
 }
 
@@ -136,7 +131,7 @@ impl ProbeResponse {
     }
 }
 
-/// `CompareError` is an error that stops a run.
+/// An error that stops a run.
 #[derive(Debug, thiserror::Error)]
 pub enum CompareError {
     #[error("interrupted")]

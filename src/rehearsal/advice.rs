@@ -1,5 +1,4 @@
-//! This module finds the problems of each person and each account, and says what to do before the
-//! sync.
+//! The problems of each person and each account, and what to do before the sync.
 
 use super::input::{ExistingAccount, ExistingAccounts};
 use super::owners::{Owners, OwnershipClaim, Strength, ghes_login, has_same_mailbox};
@@ -18,7 +17,7 @@ pub struct Advisor<'s, 'a> {
     pub renames: &'s Renames<'a>,
 }
 
-/// `Ownership` says whether an account belongs to the person who adopts it.
+/// Whether an account belongs to the person who adopts it.
 enum Ownership {
     /// The account belongs to them. There is evidence to show, unless the account simply has their
     /// email.

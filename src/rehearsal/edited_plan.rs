@@ -1,4 +1,4 @@
-//! This module applies a plan that an administrator may have edited, and checks each of its rows.
+//! Applying a plan that an administrator may have edited, and checking each of its rows.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! This module predicts what the first sync would do, and plans the renames that should come before
+//! A prediction of what the first sync would do, and a plan of the renames that should come before
 //! it.
 //!
 //! `sync.rs` finds each person's outcome, and `owners.rs` who each account belongs to. From those,
@@ -35,10 +35,10 @@ pub use review::accept;
 pub use seed::{is_own_seed, to_seed};
 pub use teams::{LinkError, Teams};
 
-/// `Rollout` is everything that a rehearsal is about.
+/// Everything that a rehearsal is about.
 pub struct Rollout<'a> {
     pub people: &'a People,
-    /// `accounts` holds the accounts, with the renames of `plan` applied.
+    /// With the renames of `plan` applied.
     pub accounts: &'a ExistingAccounts,
     pub plan: &'a [PlanRow],
     pub groups: &'a Groups,

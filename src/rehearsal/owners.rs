@@ -1,5 +1,5 @@
-//! This module works out who an account belongs to, from its email and its login. GHES itself looks
-//! only at the login, so all of this is a hint for an administrator.
+//! Who an account belongs to, judged from its email and its login. GHES itself looks only at the
+//! login, so all of this is a hint for an administrator.
 
 use std::collections::HashMap;
 
@@ -16,8 +16,7 @@ const RECOVERY_COLUMNS: [&str; 3] = ["secondemail", "othermails", "alternateemai
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Strength {
-    /// `Hint` is an old name, which a namesake could have had too, or an address that may be a
-    /// colleague's.
+    /// An old name, which a namesake could have had too, or an address that may be a colleague's.
     Hint,
     /// The login is an old name, and the two emails also share another name before the `@`.
     OldNameAndMailbox,
@@ -25,16 +24,16 @@ pub enum Strength {
     Email,
 }
 
-/// `OwnershipClaim` is a reason to think that an account belongs to a person.
+/// A reason to think that an account belongs to a person.
 pub struct OwnershipClaim<'s, 'a> {
     pub attempt: &'s Attempt<'a>,
-    /// `account` is the index of the account.
+    /// The index of the account.
     pub account: usize,
     pub strength: Strength,
     pub evidence: String,
 }
 
-/// `Owners` indexes people and accounts by folded addresses and logins. Only an address has an `@`.
+/// An index of people and accounts by folded addresses and logins. Only an address has an `@`.
 pub struct Owners<'s, 'a> {
     sync: &'s FirstSync<'a>,
     accounts: &'a ExistingAccounts,

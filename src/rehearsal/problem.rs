@@ -1,5 +1,4 @@
-//! This module defines the problems that a rehearsal can find. Each counts toward the exit status
-//! until it is accepted.
+//! The problems that a rehearsal can find. Each counts toward the exit status until it is accepted.
 
 use super::input::FileSummary;
 
@@ -11,7 +10,7 @@ macro_rules! kinds {
         }
 
         impl ProblemKind {
-            /// `ALL` lists all kinds, from the worst to the mildest.
+            /// All kinds, from the worst to the mildest.
             pub const ALL: &[Self] = &[$(Self::$kind,)*];
 
             /// Returns the name in the reports. The three kinds of `other-email` share theirs.
@@ -52,16 +51,15 @@ kinds! {
 
 pub struct Problem {
     pub kind: ProblemKind,
-    /// `evidence` holds the facts, in full sentences. An accepted problem comes back when they
-    /// change.
+    /// The facts, in full sentences. An accepted problem comes back when they change.
     pub evidence: String,
     pub advice: String,
     pub is_accepted: bool,
 }
 
-/// `OtherProblem` is a problem that is about something other than one person or one account.
+/// A problem that is about something other than one person or one account.
 pub struct OtherProblem {
-    /// `subject` says what the problem is about: a `file`, a `team`, a `rename` or an `adoption`.
+    /// What the problem is about: a `file`, a `team`, a `rename` or an `adoption`.
     pub subject: &'static str,
     pub name: String,
     pub problem: Problem,

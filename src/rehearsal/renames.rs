@@ -1,5 +1,4 @@
-//! This module decides which accounts can safely be renamed to their owner's new login, and in
-//! which order.
+//! Which accounts can safely be renamed to their owner's new login, and in which order.
 //!
 //! A rename is safe if exactly one person has a claim on the account, that claim is strong, and
 //! nobody else is sent with the new login. Whoever adopts the account is then its owner, in any
@@ -20,8 +19,7 @@ pub struct Planner<'s, 'a> {
     pub sync: &'s FirstSync<'a>,
     pub accounts: &'a ExistingAccounts,
     pub owners: &'s Owners<'s, 'a>,
-    /// `knows_everybody` is false if the file of people is incomplete. Those who are missing could
-    /// have claims too.
+    /// False if the file of people is incomplete. Those who are missing could have claims too.
     pub knows_everybody: bool,
 }
 
@@ -29,8 +27,7 @@ pub struct Planner<'s, 'a> {
 pub struct Renames<'a> {
     pub safe: Vec<Rename<'a>>,
     pub undecided: Vec<Decision<'a>>,
-    /// `advice` says what to do about each account whose likely owner does not adopt it, by the
-    /// account's index.
+    /// What to do about each account whose likely owner does not adopt it, by the account's index.
     pub advice: HashMap<usize, String>,
 }
 

@@ -1,4 +1,4 @@
-//! This module defines the results of a rehearsal.
+//! The results of a rehearsal.
 
 use serde::{Serialize, Serializer};
 
@@ -36,28 +36,27 @@ named!(AccountOutcome { Adopted = "adopted", LockedOut = "locked-out", Untouched
 
 pub struct PersonResult<'a> {
     pub person: &'a Person,
-    /// `login` is the login that the `userName` gives, or `None` if it gives no valid one.
+    /// The login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
     pub outcome: PersonOutcome,
-    /// `problems` holds the warnings, and then the refusal if there is one.
+    /// The warnings, and then the refusal if there is one.
     pub problems: Vec<Problem>,
-    /// `ownership` says why an adopted account is theirs, if its email is not their current one.
+    /// Why an adopted account is theirs, if its email is not their current one.
     pub ownership: Option<String>,
-    /// `findings` holds the findings for a person whom the server would accept.
+    /// The findings for a person whom the server would accept.
     pub findings: Vec<String>,
 }
 
 pub struct AccountResult<'a> {
     pub account: &'a ExistingAccount,
     pub outcome: AccountOutcome,
-    /// `adopted_by` is the `userName` of the person who adopts the account.
+    /// The `userName` of the person who adopts the account.
     pub adopted_by: Option<&'a str>,
     /// Only an account that is locked out has one.
     pub problem: Option<Problem>,
 }
 
-/// `Rename` is a rename that gives an account to its owner, in whatever order people are
-/// provisioned.
+/// A rename that gives an account to its owner, in whatever order people are provisioned.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Rename<'a> {
@@ -68,23 +67,23 @@ pub struct Rename<'a> {
     pub evidence: String,
 }
 
-/// `Decision` is an account that may need a rename, but about which a person has to decide.
+/// An account that may need a rename, but about which a person has to decide.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Decision<'a> {
     pub login: &'a str,
-    /// `user_name` names the most likely owner.
+    /// The most likely owner.
     pub user_name: &'a str,
     pub evidence: String,
     pub advice: String,
 }
 
-/// `TeamResult` says what linking does to a team. Each list has sorted logins.
+/// What linking does to a team. Each list has sorted logins.
 #[derive(Serialize)]
 pub struct TeamResult<'a> {
     pub org: &'a str,
     pub team: &'a str,
-    /// `group` is `None` for a team that is not linked, and so stays as it is.
+    /// `None` for a team that is not linked, and so stays as it is.
     pub group: Option<&'a str>,
     pub keeps: Vec<String>,
     pub gains: Vec<String>,
@@ -95,8 +94,7 @@ pub struct TeamResult<'a> {
 #[serde(rename_all = "camelCase")]
 pub struct OrganizationResult<'a> {
     pub org: &'a str,
-    /// `left_in_no_team` holds the sorted logins that are in one of its teams now, and in none
-    /// afterwards.
+    /// The sorted logins that are in one of its teams now, and in none afterwards.
     pub left_in_no_team: Vec<String>,
 }
 
@@ -106,10 +104,10 @@ pub struct RehearsalReport<'a> {
     pub teams: Vec<TeamResult<'a>>,
     pub organizations: Vec<OrganizationResult<'a>>,
     pub other_problems: Vec<OtherProblem>,
-    /// `plan` holds the safe renames, in an order that works.
+    /// The safe renames, in an order that works.
     pub plan: Vec<Rename<'a>>,
     pub decisions: Vec<Decision<'a>>,
-    /// `notes` holds remarks that are about no single file.
+    /// Remarks that are about no single file.
     pub notes: Vec<String>,
 }
 

@@ -1,5 +1,4 @@
-//! This module marks the problems that somebody has reviewed, by the rows that they kept of the CSV
-//! report.
+//! Accepting the problems that somebody has reviewed, by the rows that they kept of the CSV report.
 
 use std::collections::{BTreeSet, HashMap};
 

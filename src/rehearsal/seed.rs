@@ -1,5 +1,4 @@
-//! This module converts the accounts and the teams into a seed, so that a real connector can be
-//! tested against them.
+//! The accounts and the teams as a seed, so that a real connector can be tested against them.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -76,7 +75,7 @@ pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<Strin
 
 #[derive(Default)]
 struct SeedBuilder<'a> {
-    /// `logins` holds the folded logins of the people in the seed.
+    /// The folded logins of the people in the seed.
     logins: HashSet<String>,
     missing_members: BTreeSet<&'a str>,
     notes: Vec<String>,

@@ -1,4 +1,4 @@
-//! This module simulates the first sync, by creating each person in a dry run of the directory.
+//! The first sync, simulated by creating each person in a dry run of the directory.
 
 use std::collections::{HashMap, HashSet};
 
@@ -16,8 +16,7 @@ use crate::scim::USER_URN;
 
 const RIVALS_NAMED: usize = 3;
 
-/// `FirstSync` says what the sync does with each person, when they are sent in the order of the
-/// file.
+/// What the sync does with each person, when they are sent in the order of the file.
 pub struct FirstSync<'a> {
     pub people: Vec<Attempt<'a>>,
     /// The keys are folded logins, and the values index `people`.
@@ -26,18 +25,18 @@ pub struct FirstSync<'a> {
 
 pub struct Attempt<'a> {
     pub person: &'a Person,
-    /// `login` is the login that the `userName` gives, or `None` if it gives no valid one.
+    /// The login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
     pub outcome: PersonOutcome,
     pub reason: Option<String>,
     pub findings: Vec<String>,
 }
 
-/// `LoginUsers` holds the people whose `userName` gives one login.
+/// The people whose `userName` gives one login.
 #[derive(Default)]
 struct LoginUsers {
-    /// `sent` holds those who are sent, each once and sorted by `userName`, so that the file's
-    /// order does not show.
+    /// Those who are sent, each once and sorted by `userName`, so that the file's order does not
+    /// show.
     sent: Vec<usize>,
     holder: Option<usize>,
     first: usize,

@@ -1,5 +1,5 @@
-//! This module runs the emulator inside this process for `compare`. Requests pass through the whole
-//! server, except for its socket.
+//! The in-process emulator for `compare`. Requests pass through the whole server, except for its
+//! socket.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,5 +1,4 @@
-//! This module reads and recognizes the files of `compare`: recordings and generated configuration
-//! files.
+//! The files of `compare`: recordings and generated configuration files.
 
 use std::io::Read;
 use std::path::Path;

@@ -1,5 +1,5 @@
-//! This module implements the `ghes-scim compare` command, which shows where a real GHES responds
-//! differently from the emulator.
+//! The `ghes-scim compare` command, which shows where a real GHES responds differently from the
+//! emulator.
 
 mod emulator;
 mod files;

@@ -1,4 +1,4 @@
-//! This module formats a comparison as text, Markdown or JSON.
+//! A comparison as text, Markdown or JSON.
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};

@@ -1,5 +1,5 @@
-//! This module runs the probes against the real server, with a progress bar, a confirmation before
-//! writing, and handling of Ctrl-C.
+//! Probing the real server, with a progress bar, a confirmation before writing, and handling of
+//! Ctrl-C.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;

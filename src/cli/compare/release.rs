@@ -1,10 +1,10 @@
-//! This module chooses the GHES release for a written configuration, from what the server says.
+//! The choice of GHES release for a written configuration, from what the server says.
 
 use crate::base::text::one_line;
 use crate::config::SandboxSettings;
 use crate::model::Release;
 
-/// `ReleaseChoice` is the release to write, if the settings should get one, and what to tell the user.
+/// The release to write, if the settings should get one, and what to tell the user.
 pub struct ReleaseChoice {
     pub release: Option<Release>,
     pub remark: Option<String>,

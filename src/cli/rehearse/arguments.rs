@@ -1,4 +1,4 @@
-//! This module defines the arguments of `rehearse`, and the checks that need no file to be read.
+//! The arguments of `rehearse`, and the checks that need no file to be read.
 
 use std::path::{Path, PathBuf};
 

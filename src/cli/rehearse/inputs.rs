@@ -1,4 +1,4 @@
-//! This module reads all the files that describe the company.
+//! Reading all the files that describe the company.
 
 use std::path::Path;
 
@@ -16,7 +16,7 @@ pub struct Inputs {
     pub plan: Vec<PlanRow>,
     pub groups: Groups,
     pub teams: Teams,
-    /// `summaries` holds the summaries of the plan, the teams and the links.
+    /// Those of the plan, the teams and the links.
     pub summaries: Vec<FileSummary>,
 }
 

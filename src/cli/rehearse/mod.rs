@@ -1,5 +1,4 @@
-//! This module implements the `ghes-scim rehearse` command, which shows what a rollout would do and
-//! plans it.
+//! The `ghes-scim rehearse` command, which shows what a rollout would do and plans it.
 
 mod arguments;
 mod inputs;

@@ -1,5 +1,5 @@
-//! This module implements the `ghes-scim report` command, which prints a running server's findings
-//! and notes. It is meant as the last step of a connector's CI job.
+//! The `ghes-scim report` command, which prints a running server's findings and notes. It is meant
+//! as the last step of a connector's CI job.
 
 mod render;
 

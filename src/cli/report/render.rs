@@ -1,4 +1,4 @@
-//! This module formats a report as text or as Markdown.
+//! A report as text or as Markdown.
 
 use crate::base::text::{counted, one_line};
 use crate::cli::output::table_code;

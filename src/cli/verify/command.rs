@@ -1,4 +1,4 @@
-//! This module runs the connector's command once, and keeps the end of its output.
+//! Running the connector's command once, and keeping the end of its output.
 
 use std::collections::VecDeque;
 use std::ffi::OsString;

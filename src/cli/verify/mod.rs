@@ -1,5 +1,4 @@
-//! This module implements the `ghes-scim verify` command, which tests a connector against
-//! ready-made scenarios.
+//! The `ghes-scim verify` command, which tests a connector against ready-made scenarios.
 
 mod command;
 mod render;

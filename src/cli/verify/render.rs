@@ -1,4 +1,4 @@
-//! This module formats the results of `verify`, and the list of its scenarios.
+//! The output of `verify`: its results, and the list of its scenarios.
 
 use std::collections::HashMap;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! This module holds the probes of the group `eng`, whose members are `ada` and `ben`.
+//! The probes of the group `eng`, whose members are `ada` and `ben`.
 
 use crate::compare::probe::Fixture::{Ben, Eng};
 use crate::compare::probe::{Probe, ProbeStep, Tunable, Watch, group};

@@ -1,4 +1,4 @@
-//! This module holds the probes that suspend the user `ben`, and finally delete him and the group.
+//! The probes that suspend the user `ben`, and finally delete him and the group.
 
 use super::groups::{BEN, members};
 use super::users::create_user;

@@ -1,5 +1,5 @@
-//! This module holds the catalog of probes, in the order in which they run. Each probe breaks at
-//! most one rule, so that a single level decides its answer.
+//! The catalog of probes, in the order in which they run. Each probe breaks at most one rule, so
+//! that a single level decides its answer.
 //!
 //! In their texts, `$p` is the run's random prefix, `$P` is that prefix in upper case, and `$n` is
 //! a new number for each request.
@@ -24,7 +24,7 @@ pub fn all() -> Vec<Probe> {
     parts.into_iter().flatten().collect()
 }
 
-/// `UNPROBED` lists the rules that have no probe, each with the reason.
+/// The rules that have no probe, each with the reason.
 pub const UNPROBED: [(Rule, &str); 8] = [
     (
         Rule::ReservedLogin,

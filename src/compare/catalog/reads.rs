@@ -1,4 +1,4 @@
-//! This module holds the read-only probes, whose answers do not depend on who is in the directory.
+//! The read-only probes, whose answers do not depend on who is in the directory.
 
 use crate::compare::probe::{Probe, ProbeStep, Tunable, Watch};
 use crate::rules::Rule;

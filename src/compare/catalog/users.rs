@@ -1,5 +1,5 @@
-//! This module holds the probes of users. Each POST that GHES accepts leaves an account behind, so
-//! most probes change the user `ada` instead.
+//! The probes of users. Each POST that GHES accepts leaves an account behind, so most probes change
+//! the user `ada` instead.
 
 use crate::compare::probe::Fixture::{Ada, Ben};
 use crate::compare::probe::{Probe, ProbeStep, Tunable, Watch, user};

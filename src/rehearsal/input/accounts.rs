@@ -1,4 +1,4 @@
-//! This module reads the accounts that GHES has before the sync.
+//! The accounts that GHES has before the sync.
 
 use std::collections::HashMap;
 
@@ -13,38 +13,34 @@ use super::shapes::column_matches;
 use super::sheet::{Cell, FileKind, FileSummary, InputRow, Options, SourceFile};
 use crate::base::text::{fold, quote};
 
-/// `BUILT_IN` lists the setup user, and the accounts that GHES makes for itself.
+/// The setup user, and the accounts that GHES makes for itself.
 const BUILT_IN: [&str; 3] = ["scim-admin", "ghost", "actions-admin"];
 
-/// `ExistingAccount` is a user account from one of GHES's reports.
+/// A user account from one of GHES's reports.
 pub struct ExistingAccount {
     pub line: usize,
     pub login: String,
-    /// `first_login` is the login in the file, which differs from `login` once a plan has renamed
-    /// the account.
+    /// The login in the file, which differs from `login` once a plan has renamed the account.
     pub first_login: String,
     pub email: Option<String>,
-    /// `has_email_column` is false if the file has no emails at all, as opposed to none for this
-    /// account.
+    /// False if the file has no emails at all, as opposed to none for this account.
     pub has_email_column: bool,
     pub is_site_admin: bool,
     pub is_suspended: bool,
-    /// `is_built_in` is true for an account of GHES itself, for a bot, and for one that
-    /// `--built-in` names.
+    /// True for an account of GHES itself, for a bot, and for one that `--built-in` names.
     pub is_built_in: bool,
     pub last_active: Option<NaiveDate>,
     pub repositories: Option<u64>,
 }
 
-/// `ExistingAccounts` holds the users and organizations from all the `--accounts` files.
+/// The users and organizations from all the `--accounts` files.
 #[derive(Default)]
 pub struct ExistingAccounts {
     pub users: Vec<ExistingAccount>,
-    /// `organizations` holds the organizations' logins, which a person cannot get either.
+    /// The organizations' logins, which a person cannot get either.
     pub organizations: Vec<String>,
     pub summaries: Vec<FileSummary>,
-    /// `index_by_login` holds the index in `users` for each case-folded login, or `None` for an
-    /// organization.
+    /// The index in `users` for each case-folded login, or `None` for an organization.
     index_by_login: HashMap<String, Option<usize>>,
 }
 

@@ -1,13 +1,13 @@
-//! This module parses the many ways in which a cell can say yes or no.
+//! The many ways in which a cell can say yes or no.
 
-/// `YES` holds the words for true, including Excel's translations of TRUE.
+/// The words for true, including Excel's translations of TRUE.
 const YES: &str = "true yes y 1 ja oui sí si sim wahr vrai verdadero vero verdadeiro waar sant sand sann tosi prawda pravda igaz \
     doğru adevărat истина істина αληθές";
 const NO: &str = "false no n 0 nein nee non não falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis yanliş \
     yanlış fals ложь хибність ψευδές";
 
-/// `SENT` holds the Okta, Google and JumpCloud statuses of people who are provisioned, without
-/// spaces and underscores.
+/// The Okta, Google and JumpCloud statuses of people who are provisioned, without spaces and
+/// underscores.
 const SENT: &str = "active activated enabled provisioned recovery passwordexpired lockedout pendinguseraction passwordreset";
 const NOT_SENT: &str = "staged suspended deprovisioned deactivated archived disabled inactive";
 

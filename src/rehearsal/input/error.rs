@@ -1,5 +1,4 @@
-//! This module defines the errors in reading an input file. Each message is printed after the
-//! file's name.
+//! The errors in reading an input file. Each message is printed after the file's name.
 
 use std::io;
 

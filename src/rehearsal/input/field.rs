@@ -1,5 +1,4 @@
-//! This module defines the fields that are read from a row, and the `--column` flag that maps a
-//! field to a column.
+//! The fields that are read from a row, and the `--column` flag that maps a field to a column.
 
 use std::str::FromStr;
 
@@ -8,7 +7,7 @@ macro_rules! fields {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum InputField {
             $($(#[$about])* $field,)*
-            /// `Fixed` is a column of one of our own tables, which `--column` cannot change.
+            /// A column of one of our own tables, which `--column` cannot change.
             Fixed(&'static str),
         }
 
@@ -30,12 +29,11 @@ fields! {
     DisplayName = "displayName",
     Enabled = "enabled",
     Disabled = "disabled",
-    /// `ObjectType` is the type of the directory object, which says whether the row is a user at
-    /// all.
+    /// The type of the directory object, which says whether the row is a user at all.
     ObjectType = "objectType",
     OldNames = "oldNames",
     OldEmails = "oldEmails",
-    /// `OtherIds` holds the other values by which a list of a group's members may name the person.
+    /// The other values by which a list of a group's members may name the person.
     OtherIds = "otherIds",
 
     Login = "login",
@@ -52,9 +50,9 @@ fields! {
     MemberType = "memberType",
     MemberName = "memberName",
     MemberCount = "memberCount",
-    /// In a directory's export, `MemberOf` holds the groups that the row's entry is in.
+    /// In a directory's export, the groups that the row's entry is in.
     MemberOf = "memberOf",
-    /// In a directory's export, `Members` holds the members of the row's entry.
+    /// In a directory's export, the members of the row's entry.
     Members = "members",
     SecurityEnabled = "securityEnabled",
 }
@@ -84,7 +82,7 @@ impl InputField {
     pub const OF_GROUPS: &[Self] = &[Self::Member, Self::Group];
 }
 
-/// `ColumnOverride` is the value of one `--column FIELD=COLUMN` flag.
+/// The value of one `--column FIELD=COLUMN` flag.
 #[derive(Clone)]
 pub struct ColumnOverride {
     pub field: InputField,

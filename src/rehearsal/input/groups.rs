@@ -1,4 +1,4 @@
-//! This module reads the groups at the identity provider, and who is directly in each.
+//! The groups at the identity provider, and who is directly in each.
 
 use std::collections::HashMap;
 
@@ -16,27 +16,26 @@ use crate::base::text::fold;
 /// Graph's `$expand=members` gives at most this many, with no link to the rest.
 const EXPANDED_MEMBERS: &str = "20";
 
-/// `MemberIds` holds the values by which a file names one member. The most reliable comes first.
+/// The values by which a file names one member. The most reliable comes first.
 type MemberIds = Vec<String>;
 
 #[derive(Default)]
 pub struct Group {
     pub name: String,
-    /// `id` is the id or the distinguished name, which tells groups of one name apart. It may be
-    /// empty.
+    /// The id or the distinguished name, which tells groups of one name apart. It may be empty.
     pub id: String,
     pub members: Vec<MemberIds>,
-    /// `nested` holds the names of the groups that are members of this one.
+    /// The names of the groups that are members of this one.
     pub nested: Vec<String>,
     pub has_everybody: bool,
-    /// `lists_members` is false if the file has the group, but does not say who is in it.
+    /// False if the file has the group, but does not say who is in it.
     pub lists_members: bool,
     pub looks_cut_off: bool,
-    /// `is_not_linkable` is true for a group of Entra ID that is not a security group.
+    /// True for a group of Entra ID that is not a security group.
     pub is_not_linkable: bool,
 }
 
-/// `Groups` holds the groups from all the `--groups` files.
+/// The groups from all the `--groups` files.
 #[derive(Default)]
 pub struct Groups {
     /// The key is the folded name and id.
@@ -44,8 +43,7 @@ pub struct Groups {
     pub summaries: Vec<FileSummary>,
 }
 
-/// `DirectoryEntry` is one entry of a directory's export. Its references can be followed only once
-/// all are read.
+/// One entry of a directory's export. Its references can be followed only once all are read.
 struct DirectoryEntry {
     dn: String,
     kind: ObjectKind,

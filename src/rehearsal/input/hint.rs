@@ -1,4 +1,4 @@
-//! This module suggests the column for `--column`, when a file's shape is not known.
+//! Suggesting the column for `--column`, when a file's shape is not known.
 
 use std::collections::HashSet;
 

@@ -1,5 +1,5 @@
-//! This module lists the exports that are recognised. In each list the first match wins, and the
-//! last shape is also used for a file whose required column is named by `--column`.
+//! The exports that are recognised. In each list the first match wins, and the last shape is also
+//! used for a file whose required column is named by `--column`.
 
 use super::field::InputField::{self, *};
 use super::shapes::FileShape;

@@ -1,5 +1,5 @@
-//! This module reads the files that administrators download or edit. `formats/` turns a file into
-//! rows, `shapes.rs` says which columns hold what, and each kind of file has a reader of its own.
+//! The files that administrators download or edit. `formats/` turns a file into rows, `shapes.rs`
+//! says which columns hold what, and each kind of file has a reader of its own.
 
 mod accounts;
 mod booleans;

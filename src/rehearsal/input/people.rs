@@ -1,5 +1,4 @@
-//! This module reads the people in an identity provider's export, as the provider would send them
-//! over SCIM.
+//! The people in an identity provider's export, as the provider would send them over SCIM.
 
 use std::collections::HashMap;
 
@@ -14,8 +13,8 @@ use super::values::{self, ObjectKind};
 use crate::base::text::{excerpt, fold, is_email_address, same_folded};
 use crate::directory::Idp;
 
-/// `Person` is one person in the export. A field is `None` if the file has no column for it, and
-/// empty if this person has no value.
+/// One person in the export. A field is `None` if the file has no column for it, and empty if this
+/// person has no value.
 pub struct Person {
     pub line: usize,
     pub user_name: String,
@@ -25,12 +24,11 @@ pub struct Person {
     pub is_enabled: bool,
     pub old_names: Vec<OldValue>,
     pub old_emails: Vec<OldValue>,
-    /// `other_ids` holds the other values by which a list of a group's members may name this
-    /// person.
+    /// The other values by which a list of a group's members may name this person.
     pub other_ids: Vec<String>,
 }
 
-/// `OldValue` is a name or an address that may lead to a person's existing account.
+/// A name or an address that may lead to a person's existing account.
 pub struct OldValue {
     pub column: String,
     pub text: String,
@@ -41,7 +39,7 @@ pub struct People {
     pub summary: FileSummary,
 }
 
-/// `NotedLines` holds the lines that need a note in the report, by the kind of note.
+/// The lines that need a note in the report, by the kind of note.
 #[derive(Default)]
 struct NotedLines {
     others: LineNumbers,

@@ -1,22 +1,22 @@
-//! This module describes a kind of export by its columns, and recognises it.
+//! Kinds of export, described and recognised by their columns.
 
 use super::field::InputField;
 
-/// `FileShape` is one kind of export, and the columns that its fields are read from.
+/// One kind of export, and the columns that its fields are read from.
 pub struct FileShape {
     pub name: &'static str,
-    /// `markers` holds the columns that tell this shape from others. `|` separates alternatives,
-    /// `+` joins columns that must all be there, and `!` marks one that must not. `[]` follows the
-    /// key of a JSON list. A file also needs a column for the first field.
+    /// The columns that tell this shape from others. `|` separates alternatives, `+` joins columns
+    /// that must all be there, and `!` marks one that must not. `[]` follows the key of a JSON
+    /// list. A file also needs a column for the first field.
     pub markers: &'static str,
-    /// `exceptions` holds the markers that rule this shape out.
+    /// The markers that rule this shape out.
     pub exceptions: Option<&'static str>,
-    /// `fields` holds the columns for each field. `|` separates alternatives, `+` joins two columns
-    /// into one value, and `*` stands for the end of a name.
+    /// The columns for each field. `|` separates alternatives, `+` joins two columns into one
+    /// value, and `*` stands for the end of a name.
     pub fields: &'static [(InputField, &'static str)],
     pub is_entra: bool,
-    /// `page_sizes` holds the page sizes of the API that produces this shape, where the file cannot
-    /// show that more pages exist.
+    /// The page sizes of the API that produces this shape, where the file cannot show that more
+    /// pages exist.
     pub page_sizes: &'static [usize],
 }
 

@@ -1,4 +1,4 @@
-//! This module detects a file's shape, and reads its rows by field.
+//! Detecting a file's shape, and reading its rows by field.
 
 use encoding_rs::Encoding;
 use indexmap::IndexMap;
@@ -14,33 +14,30 @@ use crate::base::text::{excerpt, quote, shell_quote};
 
 const MAX_ROWS: usize = 1_000_000;
 const COLUMNS_SHOWN: usize = 60;
-/// `UNCHANGED_NAME` is Entra ID's name for a `userPrincipalName` that it sends unchanged. No export
-/// has this column.
+/// Entra ID's name for a `userPrincipalName` that it sends unchanged. No export has this column.
 pub const UNCHANGED_NAME: &str = "originalUserPrincipalName";
 
-/// `SourceFile` holds the name and the contents of an input file.
 #[derive(Clone, Copy)]
 pub struct SourceFile<'a> {
     pub name: &'a str,
     pub bytes: &'a [u8],
 }
 
-/// `Options` holds the flags that say how to read the files.
+/// The flags that say how to read the files.
 pub struct Options<'a> {
     pub overrides: &'a [ColumnOverride],
     pub encoding: Option<&'static Encoding>,
 }
 
-/// `FileSummary` is a summary of how a file was read, for the report.
+/// How a file was read, for the report.
 #[derive(Serialize)]
 pub struct FileSummary {
     pub file: String,
     pub shape: &'static str,
-    /// `columns` holds the columns that each field was read from.
+    /// The columns that each field was read from.
     pub columns: IndexMap<&'static str, String>,
     pub notes: Vec<String>,
-    /// `gaps` holds the sentences that say what could not be checked because of this file. They are
-    /// notes too.
+    /// The sentences that say what could not be checked because of this file. They are notes too.
     #[serde(skip)]
     pub gaps: Vec<String>,
 }
@@ -66,13 +63,13 @@ impl FileSummary {
     }
 }
 
-/// `FileKind` is the kind of file that is expected.
+/// The kind of file that is expected.
 #[derive(Clone, Copy)]
 pub enum FileKind {
     People,
     Accounts,
     Groups,
-    /// `Table` is one of our own tables, of whose fields the first few are required.
+    /// One of our own tables, of whose fields the first few are required.
     Table {
         shape: &'static [FileShape; 1],
         required: usize,
@@ -89,18 +86,17 @@ pub struct InputRow<'a> {
 pub struct Cell<'a> {
     pub column: &'a str,
     pub text: String,
-    /// `is_fallback` says whether the text comes from a later alternative, because the first was
-    /// empty.
+    /// Whether the text comes from a later alternative, because the first was empty.
     pub is_fallback: bool,
 }
 
-/// `Layout` is the mapping from fields to the columns of one file.
+/// The mapping from fields to the columns of one file.
 struct Layout<'a> {
     columns: &'a [String],
-    /// `wanted` holds the indexes of the columns that are read.
+    /// The indexes of the columns that are read.
     wanted: Vec<usize>,
-    /// `fields` holds the alternatives for each field that has any. Each is the indexes of the
-    /// columns that it joins.
+    /// The alternatives for each field that has any. Each is the indexes of the columns that it
+    /// joins.
     fields: Vec<(InputField, Vec<Vec<usize>>)>,
 }
 

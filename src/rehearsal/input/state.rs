@@ -1,4 +1,4 @@
-//! This module reads whether a person is enabled at the identity provider.
+//! Whether a person is enabled at the identity provider.
 
 use super::booleans;
 use super::error::InputError;
@@ -7,7 +7,7 @@ use super::known_shapes::ONELOGIN;
 use super::shapes::column_matches;
 use super::sheet::{Cell, InputRow};
 
-/// `DISABLED` holds the flags of Active Directory's `userAccountControl`.
+/// The flags of Active Directory's `userAccountControl`.
 const DISABLED: u64 = 2;
 const COMPUTER_OR_TRUST: u64 = 2048 | 4096 | 8192;
 

@@ -1,5 +1,4 @@
-//! This module reads the tables whose columns we define: teams, links, a plan, and reviewed rows of
-//! the report.
+//! The tables whose columns we define: teams, links, a plan, and reviewed rows of the report.
 
 use std::str::FromStr;
 
@@ -11,14 +10,14 @@ use super::sheet::{FileKind, FileSummary, InputRow, Options, SourceFile};
 
 type Read<T> = Result<(Vec<T>, FileSummary), InputError>;
 
-/// `TeamRow` is one member of a team. `login` is empty for a team without members.
+/// One member of a team. `login` is empty for a team without members.
 pub struct TeamRow {
     pub organization: String,
     pub team: String,
     pub login: String,
 }
 
-/// `Link` is a team and the group to link it to. `group` is empty for a team that stays unlinked.
+/// A team and the group to link it to. `group` is empty for a team that stays unlinked.
 #[derive(Clone)]
 pub struct Link {
     pub organization: String,
@@ -30,19 +29,17 @@ pub struct PlanRow {
     pub line: usize,
     pub login: String,
     pub new_login: String,
-    /// This is `None` if the plan has no such column, and empty in a row that names nobody.
+    /// `None` if the plan has no such column, and empty in a row that names nobody.
     pub user_name: Option<String>,
     pub external_id: String,
 }
 
-/// `ReviewedRow` is a row of the CSV report, with its cells as the report or a spreadsheet wrote
-/// them.
+/// A row of the CSV report, with its cells as the report or a spreadsheet wrote them.
 pub struct ReviewedRow {
     pub line: usize,
-    /// `subject` holds the cells `kind`, `userName`, `login` and `email`, which say whom the row is
-    /// about.
+    /// The cells `kind`, `userName`, `login` and `email`, which say whom the row is about.
     pub subject: [String; 4],
-    /// `names` holds the outcome and the warnings.
+    /// The outcome and the warnings.
     pub names: Vec<String>,
     pub evidence: String,
 }

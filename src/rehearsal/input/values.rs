@@ -1,5 +1,5 @@
-//! This module reads the cells that have a syntax of their own: lists of addresses, distinguished
-//! names, and csvde's hexadecimal values.
+//! Cells that have a syntax of their own: lists of addresses, distinguished names, and csvde's
+//! hexadecimal values.
 
 use uuid::Uuid;
 
@@ -91,12 +91,12 @@ fn unhex(digits: &str) -> Option<Vec<u8>> {
     digits.as_bytes().chunks(2).map(byte).collect()
 }
 
-/// `ObjectKind` says what kind of thing a row of a directory stands for.
+/// What kind of thing a row of a directory stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ObjectKind {
     User,
     Group,
-    /// `Everybody` is Google's stand-in for all people of the company.
+    /// Google's stand-in for all people of the company.
     Everybody,
     Other,
 }

@@ -1,4 +1,4 @@
-//! This module finds the group that a team is linked to, by an explicit link or by an equal name.
+//! Finding the group that a team is linked to, by an explicit link or by an equal name.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! This module finds the people whom a group's file lists as its members.
+//! Finding the people whom a group's file lists as its members.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -14,11 +14,9 @@ type ByKey<'s, 'a> = HashMap<String, Option<&'s Attempt<'a>>>;
 
 pub struct PeopleIndex<'s, 'a> {
     sync: &'s FirstSync<'a>,
-    /// `indexes` finds people by `userName`, then by any other id, and last by email, which they
-    /// may share.
+    /// People by `userName`, then by any other id, and last by email, which they may share.
     indexes: [ByKey<'s, 'a>; 3],
-    /// `strangers` holds the members who are not in the file of people, or who could be several of
-    /// them.
+    /// The members who are not in the file of people, or who could be several of them.
     strangers: BTreeSet<String>,
 }
 

@@ -1,4 +1,4 @@
-//! This module collects the teams as they are now, and predicts what linking them to groups does.
+//! The teams as they are now, and a prediction of what linking them to groups does.
 
 mod links;
 mod members;
@@ -22,7 +22,7 @@ pub use links::LinkError;
 const PAGE_SIZES: [usize; 2] = [30, 100];
 const NAMED: usize = 10;
 
-/// `Teams` holds the teams before the rollout, each with the group that it will be linked to.
+/// The teams before the rollout, each with the group that it will be linked to.
 #[derive(Default)]
 pub struct Teams {
     /// The key is the folded organization and the team's slug.
@@ -35,9 +35,9 @@ pub struct ExistingTeam {
     pub name: String,
     /// The members' logins once the plan is applied, by their folded form.
     pub members: BTreeMap<String, String>,
-    /// `groups` holds the index of each group that the team's name or its link could mean.
+    /// The index of each group that the team's name or its link could mean.
     groups: Vec<usize>,
-    /// This is true if only a link names the team, although the teams were given.
+    /// True if only a link names the team, although the teams were given.
     is_unknown: bool,
 }
 

@@ -1,4 +1,4 @@
-//! This module writes the report and the plan as CSV.
+//! The report and the plan as CSV.
 
 use std::io::{self, Write};
 
@@ -24,7 +24,7 @@ const HEADER: [&str; 13] = [
     "otherEmail",
 ];
 
-/// `ReportRow` is one row of the report, in the order of [`HEADER`].
+/// One row of the report, in the order of [`HEADER`].
 #[derive(Default)]
 struct ReportRow<'a> {
     kind: &'a str,

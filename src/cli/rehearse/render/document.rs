@@ -1,5 +1,4 @@
-//! This module holds what the text, Markdown and HTML reports say: the counts, the problems by
-//! kind, and the verdict.
+//! What the text, Markdown and HTML reports say: the counts, the problems by kind, and the verdict.
 
 use std::cmp::Reverse;
 
@@ -14,25 +13,25 @@ use crate::rehearsal::{
 pub struct Document<'a> {
     pub files: Vec<&'a FileSummary>,
     pub has_accounts: bool,
-    /// This is false for the cloud, where a rehearsal needs no accounts.
+    /// False for the cloud, where a rehearsal needs no accounts.
     pub has_local_accounts: bool,
     pub report: &'a RehearsalReport<'a>,
 }
 
-/// `Counts` says how many people or accounts have each outcome.
+/// How many people or accounts have each outcome.
 pub struct Counts {
     pub label: &'static str,
     pub by_outcome: Vec<(&'static str, usize)>,
 }
 
-/// `Section` holds the problems of one kind that have not been accepted.
+/// The problems of one kind that have not been accepted.
 pub struct Section<'a> {
     pub kind: ProblemKind,
     pub entries: Vec<ReportEntry<'a>>,
 }
 
 pub struct ReportEntry<'a> {
-    /// `name` says whom or what the problem is about.
+    /// Whom or what the problem is about.
     pub name: String,
     pub line: Option<usize>,
     pub last_active: Option<NaiveDate>,

@@ -1,4 +1,4 @@
-//! This module writes the report as one HTML file, which makes no requests.
+//! The report as one HTML file, which makes no requests.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::Utc;

@@ -1,4 +1,4 @@
-//! This module writes the rehearsal's report as JSON.
+//! The report as JSON.
 
 use std::io::{self, Write};
 

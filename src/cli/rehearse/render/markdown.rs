@@ -1,4 +1,4 @@
-//! This module writes the report as Markdown, with every problem in a table.
+//! The report as Markdown, with every problem in a table.
 
 use std::io::{self, Write};
 

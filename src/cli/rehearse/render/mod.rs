@@ -1,5 +1,5 @@
-//! This module writes a rehearsal's report in each format. `document.rs` decides what the formats
-//! for people say, and in which order.
+//! The formats of a rehearsal's report. `document.rs` decides what the formats for people say, and
+//! in which order.
 
 pub mod csv;
 mod document;

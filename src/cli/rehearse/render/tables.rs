@@ -1,4 +1,4 @@
-//! This module defines the tables that the Markdown and the HTML report share.
+//! The tables that the Markdown and the HTML report share.
 
 use super::document::{Document, ReportEntry, Section, name_of};
 use crate::rehearsal::RehearsalReport;

@@ -1,5 +1,4 @@
-//! This module writes the report as text: first the counts, and then the problems from worst to
-//! mildest.
+//! The report as text: first the counts, and then the problems from worst to mildest.
 
 use std::io::{self, Write};
 
@@ -7,7 +6,7 @@ use super::document::{Counts, Document, ReportEntry, columns_of, name_of};
 use crate::base::text::{excerpt, one_line};
 use crate::rehearsal::some_of;
 
-/// `SHOWN` is the most entries that are shown under one heading.
+/// The most entries that are shown under one heading.
 const SHOWN: usize = 50;
 const LOGINS_SHOWN: usize = 10;
 

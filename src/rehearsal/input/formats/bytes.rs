@@ -1,4 +1,4 @@
-//! This module reads an input file, and decodes it into text.
+//! Reading an input file, and decoding it into text.
 
 use std::borrow::Cow;
 use std::fs::File;

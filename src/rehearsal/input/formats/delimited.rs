@@ -1,4 +1,4 @@
-//! This module reads CSV. It detects the delimiter, and skips any lines above the header.
+//! CSV input. The delimiter is detected, and any lines above the header are skipped.
 
 use csv::{ReaderBuilder, StringRecord};
 
@@ -6,13 +6,13 @@ use super::InputError;
 use super::table::{LineCounter, LineNumbers, RowVisitor, Table, is_secret};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
-/// `CANDIDATES` is how many non-blank lines are tried as the header.
+/// How many non-blank lines are tried as the header.
 const CANDIDATES: usize = 20;
 const MAX_HEADER_BYTES: usize = 64 << 10;
 
 pub struct Delimited<'a> {
     text: &'a str,
-    /// `body` is the text from the header line onwards.
+    /// The text from the header line onwards.
     body: &'a str,
     delimiter: u8,
     columns: Vec<String>,

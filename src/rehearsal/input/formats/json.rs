@@ -1,5 +1,5 @@
-//! This module reads JSON exports: an array of objects, an API page that contains one, or several
-//! of either in sequence, as paging tools print them.
+//! JSON exports: an array of objects, an API page that contains one, or several of either in
+//! sequence, as paging tools print them.
 
 use std::collections::HashMap;
 
@@ -10,8 +10,7 @@ use serde_json::value::RawValue;
 use super::InputError;
 use super::table::{LineCounter, MAX_COLUMNS, RowVisitor, TOO_MANY_COLUMNS, Table};
 
-/// `LISTS` lists the keys under which Microsoft Graph, Google, SCIM and JumpCloud list their
-/// entries.
+/// The keys under which Microsoft Graph, Google, SCIM and JumpCloud list their entries.
 const LISTS: [&str; 4] = ["value", "users", "Resources", "results"];
 const NEXT_PAGE: [&str; 2] = ["@odata.nextLink", "nextPageToken"];
 const TOTALS: [&str; 2] = ["totalResults", "totalCount"];
@@ -21,21 +20,21 @@ const MAX_GROUP_MIB: usize = 64;
 /// Objects that are nested deeper than this give no columns.
 const MAX_NESTING: usize = 4;
 
-/// `Row` holds the name and the text of each cell in a row.
+/// The name and the text of each cell in a row.
 type Row = Vec<(String, String)>;
 
 #[derive(Default)]
 pub struct Json<'a> {
-    /// `entries` holds the line number and the text of each entry.
+    /// The line number and the text of each entry.
     entries: Vec<(usize, &'a str)>,
-    /// `columns` holds the keys of all entries. A nested object such as Okta's `profile` gives
-    /// columns such as `profile.login`.
+    /// The keys of all entries. A nested object such as Okta's `profile` gives columns such as
+    /// `profile.login`.
     columns: Vec<String>,
-    /// `by_member` is true if an entry gives one row for each of its `members`.
+    /// True if an entry gives one row for each of its `members`.
     by_member: bool,
     list_key: Option<&'static str>,
     next_page: Option<&'static str>,
-    /// `total` holds the key and the value of the total that a page states.
+    /// The key and the value of the total that a page states.
     total: Option<(&'static str, usize)>,
 }
 

@@ -1,4 +1,4 @@
-//! This module reads LDIF, as `ldapsearch` and `ldifde` write it. Each attribute is a column.
+//! LDIF, as `ldapsearch` and `ldifde` write it. Each attribute is a column.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use indexmap::IndexMap;
@@ -15,7 +15,7 @@ pub struct Ldif {
 
 struct LdifEntry {
     line: usize,
-    /// `values` holds the column of each value, and what follows the colon after its name.
+    /// The column of each value, and what follows the colon after its name.
     values: Vec<(usize, String)>,
 }
 

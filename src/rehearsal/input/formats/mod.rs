@@ -1,4 +1,4 @@
-//! This module turns a file in any supported format into a table with named columns.
+//! Input formats, each of which turns a file into a table with named columns.
 
 mod bytes;
 mod delimited;

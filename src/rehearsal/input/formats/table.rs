@@ -1,11 +1,11 @@
-//! This module defines the interface that the readers of all formats share, and their helpers.
+//! The interface that the readers of all formats share, and their helpers.
 
 use super::InputError;
 
 pub const MAX_COLUMNS: usize = 2000;
 pub const TOO_MANY_COLUMNS: InputError = InputError::TooLarge("2,000 different keys");
 
-/// `RowVisitor` is a callback that receives a row's line number and the requested cells.
+/// A callback that receives a row's line number and the requested cells.
 pub type RowVisitor<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputError>;
 
 pub trait Table {
@@ -38,7 +38,7 @@ pub fn is_secret(column: &str) -> bool {
     ["passw", "pwd", "kennwort", "secret"].iter().any(|word| name.contains(word))
 }
 
-/// `LineCounter` tracks the line number while a text is read from start to end.
+/// The current line number while a text is read from start to end.
 pub struct LineCounter<'a> {
     text: &'a str,
     offset: usize,
@@ -61,8 +61,7 @@ impl<'a> LineCounter<'a> {
     }
 }
 
-/// `LineNumbers` holds the numbers of the lines that share an irregularity, so that one note can
-/// cover them all.
+/// The numbers of the lines that share an irregularity, so that one note can cover them all.
 #[derive(Default)]
 pub struct LineNumbers(Vec<usize>);
 

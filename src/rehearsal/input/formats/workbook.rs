@@ -1,4 +1,4 @@
-//! This module reads the first sheet of an `.xlsx` workbook.
+//! The first sheet of an `.xlsx` workbook.
 
 use std::io::{self, Cursor, Read};
 
