@@ -1,4 +1,4 @@
-//! This crate is a stand-in for the SCIM 2.0 endpoints of GitHub Enterprise Server.
+//! A stand-in for the SCIM 2.0 endpoints of GitHub Enterprise Server.
 //!
 //! The product is the `ghes-scim` command and its HTTP interface. This library only keeps the
 //! binary thin, and [`run`] is its only public item.

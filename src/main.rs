@@ -1,5 +1,5 @@
-/// The global allocator is mimalloc. glibc's is slower, and never returns the memory of a large
-/// request to the system.
+/// Replaces glibc's allocator, which is slower, and never returns the memory of a large request to
+/// the system.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

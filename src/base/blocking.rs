@@ -1,4 +1,4 @@
-//! This module runs long computations without stalling the other requests on the async runtime.
+//! Long computations that do not stall the other requests on the async runtime.
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 

@@ -1,10 +1,8 @@
-//! This module decodes bytes into text. Request bodies, seeds and configuration files all go
-//! through here.
+//! Decoding of bytes into text. Request bodies, seeds and configuration files all go through here.
 
 use std::borrow::Cow;
 
-/// `EncodingError` is the reason why bytes are not text. Each message completes a sentence such as
-/// "The body …".
+/// Why bytes are not text. Each message completes a sentence such as "The body …".
 #[derive(Debug, thiserror::Error)]
 pub enum EncodingError {
     #[error("is compressed with {0}; unpack it first")]

@@ -1,5 +1,4 @@
-//! This module finds and reveals characters that are invisible, look like a space, or change the
-//! direction of the text.
+//! Characters that are invisible, look like a space, or change the direction of the text.
 
 use std::borrow::Cow;
 

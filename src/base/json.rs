@@ -1,5 +1,4 @@
-//! This module parses JSON with limits on its depth and size, and deserializes it with readable
-//! errors.
+//! JSON parsing, with limits on depth and size, and deserialization with readable errors.
 
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde_json::Value;
@@ -11,13 +10,12 @@ use super::malformed::Malformed;
 use super::text::one_line;
 
 const MAX_DEPTH: usize = 64;
-/// `MAX_VALUES` is the most values in one document. A two-byte value takes far more memory once it
-/// is parsed, so a limit on the size of the text is not enough.
+/// The most values in one document. A two-byte value takes far more memory once it is parsed, so a
+/// limit on the size of the text is not enough.
 const MAX_VALUES: usize = 1_000_000;
-/// `MAX_SAFE_INTEGER` is the largest integer that every JSON parser represents exactly.
+/// The largest integer that every JSON parser represents exactly.
 pub const MAX_SAFE_INTEGER: i64 = (1 << 53) - 1;
-/// `MAX_MESSAGE_CHARS` is the length at which serde's error messages are cut. They quote the
-/// invalid value in full.
+/// The length at which serde's error messages are cut. They quote the invalid value in full.
 const MAX_MESSAGE_CHARS: usize = 400;
 
 /// Decodes and parses a request body, which must not be empty.

@@ -1,17 +1,15 @@
-//! This module deserializes JSON into a [`Value`] with a visitor of our own. serde_json's does not
-//! report duplicate keys, and it leaves spare capacity in each object, which doubles the memory of
-//! a long list of members.
+//! A visitor of our own that deserializes JSON into a [`Value`]. serde_json's does not report
+//! duplicate keys, and it leaves spare capacity in each object, which doubles the memory of a long
+//! list of members.
 
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-/// `JsonDocument` is a parsed JSON text.
 pub struct JsonDocument {
     pub value: Value,
-    /// `repeated_key` is a key that occurs twice in some object, if there is one. Its last value is
-    /// kept.
+    /// A key that occurs twice in some object, if there is one. Its last value is kept.
     pub repeated_key: Option<String>,
 }
 

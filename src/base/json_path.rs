@@ -1,11 +1,11 @@
-//! This module defines paths into a JSON document, for error messages and findings.
+//! Paths into a JSON document, for error messages and findings.
 
 use std::fmt;
 
 use super::text::excerpt;
 
-/// `JsonPath` is a position in the body, such as `emails[0].value`. It borrows its parent, so
-/// nothing is allocated until it is printed.
+/// A position in the body, such as `emails[0].value`. It borrows its parent, so nothing is
+/// allocated until it is printed.
 #[derive(Clone, Copy)]
 pub enum JsonPath<'a> {
     Body,

@@ -1,10 +1,10 @@
-//! This module defines the error for input that cannot be parsed or has the wrong form.
+//! The error for input that cannot be parsed or has the wrong form.
 
 use serde_json::Value;
 
 use super::json_path::JsonPath;
 
-/// `Malformed` is an error in the input. Each variant holds a full sentence that names the cause.
+/// An error in the input. Each variant holds a full sentence that names the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Malformed {
     /// The input does not parse.

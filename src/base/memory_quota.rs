@@ -1,4 +1,4 @@
-//! This module defines a memory limit that several owners share.
+//! A memory limit that several owners share.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -6,20 +6,18 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use parking_lot::Mutex;
 
-/// `MemoryQuota` is a number of bytes from which each [`Reservation`] takes its share.
+/// A number of bytes from which each [`Reservation`] takes its share.
 pub struct MemoryQuota {
     pub limit: usize,
     used: AtomicUsize,
 }
 
-/// `QuotaExceeded` is the error for a reservation that would exceed the quota.
 #[derive(Clone, Copy, Debug)]
 pub struct QuotaExceeded {
     pub limit: usize,
 }
 
-/// `Reservation` is one owner's share of a [`MemoryQuota`]. Dropping it returns the bytes to the
-/// quota.
+/// One owner's share of a [`MemoryQuota`]. Dropping it returns the bytes to the quota.
 pub struct Reservation {
     quota: Arc<MemoryQuota>,
     bytes: Mutex<usize>,
@@ -34,7 +32,6 @@ impl MemoryQuota {
         self.used.load(SeqCst)
     }
 
-    /// Creates an empty reservation against this quota.
     pub fn reservation(self: &Arc<Self>) -> Reservation {
         Reservation { quota: self.clone(), bytes: Mutex::new(0) }
     }

@@ -1,4 +1,4 @@
-//! This module holds utilities that every layer uses. Nothing here knows about GitHub or does I/O.
+//! Utilities that every layer uses. Nothing here knows about GitHub or does I/O.
 
 pub mod blocking;
 pub mod encoding;

@@ -1,6 +1,6 @@
-//! This module defines types for reading a long list one page at a time.
+//! Types for reading a long list one page at a time.
 
-/// `Window` is the part of a list to return, as SQL's `OFFSET` and `LIMIT`.
+/// The part of a list to return, as SQL's `OFFSET` and `LIMIT`.
 #[derive(Clone, Copy, Debug)]
 pub struct Window {
     pub offset: i64,
@@ -8,9 +8,9 @@ pub struct Window {
 }
 
 impl Window {
-    /// `FIRST` is the window that holds only the first item.
+    /// The window that holds only the first item.
     pub const FIRST: Self = Self { offset: 0, limit: 1 };
-    /// `COUNT_ONLY` holds no items, for a caller that needs only the total.
+    /// No items, for a caller that needs only the total.
     pub const COUNT_ONLY: Self = Self { offset: 0, limit: 0 };
     pub const ALL: Self = Self { offset: 0, limit: i64::MAX };
 
@@ -25,29 +25,29 @@ impl Window {
     }
 }
 
-/// `Page` holds the items in one window of a list, with the length of the whole list.
+/// The items in one window of a list, with the length of the whole list.
 pub struct Page<T> {
     pub total: i64,
     pub items: Vec<T>,
 }
 
-/// `Slice` is a part of a sorted list that is chosen by sort keys, as GraphQL's cursors do. Unlike
-/// a [`Window`], it skips and repeats nothing when the list changes between two pages.
+/// A part of a sorted list that is chosen by sort keys, as GraphQL's cursors do. Unlike a
+/// [`Window`], it skips and repeats nothing when the list changes between two pages.
 pub struct Slice<K> {
     pub after: Option<K>,
     pub before: Option<K>,
     pub size: usize,
-    /// `from_end` is true for the last `size` items between the two keys, and false for the first.
+    /// True for the last `size` items between the two keys, and false for the first.
     pub from_end: bool,
     pub with_total: bool,
 }
 
-/// `Sliced` holds the items in a [`Slice`], in the order of the list.
+/// The items in a [`Slice`], in the order of the list.
 pub struct Sliced<T> {
     pub items: Vec<T>,
-    /// `has_more` is true if more than `size` items are between the two keys.
+    /// True if more than `size` items are between the two keys.
     pub has_more: bool,
-    /// `total` is the length of the whole list, if the slice asks for it.
+    /// The length of the whole list, if the slice asks for it.
     pub total: Option<i64>,
 }
 

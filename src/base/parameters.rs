@@ -1,4 +1,4 @@
-//! This module parses URL query strings and form bodies.
+//! URL query strings and form bodies.
 
 use std::num::IntErrorKind;
 
@@ -6,7 +6,7 @@ use super::json::MAX_SAFE_INTEGER;
 use super::malformed::Malformed;
 use super::text::quote;
 
-/// `Parameters` holds the decoded names and values, in the order in which they were sent.
+/// The decoded names and values, in the order in which they were sent.
 #[derive(Default)]
 pub struct Parameters(Vec<(String, String)>);
 

@@ -1,11 +1,11 @@
-//! This module matches what a person types into a search box, ignoring letter case and accents.
+//! Matching for search boxes, which ignores letter case and accents.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::text::fold;
 
-/// A `Search` matches if each of its words is somewhere in the texts. An empty one matches everything.
+/// Matches if each of its words is somewhere in the texts. An empty one matches everything.
 pub struct Search(Vec<String>);
 
 impl Search {

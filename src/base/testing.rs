@@ -1,4 +1,4 @@
-//! This module holds helpers for the unit tests.
+//! Helpers for the unit tests.
 
 use proptest::test_runner::{Config, RngSeed};
 

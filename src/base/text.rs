@@ -1,4 +1,4 @@
-//! This module holds helpers that compare text from users, and quote it safely in messages.
+//! Comparing text from users, and quoting it safely in messages.
 
 use super::invisible;
 
@@ -58,7 +58,6 @@ pub fn nearest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Opt
     names.into_iter().min_by_key(|name| (!name.contains(&typed), strsim::levenshtein(&typed, name)))
 }
 
-/// Encodes bytes as lower-case hexadecimal.
 pub fn hex<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> String {
     bytes.into_iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -1,12 +1,12 @@
-//! This module defines timestamps, in the one format that is both stored and served.
+//! Timestamps, in the one format that is both stored and served.
 
 use chrono::{DateTime, Datelike, SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::text::quote;
 
-/// `Timestamp` is a time in RFC 3339, in UTC and with milliseconds. The width is fixed, so sorting
-/// the text sorts by time.
+/// A time in RFC 3339, in UTC and with milliseconds. The width is fixed, so sorting the text sorts
+/// by time.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Timestamp(String);

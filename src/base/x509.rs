@@ -1,5 +1,4 @@
-//! This module reads the few fields of an X.509 certificate that we need. Nothing here verifies
-//! one.
+//! The few fields of an X.509 certificate that we need. Nothing here verifies one.
 
 use yasna::{ASN1Result, BERReaderSeq, Tag};
 

@@ -1,5 +1,4 @@
-//! This module defines the errors in the settings. Each message is one line, and never contains a
-//! token or a password.
+//! Errors in the settings. Each message is one line, and never contains a token or a password.
 
 use super::file::FileError;
 use super::overrides::OverrideError;
@@ -34,7 +33,6 @@ pub enum ConfigError {
     Together(&'static str, &'static str),
 }
 
-/// `SettingError` is the reason why one setting's value is invalid.
 #[derive(Debug, thiserror::Error)]
 pub enum SettingError {
     #[error("the value is empty")]

@@ -1,5 +1,5 @@
-//! This module reads the TOML configuration file. An error gives a key or a line number but never a
-//! value, which could be a token.
+//! The TOML configuration file. An error gives a key or a line number but never a value, which
+//! could be a token.
 
 use std::collections::HashMap;
 use std::path::Path;

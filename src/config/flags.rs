@@ -1,4 +1,4 @@
-//! This module collects the settings that were given as command-line flags.
+//! Settings given as command-line flags.
 
 use std::collections::HashMap;
 
@@ -6,8 +6,8 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use super::settings::{self, Setting};
 
-/// `Flags` holds the values of the flags, by setting. Each command chooses which settings it
-/// accepts with [`settings::args`].
+/// The values of the flags, by setting. Each command chooses which settings it accepts with
+/// [`settings::args`].
 #[derive(Clone, Default)]
 pub struct Flags(HashMap<&'static str, Vec<String>>);
 

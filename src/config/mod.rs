@@ -1,5 +1,4 @@
-//! This module combines flags, environment variables and the configuration file into one validated
-//! [`Config`].
+//! Flags, environment variables and the configuration file, combined into one validated [`Config`].
 
 mod error;
 mod file;

@@ -1,5 +1,5 @@
-//! This module reads the `settings` object of a request that creates a sandbox. Its keys are the
-//! same as in the configuration file.
+//! The `settings` object of a request that creates a sandbox. Its keys are the same as in the
+//! configuration file.
 
 use std::collections::HashMap;
 

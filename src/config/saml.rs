@@ -1,5 +1,5 @@
-//! This module defines the settings that describe the SAML identity provider. The files that they
-//! name are read in a separate step, which only the server takes.
+//! The settings that describe the SAML identity provider. The files that they name are read in a
+//! separate step, which only the server takes.
 
 use url::Url;
 
@@ -12,8 +12,7 @@ use super::sources::Sources;
 use super::values::switch;
 use crate::saml::{self, Certificate, CertificateError, IdentityProvider, Metadata};
 
-/// `DER` holds the first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte
-/// length.
+/// The first bytes of a DER certificate: a SEQUENCE tag, and the marker of a two-byte length.
 const DER: [u8; 2] = [0x30, 0x82];
 
 pub struct SamlSettings {
@@ -27,9 +26,9 @@ pub struct SamlSettings {
     username_attribute: Option<String>,
 }
 
-/// `FileOrText` is the value of a setting that takes either a file's name or the file's contents.
+/// The value of a setting that takes either a file's name or the file's contents.
 struct FileOrText {
-    /// `setting` is the setting's name, spelled as the user wrote it.
+    /// The setting's name, spelled as the user wrote it.
     setting: String,
     value: String,
 }

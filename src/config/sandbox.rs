@@ -1,5 +1,4 @@
-//! This module defines the settings that decide how one emulated GHES behaves, and their form as a
-//! configuration file.
+//! The settings that decide how one emulated GHES behaves, and their form as a configuration file.
 
 use super::error::{ConfigError, SettingError};
 use super::settings::{self, Setting};
@@ -15,10 +14,10 @@ use crate::saml::ServiceProvider;
 #[derive(Clone)]
 pub struct SandboxSettings {
     pub levels: RuleLevels,
-    /// There is a sentence here for each setting that could not be followed as it was given.
+    /// A sentence for each setting that could not be followed as it was given.
     pub warnings: Vec<String>,
     pub policy: Policy,
-    /// This is true if `--ghes-version` chose the platform's release.
+    /// True if `--ghes-version` chose the platform's release.
     pub has_chosen_release: bool,
     pub enterprise: Option<String>,
     pub max_page_size: u32,

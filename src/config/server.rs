@@ -1,4 +1,4 @@
-//! This module defines the settings of the whole server process.
+//! The settings of the whole server process.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -23,36 +23,34 @@ use crate::store::DatabaseUrl;
 
 const CONNECTION_LIMIT: u32 = 1000;
 
-/// `SANDBOX_LIMIT` is the upper bound for `--max-sandboxes`. Each sandbox's database takes a
-/// thread.
+/// The upper bound for `--max-sandboxes`. Each sandbox's database takes a thread.
 const SANDBOX_LIMIT: u32 = 10_000;
 
 pub struct Config {
     pub listen: SocketAddr,
     pub database: DatabaseUrl,
     pub database_connections: Option<usize>,
-    /// `audit_retention` is how many days audit events are kept. `None` keeps them forever.
+    /// How many days audit events are kept. `None` keeps them forever.
     pub audit_retention: Option<u32>,
     pub tokens: Vec<Arc<Token>>,
-    /// `sandbox` holds the settings of the main directory.
+    /// The settings of the main directory.
     pub sandbox: SandboxSettings,
     pub sandbox_limits: SandboxLimits,
-    /// `base_url` is the server's public URL, without a trailing slash.
+    /// The server's public URL, without a trailing slash.
     pub base_url: Option<String>,
     pub request_timeout: Duration,
     pub idle_timeout: Duration,
     pub seed: Option<SeedSource>,
     pub saml: Option<SamlSettings>,
     pub tls: Option<Tls>,
-    /// `control` says whether the control API and the inspector are served.
+    /// Whether the control API and the inspector are served.
     pub control: bool,
     pub json_logs: bool,
     pub log_level: tracing::Level,
     sources: Sources,
 }
 
-/// `SandboxLimits` holds the most sandboxes that may exist at once, and the memory that they may
-/// use together.
+/// The most sandboxes that may exist at once, and the memory that they may use together.
 #[derive(Clone, Copy)]
 pub struct SandboxLimits {
     pub count: usize,

@@ -1,5 +1,5 @@
-//! This module holds the table of all settings. A setting's flag, environment variable and key in
-//! the configuration file are all derived from its name.
+//! The table of all settings. A setting's flag, environment variable and key in the configuration
+//! file are all derived from its name.
 
 use clap::{Arg, ArgAction};
 
@@ -121,7 +121,7 @@ settings! {
     }
 }
 
-/// `PER_SANDBOX` lists the settings that a sandbox may override.
+/// The settings that a sandbox may override.
 pub const PER_SANDBOX: &[&Setting] = &[
     MODE,
     ALLOW,
@@ -145,7 +145,6 @@ impl Setting {
         self.name == key.replace('_', "-")
     }
 
-    /// Returns the name of the setting's environment variable.
     pub fn variable(&self) -> String {
         format!("GHES_SCIM_{}", self.name.replace('-', "_").to_uppercase())
     }

@@ -1,5 +1,5 @@
-//! This module looks up a setting's value in its sources. A flag overrides an environment variable,
-//! which overrides the configuration file.
+//! The sources of a setting's value. A flag overrides an environment variable, which overrides the
+//! configuration file.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -9,14 +9,14 @@ use super::file;
 use super::flags::Flags;
 use super::settings::{self, Setting, SettingKind};
 
-/// `Source` is a place where a setting can be given. Later variants take precedence.
+/// A place where a setting can be given. Later variants take precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Default,
     File,
     Variable,
     Flag,
-    /// `Request` is the request that creates a sandbox.
+    /// The request that creates a sandbox.
     Request,
 }
 

@@ -1,5 +1,4 @@
-//! This module defines access tokens. [`Token`] has no `Debug` or `Display`, so that it cannot be
-//! logged by accident.
+//! Access tokens. [`Token`] has no `Debug` or `Display`, so that it cannot be logged by accident.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! This module holds parsers for the value of one setting.
+//! Parsers for the value of one setting.
 
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Duration;

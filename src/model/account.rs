@@ -1,19 +1,18 @@
-//! This module defines GitHub accounts. People and organizations share one set of logins and ids,
-//! as on GitHub.
+//! GitHub accounts. People and organizations share one set of logins and ids, as on GitHub.
 
 use crate::base::Timestamp;
 use crate::scim::render::Meta;
 
-/// `ADMIN_ID` is the id of the account that owns every token, which the first migration creates.
+/// The id of the account that owns every token, which the first migration creates.
 pub const ADMIN_ID: i64 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AccountKind {
-    /// `Admin` is the account that owns every token.
+    /// The account that owns every token.
     Admin,
-    /// `User` is a person's account. It is called local if no SCIM user is linked to it.
+    /// A person's account. It is called local if no SCIM user is linked to it.
     User,
-    /// `Deleted` is the account that remains when its SCIM user is deleted.
+    /// The account that remains when its SCIM user is deleted.
     Deleted,
     Organization,
 }
@@ -22,11 +21,9 @@ pub enum AccountKind {
 pub struct Account {
     pub id: i64,
     pub kind: AccountKind,
-    /// `reserved_login` is the account's real login. Nobody else can take it, even while the
-    /// account is suspended.
+    /// The account's real login. Nobody else can take it, even while the account is suspended.
     pub reserved_login: Option<String>,
-    /// `obfuscated_login` is the hash that is shown in place of the login while the account is
-    /// suspended or deleted.
+    /// The hash that is shown in place of the login while the account is suspended or deleted.
     pub obfuscated_login: Option<String>,
     pub email: Option<String>,
     pub name: Option<String>,
@@ -42,8 +39,7 @@ impl Account {
     }
 }
 
-/// `LinkedAccount` is an account, with the id of the SCIM user that is linked to it, if there is
-/// one.
+/// An account, with the id of the SCIM user that is linked to it, if there is one.
 pub struct LinkedAccount {
     pub account: Account,
     pub scim_id: Option<String>,

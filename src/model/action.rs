@@ -1,6 +1,6 @@
-//! This module lists the actions that the audit log can have, each with its `operation_type`.
+//! The actions that the audit log can have, each with its `operation_type`.
 
-/// An `Operation` is the type of an event. GitHub documents the types, but not which event has which.
+/// The type of an event. GitHub documents the types, but not which event has which.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operation {
     Access,
@@ -14,7 +14,7 @@ pub enum Operation {
 
 use Operation::{Access, Authentication, Create, Modify, Remove, Restore, Transfer};
 
-/// `ACTIONS` holds every action that is ever logged.
+/// Every action that is ever logged.
 pub const ACTIONS: &[(&str, Operation)] = &[
     ("business.add_admin", Create),
     ("business.add_billing_manager", Create),

@@ -1,4 +1,4 @@
-//! This module defines audit events, and the searches that select them.
+//! Audit events, and the searches that select them.
 
 use std::borrow::Cow;
 
@@ -8,23 +8,21 @@ use serde_json::{Map, Value};
 use super::action::Operation;
 use crate::base::Timestamp;
 
-/// `SIGN_IN_ACTION` is the action of a SAML sign-in. It is the only event whose actor is the user.
-/// The actor of every other event is the account that owns the tokens.
+/// The action of a SAML sign-in. It is the only event whose actor is the user. The actor of every
+/// other event is the account that owns the tokens.
 pub const SIGN_IN_ACTION: &str = "business.sso_response";
 
-/// `NewEvent` is an event that is ready to be stored.
 #[derive(Clone, Deserialize)]
 pub struct NewEvent {
     pub action: Cow<'static, str>,
-    /// `details` holds the event's own fields, as a JSON object.
+    /// The event's own fields, as a JSON object.
     pub details: String,
-    /// `user` is the login of the user in `details`, repeated here so that it can be indexed.
+    /// The login of the user in `details`, repeated here so that it can be indexed.
     pub user: Option<String>,
-    /// `organization` is the login of the organization in `details`, repeated for the same reason.
+    /// The login of the organization in `details`, repeated for the same reason.
     pub organization: Option<String>,
 }
 
-/// `AuditEvent` is an event in the audit log.
 pub struct AuditEvent {
     pub id: i64,
     pub created: Timestamp,
@@ -32,7 +30,7 @@ pub struct AuditEvent {
     pub details: Map<String, Value>,
 }
 
-/// `AuditQuery` is a search of the audit log. All names in it are in lower case.
+/// A search of the audit log. All names in it are in lower case.
 #[derive(Default)]
 pub struct AuditQuery {
     /// Each term is an action such as `user.suspend`, or a category such as `user`.
@@ -44,12 +42,12 @@ pub struct AuditQuery {
     pub organizations: Terms<String>,
     pub periods: Terms<Period>,
     pub oldest_first: bool,
-    /// The search returns only events that follow the one with this id, in the requested order.
+    /// Selects only events that follow the one with this id, in the requested order.
     pub after: Option<i64>,
 }
 
-/// `Terms` holds the search terms for one field. An event must match one of `wanted`, if there are
-/// any, and none of `unwanted`.
+/// The search terms for one field. An event must match one of `wanted`, if there are any, and none
+/// of `unwanted`.
 pub struct Terms<T> {
     pub wanted: Vec<T>,
     pub unwanted: Vec<T>,
@@ -61,17 +59,17 @@ impl<T> Default for Terms<T> {
     }
 }
 
-/// `Period` is a span of time that includes both of its ends.
+/// A span of time that includes both of its ends.
 pub struct Period {
     pub first: Timestamp,
     pub last: Timestamp,
 }
 
-/// `HistoryOf` says whose events to read.
+/// Whose events to read.
 pub enum HistoryOf {
     /// The event of a failed request has only the SCIM id, and that of a local account only its id.
     Person { account_id: Option<i64>, scim_id: Option<String> },
-    /// This holds the group's SCIM id.
+    /// The group's SCIM id.
     Group(String),
 }
 

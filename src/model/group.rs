@@ -1,14 +1,13 @@
-//! This module defines SCIM groups, which GitHub's REST API calls external groups.
+//! SCIM groups, which GitHub's REST API calls external groups.
 
 use serde_json::json;
 
 use crate::scim::render::{Meta, Resource};
 
-/// `GroupRecord` is a stored group, without its members.
+/// A stored group, without its members.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GroupRecord {
-    /// `seq` is the group's row number. It gives the order of creation, and is `group_id` in the
-    /// REST API.
+    /// The group's row number. It gives the order of creation, and is `group_id` in the REST API.
     pub seq: i64,
     pub id: String,
     pub external_id: Option<String>,
@@ -26,8 +25,7 @@ impl From<GroupRecord> for Resource {
     }
 }
 
-/// `GroupMember` holds the fields of a user that are needed to add them to a group or to remove
-/// them from it.
+/// The fields of a user that are needed to add them to a group or to remove them from it.
 #[derive(Debug)]
 pub struct GroupMember {
     pub seq: i64,

@@ -1,11 +1,11 @@
-//! This module defines membership of organizations and teams.
+//! Membership of organizations and teams.
 //!
 //! A direct member was added through the REST API or a seed. Everybody else is a member because a
 //! team is linked to one of their groups.
 
 use super::account::LinkedAccount;
 
-/// `OrgOrTeam` is an organization or a team, identified by its id.
+/// An organization or a team, identified by its id.
 #[derive(Clone, Copy)]
 pub enum OrgOrTeam {
     Organization(i64),
@@ -15,7 +15,7 @@ pub enum OrgOrTeam {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MemberRole {
     Member,
-    /// `Admin` is an organization's owner, or a team's maintainer.
+    /// An organization's owner, or a team's maintainer.
     Admin,
 }
 
@@ -39,31 +39,27 @@ impl MemberRole {
     }
 }
 
-/// `DirectMember` is a direct membership as it is stored.
+/// A direct membership as it is stored.
 #[derive(Clone, Copy)]
 pub struct DirectMember {
     pub account_id: i64,
     pub role: MemberRole,
 }
 
-/// `Membership` is a member of an organization or a team.
 pub struct Membership {
     pub person: LinkedAccount,
     pub role: MemberRole,
-    /// `is_inherited` is true if the account is on the team only through one of the team's
-    /// descendants.
+    /// True if the account is on the team only through one of the team's descendants.
     pub is_inherited: bool,
 }
 
-/// `MembershipSource` is one reason why an account is in an organization. An account can have
-/// several.
+/// One reason why an account is in an organization. An account can have several.
 pub struct MembershipSource {
     pub organization_id: i64,
     pub organization: String,
-    /// `team` holds the id and slug of the team, or is `None` for a direct member of the
-    /// organization itself.
+    /// The id and slug of the team, or `None` for a direct member of the organization itself.
     pub team: Option<(i64, String)>,
-    /// `group` holds the number and name of the group that the team is linked to, if it is linked.
+    /// The number and name of the group that the team is linked to, if it is linked.
     pub group: Option<(i64, String)>,
     pub role: MemberRole,
 }

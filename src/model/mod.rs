@@ -1,5 +1,4 @@
-//! This module defines the things that a directory holds, as plain types. Nothing here knows SQL or
-//! HTTP.
+//! The things that a directory holds, as plain types. Nothing here knows SQL or HTTP.
 
 mod account;
 mod action;

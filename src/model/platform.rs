@@ -1,19 +1,19 @@
-//! This module is the one table of what differs between the releases of GHES and GitHub's cloud.
-//! Other code reads a field of [`Platform`], and never compares versions itself.
+//! The one table of what differs between the releases of GHES and GitHub's cloud. Other code reads
+//! a field of [`Platform`], and never compares versions itself.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
-/// A `Platform` is the GitHub that is emulated.
+/// The GitHub that is emulated.
 #[derive(Clone)]
 pub struct Platform {
-    /// `release` is the version that responses name. The cloud has none.
+    /// The version that responses name. The cloud has none.
     pub release: Option<Release>,
     /// The shortcode ends every login on the cloud. A directory belongs to one shortcode, or to GHES.
     pub shortcode: Option<String>,
-    /// This is the default of `--login-conflict`.
+    /// The default of `--login-conflict`.
     pub login_conflict: LoginConflict,
-    /// The default of `--rate-limit` is this number of requests an hour.
+    /// The default of `--rate-limit`, in requests an hour.
     pub rate_limit: Option<u32>,
     pub new_api_version: NewApiVersion,
     pub has_scim_scope: bool,
@@ -23,36 +23,36 @@ pub struct Platform {
     /// GitHub refuses these logins. Only an appliance shows the full list.
     pub reserved_logins: &'static [&'static str],
     pub setup_user_takes_seat: bool,
-    /// This is true if a team's `members_count` includes suspended members, whom its list leaves out.
+    /// True if a team's `members_count` includes suspended members, whom its list leaves out.
     pub counts_suspended_members: bool,
-    /// This is true if there are site administrators, and routes for them.
+    /// True if there are site administrators, and routes for them.
     pub has_site_administration: bool,
-    /// This is true if an account can exist without a SCIM user, and so can be adopted.
+    /// True if an account can exist without a SCIM user, and so can be adopted.
     pub has_local_accounts: bool,
-    /// This is true if SCIM and SAML are below `/enterprises/{slug}`, and nowhere else.
+    /// True if SCIM and SAML are below `/enterprises/{slug}`, and nowhere else.
     pub has_enterprise_urls: bool,
-    /// This is true if REST and GraphQL are also served without GHES's prefixes.
+    /// True if REST and GraphQL are also served without GHES's prefixes.
     pub has_api_at_host_root: bool,
-    /// This is true if a login leaves out the home domain in the `userName` of an Entra ID guest.
+    /// True if a login leaves out the home domain in the `userName` of an Entra ID guest.
     pub shortens_guest_names: bool,
-    /// This is true if the login of a suspended user gets 400, and not the status of a taken login.
+    /// True if the login of a suspended user gets 400, and not the status of a taken login.
     pub suspended_login_is_owned: bool,
-    /// This is true if a suspension shows as the role of a membership, and not as `suspended_at`.
+    /// True if a suspension shows as the role of a membership, and not as `suspended_at`.
     pub suspension_is_a_role: bool,
-    /// This is true if the SAML attributes for the user name and for administrators apply.
+    /// True if the SAML attributes for the user name and for administrators apply.
     pub reads_saml_attributes: bool,
     /// SCIM requests count against the rate limit of this name.
     pub scim_rate_resource: &'static str,
 }
 
-/// `LoginConflict` is the status that a taken login gets: 409 or 400.
+/// The status that a taken login gets: 409 or 400.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LoginConflict {
     Conflict,
     BadRequest,
 }
 
-/// `NewApiVersion` says what becomes of a request for the API version `2026-03-10`.
+/// What becomes of a request for the API version `2026-03-10`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NewApiVersion {
     Refused,
@@ -66,8 +66,8 @@ const RESERVED_WITH_REPOS: &[&str] =
     &["admin", "enterprise", "ghost", "login", "repos", "staff", "support"];
 
 impl Platform {
-    /// This GHES is emulated if no release is chosen. It calls itself 3.19, and accepts what any of
-    /// the later releases accepts.
+    /// The GHES that is emulated if no release is chosen. It calls itself 3.19, and accepts what
+    /// any of the later releases accepts.
     pub const DEFAULT: Self = Self {
         release: Some(Release { minor: 19, patch: 0 }),
         shortcode: None,
@@ -178,7 +178,7 @@ pub struct WrongPlatform {
     wanted: String,
 }
 
-/// A `Release` is a version of GHES 3. The patch number is shown, but changes nothing else.
+/// A version of GHES 3. The patch number is shown, but changes nothing else.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Release {
     minor: u16,

@@ -1,18 +1,17 @@
-//! This module defines the teams of an organization.
+//! The teams of an organization.
 
 use crate::scim::render::Meta;
 
-/// `Team` is a stored team, without its members.
+/// A stored team, without its members.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Team {
     pub id: i64,
     pub organization_id: i64,
-    /// `organization` is the login of the organization.
+    /// The login of the organization.
     pub organization: String,
     pub name: String,
     pub slug: String,
-    /// `group_seq` is the number of the group that the team is linked to, whose active users are
-    /// its members.
+    /// The number of the group that the team is linked to, whose active users are its members.
     pub group_seq: Option<i64>,
     pub description: Option<String>,
     pub privacy: String,

@@ -1,13 +1,13 @@
-//! This module defines SCIM users, which GitHub's audit log calls external identities.
+//! SCIM users, which GitHub's audit log calls external identities.
 
 use super::account::{Account, LinkedAccount};
 use crate::scim::render::Meta;
 use crate::scim::user::User;
 
-/// `UserRecord` is a stored SCIM user, with the account that is linked to it.
+/// A stored SCIM user, with the account that is linked to it.
 #[derive(Clone, Debug)]
 pub struct UserRecord {
-    /// `seq` is the user's row number, which gives the order of creation.
+    /// The user's row number, which gives the order of creation.
     pub seq: i64,
     pub id: String,
     pub user: User,

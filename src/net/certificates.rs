@@ -1,4 +1,4 @@
-//! This module reads X.509 certificates from files and from the system's trust store.
+//! X.509 certificates from files and from the system's trust store.
 
 use std::io;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,5 @@
-//! This module gives ureq its connections. ureq's own TLS cannot take a certificate verifier, so
-//! this puts rustls on top of its TCP and proxy connections.
+//! Connections for ureq. ureq's own TLS cannot take a certificate verifier, so this puts rustls on
+//! top of its TCP and proxy connections.
 
 use std::fmt;
 use std::io::{self, Read, Write};

@@ -1,5 +1,4 @@
-//! This module holds what it takes to reach another server from inside a company: certificates,
-//! trust and proxies.
+//! What it takes to reach another server from inside a company: certificates, trust and proxies.
 
 pub mod certificates;
 mod connector;

@@ -1,4 +1,4 @@
-//! This module chooses the proxy for a URL from the environment, by curl's rules.
+//! The proxy for a URL, chosen from the environment by curl's rules.
 
 use std::fmt::{self, Display};
 use std::net::IpAddr;
@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use ipnet::IpNet;
 use url::{Host, Position, Url};
 
-/// `DEFAULT_PORT` is curl's port for an HTTP proxy whose URL has none.
+/// The port that curl uses for an HTTP proxy whose URL has none.
 const DEFAULT_PORT: u16 = 1080;
 
 /// An error names the variable, and never its value, which may hold a password.
@@ -18,7 +18,7 @@ pub enum ProxyError {
     Unsupported(&'static str),
 }
 
-/// A `Proxy` is the proxy that an environment variable names. It prints without its credentials.
+/// The proxy that an environment variable names. It prints without its credentials.
 #[derive(Clone)]
 pub struct Proxy {
     pub settings: ureq::Proxy,

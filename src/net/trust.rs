@@ -1,4 +1,4 @@
-//! This module decides whether a server's certificate is trusted, and explains it if not.
+//! Whether a server's certificate is trusted, and why not.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub fn provider() -> Arc<CryptoProvider> {
     Arc::new(crypto::ring::default_provider())
 }
 
-/// A `Trust` is the set of certificates that a client accepts from a server.
+/// The set of certificates that a client accepts from a server.
 #[derive(Clone, Debug)]
 pub struct Trust(Arc<CertificateVerifier>);
 
@@ -36,7 +36,7 @@ pub struct Trust(Arc<CertificateVerifier>);
 struct CertificateVerifier {
     /// Each of these is trusted as an issuer, and also as a server's own certificate.
     certificates: Vec<CertificateDer<'static>>,
-    /// `roots` holds the issuers, or is `None` if every certificate is accepted.
+    /// The issuers, or `None` if every certificate is accepted.
     roots: Option<RootCertStore>,
     algorithms: WebPkiSupportedAlgorithms,
 }

@@ -1,5 +1,4 @@
-//! This module defines findings, which record where a request departs from GitHub's documented
-//! contract.
+//! Findings, which record where a request departs from GitHub's documented contract.
 
 use std::fmt::Display;
 
@@ -11,30 +10,29 @@ use super::refusal::{Reason, Refusal};
 use super::rule_levels::RuleLevels;
 use super::table::Rule;
 
-/// `KEPT_PER_RULE` is the most findings that one request keeps for each rule. A PATCH can break the
-/// same rule 100,000 times, and the first few are enough.
+/// The most findings that one request keeps for each rule. A PATCH can break the same rule 100,000
+/// times, and the first few are enough.
 pub const KEPT_PER_RULE: usize = 10;
 
-/// `Finding` is one violation of a rule. At the level `note`, it is called a note.
+/// One violation of a rule. At the level `note`, it is called a note.
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
     pub rule: Rule,
     pub level: Level,
-    /// `location` is the place in the request that broke the rule, such as `Operations[2].path`.
+    /// The place in the request that broke the rule, such as `Operations[2].path`.
     pub location: String,
     pub message: String,
     pub advice: &'static str,
 }
 
-/// `Findings` collects the findings of one request. Breaking a denied rule does not stop the
-/// parsing, so that the refusal can list every problem. [`Findings::ensure_none_denied`] builds
-/// that refusal.
+/// The findings of one request. Breaking a denied rule does not stop the parsing, so that the
+/// refusal can list every problem. [`Findings::ensure_none_denied`] builds that refusal.
 ///
 /// Every stage of a request adds to the same list, so it is shared by reference.
 pub struct Findings {
     levels: RuleLevels,
-    /// `is_rest` is true if the request is from a REST or GraphQL client, which needs other words
-    /// than an identity provider.
+    /// True if the request is from a REST or GraphQL client, which needs other words than an
+    /// identity provider.
     is_rest: bool,
     found: Mutex<Vec<Finding>>,
 }

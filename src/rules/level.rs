@@ -1,4 +1,4 @@
-//! This module defines the level of a rule, which decides what happens to a request that breaks it.
+//! The level of a rule, which decides what happens to a request that breaks it.
 
 use serde::{Serialize, Serializer};
 

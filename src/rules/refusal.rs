@@ -1,12 +1,11 @@
-//! This module defines the error for a request that is refused because of what it asks.
+//! The error for a request that is refused because of what it asks.
 
 use crate::base::Malformed;
 
-/// `MISCONFIGURED` is the prefix of GitHub's error detail for a body that does not match its
-/// schema.
+/// The prefix of GitHub's error detail for a body that does not match its schema.
 const MISCONFIGURED: &str = "Misconfigured IdP, missing or misconfigured attributes:";
 
-/// `Reason` is the category of a refusal, which decides the HTTP status and the `scimType`.
+/// The category of a refusal, which decides the HTTP status and the `scimType`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
     /// The body is not JSON.
@@ -41,16 +40,15 @@ impl Reason {
     }
 }
 
-/// `Refusal` holds a refused request's reason and message.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}{}", hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default())]
 pub struct Refusal {
     pub reason: Reason,
     cause: String,
-    /// `hint` is extra detail for the log and the journal, used when the response must keep
-    /// GitHub's exact words.
+    /// Extra detail for the log and the journal, used when the response must keep GitHub's exact
+    /// words.
     pub hint: Option<String>,
-    /// This is the id of the account that already has a name that the request asks for.
+    /// The id of the account that already has a name that the request asks for.
     pub conflicts_with: Option<i64>,
 }
 

@@ -1,4 +1,4 @@
-//! This module holds what is known about a rule, and its name as text.
+//! What is known about a rule, and its name as text.
 
 use std::str::FromStr;
 
@@ -12,16 +12,15 @@ use crate::base::text::{nearest, quote};
 pub struct RuleInfo {
     pub name: &'static str,
     pub default: Level,
-    /// `refusal` is the reason that a request is refused with when the rule is denied. A note has
-    /// none.
+    /// The reason that a request is refused with when the rule is denied. A note has none.
     pub refusal: Option<Reason>,
-    /// `request` is a description that completes the sentence "The request …".
+    /// A description that completes the sentence "The request …".
     pub request: &'static str,
-    /// `example` is the part of a request, or the series of requests, that breaks the rule.
+    /// The part of a request, or the series of requests, that breaks the rule.
     pub example: &'static str,
     pub when_accepted: &'static str,
     pub advice: &'static str,
-    /// `evidence` is the basis for the rule. It starts with "documented", "observed" or "assumed".
+    /// The basis for the rule. It starts with "documented", "observed" or "assumed".
     pub evidence: &'static str,
 }
 

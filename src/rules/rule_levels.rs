@@ -1,11 +1,10 @@
-//! This module defines the configured level of every rule: a mode, and the overrides for single
-//! rules.
+//! The configured level of every rule: a mode, and the overrides for single rules.
 
 use super::level::Level;
 use super::table::Rule;
 
-/// `Mode` is a preset for all levels: warn for every rule, use each rule's default, or deny every
-/// rule. No mode changes the level of a note.
+/// A preset for all levels: warn for every rule, use each rule's default, or deny every rule. No
+/// mode changes the level of a note.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Lenient,
@@ -13,7 +12,7 @@ pub enum Mode {
     Strict,
 }
 
-/// `RuleLevels` holds the level of each rule, indexed by [`Rule`].
+/// The level of each rule, indexed by [`Rule`].
 #[derive(Clone, Copy, Debug)]
 pub struct RuleLevels([Level; Rule::ALL.len()]);
 

@@ -1,4 +1,4 @@
-//! This module holds the table of all rules, with each one's default level, advice and evidence.
+//! The table of all rules, with each one's default level, advice and evidence.
 
 use super::level::Level;
 use super::refusal::Reason;

@@ -1,6 +1,5 @@
-//! This module reads the contents of a SAML assertion. Each value is reached through a fixed path
-//! of child elements, so none can come from inside the `Signature` element, which is not signed
-//! itself.
+//! The contents of a SAML assertion. Each value is reached through a fixed path of child elements,
+//! so none can come from inside the `Signature` element, which is not signed itself.
 
 use chrono::{DateTime, NaiveDateTime, Utc};
 
@@ -14,9 +13,9 @@ pub struct Assertion {
     pub issuer: Option<String>,
     pub(super) name_ids: Vec<NameId>,
     pub(super) confirmations: Vec<Confirmation>,
-    /// `restrictions` holds the audiences in each `AudienceRestriction`.
+    /// The audiences in each `AudienceRestriction`.
     pub(super) restrictions: Vec<Vec<String>>,
-    /// `limits` holds the time limits of the `Conditions` and of the session.
+    /// The time limits of the `Conditions` and of the session.
     pub(super) limits: Vec<TimeLimit>,
     attributes: Vec<Attribute>,
 }
@@ -26,24 +25,24 @@ pub struct NameId {
     pub format: Option<String>,
 }
 
-/// `Confirmation` holds the contents of a `SubjectConfirmationData` element.
+/// The contents of a `SubjectConfirmationData` element.
 pub struct Confirmation {
     pub recipient: Option<String>,
     pub in_response_to: Option<String>,
     pub limits: Vec<TimeLimit>,
 }
 
-/// `TimeLimit` is a time at which an assertion starts or stops being valid.
+/// A time at which an assertion starts or stops being valid.
 pub struct TimeLimit {
-    /// `name` is the name of the XML attribute, such as `NotBefore`.
+    /// The name of the XML attribute, such as `NotBefore`.
     pub name: &'static str,
-    /// `element` is the name of the element that has the attribute.
+    /// The name of the element that has the attribute.
     pub element: String,
     pub text: String,
 }
 
 struct Attribute {
-    /// `names` holds the attribute's `Name` and `FriendlyName`.
+    /// The attribute's `Name` and `FriendlyName`.
     names: Vec<String>,
     values: Vec<String>,
 }

@@ -1,5 +1,4 @@
-//! This module encodes and decodes SAML messages for transport: in a form, in a URL, or pasted from
-//! a browser's developer tools.
+//! SAML messages in transport: in a form, in a URL, or pasted from a browser's developer tools.
 
 use base64::Engine;
 use base64::alphabet::STANDARD;
@@ -21,8 +20,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-/// `BindingError` is an error in decoding a message. Each text completes a sentence such as "The
-/// response …".
+/// An error in decoding a message. Each text completes a sentence such as "The response …".
 #[derive(Debug, thiserror::Error)]
 pub enum BindingError {
     #[error("is empty")]

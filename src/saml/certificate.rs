@@ -1,5 +1,5 @@
-//! This module parses an identity provider's certificate. As on GHES, only its key is used, and its
-//! expiry and issuer are ignored.
+//! An identity provider's certificate. As on GHES, only its key is used, and its expiry and issuer
+//! are ignored.
 
 use ring::digest::{SHA256, digest};
 
@@ -11,15 +11,14 @@ const PEM_BEGIN: &str = "-----BEGIN CERTIFICATE-----";
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Certificate {
-    /// `key` is the public key, which for RSA is in PKCS #1 format.
+    /// The public key, which for RSA is in PKCS #1 format.
     pub(super) key: Vec<u8>,
     /// GHES verifies no other kind of key.
     pub is_rsa: bool,
     pub fingerprint: String,
 }
 
-/// `CertificateError` is an error in a certificate. No message quotes the input, which could be a
-/// private key.
+/// An error in a certificate. No message quotes the input, which could be a private key.
 #[derive(Debug, thiserror::Error)]
 pub enum CertificateError {
     #[error("holds no certificate in PEM, DER or base64")]

@@ -1,11 +1,11 @@
-//! This module defines the result of one check of a sign-in.
+//! The result of one check of a sign-in.
 
 use serde::Serialize;
 
 #[derive(Clone, Serialize)]
 pub struct Check {
     pub name: &'static str,
-    /// `passed` says whether the check passed. `None` if it does not apply or could not run.
+    /// Whether the check passed. `None` if it does not apply or could not run.
     pub passed: Option<bool>,
     pub detail: String,
 }

@@ -1,5 +1,4 @@
-//! This module implements the parts of SAML 2.0 that a service provider needs. Nothing here does
-//! I/O.
+//! The parts of SAML 2.0 that a service provider needs. Nothing here does I/O.
 
 mod assertion;
 pub mod binding;

@@ -1,10 +1,9 @@
-//! This module normalises line ends and attribute values as XML 1.0 requires (sections 2.11 and
-//! 3.3.3).
+//! Normalisation of line ends and attribute values, as XML 1.0 requires (sections 2.11 and 3.3.3).
 //!
 //! The parser does only a part of that. A signature covers the normalised form, so a parser that
 //! differs refuses valid signatures, and accepts some changes to signed text.
 
-/// `OPAQUE` lists markup that ends only at its own delimiter, whatever quotes it holds.
+/// Markup that ends only at its own delimiter, whatever quotes it holds.
 const OPAQUE: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
 
 /// Turns each line end into LF, and each literal LF or tab in an attribute value into a space. A

@@ -1,5 +1,5 @@
-//! This module checks an assertion against the rules of SAML's Web SSO profile. GitHub does not say
-//! whether GHES enforces them, so they are findings and not checks.
+//! The rules of SAML's Web SSO profile. GitHub does not say whether GHES enforces them, so they are
+//! findings and not checks.
 
 use super::xml::{ASSERTION, Node};
 use crate::base::text::{excerpt, quote};
@@ -9,7 +9,7 @@ const KNOWN_CONDITIONS: [&str; 3] = ["AudienceRestriction", "OneTimeUse", "Proxy
 /// More than this many violations are of no use to list.
 const MAX_VIOLATIONS: usize = 10;
 
-/// A `ProfileViolation` is an element's name and what is wrong with it, which form a sentence.
+/// An element's name and what is wrong with it, which form a sentence.
 pub struct ProfileViolation {
     pub element: &'static str,
     pub problem: String,

@@ -1,4 +1,4 @@
-//! This module describes the trusted identity provider, and parses its metadata.
+//! The trusted identity provider, and its metadata.
 
 use url::Url;
 
@@ -6,34 +6,30 @@ use super::binding;
 use super::certificate::{Certificate, CertificateError};
 use super::xml::{self, METADATA, Node, SIGNATURE, XmlError, XmlText};
 
-/// `IdentityProvider` holds the identity provider's settings.
 pub struct IdentityProvider {
     pub sso_url: Url,
-    /// `certificates` holds the certificates that may sign a response. There is at least one.
+    /// The certificates that may sign a response. There is at least one.
     pub certificates: Vec<Certificate>,
-    /// `signature_method` is the name of the only signature method that is accepted, if one is
-    /// chosen.
+    /// The name of the only signature method that is accepted, if one is chosen.
     pub signature_method: Option<&'static str>,
     pub digest_method: Option<&'static str>,
     pub issuer: Option<String>,
-    /// `allow_idp_initiated` says whether IdP-initiated sign-ins are accepted.
+    /// Whether IdP-initiated sign-ins are accepted.
     pub allow_idp_initiated: bool,
-    /// `username_attribute` is the attribute that is compared with `userName` instead of the
-    /// NameID.
+    /// The attribute that is compared with `userName` instead of the NameID.
     pub username_attribute: Option<String>,
 }
 
-/// `Metadata` holds the settings that an identity provider's metadata gives.
+/// The settings that an identity provider's metadata gives.
 #[derive(Default)]
 pub struct Metadata {
     pub issuer: Option<String>,
-    /// `sso_url` is the sign-on URL for the HTTP-Redirect binding.
+    /// The sign-on URL for the HTTP-Redirect binding.
     pub sso_url: Option<String>,
     pub certificates: Vec<Certificate>,
 }
 
-/// `MetadataError` is an error in the metadata. Each message completes a sentence that starts with
-/// the file's name.
+/// An error in the metadata. Each message completes a sentence that starts with the file's name.
 #[derive(Debug, thiserror::Error)]
 pub enum MetadataError {
     #[error("{0}")]

@@ -1,4 +1,4 @@
-//! This module parses a SAML response, and verifies that a trusted signature covers its assertion.
+//! Parsing a SAML response, and verifying that a trusted signature covers its assertion.
 
 use std::collections::HashSet;
 
@@ -11,27 +11,25 @@ use super::xml::{self, ASSERTION, Node, PROTOCOL, SIGNATURE, XmlError, XmlText};
 use crate::base::text::quote;
 
 pub struct SamlResponse {
-    /// `signature` is a description of the valid signatures, or the reason why the assertion cannot
-    /// be trusted.
+    /// A description of the valid signatures, or the reason why the assertion cannot be trusted.
     pub(super) signature: Result<String, String>,
-    /// `has_own_signature` says whether the `Response` element has its own signature, valid or not.
+    /// Whether the `Response` element has its own signature, valid or not.
     pub(super) has_own_signature: bool,
-    /// `is_status_verified` says whether a valid signature covers the status, which is outside of
-    /// the assertion.
+    /// Whether a valid signature covers the status, which is outside of the assertion.
     pub(super) is_status_verified: bool,
     pub profile_violations: Vec<ProfileViolation>,
-    /// `status_codes` holds the status codes, from the outermost to the most specific.
+    /// The status codes, from the outermost to the most specific.
     pub(super) status_codes: Vec<String>,
     pub(super) status_message: Option<String>,
     pub(super) issuer: Option<String>,
     pub(super) destination: Option<String>,
     pub(super) in_response_to: Option<String>,
-    /// `assertion` is the assertion, if there is exactly one. Code outside `saml` gets it only
-    /// through [`SamlResponse::verified`].
+    /// The assertion, if there is exactly one. Code outside `saml` gets it only through
+    /// [`SamlResponse::verified`].
     pub(super) assertion: Option<Assertion>,
 }
 
-/// `ResponseError` is the reason why a text is not a SAML response.
+/// Why a text is not a SAML response.
 #[derive(Debug, thiserror::Error)]
 pub enum ResponseError {
     #[error("The SAML response {0}.")]

@@ -1,5 +1,4 @@
-//! This module gives this server what it needs as a SAML service provider: its URLs, its metadata
-//! and its authentication requests.
+//! This server as a SAML service provider: its URLs, its metadata and its authentication requests.
 
 use bergshamra_xml::uppsala::XmlWriter;
 use ring::hmac;
@@ -16,7 +15,7 @@ const ANY_NAME_ID: &str = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified
 #[derive(Debug)]
 pub struct ServiceProvider {
     pub entity_id: String,
-    /// `acs_url` is the URL of the assertion consumer service.
+    /// The URL of the assertion consumer service.
     pub acs_url: String,
     /// A browser starts a sign-in at this URL.
     pub start_url: String,
@@ -96,8 +95,8 @@ fn text_element(xml: &mut XmlWriter, name: &str, text: &str) {
     xml.end_element(name);
 }
 
-/// `RequestKey` is the key that signs the ids of our requests with an HMAC. Any replica can then
-/// recognize an id, and nothing has to be stored for an anonymous visitor.
+/// The key that signs the ids of our requests with an HMAC. Any replica can then recognize an id,
+/// and nothing has to be stored for an anonymous visitor.
 pub struct RequestKey(hmac::Key);
 
 impl RequestKey {

@@ -1,5 +1,5 @@
-//! This module verifies XML signatures. SAML allows only enveloped ones, which are inside the
-//! element that they sign.
+//! Verification of XML signatures. SAML allows only enveloped ones, which are inside the element
+//! that they sign.
 
 use bergshamra_c14n::{C14nMode, canonicalize_doc};
 use bergshamra_xml::NodeSet;
@@ -12,16 +12,15 @@ use super::provider::IdentityProvider;
 use super::xml::{MAX_PREFIXES, Node, SIGNATURE};
 use crate::base::text::quote;
 
-/// `NOT_SIGNED` is GitHub's message for a missing or invalid signature.
+/// GitHub's message for a missing or invalid signature.
 pub const NOT_SIGNED: &str = "SAML Response is not signed or has been modified.";
-/// `MISMATCH` is GitHub's message for a signature by another certificate, or with other methods
-/// than the chosen ones.
+/// GitHub's message for a signature by another certificate, or with other methods than the chosen
+/// ones.
 const MISMATCH: &str = "Digest mismatch.";
 
 const ENVELOPED: &str = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
 
-/// `Method` is a signature or digest algorithm.
 struct Method<T: 'static> {
     uri: &'static str,
     name: &'static str,
@@ -144,9 +143,9 @@ fn explain_wrong_signer(name: &str, signature: Node, trusted: &[Certificate]) ->
 struct SignatureParts {
     method: &'static Method<RsaParameters>,
     digest: &'static Method<digest::Algorithm>,
-    /// `signed_info` is the `SignedInfo` element, in canonical form.
+    /// The `SignedInfo` element, in canonical form.
     signed_info: Vec<u8>,
-    /// `content` is the signed element without its signature, in canonical form.
+    /// The signed element without its signature, in canonical form.
     content: Vec<u8>,
     stated_digest: Vec<u8>,
     value: Vec<u8>,

@@ -1,6 +1,6 @@
-//! This module validates a SAML response, except for matching it to a user. All checks run even if
-//! the signature is invalid, so that one attempt shows every problem. A failure's message starts
-//! with GitHub's own wording where there is one.
+//! Validation of a SAML response, except for matching it to a user. All checks run even if the
+//! signature is invalid, so that one attempt shows every problem. A failure's message starts with
+//! GitHub's own wording where there is one.
 
 use chrono::{DateTime, Utc};
 
@@ -14,7 +14,6 @@ use crate::base::text::{quote, quote_long, quote_some};
 
 const SUCCESS: &str = "urn:oasis:names:tc:SAML:2.0:status:Success";
 
-/// `ValidationContext` holds the settings and circumstances that a response is validated against.
 pub struct ValidationContext<'a> {
     pub service: &'a ServiceProvider,
     pub provider: &'a IdentityProvider,
@@ -22,7 +21,7 @@ pub struct ValidationContext<'a> {
     pub delivery: Delivery<'a>,
 }
 
-/// `Delivery` says how a response reached the server.
+/// How a response reached the server.
 #[derive(Clone, Copy)]
 pub enum Delivery<'a> {
     /// A browser posted it to sign in.

@@ -1,5 +1,5 @@
-//! This module parses untrusted XML within size limits. Elements are found by namespace, and never
-//! by prefix.
+//! Parsing of untrusted XML, within size limits. Elements are found by namespace, and never by
+//! prefix.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -17,20 +17,18 @@ pub const ASSERTION: &str = "urn:oasis:names:tc:SAML:2.0:assertion";
 pub const METADATA: &str = "urn:oasis:names:tc:SAML:2.0:metadata";
 pub const SIGNATURE: &str = "http://www.w3.org/2000/09/xmldsig#";
 
-/// `MAX_BYTES` is the largest document, which is enough for an assertion with two thousand groups.
+/// The largest document, which is enough for an assertion with two thousand groups.
 pub const MAX_BYTES: usize = 512 * 1024;
 const MAX_DEPTH: u32 = 32;
-/// `MAX_ATTRIBUTES` is the most attributes on one element. The parser takes quadratic time in this
-/// number.
+/// The most attributes on one element. The parser takes quadratic time in this number.
 const MAX_ATTRIBUTES: usize = 64;
-/// `MAX_NODES` is the most nodes in a document. Canonical XML can repeat every namespace on every
-/// element, so this limit and the next two bound its length.
+/// The most nodes in a document. Canonical XML can repeat every namespace on every element, so this
+/// limit and the next two bound its length.
 const MAX_NODES: usize = 20_000;
 pub const MAX_PREFIXES: usize = 32;
 const MAX_NAMESPACE_BYTES: usize = 256;
 
-/// `XmlError` is an error in parsing XML. Each message completes a sentence such as "The response
-/// …".
+/// An error in parsing XML. Each message completes a sentence such as "The response …".
 #[derive(Debug, thiserror::Error)]
 pub enum XmlError {
     #[error("is larger than {} KiB", MAX_BYTES >> 10)]
@@ -60,7 +58,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     encoding::decode(bytes).or_else(|error| declared().ok_or(error))
 }
 
-/// An `XmlText` is the normalised text of a document, which is the only kind that can be parsed.
+/// The normalised text of a document, which is the only kind that can be parsed.
 pub struct XmlText(String);
 
 impl XmlText {
@@ -119,7 +117,7 @@ fn check_bounds(document: &Document) -> Result<(), XmlError> {
     Ok(())
 }
 
-/// `Node` is an XML element, together with its document.
+/// An XML element, together with its document.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     pub document: &'a Document<'a>,
@@ -153,7 +151,6 @@ impl<'a> Node<'a> {
         self.elements().filter(move |child| child.is(namespace, name))
     }
 
-    /// Returns all child elements.
     pub fn elements(self) -> impl Iterator<Item = Self> {
         self.document.children_iter(self.id).filter_map(move |id| Self::at(self.document, id))
     }

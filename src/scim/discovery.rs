@@ -1,5 +1,5 @@
-//! This module builds the `/ServiceProviderConfig`, `/ResourceTypes` and `/Schemas` documents. They
-//! reflect the current rule levels.
+//! The `/ServiceProviderConfig`, `/ResourceTypes` and `/Schemas` documents. They reflect the
+//! current rule levels.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! This module defines limits on what one request may contain. Each limit is inclusive.
+//! Limits on what one request may contain. Each limit is inclusive.
 
 pub const FILTER_BYTES: usize = 4096;
 pub const FILTER_DEPTH: usize = 32;

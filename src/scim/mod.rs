@@ -1,5 +1,5 @@
-//! This module implements the SCIM protocol as GHES does: it parses requests and renders resources.
-//! Nothing here does I/O.
+//! The SCIM protocol as GHES speaks it: parsing requests and rendering resources. Nothing here
+//! does I/O.
 
 pub mod discovery;
 pub mod filter;

@@ -1,5 +1,4 @@
-//! This module defines one parsed operation of a PATCH, which the code for users or groups then
-//! applies.
+//! One parsed operation of a PATCH, which the code for users or groups then applies.
 
 use serde_json::Value;
 
@@ -16,21 +15,20 @@ pub enum Op {
     Remove,
 }
 
-/// `Operation` is one operation on one attribute. An operation without a path is split into one of
-/// these for each key of its value.
+/// One operation on one attribute. An operation without a path is split into one of these for each
+/// key of its value.
 pub struct Operation<'a> {
     pub op: Op,
-    /// `attribute` is the attribute's name, in lower case.
+    /// The attribute's name, in lower case.
     pub attribute: &'a str,
     pub sub: Option<&'a str>,
     pub filter: Option<&'a Filter>,
-    /// `value` is the operation's value, which is null for a `remove` without one.
+    /// The operation's value, which is null for a `remove` without one.
     pub value: &'a Value,
     pub path_text: &'a str,
     pub path_location: JsonPath<'a>,
     pub value_location: JsonPath<'a>,
-    /// `unknown_key` is the location of the first key other than `op`, `path` and `value`, if there
-    /// is one.
+    /// The location of the first key other than `op`, `path` and `value`, if there is one.
     pub unknown_key: Option<JsonPath<'a>>,
 }
 

@@ -1,4 +1,4 @@
-//! This module parses the body of a PATCH into operations, for both users and groups.
+//! The body of a PATCH, parsed into operations, for both users and groups.
 
 use serde_json::Value;
 
@@ -57,7 +57,7 @@ struct PatchParser<'a, 'v> {
     visit: &'a mut Visitor<'v>,
 }
 
-/// `OperationParts` holds the parts of an operation other than its path.
+/// The parts of an operation other than its path.
 #[derive(Clone, Copy)]
 struct OperationParts<'a> {
     op: Op,

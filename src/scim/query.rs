@@ -1,4 +1,4 @@
-//! This module parses the filter and the paging parameters of a list request.
+//! The filter and the paging parameters of a list request.
 
 use std::ops::RangeInclusive;
 

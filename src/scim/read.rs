@@ -1,5 +1,5 @@
-//! This module reads typed values from a JSON body, for POST, PUT and PATCH. Each error names the
-//! location of the invalid value.
+//! Typed values from a JSON body, for POST, PUT and PATCH. Each error names the location of the
+//! invalid value.
 
 use std::fmt;
 

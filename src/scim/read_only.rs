@@ -1,4 +1,4 @@
-//! This module checks the read-only attributes `id`, `meta` and `groups`, which the server assigns.
+//! The read-only attributes `id`, `meta` and `groups`, which the server assigns.
 //!
 //! An update may echo them, because some connectors PUT back what they have just read. Any other
 //! use is an attempt to set them, and is reported.
@@ -10,7 +10,7 @@ use crate::rules::{Findings, Rule};
 
 pub const READ_ONLY: [&str; 3] = ["id", "meta", "groups"];
 
-/// `Purpose` is the operation that a request body is for. An update carries the id from its URL.
+/// The operation that a request body is for. An update carries the id from its URL.
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
     Create,

@@ -1,6 +1,5 @@
-//! This module renders users and groups as SCIM JSON. A user's attributes are stored as JSON and
-//! are copied into the output without parsing, which is the main reason why a page of users is
-//! cheap.
+//! Users and groups as SCIM JSON. A user's attributes are stored as JSON and are copied into the
+//! output without parsing, which is the main reason why a page of users is cheap.
 
 use std::fmt::Write;
 
@@ -12,7 +11,6 @@ use super::selection::Selection;
 use crate::base::Timestamp;
 use crate::base::paging::Page;
 
-/// `Meta` holds the times at which a resource was created and last modified.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Meta {
@@ -26,30 +24,30 @@ impl Meta {
     }
 }
 
-/// `Reference` is a reference to a group's member, or to a user's group.
+/// A group's member, or a user's group.
 #[derive(Debug, Deserialize)]
 pub struct Reference {
-    /// `position` is a sort key that puts the referenced resources in the order of their creation.
+    /// A sort key that puts the referenced resources in the order of their creation.
     pub position: i64,
     pub id: String,
     pub display: Option<String>,
 }
 
-/// `Resource` is a user or a group as it was loaded for rendering.
+/// A user or a group as it was loaded for rendering.
 #[derive(Debug)]
 pub struct Resource {
     pub id: String,
-    /// `attributes` holds the attributes as the text of a JSON object, which has at least one key.
+    /// The attributes as the text of a JSON object, which has at least one key.
     pub attributes: String,
-    /// `references` holds a user's groups, or a group's members. `None` if they were excluded.
+    /// A user's groups, or a group's members. `None` if they were excluded.
     pub references: Option<Vec<Reference>>,
     pub meta: Meta,
 }
 
-/// `Renderer` writes resources of one type as JSON, with the attributes that a request selected.
+/// Writes resources of one type as JSON, with the attributes that a request selected.
 pub struct Renderer<'a> {
     resource_type: ResourceType,
-    /// `root` is the URL of the SCIM root, escaped for a JSON string. Ids need no escaping.
+    /// The URL of the SCIM root, escaped for a JSON string. Ids need no escaping.
     root: String,
     selection: &'a Selection,
 }

@@ -1,5 +1,4 @@
-//! This module holds the names that the protocol defines: resource types, URNs, attributes and
-//! error types.
+//! The names that the protocol defines: resource types, URNs, attributes and error types.
 
 use crate::rules::Reason;
 

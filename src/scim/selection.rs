@@ -1,5 +1,4 @@
-//! This module applies the `attributes` and `excludedAttributes` parameters (RFC 7644, section
-//! 3.9).
+//! The `attributes` and `excludedAttributes` parameters (RFC 7644, section 3.9).
 
 use serde_json::Value;
 
@@ -11,10 +10,10 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 
 const ALWAYS_RETURNED: [&str; 2] = ["schemas", "id"];
 
-/// `AttributeName` is an attribute's name and an optional sub-attribute, both in lower case.
+/// An attribute's name and an optional sub-attribute, both in lower case.
 type AttributeName = (String, Option<String>);
 
-/// `Selection` holds the attributes that a request wants in its response.
+/// The attributes that a request wants in its response.
 #[derive(Default)]
 pub struct Selection {
     only: Option<Vec<AttributeName>>,

@@ -1,4 +1,4 @@
-//! This module defines the store's errors, and classifies the errors of the two drivers.
+//! The store's errors, and the classification of the two drivers' errors.
 
 use sqlx::sqlite::SqliteError;
 

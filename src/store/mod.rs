@@ -1,4 +1,4 @@
-//! This module manages the database, and holds all SQL.
+//! The database, and all SQL.
 //!
 //! There is one writer at a time, within a process and across replicas. So whatever a
 //! [`Transaction`] has read stays true until it commits, on SQLite and on Postgres alike.
@@ -48,15 +48,14 @@ pub use snapshot::Snapshot;
 const POSTGRES_CONNECTIONS: usize = 9;
 const SQLITE_CONNECTIONS: usize = 5;
 
-/// `Store` is an open database.
+/// An open database.
 ///
 /// A task must hold only one session or transaction at a time, because the database may have only
 /// one connection.
 pub struct Store {
     readers: ConnectionSource,
-    /// `writers` is the same as `readers`, except for a SQLite file. There the writer has a
-    /// connection of its own, because SQLite empties a connection's page cache when another one
-    /// writes.
+    /// The same as `readers`, except for a SQLite file. There the writer has a connection of its
+    /// own, because SQLite empties a connection's page cache when another one writes.
     writers: ConnectionSource,
     write_lock: WriteLock,
     lookups: [Lookups; 3],

@@ -1,15 +1,15 @@
-//! This module defines the typed form of a filter, which is ready to evaluate.
+//! The typed form of a filter, which is ready to evaluate.
 
 use super::syntax::Operator;
 use crate::base::text::fold;
 
-/// `Condition` is a filter whose attribute names are resolved and whose values are typed.
+/// A filter whose attribute names are resolved and whose values are typed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Condition {
     Constant(bool),
     Present(Field),
-    /// `Compare` is a comparison, which is false when the field has no value. The operator is never
-    /// `ne`, which is resolved to `Not` of `eq`.
+    /// A comparison, which is false when the field has no value. The operator is never `ne`, which
+    /// is resolved to `Not` of `eq`.
     Compare(Field, Operator, Scalar),
     /// At least one element of the collection satisfies the inner condition.
     Any(Collection, Box<Condition>),
@@ -24,7 +24,7 @@ pub enum Scalar {
     Bool(bool),
 }
 
-/// `Collection` is a multi-valued attribute.
+/// A multi-valued attribute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Collection {
     Emails,
@@ -33,7 +33,7 @@ pub enum Collection {
     Members,
 }
 
-/// `Field` is a single-valued attribute or sub-attribute that a filter can test.
+/// A single-valued attribute or sub-attribute that a filter can test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Id,

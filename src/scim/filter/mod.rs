@@ -1,4 +1,4 @@
-//! This module implements filters and PATCH paths (RFC 7644, sections 3.4.2.2 and 3.5.2).
+//! Filters and PATCH paths (RFC 7644, sections 3.4.2.2 and 3.5.2).
 //!
 //! Text is first parsed into a [`Filter`], which keeps what was written so that the rules can check
 //! it. That is then resolved into a [`Condition`], which is typed and ready to evaluate.

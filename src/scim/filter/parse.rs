@@ -1,13 +1,12 @@
-//! This module implements a recursive-descent parser for filters and paths. We have our own because
-//! GitHub documents single quotes, which the SCIM crates refuse. An error gives a position, and
-//! never quotes a value.
+//! A recursive-descent parser for filters and paths. We have our own because GitHub documents
+//! single quotes, which the SCIM crates refuse. An error gives a position, and never quotes a
+//! value.
 
 use super::syntax::{AttrPath, Filter, Literal, Operator, PatchPath};
 use crate::rules::{Reason, Refusal};
 use crate::scim::limits;
 
-/// `SyntaxError` says why a filter or a path does not parse. Each message completes a sentence such
-/// as "The filter …".
+/// Why a filter or a path does not parse. Each message completes a sentence such as "The filter …".
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SyntaxError {
     #[error("is longer than {} bytes (4 KiB)", limits::FILTER_BYTES)]

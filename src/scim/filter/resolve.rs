@@ -1,4 +1,4 @@
-//! This module resolves a parsed [`Filter`] into a typed [`Condition`].
+//! Resolution of a parsed [`Filter`] into a typed [`Condition`].
 
 use super::condition::{Collection, Condition, Field, Scalar};
 use super::support::check_spelling;
@@ -35,8 +35,8 @@ pub fn resolve_element_filter(
     resolver.filter(filter, Scope::Element(collection))
 }
 
-/// `Scope` is the namespace in which an attribute name is looked up: the resource itself, or the
-/// attribute before a bracket or a dot.
+/// The namespace in which an attribute name is looked up: the resource itself, or the attribute
+/// before a bracket or a dot.
 #[derive(Clone, Copy)]
 enum Scope {
     Resource,
@@ -46,14 +46,14 @@ enum Scope {
     Unknown,
 }
 
-/// `ResolvedAttribute` is the thing that an attribute name refers to.
+/// What an attribute name refers to.
 #[derive(Clone, Copy)]
 enum ResolvedAttribute {
     Field(Field),
-    /// `Fixed` is a value that is the same for every resource of a type.
+    /// A value that is the same for every resource of a type.
     Fixed(&'static str),
     Complex(Scope),
-    /// `Unknown` is an attribute that the server lacks. RFC 7644 treats it as one without a value.
+    /// An attribute that the server lacks. RFC 7644 treats it as one without a value.
     Unknown,
 }
 

@@ -1,5 +1,4 @@
-//! This module checks a filter against what GitHub documents, which is one `eq` on one of a few
-//! attributes.
+//! Checks of a filter against what GitHub documents, which is one `eq` on one of a few attributes.
 
 use std::fmt::Display;
 

@@ -1,5 +1,4 @@
-//! This module defines the syntax tree of filters and PATCH paths, which keeps them as they were
-//! written.
+//! The syntax tree of filters and PATCH paths, which keeps them as they were written.
 
 use std::fmt;
 
@@ -17,8 +16,7 @@ pub enum Filter {
     Parenthesised(Box<Filter>),
 }
 
-/// `AttrPath` is an attribute's name, with an optional schema URN before it and sub-attribute after
-/// it.
+/// An attribute's name, with an optional schema URN before it and sub-attribute after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AttrPath {
     pub schema: Option<String>,
@@ -26,16 +24,15 @@ pub struct AttrPath {
     pub sub: Option<String>,
 }
 
-/// `PatchPath` is the target of a PATCH operation. In `emails[type eq "work"].value`, `value` is
-/// `attribute.sub`.
+/// The target of a PATCH operation. In `emails[type eq "work"].value`, `value` is `attribute.sub`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PatchPath {
     pub attribute: AttrPath,
     pub filter: Option<Filter>,
 }
 
-/// `Literal` is a value in a comparison. It stays text, because the meaning of a bare word depends
-/// on the attribute: for `externalId`, `true` is a string.
+/// A value in a comparison. It stays text, because the meaning of a bare word depends on the
+/// attribute: for `externalId`, `true` is a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Literal {
     Quoted(String),

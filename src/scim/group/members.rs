@@ -1,4 +1,4 @@
-//! This module reduces a request's operations on a group's members to their net effect.
+//! The net effect of a request's operations on a group's members.
 
 use std::collections::HashSet;
 
@@ -10,21 +10,20 @@ use crate::base::text::quote;
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read;
 
-/// `MemberEdit` is the net change that a request makes to a group's members.
+/// The net change that a request makes to a group's members.
 #[derive(Debug, Default)]
 pub struct MemberEdit {
-    /// `generation` says how many times the request has cleared the list. An addition from an
-    /// earlier generation no longer counts.
+    /// How many times the request has cleared the list. An addition from an earlier generation no
+    /// longer counts.
     generation: usize,
     entries: IndexMap<String, MemberEntry>,
 }
 
-/// `MemberEntry` says what the request did with one member id.
+/// What the request did with one member id.
 #[derive(Debug, Default)]
 struct MemberEntry {
     added_in_generation: Option<usize>,
-    /// `added_at` is the JSON path where the request first added this id, for the finding if it is
-    /// not a user.
+    /// The JSON path where the request first added this id, for the finding if it is not a user.
     added_at: Option<String>,
     removed_at: Option<String>,
 }

@@ -1,6 +1,5 @@
-//! This module parses requests that write a group. A request becomes a [`GroupEdit`] without
-//! loading the stored members, so that the cost of a change does not depend on the size of the
-//! group.
+//! Requests that write a group. A request becomes a [`GroupEdit`] without loading the stored
+//! members, so that the cost of a change does not depend on the size of the group.
 
 mod members;
 
@@ -17,15 +16,13 @@ use crate::rules::{Findings, Refusal, Rule};
 
 pub use members::MemberEdit;
 
-/// `GroupEdit` is the net effect of a POST, PUT or PATCH on a group. `None` leaves an attribute
-/// unchanged.
+/// The net effect of a POST, PUT or PATCH on a group. `None` leaves an attribute unchanged.
 #[derive(Debug, Default)]
 pub struct GroupEdit {
     pub display_name: Option<String>,
     pub external_id: Option<Option<String>>,
     pub members: MemberEdit,
-    /// `omits_members` is true for a POST or PUT that does not mention `members`, and so leaves the
-    /// group empty.
+    /// True for a POST or PUT that does not mention `members`, and so leaves the group empty.
     pub omits_members: bool,
 }
 

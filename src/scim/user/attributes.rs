@@ -1,4 +1,4 @@
-//! This module defines the attributes of a user that GHES stores.
+//! The attributes of a user that GHES stores.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,8 +16,7 @@ pub struct User {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub display_name: Option<String>,
     pub emails: Vec<Element>,
-    /// `roles` holds the user's roles. `None` and an empty list mean the same, but each is echoed
-    /// as it was sent.
+    /// The user's roles. `None` and an empty list mean the same, but each is echoed as it was sent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub roles: Option<Vec<Element>>,
 }
@@ -35,7 +34,7 @@ pub struct Name {
     pub middle_name: Option<String>,
 }
 
-/// `Element` is an element of `emails` or `roles`. Only a role has `display`.
+/// An element of `emails` or `roles`. Only a role has `display`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Element {
     pub value: String,

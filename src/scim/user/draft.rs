@@ -1,5 +1,5 @@
-//! This module builds a user from a request. POST, PUT and PATCH each fill in a [`Draft`], and then
-//! validate it with [`Draft::finish`].
+//! Building a user from a request. POST, PUT and PATCH each fill in a [`Draft`], and then validate
+//! it with [`Draft::finish`].
 
 use serde_json::Value;
 
@@ -11,7 +11,7 @@ use crate::scim::read;
 use crate::scim::read_only::{Purpose, group_ids};
 use crate::scim::schema::USER_URN;
 
-/// `Draft` is a user that is being built, whose required attributes may still be missing.
+/// A user that is being built, whose required attributes may still be missing.
 #[derive(Default)]
 pub(super) struct Draft {
     pub external_id: Option<String>,
@@ -23,12 +23,12 @@ pub(super) struct Draft {
     pub roles: Option<Vec<Element>>,
 }
 
-/// `UserBody` is the parsed body of a POST or PUT of a user.
+/// The parsed body of a POST or PUT of a user.
 #[derive(Debug)]
 pub struct UserBody {
     user: User,
     has_active: bool,
-    /// `echoed_groups` holds the ids that the body lists in the read-only `groups` attribute.
+    /// The ids that the body lists in the read-only `groups` attribute.
     pub echoed_groups: Vec<String>,
 }
 

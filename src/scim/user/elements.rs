@@ -1,4 +1,4 @@
-//! This module parses and checks the elements of a user's `emails` and `roles`.
+//! The elements of a user's `emails` and `roles`.
 
 use serde_json::Value;
 
@@ -10,7 +10,7 @@ use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::filter::{Collection, Field, Scalar};
 use crate::scim::{limits, read};
 
-/// `List` is one of a user's two writable lists.
+/// One of a user's two writable lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum List {
     Emails,

@@ -1,5 +1,4 @@
-//! This module defines a user's SCIM identity: the attributes that GHES stores, and how requests
-//! change them.
+//! A user's SCIM identity: the attributes that GHES stores, and how requests change them.
 
 mod attributes;
 mod draft;

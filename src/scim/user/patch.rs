@@ -1,4 +1,4 @@
-//! This module applies a PATCH to a user. It works on a copy, so a failed PATCH changes nothing.
+//! Applying a PATCH to a user. It works on a copy, so a failed PATCH changes nothing.
 
 use serde_json::{Value, json};
 
@@ -86,11 +86,11 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
     Ok(())
 }
 
-/// `ListEdit` is one operation on `emails` or `roles`.
+/// One operation on `emails` or `roles`.
 struct ListEdit<'a> {
     list: List,
     operation: &'a Operation<'a>,
-    /// `value` is the new value, which is null if the target is being cleared.
+    /// The new value, which is null if the target is being cleared.
     value: &'a Value,
 }
 

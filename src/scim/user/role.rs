@@ -1,4 +1,4 @@
-//! This module defines the user roles that GitHub documents.
+//! The user roles that GitHub documents.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

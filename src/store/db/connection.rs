@@ -1,4 +1,4 @@
-//! This module wraps one connection to either database.
+//! One connection to either database.
 
 use std::time::{Duration, Instant};
 
@@ -10,8 +10,7 @@ use super::sql::{Arg, BATCH, Dialect, Row, Sql};
 use super::timeouts::{GRACE, with_timeout};
 use crate::store::error::{Error, Result};
 
-/// `COPY_BYTES` is the size of one COPY message. The driver keeps a buffer as large as its largest
-/// message.
+/// The size of one COPY message. The driver keeps a buffer as large as its largest message.
 const COPY_BYTES: usize = 64 * 1024;
 /// A statement with more values than this is rarely repeated, so its prepared form is not kept.
 const MAX_CACHED_ARGS: usize = 600;
@@ -21,8 +20,7 @@ pub enum Driver {
     Postgres(Box<PgConnection>),
 }
 
-/// `ConnectionState` says what a connection is doing. Only an idle connection may be handed to
-/// another session.
+/// What a connection is doing. Only an idle connection may be handed to another session.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ConnectionState {
     Idle,

@@ -1,4 +1,4 @@
-//! This module caches the ids of the lists that clients are paging through.
+//! A cache of the ids of the lists that clients are paging through.
 //!
 //! The REST API pages by number, and each page links to the last one. So each page needs the order
 //! and the length of the whole list. For an organization's members that means merging all of its
@@ -13,7 +13,7 @@ use super::sql::Sql;
 
 const MAX_LISTS: usize = 8;
 
-/// `IdLists` is a cache of the results of statements that select ids.
+/// A cache of the results of statements that select ids.
 ///
 /// A result is used only at the `instance.revision` at which it was read. Every write, by any
 /// replica, raises that number, so a stale result is never used.

@@ -1,4 +1,4 @@
-//! This module migrates a database to this release's schema.
+//! Migration of a database to this release's schema.
 
 use sqlx::migrate::{Migrate, MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{Connection as _, Executor, SqlStr};

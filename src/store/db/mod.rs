@@ -1,4 +1,4 @@
-//! This module manages connections, transactions and migrations, for SQLite and Postgres.
+//! Connections, transactions and migrations, for SQLite and Postgres.
 
 pub mod connection;
 pub mod id_lists;

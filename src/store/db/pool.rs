@@ -1,8 +1,9 @@
-//! This module pools database connections.
+//! The connection pool.
 //!
-//! It uses deadpool, because with sqlx's pool requests get 503 when PgBouncer or a role allows fewer
-//! connections than the pool's size, and after a firewall has dropped idle connections. sqlx also
-//! keeps retrying a stopped server until its timeout, where we want the request to fail at once.
+//! Built on deadpool, because with sqlx's pool requests get 503 when PgBouncer or a role allows
+//! fewer connections than the pool's size, and after a firewall has dropped idle connections. sqlx
+//! also keeps retrying a stopped server until its timeout, where we want the request to fail at
+//! once.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -30,11 +31,9 @@ use crate::store::error::{Error, Result};
 const PING_AFTER_IDLE: Duration = Duration::from_millis(100);
 const RETRY_DELAY: Duration = Duration::from_millis(50);
 const PING_TIMEOUT: Duration = Duration::from_secs(1);
-/// `SHRINK_PERIOD` is how long the pool stays one connection smaller after the server has refused a
-/// connection.
+/// How long the pool stays one connection smaller after the server has refused a connection.
 const SHRINK_PERIOD: Duration = Duration::from_secs(10);
 
-/// `ConnectTarget` holds the driver's options for opening a connection.
 #[derive(Clone)]
 pub enum ConnectTarget {
     Sqlite(Box<SqliteConnectOptions>),
@@ -72,12 +71,12 @@ impl ConnectTarget {
 
 pub struct ConnectionManager {
     target: ConnectTarget,
-    /// This lock lets only one connection open at a time, because Postgres counts connections that
-    /// are still starting against its limit, and may refuse them all. It holds the last failure,
-    /// which is also returned to everyone who was waiting when it happened.
+    /// Lets only one connection open at a time, because Postgres counts connections that are still
+    /// starting against its limit, and may refuse them all. It holds the last failure, which is
+    /// also returned to everyone who was waiting when it happened.
     connecting: tokio::sync::Mutex<Option<(Instant, Error)>>,
-    /// `last_disconnect` is when a connection was last found dead. Connections that were idle then
-    /// are dropped, because the same cause has probably closed them too.
+    /// When a connection was last found dead. Connections that were idle then are dropped, because
+    /// the same cause has probably closed them too.
     last_disconnect: Mutex<Option<Instant>>,
 }
 
@@ -118,7 +117,7 @@ pub struct Pool {
     connections: managed::Pool<ConnectionManager>,
     /// Requests queue on this semaphore, which has one permit for each connection.
     permits: Arc<Semaphore>,
-    /// This counts the permits that [`Pool::shrink`] is not holding back.
+    /// Counts the permits that [`Pool::shrink`] is not holding back.
     active_permits: Arc<AtomicUsize>,
     pub dialect: Dialect,
 }

@@ -1,5 +1,5 @@
-//! This module connects to Postgres, and refuses a server whose setup could give wrong results. It
-//! uses only the simple query protocol, which is safe behind any pooler.
+//! Connecting to Postgres. A server whose setup could give wrong results is refused. Only the
+//! simple query protocol is used, which is safe behind any pooler.
 
 use sqlx::postgres::{PgConnectOptions, PgConnection};
 use sqlx::{ConnectOptions, Connection as _, Executor, Row as _};
@@ -7,11 +7,11 @@ use sqlx::{ConnectOptions, Connection as _, Executor, Row as _};
 use super::timeouts::{CONNECT_TIMEOUT, STATEMENT_TIMEOUT, with_timeout};
 use crate::store::error::{Result, UnsupportedDatabase};
 
-/// This query reads the settings that we check. If `ghes_scim.in_use` is already set on a new
-/// connection, a pooler is sharing the backend between sessions.
+/// Reads the settings that we check. If `ghes_scim.in_use` is already set on a new connection, a
+/// pooler is sharing the backend between sessions.
 const INSPECT: &str = "SELECT current_setting('server_encoding'), current_setting('search_path'), \
     current_schema() IS NOT NULL, coalesce(current_setting('ghes_scim.in_use', true), '') <> ''";
-/// These statements set up each session.
+/// Sets up each session.
 ///
 /// - The idle timeout stops a frozen replica from keeping the write lock.
 /// - JIT is off, because compiling a long filter takes far longer than running it.

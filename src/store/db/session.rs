@@ -1,4 +1,4 @@
-//! This module runs statements on a leased connection.
+//! Statements on a leased connection.
 
 use std::sync::Arc;
 
@@ -11,18 +11,17 @@ use super::write_lock::WriteGuard;
 use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::store::error::{Error, Result};
 
-/// `Session` is a connection on which statements run one by one. `queries/` adds a method for each
-/// read.
+/// A connection on which statements run one by one. `queries/` adds a method for each read.
 ///
 /// Dropping a session rolls back its open transaction, if it has one. So does a statement that
 /// fails, after which the session can no longer be used.
 pub struct Session {
     pub(in crate::store) dialect: Dialect,
     pub(super) source: ConnectionSource,
-    /// `lease` is `None` once a statement has failed.
+    /// `None` once a statement has failed.
     lease: Option<Lease>,
     workload: Workload,
-    /// `is_fresh` is true until the first statement is sent.
+    /// True until the first statement is sent.
     is_fresh: bool,
     /// A writer's lock is kept here, so that [`Drop`] can hold it until its `ROLLBACK` has run. If
     /// the connection is closed instead, the next writer waits on the database's own lock.
@@ -31,7 +30,6 @@ pub struct Session {
     id_lists: Option<Arc<IdLists>>,
 }
 
-/// `ReadRow` turns the columns of a row into a value.
 type ReadRow<T> = fn(&mut Row) -> Result<T>;
 
 impl Session {

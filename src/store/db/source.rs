@@ -1,5 +1,4 @@
-//! This module decides where a session gets its connection: from a pool, or from a database in
-//! memory.
+//! Where a session gets its connection: from a pool, or from a database in memory.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -24,7 +23,7 @@ pub enum ConnectionSource {
     },
 }
 
-/// `Lease` is the exclusive use of a connection. Dropping it gives the connection back.
+/// The exclusive use of a connection. Dropping it gives the connection back.
 pub enum Lease {
     Pooled(Pooled),
     Memory(OwnedMutexGuard<Connection>),

@@ -1,4 +1,4 @@
-//! This module builds SQL statements and reads rows, in the same way for both drivers.
+//! SQL statements and rows, built and read in the same way for both drivers.
 
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
@@ -9,10 +9,9 @@ use crate::base::paging::Window;
 use crate::scim::render::Meta;
 use crate::store::error::Result;
 
-/// `BATCH` is the most rows in one statement. Larger batches save few round trips, and are slow to
-/// prepare.
+/// The most rows in one statement. Larger batches save few round trips, and are slow to prepare.
 pub const BATCH: usize = 250;
-/// `NUMBERS` is the most numbers that callers pass to one [`Sql::select_each`] or [`Sql::among`].
+/// The most numbers that callers pass to one [`Sql::select_each`] or [`Sql::among`].
 pub const NUMBERS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +29,8 @@ impl Dialect {
     }
 }
 
-/// `Sql` is a statement with a `?` for each bound value. Its text can only be built from `&'static
-/// str`, so user input cannot become SQL.
+/// A statement with a `?` for each bound value. Its text can only be built from `&'static str`, so
+/// user input cannot become SQL.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sql {
     text: String,
@@ -127,7 +126,7 @@ impl Sql {
     }
 }
 
-/// `Arg` is a bound value. A null has a type too, because Postgres needs one.
+/// A bound value. A null has a type too, because Postgres needs one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Arg {
     Text(Option<String>),
@@ -163,8 +162,8 @@ enum DriverRow {
     Postgres(PgRow),
 }
 
-/// `Row` returns its columns from left to right, so that each record can read its own part of a
-/// joined row.
+/// Yields its columns from left to right, so that each record can read its own part of a joined
+/// row.
 pub struct Row {
     row: DriverRow,
     column: usize,

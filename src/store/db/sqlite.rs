@@ -1,4 +1,4 @@
-//! This module connects to SQLite.
+//! Connecting to SQLite.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use sqlx::{ConnectOptions, Executor};
 use super::timeouts::STATEMENT_TIMEOUT;
 use crate::store::error::{Error, Result};
 
-/// `PAGE_BYTES` is SQLite's default page size.
+/// SQLite's default page size.
 pub const PAGE_BYTES: usize = 4096;
 
 /// Returns the options of a database in memory that belongs to one connection.

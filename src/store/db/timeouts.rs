@@ -1,20 +1,19 @@
-//! This module sets how long we wait for the database.
+//! How long we wait for the database.
 
 use std::time::Duration;
 
 use crate::store::error::{Error, Result};
 
-/// `STATEMENT_TIMEOUT` is the timeout of a statement. It includes any wait for a lock that another
-/// process holds.
+/// The timeout of a statement. It includes any wait for a lock that another process holds.
 pub const STATEMENT_TIMEOUT: Duration = Duration::from_secs(8);
-/// `BULK_TIMEOUT` is the timeout of a statement in an import, an export, a reset or a migration.
+/// The timeout of a statement in an import, an export, a reset or a migration.
 pub const BULK_TIMEOUT: Duration = Duration::from_secs(300);
-/// `CONNECT_TIMEOUT` is how long Postgres may take to accept a connection.
+/// How long Postgres may take to accept a connection.
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// Postgres times a statement out by itself. We wait this much longer, for its error to arrive.
 pub const GRACE: Duration = Duration::from_secs(1);
 
-/// `Workload` says how much a transaction does, which decides its timeout.
+/// How much a transaction does, which decides its timeout.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Workload {
     /// The transaction serves an ordinary request.

@@ -1,4 +1,4 @@
-//! This module implements write transactions.
+//! Write transactions.
 
 use std::ops::{Deref, DerefMut};
 
@@ -13,7 +13,7 @@ use crate::store::error::{Error, Result};
 /// A rolled-back write that was smaller than this is not worth copying a database for.
 const COMPACT_BYTES: usize = 1024 * 1024;
 
-/// `Transaction` is a session that holds the write lock. `queries/` adds a method for each write.
+/// A session that holds the write lock. `queries/` adds a method for each write.
 ///
 /// Dropping it without a commit rolls it back, so its owner can be cancelled at any point.
 pub struct Transaction(Session);

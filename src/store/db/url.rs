@@ -1,4 +1,4 @@
-//! This module parses and prints the database URL.
+//! Parsing and printing the database URL.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,8 +13,7 @@ use url::Url;
 use super::verification::{self, VerificationError};
 use crate::base::text::quote;
 
-/// `POSTGRES_PARAMETERS` holds the parameters of a Postgres URL that are read. All others are
-/// ignored.
+/// The parameters of a Postgres URL that are read. All others are ignored.
 const POSTGRES_PARAMETERS: &str = "application_name dbname host hostaddr options password port requiressl ssl ssl-ca ssl-cert ssl-key \
     ssl-mode ssl-root-cert sslcert sslkey sslmode sslrootcert statement-cache-capacity user";
 
@@ -24,14 +23,12 @@ pub enum DatabaseUrl {
     File(PathBuf),
     Postgres {
         options: Box<PgConnectOptions>,
-        /// `warnings` holds a sentence for each part of the URL that does not do what it does for
-        /// libpq.
+        /// A sentence for each part of the URL that does not do what it does for libpq.
         warnings: Vec<String>,
     },
 }
 
-/// `DatabaseUrlError` says why a URL is invalid. It never quotes the URL, which may hold a
-/// password.
+/// Why a URL is invalid. It never quotes the URL, which may hold a password.
 #[derive(Debug, thiserror::Error)]
 pub enum DatabaseUrlError {
     #[error("expected sqlite://FILE, sqlite::memory: or postgres://…")]

@@ -1,6 +1,5 @@
-//! This module makes sqlx verify a Postgres server's certificate in the modes in which libpq does.
-//! On its own, sqlx verifies only in the two `verify-` modes, and knows nothing of
-//! `sslrootcert=system`.
+//! Verification of a Postgres server's certificate, in the modes in which libpq verifies it. On its
+//! own, sqlx verifies only in the two `verify-` modes, and knows nothing of `sslrootcert=system`.
 
 use std::path::Path;
 

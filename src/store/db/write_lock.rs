@@ -1,4 +1,4 @@
-//! This module implements the lock that orders the writers of one process.
+//! The lock that orders the writers of one process.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -16,8 +16,7 @@ pub struct WriteLock(Arc<Mutex<Option<FailedBegin>>>);
 
 pub struct WriteGuard(OwnedMutexGuard<Option<FailedBegin>>);
 
-/// `FailedBegin` records the last time that a writer held this lock but could not get the
-/// database's.
+/// The last time that a writer held this lock but could not get the database's.
 struct FailedBegin {
     time: Instant,
     error: Error,

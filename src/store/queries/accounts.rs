@@ -1,5 +1,5 @@
-//! This module reads and writes the `accounts` table. Its columns `handle` and `alias` hold the
-//! reserved login and the obfuscated login.
+//! The `accounts` table. Its columns `handle` and `alias` hold the reserved login and the
+//! obfuscated login.
 
 use crate::base::Timestamp;
 use crate::base::text::fold;
@@ -9,17 +9,15 @@ use crate::store::db::sql::{Arg, Dialect, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// `AccountQuery` says which accounts to list.
 #[derive(Clone, Copy)]
 pub enum AccountQuery {
     All,
     People,
     Organizations,
-    /// This selects local accounts, organizations and the accounts of deleted users.
+    /// Local accounts, organizations and the accounts of deleted users.
     WithoutScimUser,
 }
 
-/// `AccountCounts` says how many people have an account.
 pub struct AccountCounts {
     pub total: i64,
     pub site_admins: i64,
@@ -28,8 +26,7 @@ pub struct AccountCounts {
 
 pub(super) const COLUMNS: &str = "a.id, a.kind, a.handle, a.alias, a.email, a.name, a.site_admin, \
     a.suspended, a.created, a.modified";
-/// `NEXT_ID` is the id of the next account. It is higher than that of any account that has been
-/// deleted, too.
+/// The id of the next account. It is higher than that of any account that has been deleted, too.
 pub(super) const NEXT_ID: &str = "(SELECT max(id) + 1 FROM (SELECT max(id) AS id FROM accounts \
     UNION ALL SELECT last_deleted_account_id FROM instance) AS highest)";
 const MUTABLE_COLUMNS: &str =

@@ -1,4 +1,4 @@
-//! This module writes and prunes the audit log.
+//! Writing and pruning the audit log.
 
 use crate::base::Timestamp;
 use crate::base::text::fold;
@@ -8,11 +8,10 @@ use crate::store::db::sql::{args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// `PRUNE_BATCH` is the most events that one transaction deletes.
+/// The most events that one transaction deletes.
 const PRUNE_BATCH: i64 = 1000;
 
-/// `BacklogRow` is a row of `audit_backlog`, where schema 3 kept the events of a large change until
-/// it logged them.
+/// A row of `audit_backlog`, where schema 3 kept the events of a large change until it logged them.
 pub struct BacklogRow {
     pub created: Timestamp,
     pub json: String,

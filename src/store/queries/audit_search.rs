@@ -1,9 +1,9 @@
-//! This module searches the audit log.
+//! Searching the audit log.
 //!
-//! It plans the query itself, because neither database finds a good plan for "any of these values,
-//! ordered by id". It picks the most selective index, reads one page from it for each wanted value,
-//! and merges the pages. On a log of a million events, one plain statement sorts or scans much of
-//! the log for a page, and takes hundreds of milliseconds where this takes a few.
+//! The search plans the query itself, because neither database finds a good plan for "any of these
+//! values, ordered by id". It picks the most selective index, reads one page from it for each
+//! wanted value, and merges the pages. On a log of a million events, one plain statement sorts or
+//! scans much of the log for a page, and takes hundreds of milliseconds where this takes a few.
 
 use std::ops::RangeInclusive;
 
@@ -92,13 +92,12 @@ impl AuditQuery {
     }
 }
 
-/// `PERIOD_SCAN_LIMIT` is how many events of a period are read in the first, quick attempt to find
-/// its ids.
+/// How many events of a period are read in the first, quick attempt to find its ids.
 const PERIOD_SCAN_LIMIT: i64 = 10_000;
 /// A search with more pairs of organization and action than this uses the index by action.
 const MAX_INDEX_SCANS: usize = 100;
 pub(super) const COLUMNS: &str = "SELECT id, created, action, details FROM audit_events WHERE ";
-/// This query lists the distinct actions, with one index lookup for each and no scan.
+/// Lists the distinct actions, with one index lookup for each and no scan.
 const DISTINCT_ACTIONS: &str = "WITH RECURSIVE found (action) AS (SELECT min(action) FROM audit_events UNION ALL \
     SELECT (SELECT min(e.action) FROM audit_events e WHERE e.action > found.action) FROM found WHERE action IS NOT NULL) \
     SELECT action FROM found WHERE action IS NOT NULL";

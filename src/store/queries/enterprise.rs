@@ -1,4 +1,4 @@
-//! This module reads the lists of the whole enterprise: its people, and their SCIM identities.
+//! The lists of the whole enterprise: its people, and their SCIM identities.
 
 use super::membership_sources::sources_where;
 use super::{filter, users};
@@ -11,11 +11,10 @@ use crate::store::db::sql::{Dialect, Sql, sql};
 use crate::store::error::Result;
 
 pub struct PeopleFilter {
-    /// `text` is a part of the login or the name.
+    /// A part of the login or the name.
     pub text: Option<String>,
     pub role: Option<EnterpriseRole>,
-    /// `organizations` holds the logins of the organizations that count. If there are none, all
-    /// count.
+    /// The logins of the organizations that count. If there are none, all count.
     pub organizations: Vec<String>,
 }
 
@@ -30,10 +29,10 @@ pub enum EnterpriseRole {
 }
 
 pub struct IdentityFilter {
-    /// `login` is the login that the account shows now.
+    /// The login that the account shows now.
     pub login: Option<String>,
     pub user_name: Option<String>,
-    /// If `members_only` is true, only those who are in an organization are selected.
+    /// Selects only those who are in an organization.
     pub members_only: bool,
 }
 

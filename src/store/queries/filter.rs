@@ -1,5 +1,5 @@
-//! This module translates SCIM filters to SQL. The table aliases are `u` for users, `g` for groups,
-//! and `e` for emails and roles.
+//! SCIM filters as SQL. The table aliases are `u` for users, `g` for groups, and `e` for emails and
+//! roles.
 
 use crate::scim::ResourceType::{self, Group, User};
 use crate::scim::filter::{Collection, Condition, Field, Operator, Scalar};

@@ -1,5 +1,5 @@
-//! This module reads and writes the `memberships` table, which says who is in which group. A
-//! suspended member stays stored, but is hidden from SCIM and from the group's teams.
+//! The `memberships` table, which says who is in which group. A suspended member stays stored, but
+//! is hidden from SCIM and from the group's teams.
 
 use std::collections::HashSet;
 
@@ -15,10 +15,10 @@ use crate::store::error::Result;
 const COLUMNS: &str = "u.seq, u.id, u.active, a.id, coalesce(a.alias, a.handle)";
 const FROM_USERS: &str = " FROM users u JOIN accounts a ON a.id = u.account_id";
 
-/// `NamedUser` is a user whom a request adds to a group or removes from it.
+/// A user whom a request adds to a group or removes from it.
 pub struct NamedUser {
     pub user: GroupMember,
-    /// `is_member` is true if they are in the group now.
+    /// True if they are in the group now.
     pub is_member: bool,
 }
 

@@ -1,5 +1,4 @@
-//! This module reads and writes the `external_groups` table, which holds groups without their
-//! members.
+//! The `external_groups` table, which holds groups without their members.
 
 use super::filter;
 use crate::base::paging::{Page, Window};
@@ -16,9 +15,9 @@ pub(super) const COLUMNS: &str =
     "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";
 
 pub struct GroupConflicts {
-    /// `same_external_id` is the number of another group that has the same `externalId`.
+    /// The number of another group that has the same `externalId`.
     pub same_external_id: Option<i64>,
-    /// `same_name` is the number of another group that has the same name.
+    /// The number of another group that has the same name.
     pub same_name: Option<i64>,
 }
 

@@ -1,4 +1,4 @@
-//! This module holds the statements on the directory as a whole.
+//! The statements on the directory as a whole.
 
 use crate::model::{ADMIN_ID, Platform};
 use crate::store::db::session::Session;
@@ -6,7 +6,7 @@ use crate::store::db::sql::{Dialect, Row, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// `TABLES` lists the tables that a seed fills. Each comes after the tables that it refers to.
+/// The tables that a seed fills. Each comes after the tables that it refers to.
 pub const TABLES: [&str; 9] = [
     "accounts",
     "users",
@@ -18,7 +18,7 @@ pub const TABLES: [&str; 9] = [
     "organization_members",
     "team_members",
 ];
-/// `LOGS` lists the tables that a seed empties.
+/// The tables that a seed empties.
 pub const LOGS: [&str; 3] = ["audit_backlog", "audit_events", "used_assertions"];
 pub const IS_NEW: &str = "SELECT count(*) FROM instance WHERE seeded + last_group_seq + last_deleted_account_id = 0 \
     AND (SELECT max(id) FROM accounts) = 1";

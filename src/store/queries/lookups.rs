@@ -1,4 +1,4 @@
-//! This module finds one user by a unique attribute, which is most of what a connector reads.
+//! Finding one user by a unique attribute, which is most of what a connector reads.
 //!
 //! The round trip costs more than the search, so the lookups that arrive during one statement go
 //! together in the next. Each is still read after it arrived, and so sees every write that was
@@ -24,13 +24,13 @@ struct Lookup {
 }
 
 struct FoundUser {
-    /// `index` is the position of the lookup in its batch.
+    /// The position of the lookup in its batch.
     index: i64,
     /// A damaged row fails only the lookup that asked for it.
     user: Result<Resource>,
 }
 
-/// `Lookups` is the queue of lookups by one field. Its task ends when this is dropped.
+/// The queue of lookups by one field. Its task ends when this is dropped.
 pub struct Lookups {
     pub field: Field,
     queue: mpsc::UnboundedSender<Lookup>,

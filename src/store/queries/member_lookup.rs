@@ -1,4 +1,4 @@
-//! This module finds a group's members by values that a connector may mistake for their SCIM id.
+//! Finding a group's members by values that a connector may mistake for their SCIM id.
 
 use crate::base::text::fold;
 use crate::store::db::session::Session;
@@ -6,7 +6,7 @@ use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::error::Result;
 
 pub struct MemberMatch {
-    /// `index` is the position of the matching name in the caller's list.
+    /// The position of the matching name in the caller's list.
     pub index: usize,
     pub identifier: String,
     pub id: String,

@@ -1,6 +1,5 @@
-//! This module finds out why a person is in an organization. They may be a direct member of it, a
-//! direct member of one of its teams, or an active member of a group that one of its teams is
-//! linked to.
+//! Why a person is in an organization. They may be a direct member of it, a direct member of one of
+//! its teams, or an active member of a group that one of its teams is linked to.
 //!
 //! Each query starts from the person, so its cost does not depend on the size of any group.
 
@@ -9,11 +8,11 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, NUMBERS, Row, Sql, sql};
 use crate::store::error::Result;
 
-/// `SourceIds` is a [`MembershipSource`] with ids only, for changes that move many people.
+/// A [`MembershipSource`] with ids only, for changes that move many people.
 pub struct SourceIds {
     pub account_id: i64,
     pub organization_id: i64,
-    /// `team_id` is `None` for a direct member of the organization itself.
+    /// `None` for a direct member of the organization itself.
     pub team_id: Option<i64>,
 }
 

@@ -1,5 +1,4 @@
-//! This module holds the statements that read and write the tables. Each is written once for both
-//! databases.
+//! The statements that read and write the tables. Each is written once for both databases.
 
 pub mod accounts;
 pub mod audit;

@@ -1,4 +1,4 @@
-//! This module reads and writes the members of organizations and teams.
+//! The members of organizations and teams.
 //!
 //! Only direct members are stored, in `organization_members` and `team_members`, whose column
 //! `leads` is 1 for an owner or a maintainer. The other members are computed from linked groups.
@@ -13,7 +13,6 @@ use crate::store::db::sql::{BATCH, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// `MembersOf` says whose members to read.
 #[derive(Clone, Copy)]
 pub enum MembersOf<'a> {
     Organization(i64),
@@ -21,11 +20,11 @@ pub enum MembersOf<'a> {
     Team(&'a Team),
 }
 
-/// `MemberFilter` says which members to read. `None` selects both kinds.
+/// Which members to read. `None` selects both kinds.
 #[derive(Clone, Copy, Default)]
 pub struct MemberFilter {
     pub role: Option<MemberRole>,
-    /// `inherited` says whether they are on the team only through one of its descendants.
+    /// Whether they are on the team only through one of its descendants.
     pub inherited: Option<bool>,
     /// A suspended account keeps a direct membership, but GitHub's lists leave it out.
     pub with_suspended: bool,
@@ -169,10 +168,10 @@ impl Transaction {
     }
 }
 
-/// `MemberTable` says where the direct members of an organization or a team are stored.
+/// Where the direct members of an organization or a team are stored.
 struct MemberTable {
     name: &'static str,
-    /// `column` is the column that holds `id`.
+    /// The column that holds `id`.
     column: &'static str,
     id: i64,
 }

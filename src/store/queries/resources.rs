@@ -1,5 +1,4 @@
-//! This module loads users and groups as SCIM reads them. One statement reads each, with its groups
-//! or members.
+//! Users and groups as SCIM reads them. One statement reads each, with its groups or members.
 
 use super::{bookmarks, filter, groups};
 use crate::base::paging::{Page, Window};
@@ -11,7 +10,6 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, Sql, sql};
 use crate::store::error::Result;
 
-/// `View` says what to read of each resource.
 #[derive(Clone, Copy)]
 pub enum View {
     User,

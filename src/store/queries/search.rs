@@ -1,4 +1,4 @@
-//! This module has the inspector's searches. They scan, because a person waits for only one at a time.
+//! The inspector's searches. They scan, because a person waits for only one at a time.
 //!
 //! Names are compared in Rust, since the two databases have no common way to ignore accents.
 
@@ -13,7 +13,7 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Sql, sql};
 use crate::store::error::Result;
 
-/// `FoundPerson` identifies an account that a search has found.
+/// Identifies an account that a search has found.
 pub struct FoundPerson {
     pub account_id: i64,
     pub has_scim_user: bool,

@@ -1,5 +1,4 @@
-//! This module stores what replicas share about SAML sign-ins: the key of our requests, and the
-//! used assertions.
+//! What replicas share about SAML sign-ins: the key of our requests, and the used assertions.
 
 use crate::base::Timestamp;
 use crate::store::db::session::Session;

@@ -1,4 +1,4 @@
-//! This module reads and writes the `teams` table, which holds teams without their members.
+//! The `teams` table, which holds teams without their members.
 
 use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::model::Team;
@@ -7,7 +7,6 @@ use crate::store::db::sql::{Arg, Dialect, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// `TeamQuery` says which teams to read.
 #[derive(Clone, Copy)]
 pub enum TeamQuery<'a> {
     All,
@@ -18,11 +17,11 @@ pub enum TeamQuery<'a> {
         slug: &'a str,
     },
     OfOrganization(i64),
-    /// This selects the organization's teams that have no parent.
+    /// The organization's teams that have no parent.
     RootsOf(i64),
     OfParent(i64),
     OfGroup(i64),
-    /// This selects the teams that are linked to the groups of the user with this row number.
+    /// The teams that are linked to the groups of the user with this row number.
     OfUser(i64),
 }
 

@@ -1,4 +1,4 @@
-//! This module finds out who else has the values that must be unique to a user.
+//! Who else has the values that must be unique to a user.
 
 use super::accounts::email_key;
 use crate::base::text::fold;
@@ -8,17 +8,17 @@ use crate::store::db::session::Session;
 use crate::store::db::sql::{Row, sql};
 use crate::store::error::Result;
 
-/// `UserConflicts` says which of the values that a user asks for belong to somebody else.
+/// Which of the values that a user asks for belong to somebody else.
 pub struct UserConflicts {
-    /// This is the id of the account whose user has the `userName`.
+    /// The id of the account whose user has the `userName`.
     pub user_name_holder: Option<i64>,
-    /// This is the id of the account whose user has the `externalId`.
+    /// The id of the account whose user has the `externalId`.
     pub external_id_holder: Option<i64>,
-    /// `shared_email` is one of the user's emails that another user has too, in folded form.
+    /// One of the user's emails that another user has too, in folded form.
     pub shared_email: Option<String>,
-    /// This is an email that a local account with another login has, in ASCII's lower case.
+    /// An email that a local account with another login has, in ASCII's lower case.
     pub local_email: Option<String>,
-    /// `login_holder` is the account that has the login.
+    /// The account that has the login.
     pub login_holder: Option<LinkedAccount>,
 }
 

@@ -1,5 +1,4 @@
-//! This module reads and writes the `users` table, and `user_elements`, which holds their emails
-//! and roles.
+//! The `users` table, and `user_elements`, which holds their emails and roles.
 
 use super::{accounts, bookmarks};
 use crate::base::paging::{Page, Window};
@@ -11,7 +10,6 @@ use crate::store::db::sql::{Arg, Row, Sql, args, sql};
 use crate::store::db::transaction::Transaction;
 use crate::store::error::Result;
 
-/// `UserKey` is an attribute to find a user by.
 pub enum UserKey<'a> {
     Id(&'a str),
     UserName(&'a str),

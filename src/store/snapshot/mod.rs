@@ -1,5 +1,5 @@
-//! This module defines snapshots. A seed is stored once, as a whole SQLite database, so that a new
-//! sandbox or a reset only has to copy it.
+//! Snapshots. A seed is stored once, as a whole SQLite database, so that a new sandbox or a reset
+//! only has to copy it.
 
 pub mod restore;
 
@@ -14,12 +14,11 @@ use crate::store::db::sqlite;
 use crate::store::error::Result;
 use crate::store::queries::instance::TABLES;
 
-/// `Snapshot` is a directory that a database can be reset to.
+/// A directory that a database can be reset to.
 pub struct Snapshot {
-    /// `database` is the serialized SQLite database.
+    /// The serialized SQLite database.
     database: Vec<u8>,
-    /// `tables` holds each of [`TABLES`] in the text format of COPY. This is empty unless it is for
-    /// Postgres.
+    /// Each of [`TABLES`] in the text format of COPY. This is empty unless it is for Postgres.
     tables: Vec<String>,
 }
 

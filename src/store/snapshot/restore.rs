@@ -1,5 +1,4 @@
-//! This module resets a database to a snapshot, all or nothing. Each kind of database has its own
-//! way.
+//! Resetting a database to a snapshot, all or nothing. Each kind of database has its own way.
 
 use super::Snapshot;
 use crate::store::db::connection::Connection;
@@ -9,7 +8,7 @@ use crate::store::db::transaction::Transaction;
 use crate::store::error::{Error, Result};
 use crate::store::queries::instance::{IS_NEW, LOGS, TABLES};
 
-/// `RECORD_RESET` counts the reset, and restarts the numbering after the ids of the snapshot.
+/// Counts the reset, and restarts the numbering after the ids of the snapshot.
 const RECORD_RESET: &str = "UPDATE instance SET seeded = seeded + 1, revision = revision + 1, \
     last_deleted_account_id = 0, \
     last_group_seq = (SELECT coalesce(max(seq), 0) FROM external_groups), \
