@@ -36,29 +36,30 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route(&format!("{GRAPHQL_PATH}/"), through(any(trailing_slash)))
 }
 
-async fn schema(call: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
+async fn schema(request: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
     let text = include_str!("introspection.graphql").into();
-    answer(call, &caller, QueryRequest { text, operation_name: None, variables: Map::new() }).await
+    answer(request, &caller, QueryRequest { text, operation_name: None, variables: Map::new() })
+        .await
 }
 
-async fn post(call: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
-    let request = read_request(&call)?;
-    answer(call, &caller, request).await
+async fn post(context: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
+    let request = read_request(&context)?;
+    answer(context, &caller, request).await
 }
 
-async fn answer(call: RequestContext, caller: &Caller, request: QueryRequest) -> ApiResult {
-    let checked = blocking::run(|| CheckedQuery::check(request, &caller.token, &call));
-    call.findings.ensure_none_denied()?;
+async fn answer(context: RequestContext, caller: &Caller, request: QueryRequest) -> ApiResult {
+    let checked = blocking::run(|| CheckedQuery::check(request, &caller.token, &context));
+    context.findings.ensure_none_denied()?;
     let query = checked?;
-    let reader = call.directory().reader().await?;
+    let reader = context.directory().reader().await?;
     // The executor's futures cannot move between threads, so it runs synchronously on one.
-    let run = move || execute::run(&query, reader, &call, objects::Root);
+    let run = move || execute::run(&query, reader, &context, objects::Root);
     let body = tokio::task::spawn_blocking(run).await.map_err(|_| ApiError::bug())??;
     Ok(Reply::plain(&body))
 }
 
-fn read_request(call: &RequestContext) -> Result<QueryRequest, ApiError> {
-    let Value::Object(mut body) = call.json()? else {
+fn read_request(request: &RequestContext) -> Result<QueryRequest, ApiError> {
+    let Value::Object(mut body) = request.json()? else {
         return Err(Malformed::Syntax("The body must be a JSON object with a query.".into()).into());
     };
     let Some(Value::String(text)) = body.shift_remove("query") else {
@@ -82,7 +83,7 @@ fn read_request(call: &RequestContext) -> Result<QueryRequest, ApiError> {
         _ => return Err(QueryError::new("variables must be a JSON object.").into()),
     };
     for key in body.keys() {
-        call.findings.note(
+        request.findings.note(
             Rule::UnknownAttribute,
             excerpt(key),
             "is not a key of a GraphQL request",

@@ -17,22 +17,22 @@ pub fn authenticate(context: &MiddlewareContext) -> Result<(), ApiError> {
 
 /// Counts the request against its token's rate limit, and fails if that is used up.
 pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &context.call;
-    if let Some(limiter) = &call.sandbox.rate_limiter {
+    let request = &context.request;
+    if let Some(limiter) = &request.sandbox.rate_limiter {
         let token = context.caller()?.index;
         let now = Utc::now().timestamp();
-        let RateDecision { quota, is_allowed } = if call.policy.is_metered {
+        let RateDecision { quota, is_allowed } = if request.policy.is_metered {
             limiter.spend(token, now)
         } else {
             RateDecision { quota: limiter.peek(token, now), is_allowed: true }
         };
-        let _ = call.quota.set(quota);
+        let _ = request.quota.set(quota);
         if !is_allowed {
             let message = format!(
                 "API rate limit exceeded: this token may make {} requests an hour.",
                 quota.limit
             );
-            let error = if call.policy.api == Api::Graphql {
+            let error = if request.policy.api == Api::Graphql {
                 let body = json!({"errors": [{"type": "RATE_LIMITED", "message": message}]});
                 ApiError::graphql(body, message)
             } else {
@@ -46,20 +46,28 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
 
 /// Fails unless the kind of token and its scopes suit the route.
 pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &context.call;
+    let request = &context.request;
     let caller = context.caller()?;
     let authorized = if caller.token.is_of_app() {
-        call.findings.note(Rule::AppToken, "Authorization", "header has the token of a GitHub App");
-        call.findings.ensure_none_denied()?;
-        caller.check_scopes(call.accepted_scopes())
+        request.findings.note(
+            Rule::AppToken,
+            "Authorization",
+            "header has the token of a GitHub App",
+        );
+        request.findings.ensure_none_denied()?;
+        caller.check_scopes(request.accepted_scopes())
     } else {
-        caller.authorize(call.accepted_scopes())
+        caller.authorize(request.accepted_scopes())
     };
     if let Err(error) = authorized {
-        return Err(if call.policy.is_hidden { ApiError::missing(error.message) } else { error });
+        return Err(if request.policy.is_hidden {
+            ApiError::missing(error.message)
+        } else {
+            error
+        });
     }
-    if caller.is_basic && matches!(call.policy.api, Api::Scim(_)) {
-        call.findings.note(Rule::BasicAuthentication, "Authorization", "is Basic");
+    if caller.is_basic && matches!(request.policy.api, Api::Scim(_)) {
+        request.findings.note(Rule::BasicAuthentication, "Authorization", "is Basic");
     }
     Ok(())
 }

@@ -28,11 +28,11 @@ pub async fn describe_and_log_failure(
     request: Request,
     next: Next,
 ) -> Response {
-    if !context.call.is_read() {
+    if !context.request.is_read() {
         describe(&context);
     }
     let response = next.run(request).await;
-    if let Api::Scim(ScimEndpoint::Resources(resource)) = context.call.policy.api
+    if let Api::Scim(ScimEndpoint::Resources(resource)) = context.request.policy.api
         && response.status().is_client_error()
         && let Some(error) = response.extensions().get::<ApiError>().cloned()
     {
@@ -43,13 +43,13 @@ pub async fn describe_and_log_failure(
 }
 
 fn describe(context: &MiddlewareContext) {
-    context.call.audited.get_or_init(|| (describe_client(context), describe_request(context)));
+    context.request.audited.get_or_init(|| (describe_client(context), describe_request(context)));
 }
 
 fn describe_client(context: &MiddlewareContext) -> AuditedClient {
-    let MiddlewareContext { app, call, caller, request_id, .. } = context;
+    let MiddlewareContext { app, request, caller, request_id, .. } = context;
     let Ok(caller) = caller else { return AuditedClient::default() };
-    let user_agent = call.headers.get(header::USER_AGENT).map(|value| {
+    let user_agent = request.headers.get(header::USER_AGENT).map(|value| {
         let text = String::from_utf8_lossy(value.as_bytes());
         mark_cut(app.redactor.clip(&app.redactor.url(text), MAX_USER_AGENT_BYTES))
     });
@@ -67,25 +67,25 @@ fn describe_client(context: &MiddlewareContext) -> AuditedClient {
 }
 
 /// Describes a SCIM request, without the secrets that the journal leaves out too.
-fn describe_request(MiddlewareContext { app, call, .. }: &MiddlewareContext) -> AuditedRequest {
-    let Api::Scim(ScimEndpoint::Resources(resource)) = call.policy.api else {
+fn describe_request(MiddlewareContext { app, request, .. }: &MiddlewareContext) -> AuditedRequest {
+    let Api::Scim(ScimEndpoint::Resources(resource)) = request.policy.api else {
         return AuditedRequest::default();
     };
     let redactor = &app.redactor;
-    let root = match call.root().split_once("/enterprises/") {
+    let root = match request.root().split_once("/enterprises/") {
         Some((start, _)) => format!("{start}/enterprises/:enterprise"),
-        None => call.root().into(),
+        None => request.root().into(),
     };
-    let id = if call.below_root().split('/').count() > 2 { "/:id" } else { "" };
-    let query = call.target.sent.query().filter(|query| !query.is_empty());
-    let body = Some(call.bytes()).filter(|body| !body.is_empty());
+    let id = if request.below_root().split('/').count() > 2 { "/:id" } else { "" };
+    let query = request.target.sent.query().filter(|query| !query.is_empty());
+    let body = Some(request.bytes()).filter(|body| !body.is_empty());
     AuditedRequest {
-        method: call.method.to_string(),
-        path: call.redacted_path.clone(),
+        method: request.method.to_string(),
+        path: request.redacted_path.clone(),
         route: format!("{root}/{}s{id}", resource.name()),
         query: query.map(|query| mark_cut(redactor.clip(&redactor.query(query), MAX_QUERY_BYTES))),
         body: body.map(|body| {
-            call.work(|| redactor.body(body, MAX_BODY_BYTES)).map_or(REDACTED.into(), mark_cut)
+            request.work(|| redactor.body(body, MAX_BODY_BYTES)).map_or(REDACTED.into(), mark_cut)
         }),
     }
 }
@@ -95,13 +95,13 @@ fn mark_cut(Clipped { text, is_cut }: Clipped) -> String {
 }
 
 async fn write(context: &MiddlewareContext, resource: ResourceType, error: ApiError) {
-    let MiddlewareContext { app, call, .. } = context;
-    let id = call.below_root().split('/').nth(2).map(|id| app.redactor.path(id));
+    let MiddlewareContext { app, request, .. } = context;
+    let id = request.below_root().split('/').nth(2).map(|id| app.redactor.path(id));
     let id = id.map(|id| excerpt(&app.redactor.text(&percent_decode_str(&id).decode_utf8_lossy())));
     let status = error.status.as_u16();
     let message = app.redactor.text(&context.redact_filters(&error.message)).into_owned();
     let logged =
-        call.directory().log_failure(call.audited(resource), id.as_deref(), status, &message);
+        request.directory().log_failure(request.audited(resource), id.as_deref(), status, &message);
     if let Err(error) = logged.await {
         tracing::error!("cannot write a failure to the audit log: {error}");
     }

@@ -29,7 +29,7 @@ pub type WithContext = Extension<Arc<MiddlewareContext>>;
 /// The [`RequestContext`] together with what only the middleware needs.
 pub struct MiddlewareContext {
     pub app: Arc<App>,
-    pub call: RequestContext,
+    pub request: RequestContext,
     pub request_id: RequestId,
     pub summary: Arc<RequestSummary>,
     pub repaired: Option<RepairedUrl>,
@@ -56,21 +56,22 @@ pub async fn attach(
     let unread = UnreadBody::new(body, &parts.headers);
     let caller = auth::authenticate(&app, &parts.headers);
     let sandbox = caller.as_ref().map_or(&app.main, |caller| &caller.sandbox);
-    let call = RequestContext::open(&app, sandbox.clone(), policy, &mut parts);
+    let context = RequestContext::open(&app, sandbox.clone(), policy, &mut parts);
     if unread.is_empty() {
-        let _ = call.body.set(ReceivedBody::default());
+        let _ = context.body.set(ReceivedBody::default());
     }
     let repaired = parts.extensions.remove();
-    let user_agent = call.headers.get(header::USER_AGENT).map(HeaderValue::as_bytes);
+    let user_agent = context.headers.get(header::USER_AGENT).map(HeaderValue::as_bytes);
     let client = ClientId::new(caller.as_ref().ok().map(|caller| caller.index), user_agent);
-    let summary = RequestSummary::new(client, call.method.as_str(), &call.redacted_path).into();
-    parts.extensions.insert(call.clone());
+    let summary =
+        RequestSummary::new(client, context.method.as_str(), &context.redacted_path).into();
+    parts.extensions.insert(context.clone());
     if let Ok(caller) = &caller {
         parts.extensions.insert(caller.clone());
     }
     parts.extensions.insert(Arc::new(MiddlewareContext {
         app,
-        call,
+        request: context,
         request_id: RequestId::random(),
         summary,
         repaired,
@@ -89,9 +90,10 @@ impl MiddlewareContext {
         let unread = self.unread.lock().take();
         if let Some(mut unread) = unread.filter(|unread| !unread.is_empty()) {
             // A body that needs no token is kept small.
-            let is_public = self.call.policy.api == Api::Saml || self.call.may_be_stray_sign_in();
+            let is_public =
+                self.request.policy.api == Api::Saml || self.request.may_be_stray_sign_in();
             let limit = if is_public { SMALL_BODY_BYTES } else { BODY_BYTES };
-            let _ = self.call.body.set(unread.read(limit, &self.app).await?);
+            let _ = self.request.body.set(unread.read(limit, &self.app).await?);
         }
         Ok(())
     }
@@ -100,12 +102,12 @@ impl MiddlewareContext {
     /// the request has been answered, because the filters are collected at the first call.
     pub fn redact_filters(&self, message: &str) -> String {
         let collect = || {
-            let call = &self.call;
+            let request = &self.request;
             let mut filters = SecretFilters::default();
-            filters.add_url_path(call.target.sent.path());
-            filters.add_url_path(call.below_root());
-            filters.add_query(call.target.sent.query().unwrap_or_default());
-            call.work(|| filters.add_body(call.bytes()));
+            filters.add_url_path(request.target.sent.path());
+            filters.add_url_path(request.below_root());
+            filters.add_query(request.target.sent.query().unwrap_or_default());
+            request.work(|| filters.add_body(request.bytes()));
             filters
         };
         self.secret_filters.get_or_init(collect).redact(message)

@@ -17,12 +17,12 @@ use crate::http::request::route_policy::Api;
 
 /// Applies the first fault that fires for a request, either before or after its handler.
 pub async fn inject(Extension(context): WithContext, request: Request, next: Next) -> Response {
-    let call = &context.call;
-    let path = match call.policy.api {
-        Api::Scim(_) => RequestPath::Scim(call.below_root()),
-        _ => RequestPath::Rest(call.target.tidy.path()),
+    let path = match context.request.policy.api {
+        Api::Scim(_) => RequestPath::Scim(context.request.below_root()),
+        _ => RequestPath::Rest(context.request.target.tidy.path()),
     };
-    let Some(fault) = call.sandbox.faults.take(call.method.as_str(), path) else {
+    let Some(fault) = context.request.sandbox.faults.take(context.request.method.as_str(), path)
+    else {
         return next.run(request).await;
     };
     let replaces_reply = fault.status.is_some() || fault.disconnect;

@@ -21,41 +21,41 @@ pub async fn finish_response(
     request: Request,
     next: Next,
 ) -> Response {
-    let call = &context.call;
     let mut response = next.run(request).await;
     // The journal and the log read the error later, so this redacts it for them too.
     if let Some(error) = response.extensions_mut().get_mut::<ApiError>() {
         error.redact(|text| context.redact_filters(text));
     }
-    let mut response = ErrorStyle::of(call.policy.api).render(call.platform(), response);
+    let mut response =
+        ErrorStyle::of(context.request.policy.api).render(context.request.platform(), response);
     context.request_id.add_to(&mut response);
     add_github_headers(&context, &mut response);
-    add_findings(call, &mut response);
+    add_findings(&context.request, &mut response);
     response
 }
 
 fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
-    let call = &context.call;
+    let request = &context.request;
     let mut set = |name, value: &str| set_header(response, HeaderName::from_static(name), value);
-    if let Some(release) = call.platform().release {
+    if let Some(release) = request.platform().release {
         set("x-github-enterprise-version", &release.to_string());
     }
-    let is_new = call.asks_for_new_api_version() && !call.findings.denies(Rule::ApiVersion);
+    let is_new = request.asks_for_new_api_version() && !request.findings.denies(Rule::ApiVersion);
     set("x-github-api-version-selected", if is_new { NEW_API_VERSION } else { API_VERSION });
-    if call.policy.api != Api::Nowhere {
-        set("x-accepted-oauth-scopes", call.accepted_scopes());
+    if request.policy.api != Api::Nowhere {
+        set("x-accepted-oauth-scopes", request.accepted_scopes());
         if let Ok(caller) = &context.caller {
             set("x-oauth-scopes", &caller.token.scopes.join(", "));
         }
     }
-    if let Some(quota) = call.quota.get() {
+    if let Some(quota) = request.quota.get() {
         set("x-ratelimit-limit", &quota.limit.to_string());
         set("x-ratelimit-remaining", &quota.remaining.to_string());
         set("x-ratelimit-used", &quota.used.to_string());
         set("x-ratelimit-reset", &quota.reset.to_string());
-        let resource = match call.policy.api {
+        let resource = match request.policy.api {
             Api::Graphql => "graphql",
-            Api::Scim(_) => call.platform().scim_rate_resource,
+            Api::Scim(_) => request.platform().scim_rate_resource,
             _ => "core",
         };
         set("x-ratelimit-resource", resource);
@@ -64,9 +64,9 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
 
 /// Lists the rules that the request broke in the `X-Emulator-Findings` header. Notes stay out of
 /// it.
-pub fn add_findings(call: &RequestContext, response: &mut Response) {
+pub fn add_findings(request: &RequestContext, response: &mut Response) {
     let broken =
-        call.findings.broken_rules().into_iter().filter(|(_, level)| *level != Level::Note);
+        request.findings.broken_rules().into_iter().filter(|(_, level)| *level != Level::Note);
     let broken: Vec<&str> = broken.map(|(rule, _)| rule.name()).collect();
     if !broken.is_empty() {
         set_header(response, HeaderName::from_static("x-emulator-findings"), broken.join(","));
@@ -87,9 +87,9 @@ pub fn check_host(version: Version, headers: &HeaderMap) -> Result<(), ApiError>
 /// Refuses an unknown `X-GitHub-Api-Version`, and records a finding for one that is too new for
 /// this GHES release.
 pub fn check_version(context: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &context.call;
-    let Some(asked) = call.headers.get("x-github-api-version") else { return Ok(()) };
-    let platform = call.platform();
+    let request = &context.request;
+    let Some(asked) = request.headers.get("x-github-api-version") else { return Ok(()) };
+    let platform = request.platform();
     if asked == NEW_API_VERSION {
         let lacking = match platform.release {
             Some(release) if platform.new_api_version != NewApiVersion::Served => {
@@ -98,7 +98,7 @@ pub fn check_version(context: &MiddlewareContext) -> Result<(), ApiError> {
             _ => "before 3.21".into(),
         };
         let problem = format_args!("is {NEW_API_VERSION}, which GHES {lacking} does not have");
-        call.findings.note(Rule::ApiVersion, "X-GitHub-Api-Version", problem);
+        request.findings.note(Rule::ApiVersion, "X-GitHub-Api-Version", problem);
     } else if asked != API_VERSION {
         let supported = if platform.new_api_version == NewApiVersion::Refused {
             format!("version is {API_VERSION}")

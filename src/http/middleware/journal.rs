@@ -28,7 +28,7 @@ use crate::http::request::route_policy::Api;
 /// read the journal, so nothing is recorded.
 pub async fn record(Extension(context): WithContext, request: Request, next: Next) -> Response {
     let mut response = next.run(request).await;
-    let MiddlewareContext { app, call, summary, .. } = &*context;
+    let MiddlewareContext { app, summary, .. } = &*context;
     if !app.config.control {
         return response;
     }
@@ -38,28 +38,30 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
 
     let redactor = &app.redactor;
     let clean = |text: &str| redactor.text(text).into_owned();
-    let mut findings = call.findings.to_vec();
+    let mut findings = context.request.findings.to_vec();
     for finding in &mut findings {
         finding.location = clean(&context.redact_filters(&finding.location));
         finding.message = clean(&context.redact_filters(&finding.message));
     }
     let duration = summary.started.elapsed();
     let status = status_sent(&response);
-    let uri = &call.target.sent;
-    let is_sign_in = is_sign_in(call);
-    let id = call.sandbox.journal.record(Exchange {
+    let uri = &context.request.target.sent;
+    let is_sign_in = is_sign_in(&context.request);
+    let id = context.request.sandbox.journal.record(Exchange {
         id: 0,
         time: Utc::now() - duration,
         duration,
-        method: call.method.to_string(),
-        origin: clean(&call.origin),
-        path: call.redacted_path.clone(),
+        method: context.request.method.to_string(),
+        origin: clean(&context.request.origin),
+        path: context.request.redacted_path.clone(),
         query: uri.query().map(|query| redactor.query(query)).unwrap_or_default(),
         status,
-        request: request_message(redactor, call, is_sign_in),
+        request: request_message(redactor, &context.request, is_sign_in),
         response: match status {
             0 => Message::default(),
-            _ if call.method == Method::HEAD => reply_message(redactor, response.headers(), &[]),
+            _ if context.request.method == Method::HEAD => {
+                reply_message(redactor, response.headers(), &[])
+            }
             _ => reply_message(redactor, response.headers(), &body),
         },
         findings,
@@ -83,13 +85,15 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
 }
 
 /// Returns true if the request is posted to a SAML URL, or brings a SAML response to another one.
-fn is_sign_in(call: &RequestContext) -> bool {
-    (call.policy.api == Api::Saml && !call.is_read())
-        || (call.may_be_stray_sign_in() && call.explain_stray_saml_response().is_some())
+fn is_sign_in(request: &RequestContext) -> bool {
+    (request.policy.api == Api::Saml && !request.is_read())
+        || (request.may_be_stray_sign_in() && request.explain_stray_saml_response().is_some())
 }
 
-fn credentials(MiddlewareContext { call, caller, .. }: &MiddlewareContext) -> Credentials {
-    let Some(value) = call.headers.get(header::AUTHORIZATION) else { return Credentials::Missing };
+fn credentials(MiddlewareContext { request, caller, .. }: &MiddlewareContext) -> Credentials {
+    let Some(value) = request.headers.get(header::AUTHORIZATION) else {
+        return Credentials::Missing;
+    };
     let sent = auth::scheme_and_secret(value);
     let is_sent = |scheme: &&str| sent.is_some_and(|(own, _)| own.eq_ignore_ascii_case(scheme));
     match ["Bearer", "token", "Basic"].into_iter().find(is_sent) {
@@ -98,17 +102,17 @@ fn credentials(MiddlewareContext { call, caller, .. }: &MiddlewareContext) -> Cr
     }
 }
 
-fn request_message(redactor: &Redactor, call: &RequestContext, is_sign_in: bool) -> Message {
-    let headers = header_lines(redactor, &call.headers, Redactor::is_secret_header);
-    let is_credential = call.policy.api == Api::Saml || is_sign_in;
-    match call.body.get() {
+fn request_message(redactor: &Redactor, request: &RequestContext, is_sign_in: bool) -> Message {
+    let headers = header_lines(redactor, &request.headers, Redactor::is_secret_header);
+    let is_credential = request.policy.api == Api::Saml || is_sign_in;
+    match request.body.get() {
         Some(ReceivedBody { bytes, .. }) if is_credential && !bytes.is_empty() => {
             Message::new(headers, bytes.len(), Err(Omission::Credential))
         }
         Some(ReceivedBody { bytes: body, .. }) => Message::new(
             headers,
             body.len(),
-            call.work(|| redactor.body(body, MAX_BODY_BYTES)).ok_or(Omission::Withheld),
+            request.work(|| redactor.body(body, MAX_BODY_BYTES)).ok_or(Omission::Withheld),
         ),
         None => Message::new(headers, 0, Err(Omission::Unread)),
     }

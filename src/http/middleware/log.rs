@@ -37,15 +37,15 @@ pub async fn ghes_request(
     next: Next,
 ) -> Response {
     let response = next.run(request).await;
-    let MiddlewareContext { app, call, caller, .. } = &*context;
+    let MiddlewareContext { app, caller, .. } = &*context;
     let sandbox = caller.as_ref().ok().and_then(|caller| caller.activity.as_ref());
     let logged = LoggedRequest {
         id: context.request_id,
-        method: &call.method,
-        redacted_path: &call.redacted_path,
+        method: &context.request.method,
+        redacted_path: &context.request.redacted_path,
         started: context.summary.started,
         sandbox: sandbox.map(|sandbox| sandbox.id.as_str()),
-        broken_rules: &call.findings.broken_rules(),
+        broken_rules: &context.request.findings.broken_rules(),
     };
     write_line(app, logged, &response);
     response

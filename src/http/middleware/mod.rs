@@ -100,7 +100,7 @@ async fn admit(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
-    headers::check_host(request.version(), &context.call.headers)?;
+    headers::check_host(request.version(), &context.request.headers)?;
     path::check_stray_saml_response(&context).await?;
     path::check_scim_url(&context)?;
     path::require_root(&context)?;
@@ -119,13 +119,13 @@ async fn admit_sign_in(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
-    let call = &context.call;
-    headers::check_host(request.version(), &call.headers)?;
+    headers::check_host(request.version(), &context.request.headers)?;
     // A sign-in needs no token, but merely opening a page tests nothing.
-    let is_sign_in = !call.is_read() && call.target.tidy.path() == ServiceProvider::ACS_PATH;
+    let is_sign_in = !context.request.is_read()
+        && context.request.target.tidy.path() == ServiceProvider::ACS_PATH;
     context.is_authorized.store(is_sign_in, Ordering::Relaxed);
     context.read_body().await?;
-    path::require_sign_in_url(call)?;
+    path::require_sign_in_url(&context.request)?;
     Ok(next.run(request).await)
 }
 
@@ -135,9 +135,9 @@ async fn finish_sign_in(
     request: Request,
     next: Next,
 ) -> Response {
-    let mut response = finish(&context.call, next.run(request).await);
+    let mut response = finish(&context.request, next.run(request).await);
     context.request_id.add_to(&mut response);
-    headers::add_findings(&context.call, &mut response);
+    headers::add_findings(&context.request, &mut response);
     response
 }
 

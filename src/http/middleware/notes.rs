@@ -21,12 +21,11 @@ pub async fn observe_handler(
     next: Next,
 ) -> Response {
     let response = next.run(request).await;
-    let call = &context.call;
-    let path = match call.policy.api {
-        Api::Scim(_) => call.below_root().to_owned(),
-        _ => call.target.tidy.path().trim_start_matches(REST_ROOT).to_ascii_lowercase(),
+    let path = match context.request.policy.api {
+        Api::Scim(_) => context.request.below_root().to_owned(),
+        _ => context.request.target.tidy.path().trim_start_matches(REST_ROOT).to_ascii_lowercase(),
     };
-    let observation = call.observation.lock().take();
+    let observation = context.request.observation.lock().take();
     let touched = match &observation {
         Some(Observation::Write(effect)) => Touched::by_write(effect),
         Some(Observation::Conflict(conflict)) => Touched::by_conflict(conflict),
@@ -34,7 +33,7 @@ pub async fn observe_handler(
     };
     let conflicts_with = response.extensions().get().and_then(|it: &ApiError| it.conflicts_with);
     *context.touched.lock() = Touched { conflicts_with, ..touched };
-    call.sandbox.notes.observe(&observer(&context), &path, observation);
+    context.request.sandbox.notes.observe(&observer(&context), &path, observation);
     response
 }
 
@@ -45,19 +44,24 @@ pub async fn observe_timing(
     next: Next,
 ) -> Response {
     let response = next.run(request).await;
-    let call = &context.call;
     let wait = retry_after(&context, &response);
     if wait.is_some_and(|wait| wait.is_rate_limit) {
         // The rate limit refuses a request before its body is read, but only the body tells a
         // retry from another worker's request.
         let _ = context.read_body().await;
     }
-    if (wait.is_some() || call.sandbox.notes.has_waits())
-        && let Some(body) = call.body.get()
+    if (wait.is_some() || context.request.sandbox.notes.has_waits())
+        && let Some(body) = context.request.body.get()
     {
-        let content =
-            (&call.method, call.target.sent.path(), call.target.sent.query(), &body.bytes);
-        call.work(|| call.sandbox.notes.observe_timing(&observer(&context), content, wait));
+        let content = (
+            &context.request.method,
+            context.request.target.sent.path(),
+            context.request.target.sent.query(),
+            &body.bytes,
+        );
+        context.request.work(|| {
+            context.request.sandbox.notes.observe_timing(&observer(&context), content, wait)
+        });
     }
     response
 }
@@ -73,7 +77,7 @@ fn retry_after(context: &MiddlewareContext, response: &Response) -> Option<Retry
 fn observer(context: &MiddlewareContext) -> Observer<'_> {
     Observer {
         request: &context.summary,
-        findings: &context.call.findings,
+        findings: &context.request.findings,
         redactor: &context.app.redactor,
     }
 }

@@ -39,16 +39,16 @@ pub fn tidy_path(app: &App, mut request: Request) -> Request {
 
 /// Says where a SAML response belongs, if the request has brought one here.
 pub async fn check_stray_saml_response(context: &MiddlewareContext) -> Result<(), ApiError> {
-    let call = &context.call;
-    if !call.may_be_stray_sign_in() {
+    let request = &context.request;
+    if !request.may_be_stray_sign_in() {
         return Ok(());
     }
-    if call.method == Method::POST {
+    if request.method == Method::POST {
         let _ = context.read_body().await;
     }
-    let Some(explanation) = call.explain_stray_saml_response() else { return Ok(()) };
+    let Some(explanation) = request.explain_stray_saml_response() else { return Ok(()) };
     Err(match context.caller() {
-        Err(unauthorized) if call.policy.api != Api::Nowhere => {
+        Err(unauthorized) if request.policy.api != Api::Nowhere => {
             unauthorized.with_message(explanation)
         }
         _ => ApiError::not_found(explanation),
@@ -56,12 +56,12 @@ pub async fn check_stray_saml_response(context: &MiddlewareContext) -> Result<()
 }
 
 /// Fails with 404 if a request for the cloud has used one of GHES's SAML URLs.
-pub fn require_sign_in_url(call: &RequestContext) -> Result<(), ApiError> {
-    if call.target.is_cloud_path || !call.platform().has_enterprise_urls {
+pub fn require_sign_in_url(request: &RequestContext) -> Result<(), ApiError> {
+    if request.target.is_cloud_path || !request.platform().has_enterprise_urls {
         return Ok(());
     }
-    Err(ApiError::not_found(call.explain_stray_saml_response().unwrap_or_else(|| {
-        let service = call.sandbox.settings.service_provider(&call.origin);
+    Err(ApiError::not_found(request.explain_stray_saml_response().unwrap_or_else(|| {
+        let service = request.sandbox.settings.service_provider(&request.origin);
         format!("On the cloud, the SAML URLs are below {}/saml.", service.entity_id)
     })))
 }
@@ -69,21 +69,25 @@ pub fn require_sign_in_url(call: &RequestContext) -> Result<(), ApiError> {
 /// Fails with 404 if a client has put a SCIM URL together wrongly. Like [`require_root`], this
 /// comes before the token check.
 pub fn check_scim_url(
-    MiddlewareContext { caller, call, .. }: &MiddlewareContext,
+    MiddlewareContext { caller, request, .. }: &MiddlewareContext,
 ) -> Result<(), ApiError> {
-    if call.policy.is_served && call.policy.api != Api::Nowhere {
+    if request.policy.is_served && request.policy.api != Api::Nowhere {
         return Ok(());
     }
-    let Some(mistake) = scim_url_mistake(call.target.tidy.path()) else { return Ok(()) };
-    let path = excerpt(&call.redacted_path);
+    let Some(mistake) = scim_url_mistake(request.target.tidy.path()) else { return Ok(()) };
+    let path = excerpt(&request.redacted_path);
     if caller.is_ok() {
-        call.findings.note(Rule::MalformedUrl, "path", format_args!("is {path}, where {mistake}"));
-        call.findings.ensure_none_denied()?;
+        request.findings.note(
+            Rule::MalformedUrl,
+            "path",
+            format_args!("is {path}, where {mistake}"),
+        );
+        request.findings.ensure_none_denied()?;
     }
     Err(ApiError::not_found(format!(
         "The URL is wrong: in {path}, {mistake}. A SCIM path is {} followed by /Users or \
          /Groups.",
-        call.sandbox.settings.scim_root()
+        request.sandbox.settings.scim_root()
     )))
 }
 
@@ -106,21 +110,22 @@ fn scim_url_mistake(path: &str) -> Option<&'static str> {
 /// Fails with 404 if the path is not below the root of any API that the platform has. This comes
 /// before the token check, because a wrong URL is the more likely mistake.
 pub fn require_root(context: &MiddlewareContext) -> Result<(), ApiError> {
-    let MiddlewareContext { caller, call, .. } = context;
-    if call.policy.needs_site_administration && !call.platform().has_site_administration {
+    let MiddlewareContext { caller, request, .. } = context;
+    if request.policy.needs_site_administration && !request.platform().has_site_administration {
         return Err(ApiError::missing("only GHES has this route, and the cloud does not"));
     }
-    let lacks_enterprise = matches!(call.policy.api, Api::Scim(_))
-        && call.platform().has_enterprise_urls
-        && !call.root().contains("/enterprises/");
-    if call.policy.api != Api::Nowhere && !lacks_enterprise {
+    let lacks_enterprise = matches!(request.policy.api, Api::Scim(_))
+        && request.platform().has_enterprise_urls
+        && !request.root().contains("/enterprises/");
+    if request.policy.api != Api::Nowhere && !lacks_enterprise {
         return Ok(());
     }
     let missing =
-        format!("Nothing is here. The SCIM root is {}.", call.sandbox.settings.scim_root());
+        format!("Nothing is here. The SCIM root is {}.", request.sandbox.settings.scim_root());
     // A request without a token comes from a browser or a scanner, so it gets no finding.
     if caller.is_ok() && !lacks_enterprise {
-        call.check_not_emulated()
+        request
+            .check_not_emulated()
             .map_err(|refusal| refusal.reason.because(format!("{missing} {refusal}")))?;
     }
     Err(ApiError::not_found(missing))
@@ -132,18 +137,24 @@ pub async fn check_scim_path(
     request: Request,
     next: Next,
 ) -> Result<Response, ApiError> {
-    let call = &context.call;
-    if matches!(call.policy.api, Api::Scim(_)) && call.policy.is_served {
-        if let Some((_, slug)) = call.root().split_once("/enterprises/") {
-            call.sandbox.serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
+    if matches!(context.request.policy.api, Api::Scim(_)) && context.request.policy.is_served {
+        if let Some((_, slug)) = context.request.root().split_once("/enterprises/") {
+            context
+                .request
+                .sandbox
+                .serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
             let problem = format_args!("has /enterprises/{}", excerpt(slug));
-            if !call.platform().has_enterprise_urls {
-                call.findings.note(Rule::EnterprisePath, "path", problem);
+            if !context.request.platform().has_enterprise_urls {
+                context.request.findings.note(Rule::EnterprisePath, "path", problem);
             }
         }
-        let path = call.target.sent.path();
+        let path = context.request.target.sent.path();
         if has_spare_slash(path) {
-            call.findings.note(Rule::UntidyPath, "path", format_args!("is {}", quote(path)));
+            context.request.findings.note(
+                Rule::UntidyPath,
+                "path",
+                format_args!("is {}", quote(path)),
+            );
         }
     }
     Ok(next.run(request).await)

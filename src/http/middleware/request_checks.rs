@@ -34,40 +34,40 @@ const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"
 /// Records findings about the URL, the headers and an unused body. A REST or GraphQL request fails
 /// here if it broke a denied rule.
 pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
-    let MiddlewareContext { call, repaired, .. } = context;
-    check_headers(call, &call.headers);
+    let MiddlewareContext { request, repaired, .. } = context;
+    check_headers(request, &request.headers);
     if let Some(RepairedUrl(raw)) = repaired {
-        let url = call.target.sent.to_string();
+        let url = request.target.sent.to_string();
         // Characters outside ASCII are listed in full and in order, so they could spell a secret.
         let may_be_secret =
             !raw.is_ascii() && mentions_secret(&percent_decode_str(&url).decode_utf8_lossy());
         let raw = quote(if may_be_secret { REDACTED } else { raw });
-        call.findings.note(
+        request.findings.note(
             Rule::Encoding,
             "URL",
             format_args!("has {raw} without percent-encoding"),
         );
     }
-    if call.target.sent.path_and_query().is_some_and(|url| has_stray_percent(url.as_str())) {
+    if request.target.sent.path_and_query().is_some_and(|url| has_stray_percent(url.as_str())) {
         let problem = "has a % that is not followed by two hexadecimal digits; write it as %25";
-        call.findings.note(Rule::Encoding, "URL", problem);
+        request.findings.note(Rule::Encoding, "URL", problem);
     }
     // A route that is not served has its own error, and its parameters are unknown.
-    if call.policy.is_served {
-        check_parameters(call, call.target.sent.query().unwrap_or_default());
-        let has_body = !call.bytes().trim_ascii().is_empty();
-        let is_bare_delete = call.method == Method::DELETE && !call.policy.has_body_on_delete;
-        if has_body && (call.is_read() || is_bare_delete) {
-            call.findings.note(
+    if request.policy.is_served {
+        check_parameters(request, request.target.sent.query().unwrap_or_default());
+        let has_body = !request.bytes().trim_ascii().is_empty();
+        let is_bare_delete = request.method == Method::DELETE && !request.policy.has_body_on_delete;
+        if has_body && (request.is_read() || is_bare_delete) {
+            request.findings.note(
                 Rule::UnusedValue,
                 "the body",
-                format_args!("is ignored in a {} request", call.method),
+                format_args!("is ignored in a {} request", request.method),
             );
         }
     }
     // SCIM requests are refused later, so that one error can name everything that is wrong.
-    if call.policy.api.is_general() {
-        call.findings.ensure_none_denied()?;
+    if request.policy.api.is_general() {
+        request.findings.ensure_none_denied()?;
     }
     Ok(())
 }
@@ -77,21 +77,21 @@ fn has_stray_percent(url: &str) -> bool {
     !url.split('%').skip(1).all(is_escape)
 }
 
-fn check_parameters(call: &RequestContext, query: &str) {
+fn check_parameters(request: &RequestContext, query: &str) {
     let mut seen = Vec::new();
     let names = query.split('&').filter_map(|pair| pair.split('=').next());
     for (name, _) in names.flat_map(|name| form_urlencoded::parse(name.as_bytes())) {
         if name.is_empty() || name == ENTRA_FLAG {
             continue;
         }
-        if !call.policy.takes(&name, call.is_read()) {
-            call.findings.note(
+        if !request.policy.takes(&name, request.is_read()) {
+            request.findings.note(
                 Rule::UnknownParameter,
                 excerpt(&name),
                 "is not a parameter of this operation",
             );
         } else if seen.contains(&name) {
-            call.findings.note(Rule::RepeatedValue, name, "is given twice");
+            request.findings.note(Rule::RepeatedValue, name, "is given twice");
         } else {
             seen.push(name);
         }
@@ -100,9 +100,9 @@ fn check_parameters(call: &RequestContext, query: &str) {
 
 /// Records findings about headers that the server would ignore. Headers that ask nothing of the
 /// server, such as those that proxies and HTTP libraries add, get none.
-fn check_headers(call: &RequestContext, headers: &HeaderMap) {
+fn check_headers(request: &RequestContext, headers: &HeaderMap) {
     if headers.get(header::USER_AGENT).is_none_or(HeaderValue::is_empty) {
-        call.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
+        request.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
     }
     for name in headers.keys() {
         let values = headers.get_all(name);
@@ -113,7 +113,7 @@ fn check_headers(call: &RequestContext, headers: &HeaderMap) {
         let problem = match name.as_str() {
             "authorization" | "x-github-api-version" => {
                 if values.iter().nth(1).is_some() {
-                    call.findings.note(Rule::RepeatedValue, name, "is sent twice");
+                    request.findings.note(Rule::RepeatedValue, name, "is sent twice");
                 }
                 continue;
             }
@@ -122,7 +122,7 @@ fn check_headers(call: &RequestContext, headers: &HeaderMap) {
             "content-encoding" if !matches!(lower().trim(), "" | "identity") => {
                 "is ignored, so the body is not decoded"
             }
-            name if call.policy.api.is_general() && REST_HINTS.contains(&name) => continue,
+            name if request.policy.api.is_general() && REST_HINTS.contains(&name) => continue,
             name if name.starts_with("if-")
                 || name.starts_with("x-github-")
                 || SIGNIFICANT_HEADERS.contains(&name) =>
@@ -131,7 +131,7 @@ fn check_headers(call: &RequestContext, headers: &HeaderMap) {
             }
             _ => continue,
         };
-        call.findings.note(Rule::UnsupportedHeader, excerpt(name.as_str()), problem);
+        request.findings.note(Rule::UnsupportedHeader, excerpt(name.as_str()), problem);
     }
 }
 

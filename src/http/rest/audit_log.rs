@@ -26,20 +26,20 @@ const WITH_AGENT_FLAG: [&str; 7] = [
 
 pub async fn list(
     Segments(slug): Segments<String>,
-    call: RequestContext,
+    request: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    call.sandbox.serves_enterprise(&slug)?;
+    request.sandbox.serves_enterprise(&slug)?;
     let ascending = paging.choice("order", &["desc", "asc"])? == Some("asc");
     let phrase = paging.parameters.get("phrase")?.unwrap_or_default();
-    let search = search_syntax::read(phrase, call.platform()).map_err(|error| {
+    let search = search_syntax::read(phrase, request.platform()).map_err(|error| {
         ApiError::unprocessable(ValidationError::invalid("Search", "phrase", error.about("phrase")))
     })?;
     for term in search_syntax::never_logged(&search) {
         let problem = format_args!("has {term}, but ghes-scim never logs such an event");
-        call.findings.note(Rule::NotEmulated, "phrase", problem);
+        request.findings.note(Rule::NotEmulated, "phrase", problem);
     }
-    call.findings.ensure_none_denied()?;
+    request.findings.ensure_none_denied()?;
     if paging.choice("include", &["web", "git", "all"])? == Some("git") {
         return Ok(Reply::plain(&json!([])));
     }
@@ -51,7 +51,7 @@ pub async fn list(
     let window = Window { limit: paging.per_page + 1, ..paging.window() };
     let query =
         AuditQuery { oldest_first: ascending != backwards, after: after.or(before), ..search };
-    let mut events = call.directory().audit_log(&query, window).await?;
+    let mut events = request.directory().audit_log(&query, window).await?;
     let has_more = paging.truncate_page(&mut events).is_some();
     let is_inside = query.after.is_some() || window.offset > 0;
     if backwards {
@@ -73,7 +73,7 @@ pub async fn list(
         links.push(link("prev", ("before", "after"), first));
     }
     Ok(paging.reply(
-        &events.into_iter().map(|event| render(event, &slug, call.platform())).collect(),
+        &events.into_iter().map(|event| render(event, &slug, request.platform())).collect(),
         links,
     ))
 }

@@ -12,9 +12,9 @@ use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
 
-pub async fn list(_: PathOrg, call: RequestContext, paging: Paging) -> ApiResult {
+pub async fn list(_: PathOrg, request: RequestContext, paging: Paging) -> ApiResult {
     let text = paging.parameters.get("display_name")?.unwrap_or_default();
-    let page = call.directory().search_groups(text, paging.window()).await?;
+    let page = request.directory().search_groups(text, paging.window()).await?;
     let groups: Value = page.items.iter().map(shapes::group_summary).collect();
     Ok(paging.reply(&json!({"groups": groups}), paging.numbered_links(page.total)))
 }
@@ -22,32 +22,36 @@ pub async fn list(_: PathOrg, call: RequestContext, paging: Paging) -> ApiResult
 pub async fn get(
     Segments((_, number)): Segments<(String, i64)>,
     PathOrg(organization): PathOrg,
-    call: RequestContext,
+    request: RequestContext,
     paging: Paging,
 ) -> ApiResult {
     let usage =
-        call.directory().group_in_organization(&organization, number, paging.window()).await?;
+        request.directory().group_in_organization(&organization, number, paging.window()).await?;
     Ok(show(&usage, &paging))
 }
 
-pub async fn of_team(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
+pub async fn of_team(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
     let groups: Value =
-        call.directory().group_of(&team).await?.iter().map(shapes::group_summary).collect();
+        request.directory().group_of(&team).await?.iter().map(shapes::group_summary).collect();
     Ok(Reply::plain(&json!({"groups": groups})))
 }
 
-pub async fn link(PathTeam(team): PathTeam, call: RequestContext, paging: Paging) -> ApiResult {
-    let mut fields = Fields::of(&call, "ExternalGroup")?;
+pub async fn link(PathTeam(team): PathTeam, request: RequestContext, paging: Paging) -> ApiResult {
+    let mut fields = Fields::of(&request, "ExternalGroup")?;
     let number = fields.required("group_id", "an integer").map_err(ApiError::unprocessable)?;
     fields.finish()?;
-    let usage = call.observe_write(
-        call.directory().link_team(&team, number, paging.window(), call.audited_client()).await,
+    let usage = request.observe_write(
+        request
+            .directory()
+            .link_team(&team, number, paging.window(), request.audited_client())
+            .await,
     )?;
     Ok(show(&usage, &paging))
 }
 
-pub async fn unlink(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
-    call.observe_write(call.directory().unlink_team(&team, call.audited_client()).await)?;
+pub async fn unlink(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
+    request
+        .observe_write(request.directory().unlink_team(&team, request.audited_client()).await)?;
     Ok(Reply::no_content())
 }
 

@@ -13,7 +13,7 @@ use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::read::note_invisible;
 
 pub struct Fields<'a> {
-    call: &'a RequestContext,
+    request: &'a RequestContext,
     /// The `resource` that GitHub's validation errors name, such as `Team`.
     resource: &'static str,
     unread: Map<String, Value>,
@@ -21,11 +21,12 @@ pub struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     /// Parses the request's body. An empty body counts as `{}`.
-    pub fn of(call: &'a RequestContext, resource: &'static str) -> Result<Self, ApiError> {
-        let body = if call.bytes().trim_ascii().is_empty() { Ok(Value::Null) } else { call.json() };
+    pub fn of(request: &'a RequestContext, resource: &'static str) -> Result<Self, ApiError> {
+        let body =
+            if request.bytes().trim_ascii().is_empty() { Ok(Value::Null) } else { request.json() };
         match body {
-            Ok(Value::Null) => Ok(Self { call, resource, unread: Map::new() }),
-            Ok(Value::Object(unread)) => Ok(Self { call, resource, unread }),
+            Ok(Value::Null) => Ok(Self { request, resource, unread: Map::new() }),
+            Ok(Value::Object(unread)) => Ok(Self { request, resource, unread }),
             Ok(_) => {
                 Err(ValidationError::invalid(resource, "data", "The body must be a JSON object.")
                     .into())
@@ -38,7 +39,7 @@ impl<'a> Fields<'a> {
     }
 
     pub fn findings(&self) -> &Findings {
-        &self.call.findings
+        &self.request.findings
     }
 
     /// Reads a field that may be absent. `kind` completes the error message "… must be". Use an
@@ -52,7 +53,7 @@ impl<'a> Fields<'a> {
         if let Some(text) = value.as_str()
             && !["description", "reason"].contains(&field)
         {
-            note_invisible(text, field, &self.call.findings);
+            note_invisible(text, field, &self.request.findings);
         }
         serde_json::from_value(value).map(Some).map_err(|_| {
             ValidationError::invalid(self.resource, field, format!("{field} must be {kind}."))
@@ -95,7 +96,11 @@ impl<'a> Fields<'a> {
             value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
         };
         if self.unread.shift_remove(field).is_some_and(|value| !is_empty(&value)) {
-            self.call.findings.note(Rule::NotEmulated, field, "is not emulated, and was ignored");
+            self.request.findings.note(
+                Rule::NotEmulated,
+                field,
+                "is not emulated, and was ignored",
+            );
         }
     }
 
@@ -103,19 +108,19 @@ impl<'a> Fields<'a> {
     pub fn removed(&mut self, field: &'static str) {
         if self.unread.shift_remove(field).is_some() {
             let problem = format_args!("is not a field of this operation in {NEW_API_VERSION}");
-            self.call.findings.note(Rule::UnknownAttribute, field, problem);
+            self.request.findings.note(Rule::UnknownAttribute, field, problem);
         }
     }
 
     /// Reports every field that was not read, and fails if the request broke a denied rule.
     pub fn finish(self) -> Result<(), Refusal> {
         for key in self.unread.keys() {
-            self.call.findings.note(
+            self.request.findings.note(
                 Rule::UnknownAttribute,
                 excerpt(key),
                 "is not a field of this operation",
             );
         }
-        self.call.findings.ensure_none_denied()
+        self.request.findings.ensure_none_denied()
     }
 }

@@ -19,36 +19,37 @@ const LINKS: &str = "current_user=/user authorizations=/authorizations code_sear
     user=/users/{user} user_organizations=/user/orgs user_repositories=/users/{user}/repos \
     user_search=/search/users?q={query}";
 
-pub async fn root(call: RequestContext) -> Reply {
-    let origin = &call.origin;
+pub async fn root(request: RequestContext) -> Reply {
+    let origin = &request.origin;
     let links = LINKS.split(' ').filter_map(|link| link.split_once('='));
-    let links = links.filter(|(name, _)| *name != "authorizations" || !call.has_new_api_version());
-    let links = links.map(|(name, path)| (format!("{name}_url"), call.api_url() + path));
+    let links =
+        links.filter(|(name, _)| *name != "authorizations" || !request.has_new_api_version());
+    let links = links.map(|(name, path)| (format!("{name}_url"), request.api_url() + path));
     let settings = format!("{origin}/settings/connections/applications{{/client_id}}");
     Reply::plain(
         &links.chain([("current_user_authorizations_html_url".into(), settings)]).collect(),
     )
 }
 
-pub async fn not_emulated(call: RequestContext) -> ApiResult {
-    call.check_not_emulated()?;
+pub async fn not_emulated(request: RequestContext) -> ApiResult {
+    request.check_not_emulated()?;
     Err(ApiError::missing("ghes-scim does not emulate this endpoint"))
 }
 
-pub async fn meta(call: RequestContext) -> Reply {
+pub async fn meta(request: RequestContext) -> Reply {
     let mut body = json!({"verifiable_password_authentication": false});
-    if let Some(release) = call.platform().release {
+    if let Some(release) = request.platform().release {
         body["installed_version"] = release.to_string().into();
     }
     Reply::plain(&body)
 }
 
-pub async fn rate_limit(call: RequestContext) -> ApiResult {
+pub async fn rate_limit(request: RequestContext) -> ApiResult {
     let quota =
-        call.quota.get().ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
+        request.quota.get().ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
     let resources = json!({"core": quota, "graphql": quota, "search": quota, "scim": quota});
     let mut body = json!({"resources": resources});
-    if !call.has_new_api_version() {
+    if !request.has_new_api_version() {
         body["rate"] = json!(quota);
     }
     Ok(Reply::plain(&body))

@@ -12,7 +12,7 @@ use crate::http::request::extract::Segments;
 
 pub async fn list(
     PathOrg(organization): PathOrg,
-    call: RequestContext,
+    request: RequestContext,
     paging: Paging,
 ) -> ApiResult {
     // No account here has two-factor authentication, so `2fa_disabled` matches everyone and
@@ -22,56 +22,62 @@ pub async fn list(
     }
     let role = paging.role("admin")?;
     let (organization, page) =
-        call.directory().organization_members(&organization, role, paging.window()).await?;
+        request.directory().organization_members(&organization, role, paging.window()).await?;
     if role.is_none() {
-        call.observe_page(PageRead::of_members(&organization, paging.window(), &page));
+        request.observe_page(PageRead::of_members(&organization, paging.window(), &page));
     }
-    let users = page.items.iter().map(|member| shapes::simple_user(&member.person.account, &call));
+    let users =
+        page.items.iter().map(|member| shapes::simple_user(&member.person.account, &request));
     Ok(paging.numbered(users, page.total))
 }
 
 pub async fn check(
     PathOrg(organization): PathOrg,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
     let (organization, membership) =
-        call.directory().organization_membership(&organization, &login).await?;
-    call.observe_page(PageRead::of_member(&organization, &membership));
+        request.directory().organization_membership(&organization, &login).await?;
+    request.observe_page(PageRead::of_member(&organization, &membership));
     Ok(Reply::no_content())
 }
 
 pub async fn get(
     PathOrg(organization): PathOrg,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
     let (organization, membership) =
-        call.directory().organization_membership(&organization, &login).await?;
-    call.observe_page(PageRead::of_member(&organization, &membership));
-    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call)))
+        request.directory().organization_membership(&organization, &login).await?;
+    request.observe_page(PageRead::of_member(&organization, &membership));
+    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &request)))
 }
 
 pub async fn set(
     PathOrg(organization): PathOrg,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    let mut fields = Fields::of(&call, "OrganizationMembership")?;
+    let mut fields = Fields::of(&request, "OrganizationMembership")?;
     let role = fields.role("admin")?;
     fields.finish()?;
-    let (organization, membership) = call.observe_write(
-        call.directory().set_organization_member(&organization, &login, role, &call.findings).await,
+    let (organization, membership) = request.observe_write(
+        request
+            .directory()
+            .set_organization_member(&organization, &login, role, &request.findings)
+            .await,
     )?;
-    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &call)))
+    Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &request)))
 }
 
 pub async fn remove(
     PathOrg(organization): PathOrg,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    call.observe_write(call.directory().remove_organization_member(&organization, &login).await)?;
+    request.observe_write(
+        request.directory().remove_organization_member(&organization, &login).await,
+    )?;
     Ok(Reply::no_content())
 }
 
@@ -79,11 +85,11 @@ pub async fn remove(
 pub async fn end(
     PathOrg(organization): PathOrg,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    if !call
-        .observe_write(call.directory().remove_organization_member(&organization, &login).await)?
-    {
+    if !request.observe_write(
+        request.directory().remove_organization_member(&organization, &login).await,
+    )? {
         return Err(ApiError::missing("that account is not a member of the organization"));
     }
     Ok(Reply::no_content())

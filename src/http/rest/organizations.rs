@@ -12,33 +12,33 @@ use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::model::ADMIN_ID;
 
-pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
-    list_since(&call, &paging, AccountQuery::Organizations, shapes::simple_organization).await
+pub async fn list(request: RequestContext, paging: Paging) -> ApiResult {
+    list_since(&request, &paging, AccountQuery::Organizations, shapes::simple_organization).await
 }
 
-pub async fn get(PathOrg(name): PathOrg, call: RequestContext) -> ApiResult {
-    let organization = call.directory().organization(&name).await?;
-    Ok(Reply::plain(&shapes::organization(&organization, &call)))
+pub async fn get(PathOrg(name): PathOrg, request: RequestContext) -> ApiResult {
+    let organization = request.directory().organization(&name).await?;
+    Ok(Reply::plain(&shapes::organization(&organization, &request)))
 }
 
-pub async fn create(call: RequestContext) -> ApiResult {
-    let mut fields = Fields::of(&call, "Organization")?;
+pub async fn create(request: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&request, "Organization")?;
     let new = NewOrganization {
         login: fields.required("login", "a string")?,
         admin: fields.required("admin", "a string")?,
         name: fields.text("profile_name")?,
     };
     fields.finish()?;
-    let organization =
-        call.observe_write(call.directory().create_organization(new, &call.findings).await)?;
-    Ok(Reply::plain(&shapes::simple_organization(&organization, &call)).created())
+    let organization = request
+        .observe_write(request.directory().create_organization(new, &request.findings).await)?;
+    Ok(Reply::plain(&shapes::simple_organization(&organization, &request)).created())
 }
 
-pub async fn of_viewer(call: RequestContext, paging: Paging) -> ApiResult {
-    let page = call.directory().organizations_of(ADMIN_ID, paging.window()).await?;
+pub async fn of_viewer(request: RequestContext, paging: Paging) -> ApiResult {
+    let page = request.directory().organizations_of(ADMIN_ID, paging.window()).await?;
     let read = PageRead::of_accounts(AccountQuery::Organizations, false, page.items.iter());
-    call.observe_page(read.filtered());
-    let shown = page.items.iter().map(|account| shapes::simple_organization(account, &call));
+    request.observe_page(read.filtered());
+    let shown = page.items.iter().map(|account| shapes::simple_organization(account, &request));
     Ok(paging.numbered(shown, page.total))
 }
 

@@ -34,12 +34,12 @@ impl<S: Sync> FromRequestParts<S> for Paging {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
-        let call = RequestContext::from_request_parts(parts, state).await?;
+        let request = RequestContext::from_request_parts(parts, state).await?;
         let Query(parameters) = Query::from_request_parts(parts, state).await?;
         let positive = |name| {
             let number = parameters.integer(name)?;
             if let Some(number @ ..=0) = number {
-                call.findings.note(
+                request.findings.note(
                     Rule::PageRange,
                     name,
                     format_args!("is {number}, and was ignored"),
@@ -48,9 +48,9 @@ impl<S: Sync> FromRequestParts<S> for Paging {
             Ok::<_, ApiError>(number.filter(|number| *number > 0))
         };
         let per_page = positive("per_page")?.unwrap_or(DEFAULT_PER_PAGE).min(MAX_PER_PAGE);
-        let url = [&call.origin, call.target.sent.path()].concat();
+        let url = [&request.origin, request.target.sent.path()].concat();
         let page = positive("page")?.unwrap_or(1);
-        call.findings.ensure_none_denied()?;
+        request.findings.ensure_none_denied()?;
         Ok(Self { url, per_page, page, parameters })
     }
 }

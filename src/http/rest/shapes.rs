@@ -10,8 +10,8 @@ use crate::directory::{GroupUsage, TeamProfile};
 use crate::http::request::context::RequestContext;
 use crate::model::{Account, AccountKind, GroupRecord, LinkedAccount, Membership, Team};
 
-pub fn simple_user(account: &Account, call: &RequestContext) -> Value {
-    let url = format!("{}/users/{}", call.api_url(), account.login());
+pub fn simple_user(account: &Account, request: &RequestContext) -> Value {
+    let url = format!("{}/users/{}", request.api_url(), account.login());
     let links = json!({
         "url": url,
         "followers_url": format!("{url}/followers"),
@@ -24,13 +24,13 @@ pub fn simple_user(account: &Account, call: &RequestContext) -> Value {
         "events_url": format!("{url}/events{{/privacy}}"),
         "received_events_url": format!("{url}/received_events"),
         "gravatar_id": "",
-        "site_admin": account.site_admin && call.platform().has_site_administration,
+        "site_admin": account.site_admin && request.platform().has_site_administration,
     });
-    merged(account_basics(account, call), links)
+    merged(account_basics(account, request), links)
 }
 
 /// Renders a user's private view, because GitHub's schema forbids `suspended_at` in the public one.
-pub fn full_user(account: &Account, call: &RequestContext) -> Value {
+pub fn full_user(account: &Account, request: &RequestContext) -> Value {
     let mut profile = json!({
         "user_view_type": "private",
         "name": account.name,
@@ -47,62 +47,62 @@ pub fn full_user(account: &Account, call: &RequestContext) -> Value {
         "collaborators": 0,
         "two_factor_authentication": false,
     });
-    if !call.platform().suspension_is_a_role {
+    if !request.platform().suspension_is_a_role {
         profile["suspended_at"] = json!(account.suspended.as_ref().map(Timestamp::whole_seconds));
     }
-    merged(merged(simple_user(account, call), profile), activity(account))
+    merged(merged(simple_user(account, request), profile), activity(account))
 }
 
-pub fn team_member(member: &Membership, call: &RequestContext) -> Value {
+pub fn team_member(member: &Membership, request: &RequestContext) -> Value {
     merged(
-        simple_user(&member.person.account, call),
+        simple_user(&member.person.account, request),
         json!({"role": member.role.name("maintainer"), "inherited": member.is_inherited}),
     )
 }
 
-pub fn team_membership(team: &Team, member: &Membership, call: &RequestContext) -> Value {
-    let url = format!("{}/memberships/{}", team_url(team, call), member.person.account.login());
+pub fn team_membership(team: &Team, member: &Membership, request: &RequestContext) -> Value {
+    let url = format!("{}/memberships/{}", team_url(team, request), member.person.account.login());
     json!({"url": url, "role": member.role.name("maintainer"), "state": "active"})
 }
 
-pub fn team(team: &Team, parent: Option<&Team>, call: &RequestContext) -> Value {
+pub fn team(team: &Team, parent: Option<&Team>, request: &RequestContext) -> Value {
     merged(
-        simple_team(team, call),
-        json!({"parent": parent.map(|parent| simple_team(parent, call))}),
+        simple_team(team, request),
+        json!({"parent": parent.map(|parent| simple_team(parent, request))}),
     )
 }
 
-pub fn full_team(profile: &TeamProfile, call: &RequestContext) -> Value {
+pub fn full_team(profile: &TeamProfile, request: &RequestContext) -> Value {
     let details = json!({
         "members_count": profile.members,
         "repos_count": 0,
         "created_at": profile.team.meta.created.whole_seconds(),
         "updated_at": profile.team.meta.last_modified.whole_seconds(),
-        "organization": organization(&profile.organization, call),
+        "organization": organization(&profile.organization, request),
     });
-    merged(team(&profile.team, profile.parent.as_ref(), call), details)
+    merged(team(&profile.team, profile.parent.as_ref(), request), details)
 }
 
 pub fn organization_membership(
     organization: &Account,
     member: &Membership,
-    call: &RequestContext,
+    request: &RequestContext,
 ) -> Value {
-    let url = organization_url(organization, call);
+    let url = organization_url(organization, request);
     let shows_suspension =
-        member.person.account.suspended.is_some() && call.platform().suspension_is_a_role;
+        member.person.account.suspended.is_some() && request.platform().suspension_is_a_role;
     json!({
         "url": format!("{url}/memberships/{}", member.person.account.login()),
         "state": "active",
         "role": if shows_suspension { "suspended" } else { member.role.name("admin") },
         "organization_url": url,
-        "organization": simple_organization(organization, call),
-        "user": simple_user(&member.person.account, call),
+        "organization": simple_organization(organization, request),
+        "user": simple_user(&member.person.account, request),
     })
 }
 
-pub fn simple_organization(account: &Account, call: &RequestContext) -> Value {
-    let url = organization_url(account, call);
+pub fn simple_organization(account: &Account, request: &RequestContext) -> Value {
+    let url = organization_url(account, request);
     let links = json!({
         "url": url,
         "repos_url": format!("{url}/repos"),
@@ -113,17 +113,17 @@ pub fn simple_organization(account: &Account, call: &RequestContext) -> Value {
         "public_members_url": format!("{url}/public_members{{/member}}"),
         "description": null,
     });
-    merged(account_basics(account, call), links)
+    merged(account_basics(account, request), links)
 }
 
-pub fn organization(account: &Account, call: &RequestContext) -> Value {
+pub fn organization(account: &Account, request: &RequestContext) -> Value {
     let profile = json!({
         "name": account.name.as_deref().unwrap_or(account.login()),
         "has_organization_projects": false,
         "has_repository_projects": false,
         "archived_at": null,
     });
-    merged(merged(simple_organization(account, call), profile), activity(account))
+    merged(merged(simple_organization(account, request), profile), activity(account))
 }
 
 pub fn group_summary(group: &GroupRecord) -> Value {
@@ -154,8 +154,8 @@ pub fn group(usage: &GroupUsage) -> Value {
     )
 }
 
-fn simple_team(team: &Team, call: &RequestContext) -> Value {
-    let url = team_url(team, call);
+fn simple_team(team: &Team, request: &RequestContext) -> Value {
+    let url = team_url(team, request);
     json!({
         "id": team.id,
         "node_id": node_id("Team", team.id),
@@ -168,34 +168,34 @@ fn simple_team(team: &Team, call: &RequestContext) -> Value {
         "type": "organization",
         "organization_id": team.organization_id,
         "url": url,
-        "html_url": format!("{}/orgs/{}/teams/{}", call.origin, team.organization, team.slug),
+        "html_url": format!("{}/orgs/{}/teams/{}", request.origin, team.organization, team.slug),
         "members_url": format!("{url}/members{{/member}}"),
         "repositories_url": format!("{url}/repos"),
     })
 }
 
 /// Returns a team's API URL. It uses ids, so that it still works after a rename.
-fn team_url(team: &Team, call: &RequestContext) -> String {
-    format!("{}/organizations/{}/team/{}", call.api_url(), team.organization_id, team.id)
+fn team_url(team: &Team, request: &RequestContext) -> String {
+    format!("{}/organizations/{}/team/{}", request.api_url(), team.organization_id, team.id)
 }
 
-fn organization_url(account: &Account, call: &RequestContext) -> String {
-    format!("{}/orgs/{}", call.api_url(), account.login())
+fn organization_url(account: &Account, request: &RequestContext) -> String {
+    format!("{}/orgs/{}", request.api_url(), account.login())
 }
 
 pub fn node_id(kind: &str, id: i64) -> String {
     BASE64_STANDARD.encode(format!("0{}:{kind}{id}", kind.len()))
 }
 
-fn account_basics(account: &Account, call: &RequestContext) -> Value {
+fn account_basics(account: &Account, request: &RequestContext) -> Value {
     let kind = if account.kind == AccountKind::Organization { "Organization" } else { "User" };
     json!({
         "login": account.login(),
         "id": account.id,
         "node_id": node_id(kind, account.id),
         "type": kind,
-        "avatar_url": format!("{}/avatars/u/{}", call.origin, account.id),
-        "html_url": format!("{}/{}", call.origin, account.login()),
+        "avatar_url": format!("{}/avatars/u/{}", request.origin, account.id),
+        "html_url": format!("{}/{}", request.origin, account.login()),
     })
 }
 

@@ -15,64 +15,68 @@ use crate::http::request::extract::Segments;
 /// The licence always expires this many days from now.
 const LICENSE_DAYS: u64 = 365;
 
-pub async fn create(call: RequestContext) -> ApiResult {
-    let mut fields = Fields::of(&call, "User")?;
+pub async fn create(request: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&request, "User")?;
     let new = NewAccount {
         login: fields.required("login", "a string")?,
         email: fields.text("email")?,
         is_suspended: fields.optional("suspended", "true or false")?.unwrap_or(false),
     };
     fields.finish()?;
-    let account =
-        call.observe_write(call.directory().create_local_account(new, &call.findings).await)?;
-    Ok(Reply::plain(&shapes::simple_user(&account, &call)).created())
+    let account = request
+        .observe_write(request.directory().create_local_account(new, &request.findings).await)?;
+    Ok(Reply::plain(&shapes::simple_user(&account, &request)).created())
 }
 
-pub async fn rename(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    let mut fields = Fields::of(&call, "User")?;
+pub async fn rename(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&request, "User")?;
     let new_login: String = fields.required("login", "a string")?;
     fields.finish()?;
-    let account = call
-        .observe_write(call.directory().rename_account(&login, &new_login, &call.findings).await)?;
+    let account = request.observe_write(
+        request.directory().rename_account(&login, &new_login, &request.findings).await,
+    )?;
     let body = json!({
         "message": "Job queued to rename user. It may take a few minutes to complete.",
-        "url": format!("{}/user/{}", call.api_url(), account.id),
+        "url": format!("{}/user/{}", request.api_url(), account.id),
     });
     Ok(Reply::plain(&body).with_status(StatusCode::ACCEPTED))
 }
 
-pub async fn delete(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    call.observe_write(call.directory().delete_account(&login).await)?;
+pub async fn delete(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
+    request.observe_write(request.directory().delete_account(&login).await)?;
     Ok(Reply::no_content())
 }
 
 /// Suspends an account for a PUT, and unsuspends it for a DELETE.
-pub async fn set_suspended(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    let mut fields = Fields::of(&call, "User")?;
+pub async fn set_suspended(
+    Segments(login): Segments<String>,
+    request: RequestContext,
+) -> ApiResult {
+    let mut fields = Fields::of(&request, "User")?;
     let reason = fields.text("reason")?;
     fields.finish()?;
-    let is_suspended = call.method == Method::PUT;
-    call.observe_write(call.directory().set_suspended(&login, is_suspended, reason).await)?;
+    let is_suspended = request.method == Method::PUT;
+    request.observe_write(request.directory().set_suspended(&login, is_suspended, reason).await)?;
     Ok(Reply::no_content())
 }
 
-pub async fn promote(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    Fields::of(&call, "User")?.finish()?;
-    call.observe_write(call.directory().set_site_admin(&login, true).await)?;
+pub async fn promote(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
+    Fields::of(&request, "User")?.finish()?;
+    request.observe_write(request.directory().set_site_admin(&login, true).await)?;
     Ok(Reply::no_content())
 }
 
-pub async fn demote(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    call.observe_write(call.directory().set_site_admin(&login, false).await)?;
+pub async fn demote(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
+    request.observe_write(request.directory().set_site_admin(&login, false).await)?;
     Ok(Reply::no_content())
 }
 
-pub async fn license(call: RequestContext) -> ApiResult {
-    let AccountCounts { total, suspended, .. } = call.directory().account_counts().await?;
+pub async fn license(request: RequestContext) -> ApiResult {
+    let AccountCounts { total, suspended, .. } = request.directory().account_counts().await?;
     let expiry = Utc::now() + Days::new(LICENSE_DAYS);
     Ok(Reply::plain(&json!({
         "seats": "unlimited",
-        "seats_used": total - suspended - i64::from(!call.platform().setup_user_takes_seat),
+        "seats_used": total - suspended - i64::from(!request.platform().setup_user_takes_seat),
         "seats_available": "unlimited",
         "kind": "standard",
         "days_until_expiration": LICENSE_DAYS,
@@ -80,8 +84,9 @@ pub async fn license(call: RequestContext) -> ApiResult {
     })))
 }
 
-pub async fn user_counts(call: RequestContext) -> ApiResult {
-    let AccountCounts { total, site_admins, suspended } = call.directory().account_counts().await?;
+pub async fn user_counts(request: RequestContext) -> ApiResult {
+    let AccountCounts { total, site_admins, suspended } =
+        request.directory().account_counts().await?;
     Ok(Reply::plain(
         &json!({"total_users": total, "admin_users": site_admins, "suspended_users": suspended}),
     ))

@@ -13,61 +13,63 @@ use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
 use crate::model::MemberRole;
 
-pub async fn list(PathTeam(team): PathTeam, call: RequestContext, paging: Paging) -> ApiResult {
+pub async fn list(PathTeam(team): PathTeam, request: RequestContext, paging: Paging) -> ApiResult {
     let role = paging.role("maintainer")?;
-    let (team, page) = call.directory().team_members(&team, role, paging.window()).await?;
+    let (team, page) = request.directory().team_members(&team, role, paging.window()).await?;
     if role.is_none() {
-        call.observe_page(PageRead::of_members(&team, paging.window(), &page));
+        request.observe_page(PageRead::of_members(&team, paging.window(), &page));
     }
-    let members = page.items.iter().map(|member| shapes::team_member(member, &call));
+    let members = page.items.iter().map(|member| shapes::team_member(member, &request));
     Ok(paging.numbered(members, page.total))
 }
 
 pub async fn check(
     PathTeam(team): PathTeam,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    let (team, membership) = call.directory().team_membership(&team, &login).await?;
-    call.observe_page(PageRead::of_member(&team, &membership));
+    let (team, membership) = request.directory().team_membership(&team, &login).await?;
+    request.observe_page(PageRead::of_member(&team, &membership));
     Ok(Reply::no_content())
 }
 
 pub async fn get(
     PathTeam(team): PathTeam,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    let (team, membership) = call.directory().team_membership(&team, &login).await?;
-    call.observe_page(PageRead::of_member(&team, &membership));
-    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call)))
+    let (team, membership) = request.directory().team_membership(&team, &login).await?;
+    request.observe_page(PageRead::of_member(&team, &membership));
+    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &request)))
 }
 
 pub async fn set(
     PathTeam(team): PathTeam,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    let mut fields = Fields::of(&call, "TeamMembership")?;
+    let mut fields = Fields::of(&request, "TeamMembership")?;
     let role = fields.role("maintainer")?;
     fields.finish()?;
-    let directory = call.directory();
-    let findings = &call.findings;
+    let directory = request.directory();
+    let findings = &request.findings;
     let written = directory.set_team_member(&team, &login, role, Outsider::Joins, findings).await;
-    let (team, membership) = call.observe_write(written)?;
-    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &call)))
+    let (team, membership) = request.observe_write(written)?;
+    Ok(Reply::plain(&shapes::team_membership(&team, &membership, &request)))
 }
 
 pub async fn add(
     PathTeam(team): PathTeam,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    Fields::of(&call, "TeamMembership")?.finish()?;
-    let directory = call.directory();
+    Fields::of(&request, "TeamMembership")?.finish()?;
+    let directory = request.directory();
     let role = MemberRole::Member;
-    call.observe_write(
-        directory.set_team_member(&team, &login, role, Outsider::IsRefused, &call.findings).await,
+    request.observe_write(
+        directory
+            .set_team_member(&team, &login, role, Outsider::IsRefused, &request.findings)
+            .await,
     )?;
     Ok(Reply::no_content())
 }
@@ -75,8 +77,8 @@ pub async fn add(
 pub async fn remove(
     PathTeam(team): PathTeam,
     Segments(Login { login }): Segments<Login>,
-    call: RequestContext,
+    request: RequestContext,
 ) -> ApiResult {
-    call.observe_write(call.directory().remove_team_member(&team, &login).await)?;
+    request.observe_write(request.directory().remove_team_member(&team, &login).await)?;
     Ok(Reply::no_content())
 }

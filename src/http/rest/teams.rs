@@ -16,22 +16,22 @@ use crate::rules::Rule;
 
 pub async fn list(
     PathOrg(organization): PathOrg,
-    call: RequestContext,
+    request: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    let page = call.directory().teams(&organization, paging.window()).await?;
-    call.observe_page(PageRead::of_teams(paging.window(), &page));
-    Ok(show_page(&call, &page, &paging))
+    let page = request.directory().teams(&organization, paging.window()).await?;
+    request.observe_page(PageRead::of_teams(paging.window(), &page));
+    Ok(show_page(&request, &page, &paging))
 }
 
 pub async fn children(
     PathTeam(parent): PathTeam,
-    call: RequestContext,
+    request: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    let page = call.directory().child_teams(&parent, paging.window()).await?;
-    call.observe_page(PageRead::of_teams(paging.window(), &page).filtered());
-    Ok(show_page(&call, &page, &paging))
+    let page = request.directory().child_teams(&parent, paging.window()).await?;
+    request.observe_page(PageRead::of_teams(paging.window(), &page).filtered());
+    Ok(show_page(&request, &page, &paging))
 }
 
 /// Returns an empty list, because this instance has no repositories.
@@ -39,26 +39,26 @@ pub async fn repositories(_: PathTeam, paging: Paging) -> Reply {
     paging.empty()
 }
 
-pub async fn get(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
-    Ok(show(&call, &call.directory().team_profile(&team).await?))
+pub async fn get(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
+    Ok(show(&request, &request.directory().team_profile(&team).await?))
 }
 
-pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> ApiResult {
-    let mut fields = Fields::of(&call, "Team")?;
+pub async fn create(PathOrg(organization): PathOrg, request: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&request, "Team")?;
     let name = fields.required("name", "a string")?;
-    if call.has_new_api_version() {
+    if request.has_new_api_version() {
         fields.removed("permission");
     }
     let edit = read_edit(&mut fields, Some(name))?;
     if edit.fields.permission.as_deref() == Some("admin") {
-        call.findings.note(
+        request.findings.note(
             Rule::RestSchema,
             "permission",
             "is admin, which is allowed only when updating a team",
         );
     }
     if let Some(None) = edit.parent {
-        call.findings.note(
+        request.findings.note(
             Rule::RestSchema,
             "the parent team",
             "is null, which is allowed only when updating a team",
@@ -68,25 +68,25 @@ pub async fn create(PathOrg(organization): PathOrg, call: RequestContext) -> Api
         fields.optional("maintainers", "an array of logins")?.unwrap_or_default();
     fields.not_emulated("repo_names");
     fields.finish()?;
-    let profile = call.observe_write(
-        call.directory().create_team(&organization, edit, &maintainers, &call.findings).await,
+    let profile = request.observe_write(
+        request.directory().create_team(&organization, edit, &maintainers, &request.findings).await,
     )?;
-    Ok(show(&call, &profile).created())
+    Ok(show(&request, &profile).created())
 }
 
-pub async fn update(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
-    let mut fields = Fields::of(&call, "Team")?;
+pub async fn update(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
+    let mut fields = Fields::of(&request, "Team")?;
     let name = fields.text("name")?;
     if name.is_none() && matches!(team, TeamRef::Id(_)) {
-        call.findings.note(Rule::RestSchema, "name", "is required at /teams/{id}");
+        request.findings.note(Rule::RestSchema, "name", "is required at /teams/{id}");
     }
     let edit = read_edit(&mut fields, name)?;
     fields.finish()?;
-    Ok(show(&call, &call.observe_write(call.directory().update_team(&team, edit).await)?))
+    Ok(show(&request, &request.observe_write(request.directory().update_team(&team, edit).await)?))
 }
 
-pub async fn delete(PathTeam(team): PathTeam, call: RequestContext) -> ApiResult {
-    call.observe_write(call.directory().delete_team(&team).await)?;
+pub async fn delete(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
+    request.observe_write(request.directory().delete_team(&team).await)?;
     Ok(Reply::no_content())
 }
 
@@ -113,11 +113,11 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Vali
     })
 }
 
-fn show(call: &RequestContext, profile: &TeamProfile) -> Reply {
-    Reply::plain(&shapes::full_team(profile, call))
+fn show(request: &RequestContext, profile: &TeamProfile) -> Reply {
+    Reply::plain(&shapes::full_team(profile, request))
 }
 
-fn show_page(call: &RequestContext, page: &Page<TeamWithParent>, paging: &Paging) -> Reply {
-    let show = |TeamWithParent { team, parent }: &_| shapes::team(team, parent.as_ref(), call);
+fn show_page(request: &RequestContext, page: &Page<TeamWithParent>, paging: &Paging) -> Reply {
+    let show = |TeamWithParent { team, parent }: &_| shapes::team(team, parent.as_ref(), request);
     paging.numbered(page.items.iter().map(show), page.total)
 }

@@ -12,44 +12,45 @@ use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
 use crate::model::Account;
 
-pub async fn viewer(call: RequestContext) -> ApiResult {
-    get(Segments(call.platform().setup_user()), call).await
+pub async fn viewer(request: RequestContext) -> ApiResult {
+    get(Segments(request.platform().setup_user()), request).await
 }
 
-pub async fn get(Segments(login): Segments<String>, call: RequestContext) -> ApiResult {
-    let account = call.directory().account(&login).await?;
-    Ok(Reply::plain(&shapes::full_user(&account, &call)))
+pub async fn get(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
+    let account = request.directory().account(&login).await?;
+    Ok(Reply::plain(&shapes::full_user(&account, &request)))
 }
 
-pub async fn by_id(Segments(id): Segments<String>, call: RequestContext) -> ApiResult {
+pub async fn by_id(Segments(id): Segments<String>, request: RequestContext) -> ApiResult {
     // GitHub has many more routes here, such as /user/repos.
-    let Ok(id) = id.parse() else { return instance::not_emulated(call).await };
-    let account = call
+    let Ok(id) = id.parse() else { return instance::not_emulated(request).await };
+    let account = request
         .directory()
         .account_by_id(id)
         .await?
         .ok_or_else(|| ApiError::missing("no account has that id"))?;
-    Ok(Reply::plain(&shapes::full_user(&account, &call)))
+    Ok(Reply::plain(&shapes::full_user(&account, &request)))
 }
 
-pub async fn list(call: RequestContext, paging: Paging) -> ApiResult {
-    list_since(&call, &paging, AccountQuery::All, shapes::simple_user).await
+pub async fn list(request: RequestContext, paging: Paging) -> ApiResult {
+    list_since(&request, &paging, AccountQuery::All, shapes::simple_user).await
 }
 
 pub async fn list_since(
-    call: &RequestContext,
+    request: &RequestContext,
     paging: &Paging,
     query: AccountQuery,
     shape: fn(&Account, &RequestContext) -> Value,
 ) -> ApiResult {
     let since = paging.cursor("since")?.unwrap_or(0);
-    let mut accounts = call.directory().accounts_after(since, paging.per_page + 1, query).await?;
+    let mut accounts =
+        request.directory().accounts_after(since, paging.per_page + 1, query).await?;
     let next = paging
         .truncate_page(&mut accounts)
         .map(|last| ("next", vec![("since", last.account.id.to_string())]));
     let page = accounts.iter().map(|linked| &linked.account);
-    call.observe_page(PageRead::of_accounts(query, since == 0, page));
-    let shown = accounts.iter().map(|linked| shape(&linked.account, call));
+    request.observe_page(PageRead::of_accounts(query, since == 0, page));
+    let shown = accounts.iter().map(|linked| shape(&linked.account, request));
     Ok(paging.reply(&shown.collect(), next))
 }
 
@@ -57,9 +58,9 @@ pub async fn list_since(
 /// memberships.
 pub async fn empty_list(
     Segments(login): Segments<String>,
-    call: RequestContext,
+    request: RequestContext,
     paging: Paging,
 ) -> ApiResult {
-    call.directory().account(&login).await?;
+    request.directory().account(&login).await?;
     Ok(paging.empty())
 }

@@ -33,20 +33,20 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     if app.config.control { routes.route("/", through(post(only_get))) } else { routes }
 }
 
-async fn metadata(call: RequestContext) -> Result<Response, ApiError> {
-    let xml = call.sandbox.sign_ins(&call.origin)?.service.metadata();
+async fn metadata(request: RequestContext) -> Result<Response, ApiError> {
+    let xml = request.sandbox.sign_ins(&request.origin)?.service.metadata();
     Ok(([(header::CONTENT_TYPE, "application/xml; charset=utf-8")], xml).into_response())
 }
 
 /// Redirects the browser to the identity provider.
-async fn start(call: RequestContext) -> Result<Response, ApiError> {
-    Ok(redirect(call.sandbox.sign_ins(&call.origin)?.start(None).await?))
+async fn start(request: RequestContext) -> Result<Response, ApiError> {
+    Ok(redirect(request.sandbox.sign_ins(&request.origin)?.start(None).await?))
 }
 
 /// Checks the response that the identity provider posted through the browser.
-async fn consume(call: RequestContext) -> Result<Response, ApiError> {
-    let sign_ins = call.sandbox.sign_ins(&call.origin)?;
-    let form = Parameters::parse(call.bytes())?;
+async fn consume(request: RequestContext) -> Result<Response, ApiError> {
+    let sign_ins = request.sandbox.sign_ins(&request.origin)?;
+    let form = Parameters::parse(request.bytes())?;
     let field = form.get(RESPONSE_FIELD)?.ok_or_else(|| {
         let message = format!(
             "Expected a form with the field {RESPONSE_FIELD}, as the HTTP-POST binding sends it."
@@ -54,26 +54,27 @@ async fn consume(call: RequestContext) -> Result<Response, ApiError> {
         ApiError::new(StatusCode::BAD_REQUEST, message)
     })?;
     let is_retry = form.get(RELAY_FIELD)? == Some(RETRY_RELAY_STATE);
-    let SignInAttempt { verdict, needs_request } = sign_ins.consume(field, &call.findings).await?;
-    let mut response = if needs_request && !is_retry && !response::wants_json(&call) {
+    let SignInAttempt { verdict, needs_request } =
+        sign_ins.consume(field, &request.findings).await?;
+    let mut response = if needs_request && !is_retry && !response::wants_json(&request) {
         redirect(sign_ins.start(Some(RETRY_RELAY_STATE)).await?)
     } else {
-        response::of_verdict(&call, &verdict)
+        response::of_verdict(&request, &verdict)
     };
     response.extensions_mut().insert(verdict);
     Ok(response)
 }
 
-async fn only_get(call: RequestContext) -> ApiError {
+async fn only_get(request: RequestContext) -> ApiError {
     let mut error = ApiError::wrong_method("GET, HEAD");
-    error.message = call.explain_stray_saml_response().unwrap_or(error.message);
+    error.message = request.explain_stray_saml_response().unwrap_or(error.message);
     error
 }
 
-async fn only_post(call: RequestContext) -> ApiError {
+async fn only_post(request: RequestContext) -> ApiError {
     let message = format!(
         "This is where an identity provider sends its response, by the HTTP-POST binding. To sign in, open {}.",
-        call.sandbox.settings.service_provider("").start_url
+        request.sandbox.settings.service_provider("").start_url
     );
     ApiError::new(StatusCode::METHOD_NOT_ALLOWED, message).with_header(header::ALLOW, "POST")
 }

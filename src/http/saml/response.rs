@@ -12,27 +12,30 @@ use crate::http::inspector::outside;
 use crate::http::reply::{Reply, set_header};
 use crate::http::request::context::RequestContext;
 
-pub fn wants_json(call: &RequestContext) -> bool {
+pub fn wants_json(request: &RequestContext) -> bool {
     let mut accepted =
-        call.headers.get_all(header::ACCEPT).iter().filter_map(|it| it.to_str().ok());
+        request.headers.get_all(header::ACCEPT).iter().filter_map(|it| it.to_str().ok());
     accepted.any(|types| types.to_ascii_lowercase().contains("json"))
 }
 
 /// Renders the result of a sign-in, with status 200 if it is allowed and 403 if not.
-pub fn of_verdict(call: &RequestContext, verdict: &Verdict) -> Response {
+pub fn of_verdict(request: &RequestContext, verdict: &Verdict) -> Response {
     let status = if verdict.allowed { StatusCode::OK } else { StatusCode::FORBIDDEN };
-    if wants_json(call) {
+    if wants_json(request) {
         (status, Reply::plain(&json!(verdict))).into_response()
     } else {
-        (status, outside::verdict(verdict, &call.sandbox.settings.service_provider(&call.origin)))
+        (
+            status,
+            outside::verdict(verdict, &request.sandbox.settings.service_provider(&request.origin)),
+        )
             .into_response()
     }
 }
 
 /// Gives an error its body, and gives every response its security headers.
-pub fn finish(call: &RequestContext, mut response: Response) -> Response {
+pub fn finish(request: &RequestContext, mut response: Response) -> Response {
     if let Some(ApiError { status, message, .. }) = response.extensions().get() {
-        let rendered = if wants_json(call) {
+        let rendered = if wants_json(request) {
             let error = json!({"reason": message, "checks": [], "message": message, "status": status.as_str()});
             Reply::plain(&merged(json!(Verdict::default()), error)).into_response()
         } else {

@@ -32,7 +32,7 @@ pub struct Id {
 /// A request for users or groups that has not broken a denied rule so far. It also renders the
 /// response, with the attributes that the request selected.
 pub struct ScimRequest {
-    call: RequestContext,
+    request: RequestContext,
     resource: ResourceType,
     parameters: Parameters,
     selection: Selection,
@@ -42,14 +42,15 @@ impl<S: Sync> FromRequestParts<S> for ScimRequest {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
-        let call = RequestContext::from_request_parts(parts, state).await?;
-        let Api::Scim(ScimEndpoint::Resources(resource)) = call.policy.api else {
+        let request = RequestContext::from_request_parts(parts, state).await?;
+        let Api::Scim(ScimEndpoint::Resources(resource)) = request.policy.api else {
             return Err(ApiError::bug());
         };
         let Query(parameters) = Query::from_request_parts(parts, state).await?;
-        let selection = Selection::read(&parameters, resource, call.is_read(), &call.findings)?;
-        call.findings.ensure_none_denied()?;
-        Ok(Self { call, resource, parameters, selection })
+        let selection =
+            Selection::read(&parameters, resource, request.is_read(), &request.findings)?;
+        request.findings.ensure_none_denied()?;
+        Ok(Self { request, resource, parameters, selection })
     }
 }
 
@@ -108,6 +109,6 @@ impl Deref for ScimRequest {
     type Target = RequestContext;
 
     fn deref(&self) -> &RequestContext {
-        &self.call
+        &self.request
     }
 }

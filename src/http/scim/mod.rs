@@ -48,8 +48,8 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/{*rest}", through(UNKNOWN, any(not_found)))
 }
 
-async fn not_found(call: RequestContext) -> ApiError {
-    let path = excerpt(call.below_root());
+async fn not_found(request: RequestContext) -> ApiError {
+    let path = excerpt(request.below_root());
     ApiError::not_found(format!(
         "{path} is not found, so the URL is wrong. The endpoints are /Users and /Groups, in that letter case."
     ))

@@ -8,37 +8,39 @@ use crate::http::request::extract::Segments;
 use crate::scim::Purpose;
 use crate::scim::user::UserBody;
 
-pub async fn list(call: ScimRequest) -> ApiResult {
-    let query = call.list_query()?;
-    Ok(call.show_page(&call.directory().resources(View::User, &query).await?, &query))
+pub async fn list(request: ScimRequest) -> ApiResult {
+    let query = request.list_query()?;
+    Ok(request.show_page(&request.directory().resources(View::User, &query).await?, &query))
 }
 
-pub async fn get(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    Ok(call.show(&call.directory().resource(View::User, &id).await?))
+pub async fn get(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
+    Ok(request.show(&request.directory().resource(View::User, &id).await?))
 }
 
-pub async fn create(call: ScimRequest) -> ApiResult {
-    let user = call
+pub async fn create(request: ScimRequest) -> ApiResult {
+    let user = request
         .read_body(|body, findings| UserBody::read(body, Purpose::Create, findings))?
         .into_new_user();
-    let created = call.directory().create_user(user, call.audit(), &call.findings).await;
-    Ok(call.show_created(&call.observe_write(created)?))
+    let created = request.directory().create_user(user, request.audit(), &request.findings).await;
+    Ok(request.show_created(&request.observe_write(created)?))
 }
 
-pub async fn replace(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    let body =
-        call.read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
-    let replaced = call.directory().replace_user(&id, body, call.audit(), &call.findings).await;
-    Ok(call.show(&call.observe_write(replaced)?))
+pub async fn replace(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
+    let body = request
+        .read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
+    let replaced =
+        request.directory().replace_user(&id, body, request.audit(), &request.findings).await;
+    Ok(request.show(&request.observe_write(replaced)?))
 }
 
-pub async fn patch(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    let patch = call.json()?;
-    let patched = call.directory().patch_user(&id, &patch, call.audit(), &call.findings).await;
-    Ok(call.show(&call.observe_write(patched)?))
+pub async fn patch(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
+    let patch = request.json()?;
+    let patched =
+        request.directory().patch_user(&id, &patch, request.audit(), &request.findings).await;
+    Ok(request.show(&request.observe_write(patched)?))
 }
 
-pub async fn delete(Segments(Id { id }): Segments<Id>, call: ScimRequest) -> ApiResult {
-    call.observe_write(call.directory().delete_user(&id, call.audit()).await)?;
+pub async fn delete(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
+    request.observe_write(request.directory().delete_user(&id, request.audit()).await)?;
     Ok(Reply::no_content())
 }

@@ -31,7 +31,7 @@ impl From<QueryError> for ResolveError {
 pub struct QueryField<'a> {
     /// The name of the type that has the field.
     pub parent: &'static str,
-    pub call: &'a RequestContext,
+    pub request: &'a RequestContext,
     pub(super) info: &'a ResolveInfo<'a>,
     pub(super) query: &'a CheckedQuery,
     pub(super) reader: &'a RefCell<Reader>,

@@ -32,12 +32,12 @@ const TIMEOUT: Duration = Duration::from_secs(10);
 pub fn run(
     query: &CheckedQuery,
     reader: Reader,
-    call: &RequestContext,
+    request: &RequestContext,
     root: impl Object + 'static,
 ) -> Result<serde_json::Value, ApiError> {
     let run = QueryRun {
         query,
-        call,
+        request,
         reader: reader.into(),
         deadline: Instant::now() + TIMEOUT,
         seen: RefCell::default(),
@@ -54,7 +54,7 @@ pub fn run(
     if let Some(error) = run.fatal_error.take() {
         return Err(error);
     }
-    call.observe_page(PageRead::of_lookups(&run.seen.take()));
+    request.observe_page(PageRead::of_lookups(&run.seen.take()));
     if response.errors.is_empty() {
         return Ok(json!({"data": response.data}));
     }
@@ -64,7 +64,7 @@ pub fn run(
 
 struct QueryRun<'a> {
     query: &'a CheckedQuery,
-    call: &'a RequestContext,
+    request: &'a RequestContext,
     reader: RefCell<Reader>,
     seen: RefCell<Vec<Subject>>,
     deadline: Instant,
@@ -79,8 +79,8 @@ struct QueryRun<'a> {
 
 impl QueryRun<'_> {
     fn resolve(&self, object: &dyn Object, info: &ResolveInfo) -> Result<Value, ResolveError> {
-        let Self { query, call, reader, seen, .. } = self;
-        let field = QueryField { parent: object.type_name(), info, query, call, reader, seen };
+        let Self { query, request, reader, seen, .. } = self;
+        let field = QueryField { parent: object.type_name(), info, query, request, reader, seen };
         let value = object.resolve(&field)?;
         let keys = field.selected_names().count();
         self.values.set(self.values.get() + value.count() * keys.max(1));

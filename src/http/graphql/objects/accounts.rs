@@ -67,7 +67,7 @@ impl Object for UserObject {
         Ok(match field.name() {
             "email" => Value::leaf(account.email.as_deref().unwrap_or_default()),
             "isSiteAdmin" => {
-                Value::leaf(account.site_admin && field.call.platform().has_site_administration)
+                Value::leaf(account.site_admin && field.request.platform().has_site_administration)
             }
             "name" => Value::optional(account.name.as_deref()),
             "organizations" => {
@@ -135,7 +135,7 @@ impl Object for TeamObject {
             "updatedAt" => Value::leaf(own.meta.last_modified.whole_seconds()),
             "url" => Value::leaf(format!(
                 "{}/orgs/{}/teams/{}",
-                field.call.origin, own.organization, own.slug
+                field.request.origin, own.organization, own.slug
             )),
             "organization" => {
                 let name = OrgRef::Id(own.organization_id);
@@ -170,7 +170,7 @@ fn account_field(account: &Account, field: &QueryField) -> Result<Value> {
         "id" => Value::leaf(node_id(field.parent, account.id)),
         "databaseId" => Value::leaf(account.id),
         "login" => Value::leaf(account.login()),
-        "url" => Value::leaf(format!("{}/{}", field.call.origin, account.login())),
+        "url" => Value::leaf(format!("{}/{}", field.request.origin, account.login())),
         "createdAt" => Value::leaf(account.meta.created.whole_seconds()),
         "updatedAt" => Value::leaf(account.meta.last_modified.whole_seconds()),
         _ => return Err(field.unresolved()),

@@ -24,7 +24,7 @@ struct ProviderObject;
 impl EnterpriseObject {
     /// Without `--enterprise`, every slug that could be valid names the one enterprise.
     pub fn find(field: &QueryField, slug: &str) -> Option<Self> {
-        let sandbox = &field.call.sandbox;
+        let sandbox = &field.request.sandbox;
         sandbox.serves_enterprise(slug).ok()?;
         let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
         let is_valid = (1..=100).contains(&slug.len()) && slug.chars().all(is_plain);
@@ -44,10 +44,10 @@ impl Object for EnterpriseObject {
             "databaseId" => Value::leaf(ID),
             "slug" | "name" => Value::leaf(self.slug.as_str()),
             "description" => Value::NULL,
-            "url" => Value::leaf(format!("{}/enterprises/{}", field.call.origin, self.slug)),
+            "url" => Value::leaf(format!("{}/enterprises/{}", field.request.origin, self.slug)),
             "createdAt" => {
                 // The instance is as old as its first account.
-                let login = field.call.platform().setup_user();
+                let login = field.request.platform().setup_user();
                 let first = field.read(async |reader| reader.person(&login).await)?;
                 Value::optional(first.map(|account| account.meta.created.whole_seconds()))
             }

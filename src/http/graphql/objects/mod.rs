@@ -20,7 +20,7 @@ impl Object for Root {
 
     fn resolve(&self, field: &QueryField) -> Result<Value> {
         match field.name() {
-            "viewer" => user(field, &field.call.platform().setup_user()),
+            "viewer" => user(field, &field.request.platform().setup_user()),
             "user" => user(field, &field.text("login").unwrap_or_default()),
             "organization" => {
                 let login = field.text("login").unwrap_or_default();

@@ -47,7 +47,7 @@ impl CheckedQuery {
     pub fn check(
         request: QueryRequest,
         token: &Token,
-        call: &RequestContext,
+        context: &RequestContext,
     ) -> Result<Self, ApiError> {
         let schema = SCHEMA.as_ref().ok_or_else(ApiError::bug)?;
         limits::check_length(&request.text)?;
@@ -55,7 +55,7 @@ impl CheckedQuery {
             .recursion_limit(limits::MAX_NESTING)
             .parse_ast(request.text, "query")
             .map_err(|invalid| from_diagnostics(&invalid.errors))?;
-        refuse(not_emulated::find(schema, &syntax, &call.findings))?;
+        refuse(not_emulated::find(schema, &syntax, &context.findings))?;
         let document = (syntax.to_executable_validate(schema))
             .map_err(|invalid| from_diagnostics(&invalid.errors))?;
 
@@ -70,7 +70,12 @@ impl CheckedQuery {
             } else {
                 let advice = "Declare the variable in the query, or leave it out.";
                 let location = format_args!("variables.{}", excerpt(&name));
-                call.findings.advise(Rule::UnknownParameter, location, "is not declared", advice);
+                context.findings.advise(
+                    Rule::UnknownParameter,
+                    location,
+                    "is not declared",
+                    advice,
+                );
             }
         }
         let variables = coerce_variable_values(schema, &operation, &given).map_err(explain)?;
@@ -78,7 +83,7 @@ impl CheckedQuery {
         let selector = Selector { document: &document, variables: &variables };
         let fields = limits::check_fields(selector, &operation)?;
         introspection::check_max_depth(&document, &operation).map_err(explain)?;
-        refuse(scopes::check(&fields, token, &call.origin, &document.sources))?;
+        refuse(scopes::check(&fields, token, &context.origin, &document.sources))?;
         Ok(Self { schema, document, operation, variables })
     }
 
