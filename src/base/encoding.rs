@@ -50,9 +50,10 @@ pub fn has_byte_order_mark(bytes: &[u8]) -> bool {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, EncodingError> {
     let (pairs, odd_byte) = bytes.as_chunks::<2>();
+    if !odd_byte.is_empty() {
+        return Err(EncodingError::BrokenUtf16);
+    }
     char::decode_utf16(pairs.iter().copied().map(unit))
         .collect::<Result<String, _>>()
-        .ok()
-        .filter(|_| odd_byte.is_empty())
-        .ok_or(EncodingError::BrokenUtf16)
+        .map_err(|_| EncodingError::BrokenUtf16)
 }

@@ -11,7 +11,8 @@ pub fn common_name(der: &[u8]) -> Option<String> {
         name.read_sequence_of(|part| {
             part.read_set_of(|pair| {
                 pair.read_sequence(|pair| {
-                    let (kind, value) = (pair.next().read_oid()?, pair.next().read_tagged_der()?);
+                    let kind = pair.next().read_oid()?;
+                    let value = pair.next().read_tagged_der()?;
                     if kind.components()[..] == COMMON_NAME {
                         found = String::from_utf8(value.value().to_vec()).ok();
                     }

@@ -77,7 +77,10 @@ impl SandboxSettings {
 
     /// Returns `/enterprises/{slug}` if SCIM and SAML are below that path.
     pub fn enterprise_path(&self) -> Option<String> {
-        let slug = self.enterprise.as_ref().filter(|_| self.platform().has_enterprise_urls)?;
+        if !self.platform().has_enterprise_urls {
+            return None;
+        }
+        let slug = self.enterprise.as_ref()?;
         Some(format!("/enterprises/{slug}"))
     }
 
@@ -97,7 +100,8 @@ impl SandboxSettings {
         let list = |items: Vec<&str>| {
             (!items.is_empty()).then(|| format!("[\"{}\"]", items.join("\", \"")))
         };
-        let (policy, platform) = (&self.policy, self.platform());
+        let policy = &self.policy;
+        let platform = self.platform();
         let implied = implied_levels(Mode::Default, platform);
         let rules = |level: Level| {
             let changed = Rule::ALL
@@ -108,7 +112,7 @@ impl SandboxSettings {
         let limit =
             |limit: Option<u32>| Some(limit.map_or("\"off\"".into(), |limit| limit.to_string()));
         let quoted = |text: &String| format!("\"{text}\"");
-        let release = platform.release.filter(|_| self.has_chosen_release);
+        let release = if self.has_chosen_release { platform.release } else { None };
         let status = if policy.login_conflict == LoginConflict::BadRequest { 400 } else { 409 };
         let values = [
             (settings::GHES_VERSION, release.map(|release| quoted(&release.line()))),
@@ -130,7 +134,7 @@ impl SandboxSettings {
             (settings::PATCH_REPLY_LIMIT, Some(self.patch_reply_limit.to_string())),
             (
                 settings::RATE_LIMIT,
-                limit(self.rate_limit).filter(|_| self.rate_limit != platform.rate_limit),
+                if self.rate_limit == platform.rate_limit { None } else { limit(self.rate_limit) },
             ),
             (settings::MAX_MEMBER_CHANGES, limit(policy.max_member_changes)),
         ];

@@ -48,10 +48,10 @@ impl Proxy {
         let is_exempt = is_loopback(target)
             || first_set(&["no_proxy", "NO_PROXY"])
                 .is_some_and(|(_, list)| is_listed(target, &list));
-        proxy
-            .filter(|_| !is_exempt)
-            .map(|(variable, text)| Self::parse(variable, text.trim()))
-            .transpose()
+        if is_exempt {
+            return Ok(None);
+        }
+        proxy.map(|(variable, text)| Self::parse(variable, text.trim())).transpose()
     }
 
     fn parse(variable: &'static str, text: &str) -> Result<Self, ProxyError> {
@@ -65,7 +65,8 @@ impl Proxy {
         let url = Url::parse(&format!("proxy://{rest}")).ok().filter(Url::has_host);
         let url = url.filter(|url| !url[Position::BeforePath..].contains('@'));
         let settings = url.and_then(|url| {
-            let (start, port) = (&url[Position::BeforeUsername..Position::AfterHost], url.port());
+            let start = &url[Position::BeforeUsername..Position::AfterHost];
+            let port = url.port();
             ureq::Proxy::new(&format!("{scheme}://{start}:{}", port.unwrap_or(default_port))).ok()
         });
         Ok(Self { settings: settings.ok_or(ProxyError::Invalid(variable))?, variable })

@@ -199,7 +199,8 @@ pub fn explain_tls_error(error: &ureq::Error) -> Option<String> {
                 let inside = name.split_once('(').map_or(name.as_str(), |(_, inside)| inside);
                 inside.trim_matches(['"', ')']).to_owned()
             };
-            let (names, host) = (quote_some(presented.iter().map(bare)), expected.to_str());
+            let names = quote_some(presented.iter().map(bare));
+            let host = expected.to_str();
             format!(
                 "is for {names}, and not for the host name {host}; use one of its names in --url"
             )

@@ -10,7 +10,8 @@ const OPAQUE: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?",
 /// character reference such as `&#10;` stays, since it is resolved afterwards.
 pub fn normalize(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let (mut output, mut rest) = (String::with_capacity(text.len()), text.as_str());
+    let mut output = String::with_capacity(text.len());
+    let mut rest = text.as_str();
     while let Some(start) = rest.find('<') {
         output.push_str(&rest[..start]);
         let markup = &rest[start..];

@@ -85,7 +85,7 @@ impl SamlResponse {
 
     /// Returns the assertion if its signature is valid.
     pub fn verified(&self) -> Option<&Assertion> {
-        self.assertion.as_ref().filter(|_| self.signature.is_ok())
+        if self.signature.is_ok() { self.assertion.as_ref() } else { None }
     }
 }
 

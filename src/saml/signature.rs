@@ -88,7 +88,8 @@ pub fn verify(
     signature: Node,
     provider: &IdentityProvider,
 ) -> Result<String, String> {
-    let (name, trusted) = (element.name(), &provider.certificates);
+    let name = element.name();
+    let trusted = &provider.certificates;
     let invalid = |problem: String| format!("{NOT_SIGNED} The signature of the {name} {problem}.");
     let parts = SignatureParts::read(element, signature).map_err(invalid)?;
     for (kind, chosen, used) in [

@@ -53,7 +53,7 @@ impl Selection {
                 )?;
                 names.extend(path.attribute.within(resource));
             }
-            Ok(Some(names).filter(|_| !list.trim().is_empty()))
+            Ok(if list.trim().is_empty() { None } else { Some(names) })
         };
         Ok(Self {
             only: names_in("attributes")?,

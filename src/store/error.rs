@@ -67,8 +67,8 @@ impl From<sqlx::Error> for Error {
         match error {
             sqlx::Error::Database(cause) if cause.is_unique_violation() => Self::Duplicate,
             sqlx::Error::Database(cause) => {
-                let (code, message) =
-                    (cause.code().unwrap_or_default(), cause.message().to_owned());
+                let code = cause.code().unwrap_or_default();
+                let message = cause.message().to_owned();
                 match cause.try_downcast_ref::<SqliteError>() {
                     Some(_) => from_sqlite(&code, message),
                     None => from_postgres(&code, message),

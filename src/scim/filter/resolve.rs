@@ -163,8 +163,8 @@ impl FilterResolver<'_> {
             ResolvedAttribute::Unknown => return Ok(Condition::Constant(false)),
         };
         if let Field::Active | Field::Primary = field {
-            return parse_bool(value.text())
-                .filter(|_| operator == Operator::Eq)
+            let flag = if operator == Operator::Eq { parse_bool(value.text()) } else { None };
+            return flag
                 .map(|flag| Condition::Compare(field, operator, Scalar::Bool(flag)))
                 .ok_or_else(|| invalid("which takes only eq or ne with true or false"));
         }

@@ -70,7 +70,8 @@ async fn backend_pid(connection: &mut PgConnection, statement: &'static str) -> 
 
 async fn set_up(mut connection: PgConnection) -> Result<PgConnection> {
     let row = connection.fetch_one(INSPECT).await?;
-    let (encoding, search_path): (String, String) = (row.try_get(0)?, row.try_get(1)?);
+    let encoding: String = row.try_get(0)?;
+    let search_path: String = row.try_get(1)?;
     let unsupported = match (row.try_get(2)?, row.try_get(3)?) {
         _ if encoding != "UTF8" => UnsupportedDatabase::Encoding(encoding),
         (false, _) => UnsupportedDatabase::SearchPath(search_path),

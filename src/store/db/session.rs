@@ -190,7 +190,8 @@ impl Session {
     ) -> Result<Page<i64>> {
         let ordered = list.clone().push(order);
         // Most clients read only the first page, which is not worth loading the whole list for.
-        let Some(id_lists) = self.id_lists.clone().filter(|_| window.offset > 0) else {
+        let id_lists = if window.offset > 0 { self.id_lists.clone() } else { None };
+        let Some(id_lists) = id_lists else {
             let count = sql!("SELECT count(*) FROM (").append(list).push(") AS list");
             return self.page(ordered.window(window), |row| row.take(), count, window).await;
         };

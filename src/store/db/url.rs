@@ -141,8 +141,8 @@ impl fmt::Display for DatabaseUrl {
             Self::Memory => f.write_str("sqlite::memory:"),
             Self::File(path) => write!(f, "sqlite://{}", path.display()),
             Self::Postgres { options, .. } => {
-                let (database, port) =
-                    (options.get_database().unwrap_or_default(), options.get_port());
+                let database = options.get_database().unwrap_or_default();
+                let port = options.get_port();
                 match options.get_socket() {
                     Some(folder) => {
                         write!(f, "postgres://:{port}/{database}?host={}", folder.display())

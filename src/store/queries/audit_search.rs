@@ -81,7 +81,8 @@ impl AuditQuery {
         {
             return Some((&["user_key"], people));
         }
-        let (organizations, actions) = (&self.organizations.wanted, actions?);
+        let organizations = &self.organizations.wanted;
+        let actions = actions?;
         if !(1..=MAX_INDEX_SCANS).contains(&(organizations.len() * actions.len())) {
             return Some((&["action"], each(actions)));
         }
@@ -105,10 +106,14 @@ const DISTINCT_ACTIONS: &str = "WITH RECURSIVE found (action) AS (SELECT min(act
 impl Session {
     pub async fn events(&mut self, query: &AuditQuery, window: Window) -> Result<Vec<AuditEvent>> {
         let actions = self.actions_for(query).await?;
-        let Some(ids) = self.ids_for(query).await?.filter(|_| actions != Some(Vec::new())) else {
+        let Some(ids) = self.ids_for(query).await? else {
             return Ok(Vec::new());
         };
-        let (dialect, order) = (self.dialect, query.order());
+        if actions.as_ref().is_some_and(Vec::is_empty) {
+            return Ok(Vec::new());
+        }
+        let dialect = self.dialect;
+        let order = query.order();
         let rest = query.conditions(actions.as_deref(), dialect);
         let Some((columns, keys)) = query.best_index(actions.as_deref()) else {
             let statement = sql!(COLUMNS).append(between(&ids)).append(rest);
@@ -146,7 +151,10 @@ impl Session {
             Some(id) => (0, id.saturating_sub(1)),
             None => (0, i64::MAX),
         };
-        let periods = query.periods.wanted.iter().filter(|_| query.users.wanted.is_empty());
+        if !query.users.wanted.is_empty() {
+            return Ok(Some(min_id..=max_id));
+        }
+        let periods = query.periods.wanted.iter();
         let first = periods.clone().map(|period| &period.first).min();
         if let Some((first, last)) = first.zip(periods.map(|period| &period.last).max()) {
             let mut span = self.span_of(first, last, PERIOD_SCAN_LIMIT).await?;

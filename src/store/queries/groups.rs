@@ -65,7 +65,8 @@ impl Transaction {
 
     pub async fn insert_groups(&mut self, groups: &[&GroupRecord]) -> Result<()> {
         let row = |GroupRecord { seq, id, external_id, display_name: name, meta }: &GroupRecord| {
-            let (created, modified) = (&meta.created, &meta.last_modified);
+            let created = &meta.created;
+            let modified = &meta.last_modified;
             args![
                 *seq,
                 id.as_str(),

@@ -70,6 +70,7 @@ impl Session {
 }
 
 fn read(row: &mut Row) -> Result<MemberMatch> {
-    let (index, _rank): (i64, i64) = (row.take()?, row.take()?);
+    let index: i64 = row.take()?;
+    let _rank: i64 = row.take()?;
     Ok(MemberMatch { index: index as usize, identifier: row.take()?, id: row.take()? })
 }
