@@ -42,11 +42,12 @@ pub struct ExecArgs {
 pub fn run(arguments: &ExecArgs) -> Result<CommandOutcome, CommandError> {
     let mut config = private_server::config(&arguments.flags, &[])?;
     let platform = config.sandbox.platform();
-    let (scim, admin) =
-        (Arc::new(Token::random_for_scim(platform)), Arc::new(Token::random(platform)));
+    let scim = Arc::new(Token::random_for_scim(platform));
+    let admin = Arc::new(Token::random(platform));
     config.tokens.extend([scim.clone(), admin.clone()]);
     let (status, report) = private_server::run(config, async |server, signals| {
-        let (origin, app) = (server.origin(), server.app.clone());
+        let origin = server.origin();
+        let app = server.app.clone();
         let mut command = process::command(&arguments.command);
         command
             .env("SCIM_URL", server.scim_url())

@@ -102,7 +102,7 @@ mod platform {
 
     impl Target {
         pub fn of(child: &Child, is_group: bool) -> Self {
-            Self { group: pid(child).filter(|_| is_group) }
+            Self { group: if is_group { pid(child) } else { None } }
         }
 
         pub fn signal(&self, child: &mut Child, signal: StopSignal) {

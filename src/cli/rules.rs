@@ -77,7 +77,8 @@ fn markdown(levels: &RuleLevels) -> String {
 
 fn section(rule: Rule, level: Level) -> String {
     let info = rule.info();
-    let (level, accepted) = (level.name(), info.when_accepted);
+    let level = level.name();
+    let accepted = info.when_accepted;
     let outcome = match info.refusal.map(Reason::status) {
         Some(status) => format!(
             "- **Level:** `{level}`. If denied, the request gets {status}.\n- **If accepted:** {accepted}."

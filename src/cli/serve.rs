@@ -62,7 +62,8 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
         _ = signals.next() => return Ok(()),
     };
 
-    let (config, address) = (&server.app.config, server.address);
+    let config = &server.app.config;
+    let address = server.address;
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(config);
     print_banner(banner(&server, token_is_random), log).await;
@@ -102,7 +103,8 @@ fn warn_of_ignored_settings(config: &Config) {
 
 /// Returns the text for standard output. Scripts rely on its first line ending in the SCIM URL.
 fn banner(server: &Server, token_is_random: bool) -> String {
-    let (config, origin) = (&server.app.config, server.origin());
+    let config = &server.app.config;
+    let origin = server.origin();
     let mut lines = vec![("SCIM URL:", server.scim_url())];
     lines.extend(
         config
@@ -119,9 +121,8 @@ fn banner(server: &Server, token_is_random: bool) -> String {
             config.sandbox.service_provider(config.base_url.as_ref().unwrap_or(&origin)).start_url,
         ));
     }
-    if let Some(token) =
-        config.tokens.first().filter(|_| token_is_random).map(|token| token.secret())
-    {
+    if token_is_random && let Some(token) = config.tokens.first() {
+        let token = token.secret();
         let trust = match &config.tls {
             Some(Tls::SelfSigned { certificate, .. }) => {
                 let path = std::path::absolute(certificate).unwrap_or_else(|_| certificate.clone());

@@ -67,13 +67,11 @@ impl Answer {
         add("reply", both.map(|it| Some(it.reply.as_str().into())), "");
         // Keys are compared only between bodies of the same kind, and not between a user and an
         // error.
-        let keys: BTreeSet<_> = both
-            .iter()
-            .flat_map(|it| it.shape.keys())
-            .filter(|_| self.reply == other.reply)
-            .collect();
-        for key in keys {
-            add(key, both.map(|it| it.shape.get(key).cloned()), "absent");
+        if self.reply == other.reply {
+            let keys: BTreeSet<_> = both.iter().flat_map(|it| it.shape.keys()).collect();
+            for key in keys {
+                add(key, both.map(|it| it.shape.get(key).cloned()), "absent");
+            }
         }
         let keys: BTreeSet<_> = both.iter().flat_map(|it| it.effect.keys()).collect();
         // A key with a dot is the effect of a write, which is compared whatever the kind of body.

@@ -51,10 +51,11 @@ impl CreatedResource {
     /// Returns the ids in the response to [`Self::search`], or `None` if the request failed or
     /// listed other resources too.
     pub fn ids_in(&self, response: &ProbeResponse) -> Option<Vec<String>> {
+        if !response.is_success() || !response.is_list() {
+            return None;
+        }
         let resources = response.json["Resources"].as_array().map_or(&[][..], Vec::as_slice);
-        let ids: Option<Vec<String>> =
-            resources.iter().map(|resource| self.id_in(resource)).collect();
-        ids.filter(|_| response.is_success() && response.is_list())
+        resources.iter().map(|resource| self.id_in(resource)).collect()
     }
 
     pub fn deletion(&self, id: &str) -> ProbeStep {

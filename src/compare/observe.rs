@@ -33,12 +33,10 @@ pub struct FixtureState {
 
 impl FixtureState {
     pub fn of(response: &ProbeResponse, script: &Script) -> Self {
-        let mut attributes = response
-            .json
-            .as_object()
-            .filter(|_| response.is_success())
-            .cloned()
-            .unwrap_or_default();
+        let mut attributes = match response.json.as_object() {
+            Some(object) if response.is_success() => object.clone(),
+            _ => Map::new(),
+        };
         let last_modified =
             attributes.shift_remove("meta").unwrap_or_default().get("lastModified").cloned();
         for key in REFERENCES {
@@ -153,15 +151,15 @@ fn listed(
     let found: Option<Vec<_>> =
         resources.iter().map(|it| Some(script.fixture_with(&it["id"])?.name())).collect();
     let number = |key| (key, json!(response.json[key].as_i64()));
-    match found.filter(|_| response.json["totalResults"].as_u64() <= Some(script.ids.len() as u64))
-    {
-        Some(found) => vec![
+    let may_be_all_ours = response.json["totalResults"].as_u64() <= Some(script.ids.len() as u64);
+    match found {
+        Some(found) if may_be_all_ours => vec![
             ("found", json!(found)),
             number("totalResults"),
             number("itemsPerPage"),
             number("startIndex"),
         ],
-        None => vec![("found", "others too".into())],
+        _ => vec![("found", "others too".into())],
     }
 }
 

@@ -53,7 +53,10 @@ impl Recording {
             return Err(RecordingError::Empty);
         }
         let document = json::parse_body(text.as_bytes())?;
-        match document.value["version"].as_u64().filter(|_| document.value["format"] == FORMAT) {
+        if document.value["format"] != FORMAT {
+            return Err(RecordingError::Foreign);
+        }
+        match document.value["version"].as_u64() {
             None => Err(RecordingError::Foreign),
             Some(VERSION) if document.repeated_key.is_some() => Err(RecordingError::Repeated),
             Some(VERSION) => Ok(json::typed(&document.value)?),

@@ -53,7 +53,7 @@ fn stated_seconds(response: &ProbeResponse) -> Option<u64> {
         text.parse().ok().or_else(date)
     });
     let is_spent = response.status < 500 && response.header("x-ratelimit-remaining") == Some("0");
-    let reset = response.header("x-ratelimit-reset").filter(|_| is_spent);
+    let reset = if is_spent { response.header("x-ratelimit-reset") } else { None };
     retry_after.or(reset.and_then(|time| time.parse().ok()).map(until))
 }
 

@@ -159,7 +159,7 @@ impl<'a> Run<'a> {
                 && probe.request.headers.is_empty()
                 && !probe.request.is_irregular()
                 && !probe.request.path.starts_with('$');
-        if let Some(refusal) = self.refusal(&response).filter(|_| is_plain) {
+        if is_plain && let Some(refusal) = self.refusal(&response) {
             return Err(refusal);
         }
         let after = self.read_all(watched)?;
@@ -230,7 +230,9 @@ impl<'a> Run<'a> {
             // is lost.
             self.created.extend(resource.clone());
             let response = self.transport.send(&request)?;
-            if let Some(mut resource) = resource.filter(|_| response.status < 500) {
+            if response.status < 500
+                && let Some(mut resource) = resource
+            {
                 self.created.pop();
                 resource.id = resource.id_in(&response.json);
                 self.created.extend(response.is_success().then_some(resource));

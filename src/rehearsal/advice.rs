@@ -29,7 +29,8 @@ enum Ownership {
 impl<'s, 'a> Advisor<'s, 'a> {
     pub fn person_result(&self, attempt: &'s Attempt<'a>) -> PersonResult<'a> {
         let login = attempt.login.as_deref().unwrap_or_default();
-        let (mut problems, mut ownership) = (Vec::new(), None);
+        let mut problems = Vec::new();
+        let mut ownership = None;
         if let Some(rivals) = self.sync.rivals_of(attempt) {
             let evidence = format!("{login} is also the login of {rivals}.");
             problems.push(
@@ -48,8 +49,10 @@ impl<'s, 'a> Advisor<'s, 'a> {
         if attempt.outcome == PersonOutcome::Created {
             problems.extend(self.second_account(attempt));
         }
-        let email = attempt.person.address().filter(|_| attempt.person.is_enabled);
-        if let Some(account) = email.and_then(|email| self.owners.built_in_with(email)) {
+        if attempt.person.is_enabled
+            && let Some(email) = attempt.person.address()
+            && let Some(account) = self.owners.built_in_with(email)
+        {
             let evidence =
                 format!("The built-in account {} has their email.", excerpt(&account.login));
             let advice = "Give that account an address that no provisioned person has.";
@@ -87,7 +90,8 @@ impl<'s, 'a> Advisor<'s, 'a> {
     pub fn unchecked_adoptions(&self) -> Vec<OtherProblem> {
         let unchecked = |attempt: &'s Attempt<'a>| {
             let index = self.adopted_by(attempt)?;
-            let (account, name) = (&self.accounts.users[index], excerpt(&attempt.person.user_name));
+            let account = &self.accounts.users[index];
+            let name = excerpt(&attempt.person.user_name);
             let without = if account.email.is_none() { "the account" } else { "that person" };
             let evidence = format!("{name} adopts it, but {without} has no email to compare.");
             let problem = ProblemKind::Unchecked
@@ -101,8 +105,10 @@ impl<'s, 'a> Advisor<'s, 'a> {
 
     /// Returns the index of the account that the person adopts.
     fn adopted_by(&self, attempt: &Attempt) -> Option<usize> {
-        let login = attempt.login.as_ref().filter(|_| attempt.outcome == PersonOutcome::Adopted)?;
-        self.accounts.index_of(login)
+        if attempt.outcome != PersonOutcome::Adopted {
+            return None;
+        }
+        self.accounts.index_of(attempt.login.as_ref()?)
     }
 
     fn ownership(&self, attempt: &'s Attempt<'a>, index: usize) -> Ownership {
@@ -146,8 +152,10 @@ impl<'s, 'a> Advisor<'s, 'a> {
             );
         }
         // An owner who has left gets no rename, but their account still has to make room.
-        let rename = self.renames.advice.get(&index).filter(|_| owner.person.is_enabled);
-        rename.map_or(MOVE_ASIDE, String::as_str).to_owned()
+        if !owner.person.is_enabled {
+            return MOVE_ASIDE.to_owned();
+        }
+        self.renames.advice.get(&index).map_or(MOVE_ASIDE, String::as_str).to_owned()
     }
 
     /// Describes the adoption of an account whose email belongs to nobody in the file.
@@ -217,7 +225,8 @@ impl<'s, 'a> Advisor<'s, 'a> {
 
 /// Returns the problems that follow from the state of an adopted account.
 fn adoption_problems(account: &ExistingAccount) -> Vec<Problem> {
-    let (login, mut problems) = (excerpt(&account.login), Vec::new());
+    let login = excerpt(&account.login);
+    let mut problems = Vec::new();
     if account.is_site_admin {
         problems.push(ProblemKind::SiteAdmin.because(
             format!("The account {login} is a site administrator."),

@@ -17,7 +17,8 @@ pub fn apply_plan(
     settings: &SandboxSettings,
 ) -> Result<(), InputError> {
     for PlanRow { line, login, new_login, .. } in rows {
-        let (old, new) = (quote(login), quote(new_login));
+        let old = quote(login);
+        let new = quote(new_login);
         let refuse = |problem: String| Err(InputError::Damaged { line: *line, problem });
         let Some(index) = accounts.index_of(login) else {
             let hint = if accounts.is_taken(new_login) {
@@ -80,7 +81,8 @@ fn fault(
     named: Option<&Attempt>,
     sync: &FirstSync,
 ) -> Option<String> {
-    let (name, login) = (excerpt(user_name), &row.new_login);
+    let name = excerpt(user_name);
+    let login = &row.new_login;
     if name.is_empty() {
         // The row only moves an account out of the way.
         let adopter = excerpt(&sync.holder_of(login)?.person.user_name);

@@ -85,8 +85,10 @@ impl<'s, 'a> Owners<'s, 'a> {
     }
 
     pub fn claim(&self, attempt: &'s Attempt<'a>, index: usize) -> Option<OwnershipClaim<'s, 'a>> {
-        let (account, person) = (&self.accounts.users[index], attempt.person);
-        let (login, name) = (excerpt(&account.login), excerpt(&person.user_name));
+        let account = &self.accounts.users[index];
+        let person = attempt.person;
+        let login = excerpt(&account.login);
+        let name = excerpt(&person.user_name);
         let email = account.email.as_deref().unwrap_or_default();
         let is_email = |address: &str| !email.is_empty() && same_folded(address, email);
         let shown = excerpt(email);
@@ -170,8 +172,10 @@ fn keys_of_person(attempt: &Attempt) -> Vec<String> {
 
 /// A built-in account belongs to nobody, so it has no keys.
 fn keys_of_account(account: &ExistingAccount) -> Vec<String> {
-    let keys = account.email.iter().chain([&account.first_login]);
-    keys.filter(|_| !account.is_built_in).map(|key| fold(key)).collect()
+    if account.is_built_in {
+        return Vec::new();
+    }
+    account.email.iter().chain([&account.first_login]).map(|key| fold(key)).collect()
 }
 
 fn index(keys: impl Iterator<Item = Vec<String>>) -> HashMap<String, Vec<usize>> {

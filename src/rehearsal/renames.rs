@@ -34,7 +34,8 @@ pub struct Renames<'a> {
 impl<'s, 'a> Planner<'s, 'a> {
     pub fn plan(&self) -> Renames<'a> {
         let mut renames = Renames::default();
-        let (mut ready, mut waiting) = (Vec::new(), HashMap::new());
+        let mut ready = Vec::new();
+        let mut waiting = HashMap::new();
         for index in 0..self.accounts.users.len() {
             let mut claims = self.owners.claims_on(index);
             if !self.is_misplaced(index, &claims) {
@@ -53,10 +54,11 @@ impl<'s, 'a> Planner<'s, 'a> {
 
         // Each rename frees a login, for which at most one other account is waiting.
         for first in ready {
-            let (mut next, mut condition) = (Some(first), String::new());
+            let mut next = Some(first);
+            let mut condition = String::new();
             while let Some(claim) = next {
-                let (login, new_login) =
-                    (&self.accounts.users[claim.account].login, new_login(&claim).to_owned());
+                let login = &self.accounts.users[claim.account].login;
+                let new_login = new_login(&claim).to_owned();
                 renames.advice.insert(
                     claim.account,
                     format!("Rename the account {login} to {new_login}{condition}."),
@@ -94,62 +96,105 @@ impl<'s, 'a> Planner<'s, 'a> {
     /// Returns the advice for an account that cannot be renamed without an administrator's decision.
     fn obstacle(&self, claims: &[OwnershipClaim<'s, 'a>]) -> Option<String> {
         let claim = claims.first()?;
-        let (account, owner) = (&self.accounts.users[claim.account], claim.attempt);
-        let (old, name, login) =
-            (excerpt(&account.login), excerpt(&owner.person.user_name), new_login(claim));
-        let holder = self.accounts.user_by_login(login);
-        let own = self.owners.claims_of(owner);
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
+        self.rival_obstacle(claim, claims)
+            .or_else(|| self.owner_obstacle(claim))
+            .or_else(|| self.account_obstacle(claim))
+            .or_else(|| self.manual_step(claim))
+    }
 
-        Some(if claims.len() > 1 {
+    /// Returns the advice if somebody else could own the account, or could adopt it once renamed.
+    fn rival_obstacle(
+        &self,
+        best: &OwnershipClaim<'s, 'a>,
+        claims: &[OwnershipClaim<'s, 'a>],
+    ) -> Option<String> {
+        let old = excerpt(&self.accounts.users[best.account].login);
+        if claims.len() > 1 {
             let names = claims.iter().map(|claim| claim.attempt.person.user_name.as_str());
-            format!(
+            return Some(format!(
                 "Find out who owns {old} before you rename it. It could be {}.",
                 some_of(names, NAMED, claims.len())
-            )
-        } else if let Some(rivals) = self.sync.rivals_of(owner) {
-            format!(
-                "Do not rename {old} yet, since {rivals} could adopt it then. First make sure that only {name} gets the login {login}."
-            )
-        } else if owner.outcome == PersonOutcome::Skipped {
-            format!(
+            ));
+        }
+        let rivals = self.sync.rivals_of(best.attempt)?;
+        let name = excerpt(&best.attempt.person.user_name);
+        let login = new_login(best);
+        Some(format!(
+            "Do not rename {old} yet, since {rivals} could adopt it then. First make sure that only {name} gets the login {login}."
+        ))
+    }
+
+    /// Returns the advice if the owner cannot adopt an account, or may own several.
+    fn owner_obstacle(&self, claim: &OwnershipClaim<'s, 'a>) -> Option<String> {
+        let owner = claim.attempt;
+        let old = excerpt(&self.accounts.users[claim.account].login);
+        let name = excerpt(&owner.person.user_name);
+        let login = new_login(claim);
+        if owner.outcome == PersonOutcome::Skipped {
+            return Some(format!(
                 "{name} is disabled at the provider. Enable them, or suspend the account {old}."
-            )
-        } else if owner.outcome == PersonOutcome::Refused {
-            format!(
+            ));
+        }
+        if owner.outcome == PersonOutcome::Refused {
+            return Some(format!(
                 "{name} is refused. Fix that at the identity provider, and then rehearse again."
-            )
-        } else if holder.is_some_and(|holder| holder.is_built_in) {
-            format!(
+            ));
+        }
+        if self.accounts.user_by_login(login).is_some_and(|holder| holder.is_built_in) {
+            return Some(format!(
                 "{name} gets the login of a built-in account. Give them another userName, and then rehearse again."
-            )
-        } else if own.len() > 1 {
+            ));
+        }
+        let own = self.owners.claims_of(owner);
+        if own.len() > 1 {
             let logins = own.iter().map(|claim| self.accounts.users[claim.account].login.as_str());
-            format!(
+            return Some(format!(
                 "{name} may own several accounts: {}. Choose the one that gets the login {login}.",
                 some_of(logins, NAMED, own.len())
-            )
-        } else if account.is_suspended {
-            format!(
+            ));
+        }
+        None
+    }
+
+    /// Returns the advice if the account is suspended, or could belong to somebody who is missing
+    /// from the file.
+    fn account_obstacle(&self, claim: &OwnershipClaim<'s, 'a>) -> Option<String> {
+        let account = &self.accounts.users[claim.account];
+        let old = excerpt(&account.login);
+        if account.is_suspended {
+            let name = excerpt(&claim.attempt.person.user_name);
+            return Some(format!(
                 "The account {old} is suspended, and an adoption may bring it back. Decide whether {name} should get it."
-            )
-        } else if !self.knows_everybody {
-            format!(
+            ));
+        }
+        if !self.knows_everybody {
+            return Some(format!(
                 "Do not rename {old} yet, because the file of people is incomplete. Export everybody, and then rehearse again."
-            )
-        } else if claim.is_strong() && old.chars().all(is_plain) && !old.starts_with('-') {
+            ));
+        }
+        None
+    }
+
+    /// Returns what to do by hand if the claim is weak, or the old login is not safe in a script.
+    fn manual_step(&self, claim: &OwnershipClaim<'s, 'a>) -> Option<String> {
+        let old = excerpt(&self.accounts.users[claim.account].login);
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
+        if claim.is_strong() && old.chars().all(is_plain) && !old.starts_with('-') {
             return None;
-        } else if holder.is_some() {
-            login_in_use(login)
-        } else if claim.is_strong() {
-            format!(
+        }
+        let login = new_login(claim);
+        if self.accounts.user_by_login(login).is_some() {
+            return Some(login_in_use(login));
+        }
+        if claim.is_strong() {
+            return Some(format!(
                 "The login {old} is not safe to use in a script. Rename the account to {login} manually."
-            )
-        } else {
-            format!(
-                "That alone is not proof of who owns the account. Ask {name} whether {old} is theirs, and if so rename it to {login}."
-            )
-        })
+            ));
+        }
+        let name = excerpt(&claim.attempt.person.user_name);
+        Some(format!(
+            "That alone is not proof of who owns the account. Ask {name} whether {old} is theirs, and if so rename it to {login}."
+        ))
     }
 
     fn leave_out(&self, renames: &mut Renames<'a>, claim: OwnershipClaim<'_, 'a>, advice: String) {

@@ -34,7 +34,8 @@ pub fn accept(report: &mut RehearsalReport, rows: &[ReviewedRow]) -> Option<Stri
     };
 
     for result in &mut report.people {
-        let (person, login) = (result.person, result.login.as_deref().unwrap_or_default());
+        let person = result.person;
+        let login = result.login.as_deref().unwrap_or_default();
         for problem in &mut result.problems {
             review(
                 ["person", &person.user_name, login, person.address().unwrap_or_default()],

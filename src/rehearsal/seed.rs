@@ -104,7 +104,8 @@ impl<'a> SeedBuilder<'a> {
         if !self.fits(login, None) {
             return None;
         }
-        let (mut entries, mut everybody) = (Vec::new(), BTreeSet::new());
+        let mut entries = Vec::new();
+        let mut everybody = BTreeSet::new();
         for team in teams {
             if team_slug(&team.name).is_empty() || team.name.len() > MAX_TEAM_NAME_BYTES {
                 self.notes.push(format!(

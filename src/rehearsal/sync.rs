@@ -144,7 +144,11 @@ fn send<'a>(
         person,
         login: DryRun::login_of(&person.user_name, settings.platform()),
         outcome,
-        findings: findings.iter().filter(|_| refusal.is_none()).map(describe).collect(),
+        findings: if refusal.is_none() {
+            findings.iter().map(describe).collect()
+        } else {
+            Vec::new()
+        },
         reason: refusal.map(|refusal| reason(&refusal, &findings)),
     }
 }

@@ -22,7 +22,8 @@ pub fn choose(version: Option<&str>, settings: &SandboxSettings) -> ReleaseChoic
         };
     };
     let only_remark = |remark: String| ReleaseChoice { release: None, remark: Some(remark) };
-    let (is_known, version) = (Release::parse(version).is_some(), one_line(version));
+    let is_known = Release::parse(version).is_some();
+    let version = one_line(version);
     match settings.platform().release {
         None => only_remark(format!("The server is GHES {version}, but --cloud was given.")),
         Some(chosen) if settings.has_chosen_release && chosen.line() != nearest.line() => {

@@ -30,8 +30,10 @@ impl Inputs {
             read(&arguments.people, |file| People::read(file, options, settings.policy.idp))?;
         let mut accounts = ExistingAccounts::default();
         let has_local_accounts = settings.platform().has_local_accounts;
-        for path in arguments.accounts.iter().filter(|_| has_local_accounts) {
-            read(path, |file| accounts.read(file, options))?;
+        if has_local_accounts {
+            for path in &arguments.accounts {
+                read(path, |file| accounts.read(file, options))?;
+            }
         }
         for login in &arguments.built_in {
             if !accounts.mark_built_in(login.trim())
@@ -44,7 +46,8 @@ impl Inputs {
             }
         }
 
-        let (mut plan, mut summaries) = (Vec::new(), Vec::new());
+        let mut plan = Vec::new();
+        let mut summaries = Vec::new();
         if let Some(path) = &arguments.plan {
             plan = read(path, |file| {
                 let (rows, summary) = rehearsal::read_plan(file, options)?;
@@ -58,7 +61,8 @@ impl Inputs {
             read(path, |file| groups.read(file, name.as_deref(), options))?;
         }
         groups.complete_from_own_files();
-        let (mut members, mut links) = (Vec::new(), Vec::new());
+        let mut members = Vec::new();
+        let mut links = Vec::new();
         for path in &arguments.teams {
             let (rows, summary) = read(path, |file| rehearsal::read_teams(file, options))?;
             members.extend(rows);

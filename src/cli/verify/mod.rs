@@ -88,7 +88,8 @@ pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
     config.tokens.push(admin.clone());
     config.seed = None;
     private_server::run(config, async |server, mut signals| {
-        let (origin, app) = (server.origin(), server.app.clone());
+        let origin = server.origin();
+        let app = server.app.clone();
         let work = async {
             let mut results: Vec<_> = SCENARIOS.iter().map(ScenarioResult::skipped).collect();
             let signal = tokio::select! {

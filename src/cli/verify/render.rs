@@ -119,7 +119,8 @@ fn seconds(duration: Duration) -> f64 {
 
 fn junit(results: &[ScenarioResult]) -> String {
     let time = seconds(results.iter().map(|result| result.duration).sum());
-    let (failures, skipped) = (count(results, "failed"), count(results, "skipped"));
+    let failures = count(results, "failed");
+    let skipped = count(results, "skipped");
     let suites = html! {
         testsuites { testsuite name="ghes-scim verify" tests=(results.len()) failures=(failures) errors="0" skipped=(skipped) time=(time) {
             @for result in results {
@@ -151,7 +152,8 @@ fn explanations(results: &[ScenarioResult]) -> Vec<(&'static str, String)> {
     let mut first_by_kind = HashMap::new();
     let mut explanations = Vec::new();
     for result in results {
-        let (name, Some(failure)) = (result.scenario.name, result.failure()) else { continue };
+        let Some(failure) = result.failure() else { continue };
+        let name = result.scenario.name;
         let rules: Vec<&str> = failure.findings.iter().map(|it| it.rule.as_str()).collect();
         let step = (!failure.problems.is_empty()).then_some(failure.step_description);
         let first = *first_by_kind.entry((step, &failure.problems, rules)).or_insert(name);

@@ -64,7 +64,8 @@ impl Groups {
         name: Option<&str>,
         options: &Options,
     ) -> Result<(), InputError> {
-        let (mut entries, mut others) = (Vec::new(), LineNumbers::default());
+        let mut entries = Vec::new();
+        let mut others = LineNumbers::default();
         let mut summary = FileKind::Groups.read(file, options, &mut |row| {
             if row.shape.name == DIRECTORY_GROUPS {
                 if name.is_some() {

@@ -18,7 +18,8 @@ pub fn likely_column(table: &dyn Table, is_of_groups: bool) -> Option<&str> {
     let columns = table.columns();
     let readable = |index: &usize| !is_secret(&columns[*index]) && !columns[*index].is_empty();
     let wanted: Vec<usize> = (0..columns.len()).filter(readable).collect();
-    let (mut samples, mut rows) = (vec![Vec::new(); wanted.len()], 0);
+    let mut samples = vec![Vec::new(); wanted.len()];
+    let mut rows = 0;
     // An error only ends the sample, and so does the limit.
     let _ = table.rows(&wanted, &mut Vec::new(), &mut |_, cells| {
         for (sample, cell) in samples.iter_mut().zip(cells).filter(|(_, cell)| !cell.is_empty()) {

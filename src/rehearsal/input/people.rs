@@ -59,7 +59,8 @@ impl People {
         let keeps_guests = options
             .column_for(InputField::UserName)
             .is_some_and(|name| column_matches(name, UNCHANGED_NAME));
-        let (mut list, mut by_user_name) = (Vec::<Person>::new(), HashMap::new());
+        let mut list = Vec::<Person>::new();
+        let mut by_user_name = HashMap::new();
         let mut noted = NotedLines::default();
         let mut summary = FileKind::People.read(file, options, &mut |row| {
             let renames_guests = (row.shape.is_entra || idp == Idp::Entra) && !keeps_guests;
@@ -165,7 +166,7 @@ fn person(
         noted.examples.push(line);
         return Ok(None);
     }
-    if let Some(address) = guest_address(&user_name).filter(|_| renames_guests) {
+    if renames_guests && let Some(address) = guest_address(&user_name) {
         noted.guests.push(line);
         user_name = address;
     }

@@ -137,7 +137,9 @@ impl FileKind {
         }
         // csvde writes such a column in place of a list that is too long.
         let range = table.columns().iter().find(|column| column.contains(";range="));
-        if let (Self::Groups, Some(column)) = (self, range) {
+        if matches!(self, Self::Groups)
+            && let Some(column) = range
+        {
             summary.add_gap(format!(
                 "The column {} has only a part of a list, and is not read.",
                 quote(column)
@@ -191,7 +193,8 @@ impl FileKind {
             self.check_not_swapped(table)?;
         }
         // An empty JSON list has no columns.
-        own.or(plain.filter(|_| is_named || columns.is_empty())).ok_or_else(|| {
+        let fallback = if is_named || columns.is_empty() { plain } else { None };
+        own.or(fallback).ok_or_else(|| {
             let field = self.settable().first().map_or("", |field| field.name());
             let example = format!(
                 "{field}={}",
@@ -235,8 +238,10 @@ impl FileKind {
         let mut fields: Vec<(InputField, Vec<Vec<usize>>)> = Vec::new();
         for field in self.settable().iter().chain(of_shapes).copied() {
             let mut choices = Vec::new();
-            for name in options.columns_for(field).filter(|_| !columns.is_empty()) {
-                choices.push(vec![named_column(columns, name)?]);
+            if !columns.is_empty() {
+                for name in options.columns_for(field) {
+                    choices.push(vec![named_column(columns, name)?]);
+                }
             }
             if options.keeps_usual_columns(field) {
                 choices.extend(shapes.iter().flat_map(|shape| shape.sources(field, columns)));

@@ -49,7 +49,7 @@ pub fn is_computer(row: &InputRow) -> bool {
 }
 
 fn flags(cell: &Cell) -> Option<u64> {
-    cell.text.parse().ok().filter(|_| column_matches(cell.column, "userAccountControl"))
+    if column_matches(cell.column, "userAccountControl") { cell.text.parse().ok() } else { None }
 }
 
 /// Returns true if the cell says that the person is enabled.
@@ -64,7 +64,9 @@ fn meaning(row: &InputRow, cell: &Cell, true_is_disabled: bool) -> Option<bool> 
     if true_is_disabled && is_date(&cell.text) {
         return Some(false);
     }
-    if let (ONELOGIN, Ok(number)) = (row.shape.name, cell.text.parse::<u8>()) {
+    if row.shape.name == ONELOGIN
+        && let Ok(number) = cell.text.parse::<u8>()
+    {
         // The status 0 is unactivated and 2 is suspended. The state 1 is approved.
         if column_matches(cell.column, "status") {
             return Some(!matches!(number, 0 | 2));

@@ -16,9 +16,13 @@ fn entries(list: &str) -> Vec<String> {
     let mut entries: Vec<String> = Vec::new();
     for part in list.split([';', ',', ' ', '\n']) {
         for (index, piece) in part.split('+').enumerate() {
-            match entries.last_mut().filter(|_| index > 0 && !piece.contains(':')) {
-                Some(entry) => entry.extend(["+", piece]),
-                None => entries.push(piece.trim().into()),
+            if index > 0
+                && !piece.contains(':')
+                && let Some(entry) = entries.last_mut()
+            {
+                entry.extend(["+", piece]);
+            } else {
+                entries.push(piece.trim().into());
             }
         }
     }

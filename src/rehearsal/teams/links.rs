@@ -42,11 +42,10 @@ impl<'a> GroupIndex<'a> {
                 index.by_name_or_id.entry(key).or_default().push(position);
             }
             // Google names a group by its address.
-            let name = group
-                .name
-                .split_once('@')
-                .filter(|_| !group.name.contains(' '))
-                .map_or(&*group.name, |(name, _)| name);
+            let name = match group.name.split_once('@') {
+                Some((name, _)) if !group.name.contains(' ') => name,
+                _ => group.name.as_str(),
+            };
             index.by_slug.entry(name_key(name)).or_default().push(position);
         }
         index

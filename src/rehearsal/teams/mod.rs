@@ -58,7 +58,8 @@ impl Teams {
     ) -> Result<Self, LinkError> {
         let logins: HashMap<String, &String> =
             accounts.users.iter().map(|it| (fold(&it.first_login), &it.login)).collect();
-        let (mut teams, mut unknown) = (Self::default(), BTreeSet::new());
+        let mut teams = Self::default();
+        let mut unknown = BTreeSet::new();
         for TeamRow { organization, team, login } in rows {
             let team = teams.entry(&organization, &team);
             let current = logins.get(&fold(&login)).map(|current| (*current).clone());
@@ -79,7 +80,8 @@ impl Teams {
         for team in teams.teams.values_mut() {
             team.groups = index.with_equal_name(&team.name);
         }
-        let (known, mut linked) = (teams.teams.len(), HashMap::new());
+        let known = teams.teams.len();
+        let mut linked = HashMap::new();
         for link in links {
             let group = index.of_link(link)?;
             if linked
@@ -173,10 +175,12 @@ impl Teams {
             prediction.teams.push(result);
         }
         // Without teams, the groups themselves are all that can be checked.
-        for group in groups.iter().filter(|_| self.teams.is_empty()) {
-            prediction.problems.extend(
-                link_problems(&[group]).into_iter().map(|it| it.about("group", &group.name)),
-            );
+        if self.teams.is_empty() {
+            for group in &groups {
+                prediction.problems.extend(
+                    link_problems(&[group]).into_iter().map(|it| it.about("group", &group.name)),
+                );
+            }
         }
         prediction.notes.extend(if groups.is_empty() {
             Some("Without --groups, no team is linked, so nobody's access was checked.".into())
@@ -232,7 +236,8 @@ fn link_problems(candidates: &[&Group]) -> Vec<Problem> {
         );
         return Vec::from_iter((!candidates.is_empty()).then_some(problem));
     };
-    let (name, mut problems) = (excerpt(&group.name), Vec::new());
+    let name = excerpt(&group.name);
+    let mut problems = Vec::new();
     let export =
         "Export the members of that group on their own, and give the file as --groups NAME=FILE.";
     if !group.lists_members {
@@ -268,7 +273,10 @@ fn link_problems(candidates: &[&Group]) -> Vec<Problem> {
 }
 
 fn loss(TeamResult { group, loses, .. }: &TeamResult) -> Option<Problem> {
-    let group = excerpt(group.filter(|_| !loses.is_empty())?);
+    if loses.is_empty() {
+        return None;
+    }
+    let group = excerpt((*group)?);
     let mut names = some_of(loses.iter().map(String::as_str), NAMED, loses.len());
     if loses.len() > NAMED {
         // The checksum makes an accepted loss come back when somebody else is among the rest.

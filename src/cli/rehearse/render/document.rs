@@ -169,9 +169,9 @@ pub fn name_of(PersonResult { person, login, outcome, .. }: &PersonResult) -> St
     } else {
         excerpt(&person.user_name)
     };
-    match login.as_ref().filter(|_| *outcome != PersonOutcome::Refused) {
-        Some(login) => format!("{name} as {login}"),
-        None => name,
+    match login {
+        Some(login) if *outcome != PersonOutcome::Refused => format!("{name} as {login}"),
+        _ => name,
     }
 }
 

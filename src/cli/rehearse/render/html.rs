@@ -19,7 +19,8 @@ pub fn page(document: &Document) -> String {
         hash(STYLE),
         hash(SCRIPT)
     );
-    let (findings, today) = (tables::findings(document), Utc::now().date_naive());
+    let findings = tables::findings(document);
+    let today = Utc::now().date_naive();
     let page = html! {
         (DOCTYPE)
         html lang="en" {

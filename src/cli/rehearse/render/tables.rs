@@ -91,7 +91,8 @@ pub fn findings(document: &Document) -> Vec<ReportTable> {
 pub fn everybody(RehearsalReport { people, accounts, .. }: &RehearsalReport) -> Vec<ReportTable> {
     let people = people.iter().map(|it| {
         let warnings: Vec<&str> = it.warnings().map(|warning| warning.kind.name()).collect();
-        let (login, email) = (it.login.as_deref(), it.person.address());
+        let login = it.login.as_deref();
+        let email = it.person.address();
         [
             &it.person.user_name,
             login.unwrap_or_default(),

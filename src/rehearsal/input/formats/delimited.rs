@@ -114,12 +114,15 @@ impl Table for Delimited<'_> {
             if self.has_open_quote(raw) {
                 return Err(InputError::at(line, "has a quote that is never closed"));
             }
-            let cells: Option<Vec<&str>> =
-                wanted.iter().map(|index| record.get(*index).map(trim_cell)).collect();
             // In a row of the wrong length the cells may have shifted, and one could be a password.
             let fits = record.len() == self.columns.len()
                 || (record.len() < self.columns.len() && !has_secrets);
-            let Some(cells) = cells.filter(|_| fits) else {
+            let cells: Option<Vec<&str>> = if fits {
+                wanted.iter().map(|index| record.get(*index).map(trim_cell)).collect()
+            } else {
+                None
+            };
+            let Some(cells) = cells else {
                 let problem = format!(
                     "has {} cells, and the header has {}",
                     record.len(),

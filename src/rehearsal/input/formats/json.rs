@@ -92,7 +92,9 @@ impl<'a> Json<'a> {
                 None => total.filter(|(_, total)| *total == 0).map(|_| "[]"),
             };
             self.list_key = list_key.or(self.list_key);
-            self.total = total.filter(|_| list.is_some()).or(self.total);
+            if list.is_some() {
+                self.total = total.or(self.total);
+            }
             self.next_page = NEXT_PAGE
                 .into_iter()
                 .find(|key| page.get(*key).is_some_and(|link| link.get() != "null"));
@@ -124,10 +126,11 @@ impl<'a> Json<'a> {
         let mut entry: Value = serde_json::from_str(text).map_err(|error| {
             InputError::at(line, format!("has an entry that cannot be read: {error}"))
         })?;
-        let members = entry
-            .as_object_mut()
-            .filter(|_| self.by_member)
-            .and_then(|it| it.shift_remove("members"));
+        let members = if self.by_member {
+            entry.as_object_mut().and_then(|it| it.shift_remove("members"))
+        } else {
+            None
+        };
         let mut own = flatten("", &entry, 0);
         let Some(Value::Array(members)) = members else { return visit(&own, &Row::new()) };
         own.push(("members.count".into(), members.len().to_string()));

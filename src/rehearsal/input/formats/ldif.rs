@@ -27,8 +27,10 @@ impl Ldif {
     }
 
     pub fn open(text: &str) -> Result<Self, InputError> {
-        let (mut columns, mut entries) = (IndexMap::new(), Vec::<LdifEntry>::new());
-        let (mut incomplete, mut is_in_entry) = (None, false);
+        let mut columns = IndexMap::new();
+        let mut entries = Vec::<LdifEntry>::new();
+        let mut incomplete = None;
+        let mut is_in_entry = false;
         for (line, content) in unfolded(text) {
             if content.trim().is_empty() {
                 is_in_entry = false;

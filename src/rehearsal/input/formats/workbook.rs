@@ -32,7 +32,8 @@ pub fn to_csv(bytes: &[u8], notes: &mut Vec<String>) -> Result<String, InputErro
     let damaged =
         |error: calamine::XlsxError| InputError::DamagedWorkbook(excerpt(&error.to_string()));
     let mut reader = workbook.worksheet_cells_reader(&first).map_err(damaged)?;
-    let (mut cells, mut text_bytes) = (Vec::new(), 0);
+    let mut cells = Vec::new();
+    let mut text_bytes = 0;
     while let Some(cell) = reader.next_cell().map_err(damaged)? {
         let text = cell_text(cell.get_value());
         text_bytes += text.len() as u64;
@@ -68,7 +69,8 @@ fn lay_out(cells: &[((u32, u32), String)]) -> Result<String, InputError> {
     if width.saturating_mul(height) > MAX_BYTES {
         return Err(TOO_LARGE);
     }
-    let (mut csv, mut cells) = (String::new(), cells.iter().peekable());
+    let mut csv = String::new();
+    let mut cells = cells.iter().peekable();
     for row in 0..height {
         for column in 0..width {
             let is_here = |((r, c), _): &&((u32, u32), String)| {
