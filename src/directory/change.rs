@@ -4,7 +4,7 @@ use super::Directory;
 use super::audit::event::{About, AuditedClient, ScimCall, event};
 use super::error::Result;
 use crate::base::Timestamp;
-use crate::model::{NewEvent, Operation};
+use crate::model::{NewEvent, OperationType};
 use crate::scim::ResourceType;
 use crate::store::{BATCH, Store, Transaction};
 
@@ -39,7 +39,7 @@ impl Change {
 
     /// Adds an event to the audit log.
     pub async fn log(&mut self, action: &'static str, about: &[About<'_>]) -> Result<()> {
-        debug_assert!(Operation::of(action, None).is_some(), "ACTIONS lacks {action}");
+        debug_assert!(OperationType::of(action, None).is_some(), "ACTIONS lacks {action}");
         let event = if action.starts_with("external_") {
             event(action, &[about, &[About::Client(&self.client)]].concat())
         } else {

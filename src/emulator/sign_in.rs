@@ -190,10 +190,10 @@ impl SignIns<'_> {
     ) -> Result<Option<Identity>> {
         let Some(assertion) = response.verified() else { return Ok(None) };
         for violation in &response.profile_violations {
-            findings.note(Rule::WebSsoProfile, violation.element, &violation.problem);
+            findings.record(Rule::WebSsoProfile, violation.element, &violation.problem);
         }
         if assertion.has_transient_name_id() {
-            findings.note(Rule::TransientNameId, "NameID", "has the transient format");
+            findings.record(Rule::TransientNameId, "NameID", "has the transient format");
         }
         let reads_attributes = self.sandbox.settings.platform().reads_saml_attributes;
         let attribute =
@@ -236,6 +236,6 @@ fn check_administrator(found: &UserMatch, stated: Option<&str>, findings: &Findi
         let given = if is_owner { "has given" } else { "has not given" };
         let problem =
             format_args!("is {}, but SCIM {given} them the role enterprise_owner", quote(stated));
-        findings.note(Rule::AdministratorAttribute, "administrator", problem);
+        findings.record(Rule::AdministratorAttribute, "administrator", problem);
     }
 }

@@ -2,7 +2,7 @@
 
 /// The type of an event. GitHub documents the types, but not which event has which.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Operation {
+pub enum OperationType {
     Access,
     Authentication,
     Create,
@@ -12,10 +12,10 @@ pub enum Operation {
     Transfer,
 }
 
-use Operation::{Access, Authentication, Create, Modify, Remove, Restore, Transfer};
+use OperationType::{Access, Authentication, Create, Modify, Remove, Restore, Transfer};
 
 /// Every action that is ever logged.
-pub const ACTIONS: &[(&str, Operation)] = &[
+pub const ACTIONS: &[(&str, OperationType)] = &[
     ("business.add_admin", Create),
     ("business.add_billing_manager", Create),
     ("business.remove_admin", Remove),
@@ -59,7 +59,7 @@ pub const ACTIONS: &[(&str, Operation)] = &[
     ("user.unsuspend", Modify),
 ];
 
-impl Operation {
+impl OperationType {
     pub const ALL: [Self; 7] = [Access, Authentication, Create, Modify, Remove, Restore, Transfer];
     /// An event with one of these actions is an `Access` if its request was a read.
     pub const FAILURES: [&str; 2] =

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::action::Operation;
+use super::action::OperationType;
 use crate::base::Timestamp;
 
 /// The action of a SAML sign-in. It is the only event whose actor is the user. The actor of every
@@ -35,7 +35,7 @@ pub struct AuditEvent {
 pub struct AuditQuery {
     /// Each term is an action such as `user.suspend`, or a category such as `user`.
     pub actions: Terms<String>,
-    pub operations: Terms<Operation>,
+    pub operations: Terms<OperationType>,
     pub users: Terms<String>,
     /// `None` stands for the account that owns the tokens.
     pub actors: Terms<Option<String>>,

@@ -10,7 +10,7 @@ mod team;
 mod user;
 
 pub use account::{ADMIN_ID, Account, AccountKind, LinkedAccount};
-pub use action::{ACTIONS, Operation, is_in_category};
+pub use action::{ACTIONS, OperationType, is_in_category};
 pub use audit::{AuditEvent, AuditQuery, HistoryOf, NewEvent, Period, SIGN_IN_ACTION, Terms};
 pub use group::{GroupMember, GroupRecord};
 pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};

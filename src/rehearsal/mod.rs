@@ -70,7 +70,7 @@ pub fn rehearse<'a>(
         teams: prediction.teams,
         organizations: prediction.organizations,
         other_problems,
-        notes: prediction.notes,
+        remarks: prediction.remarks,
         plan: renames.safe,
         decisions: renames.undecided,
     }

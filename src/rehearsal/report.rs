@@ -108,7 +108,7 @@ pub struct RehearsalReport<'a> {
     pub plan: Vec<Rename<'a>>,
     pub decisions: Vec<Decision<'a>>,
     /// Remarks that are about no single file.
-    pub notes: Vec<String>,
+    pub remarks: Vec<String>,
 }
 
 impl PersonResult<'_> {

@@ -7,7 +7,7 @@ use super::problem::{Problem, ProblemKind};
 use super::report::RehearsalReport;
 use crate::base::text::{counted, fold, one_line};
 
-/// Accepts each problem that a row has with the same evidence. Returns a note about the rows that
+/// Accepts each problem that a row has with the same evidence. Returns a remark about the rows that
 /// no longer match, if there are any.
 pub fn accept(report: &mut RehearsalReport, rows: &[ReviewedRow]) -> Option<String> {
     let is_problem = |name: &String| ProblemKind::ALL.iter().any(|kind| kind.name() == name);

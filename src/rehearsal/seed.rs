@@ -22,7 +22,7 @@ pub fn is_own_seed(bytes: &[u8]) -> bool {
     bytes.starts_with(START.as_bytes()) && serde_json::from_slice(bytes).is_ok_and(has_own_keys)
 }
 
-/// Returns the seed's JSON, and a note for each thing that a seed cannot hold.
+/// Returns the seed's JSON, and a remark for each thing that a seed cannot hold.
 pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<String>) {
     let mut seed = SeedBuilder {
         logins: HashSet::from([Platform::DEFAULT.setup_user()]),
@@ -60,7 +60,7 @@ pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<Strin
         .collect();
     if !seed.missing_members.is_empty() {
         let names = some_of(seed.missing_members.iter().copied(), 10, seed.missing_members.len());
-        seed.notes.push(format!(
+        seed.remarks.push(format!(
             "The seed's teams leave out these members, who have no account in it: {names}."
         ));
     }
@@ -69,7 +69,7 @@ pub fn to_seed(accounts: &ExistingAccounts, teams: &Teams) -> (String, Vec<Strin
     };
     (
         format!("{START}{}\n],\"organizations\":[{}\n]}}\n", lines(&users), lines(&organizations)),
-        seed.notes,
+        seed.remarks,
     )
 }
 
@@ -78,11 +78,11 @@ struct SeedBuilder<'a> {
     /// The folded logins of the people in the seed.
     logins: HashSet<String>,
     missing_members: BTreeSet<&'a str>,
-    notes: Vec<String>,
+    remarks: Vec<String>,
 }
 
 impl<'a> SeedBuilder<'a> {
-    /// Returns true if a seed can hold the login and the email, and otherwise notes why not.
+    /// Returns true if a seed can hold the login and the email, and otherwise adds a remark on why not.
     fn fits(&mut self, login: &str, email: Option<&str>) -> bool {
         let fault =
             match (LocalAccount { login: login.into(), email: email.map(Into::into), name: None })
@@ -96,7 +96,7 @@ impl<'a> SeedBuilder<'a> {
                 Ok(()) => return true,
             };
         let part = if email.is_some() { "the email of " } else { "" };
-        self.notes.push(format!("The seed leaves out {part}{}. {fault}", quote(login)));
+        self.remarks.push(format!("The seed leaves out {part}{}. {fault}", quote(login)));
         false
     }
 
@@ -108,7 +108,7 @@ impl<'a> SeedBuilder<'a> {
         let mut everybody = BTreeSet::new();
         for team in teams {
             if team_slug(&team.name).is_empty() || team.name.len() > MAX_TEAM_NAME_BYTES {
-                self.notes.push(format!(
+                self.remarks.push(format!(
                     "The seed leaves out the team {}, whose name gives no valid slug.",
                     quote(&team.name)
                 ));

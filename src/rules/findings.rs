@@ -64,12 +64,12 @@ impl Findings {
 
     /// Records that `rule` was broken, unless it is allowed. The message is `location` followed by
     /// `problem`, so the two must form a sentence.
-    pub fn note(&self, rule: Rule, location: impl Display, problem: impl Display) {
+    pub fn record(&self, rule: Rule, location: impl Display, problem: impl Display) {
         let advice = if self.is_rest { rule.rest_advice() } else { rule.info().advice };
         self.advise(rule, location, problem, advice);
     }
 
-    /// Records a finding like [`Findings::note`], for a case where the rule's usual advice would
+    /// Records a finding like [`Findings::record`], for a case where the rule's usual advice would
     /// mislead.
     pub fn advise(
         &self,
@@ -86,8 +86,8 @@ impl Findings {
     }
 
     /// Records that the request as a whole broke `rule`, unless it is allowed.
-    pub fn add_story(&self, rule: Rule, story: String) {
-        self.add_with(rule, |level| Finding::of_story(rule, level, story));
+    pub fn record_for_request(&self, rule: Rule, message: String) {
+        self.add_with(rule, |level| Finding::of_request(rule, level, message));
     }
 
     fn add_with(&self, rule: Rule, build: impl FnOnce(Level) -> Finding) {
@@ -142,9 +142,9 @@ impl Findings {
 }
 
 impl Finding {
-    /// Returns a finding about a whole request. `story` is one or more full sentences.
-    pub fn of_story(rule: Rule, level: Level, story: String) -> Self {
-        Self { rule, level, location: "request".into(), message: story, advice: rule.info().advice }
+    /// Returns a finding about a whole request. `message` is one or more full sentences.
+    pub fn of_request(rule: Rule, level: Level, message: String) -> Self {
+        Self { rule, level, location: "request".into(), message, advice: rule.info().advice }
     }
 
     pub fn is_note(&self) -> bool {

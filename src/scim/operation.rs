@@ -39,13 +39,13 @@ impl Operation<'_> {
     }
 
     /// Records that the operation's path breaks `rule`.
-    pub fn note(&self, rule: Rule, findings: &Findings) {
-        findings.note(rule, self.path_location, format_args!("is {}", quote(self.path_text)));
+    pub fn record(&self, rule: Rule, findings: &Findings) {
+        findings.record(rule, self.path_location, format_args!("is {}", quote(self.path_text)));
     }
 
-    pub fn note_unknown(&self, findings: &Findings) {
+    pub fn record_unknown(&self, findings: &Findings) {
         let problem = format_args!("names {}, which GHES does not store", quote(self.path_text));
-        findings.note(Rule::UnknownAttribute, self.path_location, problem);
+        findings.record(Rule::UnknownAttribute, self.path_location, problem);
     }
 
     pub fn invalid_path(&self, why: &str) -> Refusal {
@@ -85,7 +85,11 @@ impl Operation<'_> {
         }
         match self.value {
             Value::Object(_) => {
-                findings.note(Rule::MissingList, self.value_location, "is an object, not an array");
+                findings.record(
+                    Rule::MissingList,
+                    self.value_location,
+                    "is an object, not an array",
+                );
                 Ok(std::slice::from_ref(self.value))
             }
             value => read::array(value, self.value_location),

@@ -101,8 +101,10 @@ impl PatchParser<'_, '_> {
                 })?;
                 return self.attribute(given, Some(path), text, path_location);
             }
-            Some(Value::String(_)) => self.findings.note(Rule::PathForm, path_location, "is empty"),
-            Some(Value::Null) => self.findings.note(Rule::NullValue, path_location, "is null"),
+            Some(Value::String(_)) => {
+                self.findings.record(Rule::PathForm, path_location, "is empty")
+            }
+            Some(Value::Null) => self.findings.record(Rule::NullValue, path_location, "is null"),
             Some(other) => return Err(read::wrong_type(other, path_location, "a string")),
             None => {}
         }
@@ -127,7 +129,7 @@ impl PatchParser<'_, '_> {
             }
         };
         if text.contains(char::is_uppercase) {
-            self.findings.note(Rule::OpCase, location, format_args!("is {value}"));
+            self.findings.record(Rule::OpCase, location, format_args!("is {value}"));
         }
         Ok(op)
     }
@@ -139,7 +141,7 @@ impl PatchParser<'_, '_> {
             let location = given.value_location.key(key);
             let given = OperationParts { value: Some(value), value_location: location, ..given };
             if key.eq_ignore_ascii_case(self.resource.urn()) {
-                self.findings.note(Rule::PathForm, location, "is a URN");
+                self.findings.record(Rule::PathForm, location, "is a URN");
                 self.keys_as_paths(given)?;
             } else if let Some(name) = self.read_only(key) {
                 // Only the exact attribute name counts as an echo, and not a path into it.
@@ -161,7 +163,7 @@ impl PatchParser<'_, '_> {
                     .as_ref()
                     .is_some_and(|path| self.is_stored(path) && path.attribute.sub.is_some())
                 {
-                    self.findings.note(Rule::PathForm, location, "is a path, used as a key");
+                    self.findings.record(Rule::PathForm, location, "is a path, used as a key");
                 }
                 self.attribute(given, path, key, location)?;
             }
@@ -192,7 +194,7 @@ impl PatchParser<'_, '_> {
         if let Some(path) = path.as_ref().filter(|path| self.is_stored(path)) {
             check_spelling(&path.attribute, path_location, self.findings);
             if path.filter.is_none() && path_text.contains(char::is_whitespace) {
-                operation.note(Rule::PathForm, self.findings);
+                operation.record(Rule::PathForm, self.findings);
             }
         }
         if given.value.is_some() {
@@ -229,15 +231,15 @@ fn check_value(operation: &Operation, findings: &Findings) {
         // These forms already break a rule of their own, so the null is not reported too.
         (Op::Remove, Value::Null) if filter.is_some() || attribute == "roles" => {}
         (Op::Remove, Value::Null) if names_elements => {
-            findings.note(
+            findings.record(
                 Rule::NullValue,
                 value_location,
                 format_args!("is null, which removes all {attribute}"),
             );
         }
-        (_, Value::Null) => findings.note(Rule::NullValue, value_location, "is null"),
+        (_, Value::Null) => findings.record(Rule::NullValue, value_location, "is null"),
         (Op::Remove, _) if !names_elements => {
-            findings.note(
+            findings.record(
                 Rule::UnusedValue,
                 value_location,
                 "is ignored, and does not limit what is removed",

@@ -31,7 +31,7 @@ impl ListQuery {
         let limit = clamped_parameter(parameters, "count", 0..=max, findings)?
             .unwrap_or(DEFAULT_COUNT.min(max));
         if offset >= i32::MAX.into() {
-            findings.note(Rule::PageRange, "startIndex", "does not fit in 32 bits");
+            findings.record(Rule::PageRange, "startIndex", "does not fit in 32 bits");
         }
         let filter = parameters
             .get("filter")
@@ -52,7 +52,7 @@ fn clamped_parameter(
     let Some(requested) = parameters.integer(name)? else { return Ok(None) };
     let clamped = requested.clamp(*range.start(), *range.end());
     if clamped != requested {
-        findings.note(
+        findings.record(
             Rule::PageRange,
             name,
             format_args!("is {requested}, and was taken as {clamped}"),

@@ -35,7 +35,7 @@ pub fn string(
         Value::Null => Ok(None),
         Value::String(text) => {
             storable(text, location)?;
-            note_invisible(text, location, findings);
+            record_invisible(text, location, findings);
             Ok(Some(text.clone()))
         }
         _ => Err(wrong_type(value, location, "a string")),
@@ -43,17 +43,17 @@ pub fn string(
 }
 
 /// Records a finding if `text` contains an invisible character.
-pub fn note_invisible(text: &str, location: impl fmt::Display, findings: &Findings) {
+pub fn record_invisible(text: &str, location: impl fmt::Display, findings: &Findings) {
     if let Some(hidden) = invisible::first(text) {
         let problem = format_args!("has {}, in {}", invisible::code_point(hidden), quote(text));
-        findings.note(Rule::InvisibleCharacter, location, problem);
+        findings.record(Rule::InvisibleCharacter, location, problem);
     }
 }
 
 /// Records a finding if `written` spells `name` in a different letter case.
-pub fn note_case(written: &str, name: &str, location: impl fmt::Display, findings: &Findings) {
+pub fn record_case(written: &str, name: &str, location: impl fmt::Display, findings: &Findings) {
     if written != name {
-        findings.note(
+        findings.record(
             Rule::LetterCase,
             location,
             format_args!("has {} for {name}", quote(written)),
@@ -88,7 +88,7 @@ pub fn boolean(
         (Value::Null, _) => Ok(None),
         (Value::Bool(flag), _) => Ok(Some(*flag)),
         (_, Some(flag)) => {
-            findings.note(Rule::StringBoolean, location, format_args!("is the string {value}"));
+            findings.record(Rule::StringBoolean, location, format_args!("is the string {value}"));
             Ok(Some(flag))
         }
         _ => Err(wrong_type(value, location, "true or false")),
@@ -106,7 +106,7 @@ pub fn attributes<'v, const N: usize>(
     let picked = pick(value, location, names, findings)?;
     for (name, _) in names.iter().zip(picked).filter(|(_, value)| value.is_some_and(Value::is_null))
     {
-        findings.note(Rule::NullValue, location.key(name), "is null");
+        findings.record(Rule::NullValue, location.key(name), "is null");
     }
     Ok(picked)
 }
@@ -122,14 +122,14 @@ pub fn pick<'v, const N: usize>(
     for (key, item) in object(value, location)? {
         let location = location.key(key);
         let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(key)) else {
-            findings.note(Rule::UnknownAttribute, location, "is not stored by GHES");
+            findings.record(Rule::UnknownAttribute, location, "is not stored by GHES");
             continue;
         };
         if picked[index].replace(item).is_some_and(|earlier| earlier != item) {
             return Err(Reason::BreaksSchema
                 .because(format!("{location} is given twice, with different values.")));
         }
-        note_case(key, names[index], location, findings);
+        record_case(key, names[index], location, findings);
     }
     Ok(picked)
 }
@@ -149,17 +149,17 @@ pub fn schemas(
             let location = location.index(index);
             let uri = item.as_str().ok_or_else(|| wrong_type(item, location, "a string"))?;
             if uri.eq_ignore_ascii_case(urn) {
-                note_case(uri, urn, location, findings);
+                record_case(uri, urn, location, findings);
                 if std::mem::replace(&mut listed, true) {
-                    findings.note(Rule::RepeatedValue, location, "is listed twice");
+                    findings.record(Rule::RepeatedValue, location, "is listed twice");
                 }
             } else {
-                findings.note(Rule::UnknownSchema, location, format_args!("is {}", quote(uri)));
+                findings.record(Rule::UnknownSchema, location, format_args!("is {}", quote(uri)));
             }
         }
     }
     if !listed {
-        findings.note(missing, location, format_args!("does not list {urn}"));
+        findings.record(missing, location, format_args!("does not list {urn}"));
     }
     Ok(())
 }

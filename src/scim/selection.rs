@@ -34,7 +34,7 @@ impl Selection {
                 && parameter == "excludedAttributes"
                 && list == "members";
             if !documented {
-                findings.note(
+                findings.record(
                     Rule::AttributeSelection,
                     parameter,
                     format_args!("is {}", quote(list)),

@@ -77,7 +77,7 @@ impl StepRecord {
         if self.has_unexpected_exit() {
             problems.push(format!("The command {}.", self.last_run.exit));
         }
-        if self.step.mishap.is_some() && !self.has_fault_fired {
+        if self.step.fault.is_some() && !self.has_fault_fired {
             problems.push("The step's fault never fired, so it tested nothing.".into());
         }
         problems

@@ -11,7 +11,7 @@ use super::company::{CROWD, Company};
 use super::differences::StateCheck;
 use super::evidence::{self, StepRecord};
 use super::outcome::{Kept, ScenarioResult, Status};
-use super::scenario::{Area, Mishap, RETRY_AFTER_SECONDS, Scenario, Step};
+use super::scenario::{Area, InjectedFault, RETRY_AFTER_SECONDS, Scenario, Step};
 use super::state::{self, Identities, State};
 use crate::base::paging::Window;
 use crate::base::text::quote_long;
@@ -95,7 +95,7 @@ impl<C: Connector> Verifier<'_, C> {
         let source = folder.path().join("source.json");
         let state_directory = folder.path().join("state");
         std::fs::create_dir(&state_directory).map_err(VerifyError::File)?;
-        let mut play = Play {
+        let mut play = ScenarioRun {
             verifier: self,
             scenario,
             sandbox: &handle.sandbox,
@@ -136,7 +136,7 @@ impl<C: Connector> Verifier<'_, C> {
 }
 
 /// One scenario in progress.
-struct Play<'a, C> {
+struct ScenarioRun<'a, C> {
     verifier: &'a Verifier<'a, C>,
     scenario: &'static Scenario,
     sandbox: &'a Sandbox,
@@ -146,7 +146,7 @@ struct Play<'a, C> {
     command_duration: Duration,
 }
 
-impl<C: Connector> Play<'_, C> {
+impl<C: Connector> ScenarioRun<'_, C> {
     /// Plays the steps until one fails. Findings and notes are judged last, because a later step
     /// may show a bug that matters more.
     async fn all_steps(&mut self) -> Result<Status, C::Error> {
@@ -189,7 +189,7 @@ impl<C: Connector> Play<'_, C> {
                 self.identities.set_account(person, account.id, account.login());
             }
         }
-        for fault in step.mishap.into_iter().flat_map(Mishap::faults) {
+        for fault in step.fault.into_iter().flat_map(InjectedFault::faults) {
             self.sandbox.faults.add(fault).map_err(directory::Error::from)?;
         }
         let source = self.company.source(self.verifier.has_groups);
@@ -204,7 +204,7 @@ impl<C: Connector> Play<'_, C> {
     ) -> Result<StepRecord, C::Error> {
         let earlier_requests = self.exchanges_after(0).last().map_or(0, |exchange| exchange.id);
         let has_refused_person = self.company.employees().any(|person| person.is_refused);
-        let has_trouble = has_refused_person || step.mishap.is_some();
+        let has_trouble = has_refused_person || step.fault.is_some();
         let before = self.read_state().await?;
         let mut runs = 0;
         loop {
@@ -219,11 +219,11 @@ impl<C: Connector> Play<'_, C> {
             let losses = if has_trouble { check.losses(&before) } else { Vec::new() };
             let is_unfinished = match last_run.exit {
                 Exit::TimedOut(_) => false,
-                Exit::Failed(_) if step.mishap.is_some() => true,
+                Exit::Failed(_) if step.fault.is_some() => true,
                 _ => !differences.is_empty(),
             };
             if !(has_trouble && is_unfinished && losses.is_empty() && runs < RUNS_IN_TROUBLE) {
-                let faults = step.mishap.map_or(0, |mishap| mishap.faults().len());
+                let faults = step.fault.map_or(0, |fault| fault.faults().len());
                 let has_fault_fired = self.sandbox.faults.unfired().len() < faults;
                 for fault in self.sandbox.faults.list() {
                     self.sandbox.faults.remove(fault.id);
@@ -244,7 +244,7 @@ impl<C: Connector> Play<'_, C> {
                 });
             }
             // A new run cannot know of the last one's Retry-After, so it must not be blamed for it.
-            if last_run_met_fault && matches!(step.mishap, Some(Mishap::RateLimit)) {
+            if last_run_met_fault && matches!(step.fault, Some(InjectedFault::RateLimit)) {
                 tokio::time::sleep(Duration::from_secs(RETRY_AFTER_SECONDS.into())).await;
             }
         }

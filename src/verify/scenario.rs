@@ -44,18 +44,18 @@ pub struct Step {
     /// What happens in the company, as a sentence without its full stop.
     pub what: &'static str,
     pub edits: &'static [Edit],
-    pub mishap: Option<Mishap>,
+    pub fault: Option<InjectedFault>,
     /// A sentence about another common cause of a wrong state in this step.
     pub hint: Option<&'static str>,
 }
 
 pub const fn step(what: &'static str, edits: &'static [Edit]) -> Step {
-    Step { what, edits, mishap: None, hint: None }
+    Step { what, edits, fault: None, hint: None }
 }
 
 impl Step {
-    pub const fn with(self, mishap: Mishap) -> Self {
-        Self { mishap: Some(mishap), ..self }
+    pub const fn with(self, fault: InjectedFault) -> Self {
+        Self { fault: Some(fault), ..self }
     }
 
     pub const fn hint(self, hint: &'static str) -> Self {
@@ -66,7 +66,7 @@ impl Step {
 /// A fault that hits one request of a step. Each is on a request that every connector has to send,
 /// whatever its method.
 #[derive(Clone, Copy)]
-pub enum Mishap {
+pub enum InjectedFault {
     /// The first create of a user gets 429 with `Retry-After`.
     RateLimit,
     /// The first request gets 503.
@@ -79,7 +79,7 @@ pub enum Mishap {
     LostReply(&'static str),
 }
 
-impl Mishap {
+impl InjectedFault {
     /// Returns the faults to add, of which at least one has to fire.
     pub fn faults(self) -> Vec<Fault> {
         let on = |method: &str, path: &str| Fault {

@@ -5,7 +5,9 @@
 
 use super::company::Edit::*;
 use super::scenario::Area::{Groups, People, Roles, Size, Trouble};
-use super::scenario::Mishap::{CreateFails, FirstRequestFails, LostReply, RateLimit, UpdateFails};
+use super::scenario::InjectedFault::{
+    CreateFails, FirstRequestFails, LostReply, RateLimit, UpdateFails,
+};
 use super::scenario::{Scenario, Step, step};
 
 #[rustfmt::skip]

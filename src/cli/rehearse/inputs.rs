@@ -39,7 +39,7 @@ impl Inputs {
             if !accounts.mark_built_in(login.trim())
                 && let Some(summary) = accounts.summaries.first_mut()
             {
-                summary.notes.push(format!(
+                summary.remarks.push(format!(
                     "--built-in names {}, which is not among the accounts.",
                     quote(login)
                 ));

@@ -39,22 +39,22 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     let rollout = Rollout { people, accounts, plan, groups, teams, files: &files };
     let mut report = rehearsal::rehearse(&rollout, &settings, || bar.inc(1));
     if accounts.summaries.is_empty() && !arguments.accounts.is_empty() {
-        report.notes.push("--accounts was not read, because the cloud adopts no account.".into());
+        report.remarks.push("--accounts was not read, because the cloud adopts no account.".into());
     }
     let mut reviews = Vec::new();
     for path in &arguments.accept {
         let (rows, mut summary) =
             inputs::read(path, |file| rehearsal::read_reviewed(file, &arguments.options()))?;
-        summary.notes.extend(rehearsal::accept(&mut report, &rows));
+        summary.remarks.extend(rehearsal::accept(&mut report, &rows));
         reviews.push(summary);
     }
     drop(bar);
 
     if let Some(path) = &arguments.write_seed {
-        let (seed, notes) = rehearsal::to_seed(accounts, teams);
+        let (seed, remarks) = rehearsal::to_seed(accounts, teams);
         output_file::write(path, seed)?;
-        for note in &notes {
-            print_stderr(note);
+        for remark in &remarks {
+            print_stderr(remark);
         }
     }
     if let Some(path) = &arguments.write_plan {

@@ -4,7 +4,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
 use crate::base::text::{excerpt, fold, quote};
-use crate::model::{ACTIONS, AuditQuery, Operation, Period, Platform, Terms, is_in_category};
+use crate::model::{ACTIONS, AuditQuery, OperationType, Period, Platform, Terms, is_in_category};
 
 pub const MAX_TERMS: usize = 100;
 
@@ -16,8 +16,8 @@ pub enum PhraseError {
     UnknownTerm(String),
     #[error("has created:{}, which is not a date, time or range such as 2026-07-08, >=2026-07-08T09:30:00+00:00 or 2026-07-01..2026-07-31.", excerpt(.0))]
     Time(String),
-    #[error("has operation:{}, which is not one of {}.", excerpt(.0), Operation::ALL.map(Operation::name).join(", "))]
-    Operation(String),
+    #[error("has operation:{}, which is not one of {}.", excerpt(.0), OperationType::ALL.map(OperationType::name).join(", "))]
+    OperationType(String),
 }
 
 impl PhraseError {
@@ -49,9 +49,9 @@ pub fn read(phrase: &str, platform: &Platform) -> Result<AuditQuery, PhraseError
             "user" => add(&mut query.users, is_wanted, fold(value)),
             "org" => add(&mut query.organizations, is_wanted, fold(value)),
             "operation" => {
-                let mut all = Operation::ALL.into_iter();
+                let mut all = OperationType::ALL.into_iter();
                 let operation = all.find(|it| it.name().eq_ignore_ascii_case(value));
-                let unknown = || PhraseError::Operation(value.to_owned());
+                let unknown = || PhraseError::OperationType(value.to_owned());
                 add(&mut query.operations, is_wanted, operation.ok_or_else(unknown)?);
             }
             "created" => {

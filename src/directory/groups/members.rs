@@ -110,7 +110,7 @@ async fn report_unknown_additions(
             findings.advise(Rule::UnknownMember, location, problem, advice);
         } else {
             let problem = format_args!("is {}, which is not the id of any user", quote(id));
-            findings.note(Rule::UnknownMember, location, problem);
+            findings.record(Rule::UnknownMember, location, problem);
         }
     }
     Ok(())
@@ -131,7 +131,7 @@ async fn report_unknown_removals(
         if let Some((name, location)) = unknown.get(index) {
             let problem =
                 format_args!("is {}, which is the {identifier} of the member {id}", quote(name));
-            findings.note(Rule::MemberIdentifier, location, problem);
+            findings.record(Rule::MemberIdentifier, location, problem);
         }
     }
     Ok(())

@@ -153,7 +153,7 @@ fn check_conflicts(
     if conflicts.same_name.is_some() && edit.display_name.is_some() {
         let problem =
             format_args!("is {}, which another group already has", quote(&group.display_name));
-        findings.note(Rule::DuplicateGroupName, "displayName", problem);
+        findings.record(Rule::DuplicateGroupName, "displayName", problem);
     }
     Ok(())
 }

@@ -160,7 +160,7 @@ pub fn check_new_member(person: &LinkedAccount, field: &str, findings: &Findings
     let LinkedAccount { account, scim_id } = person;
     let login = account.login();
     if account.suspended.is_some() {
-        findings.note(
+        findings.record(
             Rule::SuspendedMember,
             field,
             format_args!("refers to the account {login}, which is suspended"),
@@ -169,7 +169,7 @@ pub fn check_new_member(person: &LinkedAccount, field: &str, findings: &Findings
     // The tokens' account has to own the first organization, before anybody is provisioned.
     if scim_id.is_none() && account.id != ADMIN_ID {
         let problem = format_args!("refers to the account {login}, which SCIM has not provisioned");
-        findings.note(Rule::UnprovisionedMember, field, problem);
+        findings.record(Rule::UnprovisionedMember, field, problem);
     }
 }
 

@@ -148,7 +148,7 @@ fn check_outsider(
         return Err(ValidationError { code: "unaffiliated", ..error }.into());
     }
     let problem = format_args!("refers to the user {login}, who is not a member of {organization}");
-    findings.note(Rule::TeamOutsider, "path", problem);
+    findings.record(Rule::TeamOutsider, "path", problem);
     Ok(())
 }
 

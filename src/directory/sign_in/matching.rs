@@ -59,7 +59,7 @@ impl Directory {
         let problem = format_args!(
             "is {name}, which differs from the userName {user_name}, although both give the login {login}"
         );
-        findings.note(Rule::NormalizedName, names.source, problem);
+        findings.record(Rule::NormalizedName, names.source, problem);
         Ok((!findings.denies(Rule::NormalizedName)).then_some(UserMatch { record, by: "login" }))
     }
 

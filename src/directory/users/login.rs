@@ -47,13 +47,13 @@ pub fn normalize(text: &str) -> String {
 pub fn check_rules(user_name: &str, login: &str, policy: &Policy, findings: &Findings) {
     if let Some((rule, why)) = reservation(login, policy) {
         let problem = format_args!("gives the login {}, which is {why}", quote(login));
-        findings.note(rule, "userName", problem);
+        findings.record(rule, "userName", problem);
     }
     let source = name_part(user_name, &policy.platform);
     if let Some(letter) = source.chars().find(|c| is_foreign_letter(*c)) {
         let problem =
             format_args!("has {}, and so gives the login {}", name_letter(letter), quote(login));
-        findings.note(Rule::NonAsciiLogin, "userName", problem);
+        findings.record(Rule::NonAsciiLogin, "userName", problem);
     }
 }
 

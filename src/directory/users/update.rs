@@ -150,7 +150,7 @@ async fn check_echoed_groups(
             "has {}, but setting this attribute does not add the user to that group",
             quote(id)
         );
-        findings.note(Rule::ReadOnlyAttribute, "groups", problem);
+        findings.record(Rule::ReadOnlyAttribute, "groups", problem);
     }
     Ok(())
 }

@@ -107,7 +107,7 @@ pub fn check_conflicts(
             user.emails.iter().enumerate().find(|(_, email)| same_folded(&email.value, key))
     {
         let problem = format_args!("is {}, which {holder} has", quote(&email.value));
-        findings.note(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
+        findings.record(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
     }
     findings.ensure_none_denied()
 }
@@ -120,7 +120,7 @@ pub fn check_identity_is_kept(old: &User, new: &User, findings: &Findings) {
     {
         let problem =
             format_args!("was changed from {} while the user was inactive", quote(old_id));
-        findings.note(Rule::InactiveExternalId, "externalId", problem);
+        findings.record(Rule::InactiveExternalId, "externalId", problem);
     }
 }
 

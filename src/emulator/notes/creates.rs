@@ -58,13 +58,13 @@ impl Creates {
     ) {
         if let Some((rule, cause)) = self.explain(observer, existing, external_id.as_deref(), pages)
         {
-            let story = format!(
+            let message = format!(
                 "{cause} This request tried to create {}, and was refused as a duplicate. The \
                  client has not looked that resource up since.",
                 subjects::describe(existing)
             );
             self.notes
-                .insert(observer.key(subjects::path(existing)), observer.suspect(rule, &story));
+                .insert(observer.key(subjects::path(existing)), observer.suspect(rule, &message));
         }
     }
 
@@ -89,13 +89,13 @@ impl Creates {
                 let list = subjects::member_list(subject);
                 let path = subjects::member_path(&list, member);
                 if let Some(cause) = pages.missed(observer, &list, &path) {
-                    let story = format!(
+                    let message = format!(
                         "{cause} This request tried to add {} to {}, but they were on a page that \
                          it did not read.",
                         subjects::describe_member(member),
                         subjects::describe(subject)
                     );
-                    observer.report(Rule::UnreadPages, story);
+                    observer.report(Rule::UnreadPages, message);
                 }
             }
             _ => {}

@@ -60,11 +60,11 @@ impl Deletions {
             Effect::Created { subject, .. } if !self.0.is_empty() => {
                 if let Some(deletion) = self.take(Keys::of(observer, subject)) {
                     let Deletion { request, loss, .. } = &*deletion;
-                    let story = format!(
+                    let message = format!(
                         "This request creates {}, which the client deleted with {request}. {loss}",
                         subjects::describe(subject)
                     );
-                    observer.report(Rule::DeletedAndRecreated, story);
+                    observer.report(Rule::DeletedAndRecreated, message);
                 }
             }
             _ => {}

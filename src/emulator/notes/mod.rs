@@ -32,10 +32,10 @@ pub use retries::RetryAfter;
 /// Most tables remember this many things.
 const REMEMBERED: usize = 1000;
 
-/// The story of a likely bug, with the request that revealed it.
+/// The message of a likely bug, with the request that revealed it.
 struct Note {
     rule: Rule,
-    story: String,
+    message: String,
     request: Arc<RequestSummary>,
 }
 
@@ -48,14 +48,18 @@ pub struct Observer<'a> {
 
 impl Observer<'_> {
     /// Adds a note to the request's findings.
-    fn report(&self, rule: Rule, story: String) {
-        self.findings.add_story(rule, story);
+    fn report(&self, rule: Rule, message: String) {
+        self.findings.record_for_request(rule, message);
     }
 
     /// Returns a provisional note, which a later request may withdraw. It does not pass through the
     /// journal, so it is redacted here.
-    fn suspect(&self, rule: Rule, story: &str) -> Note {
-        Note { rule, story: self.redactor.text(story).into_owned(), request: self.request.clone() }
+    fn suspect(&self, rule: Rule, message: &str) -> Note {
+        Note {
+            rule,
+            message: self.redactor.text(message).into_owned(),
+            request: self.request.clone(),
+        }
     }
 
     /// Returns a table key for `value` that no other client shares.
@@ -134,9 +138,9 @@ impl Notes {
     pub fn provisional(&self, levels: &RuleLevels) -> Vec<FindingCount> {
         let watchers = self.0.lock();
         let notes = watchers.retries.provisional().chain(watchers.creates.provisional());
-        let count = |Note { rule, story, request }: &Note| FindingCount {
+        let count = |Note { rule, message, request }: &Note| FindingCount {
             count: 1,
-            example: Finding::of_story(*rule, levels.get(*rule), story.clone()),
+            example: Finding::of_request(*rule, levels.get(*rule), message.clone()),
             method: request.method.clone(),
             path: request.path.clone(),
             request: request.journal_id.get().copied(),
@@ -164,7 +168,7 @@ impl Notes {
     }
 }
 
-/// Formats a duration for a story.
+/// Formats a duration for a message.
 fn seconds(duration: Duration) -> String {
     format!("{:.2} s", duration.as_secs_f64())
 }

@@ -25,13 +25,13 @@ const MAX_MEMBERSHIPS: usize = 5000;
 const REMOVALS_PER_REQUEST: usize = 100;
 
 pub struct Writes {
-    clients: LruCache<ClientId, History>,
+    clients: LruCache<ClientId, RecentWrites>,
     /// The key is the client with the path of the membership.
     memberships: LruCache<u64, Returns>,
 }
 
 #[derive(Default)]
-struct History {
+struct RecentWrites {
     /// Each of the last writes is one bit, which is set if it changed nothing.
     recent: u32,
     first_needless: Option<Arc<RequestSummary>>,
@@ -62,35 +62,35 @@ impl Default for Writes {
 
 impl Writes {
     pub fn read(&mut self, observer: &Observer) {
-        if let Some(history) = self.clients.get_mut(&observer.request.client) {
-            history.reads += 1;
+        if let Some(recent_writes) = self.clients.get_mut(&observer.request.client) {
+            recent_writes.reads += 1;
         }
     }
 
     pub fn written(&mut self, observer: &Observer, effect: &Effect) {
         let client = observer.request.client;
-        let mut history = self.clients.remove(&client).unwrap_or_default();
-        history.count(observer, effect);
+        let mut recent_writes = self.clients.remove(&client).unwrap_or_default();
+        recent_writes.count(observer, effect);
         if let Effect::Updated { subject, members, .. } = effect {
             let list = subjects::member_list(subject);
             let key = |member| observer.key(subjects::member_path(&list, member));
             for member in members.removed.iter().take(REMOVALS_PER_REQUEST) {
                 let mut returns = self.memberships.remove(&key(member)).unwrap_or_default();
                 returns.removal =
-                    Some(Removal { request: observer.request.clone(), reads: history.reads });
+                    Some(Removal { request: observer.request.clone(), reads: recent_writes.reads });
                 self.memberships.insert(key(member), returns);
             }
             for member in &members.added {
                 if let Some(returns) = self.memberships.get_mut(&key(member)) {
-                    returns.count(observer, subject, member, history.reads);
+                    returns.count(observer, subject, member, recent_writes.reads);
                 }
             }
         }
-        self.clients.insert(client, history);
+        self.clients.insert(client, recent_writes);
     }
 }
 
-impl History {
+impl RecentWrites {
     fn count(&mut self, observer: &Observer, effect: &Effect) {
         let is_needless = matches!(effect, Effect::Unchanged { .. });
         let is_repeat = is_needless && self.allowed_repeats > 0;
@@ -109,12 +109,12 @@ impl History {
             let first = self.first_needless.get_or_insert_with(|| observer.request.clone());
             let count = self.recent.count_ones();
             if count >= MANY {
-                let story = format!(
+                let message = format!(
                     "This write to {} changed nothing. The same is true of {count} of the client's \
                      last {WINDOW} writes, starting with {first}.",
                     subjects::describe(subject)
                 );
-                observer.report(Rule::NeedlessWrites, story);
+                observer.report(Rule::NeedlessWrites, message);
             }
         }
     }
@@ -126,7 +126,7 @@ impl Returns {
         self.count = self.count.saturating_add(1);
         self.quick_count = self.quick_count.saturating_add((removal.reads == reads).into());
         if self.quick_count >= QUICK_RETURNS || self.count >= RETURNS {
-            let story = format!(
+            let message = format!(
                 "The client has removed {} from {} and added them again {} times. The last removal \
                  was {}. Each time, they lose their access until they are added.",
                 subjects::describe_member(member),
@@ -134,7 +134,7 @@ impl Returns {
                 self.count,
                 removal.request
             );
-            observer.report(Rule::NeedlessWrites, story);
+            observer.report(Rule::NeedlessWrites, message);
         }
     }
 }

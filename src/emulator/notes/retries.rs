@@ -98,16 +98,16 @@ impl Retries {
                 self.notes.remove(&key);
             }
         } else if let Some(refusal) = self.refusals.iter().rfind(|refusal| is_repeated(refusal)) {
-            let story = format!(
+            let message = format!(
                 "The client sent the same request again only {} after {}.",
                 seconds(started.duration_since(refusal.answered)),
                 refusal.describe()
             );
             // A finding belongs in the reply's header, so it cannot wait to be withdrawn.
             if observer.request.is_idempotent() && observer.findings.is_note(Rule::EarlyRetry) {
-                self.notes.insert(key, observer.suspect(Rule::EarlyRetry, &story));
+                self.notes.insert(key, observer.suspect(Rule::EarlyRetry, &message));
             } else {
-                observer.report(Rule::EarlyRetry, story);
+                observer.report(Rule::EarlyRetry, message);
             }
         }
     }
@@ -123,12 +123,12 @@ impl Retries {
         if let Some(first) = waiting.next()
             && let count @ MAX_WORKERS.. = waiting.count() + 1
         {
-            let story = format!(
+            let message = format!(
                 "The client has kept sending since {}. It has been refused {count} times without \
                  waiting.",
                 first.describe()
             );
-            observer.report(Rule::EarlyRetry, story);
+            observer.report(Rule::EarlyRetry, message);
         }
     }
 

@@ -1,4 +1,4 @@
-//! Names of resources and lists, for stories and as the keys of tables.
+//! Names of resources and lists, for messages and as the keys of tables.
 //!
 //! The key of a resource is the path at which a client addresses it, below the root of its API.
 //! So any request to that path, or below it, shows that the client knows the resource.
@@ -65,7 +65,7 @@ pub fn name(subject: &Subject) -> String {
     }
 }
 
-/// Describes a resource for a story, as in `the user "ada"`.
+/// Describes a resource for a message, as in `the user "ada"`.
 pub fn describe(subject: &Subject) -> String {
     let kind = match subject {
         Subject::User { .. } => "user",

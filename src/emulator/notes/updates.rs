@@ -21,20 +21,20 @@ pub fn check_external_id(observer: &Observer, subject: &Subject, old: Option<&st
     let name = subjects::describe(subject);
     let old = quote(old);
     let new = quote(new);
-    let story =
+    let message =
         format!("This request changed the externalId of {name} from {old} to {new}. {risk}");
-    observer.report(Rule::ChangedExternalId, story);
+    observer.report(Rule::ChangedExternalId, message);
 }
 
 pub fn check_dropped_members(observer: &Observer, group: &Subject, members: &MemberDifference) {
     if members.is_by_omission && !members.removed.is_empty() {
-        let story = format!(
+        let message = format!(
             "This PUT has no members, and so emptied {}. It removed {} from the group and from \
              any team that is linked to it: {}.",
             subjects::describe(group),
             counted(members.removed.len() as u64, "member"),
             subjects::describe_members(&members.removed)
         );
-        observer.report(Rule::PutDropsMembers, story);
+        observer.report(Rule::PutDropsMembers, message);
     }
 }

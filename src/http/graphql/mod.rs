@@ -83,7 +83,7 @@ fn read_request(request: &RequestContext) -> Result<QueryRequest, ApiError> {
         _ => return Err(QueryError::new("variables must be a JSON object.").into()),
     };
     for key in body.keys() {
-        request.findings.note(
+        request.findings.record(
             Rule::UnknownAttribute,
             excerpt(key),
             "is not a key of a GraphQL request",

@@ -49,7 +49,7 @@ pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
     let request = &context.request;
     let caller = context.caller()?;
     let authorized = if caller.token.is_of_app() {
-        request.findings.note(
+        request.findings.record(
             Rule::AppToken,
             "Authorization",
             "header has the token of a GitHub App",
@@ -67,7 +67,7 @@ pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
         });
     }
     if caller.is_basic && matches!(request.policy.api, Api::Scim(_)) {
-        request.findings.note(Rule::BasicAuthentication, "Authorization", "is Basic");
+        request.findings.record(Rule::BasicAuthentication, "Authorization", "is Basic");
     }
     Ok(())
 }

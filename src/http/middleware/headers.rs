@@ -98,7 +98,7 @@ pub fn check_version(context: &MiddlewareContext) -> Result<(), ApiError> {
             _ => "before 3.21".into(),
         };
         let problem = format_args!("is {NEW_API_VERSION}, which GHES {lacking} does not have");
-        request.findings.note(Rule::ApiVersion, "X-GitHub-Api-Version", problem);
+        request.findings.record(Rule::ApiVersion, "X-GitHub-Api-Version", problem);
     } else if asked != API_VERSION {
         let supported = if platform.new_api_version == NewApiVersion::Refused {
             format!("version is {API_VERSION}")

@@ -77,7 +77,7 @@ pub fn check_scim_url(
     let Some(mistake) = scim_url_mistake(request.target.tidy.path()) else { return Ok(()) };
     let path = excerpt(&request.redacted_path);
     if caller.is_ok() {
-        request.findings.note(
+        request.findings.record(
             Rule::MalformedUrl,
             "path",
             format_args!("is {path}, where {mistake}"),
@@ -145,12 +145,12 @@ pub async fn check_scim_path(
                 .serves_enterprise(&percent_decode_str(slug).decode_utf8_lossy())?;
             let problem = format_args!("has /enterprises/{}", excerpt(slug));
             if !context.request.platform().has_enterprise_urls {
-                context.request.findings.note(Rule::EnterprisePath, "path", problem);
+                context.request.findings.record(Rule::EnterprisePath, "path", problem);
             }
         }
         let path = context.request.target.sent.path();
         if has_spare_slash(path) {
-            context.request.findings.note(
+            context.request.findings.record(
                 Rule::UntidyPath,
                 "path",
                 format_args!("is {}", quote(path)),

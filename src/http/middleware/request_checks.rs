@@ -42,7 +42,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
         let may_be_secret =
             !raw.is_ascii() && mentions_secret(&percent_decode_str(&url).decode_utf8_lossy());
         let raw = quote(if may_be_secret { REDACTED } else { raw });
-        request.findings.note(
+        request.findings.record(
             Rule::Encoding,
             "URL",
             format_args!("has {raw} without percent-encoding"),
@@ -50,7 +50,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
     }
     if request.target.sent.path_and_query().is_some_and(|url| has_stray_percent(url.as_str())) {
         let problem = "has a % that is not followed by two hexadecimal digits; write it as %25";
-        request.findings.note(Rule::Encoding, "URL", problem);
+        request.findings.record(Rule::Encoding, "URL", problem);
     }
     // A route that is not served has its own error, and its parameters are unknown.
     if request.policy.is_served {
@@ -58,7 +58,7 @@ pub fn check_request(context: &MiddlewareContext) -> Result<(), ApiError> {
         let has_body = !request.bytes().trim_ascii().is_empty();
         let is_bare_delete = request.method == Method::DELETE && !request.policy.has_body_on_delete;
         if has_body && (request.is_read() || is_bare_delete) {
-            request.findings.note(
+            request.findings.record(
                 Rule::UnusedValue,
                 "the body",
                 format_args!("is ignored in a {} request", request.method),
@@ -85,13 +85,13 @@ fn check_parameters(request: &RequestContext, query: &str) {
             continue;
         }
         if !request.policy.takes(&name, request.is_read()) {
-            request.findings.note(
+            request.findings.record(
                 Rule::UnknownParameter,
                 excerpt(&name),
                 "is not a parameter of this operation",
             );
         } else if seen.contains(&name) {
-            request.findings.note(Rule::RepeatedValue, name, "is given twice");
+            request.findings.record(Rule::RepeatedValue, name, "is given twice");
         } else {
             seen.push(name);
         }
@@ -102,7 +102,7 @@ fn check_parameters(request: &RequestContext, query: &str) {
 /// server, such as those that proxies and HTTP libraries add, get none.
 fn check_headers(request: &RequestContext, headers: &HeaderMap) {
     if headers.get(header::USER_AGENT).is_none_or(HeaderValue::is_empty) {
-        request.findings.note(Rule::MissingUserAgent, "User-Agent", "is missing");
+        request.findings.record(Rule::MissingUserAgent, "User-Agent", "is missing");
     }
     for name in headers.keys() {
         let values = headers.get_all(name);
@@ -113,7 +113,7 @@ fn check_headers(request: &RequestContext, headers: &HeaderMap) {
         let problem = match name.as_str() {
             "authorization" | "x-github-api-version" => {
                 if values.iter().nth(1).is_some() {
-                    request.findings.note(Rule::RepeatedValue, name, "is sent twice");
+                    request.findings.record(Rule::RepeatedValue, name, "is sent twice");
                 }
                 continue;
             }
@@ -131,7 +131,7 @@ fn check_headers(request: &RequestContext, headers: &HeaderMap) {
             }
             _ => continue,
         };
-        request.findings.note(Rule::UnsupportedHeader, excerpt(name.as_str()), problem);
+        request.findings.record(Rule::UnsupportedHeader, excerpt(name.as_str()), problem);
     }
 }
 

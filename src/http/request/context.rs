@@ -178,7 +178,7 @@ impl RequestContext {
     pub fn check_not_emulated(&self) -> Result<(), Refusal> {
         let method = excerpt(self.method.as_str());
         let path = excerpt(self.target.sent.path());
-        self.findings.note(
+        self.findings.record(
             Rule::NotEmulated,
             "path",
             format_args!("is {path}, where {method} is not emulated"),
@@ -232,10 +232,10 @@ impl RequestContext {
             None => error,
         })?;
         if encoding::has_byte_order_mark(bytes) {
-            self.findings.note(Rule::Encoding, JsonPath::Body, "starts with a byte-order mark");
+            self.findings.record(Rule::Encoding, JsonPath::Body, "starts with a byte-order mark");
         }
         if let Some(key) = repeated_key {
-            self.findings.note(Rule::RepeatedValue, excerpt(&key), "appears twice in one object");
+            self.findings.record(Rule::RepeatedValue, excerpt(&key), "appears twice in one object");
         }
         Ok(value)
     }

@@ -10,7 +10,7 @@ use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
-use crate::model::{ADMIN_ID, AuditEvent, AuditQuery, Operation, Platform, SIGN_IN_ACTION};
+use crate::model::{ADMIN_ID, AuditEvent, AuditQuery, OperationType, Platform, SIGN_IN_ACTION};
 use crate::rules::Rule;
 
 /// GitHub documents `actor_is_agent` for the events with these actions.
@@ -37,7 +37,7 @@ pub async fn list(
     })?;
     for term in search_syntax::never_logged(&search) {
         let problem = format_args!("has {term}, but ghes-scim never logs such an event");
-        request.findings.note(Rule::NotEmulated, "phrase", problem);
+        request.findings.record(Rule::NotEmulated, "phrase", problem);
     }
     request.findings.ensure_none_denied()?;
     if paging.choice("include", &["web", "git", "all"])? == Some("git") {
@@ -91,7 +91,7 @@ fn render(event: AuditEvent, enterprise: &str, platform: &Platform) -> Value {
         "business": enterprise,
         "business_id": 1,
         "created_at": time,
-        "operation_type": Operation::of(&event.action, method).map(Operation::name),
+        "operation_type": OperationType::of(&event.action, method).map(OperationType::name),
     });
     if event.action == SIGN_IN_ACTION {
         common["name"] = enterprise.into();

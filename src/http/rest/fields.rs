@@ -10,7 +10,7 @@ use crate::http::error::ApiError;
 use crate::http::request::context::{NEW_API_VERSION, RequestContext};
 use crate::model::MemberRole;
 use crate::rules::{Findings, Refusal, Rule};
-use crate::scim::read::note_invisible;
+use crate::scim::read::record_invisible;
 
 pub struct Fields<'a> {
     request: &'a RequestContext,
@@ -53,7 +53,7 @@ impl<'a> Fields<'a> {
         if let Some(text) = value.as_str()
             && !["description", "reason"].contains(&field)
         {
-            note_invisible(text, field, &self.request.findings);
+            record_invisible(text, field, &self.request.findings);
         }
         serde_json::from_value(value).map(Some).map_err(|_| {
             ValidationError::invalid(self.resource, field, format!("{field} must be {kind}."))
@@ -96,7 +96,7 @@ impl<'a> Fields<'a> {
             value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
         };
         if self.unread.shift_remove(field).is_some_and(|value| !is_empty(&value)) {
-            self.request.findings.note(
+            self.request.findings.record(
                 Rule::NotEmulated,
                 field,
                 "is not emulated, and was ignored",
@@ -108,14 +108,14 @@ impl<'a> Fields<'a> {
     pub fn removed(&mut self, field: &'static str) {
         if self.unread.shift_remove(field).is_some() {
             let problem = format_args!("is not a field of this operation in {NEW_API_VERSION}");
-            self.request.findings.note(Rule::UnknownAttribute, field, problem);
+            self.request.findings.record(Rule::UnknownAttribute, field, problem);
         }
     }
 
     /// Reports every field that was not read, and fails if the request broke a denied rule.
     pub fn finish(self) -> Result<(), Refusal> {
         for key in self.unread.keys() {
-            self.request.findings.note(
+            self.request.findings.record(
                 Rule::UnknownAttribute,
                 excerpt(key),
                 "is not a field of this operation",

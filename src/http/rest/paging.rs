@@ -20,7 +20,7 @@ const DEFAULT_PER_PAGE: i64 = 30;
 const MAX_PER_PAGE: i64 = 100;
 
 /// A relation such as `next`, with the query parameters that change in its URL.
-pub type Link = (&'static str, Vec<(&'static str, String)>);
+pub type PageLink = (&'static str, Vec<(&'static str, String)>);
 
 pub struct Paging {
     /// The request's URL without its query.
@@ -39,7 +39,7 @@ impl<S: Sync> FromRequestParts<S> for Paging {
         let positive = |name| {
             let number = parameters.integer(name)?;
             if let Some(number @ ..=0) = number {
-                request.findings.note(
+                request.findings.record(
                     Rule::PageRange,
                     name,
                     format_args!("is {number}, and was ignored"),
@@ -96,7 +96,7 @@ impl Paging {
         if has_more { items.last() } else { None }
     }
 
-    pub fn numbered_links(&self, total: i64) -> impl Iterator<Item = Link> {
+    pub fn numbered_links(&self, total: i64) -> impl Iterator<Item = PageLink> {
         let page = self.page;
         let last = (total + self.per_page - 1) / self.per_page;
         [
@@ -118,8 +118,8 @@ impl Paging {
         self.numbered(std::iter::empty(), 0)
     }
 
-    pub fn reply(&self, body: &Value, links: impl IntoIterator<Item = Link>) -> Reply {
-        let link = |(relation, changes): Link| {
+    pub fn reply(&self, body: &Value, links: impl IntoIterator<Item = PageLink>) -> Reply {
+        let link = |(relation, changes): PageLink| {
             format!("<{}?{}>; rel=\"{relation}\"", self.url, self.parameters.query_with(&changes))
         };
         let links: Vec<String> = links.into_iter().map(link).collect();

@@ -51,14 +51,14 @@ pub async fn create(PathOrg(organization): PathOrg, request: RequestContext) -> 
     }
     let edit = read_edit(&mut fields, Some(name))?;
     if edit.fields.permission.as_deref() == Some("admin") {
-        request.findings.note(
+        request.findings.record(
             Rule::RestSchema,
             "permission",
             "is admin, which is allowed only when updating a team",
         );
     }
     if let Some(None) = edit.parent {
-        request.findings.note(
+        request.findings.record(
             Rule::RestSchema,
             "the parent team",
             "is null, which is allowed only when updating a team",
@@ -78,7 +78,7 @@ pub async fn update(PathTeam(team): PathTeam, request: RequestContext) -> ApiRes
     let mut fields = Fields::of(&request, "Team")?;
     let name = fields.text("name")?;
     if name.is_none() && matches!(team, TeamRef::Id(_)) {
-        request.findings.note(Rule::RestSchema, "name", "is required at /teams/{id}");
+        request.findings.record(Rule::RestSchema, "name", "is required at /teams/{id}");
     }
     let edit = read_edit(&mut fields, name)?;
     fields.finish()?;
@@ -99,7 +99,7 @@ fn read_edit(fields: &mut Fields, name: Option<String>) -> Result<TeamEdit, Vali
     fields.not_emulated("ldap_dn");
     let description = fields.optional("description", "a string")?;
     if let Some(None) = description {
-        fields.findings().note(Rule::RestSchema, "description", "is null, and must be a string");
+        fields.findings().record(Rule::RestSchema, "description", "is null, and must be a string");
     }
     Ok(TeamEdit {
         parent: (by_id.is_some() || by_slug.is_some()).then_some(parent),

@@ -51,7 +51,7 @@ fn serve(request: &RequestContext, document: impl Fn(&Discovery) -> Option<Value
 
 /// Records the use of a discovery endpoint, and fails if that rule is denied.
 fn check_discovery_allowed(request: &RequestContext) -> Result<(), Refusal> {
-    request.findings.note(
+    request.findings.record(
         Rule::Discovery,
         "path",
         format_args!("is {}", quote(request.below_root())),

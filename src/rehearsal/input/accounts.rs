@@ -92,7 +92,7 @@ impl ExistingAccounts {
             Ok(())
         })?;
         let has_users = self.users.len() > users_before;
-        for (field, note) in [
+        for (field, remark) in [
             (
                 InputField::SiteAdmin,
                 "It has no roles, so nobody is assumed to be a site administrator.",
@@ -103,7 +103,7 @@ impl ExistingAccounts {
             ),
         ] {
             if has_users && !summary.has(field) {
-                summary.notes.push(note.into());
+                summary.remarks.push(remark.into());
             }
         }
         if has_users && !summary.has(InputField::AccountEmail) {
@@ -117,16 +117,17 @@ impl ExistingAccounts {
                 "It lists no accounts, so takeovers and lock-outs cannot be checked.".into(),
             );
         } else if !has_users && self.organizations.len() == organizations_before {
-            summary.notes.push("It adds no accounts.".into());
+            summary.remarks.push("It adds no accounts.".into());
         }
-        organizations.note("An organization, so no person can get its login", &mut summary.notes);
-        blanks.note(
+        organizations
+            .remark("An organization, so no person can get its login", &mut summary.remarks);
+        blanks.remark(
             "Assumed to be an active user, because the role or the state is empty",
-            &mut summary.notes,
+            &mut summary.remarks,
         );
-        unreadable.note("Not ranked, because the last activity is not a date like 2026-01-31 or the repository count is not a number", &mut summary.notes);
-        mannequins.note("Left out, because it is not a person", &mut summary.notes);
-        repeats.note("Counted once, because the login was listed before", &mut summary.notes);
+        unreadable.remark("Not ranked, because the last activity is not a date like 2026-01-31 or the repository count is not a number", &mut summary.remarks);
+        mannequins.remark("Left out, because it is not a person", &mut summary.remarks);
+        repeats.remark("Counted once, because the login was listed before", &mut summary.remarks);
         self.summaries.push(summary);
         Ok(())
     }

@@ -99,7 +99,7 @@ impl Groups {
         if self.groups.is_empty() {
             summary.add_gap("It lists no groups, so no team can be linked.".into());
         }
-        others.note("Left out, because it is not a user", &mut summary.notes);
+        others.remark("Left out, because it is not a user", &mut summary.remarks);
         self.summaries.push(summary);
         Ok(())
     }

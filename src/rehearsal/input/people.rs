@@ -39,7 +39,7 @@ pub struct People {
     pub summary: FileSummary,
 }
 
-/// The lines that need a note in the report, by the kind of note.
+/// The lines that need a remark in the report, by the kind of remark.
 #[derive(Default)]
 struct NotedLines {
     others: LineNumbers,
@@ -76,7 +76,7 @@ impl People {
             }
             Ok(())
         })?;
-        summary.notes.extend(notes_on_columns(&summary, options));
+        summary.remarks.extend(remarks_on_columns(&summary, options));
         for (lines, what) in [
             (noted.others, "Left out, because it is not a user"),
             (noted.repeats, "Counted once, because the person was listed before"),
@@ -97,7 +97,7 @@ impl People {
             ),
             (noted.no_state, "Taken as enabled, because the cell for that is empty"),
         ] {
-            lines.note(what, &mut summary.notes);
+            lines.remark(what, &mut summary.remarks);
         }
         if list.is_empty() { Err(InputError::NoPeople) } else { Ok(Self { list, summary }) }
     }
@@ -118,26 +118,26 @@ impl Person {
     }
 }
 
-fn notes_on_columns(summary: &FileSummary, options: &Options) -> Vec<String> {
-    let mut notes = Vec::new();
+fn remarks_on_columns(summary: &FileSummary, options: &Options) -> Vec<String> {
+    let mut remarks = Vec::new();
     if !summary.has(InputField::Email) {
-        notes.push("It has no email column, so each userName is used as the email.".into());
+        remarks.push("It has no email column, so each userName is used as the email.".into());
     }
     if !summary.has(InputField::Enabled) && !summary.has(InputField::Disabled) {
-        notes.push("It does not say who is disabled, so everybody is taken as enabled.".into());
+        remarks.push("It does not say who is disabled, so everybody is taken as enabled.".into());
     }
     if let Some(column) =
         options.column_for(InputField::Enabled).filter(|it| state::names_disabled(it))
     {
-        notes.push(format!(
+        remarks.push(format!(
             "The name of the column {} suggests that true means disabled, so it is read that way.",
             excerpt(column)
         ));
     }
     if summary.shape == JUMPCLOUD && options.column_for(InputField::UserName).is_none() {
-        notes.push("The email is used as the userName. If your app sends the username, give --column userName=username.".into());
+        remarks.push("The email is used as the userName. If your app sends the username, give --column userName=username.".into());
     }
-    notes
+    remarks
 }
 
 fn person(

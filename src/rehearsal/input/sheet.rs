@@ -36,8 +36,9 @@ pub struct FileSummary {
     pub shape: &'static str,
     /// The columns that each field was read from.
     pub columns: IndexMap<&'static str, String>,
-    pub notes: Vec<String>,
-    /// The sentences that say what could not be checked because of this file. They are notes too.
+    #[serde(rename = "notes")]
+    pub remarks: Vec<String>,
+    /// The sentences that say what could not be checked because of this file. They are remarks too.
     #[serde(skip)]
     pub gaps: Vec<String>,
 }
@@ -48,7 +49,7 @@ impl FileSummary {
             file: file.into(),
             shape,
             columns: IndexMap::new(),
-            notes: Vec::new(),
+            remarks: Vec::new(),
             gaps: Vec::new(),
         }
     }
@@ -58,7 +59,7 @@ impl FileSummary {
     }
 
     pub fn add_gap(&mut self, gap: String) {
-        self.notes.push(gap.clone());
+        self.remarks.push(gap.clone());
         self.gaps.push(gap);
     }
 }
@@ -108,8 +109,8 @@ impl FileKind {
         options: &Options,
         visit: &mut dyn FnMut(InputRow) -> Result<(), InputError>,
     ) -> Result<FileSummary, InputError> {
-        let mut notes = Vec::new();
-        let text = formats::text(file.bytes, options.encoding, &mut notes)?;
+        let mut remarks = Vec::new();
+        let text = formats::text(file.bytes, options.encoding, &mut remarks)?;
         let named = self.settable().first().and_then(|field| options.column_for(*field));
         let is_known = |columns: &[String]| {
             FileShape::of(columns, None, self.shapes()).is_some()
@@ -119,7 +120,7 @@ impl FileKind {
         let shape = self.shape_of(&*table, named.is_some())?;
         let layout = self.layout(shape, table.columns(), options)?;
         let mut count = 0;
-        table.rows(&layout.wanted, &mut notes, &mut |line, cells| {
+        table.rows(&layout.wanted, &mut remarks, &mut |line, cells| {
             count += 1;
             match count {
                 ..=MAX_ROWS => visit(InputRow { line, shape, cells, layout: &layout }),
@@ -129,7 +130,7 @@ impl FileKind {
 
         let mut summary = FileSummary {
             columns: layout.describe(shape),
-            notes,
+            remarks,
             ..FileSummary::new(file.name, shape.name)
         };
         if let Some(gap) = table.incomplete() {
@@ -146,11 +147,15 @@ impl FileKind {
             ));
         }
         if shape.page_sizes.contains(&count) {
-            let note = format!(
+            let remark = format!(
                 "It has {count} entries, which is one full page of the API, so it may be incomplete."
             );
             // A group that is cut off would remove people from its team.
-            if let Self::Groups = self { summary.add_gap(note) } else { summary.notes.push(note) }
+            if let Self::Groups = self {
+                summary.add_gap(remark)
+            } else {
+                summary.remarks.push(remark)
+            }
         }
         Ok(summary)
     }

@@ -99,7 +99,7 @@ pub fn read_links(file: SourceFile, options: &Options) -> Read<Link> {
         ],
     );
     let mut summary = FileSummary::new(file.name, SHAPE.name);
-    let content = formats::text(file.bytes, options.encoding, &mut summary.notes)?;
+    let content = formats::text(file.bytes, options.encoding, &mut summary.remarks)?;
     let is_link = |(_, line): &(usize, &str)| !line.trim().is_empty() && !line.starts_with('#');
     let mut lines = (1..).zip(content.lines()).filter(is_link).peekable();
     if lines.peek().is_some_and(|(_, line)| line.parse::<Link>().is_ok()) {

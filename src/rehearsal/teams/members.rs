@@ -58,7 +58,7 @@ impl<'s, 'a> PeopleIndex<'s, 'a> {
         logins.map(|login| (fold(&login), login)).collect()
     }
 
-    pub fn note_on_strangers(&self) -> Option<String> {
+    pub fn remark_on_strangers(&self) -> Option<String> {
         let names = some_of(self.strangers.iter().map(String::as_str), NAMED, self.strangers.len());
         (!self.strangers.is_empty()).then(|| {
             format!("These members of linked groups match no single person in the file of people, and so join no team: {names}.")

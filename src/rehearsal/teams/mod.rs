@@ -27,7 +27,7 @@ const NAMED: usize = 10;
 pub struct Teams {
     /// The key is the folded organization and the team's slug.
     teams: IndexMap<(String, String), ExistingTeam>,
-    notes: Vec<String>,
+    remarks: Vec<String>,
 }
 
 pub struct ExistingTeam {
@@ -46,7 +46,7 @@ pub struct Prediction<'a> {
     pub teams: Vec<TeamResult<'a>>,
     pub organizations: Vec<OrganizationResult<'a>>,
     pub problems: Vec<OtherProblem>,
-    pub notes: Vec<String>,
+    pub remarks: Vec<String>,
 }
 
 impl Teams {
@@ -72,7 +72,7 @@ impl Teams {
         if !unknown.is_empty() && !accounts.users.is_empty() {
             let names = some_of(unknown.iter().map(String::as_str), NAMED, unknown.len());
             teams
-                .notes
+                .remarks
                 .push(format!("These members of teams are not among the accounts: {names}."));
         }
 
@@ -102,7 +102,7 @@ impl Teams {
             }
         } else if !new.is_empty() {
             let names = some_of(new.iter().map(String::as_str), NAMED, new.len());
-            teams.notes.push(format!(
+            teams.remarks.push(format!(
                 "These teams are only in --link, and so are taken as empty: {names}."
             ));
         }
@@ -124,7 +124,7 @@ impl Teams {
     }
 
     /// Says which teams the groups have no effect on.
-    fn note_on_unlinked(&self) -> Option<String> {
+    fn remark_on_unlinked(&self) -> Option<String> {
         if self.teams.is_empty() {
             return Some(
                 "Without --teams, the groups do not show who gains or loses access.".into(),
@@ -138,7 +138,7 @@ impl Teams {
 
     pub(super) fn predict<'a>(&'a self, groups: &'a Groups, sync: &FirstSync) -> Prediction<'a> {
         let groups: Vec<&Group> = groups.list().collect();
-        let mut prediction = Prediction { notes: self.notes.clone(), ..Default::default() };
+        let mut prediction = Prediction { remarks: self.remarks.clone(), ..Default::default() };
         if groups.is_empty() && self.teams.is_empty() {
             return prediction;
         }
@@ -182,13 +182,13 @@ impl Teams {
                 );
             }
         }
-        prediction.notes.extend(if groups.is_empty() {
+        prediction.remarks.extend(if groups.is_empty() {
             Some("Without --groups, no team is linked, so nobody's access was checked.".into())
         } else {
-            self.note_on_unlinked()
+            self.remark_on_unlinked()
         });
         prediction.organizations = left_in_no_team(&prediction.teams);
-        prediction.notes.extend(people.note_on_strangers());
+        prediction.remarks.extend(people.remark_on_strangers());
         prediction
     }
 }

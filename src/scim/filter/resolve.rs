@@ -124,7 +124,7 @@ impl FilterResolver<'_> {
         if holds_when_absent != is_negated {
             return Err(Reason::InvalidPath.because(format!("{} {problem}.", self.location)));
         }
-        self.findings.note(Rule::UnknownAttribute, self.location, problem);
+        self.findings.record(Rule::UnknownAttribute, self.location, problem);
         Ok(())
     }
 
@@ -169,7 +169,7 @@ impl FilterResolver<'_> {
                 .ok_or_else(|| invalid("which takes only eq or ne with true or false"));
         }
         if let Literal::Bare(_) = value {
-            self.findings.note(Rule::UnquotedFilterValue, location, "has a value without quotes");
+            self.findings.record(Rule::UnquotedFilterValue, location, "has a value without quotes");
         }
         let is_time = matches!(field, Field::Created | Field::LastModified);
         if is_time && !matches!(operator, Operator::Co | Operator::Sw | Operator::Ew) {

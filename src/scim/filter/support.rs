@@ -11,19 +11,19 @@ use crate::scim::schema::{ResourceType, spelling};
 /// Reports each way in which `filter` departs from the documented form. `text` is its source.
 pub fn check_documented(filter: &Filter, text: &str, resource: ResourceType, findings: &Findings) {
     if resource == ResourceType::User && is_email_lookup(filter) {
-        findings.note(Rule::EmailFilter, "filter", "looks a user up by email");
+        findings.record(Rule::EmailFilter, "filter", "looks a user up by email");
     } else if let Some(feature) = unsupported_feature(filter, resource) {
         let problem = format_args!("uses {feature}, which GHES does not support");
-        findings.note(Rule::UnsupportedFilter, "filter", problem);
+        findings.record(Rule::UnsupportedFilter, "filter", problem);
     } else if let Filter::Compare(path, _, value) = filter {
         check_spelling(path, "filter", findings);
-        read::note_invisible(value.text(), "filter", findings);
+        read::record_invisible(value.text(), "filter", findings);
         let mut words = text.split(' ');
         match (words.nth(1), words.next()) {
             (Some(word), Some(rest)) if word.eq_ignore_ascii_case("eq") && !rest.is_empty() => {
-                read::note_case(word, "eq", "filter", findings)
+                read::record_case(word, "eq", "filter", findings)
             }
-            _ => findings.note(
+            _ => findings.record(
                 Rule::PathForm,
                 "filter",
                 "does not have one space on each side of eq",
@@ -81,10 +81,10 @@ fn names(path: &AttrPath, resource: ResourceType, name: &str, sub: Option<&str>)
 /// Reports an attribute name that has the wrong letter case or a URN prefix.
 pub fn check_spelling(path: &AttrPath, location: impl Display + Copy, findings: &Findings) {
     for written in [Some(&path.name), path.sub.as_ref()].into_iter().flatten() {
-        read::note_case(written, spelling(written).unwrap_or(written), location, findings);
+        read::record_case(written, spelling(written).unwrap_or(written), location, findings);
     }
     if path.schema.is_some() {
-        findings.note(
+        findings.record(
             Rule::PathForm,
             location,
             format_args!("has a URN before {}", excerpt(&path.name)),

@@ -105,7 +105,7 @@ fn member_ids(
     let ids: Vec<String> = items.iter().enumerate().map(read).collect::<Result<_, _>>()?;
     let mut seen = HashSet::new();
     for (index, id) in ids.iter().enumerate().filter(|(_, id)| !seen.insert(*id)) {
-        findings.note(
+        findings.record(
             Rule::RepeatedValue,
             location.index(index),
             format_args!("is {} again", quote(id)),
@@ -120,9 +120,9 @@ fn member_id(item: &Value, location: JsonPath, findings: &Findings) -> Result<St
     let [id, labels @ ..] = read::attributes(item, location, KEYS, findings)?;
     for (key, label) in KEYS.iter().skip(1).zip(labels) {
         match label {
-            Some(Value::String(text)) => read::note_invisible(text, location.key(key), findings),
+            Some(Value::String(text)) => read::record_invisible(text, location.key(key), findings),
             Some(Value::Null) | None => {}
-            Some(_) => findings.note(Rule::UnusedValue, location.key(key), "is not a string"),
+            Some(_) => findings.record(Rule::UnusedValue, location.key(key), "is not a string"),
         }
     }
     let location = location.key("value");

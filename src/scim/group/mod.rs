@@ -73,7 +73,7 @@ impl GroupEdit {
                 }
                 "externalid" => edit.external_id = Some(text()?),
                 "members" => edit.patch_members(operation, findings)?,
-                _ => operation.note_unknown(findings),
+                _ => operation.record_unknown(findings),
             }
             Ok(())
         })?;
@@ -82,7 +82,7 @@ impl GroupEdit {
 
     fn finish(self, touches_name: bool, findings: &Findings) -> Result<Self, Refusal> {
         if self.external_id == Some(None) {
-            findings.note(Rule::MissingAttribute, "externalId", "is required");
+            findings.record(Rule::MissingAttribute, "externalId", "is required");
         }
         if touches_name && self.display_name.is_none() {
             return Err(read::required("displayName"));
@@ -97,7 +97,7 @@ impl GroupEdit {
         }
         match (operation.op, operation.filter) {
             (Op::Remove, Some(filter)) => {
-                operation.note(Rule::FilteredMemberPath, findings);
+                operation.record(Rule::FilteredMemberPath, findings);
                 let path_location = operation.path_location.to_string();
                 let selector =
                     resolve_element_filter(filter, Collection::Members, &path_location, findings)?;

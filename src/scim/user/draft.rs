@@ -123,7 +123,7 @@ impl Draft {
         }
         let given = read::attributes(value, location, Name::PARTS, findings)?;
         if self.name.is_empty() && given.iter().all(Option::is_none) {
-            findings.note(Rule::MissingSubAttribute, location, "has no givenName or familyName");
+            findings.record(Rule::MissingSubAttribute, location, "has no givenName or familyName");
         }
         for ((part, key), value) in self.name.parts_mut().into_iter().zip(Name::PARTS).zip(given) {
             if let Some(value) = value {
@@ -144,7 +144,7 @@ impl Draft {
             ("emails", self.emails.is_empty() && had(|user| !user.emails.is_empty())),
         ] {
             if lost {
-                findings.note(Rule::MissingAttribute, attribute, "is required");
+                findings.record(Rule::MissingAttribute, attribute, "is required");
             }
         }
         let old_name = before.map(|user| &user.name).filter(|name| !name.is_empty());
@@ -153,7 +153,7 @@ impl Draft {
             ("name.familyName", &self.name.family_name, old_name.map(|name| &name.family_name)),
         ] {
             if !self.name.is_empty() && new.is_none() && old.is_none_or(Option::is_some) {
-                findings.note(Rule::MissingSubAttribute, attribute, "is missing");
+                findings.record(Rule::MissingSubAttribute, attribute, "is missing");
             }
         }
         Ok(User {

@@ -68,11 +68,11 @@ impl List {
         for (index, element) in elements.iter().enumerate() {
             let location = location.index(index);
             let earlier = &elements[..index];
-            self.note_missing_sub_attributes(element, location, findings);
+            self.record_missing_sub_attributes(element, location, findings);
             if element.value.is_empty() {
-                findings.note(Rule::UnknownRole, location.key("value"), "is empty");
+                findings.record(Rule::UnknownRole, location.key("value"), "is empty");
             } else if earlier.iter().any(|other| self.is_same(other, element)) {
-                findings.note(
+                findings.record(
                     Rule::RepeatedValue,
                     location,
                     format_args!("is {} again", quote(&element.value)),
@@ -80,7 +80,7 @@ impl List {
             } else if element.primary == Some(true)
                 && earlier.iter().any(|other| other.primary == Some(true))
             {
-                findings.note(
+                findings.record(
                     Rule::RepeatedValue,
                     location.key("primary"),
                     "is true, but another element is already primary",
@@ -125,7 +125,7 @@ impl List {
         }
     }
 
-    fn note_missing_sub_attributes(
+    fn record_missing_sub_attributes(
         self,
         element: &Element,
         location: JsonPath,
@@ -133,7 +133,7 @@ impl List {
     ) {
         let gaps = [("type", element.kind.is_none()), ("primary", element.primary.is_none())];
         for (key, _) in gaps.into_iter().filter(|(_, absent)| *absent && self == Self::Emails) {
-            findings.note(Rule::MissingSubAttribute, location.key(key), "is missing");
+            findings.record(Rule::MissingSubAttribute, location.key(key), "is missing");
         }
     }
 
@@ -153,7 +153,7 @@ impl List {
                     self.set(element, field, value, location.key(name), findings)?;
                 }
                 (None, Some(_)) => {
-                    findings.note(
+                    findings.record(
                         Rule::UnknownAttribute,
                         location.key(name),
                         "is not stored by GHES",
@@ -214,13 +214,13 @@ fn role(text: String, location: JsonPath, findings: &Findings) -> String {
     let encoded = text.trim_start().starts_with('{').then(|| json::parse(&text).ok()).flatten();
     let role = match encoded.as_ref().and_then(|object| object.get("value")?.as_str()) {
         Some(inner) => {
-            findings.note(Rule::EncodedRole, location, "is JSON inside a string");
+            findings.record(Rule::EncodedRole, location, "is JSON inside a string");
             inner.to_owned()
         }
         None => text,
     };
     if !role.is_empty() && Role::from_value(&role).is_none() {
-        findings.note(Rule::UnknownRole, location, format_args!("is {}", quote(&role)));
+        findings.record(Rule::UnknownRole, location, format_args!("is {}", quote(&role)));
     }
     role
 }

@@ -34,7 +34,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
     let location = operation.value_location;
     let mut value = operation.new_value();
     if value.as_array().is_some_and(Vec::is_empty) {
-        findings.note(Rule::EmptyArrayValue, location, "is an empty array");
+        findings.record(Rule::EmptyArrayValue, location, "is an empty array");
         if operation.op == Op::Add {
             return Ok(());
         }
@@ -60,7 +60,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
                 let mut parts = Name::PARTS.into_iter().zip(draft.name.parts_mut());
                 match parts.find(|(name, _)| name.eq_ignore_ascii_case(sub)) {
                     Some((_, part)) => *part = read::string(value, location, findings)?,
-                    None => operation.note_unknown(findings),
+                    None => operation.record_unknown(findings),
                 }
             }
         },
@@ -69,7 +69,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
         }
         "roles" => {
             if operation.op == Op::Remove {
-                findings.note(
+                findings.record(
                     Rule::RemoveRoles,
                     operation.path_location,
                     "points to roles in a remove operation",
@@ -81,7 +81,7 @@ fn apply(draft: &mut Draft, operation: &Operation, findings: &Findings) -> Resul
             let stays_listed = before.is_some() && operation.op != Op::Remove;
             draft.roles = (stays_listed || !roles.is_empty()).then_some(roles);
         }
-        _ => operation.note_unknown(findings),
+        _ => operation.record_unknown(findings),
     }
     Ok(())
 }
@@ -99,10 +99,10 @@ impl ListEdit<'_> {
         let operation = self.operation;
         let field = operation.sub.and_then(|sub| self.list.sub_attribute(sub));
         match (operation.filter, operation.sub) {
-            (_, Some(_)) if field.is_none() => operation.note_unknown(findings),
+            (_, Some(_)) if field.is_none() => operation.record_unknown(findings),
             (None, None) => self.edit_whole_list(elements, findings)?,
             (None, Some(_)) => {
-                operation.note(Rule::PathForm, findings);
+                operation.record(Rule::PathForm, findings);
                 if self.value.is_null() {
                     operation.ensure_safe_to_clear()?;
                 }
@@ -111,7 +111,7 @@ impl ListEdit<'_> {
             (Some(filter), sub) => {
                 let rule =
                     if sub.is_some() { Rule::FilteredSubAttribute } else { Rule::FilteredPath };
-                operation.note(rule, findings);
+                operation.record(rule, findings);
                 let collection = self.list.collection();
                 let path_location = operation.path_location.to_string();
                 let selector =
@@ -227,7 +227,7 @@ impl ListEdit<'_> {
         };
         if self.value.is_null() && self.list == List::Emails {
             let problem = "removes a sub-attribute that an email needs";
-            findings.note(Rule::MissingSubAttribute, self.operation.path_location, problem);
+            findings.record(Rule::MissingSubAttribute, self.operation.path_location, problem);
         }
         self.list.set(element, field, self.value, location, findings)
     }

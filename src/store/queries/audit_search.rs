@@ -11,7 +11,7 @@ use super::filter;
 use crate::base::Timestamp;
 use crate::base::paging::Window;
 use crate::model::{
-    AuditEvent, AuditQuery, Operation, Period, SIGN_IN_ACTION, Terms, is_in_category,
+    AuditEvent, AuditQuery, OperationType, Period, SIGN_IN_ACTION, Terms, is_in_category,
 };
 use crate::scim::filter::Operator;
 use crate::store::db::session::Session;
@@ -57,7 +57,7 @@ impl AuditQuery {
                     .append(is("user_key")(login)),
             };
         let by_operation =
-            |operation: &Operation| is_of_type(*operation, column("action"), dialect);
+            |operation: &OperationType| is_of_type(*operation, column("action"), dialect);
         (self.users.to_sql(is("user_key")))
             .append(self.operations.to_sql(by_operation))
             .append(self.actors.to_sql(by_actor))
@@ -238,17 +238,17 @@ fn page_of_index(
     }
 }
 
-/// Builds the condition that [`Operation::of`] gives `operation` for an event. `action` is its column.
-fn is_of_type(operation: Operation, action: Sql, dialect: Dialect) -> Sql {
+/// Builds the condition that [`OperationType::of`] gives `operation` for an event. `action` is its column.
+fn is_of_type(operation: OperationType, action: Sql, dialect: Dialect) -> Sql {
     let has_method = |method| {
         filter::compare("details", Operator::Co, format!(r#""request_method":"{method}""#), dialect)
     };
-    let is_failed_read = (action.clone().push(" IN ").list(Operation::FAILURES))
+    let is_failed_read = (action.clone().push(" IN ").list(OperationType::FAILURES))
         .push(" AND (")
-        .append(Sql::join(Operation::READ_METHODS.map(has_method), " OR "))
+        .append(Sql::join(OperationType::READ_METHODS.map(has_method), " OR "))
         .push(")");
     match operation {
-        Operation::Access => is_failed_read,
+        OperationType::Access => is_failed_read,
         _ if !operation.is_ever_logged() => sql!("1 = 0"),
         _ => (action.push(" IN ").list(operation.actions()))
             .push(" AND NOT (")

@@ -35,7 +35,7 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
 }
 
 /// The message of a difference, and its likely cause.
-type Problem = (String, &'static str);
+type Mismatch = (String, &'static str);
 
 /// Returns the user of the account that the person had after the last step.
 fn own_user<'a>(check: &StateCheck<'a>, person: &SourcePerson) -> Option<&'a UserRecord> {
@@ -52,7 +52,7 @@ fn is_taken_over(check: &StateCheck, record: &UserRecord) -> bool {
     check.company.employees().any(|other| same_folded(&other.user_name, &record.user.user_name))
 }
 
-fn check_leaver(check: &StateCheck, person: &SourcePerson) -> Option<Problem> {
+fn check_leaver(check: &StateCheck, person: &SourcePerson) -> Option<Mismatch> {
     let name = &person.user_name;
     let account = check.identities.account(person)?;
     let Some(record) = check.state.user_of_account(account.id) else {
@@ -79,7 +79,7 @@ fn check_leaver(check: &StateCheck, person: &SourcePerson) -> Option<Problem> {
     })
 }
 
-fn check_employee(check: &StateCheck, person: &SourcePerson) -> Vec<Problem> {
+fn check_employee(check: &StateCheck, person: &SourcePerson) -> Vec<Mismatch> {
     match find_user(check, person) {
         Ok(Some(record)) => check_attributes(person, record),
         Ok(None) => Vec::new(),
@@ -91,7 +91,7 @@ fn check_employee(check: &StateCheck, person: &SourcePerson) -> Vec<Problem> {
 fn find_user<'a>(
     check: &StateCheck<'a>,
     person: &SourcePerson,
-) -> Result<Option<&'a UserRecord>, Problem> {
+) -> Result<Option<&'a UserRecord>, Mismatch> {
     let name = &person.user_name;
     let known = check.identities.account(person);
     let Some(record) = check.state.user_named(name) else {
@@ -140,7 +140,7 @@ fn find_user<'a>(
     }
 }
 
-fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Problem> {
+fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Mismatch> {
     let name = &person.user_name;
     let login = login(record);
     let UserRecord { user, account, .. } = record;

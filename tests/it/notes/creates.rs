@@ -21,7 +21,7 @@ fn a_create_of_something_on_an_unread_page_gets_a_note(database: &Database) {
     let server = start(database, &[]);
     let org_members = format!("{ACME}/members?per_page=2");
     let team_members = format!("{TEAM}/members?per_page=2");
-    for (list, method, path, body, status, story) in [
+    for (list, method, path, body, status, message) in [
         ("Users", "POST", "Users", user("u35"), 409, r#"read 30 of the 40 in /Users"#),
         ("Groups?count=2", "POST", "Groups", group("old", &[]), 201, r#"the group "old" again"#),
         (&format!("{TEAMS}?per_page=2"), "POST", TEAMS, json!({"name": "Ops"}), 422, "acme/ops"),
@@ -31,7 +31,7 @@ fn a_create_of_something_on_an_unread_page_gets_a_note(database: &Database) {
     ] {
         server.read(list);
         server.send(method, path, &body).expect(status);
-        expect_note(&server, "unread-pages", &[story, "stopped after request"]);
+        expect_note(&server, "unread-pages", &[message, "stopped after request"]);
     }
 
     // A client that advances by the count that it asked for skips what the server left out.
@@ -143,7 +143,7 @@ fn a_blind_retry_gets_a_note_until_the_resource_is_looked_up(database: &Database
 fn deleting_and_creating_again_gets_a_note(database: &Database) {
     let server = start(database, &[]);
     let renamed = with(user("u1"), json!({"userName": "new-name"}));
-    for (deleted, path, body, story) in [
+    for (deleted, path, body, message) in [
         (
             "Users/u1",
             "Users",
@@ -156,7 +156,7 @@ fn deleting_and_creating_again_gets_a_note(database: &Database) {
     ] {
         server.delete(deleted).expect(204);
         server.post(path, body).expect(201);
-        expect_note(&server, "deleted-and-recreated", &[story, &format!("{deleted})")]);
+        expect_note(&server, "deleted-and-recreated", &[message, &format!("{deleted})")]);
     }
 }
 

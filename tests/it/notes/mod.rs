@@ -71,7 +71,7 @@ fn start(database: &Database, flags: &[&str]) -> Server {
     database.launch(flags).args(&["--seed-json", &company().to_string()]).start()
 }
 
-/// Asserts that the only note is of `rule` and has all of `parts` in its story, and then resets.
+/// Asserts that the only note is of `rule` and has all of `parts` in its message, and then resets.
 #[track_caller]
 fn expect_note(client: &Client, rule: &str, parts: &[&str]) {
     let notes = client.notes();

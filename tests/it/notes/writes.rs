@@ -98,7 +98,7 @@ fn a_member_who_keeps_leaving_and_coming_back_gets_a_note() {
             }
         }
     };
-    for (requests, story) in [
+    for (requests, message) in [
         (in_group.clone(), r#""u1" from the group "eng""#),
         (membership(TEAM), r#""u3" from the team "acme/ops""#),
         (membership(ACME), r#""u3" from the organization "acme""#),
@@ -110,7 +110,7 @@ fn a_member_who_keeps_leaving_and_coming_back_gets_a_note() {
         for _ in 0..3 {
             cycle(&requests, false);
         }
-        expect_note(&server, "needless-writes", &[story, "again 3 times"]);
+        expect_note(&server, "needless-writes", &[message, "again 3 times"]);
     }
 
     // With a read before each write, these may be syncs whose source has changed in between.

@@ -164,7 +164,7 @@ impl Client {
         reply.text.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect()
     }
 
-    /// Returns each rule that has a note, with the story of the latest one.
+    /// Returns each rule that has a note, with the message of the latest one.
     #[track_caller]
     pub fn notes(&self) -> Vec<String> {
         let report = self.read("/_emulator/findings");

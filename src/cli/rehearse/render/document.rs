@@ -62,10 +62,10 @@ impl Document<'_> {
     }
 
     /// Returns the remarks on the inputs as a whole.
-    pub fn notes(&self) -> impl Iterator<Item = &str> {
+    pub fn remarks(&self) -> impl Iterator<Item = &str> {
         let empty = (self.has_local_accounts && !self.has_accounts)
             .then_some("--accounts was not given, so the instance is assumed to have no accounts.");
-        empty.into_iter().chain(self.report.notes.iter().map(String::as_str))
+        empty.into_iter().chain(self.report.remarks.iter().map(String::as_str))
     }
 
     /// Returns a label and a sentence for the plan, the teams and whatever else there is to count.

@@ -81,11 +81,11 @@ fn inputs(document: &Document) -> Markup {
                     strong { (one_line(&file.file)) } ": " (file.shape)
                     ul {
                         @if !file.columns.is_empty() { li { "Columns: " (columns_of(file)) } }
-                        @for note in &file.notes { li { (note) } }
+                        @for remark in &file.remarks { li { (remark) } }
                     }
                 }
             }
-            @for note in document.notes() { li { (note) } }
+            @for remark in document.remarks() { li { (remark) } }
         }
     }
 }

@@ -18,7 +18,7 @@ pub fn write(out: &mut dyn Write, Document { files, report, .. }: &Document) -> 
     list(out, "],\"plan\":[", &report.plan)?;
     list(out, "],\"decisions\":[", &report.decisions)?;
     list(out, "],\"warnings\":[", report.other_problems.iter().map(other))?;
-    list(out, "],\"notes\":[", &report.notes)?;
+    list(out, "],\"notes\":[", &report.remarks)?;
     writeln!(out, "]}}")
 }
 

@@ -36,12 +36,12 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     for file in &document.files {
         writeln!(out, "- {}: {}", escape(&file.file), file.shape)?;
         let columns = (!file.columns.is_empty()).then(|| format!("Columns: {}", columns_of(file)));
-        for line in columns.iter().chain(&file.notes) {
+        for line in columns.iter().chain(&file.remarks) {
             writeln!(out, "  - {}", escape(line))?;
         }
     }
-    for note in document.notes() {
-        writeln!(out, "- {}", escape(note))?;
+    for remark in document.remarks() {
+        writeln!(out, "- {}", escape(remark))?;
     }
 
     for ReportTable { title, columns, rows, .. } in tables::findings(document) {

@@ -16,11 +16,11 @@ pub fn write_inputs(out: &mut dyn Write, document: &Document) -> io::Result<()> 
         if !file.columns.is_empty() {
             writeln!(out, "  Columns: {}", columns_of(file))?;
         }
-        for note in &file.notes {
-            writeln!(out, "  {note}")?;
+        for remark in &file.remarks {
+            writeln!(out, "  {remark}")?;
         }
     }
-    document.notes().try_for_each(|note| writeln!(out, "{note}"))
+    document.remarks().try_for_each(|remark| writeln!(out, "{remark}"))
 }
 
 pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {

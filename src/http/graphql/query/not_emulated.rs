@@ -13,36 +13,37 @@ use crate::rules::{Findings, Rule};
 /// Returns an error for each operation, type, field and argument that is not emulated.
 pub fn find(schema: &Schema, document: &Document, findings: &Findings) -> Vec<QueryError> {
     let sources = &document.sources;
-    let mut search = Search { schema, sources, findings, path: Vec::new(), errors: Vec::new() };
+    let mut finder =
+        NotEmulatedFinder { schema, sources, findings, path: Vec::new(), errors: Vec::new() };
     for definition in &document.definitions {
         match definition {
             Definition::OperationDefinition(operation) => {
                 let kind = operation.operation_type.name();
                 let name = operation.name.as_ref().map(|name| format!("{kind} {}", excerpt(name)));
-                search.path = vec![name.unwrap_or(kind.into())];
+                finder.path = vec![name.unwrap_or(kind.into())];
                 if operation.operation_type != OperationType::Query {
                     let message = format!("This operation is a {kind}");
                     let code = json!({"code": "unsupportedOperation"});
-                    search.report(kind, message, code, operation.location());
+                    finder.report(kind, message, code, operation.location());
                     continue;
                 }
                 for variable in &operation.variables {
-                    search.check_type(variable.ty.inner_named_type());
+                    finder.check_type(variable.ty.inner_named_type());
                 }
-                search.check_selections("Query", &operation.selection_set);
+                finder.check_selections("Query", &operation.selection_set);
             }
             Definition::FragmentDefinition(fragment) => {
-                search.path = vec![format!("fragment {}", excerpt(&fragment.name))];
-                search.check_type(&fragment.type_condition);
-                search.check_selections(&fragment.type_condition, &fragment.selection_set);
+                finder.path = vec![format!("fragment {}", excerpt(&fragment.name))];
+                finder.check_type(&fragment.type_condition);
+                finder.check_selections(&fragment.type_condition, &fragment.selection_set);
             }
             _ => {}
         }
     }
-    search.errors
+    finder.errors
 }
 
-struct Search<'a> {
+struct NotEmulatedFinder<'a> {
     schema: &'a Schema,
     sources: &'a SourceMap,
     findings: &'a Findings,
@@ -50,7 +51,7 @@ struct Search<'a> {
     errors: Vec<QueryError>,
 }
 
-impl Search<'_> {
+impl NotEmulatedFinder<'_> {
     fn check_type(&mut self, name: &NamedType) {
         if !self.schema.types.contains_key(name) {
             let shown = excerpt(name);
@@ -106,7 +107,7 @@ impl Search<'_> {
 
     /// Adds a finding about `part`, and an error that starts with GitHub's `message`.
     fn report(&mut self, part: &str, message: String, extensions: Value, span: Option<SourceSpan>) {
-        self.findings.note(Rule::NotEmulated, part, "is not emulated");
+        self.findings.record(Rule::NotEmulated, part, "is not emulated");
         let message = format!("{message}. It is not emulated by ghes-scim, but GHES may have it.");
         let path = self.path.iter().map(|key| json!(key)).collect();
         let error =

@@ -26,7 +26,7 @@ const LABEL: &str =
 const MAX_SUGGESTIONS: i64 = 10;
 
 /// What the text in the search box means.
-enum Sought {
+enum AuditSearch {
     Person(LinkedAccount),
     /// The text is a login that the account with this id used to have.
     FormerLogin(i64),
@@ -47,11 +47,11 @@ pub async fn list(
     let (mut events, remark): (Vec<AuditEvent>, Markup) = match interpret(&sandbox, &listing.typed)
         .await?
     {
-        Sought::Invalid(problem) => {
+        AuditSearch::Invalid(problem) => {
             let content = listing.search_form_with(LABEL, Some(&problem));
             return Ok((StatusCode::BAD_REQUEST, page(content)).into_response());
         }
-        Sought::Person(person) => {
+        AuditSearch::Person(person) => {
             let of = HistoryOf::Person {
                 account_id: Some(person.account.id),
                 scim_id: person.scim_id.clone(),
@@ -59,7 +59,7 @@ pub async fn list(
             let remark = html! { p { "These are the events of " (widgets::person(&viewer, &person)) ", under every login that they have had." } };
             (directory.history(&of, window).await?, remark)
         }
-        Sought::FormerLogin(account_id) => {
+        AuditSearch::FormerLogin(account_id) => {
             let of = HistoryOf::Person { account_id: Some(account_id), scim_id: None };
             let remark = html! { p {
                 "Nobody has that login now. These are all the events of "
@@ -67,7 +67,7 @@ pub async fn list(
             } };
             (directory.history(&of, window).await?, remark)
         }
-        Sought::Events(query) => {
+        AuditSearch::Events(query) => {
             let query = AuditQuery { after: listing.parameters.integer("after")?, ..query };
             let events = directory.audit_log(&query, window).await?;
             let is_name = !listing.typed.is_empty() && !listing.typed.contains(':');
@@ -124,7 +124,7 @@ fn page(content: Markup) -> layout::Content {
 }
 
 /// Reads a search, in which a word without a qualifier stands for a person or an action.
-async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> {
+async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<AuditSearch, PageError> {
     let directory = &sandbox.directory;
     let mut terms = Vec::new();
     for word in search_syntax::split(typed).take(search_syntax::MAX_TERMS + 1) {
@@ -135,7 +135,7 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> 
         let action = fold(word.trim_end_matches(".*"));
         terms.push(match directory.account_known_as(word).await? {
             Some(found) if found.account.kind == AccountKind::Organization => format!("org:{word}"),
-            Some(person) if word == typed => return Ok(Sought::Person(person)),
+            Some(person) if word == typed => return Ok(AuditSearch::Person(person)),
             Some(LinkedAccount { account, .. }) => {
                 format!("user:{}", account.reserved_login.as_deref().unwrap_or(word))
             }
@@ -151,7 +151,7 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> 
                     && let Some(event) = directory.audit_log(&query, Window::FIRST).await?.first()
                     && let Some(account_id) = event.account_id()
                 {
-                    return Ok(Sought::FormerLogin(account_id));
+                    return Ok(AuditSearch::FormerLogin(account_id));
                 }
                 term
             }
@@ -160,12 +160,12 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<Sought, PageError> 
                     "{} is not a login, an email, or an action that is logged here.",
                     quote(word)
                 );
-                return Ok(Sought::Invalid(problem));
+                return Ok(AuditSearch::Invalid(problem));
             }
         });
     }
     Ok(match search_syntax::read(&terms.join(" "), sandbox.platform()) {
-        Ok(query) => Sought::Events(query),
-        Err(error) => Sought::Invalid(error.about("The search")),
+        Ok(query) => AuditSearch::Events(query),
+        Err(error) => AuditSearch::Invalid(error.about("The search")),
     })
 }

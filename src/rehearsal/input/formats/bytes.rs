@@ -32,7 +32,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
 pub fn decode<'a>(
     bytes: &'a [u8],
     fallback: Option<&'static Encoding>,
-    notes: &mut Vec<String>,
+    remarks: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, InputError> {
     use EncodingError::{BrokenUtf8, Compressed, UnmarkedUtf16};
     const OLD_WORKBOOK: [u8; 4] = [0xD0, 0xCF, 0x11, 0xE0];
@@ -40,7 +40,7 @@ pub fn decode<'a>(
         (Err(Compressed("zip")), _) => return Err(InputError::Workbook),
         _ if bytes.starts_with(&OLD_WORKBOOK) => return Err(InputError::Workbook),
         (Ok(text), Some(unused)) if !text.is_ascii() => {
-            notes.push(format!("It is Unicode, so {} was not needed for it.", unused.name()));
+            remarks.push(format!("It is Unicode, so {} was not needed for it.", unused.name()));
             text
         }
         (Ok(text), _) => text,

@@ -82,7 +82,7 @@ impl Table for Delimited<'_> {
     fn rows(
         &self,
         wanted: &[usize],
-        notes: &mut Vec<String>,
+        remarks: &mut Vec<String>,
         visit: RowVisitor,
     ) -> Result<(), InputError> {
         let mut counter = LineCounter::new(self.text);
@@ -135,9 +135,9 @@ impl Table for Delimited<'_> {
             }
             visit(line, &cells)?;
         }
-        titles.note("Not read, because it is above the header", notes);
-        headers.note("Not read, because it is a second header", notes);
-        uneven.note("Shorter than the header, and read from the left", notes);
+        titles.remark("Not read, because it is above the header", remarks);
+        headers.remark("Not read, because it is a second header", remarks);
+        uneven.remark("Shorter than the header, and read from the left", remarks);
         Ok(())
     }
 }

@@ -21,7 +21,7 @@ const MAX_GROUP_MIB: usize = 64;
 const MAX_NESTING: usize = 4;
 
 /// The name and the text of each cell in a row.
-type Row = Vec<(String, String)>;
+type FlatRow = Vec<(String, String)>;
 
 #[derive(Default)]
 pub struct Json<'a> {
@@ -121,7 +121,7 @@ impl<'a> Json<'a> {
         &self,
         line: usize,
         text: &str,
-        visit: &mut dyn FnMut(&Row, &Row) -> Result<(), InputError>,
+        visit: &mut dyn FnMut(&FlatRow, &FlatRow) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
         let mut entry: Value = serde_json::from_str(text).map_err(|error| {
             InputError::at(line, format!("has an entry that cannot be read: {error}"))
@@ -132,10 +132,10 @@ impl<'a> Json<'a> {
             None
         };
         let mut own = flatten("", &entry, 0);
-        let Some(Value::Array(members)) = members else { return visit(&own, &Row::new()) };
+        let Some(Value::Array(members)) = members else { return visit(&own, &FlatRow::new()) };
         own.push(("members.count".into(), members.len().to_string()));
         if members.is_empty() {
-            return visit(&own, &Row::new());
+            return visit(&own, &FlatRow::new());
         }
         members.iter().try_for_each(|member| visit(&own, &flatten("members", member, 1)))
     }
@@ -183,7 +183,7 @@ impl Table for Json<'_> {
 }
 
 /// Returns a cell for each value in `value`, whose own column is `name`.
-fn flatten(name: &str, value: &Value, depth: usize) -> Row {
+fn flatten(name: &str, value: &Value, depth: usize) -> FlatRow {
     match value {
         Value::Object(entries) if depth < MAX_NESTING => {
             let below =

@@ -99,7 +99,7 @@ impl Table for Ldif {
     fn rows(
         &self,
         wanted: &[usize],
-        notes: &mut Vec<String>,
+        remarks: &mut Vec<String>,
         visit: RowVisitor,
     ) -> Result<(), InputError> {
         let mut urls = LineNumbers::default();
@@ -120,7 +120,7 @@ impl Table for Ldif {
             }
             visit(*line, &cells.iter().map(String::as_str).collect::<Vec<_>>())?;
         }
-        urls.note("A value is a URL, which is never opened", notes);
+        urls.remark("A value is a URL, which is never opened", remarks);
         Ok(())
     }
 }

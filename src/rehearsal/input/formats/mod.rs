@@ -20,12 +20,12 @@ pub use table::{LineNumbers, Table, is_secret};
 pub fn text<'a>(
     bytes: &'a [u8],
     encoding: Option<&'static Encoding>,
-    notes: &mut Vec<String>,
+    remarks: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, InputError> {
     if bytes.starts_with(b"PK\x03\x04") {
-        return workbook::to_csv(bytes, notes).map(Cow::Owned);
+        return workbook::to_csv(bytes, remarks).map(Cow::Owned);
     }
-    bytes::decode(bytes, encoding, notes)
+    bytes::decode(bytes, encoding, remarks)
 }
 
 /// Opens the text as JSON, LDIF or CSV. `is_known` recognises the header of a CSV file. With

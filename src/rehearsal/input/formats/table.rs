@@ -27,7 +27,7 @@ pub trait Table {
     fn rows(
         &self,
         wanted: &[usize],
-        notes: &mut Vec<String>,
+        remarks: &mut Vec<String>,
         visit: RowVisitor,
     ) -> Result<(), InputError>;
 }
@@ -61,7 +61,7 @@ impl<'a> LineCounter<'a> {
     }
 }
 
-/// The numbers of the lines that share an irregularity, so that one note can cover them all.
+/// The numbers of the lines that share an irregularity, so that one remark can cover them all.
 #[derive(Default)]
 pub struct LineNumbers(Vec<usize>);
 
@@ -72,11 +72,11 @@ impl LineNumbers {
         self.0.push(line);
     }
 
-    /// Adds a note that says `what` and lists the lines, unless there are none.
-    pub fn note(&self, what: &str, notes: &mut Vec<String>) {
+    /// Adds a remark that says `what` and lists the lines, unless there are none.
+    pub fn remark(&self, what: &str, remarks: &mut Vec<String>) {
         let shown =
             self.0.iter().take(Self::SHOWN).map(usize::to_string).collect::<Vec<_>>().join(", ");
-        notes.extend(match self.0.len() {
+        remarks.extend(match self.0.len() {
             0 => None,
             1 => Some(format!("{what}: line {shown}.")),
             2..=Self::SHOWN => Some(format!("{what}: lines {shown}.")),

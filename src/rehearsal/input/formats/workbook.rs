@@ -11,7 +11,7 @@ use crate::base::text::{excerpt, quote, quote_some};
 const TOO_LARGE: InputError = InputError::TooLarge("256 MiB when it is unpacked");
 
 /// Returns the first visible sheet as CSV, with each row on the line of its number.
-pub fn to_csv(bytes: &[u8], notes: &mut Vec<String>) -> Result<String, InputError> {
+pub fn to_csv(bytes: &[u8], remarks: &mut Vec<String>) -> Result<String, InputError> {
     check_unpacked_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| InputError::Workbook)?;
     let sheets = workbook.sheets_metadata().iter();
@@ -21,7 +21,7 @@ pub fn to_csv(bytes: &[u8], notes: &mut Vec<String>) -> Result<String, InputErro
     let first = names.next().ok_or(InputError::Workbook)?;
     let others: Vec<String> = names.collect();
     if !others.is_empty() {
-        notes.push(format!(
+        remarks.push(format!(
             "Only the sheet {} is read, and not {}.",
             quote(&first),
             quote_some(others)
