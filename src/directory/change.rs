@@ -1,10 +1,9 @@
 //! Write transactions, together with their audit events.
 
-use super::Directory;
 use super::audit::event::{About, AuditedClient, ScimCall, event};
 use super::error::Result;
 use crate::base::Timestamp;
-use crate::model::{NewEvent, OperationType};
+use crate::model::{Action, NewEvent};
 use crate::scim::ResourceType;
 use crate::store::{BATCH, Store, Transaction};
 
@@ -19,33 +18,16 @@ pub struct Change {
     client: AuditedClient,
 }
 
-impl Directory {
-    /// Waits for the write lock, and begins a change.
-    pub(super) async fn begin(&self) -> Result<Change> {
-        Change::begin(&self.store).await
-    }
-
-    /// Begins a change that logs `external_*` events, which name the client behind them.
-    pub(super) async fn begin_for(&self, client: &AuditedClient) -> Result<Change> {
-        Ok(Change { client: client.clone(), ..self.begin().await? })
-    }
-}
-
 impl Change {
-    pub async fn begin(store: &Store) -> Result<Self> {
+    /// Waits for the write lock. The events that GitHub attributes to a client will name `client`.
+    pub async fn begin(store: &Store, client: &AuditedClient) -> Result<Self> {
         let tx = store.write().await?;
-        Ok(Self { tx, now: Timestamp::now(), events: Vec::new(), client: AuditedClient::default() })
+        Ok(Self { tx, now: Timestamp::now(), events: Vec::new(), client: client.clone() })
     }
 
     /// Adds an event to the audit log.
-    pub async fn log(&mut self, action: &'static str, about: &[About<'_>]) -> Result<()> {
-        debug_assert!(OperationType::of(action, None).is_some(), "ACTIONS lacks {action}");
-        let event = if action.starts_with("external_") {
-            event(action, &[about, &[About::Client(&self.client)]].concat())
-        } else {
-            event(action, about)
-        };
-        self.log_event(event?).await
+    pub async fn log(&mut self, action: Action, about: &[About<'_>]) -> Result<()> {
+        self.log_event(event(action, about, &self.client)?).await
     }
 
     pub async fn log_event(&mut self, event: NewEvent) -> Result<()> {
@@ -67,8 +49,8 @@ impl Change {
         subject: About<'_>,
     ) -> Result<()> {
         let action = match call.resource {
-            ResourceType::User => "external_identity.scim_api_success",
-            ResourceType::Group => "external_group.scim_api_success",
+            ResourceType::User => Action::ExternalIdentityScimApiSuccess,
+            ResourceType::Group => Action::ExternalGroupScimApiSuccess,
         };
         self.log(action, &[subject, About::Call(call, status)]).await
     }

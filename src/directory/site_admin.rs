@@ -1,6 +1,6 @@
 //! What a site administrator can do to accounts. With SCIM on, that is limited to local accounts.
 
-use super::audit::event::{About, EventUser};
+use super::audit::event::{About, AuditedClient, EventUser};
 use super::change::Change;
 use super::effect::{Effect, Written};
 use super::error::{Error, Result, ValidationError};
@@ -10,7 +10,7 @@ use super::users::login;
 use super::{Directory, find};
 use crate::base::JsonPath;
 use crate::base::text::quote;
-use crate::model::{Account, AccountKind, LinkedAccount};
+use crate::model::{Account, AccountKind, Action, LinkedAccount};
 use crate::rules::{Findings, Reason, Refusal, Rule};
 use crate::scim::read::storable;
 use crate::store::{AccountCounts, Session};
@@ -30,6 +30,7 @@ impl Directory {
     pub async fn create_local_account(
         &self,
         new: NewAccount,
+        client: &AuditedClient,
         findings: &Findings,
     ) -> Result<Written<Account>> {
         let login = login::normalize(&new.login);
@@ -39,7 +40,7 @@ impl Directory {
         }
         self.check_login(&login, findings)?;
 
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         if let Some(holder) = change.tx.login_holder(&login).await? {
             let is_local = holder.scim_id.is_none() && holder.account.kind == AccountKind::User;
             return Err(taken("login", &login).blaming(is_local.then_some(&holder.account), None));
@@ -55,9 +56,9 @@ impl Directory {
         account.suspended = new.is_suspended.then(|| change.now.clone());
 
         change.tx.insert_accounts(&[&account]).await?;
-        change.log("user.create", &[about(&account)]).await?;
+        change.log(Action::UserCreate, &[about(&account)]).await?;
         if new.is_suspended {
-            change.log("user.suspend", &[about(&account)]).await?;
+            change.log(Action::UserSuspend, &[about(&account)]).await?;
         }
         change.commit().await?;
         Ok(Effect::created(&account).returning(account))
@@ -67,16 +68,17 @@ impl Directory {
         &self,
         login: &str,
         new_login: &str,
+        client: &AuditedClient,
         findings: &Findings,
     ) -> Result<Written<Account>> {
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let old = local_account(&mut change.tx, login, "renamed").await?.account;
         self.check_login(new_login, findings)?;
         if change.tx.login_holder(new_login).await?.is_some_and(|it| it.account.id != old.id) {
             return Err(taken("login", new_login));
         }
         let new = Account { reserved_login: Some(new_login.into()), ..old.clone() };
-        save(change, &old, new, "user.rename", &[About::Field("old_login", old.login())]).await
+        save(change, &old, new, Action::UserRename, &[About::Field("old_login", old.login())]).await
     }
 
     /// Suspends an account or unsuspends it. Unlike a SCIM user's, it keeps its login.
@@ -85,42 +87,51 @@ impl Directory {
         login: &str,
         is_suspended: bool,
         reason: Option<String>,
+        client: &AuditedClient,
     ) -> Result<Written<Account>> {
         let (verb, action) = if is_suspended {
-            ("Suspended", "user.suspend")
+            ("Suspended", Action::UserSuspend)
         } else {
-            ("Unsuspended", "user.unsuspend")
+            ("Unsuspended", Action::UserUnsuspend)
         };
         let reason = reason
             .unwrap_or_else(|| format!("{verb} via API by {}", self.policy.platform.setup_user()));
         storable(&reason, JsonPath::Body.key("reason"))
             .map_err(|refusal| invalid("reason", refusal.to_string()))?;
 
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let old = local_account(&mut change.tx, login, &verb.to_lowercase()).await?.account;
         let suspended = is_suspended.then(|| old.suspended.clone().unwrap_or(change.now.clone()));
         let new = Account { suspended, ..old.clone() };
         save(change, &old, new, action, &[About::Field("reason", &reason)]).await
     }
 
-    pub async fn set_site_admin(&self, login: &str, site_admin: bool) -> Result<Written<Account>> {
-        let (verb, action) =
-            if site_admin { ("promoted", "user.promote") } else { ("demoted", "user.demote") };
-        let mut change = self.begin().await?;
+    pub async fn set_site_admin(
+        &self,
+        login: &str,
+        site_admin: bool,
+        client: &AuditedClient,
+    ) -> Result<Written<Account>> {
+        let (verb, action) = if site_admin {
+            ("promoted", Action::UserPromote)
+        } else {
+            ("demoted", Action::UserDemote)
+        };
+        let mut change = Change::begin(&self.store, client).await?;
         let old = local_account(&mut change.tx, login, verb).await?.account;
         save(change, &old, Account { site_admin, ..old.clone() }, action, &[]).await
     }
 
     /// Deletes an account with its memberships, and frees its login.
-    pub async fn delete_account(&self, login: &str) -> Result<Written> {
-        let mut change = self.begin().await?;
+    pub async fn delete_account(&self, login: &str, client: &AuditedClient) -> Result<Written> {
+        let mut change = Change::begin(&self.store, client).await?;
         let person = local_account(&mut change.tx, login, "deleted").await?;
         let sources = change.tx.membership_sources(person.account.id).await?;
         for sources in sources.chunk_by(|a, b| a.organization_id == b.organization_id) {
             leave_organization(&mut change, &person, sources).await?;
         }
         change.tx.delete_account(person.account.id).await?;
-        change.log("user.delete", &[About::user(&person)]).await?;
+        change.log(Action::UserDelete, &[About::user(&person)]).await?;
         change.commit().await?;
         Ok(Effect::deleted(&person.account).returning(()))
     }
@@ -157,7 +168,7 @@ async fn save(
     mut change: Change,
     old: &Account,
     mut new: Account,
-    action: &'static str,
+    action: Action,
     fields: &[About<'_>],
 ) -> Result<Written<Account>> {
     if new == *old {

@@ -14,71 +14,125 @@ pub enum OperationType {
 
 use OperationType::{Access, Authentication, Create, Modify, Remove, Restore, Transfer};
 
-/// Every action that is ever logged.
-pub const ACTIONS: &[(&str, OperationType)] = &[
-    ("business.add_admin", Create),
-    ("business.add_billing_manager", Create),
-    ("business.remove_admin", Remove),
-    ("business.remove_billing_manager", Remove),
-    ("business.sso_response", Authentication),
-    ("external_group.add_member", Create),
-    ("external_group.delete", Remove),
-    ("external_group.link", Create),
-    ("external_group.provision", Create),
-    ("external_group.remove_member", Remove),
-    ("external_group.scim_api_failure", Modify),
-    ("external_group.scim_api_success", Modify),
-    ("external_group.unlink", Remove),
-    ("external_group.update", Modify),
-    ("external_group.update_display_name", Modify),
-    ("external_identity.deprovision", Remove),
-    ("external_identity.provision", Create),
-    ("external_identity.scim_api_failure", Modify),
-    ("external_identity.scim_api_success", Modify),
-    ("external_identity.update", Modify),
-    ("org.add_member", Create),
-    ("org.create", Create),
-    ("org.remove_member", Remove),
-    ("org.update_member", Modify),
-    ("team.add_member", Create),
-    ("team.change_parent_team", Modify),
-    ("team.change_privacy", Modify),
-    ("team.create", Create),
-    ("team.demote_maintainer", Modify),
-    ("team.destroy", Remove),
-    ("team.promote_maintainer", Modify),
-    ("team.remove_member", Remove),
-    ("team.rename", Modify),
-    ("user.create", Create),
-    ("user.delete", Remove),
-    ("user.demote", Modify),
-    ("user.promote", Modify),
-    ("user.remove_email", Remove),
-    ("user.rename", Modify),
-    ("user.suspend", Modify),
-    ("user.unsuspend", Modify),
-];
+macro_rules! actions {
+    ($($variant:ident = $name:literal, $operation:ident;)*) => {
+        /// Every action that is ever logged.
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum Action { $($variant),* }
+
+        impl Action {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            fn usual_operation(self) -> OperationType {
+                match self { $(Self::$variant => $operation),* }
+            }
+        }
+    };
+}
+
+actions! {
+    BusinessAddAdmin = "business.add_admin", Create;
+    BusinessAddBillingManager = "business.add_billing_manager", Create;
+    BusinessRemoveAdmin = "business.remove_admin", Remove;
+    BusinessRemoveBillingManager = "business.remove_billing_manager", Remove;
+    BusinessSsoResponse = "business.sso_response", Authentication;
+    ExternalGroupAddMember = "external_group.add_member", Create;
+    ExternalGroupDelete = "external_group.delete", Remove;
+    ExternalGroupLink = "external_group.link", Create;
+    ExternalGroupProvision = "external_group.provision", Create;
+    ExternalGroupRemoveMember = "external_group.remove_member", Remove;
+    ExternalGroupScimApiFailure = "external_group.scim_api_failure", Modify;
+    ExternalGroupScimApiSuccess = "external_group.scim_api_success", Modify;
+    ExternalGroupUnlink = "external_group.unlink", Remove;
+    ExternalGroupUpdate = "external_group.update", Modify;
+    ExternalGroupUpdateDisplayName = "external_group.update_display_name", Modify;
+    ExternalIdentityDeprovision = "external_identity.deprovision", Remove;
+    ExternalIdentityProvision = "external_identity.provision", Create;
+    ExternalIdentityScimApiFailure = "external_identity.scim_api_failure", Modify;
+    ExternalIdentityScimApiSuccess = "external_identity.scim_api_success", Modify;
+    ExternalIdentityUpdate = "external_identity.update", Modify;
+    OrgAddMember = "org.add_member", Create;
+    OrgCreate = "org.create", Create;
+    OrgRemoveMember = "org.remove_member", Remove;
+    OrgUpdateMember = "org.update_member", Modify;
+    TeamAddMember = "team.add_member", Create;
+    TeamChangeParentTeam = "team.change_parent_team", Modify;
+    TeamChangePrivacy = "team.change_privacy", Modify;
+    TeamCreate = "team.create", Create;
+    TeamDemoteMaintainer = "team.demote_maintainer", Modify;
+    TeamDestroy = "team.destroy", Remove;
+    TeamPromoteMaintainer = "team.promote_maintainer", Modify;
+    TeamRemoveMember = "team.remove_member", Remove;
+    TeamRename = "team.rename", Modify;
+    UserCreate = "user.create", Create;
+    UserDelete = "user.delete", Remove;
+    UserDemote = "user.demote", Modify;
+    UserPromote = "user.promote", Modify;
+    UserRemoveEmail = "user.remove_email", Remove;
+    UserRename = "user.rename", Modify;
+    UserSuspend = "user.suspend", Modify;
+    UserUnsuspend = "user.unsuspend", Modify;
+}
+
+impl Action {
+    /// The actions of failed SCIM requests.
+    pub const FAILURES: [Self; 2] =
+        [Self::ExternalGroupScimApiFailure, Self::ExternalIdentityScimApiFailure];
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|action| action.name() == name)
+    }
+
+    /// Returns the type of an event. `method` is that of its request, if it names one.
+    pub fn operation(self, method: Option<&str>) -> OperationType {
+        let is_read = method.is_some_and(|method| OperationType::READ_METHODS.contains(&method));
+        if is_read && self.is_failure() { Access } else { self.usual_operation() }
+    }
+
+    pub fn is_failure(self) -> bool {
+        Self::FAILURES.contains(&self)
+    }
+
+    /// Returns true if GitHub documents fields about the client for this action.
+    pub fn names_client(self) -> bool {
+        matches!(
+            self,
+            Self::ExternalGroupAddMember
+                | Self::ExternalGroupDelete
+                | Self::ExternalGroupLink
+                | Self::ExternalGroupProvision
+                | Self::ExternalGroupRemoveMember
+                | Self::ExternalGroupScimApiFailure
+                | Self::ExternalGroupScimApiSuccess
+                | Self::ExternalGroupUnlink
+                | Self::ExternalGroupUpdate
+                | Self::ExternalGroupUpdateDisplayName
+                | Self::ExternalIdentityDeprovision
+                | Self::ExternalIdentityProvision
+                | Self::ExternalIdentityScimApiFailure
+                | Self::ExternalIdentityScimApiSuccess
+                | Self::ExternalIdentityUpdate
+        )
+    }
+
+    /// Returns true if a search term is an action that is logged, or the category of one.
+    pub fn any_matches(term: &str) -> bool {
+        Self::ALL.iter().any(|action| is_in_category(action.name(), term))
+    }
+}
 
 impl OperationType {
     pub const ALL: [Self; 7] = [Access, Authentication, Create, Modify, Remove, Restore, Transfer];
-    /// An event with one of these actions is an `Access` if its request was a read.
-    pub const FAILURES: [&str; 2] =
-        ["external_group.scim_api_failure", "external_identity.scim_api_failure"];
     pub const READ_METHODS: [&str; 2] = ["GET", "HEAD"];
-
-    /// Returns the type of an event. `method` is that of its request, if it names one.
-    pub fn of(action: &str, method: Option<&str>) -> Option<Self> {
-        let is_read = method.is_some_and(|method| Self::READ_METHODS.contains(&method));
-        if is_read && Self::FAILURES.contains(&action) {
-            return Some(Access);
-        }
-        ACTIONS.iter().find(|(name, _)| *name == action).map(|(_, operation)| *operation)
-    }
 
     /// Returns the actions of this type. A failed read is not among them, since its action does not
     /// tell that it is an `Access`.
-    pub fn actions(self) -> impl Iterator<Item = &'static str> {
-        ACTIONS.iter().filter(move |(_, own)| *own == self).map(|(name, _)| *name)
+    pub fn actions(self) -> impl Iterator<Item = Action> {
+        Action::ALL.iter().copied().filter(move |action| action.usual_operation() == self)
     }
 
     pub fn is_ever_logged(self) -> bool {

@@ -5,12 +5,8 @@ use std::borrow::Cow;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::action::OperationType;
+use super::action::{Action, OperationType};
 use crate::base::Timestamp;
-
-/// The action of a SAML sign-in. It is the only event whose actor is the user. The actor of every
-/// other event is the account that owns the tokens.
-pub const SIGN_IN_ACTION: &str = "business.sso_response";
 
 #[derive(Clone, Deserialize)]
 pub struct NewEvent {
@@ -74,6 +70,11 @@ pub enum HistoryOf {
 }
 
 impl AuditEvent {
+    /// Returns `None` for an action that this release does not log.
+    pub fn known_action(&self) -> Option<Action> {
+        Action::from_name(&self.action)
+    }
+
     pub fn text(&self, field: &str) -> Option<&str> {
         self.details.get(field)?.as_str()
     }

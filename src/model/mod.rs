@@ -10,8 +10,8 @@ mod team;
 mod user;
 
 pub use account::{ADMIN_ID, Account, AccountKind, LinkedAccount};
-pub use action::{ACTIONS, OperationType, is_in_category};
-pub use audit::{AuditEvent, AuditQuery, HistoryOf, NewEvent, Period, SIGN_IN_ACTION, Terms};
+pub use action::{Action, OperationType, is_in_category};
+pub use audit::{AuditEvent, AuditQuery, HistoryOf, NewEvent, Period, Terms};
 pub use group::{GroupMember, GroupRecord};
 pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};
 pub use platform::{LoginConflict, NewApiVersion, Platform, Release};

@@ -1,10 +1,14 @@
 //! The fields of an audit event.
 
+use std::sync::Arc;
+
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
-use crate::model::{Account, GroupMember, GroupRecord, LinkedAccount, NewEvent, Team, UserRecord};
+use crate::model::{
+    Account, Action, GroupMember, GroupRecord, LinkedAccount, NewEvent, Team, UserRecord,
+};
 use crate::scim::ResourceType;
 use crate::store;
 
@@ -19,7 +23,7 @@ pub struct ScimCall<'a> {
 /// The fields that every `external_*` event has about the request behind it. The names are
 /// GitHub's, and no value may hold a secret.
 #[derive(Clone, Default)]
-pub struct AuditedClient(pub Map<String, Value>);
+pub struct AuditedClient(pub Arc<Map<String, Value>>);
 
 /// What a `scim_api_*` event shows of its request. No value may hold a secret.
 #[derive(Default)]
@@ -45,7 +49,7 @@ pub enum About<'a> {
     Team(&'a Team),
     /// The SCIM request, and the status of its response.
     Call(ScimCall<'a>, u16),
-    Client(&'a AuditedClient),
+
     Field(&'static str, &'a str),
 }
 
@@ -85,12 +89,15 @@ impl<'a> From<&'a GroupMember> for EventUser<'a> {
     }
 }
 
-struct EventFields<'a>(&'a [About<'a>]);
+struct EventFields<'a> {
+    about: &'a [About<'a>],
+    client: Option<&'a AuditedClient>,
+}
 
 impl Serialize for EventFields<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        for about in self.0 {
+        for about in self.about {
             match about {
                 About::Organization { login, id } => {
                     map.serialize_entry("org", login)?;
@@ -129,22 +136,22 @@ impl Serialize for EventFields<'_> {
                         map.serialize_entry("api_request_body", body)?;
                     }
                 }
-                About::Client(AuditedClient(fields)) => {
-                    for (name, value) in fields {
-                        map.serialize_entry(name, value)?;
-                    }
-                }
                 About::Field(name, value) => map.serialize_entry(name, value)?,
             }
+        }
+        for (name, value) in self.client.iter().flat_map(|client| client.0.iter()) {
+            map.serialize_entry(name, value)?;
         }
         map.end()
     }
 }
 
 /// Builds an event that is ready to be stored.
-pub fn event(action: &'static str, about: &[About]) -> store::Result<NewEvent> {
-    let details = serde_json::to_string(&EventFields(about))?;
-    let mut event = NewEvent { action: action.into(), details, user: None, organization: None };
+pub fn event(action: Action, about: &[About], client: &AuditedClient) -> store::Result<NewEvent> {
+    let client = action.names_client().then_some(client);
+    let details = serde_json::to_string(&EventFields { about, client })?;
+    let mut event =
+        NewEvent { action: action.name().into(), details, user: None, organization: None };
     for about in about {
         match about {
             About::User(user) => event.user = Some(user.login.to_owned()),

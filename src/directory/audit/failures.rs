@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use tokio::sync::Semaphore;
 
-use super::event::{About, ScimCall, event};
+use super::event::{About, AuditedClient, ScimCall, event};
 use crate::directory::Directory;
 use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::model::NewEvent;
+use crate::model::{Action, NewEvent};
 use crate::scim::ResourceType;
 use crate::store::{self, Store};
 
@@ -52,23 +52,20 @@ impl Directory {
         message: &str,
     ) -> Result<()> {
         let (action, id_field) = match call.resource {
-            ResourceType::User => ("external_identity.scim_api_failure", "scim_user_id"),
-            ResourceType::Group => ("external_group.scim_api_failure", "scim_group_id"),
+            ResourceType::User => (Action::ExternalIdentityScimApiFailure, "scim_user_id"),
+            ResourceType::Group => (Action::ExternalGroupScimApiFailure, "scim_group_id"),
         };
-        let mut about = vec![
-            About::Call(call, status),
-            About::Field("message", message),
-            About::Client(call.client),
-        ];
+        let mut about = vec![About::Call(call, status), About::Field("message", message)];
         about.extend(id.map(|id| About::Field(id_field, id)));
-        let event = event(action, &about)?;
+        let event = event(action, &about, call.client)?;
 
         let permit = self.failures.0.clone().try_acquire_owned().map_err(|_| {
             store::Error::Busy(format!("{MAX_PENDING} failures are already waiting to be logged"))
         })?;
         let store = self.store.clone();
+        let client = call.client.clone();
         let task = tokio::spawn(async move {
-            if let Err(error) = write(&store, event).await {
+            if let Err(error) = write(&store, &client, event).await {
                 tracing::error!("cannot write a failure to the audit log: {error}");
             }
             drop(permit);
@@ -78,8 +75,8 @@ impl Directory {
     }
 }
 
-async fn write(store: &Store, event: NewEvent) -> Result<()> {
-    let mut change = Change::begin(store).await?;
+async fn write(store: &Store, client: &AuditedClient, event: NewEvent) -> Result<()> {
+    let mut change = Change::begin(store, client).await?;
     change.log_event(event).await?;
     change.commit().await
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::event::{About, EventUser};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::model::{GroupMember, Team};
+use crate::model::{Action, GroupMember, Team};
 
 #[derive(Clone, Copy)]
 pub enum Direction {
@@ -28,8 +28,8 @@ pub async fn log_team_changes(
         return Ok(());
     }
     let (team_action, organization_action) = match direction {
-        Direction::Join => ("team.add_member", "org.add_member"),
-        Direction::Leave => ("team.remove_member", "org.remove_member"),
+        Direction::Join => (Action::TeamAddMember, Action::OrgAddMember),
+        Direction::Leave => (Action::TeamRemoveMember, Action::OrgRemoveMember),
     };
     for team in teams {
         for person in people {

@@ -4,7 +4,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
 use crate::base::text::{excerpt, fold, quote};
-use crate::model::{ACTIONS, AuditQuery, OperationType, Period, Platform, Terms, is_in_category};
+use crate::model::{Action, AuditQuery, OperationType, Period, Platform, Terms};
 
 pub const MAX_TERMS: usize = 100;
 
@@ -77,8 +77,7 @@ pub fn read(phrase: &str, platform: &Platform) -> Result<AuditQuery, PhraseError
 
 /// Returns the terms of a search that ask for events which are never logged here.
 pub fn never_logged(query: &AuditQuery) -> Vec<String> {
-    let is_logged = |term: &str| ACTIONS.iter().any(|(action, _)| is_in_category(action, term));
-    let actions = query.actions.wanted.iter().filter(|term| !is_logged(term));
+    let actions = query.actions.wanted.iter().filter(|term| !Action::any_matches(term));
     let operations = query.operations.wanted.iter().filter(|it| !it.is_ever_logged());
     (actions.map(|term| format!("action:{}", excerpt(term))))
         .chain(operations.map(|it| format!("operation:{}", it.name())))

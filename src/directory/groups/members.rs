@@ -8,7 +8,7 @@ use crate::directory::audit::membership_events::{Direction, active, log_team_cha
 use crate::directory::change::Change;
 use crate::directory::effect::MemberDifference;
 use crate::directory::error::Result;
-use crate::model::{GroupMember, GroupRecord};
+use crate::model::{Action, GroupMember, GroupRecord};
 use crate::rules::{Findings, KEPT_PER_RULE, Rule};
 use crate::scim::group::MemberEdit;
 use crate::store::{MemberMatch, Session, TeamQuery};
@@ -84,8 +84,8 @@ impl MemberChanges {
 
         let teams = change.tx.teams(TeamQuery::OfGroup(group.seq)).await?;
         for (members, action, direction) in [
-            (&self.added, "external_group.add_member", Direction::Join),
-            (&self.removed, "external_group.remove_member", Direction::Leave),
+            (&self.added, Action::ExternalGroupAddMember, Direction::Join),
+            (&self.removed, Action::ExternalGroupRemoveMember, Direction::Leave),
         ] {
             for member in members {
                 change.log(action, &[About::user(member), About::Group(group)]).await?;

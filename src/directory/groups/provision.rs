@@ -3,11 +3,12 @@
 use super::members::MemberChanges;
 use crate::base::text::quote;
 use crate::directory::audit::event::{About, ScimCall};
+use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Subject, Written};
 use crate::directory::error::{Error, Result, conflict};
 use crate::directory::orgs::group_link::relink;
 use crate::directory::{Directory, find};
-use crate::model::{GroupRecord, new_id};
+use crate::model::{Action, GroupRecord, new_id};
 use crate::rules::{Findings, Reason, Rule};
 use crate::scim::group::GroupEdit;
 use crate::scim::render::{Meta, Resource};
@@ -22,7 +23,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Resource>> {
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let blank = GroupRecord {
             seq: change.tx.next_group_seq().await?,
             id: new_id(),
@@ -48,8 +49,8 @@ impl Directory {
         })?;
 
         change.tx.insert_groups(&[&group]).await?;
-        change.log("external_group.provision", &[About::Group(&group)]).await?;
-        change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
+        change.log(Action::ExternalGroupProvision, &[About::Group(&group)]).await?;
+        change.log(Action::ExternalGroupUpdateDisplayName, &[About::Group(&group)]).await?;
         members.apply(&mut change, &group).await?;
         change.log_success(call, 201, About::Group(&group)).await?;
         let effect = Effect::Created {
@@ -72,7 +73,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Option<Resource>>> {
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let old = find::group(&mut change.tx, id).await?;
         let mut group = apply_edit(&old, edit);
         if edit.external_id.is_some() || edit.display_name.is_some() {
@@ -87,9 +88,9 @@ impl Directory {
         } else {
             group.meta.last_modified = change.now.clone();
             change.tx.update_group(&group).await?;
-            change.log("external_group.update", &[About::Group(&group)]).await?;
+            change.log(Action::ExternalGroupUpdate, &[About::Group(&group)]).await?;
             if group.display_name != old.display_name {
-                change.log("external_group.update_display_name", &[About::Group(&group)]).await?;
+                change.log(Action::ExternalGroupUpdateDisplayName, &[About::Group(&group)]).await?;
             }
             members.apply(&mut change, &group).await?;
             Effect::Updated {
@@ -114,12 +115,12 @@ impl Directory {
 
     /// Deletes a group. Its teams stay, unlinked and empty.
     pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let group = find::group(&mut change.tx, id).await?;
         let members = change.tx.member_count(group.seq, i64::MAX).await?;
         self.policy.check_member_changes(members as usize)?;
 
-        change.log("external_group.delete", &[About::Group(&group)]).await?;
+        change.log(Action::ExternalGroupDelete, &[About::Group(&group)]).await?;
         let teams = change.tx.teams(TeamQuery::OfGroup(group.seq)).await?;
         relink(&mut change, &teams, None, &self.policy).await?;
         change.tx.delete_group(group.seq).await?;

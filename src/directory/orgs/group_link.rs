@@ -11,7 +11,7 @@ use crate::directory::effect::{Effect, Written};
 use crate::directory::error::Result;
 use crate::directory::find::{self, OrgRef, TeamRef};
 use crate::directory::policy::Policy;
-use crate::model::{GroupRecord, LinkedAccount, Team};
+use crate::model::{Action, GroupRecord, LinkedAccount, Team};
 use crate::rules::Reason;
 use crate::store::{Session, TeamQuery};
 
@@ -43,7 +43,7 @@ impl Directory {
         window: Window,
         client: &AuditedClient,
     ) -> Result<Written<GroupUsage>> {
-        let mut change = self.begin_for(client).await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let team = find::team(&mut change.tx, team).await?;
         let group = find::group_by_number(&mut change.tx, number).await?;
         refuse_direct_members(&mut change.tx, &team).await?;
@@ -65,7 +65,7 @@ impl Directory {
     }
 
     pub async fn unlink_team(&self, team: &TeamRef, client: &AuditedClient) -> Result<Written> {
-        let mut change = self.begin_for(client).await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let team = find::team(&mut change.tx, team).await?;
         let effect = match team.group_seq {
             Some(seq) => {
@@ -137,12 +137,12 @@ pub async fn relink(
     if let Some(seq) = first.group_seq {
         let old = find::group_by_number(&mut change.tx, seq).await?;
         before = change.tx.member_seqs(seq).await?;
-        log_for_each(change, "external_group.unlink", &old, teams).await?;
+        log_for_each(change, Action::ExternalGroupUnlink, &old, teams).await?;
     }
     let mut after = HashSet::new();
     if let Some(new) = new {
         after = change.tx.member_seqs(new.seq).await?;
-        log_for_each(change, "external_group.link", new, teams).await?;
+        log_for_each(change, Action::ExternalGroupLink, new, teams).await?;
     }
     policy.check_member_changes(before.symmetric_difference(&after).count())?;
 
@@ -157,7 +157,7 @@ pub async fn relink(
 
 async fn log_for_each(
     change: &mut Change,
-    action: &'static str,
+    action: Action,
     group: &GroupRecord,
     teams: &[Team],
 ) -> Result<()> {

@@ -3,14 +3,14 @@
 use crate::base::paging::{Page, Window};
 use crate::base::text::quote;
 use crate::directory::Directory;
-use crate::directory::audit::event::About;
+use crate::directory::audit::event::{About, AuditedClient};
 use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result};
 use crate::directory::find::{self, OrgRef, TeamRef};
 use crate::model::{
-    ADMIN_ID, Account, DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource,
-    OrgOrTeam,
+    ADMIN_ID, Account, Action, DirectMember, LinkedAccount, MemberRole, Membership,
+    MembershipSource, OrgOrTeam,
 };
 use crate::rules::{Findings, Reason, Rule};
 use crate::store::{MemberFilter, MembersOf, Session};
@@ -58,9 +58,10 @@ impl Directory {
         organization: &OrgRef,
         login: &str,
         role: MemberRole,
+        client: &AuditedClient,
         findings: &Findings,
     ) -> Result<Written<(Account, Membership)>> {
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let person = find::person(&mut change.tx, login).await?;
         let sources =
@@ -83,8 +84,9 @@ impl Directory {
         &self,
         organization: &OrgRef,
         login: &str,
+        client: &AuditedClient,
     ) -> Result<Written<bool>> {
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let person = find::person(&mut change.tx, login).await?;
         let sources =
@@ -118,9 +120,9 @@ pub async fn add_to_organization(
     let direct = sources.iter().find(|source| source.team.is_none());
     let about = [About::user(person), About::organization(organization)];
     if sources.is_empty() {
-        change.log("org.add_member", &about).await?;
+        change.log(Action::OrgAddMember, &about).await?;
     } else if role != direct.map_or(MemberRole::Member, |source| source.role) {
-        change.log("org.update_member", &about).await?;
+        change.log(Action::OrgUpdateMember, &about).await?;
     }
     let member = DirectMember { account_id, role };
     change.tx.add_direct_members(OrgOrTeam::Organization(organization.id), &[member]).await?;
@@ -148,10 +150,10 @@ pub async fn leave_organization(
     for (team_id, _) in sources.iter().filter_map(|source| source.team.as_ref()) {
         let team = find::team(&mut change.tx, &TeamRef::Id(*team_id)).await?;
         change.tx.remove_direct_member(OrgOrTeam::Team(team.id), account_id).await?;
-        change.log("team.remove_member", &[about, About::Team(&team)]).await?;
+        change.log(Action::TeamRemoveMember, &[about, About::Team(&team)]).await?;
     }
     change.tx.remove_direct_member(OrgOrTeam::Organization(*id), account_id).await?;
-    change.log("org.remove_member", &[about, About::Organization { login, id: *id }]).await
+    change.log(Action::OrgRemoveMember, &[about, About::Organization { login, id: *id }]).await
 }
 
 /// Reports an account that GHES may not let an owner add to an organization or a team. `field` is

@@ -4,13 +4,14 @@ use super::org_members::{add_to_organization, check_new_member};
 use crate::base::paging::{Page, Window};
 use crate::base::text::quote;
 use crate::directory::Directory;
-use crate::directory::audit::event::About;
+use crate::directory::audit::event::{About, AuditedClient};
+use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef};
 use crate::directory::users::local_accounts::LocalAccount;
 use crate::directory::users::login;
-use crate::model::{Account, AccountKind, LinkedAccount, MemberRole};
+use crate::model::{Account, AccountKind, Action, LinkedAccount, MemberRole};
 use crate::rules::Findings;
 
 pub struct NewOrganization {
@@ -41,6 +42,7 @@ impl Directory {
     pub async fn create_organization(
         &self,
         new: NewOrganization,
+        client: &AuditedClient,
         findings: &Findings,
     ) -> Result<Written<Account>> {
         let invalid =
@@ -51,7 +53,7 @@ impl Directory {
             .and(findings.ensure_none_denied())
             .map_err(|refusal| invalid("login", refusal.to_string()))?;
 
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         if let Some(LinkedAccount { account, .. }) = change.tx.login_holder(&new.login).await? {
             let error = invalid("login", format!("The login {} is taken.", quote(&new.login)));
             let error = Error::from(ValidationError { code: "already_exists", ..error });
@@ -78,7 +80,7 @@ impl Directory {
         let organization = Account { kind: AccountKind::Organization, ..account };
 
         change.tx.insert_accounts(&[&organization]).await?;
-        change.log("org.create", &[About::organization(&organization)]).await?;
+        change.log(Action::OrgCreate, &[About::organization(&organization)]).await?;
         add_to_organization(&mut change, &organization, &admin, MemberRole::Admin).await?;
         change.commit().await?;
         Ok(Effect::created(&organization).returning(organization))

@@ -3,14 +3,14 @@
 use super::org_members::check_new_member;
 use crate::base::paging::{Page, Window};
 use crate::directory::Directory;
-use crate::directory::audit::event::About;
+use crate::directory::audit::event::{About, AuditedClient};
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, TeamRef};
 use crate::model::{
-    DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam, Team,
+    Action, DirectMember, LinkedAccount, MemberRole, Membership, MembershipSource, OrgOrTeam, Team,
 };
 use crate::rules::{Findings, Reason, Rule};
 use crate::store::{MemberFilter, MembersOf, Session};
@@ -53,9 +53,10 @@ impl Directory {
         login: &str,
         role: MemberRole,
         outsider: Outsider,
+        client: &AuditedClient,
         findings: &Findings,
     ) -> Result<Written<(Team, Membership)>> {
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let team = find::team(&mut change.tx, team).await?;
         refuse_if_linked(&team, "create or update")?;
         let person = find::person(&mut change.tx, login).await?;
@@ -76,8 +77,13 @@ impl Directory {
     }
 
     /// Removes a direct member. It does nothing if the person is not one.
-    pub async fn remove_team_member(&self, team: &TeamRef, login: &str) -> Result<Written> {
-        let mut change = self.begin().await?;
+    pub async fn remove_team_member(
+        &self,
+        team: &TeamRef,
+        login: &str,
+        client: &AuditedClient,
+    ) -> Result<Written> {
+        let mut change = Change::begin(&self.store, client).await?;
         let team = find::team(&mut change.tx, team).await?;
         refuse_if_linked(&team, "remove")?;
         let person = find::person(&mut change.tx, login).await?;
@@ -115,8 +121,8 @@ pub async fn add_to_team(
         }
         Some(_) => {
             let action = match role {
-                MemberRole::Admin => "team.promote_maintainer",
-                MemberRole::Member => "team.demote_maintainer",
+                MemberRole::Admin => Action::TeamPromoteMaintainer,
+                MemberRole::Member => Action::TeamDemoteMaintainer,
             };
             change.log(action, &[About::user(person), About::Team(team)]).await?;
             Effect::updated(team)

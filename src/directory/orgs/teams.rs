@@ -9,12 +9,15 @@ use super::team_rules::{self, CLOSED, Hierarchy, TeamFields};
 use crate::base::paging::{Page, Window};
 use crate::base::text::{quote, same_folded};
 use crate::directory::Directory;
-use crate::directory::audit::event::{About, EventUser};
+use crate::directory::audit::event::{About, AuditedClient, EventUser};
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
+use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef, TeamName, TeamRef};
-use crate::model::{ADMIN_ID, Account, LinkedAccount, MemberRole, OrgOrTeam, Platform, Team};
+use crate::model::{
+    ADMIN_ID, Account, Action, LinkedAccount, MemberRole, OrgOrTeam, Platform, Team,
+};
 use crate::rules::Findings;
 use crate::scim::render::Meta;
 use crate::store::{MemberFilter, MembersOf, Session, TeamQuery};
@@ -83,6 +86,7 @@ impl Directory {
         organization: &OrgRef,
         edit: TeamEdit,
         maintainers: &[String],
+        client: &AuditedClient,
         findings: &Findings,
     ) -> Result<Written<TeamProfile>> {
         if maintainers.len() > MAX_MAINTAINERS {
@@ -91,7 +95,7 @@ impl Directory {
             );
             return Err(ValidationError::invalid("Team", "maintainers", message).into());
         }
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let organization = find::organization(&mut change.tx, organization).await?;
         let id = change.tx.next_team_id().await?;
         let mut blank = team_rules::new(id, &organization, Meta::new(&change.now));
@@ -108,7 +112,7 @@ impl Directory {
         findings.ensure_none_denied()?;
 
         change.tx.insert_teams(std::slice::from_ref(&team)).await?;
-        change.log("team.create", &[About::Team(&team)]).await?;
+        change.log(Action::TeamCreate, &[About::Team(&team)]).await?;
         for person in &people {
             add_to_team(&mut change, &team, person, MemberRole::Admin).await?;
         }
@@ -121,8 +125,9 @@ impl Directory {
         &self,
         name: &TeamRef,
         edit: TeamEdit,
+        client: &AuditedClient,
     ) -> Result<Written<TeamProfile>> {
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, client).await?;
         let old = find::team(&mut change.tx, name).await?;
         let mut team = apply_edit(&mut change.tx, &old, edit).await?;
         let effect = if team == old {
@@ -133,9 +138,9 @@ impl Directory {
             Effect::updated(&team)
         };
         for (action, has_changed) in [
-            ("team.rename", team.name != old.name),
-            ("team.change_privacy", team.privacy != old.privacy),
-            ("team.change_parent_team", team.parent_id != old.parent_id),
+            (Action::TeamRename, team.name != old.name),
+            (Action::TeamChangePrivacy, team.privacy != old.privacy),
+            (Action::TeamChangeParentTeam, team.parent_id != old.parent_id),
         ] {
             if has_changed {
                 change.log(action, &[About::Team(&team)]).await?;
@@ -147,8 +152,8 @@ impl Directory {
     }
 
     /// Deletes a team and all of its descendants.
-    pub async fn delete_team(&self, name: &TeamRef) -> Result<Written> {
-        let mut change = self.begin().await?;
+    pub async fn delete_team(&self, name: &TeamRef, client: &AuditedClient) -> Result<Written> {
+        let mut change = Change::begin(&self.store, client).await?;
         let team = find::team(&mut change.tx, name).await?;
         let effect = Effect::deleted(&team);
         let mut teams = vec![team];
@@ -176,7 +181,7 @@ impl Directory {
                 members.iter().map(|member| (&member.person).into()).collect();
             log_team_changes(&mut change, Direction::Leave, &people, only_this).await?;
             change.tx.delete_team(team.id).await?;
-            change.log("team.destroy", &[About::Team(team)]).await?;
+            change.log(Action::TeamDestroy, &[About::Team(team)]).await?;
         }
         change.commit().await?;
         Ok(effect.returning(()))

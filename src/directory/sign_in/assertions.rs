@@ -6,10 +6,12 @@ use chrono::{TimeDelta, Utc};
 use ring::digest::{SHA256, digest};
 
 use crate::base::Timestamp;
+use crate::directory::AuditedClient;
 use crate::directory::Directory;
 use crate::directory::audit::event::About;
+use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::model::{SIGN_IN_ACTION, UserRecord, new_id};
+use crate::model::{Action, UserRecord, new_id};
 use crate::saml::{Assertion, RequestKey};
 use crate::store::UserKey;
 
@@ -50,7 +52,7 @@ impl Directory {
         matched: &UserRecord,
     ) -> Result<SignInOutcome> {
         let id_hash = id_hash(assertion);
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, &AuditedClient::default()).await?;
         if change.tx.is_assertion_used(&id_hash).await? {
             return Ok(SignInOutcome::Replayed);
         }
@@ -73,7 +75,7 @@ impl Directory {
             About::Field("issuer", assertion.issuer.as_deref().unwrap_or_default()),
             About::Field("external_identity_nameid", assertion.name_id().unwrap_or_default()),
         ];
-        change.log(SIGN_IN_ACTION, &about).await?;
+        change.log(Action::BusinessSsoResponse, &about).await?;
         change.commit().await?;
         Ok(SignInOutcome::SignedIn)
     }

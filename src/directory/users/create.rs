@@ -4,9 +4,10 @@ use super::events::log_role_changes;
 use super::{account_state, validate};
 use crate::directory::Directory;
 use crate::directory::audit::event::{About, ScimCall};
+use crate::directory::change::Change;
 use crate::directory::effect::{Effect, Written};
 use crate::directory::error::{Error, Result};
-use crate::model::{UserRecord, new_id};
+use crate::model::{Action, UserRecord, new_id};
 use crate::rules::Findings;
 use crate::scim::render::{Meta, Resource};
 use crate::scim::user::User;
@@ -23,7 +24,7 @@ impl Directory {
         let policy = &self.policy;
         let login = validate::login_for_new_user(&user, policy, findings)?;
 
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let conflicts =
             change.tx.user_conflicts(&user, &login, &validate::emails(&user), None).await?;
         let existing = match user.external_id.as_deref() {
@@ -54,13 +55,13 @@ impl Directory {
         change.tx.insert_users(std::slice::from_ref(&record)).await?;
 
         let about = About::user(&record);
-        change.log("external_identity.provision", &[about]).await?;
+        change.log(Action::ExternalIdentityProvision, &[about]).await?;
         if !is_adopted {
-            change.log("user.create", &[about]).await?;
+            change.log(Action::UserCreate, &[about]).await?;
         }
         log_role_changes(&mut change, None, &record).await?;
         if !record.user.active {
-            change.log("user.suspend", &[about]).await?;
+            change.log(Action::UserSuspend, &[about]).await?;
         }
         change.log_success(call, 201, about).await?;
 

@@ -4,7 +4,7 @@ use crate::directory::audit::event::About;
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
-use crate::model::UserRecord;
+use crate::model::{Action, UserRecord};
 use crate::scim::user::{Role, User};
 use crate::store::TeamQuery;
 
@@ -14,21 +14,21 @@ pub async fn log_update(change: &mut Change, old: &UserRecord, new: &UserRecord)
     let named = if old.user.active && !new.user.active { old } else { new };
     let about = [About::user(named)];
     if (User { active: old.user.active, ..new.user.clone() }) != old.user {
-        change.log("external_identity.update", &about).await?;
+        change.log(Action::ExternalIdentityUpdate, &about).await?;
     }
     log_role_changes(change, Some(&old.user), new).await?;
     if old.user.active == new.user.active {
         return Ok(());
     }
     let (account_action, identity_action, direction) = if new.user.active {
-        ("user.unsuspend", "external_identity.provision", Direction::Join)
+        (Action::UserUnsuspend, Action::ExternalIdentityProvision, Direction::Join)
     } else {
-        ("user.suspend", "external_identity.deprovision", Direction::Leave)
+        (Action::UserSuspend, Action::ExternalIdentityDeprovision, Direction::Leave)
     };
     change.log(account_action, &about).await?;
-    change.log("user.remove_email", &about).await?;
+    change.log(Action::UserRemoveEmail, &about).await?;
     let renamed = [About::user(new), About::Field("old_login", old.account.login())];
-    change.log("user.rename", &renamed).await?;
+    change.log(Action::UserRename, &renamed).await?;
     change.log(identity_action, &about).await?;
     log_team_changes_of(change, direction, named).await
 }
@@ -40,8 +40,12 @@ pub async fn log_role_changes(
     new: &UserRecord,
 ) -> Result<()> {
     for (role, gained, lost) in [
-        (Role::EnterpriseOwner, "business.add_admin", "business.remove_admin"),
-        (Role::BillingManager, "business.add_billing_manager", "business.remove_billing_manager"),
+        (Role::EnterpriseOwner, Action::BusinessAddAdmin, Action::BusinessRemoveAdmin),
+        (
+            Role::BillingManager,
+            Action::BusinessAddBillingManager,
+            Action::BusinessRemoveBillingManager,
+        ),
     ] {
         let has = new.user.has_role(role);
         if has != old.is_some_and(|old| old.has_role(role)) {

@@ -5,6 +5,8 @@ use serde::Deserialize;
 use super::{account_state, login};
 use crate::base::text::{is_email_address, quote};
 use crate::base::{JsonPath, Timestamp};
+use crate::directory::AuditedClient;
+use crate::directory::change::Change;
 use crate::directory::error::{Result, conflict};
 use crate::directory::{Directory, find};
 use crate::model::{Account, LinkedAccount, Platform};
@@ -86,7 +88,7 @@ impl Directory {
 
     pub async fn create_account(&self, local: LocalAccount) -> Result<Account> {
         check_may_exist(&self.policy.platform)?;
-        let mut change = self.begin().await?;
+        let mut change = Change::begin(&self.store, &AuditedClient::default()).await?;
         let account = local.into_account(change.tx.next_account_id().await?, &change.now)?;
         if change.tx.login_holder(account.login()).await?.is_some() {
             return Err(conflict(format!("The login {} is taken.", quote(account.login()))));

@@ -14,7 +14,7 @@ use crate::directory::change::Change;
 use crate::directory::effect::{Effect, MemberDifference, Written};
 use crate::directory::error::{Result, not_found};
 use crate::directory::{Directory, find};
-use crate::model::UserRecord;
+use crate::model::{Action, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::scim::ResourceType;
 use crate::scim::render::Resource;
@@ -30,7 +30,7 @@ impl Directory {
         call: ScimCall<'_>,
         findings: &Findings,
     ) -> Result<Written<Resource>> {
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let old = find::user(&mut change.tx, id).await?;
         check_echoed_groups(&mut change.tx, &old, &body.echoed_groups, findings).await?;
         let user = body.replacing(&old.user);
@@ -57,7 +57,7 @@ impl Directory {
             }
         };
 
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let old = find::user(&mut change.tx, id).await?;
         if old.user == base {
             findings.append(first_findings);
@@ -114,11 +114,11 @@ impl Directory {
 
     /// Deletes a user. Their account stays, suspended, with nothing in it that names them.
     pub async fn delete_user(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
-        let mut change = self.begin_for(call.client).await?;
+        let mut change = Change::begin(&self.store, call.client).await?;
         let record = find::user(&mut change.tx, id).await?;
         let about = About::user(&record);
-        change.log("external_identity.deprovision", &[about]).await?;
-        change.log("user.remove_email", &[about]).await?;
+        change.log(Action::ExternalIdentityDeprovision, &[about]).await?;
+        change.log(Action::UserRemoveEmail, &[about]).await?;
         if record.user.active {
             log_team_changes_of(&mut change, Direction::Leave, &record).await?;
         }

@@ -7,7 +7,7 @@ use super::error::PageError;
 use super::viewer::Viewer;
 use super::widgets;
 use crate::directory::Directory;
-use crate::model::{AuditEvent, LinkedAccount};
+use crate::model::{Action, AuditEvent, LinkedAccount};
 
 pub const COLUMNS: [&str; 3] = ["Time", "What", "Details"];
 /// A row shows these fields at once. The others are mostly for programs, and are folded away.
@@ -59,7 +59,7 @@ impl<'a> EventRows<'a> {
         html! {
             tr {
                 td.tight.muted { (widgets::time(&event.created)) }
-                td.tight { code.failure[event.action.ends_with("failure")] { (event.action) } }
+                td.tight { code.failure[event.known_action().is_some_and(Action::is_failure)] { (event.action) } }
                 td { div.details {
                     @if let Some(person) = self.person(event) { span { (person) } }
                     @for (name, value) in main { span {

@@ -63,7 +63,7 @@ fn describe_client(context: &MiddlewareContext) -> AuditedClient {
         ("token_scopes", json!(caller.token.scopes.join(","))),
     ];
     let known = fields.into_iter().filter(|(_, value)| !value.is_null());
-    AuditedClient(Map::from_iter(known.map(|(name, value)| (name.into(), value))))
+    AuditedClient(Map::from_iter(known.map(|(name, value)| (name.into(), value))).into())
 }
 
 /// Describes a SCIM request, without the secrets that the journal leaves out too.

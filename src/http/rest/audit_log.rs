@@ -10,18 +10,18 @@ use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
 use crate::http::request::extract::Segments;
-use crate::model::{ADMIN_ID, AuditEvent, AuditQuery, OperationType, Platform, SIGN_IN_ACTION};
+use crate::model::{ADMIN_ID, Action, AuditEvent, AuditQuery, Platform};
 use crate::rules::Rule;
 
 /// GitHub documents `actor_is_agent` for the events with these actions.
-const WITH_AGENT_FLAG: [&str; 7] = [
-    "external_group.add_member",
-    "external_group.link",
-    "external_group.remove_member",
-    "external_group.unlink",
-    "external_identity.deprovision",
-    "external_identity.provision",
-    "external_identity.update",
+const WITH_AGENT_FLAG: [Action; 7] = [
+    Action::ExternalGroupAddMember,
+    Action::ExternalGroupLink,
+    Action::ExternalGroupRemoveMember,
+    Action::ExternalGroupUnlink,
+    Action::ExternalIdentityDeprovision,
+    Action::ExternalIdentityProvision,
+    Action::ExternalIdentityUpdate,
 ];
 
 pub async fn list(
@@ -81,6 +81,7 @@ pub async fn list(
 fn render(event: AuditEvent, enterprise: &str, platform: &Platform) -> Value {
     let time = event.created.unix_millis();
     let method = event.details.get("request_method").and_then(Value::as_str);
+    let action = event.known_action();
     let mut common = json!({
         "@timestamp": time,
         "_document_id": event.id.to_string(),
@@ -91,12 +92,12 @@ fn render(event: AuditEvent, enterprise: &str, platform: &Platform) -> Value {
         "business": enterprise,
         "business_id": 1,
         "created_at": time,
-        "operation_type": OperationType::of(&event.action, method).map(OperationType::name),
+        "operation_type": action.map(|action| action.operation(method).name()),
     });
-    if event.action == SIGN_IN_ACTION {
+    if action == Some(Action::BusinessSsoResponse) {
         common["name"] = enterprise.into();
     }
-    if WITH_AGENT_FLAG.contains(&event.action.as_str()) {
+    if action.is_some_and(|action| WITH_AGENT_FLAG.contains(&action)) {
         common["actor_is_agent"] = false.into();
     }
     merged(common, event.details.into())

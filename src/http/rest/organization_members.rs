@@ -64,7 +64,13 @@ pub async fn set(
     let (organization, membership) = request.observe_write(
         request
             .directory()
-            .set_organization_member(&organization, &login, role, &request.findings)
+            .set_organization_member(
+                &organization,
+                &login,
+                role,
+                request.audited_client(),
+                &request.findings,
+            )
             .await,
     )?;
     Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &request)))
@@ -76,7 +82,10 @@ pub async fn remove(
     request: RequestContext,
 ) -> ApiResult {
     request.observe_write(
-        request.directory().remove_organization_member(&organization, &login).await,
+        request
+            .directory()
+            .remove_organization_member(&organization, &login, request.audited_client())
+            .await,
     )?;
     Ok(Reply::no_content())
 }
@@ -88,7 +97,10 @@ pub async fn end(
     request: RequestContext,
 ) -> ApiResult {
     if !request.observe_write(
-        request.directory().remove_organization_member(&organization, &login).await,
+        request
+            .directory()
+            .remove_organization_member(&organization, &login, request.audited_client())
+            .await,
     )? {
         return Err(ApiError::missing("that account is not a member of the organization"));
     }

@@ -29,8 +29,12 @@ pub async fn create(request: RequestContext) -> ApiResult {
         name: fields.text("profile_name")?,
     };
     fields.finish()?;
-    let organization = request
-        .observe_write(request.directory().create_organization(new, &request.findings).await)?;
+    let organization = request.observe_write(
+        request
+            .directory()
+            .create_organization(new, request.audited_client(), &request.findings)
+            .await,
+    )?;
     Ok(Reply::plain(&shapes::simple_organization(&organization, &request)).created())
 }
 

@@ -23,8 +23,12 @@ pub async fn create(request: RequestContext) -> ApiResult {
         is_suspended: fields.optional("suspended", "true or false")?.unwrap_or(false),
     };
     fields.finish()?;
-    let account = request
-        .observe_write(request.directory().create_local_account(new, &request.findings).await)?;
+    let account = request.observe_write(
+        request
+            .directory()
+            .create_local_account(new, request.audited_client(), &request.findings)
+            .await,
+    )?;
     Ok(Reply::plain(&shapes::simple_user(&account, &request)).created())
 }
 
@@ -33,7 +37,10 @@ pub async fn rename(Segments(login): Segments<String>, request: RequestContext) 
     let new_login: String = fields.required("login", "a string")?;
     fields.finish()?;
     let account = request.observe_write(
-        request.directory().rename_account(&login, &new_login, &request.findings).await,
+        request
+            .directory()
+            .rename_account(&login, &new_login, request.audited_client(), &request.findings)
+            .await,
     )?;
     let body = json!({
         "message": "Job queued to rename user. It may take a few minutes to complete.",
@@ -43,7 +50,9 @@ pub async fn rename(Segments(login): Segments<String>, request: RequestContext) 
 }
 
 pub async fn delete(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
-    request.observe_write(request.directory().delete_account(&login).await)?;
+    request.observe_write(
+        request.directory().delete_account(&login, request.audited_client()).await,
+    )?;
     Ok(Reply::no_content())
 }
 
@@ -56,18 +65,27 @@ pub async fn set_suspended(
     let reason = fields.text("reason")?;
     fields.finish()?;
     let is_suspended = request.method == Method::PUT;
-    request.observe_write(request.directory().set_suspended(&login, is_suspended, reason).await)?;
+    request.observe_write(
+        request
+            .directory()
+            .set_suspended(&login, is_suspended, reason, request.audited_client())
+            .await,
+    )?;
     Ok(Reply::no_content())
 }
 
 pub async fn promote(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
     Fields::of(&request, "User")?.finish()?;
-    request.observe_write(request.directory().set_site_admin(&login, true).await)?;
+    request.observe_write(
+        request.directory().set_site_admin(&login, true, request.audited_client()).await,
+    )?;
     Ok(Reply::no_content())
 }
 
 pub async fn demote(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
-    request.observe_write(request.directory().set_site_admin(&login, false).await)?;
+    request.observe_write(
+        request.directory().set_site_admin(&login, false, request.audited_client()).await,
+    )?;
     Ok(Reply::no_content())
 }
 

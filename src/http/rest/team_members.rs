@@ -53,7 +53,9 @@ pub async fn set(
     fields.finish()?;
     let directory = request.directory();
     let findings = &request.findings;
-    let written = directory.set_team_member(&team, &login, role, Outsider::Joins, findings).await;
+    let written = directory
+        .set_team_member(&team, &login, role, Outsider::Joins, request.audited_client(), findings)
+        .await;
     let (team, membership) = request.observe_write(written)?;
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &request)))
 }
@@ -68,7 +70,14 @@ pub async fn add(
     let role = MemberRole::Member;
     request.observe_write(
         directory
-            .set_team_member(&team, &login, role, Outsider::IsRefused, &request.findings)
+            .set_team_member(
+                &team,
+                &login,
+                role,
+                Outsider::IsRefused,
+                request.audited_client(),
+                &request.findings,
+            )
             .await,
     )?;
     Ok(Reply::no_content())
@@ -79,6 +88,8 @@ pub async fn remove(
     Segments(Login { login }): Segments<Login>,
     request: RequestContext,
 ) -> ApiResult {
-    request.observe_write(request.directory().remove_team_member(&team, &login).await)?;
+    request.observe_write(
+        request.directory().remove_team_member(&team, &login, request.audited_client()).await,
+    )?;
     Ok(Reply::no_content())
 }

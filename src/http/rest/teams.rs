@@ -69,7 +69,16 @@ pub async fn create(PathOrg(organization): PathOrg, request: RequestContext) -> 
     fields.not_emulated("repo_names");
     fields.finish()?;
     let profile = request.observe_write(
-        request.directory().create_team(&organization, edit, &maintainers, &request.findings).await,
+        request
+            .directory()
+            .create_team(
+                &organization,
+                edit,
+                &maintainers,
+                request.audited_client(),
+                &request.findings,
+            )
+            .await,
     )?;
     Ok(show(&request, &profile).created())
 }
@@ -82,11 +91,17 @@ pub async fn update(PathTeam(team): PathTeam, request: RequestContext) -> ApiRes
     }
     let edit = read_edit(&mut fields, name)?;
     fields.finish()?;
-    Ok(show(&request, &request.observe_write(request.directory().update_team(&team, edit).await)?))
+    Ok(show(
+        &request,
+        &request.observe_write(
+            request.directory().update_team(&team, edit, request.audited_client()).await,
+        )?,
+    ))
 }
 
 pub async fn delete(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
-    request.observe_write(request.directory().delete_team(&team).await)?;
+    request
+        .observe_write(request.directory().delete_team(&team, request.audited_client()).await)?;
     Ok(Reply::no_content())
 }
 

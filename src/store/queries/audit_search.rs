@@ -10,13 +10,14 @@ use std::ops::RangeInclusive;
 use super::filter;
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::model::{
-    AuditEvent, AuditQuery, OperationType, Period, SIGN_IN_ACTION, Terms, is_in_category,
-};
+use crate::model::{Action, AuditEvent, AuditQuery, OperationType, Period, Terms, is_in_category};
 use crate::scim::filter::Operator;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, Sql, sql};
 use crate::store::error::Result;
+
+/// The only event whose actor is the user. That of every other is the account that owns the tokens.
+const SIGN_IN_ACTION: &str = Action::BusinessSsoResponse.name();
 
 impl<T> Terms<T> {
     fn allows(&self, matches: impl Fn(&T) -> bool) -> bool {
@@ -238,19 +239,19 @@ fn page_of_index(
     }
 }
 
-/// Builds the condition that [`OperationType::of`] gives `operation` for an event. `action` is its column.
+/// Builds the condition that [`Action::operation`] gives `operation` for an event. `action` is its column.
 fn is_of_type(operation: OperationType, action: Sql, dialect: Dialect) -> Sql {
     let has_method = |method| {
         filter::compare("details", Operator::Co, format!(r#""request_method":"{method}""#), dialect)
     };
-    let is_failed_read = (action.clone().push(" IN ").list(OperationType::FAILURES))
+    let is_failed_read = (action.clone().push(" IN ").list(Action::FAILURES.map(Action::name)))
         .push(" AND (")
         .append(Sql::join(OperationType::READ_METHODS.map(has_method), " OR "))
         .push(")");
     match operation {
         OperationType::Access => is_failed_read,
         _ if !operation.is_ever_logged() => sql!("1 = 0"),
-        _ => (action.push(" IN ").list(operation.actions()))
+        _ => (action.push(" IN ").list(operation.actions().map(Action::name)))
             .push(" AND NOT (")
             .append(is_failed_read)
             .push(")"),

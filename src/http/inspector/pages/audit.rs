@@ -17,9 +17,7 @@ use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets;
 use crate::http::request::extract::Current;
-use crate::model::{
-    ACTIONS, AccountKind, AuditEvent, AuditQuery, HistoryOf, LinkedAccount, is_in_category,
-};
+use crate::model::{AccountKind, Action, AuditEvent, AuditQuery, HistoryOf, LinkedAccount};
 
 const LABEL: &str =
     "A login, an email, an action such as user.suspend, or terms such as action:team org:acme";
@@ -139,7 +137,7 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<AuditSearch, PageEr
             Some(LinkedAccount { account, .. }) => {
                 format!("user:{}", account.reserved_login.as_deref().unwrap_or(word))
             }
-            None if ACTIONS.iter().any(|(name, _)| is_in_category(name, &action)) => {
+            None if Action::any_matches(&action) => {
                 format!("action:{word}")
             }
             // Somebody who was renamed or deleted is still in the log under their old login.
