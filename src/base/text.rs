@@ -18,7 +18,7 @@ pub fn excerpt(text: &str) -> String {
     shorten(text, QUOTED_CHARS)
 }
 
-fn shorten(text: &str, chars: usize) -> String {
+pub fn shorten(text: &str, chars: usize) -> String {
     let end = text.char_indices().nth(chars).map_or(text.len(), |(index, _)| index);
     one_line(&text[..end]) + if end < text.len() { "…" } else { "" }
 }

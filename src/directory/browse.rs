@@ -7,9 +7,10 @@ use super::users::login;
 use super::{Directory, find};
 use crate::base::paging::{Page, Window};
 use crate::base::search::Search;
+use crate::base::text::fold;
 use crate::model::{
-    Account, AuditEvent, GroupRecord, HistoryOf, LinkedAccount, Membership, OrgOrTeam, Team,
-    UserRecord,
+    Account, AuditEvent, AuditQuery, GroupRecord, HistoryOf, LinkedAccount, Membership, OrgOrTeam,
+    Team, Terms, UserRecord,
 };
 use crate::store::{MemberFilter, MembersOf, Session, TeamQuery, UserKey};
 
@@ -96,6 +97,19 @@ impl Directory {
             }
         }
         Ok(session.account_with_email(name).await?)
+    }
+
+    /// Returns the id of the account that last had a login which nobody has now, if the audit log
+    /// knows of one.
+    pub async fn former_holder(&self, login: &str) -> Result<Option<i64>> {
+        let users = Terms { wanted: vec![fold(login)], unwanted: Vec::new() };
+        let query = AuditQuery { users, ..AuditQuery::default() };
+        let last_named = self.audit_log(&query, Window::FIRST).await?.pop();
+        // A seeded account has no event under its first login.
+        match last_named.and_then(|event| event.account_id()) {
+            None => Ok(self.store.read().await?.last_renamed_from(login).await?),
+            found => Ok(found),
+        }
     }
 
     /// Returns the login that a `userName` would give, if it gives a valid one.

@@ -1,6 +1,10 @@
 //! What a write did, for a caller that follows a client from one request to the next.
 
-use crate::model::{Account, AccountKind, GroupMember, GroupRecord, Team, UserRecord};
+use super::attribute_change::{Attribute, AttributeChange, AttributeValue, Attributes};
+use crate::model::{
+    Account, AccountKind, GroupMember, GroupRecord, LinkedAccount, Team, UserRecord,
+};
+use crate::scim::user::User;
 
 /// The result of a write that was committed, together with its effect.
 pub struct Written<T = ()> {
@@ -13,11 +17,13 @@ pub enum Effect {
         subject: Subject,
         /// An older group that has the same name. Nothing else can be created twice.
         namesake: Option<Subject>,
+        /// The first members of a group.
+        members: Vec<Member>,
     },
     Updated {
         /// As it is now.
         subject: Subject,
-        old_external_id: Option<String>,
+        changes: Vec<AttributeChange>,
         members: MemberDifference,
     },
     /// The write asked for what was true already.
@@ -33,22 +39,50 @@ pub enum Effect {
     },
 }
 
-/// Why a create was refused as a duplicate.
+/// Who already has a name that a refused write asked for.
 #[derive(Clone, Debug)]
 pub struct Conflict {
-    pub existing: Subject,
-    /// The `externalId` that the create asked for.
+    pub holder: Subject,
+    /// True if the write was a create, and the holder may be the very thing that it tried to create.
+    pub is_duplicate: bool,
+    /// The `externalId` that the write asked for.
     pub external_id: Option<String>,
+}
+
+impl Conflict {
+    pub(super) fn new(holder: impl Into<Subject>, is_duplicate: bool) -> Self {
+        Self { holder: holder.into(), is_duplicate, external_id: None }
+    }
 }
 
 /// The names of the thing that a write is about.
 #[derive(Clone, Debug)]
 pub enum Subject {
-    User { id: String, user_name: String, external_id: Option<String>, login: String },
-    Group { id: String, name: String, external_id: Option<String> },
-    LocalAccount { login: String },
-    Organization { login: String },
-    Team { organization: String, slug: String },
+    User {
+        id: String,
+        account_id: i64,
+        user_name: String,
+        external_id: Option<String>,
+        login: String,
+    },
+    Group {
+        id: String,
+        name: String,
+        external_id: Option<String>,
+    },
+    LocalAccount {
+        account_id: i64,
+        login: String,
+    },
+    Organization {
+        account_id: i64,
+        login: String,
+    },
+    Team {
+        organization_id: i64,
+        organization: String,
+        slug: String,
+    },
 }
 
 /// Who joined and who left a group, an organization or a team.
@@ -61,22 +95,28 @@ pub struct MemberDifference {
 }
 
 pub enum Member {
-    Person {
-        account_id: i64,
-        login: String,
-    },
-    /// The name of the group.
-    LinkedGroup(String),
+    Person { account_id: i64, login: String },
+    LinkedGroup { id: String, name: String },
 }
 
 impl Effect {
     pub fn created(subject: impl Into<Subject>) -> Self {
-        Self::Created { subject: subject.into(), namesake: None }
+        Self::Created { subject: subject.into(), namesake: None, members: Vec::new() }
     }
 
-    /// Returns the effect of a change that leaves the `externalId` and the members as they were.
-    pub fn updated(subject: impl Into<Subject>) -> Self {
-        Self::of_members(subject.into(), MemberDifference::default())
+    /// Returns the effect of a change that leaves the members as they were.
+    pub(super) fn updated<'a, T: Attributes>(old: &T, new: &'a T) -> Self
+    where
+        &'a T: Into<Subject>,
+    {
+        let changes = new.changes_since(old);
+        Self::Updated { subject: new.into(), changes, members: MemberDifference::default() }
+    }
+
+    pub(super) fn role_changed(subject: impl Into<Subject>, old: &str, new: &str) -> Self {
+        let [old, new] = [old, new].map(|role| AttributeValue::Text(role.into()));
+        let changes = vec![AttributeChange { attribute: Attribute::Role, old, new }];
+        Self::Updated { subject: subject.into(), changes, members: MemberDifference::default() }
     }
 
     pub fn member_added(subject: impl Into<Subject>, member: impl Into<Member>) -> Self {
@@ -102,7 +142,42 @@ impl Effect {
     }
 
     fn of_members(subject: Subject, members: MemberDifference) -> Self {
-        Self::Updated { old_external_id: subject.external_id().map(Into::into), subject, members }
+        Self::Updated { subject, changes: Vec::new(), members }
+    }
+
+    pub fn subject(&self) -> &Subject {
+        match self {
+            Self::Created { subject, .. }
+            | Self::Updated { subject, .. }
+            | Self::Unchanged { subject, .. }
+            | Self::Deleted { subject, .. } => subject,
+        }
+    }
+
+    pub fn changes(&self) -> &[AttributeChange] {
+        if let Self::Updated { changes, .. } = self { changes } else { &[] }
+    }
+
+    pub fn change_of(&self, attribute: Attribute) -> Option<&AttributeChange> {
+        self.changes().iter().find(|change| change.attribute == attribute)
+    }
+
+    pub fn added(&self) -> &[Member] {
+        match self {
+            Self::Created { members, .. } => members,
+            Self::Updated { members, .. } => &members.added,
+            Self::Unchanged { .. } | Self::Deleted { .. } => &[],
+        }
+    }
+
+    pub fn removed(&self) -> &[Member] {
+        if let Self::Updated { members, .. } = self { &members.removed } else { &[] }
+    }
+
+    /// Returns the members who joined or left, or the one who was a member already.
+    pub fn members(&self) -> impl Iterator<Item = &Member> {
+        let kept = if let Self::Unchanged { member, .. } = self { member.as_ref() } else { None };
+        self.added().iter().chain(self.removed()).chain(kept)
     }
 
     /// Pairs the effect with the value that the write returns.
@@ -111,7 +186,51 @@ impl Effect {
     }
 }
 
+impl Member {
+    pub fn account_id(&self) -> Option<i64> {
+        if let Self::Person { account_id, .. } = self { Some(*account_id) } else { None }
+    }
+
+    /// Returns a person's login, or a group's name.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Person { login: name, .. } | Self::LinkedGroup { name, .. } => name,
+        }
+    }
+}
+
 impl Subject {
+    /// Describes an account by its SCIM user, if it has one.
+    pub(super) fn of_account(
+        LinkedAccount { account, scim_id }: &LinkedAccount,
+        user: Option<&User>,
+    ) -> Self {
+        match scim_id.as_ref().zip(user) {
+            Some((id, user)) => Self::of_user(id, user, account),
+            None => account.into(),
+        }
+    }
+
+    fn of_user(id: &str, user: &User, account: &Account) -> Self {
+        Self::User {
+            id: id.into(),
+            account_id: account.id,
+            user_name: user.user_name.clone(),
+            external_id: user.external_id.clone(),
+            login: account.reserved_login.clone().unwrap_or_default(),
+        }
+    }
+
+    /// Returns the id of the account, if this is a person.
+    pub fn person(&self) -> Option<i64> {
+        match self {
+            Self::User { account_id, .. } | Self::LocalAccount { account_id, .. } => {
+                Some(*account_id)
+            }
+            Self::Group { .. } | Self::Organization { .. } | Self::Team { .. } => None,
+        }
+    }
+
     pub fn external_id(&self) -> Option<&str> {
         match self {
             Self::User { external_id, .. } | Self::Group { external_id, .. } => {
@@ -124,12 +243,7 @@ impl Subject {
 
 impl From<&UserRecord> for Subject {
     fn from(UserRecord { id, user, account, .. }: &UserRecord) -> Self {
-        Self::User {
-            id: id.clone(),
-            user_name: user.user_name.clone(),
-            external_id: user.external_id.clone(),
-            login: account.reserved_login.clone().unwrap_or_default(),
-        }
+        Self::of_user(id, user, account)
     }
 }
 
@@ -143,15 +257,19 @@ impl From<&Account> for Subject {
     fn from(account: &Account) -> Self {
         let login = account.login().into();
         match account.kind {
-            AccountKind::Organization => Self::Organization { login },
-            _ => Self::LocalAccount { login },
+            AccountKind::Organization => Self::Organization { account_id: account.id, login },
+            _ => Self::LocalAccount { account_id: account.id, login },
         }
     }
 }
 
 impl From<&Team> for Subject {
     fn from(team: &Team) -> Self {
-        Self::Team { organization: team.organization.clone(), slug: team.slug.clone() }
+        Self::Team {
+            organization_id: team.organization_id,
+            organization: team.organization.clone(),
+            slug: team.slug.clone(),
+        }
     }
 }
 
@@ -169,6 +287,6 @@ impl From<&GroupMember> for Member {
 
 impl From<&GroupRecord> for Member {
     fn from(group: &GroupRecord) -> Self {
-        Self::LinkedGroup(group.display_name.clone())
+        Self::LinkedGroup { id: group.id.clone(), name: group.display_name.clone() }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::effect::{Conflict, Subject};
+use super::effect::Conflict;
 use crate::base::Malformed;
 use crate::base::text::quote;
 use crate::rules::{Reason, Refusal};
@@ -20,22 +20,19 @@ pub enum Error {
     /// Something was not found. The REST API answers only "Not Found", and this text says what.
     #[error("{0}")]
     Missing(String),
-    /// A create was refused with `cause`, because what it asks for is there already.
-    #[error("{cause}")]
-    AlreadyExists { conflict: Box<Conflict>, cause: Box<Error> },
+    /// A write was refused with `error`, because somebody else has a name that it asks for.
+    #[error("{error}")]
+    Conflict { conflict: Box<Conflict>, error: Box<Error> },
 }
 
 impl Error {
-    /// Says which resource made a create fail, if one did. `external_id` is that of the create.
-    pub(super) fn blaming(
-        self,
-        existing: Option<impl Into<Subject>>,
-        external_id: Option<&str>,
-    ) -> Self {
-        let Some(existing) = existing else { return self };
-        let conflict =
-            Conflict { existing: existing.into(), external_id: external_id.map(Into::into) };
-        Self::AlreadyExists { conflict: Box::new(conflict), cause: Box::new(self) }
+    pub(super) fn in_conflict(error: impl Into<Self>, conflict: Option<Conflict>) -> Self {
+        match conflict {
+            Some(conflict) => {
+                Self::Conflict { conflict: conflict.into(), error: error.into().into() }
+            }
+            None => error.into(),
+        }
     }
 }
 
@@ -71,8 +68,4 @@ pub fn not_found(kind: ResourceType, id: &str) -> Error {
     Reason::NotFound
         .because(format!("No {} has the id {}.", kind.name().to_lowercase(), quote(id)))
         .into()
-}
-
-pub fn conflict(cause: String) -> Error {
-    Reason::Uniqueness.because(cause).into()
 }

@@ -4,6 +4,7 @@
 //! it, checks the request, stores its rows and its audit events, and commits. No row number is
 //! carried from before the lock, because an import may have given that number to something else.
 
+mod attribute_change;
 mod audit;
 mod browse;
 mod change;
@@ -30,6 +31,7 @@ use crate::store::Store;
 use audit::failures::FailureLog;
 use error::not_found;
 
+pub use attribute_change::{Attribute, AttributeValue};
 pub use audit::event::{AuditedClient, AuditedRequest, ScimCall};
 pub use audit::search_syntax;
 pub use browse::TeamSummary;

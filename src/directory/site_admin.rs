@@ -2,7 +2,7 @@
 
 use super::audit::event::{About, AuditedClient, EventUser};
 use super::change::Change;
-use super::effect::{Effect, Written};
+use super::effect::{Conflict, Effect, Written};
 use super::error::{Error, Result, ValidationError};
 use super::orgs::org_members::leave_organization;
 use super::users::local_accounts::LocalAccount;
@@ -43,7 +43,8 @@ impl Directory {
         let mut change = Change::begin(&self.store, client).await?;
         if let Some(holder) = change.tx.login_holder(&login).await? {
             let is_local = holder.scim_id.is_none() && holder.account.kind == AccountKind::User;
-            return Err(taken("login", &login).blaming(is_local.then_some(&holder.account), None));
+            let conflict = Conflict::new(&holder.account, is_local);
+            return Err(Error::in_conflict(taken("login", &login), Some(conflict)));
         }
         let mut account = LocalAccount { login, email: new.email, name: None }
             .into_account(change.tx.next_account_id().await?, &change.now)
@@ -74,8 +75,11 @@ impl Directory {
         let mut change = Change::begin(&self.store, client).await?;
         let old = local_account(&mut change.tx, login, "renamed").await?.account;
         self.check_login(new_login, findings)?;
-        if change.tx.login_holder(new_login).await?.is_some_and(|it| it.account.id != old.id) {
-            return Err(taken("login", new_login));
+        if let Some(holder) = change.tx.login_holder(new_login).await?
+            && holder.account.id != old.id
+        {
+            let conflict = Conflict::new(&holder.account, false);
+            return Err(Error::in_conflict(taken("login", new_login), Some(conflict)));
         }
         let new = Account { reserved_login: Some(new_login.into()), ..old.clone() };
         save(change, &old, new, Action::UserRename, &[About::Field("old_login", old.login())]).await
@@ -178,7 +182,7 @@ async fn save(
     change.tx.update_account(&new).await?;
     change.log(action, &[&[about(&new)], fields].concat()).await?;
     change.commit().await?;
-    Ok(Effect::updated(&new).returning(new))
+    Ok(Effect::updated(old, &new).returning(new))
 }
 
 fn about(account: &Account) -> About<'_> {

@@ -1,6 +1,7 @@
 //! What tests need of a directory and a real GHES lacks: sandboxes, a journal, notes, faults and
 //! explained sign-ins. That state is in memory, so it belongs to one process.
 
+pub mod activity;
 pub mod faults;
 pub mod journal;
 pub mod notes;

@@ -13,7 +13,7 @@ use crate::base::json::merged;
 use crate::directory::{self, ValidationError};
 use crate::emulator::{SandboxError, SignInError};
 use crate::model::Platform;
-use crate::rules::{Reason, Refusal};
+use crate::rules::{Cause, Reason, Refusal};
 use crate::scim::{self, ERROR_URN};
 use crate::store;
 
@@ -37,8 +37,8 @@ pub struct ApiError {
     pub message: String,
     scim_type: Option<&'static str>,
     hint: Option<String>,
-    /// The id of the account that already has a name that the request asks for.
-    pub conflicts_with: Option<i64>,
+    /// `None` if the failure is not the client's doing.
+    pub cause: Option<Cause>,
     validation: Option<Box<ValidationError>>,
     header: Option<Box<(HeaderName, String)>>,
     /// A GraphQL error brings its whole body, which may have data too.
@@ -52,7 +52,7 @@ impl ApiError {
             message: message.into(),
             scim_type: None,
             hint: None,
-            conflicts_with: None,
+            cause: status.is_client_error().then(|| Cause::of_status(status.as_u16())),
             validation: None,
             header: None,
             graphql_body: None,
@@ -222,7 +222,7 @@ impl From<Refusal> for ApiError {
         Self {
             scim_type: scim::scim_type(error.reason),
             hint: error.hint,
-            conflicts_with: error.conflicts_with,
+            cause: Some(error.cause),
             ..Self::new(status, message)
         }
     }
@@ -261,7 +261,7 @@ impl From<directory::Error> for ApiError {
                 Reason::Uniqueness.because("Duplicate record detected.").into()
             }
             directory::Error::Invalid(validation) => validation.into(),
-            directory::Error::AlreadyExists { cause, .. } => (*cause).into(),
+            directory::Error::Conflict { error, .. } => (*error).into(),
             directory::Error::Missing(what) => Self::missing(what),
             directory::Error::Store(
                 error @ (store::Error::Busy(_)

@@ -5,8 +5,9 @@ use super::owners::{Owners, OwnershipClaim, Strength, ghes_login, has_same_mailb
 use super::problem::{OtherProblem, Problem, ProblemKind};
 use super::renames::Renames;
 use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult};
-use super::sync::{Attempt, FirstSync};
+use super::sync::{Attempt, FirstSync, PersonRefusal};
 use crate::base::text::excerpt;
+use crate::rules::{Cause, Rule};
 
 const MOVE_ASIDE: &str = "If it is somebody else's, rename it to a login that nobody gets.";
 
@@ -58,8 +59,10 @@ impl<'s, 'a> Advisor<'s, 'a> {
             let advice = "Give that account an address that no provisioned person has.";
             problems.push(ProblemKind::BuiltInEmail.because(evidence, advice));
         }
-        if let Some(reason) = &attempt.reason {
-            problems.push(ProblemKind::Refused.because(reason, refusal_advice(attempt, reason)));
+        if let Some(refusal) = &attempt.refusal {
+            problems.push(
+                ProblemKind::Refused.because(&refusal.message, refusal_advice(attempt, refusal)),
+            );
         }
         let Attempt { person, login, outcome, findings, .. } = attempt;
         PersonResult {
@@ -242,20 +245,24 @@ fn adoption_problems(account: &ExistingAccount) -> Vec<Problem> {
     problems
 }
 
-/// Returns the advice for a person who is refused with the message `reason`.
-fn refusal_advice(attempt: &Attempt, reason: &str) -> &'static str {
-    match &attempt.login {
-        None => {
+fn refusal_advice(attempt: &Attempt, refusal: &PersonRefusal) -> &'static str {
+    match refusal.cause {
+        _ if attempt.login.is_none() => {
             "Change their userName at the provider, or try another attribute, as in --column userName=mail."
         }
-        _ if reason.contains("already exists") => {
+        Cause::UserNameTaken | Cause::ExternalIdTaken => {
             "Remove the repeated row, or give each person their own value."
         }
-        _ if reason.contains("by an organization") => {
+        Cause::LoginTakenByOrganization => {
             "Rename the organization, or give them another userName."
         }
-        _ if reason.contains("gives the login") => "Give them another userName at the provider.",
-        _ if reason.starts_with("emails is required") => "Give them an email at the provider.",
+        Cause::LoginTaken
+        | Cause::Rule(Rule::ReservedLogin | Rule::PathAsLogin | Rule::NonAsciiLogin) => {
+            "Give them another userName at the provider."
+        }
+        Cause::Rule(Rule::MissingAttribute) if refusal.attribute.as_deref() == Some("emails") => {
+            "Give them an email at the provider."
+        }
         _ => "Fill in or correct that attribute at the provider.",
     }
 }

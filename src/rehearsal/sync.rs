@@ -11,7 +11,7 @@ use crate::base::text::{fold, same_folded};
 use crate::config::SandboxSettings;
 use crate::directory::DryRun;
 use crate::model::AccountKind;
-use crate::rules::{Finding, Findings, Level, Refusal};
+use crate::rules::{Cause, Finding, Findings, Level, Refusal};
 use crate::scim::USER_URN;
 
 const RIVALS_NAMED: usize = 3;
@@ -28,8 +28,15 @@ pub struct Attempt<'a> {
     /// The login that the `userName` gives, or `None` if it gives no valid one.
     pub login: Option<String>,
     pub outcome: PersonOutcome,
-    pub reason: Option<String>,
+    pub refusal: Option<PersonRefusal>,
     pub findings: Vec<String>,
+}
+
+pub struct PersonRefusal {
+    pub cause: Cause,
+    /// The attribute that broke a denied rule first, such as `emails`.
+    pub attribute: Option<String>,
+    pub message: String,
 }
 
 /// The people whose `userName` gives one login.
@@ -149,22 +156,30 @@ fn send<'a>(
         } else {
             Vec::new()
         },
-        reason: refusal.map(|refusal| reason(&refusal, &findings)),
+        refusal: refusal.map(|refusal| explain(&refusal, &findings)),
     }
 }
 
 /// Says why a person is refused, without a rule's advice, which is for the author of a connector.
-fn reason(refusal: &Refusal, findings: &[Finding]) -> String {
-    let denied: Vec<String> =
-        findings.iter().filter(|it| it.level == Level::Deny).map(describe).collect();
-    if denied.is_empty() { in_plain_words(&refusal.to_string()) } else { denied.join(" ") }
+fn explain(refusal: &Refusal, findings: &[Finding]) -> PersonRefusal {
+    let denied: Vec<&Finding> = findings.iter().filter(|it| it.level == Level::Deny).collect();
+    let messages: Vec<String> = denied.iter().copied().map(describe).collect();
+    PersonRefusal {
+        cause: refusal.cause,
+        attribute: denied.first().map(|finding| finding.location.clone()),
+        message: if denied.is_empty() {
+            in_plain_words(&refusal.to_string())
+        } else {
+            messages.join(" ")
+        },
+    }
 }
 
 fn describe(finding: &Finding) -> String {
     format!("{} (rule {})", in_plain_words(&finding.message), finding.rule.name())
 }
 
-/// An administrator sees one email, and not the list in which we send it.
+/// Rewords a message for an administrator, who sees one email and not the list in which we send it.
 fn in_plain_words(message: &str) -> String {
     message
         .strip_prefix("emails[0].value")

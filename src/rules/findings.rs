@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use serde::Serialize;
 
 use super::level::Level;
-use super::refusal::{Reason, Refusal};
+use super::refusal::{Cause, Reason, Refusal};
 use super::rule_levels::RuleLevels;
 use super::table::Rule;
 
@@ -118,13 +118,13 @@ impl Findings {
             let messages: Vec<&str> = found.map(|finding| finding.message.as_str()).collect();
             format!("{} {advice} (rule {})", messages.join(" "), rule.name())
         };
-        let causes: Vec<String> = denied.iter().copied().map(explain).collect();
+        let messages: Vec<String> = denied.iter().copied().map(explain).collect();
         let reason = match first.rule.info().refusal {
             // That reason's message blames an identity provider.
             Some(Reason::BreaksSchema) if self.is_rest => Reason::InvalidValue,
             reason => reason.unwrap_or(Reason::InvalidValue),
         };
-        Err(reason.because(causes.join(" ")))
+        Err(reason.because(messages.join(" ")).with_cause(Cause::Rule(first.rule)))
     }
 
     /// Returns each broken rule once, in the order in which they were first broken. This includes

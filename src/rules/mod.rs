@@ -10,7 +10,7 @@ mod table;
 
 pub use findings::{Finding, Findings, KEPT_PER_RULE};
 pub use level::Level;
-pub use refusal::{Reason, Refusal};
+pub use refusal::{Cause, Reason, Refusal};
 pub use rule::UnknownRule;
 pub use rule_levels::{Mode, RuleLevels};
 pub use table::Rule;

@@ -1,5 +1,6 @@
 //! The error for a request that is refused because of what it asks.
 
+use super::table::Rule;
 use crate::base::Malformed;
 
 /// The prefix of GitHub's error detail for a body that does not match its schema.
@@ -34,22 +35,53 @@ impl Reason {
         }
     }
 
-    /// Builds a refusal with this reason and the message `cause`.
-    pub fn because(self, cause: impl Into<String>) -> Refusal {
-        Refusal { reason: self, cause: cause.into(), hint: None, conflicts_with: None }
+    pub fn because(self, message: impl Into<String>) -> Refusal {
+        let cause = Cause::of_status(self.status());
+        Refusal { reason: self, cause, message: message.into(), hint: None }
+    }
+}
+
+/// Why a request was refused, for code that explains a refusal. Several causes share one [`Reason`],
+/// and the platform decides which reason some of them get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The first rule that the request broke at the level `deny`.
+    Rule(Rule),
+    UserNameTaken,
+    ExternalIdTaken,
+    /// A person's account has the login that the `userName` gives.
+    LoginTaken,
+    LoginTakenByOrganization,
+    /// The `userName` gives no valid login.
+    InvalidLogin,
+    NotFound,
+    Forbidden,
+    RateLimited,
+    /// Anything else that is wrong with the request.
+    Invalid,
+}
+
+impl Cause {
+    /// Returns the cause of a refusal about which no more is known than its status.
+    pub fn of_status(status: u16) -> Self {
+        match status {
+            401 | 403 => Self::Forbidden,
+            404 => Self::NotFound,
+            429 => Self::RateLimited,
+            _ => Self::Invalid,
+        }
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{cause}{}", hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default())]
+#[error("{message}{}", hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default())]
 pub struct Refusal {
     pub reason: Reason,
-    cause: String,
+    pub cause: Cause,
+    message: String,
     /// Extra detail for the log and the journal, used when the response must keep GitHub's exact
     /// words.
     pub hint: Option<String>,
-    /// The id of the account that already has a name that the request asks for.
-    pub conflicts_with: Option<i64>,
 }
 
 impl Refusal {
@@ -57,15 +89,15 @@ impl Refusal {
         Self { hint: Some(hint.into()), ..self }
     }
 
-    pub fn conflicting_with(self, account_id: i64) -> Self {
-        Self { conflicts_with: Some(account_id), ..self }
+    pub fn with_cause(self, cause: Cause) -> Self {
+        Self { cause, ..self }
     }
 
     /// Returns the message for the response, without the hint.
     pub fn detail(&self) -> String {
         match self.reason {
-            Reason::BreaksSchema => format!("{MISCONFIGURED} {}", self.cause),
-            _ => self.cause.clone(),
+            Reason::BreaksSchema => format!("{MISCONFIGURED} {}", self.message),
+            _ => self.message.clone(),
         }
     }
 }

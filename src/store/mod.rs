@@ -36,12 +36,12 @@ pub use db::url::{DatabaseUrl, DatabaseUrlError};
 pub use error::{Error, Result};
 pub use queries::accounts::{AccountCounts, AccountQuery};
 pub use queries::enterprise::{EnterpriseRole, IdentityFilter, PeopleFilter};
-pub use queries::groups::GroupConflicts;
+
 pub use queries::member_lookup::MemberMatch;
 pub use queries::org_members::{MemberFilter, MembersOf};
 pub use queries::resources::View;
 pub use queries::teams::TeamQuery;
-pub use queries::user_conflicts::UserConflicts;
+pub use queries::user_conflicts::{TakenValue, UniqueValue, UserConflicts};
 pub use queries::users::UserKey;
 pub use snapshot::Snapshot;
 

@@ -1,14 +1,12 @@
 //! Guesses at why a step failed. What the traffic shows comes first, and what the wrong state
 //! suggests comes last.
 
-use std::sync::Arc;
-
-use serde_json::Value;
-
-use super::evidence::{StepRecord, has_failed, is_write};
-use super::run::Exit;
-use crate::emulator::journal::{Exchange, FindingCount};
+use super::connector::Exit;
+use super::step_record::StepRecord;
+use super::traffic::SeenRequest;
+use crate::emulator::journal::FindingCount;
 use crate::rules::Level;
+use crate::scim::ResourceType;
 
 pub fn likely_cause(record: &StepRecord, findings: &[FindingCount]) -> String {
     if let Exit::TimedOut(_) = record.last_run.exit {
@@ -46,10 +44,10 @@ pub fn likely_cause(record: &StepRecord, findings: &[FindingCount]) -> String {
 }
 
 fn shown_by_traffic(record: &StepRecord) -> Option<&'static str> {
-    let exchanges = &record.exchanges[..];
+    let requests = &record.traffic.requests[..];
     let is_wrong = !record.differences.is_empty();
     let ends_with_empty_patch =
-        exchanges.last().is_some_and(|it| it.method == "PATCH" && it.status == 204);
+        requests.last().is_some_and(|it| it.method == "PATCH" && it.status == 204);
     Some(if !record.losses.is_empty() {
         "The connector takes a failed request to mean that something is gone. After a failure, \
          change nothing that depends on the answer."
@@ -57,13 +55,13 @@ fn shown_by_traffic(record: &StepRecord) -> Option<&'static str> {
         "The connector writes without comparing, or its comparison always finds a difference."
     } else if ends_with_empty_patch && record.has_unexpected_exit() {
         "The connector expects a body from a PATCH, which GHES leaves out for a large group. Accept 204."
-    } else if is_wrong && reads_only_first_page(exchanges) {
+    } else if is_wrong && reads_only_first_page(requests) {
         "The connector reads only the first page of a list. Raise startIndex by the number of \
          resources that came back, until it passes totalResults."
-    } else if is_wrong && record.has_refused_person && stops_at_refusal(exchanges) {
+    } else if is_wrong && record.has_refused_person && stops_at_refusal(requests) {
         "The connector stops at the first person whom GHES refuses, or adds a member to a group \
          although that person has no SCIM user. Report that person, and go on with the others."
-    } else if is_wrong && drops_failed_write(exchanges) {
+    } else if is_wrong && drops_failed_write(requests) {
         "The connector never repeats the write that failed, perhaps because it has recorded a \
          change that it did not make. Retry, or try again in the next run."
     } else {
@@ -71,40 +69,34 @@ fn shown_by_traffic(record: &StepRecord) -> Option<&'static str> {
     })
 }
 
-/// Returns true if a list has more than one page, and no later page was asked for. A page of one or
-/// two is only a test of the connection.
-fn reads_only_first_page(exchanges: &[Arc<Exchange>]) -> bool {
-    let parameter = |exchange: &Exchange, name: &str| {
-        let mut pairs = form_urlencoded::parse(exchange.query.as_bytes());
-        pairs.find(|(own, _)| own == name).and_then(|(_, value)| value.parse::<u64>().ok())
-    };
-    // A long body is cut in the journal, so the total is read from its start.
-    let total = |exchange: &Exchange| {
-        let (_, rest) = exchange.response.body.split_once("\"totalResults\":")?;
-        serde_json::Deserializer::from_str(rest).into_iter::<Value>().next()?.ok()?.as_u64()
-    };
-    exchanges.iter().any(|first| {
-        let count = parameter(first, "count").unwrap_or(30).min(100);
-        let is_later_page =
-            |it: &Arc<Exchange>| it.path == first.path && parameter(it, "startIndex") > Some(1);
-        count > 2 && total(first) > Some(count) && !exchanges.iter().any(is_later_page)
+/// Returns true if a list has more than one page, and no later page was asked for.
+fn reads_only_first_page(requests: &[SeenRequest]) -> bool {
+    let pages = requests.iter().filter_map(|request| request.activity.page.as_ref());
+    let mut of_lists = pages.filter(|page| page.list.is_some());
+    let later = of_lists.clone().filter(|page| !page.is_first);
+    of_lists.any(|page| {
+        // Okta tests the connection with a page of two.
+        page.items.len() > 2
+            && page.total > Some(page.items.len() as i64)
+            && later.clone().all(|other| other.list != page.list)
     })
 }
 
 /// Returns true if no write succeeded after the first refusal, or if a group was refused.
-fn stops_at_refusal(exchanges: &[Arc<Exchange>]) -> bool {
-    let is_refusal = |it: &Arc<Exchange>| matches!(it.status, 400 | 409);
-    let mut since_refusal = exchanges.iter().skip_while(|it| !is_refusal(it)).peekable();
-    (since_refusal.peek().is_some() && since_refusal.all(|it| !is_write(it) || has_failed(it)))
-        || exchanges.iter().any(|it| is_refusal(it) && it.path.contains("/Groups"))
+fn stops_at_refusal(requests: &[SeenRequest]) -> bool {
+    let is_refusal = |it: &SeenRequest| it.is_write && it.activity.refusal.is_some();
+    let mut since_refusal = requests.iter().skip_while(|it| !is_refusal(it)).peekable();
+    (since_refusal.peek().is_some() && since_refusal.all(|it| it.activity.effect.is_none()))
+        || requests
+            .iter()
+            .any(|it| is_refusal(it) && it.activity.resource == Some(ResourceType::Group))
 }
 
-/// Returns true if a fault refused a write, and no later write to the same path succeeded.
-fn drops_failed_write(exchanges: &[Arc<Exchange>]) -> bool {
-    let mut rest = exchanges.iter().skip_while(|it| it.fault.is_none());
-    // After a dropped connection, the write has been stored.
-    let Some(failed) = rest.next().filter(|it| is_write(it) && it.status != 0) else {
+/// Returns true if a fault kept a write from being stored, and no later write to the same target was.
+fn drops_failed_write(requests: &[SeenRequest]) -> bool {
+    let mut rest = requests.iter().skip_while(|it| !it.met_fault);
+    let Some(failed) = rest.next().filter(|it| it.is_write && it.activity.effect.is_none()) else {
         return false;
     };
-    !rest.any(|it| is_write(it) && it.path == failed.path && !has_failed(it))
+    !rest.any(|it| it.target == failed.target && it.activity.effect.is_some())
 }

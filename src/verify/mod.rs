@@ -6,17 +6,23 @@
 
 mod cause;
 mod company;
+mod connector;
 mod differences;
+mod error;
 mod evidence;
 mod outcome;
 mod run;
 mod scenario;
 mod selection;
 mod state;
+mod step_record;
 mod table;
+mod traffic;
 
+pub use connector::{Connector, ConnectorRun, Exit, RunInput};
+pub use error::VerifyError;
 pub use outcome::{Failure, ScenarioResult, Status};
-pub use run::{Connector, ConnectorRun, Exit, RunInput, Verifier, VerifyError};
+pub use run::Verifier;
 pub use scenario::Scenario;
 pub use selection::{ScenarioSelection, SelectionError};
 pub use table::SCENARIOS;

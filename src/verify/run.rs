@@ -1,79 +1,32 @@
 //! Playing one scenario against a connector.
 
 use std::cell::Cell;
-use std::fmt::{self, Display};
-use std::io;
-use std::path::Path;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::company::{CROWD, Company};
+use super::connector::{Connector, ConnectorRun, Exit, RunInput};
 use super::differences::StateCheck;
-use super::evidence::{self, StepRecord};
+use super::error::VerifyError;
+use super::evidence;
 use super::outcome::{Kept, ScenarioResult, Status};
 use super::scenario::{Area, InjectedFault, RETRY_AFTER_SECONDS, Scenario, Step};
 use super::state::{self, Identities, State};
+use super::step_record::StepRecord;
+use super::traffic::TrafficLog;
 use crate::base::paging::Window;
 use crate::base::text::quote_long;
 use crate::config::SandboxSettings;
 use crate::directory::seed::Seed;
 use crate::directory::{self, AuditedClient, LocalAccount};
+use crate::emulator::journal::FindingCount;
 use crate::emulator::journal::redact::Redactor;
-use crate::emulator::journal::{Exchange, FindingCount, RequestFilter};
-use crate::emulator::{Sandbox, SandboxError, SandboxHandle, Sandboxes};
+use crate::emulator::{Sandbox, SandboxHandle, Sandboxes};
 use crate::rules::Rule;
 
 /// A connector that meets trouble gets this many runs to reach the right state.
 const RUNS_IN_TROUBLE: usize = 3;
-
-/// Runs the command under test once.
-pub trait Connector {
-    type Error: From<VerifyError>;
-
-    async fn run(&self, input: &RunInput<'_>) -> Result<ConnectorRun, Self::Error>;
-}
-
-pub struct RunInput<'a> {
-    pub token: &'a str,
-    pub source: &'a Path,
-    pub state_directory: &'a Path,
-}
-
-pub struct ConnectorRun {
-    pub exit: Exit,
-    /// The end of standard output and standard error together.
-    pub output: String,
-}
-
-pub enum Exit {
-    Succeeded,
-    Failed(u8),
-    TimedOut(Duration),
-}
-
-impl Display for Exit {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Succeeded => write!(formatter, "exited with 0"),
-            Self::Failed(code) => write!(formatter, "exited with {code}"),
-            Self::TimedOut(limit) => write!(formatter, "timed out after {} s", limit.as_secs()),
-        }
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum VerifyError {
-    #[error("the command sent no request to SCIM_URL with SCIM_TOKEN, and {0}")]
-    NoRequest(String),
-    #[error("cannot write the source file: {0}")]
-    File(#[from] io::Error),
-    #[error("cannot create a sandbox: {0}")]
-    Sandbox(#[from] SandboxError),
-    #[error("cannot use the scenario's sandbox: {0}")]
-    Directory(#[from] directory::Error),
-    #[error("a step of the scenario {0} names a person or a group that it does not have")]
-    BrokenScenario(&'static str),
-}
 
 /// Plays scenarios, each in a sandbox of its own.
 pub struct Verifier<'a, C> {
@@ -104,6 +57,7 @@ impl<C: Connector> Verifier<'_, C> {
                 source: &source,
                 state_directory: &state_directory,
             },
+            log: TrafficLog::of(&handle.sandbox.journal),
             company: Company::default(),
             identities: Identities::default(),
             command_duration: Duration::ZERO,
@@ -141,6 +95,7 @@ struct ScenarioRun<'a, C> {
     scenario: &'static Scenario,
     sandbox: &'a Sandbox,
     input: RunInput<'a>,
+    log: TrafficLog,
     company: Company,
     identities: Identities,
     command_duration: Duration,
@@ -157,7 +112,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
             let record = self.run_step(index + 1, step).await?;
             findings = self.findings_besides(findings);
             if record.has_failed() {
-                let failure = record.failure(findings, self.verifier.redactor);
+                let failure = evidence::failure(&record, findings, self.verifier.redactor);
                 return Ok(Status::Failed(failure.into()));
             }
             self.identities.learn(&self.company, &record.state);
@@ -166,12 +121,12 @@ impl<C: Connector> ScenarioRun<'_, C> {
         }
         let has_example = |record: &&StepRecord| {
             let is_example = |id| findings.iter().any(|counted| counted.request == Some(id));
-            record.exchanges.iter().any(|exchange| is_example(exchange.id))
+            record.traffic.requests.iter().any(|request| is_example(request.id))
         };
         let record = records.iter().find(has_example).or(records.last());
         Ok(match record {
             Some(record) if !findings.is_empty() => {
-                Status::Failed(record.failure(findings, self.verifier.redactor).into())
+                Status::Failed(evidence::failure(record, findings, self.verifier.redactor).into())
             }
             _ => Status::Passed,
         })
@@ -202,7 +157,6 @@ impl<C: Connector> ScenarioRun<'_, C> {
         number: usize,
         step: &'static Step,
     ) -> Result<StepRecord, C::Error> {
-        let earlier_requests = self.exchanges_after(0).last().map_or(0, |exchange| exchange.id);
         let has_refused_person = self.company.employees().any(|person| person.is_refused);
         let has_trouble = has_refused_person || step.fault.is_some();
         let before = self.read_state().await?;
@@ -228,7 +182,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
                 for fault in self.sandbox.faults.list() {
                     self.sandbox.faults.remove(fault.id);
                 }
-                let exchanges = self.exchanges_after(earlier_requests);
+
                 return Ok(StepRecord {
                     number,
                     step,
@@ -237,7 +191,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
                     has_refused_person,
                     last_run_met_fault,
                     has_fault_fired,
-                    exchanges,
+                    traffic: self.log.take(),
                     state,
                     differences,
                     losses,
@@ -300,11 +254,5 @@ impl<C: Connector> ScenarioRun<'_, C> {
                 .await?;
         }
         Ok(())
-    }
-
-    fn exchanges_after(&self, id: u64) -> Vec<Arc<Exchange>> {
-        let mut exchanges = self.sandbox.journal.exchanges(&RequestFilter::default());
-        exchanges.retain(|exchange| exchange.id > id);
-        exchanges
     }
 }

@@ -127,6 +127,34 @@ fn no_folders_import_each_other() {
 }
 
 #[test]
+fn no_files_of_verify_import_each_other() {
+    let mut imports = imports("src");
+    imports.retain(|module, _| module.len() > 1 && module[0] == "verify");
+    assert_eq!(cycles(imports), Imports::new());
+}
+
+#[test]
+fn a_recorded_body_is_only_shown_or_sent_again() {
+    let mut modules = BTreeMap::new();
+    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), Module::new(), &mut modules);
+    let has_body = |code: &str| {
+        ["request.body", "response.body", "message.body"].iter().any(|it| code.contains(it))
+    };
+    modules.retain(|_, code| code.contains("Exchange") && has_body(code));
+    assert_eq!(
+        modules.keys().map(|module| module.join("::")).collect::<Vec<_>>(),
+        [
+            "emulator::journal::exchange",
+            "http::control::har",
+            "http::control::journal",
+            "http::inspector::curl",
+            "http::inspector::pages::request",
+            "http::middleware::journal",
+        ]
+    );
+}
+
+#[test]
 fn a_cycle_would_be_found() {
     let module = |path: &str| path.split("::").map(String::from).collect::<Module>();
     let mut imports = imports("src");

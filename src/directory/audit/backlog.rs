@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::event::{About, EventUser, event};
+use super::event::{About, EventUser, details};
 use crate::directory::Directory;
 use crate::model::NewEvent;
 use crate::store::Result;
@@ -64,12 +64,12 @@ fn expand(BacklogBatch { people, events }: BacklogBatch) -> Result<Vec<NewEvent>
 
 /// Returns `template` with the user's fields in front of its own.
 fn with_user(template: &NewEvent, user: EventUser) -> Result<NewEvent> {
-    let about_user = event("", &[About::User(user)])?;
-    let mut details: Map<String, Value> = serde_json::from_str(&about_user.details)?;
+    let mut details: Map<String, Value> =
+        serde_json::from_str(&details(&[About::User(user)], None)?)?;
     details.append(&mut serde_json::from_str(&template.details)?);
     Ok(NewEvent {
         details: serde_json::to_string(&details)?,
-        user: about_user.user,
+        user: Some(user.login.into()),
         ..template.clone()
     })
 }

@@ -146,10 +146,14 @@ impl Serialize for EventFields<'_> {
     }
 }
 
+/// Returns an event's own fields, as a JSON object.
+pub fn details(about: &[About], client: Option<&AuditedClient>) -> store::Result<String> {
+    Ok(serde_json::to_string(&EventFields { about, client })?)
+}
+
 /// Builds an event that is ready to be stored.
 pub fn event(action: Action, about: &[About], client: &AuditedClient) -> store::Result<NewEvent> {
-    let client = action.names_client().then_some(client);
-    let details = serde_json::to_string(&EventFields { about, client })?;
+    let details = details(about, action.names_client().then_some(client))?;
     let mut event =
         NewEvent { action: action.name().into(), details, user: None, organization: None };
     for about in about {

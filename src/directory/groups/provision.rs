@@ -2,17 +2,18 @@
 
 use super::members::MemberChanges;
 use crate::base::text::quote;
+use crate::directory::attribute_change::Attributes;
 use crate::directory::audit::event::{About, ScimCall};
 use crate::directory::change::Change;
-use crate::directory::effect::{Effect, Subject, Written};
-use crate::directory::error::{Error, Result, conflict};
+use crate::directory::effect::{Conflict, Effect, Subject, Written};
+use crate::directory::error::{Error, Result};
 use crate::directory::orgs::group_link::relink;
 use crate::directory::{Directory, find};
 use crate::model::{Action, GroupRecord, new_id};
-use crate::rules::{Findings, Reason, Rule};
+use crate::rules::{Cause, Findings, Reason, Rule};
 use crate::scim::group::GroupEdit;
 use crate::scim::render::{Meta, Resource};
-use crate::store::{GroupConflicts, Session, TeamQuery, View};
+use crate::store::{Session, TeamQuery, View};
 
 impl Directory {
     /// Creates a group, and returns `view` of it.
@@ -32,21 +33,10 @@ impl Directory {
             meta: Meta::new(&change.now),
         };
         let group = apply_edit(&blank, edit);
-        let conflicts = change.tx.group_conflicts(&group).await?;
-        let existing = match conflicts.same_external_id.or(conflicts.same_name) {
-            Some(seq) => change.tx.group_by_seq(seq).await?,
-            None => None,
-        };
-        let external_id = group.external_id.as_deref();
-        check_conflicts(&conflicts, &group, edit, findings)
-            .map_err(|error| error.blaming(existing.as_ref(), external_id))?;
+        let namesake = check_conflicts(&mut change.tx, &group, edit, true, findings).await?;
         let members = MemberChanges::plan(&mut change.tx, &group, &edit.members, findings).await?;
         self.policy.check_member_changes(members.len())?;
-        findings.ensure_none_denied().map_err(|refusal| {
-            let is_conflict = refusal.reason == Reason::Uniqueness;
-            let error = Error::from(refusal);
-            if is_conflict { error.blaming(existing.as_ref(), external_id) } else { error }
-        })?;
+        ensure_none_denied(findings, namesake.clone())?;
 
         change.tx.insert_groups(&[&group]).await?;
         change.log(Action::ExternalGroupProvision, &[About::Group(&group)]).await?;
@@ -55,7 +45,8 @@ impl Directory {
         change.log_success(call, 201, About::Group(&group)).await?;
         let effect = Effect::Created {
             subject: (&group).into(),
-            namesake: existing.as_ref().map(Into::into),
+            namesake: namesake.map(|conflict| conflict.holder),
+            members: members.difference(false).added,
         };
         let resource = read_back(&mut change.tx, group, view).await?;
         change.commit().await?;
@@ -76,12 +67,13 @@ impl Directory {
         let mut change = Change::begin(&self.store, call.client).await?;
         let old = find::group(&mut change.tx, id).await?;
         let mut group = apply_edit(&old, edit);
+        let mut namesake = None;
         if edit.external_id.is_some() || edit.display_name.is_some() {
-            check_conflicts(&change.tx.group_conflicts(&group).await?, &group, edit, findings)?;
+            namesake = check_conflicts(&mut change.tx, &group, edit, false, findings).await?;
         }
         let members = MemberChanges::plan(&mut change.tx, &old, &edit.members, findings).await?;
         self.policy.check_member_changes(members.len())?;
-        findings.ensure_none_denied()?;
+        ensure_none_denied(findings, namesake)?;
 
         let effect = if group == old && members.is_empty() {
             Effect::unchanged(&group)
@@ -95,7 +87,7 @@ impl Directory {
             members.apply(&mut change, &group).await?;
             Effect::Updated {
                 subject: (&group).into(),
-                old_external_id: old.external_id,
+                changes: group.changes_since(&old),
                 members: members.difference(edit.omits_members),
             }
         };
@@ -141,22 +133,38 @@ fn apply_edit(old: &GroupRecord, edit: &GroupEdit) -> GroupRecord {
 }
 
 /// Refuses an `externalId` that is taken, and reports it if the edit sets a name that is.
-fn check_conflicts(
-    conflicts: &GroupConflicts,
+/// Returns the conflict with the group that has that name.
+async fn check_conflicts(
+    session: &mut Session,
     group: &GroupRecord,
     edit: &GroupEdit,
+    is_create: bool,
     findings: &Findings,
-) -> Result<()> {
-    if conflicts.same_external_id.is_some() {
-        let external_id = quote(group.external_id.as_deref().unwrap_or_default());
-        return Err(conflict(format!("A group with the externalId {external_id} already exists.")));
+) -> Result<Option<Conflict>> {
+    let Some(other) = session.conflicting_group(group).await? else { return Ok(None) };
+    let external_id = group.external_id.clone();
+    let conflict = Some(Conflict { external_id, ..Conflict::new(&other, is_create) });
+    if let Some(id) = &group.external_id
+        && other.external_id == group.external_id
+    {
+        let message = format!("A group with the externalId {} already exists.", quote(id));
+        let refusal = Reason::Uniqueness.because(message).with_cause(Cause::ExternalIdTaken);
+        return Err(Error::in_conflict(refusal, conflict));
     }
-    if conflicts.same_name.is_some() && edit.display_name.is_some() {
+    if edit.display_name.is_some() {
         let problem =
             format_args!("is {}, which another group already has", quote(&group.display_name));
         findings.record(Rule::DuplicateGroupName, "displayName", problem);
     }
-    Ok(())
+    Ok(conflict)
+}
+
+/// Fails if a denied rule was broken, and names the namesake if it is the reason.
+fn ensure_none_denied(findings: &Findings, namesake: Option<Conflict>) -> Result<()> {
+    findings.ensure_none_denied().map_err(|refusal| match refusal.cause {
+        Cause::Rule(Rule::DuplicateGroupName) => Error::in_conflict(refusal, namesake),
+        _ => refusal.into(),
+    })
 }
 
 /// Reads the group for the response. That is done before the commit, so that the response shows

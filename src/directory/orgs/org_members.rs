@@ -129,7 +129,7 @@ pub async fn add_to_organization(
     Ok(match direct {
         None => Effect::member_added(organization, &person.account),
         Some(old) if old.role == role => Effect::already_member(organization, &person.account),
-        Some(_) => Effect::updated(organization),
+        Some(old) => Effect::role_changed(organization, old.role.name("admin"), role.name("admin")),
     })
 }
 

@@ -6,7 +6,7 @@ use crate::base::text::quote;
 use crate::directory::Directory;
 use crate::directory::audit::event::{About, AuditedClient};
 use crate::directory::change::Change;
-use crate::directory::effect::{Effect, Written};
+use crate::directory::effect::{Conflict, Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef};
 use crate::directory::users::local_accounts::LocalAccount;
@@ -56,9 +56,9 @@ impl Directory {
         let mut change = Change::begin(&self.store, client).await?;
         if let Some(LinkedAccount { account, .. }) = change.tx.login_holder(&new.login).await? {
             let error = invalid("login", format!("The login {} is taken.", quote(&new.login)));
-            let error = Error::from(ValidationError { code: "already_exists", ..error });
-            return Err(error
-                .blaming((account.kind == AccountKind::Organization).then_some(&account), None));
+            let error = ValidationError { code: "already_exists", ..error };
+            let conflict = Conflict::new(&account, account.kind == AccountKind::Organization);
+            return Err(Error::in_conflict(error, Some(conflict)));
         }
         let is_active_user = |LinkedAccount { account, .. }: &LinkedAccount| {
             account.kind != AccountKind::Organization && account.suspended.is_none()

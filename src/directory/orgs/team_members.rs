@@ -119,13 +119,13 @@ pub async fn add_to_team(
         Some(old_role) if old_role == role => {
             return Ok(Effect::already_member(team, &person.account));
         }
-        Some(_) => {
+        Some(old_role) => {
             let action = match role {
                 MemberRole::Admin => Action::TeamPromoteMaintainer,
                 MemberRole::Member => Action::TeamDemoteMaintainer,
             };
             change.log(action, &[About::user(person), About::Team(team)]).await?;
-            Effect::updated(team)
+            Effect::role_changed(team, old_role.name("maintainer"), role.name("maintainer"))
         }
     };
     if sources.is_empty() {

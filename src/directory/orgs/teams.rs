@@ -12,7 +12,7 @@ use crate::directory::Directory;
 use crate::directory::audit::event::{About, AuditedClient, EventUser};
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
-use crate::directory::effect::{Effect, Written};
+use crate::directory::effect::{Conflict, Effect, Written};
 use crate::directory::error::{Error, Result, ValidationError};
 use crate::directory::find::{self, OrgRef, TeamName, TeamRef};
 use crate::model::{
@@ -135,7 +135,7 @@ impl Directory {
         } else {
             team.meta.last_modified = change.now.clone();
             change.tx.update_team(&team).await?;
-            Effect::updated(&team)
+            Effect::updated(&old, &team)
         };
         for (action, has_changed) in [
             (Action::TeamRename, team.name != old.name),
@@ -207,7 +207,7 @@ async fn apply_edit(session: &mut Session, old: &Team, edit: TeamEdit) -> Result
         let error =
             ValidationError { resource: "Team", field: "data", code: "unprocessable", message };
         let is_new = teams.iter().all(|stored| stored.id != team.id);
-        return Err(Error::from(error).blaming(is_new.then_some(existing), None));
+        return Err(Error::in_conflict(error, Some(Conflict::new(existing, is_new))));
     }
     Hierarchy::of(others.chain([&team])).check(&team)?;
     Ok(team)

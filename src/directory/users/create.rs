@@ -11,7 +11,7 @@ use crate::model::{Action, UserRecord, new_id};
 use crate::rules::Findings;
 use crate::scim::render::{Meta, Resource};
 use crate::scim::user::User;
-use crate::store::{self, UserKey};
+use crate::store;
 
 impl Directory {
     /// Creates a user. They adopt the local account that has their login, or get a new account.
@@ -25,28 +25,19 @@ impl Directory {
         let login = validate::login_for_new_user(&user, policy, findings)?;
 
         let mut change = Change::begin(&self.store, call.client).await?;
-        let conflicts =
+        let (mut conflicts, next) =
             change.tx.user_conflicts(&user, &login, &validate::emails(&user), None).await?;
-        let existing = match user.external_id.as_deref() {
-            Some(id) if conflicts.external_id_holder.is_some() => {
-                change.tx.user(UserKey::ExternalId(id)).await?
-            }
-            _ if conflicts.user_name_holder.is_some() => {
-                change.tx.user(UserKey::UserName(&user.user_name)).await?
-            }
-            _ => None,
-        };
-        let adopted = validate::check_new_user(conflicts, &user, &login, policy, findings)
-            .map_err(|refusal| {
-                Error::from(refusal).blaming(existing.as_ref(), user.external_id.as_deref())
-            })?;
+        let adopted = validate::take_adopted(&mut conflicts);
+        validate::check_conflicts(&conflicts, &user, &login, policy, findings).map_err(
+            |refusal| Error::in_conflict(refusal, validate::conflict(&conflicts, &user, true)),
+        )?;
 
-        let (seq, account_id) = change.tx.next_user_numbers().await?;
         let is_adopted = adopted.is_some();
         let account =
-            adopted.unwrap_or_else(|| account_state::new(account_id, &login, &change.now));
+            adopted.unwrap_or_else(|| account_state::new(next.account_id, &login, &change.now));
         let account = account_state::synced(&account, &user, &login, policy, &change.now);
-        let record = UserRecord { seq, id: new_id(), user, meta: Meta::new(&change.now), account };
+        let record =
+            UserRecord { seq: next.seq, id: new_id(), user, meta: Meta::new(&change.now), account };
         if is_adopted {
             change.tx.update_account(&record.account).await?;
         } else {

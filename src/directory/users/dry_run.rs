@@ -14,7 +14,7 @@ use crate::model::{Account, AccountKind, Platform};
 use crate::rules::{Findings, Refusal, Rule};
 use crate::scim::Purpose;
 use crate::scim::user::{User, UserBody};
-use crate::store::UserConflicts;
+use crate::store::{TakenValue, UniqueValue, UserConflicts};
 
 pub struct DryRun<'a> {
     policy: &'a Policy,
@@ -63,8 +63,9 @@ impl<'a> DryRun<'a> {
         let user = UserBody::read(body, Purpose::Create, findings)?.into_new_user();
         findings.ensure_none_denied()?;
         let login = validate::login_for_new_user(&user, self.policy, findings)?;
-        let conflicts = self.conflicts(&user, &login);
-        let adopted = validate::check_new_user(conflicts, &user, &login, self.policy, findings)?;
+        let mut conflicts = self.conflicts(&user, &login);
+        let adopted = validate::take_adopted(&mut conflicts);
+        validate::check_conflicts(&conflicts, &user, &login, self.policy, findings)?;
         self.emails.extend(validate::emails(&user).into_iter().map(fold));
         self.external_ids.extend(user.external_id);
         self.user_names.insert(fold(&user.user_name));
@@ -73,7 +74,6 @@ impl<'a> DryRun<'a> {
     }
 
     fn conflicts(&self, user: &User, login: &str) -> UserConflicts {
-        let external_id = user.external_id.as_ref();
         let mut emails = validate::emails(user).into_iter().map(fold);
         let own = fold(login);
         let is_other_local = |holder: &String| {
@@ -85,17 +85,26 @@ impl<'a> DryRun<'a> {
         let lowered = validate::emails(user).into_iter().map(str::to_ascii_lowercase);
         UserConflicts {
             local_email: lowered.filter(has_local_holder).min(),
-            // A dry run has no ids, so every account has the id 0.
-            user_name_holder: self.user_names.contains(&fold(&user.user_name)).then_some(0),
-            external_id_holder: external_id
-                .is_some_and(|id| self.external_ids.contains(id))
-                .then_some(0),
             shared_email: emails.find(|email| self.emails.contains(email)),
-            login_holder: self.holders.get(&own).map(|(kind, user_name)| LinkedAccount {
-                account: Account { kind: *kind, ..account_state::new(0, login, &self.now) },
-                // A dry run has no ids, so a message names the other user by their `userName`.
-                scim_id: user_name.as_deref().map(quote),
-            }),
+            taken: self.taken(user, login),
         }
+    }
+
+    fn taken(&self, user: &User, login: &str) -> Option<TakenValue> {
+        let (value, kind, user_name) = if self.user_names.contains(&fold(&user.user_name)) {
+            (UniqueValue::UserName, AccountKind::User, None)
+        } else if user.external_id.as_ref().is_some_and(|id| self.external_ids.contains(id)) {
+            (UniqueValue::ExternalId, AccountKind::User, None)
+        } else {
+            let (kind, user_name) = self.holders.get(&fold(login))?;
+            (UniqueValue::Login, *kind, user_name.as_deref())
+        };
+        // A dry run has no ids, so a message names the other user by their `userName`.
+        let account = Account { kind, ..account_state::new(0, login, &self.now) };
+        Some(TakenValue {
+            value,
+            holder: LinkedAccount { account, scim_id: user_name.map(quote) },
+            user: None,
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Audit events of a change to a user.
 
-use crate::directory::audit::event::About;
+use crate::directory::audit::event::{About, EventUser};
 use crate::directory::audit::membership_events::{Direction, log_team_changes};
 use crate::directory::change::Change;
 use crate::directory::error::Result;
@@ -10,13 +10,23 @@ use crate::store::TeamQuery;
 
 /// Logs the events for the differences between `old` and `new`.
 pub async fn log_update(change: &mut Change, old: &UserRecord, new: &UserRecord) -> Result<()> {
+    let is_suspension = old.user.active && !new.user.active;
     // The events of a suspension name the person by their real login, not by the obfuscated one.
-    let named = if old.user.active && !new.user.active { old } else { new };
+    let named = if is_suspension { old } else { new };
     let about = [About::user(named)];
     if (User { active: old.user.active, ..new.user.clone() }) != old.user {
         change.log(Action::ExternalIdentityUpdate, &about).await?;
     }
     log_role_changes(change, Some(&old.user), new).await?;
+    // Otherwise the old login would be on no record. A suspension names it below.
+    if let (Some(old_login), Some(login)) =
+        (&old.account.reserved_login, &new.account.reserved_login)
+        && old_login != login
+        && !is_suspension
+    {
+        let renamed = About::User(EventUser { login, ..new.into() });
+        change.log(Action::UserRename, &[renamed, About::Field("old_login", old_login)]).await?;
+    }
     if old.user.active == new.user.active {
         return Ok(());
     }

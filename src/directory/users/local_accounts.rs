@@ -7,7 +7,7 @@ use crate::base::text::{is_email_address, quote};
 use crate::base::{JsonPath, Timestamp};
 use crate::directory::AuditedClient;
 use crate::directory::change::Change;
-use crate::directory::error::{Result, conflict};
+use crate::directory::error::Result;
 use crate::directory::{Directory, find};
 use crate::model::{Account, LinkedAccount, Platform};
 use crate::rules::{Reason, Refusal};
@@ -91,7 +91,8 @@ impl Directory {
         let mut change = Change::begin(&self.store, &AuditedClient::default()).await?;
         let account = local.into_account(change.tx.next_account_id().await?, &change.now)?;
         if change.tx.login_holder(account.login()).await?.is_some() {
-            return Err(conflict(format!("The login {} is taken.", quote(account.login()))));
+            let message = format!("The login {} is taken.", quote(account.login()));
+            return Err(Reason::Uniqueness.because(message).into());
         }
         change.tx.insert_accounts(&[&account]).await?;
         change.commit().await?;

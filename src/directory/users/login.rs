@@ -8,7 +8,7 @@ use crate::base::invisible;
 use crate::base::text::{hex, quote};
 use crate::directory::policy::Policy;
 use crate::model::Platform;
-use crate::rules::{Findings, Reason, Refusal, Rule};
+use crate::rules::{Cause, Findings, Reason, Refusal, Rule};
 
 const MAX_LENGTH: usize = 39;
 const OBFUSCATED_BYTES: usize = 16;
@@ -28,10 +28,13 @@ pub fn from_user_name(user_name: &str, platform: &Platform) -> Result<String, Re
     let Some(problem) = syntax_problem(&name, &suffix) else { return Ok(login) };
     let user_name = quote(user_name);
     let quoted = quote(&login);
-    Err(Reason::InvalidValue.because(match hidden_cause(source, &name) {
-        Some(cause) => format!("userName {user_name} has {cause}, which a login cannot contain. So it gives the login {quoted}, which {problem}."),
+    let message = match hidden_cause(source, &name) {
+        Some(cause) => format!(
+            "userName {user_name} has {cause}, which a login cannot contain. So it gives the login {quoted}, which {problem}."
+        ),
         None => format!("userName {user_name} gives the login {quoted}, which {problem}."),
-    }))
+    };
+    Err(Reason::InvalidValue.because(message).with_cause(Cause::InvalidLogin))
 }
 
 /// Replaces each run of other characters than letters and digits with one hyphen, as GitHub does for

@@ -11,15 +11,15 @@ use crate::base::text::quote;
 use crate::directory::audit::event::{About, ScimCall};
 use crate::directory::audit::membership_events::Direction;
 use crate::directory::change::Change;
-use crate::directory::effect::{Effect, MemberDifference, Written};
-use crate::directory::error::{Result, not_found};
+use crate::directory::effect::{Effect, Written};
+use crate::directory::error::{Error, Result, not_found};
 use crate::directory::{Directory, find};
 use crate::model::{Action, UserRecord};
 use crate::rules::{Findings, Rule};
 use crate::scim::ResourceType;
 use crate::scim::render::Resource;
 use crate::scim::user::{User, UserBody};
-use crate::store::{Session, View};
+use crate::store::{Session, UniqueValue, View};
 
 impl Directory {
     /// Replaces a user's attributes, as a PUT does.
@@ -83,12 +83,15 @@ impl Directory {
         let mut login = validate::login_after_update(old, &user, &self.policy, findings)?;
         let mut emails = validate::emails(&user);
         emails.retain(|email| !unchecked_emails.contains(email));
-        let mut conflicts = change.tx.user_conflicts(&user, &login, &emails, Some(old)).await?;
+        let (mut conflicts, _) =
+            change.tx.user_conflicts(&user, &login, &emails, Some(old)).await?;
         // A taken login must not prevent a suspension, so the user keeps the login that they have.
-        if !user.active && conflicts.login_holder.take().is_some() {
+        if !user.active && conflicts.taken.take_if(|it| it.value == UniqueValue::Login).is_some() {
             login = old.account.reserved_login.clone().unwrap_or_default();
         }
-        validate::check_conflicts(&conflicts, &user, &login, &self.policy, findings)?;
+        validate::check_conflicts(&conflicts, &user, &login, &self.policy, findings).map_err(
+            |refusal| Error::in_conflict(refusal, validate::conflict(&conflicts, &user, false)),
+        )?;
 
         let mut new = UserRecord { user, ..old.clone() };
         let effect = if new.user == old.user {
@@ -100,11 +103,7 @@ impl Directory {
             change.tx.update_account(&new.account).await?;
             change.tx.update_user(&new).await?;
             log_update(&mut change, old, &new).await?;
-            Effect::Updated {
-                subject: (&new).into(),
-                old_external_id: old.user.external_id.clone(),
-                members: MemberDifference::default(),
-            }
+            Effect::updated(old, &new)
         };
         change.log_success(call, 200, About::user(&new)).await?;
         let resource = change.tx.resource(View::User, &new.id).await?;

@@ -3,11 +3,12 @@
 
 use super::login;
 use crate::base::text::{quote, same_folded};
+use crate::directory::effect::{Conflict, Subject};
 use crate::directory::policy::Policy;
 use crate::model::{Account, AccountKind, LinkedAccount, LoginConflict, UserRecord};
-use crate::rules::{Findings, Mode, Reason, Refusal, Rule, RuleLevels};
+use crate::rules::{Cause, Findings, Mode, Reason, Refusal, Rule, RuleLevels};
 use crate::scim::user::User;
-use crate::store::UserConflicts;
+use crate::store::{TakenValue, UniqueValue, UserConflicts};
 
 /// Derives and checks the login of a new user.
 pub fn login_for_new_user(
@@ -50,21 +51,24 @@ pub fn login_after_update(
     }
 }
 
-/// Checks a new user for conflicts. If a local account has their login, that is no conflict: they
-/// adopt the account, and it is returned.
-pub fn check_new_user(
-    mut conflicts: UserConflicts,
-    user: &User,
-    login: &str,
-    policy: &Policy,
-    findings: &Findings,
-) -> Result<Option<Account>, Refusal> {
-    let is_local = |holder: &mut LinkedAccount| {
-        holder.account.kind == AccountKind::User && holder.scim_id.is_none()
+/// Takes the local account that has a new user's login out of their conflicts, since they adopt it.
+pub fn take_adopted(conflicts: &mut UserConflicts) -> Option<Account> {
+    let is_local = |TakenValue { value, holder, .. }: &mut TakenValue| {
+        *value == UniqueValue::Login
+            && holder.account.kind == AccountKind::User
+            && holder.scim_id.is_none()
     };
-    let adopted = conflicts.login_holder.take_if(is_local);
-    check_conflicts(&conflicts, user, login, policy, findings)?;
-    Ok(adopted.map(|holder| holder.account))
+    conflicts.taken.take_if(is_local).map(|taken| taken.holder.account)
+}
+
+/// Says who has the value that [`check_conflicts`] refuses a user for.
+pub fn conflict(conflicts: &UserConflicts, user: &User, is_create: bool) -> Option<Conflict> {
+    let taken = conflicts.taken.as_ref()?;
+    Some(Conflict {
+        holder: Subject::of_account(&taken.holder, taken.user.as_ref()),
+        is_duplicate: is_create && taken.value != UniqueValue::Login,
+        external_id: user.external_id.clone(),
+    })
 }
 
 /// Refuses a `userName`, an `externalId` or a login that is taken, and reports a shared email.
@@ -75,30 +79,21 @@ pub fn check_conflicts(
     policy: &Policy,
     findings: &Findings,
 ) -> Result<(), Refusal> {
-    let user_name = quote(&user.user_name);
-    if let Some(holder) = conflicts.user_name_holder {
-        let cause = format!("A user with the userName {user_name} already exists.");
-        return Err(Reason::Uniqueness.because(cause).conflicting_with(holder));
-    }
-    if let Some(holder) = conflicts.external_id_holder {
-        let external_id = quote(user.external_id.as_deref().unwrap_or_default());
-        let cause = format!("A user with the externalId {external_id} already exists.");
-        return Err(Reason::Uniqueness.because(cause).conflicting_with(holder));
-    }
-    if let Some(holder) = &conflicts.login_holder {
-        let (reason, start) = match policy.login_conflict {
-            _ if policy.platform.suspended_login_is_owned && holder.account.suspended.is_some() => {
-                (Reason::InvalidValue, "Another user already owns the account. ")
-            }
-            LoginConflict::Conflict => (Reason::Uniqueness, ""),
-            LoginConflict::BadRequest => (Reason::InvalidValue, ""),
+    if let Some(TakenValue { value, holder, .. }) = &conflicts.taken {
+        let exists = |attribute: &str, value: &str| {
+            Reason::Uniqueness
+                .because(format!("A user with the {attribute} {} already exists.", quote(value)))
         };
-        let cause = format!(
-            "{start}userName {user_name} gives the login {}, which is taken by {}.",
-            quote(login),
-            describe(holder)
-        );
-        return Err(reason.because(cause).conflicting_with(holder.account.id));
+        return Err(match value {
+            UniqueValue::UserName => {
+                exists("userName", &user.user_name).with_cause(Cause::UserNameTaken)
+            }
+            UniqueValue::ExternalId => {
+                exists("externalId", user.external_id.as_deref().unwrap_or_default())
+                    .with_cause(Cause::ExternalIdTaken)
+            }
+            UniqueValue::Login => refuse_login(holder, user, login, policy),
+        });
     }
     let shared = (conflicts.shared_email.as_ref().map(|key| (key, "another user")))
         .or(conflicts.local_email.as_ref().map(|key| (key, "a local account")));
@@ -110,6 +105,26 @@ pub fn check_conflicts(
         findings.record(Rule::SharedEmail, format_args!("emails[{index}].value"), problem);
     }
     findings.ensure_none_denied()
+}
+
+fn refuse_login(holder: &LinkedAccount, user: &User, login: &str, policy: &Policy) -> Refusal {
+    let (reason, start) = match policy.login_conflict {
+        _ if policy.platform.suspended_login_is_owned && holder.account.suspended.is_some() => {
+            (Reason::InvalidValue, "Another user already owns the account. ")
+        }
+        LoginConflict::Conflict => (Reason::Uniqueness, ""),
+        LoginConflict::BadRequest => (Reason::InvalidValue, ""),
+    };
+    let message = format!(
+        "{start}userName {} gives the login {}, which is taken by {}.",
+        quote(&user.user_name),
+        quote(login),
+        describe(holder)
+    );
+    reason.because(message).with_cause(match holder.account.kind {
+        AccountKind::Organization => Cause::LoginTakenByOrganization,
+        _ => Cause::LoginTaken,
+    })
 }
 
 /// Reports an update that gives an inactive user another `externalId`, or takes theirs away.

@@ -1,5 +1,6 @@
 //! An entry of the journal.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
@@ -8,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use super::redact::Clipped;
 use crate::base::Timestamp;
 use crate::config::SCIM_ROOT;
-use crate::directory::{Conflict, Effect, Member, Subject};
+use crate::emulator::activity::Activity;
 use crate::emulator::verdict::Verdict;
 use crate::rules::Finding;
 
@@ -38,7 +39,7 @@ pub struct Exchange {
     pub credentials: Credentials,
     /// True if the URL had raw characters, which `path` and `query` have percent-encoded.
     pub has_repaired_url: bool,
-    pub touched: Touched,
+    pub activity: Arc<Activity>,
 }
 
 /// What the `Authorization` header was like, since its value is not kept.
@@ -51,61 +52,6 @@ pub enum Credentials {
         is_known: bool,
     },
     Malformed,
-}
-
-/// Who or what a write was about, so that the inspector can show names.
-#[derive(Default)]
-pub struct Touched {
-    /// True if the write was committed, even if a fault then replaced its response.
-    pub is_stored: bool,
-    /// What was written, or what a create conflicted with.
-    pub subject: Option<Subject>,
-    /// The ids of the accounts that joined or left the subject.
-    pub members: Vec<i64>,
-    /// The teams that may have gained or lost all their members at once, as `org/slug`.
-    pub teams: Vec<String>,
-    /// The id of the account that already has a name that the request asked for.
-    pub conflicts_with: Option<i64>,
-}
-
-impl Touched {
-    pub fn by_write(effect: &Effect) -> Self {
-        let (subject, members): (_, Vec<&Member>) = match effect {
-            Effect::Created { subject, .. } | Effect::Deleted { subject, .. } => {
-                (subject, Vec::new())
-            }
-            Effect::Unchanged { subject, member } => (subject, member.iter().collect()),
-            Effect::Updated { subject, members, .. } => {
-                (subject, members.added.iter().chain(&members.removed).collect())
-            }
-        };
-        let account_id = |member: &Member| match member {
-            Member::Person { account_id, .. } => Some(*account_id),
-            Member::LinkedGroup(_) => None,
-        };
-        let members: Vec<i64> = members.into_iter().filter_map(account_id).collect();
-        let unlinked = match effect {
-            Effect::Deleted { unlinked_teams, .. } => unlinked_teams.as_slice(),
-            _ => &[],
-        };
-        let team_name = |subject: &Subject| match subject {
-            Subject::Team { organization, slug } => Some(format!("{organization}/{slug}")),
-            _ => None,
-        };
-        let whole = members.is_empty().then_some(subject);
-        let teams = unlinked.iter().chain(whole).filter_map(team_name).collect();
-        Self {
-            is_stored: true,
-            subject: Some(subject.clone()),
-            members,
-            teams,
-            conflicts_with: None,
-        }
-    }
-
-    pub fn by_conflict(conflict: &Conflict) -> Self {
-        Self { subject: Some(conflict.existing.clone()), ..Self::default() }
-    }
 }
 
 /// The headers and body of a request or a response.
@@ -200,6 +146,10 @@ impl Exchange {
         matches!(self.status, 0 | 400..) || self.error.is_some()
     }
 
+    pub fn is_read(&self) -> bool {
+        matches!(self.method.as_str(), "GET" | "HEAD")
+    }
+
     pub fn milliseconds(&self) -> f64 {
         self.duration.as_micros() as f64 / 1000.0
     }
@@ -218,7 +168,7 @@ impl Exchange {
             .chain(findings)
             .chain(checks)
             .chain(texts.map(String::len))
-            .chain([size_of_val(&self.touched.members[..])])
+            .chain([self.activity.bytes()])
             .sum()
     }
 }

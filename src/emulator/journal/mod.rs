@@ -6,14 +6,14 @@ pub mod redact;
 pub mod secret_filters;
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
 use crate::base::memory_quota::Reservation;
 use crate::rules::{Finding, Rule};
 
-pub use exchange::{Credentials, Exchange, Message, Omission, Touched};
+pub use exchange::{Credentials, Exchange, Message, Omission};
 pub use filter::RequestFilter;
 
 pub const MAX_REQUESTS: usize = 1000;
@@ -71,7 +71,10 @@ pub struct Journal {
     state: Mutex<JournalState>,
     /// A sandbox's journal counts against `--sandbox-memory` through this reservation.
     reservation: Option<Reservation>,
+    listener: OnceLock<Listener>,
 }
+
+type Listener = Box<dyn Fn(&Exchange) + Send + Sync>;
 
 #[derive(Default)]
 struct JournalState {
@@ -118,7 +121,13 @@ impl JournalState {
 
 impl Journal {
     pub fn with_reservation(reservation: Reservation) -> Self {
-        Self { state: Mutex::default(), reservation: Some(reservation) }
+        Self { reservation: Some(reservation), ..Self::default() }
+    }
+
+    /// Shows each later entry to `listener`, in order and before its response is sent, so that it
+    /// misses none of those that are dropped. A journal has only one listener, the first.
+    pub fn listen(&self, listener: impl Fn(&Exchange) + Send + Sync + 'static) {
+        let _ = self.listener.set(Box::new(listener));
     }
 
     /// Adds an entry, and returns the id that it gets. The oldest entries are dropped to make room.
@@ -126,6 +135,9 @@ impl Journal {
         let mut state = self.state.lock();
         state.last_id += 1;
         exchange.id = state.last_id;
+        if let Some(listener) = self.listener.get() {
+            listener(&exchange);
+        }
         for example in Finding::first_per_rule(&exchange.findings).into_iter().cloned() {
             let method = exchange.method.clone();
             let path = exchange.path.clone();

@@ -32,19 +32,19 @@ impl Creates {
         // No resource has a longer path than a team, which has four segments.
         let ends = path.match_indices('/').skip(1).map(|(index, _)| index).chain([path.len()]);
         for end in ends.take(4) {
-            self.found(observer, &path[..end]);
+            self.found(observer, subjects::key(&path[..end]));
         }
     }
 
-    pub fn resources_read(&mut self, observer: &Observer, paths: &[String]) {
-        for path in paths {
-            self.found(observer, path);
+    pub fn resources_read(&mut self, observer: &Observer, items: &[u64]) {
+        for item in items {
+            self.found(observer, *item);
         }
     }
 
-    fn found(&mut self, observer: &Observer, path: &str) {
+    fn found(&mut self, observer: &Observer, item: u64) {
         if !self.lost_replies.is_empty() || !self.notes.is_empty() {
-            let key = observer.key(path);
+            let key = observer.key(item);
             self.lost_replies.remove(&key);
             self.notes.remove(&key);
         }
@@ -53,7 +53,7 @@ impl Creates {
     pub fn create_refused(
         &mut self,
         observer: &Observer,
-        Conflict { existing, external_id }: &Conflict,
+        Conflict { holder: existing, external_id, .. }: &Conflict,
         pages: &PartialReads,
     ) {
         if let Some((rule, cause)) = self.explain(observer, existing, external_id.as_deref(), pages)
@@ -63,14 +63,13 @@ impl Creates {
                  client has not looked that resource up since.",
                 subjects::describe(existing)
             );
-            self.notes
-                .insert(observer.key(subjects::path(existing)), observer.suspect(rule, &message));
+            self.notes.insert(key(observer, existing), observer.suspect(rule, &message));
         }
     }
 
     pub fn written(&mut self, observer: &Observer, effect: &Effect, pages: &PartialReads) {
         match effect {
-            Effect::Created { subject, namesake } => {
+            Effect::Created { subject, namesake, .. } => {
                 if let Some(existing) = namesake
                     && let Some((rule, cause)) =
                         self.explain(observer, existing, subject.external_id(), pages)
@@ -81,8 +80,7 @@ impl Creates {
                     observer.report(rule, format!("{cause} {result}"));
                 }
                 if observer.request.has_lost_reply() {
-                    let key = observer.key(subjects::path(subject));
-                    self.lost_replies.insert(key, observer.request.clone());
+                    self.lost_replies.insert(key(observer, subject), observer.request.clone());
                 }
             }
             Effect::Unchanged { subject, member: Some(member) } => {
@@ -114,7 +112,7 @@ impl Creates {
         let path = subjects::path(existing);
         let name = subjects::describe(existing);
         // A retry counts even with another externalId, since a client may make one up for each try.
-        if let Some(first) = self.lost_replies.peek(&observer.key(&path))
+        if let Some(first) = self.lost_replies.peek(&key(observer, existing))
             && first.has_lost_reply()
         {
             let cause = format!(
@@ -143,4 +141,8 @@ impl Creates {
     pub fn forget_lost_replies(&mut self) {
         self.lost_replies.clear();
     }
+}
+
+fn key(observer: &Observer, subject: &Subject) -> u64 {
+    observer.key(subjects::key(subjects::path(subject)))
 }

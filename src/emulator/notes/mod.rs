@@ -7,25 +7,25 @@
 mod creates;
 mod deletions;
 mod needless_writes;
-mod observation;
+
 mod pages;
 mod request;
 mod retries;
-mod subjects;
+
 mod updates;
 
-use std::hash::{BuildHasher, Hash, RandomState};
-use std::sync::{Arc, LazyLock};
+use std::hash::Hash;
+use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
+use super::activity::{Activity, subjects};
 use super::journal::FindingCount;
 use super::journal::redact::Redactor;
 use crate::directory::Effect;
 use crate::rules::{Finding, Findings, Level, Rule, RuleLevels};
 
-pub use observation::{Observation, PageRead};
 pub use request::{ClientId, FiredFault, RequestSummary};
 pub use retries::RetryAfter;
 
@@ -64,14 +64,8 @@ impl Observer<'_> {
 
     /// Returns a table key for `value` that no other client shares.
     fn key(&self, value: impl Hash) -> u64 {
-        hash((self.request.client, value))
+        subjects::key((self.request.client, value))
     }
-}
-
-/// Hashes a value, so that a table can remember it in eight bytes however long it is.
-fn hash(value: impl Hash) -> u64 {
-    static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
-    HASHER.hash_one(value)
 }
 
 /// What one sandbox remembers about its clients.
@@ -89,30 +83,27 @@ struct Watchers {
 
 impl Notes {
     /// Looks at what a request's handler did. `path` is the request's path below its API's root.
-    pub fn observe(&self, observer: &Observer, path: &str, observation: Option<Observation>) {
+    pub fn observe(&self, observer: &Observer, path: &str, activity: &Activity) {
         let Watchers { pages, creates, deletions, writes, .. } = &mut *self.0.lock();
         creates.resource_addressed(observer, path);
         if observer.request.is_read() {
             writes.read(observer);
         }
-        match observation {
-            None => {}
-            Some(Observation::Page(page)) => {
-                creates.resources_read(observer, &page.items);
-                pages.page_read(observer, &page);
-            }
-            Some(Observation::Conflict(conflict)) => {
-                creates.create_refused(observer, &conflict, pages);
-            }
-            Some(Observation::Write(effect)) => {
-                creates.written(observer, &effect, pages);
-                pages.written(&effect);
-                deletions.written(observer, &effect);
-                writes.written(observer, &effect);
-                if let Effect::Updated { subject, old_external_id, members } = &effect {
-                    updates::check_external_id(observer, subject, old_external_id.as_deref());
-                    updates::check_dropped_members(observer, subject, members);
-                }
+        if let Some(page) = &activity.page {
+            creates.resources_read(observer, &page.items);
+            pages.page_read(observer, page);
+        }
+        if let Some(conflict) = activity.conflict.as_ref().filter(|it| it.is_duplicate) {
+            creates.create_refused(observer, conflict, pages);
+        }
+        if let Some(effect) = &activity.effect {
+            creates.written(observer, effect, pages);
+            pages.written(effect);
+            deletions.written(observer, effect);
+            writes.written(observer, effect);
+            if let Effect::Updated { subject, members, .. } = effect {
+                updates::check_external_id(observer, effect);
+                updates::check_dropped_members(observer, subject, members);
             }
         }
     }

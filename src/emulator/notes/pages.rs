@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use hashlink::LruCache;
 
-use super::{ClientId, Observer, PageRead, RequestSummary, hash, subjects};
+use super::{ClientId, Observer, RequestSummary, subjects};
 use crate::directory::{Effect, Subject};
+use crate::emulator::activity::PageRead;
 
 const MAX_READS: usize = 32;
 /// All reads together remember this many resources. Beyond that, the oldest read is forgotten.
@@ -37,13 +38,11 @@ impl PartialReads {
             return;
         }
         let client = observer.request.client;
-        // One item of many is a test of the connection, and nobody's way to read a list.
-        let is_test = page.is_first && page.items.len() == 1 && page.total != Some(1);
-        let list = if is_test { None } else { page.list.clone() };
+        let list = if page.is_connection_test() { None } else { page.list.clone() };
         let Some(list) = list else {
             // The client has seen these, so it need not read their pages.
             for (_, read) in self.0.iter_mut().filter(|((own, _), _)| *own == client) {
-                read.known.extend(page.items.iter().map(hash));
+                read.known.extend(&page.items);
             }
             return self.enforce_limit();
         };
@@ -62,8 +61,8 @@ impl PartialReads {
             },
         };
         read.has_first_page |= page.is_first;
-        for path in &page.items {
-            read.items_read += i64::from(read.known.insert(hash(path)));
+        for item in &page.items {
+            read.items_read += i64::from(read.known.insert(*item));
         }
         if page.total.is_none_or(|total| read.items_read < total) {
             self.0.insert(key, read);
@@ -82,10 +81,11 @@ impl PartialReads {
             }
             Effect::Updated { subject, members, .. } => {
                 let mut lists = vec![subjects::member_list(subject)];
-                if let Subject::Team { organization: login, .. } = subject {
+                if let Subject::Team { organization_id, organization: login, .. } = subject {
                     // A team that is renamed gets a new path, and its members join its organization.
                     self.add_known(&subjects::list(subject), [subjects::path(subject)]);
                     lists.push(subjects::member_list(&Subject::Organization {
+                        account_id: *organization_id,
                         login: login.clone(),
                     }));
                 }
@@ -104,7 +104,7 @@ impl PartialReads {
         let read = self.0.peek(&(observer.request.client, list.to_owned()))?;
         let PartialRead { known, items_read, total, last_page, .. } = read;
         let of_total = total.map(|total| format!(" of the {total}")).unwrap_or_default();
-        (!known.contains(&hash(path))).then(|| {
+        (!known.contains(&subjects::key(path))).then(|| {
             format!(
                 "The client read {items_read}{of_total} in {list}, and stopped after {last_page}."
             )
@@ -113,7 +113,7 @@ impl PartialReads {
 
     fn add_known(&mut self, list: &str, paths: impl IntoIterator<Item = String> + Clone) {
         for (_, read) in self.0.iter_mut().filter(|((_, own), _)| own == list) {
-            read.known.extend(paths.clone().into_iter().map(hash));
+            read.known.extend(paths.clone().into_iter().map(subjects::key));
         }
         self.enforce_limit();
     }

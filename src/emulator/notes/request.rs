@@ -13,7 +13,7 @@ pub struct ClientId(u64);
 
 impl ClientId {
     pub fn new(token_index: Option<usize>, user_agent: Option<&[u8]>) -> Self {
-        Self(super::hash((token_index, user_agent)))
+        Self(super::subjects::key((token_index, user_agent)))
     }
 }
 

@@ -3,14 +3,14 @@
 
 use super::{Observer, subjects};
 use crate::base::text::{counted, quote};
-use crate::directory::{MemberDifference, Subject};
+use crate::directory::{Attribute, Effect, MemberDifference, Subject};
 use crate::rules::Rule;
 
 /// Notes an `externalId` that replaced another. To give a resource its first one is fine.
-pub fn check_external_id(observer: &Observer, subject: &Subject, old: Option<&str>) {
-    let Some((old, new)) = old.zip(subject.external_id()).filter(|(old, new)| old != new) else {
-        return;
-    };
+pub fn check_external_id(observer: &Observer, effect: &Effect) {
+    let Some(change) = effect.change_of(Attribute::ExternalId) else { return };
+    let Some((old, new)) = change.old.text().zip(change.new.text()) else { return };
+    let subject = effect.subject();
     let risk = match subject {
         Subject::User { login, .. } => format!(
             "If those are two people, the second has taken over the account {} and its access.",

@@ -4,19 +4,19 @@
 use std::cmp::Reverse;
 
 use maud::{Markup, html};
-use serde_json::Value;
 
 use super::error::PageError;
 use super::events::{self, EventRows};
 use super::forms::Listing;
-use super::mentions::Mentions;
-use super::request_names::{finds, group_id, login, refused_user_name, user_id};
+use super::mentions::{self, Mentions};
+use crate::emulator::activity::{Identifier, subjects};
+
 use super::viewer::Viewer;
 use super::{checks, widgets};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::base::text::{excerpt, same_folded};
-use crate::directory::Directory;
+use crate::base::text::same_folded;
+use crate::directory::{Directory, Effect, Subject};
 use crate::emulator::Sandbox;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS};
 use crate::model::{AuditEvent, HistoryOf};
@@ -24,8 +24,6 @@ use crate::rules::Finding;
 
 /// A row names at most this many of the members that its request changed.
 const NAMED_MEMBERS: usize = 3;
-/// A row shows at most this many of the values that its request sets.
-const SHOWN_VALUES: usize = 4;
 
 /// Whose history to show.
 pub struct History {
@@ -98,20 +96,11 @@ impl History {
     /// Returns true if a request touched the person or the group.
     fn has(&self, exchange: &Exchange, directory: &Directory) -> bool {
         match &self.of {
-            HistoryOf::Group(id) => group_id(exchange) == Some(id) || finds(exchange, id),
+            HistoryOf::Group(id) => exchange.activity.is_about_group(id),
             HistoryOf::Person { account_id, scim_id } => {
-                let by_account = |id: &i64| {
-                    exchange.touched.members.contains(id)
-                        || exchange.touched.conflicts_with == Some(*id)
-                        || exchange.sign_in.as_ref().is_some_and(|it| it.account_id == Some(*id))
-                };
-                let by_scim_id = |id: &String| {
-                    user_id(exchange) == Some(id)
-                        || exchange.request.body.contains(id)
-                        || finds(exchange, id)
-                };
-                account_id.iter().any(by_account)
-                    || scim_id.iter().any(by_scim_id)
+                let signed_in = exchange.sign_in.as_ref().and_then(|verdict| verdict.account_id);
+                exchange.activity.is_about_person(*account_id, scim_id.as_deref())
+                    || (signed_in.is_some() && signed_in == *account_id)
                     || self.is_named_in(exchange, directory)
             }
         }
@@ -119,55 +108,58 @@ impl History {
 
     /// Returns true if a request that was matched with no account has one of the person's names.
     fn is_named_in(&self, exchange: &Exchange, directory: &Directory) -> bool {
-        let name = match &exchange.sign_in {
-            Some(verdict) if verdict.account_id.is_some() => None,
-            Some(verdict) => verdict.stated_name.clone(),
-            None if !exchange.touched.members.is_empty() => None,
-            None => login(exchange).map(Into::into).or_else(|| refused_user_name(exchange)),
-        };
-        let Some(name) = name else { return false };
+        let Some(name) = unmatched_name(exchange) else { return false };
         let time = exchange.ended();
         // If it succeeded before the account existed, it was about an earlier owner of the name.
         if !exchange.has_failed() && self.created.as_ref().is_some_and(|created| time < *created) {
             return false;
         }
         // After a rename, an old userName is recognised by the login that it gave.
-        let login = directory.login_for(&name);
+        let login = directory.login_for(name);
         let mut own =
             self.names.iter().filter(|it| it.until.as_ref().is_none_or(|end| time < *end));
-        own.any(|own| login.iter().chain([&name]).any(|name| same_folded(&own.text, name)))
+        own.any(|own| {
+            login.as_deref().into_iter().chain([name]).any(|name| same_folded(&own.text, name))
+        })
     }
+}
+
+/// Returns the login or the `userName` in a request, unless its account is known.
+fn unmatched_name(exchange: &Exchange) -> Option<&str> {
+    if let Some(verdict) = &exchange.sign_in {
+        return if verdict.account_id.is_none() { verdict.stated_name.as_deref() } else { None };
+    }
+    if mentions::has_matched_person(&exchange.activity) {
+        return None;
+    }
+    exchange.activity.names.iter().find_map(|name| match name {
+        Identifier::Login(text) | Identifier::UserName(text) => Some(text.as_str()),
+        _ => None,
+    })
 }
 
 /// Returns true if a request changed a whole team, such as by deleting its group, and so caused one
 /// of the events.
 fn changed_team_in(exchange: &Exchange, events: &[AuditEvent]) -> bool {
-    exchange.touched.teams.iter().any(|team| {
+    let Some(effect) = &exchange.activity.effect else { return false };
+    if effect.members().any(|member| member.account_id().is_some()) {
+        return false;
+    }
+    let unlinked = match effect {
+        Effect::Deleted { unlinked_teams, .. } => unlinked_teams.as_slice(),
+        _ => &[],
+    };
+    let teams =
+        unlinked.iter().chain([effect.subject()]).filter(|it| matches!(it, Subject::Team { .. }));
+    teams.map(subjects::name).any(|team| {
         let span = Timestamp::from(exchange.time)..=exchange.ended();
-        events.iter().any(|event| event.text("team") == Some(team) && span.contains(&event.created))
+        events
+            .iter()
+            .any(|event| event.text("team") == Some(&team) && span.contains(&event.created))
     })
 }
 
-/// Returns the simple values that a SCIM PATCH or PUT sets, such as `active: false`.
-fn values_set(exchange: &Exchange) -> Vec<String> {
-    let body: Value = serde_json::from_str(&exchange.request.body).unwrap_or_default();
-    let mut values: Vec<(&str, &Value)> = Vec::new();
-    if exchange.method == "PUT" {
-        values.extend(["active", "userName", "displayName"].map(|name| (name, &body[name])));
-    }
-    for operation in body["Operations"].as_array().into_iter().flatten() {
-        match (operation["path"].as_str(), &operation["value"]) {
-            (Some(path), value) => values.push((path, value)),
-            (None, Value::Object(all)) => values.extend(all.iter().map(|(k, v)| (k.as_str(), v))),
-            _ => {}
-        }
-    }
-    let simple = values.into_iter().filter(|(_, value)| value.is_string() || value.is_boolean());
-    simple.map(|(name, value)| excerpt(&format!("{name}: {value}"))).collect()
-}
-
 fn request_row(viewer: &Viewer, exchange: &Exchange, about: Markup) -> Markup {
-    let values = values_set(exchange);
     let href = viewer.href(format_args!("requests/{}", exchange.id));
     html! {
         tr.exchange {
@@ -179,8 +171,7 @@ fn request_row(viewer: &Viewer, exchange: &Exchange, about: Markup) -> Markup {
                     None => {
                         (widgets::request_link(viewer, exchange))
                         @if !about.0.is_empty() { span { (about) } }
-                        @for value in values.iter().take(SHOWN_VALUES) { code { (value) } }
-                        @if values.len() > SHOWN_VALUES { span.muted { "…" } }
+                        (mentions::changes(exchange))
                         @if let Some(error) = &exchange.error { span.failure { (error) } }
                     }
                 }

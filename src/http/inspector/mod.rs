@@ -12,7 +12,7 @@ mod layout;
 mod mentions;
 pub mod outside;
 mod pages;
-mod request_names;
+
 mod session;
 mod viewer;
 mod widgets;

@@ -12,7 +12,6 @@ use axum::response::Response;
 use parking_lot::Mutex;
 use uuid::Uuid;
 
-use crate::emulator::journal::Touched;
 use crate::emulator::journal::secret_filters::SecretFilters;
 use crate::emulator::notes::{ClientId, RequestSummary};
 use crate::http::app::App;
@@ -40,8 +39,7 @@ pub struct MiddlewareContext {
     pub caller: Result<Caller, ApiError>,
     /// Set once the request has reached an API with a token that it accepts.
     pub is_authorized: AtomicBool,
-    /// Set once a handler has written something, or has met a conflict.
-    pub touched: Mutex<Touched>,
+
     secret_filters: OnceLock<SecretFilters>,
 }
 
@@ -78,7 +76,7 @@ pub async fn attach(
         unread: Mutex::new(Some(unread)),
         caller,
         is_authorized: AtomicBool::new(false),
-        touched: Mutex::default(),
+
         secret_filters: OnceLock::new(),
     }));
     next.run(Request::from_parts(parts, Body::empty())).await

@@ -5,13 +5,15 @@ use std::sync::atomic::Ordering;
 
 use axum::Extension;
 use axum::body::Body;
-use axum::extract::Request;
+use axum::extract::rejection::RawPathParamsRejection;
+use axum::extract::{RawPathParams, Request};
 use axum::http::{HeaderMap, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use chrono::Utc;
 use http_body_util::BodyExt;
 
+use super::activity;
 use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::excerpt;
 use crate::emulator::Verdict;
@@ -26,7 +28,12 @@ use crate::http::request::route_policy::Api;
 
 /// Adds the redacted request and response to the sandbox's journal. With `--no-control` nothing can
 /// read the journal, so nothing is recorded.
-pub async fn record(Extension(context): WithContext, request: Request, next: Next) -> Response {
+pub async fn record(
+    Extension(context): WithContext,
+    path: Result<RawPathParams, RawPathParamsRejection>,
+    request: Request,
+    next: Next,
+) -> Response {
     let mut response = next.run(request).await;
     let MiddlewareContext { app, summary, .. } = &*context;
     if !app.config.control {
@@ -78,7 +85,7 @@ pub async fn record(Extension(context): WithContext, request: Request, next: Nex
         is_sign_in,
         credentials: credentials(&context),
         has_repaired_url: context.repaired.is_some(),
-        touched: std::mem::take(&mut context.touched.lock()),
+        activity: activity::finish(&context, path.ok().as_ref(), &response).into(),
     });
     let _ = summary.journal_id.set(id);
     response.map(|_| Body::from(body))

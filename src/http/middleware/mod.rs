@@ -2,6 +2,7 @@
 //! list it in order.
 
 mod access;
+mod activity;
 mod audit;
 mod cloud_paths;
 mod context;

@@ -8,12 +8,12 @@ use axum::response::Response;
 
 use super::context::{MiddlewareContext, WithContext};
 use crate::config::REST_ROOT;
-use crate::emulator::journal::Touched;
-use crate::emulator::notes::{Observation, Observer, RetryAfter};
-use crate::http::error::ApiError;
+
+use crate::emulator::notes::{Observer, RetryAfter};
+
 use crate::http::request::route_policy::Api;
 
-/// Tells the notes and the journal what the handler did. It runs inside of the faults, because a
+/// Tells the notes what the handler did. It runs inside of the faults, because a
 /// client may repeat a request while a fault still holds back the first reply.
 pub async fn observe_handler(
     Extension(context): WithContext,
@@ -25,15 +25,8 @@ pub async fn observe_handler(
         Api::Scim(_) => context.request.below_root().to_owned(),
         _ => context.request.target.tidy.path().trim_start_matches(REST_ROOT).to_ascii_lowercase(),
     };
-    let observation = context.request.observation.lock().take();
-    let touched = match &observation {
-        Some(Observation::Write(effect)) => Touched::by_write(effect),
-        Some(Observation::Conflict(conflict)) => Touched::by_conflict(conflict),
-        Some(Observation::Page(_)) | None => Touched::default(),
-    };
-    let conflicts_with = response.extensions().get().and_then(|it: &ApiError| it.conflicts_with);
-    *context.touched.lock() = Touched { conflicts_with, ..touched };
-    context.request.sandbox.notes.observe(&observer(&context), &path, observation);
+    let activity = context.request.activity.lock();
+    context.request.sandbox.notes.observe(&observer(&context), &path, &activity);
     response
 }
 

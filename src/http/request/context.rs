@@ -16,7 +16,7 @@ use crate::base::{JsonDocument, JsonPath, Malformed, blocking, encoding, json};
 use crate::config::REST_ROOT;
 use crate::directory::{self, AuditedClient, AuditedRequest, Directory, ScimCall, Written};
 use crate::emulator::Sandbox;
-use crate::emulator::notes::{Observation, PageRead};
+use crate::emulator::activity::{Activity, PageRead};
 use crate::emulator::rate_limit::Quota;
 use crate::http::app::App;
 use crate::http::error::ApiError;
@@ -64,8 +64,7 @@ pub struct RequestDetails {
     pub quota: OnceLock<Quota>,
     /// The path as it was sent, with any secret removed.
     pub redacted_path: String,
-    /// What the handler has read or written, for the notes.
-    pub observation: Mutex<Option<Observation>>,
+    pub activity: Mutex<Activity>,
     /// Set before a handler that writes, or once a read has failed.
     pub audited: OnceLock<(AuditedClient, AuditedRequest)>,
     root_length: usize,
@@ -97,7 +96,7 @@ impl RequestContext {
             headers: std::mem::take(&mut parts.headers),
             body: OnceLock::new(),
             quota: OnceLock::new(),
-            observation: Mutex::default(),
+            activity: Mutex::default(),
             audited: OnceLock::new(),
         }))
     }
@@ -124,20 +123,19 @@ impl RequestContext {
         self.asks_for_new_api_version() && self.platform().new_api_version == NewApiVersion::Served
     }
 
-    /// Tells the notes what a write did, and returns its value.
-    pub fn observe_write<T>(&self, result: directory::Result<Written<T>>) -> directory::Result<T> {
-        let mut observation = self.observation.lock();
-        if let Err(directory::Error::AlreadyExists { conflict, .. }) = &result {
-            *observation = Some(Observation::Conflict((**conflict).clone()));
+    /// Records what a write did or conflicted with, and returns its value.
+    pub fn record_write<T>(&self, result: directory::Result<Written<T>>) -> directory::Result<T> {
+        let mut activity = self.activity.lock();
+        if let Err(directory::Error::Conflict { conflict, .. }) = &result {
+            activity.conflict = Some((**conflict).clone());
         }
         let Written { value, effect } = result?;
-        *observation = Some(Observation::Write(effect));
+        activity.effect = Some(effect);
         Ok(value)
     }
 
-    /// Tells the notes that the client has read a page.
-    pub fn observe_page(&self, page: PageRead) {
-        *self.observation.lock() = Some(Observation::Page(page));
+    pub fn record_page(&self, page: PageRead) {
+        self.activity.lock().page = Some(page);
     }
 
     /// Returns the root path of the API, such as `/api/v3/scim/v2`.

@@ -40,7 +40,7 @@ pub async fn link(PathTeam(team): PathTeam, request: RequestContext, paging: Pag
     let mut fields = Fields::of(&request, "ExternalGroup")?;
     let number = fields.required("group_id", "an integer").map_err(ApiError::unprocessable)?;
     fields.finish()?;
-    let usage = request.observe_write(
+    let usage = request.record_write(
         request
             .directory()
             .link_team(&team, number, paging.window(), request.audited_client())
@@ -50,8 +50,7 @@ pub async fn link(PathTeam(team): PathTeam, request: RequestContext, paging: Pag
 }
 
 pub async fn unlink(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
-    request
-        .observe_write(request.directory().unlink_team(&team, request.audited_client()).await)?;
+    request.record_write(request.directory().unlink_team(&team, request.audited_client()).await)?;
     Ok(Reply::no_content())
 }
 

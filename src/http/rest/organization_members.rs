@@ -4,7 +4,7 @@ use super::fields::Fields;
 use super::paging::Paging;
 use super::path_params::{Login, PathOrg};
 use super::shapes;
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::PageRead;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -24,7 +24,7 @@ pub async fn list(
     let (organization, page) =
         request.directory().organization_members(&organization, role, paging.window()).await?;
     if role.is_none() {
-        request.observe_page(PageRead::of_members(&organization, paging.window(), &page));
+        request.record_page(PageRead::of_members(&organization, paging.window(), &page));
     }
     let users =
         page.items.iter().map(|member| shapes::simple_user(&member.person.account, &request));
@@ -38,7 +38,7 @@ pub async fn check(
 ) -> ApiResult {
     let (organization, membership) =
         request.directory().organization_membership(&organization, &login).await?;
-    request.observe_page(PageRead::of_member(&organization, &membership));
+    request.record_page(PageRead::of_member(&organization, &membership));
     Ok(Reply::no_content())
 }
 
@@ -49,7 +49,7 @@ pub async fn get(
 ) -> ApiResult {
     let (organization, membership) =
         request.directory().organization_membership(&organization, &login).await?;
-    request.observe_page(PageRead::of_member(&organization, &membership));
+    request.record_page(PageRead::of_member(&organization, &membership));
     Ok(Reply::plain(&shapes::organization_membership(&organization, &membership, &request)))
 }
 
@@ -61,7 +61,7 @@ pub async fn set(
     let mut fields = Fields::of(&request, "OrganizationMembership")?;
     let role = fields.role("admin")?;
     fields.finish()?;
-    let (organization, membership) = request.observe_write(
+    let (organization, membership) = request.record_write(
         request
             .directory()
             .set_organization_member(
@@ -81,7 +81,7 @@ pub async fn remove(
     Segments(Login { login }): Segments<Login>,
     request: RequestContext,
 ) -> ApiResult {
-    request.observe_write(
+    request.record_write(
         request
             .directory()
             .remove_organization_member(&organization, &login, request.audited_client())
@@ -96,7 +96,7 @@ pub async fn end(
     Segments(Login { login }): Segments<Login>,
     request: RequestContext,
 ) -> ApiResult {
-    if !request.observe_write(
+    if !request.record_write(
         request
             .directory()
             .remove_organization_member(&organization, &login, request.audited_client())

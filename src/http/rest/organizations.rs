@@ -6,7 +6,7 @@ use super::path_params::PathOrg;
 use super::shapes;
 use super::users::list_since;
 use crate::directory::{AccountQuery, NewOrganization};
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -29,7 +29,7 @@ pub async fn create(request: RequestContext) -> ApiResult {
         name: fields.text("profile_name")?,
     };
     fields.finish()?;
-    let organization = request.observe_write(
+    let organization = request.record_write(
         request
             .directory()
             .create_organization(new, request.audited_client(), &request.findings)
@@ -41,7 +41,7 @@ pub async fn create(request: RequestContext) -> ApiResult {
 pub async fn of_viewer(request: RequestContext, paging: Paging) -> ApiResult {
     let page = request.directory().organizations_of(ADMIN_ID, paging.window()).await?;
     let read = PageRead::of_accounts(AccountQuery::Organizations, false, page.items.iter());
-    request.observe_page(read.filtered());
+    request.record_page(read.filtered());
     let shown = page.items.iter().map(|account| shapes::simple_organization(account, &request));
     Ok(paging.numbered(shown, page.total))
 }

@@ -23,7 +23,7 @@ pub async fn create(request: RequestContext) -> ApiResult {
         is_suspended: fields.optional("suspended", "true or false")?.unwrap_or(false),
     };
     fields.finish()?;
-    let account = request.observe_write(
+    let account = request.record_write(
         request
             .directory()
             .create_local_account(new, request.audited_client(), &request.findings)
@@ -36,7 +36,7 @@ pub async fn rename(Segments(login): Segments<String>, request: RequestContext) 
     let mut fields = Fields::of(&request, "User")?;
     let new_login: String = fields.required("login", "a string")?;
     fields.finish()?;
-    let account = request.observe_write(
+    let account = request.record_write(
         request
             .directory()
             .rename_account(&login, &new_login, request.audited_client(), &request.findings)
@@ -50,9 +50,8 @@ pub async fn rename(Segments(login): Segments<String>, request: RequestContext) 
 }
 
 pub async fn delete(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
-    request.observe_write(
-        request.directory().delete_account(&login, request.audited_client()).await,
-    )?;
+    request
+        .record_write(request.directory().delete_account(&login, request.audited_client()).await)?;
     Ok(Reply::no_content())
 }
 
@@ -65,7 +64,7 @@ pub async fn set_suspended(
     let reason = fields.text("reason")?;
     fields.finish()?;
     let is_suspended = request.method == Method::PUT;
-    request.observe_write(
+    request.record_write(
         request
             .directory()
             .set_suspended(&login, is_suspended, reason, request.audited_client())
@@ -76,14 +75,14 @@ pub async fn set_suspended(
 
 pub async fn promote(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
     Fields::of(&request, "User")?.finish()?;
-    request.observe_write(
+    request.record_write(
         request.directory().set_site_admin(&login, true, request.audited_client()).await,
     )?;
     Ok(Reply::no_content())
 }
 
 pub async fn demote(Segments(login): Segments<String>, request: RequestContext) -> ApiResult {
-    request.observe_write(
+    request.record_write(
         request.directory().set_site_admin(&login, false, request.audited_client()).await,
     )?;
     Ok(Reply::no_content())

@@ -6,7 +6,7 @@ use super::paging::Paging;
 use super::path_params::{Login, PathTeam};
 use super::shapes;
 use crate::directory::Outsider;
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -17,7 +17,7 @@ pub async fn list(PathTeam(team): PathTeam, request: RequestContext, paging: Pag
     let role = paging.role("maintainer")?;
     let (team, page) = request.directory().team_members(&team, role, paging.window()).await?;
     if role.is_none() {
-        request.observe_page(PageRead::of_members(&team, paging.window(), &page));
+        request.record_page(PageRead::of_members(&team, paging.window(), &page));
     }
     let members = page.items.iter().map(|member| shapes::team_member(member, &request));
     Ok(paging.numbered(members, page.total))
@@ -29,7 +29,7 @@ pub async fn check(
     request: RequestContext,
 ) -> ApiResult {
     let (team, membership) = request.directory().team_membership(&team, &login).await?;
-    request.observe_page(PageRead::of_member(&team, &membership));
+    request.record_page(PageRead::of_member(&team, &membership));
     Ok(Reply::no_content())
 }
 
@@ -39,7 +39,7 @@ pub async fn get(
     request: RequestContext,
 ) -> ApiResult {
     let (team, membership) = request.directory().team_membership(&team, &login).await?;
-    request.observe_page(PageRead::of_member(&team, &membership));
+    request.record_page(PageRead::of_member(&team, &membership));
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &request)))
 }
 
@@ -56,7 +56,7 @@ pub async fn set(
     let written = directory
         .set_team_member(&team, &login, role, Outsider::Joins, request.audited_client(), findings)
         .await;
-    let (team, membership) = request.observe_write(written)?;
+    let (team, membership) = request.record_write(written)?;
     Ok(Reply::plain(&shapes::team_membership(&team, &membership, &request)))
 }
 
@@ -68,7 +68,7 @@ pub async fn add(
     Fields::of(&request, "TeamMembership")?.finish()?;
     let directory = request.directory();
     let role = MemberRole::Member;
-    request.observe_write(
+    request.record_write(
         directory
             .set_team_member(
                 &team,
@@ -88,7 +88,7 @@ pub async fn remove(
     Segments(Login { login }): Segments<Login>,
     request: RequestContext,
 ) -> ApiResult {
-    request.observe_write(
+    request.record_write(
         request.directory().remove_team_member(&team, &login, request.audited_client()).await,
     )?;
     Ok(Reply::no_content())

@@ -8,7 +8,7 @@ use crate::base::paging::Page;
 use crate::directory::{
     TeamEdit, TeamFields, TeamName, TeamProfile, TeamRef, TeamWithParent, ValidationError,
 };
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::PageRead;
 use crate::http::error::ApiResult;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -20,7 +20,7 @@ pub async fn list(
     paging: Paging,
 ) -> ApiResult {
     let page = request.directory().teams(&organization, paging.window()).await?;
-    request.observe_page(PageRead::of_teams(paging.window(), &page));
+    request.record_page(PageRead::of_teams(paging.window(), &page));
     Ok(show_page(&request, &page, &paging))
 }
 
@@ -30,7 +30,7 @@ pub async fn children(
     paging: Paging,
 ) -> ApiResult {
     let page = request.directory().child_teams(&parent, paging.window()).await?;
-    request.observe_page(PageRead::of_teams(paging.window(), &page).filtered());
+    request.record_page(PageRead::of_teams(paging.window(), &page).filtered());
     Ok(show_page(&request, &page, &paging))
 }
 
@@ -68,7 +68,7 @@ pub async fn create(PathOrg(organization): PathOrg, request: RequestContext) -> 
         fields.optional("maintainers", "an array of logins")?.unwrap_or_default();
     fields.not_emulated("repo_names");
     fields.finish()?;
-    let profile = request.observe_write(
+    let profile = request.record_write(
         request
             .directory()
             .create_team(
@@ -93,15 +93,14 @@ pub async fn update(PathTeam(team): PathTeam, request: RequestContext) -> ApiRes
     fields.finish()?;
     Ok(show(
         &request,
-        &request.observe_write(
+        &request.record_write(
             request.directory().update_team(&team, edit, request.audited_client()).await,
         )?,
     ))
 }
 
 pub async fn delete(PathTeam(team): PathTeam, request: RequestContext) -> ApiResult {
-    request
-        .observe_write(request.directory().delete_team(&team, request.audited_client()).await)?;
+    request.record_write(request.directory().delete_team(&team, request.audited_client()).await)?;
     Ok(Reply::no_content())
 }
 

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::paging::Paging;
 use super::{instance, shapes};
 use crate::directory::AccountQuery;
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::PageRead;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -49,7 +49,7 @@ pub async fn list_since(
         .truncate_page(&mut accounts)
         .map(|last| ("next", vec![("since", last.account.id.to_string())]));
     let page = accounts.iter().map(|linked| &linked.account);
-    request.observe_page(PageRead::of_accounts(query, since == 0, page));
+    request.record_page(PageRead::of_accounts(query, since == 0, page));
     let shown = accounts.iter().map(|linked| shape(&linked.account, request));
     Ok(paging.reply(&shown.collect(), next))
 }

@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::base::paging::Page;
 use crate::base::parameters::Parameters;
 use crate::directory::{ScimCall, View};
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::{Identifier, PageRead};
 use crate::http::error::ApiError;
 use crate::http::reply::Reply;
 use crate::http::request::context::RequestContext;
@@ -19,6 +19,7 @@ use crate::http::request::extract::Query;
 use crate::http::request::route_policy::{Api, ScimEndpoint};
 use crate::rules::{Findings, Refusal};
 use crate::scim::ResourceType;
+use crate::scim::filter::{Condition, Field, Operator, Scalar};
 use crate::scim::query::ListQuery;
 use crate::scim::render::{Renderer, Resource};
 use crate::scim::selection::Selection;
@@ -96,8 +97,25 @@ impl ScimRequest {
     }
 
     pub fn show_page(&self, page: &Page<Resource>, query: &ListQuery) -> Reply {
-        self.observe_page(PageRead::of_scim(self.resource, query, page));
+        self.record_page(PageRead::of_scim(self.resource, query, page));
+        // A page of a whole list is about nobody in particular.
+        if let Some(filter) = &query.filter {
+            let found = page.items.iter().map(|item| Identifier::id(self.resource, &item.id));
+            self.activity.lock().names.extend(self.name_sought(filter).into_iter().chain(found));
+        }
         Reply::scim(self.renderer().list(page, query.window.offset + 1))
+    }
+
+    fn name_sought(&self, filter: &Condition) -> Option<Identifier> {
+        let Condition::Compare(field, Operator::Eq, Scalar::Text(text)) = filter else {
+            return None;
+        };
+        match (field, self.resource) {
+            (Field::UserName, _) => Some(Identifier::UserName(text.clone())),
+            (Field::ExternalId, _) => Some(Identifier::ExternalId(text.clone())),
+            (Field::DisplayName, ResourceType::Group) => Some(Identifier::GroupName(text.clone())),
+            _ => None,
+        }
     }
 
     fn renderer(&self) -> Renderer<'_> {

@@ -21,7 +21,7 @@ pub async fn create(request: ScimRequest) -> ApiResult {
         .read_body(|body, findings| GroupEdit::from_body(body, Purpose::Create, findings))?;
     let group =
         request.directory().create_group(&edit, request.view(), request.audit(), &request.findings);
-    Ok(request.show_created(&request.observe_write(group.await)?))
+    Ok(request.show_created(&request.record_write(group.await)?))
 }
 
 pub async fn replace(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
@@ -37,7 +37,7 @@ pub async fn patch(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> A
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
-    request.observe_write(request.directory().delete_group(&id, request.audit()).await)?;
+    request.record_write(request.directory().delete_group(&id, request.audit()).await)?;
     Ok(Reply::no_content())
 }
 
@@ -51,5 +51,5 @@ async fn update(
         .directory()
         .update_group(id, edit, request.view(), reply_limit, request.audit(), &request.findings)
         .await;
-    Ok(request.observe_write(updated)?.map_or_else(Reply::no_content, |group| request.show(&group)))
+    Ok(request.record_write(updated)?.map_or_else(Reply::no_content, |group| request.show(&group)))
 }

@@ -22,7 +22,7 @@ pub async fn create(request: ScimRequest) -> ApiResult {
         .read_body(|body, findings| UserBody::read(body, Purpose::Create, findings))?
         .into_new_user();
     let created = request.directory().create_user(user, request.audit(), &request.findings).await;
-    Ok(request.show_created(&request.observe_write(created)?))
+    Ok(request.show_created(&request.record_write(created)?))
 }
 
 pub async fn replace(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
@@ -30,17 +30,17 @@ pub async fn replace(Segments(Id { id }): Segments<Id>, request: ScimRequest) ->
         .read_body(|body, findings| UserBody::read(body, Purpose::Replace(&id), findings))?;
     let replaced =
         request.directory().replace_user(&id, body, request.audit(), &request.findings).await;
-    Ok(request.show(&request.observe_write(replaced)?))
+    Ok(request.show(&request.record_write(replaced)?))
 }
 
 pub async fn patch(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
     let patch = request.json()?;
     let patched =
         request.directory().patch_user(&id, &patch, request.audit(), &request.findings).await;
-    Ok(request.show(&request.observe_write(patched)?))
+    Ok(request.show(&request.record_write(patched)?))
 }
 
 pub async fn delete(Segments(Id { id }): Segments<Id>, request: ScimRequest) -> ApiResult {
-    request.observe_write(request.directory().delete_user(&id, request.audit()).await)?;
+    request.record_write(request.directory().delete_user(&id, request.audit()).await)?;
     Ok(Reply::no_content())
 }

@@ -6,7 +6,7 @@ use super::connection::{Connection, ConnectionState};
 use super::id_lists::IdLists;
 use super::source::{ConnectionSource, Lease};
 use super::sql::{Arg, Dialect, Row, Sql, sql};
-use super::timeouts::{STATEMENT_TIMEOUT, Workload};
+use super::timeouts::{SET_BULK_TIMEOUT, STATEMENT_TIMEOUT, Workload};
 use super::write_lock::WriteGuard;
 use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::store::error::{Error, Result};
@@ -53,23 +53,21 @@ impl Session {
         id_lists: &Arc<IdLists>,
     ) -> Result<Self> {
         let mut session = Self::new(source).await?;
-        let begin = session.dialect.pick("BEGIN", "BEGIN ISOLATION LEVEL REPEATABLE READ");
+        let begin = match (session.dialect, workload) {
+            (Dialect::Sqlite, _) => sql!("BEGIN"),
+            (Dialect::Postgres, Workload::Request) => sql!("BEGIN ISOLATION LEVEL REPEATABLE READ"),
+            (Dialect::Postgres, Workload::Bulk) => {
+                sql!("BEGIN ISOLATION LEVEL REPEATABLE READ; ").push(SET_BULK_TIMEOUT)
+            }
+        };
         session.begin(begin, workload).await?;
         session.id_lists = Some(id_lists.clone());
         Ok(session)
     }
 
     /// Begins a transaction with `statement`.
-    pub(super) async fn begin(
-        &mut self,
-        statement: &'static str,
-        workload: Workload,
-    ) -> Result<()> {
+    pub(super) async fn begin(&mut self, statement: Sql, workload: Workload) -> Result<()> {
         self.workload = workload;
-        let mut statement = sql!(statement);
-        if self.dialect == Dialect::Postgres && workload == Workload::Bulk {
-            statement = statement.push("; SET LOCAL statement_timeout = '300s'");
-        }
         self.run(statement, ConnectionState::InTransaction).await.map(drop)
     }
 
@@ -87,8 +85,8 @@ impl Session {
     async fn run(&mut self, statement: Sql, state: ConnectionState) -> Result<Vec<Row>> {
         if std::mem::take(&mut self.is_fresh) && self.dialect == Dialect::Postgres {
             match self.run_once(statement.clone(), state).await {
-                // The connection died in the pool. The first statement is a read or a BEGIN, so
-                // it is safe to send again.
+                // The connection died in the pool. The first statement commits nothing, so it is
+                // safe to send again.
                 Err(Error::Disconnected(_)) => self.lease = Some(self.source.lease().await?),
                 outcome => return outcome,
             }

@@ -26,8 +26,12 @@ pub fn in_file(path: &Path) -> SqliteConnectOptions {
         .filename(path)
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Normal)
-        // Without a limit, the log would stay as large as the largest import.
-        .pragma("journal_size_limit", "16777216")
+        // A create writes about 28 pages, so the default of 1,000 would sync the disk twice for every
+        // 40 of them. The price is that a power cut can lose more.
+        .pragma("wal_autocheckpoint", "4096")
+        // Without a limit, the log would stay as large as the largest import. It is above the size at
+        // a checkpoint, so that ordinary writes reuse the file instead of growing it again.
+        .pragma("journal_size_limit", "25165824")
 }
 
 fn common() -> SqliteConnectOptions {

@@ -8,6 +8,8 @@ use crate::store::error::{Error, Result};
 pub const STATEMENT_TIMEOUT: Duration = Duration::from_secs(8);
 /// The timeout of a statement in an import, an export, a reset or a migration.
 pub const BULK_TIMEOUT: Duration = Duration::from_secs(300);
+/// Makes Postgres apply [`BULK_TIMEOUT`] to the rest of a transaction.
+pub const SET_BULK_TIMEOUT: &str = "SET LOCAL statement_timeout = '300s'; ";
 /// How long Postgres may take to accept a connection.
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// Postgres times a statement out by itself. We wait this much longer, for its error to arrive.

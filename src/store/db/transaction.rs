@@ -6,7 +6,7 @@ use super::session::Session;
 use super::source::ConnectionSource;
 use super::sql::{Arg, BATCH, Dialect, Sql, sql};
 use super::sqlite::{self, PAGE_BYTES};
-use super::timeouts::Workload;
+use super::timeouts::{SET_BULK_TIMEOUT, Workload};
 use super::write_lock::WriteLock;
 use crate::store::error::{Error, Result};
 
@@ -93,18 +93,18 @@ impl Transaction {
 /// `instance.revision`.
 async fn lock_database(source: &ConnectionSource, workload: Workload) -> Result<Session> {
     let mut session = Session::new(source).await?;
-    let begin = session.dialect.pick("BEGIN IMMEDIATE", "BEGIN ISOLATION LEVEL READ COMMITTED");
-    session.begin(begin, workload).await?;
-    let mut statement = Sql::default();
+    // All of this is one round trip.
+    let mut statement = sql!("BEGIN IMMEDIATE; ");
     if session.dialect == Dialect::Postgres {
-        statement = sql!("LOCK TABLE instance IN EXCLUSIVE MODE; ");
-        // Postgres keeps the plans that it made while a table was empty, and would then scan the
-        // table once for each member of a large change. Only bulk work reads whole tables.
-        if workload == Workload::Request {
-            statement = statement.push("SET LOCAL enable_seqscan = off; ");
-        }
+        statement = sql!("BEGIN ISOLATION LEVEL READ COMMITTED; ").push(match workload {
+            // Postgres keeps the plans that it made while a table was empty, and would then scan the
+            // table once for each member of a large change. Only bulk work reads whole tables.
+            Workload::Request => "SET LOCAL enable_seqscan = off; ",
+            Workload::Bulk => SET_BULK_TIMEOUT,
+        });
+        statement = statement.push("LOCK TABLE instance IN EXCLUSIVE MODE; ");
     }
-    session.execute(statement.push("UPDATE instance SET revision = revision + 1")).await?;
+    session.begin(statement.push("UPDATE instance SET revision = revision + 1"), workload).await?;
     Ok(session)
 }
 

@@ -14,13 +14,6 @@ use crate::store::error::Result;
 pub(super) const COLUMNS: &str =
     "g.seq, g.id, g.external_id, g.display_name, g.created, g.modified";
 
-pub struct GroupConflicts {
-    /// The number of another group that has the same `externalId`.
-    pub same_external_id: Option<i64>,
-    /// The number of another group that has the same name.
-    pub same_name: Option<i64>,
-}
-
 impl Session {
     pub async fn group(&mut self, id: &str) -> Result<Option<GroupRecord>> {
         self.optional(select().append(sql!(" WHERE g.id = ?", id)), read).await
@@ -41,20 +34,17 @@ impl Session {
         self.page(page, read, count, window).await
     }
 
-    /// Checks whether other groups have this one's `externalId` or its name.
-    pub async fn group_conflicts(&mut self, group: &GroupRecord) -> Result<GroupConflicts> {
-        let statement = sql!(
-            "SELECT (SELECT seq FROM external_groups WHERE external_id = ? AND seq <> ?), \
-             (SELECT seq FROM external_groups WHERE display_name_key = ? AND seq <> ? LIMIT 1)",
+    /// Finds another group that has this one's `externalId`, or else one that has its name.
+    pub async fn conflicting_group(&mut self, group: &GroupRecord) -> Result<Option<GroupRecord>> {
+        let condition = sql!(
+            " WHERE g.seq = coalesce((SELECT seq FROM external_groups WHERE external_id = ? AND seq <> ?), \
+             (SELECT seq FROM external_groups WHERE display_name_key = ? AND seq <> ? LIMIT 1))",
             group.external_id.as_deref(),
             group.seq,
             fold(&group.display_name),
             group.seq,
         );
-        self.one(statement, |row| {
-            Ok(GroupConflicts { same_external_id: row.take()?, same_name: row.take()? })
-        })
-        .await
+        self.optional(select().append(condition), read).await
     }
 }
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use super::{audit_search, filter};
 use crate::base::paging::Window;
 use crate::base::search::Search;
-use crate::model::{AuditEvent, HistoryOf};
+use crate::model::{Action, AuditEvent, HistoryOf};
 use crate::scim::filter::Operator;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Sql, sql};
@@ -53,6 +53,18 @@ impl Session {
             is_match.then_some(FoundPerson { account_id, has_scim_user: seq.is_some() })
         });
         Ok(found.collect())
+    }
+
+    /// Returns the id of the account that last gave up `login` in a rename.
+    pub async fn last_renamed_from(&mut self, login: &str) -> Result<Option<i64>> {
+        // A login is ASCII, which both databases lower alike.
+        let field = format!(r#""old_login":"{}""#, login.to_ascii_lowercase());
+        let select = sql!(audit_search::COLUMNS)
+            .append(sql!("action = ? AND ", Action::UserRename.name()))
+            .append(filter::compare("lower(details)", Operator::Co, field, self.dialect));
+        let event =
+            self.optional(select.push(" ORDER BY id DESC LIMIT 1"), audit_search::read).await?;
+        Ok(event.and_then(|event| event.account_id()))
     }
 
     /// Reads the events about a person or a group, newest first. It goes by ids, which a rename does

@@ -62,12 +62,6 @@ impl Session {
 }
 
 impl Transaction {
-    /// Returns the row number and the account id that a new user gets.
-    pub async fn next_user_numbers(&mut self) -> Result<(i64, i64)> {
-        let statement = sql!("SELECT (SELECT coalesce(max(seq), 0) + 1 FROM users), ");
-        self.one(statement.push(accounts::NEXT_ID), |row| Ok((row.take()?, row.take()?))).await
-    }
-
     /// Inserts users in rising order of `seq`. Their accounts must be stored already.
     pub async fn insert_users(&mut self, records: &[UserRecord]) -> Result<()> {
         let mut rows: Vec<Vec<Arg>> = Vec::with_capacity(records.len());

@@ -1,7 +1,8 @@
 //! Differences between the company's groups and those on GHES.
 
-use super::{StateCheck, StateDifference};
+use super::check::{StateCheck, StateDifference};
 use crate::base::text::{excerpt, quote, same_folded};
+use crate::emulator::activity::Identifier;
 use crate::model::{GroupRecord, UserRecord};
 use crate::verify::company::SourceGroup;
 use crate::verify::state::TEAM;
@@ -15,12 +16,17 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
         let own = check.identities.group(group);
         let own = check.state.groups.iter().find(|record| Some(record.seq) == own);
         let records = own.into_iter().chain(check.state.groups_named(&group.name));
-        let mentions: Vec<String> = records
-            .flat_map(|record| [record.id.clone(), record.display_name.clone()])
-            .chain([group.name.clone()])
+        let names: Vec<Identifier> = records
+            .flat_map(|record| {
+                [
+                    Identifier::GroupId(record.id.clone()),
+                    Identifier::GroupName(record.display_name.clone()),
+                ]
+            })
+            .chain([Identifier::GroupName(group.name.clone())])
             .collect();
         let mut add = |message, likely_cause| {
-            differences.push(StateDifference { message, likely_cause, mentions: mentions.clone() });
+            differences.push(StateDifference { message, likely_cause, names: names.clone() });
         };
         if group.is_removed {
             check_removed(check, group, own, &mut add);

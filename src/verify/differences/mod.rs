@@ -1,25 +1,12 @@
 //! Differences between a sandbox and the company, each told in a person's terms.
 
+mod check;
 mod groups;
 mod people;
 
-use super::company::Company;
-use super::state::{Identities, State};
+use super::state::State;
 
-/// One way in which GHES does not match the source.
-pub struct StateDifference {
-    pub message: String,
-    pub likely_cause: &'static str,
-    /// A request is about this difference if it has one of these names or ids.
-    pub mentions: Vec<String>,
-}
-
-/// The two sides that are compared.
-pub struct StateCheck<'a> {
-    pub company: &'a Company,
-    pub state: &'a State,
-    pub identities: &'a Identities,
-}
+pub use check::{StateCheck, StateDifference};
 
 impl StateCheck<'_> {
     /// Returns a sentence for each employee who has lost their account or a group since `before`.

@@ -1,7 +1,8 @@
 //! Differences between people and their accounts.
 
-use super::{StateCheck, StateDifference};
+use super::check::{StateCheck, StateDifference};
 use crate::base::text::{excerpt, quote, same_folded};
+use crate::emulator::activity::Identifier;
 use crate::model::UserRecord;
 use crate::verify::company::SourcePerson;
 use crate::verify::state::TEAM;
@@ -21,13 +22,17 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
             check_employee(check, person)
         };
         let users = [check.state.user_named(&person.user_name), own_user(check, person)];
-        let ids = users.into_iter().flatten().map(|record| record.id.clone());
-        let mentions: Vec<String> =
-            ids.chain([person.user_name.clone(), format!("\"{}\"", person.id)]).collect();
+        let ids = users.into_iter().flatten().map(|record| Identifier::UserId(record.id.clone()));
+        let names: Vec<Identifier> = ids
+            .chain([
+                Identifier::UserName(person.user_name.clone()),
+                Identifier::ExternalId(person.id.clone()),
+            ])
+            .collect();
         differences.extend(problems.into_iter().map(|(message, likely_cause)| StateDifference {
             message,
             likely_cause,
-            mentions: mentions.clone(),
+            names: names.clone(),
         }));
     }
     differences.extend(check.state.records().filter_map(|record| check_stranger(check, record)));
@@ -203,6 +208,6 @@ fn check_stranger(check: &StateCheck, record: &UserRecord) -> Option<StateDiffer
             quote(&record.user.user_name)
         ),
         likely_cause: "The connector does not send the source's userName as it is.",
-        mentions: vec![record.id.clone(), record.user.user_name.clone()],
+        names: vec![Identifier::UserId(record.id.clone())],
     })
 }

@@ -1,4 +1,4 @@
-//! These tests check that the inspector tells what happened to a person or a group, and names them.
+//! The inspector tells what happened to a person or a group, and names them.
 
 use crate::support::*;
 
@@ -6,7 +6,8 @@ on_both_databases!(
     a_history_follows_a_person_through_a_rename_a_suspension_and_a_deletion,
     a_long_history_has_each_request_on_one_page,
     a_group_has_a_history_that_names_its_members,
-    the_audit_log_finds_a_person_by_any_of_their_names
+    the_audit_log_finds_a_person_by_any_of_their_names,
+    an_old_login_outlives_the_journal_even_if_it_was_seeded
 );
 
 #[track_caller]
@@ -35,9 +36,9 @@ fn a_history_follows_a_person_through_a_rename_a_suspension_and_a_deletion(datab
     );
     let newest_first = [
         "History",
-        "active: false",
+        "active: true → false",
         "user.suspend",
-        "userName: &quot;lee@example.com&quot;",
+        "userName: &quot;ada@example.com&quot; → &quot;lee@example.com&quot;",
         "external_identity.update",
         "POST /Groups",
         "external_group.add_member",
@@ -188,4 +189,82 @@ fn a_failed_write_says_whether_it_was_stored() {
     server.post("Users", user("ben")).expect(503);
     assert!(server.page_text("requests/1").contains("The write was stored first"));
     assert!(server.page_text("requests/2").contains("Nothing was changed"));
+}
+
+fn seeded(users: &[(&str, &str)]) -> Value {
+    let users = users.iter().map(|(id, name)| with(user(name), json!({"id": id})));
+    json!({"users": users.collect::<Value>()})
+}
+
+#[test]
+fn an_id_that_starts_like_another_is_not_taken_for_it() {
+    let server = Launch::in_memory().start();
+    server.import(seeded(&[("u1", "ada"), ("u10", "ben")]));
+    let staff = server.add_group("Staff", &[]);
+    let add = || server.patch(&staff, op("add", "members", members(&["u10"])));
+    server.add_fault(json!({"status": 503}));
+    // The first is refused, the second adds him, and the third changes nothing.
+    assert_eq!([add().status, add().status, add().status], [503, 200, 200]);
+    let patches = |id| server.page_text(&format!("users/{id}")).matches("PATCH /Groups").count();
+    assert_eq!([patches("u1"), patches("u10")], [0, 3]);
+}
+
+#[test]
+fn a_history_shows_what_was_stored_and_not_what_was_sent() {
+    let server = Launch::in_memory().start();
+    let name = json!({"name": {"givenName": "Ada", "familyName": "Lee"}});
+    let (id, ada) = server.create("Users", with(user("ada"), name));
+    server.patch(&ada, op("remove", "name.givenName", json!("Zoe"))).expect(200);
+    let set = |path, value: Value| json!({"op": "replace", "path": path, "value": value});
+    let operations = json!([
+        set("title", json!("Doctor")),
+        set("displayName", json!(TOKEN)),
+        set("name.familyName", json!("Moss")),
+        set("name.middleName", json!("Jo")),
+        set("active", json!(false)),
+    ]);
+    server.patch(&ada, patch(operations)).expect(200);
+
+    let page = server.get(&format!("/_emulator/ui/users/{id}")).text.replace("&quot;", "'");
+    let changes = page.split("<code>").filter_map(|part| Some(part.split_once("</code>")?.0));
+    assert_eq!(
+        changes.filter(|text| text.contains('→')).collect::<Vec<_>>(),
+        [
+            "active: true → false",
+            "displayName: 'User ada' → '[redacted]'",
+            "name.middleName: none → 'Jo'",
+            "name.familyName: 'Lee' → 'Moss'",
+            "name.givenName: 'Ada' → none",
+        ]
+    );
+}
+
+fn an_old_login_outlives_the_journal_even_if_it_was_seeded(database: &Database) {
+    let server = database.start(&[]);
+    server.import(seeded(&[("u1", "Ada")]));
+    server.patch("Users/u1", op("replace", "userName", json!("lee@example.com"))).expect(200);
+    // A restart loses the journal in the same way.
+    server.delete("/_emulator/requests").expect(204);
+    assert_in_order(
+        &server.page_text("users/u1"),
+        &["Former loginsAda", "user.rename", "old_login Ada"],
+    );
+    for name in ["ada", "ADA@example.com"] {
+        let text = server.page_text(&format!("audit-log?q={name}"));
+        assert_in_order(&text, &["the person who had it last", "user.rename"]);
+    }
+    let renames = server.audit_events("action:user.rename");
+    assert!(contains(&renames, &json!([{"user": "lee", "old_login": "Ada"}])), "{renames:#}");
+}
+
+#[test]
+fn a_conflict_links_to_the_group_that_has_the_external_id() {
+    let server = Launch::in_memory().start();
+    let staff = server.add_group("Staff", &[]);
+    let crew = server.add_group("Crew", &[]);
+    server
+        .patch(&crew, op("replace", "externalId", group("Staff", &[])["externalId"].clone()))
+        .expect(409);
+    assert!(server.page_text("requests/3").contains("Crew · Conflicts with Staff"));
+    assert!(server.page_text(&staff.to_lowercase()).contains("409 request"));
 }

@@ -46,6 +46,24 @@ fn an_external_event_names_its_request() {
 }
 
 #[test]
+fn deleting_a_linked_team_names_the_client_as_unlinking_it_does() {
+    let server = Launch::in_memory().args(&["--seed", COMPANY]).start();
+    let team = format!("{ACME}/teams/release-managers");
+    server.patch(&format!("{team}/external-groups"), json!({"group_id": 1})).expect(200);
+    let reply = server.delete(&team);
+    let expected = json!([{
+        "request_id": reply.header("x-github-request-id"),
+        "user_agent": "tests",
+        "hashed_token": BASE64_STANDARD.encode(digest(&SHA256, TOKEN.as_bytes())),
+        "token_id": 1,
+        "token_scopes": "admin:enterprise",
+        "programmatic_access_type": "Personal access token (classic)",
+    }]);
+    let events = server.audit_events("action:external_group.unlink");
+    assert!(contains(&events, &expected), "{events:#}");
+}
+
+#[test]
 fn a_logged_body_is_redacted_and_bounded() {
     let server = Launch::in_memory().start();
     let client = server.header("user-agent", &format!("sync/{TOKEN}"));

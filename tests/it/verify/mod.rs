@@ -82,6 +82,22 @@ fn a_run_may_fail_only_in_trouble_and_gets_three_tries_there() {
 }
 
 #[test]
+fn a_needless_write_counts_after_it_has_left_the_journal() {
+    let script = r#"[ -e "$SCIM_STATE_DIR/ada@example.com" ] || { create; exit; }
+        id=$(curl --noproxy '*' -s -H "Authorization: Bearer $SCIM_TOKEN" "$SCIM_URL/Users?count=1" | sed 's/.*"id":"\([^"]*\)".*/\1/')
+        scim /Users/$id -X PATCH -d '{"schemas": ["urn:ietf:params:scim:api:messages:2.0:PatchOp"],
+          "Operations": [{"op": "replace", "path": "active", "value": true}]}'
+        scim '/Groups?startIndex=[1-1001]' > /dev/null"#;
+    let failure = &play("second-run", &[], script)["failure"];
+    assert_eq!(
+        failure["problems"],
+        json!(["Nothing had changed, but the connector sent 1 write."])
+    );
+    assert!(failure["requests"][0].as_str().unwrap().contains("PATCH /Users/"), "{failure}");
+    assert_eq!(failure["requests"][1], "and 1002 other requests in this step");
+}
+
+#[test]
 fn findings_fail_a_scenario_at_the_levels_that_the_flags_set() {
     let script = "create; scim '/Users?sortBy=id'; exit 0";
     let failure = &play("joiner", &[], script)["failure"];

@@ -17,7 +17,7 @@ use serde_json::json;
 use super::error::{QueryError, failure};
 use super::query::{CheckedQuery, over_limit};
 use crate::directory::{Reader, Subject};
-use crate::emulator::notes::PageRead;
+use crate::emulator::activity::PageRead;
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
 use field::{QueryField, ResolveError};
@@ -54,7 +54,7 @@ pub fn run(
     if let Some(error) = run.fatal_error.take() {
         return Err(error);
     }
-    request.observe_page(PageRead::of_lookups(&run.seen.take()));
+    request.record_page(PageRead::of_lookups(&run.seen.take()));
     if response.errors.is_empty() {
         return Ok(json!({"data": response.data}));
     }

@@ -143,15 +143,13 @@ async fn interpret(sandbox: &Sandbox, typed: &str) -> Result<AuditSearch, PageEr
             // Somebody who was renamed or deleted is still in the log under their old login.
             None if word.contains('@') || !word.contains('.') => {
                 let login = if word.contains('@') { directory.login_for(word) } else { None };
-                let term = format!("user:{}", login.as_deref().unwrap_or(word));
+                let login = login.as_deref().unwrap_or(word);
                 if word == typed
-                    && let Ok(query) = search_syntax::read(&term, sandbox.platform())
-                    && let Some(event) = directory.audit_log(&query, Window::FIRST).await?.first()
-                    && let Some(account_id) = event.account_id()
+                    && let Some(account_id) = directory.former_holder(login).await?
                 {
                     return Ok(AuditSearch::FormerLogin(account_id));
                 }
-                term
+                format!("user:{login}")
             }
             None => {
                 let problem = format!(

@@ -8,7 +8,7 @@ use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, Omission};
 use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::PageId;
 use crate::http::inspector::layout::{self, Tab};
-use crate::http::inspector::mentions::Mentions;
+use crate::http::inspector::mentions::{self, Mentions};
 use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::{checks, curl, widgets};
 use crate::http::request::extract::Current;
@@ -25,6 +25,7 @@ pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> Page
     })?;
     let mentions = Mentions { viewer: &viewer, directory: &sandbox.directory, journal: &journal };
     let about = mentions.of(exchange, NAMED_MEMBERS).await?;
+    let changes = mentions::changes(exchange);
     let title = format!("{} {}", exchange.method, exchange.path);
     let content = html! {
         div.heading { (widgets::status(exchange.status)) h1.request { (title) } }
@@ -36,6 +37,7 @@ pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> Page
             div.alert role="alert" { p { (error) } @if let Some(effect) = effect_of_failure(exchange) { p { b { (effect) } } } }
         }
         @if !about.0.is_empty() { p { (about) } }
+        @if !changes.0.is_empty() { div.details { (changes) } }
         @if let Some(verdict) = &exchange.sign_in { h2 { (checks::headline(verdict)) } (checks::report(verdict)) }
         (finding_cards(exchange))
         div.columns { (message("Request", &exchange.request)) (message("Reply", &exchange.response)) }
@@ -46,9 +48,9 @@ pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> Page
 
 /// Says whether a write that the client saw fail has changed anything.
 fn effect_of_failure(exchange: &Exchange) -> Option<&'static str> {
-    if exchange.touched.is_stored {
+    if exchange.activity.effect.is_some() {
         Some("The write was stored first, so it took effect although the client saw a failure.")
-    } else if matches!(exchange.method.as_str(), "GET" | "HEAD") {
+    } else if exchange.is_read() {
         None
     } else if exchange.status >= 500 && exchange.status != 501 && exchange.fault.is_none() {
         Some("The write is stored whole or not at all. Read the resource to see which.")
@@ -61,7 +63,7 @@ fn effect_of_failure(exchange: &Exchange) -> Option<&'static str> {
 fn finding_cards(exchange: &Exchange) -> Markup {
     let mut rules = Finding::first_per_rule(&exchange.findings);
     rules.sort_by_key(|first| first.level != Level::Deny);
-    let has_failed = exchange.has_failed() && !exchange.touched.is_stored;
+    let has_failed = exchange.has_failed() && exchange.activity.effect.is_none();
     let outcome = if has_failed { RequestOutcome::Failed } else { RequestOutcome::Succeeded };
     html! { @for first in rules {
         @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == first.rule).collect();

@@ -3,12 +3,21 @@
 //! The key of a resource is the path at which a client addresses it, below the root of its API.
 //! So any request to that path, or below it, shows that the client knows the resource.
 
+use std::hash::{BuildHasher, Hash, RandomState};
+use std::sync::LazyLock;
+
 use crate::base::text::{quote, quote_some};
 use crate::directory::{Member, Subject};
 use crate::scim::ResourceType;
 
 pub const ACCOUNTS: &str = "/users";
 pub const ORGANIZATIONS: &str = "/organizations";
+
+/// Hashes a value, so that a table can remember it in eight bytes however long it is.
+pub fn key(value: impl Hash) -> u64 {
+    static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+    HASHER.hash_one(value)
+}
 
 pub fn scim_list(resource: ResourceType) -> String {
     format!("/{}s", resource.name())
@@ -23,8 +32,8 @@ pub fn path(subject: &Subject) -> String {
     match subject {
         Subject::User { id, .. } => scim_path(ResourceType::User, id),
         Subject::Group { id, .. } => scim_path(ResourceType::Group, id),
-        Subject::LocalAccount { login } => format!("{ACCOUNTS}/{login}").to_ascii_lowercase(),
-        Subject::Organization { login } => format!("/orgs/{login}").to_ascii_lowercase(),
+        Subject::LocalAccount { login, .. } => format!("{ACCOUNTS}/{login}").to_ascii_lowercase(),
+        Subject::Organization { login, .. } => format!("/orgs/{login}").to_ascii_lowercase(),
         Subject::Team { slug, .. } => format!("{}/{slug}", list(subject)),
     }
 }
@@ -50,7 +59,7 @@ pub fn member_list(subject: &Subject) -> String {
 pub fn member_path(list: &str, member: &Member) -> String {
     match member {
         Member::Person { account_id, .. } => format!("{list}/{account_id}"),
-        Member::LinkedGroup(name) => format!("{list}/group/{name}"),
+        Member::LinkedGroup { name, .. } => format!("{list}/group/{name}"),
     }
 }
 
@@ -59,9 +68,9 @@ pub fn name(subject: &Subject) -> String {
     match subject {
         Subject::User { user_name: name, .. }
         | Subject::Group { name, .. }
-        | Subject::LocalAccount { login: name }
-        | Subject::Organization { login: name } => name.clone(),
-        Subject::Team { organization, slug } => format!("{organization}/{slug}"),
+        | Subject::LocalAccount { login: name, .. }
+        | Subject::Organization { login: name, .. } => name.clone(),
+        Subject::Team { organization, slug, .. } => format!("{organization}/{slug}"),
     }
 }
 
@@ -80,15 +89,13 @@ pub fn describe(subject: &Subject) -> String {
 pub fn describe_member(member: &Member) -> String {
     match member {
         Member::Person { login, .. } => quote(login),
-        Member::LinkedGroup(name) => format!("the linked group {}", quote(name)),
+        Member::LinkedGroup { name, .. } => format!("the linked group {}", quote(name)),
     }
 }
 
 /// Quotes the names of the first few members, and counts the rest.
 pub fn describe_members(members: &[Member]) -> String {
-    quote_some(members.iter().map(|member| match member {
-        Member::Person { login: name, .. } | Member::LinkedGroup(name) => name,
-    }))
+    quote_some(members.iter().map(Member::name))
 }
 
 /// Returns false if two resources with one name are told apart by their `externalId`s.

@@ -1,33 +1,27 @@
-//! What a handler tells the notes about its request.
+//! The page of a list that a request read.
 
 use super::subjects;
 use crate::base::paging::{Page, Window};
-use crate::directory::{AccountQuery, Conflict, Effect, Subject, TeamWithParent};
+use crate::directory::{AccountQuery, Subject, TeamWithParent};
 use crate::model::{Account, Membership};
 use crate::scim::ResourceType;
 use crate::scim::query::ListQuery;
 use crate::scim::render::Resource;
 
-pub enum Observation {
-    Page(PageRead),
-    Write(Effect),
-    Conflict(Conflict),
-}
-
 /// One page of a list that a client has read.
 pub struct PageRead {
     /// The path of the list. It is `None` if the page is from a part of it, such as a search.
-    pub(super) list: Option<String>,
-    pub(super) is_first: bool,
+    pub list: Option<String>,
+    pub is_first: bool,
     /// The length of the whole list, if the client was told.
-    pub(super) total: Option<i64>,
-    /// The paths of the resources on the page.
-    pub(super) items: Vec<String>,
+    pub total: Option<i64>,
+    /// The [`subjects::key`] of the path of each resource on the page.
+    pub items: Vec<u64>,
 }
 
 impl PageRead {
     pub fn of_scim(resource: ResourceType, query: &ListQuery, page: &Page<Resource>) -> Self {
-        let items = page.items.iter().map(|item| subjects::scim_path(resource, &item.id)).collect();
+        let items = keys(page.items.iter().map(|item| subjects::scim_path(resource, &item.id)));
         let list = query.filter.is_none().then(|| subjects::scim_list(resource));
         Self::numbered(list, query.window, page.total, items)
     }
@@ -35,7 +29,7 @@ impl PageRead {
     /// Describes a page of all of an organization's teams.
     pub fn of_teams(window: Window, page: &Page<TeamWithParent>) -> Self {
         let teams: Vec<Subject> = page.items.iter().map(|item| (&item.team).into()).collect();
-        let items = teams.iter().map(subjects::path).collect();
+        let items = keys(teams.iter().map(subjects::path));
         Self::numbered(teams.first().map(subjects::list), window, page.total, items)
     }
 
@@ -44,7 +38,7 @@ impl PageRead {
         let list = subjects::member_list(&of.into());
         let path =
             |member: &Membership| subjects::member_path(&list, &(&member.person.account).into());
-        let items = page.items.iter().map(path).collect();
+        let items = keys(page.items.iter().map(path));
         Self::numbered(Some(list), window, page.total, items)
     }
 
@@ -58,21 +52,26 @@ impl PageRead {
             AccountQuery::Organizations => subjects::ORGANIZATIONS,
             _ => subjects::ACCOUNTS,
         };
-        let items = page.map(|account| subjects::path(&account.into())).collect();
+        let items = keys(page.map(|account| subjects::path(&account.into())));
         Self { list: Some(list.into()), is_first, total: None, items }
     }
 
     /// Describes the lookup of one member.
     pub fn of_member(of: impl Into<Subject>, member: &Membership) -> Self {
         let list = subjects::member_list(&of.into());
-        let items = vec![subjects::member_path(&list, &(&member.person.account).into())];
+        let items = keys([subjects::member_path(&list, &(&member.person.account).into())]);
         Self { list: None, is_first: false, total: None, items }
     }
 
     /// Describes resources that the client has seen outside of any list that the notes follow.
     pub fn of_lookups(found: &[Subject]) -> Self {
-        let items = found.iter().map(subjects::path).collect();
+        let items = keys(found.iter().map(subjects::path));
         Self { list: None, is_first: false, total: None, items }
+    }
+
+    /// Returns true for one item of many, which is nobody's way to read a list.
+    pub fn is_connection_test(&self) -> bool {
+        self.is_first && self.items.len() == 1 && self.total != Some(1)
     }
 
     /// Marks the page as one from a part of the list. It then only shows what the client has seen.
@@ -80,7 +79,11 @@ impl PageRead {
         Self { list: None, ..self }
     }
 
-    fn numbered(list: Option<String>, window: Window, total: i64, items: Vec<String>) -> Self {
+    fn numbered(list: Option<String>, window: Window, total: i64, items: Vec<u64>) -> Self {
         Self { list, is_first: window.offset == 0, total: Some(total), items }
     }
+}
+
+fn keys(paths: impl IntoIterator<Item = String>) -> Vec<u64> {
+    paths.into_iter().map(subjects::key).collect()
 }

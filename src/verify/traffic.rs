@@ -1,0 +1,97 @@
+//! The requests of a step. They are collected as they arrive, because the journal keeps only the last.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use percent_encoding::percent_decode_str;
+
+use crate::base::text::{excerpt, shorten};
+use crate::emulator::activity::Activity;
+use crate::emulator::journal::{Exchange, Journal};
+
+/// Plain reads are only context, so later ones are just counted.
+const MAX_PLAIN_READS: usize = 5_000;
+/// Bounds the memory that a connector in an endless loop can take.
+pub const MAX_REQUESTS: usize = 50_000;
+const MAX_ERROR_CHARS: usize = 300;
+
+/// An exchange without its headers and bodies.
+pub struct SeenRequest {
+    pub id: u64,
+    pub method: String,
+    /// The path below the SCIM root, with the decoded query.
+    pub target: String,
+    /// 0 if a fault dropped the connection.
+    pub status: u16,
+    pub error: Option<String>,
+    pub is_write: bool,
+    pub has_failed: bool,
+    pub has_findings: bool,
+    pub met_fault: bool,
+    pub activity: Arc<Activity>,
+}
+
+#[derive(Default)]
+pub struct StepTraffic {
+    /// In the order of their responses.
+    pub requests: Vec<SeenRequest>,
+    pub total: u64,
+    /// True if `requests` lacks more than plain reads.
+    pub is_incomplete: bool,
+    plain_reads: usize,
+}
+
+pub struct TrafficLog(Arc<Mutex<StepTraffic>>);
+
+impl TrafficLog {
+    pub fn of(journal: &Journal) -> Self {
+        let traffic = Arc::new(Mutex::new(StepTraffic::default()));
+        let shared = traffic.clone();
+        journal.listen(move |exchange| shared.lock().add(exchange));
+        Self(traffic)
+    }
+
+    /// Returns what has arrived since the last call.
+    pub fn take(&self) -> StepTraffic {
+        std::mem::take(&mut self.0.lock())
+    }
+}
+
+impl StepTraffic {
+    fn add(&mut self, exchange: &Exchange) {
+        self.total += 1;
+        if exchange.is_read() && !exchange.has_failed() && exchange.findings.is_empty() {
+            self.plain_reads += 1;
+            if self.plain_reads > MAX_PLAIN_READS {
+                return;
+            }
+        }
+        if self.requests.len() < MAX_REQUESTS {
+            self.requests.push(SeenRequest::of(exchange));
+        } else {
+            self.is_incomplete = true;
+        }
+    }
+}
+
+impl SeenRequest {
+    fn of(exchange: &Exchange) -> Self {
+        let path = exchange.short_path();
+        let target = match exchange.query.replace('+', " ") {
+            query if query.is_empty() => excerpt(path),
+            query => excerpt(&format!("{path}?{}", percent_decode_str(&query).decode_utf8_lossy())),
+        };
+        Self {
+            id: exchange.id,
+            method: excerpt(&exchange.method),
+            target,
+            status: exchange.status,
+            error: exchange.error.as_deref().map(|error| shorten(error, MAX_ERROR_CHARS)),
+            is_write: !exchange.is_read(),
+            has_failed: exchange.has_failed(),
+            has_findings: !exchange.findings.is_empty(),
+            met_fault: exchange.fault.is_some(),
+            activity: exchange.activity.clone(),
+        }
+    }
+}
