@@ -1,5 +1,7 @@
 //! Comparing text from users, and quoting it safely in messages.
 
+use std::fmt::Display;
+
 use super::invisible;
 
 const QUOTED_CHARS: usize = 120;
@@ -18,7 +20,8 @@ pub fn excerpt(text: &str) -> String {
     shorten(text, QUOTED_CHARS)
 }
 
-fn shorten(text: &str, chars: usize) -> String {
+/// Returns the first `chars` characters as [`one_line`], with an ellipsis if there are more.
+pub fn shorten(text: &str, chars: usize) -> String {
     let end = text.char_indices().nth(chars).map_or(text.len(), |(index, _)| index);
     one_line(&text[..end]) + if end < text.len() { "…" } else { "" }
 }
@@ -44,11 +47,13 @@ pub fn quote_some(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut texts = texts.into_iter();
     let quoted: Vec<String> =
         texts.by_ref().take(QUOTED_ITEMS).map(|text| quote_long(text.as_ref())).collect();
-    match (quoted.join(", "), texts.count()) {
-        (none, _) if none.is_empty() => "none".into(),
-        (all, 0) => all,
-        (first, more) => format!("{first} and {more} more"),
-    }
+    if quoted.is_empty() { "none".into() } else { and_more(&quoted, texts.count()) }
+}
+
+/// Joins `shown` with commas, and counts the `more` that are left out, as in "a, b and 3 more".
+pub fn and_more(shown: &[String], more: usize) -> String {
+    let shown = shown.join(", ");
+    if more == 0 { shown } else { format!("{shown} and {more} more") }
 }
 
 /// Returns the name that `typed` most likely means: one that contains it if possible, and then the
@@ -89,7 +94,30 @@ pub fn same_folded(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { fold(a) == fold(b) }
 }
 
+/// Formats an integer with thousands separators.
+pub fn with_commas(integer: impl Display) -> String {
+    let mut text = integer.to_string();
+    let first_digit = usize::from(text.starts_with('-'));
+    for index in (first_digit + 1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(index, ',');
+    }
+    text
+}
+
 /// Formats a count with its noun, as in "1 request" or "2 requests".
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::with_commas;
+
+    #[test]
+    fn commas_separate_thousands() {
+        assert_eq!(
+            [0, 999, 1000, 100_000, 1_234_567, -999, -1000].map(with_commas),
+            ["0", "999", "1,000", "100,000", "1,234,567", "-999", "-1,000"]
+        );
+    }
 }

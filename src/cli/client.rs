@@ -29,7 +29,7 @@ pub enum ClientError {
 pub fn origin(url: Option<&str>, config: &Config) -> Result<String, ClientError> {
     match url {
         Some(url) => config::base_url(url).map_err(ClientError::Url),
-        None => Ok(format!("{}://{}", config.scheme(), config::reachable(config.listen))),
+        None => Ok(config.server_origin()),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::net::SocketAddr;
+use std::path::PathBuf;
 
 use clap::Command;
 use clap::error::{ContextKind, ErrorKind};
@@ -45,8 +46,16 @@ pub enum CommandError {
     Selection(#[from] SelectionError),
     #[error("{name}: {cause}")]
     Recording { name: String, cause: RecordingError },
-    #[error("cannot print the report: {0}")]
-    Output(io::Error),
+    #[error("cannot write to standard output: {0}")]
+    Stdout(io::Error),
+    #[error("cannot write to standard error: {0}")]
+    Stderr(io::Error),
+    #[error("{output} needs a file of its own, but it is the same file as {other}")]
+    FileInUse { output: String, other: String },
+    #[error("{0} and {1} must name different files, because each output needs a file of its own")]
+    SharedOutput(String, String),
+    #[error("{0} holds something else, and is not overwritten without --force")]
+    NotOurFile(PathBuf),
     #[error("cannot start: {0}")]
     Start(io::Error),
     #[error("cannot listen for signals: {0}")]

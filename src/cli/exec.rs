@@ -9,7 +9,7 @@ use clap::Args;
 use tokio::process::Command;
 
 use super::error::CommandError;
-use super::output::{CommandOutcome, Format};
+use super::output::{CommandOutcome, Output, OutputArgs, TestFormat};
 use super::process::{self, Process};
 use super::signals::{ShutdownSignals, StopSignal};
 use super::{private_server, report};
@@ -23,8 +23,9 @@ The command gets these variables:
 
 The server's log is off, unless you set --log-level or --log-format.
 
-Example:
-  ghes-scim exec --mode strict -- pytest";
+Examples:
+  ghes-scim exec --mode strict -- pytest
+  ghes-scim exec --format junit --output scim.xml -- pytest";
 
 #[derive(Args)]
 #[command(args = private_server::args(&[]), after_help = HELP)]
@@ -34,13 +35,17 @@ pub struct ExecArgs {
     command: Vec<OsString>,
     /// The format of the report
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TestFormat,
+    #[command(flatten)]
+    output: OutputArgs,
     #[command(flatten)]
     flags: Flags,
 }
 
-pub fn run(arguments: &ExecArgs) -> Result<CommandOutcome, CommandError> {
+pub fn run(arguments: &ExecArgs, stdout: Output) -> Result<CommandOutcome, CommandError> {
     let mut config = private_server::config(&arguments.flags, &[])?;
+    let output =
+        private_server::open_report(&config, &arguments.command, &arguments.output, stdout)?;
     let platform = config.sandbox.platform();
     let scim = Arc::new(Token::random_for_scim(platform));
     let admin = Arc::new(Token::random(platform));
@@ -57,8 +62,13 @@ pub fn run(arguments: &ExecArgs) -> Result<CommandOutcome, CommandError> {
         let status = server.run_during(run_command(command, signals)).await?;
         Ok((status, app.report()))
     })?;
-    let outcome = report::print(&report, arguments.format, true);
-    Ok(if status.success() { outcome } else { CommandOutcome::Exited(process::exit_code(status)) })
+    let exit_code = process::exit_code(status);
+    output.write(report::render(&report, arguments.format, true, Some(exit_code)))?;
+    Ok(if status.success() {
+        report::outcome(&report, true)
+    } else {
+        CommandOutcome::Exited(exit_code)
+    })
 }
 
 /// Runs the command to its end, and passes signals on to it. The server keeps running meanwhile, so

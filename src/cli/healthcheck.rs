@@ -23,7 +23,7 @@ pub struct HealthcheckArgs {
 pub fn run(
     HealthcheckArgs { url, flags }: &HealthcheckArgs,
 ) -> Result<CommandOutcome, CommandError> {
-    let config = Config::load(flags)?;
+    let config = Config::load_only(flags, if url.is_some() { &[] } else { &[LISTEN, CONFIG] })?;
     Ok(check(url.as_deref(), &config)
         .inspect_err(|cause| print_stderr(cause))
         .map_or(CommandOutcome::Failed, |_| CommandOutcome::Passed))

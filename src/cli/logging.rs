@@ -7,7 +7,7 @@
 
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::panic::PanicHookInfo;
 use std::sync::Arc;
 use std::thread;
@@ -19,13 +19,13 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::writer::BoxMakeWriter;
 use tracing_subscriber::prelude::*;
 
+use super::output::stream::{self, Blocking};
 use crate::config::Config;
 
 /// The queue is full at this size, which is several thousand ordinary lines.
 const QUEUE_BYTES: usize = 1024 * 1024;
 /// A flush gives up after this time, so that an unread log cannot keep the process from exiting.
 const FLUSH_TIMEOUT: Duration = Duration::from_millis(250);
-const RETRY_INTERVAL: Duration = Duration::from_millis(10);
 const WRITER_THREAD: &str = "log-writer";
 
 /// Starts logging, and sends panic messages to the log too. Call [`LogQueue::flush`] on the result
@@ -34,7 +34,7 @@ pub fn start(config: &Config) -> io::Result<Arc<LogQueue>> {
     let queue = Arc::new(LogQueue::default());
     // A file has no reader to wait for. Writing to it directly loses no line, and puts a request's
     // line there before its response is sent, so that a test can look for it at once.
-    let writer = if stderr_is_file() {
+    let writer = if stream::as_file(io::stderr()).is_some_and(|file| stream::is_regular(&file)) {
         BoxMakeWriter::new(io::stderr)
     } else {
         let lines = queue.clone();
@@ -79,18 +79,6 @@ fn log_panic(panic: &PanicHookInfo) {
     );
 }
 
-#[cfg(unix)]
-fn stderr_is_file() -> bool {
-    use std::os::fd::AsFd;
-    let file = io::stderr().as_fd().try_clone_to_owned().map(std::fs::File::from);
-    file.and_then(|file| file.metadata()).is_ok_and(|metadata| metadata.is_file())
-}
-
-#[cfg(not(unix))]
-fn stderr_is_file() -> bool {
-    false
-}
-
 /// The lines that have not been written to standard error yet.
 #[derive(Default)]
 pub struct LogQueue {
@@ -129,7 +117,8 @@ impl LogQueue {
     fn write_forever(&self) {
         loop {
             let line = self.next_line();
-            write_to_stderr(&line);
+            // The line is lost if the reader has gone.
+            let _ = Blocking(io::stderr()).write_all(&line);
             let dropped = self.take_dropped_count();
             if dropped > 0 {
                 tracing::warn!(
@@ -166,21 +155,5 @@ impl Write for &LogQueue {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-/// Writes a whole line, even to a pipe that the parent process has made non-blocking. The line is
-/// lost if the reader has gone.
-fn write_to_stderr(mut line: &[u8]) {
-    while !line.is_empty() {
-        match io::stderr().write(line) {
-            Ok(written @ 1..) => line = line.get(written..).unwrap_or_default(),
-            Err(error)
-                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-            {
-                thread::sleep(RETRY_INTERVAL);
-            }
-            _ => return,
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! The command line. Each command has its own file or folder, which also defines its arguments.
 
+mod app;
 mod client;
 mod compare;
 mod error;
@@ -7,7 +8,6 @@ mod exec;
 mod healthcheck;
 mod logging;
 mod output;
-mod output_file;
 mod private_server;
 mod process;
 mod rehearse;
@@ -18,12 +18,13 @@ mod server;
 mod signals;
 mod verify;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use error::CommandError;
-use output::{CommandOutcome, print_stderr};
+use output::{CommandOutcome, Output, print_stderr, stream};
 
 /// The exit code of a command that could not run. Code 1 means that it ran and found problems.
 const CANNOT_RUN: u8 = 2;
@@ -61,11 +62,10 @@ enum Command {
 /// Runs the `ghes-scim` command with this process's arguments.
 pub fn run() -> ExitCode {
     let outcome = match CommandLine::try_parse() {
-        Ok(CommandLine { command, serve }) => command.unwrap_or(Command::Serve(serve)).run(),
-        Err(help) if !help.use_stderr() => {
-            let _ = help.print();
-            Ok(CommandOutcome::Passed)
+        Ok(CommandLine { command, serve }) => {
+            command.unwrap_or(Command::Serve(serve)).run(Output::Stdout)
         }
+        Err(help) if !help.use_stderr() => print_help(&help),
         Err(error) => Err(CommandError::from_clap(&error, &CommandLine::command())),
     };
     match outcome {
@@ -79,16 +79,23 @@ pub fn run() -> ExitCode {
     }
 }
 
+/// Lets clap print the help or the version, because it knows whether to use colours.
+fn print_help(help: &clap::Error) -> Result<CommandOutcome, CommandError> {
+    let printed = help.print().and_then(|()| io::stdout().flush());
+    printed.or_else(stream::forgive_closed_pipe).map_err(CommandError::Stdout)?;
+    Ok(CommandOutcome::Passed)
+}
+
 impl Command {
-    fn run(self) -> Result<CommandOutcome, CommandError> {
+    fn run(self, stdout: Output) -> Result<CommandOutcome, CommandError> {
         match self {
             Self::Serve(arguments) => serve::run(&arguments),
-            Self::Verify(arguments) => verify::run(&arguments),
-            Self::Exec(arguments) => exec::run(&arguments),
-            Self::Rehearse(arguments) => rehearse::run(&arguments),
-            Self::Compare(arguments) => compare::run(&arguments),
-            Self::Rules(arguments) => rules::run(&arguments),
-            Self::Report(arguments) => report::run(&arguments),
+            Self::Verify(arguments) => verify::run(&arguments, stdout),
+            Self::Exec(arguments) => exec::run(&arguments, stdout),
+            Self::Rehearse(arguments) => rehearse::run(&arguments, stdout),
+            Self::Compare(arguments) => compare::run(&arguments, stdout),
+            Self::Rules(arguments) => rules::run(&arguments, stdout),
+            Self::Report(arguments) => report::run(&arguments, stdout),
             Self::Healthcheck(arguments) => healthcheck::run(&arguments),
         }
     }

@@ -1,15 +1,17 @@
 //! A server that exists only for one command: in memory, on a free port, with random tokens, and
 //! silent unless a log is asked for.
 
+use std::ffi::OsString;
 use std::net::{Ipv4Addr, SocketAddr};
 
 use super::error::CommandError;
 use super::logging;
-use super::output::print_stderr;
+use super::output::{CommandFiles, Output, OutputArgs, print_stderr};
 use super::server::Server;
 use super::signals::ShutdownSignals;
 use crate::config::settings::{
     self, DATABASE, DATABASE_CONNECTIONS, LISTEN, LOG_FORMAT, LOG_LEVEL, NO_CONTROL, Setting,
+    TLS_SELF_SIGNED,
 };
 use crate::config::{Config, Flags};
 use crate::store::DatabaseUrl;
@@ -17,16 +19,18 @@ use crate::store::DatabaseUrl;
 /// A private server has its own values for these settings.
 const FIXED: [&Setting; 4] = [LISTEN, DATABASE, DATABASE_CONNECTIONS, NO_CONTROL];
 
-/// Returns the flags of the settings that a private server takes, apart from the command's `unused`.
-pub fn args(unused: &[&Setting]) -> Vec<clap::Arg> {
-    let is_taken =
-        |setting: &&Setting| FIXED.iter().chain(unused).all(|it| it.name != setting.name);
-    settings::ALL.iter().copied().filter(is_taken).map(Setting::arg).collect()
+/// Returns the settings that a private server takes, apart from the command's `unused`.
+fn taken(unused: &[&Setting]) -> Vec<&'static Setting> {
+    settings::ALL.iter().copied().filter(|it| !FIXED.contains(it) && !unused.contains(it)).collect()
 }
 
-/// Loads the settings, and replaces those that a private server does not take.
+pub fn args(unused: &[&Setting]) -> Vec<clap::Arg> {
+    settings::args(&taken(unused))
+}
+
+/// Loads the settings that a private server takes, and warns of the others.
 pub fn config(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError> {
-    let mut config = Config::load(flags)?;
+    let mut config = Config::load_only(flags, &taken(unused))?;
     for name in FIXED.iter().chain(unused).filter_map(|setting| config.name_if_set(setting)) {
         print_stderr(format_args!(
             "{name} is ignored, because this command runs a server of its own"
@@ -37,9 +41,19 @@ pub fn config(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError
     }
     config.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, 0));
     config.database = DatabaseUrl::Memory;
-    config.database_connections = None;
-    config.control = true;
     Ok(config)
+}
+
+/// Returns where the report goes, for a server that `command` is run against.
+pub fn open_report(
+    config: &Config,
+    command: &[OsString],
+    arguments: &OutputArgs,
+    stdout: Output,
+) -> Result<Output, CommandError> {
+    let mut files = CommandFiles::new(config, &[TLS_SELF_SIGNED])?;
+    files.add_command(command);
+    files.open_report(arguments, stdout)
 }
 
 /// Starts the server, and passes it to `work` together with the signals that this process gets.

@@ -5,8 +5,8 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::error::CommandError;
-use super::output::{CommandOutcome, Format, print};
-use crate::config::settings::{self, ALLOW, CONFIG, DENY, MODE, WARN};
+use super::output::{CommandFiles, CommandOutcome, Format, Output};
+use crate::config::settings::{self, ALLOW, CLOUD, CONFIG, DENY, GHES_VERSION, MODE, WARN};
 use crate::config::{Config, Flags};
 use crate::rules::{Level, Reason, Rule, RuleLevels};
 
@@ -20,14 +20,19 @@ pub struct RulesArgs {
     flags: Flags,
 }
 
-pub fn run(RulesArgs { format, flags }: &RulesArgs) -> Result<CommandOutcome, CommandError> {
-    let levels = Config::load(flags)?.sandbox.levels;
+pub fn run(
+    RulesArgs { format, flags }: &RulesArgs,
+    stdout: Output,
+) -> Result<CommandOutcome, CommandError> {
+    let config = Config::load_only(flags, &[MODE, ALLOW, WARN, DENY, GHES_VERSION, CLOUD, CONFIG])?;
+    CommandFiles::new(&config, &[])?.check_stdout()?;
+    let levels = config.sandbox.levels;
     let rules = Rule::ALL.iter().map(|rule| (*rule, levels.get(*rule)));
-    print(&match format {
+    stdout.write(match format {
         Format::Text => rules.map(text).collect::<Vec<_>>().join("\n"),
         Format::Markdown => markdown(&levels),
         Format::Json => format!("{:#}\n", json!({"rules": rules.map(to_json).collect::<Value>()})),
-    });
+    })?;
     Ok(CommandOutcome::Passed)
 }
 

@@ -1,5 +1,6 @@
 //! The `serve` command, which starts the server and stops it on a signal.
 
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -7,7 +8,7 @@ use clap::Args;
 
 use super::error::CommandError;
 use super::logging::{self, LogQueue};
-use super::output::{CommandOutcome, print};
+use super::output::{CommandFiles, CommandOutcome, stream};
 use super::server::Server;
 use super::signals::ShutdownSignals;
 use crate::base::text::shell_quote;
@@ -43,6 +44,7 @@ pub struct ServeArgs {
 
 pub fn run(arguments: &ServeArgs) -> Result<CommandOutcome, CommandError> {
     let config = Config::load(&arguments.flags)?;
+    CommandFiles::new(&config, &[settings::DATABASE, settings::TLS_SELF_SIGNED])?.check_stdout()?;
     let log = logging::start(&config).map_err(CommandError::Start)?;
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     let outcome = runtime.block_on(serve(config, log.clone()));
@@ -66,7 +68,7 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
     let address = server.address;
     tracing::info!(%address, database = %config.database, version = env!("CARGO_PKG_VERSION"), "ready");
     warn_of_ignored_settings(config);
-    print_banner(banner(&server, token_is_random), log).await;
+    print_banner(banner(&server, token_is_random), log).await?;
     server.run_during(signals.next()).await;
     tracing::info!("stopped");
     Ok(())
@@ -74,12 +76,15 @@ async fn serve(mut config: Config, log: Arc<LogQueue>) -> Result<(), CommandErro
 
 /// Prints the banner after the log lines that came before it. If standard output is a full pipe,
 /// the server starts without waiting for it.
-async fn print_banner(banner: String, log: Arc<LogQueue>) {
+async fn print_banner(banner: String, log: Arc<LogQueue>) -> Result<(), CommandError> {
     let printing = tokio::task::spawn_blocking(move || {
         log.flush();
-        print(&banner);
+        stream::write(io::stdout(), |out| out.write_all(banner.as_bytes()))
     });
-    let _ = tokio::time::timeout(BANNER_TIMEOUT, printing).await;
+    match tokio::time::timeout(BANNER_TIMEOUT, printing).await {
+        Ok(Ok(Err(cause))) => Err(CommandError::Stdout(cause)),
+        _ => Ok(()),
+    }
 }
 
 fn warn_of_ignored_settings(config: &Config) {

@@ -28,8 +28,12 @@ pub enum FileError {
     WrongType { key: &'static str, found: &'static str },
 }
 
-/// Reads the file into the values of each setting, keyed by the setting's name.
-pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, FileError> {
+/// Reads the file into the values of each setting, keyed by the setting's name. Only the settings
+/// that are `used` must be valid. An unknown key is always an error, since it may be a typo for one.
+pub fn read(
+    path: &Path,
+    used: &[&Setting],
+) -> Result<HashMap<&'static str, Vec<String>>, FileError> {
     let bytes = std::fs::read(path)?;
     let text = encoding::decode(&bytes)?;
     let table: Table = text.parse().map_err(|error: toml::de::Error| {
@@ -47,7 +51,9 @@ pub fn read(path: &Path) -> Result<HashMap<&'static str, Vec<String>>, FileError
             let nearest = nearest(&key, keys().map(|setting| setting.name)).unwrap_or_default();
             return Err(FileError::UnknownKey { key, nearest });
         };
-        if values.insert(setting.name, texts(setting, value)?).is_some() {
+        if !used.contains(setting) {
+            values.insert(setting.name, texts(setting, value).unwrap_or_default());
+        } else if values.insert(setting.name, texts(setting, value)?).is_some() {
             return Err(FileError::Repeated(setting.name));
         }
     }

@@ -3,6 +3,7 @@
 mod error;
 mod file;
 mod flags;
+mod named_files;
 mod overrides;
 mod saml;
 mod sandbox;
@@ -14,6 +15,7 @@ mod values;
 
 pub use error::{ConfigError, SettingError};
 pub use flags::Flags;
+pub use named_files::NamedFile;
 pub use saml::SamlSettings;
 pub use sandbox::SandboxSettings;
 pub use server::{Config, SandboxLimits, SeedSource, Tls};

@@ -9,14 +9,16 @@ use serde_json::{Map, Value};
 
 use super::error::{ConfigError, SettingError};
 use super::flags::Flags;
+use super::named_files::{self, NamedFile};
 use super::overrides;
 use super::saml::SamlSettings;
 use super::sandbox::SandboxSettings;
-use super::settings;
+use super::settings::{self, Setting};
 use super::sources::{Source, Sources};
 use super::token::Token;
 use super::values::{
-    address, at_least, base_url, between, comma_separated, limit, one_of, seconds, switch,
+    address, at_least, base_url, between, comma_separated, limit, one_of, reachable, seconds,
+    switch,
 };
 use crate::model::{Platform, Release};
 use crate::store::DatabaseUrl;
@@ -69,8 +71,14 @@ pub enum Tls {
 
 impl Config {
     pub fn load(flags: &Flags) -> Result<Self, ConfigError> {
+        Self::load_only(flags, settings::ALL)
+    }
+
+    /// Loads the flags, and takes only the `used` settings from the variables and the file. Those
+    /// are often shared with a server, and a mistake in its settings should stop only the server.
+    pub fn load_only(flags: &Flags, used: &[&'static Setting]) -> Result<Self, ConfigError> {
         use settings::*;
-        let sources = Sources::new(flags)?;
+        let sources = Sources::new(flags, used)?;
         let log_levels = [
             ("error", tracing::Level::ERROR),
             ("warn", tracing::Level::WARN),
@@ -138,9 +146,26 @@ impl Config {
     }
 
     /// Returns the setting's name as the user wrote it, or `None` if they did not set it.
-    pub fn name_if_set(&self, setting: &settings::Setting) -> Option<String> {
-        let source = self.sources.source(setting);
+    pub fn name_if_set(&self, setting: &Setting) -> Option<String> {
+        let source = self.sources.given_source(setting);
         (source != Source::Default).then(|| self.sources.name(setting, source))
+    }
+
+    pub fn files(&self) -> Vec<NamedFile> {
+        named_files::all(&self.sources)
+    }
+
+    /// Returns where a server with the same variables and file is reached. A client has no use for
+    /// the server's key, so the settings for HTTPS only have to be there.
+    pub fn server_origin(&self) -> String {
+        let is_set = |setting| self.name_if_set(setting).is_some();
+        let is_https = is_set(settings::TLS_CERT) || is_set(settings::TLS_SELF_SIGNED);
+        format!("{}://{}", if is_https { "https" } else { "http" }, reachable(self.listen))
+    }
+
+    /// Returns the file in which such a server keeps its self-signed certificate.
+    pub fn self_signed_certificate(&self) -> Option<PathBuf> {
+        named_files::self_signed_certificate(&self.sources)
     }
 
     pub fn scheme(&self) -> &'static str {

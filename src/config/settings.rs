@@ -12,6 +12,7 @@ pub enum SettingKind {
     Switch,
 }
 
+#[derive(PartialEq, Eq)]
 pub struct Setting {
     pub name: &'static str,
     pub kind: SettingKind,

@@ -22,6 +22,8 @@ pub enum Source {
 
 #[derive(Clone, Default)]
 pub struct Sources {
+    /// Any other setting has its default, whatever a variable or the file says.
+    used: Vec<&'static Setting>,
     flags: Flags,
     request: HashMap<&'static str, Vec<String>>,
     file_name: String,
@@ -29,10 +31,10 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn new(flags: &Flags) -> Result<Self, ConfigError> {
-        let mut sources = Self { flags: flags.clone(), ..Self::default() };
+    pub fn new(flags: &Flags, used: &[&'static Setting]) -> Result<Self, ConfigError> {
+        let mut sources = Self { used: used.to_vec(), flags: flags.clone(), ..Self::default() };
         if let Some(name) = sources.text(settings::CONFIG)? {
-            sources.file = file::read(Path::new(&name))
+            sources.file = file::read(Path::new(&name), used)
                 .map_err(|cause| ConfigError::File { name: name.clone(), cause })?;
             sources.file_name = name;
         }
@@ -43,13 +45,21 @@ impl Sources {
         Self { request, ..self.clone() }
     }
 
-    /// Returns the values that one source has for `setting`. An empty environment variable counts
-    /// as unset, because Compose and CI systems often define empty ones.
+    /// Returns the values that one source has for `setting`, as far as the command uses them.
     pub fn values_from(
         &self,
         setting: &Setting,
         source: Source,
     ) -> Result<Vec<String>, ConfigError> {
+        match source {
+            Source::File | Source::Variable if !self.used.contains(&setting) => Ok(Vec::new()),
+            _ => self.given_values(setting, source),
+        }
+    }
+
+    /// Returns the values that one source has for `setting`, used or not. An empty environment
+    /// variable counts as unset, because Compose and CI systems often define empty ones.
+    fn given_values(&self, setting: &Setting, source: Source) -> Result<Vec<String>, ConfigError> {
         let values: Vec<String> = match source {
             Source::Default => setting.default.map(str::to_owned).into_iter().collect(),
             Source::File => self.file.get(setting.name).cloned().unwrap_or_default(),
@@ -72,17 +82,30 @@ impl Sources {
         })
     }
 
-    /// Returns the source with the highest precedence that has the setting.
+    /// Returns the source from which the command takes the setting.
     pub fn source(&self, setting: &Setting) -> Source {
+        match self.given_source(setting) {
+            Source::File | Source::Variable if !self.used.contains(&setting) => Source::Default,
+            source => source,
+        }
+    }
+
+    /// Returns the source with the highest precedence that has the setting, used or not.
+    pub fn given_source(&self, setting: &Setting) -> Source {
         if self.request.contains_key(setting.name) {
             return Source::Request;
         }
         [Source::Flag, Source::Variable, Source::File]
             .into_iter()
             .find(|source| {
-                !self.values_from(setting, *source).is_ok_and(|values| values.is_empty())
+                !self.given_values(setting, *source).is_ok_and(|values| values.is_empty())
             })
             .unwrap_or(Source::Default)
+    }
+
+    /// Returns the value that a server would get, without checking it.
+    pub fn given_text(&self, setting: &Setting) -> Option<String> {
+        self.given_values(setting, self.given_source(setting)).ok()?.pop()
     }
 
     pub fn list<T, E: Into<SettingError>>(

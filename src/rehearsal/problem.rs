@@ -1,6 +1,7 @@
 //! The problems that a rehearsal can find. Each counts toward the exit status until it is accepted.
 
 use super::input::FileSummary;
+use crate::base::text::{and_more, excerpt};
 
 macro_rules! kinds {
     ($($kind:ident = $name:literal, $meaning:literal;)*) => {
@@ -87,10 +88,6 @@ pub fn of_file(summary: &FileSummary) -> impl Iterator<Item = OtherProblem> {
 
 /// Joins the first few of `names`, and counts the rest of all `total`.
 pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>, shown: usize, total: usize) -> String {
-    let names: Vec<String> =
-        names.into_iter().take(shown).map(crate::base::text::excerpt).collect();
-    match total.saturating_sub(names.len()) {
-        0 => names.join(", "),
-        more => format!("{} and {more} more", names.join(", ")),
-    }
+    let names: Vec<String> = names.into_iter().take(shown).map(excerpt).collect();
+    and_more(&names, total.saturating_sub(names.len()))
 }

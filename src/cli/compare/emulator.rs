@@ -7,18 +7,16 @@ use std::time::Duration;
 use serde_json::json;
 use tokio::runtime::Runtime;
 
+use crate::cli::app;
+use crate::cli::error::CommandError;
 use crate::compare::{
     self, Answers, CompareError, Endpoint, FILLER_USERS, ProbeRequest, ProbeResponse, Run,
     Transport,
 };
-use crate::config::{Config, SandboxLimits, SandboxSettings};
-use crate::directory::Directory;
-use crate::directory::seed::Seed;
-use crate::emulator::journal::Journal;
-use crate::emulator::{Sandbox, Sandboxes, ServerSeed};
+use crate::config::{Config, SandboxLimits, SandboxSettings, SeedSource};
 use crate::http::App;
 use crate::http::server::Service;
-use crate::store::{DatabaseUrl, Dialect, Store};
+use crate::store::DatabaseUrl;
 
 const ANY_SLUG: &str = "any-slug";
 
@@ -29,8 +27,15 @@ pub struct Emulator<'a> {
 }
 
 impl<'a> Emulator<'a> {
-    pub fn start(runtime: &'a Runtime, config: Config) -> Result<Self, CompareError> {
-        let app = Arc::new(runtime.block_on(open(config)).map_err(to_compare_error)?);
+    pub fn start(runtime: &'a Runtime, mut config: Config) -> Result<Self, CommandError> {
+        let users: Vec<_> = (0..FILLER_USERS)
+            .map(|number| json!({"userName": format!("filler{number}")}))
+            .collect();
+        config.seed = Some(SeedSource::Json(json!({"users": users}).to_string()));
+        config.database = DatabaseUrl::Memory;
+        config.sandbox_limits = SandboxLimits { count: 1, bytes: usize::MAX };
+        let seed = app::read_seed(&config)?;
+        let app = runtime.block_on(app::open(config, seed, None))?;
         Ok(Self { runtime, service: Service::new(&app), app })
     }
 
@@ -94,19 +99,6 @@ fn read_reply(bytes: &[u8]) -> Result<ProbeResponse, CompareError> {
     };
     let headers = reply.headers.iter().map(|header| (header.name, header.value));
     Ok(ProbeResponse::new(status, headers, &bytes[length..]))
-}
-
-async fn open(config: Config) -> crate::directory::Result<App> {
-    let policy = &config.sandbox.policy;
-    let users: Vec<_> =
-        (0..FILLER_USERS).map(|number| json!({"userName": format!("filler{number}")})).collect();
-    let text = json!({"users": users}).to_string().into_bytes();
-    let seed =
-        ServerSeed::prepare(Seed::parse(&text, policy)?, text, policy, Dialect::Sqlite).await?;
-    let directory = Directory::new(Store::open(&DatabaseUrl::Memory, None).await?, policy.clone());
-    let main = Sandbox::new(config.sandbox.clone(), directory, Journal::default(), None, None);
-    let limits = SandboxLimits { count: 1, bytes: usize::MAX };
-    Ok(App::new(config, main, Sandboxes::new(limits, Some(seed), None)))
 }
 
 fn to_compare_error(cause: impl ToString) -> CompareError {

@@ -12,8 +12,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 
 use super::error::CommandError;
-use super::output::{self, CommandOutcome, Format};
-use super::output_file;
+use super::output::{CommandFiles, CommandOutcome, Format, Output, OutputArgs};
 use crate::compare::{self, Comparison};
 use crate::config::settings::{self, *};
 use crate::config::{Config, Flags};
@@ -64,23 +63,29 @@ pub struct CompareArgs {
     #[arg(long, default_value = "text")]
     format: Format,
     #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
     flags: Flags,
 }
 
-pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
-    let CompareArgs { record, write_config, .. } = arguments;
-    let config = Config::load(&arguments.flags)?;
-    if record.is_some() && record == write_config {
-        return Err(CommandError::Usage(
-            "--record and --write-config must name different files".into(),
-        ));
+pub fn run(arguments: &CompareArgs, stdout: Output) -> Result<CommandOutcome, CommandError> {
+    let config = Config::load_only(&arguments.flags, &used_settings(arguments))?;
+    let mut named = CommandFiles::new(&config, &[])?;
+    for (flag, path) in [("--recording", &arguments.recording), ("--ca-cert", &arguments.ca_cert)] {
+        if let Some(path) = path {
+            named.add_input(flag, path);
+        }
     }
-    if let Some(path) = record {
-        output_file::check(path, files::is_recording, arguments.force)?;
-    }
-    if let Some(path) = write_config {
-        output_file::check(path, files::is_written_config, arguments.force)?;
-    }
+    let output = named.open_report(&arguments.output, stdout)?;
+    let CompareArgs { record, write_config, force, .. } = arguments;
+    let record = named.open_own("--record", record.as_deref(), files::is_recording, *force)?;
+    let write_config = named.open_own(
+        "--write-config",
+        write_config.as_deref(),
+        files::is_written_config,
+        *force,
+    )?;
+
     let mut settings = config.sandbox.clone();
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     let emulator = Emulator::start(&runtime, config)?;
@@ -95,15 +100,15 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
             real_server::record(&runtime, &endpoint, arguments.ca_cert.as_deref(), arguments.write)?
         }
     };
-    if let Some(path) = record {
-        output_file::write(path, recording.text())?;
+    if let Some(file) = record {
+        file.write(recording.text())?;
     }
 
     let emulate = |settings: &_| emulator.answers(settings, recording.has_writes());
     let probes = compare::probes();
     let answers = emulate(&settings)?;
     let choice = release::choose(recording.ghes_version.as_deref(), &settings);
-    let fit = |path: &PathBuf| {
+    let fit = |file: Output| {
         let fitted = match choice.release {
             Some(release) => {
                 let start = emulator.config().sandbox_of_release(release)?;
@@ -119,20 +124,29 @@ pub fn run(arguments: &CompareArgs) -> Result<CommandOutcome, CommandError> {
                 compare::fit_settings(&probes, &recording.probes, &settings, &answers, emulate)?
             }
         };
-        output_file::write(path, files::config_text(&fitted)).map(|()| fitted)
+        file.write(files::config_text(&fitted)).map(|()| fitted)
     };
-    let fitted = write_config.as_ref().map(fit).transpose()?;
+    let fitted = write_config.map(fit).transpose()?;
     let comparison = Comparison::new(&probes, &recording.probes, &answers);
-    output::print(&print::report(
+    output.write(print::report(
         &comparison,
         recording.ghes_version.as_deref(),
         choice.remark.as_deref(),
         fitted.as_ref(),
         arguments.format,
-    ));
+    ))?;
     Ok(if comparison.different().next().is_none() {
         CommandOutcome::Passed
     } else {
         CommandOutcome::Failed
     })
+}
+
+fn used_settings(arguments: &CompareArgs) -> Vec<&'static Setting> {
+    let mut used = [PER_SANDBOX, &[CONFIG]].concat();
+    // The probes run without a rate limit, but a written config keeps it.
+    if arguments.write_config.is_none() {
+        used.retain(|setting| *setting != RATE_LIMIT);
+    }
+    used
 }

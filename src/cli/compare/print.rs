@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use crate::base::text::one_line;
-use crate::cli::output::{Format, table_code};
+use crate::cli::output::Format;
+use crate::cli::output::markdown::{self, Page};
 use crate::compare::{Comparison, ComparisonRow, FittedSettings};
 
 /// At most this many skipped probes are named for one reason. Longer lists are only counted.
@@ -25,18 +26,19 @@ pub fn report(
             format!("{blocks}{}\n{}\n", notes.join("\n"), summary(comparison, release))
         }
         Format::Markdown => {
-            let rows: String = comparison.different().flat_map(markdown_rows).collect();
-            let head = if rows.is_empty() {
-                ""
-            } else {
-                "| Probe | The request | What | Server | Emulator |\n|---|---|---|---|---|\n"
-            };
-            let notes: String =
-                notes.iter().map(|note| format!("- {}\n", escape_markdown(note))).collect();
-            format!(
-                "## ghes-scim compare\n\n{}\n\n{head}{rows}\n{notes}",
-                escape_markdown(&summary(comparison, release))
-            )
+            markdown::render(|page| {
+                let summary = page.text(&summary(comparison, release));
+                page.push(format!("## ghes-scim compare\n\n{summary}\n\n"));
+                let rows: Vec<String> =
+                    comparison.different().flat_map(|row| markdown_rows(page, row)).collect();
+                if !rows.is_empty() {
+                    page.push("| Probe | The request | What | Server | Emulator |\n|---|---|---|---|---|\n");
+                    page.push_list("difference", rows);
+                }
+                page.push("\n");
+                let bullets = notes.iter().map(|note| format!("- {}\n", page.text(note)));
+                page.push_list("remark", bullets.collect());
+            })
         }
         Format::Json => {
             let probes: Value = comparison.rows.iter().map(json_row).collect();
@@ -97,23 +99,15 @@ fn text_block(row: &ComparisonRow) -> String {
     )
 }
 
-fn markdown_rows<'a>(row: &'a ComparisonRow) -> impl Iterator<Item = String> + 'a {
+fn markdown_rows<'a>(page: &'a Page, row: &'a ComparisonRow) -> impl Iterator<Item = String> + 'a {
     row.differences.iter().enumerate().map(|(index, it)| {
         let head = match index {
             0 => format!("`{}` | {}", row.name, row.about().unwrap_or_default()),
             _ => " | ".into(),
         };
-        let cells =
-            [&it.what, &it.values[0], &it.values[1]].map(|text| table_code(&one_line(text)));
+        let cells = [&it.what, &it.values[0], &it.values[1]].map(|text| page.cell_code(text));
         format!("| {head} | {} |\n", cells.join(" | "))
     })
-}
-
-/// Escapes Markdown. A recording may come from anyone, so its text must not become markup.
-fn escape_markdown(text: &str) -> String {
-    text.chars()
-        .flat_map(|c| "\\`*_[]<>&@#|~".contains(c).then_some('\\').into_iter().chain([c]))
-        .collect()
 }
 
 fn json_row(row: &ComparisonRow) -> Value {

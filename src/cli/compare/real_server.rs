@@ -5,12 +5,11 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::Ordering::SeqCst;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tokio::runtime::Runtime;
 use url::Url;
 
 use crate::cli::error::CommandError;
-use crate::cli::output::print_stderr;
+use crate::cli::output::{print_stderr, progress_bar};
 use crate::cli::signals::ShutdownSignals;
 use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run, RunResult};
 use crate::config::settings::TOKEN;
@@ -73,12 +72,7 @@ pub fn record(
         Url::parse(&endpoint.origin).ok().map(|url| Proxy::for_url(&url)).transpose()?.flatten();
     let probes = compare::probes();
     let interrupts = Interrupts::default();
-    // The bar is drawn only on a terminal, and is cleared when it is dropped.
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(probes.len() as u64)
-        .with_style(style)
-        .with_finish(ProgressFinish::AndClear);
+    let bar = progress_bar(probes.len());
     let on_wait = |seconds, reason: &str| {
         bar.suspend(|| print_stderr(format_args!("waiting {seconds} s, {reason}")))
     };

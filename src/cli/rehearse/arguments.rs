@@ -7,7 +7,7 @@ use encoding_rs::Encoding;
 
 use super::render::ReportFormat;
 use crate::base::text::shell_quote;
-use crate::cli::output_file;
+use crate::cli::output::OutputArgs;
 use crate::config::Flags;
 use crate::config::settings::{self, *};
 use crate::model::Platform;
@@ -25,7 +25,7 @@ const EXAMPLES: &str = "Examples:
     ghes-scim rehearse people.csv --cloud octo
 
   See who gains and loses access when teams are linked, in a report for others:
-    ghes-scim rehearse people.csv --accounts all_users.csv --groups groups.csv --teams teams.csv --format html > report.html";
+    ghes-scim rehearse people.csv --accounts all_users.csv --groups groups.csv --teams teams.csv --format html --output report.html";
 
 #[derive(Args)]
 #[command(args = settings::args(&[GHES_VERSION, CLOUD, ENTERPRISE, IDP, RESERVED_LOGIN, MODE, ALLOW, WARN, DENY, CONFIG]), after_help = EXAMPLES)]
@@ -70,6 +70,8 @@ pub struct RehearseArgs {
     /// The output format
     #[arg(long, default_value = "text")]
     pub format: ReportFormat,
+    #[command(flatten)]
+    pub output: OutputArgs,
     /// Write the safe renames as CSV, in an order that works
     #[arg(long, value_name = "FILE", requires = "accounts")]
     pub write_plan: Option<PathBuf>,
@@ -133,18 +135,12 @@ impl RehearseArgs {
                 "only the file of people is given without a flag; did you mean --accounts {name}?"
             ));
         }
-        if self.inputs().filter(|path| is_stdin(path)).count() > 1 {
+        if self.inputs().filter(|(_, path)| is_stdin(path)).count() > 1 {
             return Err("only one file can be read from standard input (-)".into());
         }
-        let outputs = [
-            ("--write-seed", &self.write_seed, &self.write_plan),
-            ("--write-plan", &self.write_plan, &self.write_seed),
-        ];
-        for (flag, path, other_output) in outputs {
-            if let Some(path) = path
-                && (is_stdin(path)
-                    || self.inputs().chain(other_output).any(|it| output_file::is_same(it, path)))
-            {
+        for (flag, path) in [("--write-seed", &self.write_seed), ("--write-plan", &self.write_plan)]
+        {
+            if path.as_deref().is_some_and(is_stdin) {
                 return Err(format!("{flag} needs a file of its own"));
             }
         }
@@ -159,17 +155,20 @@ impl RehearseArgs {
         Ok(())
     }
 
-    fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        let links = self
-            .link
-            .iter()
-            .filter_map(|link| if let LinkSource::File(path) = link { Some(path) } else { None });
-        let lists = [&self.accounts, &self.teams, &self.accept].into_iter().flatten();
-        lists
-            .chain([&self.people])
-            .chain(&self.plan)
-            .chain(self.groups.iter().map(|it| &it.path))
-            .chain(links)
+    /// Returns each file to read, with what a message calls it.
+    pub fn inputs(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
+        let mut inputs = vec![("the export of people", &self.people)];
+        inputs.extend(self.accounts.iter().map(|path| ("--accounts", path)));
+        inputs.extend(self.groups.iter().map(|file| ("--groups", &file.path)));
+        inputs.extend(self.teams.iter().map(|path| ("--teams", path)));
+        inputs.extend(self.plan.iter().map(|path| ("--plan", path)));
+        inputs.extend(self.accept.iter().map(|path| ("--accept", path)));
+        for link in &self.link {
+            if let LinkSource::File(path) = link {
+                inputs.push(("--link", path));
+            }
+        }
+        inputs.into_iter()
     }
 }
 

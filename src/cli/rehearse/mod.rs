@@ -4,32 +4,44 @@ mod arguments;
 mod inputs;
 mod render;
 
-use std::io::{self, BufWriter, Write};
-
-use indicatif::ProgressBar;
+use std::io;
 
 use super::error::CommandError;
-use super::output::{CommandOutcome, print_stderr};
-use super::output_file;
+use super::output::{CommandFiles, CommandOutcome, Output, print_stderr, progress_bar, stream};
 use crate::config::Config;
+use crate::config::settings::{
+    ALLOW, CLOUD, CONFIG, DENY, GHES_VERSION, IDP, MODE, RESERVED_LOGIN, SEED, Setting, WARN,
+};
 use crate::rehearsal::{self, Rollout};
 use inputs::Inputs;
-use render::Document;
+use render::{Document, ReportFormat};
 
 pub use arguments::RehearseArgs;
 
-pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
-    let settings = Config::load(&arguments.flags)?.sandbox;
-    arguments.check(settings.platform()).map_err(CommandError::Usage)?;
-    if let Some(path) = &arguments.write_seed {
-        output_file::check(path, rehearsal::is_own_seed, arguments.force)?;
-    }
-    if let Some(path) = &arguments.write_plan {
-        output_file::check(path, render::csv::is_plan, arguments.force)?;
-    }
+const USED_SETTINGS: &[&Setting] =
+    &[GHES_VERSION, CLOUD, IDP, RESERVED_LOGIN, MODE, ALLOW, WARN, DENY, CONFIG];
 
-    // The bar is drawn only on a terminal, and is cleared when it is dropped.
-    let bar = ProgressBar::no_length().with_finish(indicatif::ProgressFinish::AndClear);
+pub fn run(arguments: &RehearseArgs, stdout: Output) -> Result<CommandOutcome, CommandError> {
+    let config = Config::load_only(&arguments.flags, USED_SETTINGS)?;
+    arguments.check(config.sandbox.platform()).map_err(CommandError::Usage)?;
+    let mut named = CommandFiles::new(&config, &[])?;
+    for (name, path) in arguments.inputs() {
+        if arguments::is_stdin(path) {
+            named.add_stdin();
+        } else {
+            named.add_input(name, path);
+        }
+    }
+    let output = named.open_report(&arguments.output, stdout)?;
+    let RehearseArgs { write_seed, write_plan, force, .. } = arguments;
+    let write_plan =
+        named.open_own("--write-plan", write_plan.as_deref(), render::csv::is_plan, *force)?;
+    named.release(&config, SEED);
+    let write_seed =
+        named.open_own("--write-seed", write_seed.as_deref(), rehearsal::is_own_seed, *force)?;
+
+    let settings = config.sandbox;
+    let bar = progress_bar(0);
     bar.tick();
     let Inputs { people, accounts, plan, groups, teams, summaries } =
         &Inputs::read(arguments, &settings)?;
@@ -50,15 +62,15 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
     }
     drop(bar);
 
-    if let Some(path) = &arguments.write_seed {
+    if let Some(file) = write_seed {
         let (seed, remarks) = rehearsal::to_seed(accounts, teams);
-        output_file::write(path, seed)?;
+        file.write(seed)?;
         for remark in &remarks {
             print_stderr(remark);
         }
     }
-    if let Some(path) = &arguments.write_plan {
-        output_file::write(path, render::csv::plan(&report.plan).map_err(CommandError::Output)?)?;
+    if let Some(file) = write_plan {
+        file.write_with(|out| render::csv::write_plan(out, &report.plan))?;
     }
     let document = Document {
         files: files.iter().copied().chain(&reviews).collect(),
@@ -66,10 +78,11 @@ pub fn run(arguments: &RehearseArgs) -> Result<CommandOutcome, CommandError> {
         has_local_accounts: settings.platform().has_local_accounts,
         report: &report,
     };
-    let mut out = BufWriter::new(io::stdout().lock());
-    match document.write(&mut out, arguments.format).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(CommandError::Output(error)),
-        _ if report.has_problems() => Ok(CommandOutcome::Failed),
-        _ => Ok(CommandOutcome::Passed),
+    // CSV has no place for the description of the inputs.
+    if let ReportFormat::Csv = arguments.format {
+        stream::write(io::stderr(), |out| render::write_inputs(out, &document))
+            .map_err(CommandError::Stderr)?;
     }
+    output.write_with(|out| document.write(out, arguments.format))?;
+    Ok(if report.has_problems() { CommandOutcome::Failed } else { CommandOutcome::Passed })
 }

@@ -1,6 +1,7 @@
 //! The `ghes-scim report` command, which prints a running server's findings and notes. It is meant
 //! as the last step of a connector's CI job.
 
+mod junit;
 mod render;
 
 use std::collections::BTreeSet;
@@ -10,11 +11,11 @@ use clap::Args;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::client;
 use super::error::CommandError;
-use super::output::{CommandOutcome, Format};
-use super::{client, output};
+use super::output::{CommandFiles, CommandOutcome, Output, OutputArgs, TestFormat, markdown};
 use crate::config::settings::{self, CONFIG, LISTEN, TOKEN};
-use crate::config::{Config, Flags, Tls};
+use crate::config::{Config, Flags};
 use crate::emulator::report::Report;
 use crate::net::Trust;
 
@@ -33,7 +34,9 @@ pub struct ReportArgs {
     strict: bool,
     /// The output format
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TestFormat,
+    #[command(flatten)]
+    output: OutputArgs,
     /// The server's certificate or its issuer's, in PEM or DER, to trust for HTTPS
     #[arg(long, value_name = "FILE")]
     ca_cert: Option<PathBuf>,
@@ -41,8 +44,18 @@ pub struct ReportArgs {
     flags: Flags,
 }
 
-pub fn run(arguments: &ReportArgs) -> Result<CommandOutcome, CommandError> {
-    let config = Config::load(&arguments.flags)?;
+pub fn run(arguments: &ReportArgs, stdout: Output) -> Result<CommandOutcome, CommandError> {
+    let mut used = vec![TOKEN, CONFIG];
+    if arguments.url.is_empty() {
+        used.push(LISTEN);
+    }
+    let config = Config::load_only(&arguments.flags, &used)?;
+    let mut files = CommandFiles::new(&config, &[])?;
+    if let Some(path) = &arguments.ca_cert {
+        files.add_input("--ca-cert", path);
+    }
+    let output = files.open_report(&arguments.output, stdout)?;
+
     let mut origins = BTreeSet::new();
     for url in &arguments.url {
         origins.insert(client::origin(Some(url), &config)?);
@@ -54,27 +67,34 @@ pub fn run(arguments: &ReportArgs) -> Result<CommandOutcome, CommandError> {
     for origin in &origins {
         report.merge(fetch(origin, arguments, &config)?);
     }
-    Ok(print(&report, arguments.format, arguments.strict))
+    output.write(render(&report, arguments.format, arguments.strict, None))?;
+    Ok(outcome(&report, arguments.strict))
 }
 
-/// Prints a report, and returns whether it passes.
-pub fn print(report: &Report, format: Format, is_strict: bool) -> CommandOutcome {
-    output::print(&match format {
-        Format::Text => render::text(report, is_strict),
-        Format::Markdown => render::markdown(report, is_strict),
-        Format::Json => format!("{:#}\n", json!(report)),
-    });
+/// Formats a report. `exit_code` is that of the command that `exec` ran.
+pub fn render(
+    report: &Report,
+    format: TestFormat,
+    is_strict: bool,
+    exit_code: Option<u8>,
+) -> String {
+    match format {
+        TestFormat::Text => render::text(report, is_strict),
+        TestFormat::Markdown => markdown::render(|page| render::markdown(page, report, is_strict)),
+        TestFormat::Json => format!("{:#}\n", json!(report)),
+        TestFormat::Junit => junit::document(report, is_strict, exit_code),
+    }
+}
+
+pub fn outcome(report: &Report, is_strict: bool) -> CommandOutcome {
     if report.passes(is_strict) { CommandOutcome::Passed } else { CommandOutcome::Failed }
 }
 
 fn fetch(origin: &str, arguments: &ReportArgs, config: &Config) -> Result<Report, CommandError> {
     let token =
         config.tokens.iter().find(|token| token.is_admin()).ok_or(CommandError::NoAdminToken)?;
-    let own = match &config.tls {
-        Some(Tls::SelfSigned { certificate, .. }) => Some(certificate.as_path()),
-        _ => None,
-    };
-    let trust = Trust::load(arguments.ca_cert.as_deref().or(own), origin)?;
+    let own = config.self_signed_certificate();
+    let trust = Trust::load(arguments.ca_cert.as_deref().or(own.as_deref()), origin)?;
     let json = client::get(origin, "findings", Some(token.secret()), trust)?;
     let mut report = Report::deserialize(&json).map_err(CommandError::NoReport)?;
     if json.get("statuses").is_none() {

@@ -1,21 +1,13 @@
 //! A report as text or as Markdown.
 
 use crate::base::text::{counted, one_line};
-use crate::cli::output::table_code;
+use crate::cli::output::markdown::Page;
 use crate::emulator::report::{Example, Report, Results, RuleSummary};
 
 pub fn text(report: &Report, is_strict: bool) -> String {
     let mut text = String::new();
     for (summary, place) in rules(report) {
-        let RuleSummary { rule, level, count, description, advice, example, .. } = summary;
-        let lines = [
-            format!("{rule} ({level}, {}{place})", counted(*count, "request")),
-            format!("  {description}"),
-            format!("  Latest: {}", example_line(example)),
-            format!("  Change: {advice}"),
-        ];
-        text.extend(lines.iter().map(|line| one_line(line) + "\n"));
-        text.push('\n');
+        text += &(rule_text(summary, place) + "\n");
     }
     for (label, description) in unfired_faults(report) {
         text += &format!("{label}: {description}.\n");
@@ -24,26 +16,46 @@ pub fn text(report: &Report, is_strict: bool) -> String {
     text
 }
 
-pub fn markdown(report: &Report, is_strict: bool) -> String {
-    let conclusion = conclusion(report, is_strict).join("\n\n");
-    let mut text = format!("## ghes-scim findings\n\n{conclusion}\n");
-    for (index, (summary, place)) in rules(report).enumerate() {
-        if index == 0 {
-            text +=
-                "\n| Rule | Level | Requests | Latest | What to change |\n|---|---|---|---|---|\n";
-        }
+pub fn rule_text(summary: &RuleSummary, place: &str) -> String {
+    let RuleSummary { rule, level, count, description, advice, example, .. } = summary;
+    let lines = [
+        format!("{rule} ({level}, {}{place})", counted(*count, "request")),
+        format!("  {description}"),
+        format!("  Latest: {}", example_line(example)),
+        format!("  Change: {advice}"),
+    ];
+    lines.iter().map(|line| one_line(line) + "\n").collect()
+}
+
+pub fn markdown(page: &mut Page, report: &Report, is_strict: bool) {
+    page.push("## ghes-scim findings\n");
+    for sentence in conclusion(report, is_strict) {
+        page.push(format!("\n{}\n", page.text(&sentence)));
+    }
+    let row = |(summary, place): (&RuleSummary, &str)| {
         let RuleSummary { rule, level, count, advice, example, .. } = summary;
-        let latest = table_code(&example_line(example));
-        text += &format!("| `{rule}` | {level} | {count}{place} | {latest} | {advice} |\n");
+        format!(
+            "| {} | {} | {count}{place} | {} | {} |\n",
+            page.prose(&format!("`{rule}`")),
+            page.text(level),
+            page.cell_code(&example_line(example)),
+            page.prose(advice)
+        )
+    };
+    let rows: Vec<String> = rules(report).map(row).collect();
+    if !rows.is_empty() {
+        page.push(
+            "\n| Rule | Level | Requests | Latest | What to change |\n|---|---|---|---|---|\n",
+        );
+        page.push_list("rule", rows);
     }
-    for (label, description) in unfired_faults(report) {
-        text += &format!("\n{label}: {}\n", table_code(&description));
-    }
-    text
+    let faults = unfired_faults(report)
+        .map(|(label, description)| format!("\n{label}: {}\n", page.code(&description)));
+    page.push_list("unfired fault", faults.collect());
 }
 
 /// Returns each part of the report, with the words that say where it is from.
-fn parts(report: &Report) -> [(&Results, &'static str); 3] {
+pub fn parts(report: &Report) -> [(&Results, &'static str); 3] {
     [
         (&report.current, ""),
         (&report.before_reset, " before a reset"),
@@ -60,7 +72,7 @@ fn rules(report: &Report) -> impl Iterator<Item = (&RuleSummary, &'static str)> 
 }
 
 /// Returns a label and a description for each fault that never fired.
-fn unfired_faults(report: &Report) -> impl Iterator<Item = (String, String)> {
+pub fn unfired_faults(report: &Report) -> impl Iterator<Item = (String, String)> {
     parts(report).into_iter().flat_map(|(results, place)| {
         results.unfired_faults.iter().map(move |fault| {
             (format!("Fault {} never fired{place}", fault.id), one_line(&fault.description))
@@ -68,12 +80,12 @@ fn unfired_faults(report: &Report) -> impl Iterator<Item = (String, String)> {
     })
 }
 
-fn example_line(Example { method, path, message, .. }: &Example) -> String {
+pub fn example_line(Example { method, path, message, .. }: &Example) -> String {
     one_line(&format!("{method} {path}: {message}"))
 }
 
 /// Returns the sentences that sum the report up.
-fn conclusion(report: &Report, is_strict: bool) -> Vec<String> {
+pub fn conclusion(report: &Report, is_strict: bool) -> Vec<String> {
     let total = report.total();
     let mut lines = Vec::new();
     if total.request_count() > 0 {
@@ -103,7 +115,7 @@ fn statuses(total: &Results) -> String {
     total.statuses.iter().map(describe).collect::<Vec<_>>().join(", ")
 }
 
-fn why_untested(total: &Results) -> &'static str {
+pub fn why_untested(total: &Results) -> &'static str {
     match total.request_count() {
         0 => "no request arrived",
         count if total.statuses.get("401") == Some(&count) => {

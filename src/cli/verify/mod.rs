@@ -8,15 +8,16 @@ use std::ffi::OsString;
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::error::CommandError;
-use super::output::{CommandOutcome, print, print_stderr};
+use super::output::{
+    CommandFiles, CommandOutcome, Output, OutputArgs, TestFormat, print_stderr, progress_bar,
+};
 use super::private_server;
-use crate::config::settings::{SEED, SEED_JSON, Setting};
-use crate::config::{Flags, Token};
+use crate::config::settings::{CLOUD, CONFIG, GHES_VERSION, SEED, SEED_JSON, Setting};
+use crate::config::{Config, Flags, Token};
 use crate::http::App;
 use crate::verify::{
     SCENARIOS, Scenario, ScenarioResult, ScenarioSelection, Verifier, VerifyError,
@@ -53,7 +54,9 @@ pub struct VerifyArgs {
     skip: Vec<String>,
     /// The format of the report
     #[arg(long, default_value = "text")]
-    format: VerifyFormat,
+    format: TestFormat,
+    #[command(flatten)]
+    output: OutputArgs,
     /// Leave the server running afterwards, so that you can open a failure in the inspector
     #[arg(long)]
     keep: bool,
@@ -67,26 +70,17 @@ pub struct VerifyArgs {
     flags: Flags,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum VerifyFormat {
-    Text,
-    Markdown,
-    Json,
-    Junit,
-}
-
-pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
+pub fn run(arguments: &VerifyArgs, stdout: Output) -> Result<CommandOutcome, CommandError> {
+    if arguments.list {
+        return list(arguments, stdout);
+    }
     let mut config = private_server::config(&arguments.flags, UNUSED_SETTINGS)?;
     let platform = config.sandbox.platform();
     let selection = ScenarioSelection::new(&arguments.only, &arguments.skip, platform)?;
-    if arguments.list {
-        let chosen: Vec<&Scenario> = SCENARIOS.iter().filter(|it| selection.includes(it)).collect();
-        print(&render::list(&chosen, arguments.format)?);
-        return Ok(CommandOutcome::Passed);
-    }
+    let output =
+        private_server::open_report(&config, &arguments.command, &arguments.output, stdout)?;
     let admin = Arc::new(Token::random(platform));
     config.tokens.push(admin.clone());
-    config.seed = None;
     private_server::run(config, async |server, mut signals| {
         let origin = server.origin();
         let app = server.app.clone();
@@ -96,7 +90,7 @@ pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
                 played = play_all(arguments, &selection, &app, &origin, &mut results) => played.map(|()| None)?,
                 signal = signals.next() => Some(signal),
             };
-            print(&render::report(&results, arguments.format));
+            output.write(render::report(&results, arguments.format))?;
             if let Some(signal) = signal {
                 print_stderr("interrupted; the scenarios that had not finished count as skipped");
                 return Ok(CommandOutcome::Exited(signal.exit_code()));
@@ -113,6 +107,18 @@ pub fn run(arguments: &VerifyArgs) -> Result<CommandOutcome, CommandError> {
         };
         server.run_during(work).await
     })
+}
+
+fn list(arguments: &VerifyArgs, stdout: Output) -> Result<CommandOutcome, CommandError> {
+    let config = Config::load_only(&arguments.flags, &[GHES_VERSION, CLOUD, CONFIG])?;
+    let selection =
+        ScenarioSelection::new(&arguments.only, &arguments.skip, config.sandbox.platform())?;
+    let mut files = CommandFiles::new(&config, &[])?;
+    files.add_command(&arguments.command);
+    let output = files.open_report(&arguments.output, stdout)?;
+    let chosen: Vec<&Scenario> = SCENARIOS.iter().filter(|it| selection.includes(it)).collect();
+    output.write(render::list(&chosen, arguments.format)?)?;
+    Ok(CommandOutcome::Passed)
 }
 
 /// Plays the chosen scenarios, and puts each result at its scenario's place in `results`.
@@ -157,12 +163,4 @@ fn explain(error: CommandError, app: &App) -> CommandError {
         }
         error => error,
     }
-}
-
-/// Returns a progress bar, which is drawn only if standard error is a terminal.
-fn progress_bar(scenarios: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}");
-    ProgressBar::new(scenarios as u64)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear)
 }

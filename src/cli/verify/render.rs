@@ -3,22 +3,23 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use maud::html;
 use serde_json::{Value, json};
 
-use super::VerifyFormat;
 use crate::base::text::{counted, one_line};
 use crate::cli::error::CommandError;
+use crate::cli::output::TestFormat;
+use crate::cli::output::junit::{self, TestCase, TestResult};
+use crate::cli::output::markdown::{self, Page};
 use crate::emulator::report::RuleSummary;
 use crate::verify::{Failure, Scenario, ScenarioResult, Status};
 
-pub fn list(scenarios: &[&Scenario], format: VerifyFormat) -> Result<String, CommandError> {
+pub fn list(scenarios: &[&Scenario], format: TestFormat) -> Result<String, CommandError> {
     let rows = scenarios.iter().map(|it| (it.name, areas(it).join(", "), it.about));
     Ok(match format {
-        VerifyFormat::Text => {
+        TestFormat::Text => {
             rows.map(|(name, areas, about)| format!("{name:<20}{areas:<17}{about}\n")).collect()
         }
-        VerifyFormat::Markdown => {
+        TestFormat::Markdown => {
             let rows =
                 rows.map(|(name, areas, about)| format!("| `{name}` | {areas} | {about} |\n"));
             format!(
@@ -26,7 +27,7 @@ pub fn list(scenarios: &[&Scenario], format: VerifyFormat) -> Result<String, Com
                 rows.collect::<String>()
             )
         }
-        VerifyFormat::Json => {
+        TestFormat::Json => {
             let describe =
                 |it: &&Scenario| json!({"name": it.name, "areas": areas(it), "about": it.about});
             format!(
@@ -34,20 +35,22 @@ pub fn list(scenarios: &[&Scenario], format: VerifyFormat) -> Result<String, Com
                 json!({"scenarios": scenarios.iter().map(describe).collect::<Value>()})
             )
         }
-        VerifyFormat::Junit => {
+        TestFormat::Junit => {
             return Err(CommandError::Usage("--list has no junit format".into()));
         }
     })
 }
 
-pub fn report(results: &[ScenarioResult], format: VerifyFormat) -> String {
+pub fn report(results: &[ScenarioResult], format: TestFormat) -> String {
     match format {
-        VerifyFormat::Text => text(results),
-        VerifyFormat::Markdown => markdown(results),
-        VerifyFormat::Json => {
+        TestFormat::Text => text(results),
+        TestFormat::Markdown => markdown::render(|page| write_markdown(page, results)),
+        TestFormat::Json => {
             format!("{:#}\n", json!({"scenarios": results.iter().map(to_json).collect::<Value>()}))
         }
-        VerifyFormat::Junit => junit(results),
+        TestFormat::Junit => {
+            junit::document("ghes-scim verify", &results.iter().map(test_case).collect::<Vec<_>>())
+        }
     }
 }
 
@@ -82,21 +85,19 @@ fn text(results: &[ScenarioResult]) -> String {
     format!("{text}\n{}\n", summary(results))
 }
 
-fn markdown(results: &[ScenarioResult]) -> String {
-    let mut text = format!(
+fn write_markdown(page: &mut Page, results: &[ScenarioResult]) {
+    page.push(format!(
         "## ghes-scim verify\n\n{}\n\n| Scenario | Result | Requests |\n|---|---|---:|\n",
         summary(results)
-    );
-    for ScenarioResult { scenario, status, requests, .. } in were_run(results) {
-        text += &format!("| `{}` | {} | {requests} |\n", scenario.name, status.name());
-    }
-    for (name, explanation) in explanations(results) {
-        // The fence is longer than any run of backticks in the text, which so cannot end it.
-        let longest_run = explanation.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-        let fence = "`".repeat(longest_run.max(2) + 1);
-        text += &format!("\n### {name}\n\n{fence}text\n{explanation}{fence}\n");
-    }
-    text
+    ));
+    let rows = were_run(results).map(|ScenarioResult { scenario, status, requests, .. }| {
+        format!("| `{}` | {} | {requests} |\n", scenario.name, status.name())
+    });
+    page.push_list("scenario", rows.collect());
+    let sections = explanations(results)
+        .into_iter()
+        .map(|(name, explanation)| format!("\n### {name}\n\n{}", page.code_block(&explanation)));
+    page.push_list("explanation", sections.collect());
 }
 
 fn to_json(result: &ScenarioResult) -> Value {
@@ -117,28 +118,22 @@ fn seconds(duration: Duration) -> f64 {
     duration.as_millis() as f64 / 1000.0
 }
 
-fn junit(results: &[ScenarioResult]) -> String {
-    let time = seconds(results.iter().map(|result| result.duration).sum());
-    let failures = count(results, "failed");
-    let skipped = count(results, "skipped");
-    let suites = html! {
-        testsuites { testsuite name="ghes-scim verify" tests=(results.len()) failures=(failures) errors="0" skipped=(skipped) time=(time) {
-            @for result in results {
-                @let area = areas(result.scenario).first().copied().unwrap_or_default();
-                testcase classname={ "verify." (area) } name=(result.scenario.name) time=(seconds(result.duration)) {
-                    @match &result.status {
-                        Status::Passed => {}
-                        Status::Skipped => skipped {}
-                        Status::Failed(failed) => failure message=(headline(failed)) { (explanation(result, failed)) }
-                    }
-                    system-out { (counted(result.requests, "request")) }
-                }
-            }
-        } }
-    };
-    // XML cannot hold these two characters in any form. Control characters are escaped already.
-    let xml = suites.into_string().replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
-    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{xml}\n")
+fn test_case(result: &ScenarioResult) -> TestCase {
+    let area = areas(result.scenario).first().copied().unwrap_or_default();
+    TestCase {
+        class: format!("verify.{area}"),
+        name: result.scenario.name.into(),
+        seconds: seconds(result.duration),
+        result: match &result.status {
+            Status::Passed => TestResult::Passed,
+            Status::Skipped => TestResult::Skipped,
+            Status::Failed(failure) => TestResult::Failed {
+                message: headline(failure),
+                details: explanation(result, failure),
+            },
+        },
+        output: counted(result.requests, "request"),
+    }
 }
 
 fn headline(failure: &Failure) -> String {

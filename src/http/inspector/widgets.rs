@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::viewer::Viewer;
 use crate::base::Timestamp;
+pub use crate::base::text::with_commas as number;
 use crate::emulator::journal::Exchange;
 use crate::model::{
     Account, AccountKind, GroupRecord, LinkedAccount, MemberRole, MembershipSource, Team,
@@ -168,12 +169,4 @@ pub fn listed(items: impl ExactSizeIterator<Item = Markup>) -> Markup {
 
 pub fn time(time: &Timestamp) -> Markup {
     html! { time datetime=(time.as_str()) { (time.whole_seconds().replace('T', " ").replace('Z', " UTC")) } }
-}
-
-/// Formats a number with thousands separators.
-pub fn number(number: i64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", self::number(number / 1000), number % 1000),
-    }
 }

@@ -10,7 +10,7 @@ use super::formats::{self, Table, is_secret};
 use super::known_shapes::{self, OF_ANY_PEOPLE};
 use super::shapes::{FileShape, column_matches, find};
 use super::{hint, values};
-use crate::base::text::{excerpt, quote, shell_quote};
+use crate::base::text::{and_more, excerpt, quote, shell_quote};
 
 const MAX_ROWS: usize = 1_000_000;
 const COLUMNS_SHOWN: usize = 60;
@@ -370,10 +370,6 @@ fn named_column(columns: &[String], name: &str) -> Result<usize, InputError> {
 }
 
 fn list(columns: &[String]) -> String {
-    let shown =
-        columns.iter().take(COLUMNS_SHOWN).map(|name| quote(name)).collect::<Vec<_>>().join(", ");
-    match columns.len().saturating_sub(COLUMNS_SHOWN) {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
+    let shown: Vec<String> = columns.iter().take(COLUMNS_SHOWN).map(|name| quote(name)).collect();
+    and_more(&shown, columns.len() - shown.len())
 }

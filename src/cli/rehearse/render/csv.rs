@@ -121,9 +121,9 @@ pub fn write(out: &mut dyn Write, report: &RehearsalReport) -> io::Result<()> {
     sheet.flush()
 }
 
-/// Returns the plan. Unlike the report, it has no byte-order mark and no CRLF, so that a shell can read it.
-pub fn plan(renames: &[Rename]) -> io::Result<Vec<u8>> {
-    let mut sheet = Writer::from_writer(Vec::new());
+/// Writes the plan. Unlike the report, it has no byte-order mark and no CRLF, so that a shell can read it.
+pub fn write_plan(out: &mut dyn Write, renames: &[Rename]) -> io::Result<()> {
+    let mut sheet = Writer::from_writer(out);
     write_cells(&mut sheet, &PLAN_HEADER)?;
     for Rename { login, new_login, user_name, external_id, evidence } in renames {
         write_cells(
@@ -131,7 +131,7 @@ pub fn plan(renames: &[Rename]) -> io::Result<Vec<u8>> {
             &[login, new_login, user_name, external_id.unwrap_or_default(), evidence],
         )?;
     }
-    sheet.into_inner().map_err(|error| error.into_error())
+    sheet.flush()
 }
 
 /// Returns true for a file that starts with a plan's header, even if a spreadsheet has saved it.

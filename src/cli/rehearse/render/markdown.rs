@@ -1,76 +1,67 @@
-//! The report as Markdown, with every problem in a table.
-
-use std::io::{self, Write};
+//! The report as Markdown, with the problems in tables.
 
 use chrono::Utc;
 
 use super::document::{Counts, Document, columns_of};
 use super::tables::{self, ReportTable};
-use crate::base::text::one_line;
+use crate::cli::output::markdown::{self, Page};
 
 const BAR_WIDTH: usize = 30;
 
-pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
-    writeln!(
-        out,
-        "# SCIM rollout rehearsal\n\nRehearsed on {}. **{}**\n\n## Summary",
+pub fn page(document: &Document) -> String {
+    let tables = tables::findings(document);
+    markdown::render(|page| {
+        write_summary(page, document);
+        write_inputs(page, document);
+        for table in &tables {
+            write_table(page, table);
+        }
+    })
+}
+
+fn write_summary(page: &mut Page, document: &Document) {
+    page.push(format!(
+        "# SCIM rollout rehearsal\n\nRehearsed on {}. **{}**\n\n## Summary\n",
         Utc::now().date_naive(),
         document.verdict()
-    )?;
+    ));
     for Counts { label, by_outcome } in document.counts() {
         let total: usize = by_outcome.iter().map(|(_, count)| count).sum();
-        writeln!(out, "\n| {label} | Count | Share |\n|---|---:|---|")?;
+        page.push(format!("\n| {label} | Count | Share |\n|---|---:|---|\n"));
         for (name, count) in by_outcome {
-            writeln!(
-                out,
-                "| {name} | {count} | {} |",
-                "█".repeat((count * BAR_WIDTH).div_ceil(total.max(1)))
-            )?;
+            let bar = "█".repeat((count * BAR_WIDTH).div_ceil(total.max(1)));
+            page.push(format!("| {name} | {count} | {bar} |\n"));
         }
     }
     for (label, text) in document.totals() {
-        writeln!(out, "\n**{label}:** {text}.")?;
+        page.push(format!("\n**{label}:** {text}.\n"));
     }
-
-    writeln!(out, "\n## Inputs\n")?;
-    for file in &document.files {
-        writeln!(out, "- {}: {}", escape(&file.file), file.shape)?;
-        let columns = (!file.columns.is_empty()).then(|| format!("Columns: {}", columns_of(file)));
-        for line in columns.iter().chain(&file.remarks) {
-            writeln!(out, "  - {}", escape(line))?;
-        }
-    }
-    for remark in document.remarks() {
-        writeln!(out, "- {}", escape(remark))?;
-    }
-
-    for ReportTable { title, columns, rows, .. } in tables::findings(document) {
-        writeln!(
-            out,
-            "\n## {title} ({})\n\n| {} |\n|{}",
-            rows.len(),
-            columns.join(" | "),
-            "---|".repeat(columns.len())
-        )?;
-        for row in rows {
-            writeln!(
-                out,
-                "| {} |",
-                row.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(" | ")
-            )?;
-        }
-    }
-    Ok(())
 }
 
-/// Escapes whatever could be markup, a link or the end of a cell.
-fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in one_line(text).chars() {
-        if "\\`*_[]<>|&~$#".contains(c) {
-            escaped.push('\\');
+fn write_inputs(page: &mut Page, document: &Document) {
+    let mut lines = Vec::new();
+    for file in &document.files {
+        lines.push(format!("- {}: {}\n", page.text(&file.file), file.shape));
+        let columns = (!file.columns.is_empty()).then(|| format!("Columns: {}", columns_of(file)));
+        for line in columns.iter().chain(&file.remarks) {
+            lines.push(format!("  - {}\n", page.text(line)));
         }
-        escaped.push(c);
     }
-    escaped.replace("://", "\\://").replace("www.", "www\\.")
+    lines.extend(document.remarks().map(|remark| format!("- {}\n", page.text(remark))));
+    page.push("\n## Inputs\n\n");
+    page.push_list("line", lines);
+}
+
+fn write_table(page: &mut Page, ReportTable { title, columns, rows, .. }: &ReportTable) {
+    page.push(format!(
+        "\n## {title} ({})\n\n| {} |\n|{}\n",
+        rows.len(),
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    ));
+    let row = |cells: &Vec<String>| {
+        let cells: Vec<String> = cells.iter().map(|cell| page.text(cell)).collect();
+        format!("| {} |\n", cells.join(" | "))
+    };
+    page.push_list("row", rows.iter().map(row).collect());
 }

@@ -14,6 +14,7 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 
 pub use document::Document;
+pub use text::write_inputs;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ReportFormat {
@@ -28,12 +29,9 @@ impl Document<'_> {
     pub fn write(&self, out: &mut dyn Write, format: ReportFormat) -> io::Result<()> {
         match format {
             ReportFormat::Text => text::write(out, self),
-            ReportFormat::Csv => {
-                text::write_inputs(&mut io::stderr(), self)?;
-                csv::write(out, self.report)
-            }
+            ReportFormat::Csv => csv::write(out, self.report),
             ReportFormat::Json => json::write(out, self),
-            ReportFormat::Markdown => markdown::write(out, self),
+            ReportFormat::Markdown => out.write_all(markdown::page(self).as_bytes()),
             ReportFormat::Html => out.write_all(html::page(self).as_bytes()),
         }
     }

@@ -4,7 +4,7 @@
 use apollo_compiler::executable::{Operation, SelectionSet};
 
 use super::selection::{SelectedField, Selector};
-use crate::base::text::excerpt;
+use crate::base::text::{excerpt, with_commas};
 use crate::http::graphql::error::QueryError;
 
 pub const MAX_PAGE_SIZE: i64 = 100;
@@ -107,11 +107,4 @@ impl<'a> Count<'a> {
 
 pub fn over_limit(problem: String) -> QueryError {
     QueryError::new(format!("The query {problem}. That limit is ghes-scim's, not GitHub's."))
-}
-
-fn with_commas(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
-    }
 }

@@ -1,6 +1,7 @@
 //! The interface that the readers of all formats share, and their helpers.
 
 use super::InputError;
+use crate::base::text::and_more;
 
 pub const MAX_COLUMNS: usize = 2000;
 pub const TOO_MANY_COLUMNS: InputError = InputError::TooLarge("2,000 different keys");
@@ -74,13 +75,12 @@ impl LineNumbers {
 
     /// Adds a remark that says `what` and lists the lines, unless there are none.
     pub fn remark(&self, what: &str, remarks: &mut Vec<String>) {
-        let shown =
-            self.0.iter().take(Self::SHOWN).map(usize::to_string).collect::<Vec<_>>().join(", ");
-        remarks.extend(match self.0.len() {
-            0 => None,
-            1 => Some(format!("{what}: line {shown}.")),
-            2..=Self::SHOWN => Some(format!("{what}: lines {shown}.")),
-            count => Some(format!("{what}: lines {shown} and {} more.", count - Self::SHOWN)),
-        });
+        let shown: Vec<String> = self.0.iter().take(Self::SHOWN).map(usize::to_string).collect();
+        let lines = and_more(&shown, self.0.len() - shown.len());
+        match shown.len() {
+            0 => {}
+            1 => remarks.push(format!("{what}: line {lines}.")),
+            _ => remarks.push(format!("{what}: lines {lines}.")),
+        }
     }
 }
