@@ -10,6 +10,7 @@
 mod support;
 
 mod architecture;
+mod commands;
 mod compare;
 mod control;
 mod databases;
