@@ -17,6 +17,9 @@ on_both_databases!(
     a_write_has_the_time_at_which_it_got_the_lock,
 );
 
+/// Enough for a change to take three batches of statements, which hold 250 rows each.
+const MANY: usize = 600;
+
 fn ids(range: std::ops::Range<usize>) -> Vec<String> {
     range.map(|n| format!("u{n}")).collect()
 }
@@ -66,20 +69,21 @@ fn behind_import(
 
 fn a_suspension_is_logged_after_the_large_change_that_it_follows(database: &Database) {
     let server = database.start(&[]);
-    server.import(linked(5000, 0));
+    server.import(linked(MANY, 0));
+    let last = format!("u{}", MANY - 1);
     std::thread::scope(|scope| {
-        scope.spawn(|| server.patch("Groups/g", change_members("add", &ids(0..5000))).expect(204));
+        scope.spawn(|| server.patch("Groups/g", change_members("add", &ids(0..MANY))).expect(204));
         eventually("the last is a member", || {
-            server.get(&format!("{ACME}/members/u4999")).status == 204
+            server.get(&format!("{ACME}/members/{last}")).status == 204
         });
-        server.patch("Users/u4999", set_active(false)).expect(200);
+        server.patch(&format!("Users/{last}"), set_active(false)).expect(200);
     });
-    assert_eq!(organization_events(&server, "u4999"), ["org.add_member", "org.remove_member"]);
+    assert_eq!(organization_events(&server, &last), ["org.add_member", "org.remove_member"]);
 }
 
 fn one_who_becomes_a_direct_member_during_an_unlink_is_not_logged_as_removed(database: &Database) {
     let server = database.start(&[]);
-    server.import(linked(5000, 5000));
+    server.import(linked(MANY, MANY));
     let is_unlinked = AtomicBool::new(false);
     let mut direct = Vec::new();
     std::thread::scope(|scope| {
@@ -88,7 +92,7 @@ fn one_who_becomes_a_direct_member_during_an_unlink_is_not_logged_as_removed(dat
             is_unlinked.store(true, SeqCst);
             reply.expect(204);
         });
-        for login in ids(0..5000) {
+        for login in ids(0..MANY) {
             server.put(&format!("{ACME}/memberships/{login}"), json!({})).expect(200);
             direct.push(login);
             if is_unlinked.load(SeqCst) {
@@ -157,23 +161,25 @@ fn a_large_change_gets_its_turn_among_other_large_changes(database: &Database) {
     let teams: Value =
         (0..4).map(|n| json!({"name": format!("t{n}"), "group": format!("g{n}")})).collect();
     let parts = json!({"groups": groups, "organizations": [{"login": "acme", "teams": teams}]});
-    server.import(with(seed_of(3500), parts));
+    let share = MANY / 2;
+    let largest = ids(3 * share..3 * share + MANY);
+    server.import(with(seed_of(3 * share + MANY), parts));
     let is_done = AtomicBool::new(false);
     at_once(4, |client| {
         let group = format!("Groups/g{client}");
         if client == 3 {
             let statuses = ["add", "remove", "add"]
-                .map(|verb| server.patch(&group, change_members(verb, &ids(1500..3500))).status);
+                .map(|verb| server.patch(&group, change_members(verb, &largest)).status);
             is_done.store(true, SeqCst);
             return assert_eq!(statuses, [204, 200, 204]);
         }
-        let own = ids(client * 500..client * 500 + 500);
+        let own = ids(client * share..(client + 1) * share);
         for verb in ["add", "remove"].into_iter().cycle().take_while(|_| !is_done.load(SeqCst)) {
             let reply = server.patch(&group, change_members(verb, &own));
             assert!(matches!(reply.status, 200 | 204), "{}", reply.text);
         }
     });
-    assert_eq!(server.member_ids("Groups/g3"), ids(1500..3500));
+    assert_eq!(server.member_ids("Groups/g3"), largest);
 }
 
 fn a_large_change_gets_its_turn_behind_an_import_that_takes_the_whole_body_budget(
