@@ -4,7 +4,6 @@ use crate::support::*;
 
 on_both_databases!(
     requests_are_recorded_and_filtered,
-    the_journal_is_bounded_but_findings_still_count,
     secrets_never_enter_the_journal,
     a_secret_in_a_filter_is_repeated_nowhere
 );
@@ -76,8 +75,9 @@ fn requests_are_recorded_and_filtered(database: &Database) {
     assert_eq!(server.read("/_emulator/findings")["findings"], json!([]));
 }
 
-fn the_journal_is_bounded_but_findings_still_count(database: &Database) {
-    let server = database.start(&[]);
+#[test]
+fn the_journal_is_bounded_but_findings_still_count() {
+    let server = Launch::in_memory().start();
     for _ in 0..1010 {
         server.get("ServiceProviderConfig").expect(200);
     }

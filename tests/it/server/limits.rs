@@ -2,21 +2,58 @@ use std::io::Write;
 
 use crate::support::*;
 
-on_both_databases!(each_limit_accepts_its_bound_and_refuses_one_more);
+on_both_databases!(each_limit_on_a_value_accepts_its_bound_and_refuses_one_more);
 
 const MIB: usize = 1024 * 1024;
 
 /// The bound, the status and words of the refusal, and a request of any size.
 type Limit<'a> = (usize, u16, &'a str, &'a dyn Fn(usize) -> Reply);
 
-fn each_limit_accepts_its_bound_and_refuses_one_more(database: &Database) {
-    // 512 MiB. The worker threads are fixed because each one's stack counts.
-    let server = Launch::after_shell("ulimit -d 524288 || true", &database.url)
+fn start_with_512_mib(database: &Database) -> Server {
+    // The worker threads are fixed because each one's stack counts.
+    Launch::after_shell("ulimit -d 524288 || true", &database.url)
         .env("TOKIO_WORKER_THREADS", "2")
-        .start();
+        .start()
+}
+
+fn check_limits(limits: &[Limit]) {
+    for &(bound, status, cause, request) in limits {
+        request(bound).expect(200);
+        request(bound + 1).refused(status, cause);
+    }
+}
+
+fn each_limit_on_a_value_accepts_its_bound_and_refuses_one_more(database: &Database) {
+    let server = start_with_512_mib(database);
     let (_, ada) = server.add_user("ada");
     let find = |filter: String| server.get(&filtered("Users", &filter));
     let put = |changes: Value| server.put(&ada, with(user("ada"), changes));
+    check_limits(&[
+        (4096, 400, "longer than 4096 bytes", &|n| {
+            find(format!("id eq \"{}\"", "x".repeat(n - 8)))
+        }),
+        (1024, 400, "displayName is longer than 1024 bytes", &|n| {
+            put(json!({"displayName": "x".repeat(n)}))
+        }),
+        (100, 400, "at most 100 emails", &|n| {
+            put(json!({"emails": vec![email("a@example.com"); n]}))
+        }),
+        (100, 400, "at most 100 roles", &|n| {
+            server.patch(&ada, patch((0..n).map(|k| json!({"op": "add", "path": "roles", "value": [{"value": k.to_string()}]})).collect()))
+        }),
+    ]);
+
+    put(json!({"name": {"givenName": "a\0"}})).refused(400, "name.givenName contains a NUL");
+    put(json!({"displayName": "a\\u0000"})).expect(200);
+    find(format!("{}id pr{}", "(".repeat(33), ")".repeat(33))).refused(400, "more than 32 levels");
+}
+
+/// The database makes no difference to these, and the largest bodies take seconds to parse.
+#[test]
+fn each_limit_of_the_parser_accepts_its_bound_and_refuses_one_more() {
+    let database = Database::sqlite();
+    let server = start_with_512_mib(&database);
+    let (_, ada) = server.add_user("ada");
     let put_text = |extra: String| {
         server.send_bytes(
             "PUT",
@@ -32,13 +69,10 @@ fn each_limit_accepts_its_bound_and_refuses_one_more(database: &Database) {
         let body = user("ada").to_string();
         server.send_bytes("PUT", &ada, " ".repeat(n - body.len()) + &body)
     };
-    let limits: [Limit; 8] = [
+    check_limits(&[
         (32 * MIB, 413, "larger than 32 MiB", &padded),
         (64, 400, "nested more than 64 levels deep", &|n| {
             put_text("[".repeat(n - 1) + &"]".repeat(n - 1))
-        }),
-        (4096, 400, "longer than 4096 bytes", &|n| {
-            find(format!("id eq \"{}\"", "x".repeat(n - 8)))
         }),
         (32, 400, "more than 32 levels", &|n| {
             server.patch(
@@ -51,24 +85,8 @@ fn each_limit_accepts_its_bound_and_refuses_one_more(database: &Database) {
             )
         }),
         (100_000, 400, "more than 100000 operations", &operations),
-        (1024, 400, "displayName is longer than 1024 bytes", &|n| {
-            put(json!({"displayName": "x".repeat(n)}))
-        }),
-        (100, 400, "at most 100 emails", &|n| {
-            put(json!({"emails": vec![email("a@example.com"); n]}))
-        }),
-        (100, 400, "at most 100 roles", &|n| {
-            server.patch(&ada, patch((0..n).map(|k| json!({"op": "add", "path": "roles", "value": [{"value": k.to_string()}]})).collect()))
-        }),
-    ];
-    for (bound, status, cause, request) in limits {
-        request(bound).expect(200);
-        request(bound + 1).refused(status, cause);
-    }
+    ]);
 
-    put(json!({"name": {"givenName": "a\0"}})).refused(400, "name.givenName contains a NUL");
-    put(json!({"displayName": "a\\u0000"})).expect(200);
-    find(format!("{}id pr{}", "(".repeat(33), ")".repeat(33))).refused(400, "more than 32 levels");
     server.send_bytes("POST", "Users", "[".repeat(32 * MIB)).refused(400, "nested");
     put_text(format!("[{}0]", "0,".repeat(15 * MIB))).refused(400, "more than 1000000 values");
     put_text(format!("[{}0]", "{\"\":0},".repeat(499_000))).expect(200);
