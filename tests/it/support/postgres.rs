@@ -5,12 +5,21 @@ use std::os::unix::fs::{MetadataExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
 
 /// Postgres refuses to run as root.
 const NOBODY: u32 = 65534;
 /// This script stops the server and removes its files when its input closes, which happens even if
 /// this process is killed.
 const JANITOR: &str = r#"read -r _; "$1/pg_ctl" -D "$2/data" -m immediate stop; rm -rf "$2""#;
+
+/// Never started. Copying its files is much quicker than running `initdb` again.
+static TEMPLATE: LazyLock<Option<Cluster>> = LazyLock::new(|| {
+    let template = Cluster::without_data("")?;
+    let arguments = "-D data -U postgres -A trust -E UTF8 --no-locale --no-sync";
+    template.run("initdb", &Vec::from_iter(arguments.split(' ')));
+    Some(template)
+});
 
 pub struct Cluster {
     binaries: PathBuf,
@@ -25,6 +34,16 @@ impl Cluster {
     /// Starts a server with `options` for the `postgres` command. Returns `None` if Postgres is not
     /// installed.
     pub fn new(options: &str) -> Option<Self> {
+        let data = TEMPLATE.as_ref()?.directory.join("data");
+        let cluster = Self::without_data(options)?;
+        let mut copy = Command::new("cp");
+        copy.arg("-Rp").arg(data).arg("data").run_in(&cluster.directory);
+        assert!(copy.status().unwrap().success());
+        cluster.control("start");
+        Some(cluster)
+    }
+
+    fn without_data(options: &str) -> Option<Self> {
         let binaries = super::programs::find_postgres()?;
         let directory = unprivileged_directory().keep();
         let janitor = Command::new("sh")
@@ -39,24 +58,7 @@ impl Cluster {
             .unwrap();
         let port = unused_port();
         let options = format!("-h 127.0.0.1 -p {port} -k {} {options}", directory.display());
-        let cluster = Self { binaries, directory, options, port, janitor };
-        cluster.run(
-            "initdb",
-            &[
-                "-D",
-                "data",
-                "-U",
-                "postgres",
-                "-A",
-                "trust",
-                "-E",
-                "UTF8",
-                "--no-locale",
-                "--no-sync",
-            ],
-        );
-        cluster.control("start");
-        Some(cluster)
+        Some(Self { binaries, directory, options, port, janitor })
     }
 
     pub fn url(&self) -> String {
