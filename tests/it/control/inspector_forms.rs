@@ -1,4 +1,4 @@
-//! These tests check that a form of the inspector explains a mistake, and keeps what was typed.
+//! A form of the inspector explains a mistake, and keeps what was typed.
 
 use crate::saml::idp::{HOST, Idp, Signed, encoded, form};
 use crate::support::*;
