@@ -12,6 +12,7 @@ use super::widgets::{self, number};
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
 use crate::base::search::Search;
+use crate::base::text::with_commas;
 use crate::http::app::App;
 use crate::http::request::extract::{Query, Segments, Upload};
 
@@ -132,11 +133,11 @@ impl Pager<'_> {
             @if total == 0 {
                 (widgets::empty(empty))
             } @else if self.page > last {
-                p.card.empty { "There is no page " (number(self.page)) ". " (self.link(last, "Go to the last page")) }
+                p.card.empty { "There is no page " (with_commas(self.page)) ". " (self.link(last, "Go to the last page")) }
             } @else {
                 (widgets::table(columns, rows))
                 nav.pager aria-label="Pages" {
-                    span.muted { (number(offset + 1)) "–" (number((offset + limit).min(total))) " of " (number(total)) }
+                    span.muted { (with_commas(offset + 1)) "–" (with_commas((offset + limit).min(total))) " of " (with_commas(total)) }
                     @if self.page > 1 { (self.link(self.page - 1, "Previous")) }
                     @if self.page < last { (self.link(self.page + 1, "Next")) }
                 }
@@ -160,7 +161,7 @@ impl Pager<'_> {
                     @if has_older { (self.link(self.page + 1, "Older")) }
                 }
             } @else if self.page > 1 {
-                p.card.empty { "There is no page " (number(self.page)) ". " (self.link(1, "Go to the first page")) }
+                p.card.empty { "There is no page " (with_commas(self.page)) ". " (self.link(1, "Go to the first page")) }
             } @else {
                 (widgets::empty(empty))
             }

@@ -15,7 +15,7 @@ use super::viewer::Viewer;
 use super::{checks, widgets};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::base::text::same_folded;
+use crate::base::text::{same_folded, with_commas};
 use crate::directory::{Directory, Effect, Subject};
 use crate::emulator::Sandbox;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS};
@@ -88,7 +88,7 @@ impl History {
             (widgets::footnote(&format!(
                 "Only the last {} requests are kept, until a reset or a restart. Audit events stay until a reset, an import \
                  or `--audit-retention`, or a restart if the database is in memory. Seeded data has no events.",
-                widgets::number(MAX_REQUESTS as i64)
+                with_commas(MAX_REQUESTS as i64)
             )))
         })
     }

@@ -57,7 +57,7 @@ impl Mentions<'_> {
         };
         Ok(html! {
             @if !links.is_empty() { (widgets::listed(links.iter().cloned())) }
-            @if more > 0 { " and " (widgets::number(more as i64)) " more" }
+            (widgets::and_more(more))
             @if let Some(holder) = holder { @if !links.is_empty() { " · " } "Conflicts with " (holder) }
         })
     }

@@ -4,7 +4,6 @@ use maud::{Markup, html};
 
 use super::viewer::Viewer;
 use crate::base::Timestamp;
-pub use crate::base::text::with_commas as number;
 use crate::emulator::journal::Exchange;
 use crate::model::{
     Account, AccountKind, GroupRecord, LinkedAccount, MemberRole, MembershipSource, Team,
@@ -169,4 +168,9 @@ pub fn listed(items: impl ExactSizeIterator<Item = Markup>) -> Markup {
 
 pub fn time(time: &Timestamp) -> Markup {
     html! { time datetime=(time.as_str()) { (time.whole_seconds().replace('T', " ").replace('Z', " UTC")) } }
+}
+
+/// Counts what a list of links leaves out, if anything.
+pub fn and_more(count: usize) -> Markup {
+    html! { @if count > 0 { span.muted { " and " (with_commas(count as i64)) " more" } } }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use maud::{Markup, html};
 
+use crate::base::text::with_commas;
 use crate::emulator::Sandbox;
 use crate::emulator::journal::FindingCount;
 use crate::http::inspector::error::PageResult;
@@ -48,7 +49,7 @@ pub fn counted_card(viewer: &Viewer, sandbox: &Sandbox, counted: &FindingCount) 
             }
         }
         a id=(rule) href=(viewer.href(format_args!("requests?rule={rule}"))) {
-            (widgets::number(*count as i64)) @if *count == 1 { " request" } @else { " requests" }
+            (with_commas(*count as i64)) @if *count == 1 { " request" } @else { " requests" }
         }
     };
     card(&[example], RequestOutcome::Unknown, links)

@@ -3,6 +3,7 @@
 use maud::html;
 
 use crate::base::paging::Window;
+use crate::base::text::with_commas;
 use crate::emulator::Sandbox;
 use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::{Listing, PageId};
@@ -28,7 +29,7 @@ pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -
                 tr {
                     td { (widgets::group_link(&viewer, group)) }
                     td data-label="externalId" { (optional(group.external_id.as_deref())) }
-                    td data-label="Members" { (widgets::number(*members)) }
+                    td data-label="Members" { (with_commas(*members)) }
                     td data-label="Teams" { (widgets::teams(&viewer, teams)) }
                 }
             }

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use crate::base::paging::Window;
 use crate::base::search::Search;
+use crate::base::text::with_commas;
 use crate::directory::{AccountQuery, Directory, OrgRef, TeamSummary};
 use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::{Listing, PageId};
@@ -56,8 +57,8 @@ pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -
                 tr {
                     td { (widgets::organization_link(&viewer, account.id, account.login())) }
                     td data-label="Name" { (optional(account.name.as_deref())) }
-                    td data-label="Members" { (widgets::number(members)) }
-                    td data-label="Teams" { (widgets::number(teams)) }
+                    td data-label="Members" { (with_commas(members)) }
+                    td data-label="Teams" { (with_commas(teams)) }
                 }
             }
         }))
@@ -135,7 +136,7 @@ async fn teams(
                 tr {
                     td { (widgets::team_link(viewer, team.id, &team.name)) @if organization.is_none() { span.muted { " in " (team.organization) } } }
                     td data-label="Linked group" { (group(viewer, summary)) }
-                    td data-label="Members" { (widgets::number(summary.members)) }
+                    td data-label="Members" { (with_commas(summary.members)) }
                     td data-label="Privacy" { (team.privacy) }
                     td data-label="Parent" { (parent(viewer, summary)) }
                 }

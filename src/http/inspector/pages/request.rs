@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use serde_json::Value;
 
 use super::findings::{self, RequestOutcome};
+use crate::base::text::with_commas;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS, Message, Omission};
 use crate::http::inspector::error::{PageError, PageResult};
 use crate::http::inspector::forms::PageId;
@@ -20,7 +21,7 @@ const NAMED_MEMBERS: usize = 50;
 pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> PageResult {
     let journal = sandbox.journal.all_known();
     let exchange = journal.iter().find(|exchange| exchange.id as i64 == id.number()).ok_or_else(|| {
-        let kept = widgets::number(MAX_REQUESTS as i64);
+        let kept = with_commas(MAX_REQUESTS as i64);
         PageError::not_found(format!("That request is not in the journal, which keeps the last {kept} until a reset or a restart."))
     })?;
     let mentions = Mentions { viewer: &viewer, directory: &sandbox.directory, journal: &journal };

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::findings;
 use crate::base::Timestamp;
-use crate::base::text::shell_quote;
+use crate::base::text::{shell_quote, with_commas};
 use crate::emulator::journal::{Exchange, MAX_REQUESTS, RequestFilter};
 use crate::http::inspector::error::PageResult;
 use crate::http::inspector::forms::Listing;
@@ -60,8 +60,8 @@ pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -
                 }))
             }
             p.muted.footnote {
-                "The journal keeps the last " (widgets::number(MAX_REQUESTS as i64)) " requests in memory, until a reset or a restart."
-                @if dropped > 0 { " " (widgets::number(dropped as i64)) " older requests have left the journal. Their findings still count." }
+                "The journal keeps the last " (with_commas(MAX_REQUESTS as i64)) " requests in memory, until a reset or a restart."
+                @if dropped > 0 { " " (with_commas(dropped as i64)) " older requests have left the journal. Their findings still count." }
             }
         }
     };

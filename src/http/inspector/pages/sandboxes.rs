@@ -4,6 +4,7 @@ use axum::extract::State;
 use axum::response::Redirect;
 use maud::{Markup, html};
 
+use crate::base::text::with_commas;
 use crate::emulator::SandboxHandle;
 use crate::http::app::Shared;
 use crate::http::error::ApiError;
@@ -40,7 +41,7 @@ fn row(handle: &SandboxHandle) -> Markup {
     html! {
         tr {
             td { a href=(viewer::home_of(Some(&handle.id))) { code { (handle.id) } } }
-            td data-label="Requests" { (widgets::number(journal.total() as i64)) }
+            td data-label="Requests" { (with_commas(journal.total() as i64)) }
             td { div.badges { @for counted in handle.sandbox.finding_counts() { (widgets::level(counted.example.level, counted.example.rule.name())) } } }
             td.tight.muted { (widgets::time(&handle.created)) }
             td.tight.muted { "in " (left.as_secs().div_ceil(60).max(1)) " min" }

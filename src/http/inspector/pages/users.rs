@@ -76,7 +76,7 @@ fn row(viewer: &Viewer, record: &UserRecord, groups: &[GroupRecord]) -> Markup {
             td data-label="Roles" { (roles(record)) }
             td data-label="Groups" {
                 (listed(groups.iter().take(GROUPS_IN_A_ROW).map(|group| widgets::group_link(viewer, group))))
-                @if groups.len() > GROUPS_IN_A_ROW { span.muted { " and " (groups.len() - GROUPS_IN_A_ROW) " more" } }
+                (widgets::and_more(groups.len().saturating_sub(GROUPS_IN_A_ROW)))
             }
         }
     }
