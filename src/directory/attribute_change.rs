@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use crate::base::text::quote;
+use crate::base::text::one_line;
 use crate::model::{Account, GroupRecord, Team, UserRecord};
 use crate::scim::user::Element;
 
@@ -77,6 +77,10 @@ impl AttributeValue {
     pub fn text(&self) -> Option<&str> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
+
+    pub(super) fn text_mut(&mut self) -> Option<&mut String> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
 }
 
 impl From<&String> for AttributeValue {
@@ -113,7 +117,7 @@ impl Display for AttributeValue {
         match self {
             Self::Missing => formatter.write_str("none"),
             Self::Flag(flag) => flag.fmt(formatter),
-            Self::Text(text) => formatter.write_str(&quote(text)),
+            Self::Text(text) => write!(formatter, "\"{}\"", one_line(text)),
         }
     }
 }
@@ -145,6 +149,7 @@ impl Attributes for UserRecord {
             (Attribute::UserName, (&user.user_name).into()),
             (Attribute::Login, (&account.reserved_login).into()),
             (Attribute::ExternalId, (&user.external_id).into()),
+            (Attribute::SiteAdmin, AttributeValue::Flag(account.site_admin)),
             (Attribute::Roles, user.roles().into()),
             (Attribute::Emails, user.emails.as_slice().into()),
             (Attribute::DisplayName, (&user.display_name).into()),

@@ -174,6 +174,25 @@ impl Effect {
         if let Self::Updated { members, .. } = self { &members.removed } else { &[] }
     }
 
+    pub fn unlinked_teams(&self) -> &[Subject] {
+        if let Self::Deleted { unlinked_teams, .. } = self { unlinked_teams } else { &[] }
+    }
+
+    /// Returns the free texts in it, any of which a client may have put a secret into.
+    pub fn texts_mut(&mut self) -> Vec<&mut String> {
+        match self {
+            Self::Created { subject, namesake, .. } => {
+                namesake.iter_mut().chain([subject]).flat_map(Subject::texts_mut).collect()
+            }
+            Self::Updated { subject, changes, .. } => {
+                let values =
+                    changes.iter_mut().flat_map(|change| [&mut change.old, &mut change.new]);
+                values.filter_map(AttributeValue::text_mut).chain(subject.texts_mut()).collect()
+            }
+            Self::Unchanged { subject, .. } | Self::Deleted { subject, .. } => subject.texts_mut(),
+        }
+    }
+
     /// Returns the members who joined or left, or the one who was a member already.
     pub fn members(&self) -> impl Iterator<Item = &Member> {
         let kept = if let Self::Unchanged { member, .. } = self { member.as_ref() } else { None };
@@ -218,6 +237,17 @@ impl Subject {
             user_name: user.user_name.clone(),
             external_id: user.external_id.clone(),
             login: account.reserved_login.clone().unwrap_or_default(),
+        }
+    }
+
+    /// Returns its names, apart from logins and slugs, which the directory derives or restricts.
+    pub fn texts_mut(&mut self) -> Vec<&mut String> {
+        match self {
+            Self::User { user_name: name, external_id, .. }
+            | Self::Group { name, external_id, .. } => {
+                external_id.iter_mut().chain([name]).collect()
+            }
+            Self::LocalAccount { .. } | Self::Organization { .. } | Self::Team { .. } => Vec::new(),
         }
     }
 

@@ -17,7 +17,7 @@ pub struct Assertion {
     pub(super) restrictions: Vec<Vec<String>>,
     /// The time limits of the `Conditions` and of the session.
     pub(super) limits: Vec<TimeLimit>,
-    attributes: Vec<Attribute>,
+    attributes: Vec<AssertedAttribute>,
 }
 
 pub struct NameId {
@@ -41,7 +41,7 @@ pub struct TimeLimit {
     pub text: String,
 }
 
-struct Attribute {
+struct AssertedAttribute {
     /// The attribute's `Name` and `FriendlyName`.
     names: Vec<String>,
     values: Vec<String>,
@@ -76,7 +76,7 @@ impl Assertion {
             limits: bounded.concat().into_iter().flat_map(limits).collect(),
             attributes: (descendants_at(assertion, &["AttributeStatement", "Attribute"])
                 .into_iter())
-            .map(|attribute| Attribute {
+            .map(|attribute| AssertedAttribute {
                 names: ["Name", "FriendlyName"]
                     .iter()
                     .filter_map(|it| owned_attribute(attribute, it))

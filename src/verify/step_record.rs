@@ -4,7 +4,7 @@ use super::connector::{ConnectorRun, Exit};
 use super::differences::StateDifference;
 use super::scenario::Step;
 use super::state::State;
-use super::traffic::{MAX_REQUESTS, SeenRequest, StepTraffic};
+use super::traffic::{SeenRequest, StepTraffic};
 use crate::base::text::counted;
 
 const MAX_DIFFERENCES: usize = 8;
@@ -65,8 +65,9 @@ impl StepRecord {
             problems.push(format!("Nothing had changed, but the connector sent {writes}."));
         }
         if self.traffic.is_incomplete {
+            let requests = counted(self.traffic.total, "request");
             problems.push(format!(
-                "The connector sent over {MAX_REQUESTS} requests, too many to check."
+                "The connector sent {requests}, which is more than could be checked."
             ));
         }
         if self.has_unexpected_exit() {

@@ -12,7 +12,9 @@ use crate::emulator::journal::{Exchange, Journal};
 /// Plain reads are only context, so later ones are just counted.
 const MAX_PLAIN_READS: usize = 5_000;
 /// Bounds the memory that a connector in an endless loop can take.
-pub const MAX_REQUESTS: usize = 50_000;
+const MAX_BYTES: usize = 64 * 1024 * 1024;
+/// About what a request takes apart from its activity.
+const REQUEST_BYTES: usize = 1024;
 const MAX_ERROR_CHARS: usize = 300;
 
 /// An exchange without its headers and bodies.
@@ -39,6 +41,7 @@ pub struct StepTraffic {
     /// True if `requests` lacks more than plain reads.
     pub is_incomplete: bool,
     plain_reads: usize,
+    bytes: usize,
 }
 
 pub struct TrafficLog(Arc<Mutex<StepTraffic>>);
@@ -66,7 +69,8 @@ impl StepTraffic {
                 return;
             }
         }
-        if self.requests.len() < MAX_REQUESTS {
+        self.bytes += REQUEST_BYTES + exchange.activity.bytes();
+        if self.bytes <= MAX_BYTES {
             self.requests.push(SeenRequest::of(exchange));
         } else {
             self.is_incomplete = true;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::base::text::one_line;
 use crate::cli::output::Format;
-use crate::cli::output::markdown::{self, Page};
+use crate::cli::output::markdown::{self, MarkdownPage};
 use crate::compare::{Comparison, ComparisonRow, FittedSettings};
 
 /// At most this many skipped probes are named for one reason. Longer lists are only counted.
@@ -99,7 +99,10 @@ fn text_block(row: &ComparisonRow) -> String {
     )
 }
 
-fn markdown_rows<'a>(page: &'a Page, row: &'a ComparisonRow) -> impl Iterator<Item = String> + 'a {
+fn markdown_rows<'a>(
+    page: &'a MarkdownPage,
+    row: &'a ComparisonRow,
+) -> impl Iterator<Item = String> + 'a {
     row.differences.iter().enumerate().map(|(index, it)| {
         let head = match index {
             0 => format!("`{}` | {}", row.name, row.about().unwrap_or_default()),

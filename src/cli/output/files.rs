@@ -18,15 +18,15 @@ struct UsedFile {
     /// What a message calls it, such as its flag.
     name: String,
     id: FileId,
-    role: Role,
+    role: FileUse,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
+enum FileUse {
     Input,
     Output,
-    /// Standard output may share this file, as it does after `2>&1`.
-    Related,
+    /// No output file may be this one, but standard output may, as it is after `2>&1`.
+    Shared,
 }
 
 impl CommandFiles {
@@ -38,14 +38,15 @@ impl CommandFiles {
         for NamedFile { name, path, .. } in inputs {
             files.add_input(&name, &path);
         }
-        if let Some(path) = std::env::var_os("SSL_CERT_FILE") {
-            files.add_input("SSL_CERT_FILE", path.as_ref());
-        }
-        files.add("standard input", stdin(), Role::Related);
-        files.add("standard output", stdout(), Role::Related);
-        files.add("standard error", stderr(), Role::Related);
+        files.add("standard input", stdin(), FileUse::Shared);
+        files.add("standard output", stdout(), FileUse::Shared);
+        files.add("standard error", stderr(), FileUse::Shared);
         for NamedFile { name, path, .. } in outputs {
             files.add_output(&name, &path)?;
+        }
+        // It comes last, because it is meant to name the certificate that --tls-self-signed writes.
+        if let Some(path) = std::env::var_os("SSL_CERT_FILE") {
+            files.add_input("SSL_CERT_FILE", path.as_ref());
         }
         Ok(files)
     }
@@ -57,11 +58,11 @@ impl CommandFiles {
     }
 
     pub fn add_input(&mut self, name: &str, path: &Path) {
-        self.add(name, FileId::of_path(path), Role::Input);
+        self.add(name, FileId::of_path(path), FileUse::Input);
     }
 
     pub fn add_stdin(&mut self) {
-        self.add("standard input", stdin(), Role::Input);
+        self.add("standard input", stdin(), FileUse::Input);
     }
 
     /// Adds whatever a user's command may read or write: its program, its arguments, and the value
@@ -70,7 +71,7 @@ impl CommandFiles {
         for word in words {
             let value = word.to_str().and_then(|word| word.split_once('='));
             for path in [Path::new(word)].into_iter().chain(value.map(|(_, it)| Path::new(it))) {
-                self.add("a file that the command names", FileId::of_path(path), Role::Related);
+                self.add("a file that the command names", FileId::of_path(path), FileUse::Shared);
             }
         }
     }
@@ -114,7 +115,7 @@ impl CommandFiles {
     /// Fails if standard output is redirected to an input.
     pub fn check_stdout(&self) -> Result<(), CommandError> {
         let id = stdout();
-        let mut inputs = self.0.iter().filter(|file| file.role == Role::Input);
+        let mut inputs = self.0.iter().filter(|file| file.role == FileUse::Input);
         match inputs.find(|file| Some(&file.id) == id.as_ref()) {
             Some(input) => Err(input.shared_with("standard output")),
             None => Ok(()),
@@ -126,11 +127,11 @@ impl CommandFiles {
         if let Some(other) = self.0.iter().find(|file| Some(&file.id) == id.as_ref()) {
             return Err(other.shared_with(name));
         }
-        self.add(name, id, Role::Output);
+        self.add(name, id, FileUse::Output);
         Ok(())
     }
 
-    fn add(&mut self, name: &str, id: Option<FileId>, role: Role) {
+    fn add(&mut self, name: &str, id: Option<FileId>, role: FileUse) {
         self.0.extend(id.map(|id| UsedFile { name: name.into(), id, role }));
     }
 }
@@ -138,7 +139,7 @@ impl CommandFiles {
 impl UsedFile {
     fn shared_with(&self, output: &str) -> CommandError {
         match self.role {
-            Role::Output => CommandError::SharedOutput(self.name.clone(), output.into()),
+            FileUse::Output => CommandError::SharedOutput(self.name.clone(), output.into()),
             _ => CommandError::FileInUse { output: output.into(), other: self.name.clone() },
         }
     }

@@ -15,7 +15,7 @@ const SHORTENED: &str = "\n**This report is shortened to fit in a job summary.**
 /// A page under construction. All text from outside must pass through one of its methods, and all
 /// that can repeat without a limit must be in a list.
 #[derive(Default)]
-pub struct Page {
+pub struct MarkdownPage {
     parts: Vec<Part>,
     is_short: bool,
 }
@@ -27,11 +27,11 @@ enum Part {
 
 /// Returns the page that `build` makes. If that is too large, it is built again with shorter texts,
 /// and its longest lists lose their ends.
-pub fn render(build: impl Fn(&mut Page)) -> String {
-    let mut page = Page::default();
+pub fn render(build: impl Fn(&mut MarkdownPage)) -> String {
+    let mut page = MarkdownPage::default();
     build(&mut page);
     if page.parts.iter().map(Part::len).sum::<usize>() > MAX_BYTES {
-        page = Page { parts: Vec::new(), is_short: true };
+        page = MarkdownPage { parts: Vec::new(), is_short: true };
         build(&mut page);
         page.push(SHORTENED);
     }
@@ -39,7 +39,7 @@ pub fn render(build: impl Fn(&mut Page)) -> String {
     page.parts.iter().map(|part| part.render(room)).collect()
 }
 
-impl Page {
+impl MarkdownPage {
     /// Adds Markdown that is always shown.
     pub fn push(&mut self, markdown: impl Into<String>) {
         self.parts.push(Part::Fixed(markdown.into()));
@@ -56,7 +56,7 @@ impl Page {
         escape(&self.line(text))
     }
 
-    /// Escapes like [`Page::text`], but keeps what is between backticks as code, for a table cell.
+    /// Escapes like [`MarkdownPage::text`], but keeps what is between backticks as code, for a table cell.
     pub fn prose(&self, text: &str) -> String {
         let line = self.line(text);
         let mut rest = line.as_str();
@@ -211,7 +211,7 @@ mod tests {
             ("``<b>`", r"\`\`\<b\>\`"),
             (r"\`<b>`", r"\\`<b>`"),
         ] {
-            assert_eq!(Page::default().prose(text), markdown);
+            assert_eq!(MarkdownPage::default().prose(text), markdown);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A report as text or as Markdown.
 
 use crate::base::text::{counted, one_line};
-use crate::cli::output::markdown::Page;
+use crate::cli::output::markdown::MarkdownPage;
 use crate::emulator::report::{Example, Report, Results, RuleSummary};
 
 pub fn text(report: &Report, is_strict: bool) -> String {
@@ -27,7 +27,7 @@ pub fn rule_text(summary: &RuleSummary, place: &str) -> String {
     lines.iter().map(|line| one_line(line) + "\n").collect()
 }
 
-pub fn markdown(page: &mut Page, report: &Report, is_strict: bool) {
+pub fn markdown(page: &mut MarkdownPage, report: &Report, is_strict: bool) {
     page.push("## ghes-scim findings\n");
     for sentence in conclusion(report, is_strict) {
         page.push(format!("\n{}\n", page.text(&sentence)));

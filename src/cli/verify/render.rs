@@ -9,7 +9,7 @@ use crate::base::text::{counted, one_line};
 use crate::cli::error::CommandError;
 use crate::cli::output::TestFormat;
 use crate::cli::output::junit::{self, TestCase, TestResult};
-use crate::cli::output::markdown::{self, Page};
+use crate::cli::output::markdown::{self, MarkdownPage};
 use crate::emulator::report::RuleSummary;
 use crate::verify::{Failure, Scenario, ScenarioResult, Status};
 
@@ -85,7 +85,7 @@ fn text(results: &[ScenarioResult]) -> String {
     format!("{text}\n{}\n", summary(results))
 }
 
-fn write_markdown(page: &mut Page, results: &[ScenarioResult]) {
+fn write_markdown(page: &mut MarkdownPage, results: &[ScenarioResult]) {
     page.push(format!(
         "## ghes-scim verify\n\n{}\n\n| Scenario | Result | Requests |\n|---|---|---:|\n",
         summary(results)

@@ -31,7 +31,7 @@ struct UserEntry<'a> {
 impl Directory {
     pub async fn export(&self) -> Result<Vec<u8>> {
         let mut session = self.store.read_in_bulk().await?;
-        let mut out = Output(format!("{{\"version\":{VERSION}").into_bytes());
+        let mut out = ExportBuffer(format!("{{\"version\":{VERSION}").into_bytes());
         if let Some(shortcode) = &self.policy.platform.shortcode {
             out.0.extend(format!(",\"cloud\":\"{shortcode}\"").bytes());
         }
@@ -151,9 +151,9 @@ async fn member_entries(
     Ok((!members.is_empty()).then(|| members.iter().map(entry).collect()))
 }
 
-struct Output(Vec<u8>);
+struct ExportBuffer(Vec<u8>);
 
-impl Output {
+impl ExportBuffer {
     fn open(&mut self, list: &str) {
         let close_previous = if list == "users" { "" } else { "]" };
         self.0.extend(format!("{close_previous},\n\"{list}\":[").bytes());

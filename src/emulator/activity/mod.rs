@@ -4,8 +4,6 @@
 mod page;
 pub mod subjects;
 
-use std::mem::discriminant;
-
 use crate::base::text::same_folded;
 use crate::directory::{AttributeValue, Conflict, Effect, Member, Subject};
 use crate::rules::Cause;
@@ -44,6 +42,16 @@ impl Identifier {
         match resource {
             ResourceType::User => Self::UserId(id.into()),
             ResourceType::Group => Self::GroupId(id.into()),
+        }
+    }
+
+    /// Compares as GHES does, which ignores letter case in names but not in ids.
+    fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::UserName(a), Self::UserName(b))
+            | (Self::Login(a), Self::Login(b))
+            | (Self::GroupName(a), Self::GroupName(b)) => same_folded(a, b),
+            _ => self == other,
         }
     }
 
@@ -104,7 +112,7 @@ impl Activity {
 
     /// Returns true if the request has this name, or wrote or conflicted with something that has it.
     pub fn has_name(&self, name: &Identifier) -> bool {
-        let of_subject = match self.subject().cloned() {
+        let mut of_subject = match self.subject().cloned() {
             Some(Subject::User { id, user_name, .. }) => {
                 vec![Identifier::UserId(id), Identifier::UserName(user_name)]
             }
@@ -113,29 +121,27 @@ impl Activity {
             }
             _ => Vec::new(),
         };
-        let is_same = |own: &Identifier| {
-            discriminant(own) == discriminant(name) && same_folded(own.text(), name.text())
-        };
-        self.names.iter().chain(&of_subject).any(is_same)
+        of_subject.extend(
+            self.subject()
+                .and_then(Subject::external_id)
+                .map(|id| Identifier::ExternalId(id.into())),
+        );
+        self.names.iter().chain(&of_subject).any(|own| own.is_same(name))
     }
 
-    /// Passes each name and each changed value through `clean`.
+    /// Passes each text that a client has chosen through `clean`.
     pub fn redact(&mut self, clean: impl Fn(&str) -> String) {
         let mut texts: Vec<&mut String> = self.names.iter_mut().map(Identifier::text_mut).collect();
-        texts.extend(self.conflict.iter_mut().flat_map(|conflict| &mut conflict.external_id));
-        if let Some(Effect::Updated { changes, .. }) = &mut self.effect {
-            for value in changes.iter_mut().flat_map(|change| [&mut change.old, &mut change.new]) {
-                if let AttributeValue::Text(text) = value {
-                    texts.push(text);
-                }
-            }
+        if let Some(Conflict { holder, external_id, .. }) = &mut self.conflict {
+            texts.extend(holder.texts_mut().into_iter().chain(external_id));
         }
+        texts.extend(self.effect.iter_mut().flat_map(Effect::texts_mut));
         for text in texts {
             *text = clean(text);
         }
     }
 
-    /// Estimates the memory that the lists take.
+    /// Estimates the memory that the lists take. Any single text is short.
     pub fn bytes(&self) -> usize {
         let names = self.names.iter().map(|name| size_of::<Identifier>() + name.text().len());
         let members = self.members().map(|member| size_of::<Member>() + member.name().len());
@@ -143,6 +149,13 @@ impl Activity {
         let values =
             changes.flat_map(|change| [&change.old, &change.new]).filter_map(AttributeValue::text);
         let items = self.page.iter().map(|page| size_of_val(page.items.as_slice()));
-        names.chain(members).chain(values.map(str::len)).chain(items).sum()
+        let teams = self.effect.iter().map(|effect| size_of_val(effect.unlinked_teams()));
+        size_of::<Self>()
+            + names
+                .chain(members)
+                .chain(values.map(str::len))
+                .chain(items)
+                .chain(teams)
+                .sum::<usize>()
     }
 }

@@ -69,6 +69,16 @@ impl Redactor {
         text
     }
 
+    /// Removes from a single value what [`Self::body`] would remove from it.
+    pub fn value(&self, text: &str) -> String {
+        if mentions_secret(text) {
+            let mut value = Value::from(text);
+            redact_json(&mut value, false);
+            return self.text(value.as_str().unwrap_or(REDACTED)).into_owned();
+        }
+        self.text(text).into_owned()
+    }
+
     /// Returns whether a header's value is secret. `name` must be in lower case.
     pub fn is_secret_header(name: &str) -> bool {
         let is_common =

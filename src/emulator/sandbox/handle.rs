@@ -17,10 +17,10 @@ pub struct SandboxHandle {
     pub sandbox: Arc<Sandbox>,
     pub created: Timestamp,
     pub ttl: Duration,
-    activity: Mutex<Activity>,
+    activity: Mutex<Usage>,
 }
 
-struct Activity {
+struct Usage {
     requests_in_flight: usize,
     last_request_end: Instant,
 }
@@ -33,10 +33,7 @@ impl SandboxHandle {
             sandbox: sandbox.into(),
             created: Timestamp::now(),
             ttl,
-            activity: Mutex::new(Activity {
-                requests_in_flight: 0,
-                last_request_end: Instant::now(),
-            }),
+            activity: Mutex::new(Usage { requests_in_flight: 0, last_request_end: Instant::now() }),
         }
     }
 

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use serde::Deserialize;
 
 use super::error::PageError;
-use super::widgets::{self, number};
+use super::widgets;
 use crate::base::paging::Window;
 use crate::base::parameters::Parameters;
 use crate::base::search::Search;

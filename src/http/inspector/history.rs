@@ -16,7 +16,7 @@ use super::{checks, widgets};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
 use crate::base::text::{same_folded, with_commas};
-use crate::directory::{Directory, Effect, Subject};
+use crate::directory::{Directory, Subject};
 use crate::emulator::Sandbox;
 use crate::emulator::journal::{Exchange, MAX_REQUESTS};
 use crate::model::{AuditEvent, HistoryOf};
@@ -145,12 +145,11 @@ fn changed_team_in(exchange: &Exchange, events: &[AuditEvent]) -> bool {
     if effect.members().any(|member| member.account_id().is_some()) {
         return false;
     }
-    let unlinked = match effect {
-        Effect::Deleted { unlinked_teams, .. } => unlinked_teams.as_slice(),
-        _ => &[],
-    };
-    let teams =
-        unlinked.iter().chain([effect.subject()]).filter(|it| matches!(it, Subject::Team { .. }));
+    let teams = effect
+        .unlinked_teams()
+        .iter()
+        .chain([effect.subject()])
+        .filter(|it| matches!(it, Subject::Team { .. }));
     teams.map(subjects::name).any(|team| {
         let span = Timestamp::from(exchange.time)..=exchange.ended();
         events

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::viewer::Viewer;
 use crate::base::Timestamp;
+use crate::base::text::with_commas;
 use crate::emulator::journal::Exchange;
 use crate::model::{
     Account, AccountKind, GroupRecord, LinkedAccount, MemberRole, MembershipSource, Team,

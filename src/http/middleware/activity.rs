@@ -42,7 +42,7 @@ pub fn finish(
     if !context.summary.fault.get().is_some_and(|fault| fault.replaces_reply) {
         activity.refusal = response.extensions().get().and_then(|error: &ApiError| error.cause);
     }
-    activity.redact(|text| shorten(&context.app.redactor.text(text), MAX_VALUE_CHARS));
+    activity.redact(|text| shorten(&context.app.redactor.value(text), MAX_VALUE_CHARS));
     activity
 }
 

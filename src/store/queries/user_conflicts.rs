@@ -105,11 +105,13 @@ fn read(row: &mut Row) -> Result<(UserConflicts, NextNumbers)> {
 }
 
 fn read_taken(row: &mut Row) -> Result<Option<TakenValue>> {
-    let mut first = None;
-    for value in [UniqueValue::UserName, UniqueValue::ExternalId, UniqueValue::Login] {
-        first = first.or(row.take::<Option<i64>>()?.and(Some(value)));
-    }
-    let Some(value) = first else { return Ok(None) };
+    let holders: [Option<i64>; 3] = [row.take()?, row.take()?, row.take()?];
+    let value = match holders {
+        [Some(_), ..] => UniqueValue::UserName,
+        [_, Some(_), _] => UniqueValue::ExternalId,
+        [.., Some(_)] => UniqueValue::Login,
+        _ => return Ok(None),
+    };
     let holder = accounts::read_linked(row)?;
     let user = row.take::<Option<&str>>()?.map(serde_json::from_str).transpose()?;
     Ok(Some(TakenValue { value, holder, user }))

@@ -140,3 +140,14 @@ fn a_seed_can_be_written_for_a_server_that_shares_the_settings() {
     shell.completes(&format!("GHES_SCIM_SEED=seed.json {REHEARSE} --write-seed seed.json"));
     assert!(shell.read("seed.json").contains("ada-lee"));
 }
+
+#[test]
+fn a_command_may_trust_the_certificate_that_is_written_for_it() {
+    let script =
+        format!("SSL_CERT_FILE=cert.pem {EXEC} --tls-self-signed cert.pem -- cat cert.pem");
+    let shell = Shell::new();
+    // The second time, the file exists.
+    for _ in 0..2 {
+        assert!(shell.completes(&script).contains("BEGIN CERTIFICATE"));
+    }
+}

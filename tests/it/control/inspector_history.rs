@@ -268,3 +268,15 @@ fn a_conflict_links_to_the_group_that_has_the_external_id() {
     assert!(server.page_text("requests/3").contains("Crew · Conflicts with Staff"));
     assert!(server.page_text(&staff.to_lowercase()).contains("409 request"));
 }
+
+#[test]
+fn a_name_that_holds_a_secret_is_redacted_as_in_the_body() {
+    let server = Launch::in_memory().start();
+    server.add_fault(json!({"status": 503}));
+    server.post("Groups", group("password=hunter2", &[])).expect(503);
+    let secret = server.add_group(TOKEN, &[]);
+    server.delete(&secret).expect(204);
+    let text = server.page_text("requests");
+    assert!(!text.contains("hunter2") && !text.contains(TOKEN), "{text}");
+    assert_eq!(text.matches("[redacted]").count(), 3, "{text}");
+}

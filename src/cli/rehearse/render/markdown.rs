@@ -4,7 +4,7 @@ use chrono::Utc;
 
 use super::document::{Counts, Document, columns_of};
 use super::tables::{self, ReportTable};
-use crate::cli::output::markdown::{self, Page};
+use crate::cli::output::markdown::{self, MarkdownPage};
 
 const BAR_WIDTH: usize = 30;
 
@@ -19,7 +19,7 @@ pub fn page(document: &Document) -> String {
     })
 }
 
-fn write_summary(page: &mut Page, document: &Document) {
+fn write_summary(page: &mut MarkdownPage, document: &Document) {
     page.push(format!(
         "# SCIM rollout rehearsal\n\nRehearsed on {}. **{}**\n\n## Summary\n",
         Utc::now().date_naive(),
@@ -38,7 +38,7 @@ fn write_summary(page: &mut Page, document: &Document) {
     }
 }
 
-fn write_inputs(page: &mut Page, document: &Document) {
+fn write_inputs(page: &mut MarkdownPage, document: &Document) {
     let mut lines = Vec::new();
     for file in &document.files {
         lines.push(format!("- {}: {}\n", page.text(&file.file), file.shape));
@@ -52,7 +52,7 @@ fn write_inputs(page: &mut Page, document: &Document) {
     page.push_list("line", lines);
 }
 
-fn write_table(page: &mut Page, ReportTable { title, columns, rows, .. }: &ReportTable) {
+fn write_table(page: &mut MarkdownPage, ReportTable { title, columns, rows, .. }: &ReportTable) {
     page.push(format!(
         "\n## {title} ({})\n\n| {} |\n|{}\n",
         rows.len(),

@@ -7,7 +7,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 
 use crate::base::parameters::Parameters;
-use crate::base::text::{quote, with_commas};
+use crate::base::text::quote;
 use crate::emulator::Sandbox;
 use crate::emulator::faults::{Fault, FaultProblem, When};
 use crate::http::inspector::forms::Form;
@@ -66,11 +66,11 @@ fn read(form: &Parameters) -> Result<Fault, FaultProblem> {
     let fault = Fault {
         method: text(form, "method")?.map(str::to_ascii_uppercase),
         path: text(form, "path")?.map(Into::into),
-        skip: with_commas(form, "skip")?.unwrap_or(0),
-        times: with_commas(form, "times")?,
-        status: with_commas(form, "status")?,
-        retry_after: with_commas(form, "retryAfter")?,
-        delay_ms: with_commas(form, "delayMs")?.unwrap_or(0),
+        skip: number(form, "skip")?.unwrap_or(0),
+        times: number(form, "times")?,
+        status: number(form, "status")?,
+        retry_after: number(form, "retryAfter")?,
+        delay_ms: number(form, "delayMs")?.unwrap_or(0),
         disconnect: text(form, "disconnect")? == Some("true"),
         when,
         ..Fault::default()
