@@ -249,7 +249,7 @@ fn an_old_login_outlives_the_journal_even_if_it_was_seeded(database: &Database) 
         &server.page_text("users/u1"),
         &["Former loginsAda", "user.rename", "old_login Ada"],
     );
-    for name in ["ada", "ADA@example.com"] {
+    for name in ["ada", "ADA@example.org"] {
         let text = server.page_text(&format!("audit-log?q={name}"));
         assert_in_order(&text, &["the person who had it last", "user.rename"]);
     }

@@ -60,7 +60,7 @@ fn a_joiner_moves_leaves_and_is_rehired(database: &Database) {
     );
     server.put(&ada, moved).expect(200);
     instance
-        .logged("external_identity.update business.add_admin external_identity.scim_api_success");
+        .logged("external_identity.update business.add_admin user.rename external_identity.scim_api_success");
     server.patch("Groups/eng", op("remove", "members", members(&[&id]))).expect(200);
     instance.logged("external_group.update external_group.remove_member team.remove_member org.remove_member external_group.scim_api_success");
     server.patch("Groups/fin", op("add", "members", members(&[&id]))).expect(200);
