@@ -9,7 +9,7 @@ import { isDeepStrictEqual } from "node:util";
 
 const { SCIM_URL, SCIM_TOKEN, SCIM_SOURCE = "", SCIM_STATE_DIR } = process.env;
 const STATE = `${SCIM_STATE_DIR}/ids.json`;
-/** @type {{people: Json[], groups: Json[]}} */
+/** @type {{people: Json[], groups: Json[], leavers: Json[]}} */
 const source = JSON.parse(readFileSync(SCIM_SOURCE, "utf8"));
 /** @type {Record<"User" | "Group", Record<string, string>>} */
 const externalIds = existsSync(STATE) ? JSON.parse(readFileSync(STATE, "utf8")) : { User: {}, Group: {} };
@@ -27,17 +27,31 @@ async function send(method, path, body) {
   process.exitCode = 1;
 }
 
+/** @type {(type: "User" | "Group", attribute: string, value: string) => Promise<Json | undefined>} */
+async function find(type, attribute, value) {
+  const query = new URLSearchParams({ filter: `${attribute} eq ${JSON.stringify(value)}` });
+  return (await send("GET", `/${type}s?${query}`))?.Resources[0];
+}
+
+/**
+ * Gives a person or a group an externalId. If the state was lost, that is the one which GHES has under their name.
+ * @type {(type: "User" | "Group", key: string, name: string) => Promise<void>}
+ */
+async function identify(type, key, name) {
+  if (externalIds[type][key]) return;
+  const found = (await find(type, type === "User" ? "userName" : "displayName", name))?.externalId;
+  externalIds[type][key] = found && !Object.values(externalIds[type]).includes(found) ? found : randomUUID();
+  // The id is saved before the create, so that the next run finds what a lost reply has left behind.
+  writeFileSync(STATE, JSON.stringify(externalIds));
+}
+
 /**
  * Makes a resource have `changes`, and returns its SCIM id. It is created only if `mayCreate` is true.
  * @type {(type: "User" | "Group", key: string, changes: Json, mayCreate: boolean) => Promise<string | undefined>}
  */
 async function put(type, key, changes, mayCreate) {
-  // The id is saved before the create, so that the next run finds what a lost reply has left behind.
-  externalIds[type][key] ??= randomUUID();
-  writeFileSync(STATE, JSON.stringify(externalIds));
   const externalId = externalIds[type][key];
-  const found = await send("GET", `/${type}s?${new URLSearchParams({ filter: `externalId eq "${externalId}"` })}`);
-  const stored = found?.Resources[0];
+  const stored = await find(type, "externalId", externalId);
   if (!stored) {
     const body = { schemas: [`urn:ietf:params:scim:schemas:core:2.0:${type}`], externalId, ...changes };
     return mayCreate ? (await send("POST", `/${type}s`, body))?.id : undefined;
@@ -55,6 +69,9 @@ function members(ids) {
 
 /** @type {(type: "User" | "Group", current: Json[]) => string[]} */
 const gone = (type, current) => Object.keys(externalIds[type]).filter((key) => !current.some((it) => it.id === key));
+
+for (const person of [...source.leavers, ...source.people]) await identify("User", person.id, person.userName);
+for (const group of source.groups) await identify("Group", group.id, group.name);
 
 /** @type {Record<string, string | undefined>} */
 const userIds = {};

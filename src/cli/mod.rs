@@ -3,6 +3,8 @@
 mod app;
 mod client;
 mod compare;
+#[cfg(unix)]
+mod descendants;
 mod error;
 mod exec;
 mod healthcheck;

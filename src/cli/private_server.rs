@@ -25,7 +25,8 @@ fn taken(unused: &[&Setting]) -> Vec<&'static Setting> {
 }
 
 pub fn args(unused: &[&Setting]) -> Vec<clap::Arg> {
-    settings::args(&taken(unused))
+    // They are many more than the command's own flags, so only `--help` shows them.
+    settings::args(&taken(unused)).into_iter().map(|arg| arg.hide_short_help(true)).collect()
 }
 
 /// Loads the settings that a private server takes, and warns of the others.

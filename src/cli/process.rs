@@ -54,14 +54,16 @@ impl Process {
     }
 
     pub fn signal(&mut self, signal: StopSignal) {
+        self.target.follow_descendants();
         self.target.signal(&mut self.child, signal);
     }
 
     pub fn kill(&mut self) {
+        self.target.follow_descendants();
         self.target.kill(&mut self.child);
     }
 
-    /// Ends the command and whatever is left of its process group.
+    /// Ends the command and whatever is left of its descendants.
     pub async fn end(mut self) {
         self.signal(StopSignal::Terminate);
         let deadline = Instant::now() + GRACE;
@@ -94,15 +96,28 @@ mod platform {
     use rustix::process::{self, Pid, Signal};
 
     use super::{Child, ExitStatus, StopSignal};
+    use crate::cli::descendants;
 
     /// What a signal for a command goes to: its process group, if it has its own.
     pub struct Target {
         group: Option<Pid>,
+        /// A descendant such as GNU `timeout` starts a group of its own.
+        other_groups: Vec<Pid>,
     }
 
     impl Target {
         pub fn of(child: &Child, is_group: bool) -> Self {
-            Self { group: if is_group { pid(child) } else { None } }
+            Self { group: if is_group { pid(child) } else { None }, other_groups: Vec::new() }
+        }
+
+        pub fn follow_descendants(&mut self) {
+            if let Some(group) = self.group.filter(|group| exists(*group)) {
+                for other in descendants::groups_below(group) {
+                    if !self.other_groups.contains(&other) {
+                        self.other_groups.push(other);
+                    }
+                }
+            }
         }
 
         pub fn signal(&self, child: &mut Child, signal: StopSignal) {
@@ -119,17 +134,24 @@ mod platform {
         }
 
         pub fn has_processes(&self) -> bool {
-            self.group.is_some_and(|group| process::test_kill_process_group(group).is_ok())
+            self.group.iter().chain(&self.other_groups).any(|group| exists(*group))
         }
 
         fn send(&self, child: &Child, signal: Signal) {
             // An error only means that the processes have ended already.
+            for group in &self.other_groups {
+                let _ = process::kill_process_group(*group, signal);
+            }
             let _ = match (self.group, pid(child)) {
                 (Some(group), _) => process::kill_process_group(group, signal),
                 (None, Some(pid)) => process::kill_process(pid, signal),
                 (None, None) => Ok(()),
             };
         }
+    }
+
+    fn exists(group: Pid) -> bool {
+        process::test_kill_process_group(group).is_ok()
     }
 
     /// Returns the child's id, unless it has been waited for.
@@ -160,6 +182,8 @@ mod platform {
         pub fn of(_: &Child, _: bool) -> Self {
             Self
         }
+
+        pub fn follow_descendants(&mut self) {}
 
         pub fn signal(&self, child: &mut Child, _: StopSignal) {
             self.kill(child);

@@ -19,6 +19,8 @@ pub enum Effect {
         namesake: Option<Subject>,
         /// The first members of a group.
         members: Vec<Member>,
+        /// True for a user who is a site administrator from the start.
+        is_admin: bool,
     },
     Updated {
         /// As it is now.
@@ -101,7 +103,12 @@ pub enum Member {
 
 impl Effect {
     pub fn created(subject: impl Into<Subject>) -> Self {
-        Self::Created { subject: subject.into(), namesake: None, members: Vec::new() }
+        Self::Created {
+            subject: subject.into(),
+            namesake: None,
+            members: Vec::new(),
+            is_admin: false,
+        }
     }
 
     /// Returns the effect of a change that leaves the members as they were.

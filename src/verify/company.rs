@@ -1,51 +1,17 @@
-//! The company that a connector has to sync, and its source file.
+//! The company that a connector has to sync.
 
 use std::collections::HashSet;
 
-use serde_json::{Value, json};
+use super::edit::Edit;
 
-/// A crowd is larger than a page, and than the largest group whose PATCH gets a body.
-pub const CROWD: usize = 105;
-
-/// One change to the company. It names a person by a handle such as `ada`, which is also their
-/// first login, and a group by its current name.
-#[derive(Clone, Copy)]
-pub enum Edit {
-    /// A person joins, with their given name and their family name.
-    Join(&'static str, &'static str, &'static str),
-    /// The people `person1` to `person105` join.
-    CrowdJoins,
-    Leave(&'static str),
-    Rehire(&'static str),
-    SetFamilyName(&'static str, &'static str),
-    SetDisplayName(&'static str, &'static str),
-    SetEmail(&'static str, &'static str),
-    /// The person gets this `userName`, which is also their new email.
-    SetUserName(&'static str, &'static str),
-    SetAdmin(&'static str, bool),
-    /// The person has a local account on GHES already.
-    HasAccount(&'static str),
-    /// GHES will not take the person as they are. They come first in the file.
-    Refused(&'static str),
-    AddGroup(&'static str, &'static [&'static str]),
-    /// The groups `Group1` to `Group105` are added, each with this one member.
-    AddCrowdOfGroups(&'static str),
-    /// Everybody joins the group.
-    AddEverybody(&'static str),
-    AddMember(&'static str, &'static str),
-    RemoveMember(&'static str, &'static str),
-    RenameGroup(&'static str, &'static str),
-    RemoveGroup(&'static str),
-}
-
-/// Has everybody and every group that it has ever had, so that leavers can be checked.
-#[derive(Default)]
+/// Everybody and every group that the company has ever had, so that leavers can be checked.
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Company {
     pub people: Vec<SourcePerson>,
     pub groups: Vec<SourceGroup>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct SourcePerson {
     pub handle: String,
     pub id: String,
@@ -54,14 +20,16 @@ pub struct SourcePerson {
     pub given_name: String,
     pub family_name: String,
     /// A display name that is not made of the given name and the family name.
-    own_display_name: Option<String>,
+    pub own_display_name: Option<String>,
     pub is_admin: bool,
     pub has_left: bool,
     pub has_local_account: bool,
     pub is_refused: bool,
 }
 
+#[derive(Clone, PartialEq, Eq)]
 pub struct SourceGroup {
+    pub handle: String,
     pub id: String,
     pub name: String,
     /// The handles of the members. A leaver stays here, so that a rehire is a member again.
@@ -74,6 +42,21 @@ impl SourcePerson {
         let joined = || format!("{} {}", self.given_name, self.family_name);
         self.own_display_name.clone().unwrap_or_else(joined)
     }
+
+    fn rename(&mut self, user_name: String) {
+        if user_name.contains('@') {
+            self.email = user_name.clone();
+        }
+        self.user_name = user_name;
+        self.is_refused = false;
+    }
+}
+
+impl SourceGroup {
+    /// Returns true if the person should have the group's access.
+    pub fn has(&self, person: &SourcePerson) -> bool {
+        !self.is_removed && !person.has_left && self.members.contains(&person.handle)
+    }
 }
 
 impl Company {
@@ -83,48 +66,75 @@ impl Company {
             Edit::Join(handle, given_name, family_name) => {
                 self.hire(handle, given_name, family_name)
             }
-            Edit::CrowdJoins => {
-                for number in 1..=CROWD {
+            Edit::GrowTo(size) => {
+                for number in self.people.len() + 1..=size {
                     self.hire(&format!("person{number}"), "Person", &format!("Number{number}"));
                 }
             }
-            Edit::Leave(handle) => self.person(handle)?.has_left = true,
-            Edit::Rehire(handle) => self.person(handle)?.has_left = false,
-            Edit::SetFamilyName(handle, name) => self.person(handle)?.family_name = name.into(),
+            Edit::Leave(handle) => self.person_mut(handle)?.has_left = true,
+            Edit::Rehire(handle) => self.person_mut(handle)?.has_left = false,
+            Edit::SetFamilyName(handle, name) => self.person_mut(handle)?.family_name = name.into(),
             Edit::SetDisplayName(handle, name) => {
-                self.person(handle)?.own_display_name = Some(name.into())
+                self.person_mut(handle)?.own_display_name = Some(name.into())
             }
-            Edit::SetEmail(handle, email) => self.person(handle)?.email = email.into(),
-            Edit::SetUserName(handle, name) => {
-                let person = self.person(handle)?;
-                (person.user_name, person.email) = (name.into(), name.into());
+            Edit::SetEmail(handle, email) => self.person_mut(handle)?.email = email.into(),
+            Edit::SetUserName(handle, name) => self.person_mut(handle)?.rename(name.into()),
+            Edit::RestyleUserName(handle, style) => {
+                let person = self.person_mut(handle)?;
+                person.rename(style.name(handle, &person.id));
             }
-            Edit::SetAdmin(handle, is_admin) => self.person(handle)?.is_admin = is_admin,
-            Edit::HasAccount(handle) => self.person(handle)?.has_local_account = true,
+            Edit::RestyleEmail(handle, style) => {
+                let person = self.person_mut(handle)?;
+                person.email = style.name(handle, &person.id);
+            }
+            Edit::SetAdmin(handle, is_admin) => self.person_mut(handle)?.is_admin = is_admin,
+            Edit::HasAccount(handle) => self.person_mut(handle)?.has_local_account = true,
             Edit::Refused(handle) => {
-                self.person(handle)?.is_refused = true;
-                self.people.sort_by_key(|person| !person.is_refused);
+                let index = self.people.iter().position(|person| person.handle == handle)?;
+                let person = SourcePerson { is_refused: true, ..self.people.remove(index) };
+                self.people.insert(index.min(1), person);
             }
+            Edit::DeletedOnServer(_) | Edit::LoseState => {}
             Edit::AddGroup(name, members) => self.add_group(name, members),
-            Edit::AddCrowdOfGroups(member) => {
-                for number in 1..=CROWD {
+            Edit::GrowGroupsTo(size, member) => {
+                for number in self.groups.len() + 1..=size {
                     self.add_group(&format!("Group{number}"), &[member]);
                 }
             }
-            Edit::AddEverybody(name) => {
-                self.group(name)?.members =
+            Edit::AddEverybody(group) => {
+                self.group_mut(group)?.members =
                     self.people.iter().map(|it| it.handle.clone()).collect();
             }
-            Edit::AddMember(name, handle) => self.group(name)?.members.push(handle.into()),
-            Edit::RemoveMember(name, handle) => self.group(name)?.members.retain(|it| it != handle),
-            Edit::RenameGroup(name, new_name) => self.group(name)?.name = new_name.into(),
-            Edit::RemoveGroup(name) => self.group(name)?.is_removed = true,
+            Edit::AddMember(group, handle) => {
+                self.person(handle)?;
+                let members = &mut self.group_mut(group)?.members;
+                if members.iter().all(|it| it != handle) {
+                    members.push(handle.into());
+                }
+            }
+            Edit::RemoveMember(group, handle) => {
+                self.group_mut(group)?.members.retain(|it| it != handle)
+            }
+            Edit::RenameGroup(group, name) => self.group_mut(group)?.name = name.into(),
+            Edit::RemoveGroup(group) => self.group_mut(group)?.is_removed = true,
         }
         Some(())
     }
 
+    pub fn person(&self, handle: &str) -> Option<&SourcePerson> {
+        self.people.iter().find(|person| person.handle == handle)
+    }
+
+    pub fn group(&self, handle: &str) -> Option<&SourceGroup> {
+        self.groups.iter().find(|group| group.handle == handle)
+    }
+
     pub fn employees(&self) -> impl Iterator<Item = &SourcePerson> {
         self.people.iter().filter(|person| !person.has_left)
+    }
+
+    pub fn current_groups(&self) -> impl Iterator<Item = &SourceGroup> {
+        self.groups.iter().filter(|group| !group.is_removed)
     }
 
     /// Returns true if the source itself has given two people the same email.
@@ -138,32 +148,7 @@ impl Company {
         &'a self,
         group: &'a SourceGroup,
     ) -> impl Iterator<Item = &'a SourcePerson> {
-        self.employees()
-            .filter(|person| !group.is_removed && group.members.contains(&person.handle))
-    }
-
-    /// Returns the content of the source file.
-    pub fn source(&self, has_groups: bool) -> Value {
-        let person = |person: &SourcePerson| {
-            json!({
-                "id": person.id,
-                "userName": person.user_name,
-                "email": person.email,
-                "displayName": person.display_name(),
-                "givenName": person.given_name,
-                "familyName": person.family_name,
-                "admin": person.is_admin,
-            })
-        };
-        let group = |group: &SourceGroup| {
-            let members: Vec<&str> = self.members_of(group).map(|it| it.id.as_str()).collect();
-            json!({"id": group.id, "name": group.name, "members": members})
-        };
-        let groups = self.groups.iter().filter(|group| has_groups && !group.is_removed);
-        json!({
-            "people": self.employees().map(person).collect::<Value>(),
-            "groups": groups.map(group).collect::<Value>(),
-        })
+        self.people.iter().filter(|person| group.has(person))
     }
 
     fn hire(&mut self, handle: &str, given_name: &str, family_name: &str) {
@@ -181,6 +166,7 @@ impl Company {
 
     fn add_group(&mut self, name: &str, members: &[&str]) {
         self.groups.push(SourceGroup {
+            handle: name.into(),
             id: format!("g{}", self.groups.len() + 1),
             name: name.into(),
             members: members.iter().map(|handle| handle.to_string()).collect(),
@@ -188,11 +174,11 @@ impl Company {
         });
     }
 
-    fn person(&mut self, handle: &str) -> Option<&mut SourcePerson> {
+    fn person_mut(&mut self, handle: &str) -> Option<&mut SourcePerson> {
         self.people.iter_mut().find(|person| person.handle == handle)
     }
 
-    fn group(&mut self, name: &str) -> Option<&mut SourceGroup> {
-        self.groups.iter_mut().find(|group| group.name == name)
+    fn group_mut(&mut self, handle: &str) -> Option<&mut SourceGroup> {
+        self.groups.iter_mut().find(|group| group.handle == handle && !group.is_removed)
     }
 }

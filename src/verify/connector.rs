@@ -5,6 +5,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::error::VerifyError;
+use crate::base::text::shorten;
+use crate::emulator::journal::redact::Redactor;
+
+const MAX_OUTPUT_LINES: usize = 15;
+const MAX_LINE_CHARS: usize = 300;
 
 /// Runs the command under test once.
 pub trait Connector {
@@ -23,6 +28,16 @@ pub struct ConnectorRun {
     pub exit: Exit,
     /// The end of standard output and standard error together.
     pub output: String,
+}
+
+impl ConnectorRun {
+    /// Returns the end of the output, as lines that are safe for a terminal.
+    pub fn last_lines(&self, redactor: &Redactor) -> Vec<String> {
+        let output = redactor.text(&self.output);
+        let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
+        let last = &lines[lines.len().saturating_sub(MAX_OUTPUT_LINES)..];
+        last.iter().map(|line| shorten(&line.replace('\t', "    "), MAX_LINE_CHARS)).collect()
+    }
 }
 
 pub enum Exit {

@@ -16,5 +16,5 @@ pub enum VerifyError {
     #[error("cannot use the scenario's sandbox: {0}")]
     Directory(#[from] directory::Error),
     #[error("a step of the scenario {0} names a person or a group that it does not have")]
-    BrokenScenario(&'static str),
+    BrokenScenario(String),
 }

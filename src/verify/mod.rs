@@ -1,19 +1,25 @@
 //! Testing a connector against scenarios, for `ghes-scim verify`.
 //!
 //! A scenario changes a company step by step. After each step, the connector gets the company as a
-//! file, and has to make a sandbox match it. Only the state that results is judged, and never the
-//! requests that led there.
+//! file, and has to make a sandbox match it. What its writes did is judged, and never their form.
 
-mod cause;
 mod company;
 mod connector;
 mod differences;
+mod edit;
 mod error;
-mod evidence;
+mod expectations;
+mod explain;
+mod fault;
 mod outcome;
+mod play;
+mod playthrough;
+mod random;
 mod run;
 mod scenario;
 mod selection;
+mod source;
+mod spelling;
 mod state;
 mod step_record;
 mod table;
@@ -21,8 +27,9 @@ mod traffic;
 
 pub use connector::{Connector, ConnectorRun, Exit, RunInput};
 pub use error::VerifyError;
+pub use expectations::{Expectations, GroupNamePattern, KnownDifference};
 pub use outcome::{Failure, ScenarioResult, Status};
+pub use play::Player;
 pub use run::Verifier;
-pub use scenario::Scenario;
-pub use selection::{ScenarioSelection, SelectionError};
-pub use table::SCENARIOS;
+pub use scenario::{Scenario, ScenarioKind};
+pub use selection::{Choice, ScenarioSelection, SelectionError, SelectionFlags, random_name};

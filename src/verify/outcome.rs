@@ -5,40 +5,43 @@ use std::time::Duration;
 use serde::Serialize;
 use tempfile::TempDir;
 
+use super::playthrough::Tally;
 use super::scenario::Scenario;
+use super::step_record::Symptom;
 use crate::emulator::report::RuleSummary;
 
 pub struct ScenarioResult {
-    pub scenario: &'static Scenario,
+    pub scenario: Scenario,
     pub status: Status,
-    pub requests: u64,
+    pub tally: Tally,
     pub duration: Duration,
-    /// The part of `duration` during which the connector was running.
-    pub command_duration: Duration,
     pub kept: Option<Kept>,
 }
 
 /// What `--keep` leaves of a scenario.
 pub struct Kept {
-    /// The sandbox's id.
+    /// The id of the sandbox.
     pub sandbox: String,
-    /// Has the last source file and the connector's state. Dropping it removes them.
+    /// Holds the last source file and the connector's state. Dropping it removes them.
     pub folder: TempDir,
 }
 
 pub enum Status {
     Passed,
     Failed(Box<Failure>),
-    Skipped,
+    /// It has a reason unless the user left the scenario out, or interrupted the run.
+    Skipped(Option<&'static str>),
 }
 
-/// Explains the step at which a scenario went wrong.
+/// The explanation of the step at which a scenario went wrong.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Failure {
-    /// The number of the step, counted from 1.
+    /// Counted from 1.
     pub step: usize,
-    pub step_description: &'static str,
+    pub step_description: String,
+    /// What happens in each step, which for a shrunk history is not what was generated.
+    pub steps: Vec<String>,
     /// The sentences that say what is wrong, apart from findings and notes.
     pub problems: Vec<String>,
     /// The findings and the notes of the whole scenario.
@@ -48,16 +51,26 @@ pub struct Failure {
     /// The last lines of the command's output.
     pub output: Vec<String>,
     pub likely_cause: String,
+    /// The flags with which the scenario would get past this failure, if it may be accepted.
+    pub flags: Vec<String>,
+    #[serde(skip)]
+    pub reason: FailureReason,
+}
+
+/// What two failures share if they are to be told only once.
+#[derive(PartialEq, Eq)]
+pub struct FailureReason {
+    pub(super) symptom: Symptom,
+    pub(super) advice: &'static str,
 }
 
 impl ScenarioResult {
-    pub fn skipped(scenario: &'static Scenario) -> Self {
+    pub fn skipped(scenario: Scenario, reason: Option<&'static str>) -> Self {
         Self {
             scenario,
-            status: Status::Skipped,
-            requests: 0,
+            status: Status::Skipped(reason),
+            tally: Tally::default(),
             duration: Duration::ZERO,
-            command_duration: Duration::ZERO,
             kept: None,
         }
     }
@@ -65,7 +78,7 @@ impl ScenarioResult {
     pub fn failure(&self) -> Option<&Failure> {
         match &self.status {
             Status::Failed(failure) => Some(failure),
-            Status::Passed | Status::Skipped => None,
+            Status::Passed | Status::Skipped(_) => None,
         }
     }
 }
@@ -75,7 +88,7 @@ impl Status {
         match self {
             Self::Passed => "passed",
             Self::Failed(_) => "failed",
-            Self::Skipped => "skipped",
+            Self::Skipped(_) => "skipped",
         }
     }
 }

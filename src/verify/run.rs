@@ -1,258 +1,266 @@
-//! Playing one scenario against a connector.
+//! Reaching the verdict on a scenario, which may take more than one playthrough.
 
-use std::cell::Cell;
+use std::cell::RefCell;
+use std::time::Instant;
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-use super::company::{CROWD, Company};
-use super::connector::{Connector, ConnectorRun, Exit, RunInput};
-use super::differences::StateCheck;
-use super::error::VerifyError;
-use super::evidence;
+use super::company::Company;
+use super::connector::Connector;
+use super::differences::{DifferenceKind, StateDifference};
+use super::explain::{self, Culprit};
+use super::fault::InjectedFault;
 use super::outcome::{Kept, ScenarioResult, Status};
-use super::scenario::{Area, InjectedFault, RETRY_AFTER_SECONDS, Scenario, Step};
-use super::state::{self, Identities, State};
-use super::step_record::StepRecord;
-use super::traffic::TrafficLog;
-use crate::base::paging::Window;
-use crate::base::text::quote_long;
-use crate::config::SandboxSettings;
-use crate::directory::seed::Seed;
-use crate::directory::{self, AuditedClient, LocalAccount};
-use crate::emulator::journal::FindingCount;
-use crate::emulator::journal::redact::Redactor;
-use crate::emulator::{Sandbox, SandboxHandle, Sandboxes};
-use crate::rules::Rule;
+use super::play::Player;
+use super::playthrough::{Playthrough, Tally};
+use super::random::Shrinker;
+use super::scenario::{Scenario, ScenarioKind, Step, with_everybody_in_a_group, without_trouble};
+use super::spelling::Spelling;
+use super::step_record::Symptom;
+use super::traffic::SeenRequest;
+use crate::scim::ResourceType;
 
-/// A connector that meets trouble gets this many runs to reach the right state.
-const RUNS_IN_TROUBLE: usize = 3;
+/// `each-request` fails at most this many of a run's requests.
+const MAX_FAILED_REQUESTS: usize = 30;
+/// Shrinking one history starts no playthrough after this many runs of the connector.
+const SHRINK_RUNS: usize = 100;
+/// Further histories with the same symptom would mostly shrink to the same thing.
+const SHRINKS_PER_SYMPTOM: usize = 2;
 
-/// Plays scenarios, each in a sandbox of its own.
 pub struct Verifier<'a, C> {
-    pub connector: C,
-    pub sandboxes: &'a Sandboxes,
-    pub settings: &'a SandboxSettings,
-    pub redactor: &'a Redactor,
-    pub has_groups: bool,
-    pub keeps_sandboxes: bool,
-    /// Set once the connector has reached any sandbox.
-    pub has_connected: Cell<bool>,
+    player: Player<'a, C>,
+    keeps_sandboxes: bool,
+    shrunk: RefCell<Vec<Symptom>>,
 }
 
-impl<C: Connector> Verifier<'_, C> {
-    pub async fn play(&self, scenario: &'static Scenario) -> Result<ScenarioResult, C::Error> {
+impl<'a, C: Connector> Verifier<'a, C> {
+    pub fn new(player: Player<'a, C>, keeps_sandboxes: bool) -> Self {
+        Self { player, keeps_sandboxes, shrunk: RefCell::default() }
+    }
+
+    pub async fn verify(&self, scenario: &Scenario) -> Result<ScenarioResult, C::Error> {
         let started = Instant::now();
-        let handle = self.create_sandbox().await?;
-        let folder = tempfile::tempdir().map_err(VerifyError::File)?;
-        let source = folder.path().join("source.json");
-        let state_directory = folder.path().join("state");
-        std::fs::create_dir(&state_directory).map_err(VerifyError::File)?;
-        let mut play = ScenarioRun {
-            verifier: self,
-            scenario,
-            sandbox: &handle.sandbox,
-            input: RunInput {
-                token: handle.token.secret(),
-                source: &source,
-                state_directory: &state_directory,
-            },
-            log: TrafficLog::of(&handle.sandbox.journal),
-            company: Company::default(),
-            identities: Identities::default(),
-            command_duration: Duration::ZERO,
+        let mut tally = Tally::default();
+        let mut shown = self.play(scenario, scenario.steps.clone(), &mut tally).await?;
+        shown = match scenario.kind {
+            ScenarioKind::Written => shown,
+            ScenarioKind::EachRequest => {
+                self.fail_each_request(scenario, shown, &mut tally).await?
+            }
+            ScenarioKind::Generated(_) => self.shrink(scenario, shown, &mut tally).await?,
         };
-        let status = play.all_steps().await?;
-        let requests = handle.sandbox.report().total().request_count();
-        if !self.keeps_sandboxes {
-            self.sandboxes.delete(&handle.id).await;
-        }
+        let status = match shown.symptom() {
+            None => Status::Passed,
+            Some(symptom) => {
+                let culprit = self.find_culprit(scenario, &shown, &mut tally).await?;
+                Status::Failed(
+                    explain::failure(&shown, symptom, culprit, self.player.redactor).into(),
+                )
+            }
+        };
+        // Histories can be more than the server has sandboxes.
+        let is_worth_keeping =
+            shown.symptom().is_some() || !matches!(scenario.kind, ScenarioKind::Generated(_));
+        let kept = if self.keeps_sandboxes && is_worth_keeping {
+            Some(Kept { sandbox: shown.sandbox.id.clone(), folder: shown.folder })
+        } else {
+            self.player.discard(shown).await;
+            None
+        };
         Ok(ScenarioResult {
-            scenario,
+            scenario: scenario.clone(),
             status,
-            requests,
+            tally,
             duration: started.elapsed(),
-            command_duration: play.command_duration,
-            kept: self.keeps_sandboxes.then(|| Kept { sandbox: handle.id.clone(), folder }),
+            kept,
         })
     }
 
-    async fn create_sandbox(&self) -> Result<Arc<SandboxHandle>, VerifyError> {
-        // Higher limits would let a crowd fit on one page, or into the reply to a PATCH.
-        let mut settings = self.settings.clone();
-        let limit = CROWD as u32 - 5;
-        settings.max_page_size = settings.max_page_size.min(limit);
-        settings.patch_reply_limit = settings.patch_reply_limit.min(limit);
-        let seed = Seed::parse(state::SEED.as_bytes(), &settings.policy)
-            .map_err(directory::Error::from)?;
-        Ok(self.sandboxes.create(settings, Some(seed), Duration::MAX).await?)
+    async fn play(
+        &self,
+        scenario: &Scenario,
+        steps: Vec<Step>,
+        tally: &mut Tally,
+    ) -> Result<Playthrough, C::Error> {
+        let playthrough = self.player.play(scenario, steps, Spelling::AsWritten).await?;
+        tally.add(&playthrough.tally);
+        Ok(playthrough)
     }
-}
 
-/// One scenario in progress.
-struct ScenarioRun<'a, C> {
-    verifier: &'a Verifier<'a, C>,
-    scenario: &'static Scenario,
-    sandbox: &'a Sandbox,
-    input: RunInput<'a>,
-    log: TrafficLog,
-    company: Company,
-    identities: Identities,
-    command_duration: Duration,
-}
-
-impl<C: Connector> ScenarioRun<'_, C> {
-    /// Plays the steps until one fails. Findings and notes are judged last, because a later step
-    /// may show a bug that matters more.
-    async fn all_steps(&mut self) -> Result<Status, C::Error> {
-        let mut records = Vec::new();
-        let mut findings = Vec::new();
-        for (index, step) in self.scenario.steps.iter().enumerate() {
-            self.prepare(step).await?;
-            let record = self.run_step(index + 1, step).await?;
-            findings = self.findings_besides(findings);
-            if record.has_failed() {
-                let failure = evidence::failure(&record, findings, self.verifier.redactor);
-                return Ok(Status::Failed(failure.into()));
+    /// Plays the steps again for each fault that fits the requests of the `clean` playthrough. Returns
+    /// the first playthrough with a failed step, or else the first with a finding.
+    async fn fail_each_request(
+        &self,
+        scenario: &Scenario,
+        clean: Playthrough,
+        tally: &mut Tally,
+    ) -> Result<Playthrough, C::Error> {
+        if clean.record.symptom().is_some() {
+            tally.leave_unchecked(
+                "No request was failed, because the steps go wrong even without a fault.".into(),
+            );
+            return Ok(clean);
+        }
+        let requests = &clean.record.traffic.requests;
+        if requests.len() > MAX_FAILED_REQUESTS {
+            tally.leave_unchecked(format!(
+                "Only the first {MAX_FAILED_REQUESTS} of the run's {} requests were failed.",
+                requests.len()
+            ));
+        }
+        let faults = faults_for(requests);
+        let mut shown = clean;
+        for (fault, what) in faults {
+            // Each further outage would take as long, and show as little.
+            if shown.record.symptom().is_some() || (fault.is_outage() && tally.has_outlasted_outage)
+            {
+                break;
             }
-            self.identities.learn(&self.company, &record.state);
-            self.link_team(&record.state).await?;
-            records.push(record);
-        }
-        let has_example = |record: &&StepRecord| {
-            let is_example = |id| findings.iter().any(|counted| counted.request == Some(id));
-            record.traffic.requests.iter().any(|request| is_example(request.id))
-        };
-        let record = records.iter().find(has_example).or(records.last());
-        Ok(match record {
-            Some(record) if !findings.is_empty() => {
-                Status::Failed(evidence::failure(record, findings, self.verifier.redactor).into())
+            let mut steps = scenario.steps.clone();
+            if let Some(last) = steps.last_mut() {
+                last.fault = Some(fault);
+                last.what = format!("{}. {what}", last.what);
             }
-            _ => Status::Passed,
-        })
-    }
-
-    /// Changes the company, and sets the sandbox and the source file up for the step.
-    async fn prepare(&mut self, step: &Step) -> Result<(), VerifyError> {
-        for edit in step.edits {
-            self.company.apply(*edit).ok_or(VerifyError::BrokenScenario(self.scenario.name))?;
-        }
-        for person in self.company.people.iter().filter(|person| person.has_local_account) {
-            if self.identities.account(person).is_none() {
-                let local = LocalAccount { login: person.handle.clone(), email: None, name: None };
-                let account = self.sandbox.directory.create_account(local).await?;
-                self.identities.set_account(person, account.id, account.login());
+            let mut other = self.play(scenario, steps, tally).await?;
+            if other.record.symptom().is_some()
+                || (other.symptom().is_some() && shown.symptom().is_none())
+            {
+                std::mem::swap(&mut shown, &mut other);
             }
+            self.player.discard(other).await;
         }
-        for fault in step.fault.into_iter().flat_map(InjectedFault::faults) {
-            self.sandbox.faults.add(fault).map_err(directory::Error::from)?;
-        }
-        let source = self.company.source(self.verifier.has_groups);
-        Ok(std::fs::write(self.input.source, format!("{source:#}\n"))?)
+        Ok(shown)
     }
 
-    /// Runs the connector, and runs it again if it has met trouble and is not done yet.
-    async fn run_step(
-        &mut self,
-        number: usize,
-        step: &'static Step,
-    ) -> Result<StepRecord, C::Error> {
-        let has_refused_person = self.company.employees().any(|person| person.is_refused);
-        let has_trouble = has_refused_person || step.fault.is_some();
-        let before = self.read_state().await?;
-        let mut runs = 0;
-        loop {
-            let unfired_faults = self.sandbox.faults.unfired().len();
-            let last_run = self.run_connector().await?;
-            runs += 1;
-            let last_run_met_fault = self.sandbox.faults.unfired().len() < unfired_faults;
-            let state = self.read_state().await?;
-            let check =
-                StateCheck { company: &self.company, state: &state, identities: &self.identities };
-            let differences = check.differences(self.checks_groups(&state));
-            let losses = if has_trouble { check.losses(&before) } else { Vec::new() };
-            let is_unfinished = match last_run.exit {
-                Exit::TimedOut(_) => false,
-                Exit::Failed(_) if step.fault.is_some() => true,
-                _ => !differences.is_empty(),
-            };
-            if !(has_trouble && is_unfinished && losses.is_empty() && runs < RUNS_IN_TROUBLE) {
-                let faults = step.fault.map_or(0, |fault| fault.faults().len());
-                let has_fault_fired = self.sandbox.faults.unfired().len() < faults;
-                for fault in self.sandbox.faults.list() {
-                    self.sandbox.faults.remove(fault.id);
-                }
-
-                return Ok(StepRecord {
-                    number,
-                    step,
-                    runs,
-                    last_run,
-                    has_refused_person,
-                    last_run_met_fault,
-                    has_fault_fired,
-                    traffic: self.log.take(),
-                    state,
-                    differences,
-                    losses,
-                });
-            }
-            // A new run cannot know of the last one's Retry-After, so it must not be blamed for it.
-            if last_run_met_fault && matches!(step.fault, Some(InjectedFault::RateLimit)) {
-                tokio::time::sleep(Duration::from_secs(RETRY_AFTER_SECONDS.into())).await;
-            }
-        }
-    }
-
-    async fn read_state(&self) -> Result<State, VerifyError> {
-        Ok(State::read(&self.sandbox.directory).await?)
-    }
-
-    /// Outside the area of groups, a connector that has never created one is taken to have none.
-    fn checks_groups(&self, state: &State) -> bool {
-        let has_created_any = self.identities.has_groups() || !state.groups.is_empty();
-        self.verifier.has_groups && (has_created_any || self.scenario.areas.contains(&Area::Groups))
-    }
-
-    /// Returns the scenario's findings and notes, apart from one that the source itself causes. Those
-    /// of `earlier` steps are kept, because the next sync's requests can withdraw a true note.
-    fn findings_besides(&self, mut earlier: Vec<FindingCount>) -> Vec<FindingCount> {
-        let mut findings = self.sandbox.finding_counts();
-        earlier.retain(|old| findings.iter().all(|new| new.example.rule != old.example.rule));
-        findings.append(&mut earlier);
-        findings
-            .retain(|it| it.example.rule != Rule::SharedEmail || !self.company.has_reused_email());
-        findings
-    }
-
-    async fn run_connector(&mut self) -> Result<ConnectorRun, C::Error> {
-        let started = Instant::now();
-        let run = self.verifier.connector.run(&self.input).await?;
-        self.command_duration += started.elapsed();
-        if self.sandbox.journal.traffic().authorized > 0 {
-            self.verifier.has_connected.set(true);
-        }
-        if self.verifier.has_connected.get() {
-            return Ok(run);
-        }
-        let output = evidence::last_lines(&self.verifier.redactor.text(&run.output));
-        let ending =
-            output.last().map(|line| format!("; its output ends with {}", quote_long(line)));
-        Err(VerifyError::NoRequest(format!("{}{}", run.exit, ending.unwrap_or_default())).into())
-    }
-
-    /// Links the team to the company's first group, as an administrator would once it exists.
-    async fn link_team(&self, state: &State) -> Result<(), VerifyError> {
-        let first = self.company.groups.first().filter(|group| !group.is_removed);
-        if let Some(number) = first.and_then(|group| self.identities.group(group))
-            && state.linked_group.is_none()
+    /// Returns the playthrough of the smallest history that was found to fail as `shown` does.
+    async fn shrink(
+        &self,
+        scenario: &Scenario,
+        mut shown: Playthrough,
+        tally: &mut Tally,
+    ) -> Result<Playthrough, C::Error> {
+        let Some(symptom) = shown.symptom() else { return Ok(shown) };
+        // Each try at a run that hangs would take the whole timeout.
+        if symptom == Symptom::Timeout
+            || self.shrunk.borrow().iter().filter(|it| **it == symptom).count()
+                >= SHRINKS_PER_SYMPTOM
         {
-            let client = AuditedClient::default();
-            self.sandbox
-                .directory
-                .link_team(&state::team(), number, Window::FIRST, &client)
-                .await?;
+            return Ok(shown);
         }
-        Ok(())
+        self.shrunk.borrow_mut().push(symptom);
+        let last_run = tally.runs + SHRINK_RUNS;
+        let mut shrinker = Shrinker::new(
+            shown.steps_so_far(),
+            shown.record.differences.first(),
+            self.player.settings.platform(),
+        );
+        while tally.runs < last_run
+            && let Some(steps) = shrinker.next_try()
+        {
+            let mut other = self.play(scenario, steps, tally).await?;
+            if other.symptom() == Some(symptom) {
+                shrinker.keep(other.steps_so_far());
+                std::mem::swap(&mut shown, &mut other);
+            }
+            self.player.discard(other).await;
+        }
+        Ok(shown)
     }
+
+    /// Plays the steps again with one thing made easier at a time, and returns the first thing without
+    /// which they go right. That is evidence of a cause, where the traffic alone would allow a guess.
+    async fn find_culprit(
+        &self,
+        scenario: &Scenario,
+        failed: &Playthrough,
+        tally: &mut Tally,
+    ) -> Result<Option<Culprit>, C::Error> {
+        if !matches!(
+            failed.record.symptom(),
+            Some(Symptom::Difference(_) | Symptom::Exit | Symptom::NeedlessWrites)
+        ) {
+            return Ok(None);
+        }
+        let steps = failed.steps_so_far();
+        let mut trials = Vec::new();
+        if let Some(trouble) = failed.trouble() {
+            trials.push((Culprit::Trouble(trouble), without_trouble(steps), Spelling::AsWritten));
+        }
+        for (culprit, spelling) in [
+            (Culprit::LetterCase, Spelling::LowerCase),
+            (Culprit::SpecialCharacters, Spelling::Plain),
+        ] {
+            if changes_a_name(spelling, steps) {
+                trials.push((culprit, steps.to_vec(), spelling));
+            }
+        }
+        let lacks_account = |it: &StateDifference| {
+            matches!(it.kind, DifferenceKind::NoAccount | DifferenceKind::EmployeeSuspended)
+        };
+        // If nobody has an account, groups are not what makes the difference.
+        if failed.record.differences.iter().any(lacks_account)
+            && !failed.record.state.users.is_empty()
+        {
+            trials.push((
+                Culprit::Ungrouped,
+                with_everybody_in_a_group(steps),
+                Spelling::AsWritten,
+            ));
+        }
+        for (culprit, steps, spelling) in trials {
+            let trial = self.player.play(scenario, steps, spelling).await?;
+            tally.command_duration += trial.tally.command_duration;
+            let goes_right = trial.record.symptom().is_none();
+            self.player.discard(trial).await;
+            if goes_right {
+                return Ok(Some(culprit));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Returns each fault to try on a run that sent `requests`, with the sentence that tells it.
+fn faults_for(requests: &[SeenRequest]) -> Vec<(InjectedFault, String)> {
+    let mut faults = Vec::new();
+    for (before, request) in (0..).zip(requests.iter().take(MAX_FAILED_REQUESTS)) {
+        let number = before + 1;
+        faults.push((
+            InjectedFault::FailsAfter(before),
+            format!("The run's request number {number} gets 503"),
+        ));
+        if request.is_write {
+            faults.push((
+                InjectedFault::LostReplyAfter(before),
+                format!("The reply to the run's request number {number} is lost"),
+            ));
+        }
+    }
+    // One failure does not show what a connector does once its retries are used up.
+    for (index, request) in requests.iter().enumerate().take(MAX_FAILED_REQUESTS) {
+        let Some(method) =
+            ["GET", "POST", "PUT", "PATCH", "DELETE"].into_iter().find(|it| *it == request.method)
+        else {
+            continue;
+        };
+        let Some(resource) = request.activity.resource else { continue };
+        let path = if resource == ResourceType::User { "/Users" } else { "/Groups" };
+        let is_alike =
+            |it: &&SeenRequest| it.method == method && it.activity.resource == Some(resource);
+        let skip = requests.iter().take(index).filter(is_alike).count() as u64;
+        let what = format!(
+            "From the run's request number {} on, every {method} to {path} gets 503",
+            index + 1
+        );
+        faults.push((InjectedFault::KeepsFailing { method, path, skip }, what));
+    }
+    faults
+}
+
+fn changes_a_name(spelling: Spelling, steps: &[Step]) -> bool {
+    let mut company = Company::default();
+    steps.iter().any(|step| {
+        for edit in &step.edits {
+            company.apply(*edit);
+        }
+        spelling.apply(&company) != company
+    })
 }

@@ -1,17 +1,26 @@
-//! What a scenario is made of.
+//! The parts of a scenario.
 
-use super::company::Edit;
-use crate::emulator::faults::{Fault, When};
+use super::edit::Edit;
+use super::fault::InjectedFault;
 
-/// A connector that waits one second whatever it is told must not pass.
-pub const RETRY_AFTER_SECONDS: u32 = 2;
-
+#[derive(Clone)]
 pub struct Scenario {
-    pub name: &'static str,
+    pub name: String,
     pub areas: &'static [Area],
     /// A sentence that says what has to be true at the end.
     pub about: &'static str,
-    pub steps: &'static [Step],
+    pub steps: Vec<Step>,
+    pub kind: ScenarioKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ScenarioKind {
+    /// The steps are played once.
+    Written,
+    /// The steps are played again for each request of the last one, with a fault in that request.
+    EachRequest,
+    /// The steps were made from this seed, and are shrunk if they fail.
+    Generated(u64),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,10 +30,12 @@ pub enum Area {
     Groups,
     Size,
     Trouble,
+    Random,
 }
 
 impl Area {
-    pub const ALL: [Self; 5] = [Self::People, Self::Roles, Self::Groups, Self::Size, Self::Trouble];
+    pub const ALL: [Self; 6] =
+        [Self::People, Self::Roles, Self::Groups, Self::Size, Self::Trouble, Self::Random];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -33,75 +44,72 @@ impl Area {
             Self::Groups => "groups",
             Self::Size => "size",
             Self::Trouble => "trouble",
+            Self::Random => "random",
         }
     }
 }
 
-/// Changes the company, and then runs the connector. One that changes nothing expects the connector
-/// to write nothing.
-#[derive(Clone, Copy)]
+/// A change to the company, followed by a run of the connector. A step that changes nothing expects
+/// the connector to write nothing.
+#[derive(Clone, PartialEq, Eq)]
 pub struct Step {
     /// What happens in the company, as a sentence without its full stop.
-    pub what: &'static str,
-    pub edits: &'static [Edit],
+    pub what: String,
+    pub edits: Vec<Edit>,
     pub fault: Option<InjectedFault>,
-    /// A sentence about another common cause of a wrong state in this step.
-    pub hint: Option<&'static str>,
 }
 
-pub const fn step(what: &'static str, edits: &'static [Edit]) -> Step {
-    Step { what, edits, fault: None, hint: None }
+pub fn step(what: &str, edits: &[Edit]) -> Step {
+    Step { what: what.into(), edits: edits.into(), fault: None }
+}
+
+/// Something that goes wrong through no fault of the connector.
+#[derive(Clone, Copy)]
+pub enum Trouble {
+    Fault(InjectedFault),
+    RefusedPerson,
+    DeletedUser,
+    LostState,
 }
 
 impl Step {
-    pub const fn with(self, fault: InjectedFault) -> Self {
+    pub fn with(self, fault: InjectedFault) -> Self {
         Self { fault: Some(fault), ..self }
     }
 
-    pub const fn hint(self, hint: &'static str) -> Self {
-        Self { hint: Some(hint), ..self }
-    }
-}
-
-/// A fault that hits one request of a step. Each is on a request that every connector has to send,
-/// whatever its method.
-#[derive(Clone, Copy)]
-pub enum InjectedFault {
-    /// The first create of a user gets 429 with `Retry-After`.
-    RateLimit,
-    /// The first request gets 503.
-    FirstRequestFails,
-    /// The first create of a user gets 503.
-    CreateFails,
-    /// The first PUT or PATCH of a user gets 503.
-    UpdateFails,
-    /// The first create at this path is stored, and then the connection is dropped.
-    LostReply(&'static str),
-}
-
-impl InjectedFault {
-    /// Returns the faults to add, of which at least one has to fire.
-    pub fn faults(self) -> Vec<Fault> {
-        let on = |method: &str, path: &str| Fault {
-            method: Some(method.into()),
-            path: Some(path.into()),
-            ..Fault::default()
+    pub fn trouble(&self) -> Option<Trouble> {
+        let of_edit = |edit: &Edit| match edit {
+            Edit::Refused(_) => Some(Trouble::RefusedPerson),
+            Edit::DeletedOnServer(_) => Some(Trouble::DeletedUser),
+            Edit::LoseState => Some(Trouble::LostState),
+            _ => None,
         };
-        let unavailable = |fault| Fault { status: Some(503), ..fault };
-        match self {
-            Self::RateLimit => vec![Fault {
-                status: Some(429),
-                retry_after: Some(RETRY_AFTER_SECONDS),
-                ..on("POST", "/Users")
-            }],
-            Self::FirstRequestFails => vec![unavailable(Fault::default())],
-            Self::CreateFails => vec![unavailable(on("POST", "/Users"))],
-            Self::UpdateFails => {
-                ["PATCH", "PUT"].map(|method| unavailable(on(method, "/Users"))).into()
-            }
-            Self::LostReply(path) => {
-                vec![Fault { disconnect: true, when: When::After, ..on("POST", path) }]
-            }
-        }
+        self.fault.map(Trouble::Fault).or_else(|| self.edits.iter().find_map(of_edit))
     }
+}
+
+/// Returns the same steps without their faults, and without the people whom GHES refuses.
+pub fn without_trouble(steps: &[Step]) -> Vec<Step> {
+    let is_refused = |handle| steps.iter().any(|step| step.edits.contains(&Edit::Refused(handle)));
+    let is_kept = |edit: &Edit| {
+        !matches!(edit, Edit::DeletedOnServer(_) | Edit::LoseState)
+            && !edit.person().is_some_and(is_refused)
+    };
+    let calm = |step: &Step| Step {
+        what: step.what.clone(),
+        edits: step.edits.iter().copied().filter(is_kept).collect(),
+        fault: None,
+    };
+    steps.iter().map(calm).collect()
+}
+
+pub fn with_everybody_in_a_group(steps: &[Step]) -> Vec<Step> {
+    let mut steps = steps.to_vec();
+    for (index, step) in steps.iter_mut().enumerate().filter(|(_, step)| !step.edits.is_empty()) {
+        if index == 0 {
+            step.edits.push(Edit::AddGroup("Everyone", &[]));
+        }
+        step.edits.push(Edit::AddEverybody("Everyone"));
+    }
+    steps
 }

@@ -1,67 +1,134 @@
-//! The choice of scenarios by the names and areas of `--only` and `--skip`.
+//! The choice of scenarios by `--only`, `--skip` and `--random`.
 
-use super::company::Edit;
-use super::scenario::{Area, Scenario};
-use super::table::SCENARIOS;
+use super::edit::{Edit, NameStyle};
+use super::expectations::KnownDifference;
+use super::scenario::{Area, Scenario, ScenarioKind};
+use super::{random, table};
 use crate::base::text::{nearest, quote};
 use crate::model::Platform;
+
+/// The seed of the one history that is always played. It has every kind of change.
+const FIXED_SEED: u64 = 58;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SelectionError {
     #[error("{} is neither a scenario nor an area; did you mean {nearest}? --list shows them all", quote(.name))]
-    Unknown { name: String, nearest: &'static str },
-    #[error("--only and --skip leave no scenario to run on this platform")]
+    Unknown { name: String, nearest: String },
+    #[error("these flags leave no scenario to run on this platform")]
     Empty,
+    #[error("--random has no effect with --skip random")]
+    RandomSkipped,
+    #[error(
+        "--accept groups keeps the groups in the source, and --skip groups takes them out; choose one"
+    )]
+    GroupsBothWays,
+}
+
+pub struct SelectionFlags<'a> {
+    pub only: &'a [String],
+    pub skip: &'a [String],
+    pub accepted: &'a [KnownDifference],
+    /// A history is added for each.
+    pub seeds: Vec<u64>,
+}
+
+pub enum Choice {
+    Run,
+    LeftOut,
+    /// The sentence says why it would check nothing.
+    Pointless(&'static str),
 }
 
 pub struct ScenarioSelection {
-    only: Vec<&'static str>,
-    skip: Vec<&'static str>,
-    has_local_accounts: bool,
+    pub scenarios: Vec<(Scenario, Choice)>,
+    /// False if the area `groups` is skipped. No source file has groups then.
+    pub has_groups: bool,
 }
 
 impl ScenarioSelection {
-    pub fn new(
-        only: &[String],
-        skip: &[String],
-        platform: &Platform,
-    ) -> Result<Self, SelectionError> {
-        let selection = Self {
-            only: known_names(only)?,
-            skip: known_names(skip)?,
-            has_local_accounts: platform.has_local_accounts,
-        };
-        if SCENARIOS.iter().any(|scenario| selection.includes(scenario)) {
-            Ok(selection)
-        } else {
-            Err(SelectionError::Empty)
+    pub fn new(flags: &SelectionFlags, platform: &Platform) -> Result<Self, SelectionError> {
+        let skips = |area: Area| flags.skip.iter().any(|name| is_name(name, area.name()));
+        let accepts_groups = flags.accepted.contains(&KnownDifference::Groups);
+        if skips(Area::Random) && !flags.seeds.is_empty() {
+            return Err(SelectionError::RandomSkipped);
         }
-    }
-
-    pub fn includes(&self, scenario: &Scenario) -> bool {
-        let is_named = |names: &[&str]| {
-            names.contains(&scenario.name)
-                || scenario.areas.iter().any(|area| names.contains(&area.name()))
+        if skips(Area::Groups) && accepts_groups {
+            return Err(SelectionError::GroupsBothWays);
+        }
+        let is_wanted = |edit: Edit| match edit {
+            Edit::SetAdmin(..) => !skips(Area::Roles),
+            Edit::Refused(_) | Edit::RestyleUserName(_, NameStyle::TooLong) => {
+                !skips(Area::Trouble)
+            }
+            _ => edit.group().is_none() || !skips(Area::Groups),
         };
-        let mut edits = scenario.steps.iter().flat_map(|step| step.edits);
-        let is_possible =
-            self.has_local_accounts || !edits.any(|it| matches!(it, Edit::HasAccount(_)));
-        is_possible && (self.only.is_empty() || is_named(&self.only)) && !is_named(&self.skip)
+        let generated = |name: String, seed| Scenario {
+            name,
+            areas: &[Area::Random],
+            about: "Several changes at once, among people with every kind of name, all arrive.",
+            steps: random::history(seed, platform, is_wanted),
+            kind: ScenarioKind::Generated(seed),
+        };
+        let mut all = table::written();
+        all.push(generated("busy-company".into(), FIXED_SEED));
+        let usual = all.len();
+        all.extend(flags.seeds.iter().map(|seed| generated(random_name(*seed), *seed)));
+        check_names(flags.only.iter().chain(flags.skip), &all)?;
+
+        let choose = |(index, scenario): (usize, Scenario)| {
+            let is_named = |name: &String| {
+                is_name(name, &scenario.name)
+                    || scenario.areas.iter().any(|area| is_name(name, area.name()))
+            };
+            let mut edits = scenario.steps.iter().flat_map(|step| &step.edits);
+            let is_chosen =
+                flags.only.is_empty() || flags.only.iter().any(is_named) || index >= usual;
+            let choice = if !is_chosen || flags.skip.iter().any(is_named) {
+                Choice::LeftOut
+            } else if !platform.has_local_accounts
+                && edits.any(|it| matches!(it, Edit::HasAccount(_)))
+            {
+                Choice::Pointless("The cloud has no local accounts.")
+            } else if accepts_groups && scenario.areas.contains(&Area::Groups) {
+                Choice::Pointless("It is about groups, which --accept groups leaves unchecked.")
+            } else {
+                Choice::Run
+            };
+            (scenario, choice)
+        };
+        let selection = Self {
+            scenarios: all.into_iter().enumerate().map(choose).collect(),
+            has_groups: !skips(Area::Groups),
+        };
+        if selection.chosen().next().is_some() { Ok(selection) } else { Err(SelectionError::Empty) }
     }
 
-    /// Returns false if the area `groups` is skipped. No source file has groups then.
-    pub fn has_groups(&self) -> bool {
-        !self.skip.contains(&Area::Groups.name())
+    pub fn chosen(&self) -> impl Iterator<Item = &Scenario> {
+        self.scenarios
+            .iter()
+            .filter(|(_, choice)| matches!(choice, Choice::Run))
+            .map(|(scenario, _)| scenario)
     }
 }
 
-fn known_names(names: &[String]) -> Result<Vec<&'static str>, SelectionError> {
-    let all = || SCENARIOS.iter().map(|it| it.name).chain(Area::ALL.map(Area::name));
-    let find = |name: &String| {
-        all().find(|known| known.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
-            let nearest = nearest(name, all()).unwrap_or_default();
-            SelectionError::Unknown { name: name.clone(), nearest }
-        })
-    };
-    names.iter().map(find).collect()
+pub fn random_name(seed: u64) -> String {
+    format!("random-{seed}")
+}
+
+fn is_name(typed: &str, name: &str) -> bool {
+    typed.trim().eq_ignore_ascii_case(name)
+}
+
+fn check_names<'a>(
+    mut typed: impl Iterator<Item = &'a String>,
+    scenarios: &[Scenario],
+) -> Result<(), SelectionError> {
+    let names = scenarios.iter().map(|it| it.name.as_str()).chain(Area::ALL.map(Area::name));
+    match typed.find(|typed| !names.clone().any(|name| is_name(typed, name))) {
+        Some(name) => Err(SelectionError::Unknown {
+            name: name.clone(),
+            nearest: nearest(name, names).unwrap_or_default().into(),
+        }),
+        None => Ok(()),
+    }
 }

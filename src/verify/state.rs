@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::company::{Company, SourceGroup, SourcePerson};
+use super::expectations::GroupNamePattern;
 use crate::base::paging::Window;
 use crate::base::search::Search;
-use crate::base::text::same_folded;
+use crate::base::text::{fold, same_folded};
 use crate::directory::{self, Directory, OrgRef, TeamName, TeamRef};
 use crate::model::{GroupRecord, UserRecord};
 
@@ -47,8 +48,11 @@ impl State {
         self.records().find(|record| record.account.id == account_id)
     }
 
-    pub fn groups_named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a GroupRecord> {
-        self.groups.iter().filter(move |group| same_folded(&group.display_name, name))
+    /// Compares only letters and digits, since many connectors turn "Sales EMEA" into "sales-emea".
+    pub fn groups_named(&self, name: &str) -> Vec<&GroupRecord> {
+        let key = |name: &str| fold(name).replace(|c: char| !c.is_alphanumeric(), "");
+        let wanted = key(name);
+        self.groups.iter().filter(|group| key(&group.display_name) == wanted).collect()
     }
 
     /// Returns the members of a group who are not suspended, and so have its access.
@@ -70,8 +74,8 @@ impl State {
 pub struct Identities {
     /// The key is the person's id in the source.
     accounts: HashMap<String, KnownAccount>,
-    /// The key is the group's id in the source, and the value is its number.
-    groups: HashMap<String, i64>,
+    /// The key is the group's id in the source.
+    groups: HashMap<String, GroupRecord>,
 }
 
 pub struct KnownAccount {
@@ -84,8 +88,8 @@ impl Identities {
         self.accounts.get(&person.id)
     }
 
-    pub fn group(&self, group: &SourceGroup) -> Option<i64> {
-        self.groups.get(&group.id).copied()
+    pub fn group(&self, group: &SourceGroup) -> Option<&GroupRecord> {
+        self.groups.get(&group.id)
     }
 
     pub fn has_groups(&self) -> bool {
@@ -98,20 +102,35 @@ impl Identities {
         company.people.iter().find(owns)
     }
 
+    /// Returns the group of the source that the group with this SCIM id has stood for.
+    pub fn source_group<'a>(&self, company: &'a Company, scim_id: &str) -> Option<&'a SourceGroup> {
+        company.groups.iter().find(|group| self.group(group).is_some_and(|it| it.id == scim_id))
+    }
+
+    pub fn forget(&mut self, person: &SourcePerson) {
+        self.accounts.remove(&person.id);
+    }
+
     pub fn set_account(&mut self, person: &SourcePerson, id: i64, login: &str) {
         self.accounts.insert(person.id.clone(), KnownAccount { id, login: login.into() });
     }
 
     /// Remembers the accounts and groups of a state that has been found right.
-    pub fn learn(&mut self, company: &Company, state: &State) {
+    pub fn learn(&mut self, company: &Company, state: &State, group_name: &GroupNamePattern) {
         for person in company.employees() {
             if let Some(record) = state.user_named(&person.user_name).filter(|it| it.user.active) {
                 self.set_account(person, record.account.id, record.account.login());
             }
         }
-        for group in company.groups.iter().filter(|group| !group.is_removed) {
-            if let Some(record) = state.groups_named(&group.name).next() {
-                self.groups.insert(group.id.clone(), record.seq);
+        for leaver in company.people.iter().filter(|person| person.has_left) {
+            // A deletion that was accepted leaves no account to come back to.
+            if self.account(leaver).is_some_and(|it| state.user_of_account(it.id).is_none()) {
+                self.forget(leaver);
+            }
+        }
+        for group in company.current_groups() {
+            if let Some(record) = state.groups_named(&group_name.apply(&group.name)).first() {
+                self.groups.insert(group.id.clone(), (*record).clone());
             }
         }
     }

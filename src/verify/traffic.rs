@@ -8,6 +8,7 @@ use percent_encoding::percent_decode_str;
 use crate::base::text::{excerpt, shorten};
 use crate::emulator::activity::Activity;
 use crate::emulator::journal::{Exchange, Journal};
+use crate::rules::Rule;
 
 /// Plain reads are only context, so later ones are just counted.
 const MAX_PLAIN_READS: usize = 5_000;
@@ -28,7 +29,8 @@ pub struct SeenRequest {
     pub error: Option<String>,
     pub is_write: bool,
     pub has_failed: bool,
-    pub has_findings: bool,
+    /// The rules that it broke, each with the place in the request.
+    pub findings: Vec<(Rule, String)>,
     pub met_fault: bool,
     pub activity: Arc<Activity>,
 }
@@ -61,6 +63,12 @@ impl TrafficLog {
 }
 
 impl StepTraffic {
+    pub fn append(&mut self, mut later: Self) {
+        self.total += later.total;
+        self.is_incomplete |= later.is_incomplete;
+        self.requests.append(&mut later.requests);
+    }
+
     fn add(&mut self, exchange: &Exchange) {
         self.total += 1;
         if exchange.is_read() && !exchange.has_failed() && exchange.findings.is_empty() {
@@ -79,6 +87,11 @@ impl StepTraffic {
 }
 
 impl SeenRequest {
+    /// Returns the words that name it in a sentence.
+    pub fn label(&self) -> String {
+        format!("request {} ({} {})", self.id, self.method, self.target)
+    }
+
     fn of(exchange: &Exchange) -> Self {
         let path = exchange.short_path();
         let target = match exchange.query.replace('+', " ") {
@@ -93,7 +106,7 @@ impl SeenRequest {
             error: exchange.error.as_deref().map(|error| shorten(error, MAX_ERROR_CHARS)),
             is_write: !exchange.is_read(),
             has_failed: exchange.has_failed(),
-            has_findings: !exchange.findings.is_empty(),
+            findings: exchange.findings.iter().map(|it| (it.rule, excerpt(&it.location))).collect(),
             met_fault: exchange.fault.is_some(),
             activity: exchange.activity.clone(),
         }

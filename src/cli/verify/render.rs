@@ -1,20 +1,19 @@
 //! The output of `verify`: its results, and the list of its scenarios.
 
-use std::collections::HashMap;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::base::text::{counted, one_line};
+use super::report::{Acceptance, Explanation, VerifyReport, headline, unchecked};
+use crate::base::text::counted;
 use crate::cli::error::CommandError;
 use crate::cli::output::TestFormat;
 use crate::cli::output::junit::{self, TestCase, TestResult};
 use crate::cli::output::markdown::{self, MarkdownPage};
-use crate::emulator::report::RuleSummary;
-use crate::verify::{Failure, Scenario, ScenarioResult, Status};
+use crate::verify::{Scenario, ScenarioResult, Status};
 
 pub fn list(scenarios: &[&Scenario], format: TestFormat) -> Result<String, CommandError> {
-    let rows = scenarios.iter().map(|it| (it.name, areas(it).join(", "), it.about));
+    let rows = scenarios.iter().map(|it| (&it.name, areas(it).join(", "), it.about));
     Ok(match format {
         TestFormat::Text => {
             rows.map(|(name, areas, about)| format!("{name:<20}{areas:<17}{about}\n")).collect()
@@ -41,76 +40,79 @@ pub fn list(scenarios: &[&Scenario], format: TestFormat) -> Result<String, Comma
     })
 }
 
-pub fn report(results: &[ScenarioResult], format: TestFormat) -> String {
+pub fn report(report: &VerifyReport, format: TestFormat) -> String {
     match format {
-        TestFormat::Text => text(results),
-        TestFormat::Markdown => markdown::render(|page| write_markdown(page, results)),
-        TestFormat::Json => {
-            format!("{:#}\n", json!({"scenarios": results.iter().map(to_json).collect::<Value>()}))
+        TestFormat::Text => {
+            report.were_run().map(result_line).collect::<String>() + &after_results(report)
         }
+        TestFormat::Markdown => markdown::render(|page| write_markdown(page, report)),
+        TestFormat::Json => format!("{:#}\n", to_json(report)),
         TestFormat::Junit => {
-            junit::document("ghes-scim verify", &results.iter().map(test_case).collect::<Vec<_>>())
+            let cases: Vec<TestCase> =
+                report.results.iter().map(|it| test_case(report, it)).collect();
+            junit::document("ghes-scim verify", &cases)
         }
     }
+}
+
+pub fn result_line(ScenarioResult { scenario, status, tally, .. }: &ScenarioResult) -> String {
+    let status = if let Status::Failed(_) = status { "FAILED" } else { status.name() };
+    format!("{status}  {:<19} {}\n", scenario.name, counted(tally.requests, "request"))
+}
+
+/// Returns the part of the text report that follows the [`result_line`]s.
+pub fn after_results(report: &VerifyReport) -> String {
+    let mut text = String::from("\n");
+    for Explanation { scenario, text: explanation } in report.explanations() {
+        text += &format!("{scenario} failed\n");
+        text.extend(explanation.lines().map(|line| format!("  {line}\n")));
+        text.push('\n');
+    }
+    text.extend(report.caveats().into_iter().map(|line| line + "\n"));
+    text + &report.summary() + "\n"
 }
 
 fn areas(scenario: &Scenario) -> Vec<&'static str> {
     scenario.areas.iter().map(|area| area.name()).collect()
 }
 
-fn count(results: &[ScenarioResult], status: &str) -> usize {
-    results.iter().filter(|result| result.status.name() == status).count()
-}
-
-fn summary(results: &[ScenarioResult]) -> String {
-    ["passed", "failed", "skipped"].map(|it| format!("{} {it}", count(results, it))).join(", ")
-        + "."
-}
-
-fn were_run(results: &[ScenarioResult]) -> impl Iterator<Item = &ScenarioResult> {
-    results.iter().filter(|result| !matches!(result.status, Status::Skipped))
-}
-
-fn text(results: &[ScenarioResult]) -> String {
-    let mut text = String::new();
-    for (name, explanation) in explanations(results) {
-        text += &format!("{name} failed\n");
-        text.extend(explanation.lines().map(|line| format!("  {line}\n")));
-        text.push('\n');
-    }
-    for ScenarioResult { scenario, status, requests, .. } in were_run(results) {
-        let status = if let Status::Failed(_) = status { "FAILED" } else { status.name() };
-        text += &format!("{status}  {:<20}{}\n", scenario.name, counted(*requests, "request"));
-    }
-    format!("{text}\n{}\n", summary(results))
-}
-
-fn write_markdown(page: &mut MarkdownPage, results: &[ScenarioResult]) {
-    page.push(format!(
-        "## ghes-scim verify\n\n{}\n\n| Scenario | Result | Requests |\n|---|---|---:|\n",
-        summary(results)
-    ));
-    let rows = were_run(results).map(|ScenarioResult { scenario, status, requests, .. }| {
-        format!("| `{}` | {} | {requests} |\n", scenario.name, status.name())
+fn write_markdown(page: &mut MarkdownPage, report: &VerifyReport) {
+    page.push(format!("## ghes-scim verify\n\n{}\n", report.summary()));
+    let caveats = report.caveats().iter().map(|line| format!("\n{}\n", page.text(line))).collect();
+    page.push_list("remark", caveats);
+    page.push("\n| Scenario | Result | Requests |\n|---|---|---:|\n");
+    let rows = report.were_run().map(|ScenarioResult { scenario, status, tally, .. }| {
+        format!("| `{}` | {} | {} |\n", scenario.name, status.name(), tally.requests)
     });
     page.push_list("scenario", rows.collect());
-    let sections = explanations(results)
-        .into_iter()
-        .map(|(name, explanation)| format!("\n### {name}\n\n{}", page.code_block(&explanation)));
-    page.push_list("explanation", sections.collect());
+    let section =
+        |it: Explanation| format!("\n### {}\n\n{}", it.scenario, page.code_block(&it.text));
+    let sections = report.explanations().into_iter().map(section).collect();
+    page.push_list("explanation", sections);
 }
 
-fn to_json(result: &ScenarioResult) -> Value {
+fn to_json(report: &VerifyReport) -> Value {
+    let scenario = |result: &ScenarioResult| {
+        json!({
+            "name": result.scenario.name,
+            "result": result.status.name(),
+            "areas": areas(&result.scenario),
+            "about": result.scenario.about,
+            "requests": result.tally.requests,
+            "seconds": seconds(result.duration),
+            "commandSeconds": seconds(result.tally.command_duration),
+            "sandbox": result.kept.as_ref().map(|kept| &kept.sandbox),
+            "failure": result.failure(),
+            "accepted": result.tally.accepted.keys().map(|it| it.name()).collect::<Value>(),
+            "unchecked": unchecked(result).collect::<Value>(),
+            "replay": report.replay(result),
+        })
+    };
+    let acceptance = |Acceptance { difference, scenarios, example }: Acceptance| json!({"kind": difference.name(), "scenarios": scenarios, "example": example, "unchecked": difference.unchecked()});
     json!({
-        "name": result.scenario.name,
-        "result": result.status.name(),
-        "areas": areas(result.scenario),
-        "about": result.scenario.about,
-        "requests": result.requests,
-        "seconds": seconds(result.duration),
-        "commandSeconds": seconds(result.command_duration),
-        "sandbox": result.kept.as_ref().map(|kept| &kept.sandbox),
-        "failure": result.failure(),
+        "scenarios": report.results.iter().map(scenario).collect::<Value>(),
+        "accepted": report.acceptances().into_iter().map(acceptance).collect::<Value>(),
+        "randomSeed": report.random_seed,
     })
 }
 
@@ -118,78 +120,25 @@ fn seconds(duration: Duration) -> f64 {
     duration.as_millis() as f64 / 1000.0
 }
 
-fn test_case(result: &ScenarioResult) -> TestCase {
-    let area = areas(result.scenario).first().copied().unwrap_or_default();
+fn test_case(report: &VerifyReport, result: &ScenarioResult) -> TestCase {
+    let area = areas(&result.scenario).first().copied().unwrap_or_default();
+    let mut output = vec![counted(result.tally.requests, "request")];
+    output.extend(
+        report.accepted.iter().map(|it| format!("Accepted {}. {}", it.name(), it.unchecked())),
+    );
+    output.extend(unchecked(result).map(Into::into));
     TestCase {
         class: format!("verify.{area}"),
-        name: result.scenario.name.into(),
+        name: result.scenario.name.clone(),
         seconds: seconds(result.duration),
         result: match &result.status {
             Status::Passed => TestResult::Passed,
-            Status::Skipped => TestResult::Skipped,
+            Status::Skipped(_) => TestResult::Skipped,
             Status::Failed(failure) => TestResult::Failed {
                 message: headline(failure),
-                details: explanation(result, failure),
+                details: report.explanation(result, failure),
             },
         },
-        output: counted(result.requests, "request"),
+        output: output.join("\n"),
     }
-}
-
-fn headline(failure: &Failure) -> String {
-    let of_rule = || failure.findings.first().map(finding_line);
-    failure.problems.first().cloned().or_else(of_rule).unwrap_or_default()
-}
-
-/// Returns the name and the explanation of each failed scenario. One habit of a connector can fail
-/// every scenario, so a failure that is like an earlier one only refers to that.
-fn explanations(results: &[ScenarioResult]) -> Vec<(&'static str, String)> {
-    let mut first_by_kind = HashMap::new();
-    let mut explanations = Vec::new();
-    for result in results {
-        let Some(failure) = result.failure() else { continue };
-        let name = result.scenario.name;
-        let rules: Vec<&str> = failure.findings.iter().map(|it| it.rule.as_str()).collect();
-        let step = (!failure.problems.is_empty()).then_some(failure.step_description);
-        let first = *first_by_kind.entry((step, &failure.problems, rules)).or_insert(name);
-        if first == name {
-            explanations.push((name, explanation(result, failure)));
-        } else {
-            explanations.push((
-                name,
-                format!("Failed in the same way as {first}: {}\n", headline(failure)),
-            ));
-        }
-    }
-    explanations
-}
-
-fn explanation(result: &ScenarioResult, failure: &Failure) -> String {
-    let Failure {
-        step, step_description, problems, findings, requests, output, likely_cause, ..
-    } = failure;
-    let mut lines =
-        vec![format!("Step {step} of {}: {step_description}.", result.scenario.steps.len())];
-    let rules = findings.iter().map(|it| format!("{} {}", finding_line(it), it.advice));
-    for (title, items) in [
-        ("What is wrong:", &problems.iter().cloned().chain(rules).collect()),
-        ("Requests:", requests),
-        ("End of the command's output:", output),
-    ] {
-        if !items.is_empty() {
-            lines.push(title.into());
-            lines.extend(items.iter().map(|item| format!("  {item}")));
-        }
-    }
-    lines.push(format!("Likely cause: {likely_cause}"));
-    if let Some(kept) = &result.kept {
-        lines.push(format!("Sandbox: {}", kept.sandbox));
-        lines
-            .push(format!("Source and state: {}", one_line(&kept.folder.path().to_string_lossy())));
-    }
-    lines.join("\n") + "\n"
-}
-
-fn finding_line(RuleSummary { rule, level, example, .. }: &RuleSummary) -> String {
-    one_line(&format!("{rule} ({level}): {}", example.message))
 }

@@ -47,6 +47,7 @@ impl Directory {
             subject: (&group).into(),
             namesake: namesake.map(|conflict| conflict.holder),
             members: members.difference(false).added,
+            is_admin: false,
         };
         let resource = read_back(&mut change.tx, group, view).await?;
         change.commit().await?;

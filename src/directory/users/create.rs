@@ -58,7 +58,12 @@ impl Directory {
 
         let attributes = serde_json::to_string(&record.user).map_err(store::Error::from)?;
         change.commit().await?;
-        let effect = Effect::created(&record);
+        let effect = Effect::Created {
+            subject: (&record).into(),
+            namesake: None,
+            members: Vec::new(),
+            is_admin: record.account.site_admin,
+        };
         let UserRecord { id, meta, .. } = record;
         Ok(effect.returning(Resource { id, attributes, references: Some(Vec::new()), meta }))
     }

@@ -1,20 +1,107 @@
 //! The two sides of a comparison, and what it finds.
 
+use super::kind::DifferenceKind;
 use crate::emulator::activity::Identifier;
-use crate::verify::company::Company;
+use crate::model::{GroupRecord, UserRecord};
+use crate::verify::company::{Company, SourceGroup, SourcePerson};
+use crate::verify::expectations::GroupNamePattern;
 use crate::verify::state::{Identities, State};
 
-/// One way in which GHES does not match the source.
+/// One way in which GHES does not match the source, or did not for a while.
 pub struct StateDifference {
+    pub kind: DifferenceKind,
     pub message: String,
-    pub likely_cause: &'static str,
-    /// A request is about this difference if it has one of these names or ids.
+    /// The handle of the person whom it is about.
+    pub person: Option<String>,
+    /// The handle of the group that it is about.
+    pub group: Option<String>,
+    /// A request is about this difference if it has one of these names.
     pub names: Vec<Identifier>,
+    /// The id of the request that did the harm.
+    pub request: Option<u64>,
 }
 
-/// The two sides that are compared.
 pub struct StateCheck<'a> {
     pub company: &'a Company,
     pub state: &'a State,
     pub identities: &'a Identities,
+    pub group_name: &'a GroupNamePattern,
+}
+
+impl<'a> StateCheck<'a> {
+    /// Returns the user of the account that the person had after the last step.
+    pub fn own_user(&self, person: &SourcePerson) -> Option<&'a UserRecord> {
+        self.state.user_of_account(self.identities.account(person)?.id)
+    }
+
+    /// Returns the group that stood for this one after the last step, if it still exists.
+    pub fn own_group(&self, group: &SourceGroup) -> Option<&'a GroupRecord> {
+        let known = self.identities.group(group)?;
+        self.state.groups.iter().find(|record| record.id == known.id)
+    }
+
+    pub fn groups_named_like(&self, group: &SourceGroup) -> Vec<&'a GroupRecord> {
+        self.state.groups_named(&self.group_name.apply(&group.name))
+    }
+
+    pub fn about_person(
+        &self,
+        person: &SourcePerson,
+        kind: DifferenceKind,
+        message: String,
+    ) -> StateDifference {
+        let users = [self.state.user_named(&person.user_name), self.own_user(person)];
+        let ids = users.into_iter().flatten().map(|record| Identifier::UserId(record.id.clone()));
+        let of_source = [
+            Identifier::UserName(person.user_name.clone()),
+            Identifier::ExternalId(person.id.clone()),
+        ];
+        let names = ids.chain(of_source).collect();
+        StateDifference {
+            kind,
+            message,
+            person: Some(person.handle.clone()),
+            group: None,
+            names,
+            request: None,
+        }
+    }
+
+    pub fn about_group(
+        &self,
+        group: &SourceGroup,
+        kind: DifferenceKind,
+        message: String,
+    ) -> StateDifference {
+        let records = self.identities.group(group).into_iter().chain(self.groups_named_like(group));
+        let ids = records.map(|record| Identifier::GroupId(record.id.clone()));
+        let of_source = [
+            Identifier::GroupName(self.group_name.apply(&group.name)),
+            Identifier::ExternalId(group.id.clone()),
+        ];
+        let names = ids.chain(of_source).collect();
+        StateDifference {
+            kind,
+            message,
+            person: None,
+            group: Some(group.handle.clone()),
+            names,
+            request: None,
+        }
+    }
+
+    pub fn about_member(
+        &self,
+        group: &SourceGroup,
+        person: &SourcePerson,
+        kind: DifferenceKind,
+        message: String,
+    ) -> StateDifference {
+        let mut difference = self.about_group(group, kind, message);
+        difference.person = Some(person.handle.clone());
+        difference.names.extend(
+            self.state.user_named(&person.user_name).map(|it| Identifier::UserId(it.id.clone())),
+        );
+        difference
+    }
 }

@@ -1,44 +1,50 @@
-//! Differences between the company's groups and those on GHES.
+//! The differences between the company's groups and those on GHES.
 
 use super::check::{StateCheck, StateDifference};
+use super::kind::DifferenceKind as Kind;
 use crate::base::text::{excerpt, quote, same_folded};
-use crate::emulator::activity::Identifier;
 use crate::model::{GroupRecord, UserRecord};
 use crate::verify::company::SourceGroup;
+use crate::verify::expectations::GroupNamePattern;
 use crate::verify::state::TEAM;
-
-const MATCHES_BY_NAME: &str = "The connector finds groups by their name, or deletes and creates a \
-    group to change it. Match on an id that never changes, and update the group in place.";
 
 pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     let mut differences = Vec::new();
     for group in &check.company.groups {
-        let own = check.identities.group(group);
-        let own = check.state.groups.iter().find(|record| Some(record.seq) == own);
-        let records = own.into_iter().chain(check.state.groups_named(&group.name));
-        let names: Vec<Identifier> = records
-            .flat_map(|record| {
-                [
-                    Identifier::GroupId(record.id.clone()),
-                    Identifier::GroupName(record.display_name.clone()),
-                ]
-            })
-            .chain([Identifier::GroupName(group.name.clone())])
-            .collect();
-        let mut add = |message, likely_cause| {
-            differences.push(StateDifference { message, likely_cause, names: names.clone() });
-        };
         if group.is_removed {
-            check_removed(check, group, own, &mut add);
-        } else if let Some(record) = find_group(check, group, own, &mut add) {
-            check_members(check, group, record, &mut add);
+            differences.extend(check_removed(check, group));
+            continue;
+        }
+        match find_group(check, group) {
+            Ok(Some(record)) => differences.extend(check_members(check, group, record)),
+            Ok(None) => {}
+            Err((kind, message)) => differences.push(check.about_group(group, kind, message)),
         }
     }
     differences
 }
 
-/// Takes the message of a difference, and its likely cause.
-type AddDifference<'a> = &'a mut dyn FnMut(String, &'static str);
+/// Returns the pattern under which each group that is missing would be found, if there is one.
+pub fn naming_pattern(check: &StateCheck) -> Option<GroupNamePattern> {
+    let is_missing = |group: &&SourceGroup| {
+        check.groups_named_like(group).is_empty() && check.own_group(group).is_none()
+    };
+    let missing: Vec<&SourceGroup> = check.company.current_groups().filter(is_missing).collect();
+    let first = missing.first()?;
+    let unknown = check
+        .state
+        .groups
+        .iter()
+        .filter(|it| check.identities.source_group(check.company, &it.id).is_none());
+    let mut patterns =
+        unknown.filter_map(|record| GroupNamePattern::infer(&first.name, &record.display_name));
+    patterns.find(|pattern| {
+        check
+            .company
+            .current_groups()
+            .all(|group| !check.state.groups_named(&pattern.apply(&group.name)).is_empty())
+    })
+}
 
 /// Returns the words that name the group's team too, if it has one.
 fn and_team(check: &StateCheck, record: &GroupRecord) -> String {
@@ -49,109 +55,122 @@ fn and_team(check: &StateCheck, record: &GroupRecord) -> String {
     }
 }
 
-fn check_removed(
-    check: &StateCheck,
-    group: &SourceGroup,
-    own: Option<&GroupRecord>,
-    add: AddDifference,
-) {
-    let Some(record) = own else { return };
-    for member in check.state.active_members(record.seq) {
-        let name = excerpt(&member.user.user_name);
-        let team = and_team(check, record);
-        add(
-            format!("{} was removed, but {name} is still in that group{team}.", group.name),
-            "The connector does not look for groups that are missing from the source. Delete each \
-             of them, or remove its members.",
-        );
+fn check_removed(check: &StateCheck, group: &SourceGroup) -> Vec<StateDifference> {
+    let Some(record) = check.own_group(group) else { return Vec::new() };
+    // That is told once, as the difference of the group that has taken it.
+    if check.company.current_groups().any(|other| check.groups_named_like(other) == [record]) {
+        return Vec::new();
     }
+    let describe = |member: &UserRecord| {
+        let name = excerpt(&member.user.user_name);
+        let message = format!(
+            "{} was removed, but {name} is still in that group{}.",
+            group.name,
+            and_team(check, record)
+        );
+        check.about_group(group, Kind::RemovedGroupHasMembers, message)
+    };
+    check.state.active_members(record.seq).map(describe).collect()
 }
 
-/// Returns the group's record, if it is there exactly once and is still the same group.
+/// Returns the group's record, if it is there exactly once and is still the same group. A group need
+/// not exist until it has a member.
 fn find_group<'a>(
     check: &StateCheck<'a>,
-    group: &'a SourceGroup,
-    own: Option<&GroupRecord>,
-    add: AddDifference,
-) -> Option<&'a GroupRecord> {
+    group: &SourceGroup,
+) -> Result<Option<&'a GroupRecord>, (Kind, String)> {
     let name = &group.name;
-    let named: Vec<&GroupRecord> = check.state.groups_named(name).collect();
     let known = check.identities.group(group);
-    match (named.as_slice(), own) {
-        ([], Some(own)) => add(
-            format!("The group {name} is still called {} on GHES.", quote(&own.display_name)),
-            "The connector does not compare a group's displayName, or does not send it.",
-        ),
-        ([], None) => add(
-            format!("The group {name} does not exist on GHES."),
-            "The connector did not create the group, or GHES refused the request. If it has no \
-             groups, use --skip groups.",
-        ),
-        ([record], _) if known.is_none_or(|seq| seq == record.seq) => return Some(record),
-        ([_], _) => {
-            let is_first = check.company.groups.first().is_some_and(|first| first.id == group.id);
-            let damage = match own {
-                Some(own) if is_first => {
-                    format!(
-                        " The team {TEAM} still follows the old one, {}.",
-                        quote(&own.display_name)
-                    )
-                }
-                None if is_first => format!(" The team {TEAM} has lost its link and its members."),
-                _ => String::new(),
-            };
-            add(
-                format!(
-                    "The group {name} is a new group on GHES, and not the original one.{damage}"
-                ),
-                MATCHES_BY_NAME,
-            );
+    let own = check.own_group(group);
+    let record = match (check.groups_named_like(group).as_slice(), own) {
+        ([], Some(own)) => {
+            return Err((
+                Kind::GroupName,
+                format!("The group {name} is still called {} on GHES.", quote(&own.display_name)),
+            ));
         }
-        (several, _) => add(
-            format!("The group {name} exists {} times on GHES.", several.len()),
-            "The connector creates a group without looking for it first.",
-        ),
+        ([], None) if known.is_none() && check.company.members_of(group).next().is_none() => {
+            return Ok(None);
+        }
+        ([], None) => {
+            let message = match check.group_name.apply(name) {
+                expected if expected == *name => format!("GHES has no group called {name}."),
+                expected => format!("GHES has no group called {} for {name}.", excerpt(&expected)),
+            };
+            return Err((Kind::GroupMissing, message));
+        }
+        ([record], _) => *record,
+        (several, _) => {
+            return Err((
+                Kind::GroupTwice,
+                format!("The group {name} exists {} times on GHES.", several.len()),
+            ));
+        }
+    };
+    let has_team = |record: &GroupRecord| check.state.linked_group == Some(record.seq);
+    match check.identities.source_group(check.company, &record.id) {
+        Some(other) if other.id != group.id => {
+            let team = if has_team(record) {
+                format!(" So its members get the team {TEAM}.")
+            } else {
+                String::new()
+            };
+            Err((
+                Kind::GroupReused,
+                format!(
+                    "{name} was given the group of {}, which is another group.{team}",
+                    other.name
+                ),
+            ))
+        }
+        None if known.is_some() => {
+            let team = match own.filter(|own| has_team(own)) {
+                Some(own) => format!(
+                    " The team {TEAM} still follows the old one, {}.",
+                    quote(&own.display_name)
+                ),
+                None => String::new(),
+            };
+            Err((
+                Kind::GroupReplaced,
+                format!("The group {name} is a new group on GHES, and not the original one.{team}"),
+            ))
+        }
+        _ => Ok(Some(record)),
     }
-    None
 }
 
 fn check_members(
     check: &StateCheck,
     group: &SourceGroup,
     record: &GroupRecord,
-    add: AddDifference,
-) {
+) -> Vec<StateDifference> {
     let name = &group.name;
     let team = and_team(check, record);
     let stored: Vec<&UserRecord> = check.state.active_members(record.seq).collect();
-    for person in check.company.members_of(group) {
-        // A person who has no active user is a difference of their own.
-        if let Some(user) = check.state.user_named(&person.user_name).filter(|it| it.user.active)
-            && stored.iter().all(|member| member.id != user.id)
-        {
-            add(
-                format!(
-                    "The source has {} in {name}, but they are missing from that group{team} on GHES.",
-                    person.user_name
-                ),
-                "The connector did not add the member, or a PUT or a replace left them out.",
-            );
-        }
-    }
-    for member in stored {
-        let is_named = |name: &str| same_folded(name, &member.user.user_name);
-        // A user who should not be active at all is a difference of their own.
-        if check.company.employees().any(|person| is_named(&person.user_name))
-            && !check.company.members_of(group).any(|person| is_named(&person.user_name))
-        {
-            let user_name = excerpt(&member.user.user_name);
-            add(
+    let mut differences = Vec::new();
+    // Somebody who has no active user, or should have none, is a difference of their own.
+    for person in check.company.employees() {
+        let user_name = &person.user_name;
+        let is_stored = stored.iter().any(|member| same_folded(&member.user.user_name, user_name));
+        let (kind, message) = match (group.has(person), is_stored) {
+            (true, false) if check.state.user_named(user_name).is_some_and(|it| it.user.active) => {
+                (
+                    Kind::MemberMissing,
+                    format!(
+                        "The source has {user_name} in {name}, but they are missing from that group{team} on GHES."
+                    ),
+                )
+            }
+            (false, true) => (
+                Kind::MemberExtra,
                 format!(
                     "The source does not have {user_name} in {name}, but they are in that group{team} on GHES."
                 ),
-                "The connector adds members but does not remove them, or removes them by something \
-                 other than their SCIM id.",
-            );
-        }
+            ),
+            _ => continue,
+        };
+        differences.push(check.about_member(group, person, kind, message));
     }
+    differences
 }

@@ -1,55 +1,45 @@
-//! Differences between a sandbox and the company, each told in a person's terms.
+//! The comparison of a sandbox with the company, which tells each difference in a person's terms.
 
 mod check;
 mod groups;
+mod harm;
+mod kind;
 mod people;
 
-use super::state::State;
+use super::company::Company;
+use super::traffic::SeenRequest;
 
 pub use check::{StateCheck, StateDifference};
+pub use groups::naming_pattern;
+pub use kind::DifferenceKind;
 
 impl StateCheck<'_> {
-    /// Returns a sentence for each employee who has lost their account or a group since `before`.
-    /// A later run may give those back, but until then the person is locked out.
-    pub fn losses(&self, before: &State) -> Vec<String> {
-        let mut losses = Vec::new();
-        for person in self.company.employees() {
-            let Some(account) = self.identities.account(person) else { continue };
-            let is_active =
-                |state: &State| state.user_of_account(account.id).is_some_and(|it| it.user.active);
-            if is_active(before) && !is_active(self.state) {
-                losses.push(format!(
-                    "{} is employed, but was suspended or deleted.",
-                    person.user_name
-                ));
-                continue;
-            }
-            let groups = self.company.groups.iter();
-            for group in groups.filter(|it| !it.is_removed && it.members.contains(&person.handle)) {
-                let is_member = |state: &State| {
-                    let mut members = self
-                        .identities
-                        .group(group)
-                        .into_iter()
-                        .flat_map(|seq| state.active_members(seq));
-                    members.any(|member| member.account.id == account.id)
-                };
-                if is_member(before) && !is_member(self.state) {
-                    losses.push(format!(
-                        "{} belongs in {}, but was removed from it.",
-                        person.user_name, group.name
-                    ));
-                }
-            }
-        }
-        losses
-    }
+    /// Returns the harm that `requests` did since the company was as in `before`, and the differences
+    /// that remain, with the worst first. A difference that only repeats a harm is left out.
+    pub fn differences(
+        &self,
+        before: &Company,
+        requests: &[SeenRequest],
+        checks_groups: bool,
+    ) -> Vec<StateDifference> {
+        let mut found = harm::find(self, before, requests);
+        found.extend(people::differences(self));
+        found.extend(groups::differences(self));
+        found.retain(|difference| checks_groups || difference.group.is_none());
 
-    pub fn differences(&self, checks_groups: bool) -> Vec<StateDifference> {
-        let mut differences = people::differences(self);
-        if checks_groups {
-            differences.extend(groups::differences(self));
+        let mut told: Vec<StateDifference> = Vec::new();
+        for difference in found {
+            let covers = |harm: &StateDifference| {
+                harm.request.is_some()
+                    && harm.person == difference.person
+                    && harm.group == difference.group
+                    && (difference.request.is_none() || difference.kind == harm.kind)
+            };
+            if !told.iter().any(covers) {
+                told.push(difference);
+            }
         }
-        differences
+        told.sort_by_key(|difference| difference.kind);
+        told
     }
 }

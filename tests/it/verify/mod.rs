@@ -9,7 +9,7 @@ const PRELUDE: &str = r#"
 scim() { path=$1; shift; curl --noproxy '*' -sfo /dev/null -H "Authorization: Bearer $SCIM_TOKEN" "$SCIM_URL$path" "$@"; }
 field() { sed -n "s/^ *\"$1\": \"\(.*\)\",$/\1/p" "$SCIM_SOURCE" | sed -n "$2p"; }
 create() {
-  for n in $(seq "$(grep -c userName "$SCIM_SOURCE")"); do
+  for n in $(seq "$(sed '/"leavers"/q' "$SCIM_SOURCE" | grep -c userName)"); do
     name=$(field userName $n)
     [ -e "$SCIM_STATE_DIR/$name" ] && continue
     scim /Users -d '{"schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"], "active": true,
@@ -55,10 +55,12 @@ fn cannot_run(launch: Launch, cause: &str) {
 fn the_report_tells_the_step_the_difference_the_requests_the_output_and_the_cause() {
     let script = "create; scim /Users; echo 'Synced.'; exit 0";
     for format in ["text", "markdown"] {
-        let run =
-            verify(&["--only", "joiner,leaver,rehire", "--format", format, "--jobs", "3"], script)
-                .finish();
-        assert_eq!((run.code, run.stderr.as_str()), (1, ""));
+        let run = verify(&["--only", "joiner,leaver,rehire", "--format", format], script).finish();
+        // Each result is told as it comes, on standard error if it is not part of the report.
+        assert_eq!(
+            (run.code, run.stderr.lines().count()),
+            (1, if format == "text" { 0 } else { 3 })
+        );
         insta::assert_snapshot!(format!("verify_as_{format}"), run.stdout);
     }
 }
@@ -112,10 +114,13 @@ fn findings_fail_a_scenario_at_the_levels_that_the_flags_set() {
 
 #[test]
 fn a_run_that_hangs_is_ended_with_its_children() {
-    let failure =
-        &play("joiner", &["--timeout", "3"], "sleep 600 & echo $!; scim /Users; wait")["failure"];
+    // The second child has a process group of its own, as under GNU `timeout`.
+    let script = "sleep 600 & echo $!; perl -e 'setpgrp; sleep 600' & echo $!; scim /Users; wait";
+    let failure = &play("joiner", &["--timeout", "3"], script)["failure"];
     assert!(failure["problems"].to_string().contains("timed out after 3 s"), "{failure}");
-    eventually("the child has ended", || !is_running(failure["output"][0].as_str().unwrap()));
+    for child in [0, 1].map(|line| failure["output"][line].as_str().unwrap()) {
+        eventually("the child has ended", || !is_running(child));
+    }
 }
 
 #[test]
@@ -129,7 +134,7 @@ fn output_is_bounded_and_stays_text_in_every_format() {
         match format {
             "markdown" => assert!(report.contains("\n```````text\n"), "{report}"),
             "junit" => {
-                assert!(report.contains(r#"tests="23" failures="1" errors="0" skipped="22""#));
+                assert!(report.contains(r#"tests="32" failures="1" errors="0" skipped="31""#));
                 assert!(report.contains("]]&gt;&lt;/failure&gt;&lt;b&gt;&amp;"), "{report}");
                 assert!(!report.contains('\u{FFFF}'));
             }
@@ -149,6 +154,11 @@ fn a_command_that_cannot_start_or_sends_nothing_gets_one_line() {
     cannot_run(verify(&["--only", "levaer"], "create"), "did you mean leaver?");
     cannot_run(verify(&["--only", "mover", "--skip", "groups"], "create"), "no scenario to run");
     cannot_run(Launch::bare().args(&["verify"]), "COMMAND");
+    cannot_run(verify(&["--accept", "takeover"], "create"), "can never be accepted");
+    cannot_run(verify(&["--group-name", "corp-"], "create"), "must have {} exactly once");
+    cannot_run(verify(&["--random-seed", "1"], "create"), "--random");
+    cannot_run(verify(&["--random", "1", "--skip", "random"], "create"), "has no effect");
+    cannot_run(verify(&["--accept", "groups", "--skip", "groups"], "create"), "choose one");
 }
 
 #[test]
@@ -164,7 +174,7 @@ fn a_signal_ends_the_command_removes_its_files_and_reports_what_has_finished() {
         seen = std::fs::read_to_string(&file).unwrap();
         send_signal(id, "TERM");
     });
-    assert!(run.stdout.ends_with("1 passed, 0 failed, 22 skipped.\n"), "{}", run.stdout);
+    assert!(run.stdout.ends_with("1 passed, 0 failed, 31 skipped.\n"), "{}", run.stdout);
     let (child, source) = seen.trim().split_once(' ').unwrap();
     assert_eq!((run.code, std::path::Path::new(source).exists()), (143, false));
     eventually("the child has ended", || !is_running(child));
@@ -197,11 +207,89 @@ fn the_list_follows_the_selection_and_is_the_table_in_the_docs() {
     let chosen: Value =
         serde_json::from_str(&list(&["--format", "json", "--only", "size", "--skip", "groups"]))
             .unwrap();
-    assert_eq!(pluck(&chosen["scenarios"], "name"), ["second-run", "many-users"]);
-    assert_eq!(list(&[]).lines().count(), 23);
+    assert_eq!(pluck(&chosen["scenarios"], "name"), ["second-run", "many-users", "last-user"]);
+    assert_eq!(list(&[]).lines().count(), 32);
     let table = list(&["--format", "markdown"]);
     assert!(
         include_str!("../../../docs/verify.md").contains(&table),
         "paste this into docs/verify.md:\n{table}"
     );
+}
+
+#[test]
+fn a_result_is_printed_before_the_next_scenario_ends() {
+    let script = r#"create; grep -q Moss "$SCIM_SOURCE" || exit 0; sleep 600"#;
+    let mut running = verify(&[], script).start();
+    assert!(running.stdout_line_with("joiner").starts_with("passed"));
+    running.signal("TERM");
+    assert_eq!(running.wait().code(), Some(143));
+}
+
+#[test]
+fn every_format_says_what_was_accepted_and_what_that_left_unchecked() {
+    for format in ["text", "markdown", "json", "junit"] {
+        let flags = ["--only", "joiner,mover", "--accept", "email,groups", "--format", format];
+        let run = verify(&flags, "create; exit 0").finish();
+        assert_eq!(run.code, 0, "{}", run.stdout);
+        for sentence in [
+            "It was not checked that an account has the person",
+            "not checked that groups are created",
+            "It is about groups",
+        ] {
+            assert!(run.stdout.contains(sentence), "{format}: {}", run.stdout);
+        }
+    }
+}
+
+#[test]
+fn the_source_has_leavers_apart_from_people() {
+    let script = r#"create; tr -d ' \n' < "$SCIM_SOURCE" | sed 's/.*"leavers"//'"#;
+    let output = &play("leaver", &[], script)["failure"]["output"][0];
+    let bo = r#"{"id":"p2","userName":"bo@example.com","email":"bo@example.com","displayName":"BoBerg","givenName":"Bo","familyName":"Berg","admin":false}"#;
+    assert_eq!(*output, format!(":[{bo}]}}"));
+}
+
+#[test]
+fn a_replay_keeps_the_flags_that_matter_and_no_secret() {
+    let flags = [
+        "verify",
+        "--only=joiner",
+        "--random",
+        "1",
+        "--random-seed=7",
+        "--format",
+        "json",
+        "--accept",
+        "email",
+    ];
+    let script = format!("{PRELUDE}scim /Users");
+    let command = ["sh", "probe", "--password", "hunter2", "API_TOKEN=hunter2", "a b"];
+    let run = Launch::bare().file("probe", script).args(&flags).args(&command).finish();
+    let report: Value = serde_json::from_str(&run.stdout).expect(&run.stderr);
+    assert_eq!(report["randomSeed"], 7);
+    assert_eq!(
+        report["scenarios"].as_array().unwrap().last().unwrap()["replay"],
+        "ghes-scim verify --only random-7 --random 1 --random-seed 7 --accept email -- \
+         sh probe --password '[redacted]' 'API_TOKEN=[redacted]' 'a b'"
+    );
+}
+
+#[test]
+fn an_outage_ends_for_a_connector_that_keeps_trying() {
+    let script = "until scim /Users; do sleep 0.2; done; create; exit 0";
+    let result = play("outage", &["--timeout", "8"], script);
+    assert!(result["unchecked"][0].as_str().unwrap().contains("outlasted the outage"), "{result}");
+    assert!(!result["failure"]["problems"].to_string().contains("timed out"), "{result}");
+}
+
+#[test]
+fn the_cloud_needs_no_enterprise() {
+    assert_eq!(play("joiner", &["--cloud", "octo"], "create")["result"], "passed");
+}
+
+#[test]
+fn the_short_help_has_only_the_flags_of_the_command() {
+    let help = |flag| Launch::bare().args(&["verify", flag]).finish().stdout;
+    assert!(help("-h").contains("--accept") && !help("-h").contains("--max-page-size"));
+    assert!(help("--help").contains("--max-page-size"));
 }
