@@ -341,7 +341,8 @@ def test_g2g_scim_sync_fails_where_its_source_has_bugs(tmp_path, flags, suffix):
         # It finds groups by their name, and looks only at those that somebody is in now.
         "group-rename": "still follows the old one",
         "last-member": "they are in that group and the team platform",
-        "group-removed": "is still in that group and the team platform"    "group-replaced": "is still in that group and the team platform",
+        "group-removed": "is still in that group and the team platform",
+        "group-replaced": "is still in that group and the team platform",
         "each-request": "Sales was removed, but cy@example.com is still in that group",
     }
     assert_fails_only(failures, expected)

@@ -81,8 +81,10 @@ impl Shell {
     #[track_caller]
     pub fn refuses(&self, script: &str, cause: &str) {
         let Finished { code, stdout, stderr } = self.run(script);
+        // `verify` tells each result as it comes.
+        let messages = stderr.lines().filter(|line| !line.starts_with("FAILED  joiner "));
         assert!(
-            code == 2 && stdout.is_empty() && stderr.lines().count() == 1 && stderr.contains(cause),
+            code == 2 && stdout.is_empty() && messages.count() == 1 && stderr.contains(cause),
             "{script}: no {cause:?} in {code} {stdout}{stderr}"
         );
     }

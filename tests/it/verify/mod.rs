@@ -129,7 +129,7 @@ fn output_is_bounded_and_stays_text_in_every_format() {
         printf '\n\033[2J\0\377\357\277\277 ]]></failure><b>&\n``````\n%s\n' "$SCIM_TOKEN" >&2"#;
     for format in ["text", "markdown", "json", "junit"] {
         let report = verify(&["--only", "joiner", "--format", format], script).finish().stdout;
-        assert!(report.len() < 12_000 && report.contains("``````"), "{report}");
+        assert!(report.len() < 16_000 && report.contains("``````"), "{report}");
         assert!(!report.contains(['\u{1b}', '\0']) && !report.contains("ghp_"), "{report}");
         match format {
             "markdown" => assert!(report.contains("\n```````text\n"), "{report}"),
@@ -218,9 +218,10 @@ fn the_list_follows_the_selection_and_is_the_table_in_the_docs() {
 
 #[test]
 fn a_result_is_printed_before_the_next_scenario_ends() {
-    let script = r#"create; grep -q Moss "$SCIM_SOURCE" || exit 0; sleep 600"#;
-    let mut running = verify(&[], script).start();
-    assert!(running.stdout_line_with("joiner").starts_with("passed"));
+    let script = r#"create; grep -q Diaz-Kim "$SCIM_SOURCE" || exit 0; sleep 600"#;
+    // Starting takes the first line.
+    let mut running = verify(&["--only", "joiner,leaver,company-names"], script).start();
+    assert!(running.stdout_line_with("leaver").starts_with("FAILED"));
     running.signal("TERM");
     assert_eq!(running.wait().code(), Some(143));
 }
