@@ -4,12 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-# No schema can say that a seed's names are unique and that its references resolve.
+# No schema can say that a seed's or a source file's names are unique and that its references resolve.
 # Without an identity provider, a samlResponse gets 404.
 # A fault whose path no request can match gets 400.
 SETTINGS = """
 [[operations]]
-include-operation-id = ["importState", "createSandbox"]
+include-operation-id = ["importState", "createSandbox", "listDifferences"]
 checks.positive_data_acceptance.enabled = false
 
 [[operations]]
@@ -29,4 +29,4 @@ def test_the_control_api_fits_its_description(start, tmp_path):
     command += ["--header", f"Authorization: Bearer {server.token}", "--no-color"]
     command += ["--seed", "7644", "--max-examples", "50", "--generation-database", "none", "--continue-on-failure"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, check=False)
-    assert run.returncode == 0 and "Tested: 18" in run.stdout, run.stdout + run.stderr
+    assert run.returncode == 0 and "Tested: 19" in run.stdout, run.stdout + run.stderr

@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
-use axum::http::StatusCode;
+use axum::http::{Response, StatusCode};
 use serde_json::Value;
-use ureq::Agent;
 use ureq::unversioned::resolver::DefaultResolver;
+use ureq::{Agent, Body};
 
 use crate::config::{self, Config, SettingError};
 use crate::net::{self, Trust};
 
 const TIMEOUT: Duration = Duration::from_secs(4);
+/// The server may have to read a whole directory before it answers.
+const POST_TIMEOUT: Duration = Duration::from_secs(120);
 
 #[derive(Debug, thiserror::Error)]
 pub enum ClientError {
@@ -40,19 +42,38 @@ pub fn get(
     token: Option<&str>,
     trust: Trust,
 ) -> Result<Value, ClientError> {
+    let url = format!("{origin}/_emulator/{endpoint}");
+    let mut request = agent(trust, TIMEOUT).get(&url);
+    if let Some(token) = token {
+        request = request.header("Authorization", format!("Bearer {token}"));
+    }
+    read(url, request.call())
+}
+
+/// Posts JSON to `/_emulator/{endpoint}`, and returns the JSON of the reply.
+pub fn post(
+    origin: &str,
+    endpoint: &str,
+    token: &str,
+    trust: Trust,
+    body: &[u8],
+) -> Result<Value, ClientError> {
+    let url = format!("{origin}/_emulator/{endpoint}");
+    let request = agent(trust, POST_TIMEOUT).post(&url).content_type("application/json");
+    read(url, request.header("Authorization", format!("Bearer {token}")).send(body))
+}
+
+fn agent(trust: Trust, timeout: Duration) -> Agent {
     let config = Agent::config_builder()
         .http_status_as_error(false)
         .max_redirects(0)
         .proxy(None)
-        .timeout_global(Some(TIMEOUT));
-    let agent =
-        Agent::with_parts(config.build(), net::connector(trust), DefaultResolver::default());
-    let url = format!("{origin}/_emulator/{endpoint}");
-    let mut request = agent.get(&url);
-    if let Some(token) = token {
-        request = request.header("Authorization", format!("Bearer {token}"));
-    }
-    let mut response = request.call().map_err(|error| ClientError::Unreachable {
+        .timeout_global(Some(timeout));
+    Agent::with_parts(config.build(), net::connector(trust), DefaultResolver::default())
+}
+
+fn read(url: String, sent: Result<Response<Body>, ureq::Error>) -> Result<Value, ClientError> {
+    let mut response = sent.map_err(|error| ClientError::Unreachable {
         url: url.clone(),
         cause: net::explain_tls_error(&error).unwrap_or_else(|| error.to_string()),
     })?;

@@ -8,6 +8,7 @@ use clap::Command;
 use clap::error::{ContextKind, ErrorKind};
 
 use super::client::ClientError;
+use crate::base::Malformed;
 use crate::compare::{CompareError, RecordingError};
 use crate::config::ConfigError;
 use crate::directory;
@@ -74,6 +75,10 @@ pub enum CommandError {
     NoAdminToken,
     #[error("the response is not a list of findings: {0}")]
     NoReport(serde_json::Error),
+    #[error("the response is not a list of differences: {0}")]
+    NoStateReport(serde_json::Error),
+    #[error("{name}: {cause}")]
+    Expected { name: String, cause: Malformed },
     #[error("{0} is an older ghes-scim, which does not report what --strict checks")]
     ServerTooOld(String),
     #[error("cannot run {program}: {cause}")]

@@ -63,7 +63,7 @@ pub fn run(arguments: &ExecArgs, stdout: Output) -> Result<CommandOutcome, Comma
         Ok((status, app.report()))
     })?;
     let exit_code = process::exit_code(status);
-    output.write(report::render(&report, arguments.format, true, Some(exit_code)))?;
+    output.write(report::render(&report, None, arguments.format, true, Some(exit_code)))?;
     Ok(if status.success() {
         report::outcome(&report, true)
     } else {

@@ -7,6 +7,7 @@ mod compare;
 mod descendants;
 mod error;
 mod exec;
+mod expectations;
 mod healthcheck;
 mod logging;
 mod output;

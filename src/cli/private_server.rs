@@ -31,8 +31,24 @@ pub fn args(unused: &[&Setting]) -> Vec<clap::Arg> {
 
 /// Loads the settings that a private server takes, and warns of the others.
 pub fn config(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError> {
-    let mut config = Config::load_only(flags, &taken(unused))?;
-    for name in FIXED.iter().chain(unused).filter_map(|setting| config.name_if_set(setting)) {
+    let mut config = load(flags, &taken(unused), unused)?;
+    config.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, 0));
+    Ok(config)
+}
+
+/// Works like [`config`], for a server that somebody else has to find at `--listen`.
+pub fn config_with_address(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError> {
+    load(flags, &[taken(unused), vec![LISTEN]].concat(), unused)
+}
+
+fn load(
+    flags: &Flags,
+    taken: &[&'static Setting],
+    unused: &[&Setting],
+) -> Result<Config, CommandError> {
+    let mut config = Config::load_only(flags, taken)?;
+    let ignored = FIXED.iter().chain(unused).filter(|setting| !taken.contains(setting));
+    for name in ignored.filter_map(|setting| config.name_if_set(setting)) {
         print_stderr(format_args!(
             "{name} is ignored, because this command runs a server of its own"
         ));
@@ -40,7 +56,6 @@ pub fn config(flags: &Flags, unused: &[&Setting]) -> Result<Config, CommandError
     for warning in &config.sandbox.warnings {
         print_stderr(warning);
     }
-    config.listen = SocketAddr::from((Ipv4Addr::LOCALHOST, 0));
     config.database = DatabaseUrl::Memory;
     Ok(config)
 }

@@ -161,6 +161,11 @@ impl Effect {
         }
     }
 
+    /// Returns false if the write left every value and every member as it was.
+    pub fn is_change(&self) -> bool {
+        !matches!(self, Self::Unchanged { .. })
+    }
+
     pub fn changes(&self) -> &[AttributeChange] {
         if let Self::Updated { changes, .. } = self { changes } else { &[] }
     }

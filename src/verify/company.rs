@@ -35,6 +35,8 @@ pub struct SourceGroup {
     /// The handles of the members. A leaver stays here, so that a rehire is a member again.
     pub members: Vec<String>,
     pub is_removed: bool,
+    /// True if only punctuation tells the name from that of another group, as in "C#" and "C++".
+    pub needs_exact_name: bool,
 }
 
 impl SourcePerson {
@@ -171,6 +173,7 @@ impl Company {
             name: name.into(),
             members: members.iter().map(|handle| handle.to_string()).collect(),
             is_removed: false,
+            needs_exact_name: false,
         });
     }
 

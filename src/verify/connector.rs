@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::error::VerifyError;
-use crate::base::text::shorten;
+use crate::base::text::{quote_long, shorten};
 use crate::emulator::journal::redact::Redactor;
 
 const MAX_OUTPUT_LINES: usize = 15;
@@ -24,6 +24,7 @@ pub struct RunInput<'a> {
     pub state_directory: &'a Path,
 }
 
+#[derive(Clone, Default)]
 pub struct ConnectorRun {
     pub exit: Exit,
     /// The end of standard output and standard error together.
@@ -31,6 +32,14 @@ pub struct ConnectorRun {
 }
 
 impl ConnectorRun {
+    /// Returns how it ended, as the rest of a sentence about the command.
+    pub fn ending(&self, redactor: &Redactor) -> String {
+        match self.last_lines(redactor).last() {
+            Some(line) => format!("{}; its output ends with {}", self.exit, quote_long(line)),
+            None => self.exit.to_string(),
+        }
+    }
+
     /// Returns the end of the output, as lines that are safe for a terminal.
     pub fn last_lines(&self, redactor: &Redactor) -> Vec<String> {
         let output = redactor.text(&self.output);
@@ -40,7 +49,9 @@ impl ConnectorRun {
     }
 }
 
+#[derive(Clone, Copy, Default)]
 pub enum Exit {
+    #[default]
     Succeeded,
     Failed(u8),
     TimedOut(Duration),

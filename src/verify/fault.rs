@@ -4,6 +4,8 @@ use crate::emulator::faults::{Fault, When};
 
 /// A connector that waits one second whatever it is told must not pass.
 pub const RETRY_AFTER_SECONDS: u32 = 2;
+/// An outage lasts this share of `--timeout`, which leaves a connector time to back off and finish.
+pub const OUTAGE_SHARE: u32 = 4;
 /// An outage ends after this many requests, so that a loop without a pause cannot fill the memory.
 const OUTAGE_REQUESTS: u64 = 1000;
 

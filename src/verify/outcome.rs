@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use serde::Serialize;
-use tempfile::TempDir;
 
-use super::playthrough::Tally;
+use super::playthrough::Workspace;
 use super::scenario::Scenario;
 use super::step_record::Symptom;
+use super::tally::Tally;
 use crate::emulator::report::RuleSummary;
 
 pub struct ScenarioResult {
@@ -15,15 +15,7 @@ pub struct ScenarioResult {
     pub status: Status,
     pub tally: Tally,
     pub duration: Duration,
-    pub kept: Option<Kept>,
-}
-
-/// What `--keep` leaves of a scenario.
-pub struct Kept {
-    /// The id of the sandbox.
-    pub sandbox: String,
-    /// Holds the last source file and the connector's state. Dropping it removes them.
-    pub folder: TempDir,
+    pub kept: Option<Workspace>,
 }
 
 pub enum Status {

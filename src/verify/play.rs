@@ -9,30 +9,26 @@ use super::connector::{Connector, ConnectorRun, Exit, RunInput};
 use super::differences::{self, StateCheck, StateDifference};
 use super::edit::Edit;
 use super::error::VerifyError;
-use super::expectations::{Expectations, KnownDifference};
-use super::fault::{InjectedFault, RETRY_AFTER_SECONDS};
-use super::playthrough::{Playthrough, Tally};
-use super::scenario::{Area, Scenario, Step, Trouble};
+use super::expectations::Expectations;
+use super::fault::{InjectedFault, OUTAGE_SHARE, RETRY_AFTER_SECONDS};
+use super::identities::Identities;
+use super::playthrough::{Playthrough, Workspace};
+use super::scenario::{Area, RUNS_IN_TROUBLE, Scenario, Step, Trouble};
+use super::server_side::{self, remove_faults};
 use super::source;
 use super::spelling::Spelling;
-use super::state::{self, Identities, State};
+use super::state::{self, State};
 use super::step_record::StepRecord;
+use super::tally::Tally;
 use super::traffic::{SeenRequest, StepTraffic, TrafficLog};
 use crate::base::paging::Window;
-use crate::base::text::quote_long;
 use crate::config::SandboxSettings;
 use crate::directory::seed::Seed;
-use crate::directory::{self, AuditedClient, AuditedRequest, LocalAccount, ScimCall};
+use crate::directory::{self, AuditedClient};
 use crate::emulator::journal::FindingCount;
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::{Sandbox, SandboxHandle, Sandboxes};
-use crate::rules::{Cause, Rule};
-use crate::scim::ResourceType;
-
-/// A connector that meets trouble gets this many runs to reach the right state.
-const RUNS_IN_TROUBLE: usize = 3;
-/// GitHub's largest page. A higher limit would let a crowd fit on one page, or into the reply to a PATCH.
-const PAGE_LIMIT: u32 = 100;
+use crate::rules::Cause;
 
 pub struct Player<'a, C> {
     pub connector: C,
@@ -40,8 +36,8 @@ pub struct Player<'a, C> {
     pub settings: &'a SandboxSettings,
     pub redactor: &'a Redactor,
     pub expectations: &'a Expectations,
-    /// An outage ends after this long, because it is no bug to retry for as long as it lasts.
-    pub outage_limit: Duration,
+    /// How long one run may take.
+    pub timeout: Duration,
     /// Set once the connector has reached any sandbox.
     pub has_connected: Cell<bool>,
 }
@@ -79,17 +75,18 @@ impl<C: Connector> Player<'_, C> {
         let (mut earlier, findings) = run.all_steps(&steps).await?;
         let record = earlier.pop().ok_or_else(|| run.broken())?;
         let tally = run.tally;
-        Ok(Playthrough { steps, record, earlier, findings, tally, sandbox: handle, folder })
+        let workspace = Some(Workspace { sandbox: handle.id.clone(), folder });
+        Ok(Playthrough { steps, record, earlier, findings, tally, workspace })
     }
 
     pub async fn discard(&self, playthrough: Playthrough) {
-        self.sandboxes.delete(&playthrough.sandbox.id).await;
+        if let Some(workspace) = playthrough.workspace {
+            self.sandboxes.delete(&workspace.sandbox).await;
+        }
     }
 
     async fn create_sandbox(&self) -> Result<Arc<SandboxHandle>, VerifyError> {
-        let mut settings = self.settings.clone();
-        settings.max_page_size = settings.max_page_size.min(PAGE_LIMIT);
-        settings.patch_reply_limit = settings.patch_reply_limit.min(PAGE_LIMIT);
+        let settings = self.settings.clone();
         let seed = Seed::parse(state::SEED.as_bytes(), &settings.policy)
             .map_err(directory::Error::from)?;
         Ok(self.sandboxes.create(settings, Some(seed), Duration::MAX).await?)
@@ -145,44 +142,19 @@ impl<C: Connector> ScenarioRun<'_, C> {
             self.as_written.apply(*edit).ok_or_else(|| self.broken())?;
         }
         self.company = self.spelling.apply(&self.as_written);
-        for edit in &step.edits {
-            self.act_on_server(*edit).await?;
+        server_side::prepare(
+            self.sandbox,
+            step,
+            &self.company,
+            str::to_owned,
+            &mut self.identities,
+        )
+        .await?;
+        if step.edits.contains(&Edit::LoseState) {
+            std::fs::remove_dir_all(self.input.state_directory)?;
+            std::fs::create_dir(self.input.state_directory)?;
         }
-        for fault in step.fault.into_iter().flat_map(InjectedFault::faults) {
-            self.sandbox.faults.add(fault).map_err(directory::Error::from)?;
-        }
-        let source = source::to_json(&self.company, self.player.expectations);
-        Ok(std::fs::write(self.input.source, format!("{source:#}\n"))?)
-    }
-
-    /// Does the part of an edit that is not in the source file.
-    async fn act_on_server(&mut self, edit: Edit) -> Result<(), VerifyError> {
-        let directory = &self.sandbox.directory;
-        match (edit, edit.person().and_then(|handle| self.company.person(handle))) {
-            (Edit::HasAccount(login), Some(person)) => {
-                let account = directory
-                    .create_account(LocalAccount { login: login.into(), email: None, name: None })
-                    .await?;
-                self.identities.set_account(person, account.id, account.login());
-            }
-            (Edit::DeletedOnServer(_), Some(person)) => {
-                let state = State::read(directory).await?;
-                let user = state.user_named(&person.user_name).ok_or_else(|| self.broken())?;
-                let call = ScimCall {
-                    resource: ResourceType::User,
-                    client: &AuditedClient::default(),
-                    request: &AuditedRequest::default(),
-                };
-                directory.delete_user(&user.id, call).await?;
-                self.identities.forget(person);
-            }
-            (Edit::LoseState, _) => {
-                std::fs::remove_dir_all(self.input.state_directory)?;
-                std::fs::create_dir(self.input.state_directory)?;
-            }
-            _ => {}
-        }
-        Ok(())
+        Ok(source::write(self.input.source, &self.company, self.player.expectations)?)
     }
 
     /// Runs the connector, and runs it again if it has met trouble and is not done yet.
@@ -210,7 +182,8 @@ impl<C: Connector> ScenarioRun<'_, C> {
             self.tally.requests += of_run.total;
             traffic.append(of_run);
 
-            let state = State::read(&self.sandbox.directory).await.map_err(VerifyError::from)?;
+            let state =
+                State::read_with_team(&self.sandbox.directory).await.map_err(VerifyError::from)?;
             let mut differences = self.differences(before, &state, &traffic.requests);
             let has_harm = differences.iter().any(|difference| difference.request.is_some());
             let is_unfinished = match last_run.exit {
@@ -231,7 +204,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
                 // The harm has ended the step early, so the rest may only be unfinished work.
                 differences.retain(|difference| difference.request.is_some());
             }
-            self.remove_faults();
+            remove_faults(self.sandbox);
             return Ok(StepRecord {
                 number,
                 runs,
@@ -239,11 +212,11 @@ impl<C: Connector> ScenarioRun<'_, C> {
                 last_run_may_fail: has_refused_person || met_fault || met_deleted_user,
                 has_missed_fault: step.fault.is_some_and(InjectedFault::must_fire)
                     && traffic.requests.iter().all(|it| !it.met_fault),
-                expects_no_write: step.edits.is_empty() && !self.accepts_writes(&traffic),
+                expects_no_write: step.edits.is_empty()
+                    && !self.tally.accepts_writes(&traffic, self.player.expectations),
                 group_name: differences::naming_pattern(&self.check(&state)),
-
                 traffic,
-                state,
+                state: state.into(),
                 differences,
             });
         }
@@ -251,7 +224,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
 
     fn check<'c>(&'c self, state: &'c State) -> StateCheck<'c> {
         let group_name = &self.player.expectations.group_name;
-        StateCheck { company: &self.company, state, identities: &self.identities, group_name }
+        StateCheck::new(&self.company, state, &self.identities, group_name)
     }
 
     /// Returns the differences that are not accepted, and tallies the others.
@@ -262,31 +235,12 @@ impl<C: Connector> ScenarioRun<'_, C> {
         requests: &[SeenRequest],
     ) -> Vec<StateDifference> {
         // Outside the area of groups, a connector that has never created one is taken to have none.
-        let has_created_groups = self.identities.has_groups() || !state.groups.is_empty();
+        let has_created_groups = self.identities.has_groups() || !state.groups().is_empty();
         let expectations = self.player.expectations;
         let checks_groups = expectations.has_groups
             && (has_created_groups || self.scenario.areas.contains(&Area::Groups));
-        let mut differences = self.check(state).differences(before, requests, checks_groups);
-        differences.retain(|difference| match difference.kind.known_as() {
-            Some(known) if expectations.accepts(known) => {
-                self.tally.accept(known, &difference.message);
-                false
-            }
-            _ => true,
-        });
-        differences
-    }
-
-    /// Returns true if writes are accepted in a step that changes nothing, and tallies any.
-    fn accepts_writes(&mut self, traffic: &StepTraffic) -> bool {
-        let is_accepted = self.player.expectations.accepts(KnownDifference::NeedlessWrites);
-        if is_accepted && traffic.requests.iter().any(|request| request.activity.effect.is_some()) {
-            self.tally.accept(
-                KnownDifference::NeedlessWrites,
-                "Nothing had changed, but the connector wrote.",
-            );
-        }
-        is_accepted
+        let differences = self.check(state).differences(before, requests, checks_groups);
+        self.tally.without_accepted(differences, expectations)
     }
 
     /// Returns the findings and notes so far, apart from those that the source or an accepted
@@ -296,16 +250,8 @@ impl<C: Connector> ScenarioRun<'_, C> {
         let mut findings = self.sandbox.finding_counts();
         earlier.retain(|old| findings.iter().all(|new| new.example.rule != old.example.rule));
         findings.append(&mut earlier);
-        findings.retain(|counted| match counted.example.rule {
-            Rule::SharedEmail => !self.company.has_reused_email(),
-            Rule::DeletedAndRecreated => {
-                !self.tally.accepted.contains_key(&KnownDifference::DeletedLeavers)
-            }
-            Rule::NeedlessWrites => {
-                !self.player.expectations.accepts(KnownDifference::NeedlessWrites)
-            }
-            _ => true,
-        });
+        let expectations = self.player.expectations;
+        findings.retain(|it| !self.tally.excuses(it.example.rule, &self.company, expectations));
         findings
     }
 
@@ -317,8 +263,9 @@ impl<C: Connector> ScenarioRun<'_, C> {
             let mut running = std::pin::pin!(self.player.connector.run(&self.input));
             tokio::select! {
                 run = &mut running => run?,
-                () = tokio::time::sleep(self.player.outage_limit), if is_in_outage => {
-                    self.remove_faults();
+                // It is no bug to retry for as long as an outage lasts.
+                () = tokio::time::sleep(self.player.timeout / OUTAGE_SHARE), if is_in_outage => {
+                    remove_faults(self.sandbox);
                     running.await?
                 }
             }
@@ -328,7 +275,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
                 self.tally.has_outlasted_outage = true;
                 self.tally.leave_unchecked("A run outlasted the outage, so it was not checked what the connector does when it gives up.".into());
             }
-            self.remove_faults();
+            remove_faults(self.sandbox);
         }
         self.tally.runs += 1;
         self.tally.command_duration += started.elapsed();
@@ -338,15 +285,7 @@ impl<C: Connector> ScenarioRun<'_, C> {
         if self.player.has_connected.get() {
             return Ok(run);
         }
-        let last_line = run.last_lines(self.player.redactor).pop();
-        let ending = last_line.map(|line| format!("; its output ends with {}", quote_long(&line)));
-        Err(VerifyError::NoRequest(format!("{}{}", run.exit, ending.unwrap_or_default())).into())
-    }
-
-    fn remove_faults(&self) {
-        for fault in self.sandbox.faults.list() {
-            self.sandbox.faults.remove(fault.id);
-        }
+        Err(VerifyError::NoRequest(run.ending(self.player.redactor)).into())
     }
 
     /// Links the team to the company's first group, as an administrator would once it exists.

@@ -1,16 +1,11 @@
 //! What came of playing a list of steps once.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-use std::time::Duration;
-
 use tempfile::TempDir;
 
-use super::expectations::KnownDifference;
 use super::scenario::{Step, Trouble};
 use super::step_record::{StepRecord, Symptom};
+use super::tally::Tally;
 use super::traffic::SeenRequest;
-use crate::emulator::SandboxHandle;
 use crate::emulator::journal::FindingCount;
 
 pub struct Playthrough {
@@ -22,22 +17,16 @@ pub struct Playthrough {
     /// The findings and notes of all steps.
     pub findings: Vec<FindingCount>,
     pub tally: Tally,
-    pub sandbox: Arc<SandboxHandle>,
-    /// Holds the source file and the connector's state.
-    pub folder: TempDir,
+    /// A service has no sandbox or folder for each scenario.
+    pub workspace: Option<Workspace>,
 }
 
-/// What adds up over the playthroughs of one scenario.
-#[derive(Clone, Default)]
-pub struct Tally {
-    pub requests: u64,
-    pub runs: usize,
-    pub command_duration: Duration,
-    /// The first example of each known difference that was met.
-    pub accepted: BTreeMap<KnownDifference, String>,
-    /// Sentences that say what a bound or the connector's habits kept from being checked.
-    pub unchecked: Vec<String>,
-    pub has_outlasted_outage: bool,
+/// Where a playthrough took place, which `--keep` leaves.
+pub struct Workspace {
+    /// The id of the sandbox.
+    pub sandbox: String,
+    /// Holds the last source file and the connector's state. Dropping it removes them.
+    pub folder: TempDir,
 }
 
 impl Playthrough {
@@ -73,30 +62,5 @@ impl Playthrough {
     /// Returns the latest trouble among [`Self::steps_so_far`].
     pub fn trouble(&self) -> Option<Trouble> {
         self.steps_so_far().iter().rev().find_map(Step::trouble)
-    }
-}
-
-impl Tally {
-    pub fn accept(&mut self, difference: KnownDifference, example: &str) {
-        self.accepted.entry(difference).or_insert_with(|| example.into());
-    }
-
-    pub fn leave_unchecked(&mut self, sentence: String) {
-        if !self.unchecked.contains(&sentence) {
-            self.unchecked.push(sentence);
-        }
-    }
-
-    pub fn add(&mut self, more: &Self) {
-        self.requests += more.requests;
-        self.runs += more.runs;
-        self.has_outlasted_outage |= more.has_outlasted_outage;
-        self.command_duration += more.command_duration;
-        for (difference, example) in &more.accepted {
-            self.accept(*difference, example);
-        }
-        for sentence in &more.unchecked {
-            self.leave_unchecked(sentence.clone());
-        }
     }
 }

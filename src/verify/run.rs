@@ -8,13 +8,14 @@ use super::connector::Connector;
 use super::differences::{DifferenceKind, StateDifference};
 use super::explain::{self, Culprit};
 use super::fault::InjectedFault;
-use super::outcome::{Kept, ScenarioResult, Status};
+use super::outcome::{ScenarioResult, Status};
 use super::play::Player;
-use super::playthrough::{Playthrough, Tally};
+use super::playthrough::Playthrough;
 use super::random::Shrinker;
 use super::scenario::{Scenario, ScenarioKind, Step, with_everybody_in_a_group, without_trouble};
 use super::spelling::Spelling;
 use super::step_record::Symptom;
+use super::tally::Tally;
 use super::traffic::SeenRequest;
 use crate::scim::ResourceType;
 
@@ -41,7 +42,7 @@ impl<'a, C: Connector> Verifier<'a, C> {
         let mut tally = Tally::default();
         let mut shown = self.play(scenario, scenario.steps.clone(), &mut tally).await?;
         shown = match scenario.kind {
-            ScenarioKind::Written => shown,
+            ScenarioKind::Written | ScenarioKind::Isolated | ScenarioKind::TourLine { .. } => shown,
             ScenarioKind::EachRequest => {
                 self.fail_each_request(scenario, shown, &mut tally).await?
             }
@@ -60,7 +61,7 @@ impl<'a, C: Connector> Verifier<'a, C> {
         let is_worth_keeping =
             shown.symptom().is_some() || !matches!(scenario.kind, ScenarioKind::Generated(_));
         let kept = if self.keeps_sandboxes && is_worth_keeping {
-            Some(Kept { sandbox: shown.sandbox.id.clone(), folder: shown.folder })
+            shown.workspace
         } else {
             self.player.discard(shown).await;
             None
@@ -197,7 +198,7 @@ impl<'a, C: Connector> Verifier<'a, C> {
         };
         // If nobody has an account, groups are not what makes the difference.
         if failed.record.differences.iter().any(lacks_account)
-            && !failed.record.state.users.is_empty()
+            && !failed.record.state.users().is_empty()
         {
             trials.push((
                 Culprit::Ungrouped,

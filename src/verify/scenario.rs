@@ -17,10 +17,14 @@ pub struct Scenario {
 pub enum ScenarioKind {
     /// The steps are played once.
     Written,
+    /// The same, but they depend on how many users or groups there are, or on losing all state.
+    Isolated,
     /// The steps are played again for each request of the last one, with a fault in that request.
     EachRequest,
     /// The steps were made from this seed, and are shrunk if they fail.
     Generated(u64),
+    /// A person does the one step by hand, together with the other lines of this part of the tour.
+    TourLine { part: usize },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +62,9 @@ pub struct Step {
     pub edits: Vec<Edit>,
     pub fault: Option<InjectedFault>,
 }
+
+/// A connector that meets trouble gets this many runs to reach the right state.
+pub const RUNS_IN_TROUBLE: usize = 3;
 
 pub fn step(what: &str, edits: &[Edit]) -> Step {
     Step { what: what.into(), edits: edits.into(), fault: None }

@@ -2,8 +2,9 @@
 
 use super::edit::{Edit, NameStyle};
 use super::expectations::KnownDifference;
+use super::outcome::ScenarioResult;
 use super::scenario::{Area, Scenario, ScenarioKind};
-use super::{random, table};
+use super::{random, table, tour_table};
 use crate::base::text::{nearest, quote};
 use crate::model::Platform;
 
@@ -24,7 +25,19 @@ pub enum SelectionError {
     GroupsBothWays,
 }
 
+/// What is being tested, and how.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    /// A connector that syncs each time that it is run.
+    Command,
+    /// A provider, with a command that makes the changes in it.
+    Service,
+    /// A provider, with a person who makes the changes in it.
+    Tour,
+}
+
 pub struct SelectionFlags<'a> {
+    pub target: Target,
     pub only: &'a [String],
     pub skip: &'a [String],
     pub accepted: &'a [KnownDifference],
@@ -35,8 +48,8 @@ pub struct SelectionFlags<'a> {
 pub enum Choice {
     Run,
     LeftOut,
-    /// The sentence says why it would check nothing.
-    Pointless(&'static str),
+    /// The sentence says why it is not run.
+    Skipped(&'static str),
 }
 
 pub struct ScenarioSelection {
@@ -69,8 +82,11 @@ impl ScenarioSelection {
             steps: random::history(seed, platform, is_wanted),
             kind: ScenarioKind::Generated(seed),
         };
-        let mut all = table::written();
-        all.push(generated("busy-company".into(), FIXED_SEED));
+        let mut all = if flags.target == Target::Tour {
+            tour_table::lines()
+        } else {
+            [table::written(), vec![generated("busy-company".into(), FIXED_SEED)]].concat()
+        };
         let usual = all.len();
         all.extend(flags.seeds.iter().map(|seed| generated(random_name(*seed), *seed)));
         check_names(flags.only.iter().chain(flags.skip), &all)?;
@@ -83,14 +99,24 @@ impl ScenarioSelection {
             let mut edits = scenario.steps.iter().flat_map(|step| &step.edits);
             let is_chosen =
                 flags.only.is_empty() || flags.only.iter().any(is_named) || index >= usual;
-            let choice = if !is_chosen || flags.skip.iter().any(is_named) {
+            let of_service = if flags.target == Target::Service {
+                why_not_for_a_service(&scenario, flags.only)
+            } else {
+                None
+            };
+            // The tour's other lines are about the people of its first.
+            let choice = if flags.target == Target::Tour && index == 0 {
+                Choice::Run
+            } else if !is_chosen || flags.skip.iter().any(is_named) {
                 Choice::LeftOut
+            } else if let Some(reason) = of_service {
+                Choice::Skipped(reason)
             } else if !platform.has_local_accounts
                 && edits.any(|it| matches!(it, Edit::HasAccount(_)))
             {
-                Choice::Pointless("The cloud has no local accounts.")
+                Choice::Skipped("The cloud has no local accounts.")
             } else if accepts_groups && scenario.areas.contains(&Area::Groups) {
-                Choice::Pointless("It is about groups, which --accept groups leaves unchecked.")
+                Choice::Skipped("It is about groups, which --accept groups leaves unchecked.")
             } else {
                 Choice::Run
             };
@@ -103,11 +129,40 @@ impl ScenarioSelection {
         if selection.chosen().next().is_some() { Ok(selection) } else { Err(SelectionError::Empty) }
     }
 
+    /// Returns a result for each scenario, as if none had been played.
+    pub fn not_run(&self) -> Vec<ScenarioResult> {
+        let skipped = |(scenario, choice): &(Scenario, Choice)| {
+            let reason = if let Choice::Skipped(reason) = choice { Some(*reason) } else { None };
+            ScenarioResult::skipped(scenario.clone(), reason)
+        };
+        self.scenarios.iter().map(skipped).collect()
+    }
+
     pub fn chosen(&self) -> impl Iterator<Item = &Scenario> {
         self.scenarios
             .iter()
             .filter(|(_, choice)| matches!(choice, Choice::Run))
             .map(|(scenario, _)| scenario)
+    }
+}
+
+fn why_not_for_a_service(scenario: &Scenario, only: &[String]) -> Option<&'static str> {
+    let is_asked_for = |name| only.iter().any(|typed| is_name(typed, name));
+    let costly = scenario.areas.iter().find(|area| matches!(area, Area::Trouble | Area::Size));
+    match scenario.kind {
+        ScenarioKind::Generated(_) => Some("Its names are not all in one domain."),
+        ScenarioKind::EachRequest => Some("It would take a provider dozens of cycles."),
+        ScenarioKind::Isolated => {
+            Some("It needs a directory and a state of its own, and a service has only one.")
+        }
+        _ if costly
+            .is_some_and(|area| !is_asked_for(area.name()) && !is_asked_for(&scenario.name)) =>
+        {
+            Some(
+                "With --service, trouble and size take rounds of their own, and run only if --only names them.",
+            )
+        }
+        _ => None,
     }
 }
 

@@ -1,11 +1,21 @@
 //! The source file, from which a connector learns of the company.
 
+use std::io;
+use std::path::Path;
+
 use serde_json::{Value, json};
 
 use super::company::{Company, SourceGroup, SourcePerson};
 use super::expectations::{Expectations, KnownDifference};
 
-pub fn to_json(company: &Company, expectations: &Expectations) -> Value {
+/// Replaces the file at once, since a service may read it at any time.
+pub fn write(path: &Path, company: &Company, expectations: &Expectations) -> io::Result<()> {
+    let draft = path.with_extension("new");
+    std::fs::write(&draft, format!("{:#}\n", to_json(company, expectations)))?;
+    std::fs::rename(draft, path)
+}
+
+fn to_json(company: &Company, expectations: &Expectations) -> Value {
     let group = |group: &SourceGroup| {
         let members: Value = company.members_of(group).map(|it| it.id.as_str()).collect();
         json!({"id": group.id, "name": group.name, "members": members})

@@ -1,5 +1,7 @@
 //! What was seen during a step, and what is wrong with it.
 
+use std::rc::Rc;
+
 use super::connector::{ConnectorRun, Exit};
 use super::differences::{DifferenceKind, StateDifference};
 use super::expectations::GroupNamePattern;
@@ -22,7 +24,7 @@ pub struct StepRecord {
     /// True if the step changed nothing, so that any write is one too many.
     pub expects_no_write: bool,
     pub traffic: StepTraffic,
-    pub state: State,
+    pub state: Rc<State>,
     /// Those that were not accepted, with the worst first.
     pub differences: Vec<StateDifference>,
     /// The `--group-name` under which the missing groups would be found.

@@ -20,6 +20,10 @@ fn scenario(name: &str, areas: &'static [Area], about: &'static str, steps: &[St
     Scenario { name: name.into(), areas, about, steps: steps.into(), kind: ScenarioKind::Written }
 }
 
+fn isolated(name: &str, areas: &'static [Area], about: &'static str, steps: &[Step]) -> Scenario {
+    Scenario { kind: ScenarioKind::Isolated, ..scenario(name, areas, about, steps) }
+}
+
 #[rustfmt::skip]
 pub fn written() -> Vec<Scenario> { vec![
     scenario("joiner", &[People], "A joiner gets an account.", &[
@@ -125,14 +129,14 @@ pub fn written() -> Vec<Scenario> { vec![
         step("Bo takes Ada's place in the last group", &[RemoveMember("Group105", "ada"), AddMember("Group105", "bo")]),
     ]),
     // A page has 30 entries by default, and at most 100. Most other sizes divide 100.
-    scenario("last-user", &[Size], "A full page of users is read, and so is a last page with one user.", &[
+    isolated("last-user", &[Size], "A full page of users is read, and so is a last page with one user.", &[
         step("The company starts with 30 people", &[GrowTo(30)]),
         step("The 31st person joins", &[GrowTo(31)]),
         step("The 31st person leaves, and others join until there are 100 users", &[Leave("person31"), GrowTo(100)]),
         step("The 101st person joins", &[GrowTo(101)]),
         step("The 101st person leaves", &[Leave("person101")]),
     ]),
-    scenario("last-group", &[Size, Groups], "A full page of groups is read, and so is a last page with one group.", &[
+    isolated("last-group", &[Size, Groups], "A full page of groups is read, and so is a last page with one group.", &[
         start(),
         step("Groups are added until there are 30", &[GrowGroupsTo(30, "ada")]),
         step("The 31st group is added", &[GrowGroupsTo(31, "ada")]),
@@ -206,7 +210,7 @@ pub fn written() -> Vec<Scenario> { vec![
             DeletedOnServer("ada"), DeletedOnServer("cy"), Leave("ada"), Leave("bo"), Leave("cy"),
         ]),
     ]),
-    scenario("lost-state", &[Trouble], "A connector that has lost its state finds its users and groups again.", &[
+    isolated("lost-state", &[Trouble], "A connector that has lost its state finds its users and groups again.", &[
         start(),
         step("SCIM_STATE_DIR is emptied, and Dee joins Engineering", &[LoseState, Join("dee", "Dee", "Park"), AddMember("Engineering", "dee")]),
         step("Bo leaves, and Ada moves to Sales", &[Leave("bo"), RemoveMember("Engineering", "ada"), AddMember("Sales", "ada")]),

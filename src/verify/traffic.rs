@@ -1,14 +1,16 @@
 //! The requests of a step. They are collected as they arrive, because the journal keeps only the last.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use parking_lot::Mutex;
 use percent_encoding::percent_decode_str;
 
 use crate::base::text::{excerpt, shorten};
+use crate::directory::Effect;
 use crate::emulator::activity::Activity;
 use crate::emulator::journal::{Exchange, Journal};
-use crate::rules::Rule;
+use crate::rules::Finding;
 
 /// Plain reads are only context, so later ones are just counted.
 const MAX_PLAIN_READS: usize = 5_000;
@@ -19,6 +21,7 @@ const REQUEST_BYTES: usize = 1024;
 const MAX_ERROR_CHARS: usize = 300;
 
 /// An exchange without its headers and bodies.
+#[derive(Clone)]
 pub struct SeenRequest {
     pub id: u64,
     pub method: String,
@@ -29,8 +32,8 @@ pub struct SeenRequest {
     pub error: Option<String>,
     pub is_write: bool,
     pub has_failed: bool,
-    /// The rules that it broke, each with the place in the request.
-    pub findings: Vec<(Rule, String)>,
+    pub is_authorized: bool,
+    pub findings: Vec<Finding>,
     pub met_fault: bool,
     pub activity: Arc<Activity>,
 }
@@ -42,6 +45,8 @@ pub struct StepTraffic {
     pub total: u64,
     /// True if `requests` lacks more than plain reads.
     pub is_incomplete: bool,
+    /// When a write last changed something.
+    pub last_change: Option<Instant>,
     plain_reads: usize,
     bytes: usize,
 }
@@ -60,6 +65,11 @@ impl TrafficLog {
     pub fn take(&self) -> StepTraffic {
         std::mem::take(&mut self.0.lock())
     }
+
+    /// Shows what [`Self::take`] would return. Requests wait until `read` is done.
+    pub fn peek<T>(&self, read: impl FnOnce(&StepTraffic) -> T) -> T {
+        read(&self.0.lock())
+    }
 }
 
 impl StepTraffic {
@@ -69,15 +79,26 @@ impl StepTraffic {
         self.requests.append(&mut later.requests);
     }
 
+    /// Returns a copy with only some of the requests.
+    pub fn only(&self, is_kept: impl Fn(&SeenRequest) -> bool) -> Self {
+        let requests: Vec<_> = self.requests.iter().filter(|it| is_kept(it)).cloned().collect();
+        let total = if self.is_incomplete { self.total } else { requests.len() as u64 };
+        Self { requests, total, ..*self }
+    }
+
     fn add(&mut self, exchange: &Exchange) {
         self.total += 1;
+        if exchange.activity.effect.as_ref().is_some_and(Effect::is_change) {
+            self.last_change = Some(Instant::now());
+        }
         if exchange.is_read() && !exchange.has_failed() && exchange.findings.is_empty() {
             self.plain_reads += 1;
             if self.plain_reads > MAX_PLAIN_READS {
                 return;
             }
         }
-        self.bytes += REQUEST_BYTES + exchange.activity.bytes();
+        let findings = exchange.findings.iter().map(|it| it.location.len() + it.message.len());
+        self.bytes += REQUEST_BYTES + exchange.activity.bytes() + findings.sum::<usize>();
         if self.bytes <= MAX_BYTES {
             self.requests.push(SeenRequest::of(exchange));
         } else {
@@ -106,7 +127,8 @@ impl SeenRequest {
             error: exchange.error.as_deref().map(|error| shorten(error, MAX_ERROR_CHARS)),
             is_write: !exchange.is_read(),
             has_failed: exchange.has_failed(),
-            findings: exchange.findings.iter().map(|it| (it.rule, excerpt(&it.location))).collect(),
+            is_authorized: exchange.is_authorized,
+            findings: exchange.findings.clone(),
             met_fault: exchange.fault.is_some(),
             activity: exchange.activity.clone(),
         }

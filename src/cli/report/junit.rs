@@ -1,10 +1,16 @@
 //! A report as JUnit XML. A test case fails if and only if what it shows fails the command.
 
-use super::render;
+use super::{expected, render};
 use crate::cli::output::junit::{self, TestCase, TestResult};
 use crate::emulator::report::Report;
+use crate::verify::StateReport;
 
-pub fn document(report: &Report, is_strict: bool, exit_code: Option<u8>) -> String {
+pub fn document(
+    report: &Report,
+    state: Option<&StateReport>,
+    is_strict: bool,
+    exit_code: Option<u8>,
+) -> String {
     let command = if exit_code.is_some() { "exec" } else { "report" };
     let mut cases = Vec::new();
     let mut add = |class: &str, name: String, fails: bool, message: String, details: String| {
@@ -27,8 +33,13 @@ pub fn document(report: &Report, is_strict: bool, exit_code: Option<u8>) -> Stri
         "Something was tested".into(),
         is_strict && total.authorized_requests == 0,
         format!("Nothing was tested: {}.", render::why_untested(&total)),
-        render::conclusion(report, is_strict).join("\n"),
+        render::conclusion(report, state, is_strict).join("\n"),
     );
+    if let Some(state) = state {
+        let message = state.differences.first().map(|it| it.message.clone()).unwrap_or_default();
+        let details = expected::text(state) + &expected::conclusion(state).join("\n");
+        add("run", "The state is as expected".into(), state.count > 0, message, details);
+    }
     for (results, place) in render::parts(report) {
         let is_current = place.is_empty();
         for (class, summaries, fails) in [

@@ -1,18 +1,20 @@
 //! A report as text or as Markdown.
 
+use super::expected;
 use crate::base::text::{counted, one_line};
 use crate::cli::output::markdown::MarkdownPage;
 use crate::emulator::report::{Example, Report, Results, RuleSummary};
+use crate::verify::StateReport;
 
-pub fn text(report: &Report, is_strict: bool) -> String {
-    let mut text = String::new();
+pub fn text(report: &Report, state: Option<&StateReport>, is_strict: bool) -> String {
+    let mut text = state.map(expected::text).unwrap_or_default();
     for (summary, place) in rules(report) {
         text += &(rule_text(summary, place) + "\n");
     }
     for (label, description) in unfired_faults(report) {
         text += &format!("{label}: {description}.\n");
     }
-    text.extend(conclusion(report, is_strict).into_iter().map(|line| line + "\n"));
+    text.extend(conclusion(report, state, is_strict).into_iter().map(|line| line + "\n"));
     text
 }
 
@@ -27,10 +29,26 @@ pub fn rule_text(summary: &RuleSummary, place: &str) -> String {
     lines.iter().map(|line| one_line(line) + "\n").collect()
 }
 
-pub fn markdown(page: &mut MarkdownPage, report: &Report, is_strict: bool) {
+pub fn markdown(
+    page: &mut MarkdownPage,
+    report: &Report,
+    state: Option<&StateReport>,
+    is_strict: bool,
+) {
     page.push("## ghes-scim findings\n");
-    for sentence in conclusion(report, is_strict) {
+    for sentence in conclusion(report, state, is_strict) {
         page.push(format!("\n{}\n", page.text(&sentence)));
+    }
+    let difference = |(advice, messages): (String, Vec<String>)| {
+        let rows =
+            messages.iter().map(|it| format!("| {} | {} |\n", page.text(it), page.text(&advice)));
+        rows.collect::<Vec<_>>()
+    };
+    let differences: Vec<String> =
+        state.into_iter().flat_map(expected::by_advice).flat_map(difference).collect();
+    if !differences.is_empty() {
+        page.push("\n| Difference | What to change |\n|---|---|\n");
+        page.push_list("difference", differences);
     }
     let row = |(summary, place): (&RuleSummary, &str)| {
         let RuleSummary { rule, level, count, advice, example, .. } = summary;
@@ -85,7 +103,7 @@ pub fn example_line(Example { method, path, message, .. }: &Example) -> String {
 }
 
 /// Returns the sentences that sum the report up.
-pub fn conclusion(report: &Report, is_strict: bool) -> Vec<String> {
+pub fn conclusion(report: &Report, state: Option<&StateReport>, is_strict: bool) -> Vec<String> {
     let total = report.total();
     let mut lines = Vec::new();
     if total.request_count() > 0 {
@@ -101,7 +119,9 @@ pub fn conclusion(report: &Report, is_strict: bool) -> Vec<String> {
             counted(total.request_count(), "request")
         ));
     }
-    if !is_strict && report.passes(false) && !report.passes(true) {
+    lines.extend(state.into_iter().flat_map(expected::conclusion));
+    let has_differences = state.is_some_and(|state| state.count > 0);
+    if !is_strict && !has_differences && report.passes(false) && !report.passes(true) {
         lines.push("This report passes, but it would fail with --strict.".into());
     }
     lines

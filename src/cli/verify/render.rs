@@ -113,6 +113,7 @@ fn to_json(report: &VerifyReport) -> Value {
         "scenarios": report.results.iter().map(scenario).collect::<Value>(),
         "accepted": report.acceptances().into_iter().map(acceptance).collect::<Value>(),
         "randomSeed": report.random_seed,
+    "remarks": report.remarks,
     })
 }
 
@@ -121,7 +122,7 @@ fn seconds(duration: Duration) -> f64 {
 }
 
 fn test_case(report: &VerifyReport, result: &ScenarioResult) -> TestCase {
-    let area = areas(&result.scenario).first().copied().unwrap_or_default();
+    let area = areas(&result.scenario).first().copied().unwrap_or("service");
     let mut output = vec![counted(result.tally.requests, "request")];
     output.extend(
         report.accepted.iter().map(|it| format!("Accepted {}. {}", it.name(), it.unchecked())),

@@ -8,6 +8,8 @@ use crate::verify::{Failure, KnownDifference, ScenarioKind, ScenarioResult, Stat
 
 pub struct VerifyReport<'a> {
     pub results: &'a [ScenarioResult],
+    /// Sentences about the run as a whole.
+    pub remarks: &'a [String],
     pub accepted: &'a [KnownDifference],
     /// The first seed of `--random`.
     pub random_seed: Option<u64>,
@@ -85,6 +87,7 @@ impl<'a> VerifyReport<'a> {
         lines.extend(
             self.random_seed.map(|seed| format!("The histories came from --random-seed {seed}.")),
         );
+        lines.extend_from_slice(self.remarks);
         lines
     }
 

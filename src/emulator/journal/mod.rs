@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use crate::base::memory_quota::Reservation;
-use crate::rules::{Finding, Rule};
+use crate::rules::{Finding, Level, Rule};
 
 pub use exchange::{Credentials, Exchange, Message, Omission};
 pub use filter::RequestFilter;
@@ -32,6 +32,12 @@ pub struct FindingCount {
     pub path: String,
     /// The id of the example's request, if it has been recorded.
     pub request: Option<u64>,
+}
+
+impl FindingCount {
+    pub fn is_denied(&self) -> bool {
+        self.example.level == Level::Deny
+    }
 }
 
 /// The count of each rule that was broken.

@@ -1,5 +1,6 @@
 //! The control API under `/_emulator`. The file `openapi.json` in this folder describes it.
 
+mod differences;
 mod directory;
 mod faults;
 mod findings;
@@ -31,7 +32,7 @@ pub use journal::requests;
 const HEALTH: &str = "/_emulator/health";
 pub const OTHER_PATHS: &str = "/_emulator/{*rest}";
 
-fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 11] {
+fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 12] {
     [
         ("/_emulator/state", get(directory::export).put(directory::import)),
         ("/_emulator/reset", post(directory::reset)),
@@ -39,6 +40,7 @@ fn admin_routes() -> [(&'static str, MethodRouter<Arc<App>>); 11] {
         ("/_emulator/sign-in", post(sign_in::check)),
         ("/_emulator/requests", get(journal::requests).delete(journal::clear_requests)),
         ("/_emulator/findings", get(findings::report).delete(findings::clear)),
+        ("/_emulator/differences", post(differences::list)),
         ("/_emulator/faults", get(faults::list).post(faults::add).delete(faults::clear)),
         ("/_emulator/faults/{id}", delete(faults::remove)),
         ("/_emulator/sandboxes", get(sandboxes::list).post(sandboxes::create)),

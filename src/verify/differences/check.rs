@@ -1,13 +1,18 @@
 //! The two sides of a comparison, and what it finds.
 
+use std::collections::{BTreeSet, HashMap};
+
 use super::kind::DifferenceKind;
+use crate::base::text::{fold, same_folded};
 use crate::emulator::activity::Identifier;
 use crate::model::{GroupRecord, UserRecord};
 use crate::verify::company::{Company, SourceGroup, SourcePerson};
 use crate::verify::expectations::GroupNamePattern;
-use crate::verify::state::{Identities, State};
+use crate::verify::identities::Identities;
+use crate::verify::state::State;
 
 /// One way in which GHES does not match the source, or did not for a while.
+#[derive(Clone)]
 pub struct StateDifference {
     pub kind: DifferenceKind,
     pub message: String,
@@ -26,9 +31,35 @@ pub struct StateCheck<'a> {
     pub state: &'a State,
     pub identities: &'a Identities,
     pub group_name: &'a GroupNamePattern,
+    /// The position of each employee among the company's people, by their folded `userName`.
+    by_name: HashMap<String, usize>,
+    /// The same, by their handle.
+    by_handle: HashMap<&'a str, usize>,
 }
 
 impl<'a> StateCheck<'a> {
+    pub fn new(
+        company: &'a Company,
+        state: &'a State,
+        identities: &'a Identities,
+        group_name: &'a GroupNamePattern,
+    ) -> Self {
+        let employees = company.people.iter().zip(0..).filter(|(person, _)| !person.has_left);
+        let by_name = employees.clone().map(|(it, index)| (fold(&it.user_name), index)).collect();
+        let by_handle = employees.map(|(it, index)| (it.handle.as_str(), index)).collect();
+        Self { company, state, identities, group_name, by_name, by_handle }
+    }
+
+    /// Returns the position of the employee who has the `userName` of this user.
+    pub fn employee_of(&self, record: &UserRecord) -> Option<usize> {
+        self.by_name.get(&fold(&record.user.user_name)).copied()
+    }
+
+    /// Returns the positions of the employees whom the source has in this group.
+    pub fn wanted_members(&self, group: &SourceGroup) -> BTreeSet<usize> {
+        group.members.iter().filter_map(|it| self.by_handle.get(it.as_str()).copied()).collect()
+    }
+
     /// Returns the user of the account that the person had after the last step.
     pub fn own_user(&self, person: &SourcePerson) -> Option<&'a UserRecord> {
         self.state.user_of_account(self.identities.account(person)?.id)
@@ -37,11 +68,14 @@ impl<'a> StateCheck<'a> {
     /// Returns the group that stood for this one after the last step, if it still exists.
     pub fn own_group(&self, group: &SourceGroup) -> Option<&'a GroupRecord> {
         let known = self.identities.group(group)?;
-        self.state.groups.iter().find(|record| record.id == known.id)
+        self.state.groups().iter().find(|record| record.id == known.id)
     }
 
     pub fn groups_named_like(&self, group: &SourceGroup) -> Vec<&'a GroupRecord> {
-        self.state.groups_named(&self.group_name.apply(&group.name))
+        let name = self.group_name.apply(&group.name);
+        let mut records = self.state.groups_named(&name);
+        records.retain(|it| !group.needs_exact_name || same_folded(&it.display_name, &name));
+        records
     }
 
     pub fn about_person(

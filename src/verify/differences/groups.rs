@@ -1,8 +1,11 @@
 //! The differences between the company's groups and those on GHES.
 
+use std::collections::HashSet;
+
 use super::check::{StateCheck, StateDifference};
 use super::kind::DifferenceKind as Kind;
-use crate::base::text::{excerpt, quote, same_folded};
+use crate::base::text::{excerpt, quote, quote_some};
+use crate::emulator::activity::Identifier;
 use crate::model::{GroupRecord, UserRecord};
 use crate::verify::company::SourceGroup;
 use crate::verify::expectations::GroupNamePattern;
@@ -24,6 +27,31 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
     differences
 }
 
+/// Reports each group that gives somebody access although the source has no such group. Without a
+/// history, that is how a removed group shows.
+pub fn unlisted_groups(check: &StateCheck) -> Vec<StateDifference> {
+    let listed = check.company.current_groups().flat_map(|group| check.groups_named_like(group));
+    let listed: HashSet<i64> = listed.map(|record| record.seq).collect();
+    let describe = |record: &GroupRecord| {
+        let mut members = check.state.active_members(record.seq).peekable();
+        members.peek()?;
+        Some(StateDifference {
+            kind: Kind::RemovedGroupHasMembers,
+            message: format!(
+                "The source has no group {}, but GHES has it, with {} in it.",
+                quote(&record.display_name),
+                quote_some(members.map(|it| &it.user.user_name))
+            ),
+            person: None,
+            group: None,
+            names: vec![Identifier::GroupId(record.id.clone())],
+            request: None,
+        })
+    };
+    let groups = check.state.groups().iter();
+    groups.filter(|record| !listed.contains(&record.seq)).filter_map(describe).collect()
+}
+
 /// Returns the pattern under which each group that is missing would be found, if there is one.
 pub fn naming_pattern(check: &StateCheck) -> Option<GroupNamePattern> {
     let is_missing = |group: &&SourceGroup| {
@@ -33,7 +61,7 @@ pub fn naming_pattern(check: &StateCheck) -> Option<GroupNamePattern> {
     let first = missing.first()?;
     let unknown = check
         .state
-        .groups
+        .groups()
         .iter()
         .filter(|it| check.identities.source_group(check.company, &it.id).is_none());
     let mut patterns =
@@ -89,7 +117,7 @@ fn find_group<'a>(
                 format!("The group {name} is still called {} on GHES.", quote(&own.display_name)),
             ));
         }
-        ([], None) if known.is_none() && check.company.members_of(group).next().is_none() => {
+        ([], None) if known.is_none() && check.wanted_members(group).is_empty() => {
             return Ok(None);
         }
         ([], None) => {
@@ -147,28 +175,29 @@ fn check_members(
 ) -> Vec<StateDifference> {
     let name = &group.name;
     let team = and_team(check, record);
-    let stored: Vec<&UserRecord> = check.state.active_members(record.seq).collect();
-    let mut differences = Vec::new();
+    let wanted = check.wanted_members(group);
     // Somebody who has no active user, or should have none, is a difference of their own.
-    for person in check.company.employees() {
+    let stored = check.state.active_members(record.seq).filter_map(|it| check.employee_of(it));
+    let mut differences = Vec::new();
+    for index in wanted.symmetric_difference(&stored.collect()) {
+        let Some(person) = check.company.people.get(*index) else { continue };
         let user_name = &person.user_name;
-        let is_stored = stored.iter().any(|member| same_folded(&member.user.user_name, user_name));
-        let (kind, message) = match (group.has(person), is_stored) {
-            (true, false) if check.state.user_named(user_name).is_some_and(|it| it.user.active) => {
-                (
-                    Kind::MemberMissing,
-                    format!(
-                        "The source has {user_name} in {name}, but they are missing from that group{team} on GHES."
-                    ),
-                )
-            }
-            (false, true) => (
+        let (kind, message) = if !wanted.contains(index) {
+            (
                 Kind::MemberExtra,
                 format!(
                     "The source does not have {user_name} in {name}, but they are in that group{team} on GHES."
                 ),
-            ),
-            _ => continue,
+            )
+        } else if check.state.user_named(user_name).is_some_and(|it| it.user.active) {
+            (
+                Kind::MemberMissing,
+                format!(
+                    "The source has {user_name} in {name}, but they are missing from that group{team} on GHES."
+                ),
+            )
+        } else {
+            continue;
         };
         differences.push(check.about_member(group, person, kind, message));
     }

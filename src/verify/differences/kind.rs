@@ -1,9 +1,12 @@
 //! The kinds of difference, and what each one asks of a connector.
 
-use crate::verify::expectations::KnownDifference;
+use serde::Serialize;
+
+use crate::verify::expectations::{Expectations, KnownDifference};
 
 /// The worst come first, and so do those that tend to cause the ones after them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum DifferenceKind {
     Takeover,
     LeaverReactivated,
@@ -46,6 +49,10 @@ impl DifferenceKind {
             Self::DisplayName => Some(KnownDifference::DisplayName),
             _ => None,
         }
+    }
+
+    pub fn accepted_as(self, expectations: &Expectations) -> Option<KnownDifference> {
+        self.known_as().filter(|known| expectations.accepts(*known))
     }
 
     /// Returns true if the connector took one person or group for another.
@@ -115,7 +122,7 @@ impl DifferenceKind {
             }
             Self::MemberMissing => "Add a member by their SCIM id, with a write to the group.",
             Self::GroupName => "Send a group's displayName again when it changes.",
-            Self::GroupMissing => "Create each group of the source. ",
+            Self::GroupMissing => "Create each group of the source.",
             Self::NamePart | Self::Email | Self::DisplayName => {
                 "Send this attribute as the source has it, and send it again when it changes."
             }

@@ -10,7 +10,7 @@ use super::company::Company;
 use super::traffic::SeenRequest;
 
 pub use check::{StateCheck, StateDifference};
-pub use groups::naming_pattern;
+pub use groups::{naming_pattern, unlisted_groups};
 pub use kind::DifferenceKind;
 
 impl StateCheck<'_> {
@@ -30,12 +30,12 @@ impl StateCheck<'_> {
         let mut told: Vec<StateDifference> = Vec::new();
         for difference in found {
             let covers = |harm: &StateDifference| {
-                harm.request.is_some()
-                    && harm.person == difference.person
+                harm.person == difference.person
                     && harm.group == difference.group
                     && (difference.request.is_none() || difference.kind == harm.kind)
             };
-            if !told.iter().any(covers) {
+            // The harms come first.
+            if !told.iter().take_while(|it| it.request.is_some()).any(covers) {
                 told.push(difference);
             }
         }

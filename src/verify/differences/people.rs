@@ -1,8 +1,10 @@
 //! The differences between people and their accounts.
 
+use std::collections::HashSet;
+
 use super::check::{StateCheck, StateDifference};
 use super::kind::DifferenceKind as Kind;
-use crate::base::text::{excerpt, quote, same_folded};
+use crate::base::text::{excerpt, fold, quote, same_folded};
 use crate::emulator::activity::Identifier;
 use crate::model::UserRecord;
 use crate::verify::company::SourcePerson;
@@ -23,7 +25,7 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
             mismatches.into_iter().map(|(kind, message)| check.about_person(person, kind, message)),
         );
     }
-    differences.extend(check.state.records().filter_map(|record| check_stranger(check, record)));
+    differences.extend(strangers(check));
     differences
 }
 
@@ -48,7 +50,7 @@ fn login(record: &UserRecord) -> &str {
 /// Returns true if a person's user now has the `userName` of an employee. If that is somebody else,
 /// the takeover is told once, as that employee's difference.
 fn is_taken_over(check: &StateCheck, record: &UserRecord) -> bool {
-    check.company.employees().any(|other| same_folded(&other.user_name, &record.user.user_name))
+    check.employee_of(record).is_some()
 }
 
 fn check_leaver(check: &StateCheck, person: &SourcePerson) -> Option<Mismatch> {
@@ -176,16 +178,24 @@ fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Mismatch>
     mismatches
 }
 
-/// Reports an active user who is nobody in the company.
-fn check_stranger(check: &StateCheck, record: &UserRecord) -> Option<StateDifference> {
-    let is_theirs = |person: &SourcePerson| {
-        same_folded(&person.user_name, &record.user.user_name)
-            // A connector may find another userName for a person whom GHES refuses.
-            || (person.is_refused && record.user.primary_email() == Some(&person.email))
+/// Reports each active user who is nobody in the company.
+fn strangers(check: &StateCheck) -> Vec<StateDifference> {
+    let people = &check.company.people;
+    let names: HashSet<String> = people.iter().map(|person| fold(&person.user_name)).collect();
+    // A connector may find another userName for a person whom GHES refuses.
+    let refused: Vec<&str> =
+        people.iter().filter(|it| it.is_refused).map(|it| it.email.as_str()).collect();
+    let is_known = |record: &UserRecord| {
+        names.contains(&fold(&record.user.user_name))
+            || record.user.primary_email().is_some_and(|email| refused.contains(&email))
+            || check.identities.owner(check.company, record.account.id).is_some()
     };
-    let is_known = check.company.people.iter().any(is_theirs)
-        || check.identities.owner(check.company, record.account.id).is_some();
-    (record.user.active && !is_known).then(|| StateDifference {
+    let strangers = check.state.users().iter().filter(|it| it.user.active && !is_known(it));
+    strangers.map(stranger).collect()
+}
+
+fn stranger(record: &UserRecord) -> StateDifference {
+    StateDifference {
         kind: Kind::Stranger,
         message: format!(
             "The account {} has the userName {}, which nobody in the source has.",
@@ -196,5 +206,5 @@ fn check_stranger(check: &StateCheck, record: &UserRecord) -> Option<StateDiffer
         group: None,
         names: vec![Identifier::UserId(record.id.clone())],
         request: None,
-    })
+    }
 }

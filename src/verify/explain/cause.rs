@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use crate::base::text::{counted, excerpt, quote_some};
 use crate::directory::{Effect, Subject};
 use crate::emulator::activity::{Identifier, subjects};
-use crate::rules::{Cause, Level};
+use crate::rules::Cause;
 use crate::scim::ResourceType;
 
 use crate::verify::differences::{DifferenceKind, StateDifference};
@@ -18,6 +18,8 @@ use crate::verify::traffic::SeenRequest;
 
 const LOOK_UP: &str =
     "Look a resource up before creating it, or after a 409, and then update the one that exists.";
+const SEND_AGAIN: &str =
+    "Record a change as done only once GHES has confirmed it, and send it again until then.";
 
 /// The one thing without which the same steps went right.
 #[derive(Clone, Copy)]
@@ -82,7 +84,7 @@ pub fn diagnose(played: &Playthrough, symptom: Symptom, culprit: Option<Culprit>
 }
 
 fn denied_rule(played: &Playthrough) -> Option<Diagnosis> {
-    let denied = played.findings.iter().find(|it| it.example.level == Level::Deny)?;
+    let denied = played.findings.iter().find(|it| it.is_denied())?;
     let seen =
         format!("GHES refuses a request, because of the rule {}.", denied.example.rule.name());
     Some(Diagnosis { seen, advice: denied.example.advice, request: denied.request })
@@ -165,7 +167,7 @@ fn of_trouble(played: &Playthrough, trouble: Trouble) -> Diagnosis {
             if let InjectedFault::Outage | InjectedFault::WriteOutage = fault {
                 "Keep a change until GHES has confirmed it, also when the retries are used up, and send it in the next run."
             } else {
-                "Record a change as done only once GHES has confirmed it, and send it again until then."
+                SEND_AGAIN
             }
         }
     };
@@ -297,6 +299,11 @@ fn of_difference(record: &StepRecord, worst: &StateDifference) -> Diagnosis {
         .iter()
         .rfind(|it| it.activity.effect.is_some() && is_about(it, worst));
     let subject = if worst.group.is_some() { "that group" } else { "that person" };
+    let last_try = record.traffic.requests.iter().rfind(|it| it.is_write && is_about(it, worst));
+    if let Some(failed) = last_try.filter(|it| it.met_fault && it.activity.effect.is_none()) {
+        let seen = format!("{} No later write was about {subject}.", what_befell(failed));
+        return diagnosis(seen, SEND_AGAIN, Some(failed));
+    }
     let mut seen = match last_write.map(|write| (write, &write.activity.effect)) {
         None => format!("No write in this step was about {subject}."),
         Some((write, Some(Effect::Unchanged { .. }))) => {

@@ -1,7 +1,8 @@
 //! The flags that get a connector past a failure, so that its other bugs come to light.
 
 use crate::base::text::shell_quote;
-use crate::rules::{Level, Rule};
+use crate::emulator::journal::FindingCount;
+use crate::rules::Rule;
 use crate::verify::differences::{DifferenceKind, StateDifference};
 use crate::verify::expectations::KnownDifference;
 use crate::verify::playthrough::Playthrough;
@@ -26,8 +27,7 @@ pub fn to_get_past(played: &Playthrough) -> Vec<String> {
 
 fn all_flags(played: &Playthrough) -> Option<Vec<String>> {
     let record = &played.record;
-    let has_denied_rule =
-        played.findings.iter().any(|counted| counted.example.level == Level::Deny);
+    let has_denied_rule = played.findings.iter().any(FindingCount::is_denied);
     let is_unsafe =
         record.has_harm() || record.differences.iter().any(|it| it.kind.is_mistaken_identity());
     if is_unsafe || (record.has_unexpected_exit() && !has_denied_rule) {
@@ -37,8 +37,8 @@ fn all_flags(played: &Playthrough) -> Option<Vec<String>> {
     if has_denied_rule {
         // The differences then show only what the refusals have left undone. An attribute that a
         // create lacked will be missing once it is let through.
-        for (rule, location) in played.requests().flat_map(|request| &request.findings) {
-            match (rule, location.as_str()) {
+        for finding in played.requests().flat_map(|request| &request.findings) {
+            match (finding.rule, finding.location.as_str()) {
                 (Rule::MissingAttribute, "emails") => flags.push(accept(KnownDifference::Email)),
                 (Rule::MissingAttribute, "displayName") => {
                     flags.push(accept(KnownDifference::DisplayName))
@@ -69,15 +69,15 @@ fn for_difference(played: &Playthrough, difference: &StateDifference) -> Option<
     let known = difference.kind.known_as()?;
     // What a connector has done right even once is no habit of it, but a bug.
     let has_done_it = played.records().any(|record| match known {
-        KnownDifference::Groups => !record.state.groups.is_empty(),
-        KnownDifference::Members => record.state.users.iter().any(|(_, groups)| !groups.is_empty()),
-        KnownDifference::Roles => record.state.records().any(|it| it.account.site_admin),
+        KnownDifference::Groups => !record.state.groups().is_empty(),
+        KnownDifference::Members => record.state.has_members(),
+        KnownDifference::Roles => record.state.users().iter().any(|it| it.account.site_admin),
         _ => false,
     });
     (!has_done_it).then(|| accept(known))
 }
 
-fn for_rule(rule: Rule) -> Option<String> {
+pub fn for_rule(rule: Rule) -> Option<String> {
     match rule {
         Rule::NeedlessWrites => Some(accept(KnownDifference::NeedlessWrites)),
         _ if rule.is_note() || NEVER_ADVISED.contains(&rule) => None,

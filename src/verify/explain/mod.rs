@@ -8,6 +8,7 @@ use super::outcome::{Failure, FailureReason};
 use super::playthrough::Playthrough;
 use super::step_record::Symptom;
 use crate::base::text::one_line;
+use crate::emulator::journal::FindingCount;
 use crate::emulator::journal::redact::Redactor;
 
 pub use cause::Culprit;
@@ -34,4 +35,25 @@ pub fn failure(
         flags: flags::to_get_past(played).iter().map(clean).collect(),
         reason: FailureReason { symptom, advice: diagnosis.advice },
     }
+}
+
+/// Returns the failure for the rules that a provider breaks everywhere, if there are any.
+pub fn of_dialect(findings: &[FindingCount]) -> Option<Failure> {
+    const ADVICE: &str = "A provider's administrator can change only its mappings and settings, so the rest is for its vendor.";
+    let rule = findings.first()?.example.rule;
+    let step = "The provider sends its requests".to_owned();
+    let flags: Option<Vec<String>> =
+        findings.iter().map(|it| flags::for_rule(it.example.rule)).collect();
+    Some(Failure {
+        step: 1,
+        steps: vec![step.clone()],
+        step_description: step,
+        problems: Vec::new(),
+        findings: findings.iter().cloned().map(Into::into).collect(),
+        requests: Vec::new(),
+        output: Vec::new(),
+        likely_cause: format!("This is how the provider writes its requests. {ADVICE}"),
+        flags: flags.unwrap_or_default(),
+        reason: FailureReason { symptom: Symptom::Rule(rule), advice: ADVICE },
+    })
 }

@@ -46,10 +46,10 @@ fn describe(request: &SeenRequest, state: &State) -> String {
         (Some(effect), _) => Some(subjects::name(effect.subject())),
         _ if activity.page.is_some() => None,
         (_, Some(Identifier::UserId(id))) => {
-            state.records().find(|it| it.id == *id).map(|it| it.user.user_name.clone())
+            state.users().iter().find(|it| it.id == *id).map(|it| it.user.user_name.clone())
         }
         (_, Some(Identifier::GroupId(id))) => {
-            state.groups.iter().find(|it| it.id == *id).map(|it| it.display_name.clone())
+            state.groups().iter().find(|it| it.id == *id).map(|it| it.display_name.clone())
         }
         (_, Some(Identifier::UserName(name) | Identifier::GroupName(name))) => Some(name.clone()),
         _ => None,

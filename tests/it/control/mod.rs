@@ -1,5 +1,6 @@
 mod api;
 mod exec;
+mod expected;
 mod faults;
 mod inspector;
 mod inspector_forms;

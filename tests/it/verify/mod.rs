@@ -1,6 +1,9 @@
 //! How `ghes-scim verify` runs a command and prints its report. The connectors here are shell
 //! scripts; `interop/test_verify.py` has whole ones, and the planted bugs.
 
+mod service;
+mod tour;
+
 use crate::support::*;
 
 /// Defines `scim`, which sends a request, and `create`, which creates each person of the source who
