@@ -135,4 +135,17 @@ def test_canaille_fails_where_its_source_has_bugs():
         glue = [INTEROP / ".canaille/bin/python", INTEROP / "providers/canaille_glue.py"]
         return failures_in(report_of("--listen", "127.0.0.1:0", "--timeout", 5, *flags, "--", *glue))
 
-    assert_fails_only(verify(), {})
+    expected = {
+        "dialect": "emails[0].type is missing",
+        "administrator": "is an administrator, but the account",
+        # It does not send a group that has no members.
+        "last-member": "but they are in that group",
+    }
+    failures = verify()
+    assert_fails_only(failures, expected)
+    flags = " ".join(failures["dialect"]["flags"] + failures["administrator"]["flags"])
+    assert flags == "--allow discovery --allow missing-sub-attribute --allow unknown-attribute --accept roles"
+
+    # It sends a change once, when it is saved.
+    dropped = {"rate-limit": "has no account", "unavailable": "is still active"}
+    assert_fails_only(verify(*flags.split(), "--only", "rate-limit,unavailable"), dropped)

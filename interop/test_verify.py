@@ -56,9 +56,13 @@ def example_with(folder, *edits):
     return ["--", sys.executable, folder / "sync.py"]
 
 
-@pytest.mark.parametrize("command", [[sys.executable, EXAMPLE], ["node", CONNECTORS / "lookup_sync.js"]])
-def test_a_correct_connector_passes_in_strict_mode(command):
-    assert_passes(verify("--mode", "strict", "--random", 200, "--random-seed", 1000, "--", *command), SCENARIOS + 200)
+# A history takes the second connector four times as long.
+@pytest.mark.parametrize(
+    ("command", "count"), [([sys.executable, EXAMPLE], 200), (["node", CONNECTORS / "lookup_sync.js"], 40)]
+)
+def test_a_correct_connector_passes_in_strict_mode(command, count):
+    histories = ["--random", count, "--random-seed", 1000]
+    assert_passes(verify("--mode", "strict", *histories, "--", *command), SCENARIOS + count)
 
 
 @pytest.mark.parametrize(("flags", "count"), [(["--ghes-version", "3.14"], SCENARIOS), (CLOUD, SCENARIOS - 1)])
@@ -152,7 +156,7 @@ BUGS = {
     "has no roles": ("administrator", "is an administrator, but the account ada is not", "Send the role enterprise_owner", *NO_ROLES),
     "never demotes": ("administrator", "is not an administrator, but the account ada is one", "take the role enterprise_owner away", UPDATE, f'person["admin"] or wanted.pop("roles"); {UPDATE}'),
     "reads Latin-1": ("special-characters", "JosÃ©", "UTF-8", 'encoding="utf-8"', 'encoding="latin-1"'),
-    "changes the login": ("existing-account", "nobody in the source has", "Create a user for each person", '"userName": person["userName"]', '"userName": person["userName"].replace("dee@", "dee2@")'),
+    "changes the login": ("existing-account", "nobody in the source has", 'got the userName "dee2@example.com" from request', '"userName": person["userName"]', '"userName": person["userName"].replace("dee@", "dee2@")'),
     "never removes members": ("mover", "does not have bo@example.com in Engineering, but they are in that group and the team platform", "Remove a member", ', ("remove", current - wanted)', ""),
     "never renames a group": ("group-rename", 'Development is still called "Engineering"', "displayName", RENAME, "[]"),
     "recreates a renamed group": ("group-rename", "The team platform has lost its link", "update the group in place", '    wanted = {user_ids', """    if stored and stored["displayName"] != group["name"]:\n        stored = send("DELETE", f"/Groups/{stored['id']}") or None\n    wanted = {user_ids"""),
@@ -344,6 +348,8 @@ def test_g2g_scim_sync_fails_where_its_source_has_bugs(tmp_path, flags, suffix):
         "group-removed": "is still in that group and the team platform",
         "group-replaced": "is still in that group and the team platform",
         "each-request": "Sales was removed, but cy@example.com is still in that group",
+        # Google has no userName apart from the address.
+        "busy-company": "CORP\\priya has no account",
     }
     assert_fails_only(failures, expected)
 
@@ -365,11 +371,11 @@ def test_keeper_commander_fails_where_its_source_has_bugs():
     expected = {
         # It finds users by their address, and deletes those that it does not find in its source.
         "changed-username": "their account ada was deleted",
+        "busy-company": "their account jo was deleted",
         "namesake": "was given the account bo",
         # It gives a group that has gone to one that is new.
         "group-replaced": reused,
         "each-request": reused,
-        "busy-company": reused,
         # It stops paging at startIndex >= totalResults.
         "last-user": "person101@example.com left, but",
         "last-group": "read 100 of the 101 in /Groups",

@@ -81,7 +81,7 @@ pub struct VerifyArgs {
     /// Run this many scenarios at once
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     pub jobs: u16,
-    /// Stop the command if one run takes longer than this, and with --service wait this long in each round [default: 60, or 300 with --service]
+    /// Stop the command if one run takes longer than this. With --service, wait this long for the provider in each round [default: 60, or 300 with --service]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: Option<u32>,
     #[command(flatten)]
@@ -102,6 +102,12 @@ impl VerifyArgs {
     pub fn timeout(&self) -> Duration {
         let default = if self.service { ROUND_SECONDS } else { RUN_SECONDS };
         Duration::from_secs(self.timeout.unwrap_or(default).into())
+    }
+
+    /// A provider that syncs in seconds may still need minutes to take in a company.
+    pub fn command_timeout(&self) -> Duration {
+        let least = if self.service { ROUND_SECONDS } else { 0 };
+        self.timeout().max(Duration::from_secs(least.into()))
     }
 
     pub fn select(

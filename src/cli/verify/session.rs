@@ -47,7 +47,7 @@ impl<'a> Session<'a> {
         ConnectorCommand {
             words: &arguments.command,
             scim_url: self.scim_url(),
-            timeout: arguments.timeout(),
+            timeout: arguments.command_timeout(),
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use crate::base::text::{counted, excerpt, quote_some};
+use crate::base::text::{counted, excerpt, quote, quote_some};
 use crate::directory::{Effect, Subject};
 use crate::emulator::activity::{Identifier, subjects};
 use crate::rules::Cause;
@@ -303,6 +303,14 @@ fn of_difference(record: &StepRecord, worst: &StateDifference) -> Diagnosis {
     if let Some(failed) = last_try.filter(|it| it.met_fault && it.activity.effect.is_none()) {
         let seen = format!("{} No later write was about {subject}.", what_befell(failed));
         return diagnosis(seen, SEND_AGAIN, Some(failed));
+    }
+    if let Some(create) = last_write.filter(|_| worst.kind == DifferenceKind::NoAccount)
+        && let Some(Effect::Created { subject: Subject::User { user_name, .. }, .. }) =
+            &create.activity.effect
+    {
+        let seen =
+            format!("That person got the userName {} from {}.", quote(user_name), create.label());
+        return diagnosis(seen, DifferenceKind::UserName.advice(), Some(create));
     }
     let mut seen = match last_write.map(|write| (write, &write.activity.effect)) {
         None => format!("No write in this step was about {subject}."),

@@ -273,13 +273,12 @@ impl<'a, C: Connector> Rounds<'a, C> {
         };
         let is_idle = step.edits.is_empty() && round.steps.contains_key(&index);
         let traffic = traffic.only(|request| {
-            let is_context = if request.is_write {
-                request.has_failed
-            } else {
-                matches!(owners.about(request), About::Nobody)
-            };
+            // A refusal about anybody may have stopped the sync, and a list may have hidden somebody.
+            let is_list = request.activity.page.is_some() && request.activity.names.is_empty();
             is_own(request)
-                || is_context
+                || is_list
+                || (request.has_failed
+                    && (request.is_write || matches!(owners.about(request), About::Nobody)))
                 || request.met_fault
                 || differences.iter().any(|it| it.request == Some(request.id))
         });
@@ -292,7 +291,12 @@ impl<'a, C: Connector> Rounds<'a, C> {
         track.records.push(StepRecord {
             number: track.records.len() + 1,
             runs: 1,
-            last_run: run.clone(),
+            // The output of a command that succeeded says nothing about the provider's sync.
+            last_run: if let Exit::Succeeded = run.exit {
+                ConnectorRun::default()
+            } else {
+                run.clone()
+            },
             last_run_may_fail: differences.is_empty(),
             has_missed_fault: step.fault.is_some()
                 && traffic.requests.iter().all(|it| !it.met_fault),

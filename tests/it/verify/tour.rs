@@ -62,12 +62,12 @@ impl Tour {
         })
     }
 
-    fn change(&self, path: &str, operations: Value) {
-        self.provider.patch(path, patch(operations)).expect(200);
+    fn change(&self, path: &str, body: Value) {
+        self.provider.patch(path, body).expect(200);
     }
 
     fn set(&self, id: &str, attribute: &str, value: Value) {
-        self.change(&format!("Users/{id}"), json!([op("replace", attribute, value)]));
+        self.change(&format!("Users/{id}"), op("replace", attribute, value));
     }
 
     /// Returns the exit status, each scenario with its result, and the report.
@@ -105,12 +105,9 @@ fn a_correct_provider_is_led_from_joiner_to_rehire() {
     tour.set(&ada, "name.familyName", json!("Moss"));
     tour.set(&ada, "displayName", json!("Ada Moss"));
     tour.set(&cy, "roles", json!([{"value": "enterprise_owner"}]));
-    tour.change(&sales, json!([op("add", "members", members(&[&cy]))]));
+    tour.change(&sales, op("add", "members", members(&[&cy])));
     tour.sees("but they are in that group on GHES.");
-    tour.change(
-        &engineering,
-        json!([op("remove", "members", members(&[&cy]))]),
-    );
+    tour.change(&engineering, op("remove", "members", members(&[&cy])));
 
     tour.sees("Part 3 of 3");
     tour.set(&bo, "active", json!(true));
