@@ -74,6 +74,11 @@ def test_a_correct_daemon_passes_trouble_and_size(tmp_path):
     assert_passes(failures_in(report), 11)
 
 
+def test_a_slow_daemon_may_finish_its_sync_after_the_timeout(tmp_path):
+    with daemon(tmp_path, "        body = {", "        time.sleep(1)\n        body = {") as verify:
+        assert_passes(failures_in(verify("--timeout", 5, "--only", "joiner,leaver,rehire")), 4)
+
+
 SUSPEND = """users.put(key, users.sent[key] | {"active": False})"""
 PUT_USER = """users.put(person["id"], user_of(person))"""
 PUT_GROUP = """groups.put(group["id"], {"displayName": group["name"], "members": members})"""
@@ -95,6 +100,9 @@ BUGS = {
     "wakes leavers at the next joiner": (["--only", "leaver,mover"], {"leaver": "was made active again"}, PUT_USER, f"""if person["id"] not in users.ids:
             [users.put(key, it | {{"active": True}}) for key, it in list(users.sent.items())]
         {PUT_USER}"""),
+    "refills groups, long after its users": (["--only", "mover"], {"mover": "Engineering"}, '    for group in directory["groups"]:', """    time.sleep(5)
+    for group in directory["groups"]:
+        group["members"] += [it["id"] for it in directory["people"] if "Markers" in str(directory)]"""),
     "drops a write that fails": (["--only", "joiner,rate-limit"], {"rate-limit": "has no account"}, "        body = {", "        self.sent[key] = wanted\n        body = {"),
     "sends a title for everybody": ([], {"dialect": "title is not stored"}, '"active": True', '"active": True, "title": "Dr"'),
     "sends a title for administrators": ([], {"administrator": "title is not stored"}, '"active": True', '"active": True, **({"title": "Dr"} if person["admin"] else {})', 'in directory["people"]:', f'in directory["people"] + [{SOMEBODY_ELSE}]:', """in directory["people"]}:""", """in directory["people"]} - {"x"}:"""),
@@ -123,7 +131,7 @@ def test_the_report_says_when_and_why(reports):
     def failure(bug, scenario):
         return failures_in(reports[bug].result())[scenario]
 
-    assert "Nothing changes for these people" in failure("wakes leavers at the next joiner", "leaver")["stepDescription"]
+    assert "no change to these people" in failure("wakes leavers at the next joiner", "leaver")["stepDescription"]
     assert "The fault gave 429 to request" in failure("drops a write that fails", "rate-limit")["likelyCause"]
     assert failure("sends a title for everybody", "dialect")["flags"] == ["--allow unknown-attribute"]
     remarks = " ".join(reports["sends a title for administrators"].result()["remarks"])
@@ -137,7 +145,7 @@ def test_canaille_fails_where_its_source_has_bugs():
 
     expected = {
         "dialect": "emails[0].type is missing",
-        "administrator": "is an administrator, but the account",
+        "administrator": "is an administrator, but on GHES the account",
         # It does not send a group that has no members.
         "last-member": "but they are in that group",
     }

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::invisible;
 
 const QUOTED_CHARS: usize = 120;
@@ -12,6 +14,11 @@ const QUOTED_ITEMS: usize = 10;
 /// Postgres disagree about `lower()` outside ASCII.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() { text.to_ascii_lowercase() } else { caseless::default_case_fold_str(text) }
+}
+
+/// Returns true also if one has an accented letter as one character, and the other as two.
+pub fn same_text(left: &str, right: &str) -> bool {
+    left == right || left.nfc().eq(right.nfc())
 }
 
 /// Makes text from a request safe for a message: shortened, on one line, and with invisible

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::base::paging::Window;
 use crate::base::search::Search;
 use crate::base::text::fold;
@@ -18,7 +20,7 @@ pub fn team() -> TeamRef {
 
 /// Keeps only letters and digits, since many connectors turn "Sales EMEA" into "sales-emea".
 pub fn group_key(name: &str) -> String {
-    fold(name).replace(|c: char| !c.is_alphanumeric(), "")
+    fold(name).nfc().filter(|c| c.is_alphanumeric()).collect()
 }
 
 /// The users and groups that a sandbox has at one time. The maps hold positions in the two lists.
@@ -100,6 +102,11 @@ impl State {
     /// Returns true if anybody is in any group.
     pub fn has_members(&self) -> bool {
         !self.members.is_empty()
+    }
+
+    pub fn is_in_a_group(&self, user_name: &str) -> bool {
+        let index = self.users_by_name.get(&fold(user_name));
+        index.and_then(|it| self.groups_of_users.get(*it)).is_some_and(|it| !it.is_empty())
     }
 
     /// Returns the members of a group who are not suspended, and so have its access.

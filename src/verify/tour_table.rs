@@ -22,10 +22,10 @@ fn line(
 #[rustfmt::skip]
 pub fn lines() -> Vec<Scenario> { vec![
     line(1, "joiner", &[People], "A joiner gets an account.",
-        "Create these three users with the address as user name and email, and assign them to the app",
+        "Create and assign three users, each with this as user name and email",
         &[Join("ada", "Ada", "Lee"), Join("bo", "Bo", "Berg"), Join("cy", "Cy", "Diaz")]),
     line(1, "new-groups", &[Groups], "A new group arrives with its members.",
-        "Create these two groups, put Ada and Cy in the first, and assign or push both to the app",
+        "Create two groups, put Ada and Cy in the first, and assign or push both",
         &[AddGroup("Engineering", &["ada", "cy"]), AddGroup("Sales", &[])]),
 
     line(2, "changed-name", &[People], "A changed name reaches the account.",

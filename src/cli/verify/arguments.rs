@@ -27,8 +27,9 @@ and exit with 0 unless something failed. It gets these variables:
   SCIM_SOURCE            The path of a JSON file with the people and the groups
   SCIM_STATE_DIR         A folder that lasts for the scenario
 
-With --service, there is one URL and one token, which --base-url and --token can set. The command
-runs once for each round, and only has to put the source file into your identity provider.
+With --service, there is one URL and one token, which --base-url and --token can set. Without
+--token, it prints a new one that has only the SCIM scope. The command runs once for each round, and
+only has to put the source file into your identity provider.
 
 Examples:
   ghes-scim verify --skip roles -- ./my-sync

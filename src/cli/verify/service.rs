@@ -90,8 +90,14 @@ fn service<'a>(session: &Session<'a>) -> Service<'a> {
 }
 
 fn settings(session: &Session, token: &Token, is_given: bool) -> String {
-    let token = if is_given { "the one that you gave" } else { token.secret() };
-    format!("  SCIM URL: {}\n  Token:    {token}\n", session.scim_url())
+    let shown = if is_given { "the one that you gave" } else { token.secret() };
+    let warning = if is_given && token.is_admin() && session.app.config.base_url.is_some() {
+        "That is an admin token, so it also opens the control API through the tunnel.\n\
+         Give it as TOKEN=scim:enterprise, or leave --token out.\n"
+    } else {
+        ""
+    };
+    format!("  SCIM URL: {}\n  Token:    {shown}\n{warning}", session.scim_url())
 }
 
 fn take_results(session: &mut Session, ServiceResults { results, remarks }: ServiceResults) {

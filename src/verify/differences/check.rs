@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::kind::DifferenceKind;
-use crate::base::text::{fold, same_folded};
+use crate::base::text::{fold, same_text};
 use crate::emulator::activity::Identifier;
 use crate::model::{GroupRecord, UserRecord};
 use crate::verify::company::{Company, SourceGroup, SourcePerson};
@@ -24,6 +24,15 @@ pub struct StateDifference {
     pub names: Vec<Identifier>,
     /// The id of the request that did the harm.
     pub request: Option<u64>,
+}
+
+/// What a difference keeps from one look to the next: its kind, its person and its group.
+pub type DifferenceKey = (DifferenceKind, Option<String>, Option<String>);
+
+impl StateDifference {
+    pub fn key(&self) -> DifferenceKey {
+        (self.kind, self.person.clone(), self.group.clone())
+    }
 }
 
 pub struct StateCheck<'a> {
@@ -74,7 +83,9 @@ impl<'a> StateCheck<'a> {
     pub fn groups_named_like(&self, group: &SourceGroup) -> Vec<&'a GroupRecord> {
         let name = self.group_name.apply(&group.name);
         let mut records = self.state.groups_named(&name);
-        records.retain(|it| !group.needs_exact_name || same_folded(&it.display_name, &name));
+        records.retain(|it| {
+            !group.needs_exact_name || same_text(&fold(&it.display_name), &fold(&name))
+        });
         records
     }
 

@@ -28,9 +28,17 @@ pub fn differences(check: &StateCheck) -> Vec<StateDifference> {
 }
 
 /// Reports each group that gives somebody access although the source has no such group. Without a
-/// history, that is how a removed group shows.
-pub fn unlisted_groups(check: &StateCheck) -> Vec<StateDifference> {
-    let listed = check.company.current_groups().flat_map(|group| check.groups_named_like(group));
+/// history, that is how a removed group shows. A group that has its name by the `likely` pattern is
+/// left out, since nobody should be told to empty it.
+pub fn unlisted_groups(
+    check: &StateCheck,
+    likely: Option<&GroupNamePattern>,
+) -> Vec<StateDifference> {
+    let records_of = |group: &SourceGroup| {
+        let by_likely = likely.map(|it| check.state.groups_named(&it.apply(&group.name)));
+        check.groups_named_like(group).into_iter().chain(by_likely.into_iter().flatten())
+    };
+    let listed = check.company.current_groups().flat_map(records_of);
     let listed: HashSet<i64> = listed.map(|record| record.seq).collect();
     let describe = |record: &GroupRecord| {
         let mut members = check.state.active_members(record.seq).peekable();
@@ -50,6 +58,27 @@ pub fn unlisted_groups(check: &StateCheck) -> Vec<StateDifference> {
     };
     let groups = check.state.groups().iter();
     groups.filter(|record| !listed.contains(&record.seq)).filter_map(describe).collect()
+}
+
+/// Reports each active member of the company's groups who `is_outside` the company altogether.
+pub fn outside_members(
+    check: &StateCheck,
+    is_outside: impl Fn(&UserRecord) -> bool,
+) -> Vec<StateDifference> {
+    let mut differences = Vec::new();
+    for group in check.company.current_groups() {
+        let records = check.groups_named_like(group);
+        let members = records.iter().flat_map(|record| check.state.active_members(record.seq));
+        for member in members.filter(|it| is_outside(it)) {
+            let name = excerpt(&member.user.user_name);
+            let message = format!(
+                "The source does not have {name} in {}, but they are in that group on GHES.",
+                group.name
+            );
+            differences.push(check.about_group(group, Kind::MemberExtra, message));
+        }
+    }
+    differences
 }
 
 /// Returns the pattern under which each group that is missing would be found, if there is one.

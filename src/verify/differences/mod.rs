@@ -9,8 +9,8 @@ mod people;
 use super::company::Company;
 use super::traffic::SeenRequest;
 
-pub use check::{StateCheck, StateDifference};
-pub use groups::{naming_pattern, unlisted_groups};
+pub use check::{DifferenceKey, StateCheck, StateDifference};
+pub use groups::{naming_pattern, outside_members, unlisted_groups};
 pub use kind::DifferenceKind;
 
 impl StateCheck<'_> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::check::{StateCheck, StateDifference};
 use super::kind::DifferenceKind as Kind;
-use crate::base::text::{excerpt, fold, quote, same_folded};
+use crate::base::text::{excerpt, fold, quote, same_folded, same_text};
 use crate::emulator::activity::Identifier;
 use crate::model::UserRecord;
 use crate::verify::company::SourcePerson;
@@ -152,7 +152,7 @@ fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Mismatch>
     if !account.email.as_deref().is_some_and(|email| same_folded(email, &person.email)) {
         differs(Kind::Email, "email", account.email.as_deref(), &person.email);
     }
-    if account.name != Some(person.display_name()) {
+    if !account.name.as_deref().is_some_and(|name| same_text(name, &person.display_name())) {
         differs(Kind::DisplayName, "name", account.name.as_deref(), &person.display_name());
     }
     // The parts of a name are optional, and GHES shows them nowhere. If sent, they must be current.
@@ -160,18 +160,18 @@ fn check_attributes(person: &SourcePerson, record: &UserRecord) -> Vec<Mismatch>
         ("given name", user.name.given_name.as_deref(), &person.given_name),
         ("family name", user.name.family_name.as_deref(), &person.family_name),
     ] {
-        if stored.is_some_and(|stored| stored != wanted) {
+        if stored.is_some_and(|stored| !same_text(stored, wanted)) {
             differs(Kind::NamePart, attribute, stored, wanted);
         }
     }
     match (person.is_admin, account.site_admin) {
         (true, false) => mismatches.push((
             Kind::AdminMissing,
-            format!("{name} is an administrator, but the account {login} is not."),
+            format!("{name} is an administrator, but on GHES the account {login} is not."),
         )),
         (false, true) => mismatches.push((
             Kind::AdminExtra,
-            format!("{name} is not an administrator, but the account {login} is one."),
+            format!("{name} is not an administrator, but on GHES the account {login} is one."),
         )),
         _ => {}
     }

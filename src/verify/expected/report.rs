@@ -61,8 +61,9 @@ fn report(
     let identities = Identities::default();
     let check = StateCheck::new(company, state, &identities, &expectations.group_name);
     let mut found = check.differences(company, &[], *has_groups);
+    let pattern = differences::naming_pattern(&check);
     if *has_groups {
-        found.extend(differences::unlisted_groups(&check));
+        found.extend(differences::unlisted_groups(&check, pattern.as_ref()));
         found.sort_by_key(|difference| difference.kind);
     }
     found.retain(|it| it.person.clone().is_none_or(|person| !unknown.contains(&(person, it.kind))));
@@ -70,7 +71,6 @@ fn report(
     let found = tally.without_accepted(found, expectations);
 
     let clean = |text: &str| shorten(&redactor.text(text), MAX_MESSAGE_CHARS);
-    let pattern = differences::naming_pattern(&check);
     let list = |difference: &StateDifference| ListedDifference {
         kind: json!(difference.kind).as_str().unwrap_or_default().into(),
         person: difference.person.as_deref().map(clean),
@@ -99,6 +99,9 @@ fn advice(kind: DifferenceKind, pattern: Option<&GroupNamePattern>) -> String {
         ),
         (DifferenceKind::Stranger, _) => {
             "If that person has left, set active to false. If they have a new userName, send it. Otherwise add them to the file.".into()
+        }
+        (DifferenceKind::RemovedGroupHasMembers, _) => {
+            "If that group has a new name, send it. If it should stay, add it to the file. Otherwise remove its members, or delete it.".into()
         }
         _ => kind.advice().into(),
     }

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use hyper::StatusCode;
+
 use super::owners::{About, Owners};
 use crate::emulator::journal::{FindingCount, FindingCounts};
 use crate::rules::{Finding, Level, Rule};
@@ -20,6 +22,7 @@ pub struct FindingLog {
     pub of_others: BTreeSet<Rule>,
     /// A provisional note is listed again after each round.
     counted_notes: BTreeSet<(Rule, Option<u64>)>,
+    has_connected: bool,
 }
 
 /// The findings that count, sorted by who answers for them.
@@ -37,6 +40,11 @@ impl FindingLog {
         owners: &Owners,
     ) {
         for request in requests {
+            // A mistyped URL or token is a slip in the setup, and a tunnel lets strangers in.
+            self.has_connected |= request.is_authorized;
+            if !self.has_connected || request.status == StatusCode::UNAUTHORIZED {
+                continue;
+            }
             for example in Finding::first_per_rule(&request.findings).into_iter().cloned() {
                 let method = request.method.clone();
                 let path = request.target.clone();

@@ -1,6 +1,7 @@
 //! Testing an identity provider, which has one URL and one token and sends when it likes.
 
 mod checklist;
+mod deadline;
 mod findings;
 mod markers;
 mod namespace;

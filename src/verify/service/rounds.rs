@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use super::deadline::Deadline;
 use super::markers::Markers;
-use super::owners::About;
+use super::owners::{About, Owners};
 use super::track::Track;
 use super::watch::{POLL_INTERVAL, Service, ServiceResults, Snapshot, Watch};
 use crate::base::text::counted;
@@ -188,13 +189,14 @@ impl<'a, C: Connector> Rounds<'a, C> {
     async fn wait(&mut self, round: &Round) -> Result<Snapshot, VerifyError> {
         let started = Instant::now();
         let has_fault = round.steps.values().any(|step| step.fault.is_some());
-        let limit = self.timeout * if has_fault { RUNS_IN_TROUBLE as u32 } else { 1 };
+        let mut deadline =
+            Deadline::after(self.timeout * if has_fault { RUNS_IN_TROUBLE as u32 } else { 1 });
         let has_outage =
             round.steps.values().any(|it| it.fault.is_some_and(InjectedFault::is_outage));
         let company = self.company();
         let mut outage_began = None;
         let mut looked_after = None;
-        while started.elapsed() < limit {
+        loop {
             if has_outage && self.watch.log.peek(|it| it.requests.iter().any(|it| it.met_fault)) {
                 let began = outage_began.get_or_insert_with(Instant::now);
                 if began.elapsed() >= self.timeout / OUTAGE_SHARE {
@@ -209,9 +211,14 @@ impl<'a, C: Connector> Rounds<'a, C> {
                 }
                 looked_after = Some(last_change);
             }
+            if deadline.has_passed() {
+                let snapshot = self.watch.look(&company, &round.before).await?;
+                if !deadline.extend(self.watch.last_change(), &snapshot.differences) {
+                    return Ok(snapshot);
+                }
+            }
             tokio::time::sleep(POLL_INTERVAL).await;
         }
-        self.watch.look(&company, &round.before).await
     }
 
     /// Returns true if each scenario is right, or has been harmed, which waiting cannot undo.
@@ -254,7 +261,7 @@ impl<'a, C: Connector> Rounds<'a, C> {
     ) {
         let expectations = self.watch.service.expectations;
         let differences = self.differences(index, snapshot);
-        let later = self.later_step(round);
+        let later = round.later_step();
         let owners = &self.watch.owners;
         let track = &mut self.tracks[index];
         let differences = track.tally.without_accepted(differences, expectations);
@@ -272,16 +279,7 @@ impl<'a, C: Connector> Rounds<'a, C> {
             }
         };
         let is_idle = step.edits.is_empty() && round.steps.contains_key(&index);
-        let traffic = traffic.only(|request| {
-            // A refusal about anybody may have stopped the sync, and a list may have hidden somebody.
-            let is_list = request.activity.page.is_some() && request.activity.names.is_empty();
-            is_own(request)
-                || is_list
-                || (request.has_failed
-                    && (request.is_write || matches!(owners.about(request), About::Nobody)))
-                || request.met_fault
-                || differences.iter().any(|it| it.request == Some(request.id))
-        });
+        let traffic = traffic.only(|it| is_own(it) || may_explain(it, &differences, owners));
         if !round.has_marker_in(snapshot) {
             track.tally.leave_unchecked(format!(
                 "The provider did not sync in the step \"{}\", so that step checked nothing.",
@@ -308,15 +306,6 @@ impl<'a, C: Connector> Rounds<'a, C> {
         });
     }
 
-    fn later_step(&self, round: &Round) -> Step {
-        let elsewhere = if round.steps.is_empty() {
-            "one more person joins".into()
-        } else {
-            self.describe(&round.steps)
-        };
-        step(&format!("Nothing changes for these people and groups. Elsewhere: {elsewhere}"), &[])
-    }
-
     fn company(&self) -> Company {
         let mut whole = Company::default();
         for part in self.tracks.iter().map(|it| &it.company).chain([&self.markers.company()]) {
@@ -328,12 +317,35 @@ impl<'a, C: Connector> Rounds<'a, C> {
 }
 
 impl Round {
+    /// Returns the step of a scenario that has finished.
+    fn later_step(&self) -> Step {
+        let what = if self.steps.is_empty() {
+            "The provider syncs once more, with no change to these people and groups"
+        } else {
+            "The provider syncs other scenarios, with no change to these people and groups"
+        };
+        step(what, &[])
+    }
+
     fn has_trouble(&self) -> bool {
         self.steps.values().any(|step| step.trouble().is_some())
     }
 
-    /// Returns true also if it needs no marker.
-    fn has_marker_in(&self, snapshot: &Snapshot) -> bool {
-        self.marker.as_ref().is_none_or(|name| snapshot.state.user_named(name).is_some())
+    /// Returns true also if it needs no marker. A provider may sync its groups long after its users,
+    /// so one that fills groups at all has to put the marker in theirs.
+    fn has_marker_in(&self, Snapshot { state, .. }: &Snapshot) -> bool {
+        self.marker.as_ref().is_none_or(|name| {
+            state.user_named(name).is_some() && (state.is_in_a_group(name) || !state.has_members())
+        })
     }
+}
+
+/// A refusal about anybody may have stopped the sync, and a list may have hidden somebody.
+fn may_explain(request: &SeenRequest, differences: &[StateDifference], owners: &Owners) -> bool {
+    let is_list = request.activity.page.is_some() && request.activity.names.is_empty();
+    let may_stop_sync = request.is_write || matches!(owners.about(request), About::Nobody);
+    is_list
+        || (request.has_failed && may_stop_sync)
+        || request.met_fault
+        || differences.iter().any(|it| it.request == Some(request.id))
 }

@@ -21,7 +21,11 @@ use crate::verify::step_record::StepRecord;
 use crate::verify::tally::Tally;
 use crate::verify::traffic::SeenRequest;
 
-const NOTHING_TO_WAIT_FOR: &str = "It would show nothing, because an earlier line failed or was left out, or its effect is accepted.";
+const NEEDS_EARLIER_LINE: &str = "It needs an earlier line, which was left out.";
+const NOTHING_TO_WAIT_FOR: &str = "GHES had that state already, because an earlier line failed or was left out, or its effect is accepted.";
+const MAY_BE_EARLY: &str =
+    " You gave up on this line, so check in the provider's log that it had synced the change.";
+const NO_LATER_SYNC: &str = "The tour does not check that a later sync leaves all this as it is. With a command, verify --service does.";
 const MAY_BE_A_SLIP: &str = " If you asked for that in the console, the provider is not at fault.";
 
 pub struct Tour<'a> {
@@ -49,12 +53,14 @@ struct Line {
 
 enum Progress {
     Ahead,
-    Skipped,
+    Skipped(&'static str),
     /// It has passed whenever nothing is wrong with it, also in later parts.
     Begun,
     Failed {
         record: Box<StepRecord>,
         in_part: usize,
+        /// What else went wrong with its person or the groups, in the parts that have ended.
+        later: Vec<StateDifference>,
     },
 }
 
@@ -148,19 +154,20 @@ impl<'a> Tour<'a> {
     pub fn checklist(&self) -> Checklist {
         let company = self.company();
         let describe = |(index, line): (usize, &Line)| {
+            let later = self.wrong_since_failure(index);
             let wrong = match &line.progress {
-                Progress::Failed { record, .. } => record.differences.clone(),
+                Progress::Failed { record, .. } => [&later[..], &record.differences].concat(),
                 _ => self.wrong(index),
             };
             let mark = match &line.progress {
                 Progress::Ahead => return None,
-                Progress::Skipped => Mark::Skipped,
+                Progress::Skipped(_) => Mark::Skipped,
                 Progress::Failed { .. } => Mark::Failed,
                 Progress::Begun if wrong.is_empty() => Mark::Done,
                 Progress::Begun => Mark::Waiting,
             };
-            let is_news =
-                matches!(line.progress, Progress::Failed { in_part, .. } if in_part == self.part);
+            let is_news = !later.is_empty()
+                || matches!(line.progress, Progress::Failed { in_part, .. } if in_part == self.part);
             let step = line.scenario.steps.first()?;
             (line.part == self.part || mark == Mark::Waiting || is_news).then(|| ChecklistLine {
                 number: index + 1,
@@ -182,7 +189,7 @@ impl<'a> Tour<'a> {
         }
     }
 
-    /// Returns what is known. A line that is still waiting gets no verdict.
+    /// Returns what is known. A line that is still waiting is skipped.
     pub fn finish(mut self) -> ServiceResults {
         self.end_part();
         let expectations = self.watch.service.expectations;
@@ -191,19 +198,24 @@ impl<'a> Tour<'a> {
             |_, rule| self.lines.iter().any(|it| it.tally.excuses(rule, &company, expectations));
         // With so few people, a finding says more about the provider than about a line.
         let dialect = self.watch.findings.sort(is_excused, |_| false).dialect;
-        let waiting: Vec<bool> =
-            (0..self.lines.len()).map(|it| !self.wrong(it).is_empty()).collect();
+        let still_wrong = |index| self.wrong(index).first().map(|it| self.clean(&it.message));
+        let waiting: Vec<Option<String>> = (0..self.lines.len()).map(still_wrong).collect();
         let mut results = Vec::new();
-        for (Line { scenario, progress, tally, .. }, is_waiting) in
-            self.lines.drain(..).zip(waiting)
+        for (Line { scenario, progress, mut tally, .. }, still_wrong) in
+            std::mem::take(&mut self.lines).into_iter().zip(waiting)
         {
-            let status = match progress {
-                Progress::Ahead => continue,
-                Progress::Begun if is_waiting => continue,
-                Progress::Begun => Status::Passed,
-                Progress::Skipped => Status::Skipped(Some(NOTHING_TO_WAIT_FOR)),
-                Progress::Failed { record, .. } => {
-                    failure(&self.watch, &scenario, *record, &dialect)
+            let status = match (progress, still_wrong) {
+                (Progress::Ahead, _) => continue,
+                (Progress::Begun, Some(wrong)) => {
+                    tally.leave_unchecked(format!(
+                        "When the tour was stopped, this was still wrong: {wrong}"
+                    ));
+                    Status::Skipped(None)
+                }
+                (Progress::Begun, None) => Status::Passed,
+                (Progress::Skipped(reason), _) => Status::Skipped(Some(reason)),
+                (Progress::Failed { record, later, .. }, _) => {
+                    self.failure(&scenario, *record, &later, &dialect)
                 }
             };
             results.push(ScenarioResult {
@@ -214,6 +226,7 @@ impl<'a> Tour<'a> {
         }
         let mut finished = self.watch.results(results, &dialect);
         if !company.people.is_empty() {
+            finished.remarks.push(NO_LATER_SYNC.into());
             let users = company.people.iter().map(|it| it.user_name.as_str());
             let names: Vec<&str> =
                 users.chain(company.groups.iter().map(|it| it.name.as_str())).collect();
@@ -237,7 +250,8 @@ impl<'a> Tour<'a> {
         self.lines[index].progress = Progress::Begun;
         self.snapshot = self.watch.look(&self.company(), &self.before).await?;
         if !is_possible || self.wrong(index).is_empty() {
-            self.lines[index].progress = Progress::Skipped;
+            let reason = if is_possible { NOTHING_TO_WAIT_FOR } else { NEEDS_EARLIER_LINE };
+            self.lines[index].progress = Progress::Skipped(reason);
             self.as_written = without;
             return Ok(());
         }
@@ -270,7 +284,11 @@ impl<'a> Tour<'a> {
         let requests = traffic.requests.iter().filter(own).count() as u64;
         for index in 0..self.lines.len() {
             let differences = self.differences(index);
+            let since_failure = self.wrong_since_failure(index);
             let line = &mut self.lines[index];
+            if let Progress::Failed { later, .. } = &mut line.progress {
+                later.extend(since_failure);
+            }
             line.tally.without_accepted(differences, self.watch.service.expectations);
             if line.part == self.part {
                 line.tally.requests += requests;
@@ -292,16 +310,33 @@ impl<'a> Tour<'a> {
             differences: self.wrong(index),
             group_name: self.snapshot.group_name.clone(),
         };
-        self.lines[index].progress = Progress::Failed { record: record.into(), in_part: self.part };
+        self.lines[index].progress =
+            Progress::Failed { record: record.into(), in_part: self.part, later: Vec::new() };
     }
 
     /// Returns what a line is waiting for.
     fn wrong(&self, index: usize) -> Vec<StateDifference> {
-        let expectations = self.watch.service.expectations;
         let mut differences = self.differences(index);
+        differences.retain(|it| self.counts(it));
         differences
-            .retain(|it| it.kind.accepted_as(expectations).is_none() && !self.is_left_wrong(it));
-        differences
+    }
+
+    /// Returns what is new about a line that has failed, which no other line answers for.
+    fn wrong_since_failure(&self, index: usize) -> Vec<StateDifference> {
+        let Progress::Failed { record, later, .. } = &self.lines[index].progress else {
+            return Vec::new();
+        };
+        let is_new = |difference: &&StateDifference| {
+            self.owner(difference) == Some(index)
+                && self.counts(difference)
+                && record.differences.iter().chain(later).all(|it| it.key() != difference.key())
+        };
+        self.snapshot.differences.iter().filter(is_new).cloned().collect()
+    }
+
+    fn counts(&self, difference: &StateDifference) -> bool {
+        difference.kind.accepted_as(self.watch.service.expectations).is_none()
+            && !self.is_left_wrong(difference)
     }
 
     fn differences(&self, index: usize) -> Vec<StateDifference> {
@@ -328,10 +363,7 @@ impl<'a> Tour<'a> {
     }
 
     fn is_left_wrong(&self, difference: &StateDifference) -> bool {
-        self.left_wrong.iter().any(|old| {
-            (old.kind, &old.person, &old.group)
-                == (difference.kind, &difference.person, &difference.group)
-        })
+        self.left_wrong.iter().any(|old| old.key() == difference.key())
     }
 
     fn name_to_enter(&self, edit: Edit, company: &Company) -> Option<String> {
@@ -347,6 +379,34 @@ impl<'a> Tour<'a> {
         }
     }
 
+    fn failure(
+        &self,
+        scenario: &Scenario,
+        record: StepRecord,
+        later: &[StateDifference],
+        dialect: &[FindingCount],
+    ) -> Status {
+        let doubt = if record.has_harm() { MAY_BE_A_SLIP } else { MAY_BE_EARLY };
+        let played = Playthrough {
+            steps: scenario.steps.clone(),
+            record,
+            earlier: Vec::new(),
+            findings: Vec::new(),
+            tally: Tally::default(),
+            workspace: None,
+        };
+        let mut status = self.watch.verdict(played, dialect);
+        if let Status::Failed(failure) = &mut status {
+            failure.likely_cause += doubt;
+            for difference in later {
+                failure.problems.push(self.clean(&format!("Later: {}", difference.message)));
+                // They would get past only the first failure.
+                failure.flags.clear();
+            }
+        }
+        status
+    }
+
     fn clean(&self, text: &str) -> String {
         one_line(&self.watch.service.redactor.text(text))
     }
@@ -359,28 +419,4 @@ fn is_answered(request: &SeenRequest) -> bool {
         || (!request.is_write
             && activity.resource.is_some()
             && activity.refusal == Some(Cause::NotFound))
-}
-
-fn failure(
-    watch: &Watch,
-    scenario: &Scenario,
-    record: StepRecord,
-    dialect: &[FindingCount],
-) -> Status {
-    let has_harm = record.has_harm();
-    let played = Playthrough {
-        steps: scenario.steps.clone(),
-        record,
-        earlier: Vec::new(),
-        findings: Vec::new(),
-        tally: Tally::default(),
-        workspace: None,
-    };
-    let mut status = watch.verdict(played, dialect);
-    if let Status::Failed(failure) = &mut status
-        && has_harm
-    {
-        failure.likely_cause += MAY_BE_A_SLIP;
-    }
-    status
 }

@@ -27,7 +27,7 @@ use crate::verify::traffic::{SeenRequest, StepTraffic, TrafficLog};
 
 pub const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A provider that has changed nothing for this long is taken to have finished its sync.
-const QUIET: Duration = Duration::from_secs(3);
+pub const QUIET: Duration = Duration::from_secs(3);
 
 /// What a provider is tested with.
 pub struct Service<'a> {
@@ -95,10 +95,17 @@ impl<'a> Watch<'a> {
     ) -> Result<Snapshot, VerifyError> {
         let Service { sandbox, expectations, .. } = self.service;
         let state = State::read(&sandbox.directory).await?;
-        let state = Rc::new(self.without_others(state));
+        self.assign_owners(&state);
+        let is_ours = |id: &str| self.owners.of_id(id).is_some();
+        let check = StateCheck::new(company, &state, &self.identities, &expectations.group_name);
+        let mut differences = differences::outside_members(&check, |user| !is_ours(&user.id));
+        differences.retain(|_| expectations.has_groups);
+
+        let state = Rc::new(state.only(is_ours));
         let requests = self.log.peek(|traffic| traffic.only(|it| it.is_write).requests);
         let check = StateCheck::new(company, &state, &self.identities, &expectations.group_name);
-        let differences = check.differences(before, &requests, expectations.has_groups);
+        differences.extend(check.differences(before, &requests, expectations.has_groups));
+        differences.sort_by_key(|difference| difference.kind);
         let group_name = differences::naming_pattern(&check);
         Ok(Snapshot { state, differences, group_name })
     }
@@ -138,7 +145,7 @@ impl<'a> Watch<'a> {
         let scenario = Scenario {
             name: "dialect".into(),
             areas: &[],
-            about: "The provider breaks no rule in all its requests, or in those that are about nobody.",
+            about: "No rule is broken across the scenarios, or in a request that is about nobody.",
             steps: Vec::new(),
             kind: ScenarioKind::Written,
         };
@@ -153,7 +160,7 @@ impl<'a> Watch<'a> {
         ServiceResults { results, remarks: self.about_others().into_iter().collect() }
     }
 
-    fn without_others(&mut self, state: State) -> State {
+    fn assign_owners(&mut self, state: &State) {
         for UserRecord { id, user, .. } in state.users() {
             let names = [Some(user.user_name.as_str()), user.primary_email()];
             self.assign(id, &user.user_name, names.into_iter().flatten());
@@ -161,7 +168,6 @@ impl<'a> Watch<'a> {
         for GroupRecord { id, display_name, .. } in state.groups() {
             self.assign(id, display_name, [display_name.as_str()]);
         }
-        state.only(|id| self.owners.of_id(id).is_some())
     }
 
     fn assign<'n>(&mut self, id: &str, label: &str, names: impl IntoIterator<Item = &'n str>) {

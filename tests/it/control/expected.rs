@@ -92,6 +92,7 @@ fn a_sandbox_is_compared_by_itself_and_group_names_follow_the_pattern() {
     };
     let reply = sandbox.post(DIFFERENCES, groups(&["C#"])).expect(200);
     assert!(reply["differences"].to_string().contains("--group-name 'gh-{}'"), "{reply}");
+    assert_eq!(pluck(&reply["differences"], "kind"), ["group-missing"]);
     assert_eq!(kinds(&sandbox, "?groupName=gh-%7B%7D", groups(&["C#"])), [""; 0]);
     assert_eq!(kinds(&sandbox, "?groupName=gh-%7B%7D", groups(&["C#", "C++"])), ["group-missing"]);
     sandbox
@@ -100,6 +101,18 @@ fn a_sandbox_is_compared_by_itself_and_group_names_follow_the_pattern() {
     sandbox
         .post(&format!("{DIFFERENCES}?wait=5"), groups(&[]))
         .refused(400, "only accept and groupName");
+}
+
+#[test]
+fn an_accent_is_the_same_as_one_character_or_as_two() {
+    let server = Launch::in_memory().start();
+    let ada = server.create("Users", with(user("ada"), json!({"displayName": "Zo\u{eb}"}))).0;
+    server.add_group("Caf\u{e9}", &[&ada]);
+    let source = json!({
+        "people": [with(person("ada"), json!({"displayName": "Zoe\u{308}"}))],
+        "groups": [{"id": "g", "name": "Cafe\u{301}", "members": ["ada"]}],
+    });
+    assert_eq!(kinds(&server, "", source), [""; 0]);
 }
 
 #[test]

@@ -34,6 +34,15 @@ fn a_token_that_was_given_is_used_and_never_printed() {
 }
 
 #[test]
+fn an_admin_token_behind_a_tunnel_gets_a_warning() {
+    let has_warning = |token| {
+        let flags = ["--base-url", "https://tunnel.example", "--token", token];
+        service(&flags, "exit 1").stderr.contains("That is an admin token")
+    };
+    assert_eq!((has_warning("secret"), has_warning("secret=scim:enterprise")), (true, false));
+}
+
+#[test]
 fn a_provider_that_sends_nothing_is_an_error() {
     let run = service(&["--timeout", "1"], "exit 0");
     assert_eq!((run.code, run.stdout.as_str()), (2, ""));

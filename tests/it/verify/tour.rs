@@ -30,6 +30,7 @@ impl Tour {
         let url = tour.last_word_of("SCIM URL:");
         tour.provider =
             Client::new(url.strip_suffix(ROOT).unwrap()).token(&tour.last_word_of("Token:"));
+        tour.provider.get(&format!("{ROOT}{ROOT}/Users")).expect(404);
         tour.provider.token("wrong").get("Users").expect(401);
         tour.sees("got 401: Bad credentials");
         tour.provider.get("Users/0").expect(404);
@@ -94,10 +95,12 @@ fn a_correct_provider_is_led_from_joiner_to_rehire() {
     let mut tour = Tour::start(&[]);
     tour.sees("Still wrong: ada.");
     let [ada, bo, cy] = tour.create_people();
-    tour.provider.add_user("somebody-else");
+    let outsider = tour.provider.add_user("somebody-else").0;
     tour.sees("[✓] 1.");
     let engineering = tour.provider.add_group(&format!("Engineering-{}", tour.tag), &[&ada, &cy]);
-    let sales = tour.provider.add_group(&format!("Sales-{}", tour.tag), &[]);
+    let sales = tour.provider.add_group(&format!("Sales-{}", tour.tag), &[&outsider]);
+    tour.sees("Still wrong: The source does not have somebody-else@example.com in Sales");
+    tour.change(&sales, op("remove", "members", members(&[&outsider])));
 
     tour.sees("Part 2 of 3");
     tour.set(&bo, "active", json!(false));
@@ -126,7 +129,7 @@ fn a_correct_provider_is_led_from_joiner_to_rehire() {
 #[test]
 fn a_line_that_is_given_up_or_harmed_fails_and_the_tour_goes_on() {
     let mut tour = Tour::start(&["--skip", "groups"]);
-    let [ada, bo, _] = tour.create_people();
+    let [ada, bo, cy] = tour.create_people();
     tour.sees("Part 2 of 3");
     tour.press("3");
     tour.sees("[✗] 3.");
@@ -134,6 +137,8 @@ fn a_line_that_is_given_up_or_harmed_fails_and_the_tour_goes_on() {
     tour.sees("[✗] 2.");
     tour.set(&bo, "active", json!(false));
     tour.sees("Skipped: Give Cy the role User");
+    tour.set(&cy, "active", json!(false));
+    tour.sees("[✗] 3.");
     tour.set(&bo, "active", json!(true));
     let (code, results, report) = tour.end();
     assert_eq!(
@@ -146,6 +151,9 @@ fn a_line_that_is_given_up_or_harmed_fails_and_the_tour_goes_on() {
     );
     let cause = &report["scenarios"][2]["failure"]["likelyCause"];
     assert!(cause.as_str().unwrap().ends_with("the provider is not at fault."), "{cause}");
+    let given_up = &report["scenarios"][3]["failure"];
+    assert!(given_up["problems"][1].as_str().unwrap().starts_with("Later: "), "{given_up}");
+    assert_eq!(given_up["flags"], json!([]));
 }
 
 #[test]
@@ -155,8 +163,10 @@ fn ctrl_c_prints_the_report_so_far() {
     tour.create_people();
     tour.sees("[✓] 1.");
     send_signal(tour.child.id(), "INT");
-    let (code, results, _) = tour.end();
+    let (code, results, report) = tour.end();
     assert_eq!(code, 130);
+    let unchecked = report["scenarios"][1]["unchecked"].to_string();
+    assert!(unchecked.contains("still wrong: GHES has no group called"), "{unchecked}");
     assert!(results.starts_with("joiner passed, new-groups skipped,"), "{results}");
     assert!(results.ends_with("demotion skipped, dialect failed"), "{results}");
 }
