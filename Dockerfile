@@ -13,6 +13,8 @@ RUN deploy/build-root /image
 FROM scratch
 COPY --from=build /image/ghes-scim /ghes-scim
 COPY --from=build --chown=65532:65532 /image/writable/ /
+# For a release, deploy/notices.py adds those of the dependencies.
+COPY LICENSE* /
 USER 65532:65532
 # The default database is a file in the working directory.
 WORKDIR /data

@@ -96,38 +96,72 @@ STATE = 'os.environ["SCIM_STATE_DIR"]'
 IDS = f"""ids = json.load(open({STATE} + "/ids")) if os.listdir({STATE}) else {{}}"""
 SAVE_IDS = f"""json.dump(ids, open({STATE} + "/ids", "w"))"""
 LEAVERS = "for leaver in users.values():"
-LOWERS_ONE_SIDE = (LEAVERS, """for leaver in [it for it in users.values() if it["userName"] in [p["userName"].lower() for p in source["leavers"]]]:""")
-STOPS_AT_A_404 = (LEAVERS, f"""{IDS}
+LOWERS_ONE_SIDE = (
+    LEAVERS,
+    """for leaver in [it for it in users.values() if it["userName"] in [p["userName"].lower() for p in source["leavers"]]]:""",
+)
+STOPS_AT_A_404 = (
+    LEAVERS,
+    f"""{IDS}
     for key in [key for key in ids if key not in user_ids]:
         patch(f"/Users/{{ids.pop(key)}}", replacements({{}}, {{"active": False}}))
     ids |= user_ids
     {SAVE_IDS}
-    for leaver in []:""")
-KNOWS_GROUPS_FROM_ITS_STATE = (READ_GROUPS, f"""{IDS}
+    for leaver in []:""",
+)
+KNOWS_GROUPS_FROM_ITS_STATE = (
+    READ_GROUPS,
+    f"""{IDS}
     groups = {{key: it for key, it in read_all("/Groups").items() if key in ids}}
-    ids = {{it["id"]: True for it in source["groups"]}}""", "    return int(has_failed)", f"    {SAVE_IDS}\n    return int(has_failed)")
-EMPTY_SECOND_LIST = (READ_GROUPS, f"""{READ_GROUPS}
+    ids = {{it["id"]: True for it in source["groups"]}}""",
+    "    return int(has_failed)",
+    f"    {SAVE_IDS}\n    return int(has_failed)",
+)
+EMPTY_SECOND_LIST = (
+    READ_GROUPS,
+    f"""{READ_GROUPS}
     try:
         everybody = send("GET", "/Users?count=100")["Resources"]
     except SystemExit:
         everybody = []
-    user_ids = {{it["externalId"]: it["id"] for it in everybody}}""")
-FORGETS_AFTER_ITS_RETRIES = (GIVE_UP, f"""if method == "GET":
+    user_ids = {{it["externalId"]: it["id"] for it in everybody}}""",
+)
+FORGETS_AFTER_ITS_RETRIES = (
+    GIVE_UP,
+    f"""if method == "GET":
         {GIVE_UP}
-    raise Refused("It is still unavailable.")""", "        " + SUSPEND, f"""        if not os.path.exists(done := {STATE} + "/" + leaver["id"]):
+    raise Refused("It is still unavailable.")""",
+    "        " + SUSPEND,
+    f"""        if not os.path.exists(done := {STATE} + "/" + leaver["id"]):
             open(done, "w")
-            {SUSPEND}""")
-REUSES_A_GROUP = ("""sync_group(group, groups.pop(group["id"], None), user_ids)""", """key = group["id"] if group["id"] in groups else next((it for it in groups if all(it != g["id"] for g in source["groups"])), None)
-        sync_group(group, groups.pop(key, None), user_ids)""", RENAME, """replacements(stored, {"displayName": group["name"], "externalId": group["id"]})""")
-LENDS_A_LEAVERS_ACCOUNT = ("""sync_user(person, users.pop(person["id"], None))""", """sync_user(person, users.pop(person["id"], None) or next((it for it in users.values() if it["userName"] == person["userName"]), None))""",
-    SUSPEND, """patch(f"/Users/{leaver['id']}", replacements(send("GET", f"/Users/{leaver['id']}"), {key: leaver[key] for key in ("displayName", "name")} | {"active": False}))""")
-RECREATES_A_RENAMED_USER = ("    if stored is None:\n        return str(", """    if stored and stored["userName"] != person["userName"]:
+            {SUSPEND}""",
+)
+REUSES_A_GROUP = (
+    """sync_group(group, groups.pop(group["id"], None), user_ids)""",
+    """key = group["id"] if group["id"] in groups else next((it for it in groups if all(it != g["id"] for g in source["groups"])), None)
+        sync_group(group, groups.pop(key, None), user_ids)""",
+    RENAME,
+    """replacements(stored, {"displayName": group["name"], "externalId": group["id"]})""",
+)
+LENDS_A_LEAVERS_ACCOUNT = (
+    """sync_user(person, users.pop(person["id"], None))""",
+    """sync_user(person, users.pop(person["id"], None) or next((it for it in users.values() if it["userName"] == person["userName"]), None))""",
+    SUSPEND,
+    """patch(f"/Users/{leaver['id']}", replacements(send("GET", f"/Users/{leaver['id']}"), {key: leaver[key] for key in ("displayName", "name")} | {"active": False}))""",
+)
+RECREATES_A_RENAMED_USER = (
+    "    if stored is None:\n        return str(",
+    """    if stored and stored["userName"] != person["userName"]:
         for _ in range(12):
             send("GET", f"/Users/{stored['id']}")
         stored = send("DELETE", f"/Users/{stored['id']}") or None
     if stored is None:
-        return str(""")
-REMOVES_WITHOUT_A_VALUE = ("""{"op": op, "path": "members", "value": [{"value": it} for it in sorted(ids)]}""", """{"op": op, "path": "members", **({"value": [{"value": it} for it in sorted(ids)]} if op == "add" else {})}""")
+        return str(""",
+)
+REMOVES_WITHOUT_A_VALUE = (
+    """{"op": op, "path": "members", "value": [{"value": it} for it in sorted(ids)]}""",
+    """{"op": op, "path": "members", **({"value": [{"value": it} for it in sorted(ids)]} if op == "add" else {})}""",
+)
 CRASHES_AFTER_A_REFUSAL = (LEAVERS, f"""[user_ids[it["id"]] for it in source["people"]]\n    {LEAVERS}""")
 
 
@@ -224,7 +258,10 @@ def test_an_honest_exit_status_keeps_the_cause(tmp_path):
     def cause(*edits):
         return verify("--only", "rehire", *example_with(tmp_path, *without("active"), *edits))["rehire"]["likelyCause"]
 
-    honest = ("return int(has_failed)", """return int(any(not it["active"] and it["externalId"] in user_ids for it in read_all("/Users").values()))""")
+    honest = (
+        "return int(has_failed)",
+        """return int(any(not it["active"] and it["externalId"] in user_ids for it in read_all("/Users").values()))""",
+    )
     assert cause(*honest).replace(" The command failed too, and its output may say why.", "") == cause()
 
 
@@ -275,7 +312,9 @@ def test_a_connector_that_creates_leavers_as_inactive_passes(tmp_path):
 
 
 def test_a_tool_that_finds_people_through_groups_gets_everybody(tmp_path):
-    in_groups = """source["people"] = [p for p in source["people"] if any(p["id"] in g["members"] for g in source["groups"])]"""
+    in_groups = (
+        """source["people"] = [p for p in source["people"] if any(p["id"] in g["members"] for g in source["groups"])]"""
+    )
     command = example_with(tmp_path, *NO_GROUPS, "has_failed = False", f"has_failed = False; {in_groups}")
     assert "in no group" in verify("--only", "administrator", *command)["administrator"]["likelyCause"]
     assert_passes(verify("--only", "people", "--accept", "groups", *command), 10)

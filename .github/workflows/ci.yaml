@@ -49,6 +49,39 @@ jobs:
       # GitHub sets CI=true, so a missing program fails its tests, and none is ignored.
       - run: cargo test --locked
 
+  packages:
+    strategy:
+      fail-fast: false
+      matrix:
+        runner: [ubuntu-24.04, windows-2025]
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 45
+    # A failure on Windows is shown, but blocks neither a pull request nor a release.
+    continue-on-error: ${{ startsWith(matrix.runner, 'windows') }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 20
+      - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
+      - if: runner.os == 'Linux'
+        run: .ci/packages
+      # The HTTP tests need Unix.
+      - if: runner.os == 'Windows'
+        run: |
+          pip install --requirement deploy/requirements.txt
+          python deploy/package.py --profile dev dist
+          deploy/smoke-test dist
+          cargo test --locked --lib
+
   dependencies:
     runs-on: ubuntu-24.04
     timeout-minutes: 10

@@ -1,3 +1,5 @@
+"""Run these with `pytest`. The fixture `ghes` comes with the package ghes-scim, and the connector needs httpx."""
+
 import pytest
 from connector import Connector
 
@@ -26,4 +28,4 @@ def test_a_rehire_gets_the_same_account_back(ghes, connector):
 def test_a_failed_create_is_tried_again(ghes, connector, fault):
     ghes.add_fault(method="POST", **fault)
     connector.push(*ADA)
-    assert ghes.get(f"{ghes.scim_url}/Users").json()["totalResults"] == 1
+    ghes.assert_state({"people": [{"id": "e1", "userName": "ada@example.com", "displayName": "Ada Lee"}]})

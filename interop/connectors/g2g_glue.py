@@ -25,7 +25,12 @@ class Google:
                 family_name=person["familyName"],
                 full_name=person["displayName"],
                 # By default it makes a group of each part of a person's organizational unit.
-                org_unit_path="/".join(["/Staff", *(it["name"].replace("/", " ") for it in SOURCE["groups"] if person["id"] in it["members"])]),
+                org_unit_path="/".join(
+                    [
+                        "/Staff",
+                        *(it["name"].replace("/", " ") for it in SOURCE["groups"] if person["id"] in it["members"]),
+                    ]
+                ),
             )
             for person in SOURCE["people"]
         ]

@@ -19,7 +19,7 @@ HOP_HEADERS = {"connection", "content-length", "transfer-encoding"}
 def rfc_schemas() -> bytes:
     schemas = [User.to_schema(), Group.to_schema()]
     reply = ListResponse[Schema](total_results=2, start_index=1, items_per_page=2, resources=schemas)
-    return reply.model_dump_json(scim_ctx=Context.RESOURCE_QUERY_RESPONSE).encode()
+    return str(reply.model_dump_json(scim_ctx=Context.RESOURCE_QUERY_RESPONSE)).encode()
 
 
 @contextmanager

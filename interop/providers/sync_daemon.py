@@ -2,8 +2,8 @@
 
     sync_daemon.py URL TOKEN FILE
 
-FILE is its directory, in the format of the source file. Like a real provider, it remembers the ids that the server gave it
-and what it last sent, and writes only what has changed since.
+FILE is its directory, in the format of the source file. Like a real provider, it remembers the ids that the server
+gave it and what it last sent, and writes only what has changed since.
 """
 
 import json
@@ -57,7 +57,8 @@ class Resources:
         try:
             if key not in self.ids:
                 query = urllib.parse.urlencode({"filter": f'externalId eq "{key}"'})
-                self.ids |= {key: it["id"] for it in send("GET", f"/{self.kind}s?{query}")["Resources"]}
+                for found in send("GET", f"/{self.kind}s?{query}")["Resources"]:
+                    self.ids[key] = found["id"]
             if key in self.ids:
                 send("PUT", f"/{self.kind}s/{self.ids[key]}", body)
             else:

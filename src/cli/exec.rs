@@ -20,6 +20,7 @@ The command gets these variables:
   SCIM_URL, SCIM_TOKEN         The SCIM root, and a token with the scope scim:enterprise
                                (admin:enterprise before GHES 3.16)
   GHES_URL, GHES_ADMIN_TOKEN   The server, and a token for REST and the control API
+  SCIM_CA_CERT                 With --tls-self-signed, the path of the certificate
 
 The server's log is off, unless you set --log-level or --log-format.
 
@@ -53,7 +54,8 @@ pub fn run(arguments: &ExecArgs, stdout: Output) -> Result<CommandOutcome, Comma
     let (status, report) = private_server::run(config, async |server, signals| {
         let origin = server.origin();
         let app = server.app.clone();
-        let mut command = process::command(&arguments.command);
+        let certificate = app.config.self_signed_certificate();
+        let mut command = process::command(&arguments.command, certificate.as_deref());
         command
             .env("SCIM_URL", server.scim_url())
             .env("SCIM_TOKEN", scim.secret())

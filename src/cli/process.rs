@@ -1,6 +1,7 @@
 //! Running a user's command, and stopping it together with the processes that it started.
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
@@ -14,11 +15,30 @@ use crate::base::text::quote_long;
 const GRACE: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
-/// Builds the command whose program and arguments are `words`. No shell is involved.
-pub fn command(words: &[OsString]) -> Command {
-    let mut command = Command::new(words.first().cloned().unwrap_or_default());
-    command.args(words.iter().skip(1));
+/// Builds the command whose program and arguments are `words`, for a server with this self-signed
+/// certificate. No shell is involved.
+pub fn command(words: &[OsString], certificate: Option<&Path>) -> Command {
+    let mut command = Command::new(find_program(words.first().cloned().unwrap_or_default()));
+    command.args(words.iter().skip(1)).env_remove("SCIM_CA_CERT");
+    if let Some(certificate) = certificate {
+        command.env("SCIM_CA_CERT", certificate);
+        // This one adds to what is trusted. The variables of other languages would replace it.
+        if std::env::var_os("NODE_EXTRA_CA_CERTS").is_none_or(|own| own.is_empty()) {
+            command.env("NODE_EXTRA_CA_CERTS", certificate);
+        }
+    }
     command
+}
+
+/// Windows looks only for an `.exe` file by itself, and `npm` is `npm.cmd` there.
+#[cfg(windows)]
+fn find_program(name: OsString) -> OsString {
+    which::which(&name).map_or(name, Into::into)
+}
+
+#[cfg(not(windows))]
+fn find_program(name: OsString) -> OsString {
+    name
 }
 
 /// A running command. If it is dropped before [`Process::end`], it is killed.

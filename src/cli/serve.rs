@@ -12,7 +12,7 @@ use super::output::{CommandFiles, CommandOutcome, stream};
 use super::server::Server;
 use super::signals::ShutdownSignals;
 use crate::base::text::shell_quote;
-use crate::config::{Config, Flags, Tls, Token, settings};
+use crate::config::{Config, Flags, Token, settings};
 use crate::store::DatabaseUrl;
 
 const BANNER_TIMEOUT: Duration = Duration::from_millis(500);
@@ -128,13 +128,9 @@ fn banner(server: &Server, token_is_random: bool) -> String {
     }
     if token_is_random && let Some(token) = config.tokens.first() {
         let token = token.secret();
-        let trust = match &config.tls {
-            Some(Tls::SelfSigned { certificate, .. }) => {
-                let path = std::path::absolute(certificate).unwrap_or_else(|_| certificate.clone());
-                format!(" --cacert {}", shell_quote(&path.to_string_lossy()))
-            }
-            _ => String::new(),
-        };
+        let trust = config.self_signed_certificate().map_or(String::new(), |path| {
+            format!(" --cacert {}", shell_quote(&path.to_string_lossy()))
+        });
         let url = server.scim_url() + "/Users";
         let url = if server.address.is_ipv6() { shell_quote(&url) } else { url };
         lines.push(("Token:", token.to_owned()));

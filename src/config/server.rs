@@ -163,9 +163,10 @@ impl Config {
         format!("{}://{}", if is_https { "https" } else { "http" }, reachable(self.listen))
     }
 
-    /// Returns the file in which such a server keeps its self-signed certificate.
+    /// Returns the absolute path at which such a server keeps its self-signed certificate.
     pub fn self_signed_certificate(&self) -> Option<PathBuf> {
-        named_files::self_signed_certificate(&self.sources)
+        let path = named_files::self_signed_certificate(&self.sources)?;
+        Some(std::path::absolute(&path).unwrap_or(path))
     }
 
     pub fn scheme(&self) -> &'static str {

@@ -26,6 +26,7 @@ and exit with 0 unless something failed. It gets these variables:
   SCIM_URL, SCIM_TOKEN   The SCIM root, and the token of the scenario's sandbox
   SCIM_SOURCE            The path of a JSON file with the people and the groups
   SCIM_STATE_DIR         A folder that lasts for the scenario
+  SCIM_CA_CERT           With --tls-self-signed, the path of the certificate
 
 With --service, there is one URL and one token, which --base-url and --token can set. Without
 --token, it prints a new one that has only the SCIM scope. The command runs once for each round, and

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{self, PipeReader, Read};
+use std::path::PathBuf;
 use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,6 +22,7 @@ const OUTPUT_TIMEOUT: Duration = Duration::from_millis(200);
 pub struct ConnectorCommand<'a> {
     pub words: &'a [OsString],
     pub scim_url: String,
+    pub certificate: Option<PathBuf>,
     pub timeout: Duration,
 }
 
@@ -51,7 +53,7 @@ impl ConnectorCommand<'_> {
     /// Starts the command, with one pipe for both of its outputs so that their lines stay in order.
     fn spawn(&self, input: &RunInput) -> Result<(Process, PipeReader), CommandError> {
         let (reader, writer) = io::pipe().map_err(CommandError::Start)?;
-        let mut command = process::command(self.words);
+        let mut command = process::command(self.words, self.certificate.as_deref());
         command
             .env("SCIM_URL", &self.scim_url)
             .env("SCIM_TOKEN", input.token)

@@ -47,6 +47,7 @@ impl<'a> Session<'a> {
         ConnectorCommand {
             words: &arguments.command,
             scim_url: self.scim_url(),
+            certificate: self.app.config.self_signed_certificate(),
             timeout: arguments.command_timeout(),
         }
     }

@@ -82,6 +82,7 @@ fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, TlsE
         ServerName::try_from(name.clone()).map_err(|_| TlsError::Name(name.clone()))
     };
     let server_names: Vec<_> = names.iter().map(parse).collect::<Result<_, _>>()?;
+    let _lock = lock_folder(path);
     if fs::metadata(path).is_ok_and(|file| file.len() > 0) {
         if !key_path.exists() {
             return Err(TlsError::KeyIsGone { certificate: path.into(), key: key_path });
@@ -106,6 +107,13 @@ fn keep_self_signed(path: &Path, extra_names: &[String]) -> Result<PathBuf, TlsE
     write(&key_path, &key, 0o600)?;
     write(path, &certificate, 0o644)?;
     Ok(key_path)
+}
+
+/// Servers that start at once, as for parallel tests, must not each make a certificate of their own.
+/// Where a folder cannot be locked, one server still works.
+fn lock_folder(file: &Path) -> Option<fs::File> {
+    let folder = fs::File::open(std::path::absolute(file).ok()?.parent()?).ok()?;
+    folder.lock().ok().map(|()| folder)
 }
 
 fn generate(names: Vec<String>) -> Result<(String, String), rcgen::Error> {

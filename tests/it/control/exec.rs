@@ -108,3 +108,15 @@ fn a_second_signal_kills_a_command_that_ignores_the_first() {
     });
     assert_eq!(run.code, 137);
 }
+
+#[test]
+fn the_command_is_told_where_a_self_signed_certificate_is() {
+    let script = r#"cd /; [ "$NODE_EXTRA_CA_CERTS" = "$SCIM_CA_CERT" ] &&
+        curl --noproxy '*' -sf --cacert "$SCIM_CA_CERT" -H "Authorization: Bearer $SCIM_TOKEN" "$SCIM_URL/Users""#;
+    let run =
+        exec(&["--tls-self-signed", "cert.pem"], script).env("NODE_EXTRA_CA_CERTS", "").finish();
+    assert_eq!(run.code, 0, "{}{}", run.stdout, run.stderr);
+
+    let run = exec(&[], r#"echo "[$SCIM_CA_CERT]""#).env("SCIM_CA_CERT", "other.pem").finish();
+    assert!(run.stdout.starts_with("[]\n"), "{}", run.stdout);
+}
