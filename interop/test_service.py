@@ -94,7 +94,7 @@ BUGS = {
     "never demotes": ([], {"administrator": "is not an administrator, but"}, PUT_USER, f"""person["admin"] |= "enterprise_owner" in str(users.sent.get(person["id"])); {PUT_USER}"""),
     "matches by userName": ([], {"namesake": "was given the account"}, """f'externalId eq "{key}"'""", """f'userName eq "{wanted["userName"]}"' if "userName" in wanted else f'externalId eq "{key}"'"""),
     "skips empty groups": ([], {"last-member": "but they are in that group"}, PUT_GROUP, f"members and {PUT_GROUP}"),
-    "reuses a group": ([], {"group-replaced": "was given the group of Engineering"}, PUT_GROUP, f"""for old in sorted(groups.ids.keys() - {{it["id"] for it in directory["groups"]}})[: group["id"] not in groups.ids]:
+    "reuses a group": ([], {"group-replaced": "was given the group of Engineering"}, PUT_GROUP, f"""for old in sorted(groups.ids.keys() - {{it["id"] for it in directory["groups"]}}, key=lambda it: groups.sent[it]["displayName"], reverse=True)[: group["id"] not in groups.ids]:
             groups.ids[group["id"]] = groups.ids.pop(old)
         {PUT_GROUP}"""),
     "wakes leavers at the next joiner": (["--only", "leaver,mover"], {"leaver": "was made active again"}, PUT_USER, f"""if person["id"] not in users.ids:
@@ -102,7 +102,7 @@ BUGS = {
         {PUT_USER}"""),
     "refills groups, long after its users": (["--only", "mover"], {"mover": "Engineering"}, '    for group in directory["groups"]:', """    time.sleep(5)
     for group in directory["groups"]:
-        group["members"] += [it["id"] for it in directory["people"] if "Markers" in str(directory)]"""),
+        group["members"] = [it["id"] for it in directory["people"] if "Markers" in str(directory) or it["id"] in group["members"]]"""),
     "drops a write that fails": (["--only", "joiner,rate-limit"], {"rate-limit": "has no account"}, "        body = {", "        self.sent[key] = wanted\n        body = {"),
     "sends a title for everybody": ([], {"dialect": "title is not stored"}, '"active": True', '"active": True, "title": "Dr"'),
     "sends a title for administrators": ([], {"administrator": "title is not stored"}, '"active": True', '"active": True, **({"title": "Dr"} if person["admin"] else {})', 'in directory["people"]:', f'in directory["people"] + [{SOMEBODY_ELSE}]:', """in directory["people"]}:""", """in directory["people"]} - {"x"}:"""),

@@ -43,7 +43,7 @@ def test_the_example_passes_until_it_has_a_finding(example, command, summary):
     assert summary in run(command, example)
     edit(example / "connector.js", "    active,", '    title: "Dr", active,')
     output = run(command, example, 1)
-    assert "unknown-attribute (warn): POST" in output and "Change: " in output, output
+    assert "unknown-attribute (warn): " in output and "title is not stored by GHES." in output, output
 
 
 def test_a_note_fails_the_test_and_the_report_of_exec(example):
