@@ -18,11 +18,14 @@ jobs:
       - name: Run your own tests, and fail on any finding or note
         run: ghes-scim exec --format markdown --output findings.md -- pytest --junitxml tests.xml
       - name: Run the ready-made scenarios
+        id: scenarios
         if: ${{ !cancelled() }}
         run: ghes-scim verify --jobs 4 --format junit --output scenarios.xml -- python sync.py
       - name: Write the job summary
         if: ${{ !cancelled() }}
-        run: cat findings.md >>"$GITHUB_STEP_SUMMARY"
+        run: |
+          echo "The scenarios ended in ${{ steps.scenarios.outcome }}. scenarios.xml has each result." >>"$GITHUB_STEP_SUMMARY"
+          cat findings.md >>"$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:

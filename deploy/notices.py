@@ -40,7 +40,8 @@ def write() -> None:
             users.setdefault(text, []).append(f"{crate['name']} {crate['version']} ({crate['license']})")
     parts = [
         "ghes-scim contains the crates below, each with its notices. It also contains Rust's standard library\n"
-        "(MIT OR Apache-2.0), and SQLite, which is in the public domain.",
+        "(MIT OR Apache-2.0), and SQLite, which is in the public domain. Only in the container image, it also\n"
+        "contains the GNU C Library (LGPL-2.1-or-later), whose source is at https://www.gnu.org/software/libc/.",
         *("\n".join([RULE, *names, RULE, "", text]) for text, names in users.items()),
     ]
     NOTICES.write_text("\n\n".join(parts) + "\n", encoding="utf-8")

@@ -101,11 +101,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("dist", type=Path, help="the folder for the files")
     parser.add_argument("--profile", default="release", help="the Cargo profile; the default is release")
-    parser.add_argument("--tag", help="the git tag, which has to match the version")
     parser.add_argument("--collect", action="store_true", help="only pack the main npm package again")
     arguments = parser.parse_args()
-    if arguments.tag not in (None, f"v{VERSION}"):
-        sys.exit(f"The tag is {arguments.tag}, but Cargo.toml has the version {VERSION}.")
     dist = arguments.dist.resolve()
     dist.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:

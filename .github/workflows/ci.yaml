@@ -55,7 +55,6 @@ jobs:
       matrix:
         runner: [ubuntu-24.04, windows-2025]
     runs-on: ${{ matrix.runner }}
-    timeout-minutes: 45
     # A failure on Windows is shown, but blocks neither a pull request nor a release.
     continue-on-error: ${{ startsWith(matrix.runner, 'windows') }}
     defaults:
@@ -73,9 +72,11 @@ jobs:
           node-version: 20
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
       - if: runner.os == 'Linux'
+        timeout-minutes: 45
         run: .ci/packages
       # The HTTP tests need Unix.
       - if: runner.os == 'Windows'
+        timeout-minutes: 45
         run: |
           pip install --requirement deploy/requirements.txt
           python deploy/package.py --profile dev dist

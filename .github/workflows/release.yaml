@@ -15,7 +15,27 @@ defaults:
     shell: bash
 
 jobs:
+  notes:
+    runs-on: ubuntu-24.04
+    permissions:
+      contents: read
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - name: Take the release notes from the changelog
+        run: |
+          version=${GITHUB_REF_NAME#v}
+          grep -Fqx "version = \"$version\"" Cargo.toml || { echo "Cargo.toml does not have the version $version." && exit 1; }
+          awk -v version="${version%%-*}" '/^## / { is_ours = ($2 == version); next } is_ours' CHANGELOG.md >notes.md
+          [ -s notes.md ] || { echo "CHANGELOG.md has no section for ${version%%-*}." && exit 1; }
+      - uses: actions/upload-artifact@v6
+        with:
+          name: notes
+          path: notes.md
+
   checks:
+    needs: notes
     uses: ./.github/workflows/ci.yaml
     permissions:
       contents: read
@@ -26,8 +46,7 @@ jobs:
       matrix:
         runner: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2025]
     runs-on: ${{ matrix.runner }}
-    timeout-minutes: 90
-    # If Windows fails, the release has no files for it.
+    # If Windows fails, the release has no files for it. The timeouts are on steps, since one on the job would cancel it.
     continue-on-error: ${{ startsWith(matrix.runner, 'windows') }}
     permissions:
       contents: read
@@ -43,8 +62,10 @@ jobs:
           node-version: 20
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
       - run: pip install --requirement deploy/requirements.txt
-      - run: python deploy/package.py --profile tuned --tag "$GITHUB_REF_NAME" dist
+      - run: python deploy/package.py --profile tuned dist
+        timeout-minutes: 75
       - run: deploy/smoke-test dist
+        timeout-minutes: 15
       # It names only this platform. The next job packs one that names them all.
       - run: rm "dist/ghes-scim-${GITHUB_REF_NAME#v}.tgz"
       - uses: actions/upload-artifact@v6
@@ -67,17 +88,15 @@ jobs:
           path: dist
           merge-multiple: true
       - run: python3 deploy/package.py --collect dist
-      - name: Take the release notes from the changelog
+      - name: Try the main package that was just packed
         run: |
-          version=${GITHUB_REF_NAME#v}
-          awk -v version="${version%%-*}" '/^## / { is_ours = ($2 == version); next } is_ours' CHANGELOG.md >notes.md
-          [ -s notes.md ] || { echo "CHANGELOG.md has no section for ${version%%-*}." && exit 1; }
+          cp -r examples/node "$RUNNER_TEMP" && cd "$RUNNER_TEMP/node"
+          npm install --save-dev --offline "$GITHUB_WORKSPACE"/dist/ghes-scim-{linux-x64-*,[0-9]*}.tgz
+          npm test
       - uses: actions/upload-artifact@v6
         with:
           name: release
-          path: |
-            dist
-            notes.md
+          path: dist
 
   image:
     # Nothing is pushed unless the packages have passed their tests.
@@ -123,6 +142,10 @@ jobs:
       - uses: actions/download-artifact@v7
         with:
           name: release
+          path: dist
+      - uses: actions/download-artifact@v7
+        with:
+          name: notes
       - run: |
           name="ghcr.io/${GITHUB_REPOSITORY,,}"
           tags=(--tag "$name:$GITHUB_REF_NAME")
@@ -146,6 +169,7 @@ jobs:
       - uses: actions/download-artifact@v7
         with:
           name: release
+          path: dist
       - run: mkdir wheels && mv dist/*.whl wheels
       - uses: pypa/gh-action-pypi-publish@release/v1
         with:
@@ -163,6 +187,7 @@ jobs:
       - uses: actions/download-artifact@v7
         with:
           name: release
+          path: dist
       # Trusted publishing needs npm 11.5.1 or later.
       - uses: actions/setup-node@v5
         with:

@@ -65,11 +65,39 @@ def test_a_finding_or_a_note_fails_the_test_itself(commands, example, old, new, 
         ("provoke(ghes); assert False", "unknown-parameter (warn)"),
         ("ghes.assert_state({'people': [{'id': '1', 'userName': 'bo'}]})", "bo has no account. Create a user"),
         ("ghes.get('Users')", "must start with a slash"),
+        ("ghes.request('GET', '/api/v3/user', headers={'authorization': 'Bearer no'}).raise_for_status()", "got 401"),
     ],
 )
 def test_a_failure_says_why(run_tests, body, message):
     output = run_tests(f"def test(ghes): {body}", 1)
     assert message in output and "\n1 failed in" in output, output
+
+
+def test_a_sandbox_that_is_gone_is_explained(run_tests):
+    text = "def test(ghes): ghes.delete(f'/_emulator/sandboxes/{ghes.id}')"
+    assert "It was deleted, or had no request for its whole ttl." in run_tests(text, 1)
+
+
+def test_the_markers_of_a_module_and_a_test_are_merged(run_tests):
+    run_tests("""
+pytestmark = pytest.mark.ghes(settings={"mode": "strict", "ghes-version": "3.17"})
+@pytest.mark.ghes(seed={"accounts": [{"login": "ada"}]}, settings={"ghes-version": "3.18"})
+def test(ghes):
+    ghes.expect_finding("unknown-parameter")
+    assert ghes.get(f"{ghes.scim_url}/Users?sortBy=id").status_code == 400
+    assert ghes.get("/api/v3/users/ada").headers["X-GitHub-Enterprise-Version"].startswith("3.18")
+""")
+
+
+def test_a_forked_child_does_not_keep_the_server_running(run_tests):
+    run_tests("""
+import multiprocessing
+def test():
+    with ghes_scim.start():
+        child = multiprocessing.get_context("fork").Process(target=time.sleep, args=[60], daemon=True)
+        child.start()
+    assert child.is_alive()
+""")
 
 
 def test_a_fixture_that_is_asked_for_late_is_checked_too(run_tests):
@@ -138,6 +166,9 @@ def test():
     with ghes_scim.start("--mode", "strict") as server:
         with pytest.raises(AssertionError, match=r"unknown-parameter \\(deny\\)"), server.sandbox() as ghes:
             provoke(ghes)
+        with pytest.raises(KeyboardInterrupt), server.sandbox() as ghes:
+            provoke(ghes)
+            raise KeyboardInterrupt
         assert server.get("/_emulator/sandboxes").json()["sandboxes"] == []
     with pytest.raises(ghes_scim.GhesError, match="got no answer"):
         server.get("/_emulator/health")

@@ -15,8 +15,10 @@ function cannotRun(error) {
 try {
   const child = spawn(findBinary(), process.argv.slice(2), { stdio: "inherit" });
   for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"])) {
-    // A terminal has sent its Ctrl-C to the binary too, for which a second one means more.
-    process.on(signal, () => (signal === "SIGINT" && isatty(0)) || child.kill(signal));
+    process.on(signal, () => {
+      // A terminal sends its Ctrl-C to the binary too, which would take ours for a second one.
+      if (signal !== "SIGINT" || !isatty(0)) child.kill(signal);
+    });
   }
   child.on("error", cannotRun);
   child.on("exit", (code, signal) => process.exit(signal ? 128 + constants.signals[signal] : code));

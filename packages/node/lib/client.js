@@ -24,7 +24,7 @@ class Client {
   }
 
   /** @type {api.Client["request"]} */
-  async request(method, path, body) {
+  async request(method, path, body, ownHeaders) {
     const url = path.startsWith("/") ? this.url + path : path;
     if (!URL.canParse(url) || new URL(url).origin !== new URL(this.url).origin) {
       throw new Error(`The path "${path}" must start with a slash or with ${this.url}.`);
@@ -34,6 +34,7 @@ class Client {
       authorization: `Bearer ${this.token}`,
       "user-agent": USER_AGENT,
       ...(body === undefined ? {} : { "content-type": type }),
+      ...ownHeaders,
     };
     const options = {
       method,
@@ -93,9 +94,17 @@ class Client {
  * @returns {Promise<Reply>}
  */
 async function control(client, method, endpoint, body) {
-  const reply = await client.request(method, `/_emulator/${endpoint}`, body);
-  if (reply.status >= 400) throw new Error(`${method} /_emulator/${endpoint} got ${reply.status}: ${reply.text}`);
+  const path = `/_emulator/${endpoint}`;
+  return jsonOf(await client.request(method, path, body), `${method} ${path}`);
+}
+
+/**
+ * @param {api.Response} reply
+ * @param {string} requestLine
+ */
+function jsonOf(reply, requestLine) {
+  if (reply.status >= 400) throw new Error(`${requestLine} got ${reply.status}: ${reply.text}`);
   return JSON.parse(reply.text || "null");
 }
 
-module.exports = { Client, control };
+module.exports = { Client, control, jsonOf };

@@ -35,7 +35,7 @@ export interface Client {
   /** The path of the server's self-signed certificate, if it has one. */
   caCert?: string | undefined;
   /** Sends the token to `path`, which starts with a slash or is a whole URL. Any status is returned. */
-  request(method: string, path: string, body?: unknown): Promise<Response>;
+  request(method: string, path: string, body?: unknown, headers?: Record<string, string>): Promise<Response>;
   get(path: string): Promise<Response>;
   post(path: string, body?: unknown): Promise<Response>;
   put(path: string, body?: unknown): Promise<Response>;

@@ -1,6 +1,6 @@
 // One test's own GHES, and what is checked at its end.
 
-const { Client, control } = require("./client.js");
+const { Client, control, jsonOf } = require("./client.js");
 
 /**
  * @import * as api from "./index.js"
@@ -74,21 +74,29 @@ class Sandbox extends Client {
 
   /** @type {api.Sandbox["problems"]} */
   async problems() {
-    return this.#problems(await control(this, "GET", "findings"));
+    return this.#problems(await this.#report());
   }
 
   /** Deletes the sandbox, and returns its problems. */
   async #close() {
-    /** @type {Report} */
-    const report = await control(this, "GET", "findings");
+    const report = await this.#report();
     const problems = this.#problems(report);
     if (this.#expected.size && !problems.length) {
-      // Otherwise they would fail the server's report. Only `all` reaches behind a reset.
+      // Expected findings must not fail the server's report. `all` also clears those from before a reset.
       const { findings, notes } = report.beforeReset;
       await control(this, "DELETE", `findings?all=${findings.length + notes.length > 0}`);
     }
     await control(this, "DELETE", `sandboxes/${this.id}`);
     return problems;
+  }
+
+  /** @returns {Promise<Report>} */
+  async #report() {
+    const reply = await this.get("/_emulator/findings");
+    if (reply.status === 401) {
+      throw new Error("The sandbox cannot be checked. It was deleted, or had no request for its whole ttl.");
+    }
+    return jsonOf(reply, "GET /_emulator/findings");
   }
 
   /** @param {Report} report */

@@ -43,7 +43,13 @@ class Client:
         self.ca_cert = ca_cert
 
     def request(
-        self, method: str, path: str, *, json: object = None, params: Mapping[str, object] | None = None
+        self,
+        method: str,
+        path: str,
+        *,
+        json: object = None,
+        params: Mapping[str, object] | None = None,
+        headers: Mapping[str, str] | None = None,
     ) -> Response:
         """Sends the token to `path`, which starts with a slash or is a whole URL. Any status is returned."""
         target = urlsplit(self.url + path if path.startswith("/") else path)
@@ -52,12 +58,13 @@ class Client:
             raise GhesError(f"The path {path!r} must start with a slash or with {self.url}.")
         query = "&".join(filter(None, [target.query, urlencode(params or {})]))
         line = quote(f"{target.path}?{query}" if query else target.path, safe="%/?&=+:@,;")
-        headers = {"Authorization": f"Bearer {self.token}", "User-Agent": USER_AGENT}
+        sent = {"Authorization": f"Bearer {self.token}", "User-Agent": USER_AGENT}
         if json is not None:
-            headers["Content-Type"] = "application/scim+json" if "/scim/" in target.path else "application/json"
+            sent["Content-Type"] = "application/scim+json" if "/scim/" in target.path else "application/json"
+        sent.update((name.title(), value) for name, value in (headers or {}).items())
         try:
             with closing(self._connect()) as connection:
-                connection.request(method, line, None if json is None else dumps(json), headers)
+                connection.request(method, line, None if json is None else dumps(json), sent)
                 reply = connection.getresponse()
                 return Response(f"{method} {line}", reply.status, reply.headers, reply.read().decode(errors="replace"))
         except (OSError, http.client.HTTPException) as error:

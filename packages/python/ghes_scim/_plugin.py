@@ -17,9 +17,8 @@ from ._server import Server, server_of, start
 @dataclass
 class _Use:
     sandbox: Sandbox
-    is_clean: bool = False
-    """The test has come to its end with no problem."""
-    has_told: bool = False
+    problems: list[str] | None = None
+    """Those at the end of the test, or `None` if it failed or was skipped before that."""
 
 
 _uses: dict[pytest.Item, _Use] = {}
@@ -31,11 +30,10 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.hookimpl(trylast=True)
 def pytest_runtest_call(item: pytest.Item) -> None:
-    """Runs after a test that has passed so far. The end of a fixture could only add an error to a pass."""
+    """Fails the test itself. A failure in the fixture's teardown would count as one pass and one error."""
     if use := _uses.get(item):
-        problems = use.sandbox.problems()
-        use.is_clean, use.has_told = not problems, bool(problems)
-        _fail_on(problems)
+        use.problems = use.sandbox.problems()
+        _fail_on(use.problems)
 
 
 @pytest.fixture(scope="session")
@@ -55,23 +53,33 @@ def ghes(request: pytest.FixtureRequest, ghes_server: Server) -> Iterator[Sandbo
 
     The test fails on a finding, a note or a fault that never fired.
     """
-    marker = request.node.get_closest_marker("ghes")
-    if marker and marker.args:
-        pytest.fail("The marker ghes takes only keyword arguments, such as seed and settings.", pytrace=False)
     try:
-        sandbox = ghes_server._create_sandbox(marker.kwargs if marker else {})
+        sandbox = ghes_server._create_sandbox(_options_of(request.node))
     except GhesError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
     _uses[request.node] = _Use(sandbox)
     yield sandbox
     use = _uses.pop(request.node)
     problems = sandbox._close()
-    if use.is_clean:
+    if use.problems == []:
         # These came while another fixture cleaned up.
         _fail_on(problems)
-    elif problems and not use.has_told:
+    elif use.problems is None and problems:
         # pytest shows this with the test's own failure, whose cause it often is.
         print("\n".join(problems))
+
+
+def _options_of(item: pytest.Item) -> dict[str, object]:
+    """Merges the markers of the module, the class and the test. The closest wins, for each setting on its own."""
+    options: dict[str, object] = {}
+    for marker in reversed(list(item.iter_markers("ghes"))):
+        if marker.args:
+            raise GhesError("The marker ghes takes only keyword arguments, such as seed and settings.")
+        outer, inner = options.get("settings"), marker.kwargs.get("settings")
+        options.update(marker.kwargs)
+        if isinstance(outer, dict) and isinstance(inner, dict):
+            options["settings"] = {**outer, **inner}
+    return options
 
 
 def _fail_on(problems: list[str]) -> None:

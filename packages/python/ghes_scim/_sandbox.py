@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ._client import Client
+from ._client import Client, GhesError
 
 
 class Sandbox(Client):
@@ -50,14 +50,17 @@ class Sandbox(Client):
         report = self._report()
         problems = self._problems(report)
         if self._expected and not problems:
-            # Otherwise they would fail the server's report. Only `all` reaches behind a reset.
+            # Expected findings must not fail the server's report. `all` also clears those from before a reset.
             has_earlier = report["beforeReset"]["findings"] or report["beforeReset"]["notes"]
             self.delete("/_emulator/findings?all=true" if has_earlier else "/_emulator/findings").raise_for_status()
         self.delete(f"/_emulator/sandboxes/{self.id}").raise_for_status()
         return problems
 
     def _report(self) -> Any:
-        return self.get("/_emulator/findings").raise_for_status().json()
+        reply = self.get("/_emulator/findings")
+        if reply.status_code == 401:
+            raise GhesError("The sandbox cannot be checked. It was deleted, or had no request for its whole ttl.")
+        return reply.raise_for_status().json()
 
     def _problems(self, report: Any) -> list[str]:
         parts = [report["beforeReset"], report]

@@ -36,11 +36,13 @@ class Server(Client):
         sandbox = self._create_sandbox({"seed": seed, "settings": settings, "ttl": ttl})
         try:
             yield sandbox
-        finally:
-            problems = sandbox._close()
-            # An error of the test's own stays in the traceback, and a finding is often its cause.
-            if problems:
-                raise AssertionError("\n".join(problems))
+        except BaseException:
+            # A finding is often why the block failed. Its own error, skip or interrupt stays as it is.
+            for problem in sandbox._close():
+                print(problem, file=sys.stderr)
+            raise
+        if problems := sandbox._close():
+            raise AssertionError("\n".join(problems))
 
     def _create_sandbox(self, options: Mapping[str, object]) -> Sandbox:
         created = self.post("/_emulator/sandboxes", json={"ttl": TTL_SECONDS, **options})
@@ -60,16 +62,22 @@ def start(*flags: str | os.PathLike[str]) -> Iterator[Server]:
         except OSError as error:
             raise GhesError(f"ghes-scim could not be started: {error}") from None
         with process:
+            if sys.platform != "win32" and process.stdin:
+                # A forked child, as of multiprocessing, would hold the keeper's input open.
+                os.register_at_fork(after_in_child=process.stdin.close)
+
+            def stop() -> str:
+                process.communicate()
+                log.seek(0)
+                return log.read()
+
             line = process.stdout.readline() if process.stdout else b""
-            if line.startswith(b"{"):
-                try:
-                    yield server_of(json.loads(line))
-                finally:
-                    process.communicate()
-        log.seek(0)
-        if not line.startswith(b"{"):
-            raise GhesError(f"The server did not start. {log.read().strip()}")
-        sys.stderr.write(log.read())
+            if not line.startswith(b"{"):
+                raise GhesError(f"The server did not start. {stop().strip()}")
+            try:
+                yield server_of(json.loads(line))
+            finally:
+                sys.stderr.write(stop())
 
 
 def server_of(variables: Mapping[str, str]) -> Server:
