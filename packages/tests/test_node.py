@@ -87,7 +87,10 @@ def test_jest_works_from_commonjs_also_with_fake_timers(folder):
         ("await ghes.assertState({ people: [{ id: '1', userName: 'bo' }] })", "bo has no account. Create a user"),
         ("await ghes.assertState({ people: [] }, { accept: ['roles', 'takeover'] })", "can never be accepted"),
         ("await ghes.get('Users')", 'The path "Users" must start with a slash'),
-        ("throw (await ghes.request('GET', '/api/v3/user', undefined, { Authorization: 'Bearer no' })).text", "Bad cred"),
+        (
+            "throw (await ghes.request('GET', '/api/v3/user', undefined, { Authorization: 'Bearer no' })).text",
+            "Bad cred",
+        ),
         ("await ghes.delete(`/_emulator/sandboxes/${ghes.id}`)", "It was deleted, or had no request for its whole ttl"),
     ],
 )

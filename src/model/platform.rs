@@ -219,7 +219,8 @@ impl fmt::Display for Release {
 }
 
 fn numbers(version: &str) -> Option<[u16; 3]> {
-    let numbers: Option<Vec<u16>> = version.split('.').map(|part| part.parse().ok()).collect();
+    let numbers: Option<Vec<u16>> =
+        version.split('.').map(|part| part.parse::<u16>().ok()).collect();
     match numbers?[..] {
         [major, minor] => Some([major, minor, 0]),
         [major, minor, patch] => Some([major, minor, patch]),
