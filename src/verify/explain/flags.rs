@@ -19,7 +19,16 @@ const NEVER_ADVISED: [Rule; 5] = [
 
 /// Returns nothing unless each part of the failure has a flag that is safe to advise.
 pub fn to_get_past(played: &Playthrough) -> Vec<String> {
-    let mut flags = all_flags(played).unwrap_or_default();
+    sorted(all_flags(played).unwrap_or_default())
+}
+
+/// Returns nothing unless it is safe to advise allowing each of the findings.
+pub fn to_allow(findings: &[FindingCount]) -> Vec<String> {
+    let flags: Option<_> = findings.iter().map(|it| for_rule(it.example.rule)).collect();
+    sorted(flags.unwrap_or_default())
+}
+
+fn sorted(mut flags: Vec<String>) -> Vec<String> {
     flags.sort();
     flags.dedup();
     flags
@@ -77,7 +86,7 @@ fn for_difference(played: &Playthrough, difference: &StateDifference) -> Option<
     (!has_done_it).then(|| accept(known))
 }
 
-pub fn for_rule(rule: Rule) -> Option<String> {
+fn for_rule(rule: Rule) -> Option<String> {
     match rule {
         Rule::NeedlessWrites => Some(accept(KnownDifference::NeedlessWrites)),
         _ if rule.is_note() || NEVER_ADVISED.contains(&rule) => None,

@@ -42,8 +42,6 @@ pub fn of_dialect(findings: &[FindingCount]) -> Option<Failure> {
     const ADVICE: &str = "A provider's administrator can change only its mappings and settings, so the rest is for its vendor.";
     let rule = findings.first()?.example.rule;
     let step = "The provider sends its requests".to_owned();
-    let flags: Option<Vec<String>> =
-        findings.iter().map(|it| flags::for_rule(it.example.rule)).collect();
     Some(Failure {
         step: 1,
         steps: vec![step.clone()],
@@ -53,7 +51,7 @@ pub fn of_dialect(findings: &[FindingCount]) -> Option<Failure> {
         requests: Vec::new(),
         output: Vec::new(),
         likely_cause: format!("This is how the provider writes its requests. {ADVICE}"),
-        flags: flags.unwrap_or_default(),
+        flags: flags::to_allow(findings),
         reason: FailureReason { symptom: Symptom::Rule(rule), advice: ADVICE },
     })
 }
