@@ -1,4 +1,4 @@
-"""The shell commands in the docs are run as they stand, with gh, against a server that rehearse has seeded."""
+"""The commands in the guide to a rollout are run as they stand, against a server that rehearse has seeded."""
 
 import os
 import re
@@ -11,67 +11,74 @@ DOCS = Path(__file__).parents[1] / "docs"
 # Ada's new login is that of Ben's account, so the order of the renames matters.
 FILES = {
     "people.csv": "userName,id\nada@example.com,e1\nben@example.com,e2\n",
-    "all_users.csv": "login,email\nalee,ada@example.com\nada,ben@example.com\n",
-    "teams.csv": "org,team,login\nacme,empty,\nacme,eng,\nacme,eng,alee\nacme,eng,ada\n",
+    "groups.csv": "group,userName\nAcme Eng,ada@example.com\nAcme Eng,ben@example.com\n",
+    "all_users.csv": "id,login,email\n11,alee,ada@example.com\n12,ada,ben@example.com\n",
+    "all_organizations.csv": "login,owners\nacme,1\n",
+    "teams.csv": """org,team,login,role,parent,members_count
+acme,eng,,,,2
+acme,eng,alee,maintainer,,2
+acme,eng,ada,member,,2
+acme,top,,,,0
+acme,low,,,top,0
+acme,old,,,,1
+""",
 }
-BEFORE = {"ada@example.com": "alee", "ben@example.com": "ada"}
 
 
-def block(page, text):
-    [found] = [code for code in re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(), re.DOTALL) if text in code]
-    return found
-
-
-def shell(*blocks):
-    return subprocess.run(["sh", "-c", "".join(blocks)], capture_output=True, text=True, timeout=60)
+def run(page, text):
+    """Runs the one block of commands that has the text, and returns its exit status."""
+    [code] = [code for code in re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(), re.DOTALL) if text in code]
+    return subprocess.run(["sh", "-ec", code], timeout=60).returncode
 
 
 def logins(server):
-    accounts = server.send("GET", "/_emulator/state")["accounts"]
-    return {account["email"]: account["login"] for account in accounts}
+    return [server.send("GET", f"/api/v3/user/{number}")["login"] for number in (11, 12)]
 
 
 @pytest.fixture
-def server(start_for_gh, tmp_path, monkeypatch):
+def copy(start_for_gh, tmp_path, monkeypatch):
+    """Returns a function that starts a server with the latest seed."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(os.environ["GHES_SCIM_BINARY"]).parent), prepend=os.pathsep)
     for name, content in FILES.items():
         Path(name).write_text(content)
-    flags = "--accounts all_users.csv --teams teams.csv --write-plan plan.csv --write-seed seed.json"
-    subprocess.run([os.environ["GHES_SCIM_BINARY"], "rehearse", "people.csv", *flags.split()], capture_output=True)
-    return start_for_gh("--deny", "not-emulated", "--seed", "seed.json")
+    assert run("rollout.md", "--teams teams.csv --write-seed") == 1
+
+    def copy():
+        server = start_for_gh("--deny", "not-emulated", "--seed", "seed.json", "--token", "op=site_admin,admin:org")
+        monkeypatch.setenv("GHES_URL", server.origin)
+        monkeypatch.setenv("GHES_SCIM_TOKEN", "op")
+        return server
+
+    return copy
 
 
-def run_loop(text):
-    return shell(block("rollout.md", "rename_account()"), block("rollout.md", text)).stderr
+def test_a_plan_is_written_applied_and_undone(copy):
+    steps = [">owners.csv", "--write-plan plan.csv", "--write-plan more.csv"]
+    assert [run("rollout.md", step) for step in steps] == [0, 1, 0]
+    server = copy()
+    assert run("rollout.md", 'plan.csv --url "$GHES_URL" --write --limit') == 0
+    assert logins(server) == ["ada", "ben"]
+    assert run("rollout.md", "--undo") == 0
+    assert logins(server) == ["alee", "ada"]
 
 
-APPLY, UNDO = 'rename_account "$login"', "tail -n 1"
-AFTER = {"ada@example.com": "ada", "ben@example.com": "ben"}
+def test_links_are_suggested_and_applied(copy):
+    Path("all_users.csv").write_text("id,login,email\n11,ada,ada@example.com\n12,ben,ben@example.com\n")
+    Path("teams.csv").write_text(FILES["teams.csv"].replace(",ada,", ",ben,").replace(",alee,", ",ada,"))
+    assert [run("rollout.md", step) for step in ["--write-links", "--provisioned"]] == [0, 0]
+    server = copy()
+    assert run("rollout.md", "apply links.csv") == 0
+    [group] = server.send("GET", "/api/v3/orgs/acme/teams/eng/external-groups")["groups"]
+    assert group["group_name"] == "Acme Eng"
 
 
-def test_a_plan_is_applied_and_undone(server):
-    for loop, expected in [(UNDO, BEFORE), (APPLY, AFTER), (APPLY, AFTER), (UNDO, BEFORE), (UNDO, BEFORE)]:
-        assert run_loop(loop) == "" and logins(server) == expected
+def test_the_teams_are_exported_whole_or_not_at_all(copy, monkeypatch):
+    copy()
+    Path("teams.csv").unlink()
+    assert run("exports.md", "teams.csv") == 0
+    assert Path("teams.csv").read_text() == FILES["teams.csv"]
 
-
-def test_a_plan_that_failed_halfway_goes_on_or_is_undone(server):
-    rows = "login,new_login,user_name\nalee,spare,\nada,{},\nspare,ada,\n"
-    Path("plan.csv").write_text(rows.format("acme"))
-    assert "HTTP 422" in run_loop(APPLY)
-    assert run_loop(UNDO) == "" and logins(server) == BEFORE
-
-    assert "HTTP 422" in run_loop(APPLY)
-    Path("plan.csv").write_text(rows.format("ben"))
-    assert run_loop(APPLY) == "" and logins(server) == AFTER
-
-
-def test_the_old_login_can_be_sent_as_the_user_name(server):
-    assert shell(block("rollout.md", "scim/v2/Users")).stderr == ""
-    state = server.send("GET", "/_emulator/state")
-    assert state["accounts"] == []
-    assert {user["externalId"]: user["account"]["id"] for user in state["users"]} == {"e1": 2, "e2": 3}
-
-
-def test_the_teams_are_exported(server):
-    assert shell(block("exports.md", "teams.csv")).stderr == ""
+    monkeypatch.setenv("GH_ENTERPRISE_TOKEN", "wrong")
+    assert run("exports.md", "teams.csv") != 0
     assert Path("teams.csv").read_text() == FILES["teams.csv"]

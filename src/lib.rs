@@ -3,6 +3,7 @@
 //! The product is the `ghes-scim` command and its HTTP interface. This library only keeps the
 //! binary thin, and [`run`] is its only public item.
 
+mod apply;
 mod base;
 mod cli;
 mod compare;

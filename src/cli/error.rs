@@ -8,6 +8,7 @@ use clap::Command;
 use clap::error::{ContextKind, ErrorKind};
 
 use super::client::ClientError;
+use crate::apply::ApplyError;
 use crate::base::Malformed;
 use crate::compare::{CompareError, RecordingError};
 use crate::config::ConfigError;
@@ -41,6 +42,8 @@ pub enum CommandError {
     File { verb: &'static str, name: String, cause: io::Error },
     #[error(transparent)]
     Compare(#[from] CompareError),
+    #[error(transparent)]
+    Apply(#[from] ApplyError),
     #[error(transparent)]
     Verify(#[from] VerifyError),
     #[error(transparent)]

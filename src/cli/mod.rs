@@ -1,6 +1,7 @@
 //! The command line. Each command has its own file or folder, which also defines its arguments.
 
 mod app;
+mod apply;
 mod client;
 mod compare;
 #[cfg(unix)]
@@ -9,11 +10,13 @@ mod error;
 mod exec;
 mod expectations;
 mod healthcheck;
+mod input;
 mod logging;
 mod output;
 mod private_server;
 mod process;
 mod rehearse;
+mod remote;
 mod report;
 mod rules;
 mod serve;
@@ -51,6 +54,8 @@ enum Command {
     Exec(exec::ExecArgs),
     /// Show what turning SCIM on would do to your people, and exit with 1 if there are problems
     Rehearse(rehearse::RehearseArgs),
+    /// Check a plan or a file of links against a GHES, and with --write carry it out
+    Apply(apply::ApplyArgs),
     /// Send the same requests to a real GHES and to the emulator, and exit with 1 if the responses
     /// differ
     Compare(compare::CompareArgs),
@@ -96,6 +101,7 @@ impl Command {
             Self::Verify(arguments) => verify::run(&arguments, stdout),
             Self::Exec(arguments) => exec::run(&arguments, stdout),
             Self::Rehearse(arguments) => rehearse::run(&arguments, stdout),
+            Self::Apply(arguments) => apply::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments, stdout),
             Self::Rules(arguments) => rules::run(&arguments, stdout),
             Self::Report(arguments) => report::run(&arguments, stdout),

@@ -25,4 +25,4 @@ pub use fit_settings::{FittedSettings, fit_settings};
 pub use recording::{Recording, RecordingError};
 pub use remote::{Interrupts, Remote};
 pub use run::{FILLER_USERS, Run, RunResult, preflight};
-pub use transport::{CompareError, Endpoint, ProbeRequest, ProbeResponse, Transport};
+pub use transport::{BodyEncoding, CompareError, Endpoint, ProbeRequest, ProbeResponse, Transport};

@@ -1,15 +1,17 @@
 //! The problems of each person and each account, and what to do before the sync.
 
 use super::input::{ExistingAccount, ExistingAccounts};
-use super::owners::{Owners, OwnershipClaim, Strength, ghes_login, has_same_mailbox};
-use super::problem::{OtherProblem, Problem, ProblemKind};
+use super::owners::{Owners, OwnershipClaim, Strength, ghes_login};
+use super::problem::{OtherProblem, Problem, ProblemKind, some_of};
 use super::renames::Renames;
 use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult};
+use super::stated_owners::StatedOwner;
 use super::sync::{Attempt, FirstSync, PersonRefusal};
 use crate::base::text::excerpt;
 use crate::rules::{Cause, Rule};
 
 const MOVE_ASIDE: &str = "If it is somebody else's, rename it to a login that nobody gets.";
+const NAMED: usize = 10;
 
 pub struct Advisor<'s, 'a> {
     pub sync: &'s FirstSync<'a>,
@@ -32,12 +34,12 @@ impl<'s, 'a> Advisor<'s, 'a> {
         let login = attempt.login.as_deref().unwrap_or_default();
         let mut problems = Vec::new();
         let mut ownership = None;
+        let contest_advice = self.sync.rivals_of(attempt).and_then(|_| self.contest_advice(login));
         if let Some(rivals) = self.sync.rivals_of(attempt) {
             let evidence = format!("{login} is also the login of {rivals}.");
-            problems.push(
-                ProblemKind::Contested
-                    .because(evidence, "Give all but one of them another userName."),
-            );
+            let advice = contest_advice.as_deref();
+            let advice = advice.unwrap_or("Give all but one of them another userName.");
+            problems.push(ProblemKind::Contested.because(evidence, advice));
         }
         if let Some(index) = self.adopted_by(attempt) {
             match self.ownership(attempt, index) {
@@ -60,9 +62,11 @@ impl<'s, 'a> Advisor<'s, 'a> {
             problems.push(ProblemKind::BuiltInEmail.because(evidence, advice));
         }
         if let Some(refusal) = &attempt.refusal {
-            problems.push(
-                ProblemKind::Refused.because(&refusal.message, refusal_advice(attempt, refusal)),
-            );
+            let advice = match &contest_advice {
+                Some(advice) if refusal.cause == Cause::LoginTaken => advice,
+                _ => refusal_advice(attempt, refusal),
+            };
+            problems.push(ProblemKind::Refused.because(&refusal.message, advice));
         }
         let Attempt { person, login, outcome, findings, .. } = attempt;
         PersonResult {
@@ -84,7 +88,9 @@ impl<'s, 'a> Advisor<'s, 'a> {
             None if account.is_suspended => AccountOutcome::Untouched,
             None => AccountOutcome::LockedOut,
         };
-        let problem = (outcome == AccountOutcome::LockedOut).then(|| self.lock_out(index));
+        let is_nobodys = self.owners.stated_owner(index) == Some(StatedOwner::Nobody);
+        let problem =
+            (outcome == AccountOutcome::LockedOut && !is_nobodys).then(|| self.lock_out(index));
         AccountResult { account, outcome, adopted_by, problem }
     }
 
@@ -106,6 +112,34 @@ impl<'s, 'a> Advisor<'s, 'a> {
         self.sync.people.iter().filter_map(unchecked).collect()
     }
 
+    /// Names the dormant accounts that are adopted with no warning, on the evidence of an address.
+    pub fn remark_on_dormant_adoptions(&self) -> Option<String> {
+        let dormant = |attempt: &'s Attempt<'a>| {
+            let index = self.adopted_by(attempt)?;
+            let account = &self.accounts.users[index];
+            let claim = self.owners.claim(attempt, index)?;
+            (account.is_dormant && claim.is_strong() && !claim.is_confirmed)
+                .then_some(&account.login[..])
+        };
+        let logins: Vec<&str> = self.sync.people.iter().filter_map(dormant).collect();
+        let names = some_of(logins.iter().copied(), NAMED, logins.len());
+        (!logins.is_empty()).then(|| format!(
+            "These dormant accounts are adopted by whoever has their address now: {names}. If your company reuses addresses, check that none is a leaver's."
+        ))
+    }
+
+    /// Says who should keep a contested login, if one of the people has the best claim on its account.
+    fn contest_advice(&self, login: &str) -> Option<String> {
+        let claims = self.owners.claims_on(self.accounts.index_of(login)?);
+        let best = claims.first().filter(|it| it.is_strong() && it.attempt.has_login(login))?;
+        if claims.get(1).is_some_and(|next| next.strength == best.strength) {
+            return None;
+        }
+        let others = self.sync.rivals_of(best.attempt)?;
+        let owner = excerpt(&best.attempt.person.user_name);
+        Some(format!("The account belongs to {owner}, so give {others} another userName."))
+    }
+
     /// Returns the index of the account that the person adopts.
     fn adopted_by(&self, attempt: &Attempt) -> Option<usize> {
         if attempt.outcome != PersonOutcome::Adopted {
@@ -124,8 +158,13 @@ impl<'s, 'a> Advisor<'s, 'a> {
         }
         let own = self.owners.claim(attempt, index);
         let strength = own.as_ref().map(|claim| claim.strength);
-        if strength == Some(Strength::Email) {
+        if strength >= Some(Strength::Email) {
             return Ownership::Theirs(None);
+        }
+        if let Some(StatedOwner::Nobody | StatedOwner::Unknown) = self.owners.stated_owner(index) {
+            let evidence = format!("--owners says that the account {login} is not theirs.");
+            let advice = "Add a row to the plan that renames it to a login that nobody gets.";
+            return Ownership::Doubtful(ProblemKind::Takeover.because(evidence, advice));
         }
         let is_rival = |claim: &OwnershipClaim| {
             !claim.attempt.is_same(attempt) && Some(claim.strength) >= strength
@@ -139,9 +178,10 @@ impl<'s, 'a> Advisor<'s, 'a> {
         let emails = account.email.as_deref().zip(attempt.person.address());
         match (own, emails) {
             (Some(own), _) if own.is_strong() => Ownership::Theirs(Some(own.evidence)),
-            (_, Some((email, theirs))) => {
-                Ownership::Doubtful(self.other_email(attempt, &login, email, theirs))
+            (Some(own), _) if own.strength == Strength::Alias => {
+                Ownership::Doubtful(unclear_owner(own.evidence))
             }
+            (_, Some((email, _))) => Ownership::Doubtful(self.other_email(attempt, &login, email)),
             (_, None) => Ownership::Unknown,
         }
     }
@@ -162,24 +202,21 @@ impl<'s, 'a> Advisor<'s, 'a> {
     }
 
     /// Describes the adoption of an account whose email belongs to nobody in the file.
-    fn other_email(
-        &self,
-        attempt: &'s Attempt<'a>,
-        login: &str,
-        email: &str,
-        theirs: &str,
-    ) -> Problem {
+    fn other_email(&self, attempt: &'s Attempt<'a>, login: &str, email: &str) -> Problem {
         let evidence =
             format!("The account {login} has {}, which nobody in the file has.", excerpt(email));
         match self.owners.claims_of(attempt).into_iter().find(OwnershipClaim::is_strong) {
             Some(own) => {
                 ProblemKind::OtherEmail.because(format!("{evidence} {}", own.evidence), MOVE_ASIDE)
             }
-            None if has_same_mailbox(email, theirs) => {
-                let advice = "It is probably theirs if that domain was your company's. An export with their old addresses would show it.";
+            // Somebody whose old addresses are known would have this one among them.
+            None if self.owners.is_at_old_domain(email, attempt.person)
+                && attempt.person.old_emails.is_empty() =>
+            {
+                let advice = "It is probably theirs if that domain was your company's. An export with their old addresses would show it, or you can say so in --owners.";
                 ProblemKind::OldDomain.because(evidence, advice)
             }
-            None => ProblemKind::OtherEmail.because(evidence, MOVE_ASIDE),
+            None => unclear_owner(evidence),
         }
     }
 
@@ -202,6 +239,10 @@ impl<'s, 'a> Advisor<'s, 'a> {
             && let Some(claim) = self.owners.claims_on(index).into_iter().next()
         {
             return because(claim.evidence, advice);
+        }
+        if self.owners.stated_owner(index) == Some(StatedOwner::Unknown) {
+            let evidence = "--owners gives it to somebody who is not in the file.";
+            return because(evidence.into(), "Assign them to the app, or correct that row.");
         }
         let Some(owner) = self.sync.anybody_with(login) else {
             let advice = if ghes_login(login).as_ref() == Some(login) {
@@ -265,4 +306,9 @@ fn refusal_advice(attempt: &Attempt, refusal: &PersonRefusal) -> &'static str {
         }
         _ => "Fill in or correct that attribute at the provider.",
     }
+}
+
+fn unclear_owner(evidence: String) -> Problem {
+    let advice = format!("If it is theirs, say so in --owners. {MOVE_ASIDE}");
+    ProblemKind::OtherEmail.because(evidence, advice)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::input::{ExistingAccounts, InputError, PlanRow};
+use super::input::{ExistingAccounts, InputError, PlanRow, is_built_in};
 use super::problem::{OtherProblem, ProblemKind};
 use super::sync::{Attempt, FirstSync};
 use crate::base::text::{excerpt, fold, quote};
@@ -16,7 +16,7 @@ pub fn apply_plan(
     rows: &[PlanRow],
     settings: &SandboxSettings,
 ) -> Result<(), InputError> {
-    for PlanRow { line, login, new_login, .. } in rows {
+    for PlanRow { line, login, new_login, account_id, .. } in rows {
         let old = quote(login);
         let new = quote(new_login);
         let refuse = |problem: String| Err(InputError::Damaged { line: *line, problem });
@@ -33,20 +33,41 @@ pub fn apply_plan(
         if accounts.users[index].is_built_in {
             return refuse(format!("renames {old}, which is a built-in account"));
         }
-        if let Err(refusal) =
-            (LocalAccount { login: new_login.clone(), email: None, name: None }).check()
+        if let Some((wanted, id)) = account_id.zip(accounts.users[index].id)
+            && wanted != id
         {
-            return refuse(format!("has an invalid new_login. {refusal}"));
+            return refuse(format!(
+                "renames {old} with the id {wanted}, but that user has the id {id}"
+            ));
         }
-        if settings.levels.denies(Rule::ReservedLogin)
-            && DryRun::is_reserved(new_login, &settings.policy)
-        {
-            return refuse(format!("renames {old} to {new}, which is reserved"));
-        }
+        check_rename(login, new_login, settings).or_else(refuse)?;
         if accounts.is_taken(new_login) && accounts.index_of(new_login) != Some(index) {
             return refuse(format!("renames {old} to {new}, which is taken at that point"));
         }
         accounts.rename(index, new_login);
+    }
+    Ok(())
+}
+
+/// Fails if the rename is wrong on any instance. The error completes "line 3 …".
+pub fn check_rename(
+    login: &str,
+    new_login: &str,
+    settings: &SandboxSettings,
+) -> Result<(), String> {
+    let old = quote(login);
+    if is_built_in(login) {
+        return Err(format!("renames {old}, which is a built-in account"));
+    }
+    if let Err(refusal) =
+        (LocalAccount { login: new_login.into(), email: None, name: None }).check()
+    {
+        return Err(format!("has an invalid new_login. {refusal}"));
+    }
+    if settings.levels.denies(Rule::ReservedLogin)
+        && DryRun::is_reserved(new_login, &settings.policy)
+    {
+        return Err(format!("renames {old} to {}, which is reserved", quote(new_login)));
     }
     Ok(())
 }

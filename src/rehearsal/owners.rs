@@ -1,9 +1,12 @@
 //! Who an account belongs to, judged from its email and its login. GHES itself looks only at the
-//! login, so all of this is a hint for an administrator.
+//! login, so all of this is a hint for an administrator, whose own decisions come first.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::input::{ExistingAccount, ExistingAccounts, OldValue};
+use unicode_normalization::UnicodeNormalization;
+
+use super::input::{ExistingAccount, ExistingAccounts, OldValue, Person};
+use super::stated_owners::StatedOwner;
 use super::sync::{Attempt, FirstSync};
 use crate::base::text::{excerpt, fold, same_folded};
 use crate::directory::DryRun;
@@ -12,16 +15,19 @@ use crate::model::Platform;
 /// At most this many people or accounts are kept for one address or name. More would not make a
 /// shared one any clearer, and would take quadratic time.
 const KEPT_PER_KEY: usize = 10;
-const RECOVERY_COLUMNS: [&str; 3] = ["secondemail", "othermails", "alternateemail"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Strength {
-    /// An old name, which a namesake could have had too, or an address that may be a colleague's.
-    Hint,
+    /// An old name, which a namesake could have had too.
+    OldName,
+    /// A secondary address under another name, which may be a leaver's or a manager's.
+    Alias,
     /// The login is an old name, and the two emails also share another name before the `@`.
     OldNameAndMailbox,
     OldAddress,
     Email,
+    /// The administrator says so.
+    Stated,
 }
 
 /// A reason to think that an account belongs to a person.
@@ -30,6 +36,8 @@ pub struct OwnershipClaim<'s, 'a> {
     /// The index of the account.
     pub account: usize,
     pub strength: Strength,
+    /// True if both an old name and an address lead to the account.
+    pub is_confirmed: bool,
     pub evidence: String,
 }
 
@@ -40,23 +48,60 @@ pub struct Owners<'s, 'a> {
     people_by_key: HashMap<String, Vec<usize>>,
     accounts_by_key: HashMap<String, Vec<usize>>,
     built_in_by_email: HashMap<String, &'a ExistingAccount>,
+    /// The keys are indexes of accounts.
+    stated: HashMap<usize, StatedOwner>,
+    /// The indexes of the accounts that are stated to be a person's, by their folded `userName`.
+    stated_accounts: HashMap<String, Vec<usize>>,
+    /// The folded domains of the people's current addresses.
+    domains: HashSet<String>,
 }
 
 impl OwnershipClaim<'_, '_> {
     /// Returns true if the evidence is enough to act on, as long as nobody else has a claim.
     pub fn is_strong(&self) -> bool {
-        self.strength > Strength::Hint
+        self.strength > Strength::Alias
     }
 }
 
 impl<'s, 'a> Owners<'s, 'a> {
-    pub fn new(sync: &'s FirstSync<'a>, accounts: &'a ExistingAccounts) -> Self {
+    pub fn new(
+        sync: &'s FirstSync<'a>,
+        accounts: &'a ExistingAccounts,
+        stated: HashMap<usize, StatedOwner>,
+    ) -> Self {
         let people_by_key = index(sync.people.iter().map(keys_of_person));
         let accounts_by_key = index(accounts.users.iter().map(keys_of_account));
         let built_in = accounts.users.iter().filter(|account| account.is_built_in);
         let built_in_by_email =
             built_in.filter_map(|it| Some((fold(it.email.as_ref()?), it))).collect();
-        Self { sync, accounts, people_by_key, accounts_by_key, built_in_by_email }
+        let mut stated_accounts: HashMap<String, Vec<usize>> = HashMap::new();
+        for (account, owner) in &stated {
+            if let StatedOwner::Person(person) = owner {
+                let name = fold(&sync.people[*person].person.user_name);
+                stated_accounts.entry(name).or_default().push(*account);
+            }
+        }
+        let domains = sync.people.iter().filter_map(|it| domain_of(it.person.address()?)).collect();
+        Self {
+            sync,
+            accounts,
+            people_by_key,
+            accounts_by_key,
+            built_in_by_email,
+            stated,
+            stated_accounts,
+            domains,
+        }
+    }
+
+    pub fn stated_owner(&self, account: usize) -> Option<StatedOwner> {
+        self.stated.get(&account).copied()
+    }
+
+    /// Returns true if `email` looks like the person's own address in a domain that was given up.
+    pub fn is_at_old_domain(&self, email: &str, person: &Person) -> bool {
+        person.address().is_some_and(|own| has_same_mailbox(own, email))
+            && domain_of(email).is_some_and(|domain| !self.domains.contains(&domain))
     }
 
     pub fn built_in_with(&self, email: &str) -> Option<&ExistingAccount> {
@@ -65,6 +110,9 @@ impl<'s, 'a> Owners<'s, 'a> {
 
     /// Returns each person's claim on the account, the strongest first.
     pub fn claims_on(&self, account: usize) -> Vec<OwnershipClaim<'s, 'a>> {
+        if let Some(StatedOwner::Person(person)) = self.stated_owner(account) {
+            return Vec::from_iter(self.claim(&self.sync.people[person], account));
+        }
         let people = look_up(&self.people_by_key, keys_of_account(&self.accounts.users[account]));
         let mut claims =
             strongest_first(people.filter_map(|it| self.claim(&self.sync.people[it], account)));
@@ -75,7 +123,10 @@ impl<'s, 'a> Owners<'s, 'a> {
     /// Returns the person's claims, the strongest first. It leaves out a weak claim on an account
     /// that is clearly somebody else's.
     pub fn claims_of(&self, attempt: &'s Attempt<'a>) -> Vec<OwnershipClaim<'s, 'a>> {
-        let accounts = look_up(&self.accounts_by_key, keys_of_person(attempt));
+        let found = look_up(&self.accounts_by_key, keys_of_person(attempt));
+        let stated = self.stated_accounts.get(&fold(&attempt.person.user_name));
+        let accounts = (found.filter(|account| !self.stated.contains_key(account)))
+            .chain(stated.into_iter().flatten().copied());
         let mut claims =
             strongest_first(accounts.filter_map(|account| self.claim(attempt, account)));
         claims.retain(|it| {
@@ -89,6 +140,21 @@ impl<'s, 'a> Owners<'s, 'a> {
         let person = attempt.person;
         let login = excerpt(&account.login);
         let name = excerpt(&person.user_name);
+        match self.stated_owner(index) {
+            Some(StatedOwner::Person(owner)) if self.sync.people[owner].is_same(attempt) => {
+                let evidence = format!("--owners says that the account {login} belongs to {name}.");
+                let strength = Strength::Stated;
+                return Some(OwnershipClaim {
+                    attempt,
+                    account: index,
+                    strength,
+                    is_confirmed: true,
+                    evidence,
+                });
+            }
+            Some(_) => return None,
+            None => {}
+        }
         let email = account.email.as_deref().unwrap_or_default();
         let is_email = |address: &str| !email.is_empty() && same_folded(address, email);
         let shown = excerpt(email);
@@ -99,23 +165,22 @@ impl<'s, 'a> Owners<'s, 'a> {
             (Strength::Email, Some("the email".into()))
         } else if let Some(old) = person.old_emails.iter().find(|old| is_email(&old.text)) {
             let login_agrees = old_name.is_some() || attempt.has_login(&account.first_login);
-            let is_hint = !login_agrees && may_be_a_colleagues(old, attempt);
-            let strength = if is_hint { Strength::Hint } else { Strength::OldAddress };
+            let is_own = login_agrees || is_under_own_name(&old.text, person);
+            let strength = if is_own { Strength::OldAddress } else { Strength::Alias };
             (strength, Some(format!("{shown} from the {}", excerpt(&old.column))))
         } else if is_email(&person.user_name) {
             (Strength::OldAddress, Some("an email that is the userName".into()))
         } else if old_name.is_none() {
             return None;
-        } else if person.address().is_some_and(|own| has_same_mailbox(own, email))
-            && !repeats_login(account)
-        {
+        } else if self.is_at_old_domain(email, person) && !repeats_login(account) {
             (
                 Strength::OldNameAndMailbox,
                 Some(format!("an email ({shown}) that differs only in its domain from that")),
             )
         } else {
-            (Strength::Hint, None)
+            (Strength::OldName, None)
         };
+        let is_confirmed = old_name.is_some() && strength >= Strength::OldAddress;
         let evidence = match (old_name, address) {
             (Some(old), Some(address)) => {
                 format!("The account {login} has {old} and {address} of {name}.")
@@ -123,7 +188,7 @@ impl<'s, 'a> Owners<'s, 'a> {
             (Some(old), None) => format!("The account {login} is named after {old} of {name}."),
             (None, address) => format!("The account {login} has {} of {name}.", address?),
         };
-        Some(OwnershipClaim { attempt, account: index, strength, evidence })
+        Some(OwnershipClaim { attempt, account: index, strength, is_confirmed, evidence })
     }
 }
 
@@ -133,7 +198,7 @@ pub fn ghes_login(name: &str) -> Option<String> {
 }
 
 /// Returns true if two addresses are the same before the `@`.
-pub fn has_same_mailbox(a: &str, b: &str) -> bool {
+fn has_same_mailbox(a: &str, b: &str) -> bool {
     a.rsplit_once('@').zip(b.rsplit_once('@')).is_some_and(|((a, _), (b, _))| same_folded(a, b))
 }
 
@@ -143,11 +208,24 @@ fn repeats_login(account: &ExistingAccount) -> bool {
     mailbox.is_some() && mailbox == ghes_login(&account.first_login)
 }
 
-/// Returns true for a recovery address in the person's own domain. That is often their manager's.
-fn may_be_a_colleagues(old: &OldValue, attempt: &Attempt) -> bool {
-    let domain = |address: &str| address.rsplit_once('@').map(|(_, domain)| fold(domain));
-    RECOVERY_COLUMNS.iter().any(|name| fold(&old.column).ends_with(name))
-        && attempt.person.address().is_some_and(|own| domain(own) == domain(&old.text))
+fn domain_of(address: &str) -> Option<String> {
+    address.rsplit_once('@').map(|(_, domain)| fold(domain))
+}
+
+/// Returns true if the part before the `@` spells one of the person's names in full. A part of a
+/// name is not enough, since `c.rao` could be any colleague called Rao.
+fn is_under_own_name(address: &str, person: &Person) -> bool {
+    let spelling = |name: &str| {
+        let mailbox = name.split('@').next().unwrap_or_default();
+        fold(mailbox).nfd().filter(|c| c.is_alphanumeric()).collect::<String>()
+    };
+    let display_name = person.display_name.as_deref().unwrap_or_default();
+    let surname_first: String = display_name.split_whitespace().rev().collect();
+    let names =
+        [&person.user_name, person.address().unwrap_or_default(), display_name, &surname_first];
+    let old_names = person.old_names.iter().map(|old| old.text.as_str());
+    let mailbox = spelling(address);
+    !mailbox.is_empty() && names.into_iter().chain(old_names).any(|name| spelling(name) == mailbox)
 }
 
 /// Returns the logins that the person's old names give. One that is also their new login is left

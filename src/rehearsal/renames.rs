@@ -1,26 +1,25 @@
 //! Which accounts can safely be renamed to their owner's new login, and in which order.
 //!
-//! A rename is safe if exactly one person has a claim on the account, that claim is strong, and
-//! nobody else is sent with the new login. Whoever adopts the account is then its owner, in any
+//! A rename is safe if exactly one person has a claim on the account, nothing casts doubt on
+//! that claim, and nobody else is sent with the new login. Whoever adopts the account is then its owner, in any
 //! order of the sync. All advice to rename an account comes from here.
 
 use std::collections::HashMap;
 
-use super::input::ExistingAccounts;
-use super::owners::{Owners, OwnershipClaim};
+use super::input::{ExistingAccounts, People};
+use super::owners::{Owners, OwnershipClaim, Strength};
 use super::problem::some_of;
 use super::report::{Decision, PersonOutcome, Rename};
 use super::sync::FirstSync;
-use crate::base::text::{excerpt, fold};
+use crate::base::text::{excerpt, fold, same_folded};
 
 const NAMED: usize = 3;
 
 pub struct Planner<'s, 'a> {
     pub sync: &'s FirstSync<'a>,
+    pub people: &'a People,
     pub accounts: &'a ExistingAccounts,
     pub owners: &'s Owners<'s, 'a>,
-    /// False if the file of people is incomplete. Those who are missing could have claims too.
-    pub knows_everybody: bool,
 }
 
 #[derive(Default)]
@@ -57,7 +56,8 @@ impl<'s, 'a> Planner<'s, 'a> {
             let mut next = Some(first);
             let mut condition = String::new();
             while let Some(claim) = next {
-                let login = &self.accounts.users[claim.account].login;
+                let account = &self.accounts.users[claim.account];
+                let login = &account.login;
                 let new_login = new_login(&claim).to_owned();
                 renames.advice.insert(
                     claim.account,
@@ -70,6 +70,9 @@ impl<'s, 'a> Planner<'s, 'a> {
                     user_name: &person.user_name,
                     external_id: person.external_id.as_deref(),
                     evidence: claim.evidence,
+                    account_id: account.id,
+                    last_active: account.last_active.map(|day| day.to_string()),
+                    role: if account.is_site_admin { "admin" } else { "user" },
                 });
                 next = waiting.remove(&fold(login));
                 condition = ", once the account that has that login now has been renamed".into();
@@ -99,6 +102,7 @@ impl<'s, 'a> Planner<'s, 'a> {
         self.rival_obstacle(claim, claims)
             .or_else(|| self.owner_obstacle(claim))
             .or_else(|| self.account_obstacle(claim))
+            .or_else(|| self.doubt(claim))
             .or_else(|| self.manual_step(claim))
     }
 
@@ -112,7 +116,7 @@ impl<'s, 'a> Planner<'s, 'a> {
         if claims.len() > 1 {
             let names = claims.iter().map(|claim| claim.attempt.person.user_name.as_str());
             return Some(format!(
-                "Find out who owns {old} before you rename it. It could be {}.",
+                "Find out who owns {old}, and say so in --owners. It could be {}.",
                 some_of(names, NAMED, claims.len())
             ));
         }
@@ -145,55 +149,83 @@ impl<'s, 'a> Planner<'s, 'a> {
                 "{name} gets the login of a built-in account. Give them another userName, and then rehearse again."
             ));
         }
-        let own = self.owners.claims_of(owner);
+        let mut own = self.owners.claims_of(owner);
+        if claim.strength == Strength::Stated {
+            own.retain(|other| other.strength == Strength::Stated);
+        }
         if own.len() > 1 {
             let logins = own.iter().map(|claim| self.accounts.users[claim.account].login.as_str());
             return Some(format!(
-                "{name} may own several accounts: {}. Choose the one that gets the login {login}.",
+                "{name} may own several accounts: {}. Give them only one in --owners, which then gets the login {login}.",
                 some_of(logins, NAMED, own.len())
             ));
         }
         None
     }
 
-    /// Returns the advice if the account is suspended, or could belong to somebody who is missing
-    /// from the file.
+    /// Returns the advice if the plan has moved the account away, or if a file is incomplete.
     fn account_obstacle(&self, claim: &OwnershipClaim<'s, 'a>) -> Option<String> {
         let account = &self.accounts.users[claim.account];
         let old = excerpt(&account.login);
-        if account.is_suspended {
+        let login = new_login(claim);
+        if account.former_logins.iter().any(|former| same_folded(former, login)) {
             let name = excerpt(&claim.attempt.person.user_name);
             return Some(format!(
-                "The account {old} is suspended, and an adoption may bring it back. Decide whether {name} should get it."
+                "The plan renames {login} to {old}, so it is not renamed back. If it belongs to {name}, remove that row. If not, say whose it is in --owners."
             ));
         }
-        if !self.knows_everybody {
-            return Some(format!(
-                "Do not rename {old} yet, because the file of people is incomplete. Export everybody, and then rehearse again."
-            ));
-        }
-        None
+        let partial = if self.people.is_partial { "people" } else { "accounts" };
+        (self.people.is_partial || self.accounts.is_partial).then(|| format!(
+            "Do not rename {old} yet, because the file of {partial} is incomplete, or may be. Give every page of it, and then rehearse again."
+        ))
     }
 
-    /// Returns what to do by hand if the claim is weak, or the old login is not safe in a script.
+    /// Returns the advice if the evidence is not enough for this account.
+    fn doubt(&self, claim: &OwnershipClaim<'s, 'a>) -> Option<String> {
+        let account = &self.accounts.users[claim.account];
+        let person = claim.attempt.person;
+        let old = excerpt(&account.login);
+        let name = excerpt(&person.user_name);
+        let altered = person.altered.as_ref().or(account.is_altered.then_some(&account.login));
+        let doubt = match (claim.strength, altered) {
+            (Strength::Stated, _) => return None,
+            (_, Some(text)) => {
+                return Some(format!(
+                    "A spreadsheet may have changed {}, as by dropping zeros or digits. Use an export that none has saved, or confirm in --owners that {old} belongs to {name}.",
+                    excerpt(text)
+                ));
+            }
+            _ if account.is_suspended => {
+                "The account is suspended, and an adoption may bring it back."
+            }
+            (Strength::Alias, _) => {
+                "That alone is not proof, since a leaver's address often lives on as a colleague's alias."
+            }
+            (Strength::OldName, _) => "That alone is not proof of who owns the account.",
+            _ if account.is_dormant => {
+                "The account is dormant, so its owner may have left, and their address may have gone to somebody else."
+            }
+            _ if account.is_site_admin && !claim.is_confirmed => {
+                "The account is a site administrator's, for which both an old name and an address must match."
+            }
+            _ => return None,
+        };
+        Some(format!("{doubt} Find out whether {old} belongs to {name}, and say so in --owners."))
+    }
+
+    /// Returns the advice if the old login could do harm in a script that reads the plan.
     fn manual_step(&self, claim: &OwnershipClaim<'s, 'a>) -> Option<String> {
         let old = excerpt(&self.accounts.users[claim.account].login);
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
-        if claim.is_strong() && old.chars().all(is_plain) && !old.starts_with('-') {
+        if old.chars().all(is_plain) && !old.starts_with('-') {
             return None;
         }
         let login = new_login(claim);
         if self.accounts.user_by_login(login).is_some() {
             return Some(login_in_use(login));
         }
-        if claim.is_strong() {
-            return Some(format!(
-                "The login {old} is not safe to use in a script. Rename the account to {login} manually."
-            ));
-        }
-        let name = excerpt(&claim.attempt.person.user_name);
         Some(format!(
-            "That alone is not proof of who owns the account. Ask {name} whether {old} is theirs, and if so rename it to {login}."
+            "The login {old} is not safe to use in a script. Add a row that renames it to {login} yourself."
         ))
     }
 

@@ -6,7 +6,7 @@ use super::input::{ExistingAccount, Person};
 use super::problem::{OtherProblem, Problem, ProblemKind};
 
 macro_rules! named {
-    ($(#[$about:meta])* $kind:ident { $($variant:ident = $name:literal,)* }) => {
+    ($(#[$about:meta])* $kind:ident { $($variant:ident = $name:literal, $meaning:literal;)* }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum $kind {
@@ -21,6 +21,12 @@ macro_rules! named {
                     $(Self::$variant => $name,)*
                 }
             }
+
+            pub fn meaning(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $meaning,)*
+                }
+            }
         }
 
         impl Serialize for $kind {
@@ -31,8 +37,18 @@ macro_rules! named {
     };
 }
 
-named!(PersonOutcome { Created = "created", Adopted = "adopted", Refused = "refused", Skipped = "skipped", });
-named!(AccountOutcome { Adopted = "adopted", LockedOut = "locked-out", Untouched = "untouched", BuiltIn = "built-in", });
+named!(PersonOutcome {
+    Created = "created", "gets a new account";
+    Adopted = "adopted", "takes over the account that has their login";
+    Refused = "refused", "gets no account";
+    Skipped = "skipped", "is disabled at the provider, and is not sent";
+});
+named!(AccountOutcome {
+    Adopted = "adopted", "somebody takes it over";
+    LockedOut = "locked-out", "nobody takes it over, so it cannot sign in";
+    Untouched = "untouched", "is suspended already";
+    BuiltIn = "built-in", "needs no provisioning";
+});
 
 pub struct PersonResult<'a> {
     pub person: &'a Person,
@@ -52,7 +68,7 @@ pub struct AccountResult<'a> {
     pub outcome: AccountOutcome,
     /// The `userName` of the person who adopts the account.
     pub adopted_by: Option<&'a str>,
-    /// Only an account that is locked out has one.
+    /// An account that is locked out has one, unless it is known to be nobody's.
     pub problem: Option<Problem>,
 }
 
@@ -65,6 +81,9 @@ pub struct Rename<'a> {
     pub user_name: &'a str,
     pub external_id: Option<&'a str>,
     pub evidence: String,
+    pub account_id: Option<u64>,
+    pub last_active: Option<String>,
+    pub role: &'static str,
 }
 
 /// An account that may need a rename, but about which a person has to decide.
@@ -90,6 +109,24 @@ pub struct TeamResult<'a> {
     pub loses: Vec<String>,
 }
 
+/// A row of `--write-links`.
+#[derive(Serialize)]
+pub struct SuggestedLink<'a> {
+    pub org: &'a str,
+    pub team: &'a str,
+    /// `None` if somebody has to decide.
+    pub group: Option<&'a str>,
+    /// The logins that would lose the team.
+    pub removes: Vec<String>,
+    pub evidence: String,
+}
+
+pub struct GroupResult<'a> {
+    pub name: &'a str,
+    /// Those of its members who get an account.
+    pub logins: Vec<String>,
+}
+
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct OrganizationResult<'a> {
@@ -102,7 +139,9 @@ pub struct RehearsalReport<'a> {
     pub people: Vec<PersonResult<'a>>,
     pub accounts: Vec<AccountResult<'a>>,
     pub teams: Vec<TeamResult<'a>>,
+    pub groups: Vec<GroupResult<'a>>,
     pub organizations: Vec<OrganizationResult<'a>>,
+    pub links: Vec<SuggestedLink<'a>>,
     pub other_problems: Vec<OtherProblem>,
     /// The safe renames, in an order that works.
     pub plan: Vec<Rename<'a>>,
@@ -144,7 +183,8 @@ impl RehearsalReport<'_> {
         of_people.chain(of_accounts).chain(self.other_problems.iter().map(|other| &other.problem))
     }
 
-    pub fn has_problems(&self) -> bool {
-        self.problems().any(|problem| !problem.is_accepted)
+    /// Returns the problems that nobody has accepted.
+    pub fn open_problems(&self) -> impl Iterator<Item = &Problem> {
+        self.problems().filter(|problem| !problem.is_accepted)
     }
 }

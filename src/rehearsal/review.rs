@@ -9,7 +9,10 @@ use crate::base::text::{counted, fold, one_line};
 
 /// Accepts each problem that a row has with the same evidence. Returns a remark about the rows that
 /// no longer match, if there are any.
-pub fn accept(report: &mut RehearsalReport, rows: &[ReviewedRow]) -> Option<String> {
+pub fn accept<'r, 'a: 'r>(
+    reports: impl Iterator<Item = &'r mut RehearsalReport<'a>>,
+    rows: &[ReviewedRow],
+) -> Option<String> {
     let is_problem = |name: &String| ProblemKind::ALL.iter().any(|kind| kind.name() == name);
     let rows: Vec<&ReviewedRow> =
         rows.iter().filter(|row| row.names.iter().any(is_problem)).collect();
@@ -33,6 +36,18 @@ pub fn accept(report: &mut RehearsalReport, rows: &[ReviewedRow]) -> Option<Stri
         }
     };
 
+    for report in reports {
+        for_each_problem(report, &mut review);
+    }
+    let first = unused.first()?;
+    Some(format!(
+        "Not used, because the problem is gone or its facts have changed: {}, from line {first}.",
+        counted(unused.len() as u64, "row")
+    ))
+}
+
+/// Calls `review` with each problem, and the cells that say whom it is about.
+fn for_each_problem(report: &mut RehearsalReport, mut review: impl FnMut([&str; 4], &mut Problem)) {
     for result in &mut report.people {
         let person = result.person;
         let login = result.login.as_deref().unwrap_or_default();
@@ -59,11 +74,6 @@ pub fn accept(report: &mut RehearsalReport, rows: &[ReviewedRow]) -> Option<Stri
     for other in &mut report.other_problems {
         review([other.subject, "", &other.name, ""], &mut other.problem);
     }
-    let first = unused.first()?;
-    Some(format!(
-        "Not used, because the problem is gone or its facts have changed: {}, from line {first}.",
-        counted(unused.len() as u64, "row")
-    ))
 }
 
 /// Removes what the CSV report or a spreadsheet may have changed, such as the apostrophe before a formula.

@@ -139,13 +139,15 @@ fn send<'a>(
     settings: &SandboxSettings,
 ) -> Attempt<'a> {
     let findings = Findings::new(settings.levels);
-    let (outcome, refusal) =
-        match person.is_enabled.then(|| directory.create_user(&body(index, person), &findings)) {
-            None => (PersonOutcome::Skipped, None),
-            Some(Ok(true)) => (PersonOutcome::Adopted, None),
-            Some(Ok(false)) => (PersonOutcome::Created, None),
-            Some(Err(refusal)) => (PersonOutcome::Refused, Some(refusal)),
-        };
+    let (outcome, refusal) = match person
+        .is_enabled
+        .then(|| directory.create_user(&scim_body(index, person), &findings))
+    {
+        None => (PersonOutcome::Skipped, None),
+        Some(Ok(true)) => (PersonOutcome::Adopted, None),
+        Some(Ok(false)) => (PersonOutcome::Created, None),
+        Some(Err(refusal)) => (PersonOutcome::Refused, Some(refusal)),
+    };
     let findings = findings.to_vec();
     Attempt {
         person,
@@ -188,7 +190,7 @@ fn in_plain_words(message: &str) -> String {
 
 /// Builds the POST body for a person. A field that the file has no column for gets a valid
 /// placeholder, because the provider will have a value for it.
-fn body(index: usize, person: &Person) -> Value {
+pub fn scim_body(index: usize, person: &Person) -> Value {
     let mut body = json!({"schemas": [USER_URN], "active": true});
     let email = person.email.clone().unwrap_or_else(|| format!("person-{index}@unknown.invalid"));
     if !email.is_empty() {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "base",
     "net",
     "rules",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 15] = [
     "emulator",
     "rehearsal",
     "compare",
+    "apply",
     "verify",
     "http",
     "cli",

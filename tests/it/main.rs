@@ -9,6 +9,7 @@
 #[macro_use]
 mod support;
 
+mod apply;
 mod architecture;
 mod commands;
 mod compare;

@@ -3,61 +3,42 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
-use std::sync::atomic::Ordering::SeqCst;
 
 use tokio::runtime::Runtime;
-use url::Url;
 
 use crate::cli::error::CommandError;
 use crate::cli::output::{print_stderr, progress_bar};
-use crate::cli::signals::ShutdownSignals;
-use crate::compare::{self, Endpoint, Interrupts, Recording, Remote, Run, RunResult};
-use crate::config::settings::TOKEN;
-use crate::config::{self, SandboxSettings, SettingError};
-use crate::net::{self, Proxy, Trust};
+use crate::cli::remote;
+use crate::compare::{self, Endpoint, Interrupts, Recording, Run, RunResult};
+use crate::config::SandboxSettings;
 
 const WHAT_IS_LEFT: &str = "--write creates, changes and deletes users and groups of its own, with \
     a random prefix. On GHES that leaves behind three suspended accounts, which cannot be removed, \
     and several hundred audit events. Each user that GHES accepts and the emulator would refuse \
     leaves one more account. No user is given an administrator's role.";
 
-/// Builds the real server's endpoint from the flags. The token is used literally, without the
-/// `TOKEN=SCOPE` syntax of `serve`.
+/// Builds the real server's endpoint from the flags.
 pub fn endpoint(
     url: &str,
     token: Option<&str>,
     settings: &SandboxSettings,
 ) -> Result<Endpoint, CommandError> {
-    let usage = |cause: String| CommandError::Usage(cause);
-    let url = config::base_url(url).ok().and_then(|_| Url::parse(url).ok());
-    let url = url.ok_or_else(|| usage(format!("--url: {}", SettingError::Url)))?;
-    let token = token.map(Into::into).or(std::env::var(TOKEN.variable()).ok());
-    let token = token.ok_or_else(|| {
-        usage(format!(
-            "compare needs the server's token; give it with --token or {}",
-            TOKEN.variable()
-        ))
-    })?;
-    let token = token.trim();
-    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Err(usage(format!("--token: {}", SettingError::Token)));
-    }
-    if url.scheme() == "http" && !net::is_loopback(&url) {
-        print_stderr("the URL is not HTTPS, so the token travels unencrypted");
-    }
+    let (url, token) = remote::url_and_token("compare", url, token)?;
     let root = match url.path().trim_end_matches('/') {
         root if !settings.platform().has_enterprise_urls || root.contains("/enterprises/") => {
             root.into()
         }
         root => {
             let enterprise = settings.enterprise_path().ok_or_else(|| {
-                usage("--cloud needs the enterprise's slug, in --url or in --enterprise".into())
+                CommandError::Usage(
+                    "--cloud needs the enterprise's slug, in --url or in --enterprise".into(),
+                )
             })?;
             format!("{}/scim/v2{enterprise}", root.trim_end_matches("/scim/v2"))
         }
     };
     let origin = url.origin().ascii_serialization();
-    Ok(Endpoint::new(origin, &root, token.into(), settings.enterprise.clone()))
+    Ok(Endpoint::new(origin, &root, token, settings.enterprise.clone()))
 }
 
 /// Runs the probes against `endpoint`, and returns the server's answers.
@@ -67,30 +48,19 @@ pub fn record(
     ca_cert: Option<&Path>,
     may_write: bool,
 ) -> Result<Recording, CommandError> {
-    let trust = Trust::load(ca_cert, &endpoint.origin)?;
-    let proxy =
-        Url::parse(&endpoint.origin).ok().map(|url| Proxy::for_url(&url)).transpose()?.flatten();
     let probes = compare::probes();
     let interrupts = Interrupts::default();
     let bar = progress_bar(probes.len());
     let on_wait = |seconds, reason: &str| {
         bar.suspend(|| print_stderr(format_args!("waiting {seconds} s, {reason}")))
     };
-    let mut remote =
-        Remote::new(endpoint.origin.clone(), trust, proxy, interrupts.clone(), &on_wait);
+    let mut remote = remote::connect(&endpoint.origin, ca_cert, &interrupts, &on_wait)?;
 
     let release = compare::preflight(&mut remote, endpoint)?;
     if may_write {
         confirm(&endpoint.origin)?;
     }
-    let mut signals =
-        runtime.block_on(async { ShutdownSignals::listen() }).map_err(CommandError::Signals)?;
-    runtime.spawn(async move {
-        loop {
-            signals.next().await;
-            interrupts.fetch_add(1, SeqCst);
-        }
-    });
+    remote::count_interrupts(runtime, interrupts)?;
     let on_probe = |name: &str| {
         bar.set_message(name.to_owned());
         bar.inc(1);

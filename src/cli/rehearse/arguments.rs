@@ -6,7 +6,7 @@ use clap::Args;
 use encoding_rs::Encoding;
 
 use super::render::ReportFormat;
-use crate::base::text::shell_quote;
+use crate::cli::input::{encoding, is_stdin};
 use crate::cli::output::OutputArgs;
 use crate::config::Flags;
 use crate::config::settings::{self, *};
@@ -17,9 +17,11 @@ const EXAMPLES: &str = "Examples:
   See who would be refused, take over an account, or be locked out:
     ghes-scim rehearse people.csv --accounts all_users.csv
 
-  Write the safe renames, and see what is left once they are done:
-    ghes-scim rehearse people.csv --accounts all_users.csv --write-plan plan.csv
-    ghes-scim rehearse people.csv --accounts all_users.csv --plan plan.csv
+  Write the renames for apply, with your own decisions about who owns an account:
+    ghes-scim rehearse people.csv --accounts all_users.csv --owners owners.csv --write-plan plan.csv
+
+  Suggest a group for each team, for apply:
+    ghes-scim rehearse people.csv --accounts all_users.csv --groups groups.csv --teams teams.csv --write-links links.csv
 
   See whose name is too long for github.com with Enterprise Managed Users, and which guests collide:
     ghes-scim rehearse people.csv --cloud octo
@@ -30,11 +32,10 @@ const EXAMPLES: &str = "Examples:
 #[derive(Args)]
 #[command(args = settings::args(&[GHES_VERSION, CLOUD, ENTERPRISE, IDP, RESERVED_LOGIN, MODE, ALLOW, WARN, DENY, CONFIG]), after_help = EXAMPLES)]
 pub struct RehearseArgs {
-    /// The identity provider's export of people, as CSV, JSON, LDIF or .xlsx; - is standard input
-    pub people: PathBuf,
-    /// This takes a second file that lacks its flag, so that the error can name the flag.
-    #[arg(hide = true)]
-    stray: Vec<PathBuf>,
+    /// The identity provider's export of people, as CSV, JSON, LDIF or .xlsx; - is standard input.
+    /// Give several files if it comes in pages
+    #[arg(required = true)]
+    pub people: Vec<PathBuf>,
     /// GHES's report of its users. Repeat the flag to add more files, such as the report of
     /// organizations
     #[arg(long, value_name = "FILE")]
@@ -43,11 +44,15 @@ pub struct RehearseArgs {
     /// actions-admin and bots always count as built in
     #[arg(long, value_name = "LOGIN", value_delimiter = ',', requires = "accounts")]
     pub built_in: Vec<String>,
+    /// Who owns which account, with the columns login and userName. It beats all evidence, and an
+    /// empty userName means nobody
+    #[arg(long, value_name = "FILE", requires = "accounts")]
+    pub owners: Option<PathBuf>,
     /// The identity provider's groups with their members. Put NAME= before a file that does not name
     /// its group. Repeat the flag to add more files
     #[arg(long, value_name = "[NAME=]FILE", value_parser = |text: &str| Ok::<_, String>(GroupFile::parse(text)))]
     pub groups: Vec<GroupFile>,
-    /// GHES's teams, with the columns org, team and login
+    /// GHES's teams, with the columns org, team, login, role, parent and members_count
     #[arg(long, value_name = "FILE")]
     pub teams: Vec<PathBuf>,
     /// A team and the group to link it to, or a file of such links. Other teams are linked to the
@@ -75,10 +80,16 @@ pub struct RehearseArgs {
     /// Write the safe renames as CSV, in an order that works
     #[arg(long, value_name = "FILE", requires = "accounts")]
     pub write_plan: Option<PathBuf>,
+    /// Write a suggested group for each team as CSV, for --link and for apply
+    #[arg(long, value_name = "FILE", requires_all = ["groups", "teams"])]
+    pub write_links: Option<PathBuf>,
     /// Write the accounts and the teams as a seed for the server
     #[arg(long, value_name = "FILE", requires = "accounts")]
     pub write_seed: Option<PathBuf>,
-    /// Let --write-plan and --write-seed replace a file that holds something else
+    /// Put the people and the groups in that seed too, as they are after the first sync
+    #[arg(long, requires = "write_seed")]
+    pub provisioned: bool,
+    /// Let --write-plan, --write-links and --write-seed replace a file that holds something else
     #[arg(long)]
     pub force: bool,
     #[command(flatten)]
@@ -116,6 +127,7 @@ impl RehearseArgs {
 
     pub fn check(&self, platform: &Platform) -> Result<(), String> {
         let with_accounts = [
+            ("--owners", &self.owners),
             ("--plan", &self.plan),
             ("--write-plan", &self.write_plan),
             ("--write-seed", &self.write_seed),
@@ -127,19 +139,18 @@ impl RehearseArgs {
                 "{flag} cannot be used with --cloud, which has no accounts to adopt"
             ));
         }
-        if let Some(stray) = self.stray.first() {
-            // A stray word that is no file could be a secret, so it is not repeated.
-            let name =
-                if stray.exists() { shell_quote(&stray.to_string_lossy()) } else { "FILE".into() };
-            return Err(format!(
-                "only the file of people is given without a flag; did you mean --accounts {name}?"
-            ));
+        // A stray word that is no file could be a secret, so it is not repeated.
+        if self.people.iter().skip(1).any(|path| !path.exists() && !is_stdin(path)) {
+            return Err("only files of people are given without a flag, and one of them does not exist; did you mean --accounts FILE?".into());
         }
         if self.inputs().filter(|(_, path)| is_stdin(path)).count() > 1 {
             return Err("only one file can be read from standard input (-)".into());
         }
-        for (flag, path) in [("--write-seed", &self.write_seed), ("--write-plan", &self.write_plan)]
-        {
+        for (flag, path) in [
+            ("--write-seed", &self.write_seed),
+            ("--write-plan", &self.write_plan),
+            ("--write-links", &self.write_links),
+        ] {
             if path.as_deref().is_some_and(is_stdin) {
                 return Err(format!("{flag} needs a file of its own"));
             }
@@ -157,7 +168,9 @@ impl RehearseArgs {
 
     /// Returns each file to read, with what a message calls it.
     pub fn inputs(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
-        let mut inputs = vec![("the export of people", &self.people)];
+        let mut inputs =
+            Vec::from_iter(self.people.iter().map(|path| ("the export of people", path)));
+        inputs.extend(self.owners.iter().map(|path| ("--owners", path)));
         inputs.extend(self.accounts.iter().map(|path| ("--accounts", path)));
         inputs.extend(self.groups.iter().map(|file| ("--groups", &file.path)));
         inputs.extend(self.teams.iter().map(|path| ("--teams", path)));
@@ -172,26 +185,10 @@ impl RehearseArgs {
     }
 }
 
-pub fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
 fn link_source(text: &str) -> Result<LinkSource, &'static str> {
     let path = Path::new(text);
     if path.exists() || is_stdin(path) {
         return Ok(LinkSource::File(path.into()));
     }
     text.parse().map(LinkSource::One).map_err(|_| "expected ORG/TEAM=GROUP, or a file that exists")
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    let spellings = [
-        label.to_owned(),
-        label.replace(['-', '_'], ""),
-        label.to_ascii_lowercase().replace("cp", "windows-"),
-    ];
-    let found =
-        spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
-    found
-        .ok_or("expected a name such as windows-1252, iso-8859-2, macintosh, shift_jis or utf-16le")
 }

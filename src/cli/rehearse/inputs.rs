@@ -1,22 +1,25 @@
 //! Reading all the files that describe the company.
 
-use std::path::Path;
-
-use super::arguments::{GroupFile, LinkSource, RehearseArgs, is_stdin};
+use super::arguments::{GroupFile, LinkSource, RehearseArgs};
 use crate::base::text::quote;
 use crate::cli::error::CommandError;
+use crate::cli::input::read;
 use crate::config::SandboxSettings;
 use crate::rehearsal::{
-    self, ExistingAccounts, FileSummary, Groups, InputError, People, PlanRow, SourceFile, Teams,
+    self, ExistingAccounts, FileSummary, Groups, Link, OwnerRow, People, PlanRow, Rename, TeamRow,
+    Teams,
 };
 
 pub struct Inputs {
     pub people: People,
     pub accounts: ExistingAccounts,
     pub plan: Vec<PlanRow>,
+    pub owners: Vec<OwnerRow>,
     pub groups: Groups,
     pub teams: Teams,
-    /// Those of the plan, the teams and the links.
+    members: Vec<TeamRow>,
+    links: Vec<Link>,
+    /// Those of the owners, the plan, the teams and the links.
     pub summaries: Vec<FileSummary>,
 }
 
@@ -26,8 +29,11 @@ impl Inputs {
         settings: &SandboxSettings,
     ) -> Result<Self, CommandError> {
         let options = &arguments.options();
-        let people =
-            read(&arguments.people, |file| People::read(file, options, settings.policy.idp))?;
+        let mut people = People::default();
+        for path in &arguments.people {
+            read(path, |file| people.read(file, options, settings.policy.idp))?;
+        }
+        people.check_pages();
         let mut accounts = ExistingAccounts::default();
         let has_local_accounts = settings.platform().has_local_accounts;
         if has_local_accounts {
@@ -35,6 +41,7 @@ impl Inputs {
                 read(path, |file| accounts.read(file, options))?;
             }
         }
+        accounts.check_pages();
         for login in &arguments.built_in {
             if !accounts.mark_built_in(login.trim())
                 && let Some(summary) = accounts.summaries.first_mut()
@@ -47,7 +54,13 @@ impl Inputs {
         }
 
         let mut plan = Vec::new();
+        let mut owners = Vec::new();
         let mut summaries = Vec::new();
+        if let Some(path) = &arguments.owners {
+            let (rows, summary) = read(path, |file| rehearsal::read_owners(file, options))?;
+            owners = rows;
+            summaries.push(summary);
+        }
         if let Some(path) = &arguments.plan {
             plan = read(path, |file| {
                 let (rows, summary) = rehearsal::read_plan(file, options)?;
@@ -78,17 +91,19 @@ impl Inputs {
                 }
             }
         }
-        let teams = Teams::new(members, &links, &groups, &accounts)?;
-        Ok(Self { people, accounts, plan, groups, teams, summaries })
+        let teams = Teams::new(&members, &links, &groups, &accounts)?;
+        Ok(Self { people, accounts, plan, owners, groups, teams, members, links, summaries })
     }
-}
 
-pub fn read<T>(
-    path: &Path,
-    parse: impl FnOnce(SourceFile) -> Result<T, InputError>,
-) -> Result<T, CommandError> {
-    let name = if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
-    let parsed = rehearsal::read_bytes(path)
-        .and_then(|bytes| parse(SourceFile { name: &name, bytes: &bytes }));
-    parsed.map_err(|cause| CommandError::Input { name, cause })
+    /// Returns the accounts and the teams as they are after the safe renames.
+    pub fn renamed(&self, renames: &[Rename]) -> Result<(ExistingAccounts, Teams), CommandError> {
+        let mut accounts = self.accounts.clone();
+        for rename in renames {
+            if let Some(index) = accounts.index_of(rename.login) {
+                accounts.rename(index, &rename.new_login);
+            }
+        }
+        let teams = Teams::new(&self.members, &self.links, &self.groups, &accounts)?;
+        Ok((accounts, teams))
+    }
 }

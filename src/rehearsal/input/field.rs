@@ -43,6 +43,8 @@ fields! {
     AccountType = "accountType",
     LastActive = "lastActive",
     Repositories = "repositories",
+    AccountId = "accountId",
+    Dormant = "dormant",
 
     Member = "member",
     Group = "group",
@@ -78,6 +80,8 @@ impl InputField {
         Self::AccountType,
         Self::LastActive,
         Self::Repositories,
+        Self::AccountId,
+        Self::Dormant,
     ];
     pub const OF_GROUPS: &[Self] = &[Self::Member, Self::Group];
 }

@@ -9,6 +9,7 @@ use super::error::InputError;
 use super::field::InputField;
 use super::formats::LineNumbers;
 use super::known_shapes::{DIRECTORY_GROUPS, GRAPH_GROUPS};
+use super::pages::check_pages;
 use super::sheet::{FileKind, FileSummary, InputRow, Options, SourceFile};
 use super::values::{self, ObjectKind};
 use crate::base::text::fold;
@@ -57,7 +58,7 @@ impl Groups {
         self.groups.values()
     }
 
-    /// Adds the groups from one more file. `name` is for a file that does not name its group.
+    /// Adds the groups from one more file. `name` is for a file that has only one group.
     pub fn read(
         &mut self,
         file: SourceFile,
@@ -66,6 +67,7 @@ impl Groups {
     ) -> Result<(), InputError> {
         let mut entries = Vec::new();
         let mut others = LineNumbers::default();
+        let mut only_group = None;
         let mut summary = FileKind::Groups.read(file, options, &mut |row| {
             if row.shape.name == DIRECTORY_GROUPS {
                 if name.is_some() {
@@ -73,6 +75,10 @@ impl Groups {
                 }
                 entries.push(directory_entry(&row)?);
                 return Ok(());
+            }
+            let own_name = row.text(InputField::Group);
+            if name.is_some() && *only_group.get_or_insert_with(|| own_name.clone()) != own_name {
+                return Err(InputError::NamedTwice);
             }
             let group = self.group_of(&row, name)?;
             let ids = member_ids(&row);
@@ -95,6 +101,7 @@ impl Groups {
             None if summary.has(InputField::Group) || summary.shape == DIRECTORY_GROUPS => {}
             None => return Err(InputError::UnnamedGroup),
         }
+        check_pages(std::slice::from_mut(&mut summary));
         self.add_directory(&entries);
         if self.groups.is_empty() {
             summary.add_gap("It lists no groups, so no team can be linked.".into());
@@ -137,9 +144,8 @@ impl Groups {
         given_name: Option<&str>,
     ) -> Result<&mut Group, InputError> {
         let group = match (row.get(InputField::Group), given_name) {
-            (Some(_), Some(_)) => return Err(InputError::NamedTwice),
             (None, None) => return Err(InputError::UnnamedGroup),
-            (None, Some(name)) => self.group(name, ""),
+            (_, Some(name)) => self.group(name, ""),
             (Some(cell), None) if cell.text.is_empty() => {
                 return Err(InputError::at(row.line, "names no group"));
             }

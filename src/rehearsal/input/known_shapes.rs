@@ -54,9 +54,9 @@ pub const OF_PEOPLE: &[FileShape] = &[
         (UserName, "UserPrincipalName|SamAccountName"), (ExternalId, "ObjectGUID"), (Email, "EmailAddress|mail"),
         (DisplayName, "DisplayName|Name"), (Enabled, "Enabled"), (Disabled, "userAccountControl"), (ObjectType, "ObjectClass"),
     ]).unless(OWN_USER_NAME),
-    FileShape::new("Microsoft 365 users", "Block credential|Proxy addresses", &[
-        (UserName, "User principal name"), (ExternalId, "Object Id"), (Email, "Proxy addresses"),
-        (DisplayName, "Display name"), (Enabled, "Block credential"),
+    FileShape::new("Microsoft 365 users", "Block credential|Proxy addresses+!mail", &[
+        (UserName, "User principal name"), (ExternalId, "Object Id|id"), (Email, "mail|Proxy addresses"),
+        (DisplayName, "Display name"), (Enabled, "Block credential|accountEnabled"),
     ]).of_entra(),
     FileShape::new("Entra ID group members", "isUser|isGroup|deviceId", GRAPH).of_entra(),
     FileShape::new("Entra ID users, from its portal, Graph, az or Get-MgUser", "", GRAPH).of_entra(),
@@ -104,17 +104,18 @@ pub const OF_ACCOUNTS: &[FileShape] = &[
     FileShape::new(ORGANIZATIONS, "owners", &[(Login, "login")]),
     FileShape::new("GHES's report of users", "suspended?|dormant?|raw_login", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "role"), (Suspended, "suspended?"),
-        (LastActive, "last_active"), (Repositories, "repos"),
+        (LastActive, "last_active"), (Repositories, "repos"), (AccountId, "id"), (Dormant, "dormant?"),
     ]),
     FileShape::new("ghe-user-csv", "suspension_status|creation_date", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "role"), (Suspended, "suspension_status"), (Repositories, "repos"),
     ]),
     FileShape::new("GHES's API", "site_admin|node_id", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "site_admin"), (Suspended, "suspended_at"), (AccountType, "type"),
+        (AccountId, "id"),
     ]).paged_by(&[30, 100]),
     FileShape::new("a plain list of accounts", "", &[
         (Login, "login"), (AccountEmail, "email"), (SiteAdmin, "siteAdmin|role"), (Suspended, "suspended"), (AccountType, "type"),
-        (LastActive, "last_active"), (Repositories, "repos|repositories"),
+        (LastActive, "last_active"), (Repositories, "repos|repositories"), (AccountId, "id"), (Dormant, "dormant"),
     ]),
 ];
 
@@ -134,12 +135,15 @@ pub const OF_GROUPS: &[FileShape] = &[
         (SecurityEnabled, "securityEnabled"),
     ]),
     FileShape::new("GAM's group members", "group+type+email", &[(Group, "group"), (Member, "email|id"), (MemberType, "type")]),
+    FileShape::new("Google's members of groups", "", &[
+        (Member, "Member Email"), (Group, "Group Email [Required]|Group Email|group"), (MemberType, "Member Type"),
+    ]),
     FileShape::new("Okta's members of a group", "profile.login", &[(Member, "profile.login|id")]).paged_by(&[200, 1000]),
     FileShape::new("Entra ID's members of a group", "@odata.type|objectType+!group|isUser+!group", &[
         (Member, "userPrincipalName|id|objectId|mail"), (MemberType, "objectType|@odata.type|isUser"), (MemberName, "displayName"),
     ]),
     FileShape::new("a plain list of members", "", &[
         (Member, "userName|userPrincipalName|member|sAMAccountName|email|mail"), (Group, "group|groupName"),
-        (MemberType, "objectType|objectClass"),
+        (MemberType, "objectType|objectClass|memberType"),
     ]),
 ];

@@ -3,20 +3,24 @@
 
 mod accounts;
 mod booleans;
+mod cells;
 mod error;
 mod field;
 mod formats;
 mod groups;
 mod hint;
 mod known_shapes;
+mod pages;
 mod people;
 mod shapes;
 mod sheet;
+mod spreadsheet;
 mod state;
 mod tables;
 mod values;
 
-pub use accounts::{ExistingAccount, ExistingAccounts};
+pub use accounts::{ExistingAccount, ExistingAccounts, is_built_in};
+pub use cells::{escape_cell, escape_formulas};
 pub use error::InputError;
 pub use field::{ColumnOverride, InputField};
 pub use formats::read_bytes;
@@ -24,5 +28,6 @@ pub use groups::{Group, Groups};
 pub use people::{OldValue, People, Person};
 pub use sheet::{FileSummary, Options, SourceFile};
 pub use tables::{
-    Link, PlanRow, ReviewedRow, TeamRow, read_links, read_plan, read_reviewed, read_teams,
+    Link, OwnerRow, PlanRow, ReviewedRow, TeamRow, read_links, read_owners, read_plan,
+    read_reviewed, read_teams,
 };

@@ -1,13 +1,16 @@
 //! The people in an identity provider's export, as the provider would send them over SCIM.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use super::error::InputError;
 use super::field::InputField;
 use super::formats::LineNumbers;
 use super::known_shapes::{DIRECTORY, JUMPCLOUD, TEMPLATE};
+use super::pages::check_pages;
 use super::shapes::column_matches;
 use super::sheet::{Cell, FileKind, FileSummary, InputRow, Options, SourceFile, UNCHANGED_NAME};
+use super::spreadsheet::Changes;
 use super::state;
 use super::values::{self, ObjectKind};
 use crate::base::text::{excerpt, fold, is_email_address, same_folded};
@@ -16,6 +19,7 @@ use crate::directory::Idp;
 /// One person in the export. A field is `None` if the file has no column for it, and empty if this
 /// person has no value.
 pub struct Person {
+    pub file: Rc<str>,
     pub line: usize,
     pub user_name: String,
     pub external_id: Option<String>,
@@ -26,6 +30,8 @@ pub struct Person {
     pub old_emails: Vec<OldValue>,
     /// The other values by which a list of a group's members may name this person.
     pub other_ids: Vec<String>,
+    /// The `userName` or the id, if it looks as if a spreadsheet had changed it.
+    pub altered: Option<String>,
 }
 
 /// A name or an address that may lead to a person's existing account.
@@ -34,9 +40,15 @@ pub struct OldValue {
     pub text: String,
 }
 
+/// The people from all files.
+#[derive(Default)]
 pub struct People {
     pub list: Vec<Person>,
-    pub summary: FileSummary,
+    pub summaries: Vec<FileSummary>,
+    /// True if a page of the list may be missing.
+    pub is_partial: bool,
+    /// The first index in `list` for each folded `userName`.
+    by_user_name: HashMap<String, usize>,
 }
 
 /// The lines that need a remark in the report, by the kind of remark.
@@ -51,20 +63,29 @@ struct NotedLines {
     no_state: LineNumbers,
     unjoined: LineNumbers,
     repeats: LineNumbers,
+    altered: LineNumbers,
 }
 
 impl People {
-    /// Reads the people in an export.
-    pub fn read(file: SourceFile, options: &Options, idp: Idp) -> Result<Self, InputError> {
+    /// Adds the people from one more file.
+    pub fn read(
+        &mut self,
+        file: SourceFile,
+        options: &Options,
+        idp: Idp,
+    ) -> Result<(), InputError> {
         let keeps_guests = options
             .column_for(InputField::UserName)
             .is_some_and(|name| column_matches(name, UNCHANGED_NAME));
-        let mut list = Vec::<Person>::new();
-        let mut by_user_name = HashMap::new();
+        let Self { list, by_user_name, .. } = self;
+        let known = list.len();
+        let name = Rc::from(file.name);
         let mut noted = NotedLines::default();
         let mut summary = FileKind::People.read(file, options, &mut |row| {
             let renames_guests = (row.shape.is_entra || idp == Idp::Entra) && !keeps_guests;
-            let Some(person) = person(&row, renames_guests, &mut noted)? else { return Ok(()) };
+            let Some(person) = person(&name, &row, renames_guests, &mut noted)? else {
+                return Ok(());
+            };
             let first = *by_user_name.entry(fold(&person.user_name)).or_insert(list.len());
             match list.get_mut(first).filter(|first| first.is_repeated_by(&person)) {
                 Some(first) => {
@@ -76,7 +97,21 @@ impl People {
             }
             Ok(())
         })?;
-        summary.remarks.extend(remarks_on_columns(&summary, options));
+        // A page that is given twice must not stand in for another.
+        summary.entries = summary.entries.saturating_sub(noted.repeats.count());
+        let changes =
+            Changes::in_file(summary.format, list[known..].iter().map(|it| it.user_name.as_str()));
+        for person in &mut list[known..] {
+            let name = Some(&person.user_name).filter(|name| changes.may_affect_name(name));
+            let id = person.external_id.as_ref().filter(|id| changes.may_affect_id(id));
+            person.altered = name.or(id).cloned();
+            if person.altered.is_some() {
+                noted.altered.push(person.line);
+            }
+        }
+        if summary.entries > 0 {
+            summary.remarks.extend(remarks_on_columns(&summary, options));
+        }
         for (lines, what) in [
             (noted.others, "Left out, because it is not a user"),
             (noted.repeats, "Counted once, because the person was listed before"),
@@ -96,10 +131,25 @@ impl People {
                 "The userName is not an email address, so emails cannot be compared",
             ),
             (noted.no_state, "Taken as enabled, because the cell for that is empty"),
+            (
+                noted.altered,
+                "A spreadsheet may have taken the userName or the id for a number or a date, and changed it",
+            ),
         ] {
             lines.remark(what, &mut summary.remarks);
         }
-        if list.is_empty() { Err(InputError::NoPeople) } else { Ok(Self { list, summary }) }
+        self.summaries.push(summary);
+        if self.list.is_empty() { Err(InputError::NoPeople) } else { Ok(()) }
+    }
+
+    /// Call it once all files are read.
+    pub fn check_pages(&mut self) {
+        self.is_partial = !check_pages(&mut self.summaries);
+    }
+
+    /// Returns the index in `list` of the first person with this `userName`.
+    pub fn index_of(&self, user_name: &str) -> Option<usize> {
+        self.by_user_name.get(&fold(user_name)).copied()
     }
 }
 
@@ -141,6 +191,7 @@ fn remarks_on_columns(summary: &FileSummary, options: &Options) -> Vec<String> {
 }
 
 fn person(
+    file: &Rc<str>,
     row: &InputRow,
     renames_guests: bool,
     noted: &mut NotedLines,
@@ -198,6 +249,8 @@ fn person(
     let other_ids = row.filled(InputField::OtherIds).into_iter().map(|cell| cell.text);
     let external_id = text(InputField::ExternalId).filter(|id| !id.is_empty());
     Ok(Some(Person {
+        file: file.clone(),
+        altered: None,
         line,
         old_names: old_values(row.filled(InputField::OldNames), split),
         old_emails,

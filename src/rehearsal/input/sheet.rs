@@ -6,13 +6,12 @@ use serde::Serialize;
 
 use super::error::InputError;
 use super::field::{ColumnOverride, InputField};
-use super::formats::{self, Table, is_secret};
+use super::formats::{self, Format, MAX_ROWS, Partial, TOO_MANY_ROWS, Table, is_secret};
 use super::known_shapes::{self, OF_ANY_PEOPLE};
 use super::shapes::{FileShape, column_matches, find};
 use super::{hint, values};
 use crate::base::text::{and_more, excerpt, quote, shell_quote};
 
-const MAX_ROWS: usize = 1_000_000;
 const COLUMNS_SHOWN: usize = 60;
 /// Entra ID's name for a `userPrincipalName` that it sends unchanged. No export has this column.
 pub const UNCHANGED_NAME: &str = "originalUserPrincipalName";
@@ -30,7 +29,7 @@ pub struct Options<'a> {
 }
 
 /// How a file was read, for the report.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct FileSummary {
     pub file: String,
     pub shape: &'static str,
@@ -41,6 +40,12 @@ pub struct FileSummary {
     /// The sentences that say what could not be checked because of this file. They are remarks too.
     #[serde(skip)]
     pub gaps: Vec<String>,
+    #[serde(skip)]
+    pub(super) format: Format,
+    #[serde(skip)]
+    pub(super) entries: usize,
+    #[serde(skip)]
+    pub(super) partial: Option<Partial>,
 }
 
 impl FileSummary {
@@ -51,6 +56,9 @@ impl FileSummary {
             columns: IndexMap::new(),
             remarks: Vec::new(),
             gaps: Vec::new(),
+            format: Format::Csv,
+            entries: 0,
+            partial: None,
         }
     }
 
@@ -124,18 +132,23 @@ impl FileKind {
             count += 1;
             match count {
                 ..=MAX_ROWS => visit(InputRow { line, shape, cells, layout: &layout }),
-                _ => Err(InputError::TooLarge("1,000,000 rows")),
+                _ => Err(TOO_MANY_ROWS),
             }
         })?;
 
         let mut summary = FileSummary {
             columns: layout.describe(shape),
             remarks,
+            format: if formats::is_workbook(file.bytes) {
+                Format::Workbook
+            } else {
+                table.format()
+            },
+            entries: table.entries().unwrap_or(count),
+            partial: (table.partial())
+                .or(shape.page_sizes.contains(&count).then_some(Partial::FullPage)),
             ..FileSummary::new(file.name, shape.name)
         };
-        if let Some(gap) = table.incomplete() {
-            summary.add_gap(gap);
-        }
         // csvde writes such a column in place of a list that is too long.
         let range = table.columns().iter().find(|column| column.contains(";range="));
         if matches!(self, Self::Groups)
@@ -145,17 +158,6 @@ impl FileKind {
                 "The column {} has only a part of a list, and is not read.",
                 quote(column)
             ));
-        }
-        if shape.page_sizes.contains(&count) {
-            let remark = format!(
-                "It has {count} entries, which is one full page of the API, so it may be incomplete."
-            );
-            // A group that is cut off would remove people from its team.
-            if let Self::Groups = self {
-                summary.add_gap(remark)
-            } else {
-                summary.remarks.push(remark)
-            }
         }
         Ok(summary)
     }
@@ -341,7 +343,7 @@ impl InputRow<'_> {
             let parts: Vec<&str> =
                 joined.iter().filter_map(text).filter(|it| !it.is_empty()).collect();
             let mut text = parts.join(" ");
-            if text.contains("X'") {
+            if text.contains("X'") && !matches!(field, InputField::Fixed(_)) {
                 text = values::decode_hex(&text, column_matches(column, "objectGUID"));
             }
             Cell { column, text, is_fallback: rank > 0 }

@@ -119,8 +119,16 @@ impl ObjectKind {
         } else if is_any(&["computer", "contact"]) {
             // These have the classes of a person too.
             Self::Other
-        } else if is_any(&["", "user", "inetorgperson", "person", "posixaccount"])
-            || super::booleans::boolean(cell) == Some(true)
+        } else if is_any(&[
+            "",
+            "user",
+            "member",
+            "guest",
+            "owner",
+            "inetorgperson",
+            "person",
+            "posixaccount",
+        ]) || super::booleans::boolean(cell) == Some(true)
         {
             Self::User
         } else {

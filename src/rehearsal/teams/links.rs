@@ -14,6 +14,10 @@ pub enum LinkError {
     AmbiguousGroup(String),
     #[error("--link gives the team {0} two groups, and a team can have only one")]
     Twice(String),
+    #[error("--teams gives the team {0} two parents, and a team can have only one")]
+    TwoParents(String),
+    #[error("--teams gives the team {0} parents that form a loop")]
+    Loop(String),
 }
 
 /// The values are indexes into the list of groups.

@@ -16,8 +16,6 @@ pub struct PeopleIndex<'s, 'a> {
     sync: &'s FirstSync<'a>,
     /// People by `userName`, then by any other id, and last by email, which they may share.
     indexes: [ByKey<'s, 'a>; 3],
-    /// The members who are not in the file of people, or who could be several of them.
-    strangers: BTreeSet<String>,
 }
 
 impl<'s, 'a> PeopleIndex<'s, 'a> {
@@ -37,31 +35,36 @@ impl<'s, 'a> PeopleIndex<'s, 'a> {
                 }
             }
         }
-        Self { sync, indexes, strangers: BTreeSet::new() }
+        Self { sync, indexes }
     }
 
     /// Returns the logins of the group's members who get an account, by their folded form.
-    pub fn logins_in(&mut self, group: &Group) -> BTreeMap<String, String> {
+    pub fn logins_in(&self, group: &Group) -> BTreeMap<String, String> {
         let mut members: Vec<&Attempt> = Vec::new();
         if group.has_everybody {
             members.extend(&self.sync.people);
         }
-        for ids in &group.members {
-            let find = |id: &String| self.indexes.iter().find_map(|index| *index.get(&fold(id))?);
-            match ids.iter().find_map(find) {
-                Some(attempt) => members.push(attempt),
-                None => self.strangers.extend(ids.first().cloned()),
-            }
-        }
+        members.extend(group.members.iter().filter_map(|ids| self.find(ids)));
         let logins =
             members.into_iter().filter(|it| it.has_account()).filter_map(|it| it.login.clone());
         logins.map(|login| (fold(&login), login)).collect()
     }
 
-    pub fn remark_on_strangers(&self) -> Option<String> {
-        let names = some_of(self.strangers.iter().map(String::as_str), NAMED, self.strangers.len());
-        (!self.strangers.is_empty()).then(|| {
+    /// Names the members who are not in the file of people, or who could be several of them.
+    pub fn remark_on_strangers<'g>(
+        &self,
+        groups: impl Iterator<Item = &'g Group>,
+    ) -> Option<String> {
+        let unknown =
+            groups.flat_map(|group| &group.members).filter(|ids| self.find(ids).is_none());
+        let strangers: BTreeSet<&str> = unknown.filter_map(|ids| Some(&ids.first()?[..])).collect();
+        let names = some_of(strangers.iter().copied(), NAMED, strangers.len());
+        (!strangers.is_empty()).then(|| {
             format!("These members of linked groups match no single person in the file of people, and so join no team: {names}.")
         })
+    }
+
+    fn find(&self, ids: &[String]) -> Option<&'s Attempt<'a>> {
+        ids.iter().find_map(|id| self.indexes.iter().find_map(|index| *index.get(&fold(id))?))
     }
 }

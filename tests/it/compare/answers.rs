@@ -1,7 +1,7 @@
 //! What is a difference, and what is none.
 
 use super::command::*;
-use super::stand_in::*;
+use crate::support::stand_in::*;
 use crate::support::*;
 
 on_both_databases!(nothing_differs_from_our_own_server_which_ends_as_it_began);

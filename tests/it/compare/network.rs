@@ -7,8 +7,8 @@ use std::sync::mpsc;
 use rcgen::date_time_ymd;
 
 use super::command::*;
-use super::stand_in::*;
 use crate::support::certificates::{Certificates, Made, as_authority};
+use crate::support::stand_in::*;
 use crate::support::*;
 
 /// Runs `compare` and `report` against a server that has `served`. Returns their common error, if any.

@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 
 use super::command::*;
-use super::stand_in::*;
+use crate::support::stand_in::*;
 use crate::support::*;
 
 fn methods(server: &Server) -> Vec<String> {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::command::*;
-use super::stand_in::*;
+use crate::support::stand_in::*;
 use crate::support::*;
 
 /// Returns the probes as they were without the config, and its text.

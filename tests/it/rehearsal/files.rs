@@ -123,7 +123,9 @@ fn a_column_is_suggested_only_if_it_holds_user_names() {
         let said = refusal(file, "", &[]);
         assert!(said.ends_with(&format!("--column userName={example}\n")), "{said}");
     }
-    assert!(refusal(PEOPLE, "", &["accounts"]).contains("did you mean --accounts 'accounts'?"));
+    let swapped =
+        Launch::bare().file("a", PEOPLE).file("b", ACCOUNTS).args(&["rehearse", "a", "b"]);
+    assert!(swapped.finish().stderr.contains("and accounts after --accounts"));
     assert!(refusal(PEOPLE, "", &["hunter2"]).contains("--accounts FILE"));
 }
 
@@ -210,4 +212,34 @@ fn standard_input_is_read_and_a_huge_file_is_not() {
     huge.as_file().set_len((256 << 20) + 1).unwrap();
     let run = Launch::bare().args(&["rehearse", huge.path().to_str().unwrap()]).finish();
     assert!(run.code == 2 && run.stderr.contains("more than 256 MiB"));
+}
+
+#[test]
+fn spaced_headers_are_all_read() {
+    let people = "User Principal Name,Account Enabled,mail,Proxy Addresses\na@x.example,False,b@x.example,\n";
+    assert_eq!(
+        brief(&report(people, "", &[])["people"], &["outcome", "email"]),
+        ["skipped b@x.example"]
+    );
+}
+
+#[test]
+fn a_spreadsheets_dates_are_read_where_day_and_month_are_clear() {
+    for (dates, expected) in [
+        (["3/4/2026 9:00", "3/25/2026 9:00"], ["2026-03-04", "2026-03-25"]),
+        (["03.04.26", "25.03.26"], ["2026-04-03", "2026-03-25"]),
+        (["3/4/2026", "5/5/2026"], ["", "2026-05-05"]),
+    ] {
+        let accounts = format!("login,email,last_active\na,,{}\nb,,{}\n", dates[0], dates[1]);
+        assert_eq!(
+            brief(&report("userName\nada\n", &accounts, &[])["accounts"], &["lastActive"]),
+            expected
+        );
+    }
+}
+
+#[test]
+fn an_endless_line_is_refused() {
+    let said = refusal(format!("userName\nada\n{}", ",".repeat(17 << 20)), "", &[]);
+    assert!(said.contains("line 3 is longer than 16 MiB"), "{said}");
 }

@@ -1,6 +1,8 @@
 //! `ghes-scim rehearse`.
 
+mod doubts;
 mod files;
+mod links;
 mod outcomes;
 mod owners;
 mod parity_property;

@@ -109,7 +109,7 @@ fn the_seed_holds_the_accounts() {
     let seed = directory.path().join("seed.json");
     let seed = seed.to_str().unwrap();
     let accounts = format!(
-        "{ACCOUNTS}1,scim-admin,,admin,false\n2,old_hand,,user,false\n3,ivy,none,user,false\n"
+        "{ACCOUNTS}1,scim-admin,,admin,false,\n2,old_hand,,user,false,\n3,ivy,none,user,false,\n"
     );
     let run = rehearse(PEOPLE, &accounts, &["--write-seed", seed]);
     for left_out in ["\"scim-admin\"", "\"old_hand\"", "the email of \"ivy\""] {
@@ -120,13 +120,13 @@ fn the_seed_holds_the_accounts() {
     assert_eq!(
         brief(&state["accounts"], &["login", "siteAdmin", "suspended"]),
         [
+            "ivy",
             "ada-lee true",
             "bokafor",
             "chloe-martin",
             "emi-sato true",
             "finn-berg true",
             "gus",
-            "ivy",
         ]
     );
     server.import(state.clone());

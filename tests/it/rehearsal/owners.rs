@@ -66,8 +66,8 @@ fn a_takeover_is_told_from_an_old_mail_domain() {
         ben@example.com,ben@example.com,ben,\n\
         cy@example.com,cy@example.com,cy,\n\
         dev@example.com,dev@example.com,dev,\n\
-        devi@example.com,devi@example.com,devi,dev@old.example\n";
-    let accounts = "login,email\nada,ada@old.example\nben,ben@old.example\ncy,cy.adler@example.com\ndev,dev@old.example\n";
+        devi@example.com,devi@example.com,devi,devi@old.example\n";
+    let accounts = "login,email\nada,ada@old.example\nben,ben@old.example\ncy,cy.adler@example.com\ndev,devi@old.example\n";
     let report = report(people, accounts, &[]);
     assert_eq!(
         brief(&report["people"], &["warnings"]),
@@ -78,10 +78,11 @@ fn a_takeover_is_told_from_an_old_mail_domain() {
         json!(["The account ada has ada@old.example from the otherMails of ada@example.com."])
     );
 
-    let text = rehearse(people, accounts, &[]).stdout;
+    // The login devi is taken, so the plan does not solve the takeover.
+    let text = rehearse(people, &format!("{accounts}devi,x@example.com\n"), &[]).stdout;
     let places = [
         "takes over an account that is somebody else's (1)\n  dev@",
-        "may be somebody else's (1)\n  cy@",
+        "may be somebody else's (2)\n  cy@",
         "differs only in its domain (1)\n  ben@",
     ];
     assert!(places.map(|place| text.find(place).unwrap()).is_sorted(), "{text}");
@@ -119,5 +120,5 @@ fn a_takeover_can_be_told_from_an_old_domain_without_reading_prose() {
     let kinds = brief(&report(people, accounts, &[])["people"], &["otherEmail"]);
     assert_eq!(kinds, ["takeover", "old-domain", "unclear", ""]);
     let csv = rehearse(people, accounts, &["--format", "csv"]).stdout;
-    assert!(csv.lines().nth(1).unwrap().ends_with(",takeover"), "{csv}");
+    assert!(csv.lines().nth(1).unwrap().ends_with(",takeover,people"), "{csv}");
 }

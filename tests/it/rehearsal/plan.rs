@@ -1,7 +1,7 @@
 use super::run::*;
 use crate::support::*;
 
-const HEADER: &str = "login,new_login,user_name,external_id,evidence\n";
+const HEADER: &str = "login,new_login,user_name,external_id,evidence,account_id,last_active,role\n";
 
 /// Ben's account has the login that Ada will get, and Ada's account has Cy's.
 fn chain() -> Folder {
@@ -18,9 +18,9 @@ fn chain() -> Folder {
 fn the_plan_is_in_an_order_that_works_and_leaves_no_problem() {
     let folder = chain();
     assert_eq!(folder.run("--write-plan plan").code, 1);
-    let rows = "ada,ben,ben@example.com,'-2,The account ada has the email of ben@example.com.\n\
-        cy,ada,ada@example.com,1,The account cy has the email of ada@example.com.\n\
-        c_y,cy,cy@example.com,3,The account c_y has the email of cy@example.com.\n";
+    let rows = "ada,ben,ben@example.com,'-2,The account ada has the email of ben@example.com.,,,user\n\
+        cy,ada,ada@example.com,1,The account cy has the email of ada@example.com.,,,user\n\
+        c_y,cy,cy@example.com,3,The account c_y has the email of cy@example.com.,,,user\n";
     assert_eq!(folder.read("plan"), [HEADER, rows].concat());
     folder.write(
         "saved",
@@ -125,7 +125,7 @@ fn a_colleagues_address_or_an_incomplete_file_gives_no_safe_rename() {
         assert!(report["decisions"].to_string().contains(advice), "{report}");
     }
     let report =
-        report(hire("me@home.example").to_string(), "login,email\nold,me@home.example\n", &[]);
+        report(hire("new@home.example").to_string(), "login,email\nold,new@home.example\n", &[]);
     assert_eq!(brief(&report["plan"], &["login", "newLogin"]), ["old new"]);
 }
 

@@ -70,7 +70,8 @@ fn names_stay_text_in_markdown_and_html() {
     let people = "userName\n<img src=x>|*a*[b](https://example.com)\n";
     let markdown = rehearse(people, "", &["--format", "markdown"]).stdout;
     assert!(
-        markdown.contains(r"| \<img src=x\>\|\*a\*\[b\](https\://example.com) | 2 |"),
+        markdown
+            .contains(r"| \<img src=x\>\|\*a\*\[b\](https\://example.com) | line 2 of people |"),
         "{markdown}"
     );
     let html = rehearse(people, "", &["--format", "html"]).stdout;

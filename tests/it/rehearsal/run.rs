@@ -74,12 +74,16 @@ impl Folder {
         std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
-    /// Rehearses the files `people` and `accounts`. `flags` is split at its spaces.
-    pub fn run(&self, flags: &str) -> Finished {
+    /// `arguments` is split at its spaces.
+    pub fn launch(&self, arguments: &str) -> Launch {
         let launch =
             Launch::after_shell(&format!("cd '{}'", self.0.path().display()), "sqlite::memory:");
-        let flags: Vec<&str> = flags.split_whitespace().collect();
-        launch.args(&["rehearse", "people", "--accounts", "accounts"]).args(&flags).finish()
+        launch.args(&arguments.split_whitespace().collect::<Vec<_>>())
+    }
+
+    /// Rehearses the files `people` and `accounts`.
+    pub fn run(&self, flags: &str) -> Finished {
+        self.launch(&format!("rehearse people --accounts accounts {flags}")).finish()
     }
 
     #[track_caller]

@@ -155,9 +155,9 @@ fn links_come_from_flags_files_or_equal_names() {
 #[test]
 fn a_list_that_looks_cut_off_or_cannot_be_linked_is_a_problem() {
     let folder = company();
-    folder.write("teams", "org,team,login\nacme,eng,\n");
+    folder.write("teams", "org,team,login,members_count\nacme,eng,,0\n");
     let members =
-        |count: usize| (0..count).map(|n| json!({"id": n.to_string()})).collect::<Value>();
+        |count: usize| (0..count).map(|n| json!({"id": format!("x{n}")})).collect::<Value>();
     let eng = |more: Value| {
         with(json!({"id": "a", "displayName": "Eng", "securityEnabled": true, "members": []}), more)
     };

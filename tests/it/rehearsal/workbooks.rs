@@ -23,7 +23,7 @@ fn workbook(rows: &str, shared: &str, padding_mib: usize) -> Vec<u8> {
         ("_rels/.rels", format!("<Relationships>{}</Relationships>", relation("w", "officeDocument", "xl/workbook.xml"))),
         ("xl/workbook.xml", r#"<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"><sheets><sheet name="Staff" r:id="a"/><sheet name="Notes" r:id="b"/></sheets></workbook>"#.into()),
         ("xl/_rels/workbook.xml.rels", format!("<Relationships>{sheets}</Relationships>")),
-        ("xl/sharedStrings.xml", format!("<sst><si><t>{shared}</t></si></sst>")),
+        ("xl/sharedStrings.xml", format!(r#"<sst><si><t xml:space="preserve">{shared}</t></si></sst>"#)),
         ("xl/worksheets/a.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
         ("padding", String::new()),
     ] {
@@ -73,11 +73,10 @@ fn the_first_sheet_is_read_with_its_row_numbers() {
 #[test]
 fn a_workbook_is_bounded_and_damage_is_named() {
     let repeated = r#"<row><c t="s"><v>0</v></c></row>"#.repeat(3000);
-    let distant = format!(r#"<row r="1048576">{}</row>"#, text("XFD1048576", "x"));
     for (file, cause) in [
         (workbook("", "", 257), "more than 256 MiB when it is unpacked"),
         (workbook(&repeated, &"x".repeat(100_000), 0), "more than 256 MiB when it is unpacked"),
-        (workbook(&distant, "", 0), "more than 256 MiB when it is unpacked"),
+        (workbook(&repeated, &" ".repeat(100_000), 0), "more than 256 MiB when it is unpacked"),
         (workbook(r#"<row><c t="s"><v>5</v></c></row>"#, "", 0), "damaged workbook"),
         (
             workbook(r#"<row><c r="ZZZZZZZZZZ99999999999"><v>5</v></c></row>"#, "", 0),
@@ -88,4 +87,26 @@ fn a_workbook_is_bounded_and_damage_is_named() {
         let said = refusal(file, "", &[]);
         assert!(said.contains(cause), "{said}");
     }
+}
+
+#[test]
+fn a_stray_cell_far_away_is_noted() {
+    let rows = [(1, "A1", "userName"), (2, "A2", "ada"), (16_000, "XFD16000", "x")]
+        .map(|(row, place, cell)| format!(r#"<row r="{row}">{}</row>"#, text(place, cell)));
+    let report = report(workbook(&rows.concat(), "", 0), "", &[]);
+    assert_eq!(brief(&report["people"], &["userName"]), ["ada"]);
+    assert!(notes(&report).contains("only in columns without a name: line 16000"), "{report}");
+}
+
+#[test]
+fn a_name_that_is_stored_as_a_number_gives_no_safe_rename() {
+    let rows = format!(
+        r#"<row r="1">{}{}</row><row r="2"><c r="A2"><v>123</v></c>{}</row>"#,
+        text("A1", "userName"),
+        text("B1", "email"),
+        text("B2", "ada@example.com")
+    );
+    let report = report(workbook(&rows, "", 0), "login,email\n000123,ada@example.com\n", &[]);
+    assert_eq!(brief(&report["plan"], &["login"]), [""; 0]);
+    assert!(report["decisions"].to_string().contains("A spreadsheet may have changed 123"));
 }

@@ -8,6 +8,7 @@ pub mod postgres;
 mod programs;
 pub mod relay;
 mod server;
+pub mod stand_in;
 
 pub use client::{Client, Reply};
 pub use database::Database;

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::ops::Deref;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 
@@ -96,7 +97,7 @@ impl Launch {
         let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Finished {
-            code: output.status.code().unwrap(),
+            code: output.status.code().or(output.status.signal().map(|it| 128 + it)).unwrap(),
             stdout: text(output.stdout),
             stderr: text(output.stderr),
         }

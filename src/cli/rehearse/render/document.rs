@@ -1,8 +1,10 @@
 //! What the text, Markdown and HTML reports say: the counts, the problems by kind, and the verdict.
 
 use std::cmp::Reverse;
+use std::path::Path;
 
 use chrono::NaiveDate;
+use indexmap::IndexMap;
 
 use crate::base::text::{counted, excerpt};
 use crate::rehearsal::{
@@ -15,13 +17,24 @@ pub struct Document<'a> {
     pub has_accounts: bool,
     /// False for the cloud, where a rehearsal needs no accounts.
     pub has_local_accounts: bool,
+    /// The rehearsal of the files as they are. It has the plan, and decides the exit status.
+    pub before_plan: &'a RehearsalReport<'a>,
+    /// The rehearsal that is shown.
     pub report: &'a RehearsalReport<'a>,
+    /// What the plan changes, if `report` is the one after the plan.
+    pub lead: Option<String>,
 }
 
 /// How many people or accounts have each outcome.
 pub struct Counts {
     pub label: &'static str,
-    pub by_outcome: Vec<(&'static str, usize)>,
+    pub by_outcome: Vec<OutcomeCount>,
+}
+
+pub struct OutcomeCount {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    pub count: usize,
 }
 
 /// The problems of one kind that have not been accepted.
@@ -33,20 +46,46 @@ pub struct Section<'a> {
 pub struct ReportEntry<'a> {
     /// Whom or what the problem is about.
     pub name: String,
-    pub line: Option<usize>,
+    /// The line and the file that it comes from.
+    pub source: Option<String>,
     pub last_active: Option<NaiveDate>,
     pub repositories: Option<u64>,
     pub problem: &'a Problem,
 }
 
-impl Document<'_> {
+impl<'a> Document<'a> {
+    /// Shows `after_plan` instead, unless the plan solves only problems that have been accepted.
+    pub fn lead_with(&mut self, after_plan: &'a RehearsalReport<'a>) {
+        let mut solved = IndexMap::<&str, usize>::new();
+        for kind in ProblemKind::ALL {
+            let count = |report: &RehearsalReport| {
+                report.open_problems().filter(|it| it.kind == *kind).count()
+            };
+            *solved.entry(kind.name()).or_default() +=
+                count(self.before_plan).saturating_sub(count(after_plan));
+        }
+        solved.retain(|_, count| *count > 0);
+        if solved.is_empty() {
+            return;
+        }
+        let solved: Vec<String> =
+            solved.iter().map(|(name, count)| format!("{count} {name}")).collect();
+        self.report = after_plan;
+        self.lead = Some(format!(
+            "This report shows what is left once the plan is applied. The plan solves these problems: {}.",
+            solved.join(", ")
+        ));
+    }
+
     pub fn counts(&self) -> Vec<Counts> {
         let RehearsalReport { people, accounts, .. } = self.report;
         let of_people = |kind: &PersonOutcome| {
-            (kind.name(), people.iter().filter(|it| it.outcome == *kind).count())
+            let count = people.iter().filter(|it| it.outcome == *kind).count();
+            OutcomeCount { name: kind.name(), meaning: kind.meaning(), count }
         };
         let of_accounts = |kind: &AccountOutcome| {
-            (kind.name(), accounts.iter().filter(|it| it.outcome == *kind).count())
+            let count = accounts.iter().filter(|it| it.outcome == *kind).count();
+            OutcomeCount { name: kind.name(), meaning: kind.meaning(), count }
         };
         let mut counts = vec![Counts {
             label: "People",
@@ -70,7 +109,8 @@ impl Document<'_> {
 
     /// Returns a label and a sentence for the plan, the teams and whatever else there is to count.
     pub fn totals(&self) -> Vec<(&'static str, String)> {
-        let RehearsalReport { people, teams, plan, decisions, .. } = self.report;
+        let RehearsalReport { people, teams, decisions, .. } = self.report;
+        let plan = &self.before_plan.plan;
         let mut totals = Vec::new();
         if !plan.is_empty() || !decisions.is_empty() {
             let [safe, open] = [(plan.len(), "safe rename"), (decisions.len(), "account")]
@@ -138,7 +178,12 @@ impl Document<'_> {
     }
 
     pub fn verdict(&self) -> String {
-        match self.report.problems().filter(|problem| !problem.is_accepted).count() {
+        let before = self.before_plan.open_problems().count();
+        match self.report.open_problems().count() {
+            count if self.lead.is_some() => format!(
+                "{} to fix or accept once the plan is applied, and {before} until then.",
+                counted(count as u64, "problem")
+            ),
             count @ 1.. => format!("{} to fix or accept.", counted(count as u64, "problem")),
             _ if self.report.problems().next().is_some() => {
                 "Every problem has been accepted.".into()
@@ -157,8 +202,8 @@ impl Section<'_> {
 }
 
 impl<'a> ReportEntry<'a> {
-    fn new(name: String, line: Option<usize>, problem: &'a Problem) -> Self {
-        Self { name, line, last_active: None, repositories: None, problem }
+    fn new(name: String, source: Option<String>, problem: &'a Problem) -> Self {
+        Self { name, source, last_active: None, repositories: None, problem }
     }
 }
 
@@ -175,6 +220,12 @@ pub fn name_of(PersonResult { person, login, outcome, .. }: &PersonResult) -> St
     }
 }
 
+/// The list of inputs has each file's whole path.
+pub fn source(file: &str, line: usize) -> String {
+    let name = Path::new(file).file_name().map_or(file.into(), |name| name.to_string_lossy());
+    format!("line {line} of {}", excerpt(&name))
+}
+
 /// Lists which column each field of a file was read from.
 pub fn columns_of(file: &FileSummary) -> String {
     let pairs = file.columns.iter().map(|(field, column)| format!("{field}={}", excerpt(column)));
@@ -182,10 +233,13 @@ pub fn columns_of(file: &FileSummary) -> String {
 }
 
 fn of_person<'a>(result: &'a PersonResult) -> impl Iterator<Item = ReportEntry<'a>> {
-    result
-        .problems
-        .iter()
-        .map(|problem| ReportEntry::new(name_of(result), Some(result.person.line), problem))
+    result.problems.iter().map(|problem| {
+        ReportEntry::new(
+            name_of(result),
+            Some(source(&result.person.file, result.person.line)),
+            problem,
+        )
+    })
 }
 
 fn of_account<'a>(
@@ -193,8 +247,11 @@ fn of_account<'a>(
 ) -> Option<ReportEntry<'a>> {
     let problem = problem.as_ref()?;
     let role = if account.is_site_admin { ", a site administrator" } else { "" };
-    let entry =
-        ReportEntry::new(format!("{}{role}", excerpt(&account.login)), Some(account.line), problem);
+    let entry = ReportEntry::new(
+        format!("{}{role}", excerpt(&account.login)),
+        Some(source(&account.file, account.line)),
+        problem,
+    );
     Some(ReportEntry {
         last_active: account.last_active,
         repositories: account.repositories,

@@ -5,8 +5,8 @@ use chrono::Utc;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use ring::digest::{SHA256, digest};
 
-use super::document::{Counts, Document, columns_of};
-use super::tables::{self, ReportTable};
+use super::document::{Counts, Document, OutcomeCount, columns_of};
+use super::tables::{self, ReportTable, TableCell};
 use crate::base::text::one_line;
 
 const STYLE: &str = include_str!("report.css");
@@ -34,6 +34,7 @@ pub fn page(document: &Document) -> String {
             body {
                 h1 { "SCIM rollout rehearsal" }
                 p { "Rehearsed on " time { (today) } ". " strong { (document.verdict()) } }
+                @if let Some(lead) = &document.lead { p { (lead) } }
                 h2 { "Summary" }
                 div.charts { @for counts in document.counts() { (chart(&counts)) } }
                 @for (label, text) in document.totals() { p { strong { (label) ":" } " " (text) "." } }
@@ -49,7 +50,7 @@ pub fn page(document: &Document) -> String {
                     section id={ "table-" (index) } .problem[table.is_problem] { h2 { (title(table)) } (grid(table)) }
                 }
                 @for table in tables::everybody(document.report) {
-                    details { summary { (title(&table)) } (grid(&table)) }
+                    details.everybody { summary { (title(&table)) } (grid(&table)) }
                 }
                 script { (PreEscaped(SCRIPT)) }
             }
@@ -59,12 +60,12 @@ pub fn page(document: &Document) -> String {
 }
 
 fn chart(Counts { label, by_outcome }: &Counts) -> Markup {
-    let total: usize = by_outcome.iter().map(|(_, count)| count).sum();
+    let total: usize = by_outcome.iter().map(|it| it.count).sum();
     html! {
         figure {
             figcaption { (label) " (" (total) ")" }
-            @for (name, count) in by_outcome {
-                span { (name) }
+            @for OutcomeCount { name, meaning, count } in by_outcome {
+                span { (name) small { (meaning) } }
                 span.count { (count) }
                 svg aria-hidden="true" { rect class=(name) width={ ((count * 100).div_ceil(total.max(1))) "%" } height="100%" {} }
             }
@@ -94,11 +95,22 @@ fn title(table: &ReportTable) -> String {
     format!("{} ({})", table.title, table.rows.len())
 }
 
-fn grid(ReportTable { columns, rows, .. }: &ReportTable) -> Markup {
+fn grid(ReportTable { columns, rows, has_equal_columns, .. }: &ReportTable) -> Markup {
     html! {
-        table {
+        table.equal[*has_equal_columns] {
             thead { tr { @for column in columns { th scope="col" { (column) } } } }
-            tbody { @for row in rows { tr { @for cell in row { td { (one_line(cell)) } } } } }
+            tbody { @for row in rows { tr { @for cell in row { (data(cell)) } } } }
+        }
+    }
+}
+
+fn data(TableCell { text, all_names }: &TableCell) -> Markup {
+    html! {
+        td {
+            (one_line(text))
+            @if !all_names.is_empty() {
+                details { summary { " All " (all_names.len()) " " } (one_line(&all_names.join(", "))) }
+            }
         }
     }
 }

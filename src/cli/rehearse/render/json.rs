@@ -9,7 +9,10 @@ use super::document::Document;
 use crate::base::invisible;
 use crate::rehearsal::{AccountResult, OtherProblem, PersonResult};
 
-pub fn write(out: &mut dyn Write, Document { files, report, .. }: &Document) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    Document { files, before_plan: report, .. }: &Document,
+) -> io::Result<()> {
     list(out, "{\"files\":[", files)?;
     list(out, "],\"people\":[", report.people.iter().map(person))?;
     list(out, "],\"accounts\":[", report.accounts.iter().map(account))?;
@@ -37,6 +40,7 @@ fn person(result: &PersonResult) -> Value {
         "evidence": result.evidence().collect::<Value>(),
         "accepted": accepted.map(|problem| problem.kind.name()).collect::<Value>(),
         "otherEmail": result.other_email(),
+        "file": *result.person.file,
     })
 }
 
@@ -54,6 +58,9 @@ fn account(AccountResult { account, outcome, adopted_by, problem }: &AccountResu
         "accepted": problem.as_ref().is_some_and(|problem| problem.is_accepted),
         "lastActive": account.last_active.map(|day| day.to_string()),
         "repositories": account.repositories,
+        "file": *account.file,
+        "id": account.id,
+        "dormant": account.is_dormant,
     })
 }
 

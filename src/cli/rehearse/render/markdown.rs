@@ -2,8 +2,8 @@
 
 use chrono::Utc;
 
-use super::document::{Counts, Document, columns_of};
-use super::tables::{self, ReportTable};
+use super::document::{Counts, Document, OutcomeCount, columns_of};
+use super::tables::{self, ReportTable, TableCell};
 use crate::cli::output::markdown::{self, MarkdownPage};
 
 const BAR_WIDTH: usize = 30;
@@ -25,12 +25,15 @@ fn write_summary(page: &mut MarkdownPage, document: &Document) {
         Utc::now().date_naive(),
         document.verdict()
     ));
+    if let Some(lead) = &document.lead {
+        page.push(format!("\n{lead}\n"));
+    }
     for Counts { label, by_outcome } in document.counts() {
-        let total: usize = by_outcome.iter().map(|(_, count)| count).sum();
-        page.push(format!("\n| {label} | Count | Share |\n|---|---:|---|\n"));
-        for (name, count) in by_outcome {
+        let total: usize = by_outcome.iter().map(|it| it.count).sum();
+        page.push(format!("\n| {label} | Count | Share | Meaning |\n|---|---:|---|---|\n"));
+        for OutcomeCount { name, meaning, count } in by_outcome {
             let bar = "█".repeat((count * BAR_WIDTH).div_ceil(total.max(1)));
-            page.push(format!("| {name} | {count} | {bar} |\n"));
+            page.push(format!("| {name} | {count} | {bar} | {meaning} |\n"));
         }
     }
     for (label, text) in document.totals() {
@@ -59,8 +62,8 @@ fn write_table(page: &mut MarkdownPage, ReportTable { title, columns, rows, .. }
         columns.join(" | "),
         "---|".repeat(columns.len())
     ));
-    let row = |cells: &Vec<String>| {
-        let cells: Vec<String> = cells.iter().map(|cell| page.text(cell)).collect();
+    let row = |cells: &Vec<TableCell>| {
+        let cells: Vec<String> = cells.iter().map(|cell| page.text(&cell.text)).collect();
         format!("| {} |\n", cells.join(" | "))
     };
     page.push_list("row", rows.iter().map(row).collect());

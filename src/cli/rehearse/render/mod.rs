@@ -25,11 +25,17 @@ pub enum ReportFormat {
     Html,
 }
 
+impl ReportFormat {
+    pub fn is_for_people(self) -> bool {
+        !matches!(self, Self::Csv | Self::Json)
+    }
+}
+
 impl Document<'_> {
     pub fn write(&self, out: &mut dyn Write, format: ReportFormat) -> io::Result<()> {
         match format {
             ReportFormat::Text => text::write(out, self),
-            ReportFormat::Csv => csv::write(out, self.report),
+            ReportFormat::Csv => csv::write(out, self.before_plan),
             ReportFormat::Json => json::write(out, self),
             ReportFormat::Markdown => out.write_all(markdown::page(self).as_bytes()),
             ReportFormat::Html => out.write_all(html::page(self).as_bytes()),

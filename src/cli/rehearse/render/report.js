@@ -19,6 +19,14 @@ function sort(table, heading) {
 }
 
 /**
+ * Returns the text in lower case and without accents.
+ * @param {string} text
+ */
+function plain(text) {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
+/**
  * Puts a search box above the table. A row stays if it has every word.
  * @param {HTMLTableElement} table
  */
@@ -28,14 +36,14 @@ function addFilter(table) {
   // The status is printed, so that a filtered table is not taken for the whole.
   const status = document.createElement("output");
   input.addEventListener("input", () => {
-    const words = input.value.toLowerCase().split(" ").filter(Boolean);
+    const words = plain(input.value).split(" ").filter(Boolean);
     const rows = [...table.tBodies[0].rows];
     for (const row of rows) {
-      const text = [...row.cells]
-        .map((cell) => cell.textContent)
-        .join(" ")
-        .toLowerCase();
+      const text = plain([...row.cells].map((cell) => cell.textContent).join(" "));
       row.hidden = !words.every((word) => text.includes(word));
+      for (const list of row.querySelectorAll("details")) {
+        list.open = words.some((word) => plain(list.textContent ?? "").includes(word));
+      }
     }
     const shown = rows.filter((row) => !row.hidden).length;
     status.textContent = words.length ? `${shown} of ${rows.length} rows have "${input.value}"` : "";
@@ -44,11 +52,12 @@ function addFilter(table) {
 }
 
 for (const table of document.querySelectorAll("table")) {
-  if (table.tBodies[0].rows.length < 2) continue;
+  if (table.tBodies[0].rows.length < 2 && !table.querySelector("details")) continue;
   addFilter(table);
   for (const heading of table.querySelectorAll("th")) {
-    const button = Object.assign(document.createElement("button"), { textContent: heading.textContent });
-    button.addEventListener("click", () => sort(table, heading));
-    heading.replaceChildren(button);
+    const button = document.createElement("button");
+    button.setAttribute("aria-label", `Sort by ${heading.textContent}`);
+    heading.addEventListener("click", () => sort(table, heading));
+    heading.append(button);
   }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::document::{Counts, Document, ReportEntry, columns_of, name_of};
+use super::document::{Counts, Document, ReportEntry, columns_of, name_of, source};
 use crate::base::text::{excerpt, one_line};
 use crate::rehearsal::some_of;
 
@@ -26,9 +26,12 @@ pub fn write_inputs(out: &mut dyn Write, document: &Document) -> io::Result<()> 
 pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     write_inputs(out, document)?;
     writeln!(out)?;
+    if let Some(lead) = &document.lead {
+        writeln!(out, "{lead}\n")?;
+    }
     let counts = document.counts().into_iter().map(|Counts { label, by_outcome }| {
         let counts: Vec<String> =
-            by_outcome.iter().map(|(name, count)| format!("{count} {name}")).collect();
+            by_outcome.iter().map(|it| format!("{} {}", it.count, it.name)).collect();
         (label, counts.join(", "))
     });
     for (label, text) in counts.chain(document.totals()) {
@@ -41,9 +44,19 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
     let report = document.report;
     let with_findings = report.people.iter().filter(|result| !result.findings.is_empty());
     let findings = with_findings.map(|it| {
-        [vec![format!("{}, line {}", name_of(it), it.person.line)], it.findings.clone()].concat()
+        [
+            vec![format!("{}, {}", name_of(it), source(&it.person.file, it.person.line))],
+            it.findings.clone(),
+        ]
+        .concat()
     });
     write_list(out, "Provisioned, but with a finding", findings)?;
+    let renames = document
+        .before_plan
+        .plan
+        .iter()
+        .map(|it| vec![format!("{} to {}: {}", excerpt(it.login), it.new_login, it.evidence)]);
+    write_list(out, "Safe renames, in the order of the plan", renames)?;
     let decisions =
         report.decisions.iter().map(|it| vec![format!("{}: {}", excerpt(it.login), it.advice)]);
     write_list(out, "Left out of the plan, because somebody has to decide", decisions)?;
@@ -74,18 +87,15 @@ pub fn write(out: &mut dyn Write, document: &Document) -> io::Result<()> {
 }
 
 fn entry(
-    ReportEntry { name, line, last_active, repositories, problem }: &ReportEntry,
+    ReportEntry { name, source, last_active, repositories, problem }: &ReportEntry,
 ) -> Vec<String> {
     let repositories = repositories
         .map(|count| format!("{count} {}", if count == 1 { "repository" } else { "repositories" }));
-    let details = [
-        last_active.map(|day| format!("last active on {day}")),
-        repositories,
-        line.map(|line| format!("line {line}")),
-    ];
+    let details =
+        [last_active.map(|day| format!("last active on {day}")), repositories, source.clone()];
     let head: Vec<String> =
         [name.clone()].into_iter().chain(details.into_iter().flatten()).collect();
-    vec![head.join(", "), problem.evidence.clone(), problem.advice.clone()]
+    vec![head.join(", "), problem.evidence_for_readers().into(), problem.advice.clone()]
 }
 
 /// Writes a heading and the first entries, each of which has a head line and lines below it.

@@ -1,9 +1,14 @@
 //! CSV input. The delimiter is detected, and any lines above the header are skipped.
 
+use std::io::{Read, Take};
+
 use csv::{ReaderBuilder, StringRecord};
 
 use super::InputError;
-use super::table::{LineCounter, LineNumbers, RowVisitor, Table, is_secret};
+use super::table::{
+    Format, LONG_ROW, LineCounter, LineNumbers, MAX_ROW_BYTES, RowVisitor, Table, is_secret,
+};
+use crate::base::text::is_email_address;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many non-blank lines are tried as the header.
@@ -18,15 +23,36 @@ pub struct Delimited<'a> {
     columns: Vec<String>,
 }
 
+#[derive(Clone, Copy)]
+struct RowSize {
+    delimiter: u8,
+    cells: usize,
+    filled: usize,
+}
+
+impl RowSize {
+    fn of(cells: &[String], delimiter: u8) -> Self {
+        let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
+        Self { delimiter, cells: cells.len(), filled }
+    }
+
+    /// Returns true if `earlier` could be this row's header.
+    fn continues(&self, earlier: &Self) -> bool {
+        (self.delimiter, self.cells) == (earlier.delimiter, earlier.cells)
+            && earlier.filled >= self.filled.max(2)
+    }
+}
+
 impl<'a> Delimited<'a> {
-    /// Finds the header, which is the first line that `is_known` accepts. If there is none, it
-    /// takes the line with the most columns, so that the error can list them.
+    /// Finds the header, which is the first line that `is_known` accepts and that is no row of data.
+    /// If there is none, it takes the line with the most columns, so that the error can list them.
     pub fn open(text: &'a str, is_known: &dyn Fn(&[String]) -> bool) -> Result<Self, InputError> {
         let mut best = None::<(_, Self)>;
         let mut delimiters = DELIMITERS.to_vec();
         let mut body = text;
         let mut tried = 0;
         let mut is_past_data = false;
+        let mut above = Vec::new();
         for line in text.split_inclusive('\n') {
             if let Some(stated) = stated_delimiter(line) {
                 delimiters = vec![stated];
@@ -43,10 +69,14 @@ impl<'a> Delimited<'a> {
                         .unwrap_or_default();
                     let columns: Vec<String> =
                         cells.iter().map(|cell| trim_cell(cell).to_owned()).collect();
-                    let rank = (
-                        is_known(&columns),
-                        columns.iter().filter(|name| !name.is_empty()).count(),
-                    );
+                    let row = RowSize::of(&columns, delimiter);
+                    let is_data = above.iter().any(|earlier| row.continues(earlier))
+                        || columns.iter().any(|cell| is_email_address(cell));
+                    // A title has a space after each of its commas.
+                    if !cells.iter().any(|cell| cell.starts_with(' ')) {
+                        above.push(row);
+                    }
+                    let rank = (!is_data && is_known(&columns), row.filled);
                     if (rank.0 || !is_past_data)
                         && best.as_ref().is_none_or(|(best, _)| rank > *best)
                     {
@@ -75,6 +105,10 @@ impl<'a> Delimited<'a> {
 }
 
 impl Table for Delimited<'_> {
+    fn format(&self) -> Format {
+        Format::Csv
+    }
+
     fn columns(&self) -> &[String] {
         &self.columns
     }
@@ -90,6 +124,7 @@ impl Table for Delimited<'_> {
         let mut titles = LineNumbers::default();
         let mut headers = LineNumbers::default();
         let mut uneven = LineNumbers::default();
+        let mut strays = LineNumbers::default();
         let above = self.text.get(..self.text.len() - self.body.len()).unwrap_or_default();
         for line in above.lines().filter(|line| !is_blank(line) && !is_preamble(line)) {
             titles.push(counter.line_of(line));
@@ -104,6 +139,10 @@ impl Table for Delimited<'_> {
                 self.body.get(start..end).unwrap_or_default().trim_start_matches(['\r', '\n']);
             let line = counter.line_of(raw);
             start = end;
+            if reader.get_ref().limit() == 0 {
+                return Err(InputError::at(line, LONG_ROW));
+            }
+            reader.get_mut().set_limit(MAX_ROW_BYTES as u64);
             if is_first || record.iter().all(|cell| trim_cell(cell).is_empty()) {
                 continue;
             }
@@ -113,6 +152,13 @@ impl Table for Delimited<'_> {
             }
             if self.has_open_quote(raw) {
                 return Err(InputError::at(line, "has a quote that is never closed"));
+            }
+            let is_unused =
+                |(cell, column): (_, &String)| column.is_empty() || trim_cell(cell).is_empty();
+            if record.len() == self.columns.len() && record.iter().zip(&self.columns).all(is_unused)
+            {
+                strays.push(line);
+                continue;
             }
             // In a row of the wrong length the cells may have shifted, and one could be a password.
             let fits = record.len() == self.columns.len()
@@ -137,17 +183,19 @@ impl Table for Delimited<'_> {
         }
         titles.remark("Not read, because it is above the header", remarks);
         headers.remark("Not read, because it is a second header", remarks);
+        strays.remark("Not read, because it has cells only in columns without a name", remarks);
         uneven.remark("Shorter than the header, and read from the left", remarks);
         Ok(())
     }
 }
 
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+/// The limit is for one row, since a row takes several times its size in memory.
+fn reader(text: &str, delimiter: u8) -> csv::Reader<Take<&[u8]>> {
     ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
         .delimiter(delimiter)
-        .from_reader(text.as_bytes())
+        .from_reader(text.as_bytes().take(MAX_ROW_BYTES as u64))
 }
 
 /// Trims a cell. It also strips a byte-order mark, which concatenated files have in the middle.

@@ -1,14 +1,16 @@
 //! JSON exports: an array of objects, an API page that contains one, or several of either in
 //! sequence, as paging tools print them.
 
-use std::collections::HashMap;
-
 use indexmap::IndexSet;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::InputError;
-use super::table::{LineCounter, MAX_COLUMNS, RowVisitor, TOO_MANY_COLUMNS, Table};
+use super::json_parts::{items_of, values_of};
+use super::table::{
+    Format, LineCounter, MAX_COLUMNS, MAX_ROWS, Partial, RowVisitor, TOO_MANY_COLUMNS,
+    TOO_MANY_ROWS, Table,
+};
 
 /// The keys under which Microsoft Graph, Google, SCIM and JumpCloud list their entries.
 const LISTS: [&str; 4] = ["value", "users", "Resources", "results"];
@@ -79,7 +81,7 @@ impl<'a> Json<'a> {
         let line = counter.line_of(text);
         let mut list = Some(text).filter(|text| depth < 2 && text.starts_with('['));
         if depth == 0
-            && let Ok(page) = serde_json::from_str::<HashMap<String, &RawValue>>(text)
+            && let Some(page) = values_of(text, &[&LISTS[..], &NEXT_PAGE, &TOTALS].concat())
         {
             let is_list =
                 |key: &&str| page.get(*key).is_some_and(|list| list.get().starts_with('['));
@@ -100,8 +102,10 @@ impl<'a> Json<'a> {
                 .find(|key| page.get(*key).is_some_and(|link| link.get() != "null"));
         }
         let limit = if self.by_member { MAX_GROUP_MIB } else { MAX_ENTRY_MIB };
-        match list.map(serde_json::from_str::<Vec<&RawValue>>) {
-            Some(Ok(items)) => {
+        match list.map(|list| items_of(list, MAX_ROWS)) {
+            Some(None) => Err(TOO_MANY_ROWS),
+            _ if self.entries.len() > MAX_ROWS => Err(TOO_MANY_ROWS),
+            Some(Some(items)) => {
                 items.iter().try_for_each(|item| self.collect(item.get(), depth + 1, counter))
             }
             _ if text.starts_with('{') && text.len() <= limit << 20 => {
@@ -150,16 +154,22 @@ impl Table for Json<'_> {
         self.list_key
     }
 
-    fn incomplete(&self) -> Option<String> {
-        let count = self.entries.len();
-        let cause = match (self.next_page, self.total) {
-            (Some(key), _) => format!("It has {key}"),
-            (_, Some((key, total))) if total > count => {
-                format!("It has only {count} of its entries, since {key} is {total}")
+    fn format(&self) -> Format {
+        Format::Json
+    }
+
+    fn entries(&self) -> Option<usize> {
+        Some(self.entries.len())
+    }
+
+    fn partial(&self) -> Option<Partial> {
+        match (self.next_page, self.total) {
+            (Some(key), _) => Some(Partial::NextPage { key }),
+            (_, Some((key, total))) if total > self.entries.len() => {
+                Some(Partial::Total { key, total })
             }
-            _ => return None,
-        };
-        Some(format!("{cause}, so it is incomplete: only some pages were saved."))
+            _ => None,
+        }
     }
 
     fn rows(

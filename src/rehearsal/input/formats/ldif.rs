@@ -4,7 +4,10 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use indexmap::IndexMap;
 
 use super::InputError;
-use super::table::{LineNumbers, MAX_COLUMNS, RowVisitor, TOO_MANY_COLUMNS, Table};
+use super::table::{
+    Format, LONG_ROW, LineNumbers, MAX_COLUMNS, MAX_ROW_BYTES, Partial, RowVisitor,
+    TOO_MANY_COLUMNS, Table,
+};
 use crate::base::text::{excerpt, hex};
 
 pub struct Ldif {
@@ -27,6 +30,9 @@ impl Ldif {
     }
 
     pub fn open(text: &str) -> Result<Self, InputError> {
+        if let Some(index) = text.lines().position(|line| line.len() > MAX_ROW_BYTES) {
+            return Err(InputError::at(index + 1, LONG_ROW));
+        }
         let mut columns = IndexMap::new();
         let mut entries = Vec::<LdifEntry>::new();
         let mut incomplete = None;
@@ -88,12 +94,16 @@ impl Ldif {
 }
 
 impl Table for Ldif {
+    fn format(&self) -> Format {
+        Format::Ldif
+    }
+
     fn columns(&self) -> &[String] {
         &self.columns
     }
 
-    fn incomplete(&self) -> Option<String> {
-        self.incomplete.clone()
+    fn partial(&self) -> Option<Partial> {
+        self.incomplete.clone().map(Partial::CutShort)
     }
 
     fn rows(

@@ -3,6 +3,7 @@
 mod bytes;
 mod delimited;
 mod json;
+mod json_parts;
 mod ldif;
 mod table;
 mod workbook;
@@ -14,7 +15,11 @@ use encoding_rs::Encoding;
 use super::error::InputError;
 
 pub use bytes::read_bytes;
-pub use table::{LineNumbers, Table, is_secret};
+pub use table::{Format, LineNumbers, MAX_ROWS, Partial, TOO_MANY_ROWS, Table, is_secret};
+
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
 
 /// Returns the text of a file. That of a workbook is its first sheet as CSV.
 pub fn text<'a>(
@@ -22,7 +27,7 @@ pub fn text<'a>(
     encoding: Option<&'static Encoding>,
     remarks: &mut Vec<String>,
 ) -> Result<Cow<'a, str>, InputError> {
-    if bytes.starts_with(b"PK\x03\x04") {
+    if is_workbook(bytes) {
         return workbook::to_csv(bytes, remarks).map(Cow::Owned);
     }
     bytes::decode(bytes, encoding, remarks)

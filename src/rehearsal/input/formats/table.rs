@@ -3,22 +3,57 @@
 use super::InputError;
 use crate::base::text::and_more;
 
+pub const MAX_ROWS: usize = 1_000_000;
+pub const TOO_MANY_ROWS: InputError = InputError::TooLarge("1,000,000 rows");
+/// A row of csvde has all members of a group.
+pub const MAX_ROW_BYTES: usize = 16 << 20;
+pub const LONG_ROW: &str = "is longer than 16 MiB, which is the limit";
 pub const MAX_COLUMNS: usize = 2000;
 pub const TOO_MANY_COLUMNS: InputError = InputError::TooLarge("2,000 different keys");
 
 /// A callback that receives a row's line number and the requested cells.
 pub type RowVisitor<'a> = &'a mut dyn FnMut(usize, &[&str]) -> Result<(), InputError>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Csv,
+    Workbook,
+    Json,
+    Ldif,
+}
+
+/// A sign that a file has only a part of its list.
+#[derive(Clone)]
+pub enum Partial {
+    /// No other file can have the rest. The sentence says why.
+    CutShort(String),
+    NextPage {
+        key: &'static str,
+    },
+    Total {
+        key: &'static str,
+        total: usize,
+    },
+    /// It has as many entries as one page of its API.
+    FullPage,
+}
+
 pub trait Table {
     fn columns(&self) -> &[String];
+
+    fn format(&self) -> Format;
 
     /// Returns the key under which a JSON page lists its entries, such as `Resources`.
     fn list_key(&self) -> Option<&str> {
         None
     }
 
-    /// Returns a sentence if the file itself shows that it has only a part of the list.
-    fn incomplete(&self) -> Option<String> {
+    /// Returns the number of entries, if an entry can give several rows.
+    fn entries(&self) -> Option<usize> {
+        None
+    }
+
+    fn partial(&self) -> Option<Partial> {
         None
     }
 
@@ -71,6 +106,10 @@ impl LineNumbers {
 
     pub fn push(&mut self, line: usize) {
         self.0.push(line);
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
     }
 
     /// Adds a remark that says `what` and lists the lines, unless there are none.

@@ -1,14 +1,20 @@
 //! The first sheet of an `.xlsx` workbook.
 
+use std::collections::BTreeSet;
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::InputError;
 use super::bytes::MAX_BYTES;
+use super::table::{MAX_COLUMNS, TOO_MANY_ROWS};
 use crate::base::text::{excerpt, quote, quote_some};
 
 const TOO_LARGE: InputError = InputError::TooLarge("256 MiB when it is unpacked");
+/// The last row of a sheet in Excel.
+const LAST_ROW: u32 = 1 << 20;
+/// It counts the empty cells among the rows and the columns that are in use.
+const MAX_CELLS: usize = 50_000_000;
 
 /// Returns the first visible sheet as CSV, with each row on the line of its number.
 pub fn to_csv(bytes: &[u8], remarks: &mut Vec<String>) -> Result<String, InputError> {
@@ -35,11 +41,14 @@ pub fn to_csv(bytes: &[u8], remarks: &mut Vec<String>) -> Result<String, InputEr
     let mut cells = Vec::new();
     let mut text_bytes = 0;
     while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let text = cell_text(cell.get_value());
-        text_bytes += text.len() as u64;
+        // A shared string is stored once, and counts each time it is used, even if it is blank.
+        if let DataRef::SharedString(text) = cell.get_value() {
+            text_bytes += text.len() as u64;
+        }
         if text_bytes > MAX_BYTES {
             return Err(TOO_LARGE);
         }
+        let text = cell_text(cell.get_value());
         if !text.is_empty() {
             cells.push((cell.get_position(), text));
         }
@@ -62,24 +71,31 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), InputError> {
     Ok(())
 }
 
-/// Writes sorted cells as CSV, in which every row has the same number of cells.
+/// Writes sorted cells as CSV. It leaves out the empty columns, and an empty row is an empty line.
 fn lay_out(cells: &[((u32, u32), String)]) -> Result<String, InputError> {
-    let width = cells.iter().map(|((_, column), _)| u64::from(*column) + 1).max().unwrap_or(0);
-    let height = cells.last().map_or(0, |((row, _), _)| u64::from(*row) + 1);
-    if width.saturating_mul(height) > MAX_BYTES {
-        return Err(TOO_LARGE);
+    let columns: BTreeSet<u32> = cells.iter().map(|((_, column), _)| *column).collect();
+    let rows = cells.chunk_by(|((a, _), _), ((b, _), _)| a == b);
+    if columns.len() > MAX_COLUMNS {
+        return Err(InputError::TooLarge("2,000 columns"));
+    }
+    if columns.len().saturating_mul(rows.clone().count()) > MAX_CELLS {
+        return Err(InputError::TooLarge("50,000,000 cells"));
     }
     let mut csv = String::new();
-    let mut cells = cells.iter().peekable();
-    for row in 0..height {
-        for column in 0..width {
-            let is_here = |((r, c), _): &&((u32, u32), String)| {
-                (u64::from(*r), u64::from(*c)) == (row, column)
-            };
-            if let Some((_, text)) = cells.next_if(is_here) {
+    let mut line = 0;
+    for cells in rows {
+        let mut cells = cells.iter().peekable();
+        let row = cells.peek().map_or(line, |((row, _), _)| *row);
+        if row >= LAST_ROW {
+            return Err(TOO_MANY_ROWS);
+        }
+        csv.extend((line..row).map(|_| '\n'));
+        line = row + 1;
+        for column in &columns {
+            if let Some((_, text)) = cells.next_if(|((_, own), _)| own == column) {
                 csv.extend(["\"", &text.replace('"', "\"\""), "\""]);
             }
-            csv.push(if column + 1 == width { '\n' } else { ',' });
+            csv.push(if Some(column) == columns.last() { '\n' } else { ',' });
         }
     }
     Ok(csv)
