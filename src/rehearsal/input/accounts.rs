@@ -14,6 +14,7 @@ use super::pages::check_pages;
 use super::shapes::column_matches;
 use super::sheet::{Cell, FileKind, FileSummary, InputRow, Options, SourceFile};
 use super::spreadsheet::{Changes, WrittenDate};
+use super::values::whole_number;
 use crate::base::text::{fold, quote};
 
 /// The setup user, and the accounts that GHES makes for itself.
@@ -163,7 +164,7 @@ impl ExistingAccounts {
             "Assumed to be an active user, because the role or the state is empty",
             &mut summary.remarks,
         );
-        unreadable.remark("Not ranked, because the last activity is not a date like 2026-01-31 or the repository count is not a number", &mut summary.remarks);
+        unreadable.remark("Not ranked or not known by its id, because the last activity is not a date like 2026-01-31, or the id or the repository count is not a number", &mut summary.remarks);
         mannequins.remark("Left out, because it is not a person", &mut summary.remarks);
         repeats.remark("Counted once, because the login was listed before", &mut summary.remarks);
         self.summaries.push(summary);
@@ -266,13 +267,14 @@ fn existing(
         |field| filled(field).filter(|cell| !["n/a", "never"].contains(&fold(&cell.text).as_str()));
     let last_active = known(InputField::LastActive).map(|cell| WrittenDate::parse(&cell.text));
     let was_never_active = fold(&row.text(InputField::LastActive)) == "never";
-    let repositories = known(InputField::Repositories).map(|cell| cell.text.parse().ok());
-    if matches!(last_active, Some(None)) || repositories == Some(None) {
+    let repositories = known(InputField::Repositories).map(|cell| whole_number(&cell.text));
+    let id = known(InputField::AccountId).map(|cell| whole_number(&cell.text));
+    if matches!(last_active, Some(None)) || repositories == Some(None) || id == Some(None) {
         unreadable.push(row.line);
     }
     let account = ExistingAccount {
         file: file.clone(),
-        id: row.text(InputField::AccountId).parse().ok(),
+        id: id.flatten(),
         former_logins: Vec::new(),
         is_altered: false,
         is_dormant: was_never_active

@@ -11,6 +11,7 @@ use super::formats;
 use super::pages::check_pages;
 use super::shapes::FileShape;
 use super::sheet::{FileKind, FileSummary, InputRow, Options, SourceFile};
+use super::values::whole_number;
 use crate::base::text::{fold, quote, same_folded};
 
 type Read<T> = Result<(Vec<T>, FileSummary), InputError>;
@@ -264,7 +265,8 @@ fn text(row: &InputRow, column: &'static str) -> String {
 
 fn number<T: FromStr>(row: &InputRow, column: &'static str) -> Result<Option<T>, InputError> {
     let cell = row.get(Fixed(column)).filter(|cell| !cell.text.is_empty());
-    cell.map(|cell| cell.text.parse().map_err(|_| row.invalid_cell(&cell, "a number"))).transpose()
+    cell.map(|cell| whole_number(&cell.text).ok_or_else(|| row.invalid_cell(&cell, "a number")))
+        .transpose()
 }
 
 fn filled(row: &InputRow, column: &'static str) -> Result<String, InputError> {

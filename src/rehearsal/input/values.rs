@@ -1,6 +1,8 @@
 //! Cells that have a syntax of their own: lists of addresses, distinguished names, and csvde's
 //! hexadecimal values.
 
+use std::str::FromStr;
+
 use uuid::Uuid;
 
 /// PowerShell writes this type's name in place of a list that was not joined first.
@@ -8,6 +10,16 @@ const UNJOINED_LIST: &str = "ADPropertyValueCollection";
 
 pub fn is_unjoined_list(cell: &str) -> bool {
     cell.ends_with(UNJOINED_LIST) || cell.starts_with("System.") && cell.ends_with("[]")
+}
+
+/// A spreadsheet or pandas may write `12` as `12.0`.
+pub fn whole_number<T: FromStr>(cell: &str) -> Option<T> {
+    let has_no_fraction = |(_, digits): &(&str, &str)| ["0", "00"].contains(digits);
+    cell.split_once(['.', ','])
+        .filter(has_no_fraction)
+        .map_or(cell, |(whole, _)| whole)
+        .parse()
+        .ok()
 }
 
 /// Splits a list such as `smtp:a+b@example.com+SMTP:c@example.com;X500:/o=x`. A `+` separates only

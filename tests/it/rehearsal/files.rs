@@ -133,7 +133,7 @@ fn a_column_is_suggested_only_if_it_holds_user_names() {
 fn what_cannot_be_read_is_named() {
     let head = "userName,enabled,city\n\nada,true,\"New\nYork\"\n";
     for (file, cause) in [
-        (format!("{head}ben\n"), "line 5 has 1 cells, and the header has 3"),
+        (format!("{head}ben\n"), "line 5 has 1 cell, and the header has 3"),
         (format!("{head}ben,true,a,b\n"), "line 5 has 4 cells"),
         (
             format!("{head}ben,true,\"Oslo\ncy,true,Rome\n"),

@@ -8,7 +8,7 @@ use super::InputError;
 use super::table::{
     Format, LONG_ROW, LineCounter, LineNumbers, MAX_ROW_BYTES, RowVisitor, Table, is_secret,
 };
-use crate::base::text::is_email_address;
+use crate::base::text::{counted, is_email_address};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many non-blank lines are tried as the header.
@@ -170,8 +170,8 @@ impl Table for Delimited<'_> {
             };
             let Some(cells) = cells else {
                 let problem = format!(
-                    "has {} cells, and the header has {}",
-                    record.len(),
+                    "has {}, and the header has {}",
+                    counted(record.len() as u64, "cell"),
                     self.columns.len()
                 );
                 return Err(InputError::at(line, problem));
