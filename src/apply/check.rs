@@ -185,6 +185,7 @@ impl<'a> Checker<'a> {
             team_id: team.id,
             group: group.group_name,
             group_id: group.group_id,
+            gains: staying.len().saturating_sub(members.len() - removes.len()),
             members,
             removes,
         })))

@@ -31,6 +31,10 @@ pub struct LogEntry {
     pub state: StepState,
     #[serde(flatten)]
     pub step: Step,
+    /// The accounts that an undone step has left in doubt: one that GHES may still rename, or the
+    /// members who could not be put back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pending: Vec<u64>,
 }
 
 pub struct Log {
@@ -40,6 +44,8 @@ pub struct Log {
     file: Option<File>,
     /// The last entry of each step that is not undone. Only the top one can be unfinished.
     stack: Vec<LogEntry>,
+    /// The entries that have `pending` accounts, until a step for the same account or team starts.
+    loose_ends: Vec<LogEntry>,
 }
 
 impl Log {
@@ -53,7 +59,13 @@ impl Log {
 
     pub fn open(path: &Path, host: &str, may_write: bool) -> Result<Self, ApplyError> {
         let failed = |cause| ApplyError::Log(path.into(), cause);
-        let mut log = Self { path: path.into(), host: host.into(), file: None, stack: Vec::new() };
+        let mut log = Self {
+            path: path.into(),
+            host: host.into(),
+            file: None,
+            stack: Vec::new(),
+            loose_ends: Vec::new(),
+        };
         let mut file =
             match File::options().read(true).append(may_write).create(may_write).open(path) {
                 Err(cause) if !may_write && cause.kind() == io::ErrorKind::NotFound => {
@@ -84,6 +96,10 @@ impl Log {
         self.stack.last().filter(|entry| entry.state != StepState::Done)
     }
 
+    pub(super) fn loose_ends(&self) -> &[LogEntry] {
+        &self.loose_ends
+    }
+
     pub fn has_unfinished_step(&self) -> bool {
         self.unfinished().is_some()
     }
@@ -94,12 +110,30 @@ impl Log {
 
     /// Returns once the entry is on the disk.
     pub(super) fn record(&mut self, state: StepState, step: &Step) -> Result<(), ApplyError> {
+        self.append(state, step, Vec::new())
+    }
+
+    pub(super) fn record_undone(
+        &mut self,
+        step: &Step,
+        pending: Vec<u64>,
+    ) -> Result<(), ApplyError> {
+        self.append(StepState::Undone, step, pending)
+    }
+
+    fn append(
+        &mut self,
+        state: StepState,
+        step: &Step,
+        pending: Vec<u64>,
+    ) -> Result<(), ApplyError> {
         let entry = LogEntry {
             version: VERSION,
             host: self.host.clone(),
             time: Timestamp::now(),
             state,
             step: step.clone(),
+            pending,
         };
         if let Some(file) = &mut self.file {
             let append = |line: String| {
@@ -113,11 +147,15 @@ impl Log {
     }
 
     fn push(&mut self, entry: LogEntry) {
-        if entry.state != StepState::Started {
+        if entry.state == StepState::Started {
+            self.loose_ends.retain(|it| !it.step.has_subject_of(&entry.step));
+        } else {
             self.stack.pop();
         }
         if entry.state != StepState::Undone {
             self.stack.push(entry);
+        } else if !entry.pending.is_empty() {
+            self.loose_ends.push(entry);
         }
     }
 

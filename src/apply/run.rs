@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 use super::api::Api;
 use super::error::ApplyError;
 use super::log::{Log, LogEntry, StepState};
-use super::step::{LinkStep, Member, RenameStep, Step, TeamRole};
+use super::step::{LinkStep, RenameStep, Step, TeamRole};
 use crate::base::Timestamp;
 use crate::base::text::excerpt;
 use crate::compare::{CompareError, Interrupts};
 
+const IN_EFFECT: &str = "It is in effect.";
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
@@ -27,7 +28,45 @@ pub struct Runner<'a> {
     pub not_restored: Vec<String>,
 }
 
+enum TeamState {
+    Linked,
+    /// These members are still missing, and a later run may be able to put them back.
+    Unlinked(Vec<u64>),
+}
+
 impl Runner<'_> {
+    /// Looks again at what earlier runs have left in doubt, and says what has changed.
+    pub fn recheck(&mut self) -> Result<Vec<String>> {
+        let mut news = Vec::new();
+        for LogEntry { step, pending, .. } in self.log.loose_ends().to_vec() {
+            match step {
+                Step::Rename(ref rename) if self.wait_for(rename, Duration::ZERO)? => {
+                    self.log.record(StepState::Started, &step)?;
+                    self.log.record(StepState::Done, &step)?;
+                    news.push(format!("The step to {step} has taken effect after all."));
+                }
+                Step::Link(mut link) if self.is_unlinked(&link)? => {
+                    link.members.retain(|member| pending.contains(&member.id));
+                    let step = Step::Link(link.clone());
+                    if let TeamState::Unlinked(missing) = self.settle_link(&link)? {
+                        if missing.is_empty() {
+                            news.push(format!("{} has its members back.", link.path()));
+                        }
+                        self.log.record(StepState::Started, &step)?;
+                        self.log.record_undone(&step, missing)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(news)
+    }
+
+    fn is_unlinked(&mut self, link: &LinkStep) -> Result<bool> {
+        let team = self.api.team(&link.org, &link.team)?;
+        Ok(team.is_some_and(|it| it.id == link.team_id) && self.api.linked_group(link)?.is_none())
+    }
+
     /// Finds out what became of a step that an earlier run left unfinished, and says so. A team that
     /// is not linked gets its members back.
     pub fn settle(&mut self) -> Result<Option<String>> {
@@ -35,34 +74,33 @@ impl Runner<'_> {
             return Ok(None);
         };
         let is_undo = state == StepState::Undoing;
-        let is_in_effect = match &step {
+        let (pending, outcome) = match &step {
             Step::Rename(rename) => {
                 let age = Timestamp::now().unix_millis().saturating_sub(time.unix_millis());
                 let left =
                     self.timeout.saturating_sub(Duration::from_millis(age.max(0).unsigned_abs()));
                 let sent = if is_undo { rename.reversed() } else { rename.clone() };
-                self.wait_for(&sent, left)? != is_undo
+                match (is_undo, self.wait_for(&sent, left)?) {
+                    (false, true) | (true, false) => (None, IN_EFFECT),
+                    (true, true) => (Some(Vec::new()), "It is not in effect."),
+                    (false, false) => (
+                        Some(vec![rename.account_id]),
+                        "It is not in effect, but GHES may still do it. Each later run checks that.",
+                    ),
+                }
             }
-            Step::Link(link) => self.settle_link(link)?,
+            Step::Link(link) => match self.settle_link(link)? {
+                TeamState::Linked => (None, IN_EFFECT),
+                TeamState::Unlinked(missing) if missing.is_empty() => {
+                    (Some(missing), "The team is not linked, and has its members back.")
+                }
+                TeamState::Unlinked(missing) => (Some(missing), "The team is not linked."),
+            },
         };
-        self.log.record(if is_in_effect { StepState::Done } else { StepState::Undone }, &step)?;
-        if let Step::Link(link) = &step
-            && !is_in_effect
-            && !self.log.is_writable()
-        {
-            self.not_restored.push(format!(
-                "{} may lack members until a run with --write puts them back.",
-                link.path()
-            ));
+        match pending {
+            Some(pending) => self.log.record_undone(&step, pending)?,
+            None => self.log.record(StepState::Done, &step)?,
         }
-        let outcome = match &step {
-            _ if is_in_effect => "It is in effect.",
-            Step::Rename(_) => "It is not in effect.",
-            Step::Link(_) if self.log.is_writable() => {
-                "The team is not linked, and was given its members back."
-            }
-            Step::Link(_) => "The team is not linked.",
-        };
         let verb = if is_undo { "undoing" } else { "taking" };
         Ok(Some(format!("An earlier run stopped while {verb} the step to {step}. {outcome}")))
     }
@@ -73,9 +111,9 @@ impl Runner<'_> {
             Step::Rename(rename) => self.rename(rename, step, StepState::Undone)?,
             Step::Link(link) => {
                 if let Err(error) = self.empty_and_link(link)
-                    && !self.settle_link(link)?
+                    && let TeamState::Unlinked(missing) = self.settle_link(link)?
                 {
-                    self.log.record(StepState::Undone, step)?;
+                    self.log.record_undone(step, missing)?;
                     return Err(error);
                 }
             }
@@ -98,10 +136,11 @@ impl Runner<'_> {
                     Some(_) => self.api.unlink(link),
                     None => Ok(()),
                 };
-                if self.settle_link(link)? {
-                    unlinked?;
-                    return Err(ApplyError::Changed(format!("{} is still linked", link.path())));
+                if let TeamState::Unlinked(missing) = self.settle_link(link)? {
+                    return self.log.record_undone(step, missing);
                 }
+                unlinked?;
+                return Err(ApplyError::Changed(format!("{} is still linked", link.path())));
             }
         }
         self.log.record(StepState::Undone, step)
@@ -152,8 +191,8 @@ impl Runner<'_> {
         self.api.link(link)
     }
 
-    /// Returns true if the team is linked, and otherwise puts its members back.
-    fn settle_link(&mut self, link: &LinkStep) -> Result<bool> {
+    /// Puts the members back unless the team is linked. A run that only reads names them instead.
+    fn settle_link(&mut self, link: &LinkStep) -> Result<TeamState> {
         if self.api.team(&link.org, &link.team)?.is_none_or(|team| team.id != link.team_id) {
             return Err(ApplyError::Changed(format!(
                 "the team {} has been deleted or renamed, or this token cannot see it",
@@ -161,44 +200,40 @@ impl Runner<'_> {
             )));
         }
         match self.api.linked_group(link)? {
-            Some(group_id) if group_id == link.group_id => return Ok(true),
+            Some(group_id) if group_id == link.group_id => return Ok(TeamState::Linked),
             Some(_) => {
                 return Err(ApplyError::Changed(format!(
                     "the team {} is linked to another group now",
                     link.path()
                 )));
             }
-            None if !self.log.is_writable() => return Ok(false),
             None => {}
         }
         let present: HashMap<u64, TeamRole> =
             self.api.members(&link.org, &link.team)?.iter().map(|it| (it.id, it.role)).collect();
         let mut failures = Vec::new();
+        let mut missing = Vec::new();
         for member in link.members.iter().filter(|it| present.get(&it.id) != Some(&it.role)) {
-            if let Some(reason) = self.put_back(link, member)? {
-                failures.push(format!(
-                    "{} could not be put back in {}: {reason}.",
-                    excerpt(&member.login),
-                    link.path()
-                ));
-            }
+            // It goes by the id, since the login may have changed hands.
+            let account = self.api.account(member.id)?;
+            let reason = match &account {
+                None => "the account has been deleted".into(),
+                Some(_) if !self.log.is_writable() => "that takes a run with --write".into(),
+                Some(account) => match self.api.add_member(link, &account.login, member.role) {
+                    Ok(()) => continue,
+                    Err(error) if error.is_refusal() => error.to_string(),
+                    Err(error) => return Err(error),
+                },
+            };
+            missing.extend(account.map(|it| it.id));
+            let login = excerpt(&member.login);
+            failures.push(format!("{login} could not be put back in {}: {reason}.", link.path()));
         }
         // A request to link whose reply was lost may have taken effect only now.
         if !failures.is_empty() && self.api.linked_group(link)? == Some(link.group_id) {
-            return Ok(true);
+            return Ok(TeamState::Linked);
         }
         self.not_restored.extend(failures);
-        Ok(false)
-    }
-
-    /// Returns the reason if that cannot be done. It goes by the id, since the login may have changed hands.
-    fn put_back(&mut self, link: &LinkStep, member: &Member) -> Result<Option<String>> {
-        let Some(account) = self.api.account(member.id)? else {
-            return Ok(Some("the account has been deleted".into()));
-        };
-        match self.api.add_member(link, &account.login, member.role) {
-            Err(error) if error.is_refusal() => Ok(Some(error.to_string())),
-            added => added.map(|()| None),
-        }
+        Ok(TeamState::Unlinked(missing))
     }
 }

@@ -34,6 +34,8 @@ pub struct LinkStep {
     pub members: Vec<Member>,
     /// The logins of those who are not in the group.
     pub removes: Vec<String>,
+    /// How many of the group's members are not in the team yet.
+    pub gains: usize,
 }
 
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,6 +65,19 @@ impl LinkStep {
 }
 
 impl Step {
+    /// Returns true if both are about the same account, or the same team.
+    pub(super) fn has_subject_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Rename(a), Self::Rename(b)) => a.account_id == b.account_id,
+            (Self::Link(a), Self::Link(b)) => a.team_id == b.team_id,
+            _ => false,
+        }
+    }
+
+    pub fn removes_somebody(&self) -> bool {
+        matches!(self, Self::Link(link) if !link.removes.is_empty())
+    }
+
     /// Says what undoing it does, in the form of [`fmt::Display`].
     pub fn describe_undo(&self) -> String {
         match self {
@@ -84,12 +99,18 @@ impl fmt::Display for Step {
                 write!(out, "rename {} (id {account_id}) to {}", excerpt(from), excerpt(to))
             }
             Self::Link(link) => {
-                write!(out, "link {} to the group {}", link.path(), excerpt(&link.group))?;
+                write!(
+                    out,
+                    "link {} to the group {}, which adds {}",
+                    link.path(),
+                    excerpt(&link.group),
+                    counted(link.gains as u64, "member")
+                )?;
                 if link.removes.is_empty() {
                     return Ok(());
                 }
                 let logins: Vec<String> = link.removes.iter().map(|it| excerpt(it)).collect();
-                write!(out, ", which removes {}", logins.join(", "))
+                write!(out, " and removes {}", logins.join(", "))
             }
         }
     }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use encoding_rs::Encoding;
+use indexmap::IndexSet;
 use url::{Position, Url};
 
 use super::error::CommandError;
@@ -87,7 +88,7 @@ pub fn run(arguments: &ApplyArgs) -> Result<CommandOutcome, CommandError> {
     };
     print_stderr(CAUTION);
     let outcome = apply(arguments, changes.as_ref(), &mut runner);
-    for failure in &runner.not_restored {
+    for failure in IndexSet::<_>::from_iter(&runner.not_restored) {
         say(failure)?;
     }
     if arguments.write && runner.log.has_unfinished_step() {
@@ -135,9 +136,8 @@ fn apply(
             "finding out what became of the last step, which takes up to --timeout for a rename",
         );
     }
-    if let Some(account) = runner.settle()? {
-        say(account)?;
-    }
+    runner.settle()?.map(say).transpose()?;
+    runner.recheck()?.into_iter().try_for_each(say)?;
     let done: Vec<Step> = runner.log.done().cloned().collect();
     let rows: Vec<Task> = match changes {
         Some(Changes::Renames(rows)) => rows.iter().map(Task::Rename).collect(),
@@ -165,6 +165,11 @@ fn apply(
     } else {
         format!(" --limit leaves {} more.", later.len())
     };
+    if ready.iter().any(|(_, step)| step.removes_somebody()) {
+        print_stderr(
+            "GHES may refuse to put back a member who is not provisioned, so --undo may not reverse every removal",
+        );
+    }
     if !arguments.write {
         for (_, step) in &ready {
             say(format_args!("Would {}.", describe(step)))?;

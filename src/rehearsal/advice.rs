@@ -2,7 +2,7 @@
 
 use super::input::{ExistingAccount, ExistingAccounts};
 use super::owners::{Owners, OwnershipClaim, Strength, ghes_login};
-use super::problem::{OtherProblem, Problem, ProblemKind, some_of};
+use super::problem::{OtherProblem, Problem, ProblemKind};
 use super::renames::Renames;
 use super::report::{AccountOutcome, AccountResult, PersonOutcome, PersonResult};
 use super::stated_owners::StatedOwner;
@@ -11,7 +11,6 @@ use crate::base::text::excerpt;
 use crate::rules::{Cause, Rule};
 
 const MOVE_ASIDE: &str = "If it is somebody else's, rename it to a login that nobody gets.";
-const NAMED: usize = 10;
 
 pub struct Advisor<'s, 'a> {
     pub sync: &'s FirstSync<'a>,
@@ -112,20 +111,20 @@ impl<'s, 'a> Advisor<'s, 'a> {
         self.sync.people.iter().filter_map(unchecked).collect()
     }
 
-    /// Names the dormant accounts that are adopted with no warning, on the evidence of an address.
-    pub fn remark_on_dormant_adoptions(&self) -> Option<String> {
+    /// Lists the dormant accounts that are adopted with no warning, on the evidence of an address.
+    pub fn dormant_adoptions(&self) -> Vec<OtherProblem> {
         let dormant = |attempt: &'s Attempt<'a>| {
             let index = self.adopted_by(attempt)?;
             let account = &self.accounts.users[index];
             let claim = self.owners.claim(attempt, index)?;
-            (account.is_dormant && claim.is_strong() && !claim.is_confirmed)
-                .then_some(&account.login[..])
+            (account.is_dormant && claim.is_strong() && !claim.is_confirmed).then(|| {
+                let name = excerpt(&attempt.person.user_name);
+                let evidence = format!("{name} adopts it and has its address, but it is dormant, so that address may have been a leaver's.");
+                let advice = format!("If it is theirs, say so in --owners. {MOVE_ASIDE}");
+                ProblemKind::Unchecked.because(evidence, advice).about("adoption", &account.login)
+            })
         };
-        let logins: Vec<&str> = self.sync.people.iter().filter_map(dormant).collect();
-        let names = some_of(logins.iter().copied(), NAMED, logins.len());
-        (!logins.is_empty()).then(|| format!(
-            "These dormant accounts are adopted by whoever has their address now: {names}. If your company reuses addresses, check that none is a leaver's."
-        ))
+        self.sync.people.iter().filter_map(dormant).collect()
     }
 
     /// Says who should keep a contested login, if one of the people has the best claim on its account.

@@ -40,7 +40,9 @@ pub fn read_changes(
         links.into_iter().partition(|link| link.group.is_empty());
     if !unlinked.is_empty() {
         let teams = counted(unlinked.len() as u64, "team");
-        summary.remarks.push(format!("It gives no group for {teams}, which nothing is done to."));
+        summary
+            .remarks
+            .push(format!("It gives no group for {teams}. Such a team is left as it is."));
     }
     Ok((Changes::Links(links), summary))
 }

@@ -70,8 +70,8 @@ pub fn rehearse<'a>(
     other_problems.extend(edited_plan::check_rows(plan, &sync));
     other_problems.extend(owner_problems);
     other_problems.extend(advisor.unchecked_adoptions());
+    other_problems.extend(advisor.dormant_adoptions());
     let mut prediction = teams::predict(teams, groups, &sync);
-    prediction.remarks.extend(advisor.remark_on_dormant_adoptions());
     other_problems.append(&mut prediction.problems);
     RehearsalReport {
         people: sync.people.iter().map(|person| advisor.person_result(person)).collect(),

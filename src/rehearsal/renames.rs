@@ -186,7 +186,10 @@ impl<'s, 'a> Planner<'s, 'a> {
         let person = claim.attempt.person;
         let old = excerpt(&account.login);
         let name = excerpt(&person.user_name);
-        let altered = person.altered.as_ref().or(account.is_altered.then_some(&account.login));
+        let has_lost_zeros = account.login.trim_start_matches('0') == new_login(claim);
+        let altered = (person.altered.as_ref())
+            .or(has_lost_zeros.then_some(&person.user_name))
+            .or(account.is_altered.then_some(&account.login));
         let doubt = match (claim.strength, altered) {
             (Strength::Stated, _) => return None,
             (_, Some(text)) => {

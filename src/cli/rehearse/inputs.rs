@@ -41,7 +41,7 @@ impl Inputs {
                 read(path, |file| accounts.read(file, options))?;
             }
         }
-        accounts.check_pages();
+        accounts.finish();
         for login in &arguments.built_in {
             if !accounts.mark_built_in(login.trim())
                 && let Some(summary) = accounts.summaries.first_mut()

@@ -44,6 +44,8 @@ pub struct ExistingAccount {
     pub is_built_in: bool,
     pub is_dormant: bool,
     pub last_active: Option<NaiveDate>,
+    /// The same, or the earlier of the two if the date can be read in two ways.
+    earliest_last_active: Option<NaiveDate>,
     pub repositories: Option<u64>,
 }
 
@@ -172,8 +174,14 @@ impl ExistingAccounts {
     }
 
     /// Call it once all files are read.
-    pub fn check_pages(&mut self) {
+    pub fn finish(&mut self) {
         self.is_partial = !check_pages(&mut self.summaries);
+        let latest = self.users.iter().filter_map(|it| it.earliest_last_active).max();
+        for account in &mut self.users {
+            if let Some((latest, own)) = latest.zip(account.earliest_last_active) {
+                account.is_dormant |= (latest - own).num_days() > DORMANT_DAYS;
+            }
+        }
     }
 
     /// Returns the index in `users` of the account with this login.
@@ -226,16 +234,13 @@ pub fn is_built_in(login: &str) -> bool {
 /// Gives each account its date. Returns the lines whose date could be read in two ways.
 fn set_activity(accounts: &mut [ExistingAccount], dates: &[Option<WrittenDate>]) -> LineNumbers {
     let read = WrittenDate::reader(dates.iter().flatten().copied());
-    let latest = dates.iter().flatten().filter_map(|date| read(*date)).max();
     let mut unclear = LineNumbers::default();
     for (account, date) in accounts.iter_mut().zip(dates) {
         account.last_active = date.and_then(&read);
         if date.is_some() && account.last_active.is_none() {
             unclear.push(account.line);
         }
-        if let Some((latest, own)) = latest.zip(account.last_active) {
-            account.is_dormant |= (latest - own).num_days() > DORMANT_DAYS;
-        }
+        account.earliest_last_active = account.last_active.or(date.and_then(WrittenDate::earliest));
     }
     unclear
 }
@@ -267,6 +272,9 @@ fn existing(
         |field| filled(field).filter(|cell| !["n/a", "never"].contains(&fold(&cell.text).as_str()));
     let last_active = known(InputField::LastActive).map(|cell| WrittenDate::parse(&cell.text));
     let was_never_active = fold(&row.text(InputField::LastActive)) == "never";
+    let shows_no_activity = row.get(InputField::LastActive).is_some()
+        && last_active.flatten().is_none()
+        && filled(InputField::Dormant).is_none();
     let repositories = known(InputField::Repositories).map(|cell| whole_number(&cell.text));
     let id = known(InputField::AccountId).map(|cell| whole_number(&cell.text));
     if matches!(last_active, Some(None)) || repositories == Some(None) || id == Some(None) {
@@ -278,6 +286,7 @@ fn existing(
         former_logins: Vec::new(),
         is_altered: false,
         is_dormant: was_never_active
+            || shows_no_activity
             || flag(InputField::Dormant, booleans::boolean, "true or false")?,
         line: row.line,
         first_login: login.clone(),
@@ -285,6 +294,7 @@ fn existing(
         has_email_column: row.get(InputField::AccountEmail).is_some(),
         is_built_in: false,
         last_active: None,
+        earliest_last_active: None,
         repositories: repositories.flatten(),
         email: filled(InputField::AccountEmail).map(|cell| cell.text),
         is_site_admin: flag(

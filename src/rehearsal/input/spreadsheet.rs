@@ -74,6 +74,10 @@ impl WrittenDate {
         day_first.or(month_first).map(|_| Self { day_first, month_first })
     }
 
+    pub fn earliest(self) -> Option<NaiveDate> {
+        self.day_first.into_iter().chain(self.month_first).min()
+    }
+
     /// Returns a function that reads a date in the order that the file's other dates show.
     pub fn reader(all: impl Iterator<Item = Self> + Clone) -> impl Fn(Self) -> Option<NaiveDate> {
         let fits_day_first = all.clone().all(|date| date.day_first.is_some());

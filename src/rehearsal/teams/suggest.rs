@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::existing::ExistingTeam;
 use super::links::name_key;
-use super::problems::{grows_sharply, link_problems};
+use super::problems::{grows_sharply, link_problems, refusals};
 use crate::base::text::{excerpt, fold};
 use crate::rehearsal::input::Group;
 
@@ -105,10 +105,7 @@ impl<'a> Suggester<'a> {
         next: Option<&Candidate>,
     ) -> Option<String> {
         let group = self.groups[best.group];
-        if let Some(nesting) = team.nesting() {
-            return Some(nesting);
-        }
-        if let Some(problem) = link_problems(&[group]).into_iter().next() {
+        if let Some(problem) = refusals(team).into_iter().chain(link_problems(&[group])).next() {
             return Some(problem.evidence);
         }
         if self.groups_with_name.get(&fold(&group.name)) != Some(&1) {

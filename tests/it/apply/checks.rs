@@ -15,7 +15,12 @@ fn without_write_it_only_says_what_it_would_do() {
     forbid_writes(&instance);
     instance.expect("plan", 0, "Would rename b (id 12) to a.\nWould rename spare (id 11) to b.\n");
     instance.expect("plan --limit 1", 0, "--write would take 1 step. --limit leaves 2 more.");
-    instance.expect("links", 0, "Would link acme/eng to the group Eng, which removes b.");
+    instance.expect(
+        "links",
+        0,
+        "Would link acme/eng to the group Eng, which adds 1 member and removes b.",
+    );
+    instance.expect("links", 0, "may refuse to put back a member who is not provisioned");
     instance.expect("links", 0, "no group for 1 team");
     instance.expect("plan", 0, "only against the emulator");
     instance.expect("plan --undo", 2, "there is no log plan.127.0.0.1_");
@@ -116,6 +121,6 @@ fn the_files_of_a_rehearsal_are_applied_to_its_copies() {
 
     folder.run("--teams teams --groups groups --plan plan --write-seed seed --provisioned");
     server.send_bytes("PUT", "/_emulator/state", folder.read("seed")).expect(204);
-    instance.expect("links --write", 0, "which removes left");
+    instance.expect("links --write", 0, "and removes left");
     assert_eq!(instance.team("eng"), ["ada member", "ben member", "=Équipe eng"]);
 }

@@ -62,6 +62,28 @@ fn a_member_who_cannot_be_put_back_is_named() {
     instance.expect("links --write", 0, "Took 1 step.");
     instance.expect("links --write --undo", 1, "b could not be put back in acme/eng: PUT");
     assert_eq!(instance.team("eng"), ["cy maintainer"]);
+    instance.expect("links --write --undo", 1, "b could not be put back in acme/eng: PUT");
+
+    instance.server.add_user("b");
+    instance.expect("links --write --undo", 0, "acme/eng has its members back.");
+    assert_eq!(instance.team("eng"), UNLINKED);
+    instance.server.delete(&format!("{ACME}/teams/eng/memberships/b")).expect(204);
+    instance.expect("links --write --undo", 0, "Took 0 steps.");
+    assert_eq!(instance.team("eng"), ["cy maintainer"]);
+}
+
+#[test]
+fn a_rename_that_comes_after_every_deadline_is_still_undone() {
+    let instance = Instance::start(&[]);
+    instance.tamper(
+        |asked| if asked.method == "PATCH" { reply(202, &[], "{}") } else { asked.pass_on() },
+    );
+    instance.expect("plan --write --timeout 0", 1, "has not renamed");
+    instance.expect("plan --write --undo --timeout 0", 0, "GHES may still do it");
+    instance.stop_tampering();
+    instance.server.patch("/api/v3/admin/users/a", json!({"login": "spare"})).expect(202);
+    instance.expect("plan --write --undo", 0, "has taken effect after all");
+    assert_eq!(instance.logins(), ["a", "b"]);
 }
 
 #[test]
@@ -108,9 +130,13 @@ fn an_outage_that_leaves_a_team_empty_says_so() {
     });
     instance.expect("links --write", 1, "a team may lack members");
     instance.stop_tampering();
-    instance.expect("links", 1, "may lack members until a run with --write");
+    instance.expect(
+        "links",
+        1,
+        "cy could not be put back in acme/eng: that takes a run with --write",
+    );
     assert_eq!(instance.team("eng"), [""; 0]);
-    instance.expect("links --write --undo", 0, "was given its members back");
+    instance.expect("links --write --undo", 0, "has its members back");
     assert_eq!(instance.team("eng"), UNLINKED);
 }
 

@@ -172,3 +172,46 @@ fn a_domain_that_is_in_use_is_no_old_domain() {
         report("userName\nkim@a.example\nlee@b.example\n", "login,email\nkim,kim@b.example\n", &[]);
     assert_eq!(report["people"][0]["otherEmail"], "unclear");
 }
+
+#[test]
+fn an_account_is_dormant_unless_its_last_activity_is_known_to_be_recent() {
+    for (last_active, is_safe) in [
+        ("2026-12-01", true),
+        ("2021-01-01", false),
+        ("1/5/2022", false),
+        ("N/A", false),
+        ("", false),
+    ] {
+        let folder = Folder::with(&[
+            ("people", "userName\nada@example.com\n"),
+            ("accounts", &format!("login,email,last_active\nold,ada@example.com,{last_active}\n")),
+            ("more", "login,email,last_active\nghost,,2026-12-12\n"),
+        ]);
+        assert_eq!(
+            plan(&folder.report("--accounts more")).len(),
+            usize::from(is_safe),
+            "{last_active}"
+        );
+    }
+}
+
+#[test]
+fn the_adoption_of_a_dormant_account_is_a_problem_until_the_owner_is_stated() {
+    let folder = Folder::with(&[
+        ("people", "userName\nada@example.com\n"),
+        ("accounts", "id,login,email,dormant\n7.0,ada,ada@example.com,true\n"),
+        ("owners", "login,userName\nada,ada@example.com\n"),
+    ]);
+    let report = folder.report("");
+    assert_eq!(problems(&report), ["ada unchecked"]);
+    assert_eq!(report["accounts"][0]["id"], 7);
+    assert_eq!(folder.run("--owners owners").code, 0);
+}
+
+#[test]
+fn a_login_does_not_lose_its_zeros_though_another_name_has_kept_them() {
+    let people = "userName,email\n123,ada@example.com\n0456,ben@example.com\n";
+    let report = report(people, "login,email\n000123,ada@example.com\n", &[]);
+    assert_eq!(plan(&report), [""; 0]);
+    assert!(report["decisions"].to_string().contains("A spreadsheet may have changed 123"));
+}
