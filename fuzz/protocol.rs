@@ -8,10 +8,12 @@ pub mod base;
 pub mod directory;
 #[path = "../src/http/server/framing.rs"]
 pub mod framing;
+#[path = "../src/graphql/mod.rs"]
+pub mod graphql;
 #[path = "../src/rehearsal/input/mod.rs"]
 pub mod input;
 #[path = "../src/model/platform.rs"]
-#[allow(dead_code, reason = "It is here only because `Policy` has a `Platform`.")]
+#[allow(dead_code, reason = "The parsers need little of a `Platform`.")]
 pub mod model;
 #[path = "../src/rules/mod.rs"]
 pub mod rules;

@@ -33,8 +33,8 @@ function parts(schema) {
 const githubParts = new Set(parts(github));
 const notInGithub = (schema) => parts(schema).filter((part) => !githubParts.has(part));
 
-async function connect(context) {
-  const origin = await start(context, "--mode", "strict", "--seed", COMPANY);
+async function connect(context, flags = ["--seed", COMPANY]) {
+  const origin = await start(context, "--mode", "strict", ...flags);
   return { origin, octokit: new Octokit({ auth: TOKEN, baseUrl: `${origin}/api/v3` }) };
 }
 
@@ -47,10 +47,15 @@ test("the check finds what GitHub does not have", () => {
   ]);
 });
 
-test("our schema is a strict subset of GitHub's", async (context) => {
+test("the cloud's schema is a strict subset of GitHub's", async (context) => {
+  const { octokit } = await connect(context, ["--cloud", "octo", "--enterprise", "acme"]);
+  assert.deepEqual(notInGithub(buildClientSchema(await octokit.graphql(getIntrospectionQuery()))), []);
+});
+
+test("GHES's schema adds only suspendedAt", async (context) => {
   const { origin, octokit } = await connect(context);
   const ours = buildClientSchema(await octokit.graphql(getIntrospectionQuery()));
-  assert.deepEqual(notInGithub(ours), []);
+  assert.deepEqual(notInGithub(ours), ["User.suspendedAt: DateTime", "User.suspendedAt requires "]);
   assert.ok(parts(ours).includes('Team.members(membership: TeamMembershipType = "ALL")'));
   const { data } = await octokit.request(`GET ${origin}/api/graphql`);
   assert.equal(printSchema(buildClientSchema(data.data)), printSchema(ours));

@@ -10,6 +10,7 @@ mod compare;
 mod config;
 mod directory;
 mod emulator;
+mod graphql;
 mod http;
 mod model;
 mod net;

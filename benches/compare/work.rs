@@ -27,7 +27,8 @@ pub const STEADY: [Work; 7] = [
 ];
 
 /// The work that is measured after teams have been linked to the groups.
-pub const WITH_TEAMS: [Work; 3] = [Work::SmallLinked, Work::LargeLinked, Work::AuditSearch];
+pub const WITH_TEAMS: [Work; 5] =
+    [Work::SmallLinked, Work::LargeLinked, Work::AuditSearch, Work::FewMembers, Work::ManyMembers];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Work {
@@ -42,6 +43,8 @@ pub enum Work {
     SmallLinked,
     LargeLinked,
     AuditSearch,
+    FewMembers,
+    ManyMembers,
 }
 
 impl Work {
@@ -58,6 +61,8 @@ impl Work {
             Self::SmallLinked => "Change one of 200 members, with 12 linked teams, ms",
             Self::LargeLinked => "Change one of 50,000 members, with 12 linked teams, ms",
             Self::AuditSearch => "Find a user's event among a million",
+            Self::FewMembers => "Page through 5,000 members in GraphQL, ms",
+            Self::ManyMembers => "Page through 50,000 members in GraphQL, ms",
         }
     }
 
@@ -70,7 +75,11 @@ impl Work {
     /// that both meet the same noise.
     pub fn suits(self, kind: Kind) -> bool {
         match self {
-            Self::SmallLinked | Self::LargeLinked | Self::AuditSearch => {
+            Self::SmallLinked
+            | Self::LargeLinked
+            | Self::AuditSearch
+            | Self::FewMembers
+            | Self::ManyMembers => {
                 matches!(kind, Kind::Sqlite | Kind::Postgres)
             }
             Self::EveryPage => matches!(kind, Kind::Sqlite | Kind::SqliteSmall | Kind::Postgres),
@@ -114,7 +123,7 @@ pub struct Directory {
     root: &'static str,
     /// Ids and names, in the order of the pages.
     users: Vec<(String, String)>,
-    /// The paths of the small group and the large one.
+    /// The paths of the small group, the large one, and one with a tenth of its members.
     groups: Vec<String>,
     created: Cell<usize>,
 }
@@ -154,13 +163,14 @@ impl Directory {
             kind.name()
         );
 
-        for size in
-            [SMALL_GROUP, kind.users() / 2].into_iter().filter(|_| Work::LargeGroup.suits(kind))
+        for size in [SMALL_GROUP, kind.users() / 2, kind.users() / 20]
+            .into_iter()
+            .filter(|_| Work::LargeGroup.suits(kind))
         {
             let mut parts = directory.users[..size]
                 .chunks(MEMBERS_AT_ONCE)
                 .map(|users| users.iter().map(|(id, _)| json!({"value": id})).collect::<Value>());
-            let name = format!("g{size}");
+            let name = format!("g{}", directory.groups.len());
             let schemas = ["urn:ietf:params:scim:schemas:core:2.0:Group"];
             let body = json!({"schemas": schemas, "externalId": name, "displayName": name, "members": parts.next()});
             let path = format!("{}/Groups", directory.root);
@@ -193,6 +203,8 @@ impl Directory {
             Work::LargeGroup | Work::LargeLinked => {
                 self.toggle_member(&self.groups[1], deadline).await
             }
+            Work::FewMembers => teams::page_through(self.port, "labs", self.users.len() / 20).await,
+            Work::ManyMembers => teams::page_through(self.port, "acme", self.users.len() / 2).await,
             _ => {
                 drive(self.port, connections, || {
                     (Instant::now() < deadline).then(|| self.random(work))

@@ -8,9 +8,9 @@ use url::Url;
 
 use super::error::ApplyError;
 use super::step::{LinkStep, Member, RenameStep, TeamRole};
+use crate::base::secrets::REDACTED;
 use crate::base::text::{excerpt, same_folded};
 use crate::compare::{BodyEncoding, CompareError, ProbeRequest, ProbeResponse, Transport};
-use crate::emulator::journal::redact::REDACTED;
 
 const ROOT: &str = "/api/v3/";
 const MAX_ATTEMPTS: usize = 6;

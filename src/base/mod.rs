@@ -11,6 +11,7 @@ pub mod memory_quota;
 pub mod paging;
 pub mod parameters;
 pub mod search;
+pub mod secrets;
 #[cfg(test)]
 pub mod testing;
 pub mod text;

@@ -51,16 +51,21 @@ pub struct Sliced<T> {
     pub total: Option<i64>,
 }
 
+impl<K> Slice<K> {
+    /// Returns true if the client is paging through the list, and has come from another page.
+    pub fn has_cursor(&self) -> bool {
+        self.after.is_some() || self.before.is_some()
+    }
+}
+
 impl<K: Ord> Slice<K> {
     /// Applies the slice to a sorted list that is already in memory.
     pub fn of<T: Clone>(&self, list: &[T], key: impl Fn(&T) -> K) -> Sliced<T> {
-        let is_between = |item: &&T| {
-            self.after.as_ref().is_none_or(|after| key(item) > *after)
-                && self.before.as_ref().is_none_or(|before| key(item) < *before)
-        };
-        let between: Vec<&T> = list.iter().filter(is_between).collect();
+        let start = list.partition_point(|it| self.after.as_ref().is_some_and(|at| key(it) <= *at));
+        let end = list.partition_point(|it| self.before.as_ref().is_none_or(|at| key(it) < *at));
+        let between = list.get(start..end).unwrap_or_default();
         let spare = between.len().saturating_sub(self.size);
-        let items = between.into_iter().skip(if self.from_end { spare } else { 0 }).take(self.size);
+        let items = between.iter().skip(if self.from_end { spare } else { 0 }).take(self.size);
         Sliced {
             items: items.cloned().collect(),
             has_more: spare > 0,

@@ -8,8 +8,8 @@ use super::observe::{FixtureState, LARGE_PAGE, observe};
 use super::probe::{Fixture, Probe, ProbeStep};
 use super::script::Script;
 use super::transport::{CompareError, Endpoint, ProbeResponse, Transport};
+use crate::base::secrets::REDACTED;
 use crate::base::text::excerpt;
-use crate::emulator::journal::redact::REDACTED;
 
 /// The number of users that the emulator must hold to answer the probe `page-size`.
 pub const FILLER_USERS: usize = LARGE_PAGE;

@@ -10,9 +10,14 @@ fn each_rule_has_a_probe_or_a_reason() {
     assert_eq!(names.len(), probes.len(), "two probes have one name");
     // A note or a malformed URL is the client's own bug, so there is nothing to ask GHES.
     let is_about_ghes = |rule: &&Rule| !rule.is_note() && **rule != Rule::MalformedUrl;
-    // `compare` sends no REST requests.
-    let of_rest =
-        [Rule::TeamOutsider, Rule::SuspendedMember, Rule::UnprovisionedMember, Rule::RestSchema];
+    // `compare` sends no REST or GraphQL requests.
+    let of_rest = [
+        Rule::TeamOutsider,
+        Rule::SuspendedMember,
+        Rule::UnprovisionedMember,
+        Rule::RestSchema,
+        Rule::OtherPlatform,
+    ];
     for rule in Rule::ALL.iter().filter(is_about_ghes).filter(|rule| !of_rest.contains(rule)) {
         let has_reason = UNPROBED.iter().any(|(unprobed, _)| unprobed == rule);
         assert_ne!(names.contains(rule.name()), has_reason, "{}", rule.name());

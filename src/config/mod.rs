@@ -19,5 +19,5 @@ pub use named_files::NamedFile;
 pub use saml::SamlSettings;
 pub use sandbox::SandboxSettings;
 pub use server::{Config, SandboxLimits, SeedSource, Tls};
-pub use token::{ADMIN_SCOPE, Token};
+pub use token::{ADMIN_SCOPE, Token, TokenKind};
 pub use values::{GRAPHQL_PATH, REST_ROOT, SCIM_ROOT, base_url, reachable};

@@ -7,7 +7,7 @@ use super::values::{
     SCIM_ROOT, at_least, comma_separated, limit, logins, one_of, release, shortcode, slug,
 };
 use crate::directory::{Idp, Policy};
-use crate::model::{LoginConflict, NewApiVersion, Platform};
+use crate::model::{LoginConflict, NewApiVersion, Platform, RateLimit};
 use crate::rules::{Level, Mode, Rule, RuleLevels};
 use crate::saml::ServiceProvider;
 
@@ -22,7 +22,7 @@ pub struct SandboxSettings {
     pub enterprise: Option<String>,
     pub max_page_size: u32,
     pub patch_reply_limit: u32,
-    pub rate_limit: Option<u32>,
+    pub rate_limit: Option<RateLimit>,
 }
 
 impl SandboxSettings {
@@ -48,7 +48,8 @@ impl SandboxSettings {
             enterprise: sources.optional(ENTERPRISE, slug)?,
             max_page_size: sources.value(MAX_PAGE_SIZE, at_least(1))?,
             patch_reply_limit: sources.value(PATCH_REPLY_LIMIT, at_least(0))?,
-            rate_limit: sources.optional(RATE_LIMIT, limit)?.unwrap_or(platform.rate_limit),
+            rate_limit: (sources.optional(RATE_LIMIT, limit)?)
+                .map_or(platform.rate_limit, |given| given.map(RateLimit::Shared)),
             policy: Policy {
                 idp: sources
                     .value(IDP, one_of(&[("generic", Idp::Generic), ("entra", Idp::Entra)]))?,
@@ -114,6 +115,11 @@ impl SandboxSettings {
         let quoted = |text: &String| format!("\"{text}\"");
         let release = if self.has_chosen_release { platform.release } else { None };
         let status = if policy.login_conflict == LoginConflict::BadRequest { 400 } else { 409 };
+        let rate_limit = match self.rate_limit {
+            Some(RateLimit::Shared(requests)) => limit(Some(requests)),
+            None if platform.rate_limit.is_some() => limit(None),
+            _ => None,
+        };
         let values = [
             (settings::GHES_VERSION, release.map(|release| quoted(&release.line()))),
             (settings::CLOUD, platform.shortcode.as_ref().map(quoted)),
@@ -132,10 +138,7 @@ impl SandboxSettings {
             (settings::ENTERPRISE, self.enterprise.as_ref().map(quoted)),
             (settings::MAX_PAGE_SIZE, Some(self.max_page_size.to_string())),
             (settings::PATCH_REPLY_LIMIT, Some(self.patch_reply_limit.to_string())),
-            (
-                settings::RATE_LIMIT,
-                if self.rate_limit == platform.rate_limit { None } else { limit(self.rate_limit) },
-            ),
+            (settings::RATE_LIMIT, rate_limit),
             (settings::MAX_MEMBER_CHANGES, limit(policy.max_member_changes)),
         ];
         let line = |(setting, value): (&Setting, Option<String>)| {
@@ -155,6 +158,9 @@ fn implied_levels(mode: Mode, platform: &Platform) -> RuleLevels {
             levels.set(Rule::ApiVersion, Level::Deny)
         }
         _ => {}
+    }
+    if !platform.allows_scim_apps && mode != Mode::Lenient {
+        levels.set(Rule::AppToken, Level::Deny);
     }
     levels
 }

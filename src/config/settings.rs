@@ -85,7 +85,7 @@ settings! {
         PATCH_REPLY_LIMIT: "patch-reply-limit" "N", Single, Some("100"),
             "A group PATCH answers 204 once the group has this many members";
         RATE_LIMIT: "rate-limit" "N", Single, None,
-            "Requests per token per hour, or off [default: off, or 15000 on the cloud]";
+            "Requests per token per hour, or off [default: off, or GitHub's limits on the cloud]";
     }
     "Sandboxes" {
         MAX_SANDBOXES: "max-sandboxes" "N", Single, Some("256"), "The maximum number of sandboxes that may exist at once";

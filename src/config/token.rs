@@ -22,6 +22,17 @@ pub struct Token {
     pub scopes: Vec<String>,
 }
 
+/// What a token is, going by its prefix.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TokenKind {
+    Classic,
+    FineGrained,
+    /// A GitHub App acts for a user.
+    AppUser,
+    /// A GitHub App acts for itself.
+    Installation,
+}
+
 impl Token {
     /// Returns a random token that reaches every route of the platform.
     pub fn random(platform: &Platform) -> Self {
@@ -50,14 +61,17 @@ impl Token {
         &self.secret
     }
 
-    /// Returns true for a classic personal access token, going by its prefix.
-    pub fn is_classic(&self) -> bool {
-        !self.secret.starts_with("github_pat_") && !self.is_of_app()
+    pub fn kind(&self) -> TokenKind {
+        match self.secret.split_once('_') {
+            Some(("ghs", _)) => TokenKind::Installation,
+            Some(("ghu", _)) => TokenKind::AppUser,
+            _ if self.secret.starts_with("github_pat_") => TokenKind::FineGrained,
+            _ => TokenKind::Classic,
+        }
     }
 
-    /// Returns true for a GitHub App's token, going by its prefix.
-    pub fn is_of_app(&self) -> bool {
-        ["ghs_", "ghu_"].iter().any(|prefix| self.secret.starts_with(prefix))
+    pub fn is_classic(&self) -> bool {
+        self.kind() == TokenKind::Classic
     }
 
     pub fn is_admin(&self) -> bool {

@@ -25,38 +25,52 @@ pub struct TeamSummary {
     pub members: i64,
 }
 
+pub struct FoundPeople {
+    /// Each comes with their groups, even if a suspension hides those from SCIM.
+    pub users: Page<(UserRecord, Vec<GroupRecord>)>,
+    /// Those without a SCIM user. An empty search finds none of them.
+    pub others: Page<LinkedAccount>,
+}
+
 impl Directory {
-    /// Reads a page of the users that match. Each comes with their groups, even if a suspension hides
-    /// those from SCIM.
-    pub async fn search_users(
+    /// Reads a page of each kind of the people who match, in one scan.
+    pub async fn search_people(
         &self,
         search: &Search,
-        window: Window,
-    ) -> Result<Page<(UserRecord, Vec<GroupRecord>)>> {
-        let mut session = self.store.read_consistent().await?;
-        let page = if search.is_empty() {
-            session.page_of_users(window).await?
+        users: Window,
+        others: Window,
+    ) -> Result<FoundPeople> {
+        let mut session = self.session_for(search).await?;
+        let (page, others) = if search.is_empty() {
+            (session.page_of_users(users).await?, others.page_of(Vec::new()))
         } else {
-            let ids = window.page_of(account_ids(&mut session, search, true).await?);
-            Page { total: ids.total, items: session.users_of_accounts(&ids.items).await? }
+            let found = session.find_people(search).await?;
+            let ids = |has_scim_user| {
+                let found = found.iter().filter(|it| it.has_scim_user == has_scim_user);
+                found.map(|it| it.account_id).collect()
+            };
+            let users = users.page_of(ids(true));
+            let others = others.page_of(ids(false));
+            (
+                Page { total: users.total, items: session.users_of_accounts(&users.items).await? },
+                Page { total: others.total, items: session.linked_accounts(&others.items).await? },
+            )
         };
         let mut items = Vec::with_capacity(page.items.len());
         for record in page.items {
             let groups = session.groups_of(record.seq).await?;
             items.push((record, groups));
         }
-        Ok(Page { total: page.total, items })
+        Ok(FoundPeople { users: Page { total: page.total, items }, others })
     }
 
-    /// Reads a page of the people who match and have no SCIM user.
-    pub async fn search_other_accounts(
-        &self,
-        search: &Search,
-        window: Window,
-    ) -> Result<Page<LinkedAccount>> {
-        let mut session = self.store.read_consistent().await?;
-        let ids = window.page_of(account_ids(&mut session, search, false).await?);
-        Ok(Page { total: ids.total, items: session.linked_accounts(&ids.items).await? })
+    /// Only a search that has words scans.
+    async fn session_for(&self, search: &Search) -> Result<Session> {
+        Ok(if search.is_empty() {
+            self.store.read_consistent().await?
+        } else {
+            self.store.read_slowly().await?
+        })
     }
 
     pub async fn user_with_groups(
@@ -107,7 +121,7 @@ impl Directory {
         let last_named = self.audit_log(&query, Window::FIRST).await?.pop();
         // A seeded account has no event under its first login.
         match last_named.and_then(|event| event.account_id()) {
-            None => Ok(self.store.read().await?.last_renamed_from(login).await?),
+            None => Ok(self.store.read_slowly().await?.last_renamed_from(login).await?),
             found => Ok(found),
         }
     }
@@ -154,15 +168,14 @@ impl Directory {
         search: &Search,
         window: Window,
     ) -> Result<Page<LinkedAccount>> {
-        let mut session = self.store.read_consistent().await?;
+        let mut session = self.session_for(search).await?;
         if search.is_empty() {
             return Ok(session.member_accounts(group.seq, false, window).await?);
         }
-        let found: HashSet<i64> =
-            account_ids(&mut session, search, true).await?.into_iter().collect();
-        let seqs = session.member_seqs(group.seq).await?;
-        let members = session.members_by_seq(seqs).await?.into_iter().map(|it| it.account_id);
-        let ids = window.page_of(members.filter(|id| found.contains(id)).collect());
+        let found = account_ids(&mut session, search).await?;
+        let mut members = session.member_account_ids(group.seq).await?;
+        members.retain(|id| found.contains(id));
+        let ids = window.page_of(members);
         Ok(Page { total: ids.total, items: session.linked_accounts(&ids.items).await? })
     }
 
@@ -173,7 +186,7 @@ impl Directory {
         search: &Search,
         window: Window,
     ) -> Result<Page<Membership>> {
-        let mut session = self.store.read_consistent().await?;
+        let mut session = self.session_for(search).await?;
         let team;
         let of = match of {
             OrgOrTeam::Organization(id) => MembersOf::Organization(id),
@@ -185,7 +198,7 @@ impl Directory {
         if search.is_empty() {
             return Ok(session.members(of, EVERY_MEMBER, window).await?);
         }
-        let found = session.find_people(search).await?.iter().map(|it| it.account_id).collect();
+        let found = account_ids(&mut session, search).await?;
         Ok(session.members_among(of, &found, window).await?)
     }
 
@@ -196,7 +209,7 @@ impl Directory {
         search: &Search,
         window: Window,
     ) -> Result<Page<TeamSummary>> {
-        let mut session = self.store.read_consistent().await?;
+        let mut session = self.session_for(search).await?;
         let query = organization.map_or(TeamQuery::All, |it| TeamQuery::OfOrganization(it.id));
         let mut teams = session.teams(query).await?;
         teams.retain(|team| search.matches([team.name.as_str(), &team.slug]));
@@ -217,18 +230,12 @@ impl Directory {
     /// Reads the audit events about a person or a group, newest first.
     pub async fn history(&self, of: &HistoryOf, window: Window) -> Result<Vec<AuditEvent>> {
         self.failures.wait_until_logged(&self.store).await;
-        Ok(self.store.read().await?.history(of, window).await?)
+        Ok(self.store.read_slowly().await?.history(of, window).await?)
     }
 }
 
-/// Returns the ids of the accounts that match, with a SCIM user or without one.
-async fn account_ids(
-    session: &mut Session,
-    search: &Search,
-    has_scim_user: bool,
-) -> Result<Vec<i64>> {
-    let found = session.find_people(search).await?.into_iter();
-    Ok(found.filter(|it| it.has_scim_user == has_scim_user).map(|it| it.account_id).collect())
+async fn account_ids(session: &mut Session, search: &Search) -> Result<HashSet<i64>> {
+    Ok(session.find_people(search).await?.iter().map(|it| it.account_id).collect())
 }
 
 async fn summarize(session: &mut Session, team: Team) -> Result<TeamSummary> {

@@ -34,7 +34,7 @@ use error::not_found;
 pub use attribute_change::{Attribute, AttributeValue};
 pub use audit::event::{AuditedClient, AuditedRequest, ScimCall};
 pub use audit::search_syntax;
-pub use browse::TeamSummary;
+pub use browse::{FoundPeople, TeamSummary};
 pub use effect::{Conflict, Effect, Member, MemberDifference, Subject, Written};
 pub use error::{Error, Result, ValidationError};
 pub use find::{OrgRef, TeamName, TeamRef};

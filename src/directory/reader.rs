@@ -1,15 +1,15 @@
 //! Several reads that see one state of the directory, as a GraphQL query needs.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::Directory;
 use super::error::{Error, Result};
 use super::find::{self, OrgRef, TeamName, TeamRef};
 use crate::base::paging::{Slice, Sliced};
-use crate::model::{Account, AccountKind, Membership, Team, UserRecord};
+use crate::model::{Account, AccountKind, MemberRole, Membership, Team, UserRecord};
 use crate::store::{IdentityFilter, MemberFilter, MembersOf, PeopleFilter, Session, TeamQuery};
 
-/// Holds a database connection until it is dropped. Each of its methods runs a fixed number of
+/// Holds a turn among the slow reads until it is dropped. Each of its methods runs a fixed number of
 /// statements.
 pub struct Reader(Session);
 
@@ -21,7 +21,7 @@ pub struct ExternalIdentity {
 
 impl Directory {
     pub async fn reader(&self) -> Result<Reader> {
-        Ok(Reader(self.store.read_consistent().await?))
+        Ok(Reader(self.store.read_slowly().await?))
     }
 }
 
@@ -34,6 +34,10 @@ impl Reader {
 
     pub async fn organization(&mut self, name: &OrgRef) -> Result<Option<Account>> {
         optional(find::organization(&mut self.0, name).await)
+    }
+
+    pub async fn organizations(&mut self, slice: &Slice<String>) -> Result<Sliced<Account>> {
+        Ok(self.0.slice_of_organizations(slice).await?)
     }
 
     pub async fn team(&mut self, organization_id: i64, name: TeamName) -> Result<Option<Team>> {
@@ -89,20 +93,24 @@ impl Reader {
         Ok(users.with_items(records.into_iter().map(identity).collect()))
     }
 
-    /// Returns the organizations of each account that has any, in the order of their ids.
+    /// Returns the organizations of each account that has any, in the order of their ids, with its
+    /// role in each.
     pub async fn organizations_of(
         &mut self,
         account_ids: &[i64],
-    ) -> Result<HashMap<i64, Vec<Account>>> {
-        let mut members: HashMap<i64, HashSet<i64>> = HashMap::new();
+    ) -> Result<HashMap<i64, Vec<(Account, MemberRole)>>> {
+        let mut members: HashMap<i64, HashMap<i64, bool>> = HashMap::new();
         for source in self.0.membership_source_ids(account_ids).await? {
-            members.entry(source.organization_id).or_default().insert(source.account_id);
+            let is_owner =
+                members.entry(source.organization_id).or_default().entry(source.account_id);
+            *is_owner.or_default() |= source.team_id.is_none() && source.role == MemberRole::Admin;
         }
-        let mut found: HashMap<i64, Vec<Account>> = HashMap::new();
+        let mut found: HashMap<i64, Vec<_>> = HashMap::new();
         for organization in self.0.accounts_by_ids(&Vec::from_iter(members.keys().copied())).await?
         {
-            for account_id in members.remove(&organization.id).unwrap_or_default() {
-                found.entry(account_id).or_default().push(organization.clone());
+            for (account_id, is_owner) in members.remove(&organization.id).unwrap_or_default() {
+                let membership = (organization.clone(), MemberRole::admin_if(is_owner));
+                found.entry(account_id).or_default().push(membership);
             }
         }
         Ok(found)

@@ -14,7 +14,7 @@ pub use action::{Action, OperationType, is_in_category};
 pub use audit::{AuditEvent, AuditQuery, HistoryOf, NewEvent, Period, Terms};
 pub use group::{GroupMember, GroupRecord};
 pub use membership::{DirectMember, MemberRole, Membership, MembershipSource, OrgOrTeam};
-pub use platform::{LoginConflict, NewApiVersion, Platform, Release};
+pub use platform::{LoginConflict, NewApiVersion, Platform, RateLimit, RateResource, Release};
 pub use team::Team;
 pub use user::UserRecord;
 

@@ -13,8 +13,8 @@ pub struct Platform {
     pub shortcode: Option<String>,
     /// The default of `--login-conflict`.
     pub login_conflict: LoginConflict,
-    /// The default of `--rate-limit`, in requests an hour.
-    pub rate_limit: Option<u32>,
+    /// The default of `--rate-limit`.
+    pub rate_limit: Option<RateLimit>,
     pub new_api_version: NewApiVersion,
     pub has_scim_scope: bool,
     /// A token has these scopes unless it is given others. They reach every route.
@@ -41,8 +41,40 @@ pub struct Platform {
     pub suspension_is_a_role: bool,
     /// True if the SAML attributes for the user name and for administrators apply.
     pub reads_saml_attributes: bool,
-    /// SCIM requests count against the rate limit of this name.
-    pub scim_rate_resource: &'static str,
+    pub scim_rate_resource: RateResource,
+    /// True if a GitHub App that is installed on the enterprise may call SCIM.
+    pub allows_scim_apps: bool,
+    /// True if GraphQL has the cloud's schema, and shows the enterprise's members as its accounts.
+    pub has_managed_users: bool,
+    /// True if the list of an organization's teams takes `team_type`.
+    pub has_team_types: bool,
+}
+
+/// How many requests a token may make in an hour.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RateLimit {
+    /// All requests count together.
+    Shared(u32),
+    /// Each resource is counted by itself.
+    Separate { scim: u32, other: u32 },
+}
+
+/// What a request counts against, as `X-RateLimit-Resource` names it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum RateResource {
+    Core,
+    Graphql,
+    Scim,
+}
+
+impl RateResource {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Core => "core",
+            Self::Graphql => "graphql",
+            Self::Scim => "scim",
+        }
+    }
 }
 
 /// The status that a taken login gets: 409 or 400.
@@ -88,7 +120,10 @@ impl Platform {
         suspended_login_is_owned: false,
         suspension_is_a_role: false,
         reads_saml_attributes: true,
-        scim_rate_resource: "core",
+        scim_rate_resource: RateResource::Core,
+        allows_scim_apps: true,
+        has_managed_users: false,
+        has_team_types: false,
     };
 
     pub fn ghes(release: Release) -> Self {
@@ -105,6 +140,7 @@ impl Platform {
             reserved_logins: if from(20) { RESERVED_WITH_REPOS } else { RESERVED },
             new_api_version: if from(21) { NewApiVersion::Served } else { NewApiVersion::Refused },
             counts_suspended_members: !from(22),
+            allows_scim_apps: from(19),
             ..Self::DEFAULT
         }
     }
@@ -115,7 +151,7 @@ impl Platform {
             release: None,
             shortcode: Some(shortcode),
             login_conflict: LoginConflict::Conflict,
-            rate_limit: Some(15_000),
+            rate_limit: Some(RateLimit::Separate { scim: 15_000, other: 5000 }),
             new_api_version: NewApiVersion::Served,
             has_scim_scope: true,
             admin_scopes: &["admin:enterprise", "read:audit_log"],
@@ -131,7 +167,10 @@ impl Platform {
             suspended_login_is_owned: true,
             suspension_is_a_role: true,
             reads_saml_attributes: false,
-            scim_rate_resource: "scim",
+            scim_rate_resource: RateResource::Scim,
+            allows_scim_apps: true,
+            has_managed_users: true,
+            has_team_types: true,
         }
     }
 

@@ -218,12 +218,12 @@ rules! {
         advice: "Give this person another `userName`.",
         evidence: "documented: GHES reserves these names; the status is assumed",
     }
-    AppToken("app-token", Deny, Forbidden) {
-        request: "comes with a GitHub App's token, `ghs_` or `ghu_`",
+    AppToken("app-token", Warn, Forbidden) {
+        request: "calls SCIM with a GitHub App's token, `ghs_` or `ghu_`",
         example: "Authorization: Bearer ghs_…",
         when_accepted: "the request is served if the token has the scope",
         advice: "Use a personal access token (classic).",
-        evidence: "documented both ways: the reference rules out apps, but newer permission tables allow them",
+        evidence: "documented both ways: the cloud and GHES 3.19 have a permission for apps, in preview, but the reference of 3.19 rules apps out. The rule is denied for earlier releases",
     }
     NotEmulated("not-emulated", Warn, NotImplemented) {
         request: "asks for a route, a field or a mutation that GHES may have and ghes-scim lacks",
@@ -231,6 +231,13 @@ rules! {
         when_accepted: "a route answers 404, a field of a REST body is ignored, and a GraphQL query gets an error",
         advice: "Test this call elsewhere: the answer here says nothing about GHES.",
         evidence: "assumed: a client can mistake the 404 of ghes-scim for the answer that GHES would give",
+    }
+    OtherPlatform("other-platform", Warn, InvalidValue) {
+        request: "has a part of a GraphQL query that works only on the cloud, or only on GHES",
+        example: "members(first: 10) { nodes { ... on EnterpriseUserAccount { login } } }",
+        when_accepted: "a fragment gives an empty object, a filter is applied, and a field that is missing makes the query invalid",
+        advice: "Write the query for the platform that you use. To select an enterprise's members on both, give a fragment on `User` and one on `EnterpriseUserAccount`.",
+        evidence: "documented: the schemas differ. That GHES gives its members the type `User` is assumed",
     }
     BasicAuthentication("basic-authentication", Warn, Forbidden) {
         request: "gives SCIM its token as the password of `Authorization: Basic`",

@@ -12,13 +12,15 @@ mod tests;
 
 use std::sync::Arc;
 
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
 use db::connection::ConnectionState;
 use db::id_lists::IdLists;
 use db::migrate;
 use db::pool::{ConnectTarget, Pool};
 use db::source::ConnectionSource;
 use db::sql::sql;
-use db::timeouts::{CONNECT_TIMEOUT, Workload};
+use db::timeouts::{CONNECT_TIMEOUT, TURN_TIMEOUT, Workload};
 use db::write_lock::WriteLock;
 use queries::lookups::{Lookups, UNIQUE_FIELDS};
 use snapshot::restore;
@@ -60,6 +62,8 @@ pub struct Store {
     write_lock: WriteLock,
     lookups: [Lookups; 3],
     id_lists: Arc<IdLists>,
+    /// Slow reads take turns, so that half of the connections stay free for the other requests.
+    slow_reads: Arc<Semaphore>,
 }
 
 impl Store {
@@ -95,6 +99,7 @@ impl Store {
             write_lock: WriteLock::default(),
             lookups: UNIQUE_FIELDS.map(|field| Lookups::start(field, readers.clone())),
             id_lists: Arc::default(),
+            slow_reads: Semaphore::new((readers.capacity() / 2).max(1)).into(),
             readers,
         }
     }
@@ -117,9 +122,35 @@ impl Store {
         Session::consistent(&self.readers, Workload::Request, &self.id_lists).await
     }
 
+    /// Works like [`Self::read_consistent`], for reads that may take seconds, such as a search.
+    pub async fn read_slowly(&self) -> Result<Session> {
+        let turn = self.wait_for_turn().await?;
+        let mut session = match self.readers {
+            ConnectionSource::Pool(_) => self.read_consistent().await?,
+            ConnectionSource::Memory { .. } => {
+                let write_guard = self.write_lock.acquire().await?;
+                Session::sharing(&self.readers, write_guard, &self.id_lists).await?
+            }
+        };
+        session.turn = Some(turn);
+        Ok(session)
+    }
+
     /// Works like [`Self::read_consistent`], with the longer timeout that an export needs.
     pub async fn read_in_bulk(&self) -> Result<Session> {
-        Session::consistent(&self.readers, Workload::Bulk, &self.id_lists).await
+        let turn = self.wait_for_turn().await?;
+        let mut session =
+            Session::consistent(&self.readers, Workload::Bulk, &self.id_lists).await?;
+        session.turn = Some(turn);
+        Ok(session)
+    }
+
+    async fn wait_for_turn(&self) -> Result<OwnedSemaphorePermit> {
+        let turn =
+            tokio::time::timeout(TURN_TIMEOUT, self.slow_reads.clone().acquire_owned()).await;
+        turn.ok().and_then(|turn| turn.ok()).ok_or_else(|| {
+            Error::Busy(format!("waited {} seconds for other slow reads", TURN_TIMEOUT.as_secs()))
+        })
     }
 
     /// Waits for the write lock, and begins a transaction.

@@ -41,7 +41,11 @@ pub struct State {
 
 impl State {
     pub async fn read(directory: &Directory) -> directory::Result<Self> {
-        let users = directory.search_users(&Search::new(""), Window::ALL).await?.items;
+        let users = directory
+            .search_people(&Search::new(""), Window::ALL, Window::COUNT_ONLY)
+            .await?
+            .users
+            .items;
         let groups = directory.search_groups("", Window::ALL).await?.items;
         let numbers = |groups: Vec<GroupRecord>| groups.iter().map(|group| group.seq).collect();
         Ok(Self::new(users.into_iter().map(|(user, groups)| (user, numbers(groups))), groups))

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "base",
     "net",
     "rules",
     "saml",
     "scim",
     "model",
+    "graphql",
     "store",
     "directory",
     "config",

@@ -2,9 +2,9 @@
 
 use std::ffi::OsString;
 
+use crate::base::secrets::{REDACTED, mentions_secret};
 use crate::base::text::{one_line, shell_quote};
-use crate::emulator::journal::redact::{REDACTED, Redactor};
-use crate::emulator::journal::secret_filters::mentions_secret;
+use crate::emulator::journal::redact::Redactor;
 use crate::verify::random_name;
 
 /// These choose the scenarios or the report, and each takes a value. `--token` has no effect on a

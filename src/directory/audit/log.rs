@@ -15,7 +15,7 @@ const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 impl Directory {
     pub async fn audit_log(&self, query: &AuditQuery, window: Window) -> Result<Vec<AuditEvent>> {
         self.failures.wait_until_logged(&self.store).await;
-        Ok(self.store.read().await?.events(query, window).await?)
+        Ok(self.store.read_slowly().await?.events(query, window).await?)
     }
 
     /// Deletes the events that are older than `days`, now and then every hour. It never returns.

@@ -248,7 +248,7 @@ async fn find_maintainer(
         quote(login),
         organization.login()
     );
-    Err(ValidationError::invalid("Team", "maintainers", message).into())
+    Err(ValidationError { resource: "Team", code: "unprocessable", field: "data", message }.into())
 }
 
 async fn page_of_teams(

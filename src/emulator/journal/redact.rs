@@ -6,15 +6,13 @@ use memchr::memmem::Finder;
 use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
 
-pub use super::secret_filters::REDACTED;
 use super::secret_filters::{
-    SECRET_NAMES, is_path_key, looks_like_filter, mentions_secret, names_secret, redact_filter,
-    redact_url_path,
+    is_path_key, looks_like_filter, names_secret, redact_filter, redact_url_path,
 };
+use crate::base::secrets::{REDACTED, mentions_secret};
 use crate::base::{encoding, json};
 
-const SECRET_HEADERS: [&str; 6] =
-    ["authorization", "authentication", "cookie", "key", "session", "signature"];
+const SECRET_HEADERS: [&str; 5] = ["authentication", "cookie", "key", "session", "signature"];
 const GITHUB_PREFIXES: [&str; 6] = ["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_"];
 /// A shorter token is not searched for. Redacting a token such as `a` would garble every text, and
 /// the gaps would give the token away.
@@ -52,9 +50,10 @@ impl Redactor {
         Self { tokens: tokens.into_iter().map(searchable).collect() }
     }
 
-    /// Removes this server's tokens, and anything that looks like a GitHub token.
+    /// Removes this server's tokens, anything that looks like a GitHub token, and the user name and
+    /// password of each URL.
     pub fn text<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        let mut text = Cow::Borrowed(text);
+        let mut text = redact_userinfo(text);
         for (token, finder) in &self.tokens {
             if finder.find(text.as_bytes()).is_some() {
                 text = text.replace(token, REDACTED).into();
@@ -83,8 +82,8 @@ impl Redactor {
     pub fn is_secret_header(name: &str) -> bool {
         let is_common =
             matches!(name, "host" | "user-agent" | "accept" | "content-type" | "content-length");
-        let mut parts = SECRET_HEADERS.iter().chain(&SECRET_NAMES);
-        !is_common && (name.ends_with("auth") || parts.any(|part| name.contains(part)))
+        let has_secret_part = || SECRET_HEADERS.iter().any(|part| name.contains(part));
+        !is_common && (name.ends_with("auth") || has_secret_part() || mentions_secret(name))
     }
 
     /// Removes tokens and secret filters from a URL's path.
@@ -93,12 +92,14 @@ impl Redactor {
         redact_url_path(&path).unwrap_or_else(|| path.into_owned())
     }
 
-    /// Removes the secrets from the query of a URL in a header, such as `Referer` or `Link`.
-    pub fn url<'a>(&self, url: Cow<'a, str>) -> Cow<'a, str> {
-        match url.split_once('?') {
-            Some((start, query)) => format!("{start}?{}", self.query(query)).into(),
-            None => url,
+    /// Removes the secret parameters from a header that may hold a URL, such as `Referer` or
+    /// `User-Agent`. They may be in its query, in its fragment, or outside of any URL.
+    pub fn url<'a>(&self, text: Cow<'a, str>) -> Cow<'a, str> {
+        if !text.contains('=') {
+            return text;
         }
+        let redact = |part: &str| if part.contains('=') { self.query(part) } else { part.into() };
+        redact_userinfo(&text).split('?').map(redact).collect::<Vec<_>>().join("?").into()
     }
 
     /// Removes the value of each parameter that is secret, or that holds a token or a secret
@@ -157,6 +158,21 @@ impl Redactor {
         };
         Some(self.clip(&clean, limit))
     }
+}
+
+fn redact_userinfo(text: &str) -> Cow<'_, str> {
+    let mut clean = String::new();
+    let mut copied = 0;
+    for (at, separator) in text.match_indices("://") {
+        let start = at + separator.len();
+        let ends_authority = |c: char| c.is_whitespace() || "/?\"".contains(c);
+        let authority = text[start..].split(ends_authority).next().unwrap_or_default();
+        if let Some(length) = authority.rfind('@') {
+            clean.extend([&text[copied..start], REDACTED]);
+            copied = start + length;
+        }
+    }
+    if copied == 0 { text.into() } else { (clean + &text[copied..]).into() }
 }
 
 fn redact_github_tokens(text: &str, prefix: &str) -> String {
@@ -268,7 +284,19 @@ mod tests {
     }
 
     #[test]
-    fn a_secret_name_is_found_wherever_it_stands() {
-        assert!((4080..4120).all(|at| mentions_secret(&("x".repeat(at) + "CredentiaLé"))));
+    fn a_header_loses_the_credentials_of_its_urls() {
+        let redactor = Redactor::new([].into_iter());
+        for (header, clean) in [
+            ("https://ada:p@ss@example.com/a@b", "https://[redacted]@example.com/a@b"),
+            ("a (ftp://x@h, http://y:z@h)", "a (ftp://[redacted]@h, http://[redacted]@h)"),
+            ("https://h/?api_key=x&b=1", "https://h/?api_key=[redacted]&b=1"),
+            ("https://h/#access_token=x", "https://h/[redacted]=[redacted]"),
+            (
+                "bot (+https://example.com; ada@example.com) q=1",
+                "bot (+https://example.com; ada@example.com) q=1",
+            ),
+        ] {
+            assert_eq!(redactor.text(&redactor.url(header.into())), clean);
+        }
     }
 }

@@ -9,12 +9,9 @@ use std::collections::BTreeSet;
 use percent_encoding::percent_decode_str;
 
 use crate::base::encoding;
+use crate::base::secrets::{REDACTED, mentions_secret};
 use crate::base::text::excerpt;
 
-pub const REDACTED: &str = "[redacted]";
-/// An attribute or parameter is secret if its name contains one of these.
-pub const SECRET_NAMES: [&str; 6] =
-    ["passw", "pwd", "secret", "token", "credential", "samlresponse"];
 const OPERATORS: [&str; 9] = ["eq", "ne", "co", "sw", "ew", "gt", "ge", "lt", "le"];
 /// Each message is searched for each filter, so their number has to be bounded. If a request has
 /// more, its messages are redacted whole.
@@ -152,17 +149,4 @@ pub fn names_secret(filter: &str) -> bool {
     } else {
         filter.split(['"', '\'']).step_by(2).any(mentions_secret)
     }
-}
-
-/// Returns whether `text` contains a secret name, in any letter case. It searches in pieces that
-/// overlap, so that a large body is not copied whole to lower its case.
-pub fn mentions_secret(text: &str) -> bool {
-    const PIECE: usize = 4096;
-    const OVERLAP: usize = 16;
-    (0..text.len()).step_by(PIECE).any(|start| {
-        let piece =
-            text.floor_char_boundary(start)..text.floor_char_boundary(start + PIECE + OVERLAP);
-        let lower = text[piece].to_ascii_lowercase();
-        SECRET_NAMES.iter().any(|name| lower.contains(name))
-    })
 }

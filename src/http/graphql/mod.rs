@@ -1,61 +1,92 @@
-//! A read-only part of GitHub's GraphQL API. `query/` checks a query before any data is read,
-//! `execute/` runs it, and `objects/` resolves the fields of `schema.graphql`.
+//! A read-only part of GitHub's GraphQL API. Once [`crate::graphql`] has checked a query,
+//! `execute/` runs it, and `objects/` resolves its fields.
 
 mod error;
 mod execute;
 mod objects;
-mod query;
+mod scopes;
 
 use std::sync::Arc;
 
+use axum::middleware::from_fn;
 use axum::routing::{any, get};
 use axum::{Extension, Router};
 use serde_json::{Map, Value};
+use tokio::sync::{Semaphore, oneshot};
 
 use crate::base::text::excerpt;
-use crate::base::{Malformed, blocking, json};
+use crate::base::{Malformed, json};
 use crate::config::GRAPHQL_PATH;
+use crate::graphql::{CheckedQuery, QueryError, QueryRequest, Schemas};
 use crate::http::app::App;
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::middleware;
 use crate::http::reply::Reply;
 use crate::http::request::auth::Caller;
 use crate::http::request::context::RequestContext;
+use crate::http::request::departure::stop_when_client_leaves;
 use crate::http::request::route_policy::RoutePolicy;
 use crate::rules::Rule;
-use error::QueryError;
-use query::{CheckedQuery, QueryRequest};
+use error::failure;
+
+/// Bounds the threads and the memory of the queries of all sandboxes together.
+static RUNNING: Semaphore = Semaphore::const_new(8);
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let through = |handlers| middleware::around_ghes(app, RoutePolicy::GRAPHQL, handlers);
     let wrong_method = async || ApiError::wrong_method("GET, HEAD, POST");
     let trailing_slash =
         async || ApiError::missing("GHES serves /api/graphql without a slash at the end");
+    let queries = get(schema).post(post).layer(from_fn(stop_when_client_leaves));
     Router::new()
-        .route(GRAPHQL_PATH, through(get(schema).post(post).fallback(wrong_method)))
+        .route(GRAPHQL_PATH, through(queries.fallback(wrong_method)))
         .route(&format!("{GRAPHQL_PATH}/"), through(any(trailing_slash)))
 }
 
-async fn schema(request: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
-    let text = include_str!("introspection.graphql").into();
-    answer(request, &caller, QueryRequest { text, operation_name: None, variables: Map::new() })
-        .await
+async fn schema(context: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
+    let introspection = |_: &RequestContext| {
+        let text = include_str!("introspection.graphql").into();
+        Ok(QueryRequest { text, operation_name: None, variables: Map::new() })
+    };
+    answer(context, caller, introspection).await
 }
 
 async fn post(context: RequestContext, Extension(caller): Extension<Caller>) -> ApiResult {
-    let request = read_request(&context)?;
-    answer(context, &caller, request).await
+    answer(context, caller, read_request).await
 }
 
-async fn answer(context: RequestContext, caller: &Caller, request: QueryRequest) -> ApiResult {
-    let checked = blocking::run(|| CheckedQuery::check(request, &caller.token, &context));
-    context.findings.ensure_none_denied()?;
-    let query = checked?;
+/// Waits for its turn before it reads the request, so that a queue of queries takes little memory.
+async fn answer(
+    context: RequestContext,
+    caller: Caller,
+    read: fn(&RequestContext) -> Result<QueryRequest, ApiError>,
+) -> ApiResult {
     let reader = context.directory().reader().await?;
+    let permit = RUNNING.acquire().await;
+    let (sender, receiver) = oneshot::channel();
     // The executor's futures cannot move between threads, so it runs synchronously on one.
-    let run = move || execute::run(&query, reader, &context, objects::Root);
-    let body = tokio::task::spawn_blocking(run).await.map_err(|_| ApiError::bug())??;
-    Ok(Reply::plain(&body))
+    tokio::task::spawn_blocking(move || {
+        let _permit = permit;
+        let is_abandoned = || sender.is_closed();
+        let body = read(&context)
+            .and_then(|request| check(request, &caller, &context))
+            .and_then(|query| execute::run(&query, reader, &context, objects::Root, &is_abandoned));
+        let _ = sender.send(body.map(|body| Reply::plain(&body)));
+    });
+    receiver.await.map_err(|_| ApiError::bug())?
+}
+
+fn check(
+    request: QueryRequest,
+    caller: &Caller,
+    context: &RequestContext,
+) -> Result<CheckedQuery, ApiError> {
+    let schemas = Schemas::of(context.platform()).ok_or_else(ApiError::bug)?;
+    let checked = CheckedQuery::check(request, schemas, &context.findings, |fields, document| {
+        scopes::check(fields, &caller.token, &context.origin, &document.sources)
+    });
+    context.findings.ensure_none_denied()?;
+    checked.map_err(|errors| failure(None, errors))
 }
 
 fn read_request(request: &RequestContext) -> Result<QueryRequest, ApiError> {

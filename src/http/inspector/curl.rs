@@ -2,8 +2,8 @@
 
 use super::viewer::Viewer;
 use crate::base::invisible;
+use crate::base::secrets::REDACTED;
 use crate::base::text::shell_quote;
-use crate::emulator::journal::redact::REDACTED;
 use crate::emulator::journal::{Credentials, Exchange, Omission};
 
 /// curl sets these headers by itself, and they do not change what a request means.

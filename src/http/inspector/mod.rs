@@ -21,12 +21,13 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::http::header;
-use axum::middleware::{from_fn_with_state, map_response};
+use axum::middleware::{from_fn, from_fn_with_state, map_response};
 use axum::response::Redirect;
 use axum::routing::{any, get, post};
 
 use super::app::App;
 use super::control;
+use crate::http::request::departure::stop_when_client_leaves;
 use pages::{
     audit, faults, findings, groups, organizations, pasted_response, person, request, requests,
     reset, sandboxes, sign_ins, users,
@@ -37,9 +38,6 @@ use viewer::{HOME, PAGES, SANDBOXES};
 /// the id of each sandbox, so that every tab of a browser keeps its own.
 fn pages_of_directory() -> Router<Arc<App>> {
     Router::new()
-        .route("/", get(requests::list))
-        .route("/requests", get(requests::list))
-        .route("/requests/{id}", get(request::show))
         .route("/users", get(users::list))
         .route("/users/{id}", get(person::of_user))
         .route("/accounts/{id}", get(person::of_account))
@@ -48,9 +46,14 @@ fn pages_of_directory() -> Router<Arc<App>> {
         .route("/organizations", get(organizations::list))
         .route("/organizations/{id}", get(organizations::show))
         .route("/teams/{id}", get(organizations::show_team))
+        .route("/audit-log", get(audit::list))
+        // The pages above can scan the directory, and change nothing.
+        .route_layer(from_fn(stop_when_client_leaves))
+        .route("/", get(requests::list))
+        .route("/requests", get(requests::list))
+        .route("/requests/{id}", get(request::show))
         .route("/sign-ins", get(sign_ins::list).post(pasted_response::check))
         .route("/findings", get(findings::list))
-        .route("/audit-log", get(audit::list))
         .route("/faults", get(faults::list).post(faults::add))
         .route("/faults/clear", post(faults::clear))
         .route("/faults/remove", post(faults::remove))

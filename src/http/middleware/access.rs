@@ -5,6 +5,7 @@ use chrono::Utc;
 use serde_json::json;
 
 use super::context::MiddlewareContext;
+use crate::config::TokenKind;
 use crate::emulator::rate_limit::RateDecision;
 use crate::http::error::ApiError;
 use crate::http::request::route_policy::Api;
@@ -20,11 +21,12 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
     let request = &context.request;
     if let Some(limiter) = &request.sandbox.rate_limiter {
         let token = context.caller()?.index;
+        let resource = request.rate_resource();
         let now = Utc::now().timestamp();
         let RateDecision { quota, is_allowed } = if request.policy.is_metered {
-            limiter.spend(token, now)
+            limiter.spend(token, resource, now)
         } else {
-            RateDecision { quota: limiter.peek(token, now), is_allowed: true }
+            RateDecision { quota: limiter.peek(token, resource, now), is_allowed: true }
         };
         let _ = request.quota.set(quota);
         if !is_allowed {
@@ -48,16 +50,19 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
 pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
     let request = &context.request;
     let caller = context.caller()?;
-    let authorized = if caller.token.is_of_app() {
+    let kind = caller.token.kind();
+    let is_scim = matches!(request.policy.api, Api::Scim(_));
+    if is_scim && matches!(kind, TokenKind::AppUser | TokenKind::Installation) {
         request.findings.record(
             Rule::AppToken,
             "Authorization",
             "header has the token of a GitHub App",
         );
         request.findings.ensure_none_denied()?;
-        caller.check_scopes(request.accepted_scopes())
-    } else {
-        caller.authorize(request.accepted_scopes())
+    }
+    let authorized = match request.policy.tokens.refusal(kind, request.is_read()) {
+        Some(refusal) => Err(ApiError::new(StatusCode::FORBIDDEN, refusal)),
+        None => caller.check_scopes(request.accepted_scopes()),
     };
     if let Err(error) = authorized {
         return Err(if request.policy.is_hidden {
@@ -66,7 +71,7 @@ pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
             error
         });
     }
-    if caller.is_basic && matches!(request.policy.api, Api::Scim(_)) {
+    if caller.is_basic && is_scim {
         request.findings.record(Rule::BasicAuthentication, "Authorization", "is Basic");
     }
     Ok(())

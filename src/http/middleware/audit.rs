@@ -9,16 +9,18 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Map, json};
 
 use super::context::{MiddlewareContext, WithContext};
+use crate::base::secrets::REDACTED;
 use crate::base::text::excerpt;
 use crate::directory::{AuditedClient, AuditedRequest};
-use crate::emulator::journal::redact::{Clipped, REDACTED};
+use crate::emulator::journal::redact::Clipped;
 use crate::http::error::ApiError;
 use crate::http::request::route_policy::{Api, ScimEndpoint};
 use crate::scim::ResourceType;
 
 /// An event keeps at most this much of a body, so that large groups do not fill the database.
 const MAX_BODY_BYTES: usize = 8 * 1024;
-const MAX_QUERY_BYTES: usize = 1024;
+/// The limit for the path, and again for the query.
+const MAX_URL_PART_BYTES: usize = 1024;
 const MAX_USER_AGENT_BYTES: usize = 200;
 
 /// Describes a write for its audit events, and logs a request for users or groups that ends in a
@@ -80,10 +82,11 @@ fn describe_request(MiddlewareContext { app, request, .. }: &MiddlewareContext) 
     let query = request.target.sent.query().filter(|query| !query.is_empty());
     let body = Some(request.bytes()).filter(|body| !body.is_empty());
     AuditedRequest {
-        method: request.method.to_string(),
-        path: request.redacted_path.clone(),
+        method: excerpt(&redactor.text(request.method.as_str())),
+        path: mark_cut(redactor.clip(&request.redacted_path, MAX_URL_PART_BYTES)),
         route: format!("{root}/{}s{id}", resource.name()),
-        query: query.map(|query| mark_cut(redactor.clip(&redactor.query(query), MAX_QUERY_BYTES))),
+        query: query
+            .map(|query| mark_cut(redactor.clip(&redactor.query(query), MAX_URL_PART_BYTES))),
         body: body.map(|body| {
             request.work(|| redactor.body(body, MAX_BODY_BYTES)).map_or(REDACTED.into(), mark_cut)
         }),

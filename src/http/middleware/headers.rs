@@ -53,12 +53,7 @@ fn add_github_headers(context: &MiddlewareContext, response: &mut Response) {
         set("x-ratelimit-remaining", &quota.remaining.to_string());
         set("x-ratelimit-used", &quota.used.to_string());
         set("x-ratelimit-reset", &quota.reset.to_string());
-        let resource = match request.policy.api {
-            Api::Graphql => "graphql",
-            Api::Scim(_) => request.platform().scim_rate_resource,
-            _ => "core",
-        };
-        set("x-ratelimit-resource", resource);
+        set("x-ratelimit-resource", request.rate_resource().name());
     }
 }
 

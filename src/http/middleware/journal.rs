@@ -15,9 +15,10 @@ use http_body_util::BodyExt;
 
 use super::activity;
 use super::context::{MiddlewareContext, WithContext};
+use crate::base::secrets::REDACTED;
 use crate::base::text::excerpt;
 use crate::emulator::Verdict;
-use crate::emulator::journal::redact::{REDACTED, Redactor};
+use crate::emulator::journal::redact::Redactor;
 use crate::emulator::journal::{Credentials, Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::http::error::ApiError;
 use crate::http::reply::status_sent;

@@ -5,8 +5,8 @@ use axum::http::{HeaderMap, HeaderValue, Method, header};
 use percent_encoding::percent_decode_str;
 
 use super::context::MiddlewareContext;
+use crate::base::secrets::{REDACTED, mentions_secret};
 use crate::base::text::{excerpt, quote};
-use crate::emulator::journal::secret_filters::{REDACTED, mentions_secret};
 use crate::http::error::ApiError;
 use crate::http::request::context::{RepairedUrl, RequestContext};
 use crate::rules::Rule;
@@ -15,7 +15,7 @@ use crate::rules::Rule;
 const ENTRA_FLAG: &str = "aadOptscim062020";
 /// These headers change the meaning of a request for a server that supports them, as `If-…` and
 /// `X-GitHub-…` do.
-const SIGNIFICANT_HEADERS: [&str; 11] = [
+const SIGNIFICANT_HEADERS: [&str; 10] = [
     "content-digest",
     "content-md5",
     "content-range",
@@ -23,13 +23,12 @@ const SIGNIFICANT_HEADERS: [&str; 11] = [
     "idempotency-key",
     "prefer",
     "range",
-    "time-zone",
     "x-http-method",
     "x-http-method-override",
     "x-method-override",
 ];
 /// GitHub documents these headers for its REST API, and a server may ignore each of them.
-const REST_HINTS: [&str; 3] = ["if-modified-since", "if-none-match", "time-zone"];
+const REST_HINTS: [&str; 2] = ["if-modified-since", "if-none-match"];
 
 /// Records findings about the URL, the headers and an unused body. A REST or GraphQL request fails
 /// here if it broke a denied rule.
@@ -84,7 +83,7 @@ fn check_parameters(request: &RequestContext, query: &str) {
         if name.is_empty() || name == ENTRA_FLAG {
             continue;
         }
-        if !request.policy.takes(&name, request.is_read()) {
+        if !request.policy.takes(&name, request.is_read(), request.platform()) {
             request.findings.record(
                 Rule::UnknownParameter,
                 excerpt(&name),

@@ -20,7 +20,7 @@ use crate::emulator::activity::{Activity, PageRead};
 use crate::emulator::rate_limit::Quota;
 use crate::http::app::App;
 use crate::http::error::ApiError;
-use crate::model::{NewApiVersion, Platform};
+use crate::model::{NewApiVersion, Platform, RateResource};
 use crate::rules::{Findings, Refusal, Rule};
 use crate::saml::binding::RESPONSE_FIELD;
 use crate::scim::ResourceType;
@@ -159,6 +159,14 @@ impl RequestContext {
 
     pub fn accepted_scopes(&self) -> &'static str {
         self.policy.scopes.accepted(self.is_read(), self.platform())
+    }
+
+    pub fn rate_resource(&self) -> RateResource {
+        match self.policy.api {
+            Api::Graphql => RateResource::Graphql,
+            Api::Scim(_) => self.platform().scim_rate_resource,
+            _ => RateResource::Core,
+        }
     }
 
     /// Describes this request for the audit log.

@@ -4,5 +4,6 @@ pub mod auth;
 pub mod body;
 pub mod body_budget;
 pub mod context;
+pub mod departure;
 pub mod extract;
 pub mod route_policy;

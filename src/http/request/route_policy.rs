@@ -1,5 +1,6 @@
 //! What the middleware knows about a route.
 
+use crate::config::TokenKind;
 use crate::model::Platform;
 use crate::scim::ResourceType;
 
@@ -8,6 +9,7 @@ use crate::scim::ResourceType;
 pub struct RoutePolicy {
     pub api: Api,
     pub scopes: Scopes,
+    pub tokens: Tokens,
     /// True if a request counts against the rate limit.
     pub is_metered: bool,
     /// False for a catch-all route, which answers what no other route serves.
@@ -19,6 +21,8 @@ pub struct RoutePolicy {
     pub needs_site_administration: bool,
     /// GitHub documents these query parameters for GET. It documents none for other methods.
     parameters: &'static [&'static str],
+    /// True if it also takes `team_type`, on a platform that has that parameter.
+    lists_teams: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,6 +47,39 @@ impl Api {
 pub enum ScimEndpoint {
     Resources(ResourceType),
     Other,
+}
+
+/// The kinds of token that a route accepts.
+#[derive(Clone, Copy)]
+pub enum Tokens {
+    Any,
+    Classic,
+    /// The route is about the token's user, and an installation has none.
+    OfUser,
+    /// An app may read, but not write.
+    PersonalToWrite,
+    /// An app's token is left to the rule `app-token`.
+    Scim,
+}
+
+impl Tokens {
+    /// Returns the sentence with which a token is refused, if it is.
+    pub fn refusal(self, kind: TokenKind, is_read: bool) -> Option<&'static str> {
+        use TokenKind::{AppUser, Classic, FineGrained, Installation};
+        match (self, kind) {
+            (_, Classic) => None,
+            (Self::Classic, _) | (Self::Scim, FineGrained) => Some(
+                "This route takes only a personal access token (classic), not a fine-grained or app token.",
+            ),
+            (Self::OfUser, Installation) => {
+                Some("This route is about the token's user, and an app's installation has none.")
+            }
+            (Self::PersonalToWrite, AppUser | Installation) if !is_read => {
+                Some("This change takes a personal access token, not an app's token.")
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The token scopes that a route accepts. A list is written as in `X-Accepted-OAuth-Scopes`, and an
@@ -81,19 +118,21 @@ impl RoutePolicy {
     pub const SAML: Self = Self { api: Api::Saml, ..Self::rest(Scopes::ANY) };
 
     pub const fn scim(endpoint: ScimEndpoint) -> Self {
-        Self { api: Api::Scim(endpoint), ..Self::rest(Scopes::Scim) }
+        Self { api: Api::Scim(endpoint), tokens: Tokens::Scim, ..Self::rest(Scopes::Scim) }
     }
 
     pub const fn rest(scopes: Scopes) -> Self {
         Self {
             api: Api::Rest,
             scopes,
+            tokens: Tokens::Any,
             is_metered: true,
             is_served: true,
             is_hidden: false,
             has_body_on_delete: false,
             needs_site_administration: false,
             parameters: &[],
+            lists_teams: false,
         }
     }
 
@@ -103,11 +142,20 @@ impl RoutePolicy {
     }
 
     /// Returns whether the route accepts a query parameter.
-    pub fn takes(&self, parameter: &str, is_read: bool) -> bool {
+    pub fn takes(&self, parameter: &str, is_read: bool, platform: &Platform) -> bool {
         // The rule attribute-selection reports these two, so they do not count as unknown.
         let selects = matches!(self.api, Api::Scim(ScimEndpoint::Resources(_)))
             && matches!(parameter, "attributes" | "excludedAttributes");
-        selects || (is_read && self.parameters.contains(&parameter))
+        let is_team_type = self.lists_teams && platform.has_team_types && parameter == "team_type";
+        selects || (is_read && (is_team_type || self.parameters.contains(&parameter)))
+    }
+
+    pub const fn listing_teams(self) -> Self {
+        Self { lists_teams: true, ..self }
+    }
+
+    pub const fn only_for(self, tokens: Tokens) -> Self {
+        Self { tokens, ..self }
     }
 
     pub const fn unserved(self) -> Self {

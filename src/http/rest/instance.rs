@@ -1,10 +1,14 @@
 //! The instance: its API root, its version and its rate limit.
 
+use axum::Extension;
+use chrono::Utc;
 use serde_json::json;
 
 use crate::http::error::{ApiError, ApiResult};
 use crate::http::reply::Reply;
+use crate::http::request::auth::Caller;
 use crate::http::request::context::RequestContext;
+use crate::model::RateResource;
 
 /// The links of the API root, as `name=path`. The JSON key is the name plus `_url`. Most of the
 /// paths are not emulated.
@@ -44,13 +48,19 @@ pub async fn meta(request: RequestContext) -> Reply {
     Reply::plain(&body)
 }
 
-pub async fn rate_limit(request: RequestContext) -> ApiResult {
-    let quota =
-        request.quota.get().ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
-    let resources = json!({"core": quota, "graphql": quota, "search": quota, "scim": quota});
+pub async fn rate_limit(
+    request: RequestContext,
+    Extension(caller): Extension<Caller>,
+) -> ApiResult {
+    let limiter = (request.sandbox.rate_limiter.as_ref())
+        .ok_or_else(|| ApiError::not_found("Rate limiting is not enabled."))?;
+    let now = Utc::now().timestamp();
+    let [core, graphql, scim] = [RateResource::Core, RateResource::Graphql, RateResource::Scim]
+        .map(|resource| limiter.peek(caller.index, resource, now));
+    let resources = json!({"core": core, "graphql": graphql, "search": core, "scim": scim});
     let mut body = json!({"resources": resources});
     if !request.has_new_api_version() {
-        body["rate"] = json!(quota);
+        body["rate"] = json!(core);
     }
     Ok(Reply::plain(&body))
 }

@@ -23,22 +23,25 @@ use axum::routing::{any, get, patch, post, put};
 use crate::config::REST_ROOT;
 use crate::http::app::App;
 use crate::http::middleware::{self, Handlers};
-use crate::http::request::route_policy::{RoutePolicy, Scopes};
+use crate::http::request::route_policy::{RoutePolicy, Scopes, Tokens};
 
 const READ_ORG: &str = "admin:enterprise, admin:org, read:org, write:org";
 const PUBLIC: RoutePolicy = RoutePolicy::rest(Scopes::ANY);
 const OWN_ORGS: RoutePolicy =
-    RoutePolicy::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"));
-const SITE_ADMIN: RoutePolicy =
-    RoutePolicy::rest(Scopes::of("admin:enterprise, site_admin")).for_site_administrators();
+    RoutePolicy::rest(Scopes::of("admin:enterprise, admin:org, read:org, user, write:org"))
+        .only_for(Tokens::OfUser);
+const SITE_ADMIN: RoutePolicy = RoutePolicy::rest(Scopes::of("admin:enterprise, site_admin"))
+    .only_for(Tokens::Classic)
+    .for_site_administrators();
 const ADMIN_ONLY: RoutePolicy = SITE_ADMIN.hidden();
-const AUDIT_LOG: RoutePolicy = RoutePolicy::rest(Scopes::AuditLog);
+const AUDIT_LOG: RoutePolicy = RoutePolicy::rest(Scopes::AuditLog).only_for(Tokens::Classic);
 const MEMBERS: RoutePolicy = RoutePolicy::rest(Scopes::Fixed {
     read: READ_ORG,
     write: "admin:enterprise, admin:org, write:org",
 });
 const GROUPS: RoutePolicy =
-    RoutePolicy::rest(Scopes::Fixed { read: READ_ORG, write: "admin:enterprise, admin:org" });
+    RoutePolicy::rest(Scopes::Fixed { read: READ_ORG, write: "admin:enterprise, admin:org" })
+        .only_for(Tokens::PersonalToWrite);
 
 const PAGES: &[&str] = &["page", "per_page"];
 const SINCE: &[&str] = &["since", "per_page"];
@@ -58,7 +61,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/", through(PUBLIC, get(instance::root)))
         .route("/meta", through(PUBLIC, get(instance::meta)))
         .route("/rate_limit", through(PUBLIC.unmetered(), get(instance::rate_limit)))
-        .route("/user", through(PUBLIC, get(users::viewer)))
+        .route("/user", through(PUBLIC.only_for(Tokens::OfUser), get(users::viewer)))
         .route("/user/{id}", through(PUBLIC, get(users::by_id)))
         .route("/user/orgs", through(OWN_ORGS.taking(PAGES), get(organizations::of_viewer)))
         .route("/users", through(PUBLIC.taking(SINCE), get(users::list)))
@@ -85,7 +88,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route("/orgs/{org}/public_members/{login}", through(PUBLIC, get(organization_members::check_public)))
         .route("/orgs/{org}/external-groups", through(GROUPS.taking(&["display_name", "page", "per_page"]), get(external_groups::list)))
         .route("/orgs/{org}/external-group/{group}", through(GROUPS.taking(PAGES), get(external_groups::get)))
-        .route("/orgs/{org}/teams", through(MEMBERS.taking(PAGES), get(teams::list).post(teams::create)))
+        .route("/orgs/{org}/teams", through(MEMBERS.taking(PAGES).listing_teams(), get(teams::list).post(teams::create)))
         .nest("/orgs/{org}/teams/{team}", team.clone())
         .nest("/organizations/{org_id}/team/{team_id}", team.clone())
         .nest("/teams/{team_id}", team)

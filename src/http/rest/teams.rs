@@ -20,6 +20,12 @@ pub async fn list(
     paging: Paging,
 ) -> ApiResult {
     let page = request.directory().teams(&organization, paging.window()).await?;
+    // Enterprise teams are not emulated, so there are none.
+    if request.platform().has_team_types
+        && paging.choice("team_type", &["all", "enterprise", "organization"])? == Some("enterprise")
+    {
+        return Ok(paging.empty());
+    }
     request.record_page(PageRead::of_teams(paging.window(), &page));
     Ok(show_page(&request, &page, &paging))
 }

@@ -3,6 +3,7 @@
 mod client_stream;
 mod deadline;
 mod framing;
+mod socket;
 pub mod tls;
 
 use std::io;
@@ -24,8 +25,10 @@ use tower::ServiceExt;
 
 use super::app::App;
 use super::reply::Disconnect;
+use super::request::departure::Peer;
 use super::router::{self, Site};
 use client_stream::{ClientStream, ConnectionTimeouts, RepairQueue};
+use socket::Socket;
 
 /// Requests in flight get this long to finish. It is short because a container has to stop within
 /// two seconds.
@@ -51,7 +54,7 @@ impl Service {
         let mut reply = Vec::new();
         let connections = GracefulShutdown::new();
         let responding =
-            serve_connection(server, self.site.clone(), self.timeouts, connections.watcher());
+            serve_connection(server, None, self.site.clone(), self.timeouts, connections.watcher());
         let send = async {
             client.write_all(request).await?;
             client.read_to_end(&mut reply).await
@@ -83,15 +86,17 @@ pub async fn serve<T>(
                 }
             };
             let _ = stream.set_nodelay(true);
+            let stream = Socket::new(stream);
+            let peer = Some(stream.peer());
             let site = site.clone();
             let tls = tls.clone();
             let watcher = connections.watcher();
             tokio::spawn(async move {
                 let Some(tls) = tls else {
-                    return serve_connection(stream, site, timeouts, watcher).await;
+                    return serve_connection(stream, peer, site, timeouts, watcher).await;
                 };
                 match timeout(timeouts.stall, tls.accept(stream)).await {
-                    Ok(Ok(stream)) => serve_connection(stream, site, timeouts, watcher).await,
+                    Ok(Ok(stream)) => serve_connection(stream, peer, site, timeouts, watcher).await,
                     Ok(Err(error)) => tracing::info!("a TLS handshake failed: {error}"),
                     Err(_) => tracing::debug!("a TLS handshake timed out"),
                 }
@@ -108,8 +113,13 @@ pub async fn serve<T>(
     result
 }
 
-async fn serve_connection<S>(stream: S, site: Site, timeouts: ConnectionTimeouts, watcher: Watcher)
-where
+async fn serve_connection<S>(
+    stream: S,
+    peer: Option<Peer>,
+    site: Site,
+    timeouts: ConnectionTimeouts,
+    watcher: Watcher,
+) where
     S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
 {
     let repairs = RepairQueue::default();
@@ -117,6 +127,9 @@ where
     let service = service_fn(move |mut request: Request<Incoming>| {
         if let Some(repaired) = repairs.next() {
             request.extensions_mut().insert(repaired);
+        }
+        if let Some(peer) = &peer {
+            request.extensions_mut().insert(peer.clone());
         }
         let responding = site.clone().oneshot(request.map(Body::new));
         async move {
@@ -131,6 +144,7 @@ where
         .header_read_timeout(None)
         // A request runs to its end even if the client disconnects or closes its sending side. It
         // then still reaches the journal and the log, and a delayed request still takes effect.
+        // Only a slow read gives up by itself.
         .half_close(true)
         .serve_connection(TokioIo::new(stream), service);
     if let Err(error) = watcher.watch(connection).await {

@@ -2,7 +2,8 @@
 //!
 //! The REST API pages by number, and each page links to the last one. So each page needs the order
 //! and the length of the whole list. For an organization's members that means merging all of its
-//! teams and groups, and to do that for every page would take quadratic time.
+//! teams and groups, and to do that for every page would take quadratic time. GraphQL's cursors have
+//! the same problem.
 
 use std::collections::VecDeque;
 use std::sync::Arc;

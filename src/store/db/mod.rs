@@ -2,6 +2,7 @@
 
 pub mod connection;
 pub mod id_lists;
+mod lists;
 pub mod migrate;
 pub mod pool;
 pub mod postgres;

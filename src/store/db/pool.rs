@@ -193,6 +193,10 @@ impl Pool {
         }
     }
 
+    pub fn capacity(&self) -> usize {
+        self.connections.status().max_size
+    }
+
     fn size(&self) -> usize {
         self.connections.status().size
     }

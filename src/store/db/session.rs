@@ -1,14 +1,16 @@
 //! Statements on a leased connection.
 
+use std::collections::HashMap;
 use std::sync::Arc;
+
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::connection::{Connection, ConnectionState};
 use super::id_lists::IdLists;
 use super::source::{ConnectionSource, Lease};
-use super::sql::{Arg, Dialect, Row, Sql, sql};
+use super::sql::{Dialect, Row, Sql, sql};
 use super::timeouts::{SET_BULK_TIMEOUT, STATEMENT_TIMEOUT, Workload};
 use super::write_lock::WriteGuard;
-use crate::base::paging::{Page, Slice, Sliced, Window};
 use crate::store::error::{Error, Result};
 
 /// A connection on which statements run one by one. `queries/` adds a method for each read.
@@ -18,7 +20,7 @@ use crate::store::error::{Error, Result};
 pub struct Session {
     pub(in crate::store) dialect: Dialect,
     pub(super) source: ConnectionSource,
-    /// `None` once a statement has failed.
+    /// `None` once a statement has failed, or while a shared connection is not in use.
     lease: Option<Lease>,
     workload: Workload,
     /// True until the first statement is sent.
@@ -27,10 +29,16 @@ pub struct Session {
     /// the connection is closed instead, the next writer waits on the database's own lock.
     pub(super) write_guard: Option<WriteGuard>,
     /// Only a consistent read may use the lists, since it alone sees one committed state.
-    id_lists: Option<Arc<IdLists>>,
+    pub(super) id_lists: Option<Arc<IdLists>>,
+    /// The results of the statements that [`Self::slice_of_ids`] has run.
+    pub(super) results: HashMap<Sql, Vec<i64>>,
+    /// True if it holds the connection only while a statement runs.
+    shares_connection: bool,
+    /// A slow read's place among the few that may run at once.
+    pub(in crate::store) turn: Option<OwnedSemaphorePermit>,
 }
 
-type ReadRow<T> = fn(&mut Row) -> Result<T>;
+pub(super) type ReadRow<T> = fn(&mut Row) -> Result<T>;
 
 impl Session {
     /// Starts a session in which each statement is a transaction of its own.
@@ -43,6 +51,9 @@ impl Session {
             is_fresh: true,
             write_guard: None,
             id_lists: None,
+            results: HashMap::new(),
+            shares_connection: false,
+            turn: None,
         })
     }
 
@@ -61,6 +72,21 @@ impl Session {
             }
         };
         session.begin(begin, workload).await?;
+        session.id_lists = Some(id_lists.clone());
+        Ok(session)
+    }
+
+    /// Starts a session that lets other reads use the connection between its statements. They all see
+    /// the same state if nobody can write without `write_guard`, as in a database in memory.
+    pub(in crate::store) async fn sharing(
+        source: &ConnectionSource,
+        write_guard: WriteGuard,
+        id_lists: &Arc<IdLists>,
+    ) -> Result<Self> {
+        let mut session = Self::new(source).await?;
+        session.lease = None;
+        session.shares_connection = true;
+        session.write_guard = Some(write_guard);
         session.id_lists = Some(id_lists.clone());
         Ok(session)
     }
@@ -130,8 +156,15 @@ impl Session {
     }
 
     async fn rows(&mut self, statement: Sql) -> Result<Vec<Row>> {
+        if self.shares_connection {
+            self.lease = Some(self.source.lease().await?);
+        }
         let state = self.connection()?.state;
-        self.run(statement, state).await
+        let rows = self.run(statement, state).await;
+        if self.shares_connection {
+            self.lease = None;
+        }
+        rows
     }
 
     pub(in crate::store) async fn execute(&mut self, statement: Sql) -> Result<()> {
@@ -159,79 +192,12 @@ impl Session {
         row.ok_or_else(|| Error::Failed("a row is missing".into()))
     }
 
+    pub(in crate::store) async fn numbers(&mut self, statement: Sql) -> Result<Vec<i64>> {
+        self.all(statement, |row| row.take()).await
+    }
+
     pub(in crate::store) async fn number(&mut self, statement: Sql) -> Result<i64> {
         self.one(statement, |row| row.take()).await
-    }
-
-    /// Reads a page with `statement`. It runs `count` only if the page does not show where the
-    /// list ends.
-    pub(in crate::store) async fn page<T>(
-        &mut self,
-        statement: Sql,
-        read: ReadRow<T>,
-        count: Sql,
-        window: Window,
-    ) -> Result<Page<T>> {
-        let items = self.all(statement, read).await?;
-        let length = items.len() as i64;
-        let is_last = length < window.limit && (length > 0 || window.offset == 0);
-        let total = if is_last { window.offset + length } else { self.number(count).await? };
-        Ok(Page { total, items })
-    }
-
-    /// Reads a page of the ids that `list` selects. `order` is its `ORDER BY` clause.
-    pub(in crate::store) async fn page_of_ids(
-        &mut self,
-        list: Sql,
-        order: &'static str,
-        window: Window,
-    ) -> Result<Page<i64>> {
-        let ordered = list.clone().push(order);
-        // Most clients read only the first page, which is not worth loading the whole list for.
-        let id_lists = if window.offset > 0 { self.id_lists.clone() } else { None };
-        let Some(id_lists) = id_lists else {
-            let count = sql!("SELECT count(*) FROM (").append(list).push(") AS list");
-            return self.page(ordered.window(window), |row| row.take(), count, window).await;
-        };
-        let revision = self.number(sql!("SELECT revision FROM instance")).await?;
-        let ids = match id_lists.get(&ordered, revision) {
-            Some(ids) => ids,
-            None => {
-                let ids = self.all(ordered.clone(), |row| row.take()).await?;
-                id_lists.insert(ordered, revision, ids)
-            }
-        };
-        Ok(Page { total: ids.len() as i64, items: window.of(ids.iter()).copied().collect() })
-    }
-
-    /// Reads a slice of the ids in `list`, which must select the columns `id` and `sort_key`.
-    pub(in crate::store) async fn slice_of_ids<K: Clone + Into<Arg>>(
-        &mut self,
-        list: Sql,
-        slice: &Slice<K>,
-    ) -> Result<Sliced<i64>> {
-        let from = sql!(" FROM (").append(list).push(") AS list WHERE 1 = 1");
-        let mut total = None;
-        if slice.with_total {
-            total = Some(self.number(sql!("SELECT count(*)").append(from.clone())).await?);
-        }
-        let mut statement = sql!("SELECT id").append(from);
-        for (test, key) in
-            [(" AND sort_key > ?", &slice.after), (" AND sort_key < ?", &slice.before)]
-        {
-            if let Some(key) = key {
-                statement = statement.push(test).bind(key.clone());
-            }
-        }
-        let order = if slice.from_end { " ORDER BY sort_key DESC" } else { " ORDER BY sort_key" };
-        let statement = statement.push(order).limit(slice.size as i64 + 1);
-        let mut items: Vec<i64> = self.all(statement, |row| row.take()).await?;
-        let has_more = items.len() > slice.size;
-        items.truncate(slice.size);
-        if slice.from_end {
-            items.reverse();
-        }
-        Ok(Sliced { items, has_more, total })
     }
 }
 

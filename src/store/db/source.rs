@@ -44,6 +44,14 @@ impl ConnectionSource {
         }
     }
 
+    /// Returns how many connections it may have.
+    pub fn capacity(&self) -> usize {
+        match self {
+            Self::Pool(pool) => pool.capacity(),
+            Self::Memory { .. } => 1,
+        }
+    }
+
     pub fn reservation(&self) -> Option<&Arc<Reservation>> {
         match self {
             Self::Pool(_) => None,

@@ -31,7 +31,7 @@ impl Dialect {
 
 /// A statement with a `?` for each bound value. Its text can only be built from `&'static str`, so
 /// user input cannot become SQL.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sql {
     text: String,
     args: Vec<Arg>,
@@ -127,7 +127,7 @@ impl Sql {
 }
 
 /// A bound value. A null has a type too, because Postgres needs one.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Arg {
     Text(Option<String>),
     Integer(Option<i64>),

@@ -10,6 +10,8 @@ pub const STATEMENT_TIMEOUT: Duration = Duration::from_secs(8);
 pub const BULK_TIMEOUT: Duration = Duration::from_secs(300);
 /// Makes Postgres apply [`BULK_TIMEOUT`] to the rest of a transaction.
 pub const SET_BULK_TIMEOUT: &str = "SET LOCAL statement_timeout = '300s'; ";
+/// How long a slow read waits for those before it.
+pub const TURN_TIMEOUT: Duration = Duration::from_secs(60);
 /// How long Postgres may take to accept a connection.
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// Postgres times a statement out by itself. We wait this much longer, for its error to arrive.

@@ -1,4 +1,4 @@
-//! The lists of the whole enterprise: its people, and their SCIM identities.
+//! The lists of the whole enterprise: its organizations, its people, and their SCIM identities.
 
 use super::membership_sources::sources_where;
 use super::{filter, users};
@@ -47,7 +47,23 @@ impl Session {
             "SELECT a.id, a.handle_key AS sort_key FROM accounts a \
              WHERE a.kind <> 'organization' AND a.suspended IS NULL"
         );
-        let ids = self.slice_of_ids(list.append(filter.conditions(self.dialect)), slice).await?;
+        self.slice_by_login(list.append(filter.conditions(self.dialect)), slice).await
+    }
+
+    pub async fn slice_of_organizations(
+        &mut self,
+        slice: &Slice<String>,
+    ) -> Result<Sliced<Account>> {
+        let list = "SELECT id, handle_key AS sort_key FROM accounts WHERE kind = 'organization'";
+        self.slice_by_login(sql!(list), slice).await
+    }
+
+    async fn slice_by_login(
+        &mut self,
+        list: Sql,
+        slice: &Slice<String>,
+    ) -> Result<Sliced<Account>> {
+        let ids = self.slice_of_ids(list, slice).await?;
         let mut accounts = self.accounts_by_ids(&ids.items).await?;
         accounts.sort_by_cached_key(|account| fold(account.login()));
         Ok(ids.with_items(accounts))

@@ -14,6 +14,8 @@ pub struct SourceIds {
     pub organization_id: i64,
     /// `None` for a direct member of the organization itself.
     pub team_id: Option<i64>,
+    /// The role in that team, or in the organization itself.
+    pub role: MemberRole,
 }
 
 impl Session {
@@ -46,11 +48,13 @@ impl Session {
                 account_id: row.take()?,
                 organization_id: row.take()?,
                 team_id: row.take()?,
+                role: MemberRole::admin_if(row.flag()?),
             })
         };
         let mut found = Vec::new();
         for account_ids in account_ids.chunks(NUMBERS) {
-            let select = sql!("SELECT account_id, organization_id, nullif(team_id, 0) FROM ");
+            let select =
+                sql!("SELECT account_id, organization_id, nullif(team_id, 0), leads FROM ");
             found.extend(self.all(select.append(sources(account_ids, self.dialect)), read).await?);
         }
         Ok(found)

@@ -50,7 +50,7 @@ impl Session {
         account_ids: &HashSet<i64>,
         window: Window,
     ) -> Result<Page<Membership>> {
-        let mut ids: Vec<i64> = self.all(of.select(None), |row| row.take()).await?;
+        let mut ids = self.numbers(of.select(None)).await?;
         ids.retain(|id| account_ids.contains(id));
         ids.sort_unstable();
         let Page { total, items } = window.page_of(ids);
@@ -64,9 +64,14 @@ impl Session {
         filter: MemberFilter,
         slice: &Slice<i64>,
     ) -> Result<Sliced<Membership>> {
-        let list =
-            sql!("SELECT account_id AS id, account_id AS sort_key").append(of.filtered(filter));
-        let ids = self.slice_of_ids(list, slice).await?;
+        // No index has the members in order, so every page would otherwise merge and sort them all.
+        let ids = if slice.has_cursor() {
+            let ordered = sql!("SELECT account_id").append(of.filtered(filter));
+            slice.of(&self.cached_ids(ordered.push(" ORDER BY account_id")).await?, |id| *id)
+        } else {
+            let list = sql!("SELECT account_id AS id, account_id AS sort_key");
+            self.slice_of_ids(list.append(of.filtered(filter)), slice).await?
+        };
         let members = self.memberships(of, &ids.items).await?;
         Ok(ids.with_items(members))
     }

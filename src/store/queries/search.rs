@@ -2,8 +2,6 @@
 //!
 //! Names are compared in Rust, since the two databases have no common way to ignore accents.
 
-use std::collections::HashMap;
-
 use super::{audit_search, filter};
 use crate::base::paging::Window;
 use crate::base::search::Search;
@@ -19,7 +17,9 @@ pub struct FoundPerson {
     pub has_scim_user: bool,
 }
 
-const NAMES: [&str; 10] = [
+/// A scan holds only this many people in memory.
+const SCANNED_AT_ONCE: i64 = 1000;
+const NAMES: [&str; 11] = [
     "a.handle",
     "a.alias",
     "a.name",
@@ -30,29 +30,31 @@ const NAMES: [&str; 10] = [
     "u.formatted_name_key",
     "u.given_name_key",
     "u.family_name_key",
+    "(SELECT string_agg(value_key, ' ') FROM user_elements WHERE user_seq = u.seq AND list = 'emails')",
 ];
 
 impl Session {
     /// Lists the people whose names, logins, emails or ids match, in the order of their accounts.
     pub async fn find_people(&mut self, search: &Search) -> Result<Vec<FoundPerson>> {
-        let select = sql!("SELECT user_seq, value_key FROM user_elements WHERE list = 'emails'");
-        let mut emails: HashMap<i64, Vec<String>> = HashMap::new();
-        for (seq, email) in self.all(select, |row| Ok((row.take()?, row.take()?))).await? {
-            emails.entry(seq).or_default().push(email);
-        }
         let names = NAMES.map(|column| sql!("coalesce(").push(column).push(", '')"));
         let select = sql!("SELECT a.id, u.seq, ").append(Sql::join(names, " || ' ' || ")).push(
-            " FROM accounts a LEFT JOIN users u ON u.account_id = a.id \
-             WHERE a.kind <> 'organization' ORDER BY a.id",
+            " FROM accounts a LEFT JOIN users u ON u.account_id = a.id WHERE a.kind <> 'organization'",
         );
-        let rows: Vec<(i64, Option<i64>, String)> =
-            self.all(select, |row| Ok((row.take()?, row.take()?, row.take()?))).await?;
-        let found = rows.into_iter().filter_map(|(account_id, seq, names)| {
-            let own_emails = seq.and_then(|seq| emails.get(&seq)).into_iter().flatten();
-            let is_match = search.matches(own_emails.chain([&names]).map(String::as_str));
-            is_match.then_some(FoundPerson { account_id, has_scim_user: seq.is_some() })
-        });
-        Ok(found.collect())
+        let mut found = Vec::new();
+        let mut after = Some(0);
+        while let Some(last_id) = after {
+            let next = select.clone().append(sql!(" AND a.id > ? ORDER BY a.id", last_id));
+            let rows: Vec<(i64, Option<i64>, String)> = self
+                .all(next.limit(SCANNED_AT_ONCE), |row| Ok((row.take()?, row.take()?, row.take()?)))
+                .await?;
+            after = rows.last().map(|(id, ..)| *id);
+            for (account_id, seq, names) in rows {
+                if search.matches([names.as_str()]) {
+                    found.push(FoundPerson { account_id, has_scim_user: seq.is_some() });
+                }
+            }
+        }
+        Ok(found)
     }
 
     /// Returns the id of the account that last gave up `login` in a rename.

@@ -199,6 +199,19 @@ fn users_are_searched_and_paged(database: &Database) {
     }
 }
 
+#[test]
+fn a_search_of_a_large_company_finds_everybody_in_little_memory() {
+    let database = Database::sqlite();
+    database.start(&[]).import(seed_of(30_000));
+    let server = database.start(&[]);
+    let search = |text| signed_in(&server).get(&format!("/_emulator/ui/users?q={text}")).text;
+    assert!(search("").contains("of 30,000"));
+    let before = server.peak_mib();
+    assert!(search("u2").contains("1–50 of 11,111"));
+    let growth = server.peak_mib().zip(before).map(|(after, before)| after - before);
+    assert!(growth.is_none_or(|mib| mib < 15), "{growth:?} MiB");
+}
+
 fn searches_ignore_accents_and_cover_teams_and_members(database: &Database) {
     let server = database.start(&["--seed", COMPANY]);
     let name =

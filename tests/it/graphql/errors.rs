@@ -70,7 +70,7 @@ fn what_is_not_emulated_is_an_error_and_a_finding() {
     for query in [
         "{ viewer { bio @skip(if: true) } }",
         "{ viewer { ...F } } fragment F on User { bio }",
-        "{ viewer { ... on Actor { login } } }",
+        "{ viewer { ... on Actor { avatarUrl } } }",
         "{ viewer { organizations(first: 1, orderBy: {field: LOGIN}) { totalCount } } }",
         "query($order: TeamOrder) { viewer { login } }",
         "mutation { addStar(input: {}) { clientMutationId } }",
@@ -147,8 +147,8 @@ fn a_query_is_bounded_in_nodes_size_and_depth() {
             )
         };
         format!(
-            "{root} {} fragment F20 on {name} {{ name }}",
-            (0..20).map(step).collect::<String>()
+            "{root} {} fragment F11 on {name} {{ name }}",
+            (0..11).map(step).collect::<String>()
         )
     };
     for (query, cause) in [
@@ -165,7 +165,7 @@ fn a_query_is_bounded_in_nodes_size_and_depth() {
             "more than 5000 fields",
         ),
         (
-            doubling("{ __schema { types { ...F0 } } }", "__Type", "ofType"),
+            format!("{{ __schema {{ types {{ {} }} }} }}", "name ".repeat(500)),
             "fields of introspection",
         ),
     ] {

@@ -78,7 +78,14 @@ fn a_teams_members_can_be_filtered(database: &Database) {
 }
 
 fn the_enterprises_members_can_be_filtered(database: &Database) {
-    let server = database.start(&["--seed-json", &company(), "--enterprise", "initech"]);
+    let server = database.start(&[
+        "--seed-json",
+        &company(),
+        "--enterprise",
+        "initech",
+        "--allow",
+        "other-platform",
+    ]);
     for (arguments, expected) in [
         ("", "ada-lee ben-okafor chloe-martin dev-patel emi-sato old-hand scim-admin"),
         (r#"query: "CHLOÉ M""#, "chloe-martin"),
@@ -107,7 +114,7 @@ fn external_identities_come_from_scim(database: &Database) {
     let server = database.start(&["--seed-json", &company()]);
     let identities = |arguments: &str| {
         let query = format!(
-            r#"{{ enterprise(slug: "acme") {{ ownerInfo {{ oidcProvider {{ id }} samlIdentityProvider {{
+            r#"{{ enterprise(slug: "acme") {{ ownerInfo {{ samlIdentityProvider {{
                 externalIdentities(first: 9, {arguments}) {{ nodes {{ guid user {{ login }} samlIdentity {{ nameId }}
                   scimIdentity {{ username givenName familyName groups emails {{ primary type value }} }} }} }} }} }} }} }}"#
         );

@@ -15,7 +15,7 @@ fn each_field_needs_its_scope() {
         ("{ viewer { ...F } } fragment F on User { email }", &["user"]),
         (r#"{ organization(login: "acme") { team(slug: "billing") { slug } } }"#, &["admin:org"]),
         (
-            r#"{ enterprise(slug: "acme") { ownerInfo { oidcProvider { id } } } }"#,
+            r#"{ enterprise(slug: "acme") { ownerInfo { samlIdentityProvider { id } } } }"#,
             &["read:enterprise"],
         ),
     ] {
@@ -100,4 +100,26 @@ fn the_journal_keeps_a_query_without_its_secrets() {
     }
     let journal = server.get("/_emulator/requests").text;
     assert!(journal.contains("{ databaseId }") && !journal.contains("hunter2"), "{journal}");
+}
+
+#[test]
+fn no_error_repeats_a_secret() {
+    let server = Launch::in_memory().start();
+    for query in [
+        "query($password: Int) { viewer { organizations(first: $password) { totalCount } } }",
+        "query($password: String!) { user(login: $password) { id } }",
+        "query($password: String) { viewer { organizations(first: 1, after: $password) { totalCount } } }",
+        r#"{ user(login: { password "hunter2" }) { id } }"#,
+    ] {
+        let reply =
+            server.post(PATH, json!({"query": query, "variables": {"password": "hunter2"}}));
+        assert!(
+            reply.json["errors"].is_array() && !reply.text.contains("hunter2"),
+            "{}",
+            reply.text
+        );
+    }
+    let journal = server.get("/_emulator/requests").text;
+    assert!(journal.contains("$password needs a value of the type Int"), "{journal}");
+    assert!(!journal.contains("hunter2") && !server.log().contains("hunter2"), "{journal}");
 }

@@ -1,7 +1,9 @@
 mod errors;
 mod fields;
+mod limits;
 mod middleware;
 mod paging;
+mod platforms;
 
 use crate::support::*;
 

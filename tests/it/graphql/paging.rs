@@ -4,7 +4,7 @@ use crate::support::postgres::Cluster;
 on_both_databases!(each_connection_pages_in_both_directions, a_removal_between_pages_skips_nobody);
 
 /// Each entry is the query around a connection, its JSON pointer, and a field that tells its nodes apart.
-const CONNECTIONS: [(&str, &str, &str); 6] = [
+const CONNECTIONS: [(&str, &str, &str); 7] = [
     (
         r#"organization(login: "o0") { membersWithRole PAGE }"#,
         "/organization/membersWithRole",
@@ -23,6 +23,7 @@ const CONNECTIONS: [(&str, &str, &str); 6] = [
         "/enterprise/ownerInfo/samlIdentityProvider/externalIdentities",
         "guid",
     ),
+    (r#"enterprise(slug: "e") { organizations PAGE }"#, "/enterprise/organizations", "login"),
 ];
 
 /// Returns a seed in which all users are in a group, and so on 12 teams in each of 12 organizations.
@@ -135,4 +136,35 @@ fn a_reply_has_a_bounded_number_of_values() {
     );
     let reply = ask(&server, &query);
     assert!(reply.text.contains("more than 200000 values") && reply.json.get("data").is_none());
+}
+
+#[test]
+#[cfg_attr(missing = "initdb", ignore = "needs Postgres's initdb")]
+fn the_members_are_merged_once_for_all_pages_and_for_all_parents() {
+    let Some(cluster) = Cluster::new("-F -c log_statement=all").or_else(Database::skip_postgres)
+    else {
+        return;
+    };
+    let server =
+        Launch::on(&cluster.url()).args(&["--seed-json", &linked(100).to_string()]).start();
+    let merges = || {
+        let log = std::fs::read_to_string(cluster.directory.join("log")).unwrap();
+        log.matches(") AS members WHERE").count()
+    };
+    // The first page takes a count and a slice, and the second reads the list for all the others.
+    for connection in [CONNECTIONS[0], CONNECTIONS[2]] {
+        let before = merges();
+        let mut after = Value::Null;
+        for _ in 0..10 {
+            let mut found = page(&server, connection, &format!("first: 10, after: {after}"));
+            assert_eq!(found["totalCount"], 100);
+            after = found["pageInfo"]["endCursor"].take();
+        }
+        assert_eq!(merges() - before, 3);
+    }
+    let before = merges();
+    let nested = "organizations(first: 12) { nodes { membersWithRole { totalCount } } }";
+    page(&server, (CONNECTIONS[0].0, CONNECTIONS[0].1, nested), "first: 100");
+    // Each organization takes a count and a slice, and the outer page a slice of its own.
+    assert_eq!(merges() - before, 2 * 12 + 1);
 }

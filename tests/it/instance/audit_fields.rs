@@ -136,3 +136,30 @@ fn a_search_for_what_is_never_logged_is_a_finding() {
     let (strict, _) = server.sandbox(json!({"settings": {"mode": "strict"}}));
     strict.get(&format!("{LOG}?phrase=action:repo")).refused(501, "never logs such an event");
 }
+
+#[test]
+fn an_event_keeps_only_the_start_of_a_long_path_or_method() {
+    let server = Launch::in_memory().start();
+    server.get(&format!("Users/{}", "x".repeat(60_000))).expect(404);
+    Client::until_closed(server.raw(&format!(
+        "{} {ROOT}/Users HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nAuthorization: Bearer {TOKEN}\r\n\r\n",
+        "X".repeat(60_000)
+    )));
+    let events = server.audit_events("action:external_identity.scim_api_failure");
+    assert!(events[1].is_object() && events.to_string().len() < 5000, "{events:.6000}");
+}
+
+#[test]
+fn credentials_in_urls_and_under_the_names_of_keys_are_kept_nowhere() {
+    let server = Launch::in_memory().start();
+    let url = "https://ada:hunter2@example.com/?api-key=hunter2#access_token=hunter2";
+    let client = server.header("referer", url).header("user-agent", &format!("sync (+{url})"));
+    let extra =
+        json!({"apiKey": "hunter2", "PRIVATE_KEY": "hunter2", "profileUrl": "http://a:hunter2@b/"});
+    client.post("Users?accessKey=hunter2", with(user("ada"), extra)).expect(201);
+    let journal = server.get("/_emulator/requests").text;
+    for kept in [journal, server.audit_events("").to_string()] {
+        assert!(kept.contains("[redacted]@example.com") && !kept.contains("hunter2"), "{kept}");
+    }
+    assert!(!server.log().contains("hunter2"));
+}

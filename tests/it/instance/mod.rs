@@ -12,3 +12,4 @@ mod site_admin;
 pub mod strictness;
 mod team_members;
 mod teams;
+mod tokens;

@@ -85,13 +85,13 @@ fn bad_input_names_its_field_and_changes_nothing(database: &Database) {
     }
     server.post(TEAMS, json!({})).invalid("name", "required");
     server.post(TEAMS, json!([])).invalid("data", "object");
-    for (maintainers, cause) in [
-        (vec!["ada-lee", "emi-sato"], "not a member of acme"),
-        (vec!["ada-lee"; 101], "more than 100"),
+    for (maintainers, field, cause) in [
+        (vec!["ada-lee", "emi-sato"], "data", "not a member of acme"),
+        (vec!["ada-lee"; 101], "maintainers", "more than 100"),
     ] {
         server
             .post(TEAMS, json!({"name": "New", "maintainers": maintainers}))
-            .invalid("maintainers", cause);
+            .invalid(field, cause);
     }
     server.send_bytes("POST", TEAMS, "{").expect(400);
     assert_eq!((server.export(), server.audit_events("")), (before, json!([])));

@@ -95,8 +95,12 @@ fn replies_name_no_release_and_have_a_rate_limit() {
         ["limit", "resource"].map(|it| reply.header(&format!("x-ratelimit-{it}")).to_owned())
     };
     assert_eq!(limit(reply), ["15000", "scim"]);
-    assert_eq!(limit(server.get("/user")), ["15000", "core"]);
-    assert_eq!(server.read("/rate_limit")["resources"]["scim"]["limit"], 15000);
+    assert_eq!(limit(server.get("/user")), ["5000", "core"]);
+    let resources = server.read("/rate_limit")["resources"].take();
+    assert_eq!(
+        ["scim", "core", "graphql"].map(|it| [&resources[it]["limit"], &resources[it]["used"]]),
+        [[15000, 1], [5000, 2], [5000, 0]]
+    );
     assert_eq!(limit(cloud(&["--rate-limit", "off"]).get(USERS)), ["", ""]);
     assert_eq!(
         limit(Launch::in_memory().args(&["--rate-limit", "5"]).start().get("Users")),
@@ -201,4 +205,15 @@ fn sign_ins_are_below_the_enterprise_and_read_only_the_name_id() {
         assert_eq!(browser.get(path).status, 404);
     }
     assert_eq!(idp.server(&[]).get("/enterprises/acme/saml/sso").status, 404);
+}
+
+#[test]
+fn only_the_cloud_lists_teams_by_their_type() {
+    let server = cloud(&["--mode", "strict", "--seed-json", SEED]);
+    let teams = |kind| server.get(&format!("/orgs/acme/teams?team_type={kind}"));
+    assert_eq!(pluck(&teams("organization").expect(200), "slug"), ["t"]);
+    assert_eq!(teams("enterprise").expect(200), json!([]));
+    teams("other").invalid("team_type", "enterprise");
+    let ghes = Launch::in_memory().args(&["--seed", COMPANY]).start();
+    assert_eq!(ghes.get(&format!("{ACME}/teams?team_type=all")).findings(), ["unknown-parameter"]);
 }

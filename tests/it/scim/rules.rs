@@ -59,6 +59,7 @@ fn cases() -> Vec<Case> {
         case("reserved-login", post(json!({"userName": "Admin@example.com"})), 400, "userName", ("/userName", json!("Admin@example.com"))),
         case("app-token", get("Users"), 403, "Authorization", found()),
         case("not-emulated", get("/api/v3/repos/a/b"), 501, "path", ("/message", json!("Not Found"))),
+        case("other-platform", ("POST", "/api/graphql".into(), json!({"query": r#"{ enterprise(slug: "e") { members(role: UNAFFILIATED) { totalCount } } }"#})), 400, "role: UNAFFILIATED", ("/data/enterprise/members/totalCount", json!(1))),
         case("basic-authentication", get("Users"), 403, "Authorization", found()),
         case("api-version", get("Users"), 400, "X-GitHub-Api-Version", found()),
         case("unsupported-header", change(set_active(false)), 400, "if-match", ("/active", json!(false))),
@@ -169,7 +170,7 @@ fn printed_rules(arguments: &[&str]) -> Value {
 }
 
 #[test]
-fn every_rule_has_a_case_and_eight_are_denied_by_default() {
+fn every_rule_has_a_case_and_seven_are_denied_by_default() {
     let rules = printed_rules(&[]);
     let of_sign_ins = crate::saml::identity::RULES.map(|(rule, ..)| rule);
     let of_notes = crate::notes::TRIGGERS.map(|(rule, _)| rule);
@@ -189,8 +190,8 @@ fn every_rule_has_a_case_and_eight_are_denied_by_default() {
         [
             vec!["deny"; 5],
             vec!["warn"; 20],
-            vec!["deny"; 2],
-            vec!["warn"; 24],
+            vec!["deny"],
+            vec!["warn"; 26],
             vec!["deny", "warn", "warn", "warn"],
             vec!["note"; 7]
         ]

@@ -31,7 +31,8 @@ fn four_roots_reach_one_directory(database: &Database) {
 fn tokens_are_checked_before_anything_else(database: &Database) {
     let tokens =
         "admin scim=scim:enterprise weak=repo,gist github_pat_x ghs_x ghu_x=scim:enterprise";
-    let server = database.launch(&[]).env("GHES_SCIM_TOKEN", tokens).start();
+    let server =
+        database.launch(&["--ghes-version", "3.18"]).env("GHES_SCIM_TOKEN", tokens).start();
     for (authorization, status, cause) in [
         ("", 401, "Must authenticate to access this API."),
         ("Bearer admi", 401, "Bad credentials"),
@@ -212,4 +213,11 @@ fn routes_that_are_not_emulated_say_so(database: &Database) {
     {
         assert_eq!((reply.status, reply.findings()), (404, vec![]));
     }
+}
+
+#[test]
+fn the_time_zone_that_gh_sends_is_no_finding() {
+    let server = Launch::in_memory().args(&["--mode", "strict"]).start();
+    let reply = server.header("time-zone", "Europe/Oslo").get("Users");
+    assert_eq!((reply.status, reply.findings()), (200, vec![]));
 }

@@ -7,9 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use super::field::{QueryField, Result};
 use super::value::Value;
 use crate::base::paging::{Slice, Sliced};
-use crate::base::text::excerpt;
-use crate::http::graphql::error::QueryError;
-use crate::http::graphql::query::{MAX_PAGE_SIZE, default_page_size};
+use crate::graphql::{MAX_PAGE_SIZE, QueryError, default_page_size};
 
 /// A request for one page of a list whose sort key is a `K`.
 pub struct PagedConnection<K> {
@@ -21,7 +19,7 @@ pub struct PagedConnection<K> {
 pub struct Edge<K> {
     pub key: K,
     pub node: Value,
-    /// Only the edge of a member has a role.
+    /// Only the edge of a membership has a role.
     pub role: Option<&'static str>,
 }
 
@@ -42,7 +40,7 @@ impl<K: FromStr + ToString> PagedConnection<K> {
         let cursor = |name| {
             // Clients send an empty cursor for the first page.
             let text = field.text(name).filter(|text| !text.is_empty());
-            text.map(|text| decode(type_name, &text)).transpose()
+            text.map(|text| decode(field, type_name, &text)).transpose()
         };
         let slice = Slice {
             size: page_size(field)?,
@@ -134,12 +132,13 @@ fn encode(type_name: &str, key: &impl ToString) -> String {
     BASE64_STANDARD.encode(format!("{type_name}:{}", key.to_string()))
 }
 
-fn decode<K: FromStr>(type_name: &str, cursor: &str) -> Result<K> {
+fn decode<K: FromStr>(field: &QueryField, type_name: &str, cursor: &str) -> Result<K> {
     let bytes = BASE64_STANDARD.decode(cursor).unwrap_or_default();
     let text = String::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
     let key = text.and_then(|text| text.strip_prefix(type_name)?.strip_prefix(':')?.parse().ok());
     key.ok_or_else(|| {
-        let message = format!("`{}` is not a cursor of this connection.", excerpt(cursor));
+        let message =
+            format!("`{}` is not a cursor of this connection.", field.query.quotable(cursor));
         QueryError::of_kind("INVALID_CURSOR_ARGUMENTS", message).into()
     })
 }

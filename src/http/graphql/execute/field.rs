@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 
+use apollo_compiler::executable::Field;
 use apollo_compiler::resolvers::ResolveInfo;
 use apollo_compiler::response::JsonValue;
 use tokio::runtime::Handle;
 
 use crate::directory::{self, Reader, Subject};
+use crate::graphql::{CheckedQuery, QueryError};
 use crate::http::error::ApiError;
-use crate::http::graphql::error::QueryError;
-use crate::http::graphql::query::CheckedQuery;
 use crate::http::request::context::RequestContext;
 
 pub type Result<T> = std::result::Result<T, ResolveError>;
@@ -33,7 +33,7 @@ pub struct QueryField<'a> {
     pub parent: &'static str,
     pub request: &'a RequestContext,
     pub(super) info: &'a ResolveInfo<'a>,
-    pub(super) query: &'a CheckedQuery,
+    pub query: &'a CheckedQuery,
     pub(super) reader: &'a RefCell<Reader>,
     pub(super) seen: &'a RefCell<Vec<Subject>>,
 }
@@ -43,10 +43,14 @@ impl QueryField<'_> {
         self.info.field_name()
     }
 
-    /// Lists the names of the fields that the query selects directly below this one.
-    pub fn selected_names(&self) -> impl Iterator<Item = &str> {
+    /// Lists the fields that the query selects directly below this one.
+    pub(super) fn selected(&self) -> impl Iterator<Item = &Field> {
         let sets = self.info.field_selections().iter().map(|field| &field.selection_set);
-        sets.flat_map(|set| self.query.selector().fields(set)).map(|it| it.field.name.as_str())
+        sets.flat_map(|set| self.query.selector().fields(set)).map(|it| &**it.field)
+    }
+
+    pub(super) fn selected_names(&self) -> impl Iterator<Item = &str> {
+        self.selected().map(|field| field.name.as_str())
     }
 
     /// Returns an argument that is a string or an enum value.

@@ -1,31 +1,30 @@
-//! Execution of a checked query. Connects our objects to the executor of `apollo-compiler`, and
-//! bounds the size of the reply and the time that it takes.
+//! Execution of a checked query. Connects our objects to the executor of `apollo-compiler`.
 
+mod budget;
 pub mod connection;
 pub mod field;
 pub mod value;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use apollo_compiler::resolvers::{Execution, FieldError, ObjectValue, ResolveInfo, ResolvedValue};
 use apollo_compiler::response::GraphQLError;
 use serde_json::json;
 
-use super::error::{QueryError, failure};
-use super::query::{CheckedQuery, over_limit};
+use super::error::failure;
 use crate::directory::{Reader, Subject};
 use crate::emulator::activity::PageRead;
+use crate::graphql::{CheckedQuery, QueryError};
 use crate::http::error::ApiError;
 use crate::http::request::context::RequestContext;
+use budget::Budget;
 use field::{QueryField, ResolveError};
 use value::{Object, Value};
 
-const MAX_VALUES: usize = 200_000;
-/// A query holds a database connection, and a sandbox has only one.
-const TIMEOUT: Duration = Duration::from_secs(10);
+/// About how much memory an error takes, with its path.
+const ERROR_BYTES: usize = 1024;
 
 /// Runs the query from the object `root`, and returns the body of the reply. It blocks, so it needs
 /// a thread of its own.
@@ -34,14 +33,15 @@ pub fn run(
     reader: Reader,
     request: &RequestContext,
     root: impl Object + 'static,
+    is_abandoned: &dyn Fn() -> bool,
 ) -> Result<serde_json::Value, ApiError> {
     let run = QueryRun {
         query,
         request,
         reader: reader.into(),
-        deadline: Instant::now() + TIMEOUT,
+        budget: Budget::start(),
+        is_abandoned,
         seen: RefCell::default(),
-        values: Cell::new(0),
         field_errors: RefCell::default(),
         fatal_error: RefCell::default(),
     };
@@ -67,9 +67,9 @@ struct QueryRun<'a> {
     request: &'a RequestContext,
     reader: RefCell<Reader>,
     seen: RefCell<Vec<Subject>>,
-    deadline: Instant,
-    /// How many values the reply has so far.
-    values: Cell<usize>,
+    budget: Budget,
+    /// Returns true once nobody waits for the reply.
+    is_abandoned: &'a dyn Fn() -> bool,
     /// The resolvers' errors in the order in which they arose. The executor keeps only their
     /// messages.
     field_errors: RefCell<VecDeque<QueryError>>,
@@ -81,17 +81,21 @@ impl QueryRun<'_> {
     fn resolve(&self, object: &dyn Object, info: &ResolveInfo) -> Result<Value, ResolveError> {
         let Self { query, request, reader, seen, .. } = self;
         let field = QueryField { parent: object.type_name(), info, query, request, reader, seen };
-        let value = object.resolve(&field)?;
-        let keys = field.selected_names().count();
-        self.values.set(self.values.get() + value.count() * keys.max(1));
-        let fatal = |problem| Err(ResolveError::Fatal(over_limit(problem).into()));
-        if self.values.get() > MAX_VALUES {
-            return fatal(format!("would return more than {MAX_VALUES} values"));
+        if (self.is_abandoned)() {
+            return Err(ResolveError::Fatal(ApiError::unavailable("The client has left.")));
         }
-        if Instant::now() > self.deadline {
-            return fatal(format!("takes more than {} seconds", TIMEOUT.as_secs()));
-        }
-        Ok(value)
+        let outcome = object.resolve(&field);
+        let (values, bytes) = match &outcome {
+            Ok(value) => {
+                // The keys are counted here, because no resolver is asked for `__typename`.
+                let keys = Vec::from_iter(field.selected().map(|it| it.response_key().len()));
+                let key_bytes: usize = keys.iter().sum();
+                (value.count() * keys.len().max(1), value.count() * key_bytes + value.text_bytes())
+            }
+            Err(_) => (1, ERROR_BYTES),
+        };
+        self.budget.spend(values, bytes).map_err(|error| ResolveError::Fatal(error.into()))?;
+        outcome
     }
 
     fn to_resolved(&self, value: Value) -> ResolvedValue<'_> {

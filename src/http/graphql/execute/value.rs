@@ -45,6 +45,15 @@ impl Value {
     pub(super) fn count(&self) -> usize {
         if let Self::List(items) = self { items.len() } else { 1 }
     }
+
+    /// Returns the size of its strings as JSON, without those inside objects.
+    pub(super) fn text_bytes(&self) -> usize {
+        match self {
+            Self::Leaf(leaf @ JsonValue::String(_)) => leaf.to_string().len(),
+            Self::List(items) => items.iter().map(Self::text_bytes).sum(),
+            Self::Leaf(_) | Self::Object(_) => 0,
+        }
+    }
 }
 
 struct Record {

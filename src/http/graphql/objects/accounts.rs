@@ -5,6 +5,8 @@ use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use crate::base::Timestamp;
+use crate::base::text::fold;
 use crate::directory::{MemberFilter, MembersOf, OrgRef, TeamName};
 use crate::http::graphql::execute::connection::{Edge, PagedConnection};
 use crate::http::graphql::execute::field::{QueryField, Result};
@@ -17,10 +19,13 @@ pub struct UserObject {
     page: Rc<PageOfUsers>,
 }
 
+/// A member of the enterprise on the cloud.
+struct EnterpriseAccountObject(UserObject);
+
 /// Shared by the users of one page, so that their organizations are read all at once.
 pub struct PageOfUsers {
     account_ids: Vec<i64>,
-    organizations: OnceCell<HashMap<i64, Vec<Account>>>,
+    organizations: OnceCell<HashMap<i64, Vec<(Account, MemberRole)>>>,
 }
 
 pub struct OrganizationObject(pub Account);
@@ -37,7 +42,15 @@ impl PageOfUsers {
         Value::object(UserObject { account, page: self.clone() })
     }
 
-    fn organizations_of(&self, account_id: i64, field: &QueryField) -> Result<&[Account]> {
+    pub fn enterprise_account(self: &Rc<Self>, account: Account) -> Value {
+        Value::object(EnterpriseAccountObject(UserObject { account, page: self.clone() }))
+    }
+
+    fn organizations_of(
+        &self,
+        account_id: i64,
+        field: &QueryField,
+    ) -> Result<&[(Account, MemberRole)]> {
         let all = match self.organizations.get() {
             Some(all) => all,
             None => {
@@ -73,10 +86,39 @@ impl Object for UserObject {
             "organizations" => {
                 let connection = PagedConnection::of(field)?;
                 let all = self.page.organizations_of(account.id, field)?;
-                let found = connection.slice.of(all, |organization| organization.id);
-                connection.page(found, |it| Edge::new(it.id, Value::object(OrganizationObject(it))))
+                let found = connection.slice.of(all, |(organization, _)| organization.id);
+                connection
+                    .page(found, |(it, _)| Edge::new(it.id, Value::object(OrganizationObject(it))))
+            }
+            "suspendedAt" => {
+                Value::optional(account.suspended.as_ref().map(Timestamp::whole_seconds))
             }
             _ => account_field(account, field)?,
+        })
+    }
+}
+
+impl Object for EnterpriseAccountObject {
+    fn type_name(&self) -> &'static str {
+        "EnterpriseUserAccount"
+    }
+
+    fn resolve(&self, field: &QueryField) -> Result<Value> {
+        let Self(user) = self;
+        Ok(match field.name() {
+            "user" => user.page.user(user.account.clone()),
+            "organizations" => {
+                let connection = PagedConnection::of(field)?;
+                let key = |(organization, _): &(Account, MemberRole)| fold(organization.login());
+                let mut all = user.page.organizations_of(user.account.id, field)?.to_vec();
+                all.sort_by_cached_key(key);
+                connection.page(connection.slice.of(&all, key), |membership| Edge {
+                    key: key(&membership),
+                    role: Some(if membership.1 == MemberRole::Admin { "OWNER" } else { "MEMBER" }),
+                    node: Value::object(OrganizationObject(membership.0)),
+                })
+            }
+            _ => user.resolve(field)?,
         })
     }
 }

@@ -1,9 +1,9 @@
 //! Resolvers for the enterprise, with its members and their external identities.
 
-use super::accounts::PageOfUsers;
+use super::accounts::{OrganizationObject, PageOfUsers};
 use crate::base::text::fold;
 use crate::directory::{EnterpriseRole, ExternalIdentity, IdentityFilter, PeopleFilter};
-use crate::http::graphql::error::QueryError;
+use crate::graphql::QueryError;
 use crate::http::graphql::execute::connection::{Edge, PagedConnection};
 use crate::http::graphql::execute::field::{QueryField, Result};
 use crate::http::graphql::execute::value::{Object, Value};
@@ -52,6 +52,13 @@ impl Object for EnterpriseObject {
                 Value::optional(first.map(|account| account.meta.created.whole_seconds()))
             }
             "members" => members(field)?,
+            "organizations" => {
+                let connection = PagedConnection::of(field)?;
+                let found = field.read(async |it| it.organizations(&connection.slice).await)?;
+                connection.page(found, |it| {
+                    Edge::new(fold(it.login()), Value::object(OrganizationObject(it)))
+                })
+            }
             "ownerInfo" => Value::record(
                 "EnterpriseOwnerInfo",
                 vec![
@@ -97,7 +104,10 @@ fn members(field: &QueryField) -> Result<Value> {
     }
     let found = field.read(async |reader| reader.people(&filter, &connection.slice).await)?;
     let page = PageOfUsers::new(&found.items);
-    Ok(connection.page(found, |account| Edge::new(fold(account.login()), page.user(account))))
+    let has_managed_users = field.request.platform().has_managed_users;
+    let member =
+        if has_managed_users { PageOfUsers::enterprise_account } else { PageOfUsers::user };
+    Ok(connection.page(found, |account| Edge::new(fold(account.login()), member(&page, account))))
 }
 
 fn identities(field: &QueryField) -> Result<Value> {

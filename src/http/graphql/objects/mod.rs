@@ -3,11 +3,13 @@
 mod accounts;
 mod enterprise;
 
-use super::error::QueryError;
+use chrono::DateTime;
+
 use super::execute::field::{QueryField, Result};
 use super::execute::value::{Object, Value};
-use crate::base::text::excerpt;
+use crate::base::Timestamp;
 use crate::directory::OrgRef;
+use crate::graphql::QueryError;
 use accounts::{OrganizationObject, UserObject};
 use enterprise::EnterpriseObject;
 
@@ -26,17 +28,18 @@ impl Object for Root {
                 let login = field.text("login").unwrap_or_default();
                 let name = OrgRef::Login(login.clone());
                 let found = field.read(async |reader| reader.organization(&name).await)?;
-                let account =
-                    found.ok_or_else(|| not_found("an Organization with the login", &login))?;
+                let account = found
+                    .ok_or_else(|| not_found(field, "an Organization with the login", &login))?;
                 Ok(Value::object(OrganizationObject(account)))
             }
             "enterprise" => {
                 let slug = field.text("slug").unwrap_or_default();
                 let found = EnterpriseObject::find(field, &slug);
                 Ok(Value::object(
-                    found.ok_or_else(|| not_found("an Enterprise with the slug", &slug))?,
+                    found.ok_or_else(|| not_found(field, "an Enterprise with the slug", &slug))?,
                 ))
             }
+            "rateLimit" => Ok(rate_limit(field)),
             _ => Err(field.unresolved()),
         }
     }
@@ -44,9 +47,24 @@ impl Object for Root {
 
 fn user(field: &QueryField, login: &str) -> Result<Value> {
     let found = field.read(async |reader| reader.person(login).await)?;
-    Ok(UserObject::alone(found.ok_or_else(|| not_found("a User with the login", login))?))
+    Ok(UserObject::alone(found.ok_or_else(|| not_found(field, "a User with the login", login))?))
 }
 
-fn not_found(what: &str, name: &str) -> QueryError {
-    QueryError::of_kind("NOT_FOUND", format!("Could not resolve to {what} of '{}'.", excerpt(name)))
+fn rate_limit(field: &QueryField) -> Value {
+    let Some(quota) = field.request.quota.get() else { return Value::NULL };
+    let reset = DateTime::from_timestamp(quota.reset, 0).map(Timestamp::from);
+    let fields = vec![
+        ("cost", Value::leaf(1)),
+        ("limit", Value::leaf(quota.limit.min(i32::MAX as u32))),
+        ("nodeCount", Value::leaf(field.query.node_count)),
+        ("remaining", Value::leaf(quota.remaining.min(i32::MAX as u32))),
+        ("resetAt", Value::optional(reset.as_ref().map(Timestamp::whole_seconds))),
+        ("used", Value::leaf(quota.used)),
+    ];
+    Value::record("RateLimit", fields)
+}
+
+fn not_found(field: &QueryField, what: &str, name: &str) -> QueryError {
+    let name = field.query.quotable(name);
+    QueryError::of_kind("NOT_FOUND", format!("Could not resolve to {what} of '{name}'."))
 }

@@ -103,7 +103,7 @@ async fn suggestions(
 ) -> Result<Markup, PageError> {
     let search = listing.search();
     let window = Window { offset: 0, limit: MAX_SUGGESTIONS };
-    let users = directory.search_users(&search, window).await?.items;
+    let users = directory.search_people(&search, window, Window::COUNT_ONLY).await?.users.items;
     let groups = directory.search_groups_by_words(&search, window).await?.items;
     let people = users.into_iter().map(|(user, _)| widgets::person_link(viewer, &user.into()));
     let links: Vec<Markup> =

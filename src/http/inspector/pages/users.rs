@@ -2,23 +2,28 @@
 
 use maud::{Markup, html};
 
-use crate::directory::Directory;
-use crate::http::inspector::error::{PageError, PageResult};
-use crate::http::inspector::forms::Listing;
+use crate::base::paging::Page;
+use crate::directory::FoundPeople;
+use crate::http::inspector::error::PageResult;
+use crate::http::inspector::forms::{Listing, Pager};
 use crate::http::inspector::layout::{self, Tab};
 use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets::{self, listed, optional};
 use crate::http::request::extract::Current;
-use crate::model::{GroupRecord, UserRecord};
+use crate::model::{GroupRecord, LinkedAccount, UserRecord};
 
 const GROUPS_IN_A_ROW: usize = 3;
 
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
     let pager = listing.pager()?;
-    let page = sandbox.directory.search_users(&listing.search(), pager.window()).await?;
+    let other_pager = listing.pager_named("accounts")?;
+    let FoundPeople { users: page, others } = sandbox
+        .directory
+        .search_people(&listing.search(), pager.window(), other_pager.window())
+        .await?;
     let empty = listing.when_empty("No user has been provisioned.", "No user matches.");
     let columns = ["SCIM identity", "externalId", "Account login", "State", "Roles", "Groups"];
-    let others = other_accounts(&sandbox.directory, &viewer, &listing).await?;
+    let others = other_accounts(&others, &other_pager, &viewer, &listing);
     let content = html! {
         (widgets::heading("Users", html! {
             a.button.end href=(viewer.href("download/state")) download="ghes-scim-state.json" { "Export all" }
@@ -31,18 +36,17 @@ pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -
 }
 
 /// Renders the accounts without a SCIM user that a search finds, and says where else to look.
-async fn other_accounts(
-    directory: &Directory,
+fn other_accounts(
+    page: &Page<LinkedAccount>,
+    pager: &Pager,
     viewer: &Viewer,
     listing: &Listing,
-) -> Result<Markup, PageError> {
+) -> Markup {
     if listing.typed.is_empty() {
-        return Ok(widgets::footnote("A search also finds accounts that have no SCIM user."));
+        return widgets::footnote("A search also finds accounts that have no SCIM user.");
     }
-    let pager = listing.pager_named("accounts")?;
-    let page = directory.search_other_accounts(&listing.search(), pager.window()).await?;
     let query = form_urlencoded::byte_serialize(listing.typed.as_bytes()).collect::<String>();
-    Ok(html! {
+    html! {
         @if page.total > 0 {
             h2 { "Accounts without a SCIM user" }
             (pager.table(page.total, "", &["Person", "Email", "State"], html! {
@@ -59,7 +63,7 @@ async fn other_accounts(
             "For somebody who was renamed or deleted, "
             a href=(viewer.href(format_args!("audit-log?q={query}"))) { "search the audit log" } " for their old login."
         }
-    })
+    }
 }
 
 fn row(viewer: &Viewer, record: &UserRecord, groups: &[GroupRecord]) -> Markup {

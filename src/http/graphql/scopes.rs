@@ -4,9 +4,8 @@ use std::collections::HashSet;
 
 use apollo_compiler::parser::SourceMap;
 
-use super::selection::SelectedField;
 use crate::config::{ADMIN_SCOPE, Token};
-use crate::http::graphql::error::QueryError;
+use crate::graphql::{QueryError, SelectedField};
 
 /// Each scope on the left is included in the one on the right.
 const INCLUDED_IN: [(&str, &str); 5] = [

@@ -3,9 +3,9 @@
 
 use apollo_compiler::executable::{Operation, SelectionSet};
 
+use super::error::QueryError;
 use super::selection::{SelectedField, Selector};
 use crate::base::text::{excerpt, with_commas};
-use crate::http::graphql::error::QueryError;
 
 pub const MAX_PAGE_SIZE: i64 = 100;
 const MAX_NODES: u64 = 500_000;
@@ -17,6 +17,7 @@ const MAX_DEPTH: usize = 25;
 const MAX_FIELDS: usize = 5000;
 /// These have a lower limit, because no page size bounds how often introspection repeats a field.
 const MAX_INTROSPECTION_FIELDS: usize = 500;
+const MAX_INTROSPECTION_ALIASES: usize = 20;
 const MAX_ALIAS_BYTES: usize = 100;
 
 /// Returns the page size of a connection that GitHub serves without `first` or `last`.
@@ -31,12 +32,18 @@ pub fn check_length(text: &str) -> Result<(), QueryError> {
     Ok(())
 }
 
-/// Checks the operation with its fragments expanded, and returns all of its fields.
+/// Checks the operation with its fragments expanded, and returns all of its fields and its nodes.
 pub fn check_fields<'a>(
     selector: Selector<'a>,
     operation: &'a Operation,
-) -> Result<Vec<SelectedField<'a>>, QueryError> {
-    let mut count = Count { selector, fields: Vec::new(), introspection_fields: 0, nodes: 0 };
+) -> Result<(Vec<SelectedField<'a>>, u64), QueryError> {
+    let mut count = Count {
+        selector,
+        fields: Vec::new(),
+        introspection_fields: 0,
+        introspection_aliases: 0,
+        nodes: 0,
+    };
     count.add(&operation.selection_set, 1, 1)?;
     if count.nodes > MAX_NODES {
         let message = format!(
@@ -46,13 +53,14 @@ pub fn check_fields<'a>(
         );
         return Err(QueryError::of_kind("MAX_NODE_LIMIT_EXCEEDED", message));
     }
-    Ok(count.fields)
+    Ok((count.fields, count.nodes))
 }
 
 struct Count<'a> {
     selector: Selector<'a>,
     fields: Vec<SelectedField<'a>>,
     introspection_fields: usize,
+    introspection_aliases: usize,
     nodes: u64,
 }
 
@@ -61,7 +69,10 @@ impl<'a> Count<'a> {
     fn add(&mut self, set: &'a SelectionSet, depth: usize, repeats: u64) -> Result<(), QueryError> {
         for selected in self.selector.fields(set) {
             self.fields.push(selected);
-            self.introspection_fields += usize::from(selected.parent.starts_with("__"));
+            if selected.parent.starts_with("__") {
+                self.introspection_fields += 1;
+                self.introspection_aliases += usize::from(selected.field.alias.is_some());
+            }
             self.check(selected, depth)?;
             let mut repeats = repeats;
             if let Some(size) = self.page_size(selected) {
@@ -84,6 +95,11 @@ impl<'a> Count<'a> {
         if self.introspection_fields > MAX_INTROSPECTION_FIELDS {
             return Err(over_limit(format!(
                 "has more than {MAX_INTROSPECTION_FIELDS} fields of introspection"
+            )));
+        }
+        if self.introspection_aliases > MAX_INTROSPECTION_ALIASES {
+            return Err(over_limit(format!(
+                "has more than {MAX_INTROSPECTION_ALIASES} aliases in its introspection"
             )));
         }
         if key.len() > MAX_ALIAS_BYTES {

@@ -1,0 +1,100 @@
+//! Parsing and checking a query. Each check bounds the work of the next.
+
+use apollo_compiler::executable::Operation;
+use apollo_compiler::parser::Parser;
+use apollo_compiler::request::RequestError;
+use apollo_compiler::response::JsonMap;
+use apollo_compiler::validation::{DiagnosticList, Valid};
+use apollo_compiler::{ExecutableDocument, Node, Schema, ast, introspection};
+use serde_json::{Map, Value};
+
+use super::error::{MAX_ERRORS, QueryError};
+use super::schema::Schemas;
+use super::selection::{SelectedField, Selector};
+use super::{expansion, limits, not_emulated, other_platform, variables};
+use crate::base::secrets::{REDACTED, mentions_secret};
+use crate::base::text::excerpt;
+use crate::rules::Findings;
+
+pub struct QueryRequest {
+    pub text: String,
+    pub operation_name: Option<String>,
+    pub variables: Map<String, Value>,
+}
+
+/// A query that is valid, and within the limits.
+pub struct CheckedQuery {
+    pub schema: &'static Valid<Schema>,
+    pub document: Valid<ExecutableDocument>,
+    pub operation: Node<Operation>,
+    pub variables: Valid<JsonMap>,
+    /// The most nodes that it could return, as GitHub counts them.
+    pub node_count: u64,
+}
+
+impl CheckedQuery {
+    /// `authorize` gets each field of the operation, and returns an error for each that is refused.
+    pub fn check(
+        request: QueryRequest,
+        schemas: Schemas,
+        findings: &Findings,
+        authorize: impl FnOnce(&[SelectedField], &ExecutableDocument) -> Vec<QueryError>,
+    ) -> Result<Self, Vec<QueryError>> {
+        let schema = schemas.own;
+        let syntax = parse(&request.text)?;
+        refuse(not_emulated::find(schemas, &syntax, findings))?;
+        expansion::check(&syntax, &request.variables)?;
+        let document = (syntax.to_executable_validate(schema))
+            .map_err(|invalid| from_diagnostics(&invalid.errors))?;
+
+        let explain =
+            |error: RequestError| QueryError::from(error.to_graphql_error(&document.sources));
+        let operation =
+            document.operations.get(request.operation_name.as_deref()).map_err(explain)?.clone();
+        let given = variables::declared(&operation, request.variables, findings);
+        let variables = variables::coerce(schema, &operation, &given, &document.sources)?;
+
+        let selector = Selector { schema, document: &document, variables: &variables };
+        let (fields, node_count) = limits::check_fields(selector, &operation)?;
+        introspection::check_max_depth(&document, &operation).map_err(explain)?;
+        other_platform::check(schemas, selector, &fields, findings);
+        refuse(authorize(&fields, &document))?;
+        Ok(Self { schema, document, operation, variables, node_count })
+    }
+
+    pub fn selector(&self) -> Selector<'_> {
+        Selector { schema: self.schema, document: &self.document, variables: &self.variables }
+    }
+
+    /// Returns an argument's text as an error may quote it, which is not at all if it came in a
+    /// variable that the journal redacts.
+    pub fn quotable(&self, text: &str) -> String {
+        let mut holders = self.variables.iter().filter(|(_, value)| value.as_str() == Some(text));
+        if holders.any(|(name, _)| mentions_secret(name.as_str())) {
+            return REDACTED.into();
+        }
+        excerpt(text)
+    }
+}
+
+fn parse(text: &str) -> Result<ast::Document, Vec<QueryError>> {
+    limits::check_length(text)?;
+    Parser::new().recursion_limit(limits::MAX_NESTING).parse_ast(text, "query").map_err(|invalid| {
+        let mut errors = from_diagnostics(&invalid.errors);
+        // The parser quotes what it did not expect.
+        if mentions_secret(text) {
+            for error in &mut errors {
+                error.message = "There is a syntax error, which is not quoted because the query may hold a secret.".into();
+            }
+        }
+        errors
+    })
+}
+
+fn from_diagnostics(diagnostics: &DiagnosticList) -> Vec<QueryError> {
+    diagnostics.iter().take(MAX_ERRORS).map(|diagnostic| diagnostic.to_json().into()).collect()
+}
+
+fn refuse(errors: Vec<QueryError>) -> Result<(), Vec<QueryError>> {
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
