@@ -7,9 +7,10 @@ use ghes_scim_fuzz::input::{ExistingAccounts, Options, People, SourceFile};
 fn read(bytes: &[u8]) -> [Option<usize>; 2] {
     let options = Options { overrides: &[], encoding: None };
     let file = || SourceFile { name: "export", bytes };
+    let mut people = People::default();
     let mut accounts = ExistingAccounts::default();
     let counts = [
-        People::read(file(), &options, Idp::Entra).map(|it| it.list.len()),
+        people.read(file(), &options, Idp::Entra).map(|()| people.list.len()),
         accounts.read(file(), &options).map(|()| accounts.users.len()),
     ];
     counts.map(|count| count.map_err(|error| error.to_string()).ok())
