@@ -10,7 +10,16 @@ pub struct Search(Vec<String>);
 
 impl Search {
     pub fn new(typed: &str) -> Self {
-        Self(simplify(typed).split_whitespace().map(Into::into).collect())
+        // People write `Garcia, Jose <jose@example.com>` and `@acme/team`.
+        let is_separator = |c: char| c.is_whitespace() || ",;<>\"()".contains(c);
+        let typed = simplify(typed);
+        let words = typed.split(is_separator).map(|word| word.trim_start_matches('@'));
+        let words: Vec<String> = words.filter(|word| !word.is_empty()).map(Into::into).collect();
+        Self(if words.is_empty() {
+            typed.split_whitespace().map(Into::into).collect()
+        } else {
+            words
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -57,6 +66,8 @@ mod tests {
             ("lukasz soren o'brien", &["Łukasz Søren O’Brien"], true),
             ("strasse", &["Straße"], true),
             ("", &[], true),
+            ("García, José <j@example.com>", &["José García", "j@example.com"], true),
+            (",", &["José"], false),
             ("jose moss", &["José García"], false),
             ("segar", &["José", "García"], false),
         ] {

@@ -212,7 +212,11 @@ impl Directory {
         let mut session = self.session_for(search).await?;
         let query = organization.map_or(TeamQuery::All, |it| TeamQuery::OfOrganization(it.id));
         let mut teams = session.teams(query).await?;
-        teams.retain(|team| search.matches([team.name.as_str(), &team.slug]));
+        teams.retain(|team| {
+            search.matches([
+                format!("{0}/{1} {0}/{2}", team.organization, team.name, team.slug).as_str()
+            ])
+        });
         let Page { total, items: teams } = window.page_of(teams);
         let mut items = Vec::new();
         for team in teams {
@@ -229,8 +233,8 @@ impl Directory {
 
     /// Reads the audit events about a person or a group, newest first.
     pub async fn history(&self, of: &HistoryOf, window: Window) -> Result<Vec<AuditEvent>> {
-        self.failures.wait_until_logged(&self.store).await;
-        Ok(self.store.read_slowly().await?.history(of, window).await?)
+        let query = AuditQuery { subjects: vec![of.clone()], ..AuditQuery::default() };
+        self.audit_log(&query, window).await
     }
 }
 

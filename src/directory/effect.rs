@@ -38,6 +38,8 @@ pub enum Effect {
         subject: Subject,
         /// The teams that were linked to a deleted group.
         unlinked_teams: Vec<Subject>,
+        /// The ids of the accounts that were in a deleted group.
+        former_members: Vec<i64>,
     },
 }
 
@@ -145,7 +147,11 @@ impl Effect {
     }
 
     pub fn deleted(subject: impl Into<Subject>) -> Self {
-        Self::Deleted { subject: subject.into(), unlinked_teams: Vec::new() }
+        Self::Deleted {
+            subject: subject.into(),
+            unlinked_teams: Vec::new(),
+            former_members: Vec::new(),
+        }
     }
 
     fn of_members(subject: Subject, members: MemberDifference) -> Self {
@@ -188,6 +194,10 @@ impl Effect {
 
     pub fn unlinked_teams(&self) -> &[Subject] {
         if let Self::Deleted { unlinked_teams, .. } = self { unlinked_teams } else { &[] }
+    }
+
+    pub fn former_members(&self) -> &[i64] {
+        if let Self::Deleted { former_members, .. } = self { former_members } else { &[] }
     }
 
     /// Returns the free texts in it, any of which a client may have put a secret into.

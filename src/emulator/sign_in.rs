@@ -180,7 +180,12 @@ impl SignIns<'_> {
         let context =
             ValidationContext { service: &self.service, provider: self.provider, now, delivery };
         let stated_name = response.unverified_name_id().map(Into::into);
-        Verdict { stated_name, ..Verdict::new(response.checks(&context), identity) }
+        let is_for_other_server = response.is_for_other_server(&self.service);
+        Verdict {
+            stated_name,
+            is_for_other_server,
+            ..Verdict::new(response.checks(&context), identity)
+        }
     }
 
     async fn identity(
@@ -222,10 +227,12 @@ fn list_attributes(assertion: &Assertion) -> String {
 fn describe(UserMatch { record, by }: &UserMatch, names: &AssertedNames) -> String {
     let source = if *by == "externalId" { "object ID" } else { names.source };
     let user_name = quote(&record.user.user_name);
-    format!(
-        "The {source} matches the {by} of the user {user_name}, whose account is {}.",
-        record.account.login()
-    )
+    let login = record.account.login();
+    let account = match record.account.reserved_login.as_deref().filter(|it| *it != login) {
+        Some(own) => format!("{own}, which is shown as {login}"),
+        None => login.into(),
+    };
+    format!("The {source} matches the {by} of the user {user_name}, whose account is {account}.")
 }
 
 /// Records a finding if the assertion's `administrator` attribute disagrees with the role that SCIM

@@ -26,6 +26,9 @@ pub struct Verdict {
     /// The NameID that the response states, even if its signature is not valid.
     #[serde(skip)]
     pub stated_name: Option<String>,
+    /// True if the response is addressed to another scheme, host or port.
+    #[serde(skip)]
+    pub is_for_other_server: bool,
 }
 
 /// The result of the check `identity`, which looks the user up.
@@ -61,6 +64,7 @@ impl Verdict {
             checks,
             account_id: found.map(|found| found.record.account.id),
             stated_name: None,
+            is_for_other_server: false,
         }
     }
 

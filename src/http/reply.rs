@@ -77,3 +77,7 @@ pub fn status_sent(response: &Response) -> u16 {
         None => response.status().as_u16(),
     }
 }
+
+/// Marks an API's error that a browser gets as a page, because it has posted a sign-in there.
+#[derive(Clone, Copy)]
+pub struct ForBrowser;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use axum::extract::Request;
 use axum::response::Response;
 use tower::Layer;
-use tower::util::{BoxCloneSyncService, MapRequestLayer};
+use tower::util::{BoxCloneSyncService, MapRequestLayer, MapResponseLayer};
 
 use super::app::App;
 use super::middleware::{self, Handlers};
@@ -37,5 +37,5 @@ pub fn site(app: &Arc<App>) -> Site {
     let router = router.with_state(app.clone());
     let app = app.clone();
     let tidy = MapRequestLayer::new(move |request| middleware::tidy_path(&app, request));
-    Site::new(tidy.layer(router))
+    Site::new((tidy, MapResponseLayer::new(saml::response::finish_stray)).layer(router))
 }

@@ -33,6 +33,8 @@ pub struct AuditQuery {
     pub actions: Terms<String>,
     pub operations: Terms<OperationType>,
     pub users: Terms<String>,
+    /// Further wanted `users`, who are known by their ids and so under every login.
+    pub subjects: Vec<HistoryOf>,
     /// `None` stands for the account that owns the tokens.
     pub actors: Terms<Option<String>>,
     pub organizations: Terms<String>,
@@ -62,6 +64,7 @@ pub struct Period {
 }
 
 /// Whose events to read.
+#[derive(Clone)]
 pub enum HistoryOf {
     /// The event of a failed request has only the SCIM id, and that of a local account only its id.
     Person { account_id: Option<i64>, scim_id: Option<String> },

@@ -59,7 +59,7 @@ pub struct MembershipSource {
     pub organization: String,
     /// The id and slug of the team, or `None` for a direct member of the organization itself.
     pub team: Option<(i64, String)>,
-    /// The number and name of the group that the team is linked to, if it is linked.
-    pub group: Option<(i64, String)>,
+    /// The SCIM id and name of the group that the team is linked to, if it is linked.
+    pub group: Option<(String, String)>,
     pub role: MemberRole,
 }

@@ -23,6 +23,9 @@ pub struct Finding {
     pub location: String,
     pub message: String,
     pub advice: &'static str,
+    /// The id in the journal of another request that a note's message names.
+    #[serde(skip)]
+    pub earlier_request: Option<u64>,
 }
 
 /// The findings of one request. Breaking a denied rule does not stop the parsing, so that the
@@ -81,13 +84,16 @@ impl Findings {
         self.add_with(rule, |level| {
             let location = location.to_string();
             let message = format!("{location} {problem}.");
-            Finding { rule, level, location, message, advice }
+            Finding { rule, level, location, message, advice, earlier_request: None }
         });
     }
 
     /// Records that the request as a whole broke `rule`, unless it is allowed.
-    pub fn record_for_request(&self, rule: Rule, message: String) {
-        self.add_with(rule, |level| Finding::of_request(rule, level, message));
+    pub fn record_for_request(&self, rule: Rule, message: String, earlier_request: Option<u64>) {
+        self.add_with(rule, |level| Finding {
+            earlier_request,
+            ..Finding::of_request(rule, level, message)
+        });
     }
 
     fn add_with(&self, rule: Rule, build: impl FnOnce(Level) -> Finding) {
@@ -144,7 +150,14 @@ impl Findings {
 impl Finding {
     /// Returns a finding about a whole request. `message` is one or more full sentences.
     pub fn of_request(rule: Rule, level: Level, message: String) -> Self {
-        Self { rule, level, location: "request".into(), message, advice: rule.info().advice }
+        Self {
+            rule,
+            level,
+            location: "request".into(),
+            message,
+            advice: rule.info().advice,
+            earlier_request: None,
+        }
     }
 
     pub fn is_note(&self) -> bool {

@@ -3,6 +3,7 @@
 //! GitHub's own wording where there is one.
 
 use chrono::{DateTime, Utc};
+use url::Url;
 
 use super::assertion::{Assertion, TimeLimit};
 use super::check::Check;
@@ -31,6 +32,16 @@ pub enum Delivery<'a> {
 }
 
 impl SamlResponse {
+    /// Returns true if one of its addresses has another scheme, host or port than this server.
+    pub fn is_for_other_server(&self, service: &ServiceProvider) -> bool {
+        let origin = |url: &str| Url::parse(url).ok().filter(Url::has_host).map(|it| it.origin());
+        let audiences = self.assertion.iter().flat_map(|it| it.restrictions.iter().flatten());
+        let confirmations = self.assertion.iter().flat_map(|it| &it.confirmations);
+        let addresses =
+            audiences.chain(confirmations.flat_map(|it| &it.recipient)).chain(&self.destination);
+        addresses.filter_map(|url| origin(url)).any(|it| Some(it) != origin(&service.acs_url))
+    }
+
     /// Runs every check, and returns the results in the order in which they are shown.
     pub fn checks(&self, context: &ValidationContext) -> Vec<Check> {
         let of_assertion =
@@ -183,9 +194,12 @@ fn check_audience(assertion: &Assertion, context: &ValidationContext) -> Result<
     if excluding.is_none() && !assertion.restrictions.is_empty() {
         return Ok(format!("The Audience is {}.", quote_long(expected)));
     }
+    let audiences = || excluding.into_iter().flatten();
+    let has_slash = audiences().any(|it| it.trim_end_matches('/') == expected);
     Err(format!(
-        "Audience is invalid. Audience attribute does not match {expected}. Got {}.",
-        quote_some(excluding.into_iter().flatten())
+        "Audience is invalid. Audience attribute does not match {expected}. Got {}.{}",
+        quote_some(audiences()),
+        if has_slash { " Remove the slash from its end, at the identity provider." } else { "" }
     ))
 }
 

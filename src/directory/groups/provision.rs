@@ -110,8 +110,8 @@ impl Directory {
     pub async fn delete_group(&self, id: &str, call: ScimCall<'_>) -> Result<Written> {
         let mut change = Change::begin(&self.store, call.client).await?;
         let group = find::group(&mut change.tx, id).await?;
-        let members = change.tx.member_count(group.seq, i64::MAX).await?;
-        self.policy.check_member_changes(members as usize)?;
+        let former_members = change.tx.member_account_ids(group.seq).await?;
+        self.policy.check_member_changes(former_members.len())?;
 
         change.log(Action::ExternalGroupDelete, &[About::Group(&group)]).await?;
         let teams = change.tx.teams(TeamQuery::OfGroup(group.seq)).await?;
@@ -120,7 +120,8 @@ impl Directory {
         change.log_success(call, 204, About::Group(&group)).await?;
         change.commit().await?;
         let unlinked_teams = teams.iter().map(Subject::from).collect();
-        Ok(Effect::Deleted { subject: (&group).into(), unlinked_teams }.returning(()))
+        Ok(Effect::Deleted { subject: (&group).into(), unlinked_teams, former_members }
+            .returning(()))
     }
 }
 
@@ -148,13 +149,20 @@ async fn check_conflicts(
     if let Some(id) = &group.external_id
         && other.external_id == group.external_id
     {
-        let message = format!("A group with the externalId {} already exists.", quote(id));
+        let message = format!(
+            "A group with the externalId {} already exists. It is {}.",
+            quote(id),
+            quote(&other.display_name)
+        );
         let refusal = Reason::Uniqueness.because(message).with_cause(Cause::ExternalIdTaken);
         return Err(Error::in_conflict(refusal, conflict));
     }
     if edit.display_name.is_some() {
-        let problem =
-            format_args!("is {}, which another group already has", quote(&group.display_name));
+        let problem = format_args!(
+            "is {}, which the group with the id {} already has",
+            quote(&group.display_name),
+            other.id
+        );
         findings.record(Rule::DuplicateGroupName, "displayName", problem);
     }
     Ok(conflict)

@@ -149,13 +149,14 @@ impl Activity {
         let values =
             changes.flat_map(|change| [&change.old, &change.new]).filter_map(AttributeValue::text);
         let items = self.page.iter().map(|page| size_of_val(page.items.as_slice()));
-        let teams = self.effect.iter().map(|effect| size_of_val(effect.unlinked_teams()));
+        let deleted = (self.effect.iter())
+            .map(|it| size_of_val(it.unlinked_teams()) + size_of_val(it.former_members()));
         size_of::<Self>()
             + names
                 .chain(members)
                 .chain(values.map(str::len))
                 .chain(items)
-                .chain(teams)
+                .chain(deleted)
                 .sum::<usize>()
     }
 }

@@ -14,6 +14,7 @@ use crate::emulator::verdict::Verdict;
 use crate::rules::Finding;
 
 /// A request and its response, with the secrets already removed.
+#[derive(Clone)]
 pub struct Exchange {
     pub id: u64,
     pub time: DateTime<Utc>,
@@ -55,7 +56,7 @@ pub enum Credentials {
 }
 
 /// The headers and body of a request or a response.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Message {
     /// One `name: value` on each line.
     headers: String,

@@ -56,14 +56,16 @@ impl Creates {
         Conflict { holder: existing, external_id, .. }: &Conflict,
         pages: &PartialReads,
     ) {
-        if let Some((rule, cause)) = self.explain(observer, existing, external_id.as_deref(), pages)
+        if let Some((rule, cause, earlier)) =
+            self.explain(observer, existing, external_id.as_deref(), pages)
         {
             let message = format!(
                 "{cause} This request tried to create {}, and was refused as a duplicate. The \
                  client has not looked that resource up since.",
                 subjects::describe(existing)
             );
-            self.notes.insert(key(observer, existing), observer.suspect(rule, &message));
+            let note = observer.suspect(rule, &message, earlier);
+            self.notes.insert(key(observer, existing), note);
         }
     }
 
@@ -71,13 +73,13 @@ impl Creates {
         match effect {
             Effect::Created { subject, namesake, .. } => {
                 if let Some(existing) = namesake
-                    && let Some((rule, cause)) =
+                    && let Some((rule, cause, earlier)) =
                         self.explain(observer, existing, subject.external_id(), pages)
                 {
                     let name = subjects::describe(existing);
                     let result =
                         format!("This request created {name} again, so there are two now.");
-                    observer.report(rule, format!("{cause} {result}"));
+                    observer.report(rule, format!("{cause} {result}"), Some(earlier));
                 }
                 if observer.request.has_lost_reply() {
                     self.lost_replies.insert(key(observer, subject), observer.request.clone());
@@ -86,29 +88,29 @@ impl Creates {
             Effect::Unchanged { subject, member: Some(member) } => {
                 let list = subjects::member_list(subject);
                 let path = subjects::member_path(&list, member);
-                if let Some(cause) = pages.missed(observer, &list, &path) {
+                if let Some((cause, earlier)) = pages.missed(observer, &list, &path) {
                     let message = format!(
                         "{cause} This request tried to add {} to {}, but they were on a page that \
                          it did not read.",
                         subjects::describe_member(member),
                         subjects::describe(subject)
                     );
-                    observer.report(Rule::UnreadPages, message);
+                    observer.report(Rule::UnreadPages, message, Some(earlier));
                 }
             }
             _ => {}
         }
     }
 
-    /// Returns the rule and the sentences that explain why the client did not know of `existing`.
-    /// `external_id` is the one that it asks for now.
-    fn explain(
-        &self,
+    /// Returns the rule, the sentences and the request that explain why the client did not know of
+    /// `existing`. `external_id` is the one that it asks for now.
+    fn explain<'a>(
+        &'a self,
         observer: &Observer,
         existing: &Subject,
         external_id: Option<&str>,
-        pages: &PartialReads,
-    ) -> Option<(Rule, String)> {
+        pages: &'a PartialReads,
+    ) -> Option<(Rule, String, &'a RequestSummary)> {
         let path = subjects::path(existing);
         let name = subjects::describe(existing);
         // A retry counts even with another externalId, since a client may make one up for each try.
@@ -118,15 +120,16 @@ impl Creates {
             let cause = format!(
                 "The client created {name} with {first}, but the reply was lost to an injected fault."
             );
-            return Some((Rule::BlindRetry, cause));
+            return Some((Rule::BlindRetry, cause, first));
         }
         if !subjects::may_be_same(existing.external_id(), external_id) {
             return None;
         }
-        let cause = pages.missed(observer, &subjects::list(existing), &path)?;
+        let (cause, last_page) = pages.missed(observer, &subjects::list(existing), &path)?;
         Some((
             Rule::UnreadPages,
             format!("{cause} One of the pages that it did not read lists {name}."),
+            last_page,
         ))
     }
 

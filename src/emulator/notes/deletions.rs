@@ -48,7 +48,7 @@ impl Default for Deletions {
 impl Deletions {
     pub fn written(&mut self, observer: &Observer, effect: &Effect) {
         match effect {
-            Effect::Deleted { subject, unlinked_teams } => {
+            Effect::Deleted { subject, unlinked_teams, .. } => {
                 let request = observer.request.clone();
                 let keys = Keys::of(observer, subject);
                 let loss = describe_loss(subject, unlinked_teams);
@@ -64,7 +64,7 @@ impl Deletions {
                         "This request creates {}, which the client deleted with {request}. {loss}",
                         subjects::describe(subject)
                     );
-                    observer.report(Rule::DeletedAndRecreated, message);
+                    observer.report(Rule::DeletedAndRecreated, message, Some(request));
                 }
             }
             _ => {}

@@ -37,6 +37,7 @@ struct Note {
     rule: Rule,
     message: String,
     request: Arc<RequestSummary>,
+    earlier_request: Option<u64>,
 }
 
 /// The request that is being looked at. It collects the notes about that request.
@@ -47,18 +48,19 @@ pub struct Observer<'a> {
 }
 
 impl Observer<'_> {
-    /// Adds a note to the request's findings.
-    fn report(&self, rule: Rule, message: String) {
-        self.findings.record_for_request(rule, message);
+    /// Adds a note to the request's findings. `earlier` is the request that the message names.
+    fn report(&self, rule: Rule, message: String, earlier: Option<&RequestSummary>) {
+        self.findings.record_for_request(rule, message, earlier.and_then(RequestSummary::id));
     }
 
     /// Returns a provisional note, which a later request may withdraw. It does not pass through the
     /// journal, so it is redacted here.
-    fn suspect(&self, rule: Rule, message: &str) -> Note {
+    fn suspect(&self, rule: Rule, message: &str, earlier: &RequestSummary) -> Note {
         Note {
             rule,
             message: self.redactor.text(message).into_owned(),
             request: self.request.clone(),
+            earlier_request: earlier.id(),
         }
     }
 
@@ -129,12 +131,15 @@ impl Notes {
     pub fn provisional(&self, levels: &RuleLevels) -> Vec<FindingCount> {
         let watchers = self.0.lock();
         let notes = watchers.retries.provisional().chain(watchers.creates.provisional());
-        let count = |Note { rule, message, request }: &Note| FindingCount {
+        let count = |Note { rule, message, request, earlier_request }: &Note| FindingCount {
             count: 1,
-            example: Finding::of_request(*rule, levels.get(*rule), message.clone()),
+            example: Finding {
+                earlier_request: *earlier_request,
+                ..Finding::of_request(*rule, levels.get(*rule), message.clone())
+            },
             method: request.method.clone(),
             path: request.path.clone(),
-            request: request.journal_id.get().copied(),
+            request: request.id(),
         };
         notes.filter(|note| levels.get(note.rule) != Level::Allow).map(count).collect()
     }

@@ -114,7 +114,7 @@ impl RecentWrites {
                      last {WINDOW} writes, starting with {first}.",
                     subjects::describe(subject)
                 );
-                observer.report(Rule::NeedlessWrites, message);
+                observer.report(Rule::NeedlessWrites, message, Some(first));
             }
         }
     }
@@ -134,7 +134,7 @@ impl Returns {
                 self.count,
                 removal.request
             );
-            observer.report(Rule::NeedlessWrites, message);
+            observer.report(Rule::NeedlessWrites, message, Some(&removal.request));
         }
     }
 }

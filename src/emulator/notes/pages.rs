@@ -99,15 +99,21 @@ impl PartialReads {
     }
 
     /// If the client's last read of `list` left out the resource at `path`, returns the sentence
-    /// that says so.
-    pub fn missed(&self, observer: &Observer, list: &str, path: &str) -> Option<String> {
+    /// that says so, and the last page that it read.
+    pub fn missed(
+        &self,
+        observer: &Observer,
+        list: &str,
+        path: &str,
+    ) -> Option<(String, &RequestSummary)> {
         let read = self.0.peek(&(observer.request.client, list.to_owned()))?;
         let PartialRead { known, items_read, total, last_page, .. } = read;
         let of_total = total.map(|total| format!(" of the {total}")).unwrap_or_default();
         (!known.contains(&subjects::key(path))).then(|| {
-            format!(
+            let cause = format!(
                 "The client read {items_read}{of_total} in {list}, and stopped after {last_page}."
-            )
+            );
+            (cause, &**last_page)
         })
     }
 

@@ -48,6 +48,10 @@ impl RequestSummary {
         }
     }
 
+    pub(super) fn id(&self) -> Option<u64> {
+        self.journal_id.get().copied()
+    }
+
     /// Returns true if a fault has replaced the reply, or is still holding it back.
     pub(super) fn has_lost_reply(&self) -> bool {
         let is_pending = self.journal_id.get().is_none();

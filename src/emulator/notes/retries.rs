@@ -105,9 +105,10 @@ impl Retries {
             );
             // A finding belongs in the reply's header, so it cannot wait to be withdrawn.
             if observer.request.is_idempotent() && observer.findings.is_note(Rule::EarlyRetry) {
-                self.notes.insert(key, observer.suspect(Rule::EarlyRetry, &message));
+                self.notes
+                    .insert(key, observer.suspect(Rule::EarlyRetry, &message, &refusal.request));
             } else {
-                observer.report(Rule::EarlyRetry, message);
+                observer.report(Rule::EarlyRetry, message, Some(&refusal.request));
             }
         }
     }
@@ -128,7 +129,7 @@ impl Retries {
                  waiting.",
                 first.describe()
             );
-            observer.report(Rule::EarlyRetry, message);
+            observer.report(Rule::EarlyRetry, message, Some(&first.request));
         }
     }
 

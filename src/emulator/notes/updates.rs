@@ -23,7 +23,7 @@ pub fn check_external_id(observer: &Observer, effect: &Effect) {
     let new = quote(new);
     let message =
         format!("This request changed the externalId of {name} from {old} to {new}. {risk}");
-    observer.report(Rule::ChangedExternalId, message);
+    observer.report(Rule::ChangedExternalId, message, None);
 }
 
 pub fn check_dropped_members(observer: &Observer, group: &Subject, members: &MemberDifference) {
@@ -35,6 +35,6 @@ pub fn check_dropped_members(observer: &Observer, group: &Subject, members: &Mem
             counted(members.removed.len() as u64, "member"),
             subjects::describe_members(&members.removed)
         );
-        observer.report(Rule::PutDropsMembers, message);
+        observer.report(Rule::PutDropsMembers, message, None);
     }
 }

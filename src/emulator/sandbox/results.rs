@@ -1,13 +1,27 @@
 //! A sandbox's results, gathered from its journal, its notes and its faults.
 
+use std::sync::Arc;
+
 use super::Sandbox;
-use crate::emulator::journal::{FindingCount, FindingCounts, Traffic};
+use crate::emulator::journal::{Exchange, FindingCount, FindingCounts, Traffic};
 use crate::emulator::report::{Report, Results};
 
 impl Sandbox {
     /// Returns the count of each rule that was broken since the last reset, notes included.
     pub fn finding_counts(&self) -> Vec<FindingCount> {
         self.with_provisional_notes(self.journal.finding_counts())
+    }
+
+    /// Returns the journal's known entries, newest first. Each has its provisional notes among its
+    /// findings.
+    pub fn requests_with_notes(&self) -> Vec<Arc<Exchange>> {
+        let mut journal = self.journal.all_known();
+        for note in self.notes.provisional(&self.settings.levels) {
+            if let Some(exchange) = journal.iter_mut().find(|it| Some(it.id) == note.request) {
+                Arc::make_mut(exchange).findings.push(note.example);
+            }
+        }
+        journal
     }
 
     pub fn report(&self) -> Report {

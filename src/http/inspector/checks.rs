@@ -1,9 +1,11 @@
 //! The checks of a SAML sign-in, as HTML.
 
+use axum::http::StatusCode;
 use maud::{Markup, html};
 
 use super::widgets;
 use crate::emulator::Verdict;
+use crate::emulator::journal::Exchange;
 use crate::saml::Check;
 
 pub fn headline(verdict: &Verdict) -> String {
@@ -11,6 +13,14 @@ pub fn headline(verdict: &Verdict) -> String {
         Some(login) if verdict.allowed => format!("Signed in as {login}"),
         _ => "The sign-in is refused".into(),
     }
+}
+
+/// Works like [`headline`], and knows that a refusal can send the browser back for another try.
+pub fn outcome(exchange: &Exchange, verdict: &Verdict) -> String {
+    if exchange.status == StatusCode::FOUND {
+        return "Sent back to the identity provider, for a response that answers a request".into();
+    }
+    headline(verdict)
 }
 
 /// Renders the table of checks, with the failures first.

@@ -135,7 +135,7 @@ impl Pager<'_> {
             } @else if self.page > last {
                 p.card.empty { "There is no page " (with_commas(self.page)) ". " (self.link(last, "Go to the last page")) }
             } @else {
-                (widgets::table(columns, rows))
+                div id=(self.anchor()) { (widgets::table(columns, rows)) }
                 nav.pager aria-label="Pages" {
                     span.muted { (with_commas(offset + 1)) "–" (with_commas((offset + limit).min(total))) " of " (with_commas(total)) }
                     @if self.page > 1 { (self.link(self.page - 1, "Previous")) }
@@ -155,7 +155,7 @@ impl Pager<'_> {
     ) -> Markup {
         html! {
             @if !rows.0.is_empty() {
-                (widgets::table(columns, rows))
+                div id=(self.anchor()) { (widgets::table(columns, rows)) }
                 nav.pager aria-label="Pages" {
                     @if self.page > 1 { (self.link(self.page - 1, "Newer")) }
                     @if has_older { (self.link(self.page + 1, "Older")) }
@@ -170,6 +170,10 @@ impl Pager<'_> {
 
     fn link(&self, page: i64, text: &str) -> Markup {
         let href = self.listing.href(&[(self.name, page.to_string())]);
-        html! { a.button id={ (self.name) "-" (text.replace(' ', "-")) } href=(href) { (text) } }
+        html! { a.button id={ (self.name) "-" (text.replace(' ', "-")) } href={ (href) "#" (self.anchor()) } { (text) } }
+    }
+
+    fn anchor(&self) -> String {
+        format!("{}-list", self.name)
     }
 }

@@ -9,15 +9,14 @@ use super::error::PageError;
 use super::events::{self, EventRows};
 use super::forms::Listing;
 use super::mentions::{self, Mentions};
-use crate::emulator::activity::{Identifier, subjects};
-
 use super::viewer::Viewer;
 use super::{checks, widgets};
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::base::text::{same_folded, with_commas};
+use crate::base::text::{counted, same_folded, with_commas};
 use crate::directory::{Directory, Subject};
 use crate::emulator::Sandbox;
+use crate::emulator::activity::{Identifier, subjects};
 use crate::emulator::journal::{Exchange, MAX_REQUESTS};
 use crate::model::{AuditEvent, HistoryOf};
 use crate::rules::Finding;
@@ -67,12 +66,19 @@ impl History {
                 && Some(time) >= oldest
         };
 
-        let journal = sandbox.journal.all_known();
+        let journal = sandbox.requests_with_notes();
         let mentions = Mentions { viewer, directory: &sandbox.directory, journal: &journal };
+        let shows_reads = listing.value("reads") == "shown";
+        let mut reads = 0;
         let mut rows = Vec::new();
         // A request ends after its events, and so is listed above them.
         for exchange in journal.iter().filter(|exchange| is_on_page(&exchange.ended())) {
-            if self.has(exchange, &sandbox.directory) || changed_team_in(exchange, &events) {
+            if !self.has(exchange, &sandbox.directory) && !changed_team_in(exchange, &events) {
+                continue;
+            }
+            let is_read = exchange.is_read() && !exchange.is_sign_in;
+            reads += u64::from(is_read);
+            if shows_reads || !is_read {
                 let about = mentions.of(exchange, NAMED_MEMBERS).await?;
                 rows.push((exchange.ended(), request_row(viewer, exchange, about)));
             }
@@ -83,7 +89,13 @@ impl History {
 
         let rows = html! { @for (_, row) in rows { (row) } };
         Ok(html! {
-            h2 #history { "History" }
+            div.heading {
+                h2 #history { "History" }
+                @if reads > 0 {
+                    @let (value, verb) = if shows_reads { ("", "Hide") } else { ("shown", "Show") };
+                    a.end href={ (listing.href(&[("reads", value.into())])) "#history" } { (verb) " " (counted(reads, "read")) }
+                }
+            }
             (pager.open_ended(has_older, "Nothing is on record.", &events::COLUMNS, rows))
             (widgets::footnote(&format!(
                 "Only the last {} requests are kept, until a reset or a restart. Audit events stay until a reset, an import \
@@ -100,6 +112,8 @@ impl History {
             HistoryOf::Person { account_id, scim_id } => {
                 let signed_in = exchange.sign_in.as_ref().and_then(|verdict| verdict.account_id);
                 exchange.activity.is_about_person(*account_id, scim_id.as_deref())
+                    || (exchange.activity.effect.as_ref().zip(*account_id))
+                        .is_some_and(|(effect, id)| effect.former_members().contains(&id))
                     || (signed_in.is_some() && signed_in == *account_id)
                     || self.is_named_in(exchange, directory)
             }
@@ -163,10 +177,10 @@ fn request_row(viewer: &Viewer, exchange: &Exchange, about: Markup) -> Markup {
     html! {
         tr.exchange {
             td.tight.muted { (widgets::time(&exchange.ended())) }
-            td.tight { (widgets::status(exchange.status)) " " @if exchange.is_sign_in { "sign-in" } @else { "request" } }
+            td.tight { (widgets::status(exchange)) " " @if exchange.is_sign_in { "sign-in" } @else { "request " (exchange.id) } }
             td { div.details {
                 @match &exchange.sign_in {
-                    Some(verdict) => { a href=(href) { (checks::headline(verdict)) } span.badges { (checks::badges(verdict)) } }
+                    Some(verdict) => { a href=(href) { (checks::outcome(exchange, verdict)) } span.badges { (checks::badges(verdict)) } }
                     None => {
                         (widgets::request_link(viewer, exchange))
                         @if !about.0.is_empty() { span { (about) } }

@@ -6,6 +6,7 @@ use maud::{DOCTYPE, Markup, html};
 
 use super::viewer::{SANDBOXES, Viewer};
 use crate::base::invisible;
+use crate::base::text::shorten;
 
 pub const SIGN_OUT: &str = "/_emulator/ui/sign-out";
 pub const OPEN_SANDBOX: &str = "/_emulator/ui/sandboxes/open";
@@ -87,6 +88,10 @@ pub async fn frame(mut response: Response) -> Response {
             }
             (markup)
         }
+    };
+    let title = match &viewer.sandbox {
+        Some(id) => format!("{title} · sandbox {}", shorten(id, 8)),
+        None => title,
     };
     (response.into_parts().0, document(&title, body)).into_response()
 }

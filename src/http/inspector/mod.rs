@@ -1,6 +1,7 @@
 //! The inspector, the emulator's web interface. Pages are rendered on the server by maud, which
 //! escapes every value.
 
+mod audit_search;
 mod checks;
 mod curl;
 mod error;

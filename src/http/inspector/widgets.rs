@@ -37,10 +37,13 @@ pub fn heading(title: &str, beside: Markup) -> Markup {
     html! { div.heading { h1 { (title) } (beside) } }
 }
 
-/// Renders the badge that says whether the page is up to date. The script shows it, and keeps it
-/// true.
+/// Renders the badge that says whether the page is up to date, and the button that pauses it. The
+/// script shows both.
 pub fn live_mark() -> Markup {
-    html! { span #connection.badge role="status" hidden {} }
+    html! {
+        span #connection.badge role="status" hidden {}
+        button #pause type="button" hidden { "Pause" }
+    }
 }
 
 /// Renders a remark on what a list leaves out.
@@ -69,7 +72,17 @@ pub fn optional(text: Option<&str>) -> Markup {
     html! { @match text { Some(text) => (text), None => span.muted { "none" } } }
 }
 
-pub fn status(status: u16) -> Markup {
+pub fn status(exchange: &Exchange) -> Markup {
+    match &exchange.sign_in {
+        // A redirect is no success if it sends the browser back for another try.
+        Some(verdict) if !verdict.allowed && exchange.status < 400 => {
+            html! { span.badge { (exchange.status) } }
+        }
+        _ => status_code(exchange.status),
+    }
+}
+
+pub fn status_code(status: u16) -> Markup {
     html! {
         @match status {
             0 => span.badge.bad { "dropped" },
@@ -129,7 +142,7 @@ pub fn request_link(viewer: &Viewer, exchange: &Exchange) -> Markup {
 }
 
 pub fn group_link(viewer: &Viewer, group: &GroupRecord) -> Markup {
-    html! { a href=(viewer.href(format_args!("groups/{}", group.seq))) { (group.display_name) } }
+    html! { a href=(viewer.href(format_args!("groups/{}", group.id))) { (group.display_name) } }
 }
 
 pub fn teams(viewer: &Viewer, teams: &[Team]) -> Markup {
@@ -152,8 +165,8 @@ pub fn reason(viewer: &Viewer, source: &MembershipSource) -> Markup {
         @match (&source.team, &source.group) {
             (None, _) => { "Added by hand" @if source.role == MemberRole::Admin { ", as an owner" } }
             (Some((id, slug)), None) => { "Added to " (team_link(viewer, *id, slug)) " by hand" @if source.role == MemberRole::Admin { ", as a maintainer" } }
-            (Some((id, slug)), Some((number, name))) => {
-                "On " (team_link(viewer, *id, slug)) " through the group " a href=(viewer.href(format_args!("groups/{number}"))) { (name) }
+            (Some((id, slug)), Some((group_id, name))) => {
+                "On " (team_link(viewer, *id, slug)) " through the group " a href=(viewer.href(format_args!("groups/{group_id}"))) { (name) }
             }
         }
     } }

@@ -21,7 +21,7 @@ use crate::emulator::Verdict;
 use crate::emulator::journal::redact::Redactor;
 use crate::emulator::journal::{Credentials, Exchange, MAX_BODY_BYTES, Message, Omission};
 use crate::http::error::ApiError;
-use crate::http::reply::status_sent;
+use crate::http::reply::{ForBrowser, status_sent};
 use crate::http::request::auth;
 use crate::http::request::body::ReceivedBody;
 use crate::http::request::context::RequestContext;
@@ -70,6 +70,11 @@ pub async fn record(
             _ if context.request.method == Method::HEAD => {
                 reply_message(redactor, response.headers(), &[])
             }
+            _ if response.extensions().get::<ForBrowser>().is_some() => Message::new(
+                header_lines(redactor, response.headers(), |_| false),
+                0,
+                Err(Omission::Page),
+            ),
             _ => reply_message(redactor, response.headers(), &body),
         },
         findings,
@@ -94,8 +99,7 @@ pub async fn record(
 
 /// Returns true if the request is posted to a SAML URL, or brings a SAML response to another one.
 fn is_sign_in(request: &RequestContext) -> bool {
-    (request.policy.api == Api::Saml && !request.is_read())
-        || (request.may_be_stray_sign_in() && request.explain_stray_saml_response().is_some())
+    (request.policy.api == Api::Saml && !request.is_read()) || request.is_stray_sign_in()
 }
 
 fn credentials(MiddlewareContext { request, caller, .. }: &MiddlewareContext) -> Credentials {

@@ -215,6 +215,10 @@ impl RequestContext {
         })
     }
 
+    pub fn is_stray_sign_in(&self) -> bool {
+        self.may_be_stray_sign_in() && self.explain_stray_saml_response().is_some()
+    }
+
     /// Returns the body, which is empty if it has not been read.
     pub fn bytes(&self) -> &[u8] {
         self.body.get().map_or(&[], |body| &body.bytes)

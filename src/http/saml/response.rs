@@ -9,7 +9,7 @@ use crate::base::json::merged;
 use crate::emulator::Verdict;
 use crate::http::error::ApiError;
 use crate::http::inspector::outside;
-use crate::http::reply::{Reply, set_header};
+use crate::http::reply::{ForBrowser, Reply, set_header};
 use crate::http::request::context::RequestContext;
 
 pub fn wants_json(request: &RequestContext) -> bool {
@@ -33,9 +33,21 @@ pub fn of_verdict(request: &RequestContext, verdict: &Verdict) -> Response {
 }
 
 /// Gives an error its body, and gives every response its security headers.
-pub fn finish(request: &RequestContext, mut response: Response) -> Response {
+pub fn finish(request: &RequestContext, response: Response) -> Response {
+    finish_as(wants_json(request), response)
+}
+
+/// Replaces the JSON of an error that is marked [`ForBrowser`].
+pub fn finish_stray(response: Response) -> Response {
+    match response.extensions().get() {
+        Some(ForBrowser) => finish_as(false, response),
+        None => response,
+    }
+}
+
+fn finish_as(is_json: bool, mut response: Response) -> Response {
     if let Some(ApiError { status, message, .. }) = response.extensions().get() {
-        let rendered = if wants_json(request) {
+        let rendered = if is_json {
             let error = json!({"reason": message, "checks": [], "message": message, "status": status.as_str()});
             Reply::plain(&merged(json!(Verdict::default()), error)).into_response()
         } else {
@@ -43,6 +55,7 @@ pub fn finish(request: &RequestContext, mut response: Response) -> Response {
         };
         let (parts, body) = rendered.into_parts();
         response.headers_mut().extend(parts.headers);
+        response.headers_mut().remove(header::CONTENT_LENGTH);
         *response.body_mut() = body;
     }
     set_header(&mut response, header::CONTENT_SECURITY_POLICY, outside::POLICY.as_str());

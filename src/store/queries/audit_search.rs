@@ -10,7 +10,9 @@ use std::ops::RangeInclusive;
 use super::filter;
 use crate::base::Timestamp;
 use crate::base::paging::Window;
-use crate::model::{Action, AuditEvent, AuditQuery, OperationType, Period, Terms, is_in_category};
+use crate::model::{
+    Action, AuditEvent, AuditQuery, HistoryOf, OperationType, Period, Terms, is_in_category,
+};
 use crate::scim::filter::Operator;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Dialect, Row, Sql, sql};
@@ -41,6 +43,10 @@ impl AuditQuery {
         if self.oldest_first { " ORDER BY id" } else { " ORDER BY id DESC" }
     }
 
+    fn wants_only_logins(&self) -> bool {
+        !self.users.wanted.is_empty() && self.subjects.is_empty()
+    }
+
     /// Returns all the terms as SQL conditions. Each column is wrapped in an expression, so that
     /// the database cannot prefer its index to the one that we picked.
     fn conditions(&self, actions: Option<&[String]>, dialect: Dialect) -> Sql {
@@ -59,7 +65,13 @@ impl AuditQuery {
             };
         let by_operation =
             |operation: &OperationType| is_of_type(*operation, column("action"), dialect);
-        (self.users.to_sql(is("user_key")))
+        let users = Terms {
+            wanted: (self.users.wanted.iter().map(is("user_key")))
+                .chain(self.subjects.iter().map(|it| is_about(it, dialect)))
+                .collect(),
+            unwanted: self.users.unwanted.iter().map(is("user_key")).collect(),
+        };
+        (users.to_sql(Sql::clone))
             .append(self.operations.to_sql(by_operation))
             .append(self.actors.to_sql(by_actor))
             .append(self.organizations.to_sql(is("org_key")))
@@ -74,7 +86,7 @@ impl AuditQuery {
         actions: Option<&'a [String]>,
     ) -> Option<(&'static [&'static str], Vec<Vec<&'a str>>)> {
         let each = |values: &'a [String]| values.iter().map(|value| vec![value.as_str()]).collect();
-        if !self.users.wanted.is_empty() {
+        if self.wants_only_logins() {
             return Some((&["user_key"], each(&self.users.wanted)));
         }
         let actors = self.actors.wanted.iter().map(|actor| Some(vec![actor.as_deref()?]));
@@ -152,7 +164,7 @@ impl Session {
             Some(id) => (0, id.saturating_sub(1)),
             None => (0, i64::MAX),
         };
-        if !query.users.wanted.is_empty() {
+        if query.wants_only_logins() {
             return Ok(Some(min_id..=max_id));
         }
         let periods = query.periods.wanted.iter();
@@ -256,6 +268,23 @@ fn is_of_type(operation: OperationType, action: Sql, dialect: Dialect) -> Sql {
             .append(is_failed_read)
             .push(")"),
     }
+}
+
+/// Goes by ids, which a rename does not change, and which nobody else gets later.
+fn is_about(subject: &HistoryOf, dialect: Dialect) -> Sql {
+    // A quote inside a value is escaped, so these texts can only be an event's own fields.
+    let mut fields = Vec::new();
+    match subject {
+        HistoryOf::Group(id) => fields.push(format!(r#""scim_group_id":"{id}""#)),
+        HistoryOf::Person { account_id, scim_id } => {
+            fields.extend(scim_id.iter().map(|id| format!(r#""scim_user_id":"{id}""#)));
+            for end in [',', '}'] {
+                fields.extend(account_id.map(|id| format!(r#""user_id":{id}{end}"#)));
+            }
+        }
+    }
+    let has = |field| filter::compare("details", Operator::Co, field, dialect);
+    Sql::join(fields.into_iter().map(has).chain([sql!("1 = 0")]), " OR ")
 }
 
 fn between(ids: &RangeInclusive<i64>) -> Sql {

@@ -22,7 +22,7 @@ impl Session {
     /// Lists every reason why the account is in an organization, ordered by organization.
     pub async fn membership_sources(&mut self, account_id: i64) -> Result<Vec<MembershipSource>> {
         let statement = sql!(
-            "SELECT o.id, o.handle, t.id, t.slug, g.seq, g.display_name, s.leads FROM "
+            "SELECT o.id, o.handle, t.id, t.slug, g.id, g.display_name, s.leads FROM "
         )
         .append(sources(&[account_id], self.dialect))
         .push(

@@ -3,9 +3,8 @@
 //! Names are compared in Rust, since the two databases have no common way to ignore accents.
 
 use super::{audit_search, filter};
-use crate::base::paging::Window;
 use crate::base::search::Search;
-use crate::model::{Action, AuditEvent, HistoryOf};
+use crate::model::Action;
 use crate::scim::filter::Operator;
 use crate::store::db::session::Session;
 use crate::store::db::sql::{Sql, sql};
@@ -67,25 +66,5 @@ impl Session {
         let event =
             self.optional(select.push(" ORDER BY id DESC LIMIT 1"), audit_search::read).await?;
         Ok(event.and_then(|event| event.account_id()))
-    }
-
-    /// Reads the events about a person or a group, newest first. It goes by ids, which a rename does
-    /// not change, and which nobody else gets later.
-    pub async fn history(&mut self, of: &HistoryOf, window: Window) -> Result<Vec<AuditEvent>> {
-        // A quote inside a value is escaped, so these texts can only be an event's own fields.
-        let mut fields = Vec::new();
-        match of {
-            HistoryOf::Group(id) => fields.push(format!(r#""scim_group_id":"{id}""#)),
-            HistoryOf::Person { account_id, scim_id } => {
-                fields.extend(scim_id.iter().map(|id| format!(r#""scim_user_id":"{id}""#)));
-                for end in [',', '}'] {
-                    fields.extend(account_id.map(|id| format!(r#""user_id":{id}{end}"#)));
-                }
-            }
-        }
-        let has = |field| filter::compare("details", Operator::Co, field, self.dialect);
-        let tests = Sql::join(fields.into_iter().map(has).chain([sql!("1 = 0")]), " OR ");
-        let select = sql!(audit_search::COLUMNS).append(tests).push(" ORDER BY id DESC");
-        self.all(select.window(window), audit_search::read).await
     }
 }

@@ -7,6 +7,7 @@ const CLICK_MS = 300;
 
 /** When a pointer was last released. It is Infinity while one is pressed. */
 let released = 0;
+let isPaused = false;
 
 /**
  * @param {string} text
@@ -28,6 +29,19 @@ function hasSelection(region) {
 }
 
 /**
+ * Returns the element in `fresh` that stands where the focused one does, below the nearest id.
+ * @param {Element} focused
+ * @param {HTMLElement} fresh
+ */
+function counterpart(focused, fresh) {
+  const anchor = focused.closest("[id]");
+  const twin = anchor && fresh.ownerDocument.getElementById(anchor.id);
+  if (!anchor || anchor === focused) return twin;
+  const index = [...anchor.querySelectorAll(focused.tagName)].indexOf(focused);
+  return twin?.querySelectorAll(focused.tagName)[index];
+}
+
+/**
  * Replaces the region with the server's current rendering, keeps the keyboard focus, and sets the badge.
  * @param {HTMLElement} region
  */
@@ -40,24 +54,32 @@ async function refresh(region) {
   }
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const fresh = page.getElementById("live");
+  if (isPaused) return;
   if (!fresh) {
     showState(response.status === 404 ? "Sandbox deleted or expired" : `Error ${response.status}`, "bad");
-  } else if (hasSelection(region)) {
+    return;
+  }
+  const focused = region.contains(document.activeElement) ? document.activeElement : null;
+  const toFocus = focused && counterpart(focused, fresh);
+  if (hasSelection(region)) {
     showState("Paused while text is selected", "warn");
+  } else if (focused && !toFocus) {
+    showState("Paused while the focus is on an older row", "warn");
+  } else if (region.querySelector("tbody tr[id]:hover")) {
+    showState("Paused while you point at a row", "warn");
   } else {
     showState("Live", "good");
     if (fresh.innerHTML !== shown && performance.now() > released + CLICK_MS) {
       shown = fresh.innerHTML;
-      const focused = region.contains(document.activeElement) ? document.activeElement?.id : "";
       region.replaceChildren(...fresh.childNodes);
-      if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+      if (toFocus instanceof HTMLElement) toFocus.focus({ preventScroll: true });
     }
   }
 }
 
 /** @param {HTMLElement} region */
 async function poll(region) {
-  if (!document.hidden) await refresh(region).catch(() => showState("Offline", "bad"));
+  if (!document.hidden && !isPaused) await refresh(region).catch(() => showState("Offline", "bad"));
   setTimeout(poll, POLL_MS, region);
 }
 
@@ -84,6 +106,16 @@ let shown = live?.innerHTML;
 if (live) {
   showState("Live", "good");
   setTimeout(poll, POLL_MS, live);
+}
+
+const pause = document.getElementById("pause");
+if (pause) {
+  pause.hidden = false;
+  pause.addEventListener("click", () => {
+    isPaused = !isPaused;
+    pause.textContent = isPaused ? "Resume" : "Pause";
+    showState(isPaused ? "Paused" : "Live", isPaused ? "warn" : "good");
+  });
 }
 
 document.addEventListener("pointerdown", ({ button, target }) => {

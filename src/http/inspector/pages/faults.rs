@@ -104,7 +104,10 @@ pub async fn remove(Current(sandbox): Current, viewer: Viewer, Form(form): Form)
 }
 
 pub async fn clear(Current(sandbox): Current, viewer: Viewer) -> Redirect {
-    sandbox.faults.clear();
+    // A person does this on purpose, unlike a test's clean-up, so the report forgets these faults.
+    for fault in sandbox.faults.list() {
+        sandbox.faults.remove(fault.id);
+    }
     Redirect::to(&viewer.href("faults"))
 }
 
@@ -174,7 +177,7 @@ fn row(viewer: &Viewer, fault: &Fault) -> Markup {
         tr {
             td.request { b { (fault.method.as_deref().unwrap_or("Any")) } " " (fault.path.as_deref().unwrap_or("SCIM")) }
             td { div.badges {
-                @if let Some(status) = fault.status.or(fault.disconnect.then_some(0)) { (widgets::status(status)) }
+                @if let Some(status) = fault.status.or(fault.disconnect.then_some(0)) { (widgets::status_code(status)) }
                 @if let Some(seconds) = fault.retry_after { span.badge { "Retry-After " (seconds) } }
                 @if fault.delay_ms > 0 { span.badge { (fault.delay_ms) " ms delay" } }
             } }

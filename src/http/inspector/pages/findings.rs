@@ -52,7 +52,7 @@ pub fn counted_card(viewer: &Viewer, sandbox: &Sandbox, counted: &FindingCount) 
             (with_commas(*count as i64)) @if *count == 1 { " request" } @else { " requests" }
         }
     };
-    card(&[example], RequestOutcome::Unknown, links)
+    card(viewer, &[example], RequestOutcome::Unknown, links)
 }
 
 /// What became of the request that a card is about.
@@ -65,7 +65,12 @@ pub enum RequestOutcome {
 }
 
 /// Renders a card that explains the findings of one rule.
-pub fn card(findings: &[&Finding], outcome: RequestOutcome, beside: Markup) -> Markup {
+pub fn card(
+    viewer: &Viewer,
+    findings: &[&Finding],
+    outcome: RequestOutcome,
+    beside: Markup,
+) -> Markup {
     let Some(Finding { rule, level, advice, .. }) = findings.first() else { return html! {} };
     let info = rule.info();
     html! {
@@ -75,7 +80,7 @@ pub fn card(findings: &[&Finding], outcome: RequestOutcome, beside: Markup) -> M
                 dt { "Meaning" } dd { "The request " (widgets::prose(info.request)) "." }
                 dt { "Seen" }
                 dd { @for finding in findings { div {
-                    @if rule.is_note() { (finding.message) } @else { code { (finding.message) } }
+                    @if rule.is_note() { (note(viewer, finding)) } @else { code { (finding.message) } }
                 } }
                     @if findings.len() >= KEPT_PER_RULE { div.muted { "Only the first " (KEPT_PER_RULE) " of a request are kept." } }
                 }
@@ -94,4 +99,14 @@ pub fn card(findings: &[&Finding], outcome: RequestOutcome, beside: Markup) -> M
             }
         }
     }
+}
+
+/// Renders a note's message, with a link where it names an earlier request.
+fn note(viewer: &Viewer, Finding { message, earlier_request, .. }: &Finding) -> Markup {
+    let Some(id) = earlier_request else { return html! { (message) } };
+    let name = format!("request {id}");
+    html! { @match message.split_once(&name) {
+        Some((before, after)) => { (before) a href=(viewer.href(format_args!("requests/{id}"))) { (name) } (after) }
+        None => (message),
+    } }
 }

@@ -13,6 +13,9 @@ use crate::http::inspector::viewer::Viewer;
 use crate::http::inspector::widgets::{self, optional};
 use crate::http::request::extract::Current;
 
+/// This many of a deleted group's newest events are read to find its name.
+const EVENTS_FOR_NAME: Window = Window { offset: 0, limit: 10_000 };
+
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
     let pager = listing.pager()?;
     let page = sandbox.directory.search_groups_by_words(&listing.search(), pager.window()).await?;
@@ -48,8 +51,15 @@ pub async fn show(
     let pager = listing.pager()?;
     let group = match directory.group_by_id(&id.0).await? {
         Some(group) => group,
-        None if id.number() > 0 => directory.group_by_number(id.number()).await?,
-        None => return show_deleted(&sandbox, &viewer, id.0, &listing).await,
+        None => match show_deleted(&sandbox, &viewer, &id.0, &listing).await? {
+            Some(page) => return Ok(page),
+            // An address may have the group's number in the REST API instead.
+            None if id.number() > 0 => directory.group_by_number(id.number()).await?,
+            None => {
+                let message = "No group has that id, and none in the audit log had it.";
+                return Err(PageError::not_found(message));
+            }
+        },
     };
     let (teams, _) = directory.group_summary(&group).await?;
     let members = directory.search_group_members(&group, &listing.search(), pager.window()).await?;
@@ -89,17 +99,17 @@ pub async fn show(
 async fn show_deleted(
     sandbox: &Sandbox,
     viewer: &Viewer,
-    id: String,
+    id: &str,
     listing: &Listing,
-) -> PageResult {
-    let history = History::of_group(&id);
-    let events = sandbox.directory.history(&history.of, Window::ALL).await?;
-    let name = events.iter().find_map(|event| event.text("external_group")).ok_or_else(|| {
-        PageError::not_found("No group has that id, and none in the audit log had it.")
-    })?;
+) -> Result<Option<layout::Content>, PageError> {
+    let history = History::of_group(id);
+    let events = sandbox.directory.history(&history.of, EVENTS_FOR_NAME).await?;
+    let Some(name) = events.iter().find_map(|event| event.text("external_group")) else {
+        return Ok(None);
+    };
     let content = html! {
         (widgets::heading(name, html! { span.badge.bad { "deleted" } }))
         (history.render(viewer, sandbox, listing).await?)
     };
-    Ok(layout::page(Some(Tab::Groups), name, content))
+    Ok(Some(layout::page(Some(Tab::Groups), name, content)))
 }

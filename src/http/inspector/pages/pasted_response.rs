@@ -137,7 +137,7 @@ fn explain(error: &ResponseError) -> String {
 fn hints(verdict: &Verdict, at: &str) -> Markup {
     let is_about_address = |name| matches!(name, "audience" | "destination" | "recipient");
     html! {
-        @if verdict.failures().any(|check| is_about_address(check.name)) {
+        @if verdict.is_for_other_server && verdict.failures().any(|check| is_about_address(check.name)) {
             p.notice {
                 "The response is addressed to another server. If it was meant for your real GHES, start ghes-scim with "
                 code { "--base-url" } " and the URL of that GHES."

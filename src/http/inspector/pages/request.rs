@@ -19,7 +19,7 @@ use crate::rules::{Finding, Level};
 const NAMED_MEMBERS: usize = 50;
 
 pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> PageResult {
-    let journal = sandbox.journal.all_known();
+    let journal = sandbox.requests_with_notes();
     let exchange = journal.iter().find(|exchange| exchange.id as i64 == id.number()).ok_or_else(|| {
         let kept = with_commas(MAX_REQUESTS as i64);
         PageError::not_found(format!("That request is not in the journal, which keeps the last {kept} until a reset or a restart."))
@@ -29,9 +29,9 @@ pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> Page
     let changes = mentions::changes(exchange);
     let title = format!("{} {}", exchange.method, exchange.path);
     let content = html! {
-        div.heading { (widgets::status(exchange.status)) h1.request { (title) } }
+        div.heading { (widgets::status(exchange)) h1.request { (title) } }
         p.muted {
-            (widgets::time(&exchange.time.into())) " · " (format!("{:.1} ms", exchange.milliseconds()))
+            "Request " (exchange.id) " · " (widgets::time(&exchange.time.into())) " · " (format!("{:.1} ms", exchange.milliseconds()))
             @for (name, value) in form_urlencoded::parse(exchange.query.as_bytes()) { " · " code { (name) "=" (value) } }
         }
         @if let Some(error) = &exchange.error {
@@ -39,8 +39,8 @@ pub async fn show(Current(sandbox): Current, viewer: Viewer, id: PageId) -> Page
         }
         @if !about.0.is_empty() { p { (about) } }
         @if !changes.0.is_empty() { div.details { (changes) } }
-        @if let Some(verdict) = &exchange.sign_in { h2 { (checks::headline(verdict)) } (checks::report(verdict)) }
-        (finding_cards(exchange))
+        @if let Some(verdict) = &exchange.sign_in { h2 { (checks::outcome(exchange, verdict)) } (checks::report(verdict)) }
+        (finding_cards(&viewer, exchange))
         div.columns { (message("Request", &exchange.request)) (message("Reply", &exchange.response)) }
         @if exchange.request.omission != Some(Omission::Credential) { (repetition(&viewer, exchange)) }
     };
@@ -61,14 +61,14 @@ fn effect_of_failure(exchange: &Exchange) -> Option<&'static str> {
 }
 
 /// Renders a card for each broken rule. Those that refused the request come first.
-fn finding_cards(exchange: &Exchange) -> Markup {
+fn finding_cards(viewer: &Viewer, exchange: &Exchange) -> Markup {
     let mut rules = Finding::first_per_rule(&exchange.findings);
     rules.sort_by_key(|first| first.level != Level::Deny);
     let has_failed = exchange.has_failed() && exchange.activity.effect.is_none();
     let outcome = if has_failed { RequestOutcome::Failed } else { RequestOutcome::Succeeded };
     html! { @for first in rules {
         @let found: Vec<&Finding> = exchange.findings.iter().filter(|finding| finding.rule == first.rule).collect();
-        (findings::card(&found, outcome, html! {}))
+        (findings::card(viewer, &found, outcome, html! {}))
     } }
 }
 

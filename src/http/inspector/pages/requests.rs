@@ -29,7 +29,7 @@ const FIRST_USER: &str = r#"{
 pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -> PageResult {
     let filter = RequestFilter::read(&listing.parameters)?.searching_query_too();
     let pager = listing.pager()?;
-    let journal = sandbox.journal.all_known();
+    let journal = sandbox.requests_with_notes();
     let (kept, dropped) = sandbox.journal.counts();
     // A rule's latest example outlives the journal, but would be out of place in the plain list.
     let searched = journal.iter().take(if filter.rule.is_some() { journal.len() } else { kept });
@@ -49,13 +49,14 @@ pub async fn list(Current(sandbox): Current, viewer: Viewer, listing: Listing) -
             (widgets::live_mark())
             a.button.end href={ (viewer.href("download/requests")) (listing.href(&as_har)) } download="ghes-scim.har" { "Download HAR" }
         }))
+        @if listing.value("reset") == "done" { p.notice.good role="status" { "The reset is done." } }
         (filters(&listing))
         div #live {
             @if let Some(counted) = &counted { (findings::counted_card(&viewer, &sandbox, counted)) }
             @if kept == 0 && dropped == 0 && counted.is_none() {
                 (welcome(&viewer))
             } @else if page.total > 0 || counted.is_none() {
-                (pager.table(page.total, "No request matches these filters.", &["Status", "Request", "Findings", "Time (UTC)", "Took"], html! {
+                (pager.table(page.total, "No request matches these filters.", &["No.", "Status", "Request", "Findings", "Time (UTC)", "Took"], html! {
                     @for row in rows { (row) }
                 }))
             }
@@ -110,8 +111,9 @@ fn welcome(viewer: &Viewer) -> Markup {
 
 fn row(viewer: &Viewer, exchange: &Exchange, about: Markup) -> Markup {
     html! {
-        tr {
-            td.tight { (widgets::status(exchange.status)) }
+        tr id={ "row-" (exchange.id) } {
+            td.tight.muted { (exchange.id) }
+            td.tight { (widgets::status(exchange)) }
             td.wide {
                 (widgets::request_link(viewer, exchange))
                 @if !about.0.is_empty() { div.about.muted { (about) } }

@@ -39,5 +39,5 @@ pub async fn confirm(
         return Err(ApiError::new(StatusCode::CONFLICT, message).into());
     }
     sandbox.reset().await?;
-    Ok(Redirect::to(&viewer.home()))
+    Ok(Redirect::to(&format!("{}?reset=done", viewer.home())))
 }

@@ -89,8 +89,8 @@ fn row(viewer: &Viewer, exchange: &Exchange, people: &[LinkedAccount]) -> Markup
         people.iter().find(|it| Some(it.account.id) == verdict.and_then(|it| it.account_id));
     let is_signed = verdict.is_some_and(|it| it.failures().all(|check| check.name != "signature"));
     html! {
-        tr {
-            td.tight { (widgets::status(exchange.status)) }
+        tr id={ "row-" (exchange.id) } {
+            td.tight { (widgets::status(exchange)) }
             td {
                 @if let Some(person) = person { div { (widgets::person_link(viewer, person)) } }
                 @match verdict.and_then(|it| it.stated_name.as_ref()) {
@@ -101,7 +101,7 @@ fn row(viewer: &Viewer, exchange: &Exchange, people: &[LinkedAccount]) -> Markup
             }
             td {
                 a id={ "request-" (exchange.id) } href=(viewer.href(format_args!("requests/{}", exchange.id))) {
-                    (verdict.map_or("No sign-in was checked".into(), checks::headline))
+                    (verdict.map_or("No sign-in was checked".into(), |it| checks::outcome(exchange, it)))
                 }
                 @if verdict.is_none() { @if let Some(error) = &exchange.error { div.muted { (error) } } }
             }

@@ -75,7 +75,10 @@ fn row(viewer: &Viewer, record: &UserRecord, groups: &[GroupRecord]) -> Markup {
                 @if let Some(name) = &user.display_name { div.muted { (name) } }
             }
             td data-label="externalId" { (optional(user.external_id.as_deref())) }
-            td data-label="Login" { code.hash[account.obfuscated_login.is_some()] { (account.login()) } }
+            td data-label="Login" {
+                code { (account.reserved_login.as_deref().unwrap_or_default()) }
+                @if let Some(hash) = &account.obfuscated_login { div.muted { "shown as " code.hash title=(hash) { (hash) } } }
+            }
             td.tight { (widgets::state(account)) }
             td data-label="Roles" { (roles(record)) }
             td data-label="Groups" {
