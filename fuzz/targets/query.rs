@@ -12,7 +12,9 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         operation_name: None,
         variables: serde_json::from_str(variables).unwrap_or_default(),
     };
-    let schemas = Schemas::of(&Platform::DEFAULT).unwrap();
+    let platform =
+        if input.len() % 2 == 0 { Platform::DEFAULT } else { Platform::cloud("octo".into()) };
+    let schemas = Schemas::of(&platform).unwrap();
     let checked = CheckedQuery::check(request, schemas, &Findings::unchecked(), |fields, _| {
         assert!(fields.len() <= 5000);
         assert!(fields.iter().all(|it| it.field.response_key().len() <= 100));

@@ -13,17 +13,19 @@ const SECRET_NAMES: [&str; 9] = [
     "samlresponse",
 ];
 /// `key` alone is in too many words, so it counts only after one of these.
-const SECRET_KEYS: [&str; 10] = [
+const SECRET_KEYS: [&str; 12] = [
     "access",
     "api",
     "app",
     "auth",
     "client",
     "encryption",
+    "license",
     "master",
     "private",
     "session",
     "signing",
+    "ssh",
 ];
 
 /// Returns whether `text` contains a secret name, in any letter case. It searches in pieces that

@@ -45,7 +45,7 @@ impl CheckedQuery {
         refuse(not_emulated::find(schemas, &syntax, findings))?;
         expansion::check(&syntax, &request.variables)?;
         let document = (syntax.to_executable_validate(schema))
-            .map_err(|invalid| from_diagnostics(&invalid.errors))?;
+            .map_err(|invalid| from_diagnostics(&invalid.errors, has_secret_default(&syntax)))?;
 
         let explain =
             |error: RequestError| QueryError::from(error.to_graphql_error(&document.sources));
@@ -56,6 +56,7 @@ impl CheckedQuery {
 
         let selector = Selector { schema, document: &document, variables: &variables };
         let (fields, node_count) = limits::check_fields(selector, &operation)?;
+        variables::check_required(&fields, &variables, &document.sources)?;
         introspection::check_max_depth(&document, &operation).map_err(explain)?;
         other_platform::check(schemas, selector, &fields, findings);
         refuse(authorize(&fields, &document))?;
@@ -66,33 +67,36 @@ impl CheckedQuery {
         Selector { schema: self.schema, document: &self.document, variables: &self.variables }
     }
 
-    /// Returns an argument's text as an error may quote it, which is not at all if it came in a
-    /// variable that the journal redacts.
+    /// Returns an argument's text as an error may quote it, which is not at all if the journal
+    /// redacts it for its variable's name, or for being a form or JSON with a secret.
     pub fn quotable(&self, text: &str) -> String {
         let mut holders = self.variables.iter().filter(|(_, value)| value.as_str() == Some(text));
-        if holders.any(|(name, _)| mentions_secret(name.as_str())) {
-            return REDACTED.into();
-        }
-        excerpt(text)
+        let is_secret = holders.any(|(name, _)| mentions_secret(name.as_str()))
+            || text.contains(['{', '=']) && mentions_secret(text);
+        if is_secret { REDACTED.into() } else { excerpt(text) }
     }
 }
 
 fn parse(text: &str) -> Result<ast::Document, Vec<QueryError>> {
     limits::check_length(text)?;
-    Parser::new().recursion_limit(limits::MAX_NESTING).parse_ast(text, "query").map_err(|invalid| {
-        let mut errors = from_diagnostics(&invalid.errors);
-        // The parser quotes what it did not expect.
-        if mentions_secret(text) {
-            for error in &mut errors {
-                error.message = "There is a syntax error, which is not quoted because the query may hold a secret.".into();
-            }
-        }
-        errors
-    })
+    (Parser::new().recursion_limit(limits::MAX_NESTING).parse_ast(text, "query"))
+        .map_err(|invalid| from_diagnostics(&invalid.errors, mentions_secret(text)))
 }
 
-fn from_diagnostics(diagnostics: &DiagnosticList) -> Vec<QueryError> {
-    diagnostics.iter().take(MAX_ERRORS).map(|diagnostic| diagnostic.to_json().into()).collect()
+fn has_secret_default(syntax: &ast::Document) -> bool {
+    let operations = syntax.definitions.iter().filter_map(|it| it.as_operation_definition());
+    let mut variables = operations.flat_map(|operation| &operation.variables);
+    variables.any(|it| it.default_value.is_some() && mentions_secret(&it.name))
+}
+
+/// The library's messages quote the query, so they are left out if it may hold a secret.
+fn from_diagnostics(diagnostics: &DiagnosticList, may_hold_secret: bool) -> Vec<QueryError> {
+    let errors = diagnostics.iter().take(MAX_ERRORS).map(|it| QueryError::from(it.to_json()));
+    let hidden =
+        "The query is invalid here. The cause is not quoted, because the query may hold a secret.";
+    errors
+        .map(|it| if may_hold_secret { QueryError { message: hidden.into(), ..it } } else { it })
+        .collect()
 }
 
 fn refuse(errors: Vec<QueryError>) -> Result<(), Vec<QueryError>> {

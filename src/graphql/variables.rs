@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use apollo_compiler::ast::VariableDefinition;
+use apollo_compiler::ast::{self, Type, VariableDefinition};
 use apollo_compiler::executable::Operation;
 use apollo_compiler::parser::SourceMap;
 use apollo_compiler::request::coerce_variable_values;
@@ -12,6 +12,7 @@ use apollo_compiler::{Node, Schema};
 use serde_json::{Map, Value};
 
 use super::error::QueryError;
+use super::selection::SelectedField;
 use crate::base::text::excerpt;
 use crate::rules::{Findings, Rule};
 
@@ -55,4 +56,37 @@ pub fn coerce(
             None => QueryError::new("The variables do not have the types that they declare."),
         }
     })
+}
+
+/// Refuses a variable that is null where a value is required. Validation allows that if it has a
+/// default, and the executor would then make an error for each node, none of which we could count.
+pub fn check_required(
+    fields: &[SelectedField],
+    values: &JsonMap,
+    sources: &SourceMap,
+) -> Result<(), QueryError> {
+    for SelectedField { field, .. } in fields {
+        for argument in &field.arguments {
+            let definition = field.definition.argument_by_name(&argument.name);
+            if let Some(name) = definition.and_then(|it| null_in(&argument.value, &it.ty, values)) {
+                let name = excerpt(name);
+                let message = format!("The variable ${name} is null where a value is required.");
+                return Err(QueryError::new(message).at(argument.location(), sources));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn null_in<'a>(value: &'a ast::Value, expected: &Type, values: &JsonMap) -> Option<&'a str> {
+    match value {
+        ast::Value::Variable(name) => {
+            let is_null = values.get(name.as_str()).is_none_or(JsonValue::is_null);
+            (is_null && expected.is_non_null()).then_some(name)
+        }
+        ast::Value::List(items) => {
+            items.iter().find_map(|it| null_in(it, expected.item_type(), values))
+        }
+        _ => None,
+    }
 }

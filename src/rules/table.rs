@@ -236,7 +236,7 @@ rules! {
         request: "has a part of a GraphQL query that works only on the cloud, or only on GHES",
         example: "members(first: 10) { nodes { ... on EnterpriseUserAccount { login } } }",
         when_accepted: "a fragment gives an empty object, a filter is applied, and a field that is missing makes the query invalid",
-        advice: "Write the query for the platform that you use. To select an enterprise's members on both, give a fragment on `User` and one on `EnterpriseUserAccount`.",
+        advice: "Write the query for the platform that you use.",
         evidence: "documented: the schemas differ. That GHES gives its members the type `User` is assumed",
     }
     BasicAuthentication("basic-authentication", Warn, Forbidden) {

@@ -12,12 +12,13 @@ mod tests;
 
 use std::sync::Arc;
 
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::Semaphore;
 
 use db::connection::ConnectionState;
 use db::id_lists::IdLists;
 use db::migrate;
 use db::pool::{ConnectTarget, Pool};
+use db::session::Turn;
 use db::source::ConnectionSource;
 use db::sql::sql;
 use db::timeouts::{CONNECT_TIMEOUT, TURN_TIMEOUT, Workload};
@@ -49,6 +50,9 @@ pub use snapshot::Snapshot;
 
 const POSTGRES_CONNECTIONS: usize = 9;
 const SQLITE_CONNECTIONS: usize = 5;
+
+/// Bounds the threads and the memory of the slow reads of all sandboxes together.
+static SLOW_READS: Semaphore = Semaphore::const_new(8);
 
 /// An open database.
 ///
@@ -145,10 +149,13 @@ impl Store {
         Ok(session)
     }
 
-    async fn wait_for_turn(&self) -> Result<OwnedSemaphorePermit> {
-        let turn =
-            tokio::time::timeout(TURN_TIMEOUT, self.slow_reads.clone().acquire_owned()).await;
-        turn.ok().and_then(|turn| turn.ok()).ok_or_else(|| {
+    /// A read that waits here holds nothing that a write or a quick read needs.
+    async fn wait_for_turn(&self) -> Result<Turn> {
+        let both = async {
+            let of_store = self.slow_reads.clone().acquire_owned().await.ok()?;
+            Some((of_store, SLOW_READS.acquire().await.ok()?))
+        };
+        tokio::time::timeout(TURN_TIMEOUT, both).await.ok().flatten().ok_or_else(|| {
             Error::Busy(format!("waited {} seconds for other slow reads", TURN_TIMEOUT.as_secs()))
         })
     }

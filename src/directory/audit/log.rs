@@ -15,7 +15,13 @@ const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 impl Directory {
     pub async fn audit_log(&self, query: &AuditQuery, window: Window) -> Result<Vec<AuditEvent>> {
         self.failures.wait_until_logged(&self.store).await;
-        Ok(self.store.read_slowly().await?.events(query, window).await?)
+        // No index finds the events of a subject.
+        let mut session = if query.subjects.is_empty() {
+            self.store.read().await?
+        } else {
+            self.store.read_slowly().await?
+        };
+        Ok(session.events(query, window).await?)
     }
 
     /// Deletes the events that are older than `days`, now and then every hour. It never returns.

@@ -20,6 +20,13 @@ const MIN_TOKEN_LENGTH: usize = 6;
 /// A word counts as a GitHub token if at least this many characters follow its prefix.
 const GITHUB_TOKEN_TAIL: usize = 16;
 const LONGEST_GITHUB_TOKEN: usize = 255;
+/// How `://`, `/` and `@` are written: plainly, in PHP's JSON, and inside another URL.
+const URL_SPELLINGS: [(&str, &str, &str); 4] = [
+    ("://", "/", "@"),
+    (r":\/\/", "/", "@"),
+    ("%3A%2F%2F", "%2F", "%40"),
+    ("%3a%2f%2f", "%2f", "%40"),
+];
 
 /// A text that may have been cut at a size limit.
 pub struct Clipped {
@@ -95,7 +102,7 @@ impl Redactor {
     /// Removes the secret parameters from a header that may hold a URL, such as `Referer` or
     /// `User-Agent`. They may be in its query, in its fragment, or outside of any URL.
     pub fn url<'a>(&self, text: Cow<'a, str>) -> Cow<'a, str> {
-        if !text.contains('=') {
+        if !text.contains(['=', '@']) {
             return text;
         }
         let redact = |part: &str| if part.contains('=') { self.query(part) } else { part.into() };
@@ -108,12 +115,16 @@ impl Redactor {
         // Most queries hold no secret, and one check of the whole is cheaper than one of each pair.
         let spaced = query.replace('+', " ");
         let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
-        if !mentions_secret(&decoded) && self.text(&decoded) == decoded {
+        if !mentions_secret(&decoded) && !decoded.contains("key=") && self.text(&decoded) == decoded
+        {
             return self.text(query).into_owned();
         }
         let redact = |pair: &str| match form_urlencoded::parse(pair.as_bytes()).next() {
             Some((name, value))
-                if mentions_secret(&name) || names_secret(&value) || self.text(&value) != value =>
+                if name == "key"
+                    || mentions_secret(&name)
+                    || names_secret(&value)
+                    || self.text(&value) != value =>
             {
                 let sent_name = pair.split('=').next().unwrap_or_default();
                 format!("{}={REDACTED}", redact_filter(&name).as_deref().unwrap_or(sent_name))
@@ -161,18 +172,24 @@ impl Redactor {
 }
 
 fn redact_userinfo(text: &str) -> Cow<'_, str> {
-    let mut clean = String::new();
-    let mut copied = 0;
-    for (at, separator) in text.match_indices("://") {
-        let start = at + separator.len();
-        let ends_authority = |c: char| c.is_whitespace() || "/?\"".contains(c);
-        let authority = text[start..].split(ends_authority).next().unwrap_or_default();
-        if let Some(length) = authority.rfind('@') {
-            clean.extend([&text[copied..start], REDACTED]);
-            copied = start + length;
+    let mut text = Cow::Borrowed(text);
+    for (separator, slash, at) in URL_SPELLINGS {
+        let mut clean = String::new();
+        let mut copied = 0;
+        for start in text.match_indices(separator).map(|(index, _)| index + separator.len()) {
+            // The first cut bounds the others, since each separator has a slash.
+            let authority = text[start..].split(slash).next().unwrap_or_default();
+            let ends = |c: char| c.is_whitespace() || "/?\"".contains(c);
+            if let Some(length) = authority.split(ends).next().and_then(|it| it.rfind(at)) {
+                clean.extend([&text[copied..start], REDACTED]);
+                copied = start + length;
+            }
+        }
+        if copied > 0 {
+            text = (clean + &text[copied..]).into();
         }
     }
-    if copied == 0 { text.into() } else { (clean + &text[copied..]).into() }
+    text
 }
 
 fn redact_github_tokens(text: &str, prefix: &str) -> String {
@@ -289,6 +306,9 @@ mod tests {
         for (header, clean) in [
             ("https://ada:p@ss@example.com/a@b", "https://[redacted]@example.com/a@b"),
             ("a (ftp://x@h, http://y:z@h)", "a (ftp://[redacted]@h, http://[redacted]@h)"),
+            (r"https:\/\/a:b@h\/", r"https:\/\/[redacted]@h\/"),
+            ("/x/https%3A%2F%2Fa%3Ab%40h", "/x/https%3A%2F%2F[redacted]%40h"),
+            ("https://h/?key=x", "https://h/?key=[redacted]"),
             ("https://h/?api_key=x&b=1", "https://h/?api_key=[redacted]&b=1"),
             ("https://h/#access_token=x", "https://h/[redacted]=[redacted]"),
             (

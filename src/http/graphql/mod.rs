@@ -12,7 +12,7 @@ use axum::middleware::from_fn;
 use axum::routing::{any, get};
 use axum::{Extension, Router};
 use serde_json::{Map, Value};
-use tokio::sync::{Semaphore, oneshot};
+use tokio::sync::oneshot;
 
 use crate::base::text::excerpt;
 use crate::base::{Malformed, json};
@@ -28,9 +28,6 @@ use crate::http::request::departure::stop_when_client_leaves;
 use crate::http::request::route_policy::RoutePolicy;
 use crate::rules::Rule;
 use error::failure;
-
-/// Bounds the threads and the memory of the queries of all sandboxes together.
-static RUNNING: Semaphore = Semaphore::const_new(8);
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
     let through = |handlers| middleware::around_ghes(app, RoutePolicy::GRAPHQL, handlers);
@@ -55,18 +52,16 @@ async fn post(context: RequestContext, Extension(caller): Extension<Caller>) -> 
     answer(context, caller, read_request).await
 }
 
-/// Waits for its turn before it reads the request, so that a queue of queries takes little memory.
+/// Waits for its turn before it parses the body, which takes many times the memory once it is parsed.
 async fn answer(
     context: RequestContext,
     caller: Caller,
     read: fn(&RequestContext) -> Result<QueryRequest, ApiError>,
 ) -> ApiResult {
     let reader = context.directory().reader().await?;
-    let permit = RUNNING.acquire().await;
     let (sender, receiver) = oneshot::channel();
     // The executor's futures cannot move between threads, so it runs synchronously on one.
     tokio::task::spawn_blocking(move || {
-        let _permit = permit;
         let is_abandoned = || sender.is_closed();
         let body = read(&context)
             .and_then(|request| check(request, &caller, &context))

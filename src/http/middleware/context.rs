@@ -90,7 +90,9 @@ impl MiddlewareContext {
             // A body that needs no token is kept small.
             let is_public =
                 self.request.policy.api == Api::Saml || self.request.may_be_stray_sign_in();
-            let limit = if is_public { SMALL_BODY_BYTES } else { BODY_BYTES };
+            // So is that of a query, which keeps its share of the memory while it waits for its turn.
+            let is_small = is_public || self.request.policy.api == Api::Graphql;
+            let limit = if is_small { SMALL_BODY_BYTES } else { BODY_BYTES };
             let _ = self.request.body.set(unread.read(limit, &self.app).await?);
         }
         Ok(())

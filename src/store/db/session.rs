@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use tokio::sync::OwnedSemaphorePermit;
+use tokio::sync::{OwnedSemaphorePermit, SemaphorePermit};
 
 use super::connection::{Connection, ConnectionState};
 use super::id_lists::IdLists;
@@ -34,9 +34,11 @@ pub struct Session {
     pub(super) results: HashMap<Sql, Vec<i64>>,
     /// True if it holds the connection only while a statement runs.
     shares_connection: bool,
-    /// A slow read's place among the few that may run at once.
-    pub(in crate::store) turn: Option<OwnedSemaphorePermit>,
+    pub(in crate::store) turn: Option<Turn>,
 }
+
+/// A slow read's place among the few that may run at once, in its store and in the process.
+pub(in crate::store) type Turn = (OwnedSemaphorePermit, SemaphorePermit<'static>);
 
 pub(super) type ReadRow<T> = fn(&mut Row) -> Result<T>;
 

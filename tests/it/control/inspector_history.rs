@@ -144,7 +144,7 @@ fn a_request_stays_with_whoever_had_the_login_at_the_time() {
     let (second, _) = server.create("Users", with(user("second"), names));
     server.read("/api/v3/users/sam?second");
     let seen = |id: &str| {
-        let text = server.page_text(&format!("users/{id}"));
+        let text = server.page_text(&format!("users/{id}?reads=shown"));
         ["sam?first", "sam?second"].map(|request| text.contains(request))
     };
     assert_eq!([seen(&first), seen(&second)], [[true, false], [false, true]]);
@@ -251,7 +251,7 @@ fn an_old_login_outlives_the_journal_even_if_it_was_seeded(database: &Database) 
     );
     for name in ["ada", "ADA@example.org"] {
         let text = server.page_text(&format!("audit-log?q={name}"));
-        assert_in_order(&text, &["the person who had it last", "user.rename"]);
+        assert_in_order(&text, &["the person who last had the login", "user.rename"]);
     }
     let renames = server.audit_events("action:user.rename");
     assert!(contains(&renames, &json!([{"user": "lee", "old_login": "Ada"}])), "{renames:#}");

@@ -36,7 +36,12 @@ fn a_query_is_measured_with_its_fragments_and_variables_written_out() {
 
     let aliases = repeated(2000, |n| format!("a{n}:user(login:$v){{id}}"));
     let query = format!("query($v:String!){{{aliases}}}");
-    assert_refused(&server, &query, json!({"v": "x".repeat(10_000_000)}), too_long);
+    assert_refused(&server, &query, json!({"v": "x".repeat(1_000_000)}), too_long);
+    assert_refused(&server, &query, json!({"v": "x".repeat(10_000_000)}), "413");
+    let nullable = format!(r#"query($v:String="a"){{{aliases}}}"#);
+    assert_refused(&server, &nullable, json!({"v": null}), "null where a value is required");
+    let item = format!(r#"query($v:String="a"){{{}}}"#, members("$v"));
+    assert_refused(&server, &item, json!({"v": null}), "null where a value is required");
     let default = format!(r#"query($v:String="{}"){{{aliases}}}"#, "x".repeat(9000));
     assert_refused(&server, &default, json!({}), too_long);
     let listed = format!("query($v:String!){{{}}}", members(&"$v".repeat(17_000)));
@@ -86,33 +91,42 @@ fn a_reply_is_bounded_in_bytes_with_its_errors() {
     let query = of_members(format!("organizations(first:1){{nodes{{{failing}}}}}"));
     assert_refused(&server, &query, json!({}), "That limit is ghes-scim's");
 
+    let accounts: Value =
+        (0..100).map(|n| json!({"login": format!("u{n}"), "id": (1_u64 << 40) + n})).collect();
+    server.import(json!({"accounts": accounts, "organizations": organizations}));
+    let too_large = of_members(repeated(1900, |n| format!("a{n}:databaseId ")));
+    assert_refused(&server, &too_large, json!({}), "more than 10 MiB");
+
     let descriptions = repeated(21, |n| format!("a{n}:description "));
     let introspection = format!("{{__schema{{types{{fields{{{descriptions}}}}}}}}}");
     assert_refused(&server, &introspection, json!({}), "more than 20 aliases");
 }
 
+fn with_100_teams() -> Value {
+    let teams: Value = (0..100).map(|n| json!({"name": format!("t{n}")})).collect();
+    with(seed_of(1), json!({"organizations": [{"login": "o", "teams": teams}]}))
+}
+
 /// It takes 90,000 statements, and so runs until its deadline.
-fn slow_request() -> String {
+fn slow_request(token: &str) -> String {
     let reads = repeated(900, |n| format!("a{n}:organization{{id}}"));
     let query = format!(r#"{{organization(login:"o"){{teams(first:100){{nodes{{{reads}}}}}}}}}"#);
     let body = json!({"query": query}).to_string();
     format!(
-        "POST {PATH} HTTP/1.1\r\nHost: localhost\r\nUser-Agent: tests\r\nAuthorization: Bearer {TOKEN}\r\n\
+        "POST {PATH} HTTP/1.1\r\nHost: localhost\r\nUser-Agent: tests\r\nAuthorization: Bearer {token}\r\n\
          Content-Length: {}\r\n\r\n{body}",
         body.len()
     )
 }
 
 fn slow_queries_let_other_reads_pass_and_end_with_their_clients(database: &Database) {
-    let teams: Value = (0..100).map(|n| json!({"name": format!("t{n}")})).collect();
-    let seed = with(seed_of(1), json!({"organizations": [{"login": "o", "teams": teams}]}));
-    let server = database.start(&["--seed-json", &seed.to_string()]);
+    let server = database.start(&["--seed-json", &with_100_teams().to_string()]);
     let statuses = || {
         let journal = server.read("/_emulator/requests")["requests"].take();
         let queries = journal.as_array().unwrap().iter().filter(|it| it["path"] == PATH);
         Vec::from_iter(queries.map(|it| it["status"].clone()))
     };
-    let clients = Vec::from_iter((0..10).map(|_| server.raw(&slow_request())));
+    let clients = Vec::from_iter((0..10).map(|_| server.raw(&slow_request(TOKEN))));
     for _ in 0..10 {
         std::thread::sleep(std::time::Duration::from_millis(30));
         server.read("/_emulator/health");
@@ -131,4 +145,21 @@ on_both_databases!(slow_queries_let_other_reads_pass_and_end_with_their_clients)
 #[test]
 fn slow_queries_share_the_one_connection_of_a_database_in_memory() {
     slow_queries_let_other_reads_pass_and_end_with_their_clients(&Database::at("sqlite::memory:"));
+}
+
+#[test]
+fn a_query_that_waits_for_other_sandboxes_lets_its_own_be_written() {
+    let server = Launch::in_memory().start();
+    let token = || {
+        let created = server.post("/_emulator/sandboxes", json!({"seed": with_100_teams()}));
+        created.expect(201)["token"].as_str().unwrap().to_owned()
+    };
+    let tokens = Vec::from_iter((0..9).map(|_| token()));
+    let _clients = Vec::from_iter(tokens.iter().map(|token| {
+        let client = server.raw(&slow_request(token));
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        client
+    }));
+    server.token(&tokens[8]).add_user("ada");
+    assert_eq!(server.token(&tokens[0]).read("/_emulator/requests")["requests"], json!([]));
 }

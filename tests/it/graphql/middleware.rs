@@ -109,6 +109,8 @@ fn no_error_repeats_a_secret() {
         "query($password: Int) { viewer { organizations(first: $password) { totalCount } } }",
         "query($password: String!) { user(login: $password) { id } }",
         "query($password: String) { viewer { organizations(first: 1, after: $password) { totalCount } } }",
+        r#"{ user(login: "password=hunter2") { id } }"#,
+        r#"query($pwd: TeamMemberRole = hunter2) { organization(login: "o") { team(slug: "t") { members(role: $pwd) { totalCount } } } }"#,
         r#"{ user(login: { password "hunter2" }) { id } }"#,
     ] {
         let reply =

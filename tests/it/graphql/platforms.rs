@@ -30,6 +30,10 @@ fn a_fragment_that_can_never_match_is_a_finding_unless_the_other_is_there_too() 
         let (strict, _) = server.sandbox(json!({"settings": {"mode": "strict"}}));
         for query in [
             members(&format!("... on {other} {{ login }}")),
+            format!(
+                r#"{{ enterprise(slug: "acme") {{ a: members(first: 1) {{ nodes {{ ... on {own} {{ id }} }} }}
+                b: members(first: 1) {{ edges {{ node {{ ... on {other} {{ id }} }} }} }} }} }}"#
+            ),
             members("... on Node { id } ...F") + &format!("fragment F on {other} {{ login }}"),
         ] {
             assert_eq!(ask(&server, &query).findings(), ["other-platform"]);

@@ -84,7 +84,7 @@ impl QueryRun<'_> {
         if (self.is_abandoned)() {
             return Err(ResolveError::Fatal(ApiError::unavailable("The client has left.")));
         }
-        let outcome = object.resolve(&field);
+        let outcome = object.resolve(&field).and_then(Value::within_int_range);
         let (values, bytes) = match &outcome {
             Ok(value) => {
                 // The keys are counted here, because no resolver is asked for `__typename`.

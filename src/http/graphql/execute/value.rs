@@ -5,6 +5,7 @@ use std::rc::Rc;
 use apollo_compiler::response::JsonValue;
 
 use super::field::{QueryField, Result};
+use crate::graphql::QueryError;
 
 /// An instance of an object type in the schema.
 pub trait Object {
@@ -39,6 +40,17 @@ impl Value {
     /// Returns an object whose fields take no arguments, and are all known already.
     pub fn record(type_name: &'static str, fields: Vec<(&'static str, Value)>) -> Self {
         Self::object(Record { type_name, fields })
+    }
+
+    /// Fails for a number that is no `Int`. The executor would too, but with an error that we could
+    /// not count.
+    pub(super) fn within_int_range(self) -> Result<Self> {
+        match &self {
+            Self::Leaf(leaf) if leaf.as_i64().is_some_and(|it| i32::try_from(it).is_err()) => {
+                Err(QueryError::new(format!("The value {leaf} is too large for an Int.")).into())
+            }
+            _ => Ok(self),
+        }
     }
 
     /// Returns the length of a list, and 1 for anything else.
