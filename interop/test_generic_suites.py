@@ -10,7 +10,7 @@ import httpx2
 from scim2_client.engines.httpx2 import SyncSCIMClient
 from scim2_tester import Status, check_server
 
-# The only checks that may fail, each with the only way it may. docs/connectors.md gives the reasons.
+# The only checks that may fail, each with the only way it may. docs/reference/clients.md gives the reasons.
 DEPARTURES = {
     "search_with_attributes": "/.search is not found",
     "search_with_excluded_attributes": "/.search is not found",
@@ -47,7 +47,7 @@ def test_scim2_tester(start):
     for result in failed:
         assert result.title in DEPARTURES and DEPARTURES[result.title] in result.reason, (result.title, result.reason)
     assert {result.title for result in failed} == DEPARTURES.keys()
-    docs = (Path(__file__).parents[1] / "docs/connectors.md").read_text()
+    docs = (Path(__file__).parents[1] / "docs/reference/clients.md").read_text()
     assert [title for title in DEPARTURES if f"`{title}`" not in docs] == []
 
 

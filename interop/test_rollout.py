@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-DOCS = Path(__file__).parents[1] / "docs"
+GUIDE = Path(__file__).parents[1] / "docs/guides/rollout.md"
 # Ada's new login is that of Ben's account, so the order of the renames matters.
 FILES = {
     "people.csv": "userName,id\nada@example.com,e1\nben@example.com,e2\n",
@@ -25,9 +25,9 @@ acme,old,,,,1
 }
 
 
-def run(page, text):
+def run(text):
     """Runs the one block of commands that has the text, and returns its exit status."""
-    [code] = [code for code in re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(), re.DOTALL) if text in code]
+    [code] = [code for code in re.findall(r"```sh\n(.*?)```", GUIDE.read_text(), re.DOTALL) if text in code]
     return subprocess.run(["sh", "-ec", code], timeout=60).returncode
 
 
@@ -42,7 +42,7 @@ def copy(start_for_gh, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(os.environ["GHES_SCIM_BINARY"]).parent), prepend=os.pathsep)
     for name, content in FILES.items():
         Path(name).write_text(content)
-    assert run("rollout.md", "--teams teams.csv --write-seed") == 1
+    assert run("--teams teams.csv --write-seed") == 1
 
     def copy():
         server = start_for_gh("--deny", "not-emulated", "--seed", "seed.json", "--token", "op=site_admin,admin:org")
@@ -55,20 +55,20 @@ def copy(start_for_gh, tmp_path, monkeypatch):
 
 def test_a_plan_is_written_applied_and_undone(copy):
     steps = [">owners.csv", "--write-plan plan.csv", "--write-plan more.csv"]
-    assert [run("rollout.md", step) for step in steps] == [0, 1, 0]
+    assert [run(step) for step in steps] == [0, 1, 0]
     server = copy()
-    assert run("rollout.md", 'plan.csv --url "$GHES_URL" --write --limit') == 0
+    assert run('plan.csv --url "$GHES_URL" --write --limit') == 0
     assert logins(server) == ["ada", "ben"]
-    assert run("rollout.md", "--undo") == 0
+    assert run("--undo") == 0
     assert logins(server) == ["alee", "ada"]
 
 
 def test_links_are_suggested_and_applied(copy):
     Path("all_users.csv").write_text("id,login,email\n11,ada,ada@example.com\n12,ben,ben@example.com\n")
     Path("teams.csv").write_text(FILES["teams.csv"].replace(",ada,", ",ben,").replace(",alee,", ",ada,"))
-    assert [run("rollout.md", step) for step in ["--write-links", "--provisioned"]] == [0, 0]
+    assert [run(step) for step in ["--write-links", "--provisioned"]] == [0, 0]
     server = copy()
-    assert run("rollout.md", "apply links.csv") == 0
+    assert run("apply links.csv") == 0
     [group] = server.send("GET", "/api/v3/orgs/acme/teams/eng/external-groups")["groups"]
     assert group["group_name"] == "Acme Eng"
 
@@ -76,9 +76,9 @@ def test_links_are_suggested_and_applied(copy):
 def test_the_teams_are_exported_whole_or_not_at_all(copy, monkeypatch):
     copy()
     Path("teams.csv").unlink()
-    assert run("exports.md", "teams.csv") == 0
+    assert run("teams.part") == 0
     assert Path("teams.csv").read_text() == FILES["teams.csv"]
 
     monkeypatch.setenv("GH_ENTERPRISE_TOKEN", "wrong")
-    assert run("exports.md", "teams.csv") != 0
+    assert run("teams.part") != 0
     assert Path("teams.csv").read_text() == FILES["teams.csv"]

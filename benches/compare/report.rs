@@ -1,4 +1,4 @@
-//! Medians and ratios, as the Markdown of `docs/performance.md`.
+//! Medians and ratios, as the Markdown of `docs/reference/performance.md`.
 
 use std::fmt::Write;
 

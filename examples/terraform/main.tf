@@ -1,5 +1,5 @@
 # Links a team to a group of the identity provider, and manages another team's members directly.
-# docs/terraform.md says how to apply it to ghes-scim.
+# docs/reference/terraform.md says how to apply it to ghes-scim.
 
 terraform {
   required_providers {

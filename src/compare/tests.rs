@@ -24,13 +24,14 @@ fn each_rule_has_a_probe_or_a_reason() {
     }
 }
 
-/// Checks that each assumed or observed row in `docs/fidelity.md` names its probes, names a rule
+/// Checks that each assumed or observed row in `docs/reference/fidelity.md` names its probes, names a rule
 /// that has one, or says "no probe" and why.
 #[test]
 fn each_assumed_or_observed_behaviour_has_a_probe_or_a_reason() {
     let names: Vec<String> =
         catalog::all().iter().map(|probe| format!("`{}`", probe.name)).collect();
-    let (_, page) = include_str!("../../docs/fidelity.md").split_once("## Transport").unwrap();
+    let (_, page) =
+        include_str!("../../docs/reference/fidelity.md").split_once("## Transport").unwrap();
     let evidence = page
         .lines()
         .filter_map(|line| Some((line, line.strip_suffix(" |")?.rsplit(" | ").next()?)));

@@ -1,4 +1,4 @@
-//! Holds the source to `docs/architecture.md`: imports run one way.
+//! Holds the source to `docs/development/architecture.md`: imports run one way.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

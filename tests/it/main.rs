@@ -15,6 +15,7 @@ mod commands;
 mod compare;
 mod control;
 mod databases;
+mod docs;
 mod graphql;
 mod instance;
 mod notes;

@@ -97,7 +97,7 @@ fn a_seed_saved_on_windows_loads() {
 
 #[test]
 fn the_seed_in_the_docs_loads() {
-    let docs = include_str!("../../../docs/seeds.md");
+    let docs = include_str!("../../../docs/reference/seeds.md");
     let seed = docs.split("```json").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     let server = Launch::in_memory().env("GHES_SCIM_SEED_JSON", seed).start();
     assert_eq!(pluck(&server.read("/api/v3/orgs/acme/teams/platform/members"), "login"), ["ada"]);

@@ -6,7 +6,7 @@ const HOSTILE: &str =
 
 #[test]
 fn the_docs_show_the_real_output() {
-    let page = include_str!("../../../docs/rehearsal.md");
+    let page = include_str!("../../../docs/reference/rehearsal.md");
     let (command, output) = page
         .split_once("$ ghes-scim ")
         .unwrap()

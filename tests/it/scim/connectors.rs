@@ -1,4 +1,4 @@
-//! Plays the scenarios in `tests/scenarios`, whose format `docs/connectors.md` describes.
+//! Plays the scenarios in `tests/scenarios`, whose format `docs/development/testing.md` describes.
 
 use std::collections::HashMap;
 

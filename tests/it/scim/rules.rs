@@ -218,8 +218,8 @@ fn the_docs_hold_the_list_that_the_command_prints() {
     let table = Launch::bare().args(&["rules", "--format", "markdown"]).finish().stdout;
     assert!(table.lines().count() > 25);
     assert!(
-        include_str!("../../../docs/rules.md").contains(&table),
-        "paste this into docs/rules.md:\n{table}"
+        include_str!("../../../docs/reference/rules.md").contains(&table),
+        "paste this into docs/reference/rules.md:\n{table}"
     );
 }
 

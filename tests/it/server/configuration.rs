@@ -52,7 +52,8 @@ fn the_example_file_works_and_it_and_the_docs_name_every_setting() {
             "{name} is not in the example"
         );
         assert!(
-            include_str!("../../../docs/configuration.md").contains(&format!("`--{name}")),
+            include_str!("../../../docs/reference/configuration.md")
+                .contains(&format!("`--{name}")),
             "{name} is not in the docs"
         );
     }

@@ -127,7 +127,9 @@ pub fn seeded_runner(cases: u32) -> TestRunner {
 /// Fails a test that runs although a program that it needs is missing. Outside CI, such a test
 /// should be ignored with `cfg_attr(missing = …)`, as `build.rs` describes.
 pub fn skip<T>(program: &str, remedy: &str) -> Option<T> {
-    panic!("this test needs {program}: {remedy}. See docs/testing.md for ignoring it instead.");
+    panic!(
+        "this test needs {program}: {remedy}. See docs/development/testing.md for ignoring it instead."
+    );
 }
 
 /// Waits for something that is bound to happen. The limit only keeps a broken build from hanging.

@@ -214,8 +214,8 @@ fn the_list_follows_the_selection_and_is_the_table_in_the_docs() {
     assert_eq!(list(&[]).lines().count(), 32);
     let table = list(&["--format", "markdown"]);
     assert!(
-        include_str!("../../../docs/verify.md").contains(&table),
-        "paste this into docs/verify.md:\n{table}"
+        include_str!("../../../docs/reference/verify.md").contains(&table),
+        "paste this into docs/reference/verify.md:\n{table}"
     );
 }
 

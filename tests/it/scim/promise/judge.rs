@@ -1,5 +1,5 @@
 //! What GitHub documents, written from its reference and its OpenAPI description. It shares nothing
-//! with the product. The exceptions that `docs/fidelity.md` lists are marked.
+//! with the product. The exceptions that `docs/reference/fidelity.md` lists are marked.
 
 use super::request::Request;
 use crate::support::*;
