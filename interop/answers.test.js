@@ -35,6 +35,10 @@ test("the audit log narrows a person's events, and knows a mistyped address", as
 
   await search("jose.garcia@exmaple.com");
   assertInOrder(await text(), "Nobody has the address jose.garcia@exmaple.com. Did you mean", "No event matches.");
+  await search("jose-garcia user:other");
+  await sees("No event matches.");
+  await search("pepe@exmaple.com");
+  await sees("Did you mean");
   await follow("pepe");
   await sees("Former logins");
 });
@@ -186,7 +190,7 @@ test("a sandbox's tab, a conflict of groups and a reset say what they are", asyn
 
   await json("POST", GROUPS, group("Admins", "g1"));
   const refused = await send("POST", GROUPS, group("Others", "g1"));
-  assert.match((await refused.json()).detail, /It is "Admins"/);
+  assert.match((await refused.json()).detail, /has the name "Admins"/);
   await visit("requests/2");
   await sees("Conflicts with Admins");
 

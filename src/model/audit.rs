@@ -33,7 +33,7 @@ pub struct AuditQuery {
     pub actions: Terms<String>,
     pub operations: Terms<OperationType>,
     pub users: Terms<String>,
-    /// Further wanted `users`, who are known by their ids and so under every login.
+    /// If there are any, an event must be about one of these, under whichever login.
     pub subjects: Vec<HistoryOf>,
     /// `None` stands for the account that owns the tokens.
     pub actors: Terms<Option<String>>,

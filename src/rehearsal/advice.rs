@@ -245,7 +245,7 @@ impl<'s, 'a> Advisor<'s, 'a> {
         }
         let Some(owner) = self.sync.anybody_with(login) else {
             let advice = if ghes_login(login).as_ref() == Some(login) {
-                "Assign its owner to the app with a userName that gives this login, or suspend it."
+                "Assign its owner to the app with a userName that gives this login, or suspend it. If it signs in with a password, name it with --built-in."
             } else {
                 "No userName gives this login. Rename it to the login that its owner will get, or suspend it."
             };

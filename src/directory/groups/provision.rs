@@ -150,7 +150,7 @@ async fn check_conflicts(
         && other.external_id == group.external_id
     {
         let message = format!(
-            "A group with the externalId {} already exists. It is {}.",
+            "A group with the externalId {} already exists, and has the name {}.",
             quote(id),
             quote(&other.display_name)
         );

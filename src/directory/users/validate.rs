@@ -1,5 +1,5 @@
 //! Which login a user gets, and whether their values conflict with anybody else's. The server and a
-//! dry run both decide here, so they cannot disagree.
+//! dry run both decide here.
 
 use super::login;
 use crate::base::text::{quote, same_folded};

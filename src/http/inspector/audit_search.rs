@@ -7,7 +7,7 @@ use super::error::PageError;
 use super::viewer::Viewer;
 use super::widgets;
 use crate::base::paging::Window;
-use crate::base::text::{fold, quote};
+use crate::base::text::{fold, quote, same_folded};
 use crate::directory::{Directory, search_syntax};
 use crate::emulator::Sandbox;
 use crate::model::{AccountKind, Action, AuditQuery, HistoryOf};
@@ -93,26 +93,43 @@ impl<'a> Interpretation<'a> {
             None => ("login", None, word),
         };
         let login = login.as_deref().unwrap_or(word);
-        if let Some(holder) = directory.login_holder(login).await? {
+        let former = directory.former_holder(login).await?;
+        let holder = match (directory.login_holder(login).await?, former) {
+            // Somebody who is still here has their real address on record, so this one is mistyped.
+            (None, Some(id)) if word.contains('@') => {
+                let people = directory.linked_accounts(&[id]).await?;
+                people
+                    .into_iter()
+                    .find(|it| it.account.email.as_ref().is_some_and(|own| has_mailbox(own, name)))
+            }
+            (holder, _) => holder,
+        };
+        if let Some(holder) = holder {
             self.remarks.push(html! {
                 "Nobody has the address " code { (word) } ". Did you mean " (widgets::person(viewer, &holder)) "?"
             });
             self.query.subjects.push(NOBODY);
-        } else if let Some(id) = directory.former_holder(login).await? {
+        } else if let Some(id) = former {
             let account_id = Some(id);
             let of_account = HistoryOf::Person { account_id, scim_id: None };
             let events = directory.history(&of_account, EVENTS_FOR_ID).await?;
             let scim_id = events.iter().find_map(|it| it.text("scim_user_id")).map(Into::into);
             self.remarks.push(html! {
-                "Nobody has that " (kind) " now. These are events of "
+                "Nobody has the " (kind) " " code { (word) } ". These are events of "
                 a href=(viewer.href(format_args!("accounts/{id}"))) { "the person who last had the login" } " " code { (login) } "."
             });
             self.query.subjects.push(HistoryOf::Person { account_id, scim_id });
         } else {
-            self.remarks.push(html! { "Nobody has the " (kind) " " code { (word) } "." });
+            self.remarks.push(
+                html! { "Nobody has the " (kind) " " code { (word.trim_end_matches(',')) } "." },
+            );
             self.unknown.push(name);
             self.query.subjects.push(NOBODY);
         }
         Ok(())
     }
+}
+
+fn has_mailbox(address: &str, mailbox: &str) -> bool {
+    address.split_once('@').is_some_and(|(own, _)| same_folded(own, mailbox))
 }

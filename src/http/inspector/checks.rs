@@ -18,7 +18,7 @@ pub fn headline(verdict: &Verdict) -> String {
 /// Works like [`headline`], and knows that a refusal can send the browser back for another try.
 pub fn outcome(exchange: &Exchange, verdict: &Verdict) -> String {
     if exchange.status == StatusCode::FOUND {
-        return "Sent back to the identity provider, for a response that answers a request".into();
+        return "Sent back to the identity provider, because the sign-in did not start here".into();
     }
     headline(verdict)
 }

@@ -89,7 +89,10 @@ impl Listing {
 
     /// Returns a link to the current page with some parameters changed.
     pub fn href(&self, changes: &[(&str, String)]) -> String {
-        format!("?{}", self.parameters.query_with(changes))
+        // The notice of a reset is shown only once.
+        let reset = (self.value("reset") == "done").then(|| ("reset", String::new()));
+        let changes = Vec::from_iter(changes.iter().cloned().chain(reset));
+        format!("?{}", self.parameters.query_with(&changes))
     }
 
     /// Returns `nothing` if no search was typed, and otherwise `no_match`.

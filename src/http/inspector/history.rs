@@ -76,7 +76,8 @@ impl History {
             if !self.has(exchange, &sandbox.directory) && !changed_team_in(exchange, &events) {
                 continue;
             }
-            let is_read = exchange.is_read() && !exchange.is_sign_in;
+            // A read that failed is worth seeing at once.
+            let is_read = exchange.is_read() && !exchange.is_sign_in && !exchange.has_failed();
             reads += u64::from(is_read);
             if shows_reads || !is_read {
                 let about = mentions.of(exchange, NAMED_MEMBERS).await?;

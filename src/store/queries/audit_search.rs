@@ -43,10 +43,6 @@ impl AuditQuery {
         if self.oldest_first { " ORDER BY id" } else { " ORDER BY id DESC" }
     }
 
-    fn wants_only_logins(&self) -> bool {
-        !self.users.wanted.is_empty() && self.subjects.is_empty()
-    }
-
     /// Returns all the terms as SQL conditions. Each column is wrapped in an expression, so that
     /// the database cannot prefer its index to the one that we picked.
     fn conditions(&self, actions: Option<&[String]>, dialect: Dialect) -> Sql {
@@ -65,13 +61,9 @@ impl AuditQuery {
             };
         let by_operation =
             |operation: &OperationType| is_of_type(*operation, column("action"), dialect);
-        let users = Terms {
-            wanted: (self.users.wanted.iter().map(is("user_key")))
-                .chain(self.subjects.iter().map(|it| is_about(it, dialect)))
-                .collect(),
-            unwanted: self.users.unwanted.iter().map(is("user_key")).collect(),
-        };
-        (users.to_sql(Sql::clone))
+        let subjects = Terms { wanted: self.subjects.clone(), unwanted: Vec::new() };
+        (self.users.to_sql(is("user_key")))
+            .append(subjects.to_sql(|it| is_about(it, dialect)))
             .append(self.operations.to_sql(by_operation))
             .append(self.actors.to_sql(by_actor))
             .append(self.organizations.to_sql(is("org_key")))
@@ -86,7 +78,7 @@ impl AuditQuery {
         actions: Option<&'a [String]>,
     ) -> Option<(&'static [&'static str], Vec<Vec<&'a str>>)> {
         let each = |values: &'a [String]| values.iter().map(|value| vec![value.as_str()]).collect();
-        if self.wants_only_logins() {
+        if !self.users.wanted.is_empty() {
             return Some((&["user_key"], each(&self.users.wanted)));
         }
         let actors = self.actors.wanted.iter().map(|actor| Some(vec![actor.as_deref()?]));
@@ -164,7 +156,7 @@ impl Session {
             Some(id) => (0, id.saturating_sub(1)),
             None => (0, i64::MAX),
         };
-        if query.wants_only_logins() {
+        if !query.users.wanted.is_empty() {
             return Ok(Some(min_id..=max_id));
         }
         let periods = query.periods.wanted.iter();
