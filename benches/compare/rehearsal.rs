@@ -69,10 +69,8 @@ fn run(size: usize) -> (Duration, u64) {
         std::thread::sleep(Duration::from_millis(1));
     }
     let (time, report) = (started.elapsed(), std::fs::read_to_string(path("report")).unwrap());
-    assert!(
-        report.contains(&format!("{} created, {} adopted, 0 refused", size / 10, size / 10 * 9)),
-        "{report}"
-    );
+    assert!(report.contains(&format!("0 created, {size} adopted, 0 refused")), "{report}");
+    assert!(report.contains(&format!("{} safe renames", size / 10)), "{report}");
     assert!(report.contains(&format!("{0} of {0} linked", size.div_ceil(TEAM_SIZE))), "{report}");
     (time, peak)
 }
