@@ -87,6 +87,17 @@ impl Session {
         Ok(id_lists.insert(statement, revision, ids))
     }
 
+    /// Returns the column `account_id` of `list`, sorted. It comes as one text, because the driver
+    /// takes hundreds of bytes for each row.
+    pub(in crate::store) async fn account_ids_in(&mut self, list: Sql) -> Result<Vec<i64>> {
+        let select = sql!("SELECT coalesce(string_agg(CAST(account_id AS TEXT), ' '), '') FROM (");
+        let text: String =
+            self.one(select.append(list).push(") AS list"), |row| row.take()).await?;
+        let mut ids: Vec<i64> = text.split(' ').filter_map(|id| id.parse().ok()).collect();
+        ids.sort_unstable();
+        Ok(ids)
+    }
+
     /// Runs a statement that selects a few numbers, unless this session has already. A GraphQL query
     /// can ask for the same page below each of its nodes.
     async fn once(&mut self, statement: Sql) -> Result<Vec<i64>> {

@@ -23,11 +23,11 @@ pub struct NamedUser {
 }
 
 impl Session {
-    /// Lists the accounts of a group's members, in the order of their users.
+    /// Lists the accounts of a group's members, sorted.
     pub async fn member_account_ids(&mut self, group_seq: i64) -> Result<Vec<i64>> {
         let statement = "SELECT u.account_id FROM memberships m JOIN users u ON u.seq = m.user_seq \
-            WHERE m.group_seq = ? ORDER BY m.user_seq";
-        self.numbers(sql!(statement, group_seq)).await
+            WHERE m.group_seq = ?";
+        self.account_ids_in(sql!(statement, group_seq)).await
     }
 
     /// Finds the users with these SCIM ids, in order of creation. Unknown ids are left out.

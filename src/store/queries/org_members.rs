@@ -50,9 +50,8 @@ impl Session {
         account_ids: &HashSet<i64>,
         window: Window,
     ) -> Result<Page<Membership>> {
-        let mut ids = self.numbers(of.select(None)).await?;
+        let mut ids = self.account_ids_in(of.select(None)).await?;
         ids.retain(|id| account_ids.contains(id));
-        ids.sort_unstable();
         let Page { total, items } = window.page_of(ids);
         Ok(Page { total, items: self.memberships(of, &items).await? })
     }
