@@ -33,7 +33,7 @@ test("a report for 3,000 people can be sorted and filtered, and names stay text"
     people: `userName\n${HOSTILE}\n${rows(3000, (n) => `p${n}@example.com`)}`,
     accounts: `login,email,repos,dormant\n${rows(3000, account)}`,
   });
-assert.equal(await page.locator("section", { hasText: "refused:" }).locator("td").first().textContent(), HOSTILE);
+  assert.equal(await page.locator("section", { hasText: "refused:" }).locator("td").first().textContent(), HOSTILE);
   const bar = await page.locator("rect.adopted").first().boundingBox();
   assert.ok(bar.width > 10 * (await page.locator("rect.created").boundingBox()).width);
 
@@ -82,7 +82,12 @@ test("a large team leaves room for each column, and a filter finds everybody in 
     teams: `org,team,login\n${rows(435, (n) => `acme,eng,p${n}`)}`,
   });
   const section = (title) => page.locator("section", { has: page.locator("h2", { hasText: title }) });
-  const width = async (name) => (await section(/^Teams/).locator("th", { hasText: name }).boundingBox()).width;
+  const width = async (name) =>
+    (
+      await section(/^Teams/)
+        .locator("th", { hasText: name })
+        .boundingBox()
+    ).width;
   assert.ok((await width("Loses")) > 0.9 * (await width("Keeps")));
 
   await section("loses-access:").getByRole("searchbox").fill("p434");

@@ -12,8 +12,11 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         operation_name: None,
         variables: serde_json::from_str(variables).unwrap_or_default(),
     };
-    let platform =
-        if input.len() % 2 == 0 { Platform::DEFAULT } else { Platform::cloud("octo".into()) };
+    let platform = if input.len().is_multiple_of(2) {
+        Platform::DEFAULT
+    } else {
+        Platform::cloud("octo".into())
+    };
     let schemas = Schemas::of(&platform).unwrap();
     let checked = CheckedQuery::check(request, schemas, &Findings::unchecked(), |fields, _| {
         assert!(fields.len() <= 5000);
