@@ -249,10 +249,11 @@ fn an_old_login_outlives_the_journal_even_if_it_was_seeded(database: &Database) 
         &server.page_text("users/u1"),
         &["Former loginsAda", "user.rename", "old_login Ada"],
     );
-    for name in ["ada", "ADA@example.org"] {
-        let text = server.page_text(&format!("audit-log?q={name}"));
-        assert_in_order(&text, &["the person who last had the login", "user.rename"]);
-    }
+    let text = server.page_text("audit-log?q=ada");
+    assert_in_order(&text, &["the person who last had the login", "user.rename"]);
+    // Her address is at example.com, so this one is mistyped.
+    let text = server.page_text("audit-log?q=ADA@example.org");
+    assert_in_order(&text, &["Nobody has the address", "Did you mean User Ada"]);
     let renames = server.audit_events("action:user.rename");
     assert!(contains(&renames, &json!([{"user": "lee", "old_login": "Ada"}])), "{renames:#}");
 }
