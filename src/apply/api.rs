@@ -70,6 +70,15 @@ impl Api<'_> {
         self.find(&format!("user/{id}"))
     }
 
+    pub(super) fn is_renamed(&mut self, rename: &RenameStep) -> Result<bool> {
+        Ok(self.account(rename.account_id)?.is_some_and(|it| it.login == rename.to))
+    }
+
+    /// Returns false if the team is gone, or if another team has its name now.
+    pub(super) fn has_team(&mut self, link: &LinkStep) -> Result<bool> {
+        Ok(self.team(&link.org, &link.team)?.is_some_and(|it| it.id == link.team_id))
+    }
+
     /// Returns the user or the organization that has the login now.
     pub(super) fn holder_of(&mut self, login: &str) -> Result<Option<RestAccount>> {
         let found: Option<RestAccount> = self.find(&format!("users/{}", encoded(login)))?;

@@ -243,9 +243,7 @@ impl<'a> Checker<'a> {
 
 fn confirm(api: &mut Api, step: &Step) -> Checked<Verdict> {
     let is_in_effect = match step {
-        Step::Rename(rename) => {
-            api.account(rename.account_id)?.is_some_and(|it| it.login == rename.to)
-        }
+        Step::Rename(rename) => api.is_renamed(rename)?,
         Step::Link(link) => linked_group(api, link)? == Some(link.group_id),
     };
     if is_in_effect {
@@ -257,7 +255,7 @@ fn confirm(api: &mut Api, step: &Step) -> Checked<Verdict> {
 }
 
 fn linked_group(api: &mut Api, link: &LinkStep) -> Checked<Option<u64>> {
-    if api.team(&link.org, &link.team)?.is_none_or(|team| team.id != link.team_id) {
+    if !api.has_team(link)? {
         return blocked(format!(
             "The team {} has been deleted or renamed, or this token cannot see it.",
             link.path()

@@ -40,7 +40,7 @@ impl Runner<'_> {
         let mut news = Vec::new();
         for LogEntry { step, pending, .. } in self.log.loose_ends().to_vec() {
             match step {
-                Step::Rename(ref rename) if self.wait_for(rename, Duration::ZERO)? => {
+                Step::Rename(ref rename) if self.api.is_renamed(rename)? => {
                     self.log.record(StepState::Started, &step)?;
                     self.log.record(StepState::Done, &step)?;
                     news.push(format!("The step to {step} has taken effect after all."));
@@ -63,8 +63,7 @@ impl Runner<'_> {
     }
 
     fn is_unlinked(&mut self, link: &LinkStep) -> Result<bool> {
-        let team = self.api.team(&link.org, &link.team)?;
-        Ok(team.is_some_and(|it| it.id == link.team_id) && self.api.linked_group(link)?.is_none())
+        Ok(self.api.has_team(link)? && self.api.linked_group(link)?.is_none())
     }
 
     /// Finds out what became of a step that an earlier run left unfinished, and says so. A team that
@@ -127,7 +126,7 @@ impl Runner<'_> {
         match step {
             Step::Rename(rename) => {
                 let back = rename.reversed();
-                if !self.wait_for(&back, Duration::ZERO)? {
+                if !self.api.is_renamed(&back)? {
                     self.rename(&back, step, StepState::Done)?;
                 }
             }
@@ -153,7 +152,7 @@ impl Runner<'_> {
                 return Err(error);
             }
             // The job of an earlier run may have just done it.
-            if !self.wait_for(rename, Duration::ZERO)? {
+            if !self.api.is_renamed(rename)? {
                 self.log.record(if_refused, step)?;
                 return Err(error);
             }
@@ -169,7 +168,7 @@ impl Runner<'_> {
         let start = Instant::now();
         let mut pause = FIRST_PAUSE;
         loop {
-            if self.api.account(rename.account_id)?.is_some_and(|it| it.login == rename.to) {
+            if self.api.is_renamed(rename)? {
                 return Ok(true);
             }
             let left = timeout.saturating_sub(start.elapsed());
@@ -193,7 +192,7 @@ impl Runner<'_> {
 
     /// Puts the members back unless the team is linked. A run that only reads names them instead.
     fn settle_link(&mut self, link: &LinkStep) -> Result<TeamState> {
-        if self.api.team(&link.org, &link.team)?.is_none_or(|team| team.id != link.team_id) {
+        if !self.api.has_team(link)? {
             return Err(ApplyError::Changed(format!(
                 "the team {} has been deleted or renamed, or this token cannot see it",
                 link.path()

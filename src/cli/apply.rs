@@ -16,7 +16,7 @@ use super::{input, remote};
 use crate::apply::{Api, ApplyError, Checker, Log, Runner, Step, Task, Verdict, check_token};
 use crate::base::text::{counted, one_line};
 use crate::compare::{CompareError, Interrupts};
-use crate::config::{Config, Flags};
+use crate::config::{Config, Flags, REST_ROOT, SCIM_ROOT};
 use crate::rehearsal::{self, Changes, Options};
 
 const CAUTION: &str = "apply has run only against the emulator, and never against a GHES. Start with --limit 1 on a staging instance.";
@@ -106,7 +106,7 @@ pub fn run(arguments: &ApplyArgs) -> Result<CommandOutcome, CommandError> {
 fn check_arguments(arguments: &ApplyArgs, url: &Url) -> Result<(), CommandError> {
     let problem = if input::is_stdin(&arguments.file) {
         "apply needs a file, because it keeps its log beside it"
-    } else if !["", "/api/v3", "/api/v3/scim/v2"].contains(&url.path().trim_end_matches('/')) {
+    } else if !["", REST_ROOT, SCIM_ROOT].contains(&url.path().trim_end_matches('/')) {
         "--url: expected the address of a GHES, such as https://ghes.example.com"
     } else {
         return Ok(());
@@ -184,7 +184,7 @@ fn apply(
     let runtime = tokio::runtime::Runtime::new().map_err(CommandError::Start)?;
     remote::count_interrupts(&runtime, runner.interrupts.clone())?;
     // The first Ctrl-C must not leave a team empty, so it takes effect between two steps.
-    runner.api.transport.begin_cleanup();
+    runner.api.transport.ignore_first_interrupt();
     for (index, (task, step)) in ready.iter().enumerate() {
         say(format_args!("[{}/{total}] {}", index + 1, describe(step)))?;
         if let Err(error) = take(*task, Checker::new(&caller), runner) {

@@ -86,7 +86,7 @@ impl Transport for Remote<'_> {
         }
     }
 
-    fn begin_cleanup(&mut self) {
+    fn ignore_first_interrupt(&mut self) {
         self.ignored_interrupts = 1;
     }
 

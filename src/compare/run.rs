@@ -81,7 +81,7 @@ impl<'a> Run<'a> {
             Ok((probe.name.to_owned(), outcome))
         };
         let answers = probes.iter().map(ask).collect();
-        self.transport.begin_cleanup();
+        self.transport.ignore_first_interrupt();
         for index in (0..self.created.len()).rev() {
             // If one resource cannot be deleted, the others should still be.
             let _ = self.delete(index);

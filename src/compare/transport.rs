@@ -10,9 +10,8 @@ pub const NO_ANSWER: u16 = 0;
 pub trait Transport {
     fn send(&mut self, request: &ProbeRequest) -> Result<ProbeResponse, CompareError>;
 
-    /// Signals that the remaining requests are cleanup, so the first interrupt no longer stops
-    /// them.
-    fn begin_cleanup(&mut self) {}
+    /// Call this before requests that must not stop halfway, such as cleanup.
+    fn ignore_first_interrupt(&mut self) {}
 
     /// Waits if the response asks for a later retry. Returns true if the request should be retried.
     fn wait_for_retry(&mut self, _response: &ProbeResponse) -> Result<bool, CompareError> {

@@ -32,7 +32,8 @@ pub fn check_length(text: &str) -> Result<(), QueryError> {
     Ok(())
 }
 
-/// Checks the operation with its fragments expanded, and returns all of its fields and its nodes.
+/// Checks the operation with its fragments expanded, and returns all of its fields and the most
+/// nodes that it could return.
 pub fn check_fields<'a>(
     selector: Selector<'a>,
     operation: &'a Operation,

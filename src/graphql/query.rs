@@ -67,8 +67,8 @@ impl CheckedQuery {
         Selector { schema: self.schema, document: &self.document, variables: &self.variables }
     }
 
-    /// Returns an argument's text as an error may quote it, which is not at all if the journal
-    /// redacts it for its variable's name, or for being a form or JSON with a secret.
+    /// Returns an argument's text for an error to quote. It is redacted if the journal would hide
+    /// it: its variable has a secret name, or it is a form or JSON with a secret.
     pub fn quotable(&self, text: &str) -> String {
         let mut holders = self.variables.iter().filter(|(_, value)| value.as_str() == Some(text));
         let is_secret = holders.any(|(name, _)| mentions_secret(name.as_str()))

@@ -1,4 +1,5 @@
-//! The schemas of GHES and of the cloud. Each is `schema.graphql` with a file of its own.
+//! The schemas of GHES and of the cloud. Each is `schema.graphql` plus `ghes.graphql` or
+//! `cloud.graphql`.
 
 use std::sync::LazyLock;
 

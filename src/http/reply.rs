@@ -1,7 +1,7 @@
 //! Responses to requests that succeeded.
 
 use axum::body::{Body, Bytes};
-use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::Value;
 
@@ -81,3 +81,9 @@ pub fn status_sent(response: &Response) -> u16 {
 /// Marks an API's error that a browser gets as a page, because it has posted a sign-in there.
 #[derive(Clone, Copy)]
 pub struct ForBrowser;
+
+/// Returns true if a request with these headers is a browser's.
+pub fn accepts_html(headers: &HeaderMap) -> bool {
+    let accepted = headers.get(header::ACCEPT).and_then(|types| types.to_str().ok());
+    accepted.is_some_and(|types| types.contains("text/html"))
+}

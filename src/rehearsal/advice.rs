@@ -33,8 +33,9 @@ impl<'s, 'a> Advisor<'s, 'a> {
         let login = attempt.login.as_deref().unwrap_or_default();
         let mut problems = Vec::new();
         let mut ownership = None;
-        let contest_advice = self.sync.rivals_of(attempt).and_then(|_| self.contest_advice(login));
-        if let Some(rivals) = self.sync.rivals_of(attempt) {
+        let rivals = self.sync.rivals_of(attempt);
+        let contest_advice = rivals.as_ref().and_then(|_| self.contest_advice(login));
+        if let Some(rivals) = rivals {
             let evidence = format!("{login} is also the login of {rivals}.");
             let advice = contest_advice.as_deref();
             let advice = advice.unwrap_or("Give all but one of them another userName.");

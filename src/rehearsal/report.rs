@@ -63,6 +63,12 @@ pub struct PersonResult<'a> {
     pub findings: Vec<String>,
 }
 
+impl PersonOutcome {
+    pub(super) fn has_account(self) -> bool {
+        matches!(self, Self::Created | Self::Adopted)
+    }
+}
+
 pub struct AccountResult<'a> {
     pub account: &'a ExistingAccount,
     pub outcome: AccountOutcome,

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::input::{ExistingAccount, ExistingAccounts};
 use super::problem::some_of;
-use super::report::{PersonOutcome, RehearsalReport};
+use super::report::RehearsalReport;
 use super::sync::scim_body;
 use super::teams::{ExistingTeam, Teams};
 use crate::base::text::{fold, quote};
@@ -30,19 +30,19 @@ pub fn is_own_seed(bytes: &[u8]) -> bool {
     bytes.starts_with(START.as_bytes()) && serde_json::from_slice(bytes).is_ok_and(has_own_keys)
 }
 
-/// Returns the seed's JSON, and a remark for each thing that a seed cannot hold. With `sync`, it
+/// Returns the seed's JSON, and a remark for each thing that a seed cannot hold. With `report`, it
 /// has the people and the groups as that has provisioned them.
 pub fn to_seed(
     accounts: &ExistingAccounts,
     teams: &Teams,
-    sync: Option<&RehearsalReport>,
+    report: Option<&RehearsalReport>,
 ) -> (String, Vec<String>) {
     let mut seed = SeedBuilder {
         logins: HashSet::from([Platform::DEFAULT.setup_user()]),
         ..Default::default()
     };
-    let provisioned = sync.map(|sync| (seed.users(sync, accounts), seed.groups(sync)));
-    let results = sync.iter().flat_map(|sync| &sync.accounts);
+    let provisioned = report.map(|report| (seed.users(report, accounts), seed.groups(report)));
+    let results = report.iter().flat_map(|report| &report.accounts);
     let adopted: HashSet<&String> =
         results.filter(|it| it.adopted_by.is_some()).map(|it| &it.account.login).collect();
     let is_local = |account: &&ExistingAccount| !adopted.contains(&account.login);
@@ -116,12 +116,10 @@ struct SeedBuilder<'a> {
 }
 
 impl<'a> SeedBuilder<'a> {
-    fn users(&mut self, sync: &RehearsalReport, accounts: &ExistingAccounts) -> Vec<Value> {
+    fn users(&mut self, report: &RehearsalReport, accounts: &ExistingAccounts) -> Vec<Value> {
         let mut users = Vec::new();
-        for (index, result) in sync.people.iter().enumerate() {
-            let (PersonOutcome::Created | PersonOutcome::Adopted, Some(login)) =
-                (result.outcome, &result.login)
-            else {
+        for (index, result) in report.people.iter().enumerate() {
+            let Some(login) = result.login.as_ref().filter(|_| result.outcome.has_account()) else {
                 continue;
             };
             let mut user = scim_body(index, result.person);
@@ -134,14 +132,13 @@ impl<'a> SeedBuilder<'a> {
         users
     }
 
-    fn groups(&mut self, sync: &RehearsalReport) -> Vec<Value> {
-        let is_sent = |outcome| matches!(outcome, PersonOutcome::Created | PersonOutcome::Adopted);
-        let user_names: HashMap<&String, &String> = (sync.people.iter())
-            .filter(|it| is_sent(it.outcome))
+    fn groups(&mut self, report: &RehearsalReport) -> Vec<Value> {
+        let user_names: HashMap<&String, &String> = (report.people.iter())
+            .filter(|it| it.outcome.has_account())
             .filter_map(|it| Some((it.login.as_ref()?, &it.person.user_name)))
             .collect();
         let mut groups = Vec::new();
-        for group in &sync.groups {
+        for group in &report.groups {
             if group.name.is_empty() || group.name.len() > MAX_NAME_BYTES {
                 let name = quote(group.name);
                 self.remarks.push(format!(

@@ -115,7 +115,7 @@ impl<'a> FirstSync<'a> {
 
 impl Attempt<'_> {
     pub fn has_account(&self) -> bool {
-        matches!(self.outcome, PersonOutcome::Created | PersonOutcome::Adopted)
+        self.outcome.has_account()
     }
 
     pub fn has_login(&self, login: &str) -> bool {

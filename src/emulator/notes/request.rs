@@ -54,7 +54,7 @@ impl RequestSummary {
 
     /// Returns true if a fault has replaced the reply, or is still holding it back.
     pub(super) fn has_lost_reply(&self) -> bool {
-        let is_pending = self.journal_id.get().is_none();
+        let is_pending = self.id().is_none();
         self.fault.get().is_some_and(|fault| fault.replaces_reply || is_pending)
     }
 
@@ -71,7 +71,7 @@ impl RequestSummary {
 impl Display for RequestSummary {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { method, path, .. } = self;
-        match self.journal_id.get() {
+        match self.id() {
             Some(id) => write!(formatter, "request {id} ({method} {path})"),
             None => write!(formatter, "an earlier request ({method} {path})"),
         }

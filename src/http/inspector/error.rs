@@ -8,6 +8,7 @@ use super::{layout, outside, widgets};
 use crate::http::app::Shared;
 use crate::http::control;
 use crate::http::error::ApiError;
+use crate::http::reply::accepts_html;
 
 pub type PageResult = Result<layout::Content, PageError>;
 
@@ -42,8 +43,7 @@ pub async fn no_such_page() -> PageError {
 
 /// Answers a path below `/_emulator` that nothing serves. Only a browser gets a page.
 pub async fn no_such_page_or_endpoint(app: Shared, headers: HeaderMap) -> Response {
-    let accepted = headers.get(header::ACCEPT).and_then(|types| types.to_str().ok());
-    if accepted.is_some_and(|types| types.contains("text/html")) {
+    if accepts_html(&headers) {
         let policy = [(header::CONTENT_SECURITY_POLICY, outside::POLICY.as_str())];
         (StatusCode::NOT_FOUND, policy, outside::not_found()).into_response()
     } else {

@@ -50,9 +50,8 @@ pub fn limit_rate(context: &MiddlewareContext) -> Result<(), ApiError> {
 pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
     let request = &context.request;
     let caller = context.caller()?;
-    let kind = caller.token.kind();
     let is_scim = matches!(request.policy.api, Api::Scim(_));
-    if is_scim && matches!(kind, TokenKind::AppUser | TokenKind::Installation) {
+    if is_scim && matches!(caller.token.kind(), TokenKind::AppUser | TokenKind::Installation) {
         request.findings.record(
             Rule::AppToken,
             "Authorization",
@@ -60,10 +59,8 @@ pub fn check_scopes(context: &MiddlewareContext) -> Result<(), ApiError> {
         );
         request.findings.ensure_none_denied()?;
     }
-    let authorized = match request.policy.tokens.refusal(kind, request.is_read()) {
-        Some(refusal) => Err(ApiError::new(StatusCode::FORBIDDEN, refusal)),
-        None => caller.check_scopes(request.accepted_scopes()),
-    };
+    let authorized = (caller.check_kind(request.policy.tokens, request.is_read()))
+        .and_then(|()| caller.check_scopes(request.accepted_scopes()));
     if let Err(error) = authorized {
         return Err(if request.policy.is_hidden {
             ApiError::missing(error.message)

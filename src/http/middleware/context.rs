@@ -90,7 +90,7 @@ impl MiddlewareContext {
             // A body that needs no token is kept small.
             let is_public =
                 self.request.policy.api == Api::Saml || self.request.may_be_stray_sign_in();
-            // So is that of a query, which keeps its share of the memory while it waits for its turn.
+            // A GraphQL body is small too, because it stays in memory while the query is queued.
             let is_small = is_public || self.request.policy.api == Api::Graphql;
             let limit = if is_small { SMALL_BODY_BYTES } else { BODY_BYTES };
             let _ = self.request.body.set(unread.read(limit, &self.app).await?);

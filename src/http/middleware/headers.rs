@@ -9,7 +9,7 @@ use axum::response::Response;
 use super::context::{MiddlewareContext, WithContext};
 use crate::base::text::quote;
 use crate::http::error::{ApiError, ErrorStyle};
-use crate::http::reply::{ForBrowser, set_header};
+use crate::http::reply::{ForBrowser, accepts_html, set_header};
 use crate::http::request::context::{API_VERSION, NEW_API_VERSION, RequestContext};
 use crate::http::request::route_policy::Api;
 use crate::model::NewApiVersion;
@@ -28,10 +28,7 @@ pub async fn finish_response(
     }
     let mut response =
         ErrorStyle::of(context.request.policy.api).render(context.request.platform(), response);
-    let accepted = context.request.headers.get(header::ACCEPT).and_then(|it| it.to_str().ok());
-    if accepted.is_some_and(|types| types.contains("text/html"))
-        && context.request.is_stray_sign_in()
-    {
+    if accepts_html(&context.request.headers) && context.request.is_stray_sign_in() {
         response.extensions_mut().insert(ForBrowser);
     }
     context.request_id.add_to(&mut response);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use axum::http::{HeaderMap, StatusCode, header};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::route_policy::Tokens;
 use crate::config::Token;
 use crate::emulator::{ActivityGuard, Sandbox};
 use crate::http::app::App;
@@ -90,13 +91,15 @@ impl Caller {
 
     /// Requires a classic personal access token that has one of the `accepted` scopes.
     pub fn authorize(&self, accepted: &str) -> Result<(), ApiError> {
-        if self.token.is_classic() {
-            self.check_scopes(accepted)
-        } else {
-            Err(ApiError::new(
-                StatusCode::FORBIDDEN,
-                "This API takes only a personal access token (classic), not a fine-grained or app token.",
-            ))
+        self.check_kind(Tokens::Classic, false)?;
+        self.check_scopes(accepted)
+    }
+
+    /// Fails with 403 unless the route takes this kind of token.
+    pub fn check_kind(&self, tokens: Tokens, is_read: bool) -> Result<(), ApiError> {
+        match tokens.refusal(self.token.kind(), is_read) {
+            Some(message) => Err(ApiError::new(StatusCode::FORBIDDEN, message)),
+            None => Ok(()),
         }
     }
 

@@ -69,7 +69,7 @@ impl Tokens {
         match (self, kind) {
             (_, Classic) => None,
             (Self::Classic, _) | (Self::Scim, FineGrained) => Some(
-                "This route takes only a personal access token (classic), not a fine-grained or app token.",
+                "This API takes only a personal access token (classic), not a fine-grained or app token.",
             ),
             (Self::OfUser, Installation) => {
                 Some("This route is about the token's user, and an app's installation has none.")

@@ -52,7 +52,7 @@ impl Session {
         let count = sql!("SELECT count(*)").append(from.clone());
         let total = match (slice.with_total, slice.has_cursor()) {
             (false, _) => None,
-            (true, false) => self.once(count).await?.first().copied(),
+            (true, false) => self.memoized(count).await?.first().copied(),
             (true, true) => self.cached_ids(count).await?.first().copied(),
         };
         let mut statement = sql!("SELECT id").append(from);
@@ -65,7 +65,7 @@ impl Session {
         }
         let order = if slice.from_end { " ORDER BY sort_key DESC" } else { " ORDER BY sort_key" };
         let statement = statement.push(order).limit(slice.size as i64 + 1);
-        let mut items = self.once(statement).await?;
+        let mut items = self.memoized(statement).await?;
         let has_more = items.len() > slice.size;
         items.truncate(slice.size);
         if slice.from_end {
@@ -74,7 +74,7 @@ impl Session {
         Ok(Sliced { items, has_more, total })
     }
 
-    /// Runs a statement that selects a list of ids, unless another request has at this revision.
+    /// Returns the ids that a statement selects, from the cache if nothing has been written since.
     pub(in crate::store) async fn cached_ids(&mut self, statement: Sql) -> Result<Arc<[i64]>> {
         let Some(id_lists) = self.id_lists.clone() else {
             return Ok(self.numbers(statement).await?.into());
@@ -98,9 +98,9 @@ impl Session {
         Ok(ids)
     }
 
-    /// Runs a statement that selects a few numbers, unless this session has already. A GraphQL query
-    /// can ask for the same page below each of its nodes.
-    async fn once(&mut self, statement: Sql) -> Result<Vec<i64>> {
+    /// Returns the few numbers that a statement selects, and runs it only once in this session. A
+    /// GraphQL query can ask for the same page below each of its nodes.
+    async fn memoized(&mut self, statement: Sql) -> Result<Vec<i64>> {
         if let Some(numbers) = self.results.get(&statement) {
             return Ok(numbers.clone());
         }
