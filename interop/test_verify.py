@@ -109,6 +109,13 @@ STOPS_AT_A_404 = (
     {SAVE_IDS}
     for leaver in []:""",
 )
+STOPS_AT_A_204 = (
+    """    patch(f"/Groups/{stored['id']}", operations)""",
+    """    for operation in operations:
+        body = {"schemas": ["urn:ietf:params:scim:api:messages:2.0:PatchOp"], "Operations": [operation]}
+        if not send("PATCH", f"/Groups/{stored['id']}", body):
+            break""",
+)
 KNOWS_GROUPS_FROM_ITS_STATE = (
     READ_GROUPS,
     f"""{IDS}
@@ -200,6 +207,7 @@ BUGS = {
     "reads one page of users": ("many-users", "person104@example.com left, but", "read 100 of the 105 in /Users", 'if not page["Resources"] or', "if True or"),
     "reads one page of groups": ("many-groups", "has bo@example.com in Group105, but they are missing", "read 100 of the 105 in /Groups", 'if not page["Resources"] or', "if True or"),
     "expects a body": ("large-group", "The command exited with 1", "Accept 204", ' or "{}"', ""),
+    "takes a 204 for a failure": ("large-group", "person1@example.com in Everybody, but they are in that group", "Accept 204", *STOPS_AT_A_204),
     "stops at a 409": ("refused-409", "dee@example.com has no account", "go right without the person whom GHES refuses. GHES refused request", "has_failed = True", "return 1"),
     "stops at a 400": ("refused-400", "That is the state after 3 runs", "go right without the person whom GHES refuses. GHES refused request", "has_failed = True", "return 1"),
     "suspends everybody after a 503": ("unavailable", "ada@example.com is employed, but the account ada was suspended", "something is gone", 'time.sleep(int(error.headers.get("Retry-After", 1)))', """[patch(f"/Users/{it['id']}", replacements(it, {"active": False})) for it in read_all("/Users").values()]; sys.exit(1)"""),
@@ -333,6 +341,20 @@ def test_a_generated_failure_is_shrunk_and_its_command_replays_it(tmp_path):
     assert (program, verb) == ("ghes-scim", "verify")
     again = verify(*arguments)
     assert again.keys() == {smallest["name"]} and again[smallest["name"]]["steps"] == steps
+
+
+def test_a_history_that_is_named_below_another_failure_can_be_replayed(tmp_path):
+    flags = ["--only", "leaver", "--random", "3", "--random-seed", "1"]
+    command = [os.environ["GHES_SCIM_BINARY"], "verify", *flags, *example_with(tmp_path, SUSPEND, "pass")]
+    report = subprocess.run(command, env={**os.environ, "no_proxy": "*"}, capture_output=True, text=True, check=False)
+    [replay] = [line for line in report.stdout.splitlines() if line.startswith("  Replay one of them: ghes-scim verify ")]
+    [failure] = verify(*shlex.split(replay.partition(" verify ")[2])).values()
+    assert "is still active" in failure["problems"][0]
+
+
+def test_a_204_is_not_blamed_for_another_bug(tmp_path):
+    edits = (', ("remove", current - wanted)', "", "return int(has_failed)", "return int(bool(users or len(user_ids) > 105))")
+    assert "204" not in verify("--only", "large-group", *example_with(tmp_path, *edits))["large-group"]["likelyCause"]
 
 
 def test_a_connector_that_trusts_its_state_file_fails_on_trouble(tmp_path):

@@ -51,7 +51,17 @@ impl<C: Connector> Player<'_, C> {
         steps: Vec<Step>,
         spelling: Spelling,
     ) -> Result<Playthrough, C::Error> {
-        let handle = self.create_sandbox().await?;
+        self.play_under(self.settings.clone(), scenario, steps, spelling).await
+    }
+
+    pub async fn play_under(
+        &self,
+        settings: SandboxSettings,
+        scenario: &Scenario,
+        steps: Vec<Step>,
+        spelling: Spelling,
+    ) -> Result<Playthrough, C::Error> {
+        let handle = self.create_sandbox(settings).await?;
         let folder = tempfile::tempdir().map_err(VerifyError::File)?;
         let source = folder.path().join("source.json");
         let state_directory = folder.path().join("state");
@@ -85,8 +95,10 @@ impl<C: Connector> Player<'_, C> {
         }
     }
 
-    async fn create_sandbox(&self) -> Result<Arc<SandboxHandle>, VerifyError> {
-        let settings = self.settings.clone();
+    async fn create_sandbox(
+        &self,
+        settings: SandboxSettings,
+    ) -> Result<Arc<SandboxHandle>, VerifyError> {
         let seed = Seed::parse(state::SEED.as_bytes(), &settings.policy)
             .map_err(directory::Error::from)?;
         Ok(self.sandboxes.create(settings, Some(seed), Duration::MAX).await?)

@@ -206,8 +206,15 @@ impl<'a, C: Connector> Verifier<'a, C> {
                 Spelling::AsWritten,
             ));
         }
+        if failed.requests().any(SeenRequest::is_patch_without_reply) {
+            trials.push((Culprit::EmptyReply, steps.to_vec(), Spelling::AsWritten));
+        }
         for (culprit, steps, spelling) in trials {
-            let trial = self.player.play(scenario, steps, spelling).await?;
+            let mut settings = self.player.settings.clone();
+            if let Culprit::EmptyReply = culprit {
+                settings.patch_reply_limit = u32::MAX;
+            }
+            let trial = self.player.play_under(settings, scenario, steps, spelling).await?;
             tally.command_duration += trial.tally.command_duration;
             let goes_right = trial.record.symptom().is_none();
             self.player.discard(trial).await;

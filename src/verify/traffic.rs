@@ -113,6 +113,10 @@ impl SeenRequest {
         format!("request {} ({} {})", self.id, self.method, self.target)
     }
 
+    pub fn is_patch_without_reply(&self) -> bool {
+        self.method == "PATCH" && self.status == 204
+    }
+
     fn of(exchange: &Exchange) -> Self {
         let path = exchange.short_path();
         let target = match exchange.query.replace('+', " ") {

@@ -116,6 +116,10 @@ impl<'a> VerifyReport<'a> {
                     names.join(", ")
                 ));
             }
+            if self.replay(result).is_none() {
+                let replay = others.iter().find_map(|(it, _)| self.replay(it));
+                lines.extend(replay.map(|command| format!("Replay one of them: {command}")));
+            }
             lines.extend(way_past(alike.iter().map(|(_, failure)| *failure)));
             Some(Explanation { scenario: &result.scenario.name, text: lines.join("\n") + "\n" })
         };

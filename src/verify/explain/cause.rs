@@ -29,6 +29,8 @@ pub enum Culprit {
     SpecialCharacters,
     /// Somebody was in no group.
     Ungrouped,
+    /// A PATCH was answered with 204.
+    EmptyReply,
 }
 
 pub struct Diagnosis {
@@ -80,7 +82,7 @@ pub fn diagnose(played: &Playthrough, symptom: Symptom, culprit: Option<Culprit>
         .or_else(|| unread_page(record))
         .or_else(|| of_refusal(record))
         .or_else(|| Some(of_difference(record, worst?)))
-        .unwrap_or_else(|| of_right_state(record, symptom))
+        .unwrap_or_else(|| of_right_state(symptom))
 }
 
 fn denied_rule(played: &Playthrough) -> Option<Diagnosis> {
@@ -97,6 +99,11 @@ fn of_culprit(played: &Playthrough, culprit: Culprit) -> Diagnosis {
             "The same steps go right when everybody is in a group, so the connector does not find somebody who is in no group.",
             "If that is on purpose, have your glue add a group with everybody in it. If it sends no groups, --accept groups does that.",
             None,
+        ),
+        Culprit::EmptyReply => diagnosis(
+            "The same steps go right when each PATCH is answered with the group. For a large group, GHES may answer with 204 and no body.",
+            "Accept 204 as a success, and do not read its body.",
+            played.record.traffic.requests.iter().find(|it| it.is_patch_without_reply()),
         ),
         Culprit::LetterCase => diagnosis(
             "The same steps go right when every userName and email is in lower case, so the connector is misled by letter case.",
@@ -325,21 +332,13 @@ fn of_difference(record: &StepRecord, worst: &StateDifference) -> Diagnosis {
     diagnosis(seen, worst.kind.advice(), last_write)
 }
 
-fn of_right_state(record: &StepRecord, symptom: Symptom) -> Diagnosis {
-    let last = record.traffic.requests.last();
+fn of_right_state(symptom: Symptom) -> Diagnosis {
     match symptom {
         Symptom::NeedlessWrites => diagnosis(
             "The connector wrote although the source had not changed.",
             "Compare with what GHES has, and write only what differs.",
             None,
         ),
-        Symptom::Exit if last.is_some_and(|it| it.method == "PATCH" && it.status == 204) => {
-            diagnosis(
-                "The command failed right after a PATCH that was answered with 204 and no body, as GHES does for a large group.",
-                "Accept 204.",
-                last,
-            )
-        }
         Symptom::Exit => diagnosis(
             "The command failed, although GHES refused nothing and no check of this step found a difference.",
             "Its output may say why.",
