@@ -17,7 +17,8 @@ const MAX_LISTS: usize = 8;
 /// A cache of the results of statements that select ids.
 ///
 /// A result is used only at the `instance.revision` at which it was read. Every write, by any
-/// replica, raises that number, so a stale result is never used.
+/// replica, raises that number, so a stale result is never used. A client that writes between its
+/// pages therefore still pays for the whole list on each page.
 #[derive(Default)]
 pub struct IdLists(Mutex<VecDeque<IdList>>);
 

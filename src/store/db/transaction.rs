@@ -67,7 +67,8 @@ impl Transaction {
         Ok(self.number(sql!("PRAGMA page_count")).await? as usize * PAGE_BYTES)
     }
 
-    /// Inserts the rows, with up to [`BATCH`] of them in each statement.
+    /// Inserts the rows, with up to [`BATCH`] of them in each statement. A large change would otherwise
+    /// hold the lock for a round trip for each row.
     pub(in crate::store) async fn insert<R: IntoIterator<Item = Arg>>(
         &mut self,
         table: &'static str,

@@ -1,5 +1,6 @@
 //! Bookmarks let a query find the n-th user, or count all users, without scanning the table. Every
-//! 256th sequence number has a bookmark, which stores how many users come before it.
+//! 256th sequence number has a bookmark, which stores how many users come before it. Without
+//! them, paging through all users would take quadratic time.
 
 use crate::store::db::sql::{Sql, sql};
 

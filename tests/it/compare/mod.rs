@@ -1,3 +1,5 @@
+//! `ghes-scim compare`, against our own server at random levels and against stand-ins that misbehave.
+
 mod answers;
 pub mod command;
 mod network;

@@ -1,3 +1,5 @@
+//! The control API, sandboxes, `report`, `exec` and the inspector's pages.
+
 mod api;
 mod exec;
 mod expected;

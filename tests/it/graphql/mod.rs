@@ -1,3 +1,5 @@
+//! Every field of the schema, on both platforms, with its paging, errors, scopes and limits.
+
 mod errors;
 mod fields;
 mod limits;

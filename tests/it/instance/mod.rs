@@ -1,3 +1,5 @@
+//! Accounts, organizations, teams, the audit log and seeds.
+
 mod accounts;
 mod audit_fields;
 mod audit_log;

@@ -4,22 +4,31 @@ use crate::support::*;
 const HOSTILE: &str =
     "userName\n=1+1\n@SUM(A1)\n\"a;=cmd|x, \"\"q\"\"\"\n\"\u{1b}[2J\u{9b}\u{202E}b\nc-\"\nZoë-\n";
 
-#[test]
-fn the_docs_show_the_real_output() {
-    let page = include_str!("../../../docs/reference/rehearsal.md");
-    let (command, output) = page
-        .split_once("$ ghes-scim ")
-        .unwrap()
-        .1
-        .split_once("```")
-        .unwrap()
-        .0
-        .split_once('\n')
-        .unwrap();
+fn rehearse_in_the_repository(arguments: &str) -> String {
     let launch =
         Launch::after_shell(&format!("cd '{}'", env!("CARGO_MANIFEST_DIR")), "sqlite::memory:");
-    let run = launch.args(&command.split(' ').collect::<Vec<_>>()).finish();
-    assert_eq!((run.stdout.as_str(), run.stderr.as_str(), run.code), (output, "", 1));
+    let run = launch.args(&arguments.split(' ').collect::<Vec<_>>()).finish();
+    assert_eq!((run.stderr.as_str(), run.code), ("", 1));
+    run.stdout
+}
+
+#[test]
+fn the_example_company_gets_its_report() {
+    insta::assert_snapshot!(rehearse_in_the_repository(
+        "rehearse config/example-people.csv --accounts config/example-accounts.csv \
+         --groups config/example-groups.csv --teams config/example-teams.csv"
+    ));
+}
+
+#[test]
+fn the_guide_shows_the_real_output() {
+    let (_, guide) =
+        include_str!("../../../docs/guides/rollout.md").split_once("\nghes-scim ").unwrap();
+    let (arguments, rest) = guide.split_once("\n```\n\n```text\n").unwrap();
+    let output = rehearse_in_the_repository(arguments);
+    for part in rest.split_once("```").unwrap().0.split("…\n") {
+        assert!(output.contains(part), "{part} is not in {output}");
+    }
 }
 
 #[test]

@@ -1,3 +1,5 @@
+//! Sign-ins, with responses that `xmlsec1` signs: each form, each way of altering one, and each check.
+
 mod alterations;
 mod checks;
 mod flow;

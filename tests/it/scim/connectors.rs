@@ -1,4 +1,16 @@
-//! Plays the scenarios in `tests/scenarios`, whose format `docs/development/testing.md` describes.
+//! Plays each file in `tests/scenarios` on both databases.
+//!
+//! A file has the server's `flags`, an optional `seed`, the client's `headers`, the `steps`, and as
+//! `state` a part of the export that the steps must produce. A step looks like this:
+//!
+//! ```json
+//! {"request": "POST /Groups", "body": {}, "status": 201, "findings": [], "reply": {"members": []}, "save": "group"}
+//! ```
+//!
+//! - The path in `request` is relative to the SCIM root, unless it starts with `/api/`.
+//! - `findings` lists exactly the expected findings, in alphabetical order.
+//! - `reply` is a part of the expected reply. A `null` means that the key must be absent.
+//! - `save` names the id in the reply. In this example, later steps write that id as `{group}`.
 
 use std::collections::HashMap;
 

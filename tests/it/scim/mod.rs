@@ -1,3 +1,5 @@
+//! The twelve operations, each rule at each level, and the traffic of modelled clients.
+
 mod connectors;
 mod discovery;
 mod filter_property;

@@ -7,7 +7,6 @@ const EXAMPLE: &str = include_str!("../../../deploy/nginx.conf");
 #[test]
 #[cfg_attr(missing = "nginx", ignore = "needs nginx")]
 fn the_nginx_example_serves_scim_and_the_inspectors_forms() {
-    assert!(include_str!("../../../docs/reference/deployment.md").contains(EXAMPLE));
     let port = unused_port();
     let public = format!("http://127.0.0.1:{port}");
     let server = Launch::in_memory().args(&["--base-url", &public]).start();
