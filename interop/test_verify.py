@@ -352,9 +352,10 @@ def test_a_history_that_is_named_below_another_failure_can_be_replayed(tmp_path)
     assert "is still active" in failure["problems"][0]
 
 
-def test_a_204_is_not_blamed_for_another_bug(tmp_path):
-    edits = (', ("remove", current - wanted)', "", "return int(has_failed)", "return int(bool(users or len(user_ids) > 105))")
-    assert "204" not in verify("--only", "large-group", *example_with(tmp_path, *edits))["large-group"]["likelyCause"]
+def test_a_204_is_not_blamed_for_a_failure_that_only_follows_it(tmp_path):
+    fails_once_dee_has_joined = ("return int(has_failed)", """return int("dee@" in str(source))""")
+    failure = verify("--only", "large-group", *example_with(tmp_path, *fails_once_dee_has_joined))["large-group"]
+    assert "→ 204" in failure["requests"][-2] and failure["likelyCause"].endswith("Its output may say why."), failure
 
 
 def test_a_connector_that_trusts_its_state_file_fails_on_trouble(tmp_path):

@@ -22,6 +22,8 @@ pub enum Task<'a> {
 pub enum Verdict {
     Ready(Step),
     InEffect,
+    /// There is nothing left to undo, but the log has yet to learn of that.
+    AlreadyUndone(Step),
     /// The reason, in full sentences.
     Blocked(String),
 }
@@ -221,23 +223,23 @@ impl<'a> Checker<'a> {
     }
 
     fn undo(&mut self, api: &mut Api, step: &Step) -> Checked<Verdict> {
-        match step {
+        let is_undone = match step {
             Step::Rename(RenameStep { account_id, from, to }) => {
-                self.rename(api, to, from, Some(*account_id))?;
+                matches!(self.rename(api, to, from, Some(*account_id))?, Verdict::InEffect)
             }
-            Step::Link(link) => {
-                if let Some(group_id) = linked_group(api, link)?
-                    && group_id != link.group_id
-                {
+            Step::Link(link) => match linked_group(api, link)? {
+                Some(group_id) if group_id == link.group_id => false,
+                Some(_) => {
                     return blocked(format!(
                         "The team {} is linked to another group now.",
                         link.path()
                     ));
                 }
-            }
-        }
-        // Even if somebody has undone it by hand, the log has to learn of that.
-        Ok(Verdict::Ready(step.clone()))
+                None => link.absent_members(&api.members(&link.org, &link.team)?).is_empty(),
+            },
+        };
+        let step = step.clone();
+        Ok(if is_undone { Verdict::AlreadyUndone(step) } else { Verdict::Ready(step) })
     }
 }
 

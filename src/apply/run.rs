@@ -1,13 +1,12 @@
 //! Taking and undoing steps. Whatever stops one, the log has enough to find out what happened.
 
-use std::collections::HashMap;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use super::api::Api;
 use super::error::ApplyError;
 use super::log::{Log, LogEntry, StepState};
-use super::step::{LinkStep, RenameStep, Step, TeamRole};
+use super::step::{LinkStep, RenameStep, Step};
 use crate::base::Timestamp;
 use crate::base::text::excerpt;
 use crate::compare::{CompareError, Interrupts};
@@ -208,11 +207,10 @@ impl Runner<'_> {
             }
             None => {}
         }
-        let present: HashMap<u64, TeamRole> =
-            self.api.members(&link.org, &link.team)?.iter().map(|it| (it.id, it.role)).collect();
+        let present = self.api.members(&link.org, &link.team)?;
         let mut failures = Vec::new();
         let mut missing = Vec::new();
-        for member in link.members.iter().filter(|it| present.get(&it.id) != Some(&it.role)) {
+        for member in link.absent_members(&present) {
             // It goes by the id, since the login may have changed hands.
             let account = self.api.account(member.id)?;
             let reason = match &account {

@@ -1,5 +1,6 @@
 //! One change to the instance, with all that is needed to undo it.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -59,6 +60,12 @@ impl RenameStep {
 }
 
 impl LinkStep {
+    /// Returns the recorded members who are not among `present` with the role that they had.
+    pub fn absent_members(&self, present: &[Member]) -> Vec<&Member> {
+        let roles: HashMap<u64, TeamRole> = present.iter().map(|it| (it.id, it.role)).collect();
+        self.members.iter().filter(|it| roles.get(&it.id) != Some(&it.role)).collect()
+    }
+
     pub fn path(&self) -> String {
         format!("{}/{}", excerpt(&self.org), excerpt(&self.team))
     }

@@ -157,22 +157,20 @@ fn apply(
     }
     let later =
         ready.split_off(ready.len().min(arguments.limit.map_or(usize::MAX, |it| it as usize)));
-    let describe =
-        |step: &Step| if arguments.undo { step.describe_undo() } else { step.to_string() };
     let total = ready.len();
     let rest = if later.is_empty() {
         String::new()
     } else {
         format!(" --limit leaves {} more.", later.len())
     };
-    if ready.iter().any(|(_, step)| step.removes_somebody()) {
+    if ready.iter().any(|it| it.removes_somebody) {
         print_stderr(
             "GHES may refuse to put back a member who is not provisioned, so --undo may not reverse every removal",
         );
     }
     if !arguments.write {
-        for (_, step) in &ready {
-            say(format_args!("Would {}.", describe(step)))?;
+        for ReadyTask { description, .. } in &ready {
+            say(format_args!("Would {description}."))?;
         }
         say(format_args!(
             "The check passed, and nothing was changed. --write would take {}.{rest}",
@@ -185,8 +183,8 @@ fn apply(
     remote::count_interrupts(&runtime, runner.interrupts.clone())?;
     // The first Ctrl-C must not leave a team empty, so it takes effect between two steps.
     runner.api.transport.ignore_first_interrupt();
-    for (index, (task, step)) in ready.iter().enumerate() {
-        say(format_args!("[{}/{total}] {}", index + 1, describe(step)))?;
+    for (index, ReadyTask { task, description, .. }) in ready.iter().enumerate() {
+        say(format_args!("[{}/{total}] {description}", index + 1))?;
         if let Err(error) = take(*task, Checker::new(&caller), runner) {
             say(format_args!(
                 "Stopped after {index} of {}: {error}.",
@@ -199,18 +197,38 @@ fn apply(
     Ok(true)
 }
 
+struct ReadyTask<'a> {
+    task: Task<'a>,
+    /// It completes "Would …".
+    description: String,
+    removes_somebody: bool,
+}
+
 /// Returns the tasks that are still to do, or `None` after it has printed why some cannot be done.
 fn check_all<'a>(
     tasks: &[Task<'a>],
     mut checker: Checker,
     api: &mut Api,
-) -> Result<Option<Vec<(Task<'a>, Step)>>, CommandError> {
+) -> Result<Option<Vec<ReadyTask<'a>>>, CommandError> {
     let bar = progress_bar(tasks.len()).with_message("checking");
     let mut ready = Vec::new();
     let mut problems = 0;
     for task in bar.wrap_iter(tasks.iter().copied()) {
         match checker.check(api, task)? {
-            Verdict::Ready(step) => ready.push((task, step)),
+            Verdict::Ready(step) => {
+                let description =
+                    if let Task::Undo(_) = task { step.describe_undo() } else { step.to_string() };
+                ready.push(ReadyTask {
+                    task,
+                    description,
+                    removes_somebody: step.removes_somebody(),
+                });
+            }
+            Verdict::AlreadyUndone(step) => {
+                let description =
+                    format!("only note in the log that the step to {step} is not in effect");
+                ready.push(ReadyTask { task, description, removes_somebody: false });
+            }
             Verdict::InEffect => {}
             Verdict::Blocked(reason) => {
                 let place = task.line().map_or("The log".into(), |line| format!("Line {line}"));
@@ -234,7 +252,9 @@ fn take(task: Task, mut checker: Checker, runner: &mut Runner) -> Result<(), App
         return Err(CompareError::Interrupted.into());
     }
     match (checker.check(&mut runner.api, task)?, task) {
-        (Verdict::Ready(step), Task::Undo(_)) => runner.undo(&step),
+        (Verdict::Ready(step), Task::Undo(_)) | (Verdict::AlreadyUndone(step), _) => {
+            runner.undo(&step)
+        }
         (Verdict::Ready(step), _) => runner.take(&step),
         (Verdict::InEffect, _) => Ok(()),
         (Verdict::Blocked(reason), _) => Err(ApplyError::Changed(format!(

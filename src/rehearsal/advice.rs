@@ -161,10 +161,22 @@ impl<'s, 'a> Advisor<'s, 'a> {
         if strength >= Some(Strength::Email) {
             return Ownership::Theirs(None);
         }
-        if let Some(StatedOwner::Nobody | StatedOwner::Unknown) = self.owners.stated_owner(index) {
-            let evidence = format!("--owners says that the account {login} is not theirs.");
-            let advice = "Add a row to the plan that renames it to a login that nobody gets.";
-            return Ownership::Doubtful(ProblemKind::Takeover.because(evidence, advice));
+        match self.owners.stated_owner(index) {
+            Some(StatedOwner::Nobody) => {
+                let evidence = format!("--owners says that the account {login} is not theirs.");
+                let advice = "Add a row to the plan that renames it to a login that nobody gets.";
+                return Ownership::Doubtful(ProblemKind::Takeover.because(evidence, advice));
+            }
+            // The row may have a misspelt or an earlier userName of this very person.
+            Some(StatedOwner::Unknown) => {
+                let evidence = format!(
+                    "--owners gives the account {login} to somebody who is not in the file."
+                );
+                let advice =
+                    format!("If that row means this person, correct its userName. {MOVE_ASIDE}");
+                return Ownership::Doubtful(ProblemKind::OtherEmail.because(evidence, advice));
+            }
+            Some(StatedOwner::Person(_)) | None => {}
         }
         let is_rival = |claim: &OwnershipClaim| {
             !claim.attempt.is_same(attempt) && Some(claim.strength) >= strength

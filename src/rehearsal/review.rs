@@ -14,8 +14,11 @@ pub fn accept<'r, 'a: 'r>(
     rows: &[ReviewedRow],
 ) -> Option<String> {
     let is_problem = |name: &String| ProblemKind::ALL.iter().any(|kind| kind.name() == name);
+    // The lock-out of an account that is nobody's has no evidence, and is no problem.
+    let is_settled =
+        |row: &ReviewedRow| row.evidence.is_empty() && row.names == [ProblemKind::LockedOut.name()];
     let rows: Vec<&ReviewedRow> =
-        rows.iter().filter(|row| row.names.iter().any(is_problem)).collect();
+        rows.iter().filter(|row| row.names.iter().any(is_problem) && !is_settled(row)).collect();
     let mut unused: BTreeSet<usize> = rows.iter().map(|row| row.line).collect();
     let mut by_subject: HashMap<[String; 4], Vec<&ReviewedRow>> = HashMap::new();
     for row in rows {

@@ -51,10 +51,11 @@ impl<C: Connector> Player<'_, C> {
         steps: Vec<Step>,
         spelling: Spelling,
     ) -> Result<Playthrough, C::Error> {
-        self.play_under(self.settings.clone(), scenario, steps, spelling).await
+        self.play_with_settings(self.settings.clone(), scenario, steps, spelling).await
     }
 
-    pub async fn play_under(
+    /// Plays in a sandbox that has these settings instead of the run's.
+    pub async fn play_with_settings(
         &self,
         settings: SandboxSettings,
         scenario: &Scenario,

@@ -214,7 +214,7 @@ impl<'a, C: Connector> Verifier<'a, C> {
             if let Culprit::EmptyReply = culprit {
                 settings.patch_reply_limit = u32::MAX;
             }
-            let trial = self.player.play_under(settings, scenario, steps, spelling).await?;
+            let trial = self.player.play_with_settings(settings, scenario, steps, spelling).await?;
             tally.command_duration += trial.tally.command_duration;
             let goes_right = trial.record.symptom().is_none();
             self.player.discard(trial).await;

@@ -103,7 +103,7 @@ fn of_culprit(played: &Playthrough, culprit: Culprit) -> Diagnosis {
         Culprit::EmptyReply => diagnosis(
             "The same steps go right when each PATCH is answered with the group. For a large group, GHES may answer with 204 and no body.",
             "Accept 204 as a success, and do not read its body.",
-            played.record.traffic.requests.iter().find(|it| it.is_patch_without_reply()),
+            played.requests().rfind(|it| it.is_patch_without_reply()),
         ),
         Culprit::LetterCase => diagnosis(
             "The same steps go right when every userName and email is in lower case, so the connector is misled by letter case.",

@@ -87,6 +87,21 @@ fn a_rename_that_comes_after_every_deadline_is_still_undone() {
 }
 
 #[test]
+fn an_undo_does_not_claim_what_a_restore_has_done() {
+    for (file, step) in [("plan", "rename"), ("links", "link acme/eng")] {
+        let instance = Instance::start(&[]);
+        let before = instance.state();
+        instance.expect(&format!("{file} --write --limit 1"), 0, "Took 1 step.");
+        instance.server.post("/_emulator/reset", json!({})).expect(204);
+        let note = format!("only note in the log that the step to {step}");
+        instance.expect(&format!("{file} --undo"), 0, &format!("Would {note}"));
+        instance.expect(&format!("{file} --undo --write"), 0, &format!("[1/1] {note}"));
+        assert_eq!(instance.state(), before);
+        instance.expect(&format!("{file} --write --limit 1"), 0, "Took 1 step.");
+    }
+}
+
+#[test]
 fn members_are_put_back_by_their_ids() {
     let instance = Instance::start(&[]);
     instance.expect("links --write", 0, "Took 1 step.");

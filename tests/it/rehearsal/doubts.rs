@@ -215,3 +215,27 @@ fn a_login_does_not_lose_its_zeros_though_another_name_has_kept_them() {
     assert_eq!(plan(&report), [""; 0]);
     assert!(report["decisions"].to_string().contains("A spreadsheet may have changed 123"));
 }
+
+#[test]
+fn an_owner_who_is_not_in_the_file_makes_an_adoption_unclear_and_no_takeover() {
+    let folder = Folder::with(&[
+        ("people", ADA),
+        ("accounts", "login,email\nada,ada@example.com\n"),
+        ("owners", "login,userName\nada,ada.lee@example.com\n"),
+    ]);
+    let ada = &folder.report("--owners owners")["people"][0];
+    assert_eq!(ada["otherEmail"], "unclear");
+    assert!(ada["advice"].to_string().contains("correct its userName"), "{ada}");
+}
+
+#[test]
+fn the_reviewed_row_of_an_account_that_is_nobodys_is_not_called_outdated() {
+    let folder = Folder::with(&[
+        ("people", ADA),
+        ("accounts", "login,email\nold,old@example.com\n"),
+        ("owners", "login,userName\nold,\n"),
+    ]);
+    folder.write("reviewed", folder.run("--owners owners --format csv").stdout);
+    assert!(folder.read("reviewed").contains("locked-out"));
+    assert_eq!(folder.report("--owners owners --accept reviewed")["notes"], json!([]));
+}
