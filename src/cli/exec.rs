@@ -38,7 +38,7 @@ pub struct ExecArgs {
     #[arg(long, default_value = "text")]
     format: TestFormat,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     #[command(flatten)]
     flags: Flags,
 }

@@ -71,7 +71,8 @@ enum Command {
 pub fn run() -> ExitCode {
     let outcome = match CommandLine::try_parse() {
         Ok(CommandLine { command, serve }) => {
-            command.unwrap_or(Command::Serve(serve)).run(Output::Stdout)
+            let command = command.unwrap_or(Command::Serve(serve));
+            command.run(Output::Stdout).inspect(|outcome| command.point_to_report(outcome))
         }
         Err(help) if !help.use_stderr() => print_help(&help),
         Err(error) => Err(CommandError::from_clap(&error, &CommandLine::command())),
@@ -95,17 +96,36 @@ fn print_help(help: &clap::Error) -> Result<CommandOutcome, CommandError> {
 }
 
 impl Command {
-    fn run(self, stdout: Output) -> Result<CommandOutcome, CommandError> {
+    fn run(&self, stdout: Output) -> Result<CommandOutcome, CommandError> {
         match self {
-            Self::Serve(arguments) => serve::run(&arguments),
-            Self::Verify(arguments) => verify::run(&arguments, stdout),
-            Self::Exec(arguments) => exec::run(&arguments, stdout),
-            Self::Rehearse(arguments) => rehearse::run(&arguments, stdout),
-            Self::Apply(arguments) => apply::run(&arguments),
-            Self::Compare(arguments) => compare::run(&arguments, stdout),
-            Self::Rules(arguments) => rules::run(&arguments, stdout),
-            Self::Report(arguments) => report::run(&arguments, stdout),
-            Self::Healthcheck(arguments) => healthcheck::run(&arguments),
+            Self::Serve(arguments) => serve::run(arguments),
+            Self::Verify(arguments) => verify::run(arguments, stdout),
+            Self::Exec(arguments) => exec::run(arguments, stdout),
+            Self::Rehearse(arguments) => rehearse::run(arguments, stdout),
+            Self::Apply(arguments) => apply::run(arguments),
+            Self::Compare(arguments) => compare::run(arguments, stdout),
+            Self::Rules(arguments) => rules::run(arguments, stdout),
+            Self::Report(arguments) => report::run(arguments, stdout),
+            Self::Healthcheck(arguments) => healthcheck::run(arguments),
+        }
+    }
+
+    /// A CI job's log would otherwise show a failure with no reason.
+    fn point_to_report(&self, outcome: &CommandOutcome) {
+        let file = match self {
+            Self::Exec(arguments) => arguments.output.file(),
+            Self::Rehearse(arguments) => arguments.output.file(),
+            Self::Compare(arguments) => arguments.output.file(),
+            Self::Report(arguments) => arguments.output.file(),
+            // `verify` prints each result on standard error.
+            Self::Verify(_)
+            | Self::Serve(_)
+            | Self::Apply(_)
+            | Self::Rules(_)
+            | Self::Healthcheck(_) => None,
+        };
+        if let (CommandOutcome::Failed, Some(file)) = (outcome, file.filter(|it| it.is_file())) {
+            print_stderr(format_args!("the report in {} has problems", file.display()));
         }
     }
 }

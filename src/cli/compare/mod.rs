@@ -63,7 +63,7 @@ pub struct CompareArgs {
     #[arg(long, default_value = "text")]
     format: Format,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     #[command(flatten)]
     flags: Flags,
 }

@@ -83,13 +83,9 @@ impl CommandFiles {
         stdout: Output,
     ) -> Result<Output, CommandError> {
         self.check_stdout()?;
-        match arguments.output.as_deref() {
-            Some(path) if path != "-" && path != "/dev/stdout" => {
-                self.add_output("--output", path)?;
-                Output::open(path)
-            }
-            _ => Ok(stdout),
-        }
+        let Some(path) = arguments.file() else { return Ok(stdout) };
+        self.add_output("--output", path)?;
+        Output::open(path)
     }
 
     /// Opens the file that `flag` names, if it names one. Without `force`, the file must be empty

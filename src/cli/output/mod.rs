@@ -51,6 +51,13 @@ pub struct OutputArgs {
     output: Option<PathBuf>,
 }
 
+impl OutputArgs {
+    /// Returns `None` if the report goes to standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != "-" && *path != "/dev/stdout")
+    }
+}
+
 /// The place to which one report or file is written.
 pub enum Output {
     Stdout,

@@ -49,7 +49,7 @@ pub struct ReportArgs {
     #[arg(long, default_value = "text")]
     format: TestFormat,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     /// The server's certificate or its issuer's, in PEM or DER, to trust for HTTPS
     #[arg(long, value_name = "FILE")]
     ca_cert: Option<PathBuf>,

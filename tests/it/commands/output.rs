@@ -88,6 +88,22 @@ fn output_gets_what_standard_output_would() {
 }
 
 #[test]
+fn a_failure_names_the_file_that_has_its_reason() {
+    const POINTER: &str = "ghes-scim: the report in out has problems\n";
+    let shell = Shell::new();
+    for (command, code, stderr) in [
+        (format!("{EXEC} --output out -- sh get '?sortBy=id'"), 1, POINTER),
+        (format!("{REPORT} --strict --output out"), 1, POINTER),
+        (format!("{REHEARSE} --output out"), 1, POINTER),
+        (format!("{REHEARSE} --output /dev/null"), 1, ""),
+        (format!("{EXEC} --output out -- sh get"), 0, ""),
+    ] {
+        let run = shell.run(&command);
+        assert_eq!((run.code, run.stderr.as_str()), (code, stderr), "{command}");
+    }
+}
+
+#[test]
 fn output_keeps_the_report_of_exec_apart_from_the_commands_own() {
     let shell = Shell::new();
     let run = shell
