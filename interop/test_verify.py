@@ -72,6 +72,7 @@ def test_the_example_passes_on_other_platforms(flags, count):
 
 
 SUSPEND = """patch(f"/Users/{leaver['id']}", replacements(leaver, {"active": False}))"""
+DELETE = """send("DELETE", f"/Users/{leaver['id']}")"""
 UPDATE = """patch(f"/Users/{stored['id']}", replacements(stored, wanted))"""
 RENAME = """replacements(stored, {"displayName": group["name"]})"""
 READ_USERS = """users = read_all("/Users")"""
@@ -187,7 +188,7 @@ def matching_people_by(key):
 BUGS = {
     "never suspends": ("leaver", "bo@example.com left, but the account bo is still active.", "No write in this step was about that person. GHES has to be told of each leaver.", SUSPEND, "pass"),
     "ignores leavers": ("leaver", "the account bo is still active and still in the team platform", "No write in this step was about that person. GHES has to be told of each leaver.", SUSPEND, "pass", ', ("remove", current - wanted)', ""),
-    "deletes leavers": ("leaver", "the account bo was deleted", "instead of deleting a leaver", SUSPEND, """send("DELETE", f"/Users/{leaver['id']}")"""),
+    "deletes leavers": ("leaver", "the account bo was deleted", "instead of deleting a leaver", SUSPEND, DELETE),
     "never reactivates": ("rehire", "bo@example.com is employed, but the account bo is suspended", "active to true", *without("active")),
     "never renames": ("changed-name", 'is "Ada Lee" on GHES, and not "Ada Moss"', "send it again when it changes", *without("displayName")),
     "never changes an email": ("changed-name", 'The email of ada@example.com is "ada@example.com"', "send it again when it changes", *without("emails")),
@@ -208,6 +209,9 @@ BUGS = {
     "reads one page of groups": ("many-groups", "has bo@example.com in Group105, but they are missing", "read 100 of the 105 in /Groups", 'if not page["Resources"] or', "if True or"),
     "expects a body": ("large-group", "The command exited with 1", "Accept 204", ' or "{}"', ""),
     "takes a 204 for a failure": ("large-group", "person1@example.com in Everybody, but they are in that group", "Accept 204", *STOPS_AT_A_204),
+    "creates what it has not read": ("large-group", "dee@example.com has no account", "on a page that it did not read. Raise startIndex", 'if not page["Resources"] or', "if True or", "has_failed = True", "return 1"),
+    "finds groups by name": ("group-rename", "is still called", "by its externalId, since a name can change", 'groups.pop(group["id"], None)', '{it["displayName"]: groups.pop(it["externalId"]) for it in list(groups.values()) if it["displayName"] == group["name"]}.get(group["name"])'),
+    "stops at a 409, and deletes leavers": ("refused-409", "dee@example.com has no account", "may have stopped early, since it ended when GHES refused", "has_failed = True", "return 1", SUSPEND, DELETE),
     "stops at a 409": ("refused-409", "dee@example.com has no account", "go right without the person whom GHES refuses. GHES refused request", "has_failed = True", "return 1"),
     "stops at a 400": ("refused-400", "That is the state after 3 runs", "go right without the person whom GHES refuses. GHES refused request", "has_failed = True", "return 1"),
     "suspends everybody after a 503": ("unavailable", "ada@example.com is employed, but the account ada was suspended", "something is gone", 'time.sleep(int(error.headers.get("Retry-After", 1)))', """[patch(f"/Users/{it['id']}", replacements(it, {"active": False})) for it in read_all("/Users").values()]; sys.exit(1)"""),
@@ -277,7 +281,7 @@ def test_an_honest_exit_status_keeps_the_cause(tmp_path):
 # fmt: off
 HABITS = {
     "prefixes groups": (["--group-name 'corp-gh-{}'"], '    wanted = {user_ids', """    group = group | {"name": "corp-gh-" + group["name"]}\n    wanted = {user_ids"""),
-    "deletes leavers": (["--accept deleted-leavers"], SUSPEND, """send("DELETE", f"/Users/{leaver['id']}")"""),
+    "deletes leavers": (["--accept deleted-leavers"], SUSPEND, DELETE),
     "joins the names": (["--accept display-name"], 'person["displayName"]', 'person["givenName"] + " " + person["familyName"]'),
     "sends no email": (["--accept email", "--allow missing-attribute"], """"emails": [{"value": person["email"], "type": "work", "primary": True}],""", ""),
     "has no roles": (["--accept roles"], *NO_ROLES),
@@ -290,7 +294,7 @@ HABITS = {
 @pytest.mark.parametrize("habit", HABITS)
 def test_the_suggested_flags_get_past_a_habit_and_still_show_a_bug(tmp_path, habit):
     flags, *edits = HABITS[habit]
-    some = ["--only", "changed-name,rehire,namesake,administrator,mover,group-rename,busy-company"]
+    some = ["--only", "changed-name,rehire,namesake,administrator,mover,group-rename,unavailable,busy-company"]
     failures = [it for it in verify(*some, *example_with(tmp_path, *edits)).values() if it]
     assert sorted({flag for it in failures for flag in it["flags"]}) == flags, json.dumps(failures, indent=1)
 
@@ -343,11 +347,26 @@ def test_a_generated_failure_is_shrunk_and_its_command_replays_it(tmp_path):
     assert again.keys() == {smallest["name"]} and again[smallest["name"]]["steps"] == steps
 
 
+def text_of(*arguments):
+    command = [os.environ["GHES_SCIM_BINARY"], "verify", *arguments]
+    return subprocess.run(
+        command, env={**os.environ, "no_proxy": "*"}, capture_output=True, text=True, check=False
+    ).stdout
+
+
+def test_a_flag_that_only_another_scenario_needs_is_told_apart(tmp_path):
+    wrong_email = (
+        READ_USERS,
+        f"""{READ_USERS}; source["people"][0]["email"] += "x" * ("dee@" in str(source["leavers"]))""",
+    )
+    report = text_of("--only", "leaver,lost-reply", *example_with(tmp_path, SUSPEND, DELETE, *wrong_email))
+    assert "add: --accept deleted-leavers\n" in report and "get past them: --accept email\n" in report, report
+
+
 def test_a_history_that_is_named_below_another_failure_can_be_replayed(tmp_path):
     flags = ["--only", "leaver", "--random", "3", "--random-seed", "1"]
-    command = [os.environ["GHES_SCIM_BINARY"], "verify", *flags, *example_with(tmp_path, SUSPEND, "pass")]
-    report = subprocess.run(command, env={**os.environ, "no_proxy": "*"}, capture_output=True, text=True, check=False)
-    [replay] = [line for line in report.stdout.splitlines() if line.startswith("  Replay one of them: ghes-scim verify ")]
+    report = text_of(*flags, *example_with(tmp_path, SUSPEND, "pass"))
+    [replay] = [line for line in report.splitlines() if line.startswith("  Replay one of them: ghes-scim verify ")]
     [failure] = verify(*shlex.split(replay.partition(" verify ")[2])).values()
     assert "is still active" in failure["problems"][0]
 
@@ -355,7 +374,7 @@ def test_a_history_that_is_named_below_another_failure_can_be_replayed(tmp_path)
 def test_a_204_is_not_blamed_for_a_failure_that_only_follows_it(tmp_path):
     fails_once_dee_has_joined = ("return int(has_failed)", """return int("dee@" in str(source))""")
     failure = verify("--only", "large-group", *example_with(tmp_path, *fails_once_dee_has_joined))["large-group"]
-    assert "→ 204" in failure["requests"][-2] and failure["likelyCause"].endswith("Its output may say why."), failure
+    assert "→ 204" in failure["requests"][-1] and failure["likelyCause"].endswith("Its output may say why."), failure
 
 
 def test_a_connector_that_trusts_its_state_file_fails_on_trouble(tmp_path):

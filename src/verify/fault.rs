@@ -17,7 +17,7 @@ pub enum InjectedFault {
     FirstRequestFails,
     /// The first create of a user gets 503.
     CreateFails,
-    /// The first PUT or PATCH of a user gets 503.
+    /// The first PUT, PATCH or DELETE of a user gets 503.
     UpdateFails,
     /// The first create at this path is stored, and then the connection is dropped.
     LostReply(&'static str),
@@ -54,7 +54,7 @@ impl InjectedFault {
             Self::FirstRequestFails => vec![unavailable(Fault::default())],
             Self::CreateFails => vec![unavailable(on("POST", "/Users"))],
             Self::UpdateFails => {
-                ["PATCH", "PUT"].map(|method| unavailable(on(method, "/Users"))).into()
+                ["PATCH", "PUT", "DELETE"].map(|method| unavailable(on(method, "/Users"))).into()
             }
             Self::LostReply(path) => vec![lost(on("POST", path))],
             Self::Outage => vec![lasting(Fault::default())],

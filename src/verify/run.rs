@@ -96,7 +96,7 @@ impl<'a, C: Connector> Verifier<'a, C> {
     ) -> Result<Playthrough, C::Error> {
         if clean.record.symptom().is_some() {
             tally.leave_unchecked(
-                "No request was failed, because the steps go wrong even without a fault.".into(),
+                "No fault was tried, because the steps go wrong even without one.".into(),
             );
             return Ok(clean);
         }

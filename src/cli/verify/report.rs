@@ -1,5 +1,7 @@
 //! The results of `verify`, arranged as every format tells them.
 
+use std::collections::BTreeSet;
+
 use super::replay::Replay;
 use crate::base::text::{counted, one_line};
 use crate::emulator::report::RuleSummary;
@@ -120,7 +122,8 @@ impl<'a> VerifyReport<'a> {
                 let replay = others.iter().find_map(|(it, _)| self.replay(it));
                 lines.extend(replay.map(|command| format!("Replay one of them: {command}")));
             }
-            lines.extend(way_past(alike.iter().map(|(_, failure)| *failure)));
+            lines.extend(way_past(failure));
+            lines.extend(further_flags(failure, others.iter().map(|(_, other)| *other)));
             Some(Explanation { scenario: &result.scenario.name, text: lines.join("\n") + "\n" })
         };
         reasons.iter().filter_map(explain).collect()
@@ -129,7 +132,7 @@ impl<'a> VerifyReport<'a> {
     /// Explains one failure by itself.
     pub fn explanation(&self, result: &ScenarioResult, failure: &Failure) -> String {
         let mut lines = self.details(result, failure);
-        lines.extend(way_past([failure].into_iter()));
+        lines.extend(way_past(failure));
         lines.join("\n") + "\n"
     }
 
@@ -185,19 +188,27 @@ pub fn headline(failure: &Failure) -> String {
     failure.problems.first().cloned().or_else(of_rule).unwrap_or_default()
 }
 
-/// Returns the line with all the flags that these failures need.
-fn way_past<'f>(failures: impl Iterator<Item = &'f Failure> + Clone) -> Option<String> {
-    let mut flags: Vec<&str> =
-        failures.clone().flat_map(|it| &it.flags).map(String::as_str).collect();
-    flags.sort_unstable();
-    flags.dedup();
-    let is_refused = failures.flat_map(|it| &it.findings).any(|it| it.level == Level::Deny.name());
+fn way_past(Failure { flags, findings, .. }: &Failure) -> Option<String> {
+    let is_refused = findings.iter().any(|it| it.level == Level::Deny.name());
     let purpose = if is_refused {
         "GHES would still refuse it, but to see what else fails"
     } else {
         "If you can live with that"
     };
     (!flags.is_empty()).then(|| format!("{purpose}, add: {}", flags.join(" ")))
+}
+
+/// These flags are told apart, because the differences that they accept are not shown.
+fn further_flags<'f>(shown: &Failure, others: impl Iterator<Item = &'f Failure>) -> Option<String> {
+    let flags: BTreeSet<&str> = others
+        .flat_map(|it| &it.flags)
+        .filter(|it| !shown.flags.contains(it))
+        .map(String::as_str)
+        .collect();
+    (!flags.is_empty()).then(|| {
+        let flags = Vec::from_iter(flags).join(" ");
+        format!("The other scenarios have differences of their own, which --only shows. These flags get past them: {flags}")
+    })
 }
 
 fn finding_line(RuleSummary { rule, level, example, .. }: &RuleSummary) -> String {

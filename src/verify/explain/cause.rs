@@ -6,9 +6,10 @@ use std::collections::HashSet;
 use crate::base::text::{counted, excerpt, quote, quote_some};
 use crate::directory::{Effect, Subject};
 use crate::emulator::activity::{Identifier, subjects};
-use crate::rules::Cause;
+use crate::rules::{Cause, Rule};
 use crate::scim::ResourceType;
 
+use crate::verify::connector::Exit;
 use crate::verify::differences::{DifferenceKind, StateDifference};
 use crate::verify::fault::InjectedFault;
 use crate::verify::playthrough::Playthrough;
@@ -16,8 +17,7 @@ use crate::verify::scenario::Trouble;
 use crate::verify::step_record::{StepRecord, Symptom};
 use crate::verify::traffic::SeenRequest;
 
-const LOOK_UP: &str =
-    "Look a resource up before creating it, or after a 409, and then update the one that exists.";
+const NEXT_PAGE: &str = "Raise startIndex by the number of resources that came back, and go on until it is greater than totalResults.";
 const SEND_AGAIN: &str =
     "Record a change as done only once GHES has confirmed it, and send it again until then.";
 
@@ -80,6 +80,7 @@ pub fn diagnose(played: &Playthrough, symptom: Symptom, culprit: Option<Culprit>
         .or_else(|| of_harm(record, worst?))
         .or_else(from_rule)
         .or_else(|| unread_page(record))
+        .or_else(|| create_of_unread(played, record))
         .or_else(|| of_refusal(record))
         .or_else(|| Some(of_difference(record, worst?)))
         .unwrap_or_else(|| of_right_state(symptom))
@@ -239,9 +240,19 @@ fn unread_page(record: &StepRecord) -> Option<Diagnosis> {
             read.len(),
             last.label()
         );
-        let advice = "Raise startIndex by the number of resources that came back, and go on until it is greater than totalResults.";
-        diagnosis(seen, advice, Some(last))
+        diagnosis(seen, NEXT_PAGE, Some(last))
     })
+}
+
+/// Finds a create in this step of something that was on a page that the connector did not read.
+fn create_of_unread(played: &Playthrough, record: &StepRecord) -> Option<Diagnosis> {
+    let note = played.findings.iter().find(|it| it.example.rule == Rule::UnreadPages)?;
+    let create = record.request(note.request?)?;
+    let seen = format!(
+        "With {}, the connector tried to create something that is on a page that it did not read.",
+        create.label()
+    );
+    Some(diagnosis(seen, NEXT_PAGE, Some(create)))
 }
 
 /// Finds a refusal that is about the worst difference, or that explains why the command failed.
@@ -264,7 +275,12 @@ fn of_refusal(record: &StepRecord) -> Option<Diagnosis> {
         None => requests.iter().rfind(is_refused).or(requests.last().filter(is_refusal))?,
     };
     let advice = match request.activity.refusal? {
-        Cause::UserNameTaken | Cause::ExternalIdTaken if request.method == "POST" => LOOK_UP,
+        Cause::UserNameTaken if request.method == "POST" => {
+            "Look a resource up before creating it, or after a 409, and then update the one that exists."
+        }
+        Cause::ExternalIdTaken if request.method == "POST" => {
+            "Look a resource up by its externalId, since a name can change, and then update the one that exists."
+        }
         Cause::UserNameTaken
         | Cause::ExternalIdTaken
         | Cause::LoginTaken
@@ -328,6 +344,14 @@ fn of_difference(record: &StepRecord, worst: &StateDifference) -> Diagnosis {
     };
     if record.has_unexpected_exit() {
         seen += " The command failed too, and its output may say why.";
+    } else if let Exit::Failed(_) = record.last_run.exit
+        && let Some(last) =
+            record.traffic.requests.last().filter(|it| it.activity.refusal.is_some())
+    {
+        seen += &format!(
+            " The run may have stopped early, since it ended when GHES refused {}.",
+            last.label()
+        );
     }
     diagnosis(seen, worst.kind.advice(), last_write)
 }
