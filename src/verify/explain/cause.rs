@@ -321,7 +321,15 @@ fn of_difference(record: &StepRecord, worst: &StateDifference) -> Diagnosis {
         .requests
         .iter()
         .rfind(|it| it.activity.effect.is_some() && is_about(it, worst));
-    let subject = if worst.group.is_some() { "that group" } else { "that person" };
+    let group_name = worst.names.iter().find_map(|name| match name {
+        Identifier::GroupName(name) => Some(name),
+        _ => None,
+    });
+    let subject = match (group_name, &worst.group) {
+        (Some(name), _) => format!("the group {}", excerpt(name)),
+        (None, Some(_)) => "that group".into(),
+        (None, None) => "that person".into(),
+    };
     let last_try = record.traffic.requests.iter().rfind(|it| it.is_write && is_about(it, worst));
     if let Some(failed) = last_try.filter(|it| it.met_fault && it.activity.effect.is_none()) {
         let seen = format!("{} No later write was about {subject}.", what_befell(failed));

@@ -29,7 +29,10 @@ pub fn failure(
         steps,
         problems: record.problems().iter().map(clean).collect(),
         findings: played.findings.iter().cloned().map(Into::into).collect(),
-        requests: requests::lines(record, diagnosis.request).iter().map(clean).collect(),
+        requests: requests::lines(record, &played.findings, diagnosis.request)
+            .iter()
+            .map(clean)
+            .collect(),
         output: record.last_run.last_lines(redactor),
         likely_cause: clean(&format!("{} {}", diagnosis.seen, diagnosis.advice)).trim().into(),
         flags: flags::to_get_past(played).iter().map(clean).collect(),

@@ -4,6 +4,9 @@ use super::cause::is_about;
 use crate::base::text::{counted, excerpt};
 use crate::directory::{Effect, Subject};
 use crate::emulator::activity::{Identifier, subjects};
+use crate::emulator::journal::FindingCount;
+use crate::scim::ResourceType;
+use crate::verify::differences::StateDifference;
 use crate::verify::state::State;
 use crate::verify::step_record::StepRecord;
 use crate::verify::traffic::SeenRequest;
@@ -11,9 +14,10 @@ use crate::verify::traffic::SeenRequest;
 /// Requests that did harm or deleted something are shown on top of these.
 const MAX_REQUESTS: usize = 8;
 
-/// Describes the requests that destroyed something, failed, broke a rule or are about a difference.
+/// Describes the requests that destroyed something, failed, broke one of the `findings`' rules or are
+/// about a difference.
 /// If there are none, it describes the last few, since the bug is then a request that was never sent.
-pub fn lines(record: &StepRecord, cited: Option<u64>) -> Vec<String> {
+pub fn lines(record: &StepRecord, findings: &[FindingCount], cited: Option<u64>) -> Vec<String> {
     let all = &record.traffic.requests;
     let must_show = |request: &SeenRequest| {
         matches!(request.activity.effect, Some(Effect::Deleted { .. }))
@@ -22,9 +26,15 @@ pub fn lines(record: &StepRecord, cited: Option<u64>) -> Vec<String> {
     };
     let matters = |request: &SeenRequest| {
         request.has_failed
-            || !request.findings.is_empty()
+            || request
+                .findings
+                .iter()
+                .any(|it| findings.iter().any(|own| own.example.rule == it.rule))
             || (record.expects_no_write && request.is_write)
-            || record.differences.iter().any(|difference| is_about(request, difference))
+            || record
+                .differences
+                .iter()
+                .any(|it| is_about(request, it) || moves_member(request, it))
     };
     let mut chosen: Vec<&SeenRequest> =
         all.iter().filter(|it| !must_show(it) && matters(it)).take(MAX_REQUESTS).collect();
@@ -38,6 +48,17 @@ pub fn lines(record: &StepRecord, cited: Option<u64>) -> Vec<String> {
         lines.push(format!("and {} in this step", counted(others, "other request")));
     }
     lines
+}
+
+/// Returns true if the request writes any group for the person whose membership is wrong.
+fn moves_member(request: &SeenRequest, difference: &StateDifference) -> bool {
+    let is_named = |name: &Identifier| {
+        matches!(name, Identifier::UserId(_)) && request.activity.has_name(name)
+    };
+    request.is_write
+        && request.activity.resource == Some(ResourceType::Group)
+        && difference.group.is_some()
+        && difference.names.iter().any(is_named)
 }
 
 fn describe(request: &SeenRequest, state: &State) -> String {

@@ -25,7 +25,7 @@ const NEEDS_EARLIER_LINE: &str = "It needs an earlier line, which was left out."
 const NOTHING_TO_WAIT_FOR: &str = "GHES had that state already, because an earlier line failed or was left out, or its effect is accepted.";
 const MAY_BE_EARLY: &str =
     " You gave up on this line, so check in the provider's log that it had synced the change.";
-const NO_LATER_SYNC: &str = "The tour does not check that a later sync leaves all this as it is. With a command, verify --service does.";
+const NO_LATER_SYNC: &str = "The tour does not check that a later sync leaves all this as it is. To check that, give verify --service a script that makes the changes.";
 const MAY_BE_A_SLIP: &str = " If you asked for that in the console, the provider is not at fault.";
 
 pub struct Tour<'a> {

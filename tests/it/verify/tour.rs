@@ -157,6 +157,30 @@ fn a_line_that_is_given_up_or_harmed_fails_and_the_tour_goes_on() {
 }
 
 #[test]
+fn a_failed_mover_lists_only_the_requests_about_that_move() {
+    let mut tour = Tour::start(&["--skip", "roles,leaver,rehire"]);
+    let [ada, _, cy] = tour.create_people();
+    tour.provider.add_group(&format!("Engineering-{}", tour.tag), &[&ada, &cy]);
+    let sales = tour.provider.add_group(&format!("Sales-{}", tour.tag), &[]);
+    tour.sees("Part 2 of");
+    // The capital is a finding, which counts against `dialect` alone.
+    tour.change(&format!("Users/{ada}"), op("Replace", "displayName", json!("Ada Moss")));
+    tour.change(&sales, op("add", "members", members(&[&cy])));
+    tour.set(&ada, "name.familyName", json!("Moss"));
+    tour.sees("[✓] 3.");
+    tour.press("4");
+    let tag = tour.tag.clone();
+    let (_, _, report) = tour.end();
+    let mover = &report["scenarios"][4]["failure"];
+    let requests = mover["requests"].to_string();
+    assert!(requests.contains("(Sales-") && !requests.contains("/Users/"), "{mover}");
+    assert!(
+        mover["likelyCause"].to_string().contains(&format!("the group Engineering-{tag}.")),
+        "{mover}"
+    );
+}
+
+#[test]
 fn ctrl_c_prints_the_report_so_far() {
     let mut tour = Tour::start(&[]);
     tour.provider.get("Users?sortBy=id").expect(200);
