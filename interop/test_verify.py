@@ -360,7 +360,7 @@ def test_a_flag_that_only_another_scenario_needs_is_told_apart(tmp_path):
         f"""{READ_USERS}; source["people"][0]["email"] += "x" * ("dee@" in str(source["leavers"]))""",
     )
     report = text_of("--only", "leaver,lost-reply", *example_with(tmp_path, SUSPEND, DELETE, *wrong_email))
-    assert "add: --accept deleted-leavers\n" in report and "get past them: --accept email\n" in report, report
+    assert "add: --accept deleted-leavers\n" in report and "why it suggests: --accept email\n" in report, report
 
 
 def test_a_history_that_is_named_below_another_failure_can_be_replayed(tmp_path):
@@ -375,6 +375,13 @@ def test_a_204_is_not_blamed_for_a_failure_that_only_follows_it(tmp_path):
     fails_once_dee_has_joined = ("return int(has_failed)", """return int("dee@" in str(source))""")
     failure = verify("--only", "large-group", *example_with(tmp_path, *fails_once_dee_has_joined))["large-group"]
     assert "→ 204" in failure["requests"][-1] and failure["likelyCause"].endswith("Its output may say why."), failure
+
+
+def test_an_unread_page_is_not_blamed_for_a_member_who_was_on_the_first(tmp_path):
+    edits = ('if not page["Resources"] or', "if True or", ', ("remove", current - wanted)', "")
+    failure = verify("--only", "large-group", *example_with(tmp_path, *edits))["large-group"]
+    assert [it["rule"] for it in failure["findings"]] == ["unread-pages"], failure
+    assert "person1@" in failure["problems"][0] and "startIndex" not in failure["likelyCause"], failure
 
 
 def test_a_connector_that_trusts_its_state_file_fails_on_trouble(tmp_path):

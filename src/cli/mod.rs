@@ -112,20 +112,21 @@ impl Command {
 
     /// A CI job's log would otherwise show a failure with no reason.
     fn point_to_report(&self, outcome: &CommandOutcome) {
-        let file = match self {
-            Self::Exec(arguments) => arguments.output.file(),
-            Self::Rehearse(arguments) => arguments.output.file(),
-            Self::Compare(arguments) => arguments.output.file(),
-            Self::Report(arguments) => arguments.output.file(),
-            // `verify` prints each result on standard error.
-            Self::Verify(_)
-            | Self::Serve(_)
-            | Self::Apply(_)
-            | Self::Rules(_)
-            | Self::Healthcheck(_) => None,
+        let file = match (self, outcome) {
+            (Self::Exec(arguments), CommandOutcome::Failed | CommandOutcome::Exited(_)) => {
+                arguments.output.file()
+            }
+            (Self::Rehearse(arguments), CommandOutcome::Failed) => arguments.output.file(),
+            (Self::Compare(arguments), CommandOutcome::Failed) => arguments.output.file(),
+            (Self::Report(arguments), CommandOutcome::Failed) => arguments.output.file(),
+            // `verify` prints each result on standard error, and the others have no such file.
+            _ => None,
         };
-        if let (CommandOutcome::Failed, Some(file)) = (outcome, file.filter(|it| it.is_file())) {
-            print_stderr(format_args!("the report in {} has problems", file.display()));
+        if let Some(file) = file.filter(|it| it.is_file()) {
+            print_stderr(format_args!(
+                "the run has failed, and its report is in {}",
+                file.display()
+            ));
         }
     }
 }

@@ -207,7 +207,7 @@ fn further_flags<'f>(shown: &Failure, others: impl Iterator<Item = &'f Failure>)
         .collect();
     (!flags.is_empty()).then(|| {
         let flags = Vec::from_iter(flags).join(" ");
-        format!("The other scenarios have differences of their own, which --only shows. These flags get past them: {flags}")
+        format!("Run one of the others with --only to see why it suggests: {flags}")
     })
 }
 

@@ -244,10 +244,15 @@ fn unread_page(record: &StepRecord) -> Option<Diagnosis> {
     })
 }
 
-/// Finds a create in this step of something that was on a page that the connector did not read.
+/// Finds a create in this step of something that was on a page that the connector did not read. It
+/// explains a difference only if it is about that difference, or if the run ended with it.
 fn create_of_unread(played: &Playthrough, record: &StepRecord) -> Option<Diagnosis> {
     let note = played.findings.iter().find(|it| it.example.rule == Rule::UnreadPages)?;
     let create = record.request(note.request?)?;
+    let is_last = record.traffic.requests.last().is_some_and(|last| last.id == create.id);
+    if !is_last && record.differences.first().is_some_and(|worst| !is_about(create, worst)) {
+        return None;
+    }
     let seen = format!(
         "With {}, the connector tried to create something that is on a page that it did not read.",
         create.label()

@@ -89,10 +89,11 @@ fn output_gets_what_standard_output_would() {
 
 #[test]
 fn a_failure_names_the_file_that_has_its_reason() {
-    const POINTER: &str = "ghes-scim: the report in out has problems\n";
+    const POINTER: &str = "ghes-scim: the run has failed, and its report is in out\n";
     let shell = Shell::new();
     for (command, code, stderr) in [
         (format!("{EXEC} --output out -- sh get '?sortBy=id'"), 1, POINTER),
+        (format!("{EXEC} --output out -- sh -c 'exit 7'"), 7, POINTER),
         (format!("{REPORT} --strict --output out"), 1, POINTER),
         (format!("{REHEARSE} --output out"), 1, POINTER),
         (format!("{REHEARSE} --output /dev/null"), 1, ""),
