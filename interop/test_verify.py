@@ -15,10 +15,14 @@ CLOUD = ["--cloud", "octo"]
 SCENARIOS = 32
 
 
-def report_of(*arguments, **variables):
-    command = [os.environ["GHES_SCIM_BINARY"], "verify", "--format", "json", "--jobs", "2", *map(str, arguments)]
+def run_verify(*arguments, **variables):
+    command = [os.environ["GHES_SCIM_BINARY"], "verify", *map(str, arguments)]
     environment = {**os.environ, "no_proxy": "*", **variables}
-    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+
+
+def report_of(*arguments, **variables):
+    run = run_verify("--format", "json", "--jobs", "2", *arguments, **variables)
     assert all(line.startswith(("passed  ", "FAILED  ")) for line in run.stderr.splitlines()), run.stderr
     report = json.loads(run.stdout)
     assert run.returncode == any(it["failure"] for it in report["scenarios"])
@@ -90,6 +94,7 @@ CREATE_GROUP_TWICE = f"""try:
                 pass"""
 NO_GROUPS = (READ_GROUPS, "return int(has_failed)")
 NO_ROLES = ('"enterprise_owner" if person["admin"] else "user"', '"user"')
+READS_ONE_PAGE = ('if not page["Resources"] or', "if True or")
 LAST_PAGE = 'len(resources) >= page["totalResults"]'
 WAIT = 'time.sleep(int(error.headers.get("Retry-After", 1)))'
 GIVE_UP = 'sys.exit(f"{method} {path} failed {TRIES} times.")'
@@ -205,11 +210,11 @@ BUGS = {
     "skips empty groups": ("last-member", "does not have ada@example.com in Engineering, but they are", "no members", "    current = {", "    if not wanted:\n        return\n    current = {"),
     "keeps removed groups": ("group-removed", "Engineering was removed, but ada@example.com is still in", "When a group leaves the source", """send("DELETE", f"/Groups/{removed['id']}")""", "pass"),
     "always writes": ("second-run", "Nothing had changed, but the connector sent 5 writes", "write only what differs", " if stored.get(key) != value]", "]"),
-    "reads one page of users": ("many-users", "person104@example.com left, but", "read 100 of the 105 in /Users", 'if not page["Resources"] or', "if True or"),
-    "reads one page of groups": ("many-groups", "has bo@example.com in Group105, but they are missing", "read 100 of the 105 in /Groups", 'if not page["Resources"] or', "if True or"),
+    "reads one page of users": ("many-users", "person104@example.com left, but", "read 100 of the 105 in /Users", *READS_ONE_PAGE),
+    "reads one page of groups": ("many-groups", "has bo@example.com in Group105, but they are missing", "read 100 of the 105 in /Groups", *READS_ONE_PAGE),
     "expects a body": ("large-group", "The command exited with 1", "Accept 204", ' or "{}"', ""),
     "takes a 204 for a failure": ("large-group", "person1@example.com in Everybody, but they are in that group", "Accept 204", *STOPS_AT_A_204),
-    "creates what it has not read": ("large-group", "dee@example.com has no account", "on a page that it did not read. Raise startIndex", 'if not page["Resources"] or', "if True or", "has_failed = True", "return 1"),
+    "creates what it has not read": ("large-group", "dee@example.com has no account", "on a page that it did not read. Raise startIndex", *READS_ONE_PAGE, "has_failed = True", "return 1"),
     "finds groups by name": ("group-rename", "is still called", "by its externalId, since a name can change", 'groups.pop(group["id"], None)', '{it["displayName"]: groups.pop(it["externalId"]) for it in list(groups.values()) if it["displayName"] == group["name"]}.get(group["name"])'),
     "stops at a 409, and deletes leavers": ("refused-409", "dee@example.com has no account", "may have stopped early, since it ended when GHES refused", "has_failed = True", "return 1", SUSPEND, DELETE),
     "stops at a 409": ("refused-409", "dee@example.com has no account", "go right without the person whom GHES refuses. GHES refused request", "has_failed = True", "return 1"),
@@ -347,25 +352,18 @@ def test_a_generated_failure_is_shrunk_and_its_command_replays_it(tmp_path):
     assert again.keys() == {smallest["name"]} and again[smallest["name"]]["steps"] == steps
 
 
-def text_of(*arguments):
-    command = [os.environ["GHES_SCIM_BINARY"], "verify", *arguments]
-    return subprocess.run(
-        command, env={**os.environ, "no_proxy": "*"}, capture_output=True, text=True, check=False
-    ).stdout
-
-
 def test_a_flag_that_only_another_scenario_needs_is_told_apart(tmp_path):
     wrong_email = (
         READ_USERS,
         f"""{READ_USERS}; source["people"][0]["email"] += "x" * ("dee@" in str(source["leavers"]))""",
     )
-    report = text_of("--only", "leaver,lost-reply", *example_with(tmp_path, SUSPEND, DELETE, *wrong_email))
+    report = run_verify("--only", "leaver,lost-reply", *example_with(tmp_path, SUSPEND, DELETE, *wrong_email)).stdout
     assert "add: --accept deleted-leavers\n" in report and "why it suggests: --accept email\n" in report, report
 
 
 def test_a_history_that_is_named_below_another_failure_can_be_replayed(tmp_path):
     flags = ["--only", "leaver", "--random", "3", "--random-seed", "1"]
-    report = text_of(*flags, *example_with(tmp_path, SUSPEND, "pass"))
+    report = run_verify(*flags, *example_with(tmp_path, SUSPEND, "pass")).stdout
     [replay] = [line for line in report.splitlines() if line.startswith("  Replay one of them: ghes-scim verify ")]
     [failure] = verify(*shlex.split(replay.partition(" verify ")[2])).values()
     assert "is still active" in failure["problems"][0]
@@ -378,7 +376,7 @@ def test_a_204_is_not_blamed_for_a_failure_that_only_follows_it(tmp_path):
 
 
 def test_an_unread_page_is_not_blamed_for_a_member_who_was_on_the_first(tmp_path):
-    edits = ('if not page["Resources"] or', "if True or", ', ("remove", current - wanted)', "")
+    edits = (*READS_ONE_PAGE, ', ("remove", current - wanted)', "")
     failure = verify("--only", "large-group", *example_with(tmp_path, *edits))["large-group"]
     assert [it["rule"] for it in failure["findings"]] == ["unread-pages"], failure
     assert "person1@" in failure["problems"][0] and "startIndex" not in failure["likelyCause"], failure

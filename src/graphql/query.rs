@@ -71,9 +71,9 @@ impl CheckedQuery {
     /// it: its variable has a secret name, or it is a form or JSON with a secret.
     pub fn quotable(&self, text: &str) -> String {
         let mut holders = self.variables.iter().filter(|(_, value)| value.as_str() == Some(text));
-        let is_secret = holders.any(|(name, _)| mentions_secret(name.as_str()))
-            || text.contains(['{', '=']) && mentions_secret(text);
-        if is_secret { REDACTED.into() } else { excerpt(text) }
+        let has_secret_name = holders.any(|(name, _)| mentions_secret(name.as_str()));
+        let holds_secret = text.contains(['{', '=']) && mentions_secret(text);
+        if has_secret_name || holds_secret { REDACTED.into() } else { excerpt(text) }
     }
 }
 

@@ -31,7 +31,7 @@ pub fn is_own_seed(bytes: &[u8]) -> bool {
 }
 
 /// Returns the seed's JSON, and a remark for each thing that a seed cannot hold. With `report`, it
-/// has the people and the groups as that has provisioned them.
+/// also has the people and the groups, as they are after the first sync.
 pub fn to_seed(
     accounts: &ExistingAccounts,
     teams: &Teams,
@@ -119,9 +119,10 @@ impl<'a> SeedBuilder<'a> {
     fn users(&mut self, report: &RehearsalReport, accounts: &ExistingAccounts) -> Vec<Value> {
         let mut users = Vec::new();
         for (index, result) in report.people.iter().enumerate() {
-            let Some(login) = result.login.as_ref().filter(|_| result.outcome.has_account()) else {
+            if !result.outcome.has_account() {
                 continue;
-            };
+            }
+            let Some(login) = &result.login else { continue };
             let mut user = scim_body(index, result.person);
             if let Some(id) = accounts.user_by_login(login).and_then(|it| self.id_of(it)) {
                 user["account"] = json!({"id": id});

@@ -206,7 +206,7 @@ impl<'a, C: Connector> Verifier<'a, C> {
                 Spelling::AsWritten,
             ));
         }
-        if failed.requests().any(SeenRequest::is_patch_without_reply) {
+        if failed.requests().any(SeenRequest::is_patch_answered_204) {
             trials.push((Culprit::EmptyReply, steps.to_vec(), Spelling::AsWritten));
         }
         for (culprit, steps, spelling) in trials {

@@ -113,7 +113,7 @@ impl SeenRequest {
         format!("request {} ({} {})", self.id, self.method, self.target)
     }
 
-    pub fn is_patch_without_reply(&self) -> bool {
+    pub fn is_patch_answered_204(&self) -> bool {
         self.method == "PATCH" && self.status == 204
     }
 

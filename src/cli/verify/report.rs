@@ -188,6 +188,7 @@ pub fn headline(failure: &Failure) -> String {
     failure.problems.first().cloned().or_else(of_rule).unwrap_or_default()
 }
 
+/// Returns the line that suggests the flags which get past a failure.
 fn way_past(Failure { flags, findings, .. }: &Failure) -> Option<String> {
     let is_refused = findings.iter().any(|it| it.level == Level::Deny.name());
     let purpose = if is_refused {
@@ -198,7 +199,8 @@ fn way_past(Failure { flags, findings, .. }: &Failure) -> Option<String> {
     (!flags.is_empty()).then(|| format!("{purpose}, add: {}", flags.join(" ")))
 }
 
-/// These flags are told apart, because the differences that they accept are not shown.
+/// Returns the line for the flags that only the `others` need. They get a line of their own, because
+/// the report does not show the differences that they accept.
 fn further_flags<'f>(shown: &Failure, others: impl Iterator<Item = &'f Failure>) -> Option<String> {
     let flags: BTreeSet<&str> = others
         .flat_map(|it| &it.flags)

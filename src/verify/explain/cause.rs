@@ -80,7 +80,7 @@ pub fn diagnose(played: &Playthrough, symptom: Symptom, culprit: Option<Culprit>
         .or_else(|| of_harm(record, worst?))
         .or_else(from_rule)
         .or_else(|| unread_page(record))
-        .or_else(|| create_of_unread(played, record))
+        .or_else(|| create_from_unread_page(played, record))
         .or_else(|| of_refusal(record))
         .or_else(|| Some(of_difference(record, worst?)))
         .unwrap_or_else(|| of_right_state(symptom))
@@ -104,7 +104,7 @@ fn of_culprit(played: &Playthrough, culprit: Culprit) -> Diagnosis {
         Culprit::EmptyReply => diagnosis(
             "The same steps go right when each PATCH is answered with the group. For a large group, GHES may answer with 204 and no body.",
             "Accept 204 as a success, and do not read its body.",
-            played.requests().rfind(|it| it.is_patch_without_reply()),
+            played.requests().rfind(|it| it.is_patch_answered_204()),
         ),
         Culprit::LetterCase => diagnosis(
             "The same steps go right when every userName and email is in lower case, so the connector is misled by letter case.",
@@ -246,7 +246,7 @@ fn unread_page(record: &StepRecord) -> Option<Diagnosis> {
 
 /// Finds a create in this step of something that was on a page that the connector did not read. It
 /// explains a difference only if it is about that difference, or if the run ended with it.
-fn create_of_unread(played: &Playthrough, record: &StepRecord) -> Option<Diagnosis> {
+fn create_from_unread_page(played: &Playthrough, record: &StepRecord) -> Option<Diagnosis> {
     let note = played.findings.iter().find(|it| it.example.rule == Rule::UnreadPages)?;
     let create = record.request(note.request?)?;
     let is_last = record.traffic.requests.last().is_some_and(|last| last.id == create.id);

@@ -15,8 +15,8 @@ use crate::verify::traffic::SeenRequest;
 const MAX_REQUESTS: usize = 8;
 
 /// Describes the requests that destroyed something, failed, broke one of the `findings`' rules or are
-/// about a difference.
-/// If there are none, it describes the last few, since the bug is then a request that was never sent.
+/// about a difference. If there are none, it describes the last few, since the bug is then a request
+/// that was never sent.
 pub fn lines(record: &StepRecord, findings: &[FindingCount], cited: Option<u64>) -> Vec<String> {
     let all = &record.traffic.requests;
     let must_show = |request: &SeenRequest| {
@@ -50,7 +50,7 @@ pub fn lines(record: &StepRecord, findings: &[FindingCount], cited: Option<u64>)
     lines
 }
 
-/// Returns true if the request writes any group for the person whose membership is wrong.
+/// Returns true if the request is a write to a group that names the person whose membership is wrong.
 fn moves_member(request: &SeenRequest, difference: &StateDifference) -> bool {
     let is_named = |name: &Identifier| {
         matches!(name, Identifier::UserId(_)) && request.activity.has_name(name)
